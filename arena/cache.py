@@ -1,0 +1,42 @@
+"""The user's cache folder, for whatever is slow to make and can be made again."""
+
+import os
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+
+import platformdirs
+
+NOTICE = "arena: "
+"""A launched bot's line that starts so is shown to the user, and extends its time to start."""
+BUILD_TIMEOUT = 900.0
+
+
+@cache
+def cache_dir() -> Path:
+    """Return ``$ARENA_CACHE`` or the system's place; a scratch folder if that is read-only."""
+    folder = Path(os.environ.get("ARENA_CACHE") or platformdirs.user_cache_dir("duplicate-arena"))
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        if os.access(folder, os.W_OK):
+            return folder
+    except OSError:
+        pass
+    # Bots that we start inherit it, and so still compile only once.
+    os.environ["ARENA_CACHE"] = tempfile.mkdtemp(prefix="arena-cache-")
+    return Path(os.environ["ARENA_CACHE"])
+
+
+@contextmanager
+def building(target: Path, notice: str | None) -> Iterator[None]:
+    """Let one process at a time into a block that makes the target, saying so if it is missing."""
+    from filelock import FileLock
+
+    target.parent.mkdir(parents=True, exist_ok=True)
+    with FileLock(target.with_name(target.name + ".lock"), timeout=BUILD_TIMEOUT):
+        if notice and not target.exists():
+            print(f"{NOTICE}{notice} (first run only)...", file=sys.stderr, flush=True)
+        yield

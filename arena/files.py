@@ -1,0 +1,99 @@
+"""Reading text as people save it, and writing files so that a failure loses nothing."""
+
+import codecs
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from protocol.errors import ArenaError
+
+# UTF-32 comes first: its little-endian mark begins with UTF-16's.
+MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_bytes(path: str | Path) -> bytes:
+    """Return a user's file, or raise an error that names it."""
+    try:
+        return Path(path).expanduser().read_bytes()
+    except OSError as error:
+        raise ArenaError(f"cannot read {path}: {error.strerror}.") from None
+
+
+def read_text(path: str | Path) -> str:
+    """Return a user's text file, whatever its Unicode encoding and line ends."""
+    data = read_bytes(path)
+    encoding = _encoding(data)
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise ArenaError(
+            f"{path}, line {line}: byte 0x{data[error.start]:02x} is not {encoding.upper()} text. "
+            "Save the file as UTF-8."
+        ) from None
+    if "\0" in text:
+        raise ArenaError(f"{path} is not a text file.")
+    text = text.replace("\ufeff", "").replace("\xa0", " ").rstrip("\x1a")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _encoding(data: bytes) -> str:
+    for mark, encoding in MARKS:
+        if data.startswith(mark):
+            return encoding
+    if data[:2].count(0) == 1:  # UTF-16 without a mark: half of an ASCII character is zero.
+        return "utf-16-be" if data[0] == 0 else "utf-16-le"
+    return "utf-8"
+
+
+def read_lines(path: str | Path) -> Iterator[tuple[int, str]]:
+    """Yield the number and trimmed text of each line that is neither blank nor a comment."""
+    for number, line in enumerate(read_text(path).split("\n"), start=1):
+        if (text := line.strip()) and not text.startswith("#"):
+            yield number, text
+
+
+def check_writable(path: str | Path) -> None:
+    """Refuse an output path now, rather than after the work that it is to hold."""
+    target = Path(path)
+    if target.is_dir():
+        raise ArenaError(f"cannot write {path}: it is a folder.")
+    if not target.parent.is_dir():
+        raise ArenaError(f"cannot write {path}: there is no folder {target.parent}.")
+    if not os.access(target.parent, os.W_OK):
+        raise ArenaError(f"cannot write {path}: the folder is read-only.")
+
+
+@contextmanager
+def replacing(path: str | Path) -> Iterator[Path]:
+    """Yield a scratch path that takes the file's place only once it is wholly written."""
+    target = Path(path)
+    special = target.exists() and not target.is_file()  # A device or pipe is written in place.
+    target = target if special else target.resolve()
+    scratch = target if special else target.with_name(f".{os.getpid()}.{target.name}")
+    try:
+        yield scratch
+        if not special:
+            scratch.replace(target)
+    except OSError as error:
+        raise ArenaError(f"cannot write {path}: {error.strerror or error}.") from None
+    finally:
+        if not special and scratch.exists():
+            scratch.unlink()
+
+
+def write_file(path: str | Path, content: str | bytes) -> None:
+    """Write a whole file or nothing. Text is saved as UTF-8."""
+    with replacing(path) as scratch:
+        scratch.write_bytes(content.encode() if isinstance(content, str) else content)
+
+
+def csv_text(text: str) -> str:
+    """Return a name for a CSV cell, so that no spreadsheet takes it for a formula."""
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text

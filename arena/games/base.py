@@ -1,0 +1,110 @@
+"""The one interface that every game implements."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from random import Random
+from typing import Any
+
+from protocol.errors import ArenaError
+from protocol.records import GameRecord
+from protocol.turns import View
+
+Deal = dict[str, Any]
+"""All of a game's luck, as JSON. Private hands go under ``"hole"``, one for each seat."""
+
+
+class IllegalAction(ArenaError):
+    """An action that the rules do not allow where it was played."""
+
+
+class State(ABC):
+    """One game in progress."""
+
+    to_act: tuple[int, ...]
+    """The seats that must move now: several if they move at once, none when the game is over."""
+    actions: list[str]
+    """All moves so far, including a deal's opening moves. Simultaneous ones are in seat order."""
+    payoffs: list[float]
+    """For each seat. Set when the game ends."""
+    stakes: tuple[float, float] = (0.0, 1.0)
+    """What a forfeit pays the loser and the winner."""
+
+    @abstractmethod
+    def legal(self, seat: int) -> Sequence[str]:
+        """Return the actions open to a seat that must move."""
+
+    @abstractmethod
+    def view(self, seat: int) -> View:
+        """Return all that the seat may know, as JSON that later moves will not change."""
+
+    @abstractmethod
+    def push(self, *actions: str) -> None:
+        """Play one legal action for each seat of ``to_act``. The caller checks legality."""
+
+    def forfeit(self, seats: Sequence[int]) -> None:
+        """Deal with seats that failed to move. As written, it ends a game of two players."""
+        loss, win = self.stakes
+        if len(seats) == 2:
+            loss = win = (loss + win) / 2
+        self.payoffs = [loss if seat in seats else win for seat in (0, 1)]
+        self.to_act = ()
+
+
+class Game(ABC):
+    """The rules of a game. The constructor's annotated keyword arguments are its options.
+
+    The server builds games from clients' messages, so a constructor takes plain data, refuses
+    what is unreasonable with ArenaError, and never opens a file: see ``read_options``.
+    """
+
+    players: range = range(2, 3)
+    unit: str = "points/game"
+    win_loss: bool = False
+    """Whether it pays only 1, ½ or 0, so that Elo applies."""
+    hidden: bool = True
+    """Whether the deal holds secrets. If not, spectators may follow a game move by move."""
+    hands: bool = False
+    """Whether the deal has a ``"hole"`` whose hands may be passed round the table."""
+    deal_options: tuple[str, ...] = ()
+    """Options that only ``deal`` needs, such as openings. Bots and spectators do not get them."""
+
+    @classmethod
+    def read_options(cls, options: dict[str, Any]) -> dict[str, Any]:
+        """Turn what the user typed into constructor arguments, on the user's side."""
+        return options
+
+    def deal(self, rng: Random, players: int) -> Deal:
+        """Draw all the luck of one game."""
+        return {}
+
+    @abstractmethod
+    def start(self, deal: Deal, players: int) -> State:
+        """Begin a game. The deal is shared with other legs, and must not be changed."""
+
+    def luck(self, state: State, rng: Random) -> list[float]:
+        """Return what chance gave each seat in a finished game: mean zero however they play.
+
+        A game that overrides this supports ``--luck-adjust``. The generator is independent of
+        the deal, and starts alike for each leg of a set.
+        """
+        return [0.0] * len(state.payoffs)
+
+
+def replay(game: Game, record: GameRecord) -> Iterator[State]:
+    """Yield a recorded game's one state at the start and after each move, checking the rules."""
+    state = game.start(record.deal, len(record.seats))
+    forfeits = list(record.forfeits or ())
+    yield state
+    while (at := len(state.actions)) < len(record.actions) or (state.to_act and forfeits):
+        if failed := [forfeit.seat for forfeit in forfeits if forfeit.at == at]:
+            del forfeits[: len(failed)]
+            state.forfeit(failed)
+        else:
+            actions = record.actions[at : at + len(state.to_act)]
+            if not actions or len(actions) < len(state.to_act):
+                raise IllegalAction(f"action {at + 1} does not fit: the game or its record is over.")
+            for seat, action in zip(state.to_act, actions):
+                if action not in state.legal(seat):
+                    raise IllegalAction(f"action {at + 1}, {action!r}, is not legal.")
+            state.push(*actions)
+        yield state

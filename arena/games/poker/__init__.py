@@ -1,0 +1,1 @@
+"""Fixed-limit poker: one betting engine, with the variants as data."""

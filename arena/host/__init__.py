@@ -1,0 +1,1 @@
+"""The server: connections, refereeing, pairing and clocks."""

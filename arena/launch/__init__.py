@@ -1,0 +1,1 @@
+"""Starting and supervising bot processes, on the user's side."""

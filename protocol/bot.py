@@ -1,0 +1,34 @@
+"""The class that a bot written in Python extends."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+
+from protocol.params import Param
+from protocol.turns import Event, Turn
+
+
+class Bot(ABC):
+    """A player. One instance serves many games at once, their turns interleaved.
+
+    The constructor's keyword arguments are the bot's options, as in ``bot.py:depth=3``, and are
+    converted to their annotated types. It may take its time: no clock runs until it returns.
+    """
+
+    params: Mapping[str, Param] = {}
+    """What can be tuned. The values in force arrive with each turn."""
+    games: Sequence[str] = ()
+    """The games that it can play. Empty means any."""
+    batch: int = 256
+    """How many unanswered turns it takes at once."""
+    tables: int | None = None
+    """How many games it plays at once, if that must be limited."""
+
+    @abstractmethod
+    def act(self, turn: Turn) -> str | Mapping[str, float]:
+        """Return one of ``turn.legal``, or probabilities to draw one with ``turn.rng``."""
+
+    def prepare(self, game: str) -> None:  # noqa: B027
+        """Get ready for a game, off the clock. Called before connecting, if the game is known."""
+
+    def observe(self, event: Event) -> None:  # noqa: B027
+        """Override this to be told, in order, of every start, move and result."""

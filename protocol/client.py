@@ -1,0 +1,248 @@
+"""The asyncio client with which schedulers and spectators talk to an arena."""
+
+import asyncio
+import itertools
+import os
+from collections.abc import AsyncIterator, Callable, Iterator, Sequence
+from contextlib import asynccontextmanager, contextmanager, suppress
+from typing import Any, Literal, TypeVar
+
+import msgspec
+from websockets.asyncio.client import ClientConnection
+from websockets.asyncio.client import connect as open_socket
+from websockets.exceptions import ConnectionClosed
+
+from protocol import messages as m
+from protocol.errors import ArenaError
+from protocol.records import BotInfo, GameSpec, Json, MatchSpec, Run, SetRecord, SetScore, Status
+from protocol.transport import GREETING_TIMEOUT, Disconnected, client_settings, reaching, welcomed
+from protocol.turns import Answer, Turn
+
+REPLY_TIMEOUT = 60.0
+CANCEL_TIMEOUT = 1.0
+R = TypeVar("R", bound=m.Tagged)
+Inbox = asyncio.Queue[m.Reply | None]
+
+
+class MatchFailed(ArenaError):
+    """A match could not go on. ``run.culprit`` is the entrant at fault, if one was."""
+
+    def __init__(self, run: Run, match: MatchSpec) -> None:
+        super().__init__(run.error)
+        self.run = run
+        self.match = match
+
+
+@asynccontextmanager
+async def connect(
+    url: str, role: Literal["scheduler", "spectator"] = "scheduler", *, token: str | None = None
+) -> AsyncIterator["Client"]:
+    """Connect to an arena. The token defaults to ``$ARENA_TOKEN``."""
+    hello = m.Hello(m.VERSION, role, token or os.environ.get("ARENA_TOKEN"))
+    with reaching(url):
+        socket = await open_socket(url, **client_settings(url))
+    try:
+        with reaching(url):
+            await socket.send(msgspec.json.encode(hello), text=True)
+            welcomed(await asyncio.wait_for(socket.recv(), GREETING_TIMEOUT))
+        client = Client(url, socket)
+        reader = asyncio.create_task(client._read())
+        try:
+            yield client
+        finally:
+            reader.cancel()
+    finally:
+        await socket.close()
+
+
+class Client:
+    """A connection to an arena. Its methods may run concurrently."""
+
+    def __init__(self, url: str, socket: ClientConnection) -> None:
+        self.url = url
+        self._socket = socket
+        self._refs = itertools.count(1)
+        self._inboxes: dict[int, Inbox] = {}
+        self._loss = f"lost the connection to the arena at {url}."
+
+    async def bots(self, name: str | None = None) -> list[BotInfo]:
+        """Return the connected bots, or only the one named."""
+        return (await self._ask(m.Bots, m.ListBots, name)).bots
+
+    async def runs(self, *, parent: int | None = None, limit: int = 100) -> list[Run]:
+        """Return stored runs, newest first."""
+        return (await self._ask(m.Runs, m.ListRuns, parent, limit)).runs
+
+    async def run(self, run: int | None = None) -> m.Detail:
+        """Return one run, by default the newest."""
+        return await self._ask(m.Detail, m.GetRun, run)
+
+    async def sets(
+        self, run: int, *, first: int = 0, limit: int | None = None
+    ) -> AsyncIterator[SetRecord]:
+        """Yield a match's stored sets in order."""
+        left = 2**53 if limit is None else limit
+        while left and (page := (await self._ask(m.Sets, m.GetSets, run, first, left)).sets):
+            for record in page:
+                yield record
+            first, left = page[-1].number + 1, left - len(page)
+
+    async def steps(self, run: int, *, first: int = 0) -> list[Json]:
+        """Return the history that a tuning run or tournament has saved."""
+        steps: list[Json] = []
+        while page := (await self._ask(m.Steps, m.GetSteps, run, first + len(steps))).steps:
+            steps += page
+        return steps
+
+    async def watch(self) -> AsyncIterator[m.Feed]:
+        """Yield the arena's state now and as it changes, skipping what is already stale."""
+        with self._inbox() as (ref, inbox):
+            await self._send(m.Watch(ref))
+            while True:
+                yield self._expect(m.Feed, await inbox.get())
+
+    async def play(
+        self,
+        match: MatchSpec,
+        *,
+        keep: bool = True,
+        parent: int | None = None,
+        recipe: Json | None = None,
+        resume: int | None = None,
+        progress: Callable[[Run, Sequence[SetScore]], None] | None = None,
+    ) -> m.Detail:
+        """Play a match to its end, or raise MatchFailed. Cancelling the task stops the match.
+
+        ``progress`` gets the run as it starts, with each batch of sets, and as it ends.
+        """
+        report = progress or (lambda run, sets: None)
+        with self._inbox() as (ref, inbox):
+
+            async def follow() -> Run:
+                while not isinstance(reply := await inbox.get(), m.Ended):
+                    if not isinstance(reply, m.Detail):
+                        scores = self._expect(m.Scores, reply)
+                        report(scores.run, scores.sets)
+                report(reply.run, ())
+                return reply.run
+
+            try:
+                await self._send(m.Schedule(ref, match, keep, parent, recipe or {}, resume))
+                detail = self._expect(m.Detail, await self._next(inbox, REPLY_TIMEOUT))
+                report(detail.run, ())
+                detail.run = await follow()
+            except asyncio.CancelledError:
+                with suppress(ArenaError, TimeoutError):
+                    await self._send(m.Cancel(ref))
+                    await asyncio.wait_for(follow(), CANCEL_TIMEOUT)
+                raise
+        if detail.run.status == "failed":
+            raise MatchFailed(detail.run, match)
+        if detail.run.status == "stopped":
+            raise Disconnected(f"the arena at {self.url} shut down before the match ended.")
+        return detail
+
+    async def scores(self, match: MatchSpec, *, parent: int | None = None) -> list[SetScore]:
+        """Play a match that is not kept, and return the score of every set."""
+        scores: list[SetScore] = []
+        await self.play(
+            match, keep=False, parent=parent, progress=lambda _, sets: scores.extend(sets)
+        )
+        return scores
+
+    async def invite(self, name: str) -> m.Invited:
+        """Reserve a name, and get the token with which bots may take it."""
+        return await self._ask(m.Invited, m.Invite, name)
+
+    async def probe(self, bot: str, turns: list[Turn], *, timeout: float = 300.0) -> list[Answer]:
+        """Return a bot's answers to turns outside any game, each under the given watchdog."""
+        patience = REPLY_TIMEOUT + timeout * len(turns)
+        return (await self._ask(m.Probed, m.Probe, bot, turns, timeout, patience=patience)).answers
+
+    async def open_run(
+        self,
+        kind: str,
+        *,
+        title: str = "",
+        game: GameSpec | None = None,
+        recipe: Json | None = None,
+        resume: int | None = None,
+    ) -> m.Detail:
+        """Begin or resume a run that this client drives. It stops if the client goes away."""
+        return await self._ask(m.Detail, m.OpenRun, kind, title, game, recipe or {}, resume)
+
+    async def save_run(
+        self,
+        run: int,
+        summary: Json,
+        *,
+        step: Json | None = None,
+        state: Json | None = None,
+        status: Status = "running",
+        error: str | None = None,
+    ) -> Run:
+        """Store and publish a run's progress. Any status but ``running`` closes the run."""
+        return (await self._ask(m.Detail, m.SaveRun, run, summary, step, state, status, error)).run
+
+    async def _ask(
+        self,
+        reply: type[R],
+        request: Callable[..., m.Request],
+        *fields: Any,
+        patience: float = REPLY_TIMEOUT,
+    ) -> R:
+        with self._inbox() as (ref, inbox):
+            await self._send(request(ref, *fields))
+            return self._expect(reply, await self._next(inbox, patience))
+
+    @contextmanager
+    def _inbox(self) -> Iterator[tuple[int, Inbox]]:
+        ref = next(self._refs)
+        self._inboxes[ref] = Inbox()
+        try:
+            yield ref, self._inboxes[ref]
+        finally:
+            del self._inboxes[ref]
+
+    async def _next(self, inbox: Inbox, patience: float) -> m.Reply | None:
+        try:
+            async with asyncio.timeout(patience):
+                return await inbox.get()
+        except TimeoutError:
+            raise Disconnected(f"no reply from {self.url} in {patience:g} s.") from None
+
+    def _expect(self, kind: type[R], reply: m.Reply | None) -> R:
+        if isinstance(reply, kind):
+            return reply
+        if isinstance(reply, m.Error):
+            raise ArenaError(reply.message)
+        raise Disconnected(self._loss)
+
+    async def _send(self, request: m.Request) -> None:
+        frame = msgspec.json.encode(request)
+        if len(frame) > m.MAX_FRAME:
+            raise ArenaError(f"a request of {len(frame):,} bytes is over the {m.MAX_FRAME:,} limit.")
+        try:
+            await self._socket.send(frame, text=True)
+        except ConnectionClosed:
+            raise Disconnected(self._loss) from None
+
+    async def _read(self) -> None:
+        decode = msgspec.json.Decoder(m.Reply).decode
+        try:
+            while True:
+                reply = decode(await self._socket.recv(decode=False))
+                if reply.ref is None:
+                    self._loss = f"the arena closed the connection: {reply.message}"
+                elif (inbox := self._inboxes.get(reply.ref)) is not None:
+                    if isinstance(reply, m.Feed) and not inbox.empty():
+                        inbox.get_nowait()
+                    inbox.put_nowait(reply)
+        except ConnectionClosed:
+            pass
+        except msgspec.DecodeError as error:
+            self._loss = f"cannot read the arena's reply: {error}"
+            await self._socket.close()
+        finally:
+            for inbox in self._inboxes.values():
+                inbox.put_nowait(None)

@@ -1,0 +1,268 @@
+"""Every frame on the wire: one JSON object, told apart by its ``type``."""
+
+import re
+from typing import Annotated, Literal
+
+from msgspec import Meta, Struct
+
+from protocol.params import Param
+from protocol.records import (
+    BotInfo,
+    Count,
+    GameSpec,
+    Glimpse,
+    Json,
+    MatchSpec,
+    Run,
+    SetRecord,
+    SetScore,
+    Status,
+)
+from protocol.turns import Answer, Event, Turn
+
+VERSION = 1
+MAX_FRAME = 32 * 2**20
+Role = Literal["bot", "spectator", "scheduler"]
+
+
+def _snake_case(name: str) -> str:
+    return re.sub(r"(?<!^)(?=[A-Z])", "_", name).lower()
+
+
+class Message(Struct, tag=_snake_case, omit_defaults=True):
+    """Receivers ignore the fields that they do not know."""
+
+
+class Hello(Message):
+    """Every client's first frame. The fields after the token are for bots."""
+
+    version: int
+    role: Role = "bot"
+    token: str | None = None
+    name: Annotated[str, Meta(max_length=200)] = ""
+    params: dict[str, Param] = {}
+    games: list[str] = []
+    """The games that the bot can play. Empty means any."""
+    batch: Annotated[int, Meta(ge=1)] = 1
+    """How many unanswered turns it takes at once."""
+    tables: Annotated[int, Meta(ge=1)] | None = None
+    """How many games it plays at once, if that must be limited."""
+    events: bool = False
+
+
+class Welcome(Message):
+    """The answer to an accepted hello."""
+
+    version: int
+    name: str
+
+
+class Error(Message):
+    """A refusal: of the request with this ref, or else of the connection, which then closes."""
+
+    message: str
+    ref: int | None = None
+
+
+# Between the arena and a bot.
+
+
+class Turns(Message):
+    """Decisions to make."""
+
+    turns: list[Turn]
+
+
+class Events(Message):
+    """What has happened, sent before any turn that follows from it."""
+
+    events: list[Event]
+
+
+class Answers(Message):
+    """Answers to any of the open turns, in any order."""
+
+    answers: list[Answer]
+
+
+# Requests.
+
+
+class Tagged(Message):
+    """A request, or a reply that repeats the number its client chose for the request."""
+
+    ref: int
+
+
+class Watch(Tagged):
+    """Subscribe. Replies: a feed now, and one after each change, at most five a second."""
+
+
+class ListBots(Tagged):
+    """Reply: bots."""
+
+    name: str | None = None
+
+
+class ListRuns(Tagged):
+    """Reply: runs, newest first; those without a parent, or the children of one."""
+
+    parent: Count | None = None
+    limit: Annotated[int, Meta(ge=1, le=100_000)] = 100
+
+
+class GetRun(Tagged):
+    """Reply: detail. No id means the newest run without a parent."""
+
+    run: Count | None = None
+
+
+class GetSets(Tagged):
+    """Reply: sets, from a number on. Fewer than the limit may come; none means the end."""
+
+    run: Count
+    first: Count = 0
+    limit: Annotated[int, Meta(ge=1)] = 1000
+
+
+class GetSteps(Tagged):
+    """Reply: steps, as saved, from an index on. None means the end."""
+
+    run: Count
+    first: Count = 0
+
+
+class Schedule(Tagged):
+    """Play a match. Replies: detail, then scores in set order, then ended.
+
+    The match stops when its scheduler disconnects.
+    """
+
+    match: MatchSpec
+    keep: bool = True
+    """Whether its games are stored and shown to spectators."""
+    parent: Count | None = None
+    recipe: Json = {}
+    """Whatever the scheduler needs to resume it. The arena only stores this."""
+    resume: Count | None = None
+    """The stored match to go on with. Scores start again from its first set."""
+
+
+class Cancel(Tagged):
+    """Stop the match that was scheduled with this ref. Its ended is the reply."""
+
+
+class Invite(Tagged):
+    """Reserve a free name for a bot that the scheduler will start. Reply: invited."""
+
+    name: Annotated[str, Meta(max_length=200)]
+
+
+class Probe(Tagged):
+    """Put turns to a bot outside any game. Reply: probed. Missing parameters get defaults."""
+
+    bot: str
+    turns: list[Turn]
+    timeout: Annotated[float, Meta(gt=0, le=1e9)] = 300.0
+
+
+class OpenRun(Tagged):
+    """Begin, or resume, a run that the scheduler drives, such as a tuning run. Reply: detail."""
+
+    kind: str
+    title: str = ""
+    game: GameSpec | None = None
+    recipe: Json = {}
+    resume: Count | None = None
+
+
+class SaveRun(Tagged):
+    """Store an open run's progress in one transaction, and publish it. Reply: detail."""
+
+    run: Count
+    summary: Json
+    step: Json | None = None
+    """Appended to the run's public history."""
+    state: Json | None = None
+    """Replaces its private checkpoint."""
+    status: Status = "running"
+    error: str | None = None
+
+
+# Replies.
+
+
+class Feed(Tagged):
+    """The whole present state, so that a spectator who missed frames has lost nothing."""
+
+    runs: list[Run]
+    """Those running and those lately ended."""
+    bots: list[BotInfo]
+    """Without their parameters."""
+    glimpses: list[Glimpse]
+
+
+class Bots(Tagged):
+    """The connected bots."""
+
+    bots: list[BotInfo]
+
+
+class Runs(Tagged):
+    """Stored runs."""
+
+    runs: list[Run]
+
+
+class Detail(Tagged):
+    """A run. The rest goes to schedulers only; while the run lasts, to its own alone."""
+
+    run: Run
+    match: MatchSpec | None = None
+    """With the seed filled in."""
+    recipe: Json | None = None
+    state: Json | None = None
+
+
+class Sets(Tagged):
+    """Whole sets, in order."""
+
+    sets: list[SetRecord]
+
+
+class Steps(Tagged):
+    """Part of a run's history."""
+
+    steps: list[Json]
+
+
+class Scores(Tagged):
+    """The next sets of a match, already stored if the match is kept."""
+
+    sets: list[SetScore]
+    run: Run
+
+
+class Ended(Tagged):
+    """A match's last message. The run's status says how it ended."""
+
+    run: Run
+
+
+class Invited(Tagged):
+    """Every bot that says hello with this token plays under this name."""
+
+    name: str
+    token: str
+
+
+class Probed(Tagged):
+    """The answers, in the order of the turns. A late or missing one holds an error."""
+
+    answers: list[Answer]
+
+
+ToBot = Welcome | Error | Turns | Events
+Query = Watch | ListBots | ListRuns | GetRun | GetSets | GetSteps
+Request = Query | Schedule | Cancel | Invite | Probe | OpenRun | SaveRun
+Reply = Error | Feed | Bots | Runs | Detail | Sets | Steps | Scores | Ended | Invited | Probed

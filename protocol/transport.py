@@ -1,0 +1,76 @@
+"""What all clients share: connection settings, and the greeting's outcome."""
+
+import ipaddress
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+from urllib.parse import urlsplit
+
+import msgspec
+from websockets.exceptions import WebSocketException
+
+from protocol.errors import ArenaError, printable
+from protocol.messages import MAX_FRAME, Error, Welcome
+
+GREETING_TIMEOUT = 15.0
+
+QUIET = logging.getLogger("arena.wire")
+"""For websockets, whose own logs would repeat our errors and, when debugging, show tokens."""
+QUIET.setLevel(logging.CRITICAL)
+
+
+class Disconnected(ArenaError):
+    """The arena cannot be reached, or has gone away. Trying again may work."""
+
+
+def is_loopback(host: str) -> bool:
+    """Return whether a host name or address can only mean this machine."""
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
+
+
+def client_settings(url: str) -> dict[str, Any]:
+    """Return the keyword arguments with which websockets should connect to an arena."""
+    try:
+        parts = urlsplit(url)
+        valid = parts.scheme in ("ws", "wss") and parts.port != 0
+    except ValueError:
+        valid = False
+    if not valid or not parts.hostname:
+        raise ArenaError(f"{url!r} is not an arena's address. Write it as ws://127.0.0.1:8765.")
+    return {
+        "compression": None,
+        "proxy": None if is_loopback(parts.hostname) else True,
+        "max_size": 2 * MAX_FRAME,
+        "open_timeout": GREETING_TIMEOUT,
+        "close_timeout": 0.5,
+        # Pings keep routers from dropping the line, but a busy peer may answer late.
+        "ping_timeout": None,
+        "logger": QUIET,
+    }
+
+
+@contextmanager
+def reaching(url: str) -> Iterator[None]:
+    """Turn the ways in which connecting can fail into one clear error."""
+    try:
+        yield
+    except (OSError, EOFError, WebSocketException) as error:
+        reason = str(error) or "it did not answer in time"
+        raise Disconnected(
+            f"cannot reach an arena at {url}: {reason}. Is `arena serve` running there?"
+        ) from None
+
+
+def welcomed(frame: str | bytes) -> Welcome:
+    """Read the answer to a hello, raising the arena's refusal if it is one."""
+    try:
+        answer: Welcome | Error = msgspec.json.decode(frame, type=Welcome | Error)
+    except msgspec.DecodeError as error:
+        raise ArenaError(f"the server does not speak the arena's protocol: {error}") from None
+    if isinstance(answer, Error):
+        raise ArenaError(f"the arena refused: {printable(answer.message, 500)}")
+    return answer

@@ -1,0 +1,70 @@
+"""What a bot is asked and told, and what it answers."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from random import Random
+from typing import Any
+
+from msgspec import Struct
+
+from protocol.params import Params
+
+View = dict[str, Any]
+"""All that one seat may know of a game. Its keys belong to the game."""
+
+
+class Turn(Struct, dict=True, omit_defaults=True):
+    """One decision, with everything needed to make it."""
+
+    id: int
+    game: str
+    table: int
+    """Tells apart the games that a connection plays at once."""
+    seat: int
+    view: View
+    legal: Sequence[str]
+    params: Params
+    seed: int
+    """Below 2⁵³. The same throughout a game, and for whoever holds this hand in other legs."""
+    decision: int
+    """How many turns this seat has already had in this game."""
+    time_left: float | None = None
+    """Seconds before this turn is lost on time, or none without a time control."""
+    increment: float | None = None
+    """Seconds added after each turn. None if unused time does not carry over."""
+    options: dict[str, Any] | None = None
+    """The game's options, if any were set."""
+
+    @cached_property
+    def rng(self) -> Random:
+        """Random numbers that depend only on the seed and the decision's number."""
+        return Random(self.decision << 53 | self.seed)
+
+    @cached_property
+    def info(self) -> dict[str, Any]:
+        """What the bot puts here, such as depth or score, is shown to spectators."""
+        return {}
+
+
+class Answer(Struct, omit_defaults=True, gc=False):
+    """A bot's action for the turn with the same id."""
+
+    id: int
+    action: str = ""
+    info: dict[str, Any] | None = None
+    """A note for spectators, kept with the game."""
+    policy: dict[str, float] | None = None
+    """The probabilities that the action was drawn with, if the bot states them."""
+    error: str | None = None
+    """Why the bot has no action. It forfeits the game."""
+
+
+class Event(Struct, omit_defaults=True):
+    """A seat's view at the start of a game and after each move, for bots that opt in."""
+
+    game: str
+    table: int
+    seat: int
+    view: View
+    payoffs: list[float] | None = None
+    """Every seat's payoff, once the game is over."""

@@ -1,0 +1,1 @@
+"""Optimisers, and the client that feeds them matches."""

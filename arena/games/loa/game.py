@@ -1,0 +1,54 @@
+"""The game ``loa``."""
+
+from random import Random
+from typing import Any
+
+from arena.games.base import Deal, Game, State
+from arena.games.loa.openings import check_games, random_opening, read_games
+from arena.games.loa.state import Board
+from protocol.errors import ArenaError
+
+RANDOM_MOVES = 4
+MAX_RANDOM_MOVES = 20
+
+
+class LinesOfAction(Game):
+    """Lines of Action: be the first to join all your pieces. Seat 0 is Black."""
+
+    win_loss = True
+    hidden = False
+    deal_options = ("openings", "random_moves")
+
+    def __init__(
+        self,
+        *,
+        openings: list[str] | None = None,
+        random_moves: int | None = None,
+        max_moves: int | None = None,
+    ) -> None:
+        if openings and random_moves is not None:
+            raise ArenaError("loa takes either openings or random_moves, not both.")
+        self.random_moves = RANDOM_MOVES if random_moves is None else random_moves
+        if not 0 <= self.random_moves <= MAX_RANDOM_MOVES:
+            raise ArenaError(
+                f"loa: random_moves must be from 0 to {MAX_RANDOM_MOVES}, not {random_moves}."
+            )
+        if max_moves is not None and max_moves < 1:
+            raise ArenaError(f"loa: max_moves must be at least 1, not {max_moves}.")
+        self.openings = check_games(openings or (), "loa: opening", may_end=False)
+        self.max_moves = max_moves
+
+    @classmethod
+    def read_options(cls, options: dict[str, Any]) -> dict[str, Any]:
+        if isinstance(path := options.get("openings"), str):
+            return options | {"openings": read_games(path, may_end=False)}
+        return options
+
+    def deal(self, rng: Random, players: int) -> Deal:
+        if self.openings:
+            return {"opening": rng.choice(self.openings)}
+        return {"opening": random_opening(rng, self.random_moves)}
+
+    def start(self, deal: Deal, players: int) -> State:
+        opening = deal["opening"]
+        return Board(opening, self.max_moves and len(opening) + self.max_moves)

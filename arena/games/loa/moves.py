@@ -1,0 +1,90 @@
+"""The game ``loa-moves``: the move-score objective of Kocsis, Szepesvári and Winands (2005).
+
+Pairings rotate the seats, so no seat can be the judge's. Each seat is dealt a position of its
+own, and either moves in it or answers ``judge``. Then each move is scored by the other seat.
+"""
+
+from collections.abc import Sequence
+from random import Random
+from typing import Any
+
+from arena.games.base import Deal, Game, State
+from arena.games.loa.openings import check_games, random_opening, read_games
+from arena.games.loa.state import Board
+from protocol.errors import ArenaError
+from protocol.turns import View
+
+JUDGE = "judge"
+BEST_SCORE = 100
+SCORES = [str(score) for score in range(-BEST_SCORE, BEST_SCORE + 1)]
+FIRST_POSITION = 4
+"""Games are taken up after so many moves, since random openings fill the first."""
+RANDOM_LENGTHS = range(FIRST_POSITION, 13)
+
+
+class JudgedMoves(Game):
+    """Single Lines of Action moves, each scored by a judge such as mia-judge."""
+
+    unit = "score/move"
+    hidden = False
+    deal_options = ("games",)
+
+    def __init__(self, *, games: list[str] | None = None) -> None:
+        self.positions = [
+            (moves, length)
+            for moves in check_games(games or (), "loa-moves: game", may_end=True)
+            for length in range(FIRST_POSITION, len(moves))
+        ]
+        if games and not self.positions:
+            raise ArenaError(f"loa-moves needs a game of more than {FIRST_POSITION} moves.")
+
+    @classmethod
+    def read_options(cls, options: dict[str, Any]) -> dict[str, Any]:
+        if isinstance(path := options.get("games"), str):
+            return options | {"games": read_games(path, may_end=True)}
+        return options
+
+    def deal(self, rng: Random, players: int) -> Deal:
+        return {"positions": [self._position(rng) for _ in range(players)]}
+
+    def start(self, deal: Deal, players: int) -> State:
+        return Hearing([Board(moves) for moves in deal["positions"]])
+
+    def _position(self, rng: Random) -> list[str]:
+        if not self.positions:
+            return random_opening(rng, rng.choice(RANDOM_LENGTHS))
+        moves, length = rng.choice(self.positions)
+        return moves[:length]
+
+
+class Hearing(State):
+    """A board for each seat: first moved on by that seat, then shown to the other."""
+
+    stakes = (-float(BEST_SCORE), float(BEST_SCORE))
+
+    def __init__(self, boards: list[Board]) -> None:
+        self.boards = boards
+        self.to_act = (0, 1)
+        self.actions = []
+
+    def legal(self, seat: int) -> Sequence[str]:
+        return SCORES if self.actions else [*self.boards[seat].legal(seat), JUDGE]
+
+    def view(self, seat: int) -> View:
+        scoring = bool(self.actions) and self.actions[1 - seat] != JUDGE
+        board = self.boards[1 - seat if scoring else seat]
+        return board.view(seat) | {"task": "score" if scoring else "move"}
+
+    def push(self, *actions: str) -> None:
+        if self.actions:
+            lead = sum(int(score) * (2 * seat - 1) for seat, score in zip(self.to_act, actions))
+            self.payoffs = [float(lead), float(-lead)]
+            self.to_act = ()
+        else:
+            for board, action in zip(self.boards, actions):
+                if action != JUDGE:
+                    board.push(action)
+            self.to_act = tuple(seat for seat in (0, 1) if actions[1 - seat] != JUDGE)
+            if not self.to_act:
+                self.payoffs = [0.0, 0.0]
+        self.actions += actions

@@ -1,0 +1,143 @@
+"""Reading a table of payoffs as people and spreadsheets save it."""
+
+import csv
+import re
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from arena.files import read_lines
+from protocol.errors import ArenaError, printable
+
+DELIMITERS = "\t;|,"
+NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?|[+-]?\d+/0*[1-9]\d*", re.ASCII)
+THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+"""A number such as 1,234, whose mark may as well group thousands."""
+PLAIN_SIGNS = str.maketrans("−–", "--")
+
+
+class Row(NamedTuple):
+    """A line's cells, trimmed and in lower case, without the empty ones at its end."""
+
+    line: int
+    cells: list[str]
+
+
+class Unreadable(Exception):
+    """What is wrong with one row."""
+
+    def __init__(self, row: Row, problem: str) -> None:
+        super().__init__(f"line {row.line}: {problem}")
+
+
+def read_matrix(path: str | Path) -> dict[str, Any]:
+    """Return a file's ``payoffs``, and the names of its ``rows`` and ``columns`` if it has any."""
+    try:
+        delimiter, rows = _split(list(read_lines(path)))
+        start = next((i for i, row in enumerate(rows) if _has_payoffs(row)), None)
+        if start is None:
+            raise ArenaError(f"{path} holds no payoffs. Write a row of numbers on each line.")
+        headings, body = rows[:start], rows[start:]
+        if _is_numbered(body):
+            headings, body, named = body[:1], body[1:], True
+        else:
+            named = not any(NUMBER.fullmatch(row.cells[0]) for row in body)
+        names = [row.cells[0] for row in body]
+        body = [Row(row.line, row.cells[named:]) for row in body]
+        table: dict[str, Any] = {"payoffs": _payoffs(body, delimiter)}
+        if named:
+            table["rows"] = names
+        if headings and (columns := _columns(headings[-1], len(body[0].cells), named)):
+            table["columns"] = columns
+    except Unreadable as error:
+        raise ArenaError(f"{path}, {error}") from None
+    return table
+
+
+def _split(lines: list[tuple[int, str]]) -> tuple[str, list[Row]]:
+    """Return the delimiter that most lines have, or else a space, and the rows with content."""
+    lines = [(n, text) for n, text in lines if not re.fullmatch(r'"?sep=.?"?', text.lower())]
+    unquoted = [re.sub(r'"[^"]*"', "", text) for _, text in lines]
+    common = (mark for mark in DELIMITERS if 2 * sum(mark in t for t in unquoted) >= len(lines))
+    delimiter = next(common, " ")
+    rows = []
+    for line, text in lines:
+        try:
+            cells = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))
+        except csv.Error as error:
+            raise Unreadable(Row(line, []), f"{error}.") from None
+        cells = [" ".join(cell.lower().translate(PLAIN_SIGNS).split()) for cell in cells]
+        while cells and not cells[-1]:
+            cells.pop()
+        if cells:
+            rows.append(Row(line, cells))
+    while rows and not any(row.cells[0] for row in rows):  # The table starts in a later column.
+        rows = [Row(row.line, row.cells[1:]) for row in rows]
+    return delimiter, rows
+
+
+def _has_payoffs(row: Row) -> bool:
+    return any(NUMBER.fullmatch(cell) for cell in row.cells)
+
+
+def _is_numbered(body: list[Row]) -> bool:
+    """Tell whether an empty corner heads rows and columns that count up, as data frames do."""
+    across, down = body[0].cells[1:], [row.cells[0] for row in body[1:]]
+
+    def counts(cells: list[str]) -> bool:
+        return cells in ([str(first + i) for i in range(len(cells))] for first in (0, 1))
+
+    named = not any(NUMBER.fullmatch(cell) for cell in down)
+    return not body[0].cells[0] and bool(down) and counts(across) and (named or counts(down))
+
+
+def _columns(heading: Row, width: int, named_rows: bool) -> list[str] | None:
+    """Return the names in the line above the payoffs, unless it is a title."""
+    if len(heading.cells) == width or (named_rows and len(heading.cells) == width + 1):
+        return heading.cells[-width:]
+    if len(heading.cells) == 1:
+        return None
+    raise Unreadable(
+        heading,
+        f"{len(heading.cells) - named_rows} names stand over {width} columns of payoffs. "
+        "If this is a title, start it with #.",
+    )
+
+
+def _payoffs(body: list[Row], delimiter: str) -> list[list[float]]:
+    for row in body:
+        for cell in row.cells:
+            if not NUMBER.fullmatch(cell) or len(cell) > 100:
+                shown = f"'{printable(cell, 40)}' is not a number" if cell else "a cell is empty"
+                raise Unreadable(row, f"{shown}. Write payoffs such as -1, 0.25 or 1/3.")
+        if len(row.cells) != len(body[0].cells):
+            raise Unreadable(
+                row,
+                f"this row has {len(row.cells)} payoffs, but line {body[0].line} has "
+                f"{len(body[0].cells)}. Every row needs the same number.",
+            )
+    _check_decimal_mark(body, delimiter)
+    return [[_number(cell) for cell in row.cells] for row in body]
+
+
+def _check_decimal_mark(body: list[Row], delimiter: str) -> None:
+    """Refuse a table in which a point or comma might be grouping thousands."""
+    marked = {
+        mark: [(row, cell) for row in body for cell in row.cells if mark in cell] for mark in ".,"
+    }
+    if marked["."] and marked[","]:
+        row, cell = marked[","][0]
+        raise Unreadable(
+            row,
+            f"{cell!r} has a comma, but {marked['.'][0][1]!r} has a point. "
+            "Use one decimal mark, and no thousands separator.",
+        )
+    doubtful = marked[","] or (marked["."] if delimiter == ";" else [])
+    if doubtful and all(THOUSANDS.fullmatch(cell) for _, cell in doubtful):
+        row, cell = doubtful[0]
+        whole = re.sub("[.,]", "", cell)
+        raise Unreadable(row, f"{cell!r} is ambiguous. Write {whole}, or {cell}0 for a fraction.")
+
+
+def _number(cell: str) -> float:
+    numerator, _, denominator = cell.replace(",", ".").partition("/")
+    return float(numerator) / float(denominator or 1)

@@ -1,0 +1,1 @@
+"""Campaign's own learner and its ready-made agents."""

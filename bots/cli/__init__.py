@@ -1,0 +1,1 @@
+"""The commands that train bots and measure them."""

@@ -1,0 +1,1 @@
+"""What the learners share: networks, game trees, solvers, policy files and their players."""

@@ -1,0 +1,1 @@
+"""The ready-made agent for Leduc hold'em."""

@@ -73,6 +73,14 @@ class Game(ABC):
         """Turn what the user typed into constructor arguments, on the user's side."""
         return options
 
+    @property
+    def adjusts_luck(self) -> bool:
+        """Whether the game has a ``luck`` of its own."""
+        return type(self).luck is not Game.luck
+
+    def prepare(self) -> None:  # noqa: B027
+        """Do any slow set-up, such as compiling. The server calls this once, in a thread."""
+
     def deal(self, rng: Random, players: int) -> Deal:
         """Draw all the luck of one game."""
         return {}

@@ -1,0 +1,137 @@
+"""A hand of poker: the betting, what each seat sees, the showdown, and the luck of the board."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+from random import Random
+
+from arena.games.base import Deal, Game, State
+from arena.games.poker.betting import FOLD, Betting, Stakes
+from protocol.turns import View
+
+Cards = Sequence[str]
+PARTS = 5040
+"""A pot has this many parts, so that each half divides exactly among up to ten winners."""
+
+
+class Poker(Game):
+    """A fixed-limit poker game. A variant gives the data below, and the value of a hand."""
+
+    hands = True
+    stakes: Stakes
+    deck: Cards
+    hole_size: int
+    board_sizes: tuple[int, ...]
+    """How many board cards are showing in each round."""
+
+    @abstractmethod
+    def values(self, holes: Sequence[Cards], board: Cards) -> list[tuple[int, int]]:
+        """Return each hand's high and low value: larger is better, and 0 is no low."""
+
+    @abstractmethod
+    def prospects(
+        self, holes: Sequence[Cards], board: Cards, dead: Cards, seed: int
+    ) -> list[float]:
+        """Return each hand's expected showdown share, exactly or without bias."""
+
+    def deal(self, rng: Random, players: int) -> Deal:
+        size, dealt = self.hole_size, self.hole_size * players
+        cards = rng.sample(self.deck, dealt + self.board_sizes[-1])
+        return {"hole": [cards[i : i + size] for i in range(0, dealt, size)], "board": cards[dealt:]}
+
+    def start(self, deal: Deal, players: int) -> "Hand":
+        return Hand(self, deal, players)
+
+    def luck(self, state: State, rng: Random) -> list[float]:
+        """Sum, over each deal of board cards, the pot times the change in showdown share."""
+        assert isinstance(state, Hand)
+        seed = rng.getrandbits(53)
+        luck = [0.0] * len(state.holes)
+        betting = Betting(self.stakes, len(state.holes))
+        for action in state.actions:
+            previous = betting.round
+            betting.bet(action)
+            if betting.round == previous:
+                continue
+            # In order of their cards, so that every leg of a set asks the same question.
+            seats = sorted(range(len(luck)), key=state.holes.__getitem__)
+            live = [seat for seat in seats if not betting.folded[seat]]
+            holes = [state.holes[seat] for seat in live]
+            dead = [card for seat in seats if betting.folded[seat] for card in state.holes[seat]]
+            before, after = (
+                self.prospects(holes, state.board[: self.board_sizes[round_]], dead, seed)
+                for round_ in (previous, betting.round)
+            )
+            for seat, old, new in zip(live, before, after):
+                luck[seat] += sum(betting.spent) * (new - old)
+        return luck
+
+
+def split_pot(values: Sequence[tuple[int, int]]) -> list[tuple[int, int]]:
+    """Return the parts of the pot that each hand wins for high and for low.
+
+    >>> split_pot([(9, 3), (5, 3)])
+    [(2520, 1260), (0, 1260)]
+    """
+    highs, lows = zip(*values)
+    best_high, best_low = max(highs), max(lows)
+    low_side = PARTS // 2 if best_low else 0
+    for_high = (PARTS - low_side) // highs.count(best_high)
+    for_low = low_side // lows.count(best_low)
+    return [(for_high * (high == best_high), for_low * (low == best_low)) for high, low in values]
+
+
+class Hand(Betting, State):
+    """One hand, from the blinds to the payoffs."""
+
+    def __init__(self, game: Poker, deal: Deal, players: int) -> None:
+        Betting.__init__(self, game.stakes, players)
+        self.game = game
+        self.holes: list[list[str]] = deal["hole"]
+        self.board: list[str] = deal["board"]
+        self.actions = []
+        self.to_act = (self.actor,)
+        self.winnings: dict[int, tuple[int, int]] = {}
+        """At the end, the high and low parts of the pot for each seat still in."""
+
+    def legal(self, seat: int) -> Sequence[str]:
+        return self.choices()
+
+    def view(self, seat: int) -> View:
+        view = {
+            "hole": self.holes[seat],
+            "board": self.board[: self.game.board_sizes[self.round]],
+            "betting": self.text,
+            "pot": sum(self.spent),
+            "to_call": self.level - self.spent[seat],
+            "spent": self.spent[:],
+            "folded": self.folded[:],
+        }
+        if len(self.winnings) > 1:
+            view["shown"] = [[] if out else hole for hole, out in zip(self.holes, self.folded)]
+        return view
+
+    def push(self, *actions: str) -> None:
+        self.actions += actions
+        self.bet(actions[0])
+        if self.actor >= 0:
+            self.to_act = (self.actor,)
+        else:
+            self._settle()
+
+    def forfeit(self, seats: Sequence[int]) -> None:
+        """Fold the hand, even where checking was free. The others play on."""
+        self.push(FOLD)
+
+    def _settle(self) -> None:
+        live = [seat for seat, out in enumerate(self.folded) if not out]
+        if len(live) == 1:
+            self.winnings = {live[0]: (PARTS, 0)}
+        else:
+            values = self.game.values([self.holes[seat] for seat in live], self.board)
+            self.winnings = dict(zip(live, split_pot(values)))
+        pot = sum(self.spent)
+        self.payoffs = [-spent for spent in self.spent]
+        for seat, (high, low) in self.winnings.items():
+            # The numerator is exact, so the payoff is the float nearest to the true fraction.
+            self.payoffs[seat] = (pot * (high + low) - self.spent[seat] * PARTS) / PARTS
+        self.to_act = ()

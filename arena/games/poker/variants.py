@@ -1,0 +1,89 @@
+"""The poker variants, as data over one engine."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from arena.games.poker.betting import Stakes
+from arena.games.poker.cards import DECK, RANKS, card_set, pack
+from arena.games.poker.rules import PARTS, Cards, Poker, split_pot
+
+if TYPE_CHECKING:
+    from arena.games.poker.showdown import Showdown
+
+
+class FullDeck(Poker):
+    """The games with blinds, 52 cards and five of them on the board."""
+
+    players = range(2, 11)
+    unit = "sb/hand"
+    stakes = Stakes(bets=(1.0, 1.0, 2.0, 2.0), raises=(3, 4, 4, 4), blinds=(0.5, 1.0))
+    deck = DECK
+    board_sizes = (0, 3, 4, 5)
+
+    @cached_property
+    def _showdown(self) -> "Showdown":
+        from arena.games.poker.showdown import showdown  # Only now is numba worth importing.
+
+        return showdown(self.hole_size)
+
+    def prepare(self) -> None:
+        self._showdown  # noqa: B018
+
+    def values(self, holes: Sequence[Cards], board: Cards) -> list[tuple[int, int]]:
+        value, packed = self._showdown.value, pack(board)
+        return [value(pack(hole), packed) for hole in holes]
+
+    def prospects(
+        self, holes: Sequence[Cards], board: Cards, dead: Cards, seed: int
+    ) -> list[float]:
+        gone = card_set([*board, *dead, *(card for hole in holes for card in hole)])
+        return self._showdown.prospects(tuple(map(pack, holes)), pack(board), len(board), gone, seed)
+
+
+class Omaha8(FullDeck):
+    """Fixed-limit Omaha Hi-Lo, eight or better."""
+
+    hole_size = 4
+
+
+class Holdem(FullDeck):
+    """Fixed-limit Texas hold'em."""
+
+    hole_size = 2
+
+
+class OneCard(Poker):
+    """The research games: an ante and one private card, which wins if it pairs or is highest."""
+
+    unit = "antes/hand"
+    hole_size = 1
+
+    def values(self, holes: Sequence[Cards], board: Cards) -> list[tuple[int, int]]:
+        paired = {card[0] for card in board}
+        ranks = [hole[0][0] for hole in holes]
+        return [(RANKS.index(rank) + len(RANKS) * (rank in paired), 0) for rank in ranks]
+
+    def prospects(
+        self, holes: Sequence[Cards], board: Cards, dead: Cards, seed: int
+    ) -> list[float]:
+        gone = {*dead, *(hole[0] for hole in holes)}
+        boards = [board] if board else [[card] for card in self.deck if card not in gone]
+        splits = [split_pot(self.values(holes, each)) for each in boards]
+        return [sum(map(sum, wins)) / (PARTS * len(boards)) for wins in zip(*splits)]
+
+
+class Leduc(OneCard):
+    """Leduc hold'em: six cards, two rounds, one board card."""
+
+    stakes = Stakes(bets=(2.0, 4.0), raises=(2, 2), ante=1.0)
+    deck = ("Qh", "Qs", "Kh", "Ks", "Ah", "As")
+    board_sizes = (0, 1)
+
+
+class Kuhn(OneCard):
+    """Kuhn poker: three cards, one round, one bet."""
+
+    stakes = Stakes(bets=(1.0,), raises=(1,), ante=1.0)
+    deck = ("Qs", "Ks", "As")
+    board_sizes = (0,)

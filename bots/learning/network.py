@@ -69,7 +69,8 @@ def forward(shape: Shape, weights: Vector, inputs: Vector, hidden: Vector, outpu
     for j in range(width):
         hidden[j] = biases[j]
     for i in range(shape.inputs):
-        if (x := inputs[i]) != 0.0:
+        x = inputs[i]
+        if x != 0.0:
             row = weights[i * width :]
             for j in range(width):
                 hidden[j] += x * row[j]
@@ -106,7 +107,8 @@ def add_gradient(
     for j in range(width):
         scratch[j] = 0.0
     for k in range(shape.outputs):
-        if (factor := factors[k]) != 0.0:
+        factor = factors[k]
+        if factor != 0.0:
             start = (shape.inputs + 1) * width + k * (width + 1)
             row, changed = weights[start:], target[start:]
             for j in range(width):
@@ -121,7 +123,8 @@ def add_gradient(
         for j in range(width):
             scratch[j] *= hidden[j] * (1.0 - hidden[j])
     for i in range(shape.inputs + 1):
-        if (x := inputs[i] if i < shape.inputs else 1.0) != 0.0:
+        x = inputs[i] if i < shape.inputs else 1.0
+        if x != 0.0:
             changed = target[i * width :]
             for j in range(width):
                 changed[j] += x * scratch[j]

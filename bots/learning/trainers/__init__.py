@@ -1,0 +1,1 @@
+"""The algorithms of ``arena train``: their options and defaults, around the kernels."""

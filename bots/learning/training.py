@@ -1,0 +1,104 @@
+"""What ``arena train`` asks of an algorithm, and the table in which it finds one."""
+
+import math
+import pkgutil
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from arena.options import construct, split_options
+from bots.learning.policy_file import Policy
+from protocol.errors import ArenaError, suggest
+from protocol.records import GameSpec
+
+MATRICES = ("pennies", "matrix")
+POKERS = ("kuhn", "leduc", "von-neumann")
+SMALL_GAMES = (*POKERS, *MATRICES, "campaign")
+
+Measures = dict[str, float | list[float]]
+"""Figures by name. A list has one for each seat."""
+
+
+class Algorithm(NamedTuple):
+    """A name for a trainer on some games. Its module is imported only when it is to run."""
+
+    name: str
+    games: tuple[str, ...]
+    trainer: str
+
+
+ALGORITHMS = (
+    Algorithm("exact", SMALL_GAMES, "bots.learning.trainers.exact:Exact"),
+    Algorithm("lagging-anchor", MATRICES, "bots.learning.trainers.matrix:LaggingAnchor"),
+    Algorithm("gradient", MATRICES, "bots.learning.trainers.matrix:Gradient"),
+    Algorithm("anticipatory", MATRICES, "bots.learning.trainers.matrix:Anticipatory"),
+    Algorithm("lagging-anchor", (*POKERS, "campaign"), "bots.learning.trainers.anchor:Anchored"),
+    Algorithm("minimax-td", ("campaign",), "bots.campaign.minimax:MinimaxTd"),
+    Algorithm("uct", SMALL_GAMES, "bots.learning.trainers.tabular:Uct"),
+    Algorithm("smooth-uct", SMALL_GAMES, "bots.learning.trainers.tabular:SmoothUct"),
+    Algorithm("cfr+", (*POKERS, *MATRICES), "bots.learning.trainers.tabular:CfrPlus"),
+    Algorithm("nfsp", POKERS, "bots.learning.trainers.nfsp:Nfsp"),
+)
+
+
+class Trainer(ABC):
+    """One training run. The constructor's annotated keyword arguments are its options."""
+
+    unit: str = "games"
+    """What a step is, in the plural."""
+    steps: int
+    """How many steps the run has. Set by ``start``."""
+    stride: int = 1
+    """The most steps to take in one call, so that Ctrl-C is heard within a second."""
+    points: int = 50
+    """How often in a run to measure."""
+
+    @abstractmethod
+    def start(self, game: GameSpec, steps: int | None, seed: int) -> None:
+        """Set up a run, of the algorithm's usual length unless one is given."""
+
+    @abstractmethod
+    def advance(self, done: int, steps: int) -> None:
+        """Take further steps, after those already done."""
+
+    @abstractmethod
+    def measure(self) -> Measures:
+        """Say how good the policy is now, without affecting the training. The first is plotted."""
+
+    @abstractmethod
+    def policy(self) -> Policy:
+        """Return what has been learned so far."""
+
+    def run(self) -> Iterator[tuple[int, Measures | None]]:
+        """Train, yielding the steps done after each stride, with measures now and then."""
+        done = 0
+        for point in range(1, self.points + 1):
+            goal = -(-self.steps * point // self.points)
+            while done < goal:
+                steps = min(self.stride, goal - done)
+                self.advance(done, steps)
+                done += steps
+                yield done, self.measure() if done == goal else None
+
+
+def make_trainer(game: str, text: str) -> Trainer:
+    """Build the trainer that ``ALGORITHM[:key=value,...]`` names for a game."""
+    name, options = split_options(text)
+    fitting = {each.name: each.trainer for each in ALGORITHMS if game in each.games}
+    if name in fitting:
+        trainer: Trainer = construct(pkgutil.resolve_name(fitting[name]), name, options)
+        return trainer
+    if not fitting:
+        games = sorted({game for each in ALGORITHMS for game in each.games})
+        raise ArenaError(f"no algorithm can train {game}. Choose from: {', '.join(games)}.")
+    if any(each.name == name for each in ALGORITHMS):
+        raise ArenaError(f"{name} cannot train {game}. Choose from: {', '.join(fitting)}.")
+    raise ArenaError(f"there is no algorithm {name!r} for {game}. {suggest(name, fitting)}")
+
+
+def check_range(low: float, high: float = math.inf, /, **options: float | None) -> None:
+    """Refuse any of the options that is given and lies outside the bounds."""
+    for name, value in options.items():
+        if value is not None and not (low <= value <= high and abs(value) < 1e18):
+            bounds = f"at least {low:,}" if high == math.inf else f"from {low:,} to {high:,}"
+            raise ArenaError(f"the option {name} must be {bounds}, not {value}.")

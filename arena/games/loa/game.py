@@ -49,6 +49,11 @@ class LinesOfAction(Game):
             return {"opening": rng.choice(self.openings)}
         return {"opening": random_opening(rng, self.random_moves)}
 
+    def numbered_deal(self, number: int, rng: Random, players: int) -> Deal:
+        if self.openings:
+            return {"opening": self.openings[number % len(self.openings)]}
+        return self.deal(rng, players)
+
     def start(self, deal: Deal, players: int) -> State:
         opening = deal["opening"]
         return Board(opening, self.max_moves and len(opening) + self.max_moves)

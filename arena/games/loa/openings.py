@@ -9,7 +9,7 @@ from random import Random
 import msgspec
 
 from arena.files import read_lines
-from arena.games.loa.rules import COLOURS, PASS, START, Bitboard, squares
+from arena.games.loa.rules import COLOURS, PASS, Bitboard, squares
 from arena.games.loa.state import Board
 from protocol.errors import ArenaError, printable
 

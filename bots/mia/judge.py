@@ -1,0 +1,95 @@
+"""The bot ``mia-judge``, which scores moves in ``loa-moves`` by a deep search."""
+
+import hashlib
+import math
+import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from arena.cache import building, cache_dir
+from arena.games.loa.moves import BEST_SCORE, JUDGE
+from arena.games.loa.rules import Position
+from bots.mia.player import batch_size, checked_limits
+from bots.mia.settings import FEATURES
+from bots.mia.weights import EVALUATION, starting_values
+from protocol.bot import Bot
+from protocol.errors import ArenaError
+from protocol.params import Params
+from protocol.turns import Turn
+
+SCALE = 400
+"""A search's score s counts as tanh(s / SCALE) of a win, so that no one position outweighs many."""
+LOCK_TIMEOUT = 60.0
+
+
+class Judge(Bot):
+    """Scores moves in loa-moves by a deep search, and keeps its scores on disk."""
+
+    params = EVALUATION
+    games = ("loa-moves",)
+
+    def __init__(self, *, nodes: int = 100_000) -> None:
+        self.limits = checked_limits(nodes, None)
+        self.batch = batch_size(nodes)
+
+        from bots.mia.engine import Engine, version  # Only a bot that plays needs numba.
+
+        self.engine = Engine()
+        self.start = starting_values()
+        self.scores = Scores(repr((version(), self.start, nodes)))
+
+    def act(self, turn: Turn) -> str:
+        if JUDGE in turn.legal:
+            return JUDGE
+        position = Position.from_rows(turn.view["board"], turn.view["turn"])
+        if (black_payoff := position.outcome()) is not None:
+            return str(round(BEST_SCORE * (2 * black_payoff - 1) * (2 * position.turn - 1)))
+        score = 0 if turn.view["ending"] else -self._search(position, turn.params)
+        return str(round(BEST_SCORE * math.tanh(score / SCALE)))
+
+    def _search(self, position: Position, params: Params) -> int:
+        """Score a position for the side to move, whatever led to it."""
+        question = repr((position, [float(params[name]) for name in FEATURES]))
+        if (score := self.scores.get(question)) is None:
+            score = self.engine.think([position], self.start | params, self.limits).score
+            self.scores.put(question, score)
+        return score
+
+
+class Scores:
+    """One judge's scores in the cache folder, shared by all its processes."""
+
+    def __init__(self, judge: str) -> None:
+        self.path = cache_dir() / f"mia-judge-{_digest(judge).hex()}.sqlite"
+        with self._explaining(), building(self.path, None):
+            self._db = sqlite3.connect(
+                self.path, LOCK_TIMEOUT, isolation_level=None, check_same_thread=False
+            )
+            self._db.executescript(
+                "PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL;"
+                "CREATE TABLE IF NOT EXISTS scores (key BLOB PRIMARY KEY, score INT) WITHOUT ROWID"
+            )
+
+    def get(self, question: str) -> int | None:
+        """Return a score that was kept, if one was."""
+        with self._explaining():
+            found = self._db.execute("SELECT score FROM scores WHERE key = ?", [_digest(question)])
+            return next((int(score) for (score,) in found.fetchall()), None)
+
+    def put(self, question: str, score: int) -> None:
+        """Keep a score."""
+        with self._explaining():
+            self._db.execute("REPLACE INTO scores VALUES (?, ?)", [_digest(question), score])
+
+    @contextmanager
+    def _explaining(self) -> Iterator[None]:
+        try:
+            yield
+        except sqlite3.Error as error:
+            raise ArenaError(
+                f"cannot use the cached scores in {self.path}: {error}. It is safe to delete."
+            ) from None
+
+
+def _digest(text: str) -> bytes:
+    return hashlib.blake2b(text.encode(), digest_size=12).digest()

@@ -1,0 +1,96 @@
+"""The bots ``mia`` and ``mia-tuned``."""
+
+from dataclasses import asdict
+
+from arena.games.loa.state import positions_in
+from bots.mia.settings import MAX_DEPTH, Limits
+from bots.mia.weights import PARAMS, shipped, starting_from
+from protocol.bot import Bot
+from protocol.errors import ArenaError
+from protocol.turns import Turn
+
+DEFAULT_NODES = 20_000
+MAX_NODES = 10**12
+NODES_PER_BATCH = 1_000_000
+MAX_BATCH = 64
+MOVES_TO_GO = 12
+"""A turn may use this fraction of the clock, though most stop sooner."""
+RESERVE = 0.02
+"""Seconds kept back for stopping the search and sending the answer."""
+
+
+class Mia(Bot):
+    """A Lines of Action searcher in the style of MIA, limited by nodes, depth or the clock."""
+
+    params = PARAMS
+    games = ("loa", "loa-moves")
+
+    def __init__(
+        self,
+        *,
+        nodes: int | None = None,
+        depth: int | None = None,
+        deepening: bool = True,
+        pvs: bool = True,
+        table: bool = True,
+        two_deep: bool = True,
+        etc: bool = True,
+        killers: bool = True,
+        history: bool = True,
+        category_order: bool = True,
+        null_move: bool = True,
+        multi_cut: bool = True,
+        quiescence: bool = True,
+        rps: bool = True,
+    ) -> None:
+        off = [name for name, value in locals().items() if value is False]
+        self.limits = checked_limits(nodes, depth)
+        if not deepening and (nodes or not depth):
+            raise ArenaError("deepening=off needs depth=N, and no limit on nodes.")
+        self.batch = 1 if depth and not nodes else batch_size(nodes or DEFAULT_NODES)
+
+        from bots.mia.engine import Engine  # Only a bot that plays needs numba.
+
+        self.engine = Engine(off)
+
+    def act(self, turn: Turn) -> str:
+        if turn.view.get("task") == "score":
+            raise ArenaError("mia does not score moves. Play loa-moves against mia-judge.")
+        limits = self.limits
+        if turn.time_left is not None:
+            limits = timed(limits, turn.time_left, turn.increment)
+        elif not (limits.nodes or limits.depth):
+            limits = Limits(nodes=DEFAULT_NODES)
+        positions = positions_in(turn.view)
+        result = self.engine.think(positions, turn.params, limits, turn.view["moves_left"])
+        turn.info.update(asdict(result))
+        return result.pv[0]
+
+
+class MiaTuned(Mia):
+    """mia with its evaluation and category weights tuned through the arena."""
+
+    params = starting_from(shipped("evaluation") | shipped("move-score"))
+
+
+def checked_limits(nodes: int | None, depth: int | None) -> Limits:
+    """Return a bot's options as limits, or refuse them."""
+    for name, value, most in (("nodes", nodes, MAX_NODES), ("depth", depth, MAX_DEPTH)):
+        if value is not None and not 1 <= value <= most:
+            raise ArenaError(f"{name} must be from 1 to {most:,}, not {value}.")
+    return Limits(nodes, depth)
+
+
+def batch_size(nodes: int) -> int:
+    """Return how many turns to take at once, so that none waits long behind the others."""
+    return max(1, min(NODES_PER_BATCH // nodes, MAX_BATCH))
+
+
+def timed(limits: Limits, time_left: float, increment: float | None) -> Limits:
+    """Add one turn's share of the clock to the limits."""
+    spare = max(time_left - RESERVE, time_left / 4, 1e-6)
+    if increment is None:
+        return limits._replace(seconds=0.9 * spare)
+    seconds = min(spare / MOVES_TO_GO + increment, spare / 2)
+    # An iteration takes longer than all before it, so one begun after half time would be wasted.
+    return limits._replace(seconds=seconds, enough=seconds / 2)

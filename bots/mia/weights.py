@@ -1,0 +1,64 @@
+"""The parameters that ``mia`` declares, and the values that it ships with."""
+
+from collections.abc import Mapping
+from importlib.resources import as_file, files
+from itertools import product
+from typing import Any
+
+import msgspec
+import numpy as np
+from numpy.typing import NDArray
+
+from arena.paramfile import read_values
+from bots.mia.categories import GREATEST_COST, LEAST_COST, TRAITS
+from protocol.params import Param, Params, defaults
+
+
+def shipped(name: str) -> Params:
+    """Return the values in one of the package's parameter files."""
+    with as_file(files("bots.mia") / "data" / f"{name}.toml") as path:
+        return read_values(path)
+
+
+EVALUATION = {
+    "concentration": Param(1000.0, low=0.0, high=3000.0),
+    "mobility": Param(6.0, low=0.0, high=30.0),
+    "quads": Param(20.0, low=-40.0, high=100.0),
+    "centralisation": Param(3.0, low=0.0, high=12.0),
+    "uniformity": Param(2.0, low=-3.0, high=10.0),
+    "connectedness": Param(30.0, low=-50.0, high=200.0),
+    "walls": Param(15.0, low=-30.0, high=90.0),
+    "centre_of_mass": Param(5.0, low=-40.0, high=60.0),
+    "tempo": Param(10.0, low=0.0, high=100.0),
+}
+PARAMS = EVALUATION | {
+    "categories": Param(shipped("counted")["categories"], LEAST_COST, GREATEST_COST, frozen=True),
+    "traits": Param([0.0] * sum(map(len, TRAITS)), low=-2.0, high=2.0, frozen=True),
+}
+HAS_TRAIT = np.array(
+    [
+        [name == own for names, own in zip(TRAITS, traits) for name in names]
+        for traits in product(*TRAITS)
+    ],
+    dtype=float,
+)
+"""For each category, which of the traits it has."""
+
+
+def starting_values() -> Params:
+    """Return the untuned value of every parameter."""
+    return defaults(PARAMS)
+
+
+def starting_from(values: Params) -> dict[str, Param]:
+    """Return the declarations with other defaults."""
+    return {
+        name: msgspec.structs.replace(param, default=values.get(name, param.default))
+        for name, param in PARAMS.items()
+    }
+
+
+def category_costs(params: Mapping[str, Any]) -> NDArray[np.float64]:
+    """Return each category's cost in plies: its own weight plus those of its four traits."""
+    costs: NDArray[np.float64] = HAS_TRAIT @ params["traits"] + params["categories"]
+    return costs.clip(LEAST_COST, GREATEST_COST)

@@ -1,0 +1,121 @@
+import json
+from random import Random
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from arena.games.loa.game import LinesOfAction
+from arena.games.loa.openings import MAX_IMBALANCE, read_games, spread
+from arena.plugins import make_game, public_spec, read_game
+from protocol.errors import ArenaError
+from protocol.records import GameSpec
+
+OPENINGS = ["b1-b3 h2-f2", "c1xa3", "d8-d6 a4-c4 e1-e3"]
+
+
+@pytest.fixture(scope="module")
+def path(tmp_path_factory):
+    return tmp_path_factory.mktemp("loa") / "openings.txt"
+
+
+def test_random_openings_are_seeded_varied_and_level():
+    game = LinesOfAction()
+    deals = [game.deal(Random(seed), 2) for seed in range(200)]
+    assert deals[7] == game.deal(Random(7), 2)
+    positions = {game.start(deal, 2).position for deal in deals}
+    assert len(positions) > 195
+    for black, white, _ in positions:
+        assert black.bit_count() == white.bit_count() == 12
+        assert abs(spread(black) - spread(white)) <= MAX_IMBALANCE
+
+
+@pytest.mark.parametrize("length", [0, 1, 2, 3, 20])
+def test_random_openings_have_the_length_asked_for(length):
+    assert len(LinesOfAction(random_moves=length).deal(Random(1), 2)["opening"]) == length
+
+
+def test_the_move_cap_counts_from_the_opening():
+    state = LinesOfAction(max_moves=2).start({"opening": ["b1-b3"]}, 2)
+    assert state.view(1)["moves_left"] == 2
+    state.push("h2-f2")
+    state.push("b8-b6")
+    assert (state.payoffs, state.ending) == ([0.5, 0.5], "move cap")
+    assert state.actions == ["b1-b3", "h2-f2", "b8-b6"]
+
+
+def test_a_file_is_read_by_the_user_and_played_in_order(path):
+    path.write_text("\n".join(OPENINGS))
+    spec = read_game(f"loa:openings={path}")
+    path.unlink()
+    game = make_game(spec)
+    dealt = [" ".join(game.numbered_deal(n, Random(0), 2)["opening"]) for n in range(6)]
+    assert dealt == OPENINGS * 2
+    assert public_spec(spec, game).options == {}
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "# Mine\r\n\r\n 1. B1-B3  H2-F2 # sharp\r\nC1:A3\r\n1.d8d6, a4–c4; 2.e1-e3\r\n".encode(),
+        "\n".join(OPENINGS).encode("utf-16"),
+        "\n".join(json.dumps({"set": 0, "actions": o.split()}) for o in OPENINGS).encode(),
+    ],
+)
+def test_files_as_people_write_them(content, path):
+    path.write_bytes(content)
+    assert read_games(path, may_end=False) == OPENINGS
+
+
+WIN = "d1-b3 h5-g4 b1-b4 g4xg1 b4-e7 a3xc1 b3-e6 h3xf1 e1-e5"
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("b1-b3 z9", "move 2, 'z9', cannot be read"),
+        ("b1-b4", "move 1, 'b1-b4', is not a legal move for Black. From b1: .*b1-b3"),
+        ("b1-b3 b8-b6", "move 2, 'b8-b6', is not a legal move for White"),
+        ("c1-a3", "move 1, .* From c1: .*c1xa3"),
+        ("pass", "move 1, 'pass', is not a legal"),
+        ("1.", "there is no move"),
+        ('{"actions": 3}', "cannot read this as an exported game"),
+        (WIN, "the game is over after e1-e5"),
+        (WIN + " a2-b2", "move 10, 'a2-b2', comes after the end"),
+    ],
+)
+def test_a_bad_opening_is_refused_with_its_line(line, message, path):
+    path.write_text(f"# Openings\nb1-b3\n\n{line}\n")
+    with pytest.raises(ArenaError, match=f"openings.txt, line 4: {message}"):
+        read_game(f"loa:openings={path}")
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"openings": "/no/such/file"}, "cannot use openings"),
+        ({"openings": ["b1-b3", "b1-b4"]}, "opening 2: move 1"),
+        ({"openings": ["b1-b3"], "random_moves": 2}, "not both"),
+        ({"random_moves": 21}, "from 0 to 20"),
+        ({"max_moves": 0}, "at least 1"),
+    ],
+)
+def test_bad_options_from_a_client_are_refused(options, message):
+    with pytest.raises(ArenaError, match=message):
+        make_game(GameSpec("loa", options))
+
+
+WORDS = st.sampled_from([*WIN.split(), "pass", "1.", "#", "\n", "{", '{"actions":[]}'])
+
+
+@settings(derandomize=True, deadline=None, database=None)
+@given(st.binary() | st.lists(WORDS | st.text(max_size=3)).map(lambda w: " ".join(w).encode()))
+def test_any_file_gives_openings_or_an_error(path, content):
+    path.write_bytes(content)
+    try:
+        openings = read_games(path, may_end=False)
+    except ArenaError as error:
+        assert str(path) in str(error)
+    else:
+        game = LinesOfAction(openings=openings)
+        assert game.start(game.deal(Random(0), 2), 2).to_act

@@ -12,7 +12,7 @@ from bots.mia.lines import BACKWARD_SHIFT, COUNT_SHIFT, MOBILITY_SHIFT, STEPS
 from bots.mia.memory import Memory
 
 MOVE_BITS = 12
-MOVE_MASK = 2**MOVE_BITS - 1
+MOVE_MASK = (1 << MOVE_BITS) - 1
 """A move is 64 × its target + its origin."""
 PASS = 0
 NO_MOVE = MOVE_MASK

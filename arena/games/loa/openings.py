@@ -9,7 +9,7 @@ from random import Random
 import msgspec
 
 from arena.files import read_lines
-from arena.games.loa.rules import COLOURS, PASS, Bitboard, squares
+from arena.games.loa.rules import COLOURS, PASS, Bitboard, Position, squares
 from arena.games.loa.state import Board
 from protocol.errors import ArenaError, printable
 
@@ -17,8 +17,9 @@ MOVE = re.compile(r"([a-h][1-8])([-x]?)([a-h][1-8])")
 MOVE_NUMBER = re.compile(r"(?<!\w)\d+\.+")
 SEPARATOR = re.compile(r'[\s,;"]+')
 SIGNS = str.maketrans("–−×:", "--xx")
-MAX_IMBALANCE = 0.15
-"""How far the sides' spreads may differ after a random opening, in king moves a piece."""
+TEMPO = 0.1
+"""What having the move is worth in spread: about half of what one good move gains."""
+MAX_LEAD = 0.15
 
 
 class Exported(msgspec.Struct):
@@ -34,9 +35,13 @@ def random_opening(rng: Random, length: int) -> list[str]:
         while board.to_act and len(board.actions) < length:
             moves = board.position.moves()
             board.push(rng.choice([move for move in moves if "x" not in move] or moves))
-        black, white, _ = board.position
-        if board.to_act and abs(spread(black) - spread(white)) <= MAX_IMBALANCE:
+        if board.to_act and abs(lead(board.position)) <= MAX_LEAD:
             return board.actions
+
+
+def lead(position: Position) -> float:
+    """Return how much more gathered the side to move is than the other, its move included."""
+    return spread(position[1 - position.turn]) - spread(position[position.turn]) + TEMPO
 
 
 def spread(pieces: Bitboard) -> float:

@@ -50,4 +50,6 @@ def make_game(spec: GameSpec) -> Game:
 
 def public_spec(spec: GameSpec, game: Game) -> GameSpec:
     """Return the spec as bots and spectators get it."""
-    return GameSpec(spec.name, {k: v for k, v in spec.options.items() if k not in game.deal_options})
+    return GameSpec(
+        spec.name, {k: v for k, v in spec.options.items() if k not in game.deal_options}
+    )

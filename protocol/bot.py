@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 from protocol.params import Param
 from protocol.turns import Event, Turn
@@ -27,8 +28,11 @@ class Bot(ABC):
     def act(self, turn: Turn) -> str | Mapping[str, float]:
         """Return one of ``turn.legal``, or probabilities to draw one with ``turn.rng``."""
 
-    def prepare(self, game: str) -> None:  # noqa: B027
-        """Get ready for a game, off the clock. Called before connecting, if the game is known."""
+    def prepare(self, game: str, options: dict[str, Any]) -> None:  # noqa: B027
+        """Get ready for a game off the clock, or refuse it with ArenaError.
+
+        This is called before connecting, if the game is known by then.
+        """
 
     def observe(self, event: Event) -> None:  # noqa: B027
         """Override this to be told, in order, of every start, move and result."""

@@ -3,8 +3,8 @@
 import asyncio
 import itertools
 import os
-from collections.abc import AsyncIterator, Callable, Iterator, Sequence
-from contextlib import asynccontextmanager, contextmanager, suppress
+from collections.abc import AsyncGenerator, AsyncIterator, Callable, Iterator, Sequence
+from contextlib import aclosing, asynccontextmanager, contextmanager, suppress
 from typing import Any, Literal, TypeVar
 
 import msgspec
@@ -15,12 +15,21 @@ from websockets.exceptions import ConnectionClosed
 from protocol import messages as m
 from protocol.errors import ArenaError
 from protocol.records import BotInfo, GameSpec, Json, MatchSpec, Run, SetRecord, SetScore, Status
-from protocol.transport import GREETING_TIMEOUT, Disconnected, client_settings, reaching, welcomed
+from protocol.transport import (
+    GREETING_TIMEOUT,
+    Disconnected,
+    client_settings,
+    encode,
+    reaching,
+    welcomed,
+)
 from protocol.turns import Answer, Turn
 
 REPLY_TIMEOUT = 60.0
 CANCEL_TIMEOUT = 1.0
 R = TypeVar("R", bound=m.Tagged)
+Progress = Callable[[Run, Sequence[SetScore]], None]
+Delegate = Callable[[MatchSpec, int], AsyncGenerator[list[SetRecord], None]]
 Inbox = asyncio.Queue[m.Reply | None]
 
 
@@ -43,7 +52,7 @@ async def connect(
         socket = await open_socket(url, **client_settings(url))
     try:
         with reaching(url):
-            await socket.send(msgspec.json.encode(hello), text=True)
+            await socket.send(encode(hello), text=True)
             welcomed(await asyncio.wait_for(socket.recv(), GREETING_TIMEOUT))
         client = Client(url, socket)
         reader = asyncio.create_task(client._read())
@@ -109,12 +118,16 @@ class Client:
         parent: int | None = None,
         recipe: Json | None = None,
         resume: int | None = None,
-        progress: Callable[[Run, Sequence[SetScore]], None] | None = None,
+        progress: Progress | None = None,
+        delegate: Delegate | None = None,
     ) -> m.Detail:
         """Play a match to its end, or raise MatchFailed. Cancelling the task stops the match.
 
         ``progress`` gets the run as it starts, with each batch of sets, and as it ends.
+        A ``delegate`` has the sets played elsewhere: it is given the match with its seed and the
+        number of the first set missing, and yields whole sets in any order.
         """
+        feeder = None
         report = progress or (lambda run, sets: None)
         with self._inbox() as (ref, inbox):
 
@@ -127,15 +140,25 @@ class Client:
                 return reply.run
 
             try:
-                await self._send(m.Schedule(ref, match, keep, parent, recipe or {}, resume))
+                delegated = delegate is not None
+                await self._send(
+                    m.Schedule(ref, match, keep, parent, recipe or {}, resume, delegated)
+                )
                 detail = self._expect(m.Detail, await self._next(inbox, REPLY_TIMEOUT))
+                assert detail.match is not None
+                detail.match.trials = match.trials  # The arena does not send them back.
                 report(detail.run, ())
+                if delegate:
+                    feeder = asyncio.create_task(self._submit(ref, delegate, detail))
                 detail.run = await follow()
             except asyncio.CancelledError:
                 with suppress(ArenaError, TimeoutError):
                     await self._send(m.Cancel(ref))
                     await asyncio.wait_for(follow(), CANCEL_TIMEOUT)
                 raise
+            finally:
+                if feeder:
+                    feeder.cancel()
         if detail.run.status == "failed":
             raise MatchFailed(detail.run, match)
         if detail.run.status == "stopped":
@@ -153,6 +176,10 @@ class Client:
     async def invite(self, name: str) -> m.Invited:
         """Reserve a name, and get the token with which bots may take it."""
         return await self._ask(m.Invited, m.Invite, name)
+
+    async def dismiss(self, invitation: m.Invited) -> None:
+        """Give up an invitation, so that no match waits for its bot to return."""
+        await self._send(m.Dismiss(next(self._refs), invitation.token))
 
     async def probe(self, bot: str, turns: list[Turn], *, timeout: float = 300.0) -> list[Answer]:
         """Return a bot's answers to turns outside any game, each under the given watchdog."""
@@ -183,6 +210,17 @@ class Client:
     ) -> Run:
         """Store and publish a run's progress. Any status but ``running`` closes the run."""
         return (await self._ask(m.Detail, m.SaveRun, run, summary, step, state, status, error)).run
+
+    async def _submit(self, ref: int, delegate: Delegate, detail: m.Detail) -> None:
+        assert detail.match is not None
+        with suppress(Disconnected):
+            try:
+                async with aclosing(delegate(detail.match, detail.first_missing)) as chunks:
+                    async for sets in chunks:
+                        await self._send(m.Submit(ref, sets))
+            except Exception as error:
+                culprit = error.run.culprit if isinstance(error, MatchFailed) else None
+                await self._send(m.Submit(ref, [], str(error) or repr(error), culprit))
 
     async def _ask(
         self,
@@ -219,9 +257,11 @@ class Client:
         raise Disconnected(self._loss)
 
     async def _send(self, request: m.Request) -> None:
-        frame = msgspec.json.encode(request)
+        frame = encode(request)
         if len(frame) > m.MAX_FRAME:
-            raise ArenaError(f"a request of {len(frame):,} bytes is over the {m.MAX_FRAME:,} limit.")
+            raise ArenaError(
+                f"a request of {len(frame):,} bytes is over the {m.MAX_FRAME:,} limit."
+            )
         try:
             await self._socket.send(frame, text=True)
         except ConnectionClosed:

@@ -145,7 +145,18 @@ class Schedule(Tagged):
     recipe: Json = {}
     """Whatever the scheduler needs to resume it. The arena only stores this."""
     resume: Count | None = None
-    """The stored match to go on with. Scores start again from its first set."""
+    """The stored match to go on with. Its scores start after the sets already in order."""
+    delegated: bool = False
+    """Whether the scheduler has the sets played elsewhere, and submits them."""
+
+
+class Submit(Tagged):
+    """Hand in sets of the delegated match with this ref. Repeats are ignored. No reply."""
+
+    sets: list[SetRecord]
+    error: str | None = None
+    """Fails the match."""
+    culprit: int | None = None
 
 
 class Cancel(Tagged):
@@ -156,6 +167,12 @@ class Invite(Tagged):
     """Reserve a free name for a bot that the scheduler will start. Reply: invited."""
 
     name: Annotated[str, Meta(max_length=200)]
+
+
+class Dismiss(Tagged):
+    """Give up an invitation. Matches stop waiting for the bot to return. No reply."""
+
+    token: str
 
 
 class Probe(Tagged):
@@ -222,6 +239,8 @@ class Detail(Tagged):
     """With the seed filled in."""
     recipe: Json | None = None
     state: Json | None = None
+    first_missing: int = 0
+    """The number of the first set that a resumed match still lacks."""
 
 
 class Sets(Tagged):
@@ -264,5 +283,5 @@ class Probed(Tagged):
 
 ToBot = Welcome | Error | Turns | Events
 Query = Watch | ListBots | ListRuns | GetRun | GetSets | GetSteps
-Request = Query | Schedule | Cancel | Invite | Probe | OpenRun | SaveRun
+Request = Query | Schedule | Submit | Cancel | Invite | Dismiss | Probe | OpenRun | SaveRun
 Reply = Error | Feed | Bots | Runs | Detail | Sets | Steps | Scores | Ended | Invited | Probed

@@ -191,6 +191,7 @@ class BotInfo(Struct, omit_defaults=True):
     """How many connections serve it."""
     params: dict[str, Param] = {}
     games: list[str] = []
+    events: bool = False
 
 
 class Glimpse(Struct, omit_defaults=True):

@@ -1,4 +1,4 @@
-"""What all clients share: connection settings, and the greeting's outcome."""
+"""What all clients share: connection settings, encoding, and the greeting's outcome."""
 
 import ipaddress
 import logging
@@ -22,6 +22,14 @@ QUIET.setLevel(logging.CRITICAL)
 
 class Disconnected(ArenaError):
     """The arena cannot be reached, or has gone away. Trying again may work."""
+
+
+def _plain(value: Any) -> Any:
+    """Encode numpy's numbers and arrays as JSON's, and anything else as text."""
+    return value.tolist() if hasattr(value, "tolist") else str(value)
+
+
+encode = msgspec.json.Encoder(enc_hook=_plain).encode
 
 
 def is_loopback(host: str) -> bool:

@@ -85,6 +85,10 @@ class Game(ABC):
         """Draw all the luck of one game."""
         return {}
 
+    def numbered_deal(self, number: int, rng: Random, players: int) -> Deal:
+        """Return a match's deal of this number. Override it to go through a list in order."""
+        return self.deal(rng, players)
+
     @abstractmethod
     def start(self, deal: Deal, players: int) -> State:
         """Begin a game. The deal is shared with other legs, and must not be changed."""
@@ -110,7 +114,9 @@ def replay(game: Game, record: GameRecord) -> Iterator[State]:
         else:
             actions = record.actions[at : at + len(state.to_act)]
             if not actions or len(actions) < len(state.to_act):
-                raise IllegalAction(f"action {at + 1} does not fit: the game or its record is over.")
+                raise IllegalAction(
+                    f"action {at + 1} does not fit: the game or its record is over."
+                )
             for seat, action in zip(state.to_act, actions):
                 if action not in state.legal(seat):
                     raise IllegalAction(f"action {at + 1}, {action!r}, is not legal.")

@@ -36,7 +36,10 @@ class Poker(Game):
     def deal(self, rng: Random, players: int) -> Deal:
         size, dealt = self.hole_size, self.hole_size * players
         cards = rng.sample(self.deck, dealt + self.board_sizes[-1])
-        return {"hole": [cards[i : i + size] for i in range(0, dealt, size)], "board": cards[dealt:]}
+        return {
+            "hole": [cards[i : i + size] for i in range(0, dealt, size)],
+            "board": cards[dealt:],
+        }
 
     def start(self, deal: Deal, players: int) -> "Hand":
         return Hand(self, deal, players)
@@ -97,7 +100,7 @@ class Hand(Betting, State):
         return self.choices()
 
     def view(self, seat: int) -> View:
-        view = {
+        view: View = {
             "hole": self.holes[seat],
             "board": self.board[: self.game.board_sizes[self.round]],
             "betting": self.text,

@@ -78,7 +78,9 @@ def build_table(hole_size: int) -> Table:
     if hole_size == OMAHA:
         suited = {part: completed(part, True) for part in combinations(range(13), 3)}
         for ranks in (each for size in (3, 4, 5) for each in combinations(range(13), size)):
-            table[FLUSH + _mask(ranks)] = np.max([suited[p] for p in combinations(ranks, 3)], axis=0)
+            table[FLUSH + _mask(ranks)] = np.max(
+                [suited[p] for p in combinations(ranks, 3)], axis=0
+            )
         table[LOW:] = [[_best_low(board, pair) for pair in PAIRS] for board in range(2**8)]
     else:
         for ranks in (each for size in (5, 6, 7) for each in combinations(range(13), size)):

@@ -38,7 +38,9 @@ class FullDeck(Poker):
         self, holes: Sequence[Cards], board: Cards, dead: Cards, seed: int
     ) -> list[float]:
         gone = card_set([*board, *dead, *(card for hole in holes for card in hole)])
-        return self._showdown.prospects(tuple(map(pack, holes)), pack(board), len(board), gone, seed)
+        return self._showdown.prospects(
+            tuple(map(pack, holes)), pack(board), len(board), gone, seed
+        )
 
 
 class Omaha8(FullDeck):

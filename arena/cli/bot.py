@@ -1,0 +1,43 @@
+"""``arena bot``."""
+
+import os
+import secrets
+
+import click
+
+from arena import plugins
+from arena.cli.running import run
+from arena.launch.spec import parse_bot
+from protocol.errors import ArenaError
+
+
+@click.command()
+@click.argument("text", metavar="BOT")
+@click.option("--arena", "url", metavar="URL", required=True, help="The arena to play at.")
+@click.option("--name", help="What matches call it, as remote:NAME.  [default: the bot's name]")
+@click.option("--game", help="Get ready for this game before connecting.")
+@click.option(
+    "--workers",
+    type=click.IntRange(1, 1000),
+    default=1,
+    metavar="N",
+    help="Processes.  [default: 1]",
+)
+def bot(text: str, url: str, name: str | None, game: str | None, workers: int) -> None:
+    """Connect a bot to a running arena, and keep it there until Ctrl-C.
+
+    If the arena asks for a token, set ARENA_TOKEN.
+    """
+    from arena.launch.resident import reside
+    from protocol.transport import client_settings
+
+    spec = parse_bot(text)
+    client_settings(url)
+    rules = plugins.read_game(game) if game else None
+    if spec.kind == "remote":
+        raise ArenaError(f"{text} names a bot that is already connected.")
+    if spec.kind == "exec" and (spec.options or name):
+        raise ArenaError("an exec: bot states its own name and defaults. Set values in the match.")
+    # At an open arena, any shared token lets the workers play under one name.
+    token = os.environ.get("ARENA_TOKEN") or secrets.token_hex(16)
+    run(reside(spec, url, name or spec.short_name, token, rules, workers))

@@ -1,0 +1,53 @@
+"""``arena export``."""
+
+import sys
+from contextlib import ExitStack
+from pathlib import Path
+from typing import TextIO
+
+import click
+
+from arena.cli import flags
+from arena.cli.running import run
+from arena.cli.venue import Venue
+from arena.files import replacing
+from arena.formats.writers import WRITERS
+from protocol.errors import ArenaError
+
+
+@click.command()
+@click.argument("run_id", metavar="ID")
+@click.option(
+    "--format",
+    "kind",
+    type=click.Choice(list(WRITERS), case_sensitive=False),
+    default="jsonl",
+    show_default=True,
+)
+@click.option(
+    "--out",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="Write here, and not to standard output.",
+)
+@flags.venue("arena", "db")
+def export(run_id: str, kind: str, out: Path | None, venue: Venue) -> None:
+    """Write out a match's games. ID may be 'last'."""
+
+    async def write(file: TextIO) -> None:
+        async with venue.open(existing=True) as client:
+            stored = (await client.run(flags.run_id(run_id))).run
+            if stored.kind != "match":
+                parts = sorted(part.id for part in await client.runs(parent=stored.id, limit=10**5))
+                hint = f" Its matches are from {parts[0]} to {parts[-1]}." if parts else ""
+                raise ArenaError(f"run {stored.id} is not a match, so it has no games.{hint}")
+            writer = WRITERS[kind](stored, file)
+            async for record in client.sets(stored.id):
+                writer.write(record)
+            writer.finish()
+
+    with ExitStack() as stack:
+        file = sys.stdout
+        if out:
+            scratch = stack.enter_context(replacing(out))
+            file = stack.enter_context(scratch.open("w", encoding="utf-8", newline=""))
+        run(write(file))

@@ -1,0 +1,63 @@
+"""The ``arena`` command, which finds its subcommands through entry points."""
+
+import io
+import os
+import sys
+from typing import Any
+
+import click
+
+from arena import plugins
+from protocol.errors import ArenaError, suggest
+
+INTERRUPTED = 130
+
+
+class Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(plugins.installed("command"))
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in plugins.installed("command"):
+            hint = suggest(cmd_name, plugins.installed("command"))
+            raise click.UsageError(f"there is no command {cmd_name!r}. {hint}", ctx)
+        try:
+            command: click.Command = plugins.load("command", cmd_name)
+        except ArenaError as error:  # A broken plug-in must not take the other commands with it.
+            return _broken(cmd_name, error)
+        return command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            result = super().invoke(ctx)
+            sys.stdout.flush()
+            return result
+        except ArenaError as error:
+            raise click.ClickException(str(error)) from None
+        except KeyboardInterrupt:
+            ctx.exit(INTERRUPTED)
+        except BrokenPipeError:
+            raise  # click ends quietly, as `arena export ... | head` expects.
+        except OSError as error:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            raise click.ClickException(str(error)) from None
+
+
+def _broken(name: str, error: ArenaError) -> click.Command:
+    def fail() -> None:
+        raise error
+
+    anything = {"ignore_unknown_options": True, "allow_extra_args": True}
+    return click.Command(name, anything, fail, help="Cannot be loaded.")
+
+
+@click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="duplicate-arena", prog_name="arena")
+def main() -> None:
+    """Find out which bot is stronger, and tune it, in few games.
+
+    \b
+    Try:  arena match omaha8 mcraise caller
+    """
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")

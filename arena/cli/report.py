@@ -1,0 +1,112 @@
+"""A match's result, for people and as JSON."""
+
+import click
+import msgspec
+
+from arena.cli.output import decimals, print_json, print_table
+from arena.stats.moments import margin
+from protocol.errors import printable
+from protocol.messages import Detail
+from protocol.records import MatchSummary, Run, Standing
+
+
+def summary_of(run: Run) -> MatchSummary:
+    return msgspec.convert(run.summary, MatchSummary)
+
+
+def headline(run: Run) -> str:
+    """Return the first bot's result in a few words."""
+    summary = summary_of(run)
+    if run.status == "failed" or not summary.sets:
+        return f"{summary.games:,} games"
+    bot = summary.bots[0]
+    mean, stderr = bot.mean, bot.stderr
+    if bot.adjusted_mean is not None:
+        mean, stderr = bot.adjusted_mean, bot.adjusted_stderr
+    half = None if stderr is None else margin(stderr, summary.sets)
+    spread = "" if half is None else f" ± {half:.{decimals(half)}f}"
+    return f"{mean:+.{decimals(half)}f}{spread} {summary.unit}"
+
+
+def report(detail: Detail, as_json: bool) -> None:
+    run, summary = detail.run, summary_of(detail.run)
+    seed = detail.match.seed if detail.match else None
+    if as_json:
+        print_json(_document(detail, seed))
+        return
+    click.echo(
+        f"Match {run.id}: {summary.game}, {summary.games:,} games in {summary.sets:,} sets "
+        f"({summary.pairing} pairing), {summary.seconds:.1f} s"
+        + ("" if seed is None else f", seed {printable(seed)}")
+    )
+    if run.status == "failed":
+        click.echo(f"It failed, so there is no result: {printable(run.error or '', 600)}")
+        return
+    if summary.sets:
+        click.echo()
+        _print_standings(summary)
+        click.echo()
+    for line in [summary.verdict, *_notes(run, summary)]:
+        click.echo(printable(line, 1000))
+
+
+def _document(detail: Detail, seed: str | None) -> dict[str, object]:
+    run = detail.run
+    document = {"id": run.id, **run.summary, "seed": seed, "status": run.status}
+    if detail.match and detail.match.luck_adjust:
+        blank = {"adjusted_mean": None, "adjusted_stderr": None}
+        document["bots"] = [bot | blank | bot for bot in run.summary["bots"]]
+    return document if run.error is None else document | {"error": run.error}
+
+
+def _print_standings(summary: MatchSummary) -> None:
+    def cells(mean: float, stderr: float | None) -> list[str]:
+        if stderr is None:
+            return [f"{mean:+.3f}", "-", "-"]
+        half = margin(stderr, summary.sets)
+        places = decimals(half)
+        interval = f"{mean - half:+.{places}f} to {mean + half:+.{places}f}"
+        return [f"{mean:+.{places}f}", f"{stderr:.{places}f}", interval]
+
+    rows = []
+    for bot in summary.bots:
+        rows.append([bot.name, *cells(bot.mean, bot.stderr), str(bot.forfeits)])
+        if bot.adjusted_mean is not None:
+            rows.append(["  luck-adjusted", *cells(bot.adjusted_mean, bot.adjusted_stderr), ""])
+    print_table(
+        ["bot", summary.unit, "std. error", "95% interval", "forfeits"], rows, align="lrrrr"
+    )
+
+
+def _notes(run: Run, summary: MatchSummary) -> list[str]:
+    notes = []
+    first = summary.bots[0]
+    cuts = []
+    if first.variance_cut is not None and summary.games > summary.sets:
+        cuts.append(f"Pairing {_change(first.variance_cut)}")
+    if first.adjusted_variance_cut is not None:
+        cuts.append(f"With luck adjustment it {_change(first.adjusted_variance_cut)}")
+    if cuts:
+        notes.append(". ".join(cuts) + ".")
+    notes += [_forfeits(bot) for bot in summary.bots if bot.forfeits]
+    if not summary.isolated:
+        notes.append("Legs were not isolated: a bot could remember cards. --isolate prevents that.")
+    if run.status == "stopped":
+        notes.append(f"Stopped early. `arena resume {run.id}` plays the rest.")
+    elif run.status == "running":
+        notes.append(f"Still running: {summary.sets:,} of {summary.planned_sets:,} sets so far.")
+    return notes
+
+
+def _change(cut: float) -> str:
+    if cut < 1.05:
+        return "did not cut the variance"
+    return f"cut the variance {cut:,.{1 if cut < 100 else 0}f} times"
+
+
+def _forfeits(bot: Standing) -> str:
+    reasons = ", ".join(f"{count:,} {reason}" for reason, count in bot.forfeit_reasons.items())
+    return (
+        f"{bot.name} forfeited {bot.forfeits:,} games ({reasons}), which count as lost. "
+        f"The first: {bot.first_forfeit}"
+    )

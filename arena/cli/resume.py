@@ -1,0 +1,41 @@
+"""``arena resume``."""
+
+import os
+from pathlib import Path
+
+import click
+
+from arena import plugins
+from arena.cli import flags
+from arena.cli.kinds import RunKind
+from arena.cli.output import warn
+from arena.cli.running import run
+from arena.cli.venue import Venue
+from protocol.errors import ArenaError
+
+
+@click.command()
+@click.argument("run_id", metavar="ID")
+@flags.venue()
+@flags.as_json
+def resume(run_id: str, venue: Venue, as_json: bool) -> None:
+    """Finish an interrupted match, tuning run or tournament. ID may be 'last'."""
+
+    async def finish() -> None:
+        async with venue.open(existing=True) as client:
+            detail = await client.run(flags.run_id(run_id))
+            stored = detail.run
+            kind: RunKind = plugins.load("run", stored.kind)
+            if stored.parent is not None:
+                raise ArenaError(f"run {stored.id} is part of run {stored.parent}. Resume that.")
+            if stored.status == "running" or detail.recipe is None:
+                raise ArenaError(f"run {stored.id} is still running.")
+            if stored.status == "finished" and not kind.grows:
+                warn(f"Run {stored.id} is already finished.")
+                kind.report(detail, as_json)
+                return
+            if Path(folder := detail.recipe.get("cwd", ".")).is_dir():
+                os.chdir(folder)
+            await kind.resume(venue, client, detail, as_json)
+
+    run(finish())

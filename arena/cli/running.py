@@ -1,0 +1,57 @@
+"""Running a command's coroutine so that Ctrl-C stops it soon, and cleanly if it can."""
+
+import gc
+import os
+import signal
+import sys
+import threading
+from collections.abc import Coroutine
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+STOP_SECONDS = 1.6
+"""After this the process exits regardless. The store is safe, and the reaper ends the bots."""
+SIGNALS = [
+    getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)
+]
+
+
+def run(main: Coroutine[Any, Any, T]) -> T:
+    """Run a coroutine. A signal cancels it, and then KeyboardInterrupt is raised here."""
+    import asyncio
+
+    try:
+        from uvloop import new_event_loop
+    except ImportError:
+        from asyncio import new_event_loop  # type: ignore[assignment]
+
+    # Refereeing makes millions of small objects and hardly any cycles.
+    gc.set_threshold(100_000, 20, 20)
+    deadline = threading.Timer(STOP_SECONDS, _exit_now)
+    deadline.daemon = True
+    with asyncio.Runner(loop_factory=new_event_loop) as runner:
+        loop = runner.get_loop()
+        task = loop.create_task(main)
+
+        def interrupt(number: int, frame: object) -> None:
+            if deadline.ident is None:
+                deadline.start()
+                loop.call_soon_threadsafe(task.cancel)
+
+        # nohup ignores SIGHUP, and means it.
+        wanted = [n for n in SIGNALS if n == signal.SIGINT or signal.getsignal(n) != signal.SIG_IGN]
+        previous = {number: signal.signal(number, interrupt) for number in wanted}
+        try:
+            return loop.run_until_complete(task)
+        except asyncio.CancelledError:
+            raise KeyboardInterrupt from None
+        finally:
+            for number, handler in previous.items():
+                signal.signal(number, handler)
+
+
+def _exit_now() -> None:
+    try:
+        sys.stdout.flush()
+    finally:
+        os._exit(130)

@@ -1,0 +1,95 @@
+"""``arena serve`` and ``arena token``."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, get_args
+
+import click
+
+from arena.cli import flags
+from arena.cli.output import warn
+from arena.cli.running import run
+from arena.cli.venue import Venue
+from protocol.errors import ArenaError
+from protocol.messages import Role
+
+if TYPE_CHECKING:
+    import ssl
+
+FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
+
+
+@click.command()
+@click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on.")
+@click.option(
+    "--port",
+    type=click.IntRange(0, 65535),
+    default=8765,
+    metavar="P",
+    help="0 takes any free port.  [default: 8765]",
+)
+@click.option("--tokens", type=FILE, help="Admit only the tokens here. Needed off loopback.")
+@click.option("--cert", type=FILE, help="Use TLS, with this PEM certificate chain.")
+@click.option("--key", type=FILE, help="Its private key, if that is in another file.")
+@click.option("--origin", "origins", multiple=True, metavar="URL", help="Admit this site's pages.")
+@flags.venue("db", "mqtt")
+def serve(
+    host: str,
+    port: int,
+    tokens: Path | None,
+    cert: Path | None,
+    key: Path | None,
+    origins: tuple[str, ...],
+    venue: Venue,
+) -> None:
+    """Run an arena until Ctrl-C, for bots, schedulers and spectators to connect to."""
+    import asyncio
+
+    from arena.host.server import hosting
+    from protocol.transport import is_loopback
+
+    tls = _tls(cert, key)
+
+    async def host_arena() -> None:
+        db = venue.store_path
+        async with hosting(
+            db, host=host, port=port, tokens=tokens, tls=tls, origins=origins
+        ) as url:
+            click.echo(f"Arena listening on {url}")
+            warn(f"Results are kept in {db}. Ctrl-C stops it.")
+            if tls is None and not is_loopback(host):
+                warn("Warning: without --cert, tokens and cards cross the network unencrypted.")
+            await asyncio.Future()
+
+    run(host_arena())
+
+
+def _tls(cert: Path | None, key: Path | None) -> "ssl.SSLContext | None":
+    import ssl
+
+    if cert is None:
+        if key:
+            raise ArenaError("--key needs --cert.")
+        return None
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    try:
+        context.load_cert_chain(cert, key)
+    except OSError as error:
+        raise ArenaError(
+            f"cannot use {cert} for TLS: it must be a PEM certificate chain that matches the "
+            f"private key in {key or 'the same file, or in --key'} ({error.strerror})."
+        ) from None
+    return context
+
+
+@click.command()
+@click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
+@click.argument("role", type=click.Choice(get_args(Role), case_sensitive=False))
+@click.argument("name")
+def token(file: Path, role: Role, name: str) -> None:
+    """Print a new token for `serve --tokens FILE`, which keeps only its hash.
+
+    A bot's token plays under NAME and no other. Its holder sets ARENA_TOKEN to it.
+    """
+    from arena.host.access import issue_token
+
+    click.echo(issue_token(file, role, name))

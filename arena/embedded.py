@@ -1,0 +1,22 @@
+"""Getting a client of an arena: a running one, or one started here for the purpose."""
+
+from collections.abc import AsyncIterator
+from contextlib import AsyncExitStack, asynccontextmanager
+from pathlib import Path
+
+from protocol.client import Client, connect
+
+
+@asynccontextmanager
+async def open_arena(url: str | None = None, db: Path | None = None) -> AsyncIterator[Client]:
+    """Connect as a scheduler to the arena at the URL, or else to a new one on a loopback port.
+
+    The new one keeps its store at ``db``, or only in memory if there is none.
+    """
+    async with AsyncExitStack() as stack:
+        if url is None:
+            from arena.host.server import hosting
+            from arena.store import MEMORY
+
+            url = await stack.enter_async_context(hosting(db or MEMORY))
+        yield await stack.enter_async_context(connect(url))

@@ -1,0 +1,1 @@
+"""Games as files: what ``export`` writes and ``replay`` reads."""

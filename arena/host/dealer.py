@@ -1,0 +1,217 @@
+"""Turning a match's plan into games: dealing, seating the bots, and gathering whole sets."""
+
+import asyncio
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from random import Random
+from typing import TYPE_CHECKING
+
+from arena.games.base import Deal
+from arena.host.lineup import Lineup
+from arena.host.referee import Chair, Table
+from arena.host.roster import Pool
+from arena.host.worker import Worker
+from arena.pairing import Leg, Seeds, legs, pass_hands
+from protocol.params import Params
+from protocol.records import Forfeit, GameRecord, SetRecord
+from protocol.transport import encode
+
+if TYPE_CHECKING:
+    from arena.host.match import Match
+
+STREAK_LIMITS = {"illegal": 50, "error": 50, "crash": 5, "late": 3}
+"""Forfeited games in a row that end a match, by the last one's reason. Slow faults get fewer."""
+LATE_ON_A_CLOCK = 20
+BULKY_OPTIONS = 2**14
+"""Every turn holds the game's options. Beyond this many bytes of them, turns go singly."""
+
+
+@dataclass(slots=True)
+class OpenSet:
+    """A set with games still to finish."""
+
+    number: int
+    deal_number: int
+    deal: Deal
+    params: list[Params]
+    seeds: list[int]
+    legs: list[Leg]
+    games: list[GameRecord] = field(default_factory=list)
+    finished: int = 0
+
+
+class Dealer:
+    """Starts the games of one match as its bots have room, and hands in the sets."""
+
+    def __init__(self, match: "Match", lineup: Lineup, wake: Callable[[], None]) -> None:
+        spec = match.spec
+        assert spec.seed is not None and match.run.game is not None
+        self.game, self.limits = match.game, match.limits
+        self.name, self.options = spec.game.name, match.run.game.options or None
+        self.clock, self.timeout = spec.clock, spec.timeout
+        self.bulky = len(encode(self.options)) > BULKY_OPTIONS
+        self.playing = True
+        self.tables: dict[int, Table] = {}
+        self._match, self._lineup, self._wake = match, lineup, wake
+        self._seeds = Seeds(spec.seed)
+        self._players = range(len(spec.bots))
+        self._legs = [legs(self.game, spec.pairing, len(spec.bots), n) for n in self._players]
+        self._plan = (each for each in lineup.plan(match.next_number) if not match.has(each[0]))
+        self._set: OpenSet | None = None
+        self._warm: dict[Pool, Worker] = {}
+        """Who last had the present deal, and so may have its samples cached."""
+        self._streaks = [0] * len(spec.bots)
+        self._answered: set[int] = set()
+        self._last_forfeit: dict[int, Forfeit] = {}
+        for pool in lineup.entrant_of:
+            pool.on_gone.add(self._bot_gone)
+
+    def start_game(self) -> bool:
+        """Start the next game, if there is one and its bots have room."""
+        try:
+            if not self.playing or not (current := self._current_set()):
+                return False
+            index = len(current.games)
+            pools = self._lineup.pools[index]
+            if not (workers := self._find_workers(pools)):
+                return False
+            leg = current.legs[index]
+            table = Table(self, current, leg.seats, pass_hands(current.deal, leg))
+            seeds = current.seeds or self._bot_seeds(f"set {current.number} leg {index}")
+            table.chairs = [
+                Chair(table, seat, pools[e], workers[e], current.params[e], seeds[leg.hands[seat]])
+                for seat, e in enumerate(leg.seats)
+            ]
+            current.games.append(table.record)
+            self.tables[table.id] = table
+            table.begin()
+        except Exception as error:
+            self.rules_failed(error)
+        return True
+
+    def finish(self, table: Table) -> None:
+        """Take a finished game."""
+        record, open_set = table.record, table.set
+        if self._match.spec.luck_adjust:
+            rng = Random(self._seeds.secret(f"luck {open_set.deal_number}"))
+            luck = self.game.luck(table.state, rng)
+            record.adjusted = [paid - lucky for paid, lucky in zip(record.payoffs, luck)]
+        del self.tables[table.id]
+        chairs, table.chairs = table.chairs, []
+        for chair in chairs:
+            chair.count(-1)
+        if record.forfeits or any(self._streaks) or len(self._answered) < len(chairs):
+            self._judge_conduct(record, chairs)
+        open_set.finished += 1
+        if open_set.finished == len(open_set.legs):
+            self._match.add(SetRecord(open_set.number, open_set.games))
+        self._wake()
+
+    def rules_failed(self, error: Exception) -> None:
+        self._match.fail(f"the rules of {self.name} raised {type(error).__name__}: {error}")
+
+    def check_all_played(self) -> None:
+        """Fail a match that ended before a bot's forfeits could, if it never once moved."""
+        for entrant, forfeit in self._last_forfeit.items():
+            if entrant not in self._answered:
+                self._blame(entrant, f"gave no legal answer at all. The last: {forfeit.detail}")
+
+    def close(self) -> None:
+        """Abandon the games in progress."""
+        self.playing = False
+        for table in self.tables.values():
+            for chair in table.chairs:
+                chair.count(-1)
+        self.tables.clear()
+        for pool in self._lineup.entrant_of:
+            pool.on_gone.discard(self._bot_gone)
+        self._wake()
+
+    def _current_set(self) -> OpenSet | None:
+        last = self._set
+        if last and len(last.games) < len(last.legs):
+            return last
+        if last and last.number >= self._match.stored + self.limits.sets_ahead:
+            return None
+        if (planned := next(self._plan, None)) is None:
+            return None
+        number, deal_number, params = planned
+        if last and last.deal_number == deal_number:
+            deal, seeds = last.deal, last.seeds
+        else:
+            self._warm.clear()
+            rng = Random(self._seeds.secret(f"deal {deal_number}"))
+            deal = self.game.numbered_deal(deal_number, rng, len(self._players))
+            seeds = self._bot_seeds(f"deal {deal_number}") if self._match.spec.common_seeds else []
+        ways = self._legs[deal_number % len(self._legs)]
+        self._set = OpenSet(number, deal_number, deal, params, seeds, ways)
+        return self._set
+
+    def _bot_seeds(self, occasion: str) -> list[int]:
+        return [self._seeds.shared(f"{occasion} hand {hand}") for hand in self._players]
+
+    def _find_workers(self, pools: list[Pool]) -> list[Worker] | None:
+        """Choose a connection for each entrant, or none unless all have room."""
+        chosen: list[Worker] = []
+        for pool in pools:
+            worker = self._warm.get(pool)
+            if worker is None or worker.closed or not self._has_room(worker, chosen, slack=1.25):
+                free = [each for each in pool.workers if self._has_room(each, chosen, slack=1)]
+                if not free:
+                    return None
+                worker = self._warm[pool] = min(free, key=lambda each: each.tables)
+            chosen.append(worker)
+        return chosen
+
+    def _has_room(self, worker: Worker, chosen: list[Worker], slack: float) -> bool:
+        if worker.max_tables and worker.tables + chosen.count(worker) >= worker.max_tables:
+            return False
+        if self.clock:  # One game each, so that bots do not take the cores from one another.
+            return not worker.timed_tables
+        return worker.tables < int(worker.capacity * slack)
+
+    def _judge_conduct(self, record: GameRecord, chairs: list[Chair]) -> None:
+        forfeits = {forfeit.seat: forfeit for forfeit in record.forfeits or ()}
+        for chair in chairs:
+            entrant, forfeit = record.seats[chair.seat], forfeits.get(chair.seat)
+            if chair.decisions > (forfeit is not None):
+                self._answered.add(entrant)
+            if forfeit:
+                self._last_forfeit[entrant] = forfeit
+                streak = self._streaks[entrant] = self._streaks[entrant] + 1
+                timed = self.clock and forfeit.reason == "late"
+                if streak >= (LATE_ON_A_CLOCK if timed else STREAK_LIMITS[forfeit.reason]):
+                    fault = f"forfeited {streak} games in a row. The last: {forfeit.detail}"
+                    self._blame(entrant, fault)
+            elif chair.decisions:
+                self._streaks[entrant] = 0
+
+    def _bot_gone(self, pool: Pool) -> None:
+        fault = "lost its connection, and did not come back."
+        self._blame(self._lineup.entrant_of[pool], fault)
+
+    def _blame(self, entrant: int, fault: str) -> None:
+        self._match.fail(f"{self._match.tally.names[entrant]} {fault}", entrant)
+
+
+class Floor:
+    """Shares the bots among the running matches: each in turn may start one game."""
+
+    def __init__(self) -> None:
+        self.dealers: deque[Dealer] = deque()
+        self._due = False
+
+    def wake(self) -> None:
+        """Note that there may be room for more games."""
+        if not self._due:
+            self._due = True
+            asyncio.get_running_loop().call_soon(self._fill)
+
+    def _fill(self) -> None:
+        self._due = False
+        refusals = 0
+        while refusals < len(self.dealers):
+            dealer = self.dealers[0]
+            self.dealers.rotate(-1)
+            refusals = 0 if dealer.start_game() else refusals + 1

@@ -1,0 +1,54 @@
+"""Checking a match against the connected bots, and listing what each set is to play."""
+
+from collections.abc import Iterator
+
+from arena.games.base import Game
+from arena.host.roster import Pool, Roster
+from arena.pairing import legs
+from protocol.errors import ArenaError
+from protocol.params import Params, check_params, defaults
+from protocol.records import MatchSpec
+
+
+class Lineup:
+    """The pools that play each leg of a match, and the parameters in force in each set."""
+
+    def __init__(self, spec: MatchSpec, game: Game, roster: Roster) -> None:
+        self._spec = spec
+        self.pools = [
+            [roster.pool(each.isolated[leg] if each.isolated else each.bot) for each in spec.bots]
+            for leg in range(len(legs(game, spec.pairing, len(spec.bots))))
+        ]
+        """By leg, then by entrant."""
+        self.entrant_of = {pool: e for pools in self.pools for e, pool in enumerate(pools)}
+        for pools in self.pools:
+            for entrant, pool in zip(spec.bots, pools):
+                _check_pool(entrant.label or entrant.bot, pool, spec.game.name, pools.count(pool))
+        self._params = [
+            defaults(pool.hello.params) | self._checked(e, entrant.params)
+            for e, (entrant, pool) in enumerate(zip(spec.bots, self.pools[0]))
+        ]
+        self._trials = [
+            [self._params[e] | self._checked(e, values) for e, values in enumerate(trial.params)]
+            for trial in spec.trials
+        ]
+
+    def plan(self, first: int) -> Iterator[tuple[int, int, list[Params]]]:
+        """Yield each set's number, deal number and parameters, from one set on."""
+        spec = self._spec
+        if not spec.trials:
+            return ((n, spec.first_deal + n, self._params) for n in range(first, spec.sets))
+        sets = ((d, params) for t, params in zip(spec.trials, self._trials) for d in t.deals)
+        return ((n, deal, params) for n, (deal, params) in enumerate(sets) if n >= first)
+
+    def _checked(self, entrant: int, values: Params) -> Params:
+        pool = self.pools[0][entrant]
+        return check_params(self._spec.bots[entrant].label or pool.name, pool.hello.params, values)
+
+
+def _check_pool(label: str, pool: Pool, game: str, seats: int) -> None:
+    hello = pool.hello
+    if hello.games and game not in hello.games:
+        raise ArenaError(f"{label} does not play {game}. It plays {', '.join(hello.games)}.")
+    if hello.tables and hello.tables * max(1, len(pool.workers)) < seats:
+        raise ArenaError(f"{label} plays {hello.tables} game(s) at once, so not {seats} seats.")

@@ -1,0 +1,57 @@
+"""The runs that are live at this arena, in front of the store that holds them all."""
+
+import asyncio
+from collections import deque
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from typing import ParamSpec, TypeVar
+
+from arena.store import Store
+from protocol.errors import ArenaError
+from protocol.messages import Detail
+from protocol.records import Json, MatchSpec, Run
+
+P = ParamSpec("P")
+T = TypeVar("T")
+RECENT = 20
+
+
+class Registry:
+    """All use of the store goes through one thread, so a slow disk never holds up a game."""
+
+    def __init__(self, store: Store) -> None:
+        self.store = store
+        self.live: dict[int, Run] = {}
+        self.recent: deque[Run] = deque(maxlen=RECENT)
+        self._thread = ThreadPoolExecutor(1, "store")
+
+    async def call(self, method: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> T:
+        """Run one of the store's methods."""
+        return await asyncio.wrap_future(self._thread.submit(method, *args, **kwargs))
+
+    async def begin(self, run: Run, match: MatchSpec | None, recipe: Json) -> None:
+        """Store a new run, and give it its id."""
+        run.id = await self.call(self.store.create, run, match, recipe)
+        self.live[run.id] = run
+
+    async def resume(self, run_id: int) -> Detail:
+        detail = await self.call(self.store.claim, run_id)
+        self.live[run_id] = detail.run
+        for earlier in [run for run in self.recent if run.id == run_id]:
+            self.recent.remove(earlier)
+        return detail
+
+    async def end(self, run: Run) -> None:
+        """Take a run off the live list. One that is still running has been abandoned."""
+        if run.id not in self.live:
+            return
+        if run.status == "running":
+            run.status = "stopped"
+            with suppress(ArenaError):  # It reads as stopped anyway once this process is gone.
+                await self.call(self.store.save, run)
+        self.recent.append(self.live.pop(run.id))
+
+    async def close(self) -> None:
+        await self.call(self.store.close)
+        self._thread.shutdown()

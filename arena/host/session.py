@@ -1,0 +1,204 @@
+"""Answering the requests of one scheduler or spectator."""
+
+import asyncio
+import logging
+import time
+from collections.abc import Awaitable, Callable
+
+from msgspec.structs import replace
+
+from arena.host.hub import Hub
+from arena.host.limits import check_depth
+from arena.host.match import Match
+from arena.host.probe import probe
+from arena.plugins import make_game
+from protocol import messages as m
+from protocol.errors import ArenaError
+from protocol.records import Run
+from protocol.transport import encode
+
+log = logging.getLogger("arena")
+
+
+class Session:
+    """A client's open requests, matches, runs and invitations. They all end when it goes."""
+
+    def __init__(self, hub: Hub, role: m.Role, send: Callable[[bytes], Awaitable[None]]) -> None:
+        self._hub, self._role, self._send_frame = hub, role, send
+        self._registry, self._store = hub.registry, hub.registry.store
+        self._tasks: dict[int, asyncio.Task[None]] = {}
+        self._matches: dict[int, Match | None] = {}
+        """By ref. None while a match is being set up."""
+        self._cancelled: set[int] = set()
+        self._runs: dict[int, Run] = {}
+        self._invitations: list[str] = []
+        self._waiting: set[int] = set()
+        """The refs of requests that may wait long, and are safe to drop midway."""
+
+    async def receive(self, request: m.Request) -> None:
+        """Begin to answer a request, without waiting for those before it."""
+        ref, limit = request.ref, self._hub.limits.requests
+        if self._role != "scheduler" and not isinstance(request, m.Query):
+            await self._send(m.Error("only a scheduler may ask for that.", ref))
+        elif isinstance(request, m.Cancel):
+            self._cancel(ref)
+        elif isinstance(request, m.Submit):
+            if match := self._matches.get(ref):
+                for record in request.sets:
+                    match.submit(record)
+                if request.error is not None:
+                    match.fail(request.error, request.culprit)
+        elif ref in self._tasks:
+            raise ArenaError(f"ref {ref} is already in use.")
+        elif len(self._tasks) >= limit:
+            await self._send(m.Error(f"a client may have {limit} requests open at once.", ref))
+        else:
+            if isinstance(request, m.Schedule):
+                self._matches[ref] = None
+            elif isinstance(request, m.Watch | m.Probe):
+                self._waiting.add(ref)
+            self._tasks[ref] = asyncio.create_task(self._answer(request))
+
+    async def close(self) -> None:
+        """Stop this client's matches, keeping their finished sets, and close its runs."""
+        for ref, task in self._tasks.items():
+            if ref in self._matches:
+                self._cancel(ref)
+            elif ref in self._waiting:
+                task.cancel()
+        await asyncio.gather(*self._tasks.values(), return_exceptions=True)
+        for run in self._runs.values():
+            await self._registry.end(run)
+        for token in self._invitations:
+            self._hub.roster.revoke(token)
+
+    def _cancel(self, ref: int) -> None:
+        if match := self._matches.get(ref):
+            match.stop()
+        elif ref in self._matches:
+            self._cancelled.add(ref)
+
+    async def _send(self, reply: m.Reply) -> None:
+        await self._send_frame(encode(reply))
+
+    async def _answer(self, request: m.Request) -> None:
+        reply: m.Reply | None
+        try:
+            reply = await self._handle(request)
+        except ArenaError as error:
+            reply = m.Error(str(error), request.ref)
+        except Exception as error:
+            log.exception("a request failed")
+            reply = m.Error(f"the arena failed with {type(error).__name__}: {error}", request.ref)
+        finally:
+            self._matches.pop(request.ref, None)
+            self._cancelled.discard(request.ref)
+            self._waiting.discard(request.ref)
+        try:
+            if reply:
+                await self._send(reply)
+        finally:
+            del self._tasks[request.ref]
+
+    async def _handle(self, request: m.Request) -> m.Reply | None:
+        hub, call, ref = self._hub, self._registry.call, request.ref
+        match request:
+            case m.Watch():
+                async for frame in hub.broadcast.frames(ref):
+                    await self._send_frame(frame)
+            case m.ListBots(name=name):
+                return m.Bots(ref, [bot for bot in hub.roster.bots() if name in (None, bot.name)])
+            case m.ListRuns(parent=parent, limit=limit):
+                return m.Runs(ref, await call(self._store.runs, parent, limit))
+            case m.GetRun(run=run_id):
+                detail = await call(self._store.detail, run_id)
+                detail.ref = ref
+                trusted = self._role == "scheduler" and not await self._is_anothers(detail.run)
+                return detail if trusted else m.Detail(ref, detail.run)
+            case m.GetSets(run=run_id, first=first, limit=limit):
+                await self._check_unsealed((await call(self._store.detail, run_id)).run)
+                return m.Sets(ref, await call(self._store.sets, run_id, first, limit))
+            case m.GetSteps(run=run_id, first=first):
+                return m.Steps(ref, await call(self._store.steps, run_id, first))
+            case m.Schedule():
+                self._check_open(request.parent)
+                check_depth([request.recipe, request.match.game.options])
+                await hub.play(request, self._send, lambda match: self._begun(ref, match))
+            case m.Invite(name=name):
+                if len(self._invitations) >= hub.limits.invitations:
+                    raise ArenaError(f"a client may hold {hub.limits.invitations} invitations.")
+                name, token = hub.roster.invite(name, hub.access.bot_names)
+                self._invitations.append(token)
+                return m.Invited(ref, name, token)
+            case m.Dismiss(token=token) if token in self._invitations:
+                self._invitations.remove(token)
+                hub.roster.revoke(token)
+            case m.Probe(turns=turns):
+                if len(turns) > hub.limits.probe_turns:
+                    raise ArenaError(f"a probe may hold {hub.limits.probe_turns} turns.")
+                check_depth([[turn.view, turn.options] for turn in turns])
+                return m.Probed(ref, await probe(hub.roster.pool(request.bot), request))
+            case m.OpenRun():
+                return await self._open_run(request)
+            case m.SaveRun():
+                return await self._save_run(request)
+        return None
+
+    def _begun(self, ref: int, match: Match) -> None:
+        self._matches[ref] = match
+        if ref in self._cancelled:
+            match.stop()
+
+    async def _open_run(self, request: m.OpenRun) -> m.Detail:
+        check_depth([request.recipe, request.game and request.game.options])
+        if request.kind == "match":
+            raise ArenaError("a match is begun with schedule.")
+        if len(self._runs) >= self._hub.limits.requests:
+            raise ArenaError(f"a client may have {self._hub.limits.requests} runs open at once.")
+        if request.resume is None:
+            run = Run(0, request.kind, request.title, "running", time.time(), {}, request.game)
+            await self._registry.begin(run, None, request.recipe)
+            detail = m.Detail(request.ref, run, recipe=request.recipe)
+        else:
+            stored = (await self._registry.call(self._store.detail, request.resume)).run
+            if stored.kind != request.kind:
+                raise ArenaError(f"run {stored.id} is a {stored.kind}, not a {request.kind}.")
+            detail = await self._registry.resume(request.resume)
+            detail.ref = request.ref
+        self._runs[detail.run.id] = detail.run
+        return detail
+
+    async def _save_run(self, request: m.SaveRun) -> m.Detail:
+        self._check_open(request.run)
+        check_depth([request.summary, request.step, request.state])
+        run = self._runs[request.run]
+        saved = replace(run, summary=request.summary, status=request.status, error=request.error)
+        await self._registry.call(self._store.save, saved, (), request.step, request.state)
+        run.summary, run.status, run.error = saved.summary, saved.status, saved.error
+        if run.status != "running":
+            await self._registry.end(self._runs.pop(run.id))
+        return m.Detail(request.ref, run)
+
+    def _check_open(self, run_id: int | None) -> None:
+        if run_id is not None and run_id not in self._runs:
+            raise ArenaError(f"run {run_id} is not open on this connection.")
+
+    async def _is_anothers(self, run: Run) -> bool:
+        """Return whether a run, or the run that it is part of, is going on for another client."""
+        own = any(match and match.run.id == run.id for match in self._matches.values())
+        if run.status == "running" and not own and run.id not in self._runs:
+            return True
+        return await self._parent_is_anothers(run)
+
+    async def _parent_is_anothers(self, run: Run) -> bool:
+        if run.parent is None:
+            return False
+        parent = await self._registry.call(self._store.detail, run.parent)
+        return await self._is_anothers(parent.run)
+
+    async def _check_unsealed(self, run: Run) -> None:
+        if run.game and await self._parent_is_anothers(run) and make_game(run.game).hidden:
+            raise ArenaError(
+                f"other matches of run {run.parent} use the same deals, "
+                "so its cards are shown only when it is over."
+            )

@@ -1,0 +1,56 @@
+"""Keeping a bot connected to someone else's arena, with its output on our terminal."""
+
+import asyncio
+import sys
+import time
+
+from arena.launch.crew import command_for
+from arena.launch.process import Processes
+from arena.launch.runner import CONNECTED
+from arena.launch.spec import BotSpec
+from protocol.errors import ArenaError
+from protocol.records import GameSpec
+
+RETRY_SECONDS = 30.0
+"""How long a bot that has played tries to connect again, as after a restart of the arena."""
+
+
+async def reside(
+    spec: BotSpec, url: str, name: str, token: str, game: GameSpec | None, workers: int
+) -> None:
+    """Run a bot's processes until cancelled, or until one cannot connect."""
+    processes = Processes()
+    command = command_for(spec, name, game)
+    variables = {"ARENA_URL": url, "ARENA_TOKEN": token, "ARENA_ANNOUNCE": "1"}
+
+    async def keep() -> None:
+        connected = False
+        give_up = 0.0
+
+        def output(data: bytes, fd: int) -> None:
+            nonlocal connected
+            connected |= fd == 2 and CONNECTED.encode() in data
+            stream = sys.stderr if fd == 2 else sys.stdout
+            stream.buffer.write(data.replace(token.encode(), b"<token>"))
+            stream.flush()
+
+        while True:
+            began, connected = time.monotonic(), False
+            status = await processes.run(command, variables, output)
+            # Another language's bot does not tell us that it connected; that it lasted must do.
+            if connected or (spec.kind == "exec" and time.monotonic() - began > 2):
+                give_up = time.monotonic() + RETRY_SECONDS
+                print(f"{name} lost its connection. Starting it again...", file=sys.stderr)
+            elif time.monotonic() > give_up:
+                raise ArenaError(f"{name} is not connected: it exited with status {status}.")
+            else:
+                await asyncio.sleep(2)
+
+    tasks = [asyncio.create_task(keep()) for _ in range(workers)]
+    try:
+        await asyncio.gather(*tasks)
+    finally:
+        for task in tasks:
+            task.cancel()
+        await asyncio.gather(*tasks, return_exceptions=True)
+        processes.close()

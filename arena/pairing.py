@@ -1,0 +1,92 @@
+"""How the legs of a set share a deal, and the seeds from which all luck comes."""
+
+import secrets
+from hashlib import blake2b
+from itertools import permutations
+from typing import NamedTuple
+
+from arena.games.base import Deal, Game
+from protocol.errors import ArenaError
+from protocol.records import MatchSpec, Pairing
+
+MAX_FULL = 3
+
+
+class Leg(NamedTuple):
+    """One way to play a deal."""
+
+    seats: tuple[int, ...]
+    """The entrant in each seat."""
+    hands: tuple[int, ...]
+    """The dealt hand that each seat holds."""
+
+
+def legs(game: Game, pairing: Pairing, players: int, deal: int = 0) -> list[Leg]:
+    """Return the legs of a set. Where seats stay put within a set, they rotate between deals."""
+    if players not in game.players:
+        low, high = game.players[0], game.players[-1]
+        span = str(low) if low == high else f"{low} to {high}"
+        raise ArenaError(f"this game is for {span} players, not {players}.")
+    if pairing == "full" and players > MAX_FULL:
+        raise ArenaError(f"full pairing is for at most {MAX_FULL} players. Use duplicate.")
+    order = tuple(range(players))
+    rotations = [order[-shift:] + order[:-shift] for shift in order]
+    if pairing == "full":
+        seatings = list(permutations(order))
+    else:
+        seatings = rotations if pairing == "duplicate" else [rotations[deal % players]]
+    passings = rotations if game.hands and pairing in ("antithetic", "full") else [order]
+    return [Leg(seats, hands) for seats in seatings for hands in passings]
+
+
+def sets_for(games: int, game: Game, pairing: Pairing, players: int) -> int:
+    """Return how many whole sets it takes to play at least so many games."""
+    return -(-games // len(legs(game, pairing, players)))
+
+
+def check_match(spec: MatchSpec, game: Game) -> None:
+    """Refuse a match that could not be played by any bots."""
+    count = len(legs(game, spec.pairing, len(spec.bots)))
+    if not planned_sets(spec):
+        raise ArenaError("a match needs at least one set.")
+    if spec.luck_adjust and not game.adjusts_luck:
+        raise ArenaError(f"{spec.game.name} has no board cards whose luck could be taken out.")
+    if spec.clock and (spec.clock.per_move is None) == (spec.clock.base is None):
+        raise ArenaError("a clock needs either a time per move or a base time.")
+    if any(len(entrant.isolated) not in (0, count) for entrant in spec.bots):
+        raise ArenaError(f"an isolated entrant needs one bot for each of the {count} legs.")
+    if any(len(trial.params) != len(spec.bots) for trial in spec.trials):
+        raise ArenaError(f"a trial needs parameters for each of the {len(spec.bots)} entrants.")
+
+
+def planned_sets(spec: MatchSpec) -> int:
+    return sum(len(trial.deals) for trial in spec.trials) if spec.trials else spec.sets
+
+
+def pass_hands(deal: Deal, leg: Leg) -> Deal:
+    """Return the deal as this leg plays it."""
+    if leg.hands[0] == 0:
+        return deal
+    return deal | {"hole": [deal["hole"][hand] for hand in leg.hands]}
+
+
+def secret_seed() -> str:
+    """Return a fresh 128-bit seed."""
+    return str(secrets.randbits(128))
+
+
+class Seeds:
+    """Numbers derived from a match's seed by keyed hash, so that none reveals another."""
+
+    def __init__(self, seed: str) -> None:
+        self._hash = blake2b(key=blake2b(seed.encode()).digest(), digest_size=16)
+
+    def secret(self, purpose: str) -> int:
+        """Return 128 bits for one purpose, such as ``deal 7``."""
+        digest = self._hash.copy()
+        digest.update(purpose.encode())
+        return int.from_bytes(digest.digest())
+
+    def shared(self, purpose: str) -> int:
+        """Return 53 bits, which any language's JSON reader keeps exactly."""
+        return self.secret(purpose) >> 75

@@ -1,0 +1,1 @@
+"""McRaise (Kocsis and Szepesvári, 2006), and the players built on it."""

@@ -1,0 +1,37 @@
+import os
+import subprocess
+import sys
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def private_store(tmp_path, monkeypatch):
+    """Keep every test, and every command that it runs, away from the user's own store."""
+    monkeypatch.setenv("ARENA_DB", str(tmp_path / "arena.db"))
+    monkeypatch.delenv("ARENA_TOKEN", raising=False)
+    return tmp_path / "arena.db"
+
+
+@pytest.fixture
+def cli(tmp_path):
+    """Run the real command in a scratch folder, and check its exit status."""
+
+    def run(*arguments, status=0, env=None):
+        done = subprocess.run(
+            [sys.executable, "-P", "-m", "arena", *map(str, arguments)],
+            cwd=tmp_path,
+            env=os.environ | (env or {}),
+            capture_output=True,
+            text=True,
+            timeout=600,
+        )
+        assert done.returncode == status, done.stderr
+        assert "\nTraceback" not in "\n" + done.stderr, done.stderr
+        return done
+
+    return run

@@ -1,4 +1,4 @@
-"""Minimax TD for Campaign: a network values the states, and each move is solved as a matrix game."""
+"""Minimax TD for Campaign: a network values states, and each move is solved as a matrix game."""
 
 import numpy as np
 

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from arena.jit import kernel_with, leaf
 
 Vector = NDArray[np.float64]
+SATURATED = 36.0
 # Sums may be reordered, which lets them use vector instructions.
 vectorised = kernel_with(_nrt=False, fastmath={"reassoc", "contract", "nsz"})
 
@@ -41,10 +42,21 @@ def random_weights(shape: Shape, rng: np.random.Generator) -> Vector:
     return weights
 
 
-@leaf
+@kernel_with(_nrt=False, forceinline=True, fastmath={"contract"})
 def sigmoid(x: float) -> float:
-    """Return the logistic function of x."""
-    return 1.0 / (1.0 + math.exp(-x))
+    """Return the logistic function of x, to within 10⁻¹⁴.
+
+    A call to exp would keep loops from using vector instructions. So eˣ is the 16th power of
+    (even + odd) / (even − odd), the [5/5] Padé approximant at x / 16.
+    """
+    y = (SATURATED if x > SATURATED else -SATURATED if x < -SATURATED else x) / 16
+    square = y * y
+    even = 1.0 + square * (1 / 9 + square * (1 / 1008))
+    odd = y * (1 / 2 + square * (1 / 72 + square * (1 / 30240)))
+    above, below = even + odd, even - odd
+    for _ in range(4):
+        above, below = above * above, below * below
+    return above / (above + below)
 
 
 @leaf

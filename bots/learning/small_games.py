@@ -24,7 +24,7 @@ class SmallGame:
         self.game = game
 
     def deals(self) -> Iterator[tuple[Hashable, Deal]]:
-        """Yield equally likely deals, each with a name that it shares with those that play alike."""
+        """Yield equally likely deals, each under a name shared by those that play alike."""
         yield None, {}
 
     def key(self, seat: int, view: View) -> str:

@@ -4,6 +4,7 @@ import math
 import pkgutil
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
+from random import Random
 from typing import NamedTuple
 
 from arena.options import construct, split_options
@@ -94,6 +95,11 @@ def make_trainer(game: str, text: str) -> Trainer:
     if any(each.name == name for each in ALGORITHMS):
         raise ArenaError(f"{name} cannot train {game}. Choose from: {', '.join(fitting)}.")
     raise ArenaError(f"there is no algorithm {name!r} for {game}. {suggest(name, fitting)}")
+
+
+def seed_number(seed: str) -> int:
+    """Return the generator's seed for any text."""
+    return Random(seed).getrandbits(63)
 
 
 def check_range(low: float, high: float = math.inf, /, **options: float | None) -> None:

@@ -1,5 +1,6 @@
 """The lagging anchor algorithm for networks in extensive-form games (Dahl, 2002, §4.2.5)."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -46,6 +47,7 @@ def learn(
     alphas: Vector,
     eta: float,
     u: float,
+    entropy: float,
     truncated: bool,
     rng: np.random.Generator,
 ) -> None:
@@ -69,7 +71,7 @@ def learn(
                     choice = _choose(graph, players, after, game.spare, rng.random())
                     after = graph.children[graph.first[after] + choice]
                 game.feedback[action] = sign * estimate(graph, evaluator, after)
-            _to_feedback(game.weights[depth, :count], game.feedback, u)
+            _to_feedback(game.weights[depth, :count], game.feedback, u, entropy)
             _train(graph, players, node, game.feedback, alpha)
 
         for seat in range(2):
@@ -116,12 +118,17 @@ def _deviate(
 
 
 @leaf
-def _to_feedback(weights: Vector, payoffs: Vector, u: float) -> None:
-    """Turn the actions' payoffs E into the feedback P + E − PᵀE / ΣP − u (ΣP − 1) of §4.2.4."""
+def _to_feedback(weights: Vector, payoffs: Vector, u: float, entropy: float) -> None:
+    """Turn the actions' payoffs E into the feedback P + E − PᵀE / ΣP − u (ΣP − 1) of §4.2.4.
+
+    An entropy bonus, which is not Dahl's, first takes a multiple of log P from E.
+    """
     mass, mean = total(weights), 0.0
     for action in range(len(weights)):
+        if entropy:
+            payoffs[action] -= entropy * math.log(weights[action])
         mean += weights[action] * payoffs[action]
-    mean = mean / mass if mass > 0.0 else 0.0
+    mean /= mass
     for action in range(len(weights)):
         payoffs[action] += weights[action] - mean - u * (mass - 1.0)
 

@@ -47,15 +47,17 @@ class Anchored(NetworkTrainer):
         eta: float = 0.002,
         u: float = 0.5,
         explore: float = 0.0,
+        entropy: float = 0.0,
         save: Literal["anchor", "player"] = "anchor",
     ) -> None:
         check_range(1, MAX_HIDDEN, hidden=hidden)
         check_range(1e-9, 100, alpha=alpha, final_alpha=final_alpha)
-        check_range(0, 100, eta=eta, u=u)
+        check_range(0, 100, eta=eta, u=u, entropy=entropy)
         check_range(0, 1, explore=explore)
         self.given = (sampling, hidden, alpha, final_alpha or alpha)
         self.inputs = inputs
-        self.eta, self.u, self.explore = float(eta), float(u), explore
+        self.eta, self.u, self.entropy = float(eta), float(u), float(entropy)
+        self.explore = explore
         self.saves_anchor = save == "anchor" and eta > 0
 
     def usual_steps(self) -> int:
@@ -94,6 +96,7 @@ class Anchored(NetworkTrainer):
             self.step_sizes(*self.alphas, done, steps),
             self.eta,
             self.u,
+            self.entropy,
             self.truncated,
             self.rng,
         )

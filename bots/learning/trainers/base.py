@@ -59,5 +59,5 @@ class TreeTrainer(Trainer):
         return np.where(self.rng.random(count) < explore, anywhere, deals)
 
     def step_sizes(self, first: float, last: float, done: int, count: int) -> Vector:
-        """Return those of the next games. They fall inversely with the games played (Dahl, §5.2)."""
+        """Return the next games' α, which falls inversely with the games played (Dahl, §5.2)."""
         return first / (1 + (first / last - 1) * np.arange(done, done + count) / self.steps)

@@ -1,0 +1,17 @@
+"""The ready-made agents for Campaign with five units and five rounds."""
+
+from bots.learning.players import Shipped
+
+
+class Anchor(Shipped):
+    """Campaign networks trained by Dahl's lagging anchor algorithm."""
+
+    games = ("campaign",)
+    package, file = "bots.campaign", "anchor.json"
+
+
+class MinimaxTd(Shipped):
+    """Solves each Campaign move as a matrix game, over values learned by minimax TD."""
+
+    games = ("campaign",)
+    package, file = "bots.campaign", "minimax-td.json"

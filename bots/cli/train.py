@@ -1,0 +1,133 @@
+"""``arena train``."""
+
+import secrets
+import shlex
+import signal
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from arena import plugins
+from arena.cli import flags
+from arena.cli.output import print_json, progress_bar, warn
+from arena.files import check_writable
+from bots.cli.measures import check_plot, figures, plot, print_measures
+
+if TYPE_CHECKING:
+    from bots.learning.training import Measures, Trainer
+
+FILE = click.Path(path_type=Path)
+LOG_SECONDS = 10.0
+"""How often to write a line of progress where no bar can be drawn."""
+
+
+@click.command()
+@click.argument("game")
+@click.argument("algorithm")
+@click.option("--out", type=FILE, required=True, metavar="FILE", help="The policy file to write.")
+@click.option(
+    "--steps",
+    type=flags.COUNT,
+    metavar="N",
+    help="Games, episodes or iterations to train for.  [default: by game and algorithm]",
+)
+@click.option("--plot", "picture", type=FILE, metavar="FILE", help="Draw the learning curve.")
+@flags.seed
+@flags.as_json
+def train(
+    game: str,
+    algorithm: str,
+    out: Path,
+    steps: int | None,
+    picture: Path | None,
+    seed: str | None,
+    as_json: bool,
+) -> None:
+    """Learn or solve a game, and save a policy for the bot policy:file=FILE.
+
+    \b
+    ALGORITHM takes options after a colon, as in minimax-td:hidden=32. For the small games:
+      exact, uct, smooth-uct   all of them
+      lagging-anchor           all of them, on networks or on the matrix itself
+      gradient, anticipatory   pennies, matrix
+      minimax-td               campaign
+      cfr+                     kuhn, leduc, von-neumann, pennies, matrix
+      nfsp                     kuhn, leduc, von-neumann
+    """
+    from bots.learning.policy_file import save
+    from bots.learning.training import make_trainer, seed_number
+
+    spec = plugins.read_game(game)
+    check_writable(out)
+    if picture:
+        check_plot(picture)
+    trainer = make_trainer(spec.name, algorithm)
+    seed = str(secrets.randbelow(10**9)) if seed is None else seed
+    trainer.start(spec, steps, seed_number(seed))
+
+    began = time.monotonic()
+    done, curve = _follow(trainer)
+    seconds = time.monotonic() - began
+    command = shlex.join(
+        ["arena", "train", game, algorithm, "--steps", str(trainer.steps), "--seed", seed]
+    )
+    if done < trainer.steps:
+        # An unfinished policy must not take the place of a finished one.
+        partial = out.with_name(f"{out.stem}.partial{out.suffix}")
+        save(partial, spec, trainer.policy(), f"{command}  # stopped after {done}")
+        warn(f"Stopped after {done:,} {trainer.unit}. The policy so far is in {partial}.")
+        raise KeyboardInterrupt
+    save(out, spec, trainer.policy(), command)
+
+    if as_json:
+        about = {"game": spec.name, "algorithm": algorithm, "steps": done, "seed": seed}
+        points = [{"steps": at, **measures} for at, measures in curve]
+        print_json(about | {"seconds": round(seconds, 3), **curve[-1][1], "curve": points})
+    else:
+        print_measures(curve[-1][1])
+        effort = f"{done:,} {trainer.unit} with seed {seed} took" if done > 1 else "It took"
+        click.echo(f"{effort} {seconds:.1f} s. Play it as policy:file={out}")
+    if picture:
+        plot(picture, f"{game}, {algorithm}", trainer.unit, curve)
+
+
+def _follow(trainer: "Trainer") -> tuple[int, list[tuple[int, "Measures"]]]:
+    """Train to the end or until a signal, showing progress. Return the steps and the measures."""
+    done, note, logged = 0, "", time.monotonic()
+    curve = []
+    with _stop_request() as stop, progress_bar(trainer.unit) as show:
+        for done, measures in trainer.run():
+            if measures is not None:
+                curve.append((done, measures))
+                note = "".join(f"{label} {value:.4g}" for label, value in figures(measures)[:1])
+            show(done, trainer.steps, note)
+            if not sys.stderr.isatty() and time.monotonic() - logged > LOG_SECONDS:
+                logged = time.monotonic()
+                warn(f"{done:,}/{trainer.steps:,} {trainer.unit}  {note}")
+            if stop.is_set():
+                break
+    return done, curve
+
+
+@contextmanager
+def _stop_request() -> Iterator[threading.Event]:
+    """Turn Ctrl-C into a flag, so that training stops between strides. A second one interrupts."""
+    stop = threading.Event()
+
+    def request(number: int, frame: object) -> None:
+        if stop.is_set():
+            raise KeyboardInterrupt
+        stop.set()
+
+    previous = {each: signal.signal(each, request) for each in (signal.SIGINT, signal.SIGTERM)}
+    try:
+        yield stop
+    finally:
+        for number, handler in previous.items():
+            signal.signal(number, handler)

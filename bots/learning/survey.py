@@ -1,0 +1,136 @@
+"""Finding a connected bot's policy, by asking it at every information set."""
+
+import asyncio
+from collections.abc import Callable
+from dataclasses import dataclass
+from random import Random
+from typing import NamedTuple
+
+import msgspec
+import numpy as np
+
+from arena.plugins import make_game, public_spec
+from bots.learning.graph import Vector
+from bots.learning.model import InfoSet, Model
+from bots.learning.quadrature import Quadrature
+from bots.learning.tree import game_tree
+from protocol.client import Client
+from protocol.errors import ArenaError, printable
+from protocol.records import Entrant, GameSpec
+from protocol.turns import Answer
+
+CELLS = 10_000
+"""How many of von Neumann's cards each seat is shown."""
+CHECKING_TURNS = 64
+"""The fewest turns on which to believe that stated probabilities do not vary."""
+SAMPLING_TURNS = 300_000
+SAMPLING_BYTES = 500_000_000
+MAX_SAMPLES = 20_000
+REQUEST_TURNS = 1000
+REQUEST_BYTES = 4_000_000
+OPEN_REQUESTS = 2
+
+
+class Found(NamedTuple):
+    """A bot's policy."""
+
+    policy: Vector
+    samples: int | None
+    """How often each information set was sampled, or none if the policy is exact."""
+
+
+def measured_model(spec: GameSpec) -> Model:
+    """Return a game with all that a bot could tell apart, or refuse one that is too large."""
+    if spec.name == "von-neumann":
+        return Quadrature(CELLS)
+    return game_tree(spec, suits=True)
+
+
+@dataclass
+class Survey:
+    """The questioning of one bot about one game."""
+
+    client: Client
+    entrant: Entrant
+    spec: GameSpec
+    model: Model
+    rng: Random
+    timeout: float
+    progress: Callable[[float, float, str], None] = lambda done, total, note: None
+
+    def __post_init__(self) -> None:
+        self._options = public_spec(self.spec, make_game(self.spec)).options or None
+        self._turn_bytes = 500 + len(msgspec.json.encode([self._options, self.entrant.params]))
+        self._open = np.flatnonzero(self.model.widths > 1).tolist()
+
+    async def run(self, samples: int | None = None) -> Found:
+        """Return the policy as the bot states it or, failing that, as often sampled.
+
+        Stated probabilities count as exact if they stay the same for other seeds and histories.
+        """
+        count = max(1, len(self._open))
+        policy, constant = await self._ask(max(2, CHECKING_TURNS // count), "asking")
+        if constant:
+            return Found(policy, None)
+        affordable = min(SAMPLING_TURNS, SAMPLING_BYTES // self._turn_bytes) // count
+        samples = samples or min(MAX_SAMPLES, max(2, affordable))
+        return Found((await self._ask(samples, "sampling"))[0], samples)
+
+    async def _ask(self, repeats: int, note: str) -> tuple[Vector, bool]:
+        """Return the mean of so many answers at each set, and whether all stated the same."""
+        model, total = self.model, repeats * len(self._open)
+        size = max(1, min(REQUEST_TURNS, REQUEST_BYTES // self._turn_bytes))
+        firsts = iter(range(0, total, size))
+        sums = [0.0] * model.slots
+        offsets = model.offsets.tolist()
+        stated: dict[int, list[float]] = {}
+        constant, done = True, 0
+
+        async def keep_asking() -> None:
+            nonlocal constant, done
+            for first in firsts:
+                numbers = range(first, min(first + size, total))
+                indices = [self._open[number // repeats] for number in numbers]
+                turns = [
+                    model.infosets[index].turn(model.name, number, self.rng.getrandbits(53))
+                    for number, index in zip(numbers, indices)
+                ]
+                for turn in turns:
+                    turn.params, turn.options = self.entrant.params, self._options
+                answers = await self.client.probe(self.entrant.bot, turns, timeout=self.timeout)
+                for index, answer in zip(indices, answers):
+                    row = self._read(model.infosets[index], answer)
+                    constant &= answer.policy is not None and stated.setdefault(index, row) == row
+                    for slot, weight in enumerate(row, offsets[index]):
+                        sums[slot] += weight
+                done += len(turns)
+                self.progress(done, total, note)
+
+        tasks = [asyncio.create_task(keep_asking()) for _ in range(OPEN_REQUESTS)]
+        try:
+            await asyncio.gather(*tasks)
+        finally:
+            for task in tasks:
+                task.cancel()
+            await asyncio.gather(*tasks, return_exceptions=True)
+        return model.normalised(np.array(sums)), constant
+
+    def _read(self, infoset: InfoSet, answer: Answer) -> list[float]:
+        """Return an answer's weight for each legal action, or say why it has none."""
+        if answer.error is not None:
+            problem = f"gave no action ({printable(answer.error)})"
+        elif answer.action not in infoset.legal:
+            problem = f"played '{printable(answer.action, 40)}', which is not legal"
+        elif answer.policy is None:
+            return infoset.row(answer.action)
+        elif min(row := infoset.row(answer.policy)) >= 0 and abs(sum(row) - 1) < 1e-4:
+            return row
+        else:
+            problem = (
+                f"stated {printable(str(answer.policy))}, not odds of legal actions that add to 1"
+            )
+        view = printable(msgspec.json.encode(infoset.views[0]).decode())
+        raise ArenaError(
+            f"{self.entrant.label or self.entrant.bot} {problem}, in seat {infoset.seat} with the "
+            f"view {view}. The legal actions were {printable(' '.join(infoset.legal))}."
+        )

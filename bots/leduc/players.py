@@ -1,0 +1,10 @@
+"""The ready-made agent for Leduc hold'em."""
+
+from bots.learning.players import Shipped
+
+
+class SmoothUct(Shipped):
+    """The Leduc strategy that Smooth UCT found in 500 million episodes of self-play."""
+
+    games = ("leduc",)
+    package, file = "bots.leduc", "smooth-uct.json"

@@ -1,0 +1,107 @@
+"""Judging iterates: the monitor during a run, and the gain and effects after it."""
+
+import math
+from statistics import NormalDist
+
+import numpy as np
+from msgspec import Struct
+
+from arena.cli.output import decimals
+from arena.stats.moments import margin
+from protocol.params import Params
+from tuner.deals import EFFECT_DEALS, SAME
+from tuner.methods.base import Vector, signs
+from tuner.objective import Comparison, Objective
+from tuner.records import Effect, Estimate
+
+CLEARLY = 2.5
+"""Standard errors by which an earlier iterate must lead: the best of ten leads by luck alone."""
+NUMBERS_A_MATCH = 200_000
+
+
+def estimate(values: Vector) -> Estimate:
+    """Return the mean of at least two values, and its standard error."""
+    return Estimate(float(values.mean()), float(values.std(ddof=1)) / math.sqrt(len(values)))
+
+
+class Iterate(Struct):
+    """A monitored point, and its gain over the start on each monitoring deal."""
+
+    games: int
+    point: list[float]
+    gains: list[float]
+
+
+class Monitor(Struct):
+    """Every iterate plays the same deals, so that they differ by skill more than by luck."""
+
+    baseline: list[float] = []
+    """The start's scores."""
+    leader: Iterate | None = None
+    latest: Iterate | None = None
+    visits: int = 0
+
+    def add(self, games: int, point: Vector, scores: Vector) -> Estimate:
+        """Take an iterate's scores, and return its gain."""
+        gains = scores - np.array(self.baseline)
+        self.latest = Iterate(games, point.tolist(), gains.tolist())
+        if self.leader is None or gains.mean() > np.mean(self.leader.gains):
+            self.leader = self.latest
+        return estimate(gains)
+
+    def better_than_latest(self) -> Iterate | None:
+        """Return the best monitored iterate, if it clearly beats the last."""
+        if self.leader is None or self.latest is None:
+            return None
+        lead = estimate(np.subtract(self.leader.gains, self.latest.gains))
+        return self.leader if lead.mean > CLEARLY * lead.stderr + SAME else None
+
+
+async def effects(
+    objective: Objective, start: Params, tuned: Params, pairs: int, rng: np.random.Generator
+) -> list[Effect]:
+    """Return what each changed parameter is worth, largest first.
+
+    Each pair gives a random half of the changes to one side and the rest to the other. A
+    parameter's effect is how much more the side scores that holds its change.
+    """
+    names = [name for name in tuned if tuned[name] != start[name]]
+    holds = signs(rng, pairs, len(names))
+    chunk = max(NUMBERS_A_MATCH // sum(np.size(tuned[name]) for name in names), 1)
+    differences: list[float] = []
+    for first in range(0, pairs, chunk):
+        comparisons = [
+            Comparison(
+                {name: tuned[name] for name, held in zip(names, holds[row]) if held > 0},
+                {name: tuned[name] for name, held in zip(names, holds[row]) if held < 0},
+                [EFFECT_DEALS + row],
+                row * len(objective.pool) // pairs,
+            )
+            for row in range(first, min(first + chunk, pairs))
+        ]
+        differences += [each.differences[0] for each in await objective.compare(comparisons)]
+    # Of many parameters that do nothing, one still stands out in only one run of twenty.
+    threshold = NormalDist().inv_cdf(1 - 0.025 / len(names))
+    worth = [estimate(column * np.array(differences)) for column in holds.T]
+    found = [
+        Effect(name, each.mean, each.stderr, abs(each.mean) > threshold * each.stderr + SAME)
+        for name, each in zip(names, worth)
+    ]
+    return sorted(found, key=lambda effect: -abs(effect.mean))
+
+
+def verdict(gain: Estimate, sets: int, games: int, unit: str) -> str:
+    """Say plainly what the test on fresh deals showed."""
+    if abs(gain.mean) < SAME and gain.stderr < SAME:
+        return f"No gain: tuned and start scored exactly alike in {games:,} games on fresh deals."
+    half = margin(gain.stderr, sets)
+    places = decimals(half)
+    figure = (
+        f"{gain.mean:+.{places}f} {unit} on fresh deals (95% interval "
+        f"{gain.mean - half:+.{places}f} to {gain.mean + half:+.{places}f}, {games:,} games)"
+    )
+    if gain.mean > half:
+        return f"Tuning gained {figure}."
+    if gain.mean < -half:
+        return f"No gain: the tuned values are worse than the start, by {figure}. Keep the start."
+    return f"No gain was shown: {figure}. A larger --games or --test-games may find one."

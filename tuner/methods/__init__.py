@@ -1,0 +1,1 @@
+"""The optimisers: pure mathematics on the unit box, behind one ask/tell interface."""

@@ -1,0 +1,128 @@
+"""Turning comparisons of parameter values into paired matches, and scores into differences."""
+
+import asyncio
+from collections.abc import Awaitable, Sequence
+from dataclasses import dataclass
+from typing import TypeVar
+
+import msgspec
+import numpy as np
+
+from protocol.client import Client
+from protocol.params import Params
+from protocol.records import Entrant, MatchSpec, Trial
+from tuner.methods.base import Matrix, Vector
+
+T = TypeVar("T")
+APART = 2**48
+"""Added to a deal's number to give a pair's second side a deal of its own."""
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Two settings, to be played on the same deals against one member of the pool."""
+
+    plus: Params
+    minus: Params
+    deals: list[int]
+    opponent: int
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """For each deal of a comparison, how much more the first setting scored than the second."""
+
+    differences: list[float]
+    scores: list[float]
+    """The mean of the two settings' payoffs. Empty if they played each other."""
+
+
+async def together(*jobs: Awaitable[T]) -> list[T]:
+    """Run jobs at once. If one fails, or the caller is cancelled, the others are ended first."""
+    tasks = [asyncio.ensure_future(job) for job in jobs]
+    try:
+        return await asyncio.gather(*tasks)
+    finally:
+        for task in tasks:
+            if not task.cancelling():
+                task.cancel()
+        await asyncio.gather(*tasks, return_exceptions=True)
+
+
+@dataclass
+class Objective:
+    """The mean payoff against a pool, whose members take the pairs in turn."""
+
+    client: Client
+    run: int
+    template: MatchSpec
+    """The game, pairing, seed and clock of every match."""
+    bot: Entrant
+    """With its starting values."""
+    pool: list[Entrant | None]
+    """None is self-play: a pair's two sides meet each other."""
+    players: int
+    sets: int = 0
+    forfeits: int = 0
+    """Counts of what has been played."""
+
+    async def compare(self, comparisons: Sequence[Comparison]) -> list[Outcome]:
+        """Play all the comparisons at once."""
+        groups = [[c for c in comparisons if c.opponent == k] for k in range(len(self.pool))]
+        played = await together(*map(self._compare, self.pool, groups))
+        outcomes = [iter(each) for each in played]
+        return [next(outcomes[comparison.opponent]) for comparison in comparisons]
+
+    async def scores(self, params: Params | None, deals: range) -> Vector:
+        """Return a score on each deal, such that tuned less start (None) is the gain.
+
+        Against itself or its own start, the start breaks even by symmetry and need not play.
+        """
+        cuts = [len(deals) * k // len(self.pool) for k in range(len(self.pool) + 1)]
+        jobs = (
+            self._scores(each, params, deals[cuts[k] : cuts[k + 1]])
+            for k, each in enumerate(self.pool)
+        )
+        return np.concatenate(await together(*jobs))
+
+    async def _scores(
+        self, opponent: Entrant | None, params: Params | None, deals: range
+    ) -> Vector:
+        symmetric = opponent is None or opponent is self.bot
+        if not deals or (symmetric and params is None):
+            return np.zeros(len(deals))
+        table = await self._play(opponent or self.bot, [self._trial(list(deals), params or {}, {})])
+        return table[:, 0] - (table.mean(axis=1) if symmetric else 0.0)
+
+    async def _compare(self, opponent: Entrant | None, group: list[Comparison]) -> list[Outcome]:
+        if not group:
+            return []
+        if opponent is None:
+            trials = [self._trial(each.deals, each.plus, each.minus) for each in group]
+            table = await self._play(self.bot, trials)
+            edges = iter((table[:, 0] - table.mean(axis=1)).tolist())
+            return [Outcome([next(edges) for _ in each.deals], []) for each in group]
+        shift = 0 if self.template.common_seeds else APART
+        trials = []
+        for each in group:  # A pair's sides are neighbours, so that a bot's caches serve both.
+            trials.append(self._trial(each.deals, each.plus, {}))
+            trials.append(self._trial([deal + shift for deal in each.deals], each.minus, {}))
+        own = iter((await self._play(opponent, trials))[:, 0].tolist())
+        outcomes = []
+        for each in group:
+            plus, minus = ([next(own) for _ in each.deals] for _ in range(2))
+            differences = [first - second for first, second in zip(plus, minus)]
+            outcomes.append(Outcome(differences, [(a + b) / 2 for a, b in zip(plus, minus)]))
+        return outcomes
+
+    def _trial(self, deals: list[int], ours: Params, theirs: Params) -> Trial:
+        return Trial(deals, [ours, *[theirs] * (self.players - 1)])
+
+    async def _play(self, opponent: Entrant, trials: list[Trial]) -> Matrix:
+        """Return a row for each set, and a column for each entrant."""
+        bots = [self.bot, *[opponent] * (self.players - 1)]
+        match = msgspec.structs.replace(self.template, bots=bots, trials=trials)
+        sets = await self.client.scores(match, parent=self.run)
+        self.sets += len(sets)
+        self.forfeits += sum(each.forfeits for each in sets)
+        return np.array([each.adjusted or each.scores for each in sets])

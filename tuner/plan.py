@@ -1,0 +1,92 @@
+"""Everything that decides a tuning run, and how its budget is divided."""
+
+from dataclasses import dataclass
+
+import msgspec
+from msgspec import Struct
+
+from arena import plugins
+from arena.pairing import legs
+from protocol.errors import ArenaError
+from protocol.params import Params
+from protocol.records import Json, MatchSpec
+from tuner.core import LEAST_PAIRS
+from tuner.records import FORMAT
+from tuner.space import Axis
+
+SELF, START = "self", "start"
+CURVE_POINTS = 10
+LEAST_MONITOR_SETS, MOST_MONITOR_SETS = 25, 2500
+
+
+class Plan(Struct, kw_only=True):
+    """A run's recipe, which the arena stores so that it can be resumed."""
+
+    format: int = FORMAT
+    cwd: str
+    command: str
+    match: MatchSpec
+    """What all its matches share: game, pairing, seed and clock."""
+    bot: str
+    opponents: list[str]
+    players: int
+    optimizer: str
+    games: int
+    test_games: int
+    deals: int
+    reuse: float
+    monitor: float
+    keep_best: bool
+    out: str | None
+    plot: str | None
+    axes: list[Axis] = []
+    base: Params = {}
+    """Every parameter's start. This and the axes are known once the bot has connected."""
+
+
+def read_plan(recipe: Json | None) -> Plan:
+    """Return a stored recipe, unless this release cannot go on with it."""
+    version = (recipe or {}).get("format")
+    if isinstance(version, int) and version > FORMAT:
+        raise ArenaError(
+            f"this tuning run is in format {version}, but this release reads only up to {FORMAT}. "
+            "Upgrade duplicate-arena."
+        )
+    try:
+        return msgspec.convert(recipe, Plan)
+    except msgspec.ValidationError as error:
+        raise ArenaError(f"this run was not stored by `arena tune`: {error}.") from None
+
+
+@dataclass(frozen=True)
+class Budget:
+    """What a plan's games pay for."""
+
+    legs: int
+    pairs: int
+    curve_points: int
+    monitor_sets: int
+    """For each point of the curve."""
+    test_sets: int
+
+
+def divide(plan: Plan) -> Budget:
+    """Divide the games between pairs and monitoring, never exceeding them."""
+    size = len(legs(plugins.make_game(plan.match.game), plan.match.pairing, plan.players))
+    pool = len(plan.opponents)
+    baseline = any(each not in (SELF, START) for each in plan.opponents)
+    sets = int(plan.games * plan.monitor) // size
+    points = min(CURVE_POINTS, sets // LEAST_MONITOR_SETS - baseline)
+    points = points if points > 1 else 0
+    each = min(sets // (points + baseline), MOST_MONITOR_SETS) if points else 0
+    # A round has a pair for each opponent. In self-play its two sides share their sets.
+    round_games = sum(1 if name == SELF else 2 for name in plan.opponents) * plan.deals * size
+    pairs = (plan.games - each * (points + baseline) * size) // round_games * pool
+    if pairs < LEAST_PAIRS:
+        least = -(-LEAST_PAIRS // pool) * round_games
+        least = int(least / (1 - plan.monitor)) + 1 if points else least
+        raise ArenaError(
+            f"a budget of {plan.games:,} games is too small: it pays for {pairs} perturbations. "
+            f"Give --games at least {least:,}; a useful run takes thousands."
+        )
+    return Budget(size, pairs, points, each, max(-(-plan.test_games // size), 2 * pool))

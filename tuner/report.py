@@ -1,0 +1,140 @@
+"""A tuning run's result, for people and as JSON."""
+
+import click
+import msgspec
+
+from arena.cli.output import decimals, print_json, print_table
+from arena.paramfile import flatten
+from protocol.errors import ArenaError, printable
+from protocol.messages import Detail
+from protocol.records import Run
+from tuner.records import Effect, Summary
+
+ROWS = 20
+Z95 = 1.96
+POOL_NAMES = {"self": "itself", "start": "its start"}
+
+
+def summary_of(run: Run) -> Summary | None:
+    """Return a run's summary, unless it has none yet or another program wrote it."""
+    try:
+        return msgspec.convert(run.summary, Summary)
+    except msgspec.ValidationError:
+        return None
+
+
+def headline(run: Run) -> str:
+    """Return the gain, or the progress, in a few words."""
+    summary = summary_of(run)
+    if summary is None:
+        return ""
+    if summary.gain is None:
+        return f"{summary.games:,} of {summary.budget:,} games"
+    return f"gain {_interval(summary.gain.mean, summary.gain.stderr)} {summary.unit}"
+
+
+def progress_note(summary: Summary) -> str:
+    """Return what to show beside the progress bar."""
+    if summary.phase != "tuning":
+        return "testing on fresh deals"
+    if not summary.curve:
+        return f"iteration {summary.iterations}"
+    latest = summary.curve[-1]
+    return f"gain about {_interval(latest.mean, latest.stderr)} {summary.unit}"
+
+
+def report(detail: Detail, as_json: bool) -> None:
+    """Print a run, finished or not."""
+    run, summary = detail.run, summary_of(detail.run)
+    seed = (detail.recipe or {}).get("match", {}).get("seed")
+    if as_json:
+        error = {} if run.error is None else {"error": run.error}
+        print_json({"id": run.id, **run.summary, "seed": seed, "status": run.status, **error})
+        return
+    if summary is None:
+        raise ArenaError(f"run {run.id} has no result of `arena tune`. --json shows what it holds.")
+    against = ", ".join(POOL_NAMES.get(each, each) for each in summary.opponents)
+    heading = (
+        f"Tuning run {run.id}: {summary.bot} in {summary.game} against {against}, by "
+        f"{summary.optimizer}. {summary.games:,} games in {summary.iterations:,} iterations, "
+        f"{summary.seconds:.1f} s" + ("" if seed is None else f", seed {seed}")
+    )
+    click.echo(printable(heading, 1000) + "\n")
+    hidden = _print_parameters(summary)
+    click.echo()
+    if hidden:
+        click.echo(f"{hidden:,} more are not shown. --out and --json have them all.")
+    for line in _notes(run, summary):
+        click.echo(printable(line, 1000))
+
+
+def _interval(mean: float, stderr: float) -> str:
+    places = decimals(Z95 * stderr)
+    return f"{mean:+.{places}f} ± {Z95 * stderr:.{places}f}"
+
+
+def _print_parameters(summary: Summary) -> int:
+    """Print those that mattered, then those that moved furthest. Return how many are left out."""
+    values = dict(flatten(summary.params))
+    effects = {effect.name: effect for effect in summary.effects}
+    rows = list(zip(summary.names, summary.start, summary.low, summary.high))
+
+    def rank(row: tuple[str, float, float, float]) -> tuple[float, float]:
+        name, start, low, high = row
+        effect = effects.get(name)
+        worth = abs(effect.mean) if effect and effect.mattered else 0.0
+        return -worth, -abs(values[name] - start) / (high - low)
+
+    shown = rows if len(rows) <= ROWS else sorted(rows, key=rank)[:ROWS]
+    headers = ["parameter", "start", "tuned", "range"]
+    table = [
+        [name, f"{start:.6g}", f"{values[name]:.6g}", f"{low:g} to {high:g}"]
+        for name, start, low, high in shown
+    ]
+    if any(row[0] in effects for row in table):
+        headers.append(f"worth, {summary.unit}")
+        for row in table:
+            effect = effects.get(row[0])
+            row.append(_interval(effect.mean, effect.stderr) if effect else "")
+    print_table(headers, table, align="lrrrr")
+    return len(rows) - len(shown)
+
+
+def _mattered(effects: list[Effect]) -> str:
+    clear = [f"{e.name} ({e.mean:+.{decimals(e.stderr)}f})" for e in effects if e.mattered]
+    if not clear:
+        return "No one parameter's change stands out from the noise."
+    return f"Changes that mattered: {', '.join(clear[:ROWS])}{', ...' * (len(clear) > ROWS)}."
+
+
+def _at_bounds(summary: Summary) -> list[str]:
+    values = dict(flatten(summary.params))
+    mattered = {effect.name for effect in summary.effects if effect.mattered}
+    return [
+        name
+        for name, low, high in zip(summary.names, summary.low, summary.high)
+        if name in mattered and min(values[name] - low, high - values[name]) < (high - low) / 100
+    ]
+
+
+def _notes(run: Run, summary: Summary) -> list[str]:
+    notes = [f"Warning: {warning}" for warning in summary.warnings]
+    if summary.forfeits:
+        notes.append(f"Warning: {summary.forfeits:,} games were forfeited, and counted as lost.")
+    if summary.kept is not None:
+        notes.append(
+            f"These are the values after {summary.kept:,} games, which clearly beat the last ones."
+        )
+    if summary.effects:
+        notes.append(_mattered(summary.effects))
+    if edge := _at_bounds(summary):
+        notes.append(f"At the end of the range, so a wider one may gain more: {', '.join(edge)}.")
+    if run.status == "failed":
+        notes.append(f"It failed: {run.error}")
+    if summary.gain is not None:
+        notes.append(summary.verdict)
+    elif run.status == "running":
+        notes.append(f"Still running: {summary.games:,} of {summary.budget:,} games so far.")
+    else:
+        notes.append(f"These values are untested. `arena resume {run.id}` finishes the run.")
+    return notes

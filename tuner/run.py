@@ -1,0 +1,206 @@
+"""A tuning run: ask, play, tell and store, until the budget is spent; then test the result."""
+
+import time
+from collections.abc import Callable
+
+import msgspec
+import numpy as np
+from msgspec import Struct
+
+from arena import plugins
+from arena.pairing import Seeds
+from protocol.records import Json, Status
+from tuner import assess
+from tuner.core import Search
+from tuner.deals import MONITOR_DEALS, SAME, TEST_DEALS, Dealer
+from tuner.methods.base import Vector
+from tuner.objective import Objective, Outcome, together
+from tuner.plan import Budget, Plan
+from tuner.records import CurvePoint, Step, Summary
+from tuner.space import Space
+
+BUSY_BATCH, FEWEST_ITERATIONS = 64, 30
+"""An iteration has this many pairs to keep the cores busy, if that leaves so many iterations."""
+ALIKE_PAIRS, ALIKE_SHARE = 100, 0.99
+LEAST_EFFECT_PAIRS = 30
+TEST_CHUNK = 20_000
+
+
+class Checkpoint(Struct):
+    """All that changes between iterations. With the plan, it decides the rest of the run."""
+
+    summary: Summary
+    method: Json
+    dealer: Dealer
+    monitor: assess.Monitor
+    alike: int = 0
+    """How many pairs had sides that scored the same."""
+
+
+def make_search(plan: Plan, budget: Budget) -> Search:
+    """Return the plan's optimiser at its start, or refuse its settings."""
+    assert plan.match.seed is not None
+    seed = Seeds(plan.match.seed).secret("perturbations")
+    least = max(min(BUSY_BATCH // plan.deals, budget.pairs // FEWEST_ITERATIONS), 2)
+    return Search(Space(plan.axes, plan.base), plan.optimizer, budget.pairs, seed, least)
+
+
+class Tuning:
+    """Drives one open run. ``show`` is called with the summary whenever it is stored."""
+
+    def __init__(
+        self,
+        plan: Plan,
+        budget: Budget,
+        objective: Objective,
+        state: Json | None,
+        show: Callable[[Summary], None],
+    ) -> None:
+        self.plan, self.budget, self.objective, self.show = plan, budget, objective, show
+        self.search = make_search(plan, budget)
+        self.method, self.space = self.search.method, self.search.space
+        self.now = msgspec.convert(state, Checkpoint) if state else self._begin()
+        self.method.restore(self.now.method)
+        self.summary = self.now.summary
+        self._began = time.monotonic() - self.summary.seconds
+
+    async def complete(self) -> None:
+        """Tune and test. The run is left open, with its result in the summary."""
+        await self.save()
+        while self.method.left:
+            await self._iterate()
+        if self.summary.phase == "tuning":
+            await self._choose()
+        await self._test()
+
+    async def save(
+        self, step: Step | None = None, *, status: Status = "running", error: str | None = None
+    ) -> None:
+        """Store the progress. Closing a run leaves its checkpoint at the last whole iteration."""
+        self.summary.seconds = round(time.monotonic() - self._began, 3)
+        self.now.method = self.method.state()
+        await self.objective.client.save_run(
+            self.objective.run,
+            msgspec.to_builtins(self.summary),
+            step=msgspec.to_builtins(step),
+            state=msgspec.to_builtins(self.now) if status == "running" else None,
+            status=status,
+            error=error,
+        )
+        self.show(self.summary)
+
+    def _begin(self) -> Checkpoint:
+        plan = self.plan
+        summary = Summary(
+            game=plan.match.game.name,
+            bot=plan.bot,
+            opponents=plan.opponents,
+            optimizer=plan.optimizer,
+            unit=plugins.make_game(plan.match.game).unit,
+            budget=plan.games,
+            names=[axis.label for axis in plan.axes],
+            low=[axis.low for axis in plan.axes],
+            high=[axis.high for axis in plan.axes],
+            start=[axis.start for axis in plan.axes],
+            params=plan.base,
+        )
+        return Checkpoint(summary, {}, Dealer([[] for _ in plan.opponents]), assess.Monitor())
+
+    async def _iterate(self) -> None:
+        dealer, first_fresh = self.now.dealer, self.now.dealer.fresh
+        comparisons = dealer.assign(self.search.ask(), self.plan.deals, self.plan.reuse)
+        due = self.method.used * self.budget.curve_points // self.budget.pairs
+        outcomes: list[Outcome] = []
+
+        async def play() -> None:
+            outcomes.extend(await self.objective.compare(comparisons))
+
+        await together(play(), self._monitor(due))
+        dealer.remember(comparisons, outcomes, first_fresh)
+        differences = np.array([sum(each.differences) for each in outcomes]) / self.plan.deals
+        self.method.tell(differences)
+        alike = int((np.abs(differences) <= SAME).sum())
+        self.now.alike += alike
+        self.summary.games += self._count()
+        self.summary.iterations = self.method.iteration
+        self.summary.params = self.space.params(self.method.best)
+        self._check_alike()
+        scores = [
+            score
+            for comparison, outcome in zip(comparisons, outcomes)
+            for deal, score in zip(comparison.deals, outcome.scores)
+            if deal >= first_fresh
+        ]
+        step = Step(
+            iteration=self.method.iteration,
+            games=self.summary.games,
+            pairs=len(outcomes),
+            score=sum(scores) / len(scores) if scores else None,
+            noise=float(np.sqrt(np.mean(differences**2))),
+            same=alike / len(outcomes),
+            values=self.space.numbers(self.method.best).tolist(),
+            step=self.method.step.round(7).tolist(),
+            width=self.method.width.round(7).tolist(),
+        )
+        await self.save(step)
+
+    async def _monitor(self, due: int) -> None:
+        """Add the present answer to the learning curve, if another point is due."""
+        monitor, point = self.now.monitor, self.method.best
+        if due <= monitor.visits:
+            return
+        deals = range(MONITOR_DEALS, MONITOR_DEALS + self.budget.monitor_sets)
+        jobs = [self.objective.scores(self.space.params(point), deals)]
+        if not monitor.baseline:
+            jobs.append(self.objective.scores(None, deals))
+        scores, *baseline = await together(*jobs)
+        if baseline:
+            monitor.baseline = baseline[0].tolist()
+        gain = monitor.add(self.summary.games, point, scores)
+        monitor.visits = due
+        self.summary.curve.append(CurvePoint(self.summary.games, gain.mean, gain.stderr))
+
+    async def _choose(self) -> None:
+        await self._monitor(self.budget.curve_points)
+        self.summary.games += self._count()
+        if self.plan.keep_best and (earlier := self.now.monitor.better_than_latest()):
+            self.summary.params = self.space.params(np.array(earlier.point))
+            self.summary.kept = earlier.games
+        self.summary.phase = "testing"
+        await self.save()
+
+    async def _test(self) -> None:
+        summary, sets = self.summary, self.budget.test_sets
+        gains: list[Vector] = []
+        for first in range(0, sets, TEST_CHUNK):
+            deals = range(TEST_DEALS + first, TEST_DEALS + min(first + TEST_CHUNK, sets))
+            tuned, start = await together(
+                self.objective.scores(summary.params, deals), self.objective.scores(None, deals)
+            )
+            gains.append(tuned - start)
+        gain, games = assess.estimate(np.concatenate(gains)), self.objective.sets * self.budget.legs
+        changed = [name for name, value in summary.params.items() if value != self.plan.base[name]]
+        if len(changed) > 1 and (pairs := sets // 2) >= LEAST_EFFECT_PAIRS:
+            rng = np.random.default_rng(self.search.seed + 1)
+            summary.effects = await assess.effects(
+                self.objective, self.plan.base, summary.params, pairs, rng
+            )
+        summary.test_games, summary.gain, summary.phase = self._count(), gain, "done"
+        summary.verdict = assess.verdict(gain, sets, games, summary.unit)
+
+    def _count(self) -> int:
+        """Return how many games were played since the last count, and note their forfeits."""
+        games = self.objective.sets * self.budget.legs
+        self.summary.forfeits += self.objective.forfeits
+        self.objective.sets = self.objective.forfeits = 0
+        return games
+
+    def _check_alike(self) -> None:
+        used, alike = self.method.used, self.now.alike
+        enough = used >= ALIKE_PAIRS or not self.method.left
+        if enough and alike >= ALIKE_SHARE * used and not self.summary.warnings:
+            self.summary.warnings.append(
+                f"both sides of a perturbation scored the same in {alike:,} of the first {used:,} "
+                "pairs. Does the bot read turn.params on every turn? If so, the ranges may be too "
+                "narrow, or the opponent so weak or so strong that they make no difference."
+            )

@@ -49,6 +49,11 @@ def leaf(function: F) -> F:
     return kernel_with(_nrt=False)(function)
 
 
+def inlined(function: F) -> F:
+    """Compile a small leaf that is always merged into its callers."""
+    return kernel_with(_nrt=False, forceinline=True)(function)
+
+
 @contextmanager
 def compiling(label: str, module: str) -> Iterator[None]:
     """Wrap the first calls of a module's kernels, so that one process compiles, and says so."""

@@ -48,7 +48,7 @@ def importance_weights(model: Model, evidence: Evidence, grades: Grades) -> Floa
     row = 0
     while row < len(evidence):
         round_, opponent = int(evidence[row, ROUND]), int(evidence[row, OPPONENT])
-        graded = grades[round_, opponent]
+        graded = grades[min(round_, len(grades) - 1), opponent]
         prior[:] = excess[:] = 0.0
         for grade in graded:
             prior[grade] += 1 / samples

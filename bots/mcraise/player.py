@@ -3,6 +3,7 @@
 from functools import lru_cache
 from typing import Annotated, Any, cast
 
+import numpy as np
 from msgspec import Meta
 
 from arena.games.poker.betting import CALL, FOLD, RAISE, Betting
@@ -13,7 +14,7 @@ from arena.jit import compiling
 from bots.mcraise import model as opponent_model
 from bots.mcraise.history import History, read_history
 from bots.mcraise.model import Model, expected_share
-from bots.mcraise.sampling import Grades, sample
+from bots.mcraise.sampling import BOARD_SIZES, Grades, grade_hands, grade_preflop, sample_deals
 from bots.mcraise.strength import Shares, preflop_strengths
 from protocol.bot import Bot
 from protocol.params import Param
@@ -52,14 +53,21 @@ class McRaise(Bot):
     games = tuple(HOLE_SIZES)
     params = OPPONENT_MODEL
 
-    def __init__(self, samples: Annotated[int, Meta(ge=1, le=1_000_000)] = 500) -> None:
+    def __init__(
+        self, samples: Annotated[int, Meta(ge=1, le=1_000_000)] = 500, reads_board: bool = False
+    ) -> None:
+        """With ``reads_board``, an opponent's strength in each round takes in the board by then."""
         self.samples = samples
+        self.reads_board = reads_board
         # Samples do not depend on the parameters, so whoever holds a hand can use them again.
         self._sample = lru_cache(maxsize=max(8, CACHED_SAMPLES // samples))(self._draw)
 
     def prepare(self, game: str, options: dict[str, Any]) -> None:
         size = HOLE_SIZES[game]
-        with compiling(f"McRaise for {game}", opponent_model.__name__):
+        with compiling(
+            f"McRaise for {game}" + ", reading the board" * self.reads_board,
+            opponent_model.__name__,
+        ):
             shares, grades = self._draw(size, 0x03020100, 0, 0, 1, 0)
             model = cast(Model, (0.5,) * len(OPPONENT_MODEL))
             expected_share(model, read_history("", 2, 1).evidence, grades, shares)
@@ -93,4 +101,12 @@ class McRaise(Bot):
         self, size: int, hole: int, board: int, round_: int, opponents: int, seed: int
     ) -> tuple[Shares, Grades]:
         table, preflop = load_table(size), preflop_strengths(size)
-        return sample(table, preflop, size, hole, board, round_, opponents, self.samples, seed)
+        holes = np.empty((opponents, self.samples), np.int64)
+        shares = np.empty(self.samples, np.float32)
+        stream = seed << 3 | round_
+        sample_deals(table, size, hole, board, BOARD_SIZES[round_], stream, holes, shares)
+        if self.reads_board:
+            return shares, grade_hands(
+                table, preflop, size, holes, board, round_ + 1, seed << 3 | 4
+            )
+        return shares, grade_preflop(preflop, size, holes)

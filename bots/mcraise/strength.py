@@ -1,6 +1,6 @@
-"""A-priori hand strength: a hand's share of the pot against one random hand, ignoring the betting.
+"""Hand strength: a hand's share of the pot against one random hand, ignoring the betting.
 
-Before the flop it is looked up. After it, it is estimated for many hands at once, over a few
+The a-priori strength, before any board card, is looked up. On a board it is estimated for many hands at once, over a few
 completions of the board and a few random rivals on each, which all the hands share.
 """
 
@@ -50,10 +50,10 @@ def hand_index(size: int, cards: int) -> int:
 @kernel
 def share_before_flop(table: Table, size: int, hole: int, samples: int) -> float:
     """Return a hand's mean share against a random hand on a random board."""
-    deck, hand, quarters = deck_without(cards_mask(hole, size)), read_hand(size, hole), 0
+    deck, hand, quarters = deck_without(cards_mask(hole, size)), read_hand(table, size, hole), 0
     for sample in range(samples):
         board = read_board(table, draw(deck, 0, 5, noise(hole, 2 * sample)))
-        rival = read_hand(size, draw(deck, 5, size, noise(hole, 2 * sample + 1)))
+        rival = read_hand(table, size, draw(deck, 5, size, noise(hole, 2 * sample + 1)))
         quarters += duel(*evaluate(table, size, hand, board), *evaluate(table, size, rival, board))
     return quarters / (4 * samples)
 
@@ -101,7 +101,7 @@ def rate_hands(
     highs, lows = np.empty(count, np.int16), np.empty(count, np.int16)
     quarters, duels = np.empty(count, np.int16), np.empty(count, np.int16)
     for i in range(count):
-        hands[i], masks[i] = read_hand(size, holes[i]), cards_mask(holes[i], size)
+        hands[i], masks[i] = read_hand(table, size, holes[i]), cards_mask(holes[i], size)
         strengths[i] = duels[i] = 0
     for runout in range(runouts):
         bits = noise(seed, runout)
@@ -112,7 +112,7 @@ def rate_hands(
             quarters[i] = 0
         for rival in range(rivals):
             hole = draw(deck, 5 - known, size, noise(bits, rival))
-            high, low = evaluate(table, size, read_hand(size, hole), final)
+            high, low = evaluate(table, size, read_hand(table, size, hole), final)
             high16, low16 = np.int16(high), np.int16(low)  # Narrow, so that the loop vectorises.
             for i in range(count):
                 quarters[i] += duel(highs[i], lows[i], high16, low16)  # type: ignore[arg-type]

@@ -3,13 +3,13 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from arena.jit import kernel, leaf
+from arena.jit import inlined, kernel
 
 Deck = NDArray[np.uint8]
 NOISE_BITS = 56
 
 
-@leaf
+@inlined
 def noise(seed: int, counter: int) -> int:
     """Return 56 random bits: SplitMix64 (Steele, Lea and Flood, 2014) at one position."""
     x = np.uint64(seed) + np.uint64(counter) * np.uint64(0x9E3779B97F4A7C15)
@@ -29,7 +29,7 @@ def deck_without(gone: int) -> Deck:
     return deck[:count]
 
 
-@leaf
+@inlined
 def draw(deck: Deck, dealt: int, count: int, bits: int) -> int:
     """Shuffle up to five cards in behind those already dealt, and return them packed."""
     cards = 0

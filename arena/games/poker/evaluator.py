@@ -6,15 +6,16 @@ hands and one hand many boards.
 
 from functools import cache
 
-from arena.games.poker.tables import FLUSH, LOW, OMAHA, Table, build_table
-from arena.jit import cached_array, leaf
+import numpy as np
+
+from arena.games.poker.tables import FLUSH, LOW, OMAHA, PAIR, Table, build_table
+from arena.jit import cached_array, inlined
 
 Board = tuple[int, int, int, int]
-"""Its HIGH row, the suit of which it has three or more, that suit's ranks, and its LOW row."""
-NO_FLUSH = 7
-OFFSUIT = 4
+"""Its HIGH row; a suit, and its ranks in that suit if there are three or more; its LOW row."""
 PAIR_BITS = 10
 """A pair of hole cards: seven bits for its column, and three for its suit or OFFSUIT."""
+EACH_PAIR = sum(1 << (PAIR_BITS * index) for index in range(6))
 
 
 @cache
@@ -23,12 +24,12 @@ def load_table(size: int) -> Table:
     return cached_array(build_table.__module__, f"table-{size}", lambda: build_table(size))
 
 
-@leaf
+@inlined
 def card_at(cards: int, index: int) -> int:
     return (cards >> (8 * index)) & 63
 
 
-@leaf
+@inlined
 def cards_mask(cards: int, count: int) -> int:
     """Return a mask with the bit of each card's number set."""
     mask = 0
@@ -37,45 +38,45 @@ def cards_mask(cards: int, count: int) -> int:
     return mask
 
 
-@leaf
+@inlined
+def look_up(table: Table, row: int, column: int) -> int:
+    """Index the table without numba's tests for negative numbers."""
+    return table[np.uint64(row), np.uint64(column)] & 0x7FFF  # type: ignore[no-any-return]
+
+
+@inlined
 def read_board(table: Table, cards: int) -> Board:
     """Prepare five board cards for ``evaluate``."""
-    row = ranks = by_suit = 0
+    row = by_suit = 0
     counts = 0x5555  # Four bits a suit, so that the third card of one sets its top bit.
     for index in range(5):
         card = card_at(cards, index)
-        rank, suit = card >> 2, card & 3
-        row = table[row, rank] & 0x7FFF
-        ranks |= 1 << rank
-        by_suit |= 1 << (16 * suit + rank)
-        counts += 1 << (4 * suit)
+        row = look_up(table, row, card >> 2)
+        by_suit |= 1 << (16 * (card & 3) + (card >> 2))
+        counts += 1 << (4 * (card & 3))
     third = counts & 0x8888
     suit = (third > 0x8) + (third > 0x80) + (third > 0x800)
+    ranks = (by_suit | by_suit >> 16 | by_suit >> 32 | by_suit >> 48) & 0x1FFF
     lows = (ranks << 1 | ranks >> 12) & 0xFF
-    return row, suit if third else NO_FLUSH, (by_suit >> (16 * suit)) & 0x1FFF, LOW + lows
+    return row, suit, ((by_suit >> (16 * suit)) & 0x1FFF) * (third > 0), LOW + lows
 
 
-@leaf
-def read_pair(first: int, second: int) -> int:
-    low, high = min(first, second) >> 2, max(first, second) >> 2
-    suit = first & 3 if (first ^ second) & 3 == 0 else OFFSUIT
-    return (high * (high + 1) >> 1) + low | suit << 7
-
-
-@leaf
-def read_hand(size: int, cards: int) -> int:
+@inlined
+def read_hand(table: Table, size: int, cards: int) -> int:
     """Prepare hole cards for ``evaluate``: Omaha's six pairs, or hold'em's pair and its cards."""
     a, b = card_at(cards, 0), card_at(cards, 1)
     if size != OMAHA:
-        return read_pair(a, b) | cards << PAIR_BITS
+        return look_up(table, PAIR + a, b) | cards << PAIR_BITS
     c, d = card_at(cards, 2), card_at(cards, 3)
-    hand = 0
-    for first, second in ((a, b), (a, c), (a, d), (b, c), (b, d), (c, d)):
-        hand = hand << PAIR_BITS | read_pair(first, second)
-    return hand
+    hand = look_up(table, PAIR + a, b)
+    hand = hand << PAIR_BITS | look_up(table, PAIR + a, c)
+    hand = hand << PAIR_BITS | look_up(table, PAIR + a, d)
+    hand = hand << PAIR_BITS | look_up(table, PAIR + b, c)
+    hand = hand << PAIR_BITS | look_up(table, PAIR + b, d)
+    return hand << PAIR_BITS | look_up(table, PAIR + c, d)
 
 
-@leaf
+@inlined
 def evaluate(table: Table, size: int, hand: int, board: Board) -> tuple[int, int]:
     """Return a hand's best high and best low: larger is better, and 0 is no low."""
     high_row, suit, suited, low_row = board
@@ -84,19 +85,22 @@ def evaluate(table: Table, size: int, hand: int, board: Board) -> tuple[int, int
         for index in range(2):
             card = card_at(hand >> PAIR_BITS, index)
             suited |= (card & 3 == suit) << (card >> 2)
-        return max(high, table[high_row, hand & 127], table[FLUSH + suited, 0]), low
+        return max(look_up(table, high_row, hand & 127), look_up(table, FLUSH + suited, 0)), low
     for index in range(6):
         column = (hand >> (PAIR_BITS * index)) & 127
-        high = max(high, table[high_row, column])
-        low = max(low, table[low_row, column])
-    if suit != NO_FLUSH:
+        high = max(high, look_up(table, high_row, column))
+        low = max(low, look_up(table, low_row, column))
+    # One rare branch, rather than six: a field's top bit survives unless its pair has the suit.
+    other_suit = (((hand >> 7) & EACH_PAIR * 7) ^ EACH_PAIR * suit) + EACH_PAIR * 7
+    if (~other_suit & EACH_PAIR * 8) * (suited > 0):
         for index in range(6):
             pair = hand >> (PAIR_BITS * index)
-            high = max(high, table[FLUSH + suited, pair & 127] * ((pair >> 7) & 7 == suit))
+            flush = look_up(table, FLUSH + suited, pair & 127)
+            high = max(high, flush * ((pair >> 7) & 7 == suit))
     return high, low
 
 
-@leaf
+@inlined
 def duel(high: int, low: int, other_high: int, other_low: int) -> int:
     """Return the quarters of the pot that a hand wins against one other."""
     for_high = (high > other_high) + (high >= other_high)

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from arena.games.poker.dealing import deck_without, draw, noise
 from arena.games.poker.evaluator import Board, evaluate, load_table, read_board, read_hand
 from arena.games.poker.tables import Table
-from arena.jit import compiling, kernel, leaf
+from arena.jit import compiling, inlined, kernel, leaf
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
@@ -18,10 +18,10 @@ PREFLOP_BOARDS = 1000
 
 @leaf
 def hand_value(table: Table, size: int, hole: int, board: int) -> tuple[int, int]:
-    return evaluate(table, size, read_hand(size, hole), read_board(table, board))
+    return evaluate(table, size, read_hand(table, size, hole), read_board(table, board))
 
 
-@leaf
+@inlined
 def add_shares(
     table: Table, size: int, hands: Ints, board: Board, values: Ints, shares: Floats
 ) -> None:
@@ -67,7 +67,7 @@ def mean_shares(table: Table, size: int, holes: Ints, boards: Ints) -> Floats:
     values = np.empty((len(holes), 2), np.int64)
     shares = np.empty(len(holes), np.float64)
     for i in range(len(holes)):
-        hands[i], shares[i] = read_hand(size, holes[i]), 0.0
+        hands[i], shares[i] = read_hand(table, size, holes[i]), 0.0
     for board in boards:
         add_shares(table, size, hands, read_board(table, board), values, shares)
     for i in range(len(holes)):

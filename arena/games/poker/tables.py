@@ -1,12 +1,13 @@
 """The evaluator's lookup table: best high and low by (the board's ranks, a pair of hole ranks).
 
-It is one array of 91 columns, one for each pair of ranks, in four blocks of rows:
+It is one array of 91 columns, one for each pair of ranks, in five blocks of rows:
 
 - NEXT: from the ranks of up to four board cards, and (by column) one more rank, the next row.
 - HIGH: by the ranks of the whole board, the best hand that is not a flush, from 1 to 7,462.
 - FLUSH: in Omaha, by the mask of the board's ranks in one suit, the best flush with a pair of
   that suit. In hold'em, by the mask of all seven cards' ranks in one suit, in column 0.
 - LOW: by the mask of the board's low ranks, ace first, 256 less the mask of the best low, or 0.
+- PAIR: by two cards, their column, plus 128 times their suit or OFFSUIT.
 """
 
 from collections import Counter
@@ -25,7 +26,9 @@ PAIRS = [(low, high) for high in range(13) for low in range(high + 1)]
 HIGH = 2380
 FLUSH = HIGH + 6175
 LOW = FLUSH + 2**13
-ROWS = LOW + 2**8
+PAIR = LOW + 2**8
+ROWS = PAIR + 52
+OFFSUIT = 4
 
 SHAPES = [(1, 1, 1, 1, 1), (2, 1, 1, 1), (2, 2, 1), (3, 1, 1), "straight", "flush", (3, 2), (4, 1)]
 
@@ -67,6 +70,8 @@ def build_table(hole_size: int) -> Table:
     for ranks in prefixes:
         table[row_of[ranks], :13] = [row_of.get(_sorted(ranks, (r,)), HIGH) for r in range(13)]
 
+    table[PAIR:, :52] = [[_pair_code(a, b) for b in range(52)] for a in range(52)]
+
     # Omaha takes exactly three cards from the board; hold'em may also take four or five.
     sizes = (3,) if hole_size == OMAHA else (3, 4)
     plain = {part: completed(part, False) for size in sizes for part in multisets(size)}
@@ -81,11 +86,16 @@ def build_table(hole_size: int) -> Table:
             table[FLUSH + _mask(ranks)] = np.max(
                 [suited[p] for p in combinations(ranks, 3)], axis=0
             )
-        table[LOW:] = [[_best_low(board, pair) for pair in PAIRS] for board in range(2**8)]
+        table[LOW:PAIR] = [[_best_low(board, pair) for pair in PAIRS] for board in range(2**8)]
     else:
         for ranks in (each for size in (5, 6, 7) for each in combinations(range(13), size)):
             table[FLUSH + _mask(ranks), 0] = max(value[f, True] for f in combinations(ranks, 5))
     return table
+
+
+def _pair_code(first: int, second: int) -> int:
+    low, high = sorted((first // 4, second // 4))
+    return PAIRS.index((low, high)) + 128 * (first % 4 if first % 4 == second % 4 else OFFSUIT)
 
 
 def _best_low(board: int, pair: tuple[int, int]) -> int:

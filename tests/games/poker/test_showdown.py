@@ -7,6 +7,7 @@ from pokerkit import OmahaEightOrBetterLowHand, OmahaHoldemHand, StandardHighHan
 
 from arena.games.poker.cards import DECK
 from arena.games.poker.rules import PARTS, split_pot
+from arena.games.poker.tables import HIGH, LOW, PAIR
 from arena.games.poker.variants import Holdem, Leduc, Omaha8
 
 DECKS = {
@@ -46,10 +47,8 @@ def test_showdowns_agree_with_pokerkit(game, deck):
 
 def test_there_are_7462_high_hands_and_56_lows():
     table = Omaha8()._showdown.table
-    from arena.games.poker.tables import HIGH, LOW
-
     assert table[HIGH:LOW].max() == 7462
-    assert len(set(table[LOW:].ravel().tolist()) - {0}) == 56
+    assert len(set(table[LOW:PAIR].ravel().tolist()) - {0}) == 56
 
 
 @pytest.mark.parametrize("known", [3, 4, 5])

@@ -1,7 +1,5 @@
 """The bots ``mia`` and ``mia-tuned``."""
 
-from dataclasses import asdict
-
 from arena.games.loa.state import positions_in
 from bots.mia.settings import MAX_DEPTH, Limits
 from bots.mia.weights import PARAMS, shipped, starting_from
@@ -63,7 +61,7 @@ class Mia(Bot):
             limits = Limits(nodes=DEFAULT_NODES)
         positions = positions_in(turn.view)
         result = self.engine.think(positions, turn.params, limits, turn.view["moves_left"])
-        turn.info.update(asdict(result))
+        turn.info.update(vars(result))
         return result.pv[0]
 
 

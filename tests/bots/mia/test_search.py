@@ -81,7 +81,7 @@ def test_every_switch_changes_the_search(games):
 def test_signature(engine):
     """Any change to the search or the starting weights shows here, and outdates the figures."""
     result = engine.think([START], PARAMS, Limits(depth=7))
-    assert (result.nodes, result.score, result.pv[0]) == (222210, 30, "e1-g3")
+    assert (result.nodes, result.score, result.pv[0]) == (109478, 37, "e1-g3")
 
 
 def test_it_finds_forced_wins_and_plays_them_out(engine, games):

@@ -1,0 +1,151 @@
+import pytest
+from click.testing import CliRunner
+
+from arena.embedded import open_arena
+from arena.games.loa.moves import SCORES
+from arena.games.loa.state import Board
+from arena.launch.launcher import Launcher
+from arena.paramfile import read_values
+from arena.plugins import read_game
+from bots.mia import judge
+from bots.mia.categories import CATEGORIES
+from bots.mia.count import count
+from bots.mia.player import Mia, MiaTuned, timed
+from bots.mia.settings import TECHNIQUES, Limits
+from bots.mia.weights import category_costs, starting_values
+from protocol.errors import ArenaError
+from protocol.params import defaults
+from protocol.records import GameSpec, MatchSpec
+from protocol.turns import Turn
+
+WIN = ["d1-b3", "h5-g4", "b1-b4", "g4xg1", "b4-e7", "a3xc1", "b3-e6", "h3xf1", "e1-e5"]
+
+
+def turn_for(bot, moves, legal=None, **params):
+    board = Board(moves)
+    seat = board.position.turn
+    values = defaults(bot.params) | params
+    return Turn(0, "loa", 0, seat, board.view(seat), legal or board.legal(seat), values, 0, 0)
+
+
+def test_it_reports_its_search():
+    bot = Mia()
+    turn = turn_for(bot, WIN[:-1])
+    move = bot.act(turn)
+    assert Board([*WIN[:-1], move]).payoffs == [1, 0]
+    assert turn.info | {"nodes": 0} == {"depth": 1, "score": 9999, "nodes": 0, "pv": [move]}
+    turn = turn_for(bot, [])
+    bot.act(turn)
+    assert turn.info["nodes"] == 20_000
+
+
+def test_each_technique_has_an_option():
+    for name in TECHNIQUES:
+        memory = Mia(depth=2, **{name: False}).engine.memory
+        assert [each for each in TECHNIQUES if not memory[each]] == [name]
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"nodes": 0}, "nodes must be from 1"),
+        ({"depth": 31}, "depth must be from 1 to 30"),
+        ({"deepening": False}, "needs depth=N"),
+    ],
+)
+def test_bad_options_are_refused(options, message):
+    with pytest.raises(ArenaError, match=message):
+        Mia(**options)
+
+
+def test_turns_that_it_cannot_play_are_refused():
+    bot = Mia(nodes=100)
+    for change, message in [({"task": "score"}, "mia-judge"), ({"board": ["bw" * 4] * 8}, "to 12")]:
+        turn = turn_for(bot, [])
+        turn.view |= change
+        with pytest.raises(ArenaError, match=message):
+            bot.act(turn)
+
+
+@pytest.mark.parametrize("increment", [None, 0.0, 0.01, 60.0])
+def test_a_turn_never_plans_on_all_its_time(increment):
+    for time_left in (0.001, 0.02, 0.5, 600.0):
+        limits = timed(Limits(nodes=7), time_left, increment)
+        assert time_left / 100 < limits.seconds < time_left
+        assert limits.nodes == 7
+    assert timed(Limits(), 0.0, increment).seconds > 0
+
+
+def test_a_trait_moves_the_categories_that_have_it():
+    start = starting_values() | {"categories": [2.0] * 300}
+    costs = category_costs(start | {"traits": [float(n == 11) for n in range(18)]})
+    assert costs.tolist() == [2 + (name.split("-")[2] == "centre") for name in CATEGORIES]
+
+
+def test_the_tuned_bot_has_other_weights_of_both_kinds():
+    start, tuned = starting_values(), defaults(MiaTuned.params)
+    assert tuned["mobility"] != start["mobility"]
+    assert (category_costs(tuned) != category_costs(start)).any()
+
+
+@pytest.fixture
+def scores_folder(tmp_path, monkeypatch):
+    monkeypatch.setattr(judge, "cache_dir", lambda: tmp_path)
+    return tmp_path
+
+
+def test_the_judge_scores_for_the_side_that_moved(scores_folder):
+    bot = judge.Judge(nodes=2000)
+    assert bot.act(turn_for(bot, [], ["b1-b3", "judge"])) == "judge"
+    assert bot.act(turn_for(bot, WIN, SCORES)) == "100"
+    assert bot.act(turn_for(bot, WIN[:-1], SCORES)) == "-100"
+
+
+def test_the_judge_keeps_scores_for_its_own_settings_alone(scores_folder):
+    def searched(nodes, **params):
+        bot = judge.Judge(nodes=nodes)
+        bot.engine.memory["nodes"] = 0
+        return bot.act(turn_for(bot, WIN[:3], SCORES, **params)), bot.engine.memory["nodes"]
+
+    score, nodes = searched(2000)
+    assert nodes == 2000
+    assert searched(2000) == (score, 0)
+    assert searched(2000, walls=1.0)[1] == 2000
+    assert searched(3000)[1] == 3000
+
+
+def test_a_damaged_cache_is_named(scores_folder):
+    other = judge.Scores("two").path
+    for each in scores_folder.glob(f"{other.name}*"):
+        each.unlink()
+    other.write_bytes(b"not a database" * 100)
+    with pytest.raises(ArenaError, match=f"{other.name}.*safe to delete"):
+        judge.Scores("two")
+
+
+async def play(client, launcher, game, bots, sets):
+    entrants = [player.entrant for player in await launcher.start_all(bots)]
+    run = (await client.play(MatchSpec(game, entrants, sets, seed="1"))).run
+    assert [bot["forfeits"] for bot in run.summary["bots"]] == [0, 0]
+    return run.summary["bots"][0]["mean"], [each async for each in client.sets(run.id)]
+
+
+async def test_self_play_feeds_the_counter_and_the_judge(tmp_path):
+    games, counted = tmp_path / "games.txt", tmp_path / "counted.toml"
+    good, bad = "mia:nodes=500", "mia:nodes=500,concentration=0,centralisation=0,uniformity=-3"
+    async with open_arena() as client, Launcher(client, None, workers=1) as launcher:
+        mean, sets = await play(client, launcher, GameSpec("loa"), [good, bad], 6)
+        assert mean > 0.7
+        # One process served every game and both sides. A fresh bot answers each turn alike.
+        bot, record = Mia(nodes=500), sets[-1].legs[0]
+        for index in range(4 + record.seats.index(0), len(record.actions), 2):
+            assert bot.act(turn_for(bot, record.actions[:index])) == record.actions[index]
+
+        games.write_text("\n".join(" ".join(leg.actions) for each in sets for leg in each.legs))
+        assert CliRunner().invoke(count, [str(games), "--out", str(counted)]).exit_code == 0
+        assert len(set(read_values(counted)["categories"])) > 50
+
+        game, judging = read_game(f"loa-moves:games={games}"), "mia-judge:nodes=4000"
+        better, _ = await play(client, launcher, game, [f"{good},params={counted}", judging], 50)
+        worse, _ = await play(client, launcher, game, [bad, judging], 50)
+        assert better > worse + 2

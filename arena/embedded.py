@@ -18,5 +18,5 @@ async def open_arena(url: str | None = None, db: Path | None = None) -> AsyncIte
             from arena.host.server import hosting
             from arena.store import MEMORY
 
-            url = await stack.enter_async_context(hosting(db or MEMORY))
+            url = await stack.enter_async_context(hosting(db or MEMORY, embedded=True))
         yield await stack.enter_async_context(connect(url))

@@ -69,6 +69,11 @@ class Client:
 
     def __init__(self, url: str, socket: ClientConnection) -> None:
         self.url = url
+        self.delegate: Delegate | None = None
+        """Has matches played elsewhere. Given a match with its seed, and the number of the first
+        set missing, it yields whole sets in any order."""
+        self.on_recipe: Callable[[Json], None] = lambda recipe: None
+        """Sees each recipe that is sent to be stored."""
         self._socket = socket
         self._refs = itertools.count(1)
         self._inboxes: dict[int, Inbox] = {}
@@ -119,16 +124,18 @@ class Client:
         recipe: Json | None = None,
         resume: int | None = None,
         progress: Progress | None = None,
-        delegate: Delegate | None = None,
+        records: Callable[[list[SetRecord]], None] | None = None,
     ) -> m.Detail:
         """Play a match to its end, or raise MatchFailed. Cancelling the task stops the match.
 
-        ``progress`` gets the run as it starts, with each batch of sets, and as it ends.
-        A ``delegate`` has the sets played elsewhere: it is given the match with its seed and the
-        number of the first set missing, and yields whole sets in any order.
+        ``progress`` gets the run as it starts, with each batch of scores, and as it ends.
+        ``records`` gets the sets themselves.
         """
-        feeder = None
+        feeder, delegate = None, self.delegate
         report = progress or (lambda run, sets: None)
+        request = m.Schedule(0, match, keep, parent, recipe or {}, resume)
+        request.delegated, request.records = bool(delegate), bool(records)
+        self.on_recipe(request.recipe)
         with self._inbox() as (ref, inbox):
 
             async def follow() -> Run:
@@ -136,14 +143,14 @@ class Client:
                     if not isinstance(reply, m.Detail):
                         scores = self._expect(m.Scores, reply)
                         report(scores.run, scores.sets)
+                        if records:
+                            records(scores.records)
                 report(reply.run, ())
                 return reply.run
 
             try:
-                delegated = delegate is not None
-                await self._send(
-                    m.Schedule(ref, match, keep, parent, recipe or {}, resume, delegated)
-                )
+                request.ref = ref
+                await self._send(request)
                 detail = self._expect(m.Detail, await self._next(inbox, REPLY_TIMEOUT))
                 assert detail.match is not None
                 detail.match.trials = match.trials  # The arena does not send them back.
@@ -196,6 +203,7 @@ class Client:
         resume: int | None = None,
     ) -> m.Detail:
         """Begin or resume a run that this client drives. It stops if the client goes away."""
+        self.on_recipe(recipe or {})
         return await self._ask(m.Detail, m.OpenRun, kind, title, game, recipe or {}, resume)
 
     async def save_run(

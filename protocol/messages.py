@@ -148,6 +148,8 @@ class Schedule(Tagged):
     """The stored match to go on with. Its scores start after the sets already in order."""
     delegated: bool = False
     """Whether the scheduler has the sets played elsewhere, and submits them."""
+    records: bool = False
+    """Whether its scores come with the sets themselves."""
 
 
 class Submit(Tagged):
@@ -260,6 +262,7 @@ class Scores(Tagged):
 
     sets: list[SetScore]
     run: Run
+    records: list[SetRecord] = []
 
 
 class Ended(Tagged):

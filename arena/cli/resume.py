@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from arena import plugins
+from arena import plugins, recipes
 from arena.cli import flags
 from arena.cli.kinds import RunKind
 from arena.cli.output import warn
@@ -16,9 +16,10 @@ from protocol.errors import ArenaError
 
 @click.command()
 @click.argument("run_id", metavar="ID")
+@click.option("--trust", is_flag=True, help="Resume a run that someone else scheduled.")
 @flags.venue()
 @flags.as_json
-def resume(run_id: str, venue: Venue, as_json: bool) -> None:
+def resume(run_id: str, trust: bool, venue: Venue, as_json: bool) -> None:
     """Finish an interrupted match, tuning run or tournament. ID may be 'last'."""
 
     async def finish() -> None:
@@ -34,6 +35,8 @@ def resume(run_id: str, venue: Venue, as_json: bool) -> None:
                 warn(f"Run {stored.id} is already finished.")
                 kind.report(detail, as_json)
                 return
+            if not trust:
+                recipes.vet(detail.recipe, stored.id, remote=venue.arena is not None)
             if Path(folder := detail.recipe.get("cwd", ".")).is_dir():
                 os.chdir(folder)
             await kind.resume(venue, client, detail, as_json)

@@ -1,11 +1,14 @@
 """Where a command's games are played: the arena, the bots' processes, and who looks on."""
 
+import threading
 from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, asynccontextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from arena import recipes
+from arena.plugins import make_game
 from protocol.errors import ArenaError
 from protocol.records import GameSpec, MatchSpec
 
@@ -27,6 +30,7 @@ class Venue:
     cluster: str | None = None
     watch: bool = False
     mqtt: str | None = None
+    _launchers: list["Launcher"] = field(default_factory=list, init=False)
 
     @property
     def watchdog(self) -> float:
@@ -51,18 +55,31 @@ class Venue:
             raise ArenaError(f"there is no store at {self.db}.")
         async with AsyncExitStack() as stack:
             path = self.store_path if store else None
-            yield await stack.enter_async_context(open_arena(self.arena, path))
+            client = await stack.enter_async_context(open_arena(self.arena, path))
+            if self.arena:
+                client.on_recipe = recipes.remember
+            if self.cluster:
+                from arena.cluster.dispatch import dispatching
+
+                cluster = dispatching(self.cluster, self._launchers, self.workers, self._patience)
+                client.delegate = await stack.enter_async_context(cluster)
+            yield client
 
     @asynccontextmanager
     async def launcher(self, client: "Client", game: GameSpec) -> AsyncIterator["Launcher"]:
         """Yield a launcher of bots for a game."""
-        import threading
-
-        from arena.launch.launcher import START_SECONDS, Launcher
-        from arena.plugins import make_game
+        from arena.launch.launcher import Launcher
 
         if not self.arena:  # The embedded arena's rules get ready while the bots start.
             threading.Timer(0.05, make_game(game).prepare).start()
-        patience = max(self.timeout or START_SECONDS, MIN_START_SECONDS)
-        async with Launcher(client, game, workers=self.workers, patience=patience) as launcher:
+        # With a cluster, the bots here only declare their parameters.
+        workers = 1 if self.cluster else self.workers
+        async with Launcher(client, game, workers=workers, patience=self._patience) as launcher:
+            self._launchers.append(launcher)
             yield launcher
+
+    @property
+    def _patience(self) -> float:
+        from arena.launch.launcher import START_SECONDS
+
+        return max(self.timeout or START_SECONDS, MIN_START_SECONDS)

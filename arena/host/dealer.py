@@ -78,7 +78,8 @@ class Dealer:
                 return False
             leg = current.legs[index]
             table = Table(self, current, leg.seats, pass_hands(current.deal, leg))
-            seeds = current.seeds or self._bot_seeds(f"set {current.number} leg {index}")
+            place = self._match.spec.first_deal + current.number
+            seeds = current.seeds or self._bot_seeds(f"set {place} leg {index}")
             table.chairs = [
                 Chair(table, seat, pools[e], workers[e], current.params[e], seeds[leg.hands[seat]])
                 for seat, e in enumerate(leg.seats)

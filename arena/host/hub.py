@@ -21,14 +21,14 @@ from arena.plugins import make_game, public_spec
 from arena.store import Store
 from protocol import messages as m
 from protocol.errors import ArenaError
-from protocol.records import MatchSpec, Run, SetScore
+from protocol.records import MatchSpec, Run, SetRecord, SetScore
 
 
 class Hub:
-    def __init__(self, store: Store, access: Access, limits: Limits) -> None:
+    def __init__(self, store: Store, access: Access, limits: Limits, *, served: bool) -> None:
         self.access = access
         self.limits = limits
-        self.registry = Registry(store)
+        self.registry = Registry(store, served=served)
         self.roster = Roster(limits)
         self.floor = Floor()
         self.stopwatch = Stopwatch()
@@ -61,10 +61,10 @@ class Hub:
             run = Run(0, "match", title, "running", time.time(), {}, shown, request.parent)
         match = Match(run, spec, game, self.limits)
 
-        async def publish(scores: list[SetScore]) -> None:
+        async def publish(scores: list[SetScore], sets: list[SetRecord]) -> None:
             self.floor.wake()
             if scores:
-                await send(m.Scores(request.ref, scores, run))
+                await send(m.Scores(request.ref, scores, run, sets if request.records else []))
 
         self.matches.append(match)
         self.stopwatch.count_clocks(+bool(spec.clock))

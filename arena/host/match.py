@@ -17,6 +17,7 @@ from protocol.errors import ArenaError
 from protocol.records import MatchSpec, MatchSummary, Run, SetRecord, SetScore, Status
 
 COMMIT_SECONDS = 0.2
+Publish = Callable[[list[SetScore], list[SetRecord]], Awaitable[None]]
 
 
 class Match:
@@ -59,7 +60,7 @@ class Match:
             self._count(self._early.pop(self.next_number))
             self.next_number += 1
             if self.next_number == self._planned or self.tally.decided:
-                if self.dealer:
+                if self.dealer and self.run.id:
                     self.dealer.check_all_played()
                 self._end("finished")
         if len(self._scores) * 2 > self.limits.sets_ahead:
@@ -97,9 +98,7 @@ class Match:
         self.stored = self.next_number
         self.run.summary = self._summary()
 
-    async def keep_books(
-        self, registry: Registry, publish: Callable[[list[SetScore]], Awaitable[None]]
-    ) -> None:
+    async def keep_books(self, registry: Registry, publish: Publish) -> None:
         """Commit and publish the sets as they come, until the match ends."""
         while self.running:
             with suppress(TimeoutError):
@@ -107,14 +106,14 @@ class Match:
                     await self._due.wait()
             self._due.clear()
             if self._scores and self.running:
-                await publish(await self._commit(registry))
+                await publish(*await self._commit(registry))
         if self._outcome == "stopped" and not self.spec.stop:
             for number in sorted(self._early):
                 self._count(self._early.pop(number))
         if self.run.status == "running":
-            await publish(await self._commit(registry))
+            await publish(*await self._commit(registry))
 
-    async def _commit(self, registry: Registry) -> list[SetScore]:
+    async def _commit(self, registry: Registry) -> tuple[list[SetScore], list[SetRecord]]:
         sets, scores, counted = self._unsaved, self._scores, self.next_number
         self._unsaved, self._scores = [], []
         run = msgspec.structs.replace(self.run, status=self._outcome, summary=self._summary())
@@ -124,16 +123,16 @@ class Match:
         except ArenaError as error:
             self._end("failed")
             self.run.status, self.run.error, self.run.culprit = "failed", str(error), None
-            return []
+            return [], []
         self.run.status, self.run.summary, self.stored = run.status, run.summary, counted
         self.latest = sets[-1] if sets else self.latest
-        return scores
+        return scores, sets
 
     def _count(self, record: SetRecord) -> None:
         self._scores.append(self.tally.add(record))
         if record.number in self._restored:
             self._restored.remove(record.number)
-        elif self.run.id:
+        else:
             self._unsaved.append(record)
 
     def _end(self, outcome: Status) -> None:

@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from typing import ParamSpec, TypeVar
 
+from arena.recipes import SERVED
 from arena.store import Store
 from protocol.errors import ArenaError
 from protocol.messages import Detail
@@ -20,7 +21,8 @@ RECENT = 20
 class Registry:
     """All use of the store goes through one thread, so a slow disk never holds up a game."""
 
-    def __init__(self, store: Store) -> None:
+    def __init__(self, store: Store, *, served: bool) -> None:
+        self._mark = {SERVED: True} if served else {}
         self.store = store
         self.live: dict[int, Run] = {}
         self.recent: deque[Run] = deque(maxlen=RECENT)
@@ -32,7 +34,7 @@ class Registry:
 
     async def begin(self, run: Run, match: MatchSpec | None, recipe: Json) -> None:
         """Store a new run, and give it its id."""
-        run.id = await self.call(self.store.create, run, match, recipe)
+        run.id = await self.call(self.store.create, run, match, recipe and recipe | self._mark)
         self.live[run.id] = run
 
     async def resume(self, run_id: int) -> Detail:

@@ -39,6 +39,7 @@ async def hosting(
     tokens: Path | None = None,
     tls: ssl.SSLContext | None = None,
     origins: Sequence[str] = (),
+    embedded: bool = False,
     limits: Limits = Limits(),  # noqa: B008
 ) -> AsyncIterator[str]:
     """Run an arena, and yield its address. On the way out, finished sets are committed."""
@@ -48,7 +49,7 @@ async def hosting(
             "needs --tokens FILE. `arena token` makes them."
         )
     access = Access(tokens)
-    hub = Hub(Store(db), access, limits)
+    hub = Hub(Store(db), access, limits, served=not embedded)
 
     sockets: WeakSet[ServerConnection] = WeakSet()
 

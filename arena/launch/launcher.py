@@ -36,8 +36,7 @@ def distinct_labels(texts: Sequence[str]) -> list[str]:
 class Player:
     """A bot that is ready to be scheduled."""
 
-    text: str
-    """As the user gave it."""
+    spec: BotSpec
     entrant: Entrant
     info: BotInfo
     """What it declared. ``entrant.params`` holds the user's changes to the defaults."""
@@ -85,7 +84,10 @@ class Launcher:
 
     async def start(self, text: str, *, label: str | None = None, legs: int = 0) -> Player:
         """Get one bot connected. With ``legs``, each leg of a set has processes of its own."""
-        spec, label = parse_bot(text), label or text
+        return await self.start_spec(parse_bot(text), label or text, legs)
+
+    async def start_spec(self, spec: BotSpec, label: str, legs: int = 0) -> Player:
+        """Like ``start``, for a bot that has already been read."""
         known: list[str] = []
         crews: list[Crew] = []
         try:
@@ -107,7 +109,7 @@ class Launcher:
             await self._release(crews)
             raise
         entrant = Entrant(info.name, label, params, [crew.name for crew in crews] if legs else [])
-        self.players.append(player := Player(text, entrant, info, crews))
+        self.players.append(player := Player(spec, entrant, info, crews))
         return player
 
     async def start_all(self, texts: Sequence[str], *, legs: int = 0) -> list[Player]:
@@ -138,7 +140,7 @@ class Launcher:
             logs = [
                 crew.log for crew in self._users if crew.name in (entrant.isolated or [entrant.bot])
             ]
-            if logs:
+            if logs and not self._site.client.delegate:  # A cluster's workers quote their own.
                 message += max(logs, key=lambda log: len(log.last_words())).quote()
         return message
 

@@ -1,7 +1,7 @@
 """Hand strength: a hand's share of the pot against one random hand, ignoring the betting.
 
-The a-priori strength, before any board card, is looked up. On a board it is estimated for many hands at once, over a few
-completions of the board and a few random rivals on each, which all the hands share.
+The a-priori strength, before any board card, is looked up. On a board it is estimated for many
+hands at once, over a few completions of the board and random rivals, which all the hands share.
 """
 
 from functools import cache

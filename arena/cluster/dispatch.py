@@ -1,0 +1,142 @@
+"""The command's side: cutting matches into chunks, and keeping a Dask cluster fed with them.
+
+A set's result depends only on the match's seed and the set's number, so it does not matter
+where a chunk is played, or that Dask plays it again when a worker dies.
+"""
+
+import asyncio
+import math
+import secrets
+import time
+from collections.abc import AsyncGenerator, AsyncIterator, Sequence
+from contextlib import asynccontextmanager, suppress
+from typing import Any
+
+import msgspec
+
+from arena.cluster.chunks import Chunk, Outcome, Parcel, cut
+from arena.cluster.outpost import play_chunk, release
+from arena.launch.launcher import Launcher
+from arena.pairing import planned_sets
+from protocol.client import Delegate, MatchFailed
+from protocol.errors import ArenaError
+from protocol.records import Entrant, MatchSpec, Run, SetRecord
+
+CHUNK_SECONDS = 2.0
+MAX_CHUNK = 5000
+FIRST_CHUNK = 4
+CONNECT_SECONDS = 10.0
+WORKER_SECONDS = 300.0
+"""How long a match waits on a cluster without workers. A batch queue may be slow to give some."""
+
+
+@asynccontextmanager
+async def dispatching(
+    address: str, launchers: Sequence[Launcher], workers: int | None, patience: float
+) -> AsyncIterator[Delegate]:
+    """Yield a delegate that has the bots of these launchers play on the cluster instead."""
+    try:
+        import distributed
+    except ImportError:
+        raise ArenaError(
+            "--cluster needs Dask. In this project's folder: pip install '.[cluster]'"
+        ) from None
+    try:
+        dask = await distributed.Client(
+            address, asynchronous=True, timeout=CONNECT_SECONDS, set_as_default=False
+        )
+    except (OSError, ValueError, TypeError, RuntimeError) as error:
+        raise ArenaError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+    dispatcher = Dispatcher(dask, launchers, workers, patience)
+    try:
+        yield dispatcher.play
+    finally:
+        with suppress(Exception):  # Workers also end idle bots by themselves.
+            await asyncio.wait_for(dask.run(release, dispatcher.session, on_error="ignore"), 1)
+        await dask.close()
+
+
+class Dispatcher:
+    def __init__(
+        self, dask: Any, launchers: Sequence[Launcher], workers: int | None, patience: float
+    ) -> None:
+        self.session = secrets.token_hex(8)
+        self._dask, self._launchers = dask, launchers
+        self._workers, self._patience = workers, patience
+        self._parcels: dict[str, Parcel] = {}
+        self._sizes: dict[tuple[str, ...], int] = {}
+        """The sets in a chunk that takes about CHUNK_SECONDS, by who plays."""
+        self._threads, self._counted = 0, -math.inf
+
+    async def play(self, match: MatchSpec, first: int) -> AsyncGenerator[list[SetRecord], None]:
+        """Yield a match's sets from a number on, a chunk at a time."""
+        bots = [self._parcel(entrant) for entrant in match.bots]
+        names, total = tuple(entrant.bot for entrant in match.bots), planned_sets(match)
+        running: dict[asyncio.Task[Outcome], int] = {}
+        try:
+            while running or first < total:
+                threads = await self._count_threads()
+                # Two chunks a thread hide the round trip. A slow one must not be left far behind.
+                while first < total and len(running) < 2 * threads:
+                    if first - min(running.values(), default=first) > 8 * threads * MAX_CHUNK:
+                        break
+                    size = self._sizes.get(names, FIRST_CHUNK)
+                    size = min(size, total - first, math.ceil(total / threads))
+                    part = cut(match, first, size)
+                    chunk = Chunk(self.session, part, bots, self._workers, self._patience)
+                    running[asyncio.create_task(self._run(chunk))] = first
+                    first += size
+                done, _ = await asyncio.wait(running, timeout=1, return_when="FIRST_COMPLETED")
+                for task in done:
+                    outcome, offset = task.result(), running.pop(task)
+                    fitting = len(outcome.sets) * CHUNK_SECONDS / max(outcome.seconds, 0.001)
+                    self._sizes[names] = max(1, min(int(fitting), MAX_CHUNK))
+                    for record in outcome.sets:
+                        record.number += offset
+                    yield outcome.sets
+        finally:
+            for task in running:
+                task.cancel()
+            await asyncio.gather(*running, return_exceptions=True)
+
+    async def _run(self, chunk: Chunk) -> Outcome:
+        key = f"arena-{secrets.token_hex(8)}"
+        future = self._dask.submit(play_chunk, msgspec.msgpack.encode(chunk), key=key)
+        try:
+            outcome = msgspec.msgpack.decode(await future, type=Outcome)
+        except Exception as error:
+            raise ArenaError(
+                f"the cluster failed with {type(error).__name__}: {error}\n"
+                "Every worker and the scheduler need this version of duplicate-arena."
+            ) from None
+        finally:
+            future.release()
+        if outcome.error is not None:
+            message = f"on the cluster, {outcome.error}"
+            run = Run(0, "match", "", "failed", 0, {}, error=message, culprit=outcome.culprit)
+            raise MatchFailed(run, chunk.match)
+        return outcome
+
+    async def _count_threads(self) -> int:
+        began = time.monotonic()
+        while time.monotonic() - self._counted > 1:
+            try:
+                counts = await asyncio.wait_for(self._dask.nthreads(), 6 * CONNECT_SECONDS)
+            except Exception as error:
+                raise ArenaError(f"lost the Dask scheduler: {error or 'no answer'}") from None
+            if counts:
+                self._threads, self._counted = sum(counts.values()), time.monotonic()
+            elif time.monotonic() - began > WORKER_SECONDS:
+                raise ArenaError(f"the cluster has had no workers for {WORKER_SECONDS:g} s.")
+            else:
+                await asyncio.sleep(0.5)
+        return self._threads
+
+    def _parcel(self, entrant: Entrant) -> Parcel:
+        for player in (player for launcher in self._launchers for player in launcher.players):
+            if player.entrant.bot == entrant.bot:
+                # Read once, so that editing the file does not change a match under way.
+                if (key := repr(player.spec)) not in self._parcels:
+                    self._parcels[key] = Parcel.of(player.spec)
+                return self._parcels[key]
+        raise ArenaError(f"{entrant.bot} was not started by this command.")

@@ -12,14 +12,19 @@ from arena.cli.kinds import RunKind
 from arena.cli.output import progress_bar, warn
 from arena.cli.report import headline, report, summary_of
 from arena.cli.running import run
+from arena.cli.stopping import stop_options
 from arena.cli.venue import Venue
 from arena.launch.spec import parse_bot
 from arena.pairing import check_match, legs, secret_seed, sets_for
+from arena.stats.duel import Duel
 from protocol.messages import Detail
-from protocol.records import Clock, Entrant, Json, MatchSpec, Pairing, Run, SetScore
+from protocol.records import Clock, Entrant, Json, MatchSpec, Pairing, Run, SetScore, Stop
 
 if TYPE_CHECKING:
     from protocol.client import Client
+
+GAMES = 1000
+TEST_GAMES = 10_000_000
 
 
 @click.command()
@@ -28,13 +33,14 @@ if TYPE_CHECKING:
 @click.option(
     "--games",
     type=flags.COUNT,
-    default=1000,
     metavar="N",
-    help="Games to play, rounded up to whole sets.  [default: 1000]",
+    help="Games to play, rounded up to whole sets; with a test, the most to play.  "
+    f"[default: {GAMES:,}, or {TEST_GAMES:,} with a test]",
 )
 @flags.pairing
 @click.option("--luck-adjust", is_flag=True, help="Also take out the luck of the board cards.")
 @click.option("--isolate", is_flag=True, help="Give each leg of a set its own bot processes.")
+@stop_options
 @flags.clock
 @flags.seed
 @flags.venue()
@@ -42,10 +48,11 @@ if TYPE_CHECKING:
 def match(
     game: str,
     bots: tuple[str, ...],
-    games: int,
+    games: int | None,
     pairing: Pairing,
     luck_adjust: bool,
     isolate: bool,
+    stop: Stop | None,
     clock: Clock | None,
     seed: str | None,
     venue: Venue,
@@ -65,10 +72,12 @@ def match(
         luck_adjust=luck_adjust,
         clock=clock,
         timeout=venue.watchdog,
+        stop=stop,
     )
     rules = plugins.make_game(spec.game)
-    spec.sets = sets_for(games, rules, pairing, len(bots))
+    spec.sets = sets_for(games or (TEST_GAMES if stop else GAMES), rules, pairing, len(bots))
     check_match(spec, rules)
+    Duel(rules, spec)  # Refuses a test that does not fit, before any bot is started.
     for bot in bots:
         if parse_bot(bot).kind == "remote" and isolate:
             warn(f"Warning: {bot} is not started by this command, so it cannot be isolated.")

@@ -7,7 +7,7 @@ from arena.cli.output import decimals, print_json, print_table
 from arena.stats.moments import margin
 from protocol.errors import printable
 from protocol.messages import Detail
-from protocol.records import MatchSummary, Run, Standing
+from protocol.records import Json, MatchSummary, Run, Standing
 
 
 def summary_of(run: Run) -> MatchSummary:
@@ -25,7 +25,13 @@ def headline(run: Run) -> str:
         mean, stderr = bot.adjusted_mean, bot.adjusted_stderr
     half = None if stderr is None else margin(stderr, summary.sets)
     spread = "" if half is None else f" ± {half:.{decimals(half)}f}"
-    return f"{mean:+.{decimals(half)}f}{spread} {summary.unit}"
+    result = f"{mean:+.{decimals(half)}f}{spread} {summary.unit}"
+    test = summary.test or {}
+    if test.get("elo") is not None:
+        result = f"{_figure(test, 'elo')} Elo"
+    if test.get("accepted"):
+        return f"{result}, {test['accepted']} accepted"
+    return f"{result}, {_evidence(test)}" if "model" in test else result
 
 
 def report(detail: Detail, as_json: bool) -> None:
@@ -46,7 +52,7 @@ def report(detail: Detail, as_json: bool) -> None:
         click.echo()
         _print_standings(summary)
         click.echo()
-    for line in [summary.verdict, *_notes(run, summary)]:
+    for line in [*_test_lines(summary), summary.verdict, *_notes(run, summary)]:
         click.echo(printable(line, 1000))
 
 
@@ -78,6 +84,39 @@ def _print_standings(summary: MatchSummary) -> None:
     )
 
 
+def _test_lines(summary: MatchSummary) -> list[str]:
+    lines, test = [], summary.test or {}
+    if summary.sets and (counts := test.get("counts")):
+        los = "-" if test["los"] is None else f"{test['los']:.1%}"
+        lines += [
+            f"{summary.bots[0].name}: Elo {_figure(test, 'elo')}, "
+            f"nElo {_figure(test, 'nelo')}, LOS {los}",
+            f"Sets by its points, from 0 to {len(counts) // 2}: {', '.join(map(str, counts))}",
+        ]
+    if model := test.get("model"):
+        name = f"Sequential test on {summary.unit}"
+        if model != "payoff":
+            shape = {3: "trinomial", 5: "pentanomial"}.get(len(test["counts"]), "multinomial")
+            name = f"SPRT ({shape}, {model} Elo)"
+        lines.append(
+            f"{name}, H0 {test['low']:g}, H1 {test['high']:g}, "
+            f"alpha {test['alpha']:g}, beta {test['beta']:g}: {_evidence(test)}"
+        )
+    return lines
+
+
+def _figure(test: Json, name: str) -> str:
+    value, half = test[name], test[f"{name}_margin"]
+    return "-" if value is None else f"{value:+.1f}" + ("" if half is None else f" ± {half:.1f}")
+
+
+def _evidence(test: Json) -> str:
+    if "llr" in test:
+        return f"LLR {test['llr']:.2f} ({test['lower']:.2f}, {test['upper']:.2f})"
+    sides = enumerate(zip(test["evidence"], test["needed"]))
+    return "evidence " + ", ".join(f"{got:.2f}/{need:.2f} for H{h}" for h, (got, need) in sides)
+
+
 def _notes(run: Run, summary: MatchSummary) -> list[str]:
     notes = []
     first = summary.bots[0]
@@ -88,6 +127,8 @@ def _notes(run: Run, summary: MatchSummary) -> list[str]:
         cuts.append(f"With luck adjustment it {_change(first.adjusted_variance_cut)}")
     if cuts:
         notes.append(". ".join(cuts) + ".")
+    if summary.test and summary.test.get("accepted"):
+        notes.append("The test chose when to stop, so the estimates lean towards its answer.")
     notes += [_forfeits(bot) for bot in summary.bots if bot.forfeits]
     if not summary.isolated:
         notes.append("Legs were not isolated: a bot could remember cards. --isolate prevents that.")

@@ -2,22 +2,78 @@
 
 import csv
 import json
+import math
 from typing import Any, TextIO
 
 import msgspec
 
 from arena.files import csv_text
 from arena.formats.base import Writer
-from protocol.records import Run, SetRecord
+from arena.formats.hands import check_deal
+from arena.formats.history import Collector
+from arena.games.poker.rules import Poker
+from protocol.errors import ArenaError
+from protocol.records import GameRecord, GameSpec, Json, Run, SetRecord
 
 
 class JsonLines(Writer):
+    """Every line names the game. Its options may be bulky, so only the first line has them."""
+
+    def __init__(self, run: Run, file: TextIO) -> None:
+        super().__init__(run, file)
+        self._options = run.game.options if run.game else {}
+
     def write(self, record: SetRecord) -> None:
         for leg in record.legs:
             fields: dict[str, Any] = msgspec.to_builtins(leg)
             bots = [self.names[entrant] for entrant in fields.pop("seats")]
             fields["payoffs"] = [int(each) if each.is_integer() else each for each in leg.payoffs]
+            fields["game"] = self.run.summary["game"]
+            if self._options:
+                fields["options"], self._options = self._options, {}
             self.file.write(json.dumps({"set": record.number, "bots": bots, **fields}) + "\n")
+
+
+class Line(msgspec.Struct):
+    """What a JSON line has beyond a game's record."""
+
+    set: int
+    bots: list[str]
+    game: str | None = None
+    options: Json | None = None
+
+
+def read_json_lines(text: str, games: Collector, spec: GameSpec | None) -> None:
+    for number, source in enumerate(text.split("\n"), start=1):
+        if not source.strip():
+            continue
+        with games.at(f"line {number}"):
+            try:
+                fields = {k.lower(): v for k, v in msgspec.json.decode(source, type=Json).items()}
+                line = msgspec.convert(fields, Line)
+                seats = {"seats": list(range(len(line.bots)))}
+                record = msgspec.convert(fields | seats, GameRecord, str_keys=True)
+            except (msgspec.DecodeError, RecursionError) as error:
+                raise ArenaError(f"{error}.") from None
+            if line.game and (line.options or not spec or spec.name != line.game):
+                spec = GameSpec(line.game, line.options or {})
+            spec = spec or GameSpec(_guess_game(record))
+            if isinstance(game := games.rules(spec), Poker):
+                check_deal(game, record.deal, len(line.bots))
+            paid = games.play(record)
+            if len(paid) != len(record.payoffs) or math.dist(paid, record.payoffs) > 1e-6:
+                raise ArenaError(f"its payoffs are {record.payoffs}, but the rules give {paid}.")
+            games.keep(line.set, line.bots, record)
+
+
+def _guess_game(record: GameRecord) -> str:
+    """Tell the game of a line that does not name it, where the deal's shape can."""
+    match record.deal:
+        case {"hole": [list(hole), *_], "board": list(board)} if len(hole) in (1, 2, 4):
+            return {1: "leduc" if board else "kuhn", 2: "holdem", 4: "omaha8"}[len(hole)]
+        case {"opening": _}:
+            return "loa"
+    raise ArenaError('it does not name its game. Add one, as in "game": "campaign".')
 
 
 class Csv(Writer):

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from itertools import combinations
 
 from arena.games.base import Game
+from arena.stats.duel import Duel
 from arena.stats.moments import Moments, margin
 from protocol.records import Json, MatchSpec, SetRecord, SetScore, Standing
 
@@ -61,6 +62,7 @@ class Tally:
         self.sets = self.games = self.decisions = 0
         self.decided = False
         """Whether the match's sequential test has its answer."""
+        self._duel = Duel(game, match)
         self._plain = Spread(len(self.names))
         self._adjusted = Spread(len(self.names)) if match.luck_adjust else None
         self._squares = [0.0] * len(self.names)
@@ -73,6 +75,8 @@ class Tally:
         self.sets += 1
         self.games += len(record.legs)
         self._plain.add(score.scores)
+        self._duel.add(score)
+        self.decided = self._duel.accepted is not None
         if self._adjusted:
             self._adjusted.add(score.adjusted or score.scores)
         for leg in record.legs:
@@ -102,10 +106,12 @@ class Tally:
 
     def test(self) -> Json | None:
         """Return the Elo figures of a win/loss game, and the state of a sequential test."""
-        return None
+        return self._duel.figures()
 
     def verdict(self) -> str:
         """Say in plain words who is stronger, if the sets so far can tell."""
+        if tested := self._duel.verdict(self.names):
+            return tested
         if self.sets < MIN_SETS:
             return f"No verdict: it takes at least {MIN_SETS} sets."
         spread = self._adjusted or self._plain

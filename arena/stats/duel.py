@@ -1,0 +1,103 @@
+"""What only a match of two bots has: Elo figures, and a test that ends it early."""
+
+import math
+from random import Random
+
+from arena.games.base import Game
+from arena.games.poker.rules import Poker
+from arena.pairing import legs
+from arena.stats.betting import PayoffTest, Range
+from arena.stats.elo import elo_figures
+from arena.stats.sprt import Sprt
+from protocol.errors import ArenaError
+from protocol.records import Json, MatchSpec, SetScore, Stop
+
+UNITS = {"normalised": "nElo", "logistic": "Elo"}
+
+
+class Duel:
+    """The first bot's result against the second. It refuses a test that does not fit the match."""
+
+    def __init__(self, game: Game, match: MatchSpec) -> None:
+        self.accepted: bool | None = None
+        """Whether the test chose the higher hypothesis. None while it has no answer."""
+        self._stop = stop = match.stop
+        self._unit = UNITS.get(stop.model, game.unit) if stop else ""
+        self._counts: list[int] = []
+        self._test: Sprt | PayoffTest | None = None
+        self._alternates = match.pairing in ("none", "antithetic")
+        self._held: list[float] | None = None
+        if game.win_loss and len(match.bots) == 2:
+            self._counts = [0] * (2 * len(legs(game, match.pairing, 2)) + 1)
+        if stop:
+            _check(stop, game, match)
+            if stop.model == "payoff":
+                self._test = PayoffTest(stop, _ranges(game, match.luck_adjust))
+            else:
+                self._test = Sprt(stop, self._counts)
+
+    def add(self, score: SetScore) -> None:
+        if counts := self._counts:
+            counts[round(min(max(score.scores[0], 0), 1) * (len(counts) - 1))] += 1
+        if self._test is None or self.accepted is not None:
+            return
+        if isinstance(self._test, Sprt):
+            self.accepted = self._test.update()
+            return
+        scores = [score.scores[0], *(score.adjusted or ())[:1]]
+        if self._alternates:  # It takes two sets to show both seatings, and so the true mean.
+            held, self._held = self._held, None if self._held else scores
+            if held is None:
+                return
+            scores = [(first + second) / 2 for first, second in zip(held, scores)]
+        self.accepted = self._test.update(scores)
+
+    def figures(self) -> Json | None:
+        """Return the ``test`` of the match's summary."""
+        figures = elo_figures(self._counts) if self._counts else {}
+        if (stop := self._stop) and self._test:
+            figures |= {name: getattr(stop, name) for name in stop.__struct_fields__}
+            figures |= self._test.state()
+            figures["accepted"] = {True: "H1", False: "H0", None: None}[self.accepted]
+        return figures or None
+
+    def verdict(self, names: list[str]) -> str | None:
+        """Say what the test found, if there is one."""
+        if not (stop := self._stop):
+            return None
+        first, second = names
+        low, high = f"{stop.low:g} {self._unit}", f"{stop.high:g} {self._unit}"
+        if self.accepted is None:
+            return f"Undecided between {low} and {high}: the test needs more games."
+        if not self.accepted:
+            return f"H0 accepted: {first} scores less than {high} against {second}."
+        return f"H1 accepted: {first} scores more than {low} against {second}."
+
+
+def _check(stop: Stop, game: Game, match: MatchSpec) -> None:
+    if len(match.bots) != 2:
+        raise ArenaError(f"a sequential test compares two bots, not {len(match.bots)}.")
+    if stop.model != "payoff" and not game.win_loss:
+        raise ArenaError(
+            f"{match.game.name} is not a win/loss game, so it has no Elo. Test its mean payoff "
+            f"in {game.unit}, as with --sequential 0 0.05."
+        )
+    if not (math.isfinite(stop.low) and math.isfinite(stop.high) and stop.low < stop.high):
+        raise ArenaError(
+            f"a test needs a lower bound and then a higher, not {stop.low:g} and {stop.high:g}."
+        )
+    if not (0 < stop.alpha < 0.5 and 0 < stop.beta < 0.5):
+        raise ArenaError("a test's error rates must be above 0 and below 0.5.")
+
+
+def _ranges(game: Game, luck_adjust: bool) -> list[Range]:
+    """Return the least and most that one of two players can score: plain, then luck-adjusted."""
+    if not isinstance(game, Poker):
+        declared = getattr(game, "payoff_range", None)
+        return [declared or game.start(game.deal(Random(0), 2), 2).stakes]
+    stakes = game.stakes
+    rounds = [bet * raises for bet, raises in zip(stakes.bets, stakes.raises)]
+    most = stakes.ante + max(stakes.blinds or (0,)) + sum(rounds)
+    # The board's luck is at most the pot that the last card was dealt to.
+    lucky = most + 2 * (most - rounds[-1])
+    return [(-most, most), (-lucky, lucky)] if luck_adjust else [(-most, most)]

@@ -1,0 +1,1 @@
+"""Tournaments: reading their files, drawing their rounds, playing them, and ranking the bots."""

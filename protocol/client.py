@@ -26,6 +26,8 @@ from protocol.transport import (
 from protocol.turns import Answer, Turn
 
 REPLY_TIMEOUT = 60.0
+PING_TIMEOUT = 120.0
+"""The deadline of every wait for a match: an arena that is alive answers pings."""
 CANCEL_TIMEOUT = 1.0
 R = TypeVar("R", bound=m.Tagged)
 Progress = Callable[[Run, Sequence[SetScore]], None]
@@ -49,7 +51,7 @@ async def connect(
     """Connect to an arena. The token defaults to ``$ARENA_TOKEN``."""
     hello = m.Hello(m.VERSION, role, token or os.environ.get("ARENA_TOKEN"))
     with reaching(url):
-        socket = await open_socket(url, **client_settings(url))
+        socket = await open_socket(url, **client_settings(url) | {"ping_timeout": PING_TIMEOUT})
     try:
         with reaching(url):
             await socket.send(encode(hello), text=True)

@@ -13,6 +13,7 @@ settings.load_profile("seeded")
 def private_store(tmp_path, monkeypatch):
     """Keep every test, and every command that it runs, away from the user's own store."""
     monkeypatch.setenv("ARENA_DB", str(tmp_path / "arena.db"))
+    monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path / "data"))
     monkeypatch.delenv("ARENA_TOKEN", raising=False)
     return tmp_path / "arena.db"
 

@@ -28,11 +28,13 @@ from protocol.records import Run
 def results(run_id: str | None, limit: int, venue: Venue, as_json: bool) -> None:
     """List the stored runs, or show one. ID may be 'last'."""
 
+    wanted = flags.run_id(run_id or "last")
+
     async def fetch() -> Detail | list[Run]:
         async with venue.open(existing=True) as client:
             if run_id is None:
                 return await client.runs(limit=limit)
-            return await client.run(flags.run_id(run_id))
+            return await client.run(wanted)
 
     found = run(fetch())
     if isinstance(found, Detail):

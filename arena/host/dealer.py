@@ -64,8 +64,15 @@ class Dealer:
         self._streaks = [0] * len(spec.bots)
         self._answered: set[int] = set()
         self._last_forfeit: dict[int, Forfeit] = {}
-        for pool in lineup.entrant_of:
-            pool.on_gone.add(self._bot_gone)
+
+    def open(self) -> None:
+        """Begin to depend on the bots, one of which may have left since the match was checked."""
+        for pool in self._lineup.entrant_of:
+            if pool.gone:
+                self._bot_gone(pool)
+            elif self.playing:
+                pool.on_gone.add(self._bot_gone)
+        self._wake()
 
     def start_game(self) -> bool:
         """Start the next game, if there is one and its bots have room."""

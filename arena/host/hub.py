@@ -77,7 +77,7 @@ class Hub:
             if lineup and match.running:
                 match.dealer = Dealer(match, lineup, self.floor.wake)
                 self.floor.dealers.append(match.dealer)
-                self.floor.wake()
+                match.dealer.open()
             echo = msgspec.structs.replace(spec, trials=[])
             await send(m.Detail(request.ref, run, echo, first_missing=match.next_number))
             await match.keep_books(self.registry, publish)

@@ -12,6 +12,7 @@ class Limits:
     connections: int = 1000
     hello_seconds: float = 10.0
     hello_bytes: int = 2**20
+    """The largest frame before a welcome, and from a spectator."""
     answer_bytes: int = 4 * 2**20
     note_bytes: int = 2048
     """A longer ``info`` in an answer is dropped."""
@@ -21,6 +22,7 @@ class Limits:
     unsent_events: int = 100_000
     requests: int = 1000
     """Open at once on one connection, running matches included."""
+    spectator_requests: int = 32
     invitations: int = 1000
     matches: int = 1000
     probe_turns: int = 100_000

@@ -22,6 +22,7 @@ class Pool:
         self.workers: list[Worker] = []
         self.on_gone: set[Callable[[Pool], None]] = set()
         """What its users want called if it does not come back."""
+        self.gone = False
         self.expiry: asyncio.TimerHandle | None = None
         self._orphans: list[Ticket] = []
 
@@ -121,5 +122,6 @@ class Roster:
     def _forget(self, pool: Pool) -> None:
         if self._pools.get(pool.name) is pool:
             del self._pools[pool.name]
+        pool.gone = True
         for callback in list(pool.on_gone):
             callback(pool)

@@ -76,7 +76,7 @@ async def hosting(
             ssl=tls,
             process_request=screen,
             compression=None,
-            max_size=m.MAX_FRAME,
+            max_size=limits.hello_bytes,
             max_queue=4,
             open_timeout=limits.hello_seconds,
             close_timeout=CLOSE_TIMEOUT,
@@ -122,7 +122,7 @@ class Connection:
         limits = self._hub.limits
         try:
             async with asyncio.timeout(limits.hello_seconds):
-                hello: m.Hello = await self._read(HELLOS, limits.hello_bytes, "hello")
+                hello: m.Hello = await self._read(HELLOS, "hello")
         except TimeoutError:
             raise ArenaError(f"no hello within {limits.hello_seconds:g} s.") from None
         if hello.version != m.VERSION:
@@ -134,6 +134,7 @@ class Connection:
         name = hub.roster.invited(hello.token) or hub.access.admit(hello)
         worker = Worker(hello, hub.limits, hub.stopwatch)
         pool = hub.roster.join(name, hello, worker)
+        self._socket.protocol.max_message_size = hub.limits.answer_bytes
         why = "it went away"
 
         async def speak() -> None:
@@ -142,7 +143,7 @@ class Connection:
 
         async def listen() -> None:
             while True:
-                message: m.Answers = await self._read(ANSWERS, hub.limits.answer_bytes, "answers")
+                message: m.Answers = await self._read(ANSWERS, "answers")
                 capacity = worker.capacity
                 worker.receive(message.answers)
                 if worker.capacity > capacity:
@@ -164,22 +165,21 @@ class Connection:
 
     async def _serve_client(self, hello: m.Hello) -> None:
         name = self._hub.access.admit(hello)
+        if hello.role == "scheduler":
+            self._socket.protocol.max_message_size = m.MAX_FRAME
         await self._send(encode(m.Welcome(m.VERSION, name)))
         session = Session(self._hub, hello.role, self._send)
-        limit = m.MAX_FRAME if hello.role == "scheduler" else self._hub.limits.hello_bytes
         try:
             while True:
-                await session.receive(await self._read(REQUESTS, limit, "a request"))
+                await session.receive(await self._read(REQUESTS, "a request"))
         except ArenaError as error:
             await self._refuse(str(error))
         finally:
             await session.close()
 
-    async def _read(self, decoder: "msgspec.json.Decoder[Any]", limit: int, expected: str) -> Any:
+    async def _read(self, decoder: "msgspec.json.Decoder[Any]", expected: str) -> Any:
         await asyncio.sleep(0)  # However fast one client talks, the others get their turn.
         frame = await self._socket.recv(decode=False)
-        if len(frame) > limit:
-            raise ArenaError(f"a frame of {len(frame):,} bytes is over the limit of {limit:,}.")
         try:
             return decoder.decode(frame)
         except RecursionError:

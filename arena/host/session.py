@@ -37,7 +37,8 @@ class Session:
 
     async def receive(self, request: m.Request) -> None:
         """Begin to answer a request, without waiting for those before it."""
-        ref, limit = request.ref, self._hub.limits.requests
+        ref, limits = request.ref, self._hub.limits
+        limit = limits.requests if self._role == "scheduler" else limits.spectator_requests
         if self._role != "scheduler" and not isinstance(request, m.Query):
             await self._send(m.Error("only a scheduler may ask for that.", ref))
         elif isinstance(request, m.Cancel):

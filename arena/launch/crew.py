@@ -40,8 +40,8 @@ class Site:
         self.client = client
         self.patience = patience
         self.processes = Processes()
-        self.compiling_until = 0.0
-        """While one bot compiles, others may be waiting for the same kernels."""
+        self.compiling: dict[Crew, float] = {}
+        """Until when each may take. Meanwhile others may be waiting for the same kernels."""
 
 
 class Crew:
@@ -67,7 +67,9 @@ class Crew:
                 if member.done():
                     raise self._never_started(label, member.exception())
             now = time.monotonic()
-            if now >= self._site.compiling_until:
+            if now < max(self._site.compiling.values(), default=0):
+                began = now
+            else:
                 if now - began > self._site.patience:
                     raise ArenaError(
                         f"{label} did not connect within {self._site.patience:g} s. "
@@ -76,12 +78,14 @@ class Crew:
                 if now - began > SLOW_START and not warned:
                     warned = True
                     print(f"Still waiting for {label} to connect...", file=sys.stderr)
-            await asyncio.sleep(0.01 if now - began < 2 else 0.1)
+            await asyncio.sleep(0.1 if self._site.compiling or now - began > 2 else 0.01)
         self._starting = False
+        self._site.compiling.pop(self, None)
         self._monitor = self._monitor or asyncio.create_task(self._watch_for_hangs())
         return found[0]
 
     async def stop(self) -> None:
+        self._site.compiling.pop(self, None)
         tasks = [*self._members, *filter(None, [self._monitor])]
         for task in tasks:
             task.cancel()
@@ -124,7 +128,7 @@ class Crew:
         if fd == 2 and self._starting and NOTICE.encode() in data:
             lines = data.splitlines(keepends=True)
             for line in [line for line in lines if line.startswith(NOTICE.encode())]:
-                self._site.compiling_until = time.monotonic() + BUILD_TIMEOUT
+                self._site.compiling[self] = time.monotonic() + BUILD_TIMEOUT
                 print(printable(line.decode(errors="replace").strip()), file=sys.stderr, flush=True)
                 lines.remove(line)
             data = b"".join(lines)

@@ -113,7 +113,8 @@ def main() -> None:
             bot, url, job.name, token=token, params=params, on_welcome=announce, on_close=leave
         )
     except ArenaError as error:
-        sys.exit(f"Error: {error}")
+        sys.stderr.write(f"Error: {error}\n")  # In one piece, since workers share a log.
+        sys.exit(1)
     except Exception as error:
         frames = error.__traceback__
         while frames and job.spec.kind == "file" and _file_of(frames) != job.spec.target:

@@ -1,0 +1,142 @@
+import csv
+import json
+import re
+import signal
+import sqlite3
+import subprocess
+import sys
+
+import psutil
+import pytest
+
+from tests.support import is_running, start, wait_for
+
+SPAWNER = """
+import subprocess, sys, time
+from arena import Bot
+
+nap = [sys.executable, "-c", "import time; time.sleep(600)"]
+children = [subprocess.Popen(nap, start_new_session=apart) for apart in (False, True)]
+
+class Spawner(Bot):
+    def act(self, turn):
+        time.sleep(0.0005)
+        return turn.rng.choice(turn.legal)
+"""
+
+
+def timeless(text):
+    return {key: value for key, value in json.loads(text).items() if key not in ("id", "seconds")}
+
+
+def test_match_results_and_export_follow_the_contracts(cli):
+    arguments = "match omaha8 raiser random --games 99 --seed 7 --luck-adjust --json".split()
+    played = cli(*arguments, "--workers", 1).stdout
+    result = json.loads(played)
+    assert result.items() >= {"id": 1, "game": "omaha8", "games": 100, "sets": 50}.items()
+    assert result.items() >= {"pairing": "duplicate", "seed": "7", "unit": "sb/hand"}.items()
+    assert [bot["name"] for bot in result["bots"]] == ["raiser", "random"]
+    assert {"mean", "stderr", "forfeits", "adjusted_mean", "adjusted_stderr"} <= {
+        *result["bots"][0]
+    }
+    assert timeless(cli(*arguments, "--workers", 2).stdout) == timeless(played)
+    assert json.loads(cli("results", 1, "--json").stdout) == result
+    assert "raiser is stronger than random" in cli("results", "last").stdout
+    assert cli("results").stdout.count("raiser v random") == 2
+
+    games = [json.loads(line) for line in cli("export", "last").stdout.splitlines()]
+    assert list(games[0])[:5] == ["set", "bots", "deal", "actions", "payoffs"]
+    won = sum(game["payoffs"][game["bots"].index("raiser")] for game in games)
+    assert won / 100 == pytest.approx(result["bots"][0]["mean"])
+    rows = list(csv.DictReader(cli("export", 1, "--format", "csv").stdout.splitlines()))
+    assert [float(row["payoff_0"]) for row in rows] == [game["payoffs"][0] for game in games]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("mtach", "Did you mean 'match'?"),
+        ("match omaha caller caller", "Did you mean 'omaha8'?"),
+        ("match kuhn caller caller caller", "for 2 players, not 3"),
+        ("match pennies caller random", "caller does not play pennies"),
+        ("match kuhn caller caller --clock soon", "10+0.1"),
+        ("match kuhn caller caller --arena localhost", "ws://127.0.0.1:8765"),
+        ("results nine", "'nine' is not an id"),
+        ("export last --db absent.db", "there is no store at absent.db"),
+    ],
+)
+def test_a_mistake_gets_one_clear_message(cli, arguments, message):
+    done = cli(*arguments.split(), status=2 if arguments == "mtach" else 1)
+    assert message in done.stderr
+    assert done.stderr.count("Error") == 1
+    assert done.stdout == ""
+
+
+def test_every_game_bot_and_command_loads(cli):
+    done = cli("list", "--json")
+    listed = json.loads(done.stdout)
+    assert done.stderr == ""
+    assert all(entry["description"] for entry in listed["games"] + listed["bots"])
+    assert len(next(bot for bot in listed["bots"] if bot["name"] == "mcraise")["params"]) == 6
+    assert "Cannot be loaded" not in cli("--help").stdout
+
+
+def test_help_imports_nothing_heavy():
+    code = (
+        "import sys, arena.cli.main as m\n"
+        "m.main(['--help'], standalone_mode=False)\n"
+        "sys.exit(' '.join({'numba', 'numpy', 'textual', 'rich'} & set(sys.modules)) or 0)"
+    )
+    done = subprocess.run([sys.executable, "-P", "-c", code], capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")
+
+
+def stored_chunks(db):
+    try:
+        return sqlite3.connect(db).execute("SELECT count(*) FROM chunks").fetchone()[0]
+    except sqlite3.Error:
+        return 0
+
+
+def test_interruptions_leave_no_process_and_resume_gives_the_same_result(
+    cli, tmp_path, private_store
+):
+    (tmp_path / "spawner.py").write_text(SPAWNER)
+    arguments = "match leduc spawner.py caller --games 2400 --seed 3 --workers 1 --json".split()
+    for how, command in [(signal.SIGINT, arguments), (signal.SIGKILL, ["resume", "1"])]:
+        before = private_store.exists() and stored_chunks(private_store)
+        process = start(*command, cwd=tmp_path)
+        wait_for(lambda n=before: private_store.exists() and stored_chunks(private_store) > n)
+        family = psutil.Process(process.pid).children(recursive=True)
+        process.send_signal(how)
+        process.communicate(timeout=60)
+        assert process.returncode == (130 if how == signal.SIGINT else -9)
+        assert len(family) >= 5
+        wait_for(lambda family=family: not any(map(is_running, family)))
+        stopped = json.loads(cli("results", "1", "--json").stdout)
+        assert stopped["status"] == "stopped"
+        assert 0 < stopped["games"] == len(cli("export", "1").stdout.splitlines()) < 2400
+    assert timeless(cli("resume", "last", "--json").stdout) == timeless(cli(*arguments).stdout)
+    assert cli("export", 1).stdout == cli("export", 2).stdout
+
+
+def test_serve_two_bots_and_a_match_from_four_terminals(cli, tmp_path):
+    tokens = {
+        name: {"ARENA_TOKEN": cli("token", "tokens", role, name).stdout.strip()}
+        for name, role in [("alice", "bot"), ("bob", "bot"), ("me", "scheduler")]
+    }
+    processes = [start("serve", "--port", 0, "--tokens", tmp_path / "tokens")]
+    try:
+        url = re.search(r"ws://\S+", processes[0].stdout.readline())[0]
+        for name, bot in [("alice", "raiser"), ("bob", "random")]:
+            processes.append(start("bot", bot, "--arena", url, env=tokens[name]))
+            assert f"remote:{name}" in processes[-1].stderr.readline()
+        assert "needs a token" in cli("results", "--arena", url, status=1).stderr
+        arguments = ["match", "leduc", "remote:alice", "remote:bob", "--arena", url]
+        assert "alice is stronger than remote:bob" in cli(*arguments, env=tokens["me"]).stdout
+        mixed = cli("match", "kuhn", "remote:bob", "caller", "--arena", url, env=tokens["me"])
+        assert "1,000 games" in mixed.stdout
+    finally:
+        for process in reversed(processes):
+            process.send_signal(signal.SIGINT)
+            assert "Traceback" not in process.communicate(timeout=60)[1]

@@ -1,0 +1,143 @@
+import textwrap
+from contextlib import asynccontextmanager
+
+import pytest
+
+from arena.host.limits import Limits
+from arena.host.server import hosting
+from arena.launch import crew, logs
+from arena.launch.launcher import Launcher
+from arena.store import MEMORY
+from protocol.client import MatchFailed, connect
+from protocol.errors import ArenaError
+from protocol.records import GameSpec, MatchSpec
+
+TEMPLATE = """
+import os, sys, time
+from pathlib import Path
+from arena import Bot, Param
+
+class Mine(Bot):
+    params = {{"bluff": Param(0.1, low=0.0, high=1.0)}}
+
+    def __init__(self, depth: int = 1):
+        self.depth = depth
+
+    def act(self, turn):
+{body}
+        return "call"
+"""
+
+
+@pytest.fixture
+def write_bot(tmp_path):
+    def write(body="pass"):
+        path = tmp_path / "my bót.py"
+        path.write_text(TEMPLATE.format(body=textwrap.indent(body, " " * 8)), encoding="utf-8")
+        return str(path)
+
+    return write
+
+
+@asynccontextmanager
+async def launching(game="leduc", patience=60, **limits):
+    async with (
+        hosting(MEMORY, limits=Limits(**limits)) as url,
+        connect(url) as client,
+        Launcher(client, GameSpec(game), workers=1, patience=patience) as launcher,
+    ):
+
+        async def play(*bots, sets=10, **more):
+            entrants = [player.entrant for player in await launcher.start_all(bots)]
+            match = MatchSpec(GameSpec(game), entrants, sets, seed="1", **more)
+            run = (await client.play(match)).run
+            return run.summary, [leg async for each in client.sets(run.id) for leg in each.legs]
+
+        yield launcher, play
+
+
+async def test_options_and_parameters_reach_the_bot(write_bot, tmp_path):
+    path = write_bot('turn.info.update(depth=self.depth, **turn.params)\nprint("chatter")')
+    (tmp_path / "p.txt").write_text("bluff, 0.4\n")
+    async with launching() as (launcher, play):
+        _, legs = await play(f"{path}:depth=3,bluff=0.7", f"{path}:params={tmp_path / 'p.txt'}")
+        assert "chatter" in launcher.players[0].crews[0].log.path.read_text()
+    assert legs[0].info[0] == {"depth": 3, "bluff": 0.7}
+    assert legs[0].info[1] == {"depth": 1, "bluff": 0.4}
+
+
+@pytest.mark.parametrize(
+    ("bot", "message"),
+    [
+        ("{path}:bluf=1", "has no parameter 'bluf'. Did you mean 'bluff'"),
+        ("{path}:depth=deep", "cannot use depth=deep"),
+        ("{path}:bluff=3", "'bluff' must be from 0 to 1"),
+        ("mcraise:sampels=5", "mcraise has no parameter 'sampels'. Did you mean 'samples'"),
+        ("mcrase", "Did you mean 'mcraise'"),
+        ("absent.py", "no bot file absent.py"),
+        ("exec:no-such-program", "cannot run 'no-such-program'"),
+        ("remote:alice", "no bot named 'alice' is connected"),
+    ],
+)
+async def test_a_wrong_bot_gets_one_clear_message(write_bot, bot, message):
+    with pytest.raises(ArenaError, match=message):
+        async with launching("omaha8") as (launcher, _):
+            await launcher.start(bot.format(path=write_bot()))
+
+
+async def test_a_bot_that_never_starts_shows_its_standard_error(write_bot):
+    with pytest.raises(ArenaError, match=r"(?s)did not start.*my bót.py.*SyntaxError"):
+        async with launching() as (launcher, _):
+            await launcher.start(write_bot("oops("))
+
+
+async def test_a_bot_that_never_connects_runs_out_of_time(tmp_path):
+    (path := tmp_path / "idle.py").write_text("import time\ntime.sleep(600)")
+    with pytest.raises(ArenaError, match=r"did not connect within 0\.5 s"):
+        async with launching(patience=0.5) as (launcher, _):
+            await launcher.start(str(path))
+
+
+async def test_a_bot_that_keeps_raising_shows_its_traceback(write_bot):
+    with pytest.raises(MatchFailed, match=r"(?s)50 games in a row.*\| .*turn.view\['nope'\]"):
+        async with launching() as (_, play):
+            await play(write_bot("turn.view['nope']"), "caller", sets=100)
+
+
+async def test_a_crash_forfeits_only_the_turn_that_causes_it(write_bot):
+    async with launching() as (_, play):
+        _, clean = await play(write_bot('turn.info["seed"] = turn.seed'), "caller")
+        crash = f"if turn.seed == {clean[8].info[0]['seed']}: os._exit(1)"
+        summary, legs = await play(write_bot(crash), "caller")
+    assert summary["bots"][0]["forfeit_reasons"] == {"crash": 1}
+    assert [n for n, (a, b) in enumerate(zip(clean, legs)) if a.actions != b.actions] == [8]
+
+
+@pytest.mark.parametrize("hang", ["time.sleep(600)", "os.kill(os.getpid(), 19)"])
+async def test_a_hung_bot_is_restarted(write_bot, tmp_path, monkeypatch, hang):
+    monkeypatch.setattr(crew, "HUNG_SECONDS", 0.5)
+    once = f"Path({str(tmp_path / 'once')!r})"
+    path = write_bot(f"if not {once}.exists(): {once}.touch(); {hang}")
+    async with launching(silence_seconds=0.2) as (_, play):
+        summary, _ = await play(path, "caller", timeout=1.5)
+    assert (summary["sets"], summary["bots"][0]["forfeit_reasons"]) == (10, {"late": 1})
+
+
+async def test_a_noisy_bots_log_is_capped_and_holds_no_token(write_bot):
+    path = write_bot('print("x" * 200_000)\nprint(os.environ["ARENA_TOKEN"], file=sys.stderr)')
+    async with launching() as (launcher, play):
+        await play(path, "caller")
+        log = next(p for p in launcher.players if p.spec.kind == "file").crews[0].log
+    assert set(log.last_words()) == {"<token>"}
+    sizes = [file.stat().st_size for file in log.path.parent.iterdir()]
+    assert logs.MAX_BYTES < sum(sizes) < 3 * logs.MAX_BYTES
+
+
+async def test_built_ins_share_processes_unless_isolated():
+    async with launching() as (launcher, _):
+        first, second = await launcher.start_all(["caller", "caller"])
+        apart = await launcher.start("caller", legs=2)
+        await launcher.stop(first)
+        assert first.crews == second.crews
+        assert len({second.entrant.bot, *apart.entrant.isolated}) == 3
+        assert len(await launcher._site.client.bots()) == 3

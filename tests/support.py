@@ -1,0 +1,129 @@
+"""A real arena on loopback, with bots that speak raw JSON so that tests can misbehave."""
+
+import asyncio
+import json
+import random
+import subprocess
+import sys
+import time
+from contextlib import AsyncExitStack, asynccontextmanager, suppress
+from pathlib import Path
+
+import psutil
+import pytest
+from websockets.asyncio.client import connect as open_socket
+from websockets.exceptions import ConnectionClosed
+
+from arena.host.limits import Limits
+from arena.host.server import hosting
+from arena.store import MEMORY
+from protocol.client import connect
+from protocol.records import Entrant, GameSpec, MatchSpec
+
+ARENA = [sys.executable, "-P", "-m", "arena"]
+DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="../shared/data is absent")
+
+
+def seeded(turn):
+    """Play at random, but as the turn's seed dictates."""
+    return random.Random(f"{turn['seed']} {turn['decision']}").choice(turn["legal"])
+
+
+def calling(turn):
+    return "call"
+
+
+def match_of(game, *bots, sets=20, seed="1", **more):
+    return MatchSpec(GameSpec(game), [Entrant(bot) for bot in bots], sets, seed=seed, **more)
+
+
+class RawBot:
+    """Its policy returns an action, a whole answer, or None for silence; it may be async."""
+
+    def __init__(self, socket, policy):
+        self.socket, self.policy = socket, policy
+        self.frames = []
+
+    @property
+    def turns(self):
+        return [turn for frame in self.frames for turn in frame.get("turns", ())]
+
+    async def play(self):
+        with suppress(ConnectionClosed):
+            async for text in self.socket:
+                self.frames.append(frame := json.loads(text))
+                answers = []
+                for turn in frame.get("turns", ()):
+                    if asyncio.iscoroutine(action := self.policy(turn)):
+                        action = await action
+                    if action is not None:
+                        fields = action if isinstance(action, dict) else {"action": action}
+                        answers.append({"id": turn["id"], **fields})
+                if answers:
+                    await self.send(type="answers", answers=answers)
+
+    async def send(self, **frame):
+        await self.socket.send(json.dumps(frame))
+
+
+class Venue:
+    def __init__(self, url, stack):
+        self.url, self.stack = url, stack
+        self.client = None
+
+    async def hello(self, **fields):
+        """Return a socket and the arena's first frame."""
+        socket = await self.stack.enter_async_context(open_socket(self.url, proxy=None))
+        await socket.send(json.dumps({"type": "hello", "version": 1, **fields}))
+        return socket, json.loads(await socket.recv())
+
+    async def bot(self, name, policy=seeded, **fields):
+        socket, welcome = await self.hello(name=name, **fields)
+        assert welcome["type"] == "welcome", welcome
+        bot = RawBot(socket, policy)
+        self.stack.callback(asyncio.create_task(bot.play()).cancel)
+        return bot
+
+    async def connect(self, role="scheduler", **more):
+        return await self.stack.enter_async_context(connect(self.url, role, **more))
+
+    async def play(self, match, **more):
+        """Return the summary and the stored sets."""
+        run = (await self.client.play(match, **more)).run
+        return run.summary, [record async for record in self.client.sets(run.id)]
+
+
+@asynccontextmanager
+async def venue(db=MEMORY, tokens=None, **limits):
+    async with AsyncExitStack() as stack, asyncio.timeout(120):
+        url = await stack.enter_async_context(hosting(db, tokens=tokens, limits=Limits(**limits)))
+        place = Venue(url, stack)
+        if tokens is None:
+            place.client = await place.connect()
+        yield place
+
+
+async def until(condition):
+    while not condition():
+        await asyncio.sleep(0.01)
+
+
+def wait_for(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not (found := condition()):
+        assert time.monotonic() < deadline, "the condition never came true"
+        time.sleep(0.05)
+    return found
+
+
+def start(*arguments, **more):
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    return subprocess.Popen([*ARENA, *map(str, arguments)], **pipes, **more)
+
+
+def is_running(process):
+    try:
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    except psutil.Error:
+        return False

@@ -1,0 +1,33 @@
+import os
+import subprocess
+import sys
+
+KERNEL = """
+from arena.jit import compiling, kernel
+from pack.constants import STEP
+
+@kernel
+def step(x):
+    return x + STEP
+
+with compiling("a kernel", __name__):
+    print(step(1), sum(step.stats.cache_hits.values()))
+"""
+
+
+def test_the_cache_is_used_until_a_constant_in_another_file_changes(tmp_path):
+    (package := tmp_path / "pack").mkdir()
+    (package / "kernels.py").write_text(KERNEL)
+    runs = []
+    for step in (1, 1, 20):
+        (package / "constants.py").write_text(f"STEP = {step}")
+        done = subprocess.run(
+            [sys.executable, "-B", "-c", "import pack.kernels"],
+            cwd=tmp_path,
+            env=os.environ | {"ARENA_CACHE": str(tmp_path / "cache")},
+            capture_output=True,
+            text=True,
+        )
+        runs.append((done.stdout.strip(), "compiling a kernel" in done.stderr))
+    assert runs == [("2 0", True), ("2 1", False), ("21 0", True)]
+    assert not list(package.rglob("*.nbi"))

@@ -1,0 +1,98 @@
+import sqlite3
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from arena.store import Store
+from protocol.errors import ArenaError
+from protocol.records import GameRecord, Run, SetRecord
+
+
+def begin(store):
+    run = Run(0, "match", "a v b", "running", 0.0, {"sets": 0})
+    run.id = store.create(run, None, {})
+    return run
+
+
+def sets(numbers):
+    return [
+        SetRecord(n, [GameRecord((0, 1), {"x": hash((n, 7))}, [], [1.0, 0.0])]) for n in numbers
+    ]
+
+
+def test_sets_come_back_in_order_whatever_order_they_were_saved_in(private_store):
+    store = Store(private_store)
+    run = begin(store)
+    store.save(run, sets([*range(700), 702, 703, 900]))
+    store.save(run, sets([700, 701, *range(704, 900)]))
+    assert store.sets(run.id, 0, 10**6) == sets(range(901))
+    assert store.sets(run.id, 699, 3) == sets([699, 700, 701])
+
+
+def test_a_full_disk_loses_nothing(private_store):
+    store = Store(private_store)
+    run = begin(store)
+    store.save(run, sets([0]))
+    store._db.execute("PRAGMA max_page_count = 1")
+    run.summary = {"sets": 5000}
+    with pytest.raises(ArenaError, match="Is the disk full"):
+        store.save(run, sets(range(1, 5000)))
+    assert Store(private_store).sets(run.id, 0) == sets([0])
+    assert Store(private_store).detail(run.id).run.summary == {"sets": 0}
+
+
+def test_a_locked_store_says_so(private_store):
+    store = Store(private_store, patience=0.05)
+    other = sqlite3.connect(private_store)
+    other.execute("BEGIN IMMEDIATE")
+    with pytest.raises(ArenaError, match="locked by another program"):
+        begin(store)
+    other.rollback()
+    assert begin(store).id == 1
+
+
+@pytest.mark.parametrize(
+    ("statement", "message"),
+    [
+        ("PRAGMA user_version = 2", "format 2, from a newer release"),
+        ("PRAGMA application_id = 0", "another program's database"),
+        ("UPDATE chunks SET sets = x'00'", "damaged"),
+        ("UPDATE runs SET run = '{'", "damaged"),
+        (None, "damaged or not a store"),
+    ],
+)
+def test_a_store_that_cannot_be_read_is_left_as_it_is(private_store, statement, message):
+    store = Store(private_store)
+    store.save(begin(store), sets([0]))
+    if statement:
+        store._db.execute(statement)
+    store.close()
+    if not statement:
+        private_store.write_bytes(b"not a database" * 100)
+    before = private_store.read_bytes()
+    with pytest.raises(ArenaError, match=message):
+        store = Store(private_store)
+        store.sets(store.detail(None).run.id, 0)
+    assert private_store.read_bytes() == before
+
+
+def test_many_can_create_and_share_one_store(private_store):
+    def use(_):
+        store = Store(private_store)
+        store.save(run := begin(store), sets(range(3)))
+        return run.id
+
+    with ThreadPoolExecutor(8) as pool:
+        assert sorted(pool.map(use, range(8))) == list(range(1, 9))
+
+
+def test_only_a_run_whose_process_is_gone_can_be_claimed(private_store):
+    store = Store(private_store)
+    run = begin(store)
+    with pytest.raises(ArenaError, match="still running"):
+        store.claim(run.id)
+    store._db.execute("UPDATE runs SET owner = '1 0.0'")
+    assert store.detail(run.id).run.status == "stopped"
+    with pytest.raises(ArenaError, match="taken over"):
+        store.save(run)
+    assert store.claim(run.id).run.status == "running"

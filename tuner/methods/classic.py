@@ -5,6 +5,7 @@ from typing import Annotated
 import numpy as np
 from msgspec import Meta
 
+from arena.rprop import irprop
 from protocol.errors import ArenaError
 from tuner.methods.base import (
     Batch,
@@ -129,11 +130,15 @@ class PaperRspsa(Differences):
 
     def update(self, differences: Vector) -> None:
         """Take one step of iRprop⁻ (Eq. 9–11)."""
-        direction = np.sign(self.gradient(differences))
-        agreement = direction * self.previous
-        factor = np.select([agreement > 0, agreement < 0], [self.grow, self.shrink], 1.0)
-        self.step = np.clip(self.step * factor, self.min_step, self.max_step)
-        self.previous = np.where(agreement < 0, 0.0, direction)
+        self.previous, self.step = irprop(
+            self.gradient(differences),
+            self.previous,
+            self.step,
+            grow=self.grow,
+            shrink=self.shrink,
+            min_size=self.min_step,
+            max_size=self.max_step,
+        )
         self.theta = self.theta + self.step * self.previous
         self._couple()
 

@@ -6,8 +6,9 @@ sign is softened by its uncertainty, and the answer is an average of the late it
 """
 
 import math
-from typing import Annotated
+from typing import Annotated, Any
 
+import msgspec
 import numpy as np
 from msgspec import Meta
 
@@ -37,7 +38,7 @@ BATCH_SIGNAL = 0.7
 class Rspsa(Method):
     """RSPSA with batch size and perturbation width set from the measured noise."""
 
-    memory = ("reach", "trend", "variance", "signal", "evidence", "stretch", "mean", "batch")
+    memory = ("reach", "trend", "variance", "signal", "mean", "batch")
 
     def __init__(
         self,
@@ -58,22 +59,30 @@ class Rspsa(Method):
         self.reach = np.clip(FIRST_REACH, FIRST_REACH / FIRST_WIDTH * self.width, 1.5 * self.width)
         self.trend = np.zeros_like(self.theta)
         self.mean = self.theta.copy()
-        self.variance = self.signal = self.evidence = 0.0
-        self.stretch = 1.0
+        self.variance = self.signal = 0.0
+        self.gauge = widths.Gauge(problem.budget, len(self.theta))
         self.batch = batch or self.even_batch(FIRST_ITERATIONS)
 
     @property
     def best(self) -> Vector:
         return self.mean if self.average else self.theta
 
+    def state(self) -> dict[str, Any]:
+        return super().state() | {"gauge": msgspec.to_builtins(self.gauge)}
+
+    def restore(self, state: dict[str, Any]) -> None:
+        super().restore(state)
+        if state:
+            self.gauge = msgspec.convert(state["gauge"], widths.Gauge)
+
     def ask(self, rng: np.random.Generator) -> tuple[Matrix, Matrix]:
         rows = min(self.batch, self.left)
-        self.probes = widths.draw(rng, self.used, rows, self.problem.budget, len(self.theta))
+        self.probes = self.gauge.draw(rng, self.used, rows)
         self.directions = signs(rng, rows - len(self.probes.plus), len(self.theta))
         room = np.minimum(self.theta, 1 - self.theta)
         width = np.clip(room, np.maximum(EDGE_WIDTH * self.width, self.min_width), self.width)
-        plus = np.vstack([self.directions, self.stretch * self.probes.plus])
-        minus = np.vstack([-self.directions, self.stretch * self.probes.minus])
+        plus = np.vstack([self.directions, self.probes.plus])
+        minus = np.vstack([-self.directions, self.probes.minus])
         return self.around(plus * width, minus * width)
 
     def update(self, differences: Vector) -> None:
@@ -110,16 +119,8 @@ class Rspsa(Method):
         self.batch = self.fixed_batch or int(min(max(wanted, least), most))
 
     def _size_widths(self, probed: Vector, share: float, elapsed: float) -> None:
-        if self.variance:
-            noise = math.sqrt(self.variance)
-            target = widths.target(noise, self.problem.budget, elapsed, len(self.theta))
-            drops = probed / self.stretch**2
-            common, self.evidence, drop = widths.common_change(
-                self.probes, drops, target, noise / self.stretch**2, self.evidence, share
-            )
-            own = widths.own_changes(self.probes, probed, noise, self.problem.budget)
-            factor = np.exp(common + own)
-            self.stretch = widths.stretch(noise, max(target, drop), float(self.width.mean()))
-        else:  # No pair has differed yet.
-            factor = np.exp(widths.MAX_CHANGE)
-        self.width = np.clip(self.width * factor, self.min_width, self.max_width)
+        change: Vector | float = widths.MAX_CHANGE  # For as long as no pair has differed.
+        if noise := math.sqrt(self.variance):
+            usual = float(self.width.mean())
+            change = self.gauge.update(self.probes, probed, noise, usual, share, elapsed)
+        self.width = np.clip(self.width * np.exp(change), self.min_width, self.max_width)

@@ -14,6 +14,9 @@ if TYPE_CHECKING:
 
 TICK = 0.2
 MAX_GLIMPSES = 16
+BYTES_PER_TICK = 2**20
+"""What all watchers together may be sent. Beyond it, snapshots come less often."""
+MAX_TICKS = 25
 
 
 class Broadcast:
@@ -22,19 +25,37 @@ class Broadcast:
     def __init__(self, hub: "Hub") -> None:
         self._hub = hub
         self._snapshot = b""
-        self._made = -TICK
+        self._watchers = 0
+        self._ticker: asyncio.Task[None] | None = None
+        self._ticked = asyncio.Event()
 
     async def frames(self, ref: int) -> AsyncIterator[bytes]:
         """Yield the feed now and whenever it has changed."""
-        loop, sent = asyncio.get_running_loop(), b""
-        while True:
-            if loop.time() - self._made >= TICK / 2:
-                self._snapshot, self._made = self._make(), loop.time()
-            if sent != self._snapshot:
-                sent = self._snapshot
+        sent = self._make()
+        self._watchers += 1
+        if self._ticker is None:
+            self._snapshot, self._ticker = sent, asyncio.create_task(self._tick())
+        try:
+            while True:
+                ticked = self._ticked
                 yield sent.replace(b'"ref":0', b'"ref":%d' % ref, 1)
-            # All wake together, on whole ticks, and so share one snapshot.
-            await asyncio.sleep(TICK - (loop.time() + 0.005) % TICK + 0.005)
+                await ticked.wait()
+                while self._snapshot == sent:
+                    await self._ticked.wait()
+                sent = self._snapshot
+        finally:
+            self._watchers -= 1
+            if not self._watchers and self._ticker:
+                self._ticker.cancel()
+                self._ticker = None
+
+    async def _tick(self) -> None:
+        while True:
+            load = self._watchers * len(self._snapshot) / BYTES_PER_TICK
+            await asyncio.sleep(TICK * min(max(1.0, load), MAX_TICKS))
+            self._snapshot = self._make()
+            self._ticked.set()
+            self._ticked = asyncio.Event()
 
     def _make(self) -> bytes:
         hub = self._hub

@@ -1,0 +1,137 @@
+"""``--watch``: ``arena watch`` as a child on the terminal, so drawing costs the arena nothing."""
+
+import asyncio
+import io
+import signal
+import subprocess
+import sys
+from collections.abc import AsyncIterator, Iterator
+from contextlib import (
+    asynccontextmanager,
+    contextmanager,
+    redirect_stderr,
+    redirect_stdout,
+    suppress,
+)
+from typing import TextIO
+
+from arena.cli.main import INTERRUPTED
+from arena.cli.output import warn
+from protocol.client import connect
+from protocol.errors import ArenaError
+from protocol.messages import Feed
+
+NOTICE_SECONDS = 1.0
+"""How long after a command's end its run may still turn up in the feed."""
+CLOSE_SECONDS = 1.0
+
+
+def on_terminal() -> bool:
+    """Return whether there is a terminal for the interface, which draws on standard error."""
+    return all(stream and stream.isatty() for stream in (sys.stdin, sys.stderr))
+
+
+@asynccontextmanager
+async def watching(url: str) -> AsyncIterator[None]:
+    """Show the run that the block begins, and at its end wait until the person has seen enough.
+
+    The interface opens only once there is a run, so trouble in starting the bots shows as usual.
+    What the command prints meanwhile appears when it closes. Ctrl-C in it interrupts the command.
+    """
+    if not on_terminal():
+        warn("Warning: --watch needs a terminal, so this goes on without it.")
+        yield
+        return
+    async with connect(url, "spectator") as client:
+        feeds = client.watch()
+        viewer = Viewer(url)
+        showing = asyncio.create_task(viewer.show(feeds, await anext(feeds)))
+        try:
+            yield
+            viewer.playing = False
+            await asyncio.wait([showing], timeout=NOTICE_SECONDS)
+            if viewer.opened:
+                await showing
+        finally:
+            showing.cancel()
+            await asyncio.wait([showing])
+
+
+class Viewer:
+    """The life of the child process."""
+
+    def __init__(self, url: str) -> None:
+        self.playing = True
+        self.opened = False
+        self._url = url
+
+    async def show(self, feeds: AsyncIterator[Feed], before: Feed) -> None:
+        try:
+            run = await _new_run(feeds, before)
+        except ArenaError:  # The command has lost the arena too, and will say so.
+            return
+        self.opened = True
+        command = ["-P", "-m", "arena", "watch", str(run), "--arena", self._url, "--attached"]
+        with holding_output():
+            # Textual measures the terminal on standard output, which the user may have redirected.
+            child = subprocess.Popen([sys.executable, *command], stdout=sys.__stderr__)
+            try:
+                while child.poll() is None:
+                    await asyncio.sleep(0.05)
+            finally:
+                child.terminate()
+                with suppress(subprocess.TimeoutExpired):
+                    child.wait(CLOSE_SECONDS)
+                child.kill()
+        if self.playing and child.returncode == INTERRUPTED:
+            signal.raise_signal(signal.SIGINT)
+        elif self.playing:
+            warn(f"Run {run} goes on. Ctrl-C stops it.")
+
+
+async def _new_run(feeds: AsyncIterator[Feed], before: Feed) -> int:
+    """Return the first run that begins, or is resumed."""
+    old = {run.id: run for run in before.runs}
+    while True:
+        for run in (await anext(feeds)).runs:
+            was = old.get(run.id)
+            if run.parent is None and (was is None or (was.status != "running" and was != run)):
+                return run.id
+
+
+class Held(io.TextIOBase):
+    """Stands in for a stream, and notes what is written until it is released."""
+
+    def __init__(self, stream: TextIO, notes: list[tuple[TextIO, str]]) -> None:
+        self.released = False
+        self._stream, self._notes = stream, notes
+
+    @property
+    def encoding(self) -> str:  # type: ignore[override]
+        return self._stream.encoding
+
+    def isatty(self) -> bool:
+        return self._stream.isatty()
+
+    def write(self, text: str) -> int:
+        if not isinstance(text, str):  # That is how click tells a text stream from a binary one.
+            raise TypeError("only text can be written here")
+        if self.released:
+            return self._stream.write(text)
+        self._notes.append((self._stream, text))
+        return len(text)
+
+
+@contextmanager
+def holding_output() -> Iterator[None]:
+    """Keep back what would be printed on the terminal until the block ends."""
+    notes: list[tuple[TextIO, str]] = []
+    out, err = Held(sys.stdout, notes), Held(sys.stderr, notes)
+    try:
+        with redirect_stdout(out if out.isatty() else sys.stdout), redirect_stderr(err):
+            yield
+    finally:
+        out.released = err.released = True
+        for stream, text in notes:
+            stream.write(text)
+            stream.flush()

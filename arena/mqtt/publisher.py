@@ -1,0 +1,205 @@
+"""Passing on to a broker what any spectator sees, so no more than that can leak."""
+
+import asyncio
+import sys
+from collections.abc import AsyncIterator, Sequence
+from contextlib import asynccontextmanager, suppress
+from dataclasses import dataclass, field
+
+import aiomqtt
+
+from arena.mirror import ArenaMirror, match_summary, pauses
+from arena.mqtt import topics
+from arena.mqtt.aside import Aside
+from arena.mqtt.broker import Broker, read_broker
+from protocol.errors import ArenaError
+from protocol.records import Glimpse, Json, Run
+from protocol.transport import encode
+
+TICK = 0.5
+FLUSH_SECONDS = 3.0
+"""How long a command that has finished waits for the broker to take its last messages."""
+INTERRUPTED_FLUSH_SECONDS = 0.5
+MAX_RETAINED_RUNS = 500
+AT_ONCE = 20
+HISTORY_STEPS = 200
+HISTORY_BYTES = 2**18
+
+
+@asynccontextmanager
+async def publishing(url: str, broker_url: str, token: str | None = None) -> AsyncIterator[None]:
+    """Publish the arena at the URL while the block runs. A dead broker only draws a warning."""
+    publisher = Publisher(ArenaMirror(url, token=token), read_broker(broker_url))
+    aside, patience = Aside(publisher.run), FLUSH_SECONDS
+    try:
+        yield
+    except asyncio.CancelledError:
+        patience = INTERRUPTED_FLUSH_SECONDS
+        raise
+    finally:
+        await aside.finish(patience)
+        if not publisher.flushed:
+            _warn(f"the last results did not reach the broker at {publisher.broker}.")
+
+
+@dataclass
+class Notes:
+    """What was fetched about a run, and how the run stood then."""
+
+    run: Run | None = None
+    steps: list[Json] = field(default_factory=list)
+    history: list[Json] | None = None
+    last: Glimpse | None = None
+
+
+class Publisher:
+    """Nothing is queued: each round sends what differs from what the broker is known to hold."""
+
+    def __init__(self, mirror: ArenaMirror, broker: Broker) -> None:
+        self.broker = broker
+        self.flushed = False
+        self._mirror = mirror
+        self._held: dict[str, object] = {}
+        """What this connection has had retained, by topic."""
+        self._topics: set[str] = set()
+        """Where any connection may have left something."""
+        self._announced: dict[int, Run] = {}
+        self._notes: dict[int, Notes] = {}
+        self._complaint: str | None = None
+
+    async def run(self, closing: asyncio.Event) -> None:
+        """Publish until told to close, connecting again as often as it takes."""
+        try:
+            async with self._mirror.following():
+                await self._keep_connected(closing)
+        except ArenaError as error:
+            _warn(f"nothing goes to the broker: {error}")
+
+    async def _keep_connected(self, closing: asyncio.Event) -> None:
+        will = aiomqtt.Will(self._topic(topics.STATUS), encode(topics.OFFLINE), 1, retain=True)
+        waits = pauses()
+        while True:
+            last_try = closing.is_set()
+            try:
+                async with self.broker.client(will) as client:
+                    waits = pauses()
+                    await self._serve(client, closing)
+                    return
+            except aiomqtt.MqttError as error:
+                if last_try or self.flushed:
+                    return
+                if self._complaint is None:
+                    self._complaint = self.broker.explain(error)
+                    _warn(f"{self._complaint} Play goes on, and publishing will catch up.")
+            await _pause(closing, next(waits))
+
+    async def _serve(self, client: aiomqtt.Client, closing: asyncio.Event) -> None:
+        self._held = {}  # A broker that restarted may have forgotten everything.
+        # Nothing is subscribed, so this ends only with the connection, even while all is quiet.
+        lost = asyncio.ensure_future(anext(client.messages))
+        try:
+            while not closing.is_set():
+                await self._publish(client)
+                self._complaint = None
+                await _pause(closing, TICK)
+                if lost.done():
+                    lost.result()
+            with suppress(ArenaError):
+                await self._mirror.catch_up()
+            await self._publish(client)
+            await self._send(client, [(topics.STATUS, topics.OFFLINE)], retain=True)
+            self.flushed = True
+        finally:
+            if not lost.cancel():
+                lost.exception()
+
+    async def _publish(self, client: aiomqtt.Client) -> None:
+        await self._study()
+        runs = sorted(self._mirror.runs.values(), key=lambda run: (run.status == "running", run.id))
+        runs = runs[-MAX_RETAINED_RUNS:]
+        wanted = self._state(runs)
+        gone = dict.fromkeys(self._topics - wanted.keys())
+        self._topics |= wanted.keys()
+        changed = [
+            (topic, value)
+            for topic, value in (wanted | gone).items()
+            if (held := self._held.get(topic, ...)) is not value and held != value
+        ]
+        await self._send(client, changed, retain=True)
+        self._held, self._topics = wanted, set(wanted)
+        ended = {run.id: run for run in runs if run.status != "running"}
+        news = [run for run in ended.values() if self._announced.get(run.id) != run]
+        await self._send(client, [(topics.RESULTS, run) for run in news], retain=False)
+        self._announced = ended
+
+    def _state(self, runs: list[Run]) -> dict[str, object]:
+        """Return what should be retained. None removes whatever an earlier arena left there."""
+        mirror = self._mirror
+        online = mirror.trouble is None
+        running = [run.id for run in runs if online and run.status == "running"]
+        state: dict[str, object] = {
+            topics.STATUS: topics.Status(topics.VERSION, online, running),
+            topics.BOTS: mirror.bots,
+        }
+        for run in runs:
+            notes = self._notes.get(run.id) or Notes()
+            state[topics.of_run(run.id, "history")] = mirror.curves.get(run.id) or notes.history
+            state[topics.of_run(run.id, "glimpse")] = notes.last or mirror.glimpses.get(run.id)
+            state[topics.of_run(run.id, "summary")] = run
+        return state
+
+    async def _study(self) -> None:
+        """Fetch what the feed leaves out, parents first, since their end uncovers their matches."""
+        runs = self._mirror.runs
+        self._notes = {run_id: notes for run_id, notes in self._notes.items() if run_id in runs}
+        for of_matches, study in ((False, self._study_parent), (True, self._study_match)):
+            for run in [each for each in runs.values() if (each.kind == "match") == of_matches]:
+                notes = self._notes.setdefault(run.id, Notes())
+                if notes.run is not run:
+                    with suppress(ArenaError):
+                        await study(run, notes)
+
+    async def _study_parent(self, run: Run, notes: Notes) -> None:
+        if (steps := await self._mirror.steps(run.id, notes.steps)) is not notes.steps:
+            notes.steps, notes.history = steps, thinned(steps)
+        if run.status != "running":
+            await self._mirror.load(run.id)
+        notes.run = run
+
+    async def _study_match(self, run: Run, notes: Notes) -> None:
+        notes.last, parent = None, self._mirror.runs.get(run.parent or 0)
+        if "running" not in (run.status, parent and parent.status):
+            summary = match_summary(run)
+            last = await self._mirror.set_before(run.id, summary.sets if summary else 0)
+            notes.run, notes.last = run, Glimpse(run.id, last)
+
+    async def _send(
+        self, client: aiomqtt.Client, messages: Sequence[tuple[str, object]], *, retain: bool
+    ) -> None:
+        for start in range(0, len(messages), AT_ONCE):
+            sending = [
+                client.publish(self._topic(name), None if body is None else encode(body), 1, retain)
+                for name, body in messages[start : start + AT_ONCE]
+            ]
+            for outcome in await asyncio.gather(*sending, return_exceptions=True):
+                if outcome is not None:
+                    raise outcome
+
+    def _topic(self, name: str) -> str:
+        return f"{self.broker.prefix}/{name}"
+
+
+def thinned(steps: list[Json]) -> list[Json]:
+    """Return evenly spaced steps that fit a message, ending with the newest."""
+    room = max(1, min(HISTORY_STEPS, HISTORY_BYTES // len(encode(steps[-1]))))
+    return steps[:: -((len(steps) + room - 1) // room)][::-1]
+
+
+async def _pause(closing: asyncio.Event, seconds: float) -> None:
+    with suppress(TimeoutError):
+        async with asyncio.timeout(seconds):
+            await closing.wait()
+
+
+def _warn(message: str) -> None:
+    print(f"Warning: {message}", file=sys.stderr, flush=True)

@@ -61,6 +61,8 @@ class Game(ABC):
     unit: str = "points/game"
     win_loss: bool = False
     """Whether it pays only 1, ½ or 0, so that Elo applies."""
+    payoff_range: tuple[float, float] | None = None
+    """The least and most that a seat can get, if that is beyond a forfeit's stakes."""
     hidden: bool = True
     """Whether the deal holds secrets. If not, spectators may follow a game move by move."""
     hands: bool = False

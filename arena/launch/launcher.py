@@ -95,8 +95,11 @@ class Launcher:
                 info = await self._find(spec.target)
             else:
                 own, known = self._split(spec)
+                # A label that is a plain name, as in a tournament, also names the bot's log.
+                plain = spec.kind != "builtin" and not set(label) & set(":/\\.")
+                name = label if plain else spec.short_name
                 for _ in range(legs or 1):
-                    crews.append(crew := await self._crew(own, share=not legs))
+                    crews.append(crew := await self._crew(own, name, share=not legs))
                     self._users[crew] += 1
                 info = await self._connect(spec, crews, label)
             if spec.kind != "file":
@@ -154,9 +157,9 @@ class Launcher:
         options = {k: v for k, v in sorted(spec.options.items()) if k.replace("-", "_") in known}
         return BotSpec(spec.kind, spec.target, options), known
 
-    async def _crew(self, spec: BotSpec, *, share: bool) -> Crew:
+    async def _crew(self, spec: BotSpec, name: str, *, share: bool) -> Crew:
         async def hire() -> Crew:
-            invitation = await self._site.client.invite(spec.short_name[:100])
+            invitation = await self._site.client.invite(name[:100])
             command = command_for(spec, invitation.name, self._game)
             return Crew(self._site, invitation, command, Log(self._logs, invitation.name))
 

@@ -53,7 +53,7 @@ class Line:
                 line = data.decode(errors="replace").strip()
                 if line and line[0] not in "#;":
                     return line
-        self._lost()
+        return self._lost()
 
     def _accept(self, listener: socket.socket) -> socket.socket:
         """Wait for as long as the player lives. The launcher holds the deadline."""

@@ -9,9 +9,11 @@ import click
 
 from arena.cli import flags
 from arena.cli.running import run
+from arena.cli.standings import summary_of
 from arena.cli.venue import Venue
 from arena.files import replacing
 from arena.formats.writers import WRITERS
+from arena.tournament.sheet import as_csv
 from protocol.errors import ArenaError
 
 
@@ -31,11 +33,14 @@ from protocol.errors import ArenaError
 )
 @flags.venue("arena", "db")
 def export(run_id: str, kind: str, out: Path | None, venue: Venue) -> None:
-    """Write out a match's games. ID may be 'last'."""
+    """Write out a match's games, or a tournament's standings as CSV. ID may be 'last'."""
 
     async def write(file: TextIO) -> None:
         async with venue.open(existing=True) as client:
             stored = (await client.run(flags.run_id(run_id))).run
+            if stored.kind == "tournament" and kind == "csv":
+                file.write(as_csv(summary_of(stored)))
+                return
             if stored.kind != "match":
                 parts = sorted(part.id for part in await client.runs(parent=stored.id, limit=10**5))
                 hint = f" Its matches are from {parts[0]} to {parts[-1]}." if parts else ""

@@ -130,9 +130,8 @@ def _read_hand(
     record.payoffs = games.play(record)
     for (player, value), payoff in zip(values, record.payoffs):
         if abs(value - payoff * CHIPS[name]) > TOLERANCE:
-            raise ArenaError(
-                f"it gives {player} {value:g}, but the rules of {name} give {payoff * CHIPS[name]:g}."
-            )
+            due = payoff * CHIPS[name]
+            raise ArenaError(f"it gives {player} {value:g}, but the rules of {name} give {due:g}.")
     games.keep(number, [player for player, _ in values], record)
 
 

@@ -1,0 +1,1 @@
+"""Examining a bot for its author: whether it connects, plays legally, and can be tuned."""

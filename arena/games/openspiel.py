@@ -1,0 +1,182 @@
+"""An adapter for OpenSpiel's sequential games (Lanctot et al., 2019)."""
+
+from bisect import bisect
+from collections.abc import Sequence
+from itertools import accumulate
+from random import Random
+from typing import Any
+
+from arena.games.base import Deal, Game, State
+from arena.options import SWITCHES
+from protocol.errors import ArenaError, printable, suggest
+from protocol.turns import View
+
+TEXT_PARAMETERS = frozenset(
+    "betting bettingAbstraction bidding_rule blind fen firstPlayer gameversion maxRaises "
+    "numBoardCards observation_type obstype payoff payoffs pile_sizes raiseSize scoring_type "
+    "ship_sizes ship_values stack string_rep".split()
+)
+"""The text parameters that are known not to name a file. No other is passed on."""
+MAX_TEXT = 1000
+MAX_NUMBER = 100
+"""Or ten times the default. OpenSpiel does not check every size before it allocates."""
+MAX_RANDOM_MOVES = 100
+
+
+class OpenSpiel(Game):
+    """A sequential OpenSpiel game, as in openspiel:game=connect_four,rows=5."""
+
+    players = range(2, 11)
+    deal_options = ("random_moves",)
+
+    def __init__(
+        self, game: str, parameters: dict[str, Any] | None = None, random_moves: int = 0
+    ) -> None:
+        if not 0 <= random_moves <= MAX_RANDOM_MOVES:
+            raise ArenaError(f"openspiel: random_moves must be from 0 to {MAX_RANDOM_MOVES}.")
+        self.random_moves = random_moves
+        self.rules = rules = _load(game, parameters or {})
+        self.kind = kind = rules.get_type()
+        count, least, most = rules.num_players(), rules.min_utility(), rules.max_utility()
+        if count < 2:
+            raise ArenaError(f"OpenSpiel's {game} has one player, and a match needs at least two.")
+        self.players = range(count, count + 1)
+        self.perfect = kind.information.name == "PERFECT_INFORMATION"
+        self.hidden = not self.perfect or kind.chance_mode.name != "DETERMINISTIC"
+        self.win_loss = (count, least, most, kind.utility.name) == (2, -1, 1, "ZERO_SUM")
+        self.payoff_range = (0.0, 1.0) if self.win_loss else (least, most)
+
+    @classmethod
+    def read_options(cls, options: dict[str, Any]) -> dict[str, Any]:
+        """Take every option that is not the adapter's own for a parameter of the game."""
+        own = {k: v for k, v in options.items() if k in ("game", "random_moves", "random-moves")}
+        parameters = {key: value for key, value in options.items() if key not in own}
+        return own | ({"parameters": parameters} if parameters else {})
+
+    def deal(self, rng: Random, players: int) -> Deal:
+        deal: Deal = {"chance": f"{rng.getrandbits(128):032x}"}
+        if self.random_moves:
+            state = Playout(self, deal)
+            while state.to_act and len(state.actions) < self.random_moves:
+                state.push(rng.choice(state.legal(state.to_act[0])))
+            deal["opening"] = state.actions if state.to_act else state.actions[:-1]
+        return deal
+
+    def start(self, deal: Deal, players: int) -> State:
+        return Playout(self, deal)
+
+
+class Playout(State):
+    """The nth chance event of every leg is decided by the same random number."""
+
+    def __init__(self, game: OpenSpiel, deal: Deal) -> None:
+        self.actions = []
+        self._game = game
+        self._state = game.rules.new_initial_state()
+        self._chance = Random(deal["chance"])
+        self._legal: dict[str, int] = {}
+        self._advance()
+        for action in deal.get("opening", ()):
+            self.push(action)
+
+    def legal(self, seat: int) -> Sequence[str]:
+        return list(self._legal)
+
+    def view(self, seat: int) -> View:
+        state, kind = self._state, self._game.kind
+        view: View = {}
+        if kind.provides_information_state_string:
+            view["information_state"] = state.information_state_string(seat)
+        if kind.provides_observation_string:
+            view["observation"] = state.observation_string(seat)
+        if self._game.perfect:
+            view["history"] = state.history()
+        if seat in self.to_act:
+            view["action_ids"] = list(self._legal.values())
+        return view
+
+    def push(self, *actions: str) -> None:
+        self._state.apply_action(self._legal[actions[0]])
+        self.actions += actions
+        self._advance()
+
+    def forfeit(self, seats: Sequence[int]) -> None:
+        """End the game. The seat gets the least there is, and the others share what that frees."""
+        rules = self._game.rules
+        least, most, total = rules.min_utility(), rules.max_utility(), rules.utility_sum()
+        share = 0.0 if total is None else (total - least) / (rules.num_players() - 1)
+        others = min(max(share, least), most)
+        self._end([least if seat in seats else others for seat in range(rules.num_players())])
+
+    def _advance(self) -> None:
+        state = self._state
+        while state.is_chance_node():
+            outcomes, chances = zip(*state.chance_outcomes())
+            steps = list(accumulate(chances))
+            state.apply_action(outcomes[bisect(steps[:-1], self._chance.random() * steps[-1])])
+        if state.is_terminal():
+            self._end(state.returns())
+            return
+        seat, ids = state.current_player(), state.legal_actions()
+        self.to_act = (seat,)
+        names = [state.action_to_string(seat, action).strip() for action in ids]
+        if len(set(names)) < len(names) or not all(names):
+            names = [f"{name}#{action}" for name, action in zip(names, ids)]
+        self._legal = dict(zip(names, ids))
+
+    def _end(self, returns: list[float]) -> None:
+        self.payoffs = [(each + 1) / 2 for each in returns] if self._game.win_loss else returns
+        self.to_act = ()
+
+
+def _load(name: str, given: dict[str, Any]) -> Any:
+    try:
+        import pyspiel
+    except ImportError:
+        raise ArenaError(
+            "this game needs OpenSpiel. In this project's folder: pip install '.[openspiel]'"
+        ) from None
+    kinds = {kind.short_name: kind for kind in pyspiel.registered_games()}
+    if (kind := kinds.get(name)) is None:
+        hint = "Write parameters as in game=go,board_size=9." if "(" in name else None
+        raise ArenaError(f"OpenSpiel has no game {name[:60]!r}. {hint or suggest(name, kinds)}")
+    if not kind.default_loadable:
+        raise ArenaError(f"OpenSpiel's {name} needs a file or another game, so it is not hosted.")
+    if kind.dynamics.name != "SEQUENTIAL":
+        raise ArenaError(f"OpenSpiel's {name} is not sequential, and only those games are hosted.")
+    if kind.chance_mode.name == "SAMPLED_STOCHASTIC":
+        raise ArenaError(f"OpenSpiel's {name} draws its own luck, so legs could not share a deal.")
+    defaults = kind.parameter_specification
+    parameters = {key: _parameter(name, key, value, defaults) for key, value in given.items()}
+    try:
+        rules = pyspiel.load_game(name, parameters)
+        rules.new_initial_state()
+    except Exception as error:
+        raise ArenaError(f"OpenSpiel refuses {name} so: {printable(str(error), 300)}") from None
+    return rules
+
+
+def _parameter(game: str, key: str, value: Any, defaults: dict[str, Any]) -> Any:
+    """Return a value in the type of its default, if it is safe to pass on."""
+    if key not in defaults:
+        raise ArenaError(f"{game} has no parameter {key[:60]!r}. {suggest(key, defaults)}")
+    default, text = defaults[key], str(value)
+    if isinstance(default, bool):
+        if (switch := (SWITCHES | {"0": False, "1": True}).get(text.lower())) is None:
+            raise ArenaError(f"{game}: {key} must be true or false, not {text[:60]!r}.")
+        return switch
+    if isinstance(default, int | float):
+        limit = max(MAX_NUMBER, 10 * abs(default))
+        low = -limit if isinstance(default, float) else min(default, 1)
+        try:
+            if low <= (number := type(default)(text)) <= limit:
+                return number
+        except ValueError:
+            pass
+        whole = "whole " if isinstance(default, int) else ""
+        raise ArenaError(f"{game}: {key} must be a {whole}number from {low:g} to {limit:g}.")
+    if key not in TEXT_PARAMETERS:
+        raise ArenaError(f"{game}: {key} cannot be set, since it might name a file to open.")
+    if len(text) > MAX_TEXT or not text.isprintable():
+        raise ArenaError(f"{game}: {key} must be at most {MAX_TEXT} printable characters.")
+    return text

@@ -1,0 +1,130 @@
+"""Ratings from many matches that were played on the same deals.
+
+Such matches are not independent: a deal that suits a bot suits it against everyone. So each match
+is kept as sums over blocks of deals, and the intervals come from the spread between the blocks.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from arena.stats.elo import ELO_PER_LOGIT
+from arena.stats.moments import margin
+
+Vector = NDArray[np.float64]
+BLOCKS = 100
+TIE_DIGITS = 9
+
+
+class Estimate(NamedTuple):
+    value: float
+    margin: float | None
+    """Half the width of the 95% interval. It takes two blocks."""
+
+
+class Sample:
+    """One bot's scores in one match of so many sets."""
+
+    def __init__(self, sets: int) -> None:
+        self._sets = sets
+        self._sums = [0.0] * min(BLOCKS, sets)
+
+    def add(self, number: int, score: float) -> None:
+        self._sums[number * len(self._sums) // self._sets] += score
+
+    @property
+    def mean(self) -> float:
+        return sum(self._sums) / self._sets
+
+    def deviations(self) -> Vector:
+        """Return how far each block moved the mean."""
+        blocks = len(self._sums)
+        starts = [-(-block * self._sets // blocks) for block in range(blocks + 1)]
+        return np.asarray((self._sums - self.mean * np.diff(starts)) / self._sets, np.float64)
+
+
+def average(samples: Sequence[Sample]) -> Estimate:
+    """Return the mean of several matches' means."""
+    deviations = sum(sample.deviations() for sample in samples) / len(samples)
+    mean = math.fsum(sample.mean for sample in samples) / len(samples)
+    return Estimate(mean, _margin(float(np.sum(deviations**2)), np.size(deviations)))
+
+
+def _margin(squares: float, blocks: int) -> float | None:
+    return margin(math.sqrt(squares * blocks / (blocks - 1)), blocks) if blocks > 1 else None
+
+
+def bradley_terry(matches: Mapping[tuple[str, str], Sample], games: int) -> dict[str, Estimate]:
+    """Return Elo ratings that average zero, from the first bot's scores in each pair's match.
+
+    Each bot also has about one virtual draw, shared among its opponents, which keeps a perfect
+    score finite. The covariance is the sandwich estimate (White, 1982) over blocks.
+    """
+    if not matches:
+        return {}
+    names = sorted({name for pair in matches for name in pair})
+    index = {name: place for place, name in enumerate(names)}
+    a, b = np.array([[index[name] for name in pair] for pair in matches]).T
+    opponents = np.bincount([*a, *b])
+    virtual = (1 / opponents[a] + 1 / opponents[b]) / 2
+    played = games + virtual
+    won = games * np.array([sample.mean for sample in matches.values()]) + virtual / 2
+
+    def per_bot(per_match: Vector) -> Vector:
+        total = np.zeros((len(names), *per_match.shape[1:]))
+        np.add.at(total, a, per_match)
+        np.subtract.at(total, b, per_match)
+        return total
+
+    def laplacian(weights: Vector) -> Vector:
+        matrix = np.zeros((len(names), len(names)))
+        matrix[a, b] = matrix[b, a] = -weights
+        return np.asarray(matrix - np.diag(matrix.sum(axis=1)), np.float64)
+
+    strength = np.zeros(len(names))
+    for _ in range(200):
+        expected = (1 + np.tanh((strength[a] - strength[b]) / 2)) / 2
+        information = laplacian(played * expected * (1 - expected))
+        inverse = np.linalg.pinv(information, rtol=1e-13, hermitian=True)
+        step = inverse @ per_bot(won - played * expected)
+        # Newton's step is safe while no match's log-odds move by more than 1.
+        longest = np.abs(step[a] - step[b]).max()
+        strength += step / max(1.0, longest)
+        if longest < 1e-9:
+            break
+
+    moves = inverse @ per_bot(games * np.array([each.deviations() for each in matches.values()]))
+    squares = (moves**2).sum(axis=1) + np.diag(inverse @ laplacian(virtual / 4) @ inverse)
+    return {
+        name: Estimate(
+            round(ELO_PER_LOGIT * float(strength[i]), 6) + 0.0,
+            _margin(ELO_PER_LOGIT**2 * float(squares[i]), moves.shape[1]),
+        )
+        for name, i in index.items()
+    }
+
+
+def instant_runoff(matches: Sequence[Mapping[str, float]]) -> dict[str, int]:
+    """Return places by the ACPC's bankroll instant run-off, given each match's means by bot.
+
+    Whoever won least goes out, and its matches stop counting. So it pays to beat the strong, and
+    not to milk the weak. Bots that tie go out together, and the last table is ranked as it stands.
+    """
+    places: dict[str, int] = {}
+    totals = {name: 0.0 for match in matches for name in match}
+    while totals:
+        won: dict[str, list[float]] = {name: [] for name in totals}
+        for match in matches:
+            for name, mean in match.items():
+                won[name].append(mean)
+        if matches:
+            totals = {name: round(math.fsum(means), TIE_DIGITS) for name, means in won.items()}
+        least = min(totals.values())
+        going = {name for name, total in totals.items() if total == least}
+        totals = {name: total for name, total in totals.items() if name not in going}
+        places |= dict.fromkeys(going, len(totals) + 1)
+        matches = [match for match in matches if going.isdisjoint(match)]
+    return places

@@ -1,0 +1,85 @@
+"""What a tournament is to play, once its file has been read."""
+
+import hashlib
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+import msgspec
+
+from arena import plugins
+from arena.launch.spec import BotSpec, split_command
+from protocol.records import Clock, GameSpec, Json, Pairing
+
+Format = Literal["round-robin", "gauntlet", "swiss", "knockout"]
+SCRIPTS = {".py", ".js", ".mjs", ".cjs", ".ts", ".sh", ".jar", ".rb", ".lua", ".pl", ".jl", ".dll"}
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One bot of a tournament."""
+
+    name: str
+    bot: str
+    """As on the command line."""
+    ours: bool
+    """Whether it is one of our built-in bots, which remember no cards."""
+    isolate: bool
+    version: str
+    """Changes when the bot does. A stored match counts only for the same versions."""
+
+
+@dataclass(frozen=True)
+class Plan:
+    path: Path
+    name: str
+    game: GameSpec
+    format: Format
+    entries: dict[str, Entry]
+    """By name, best seed first."""
+    challengers: list[str]
+    rounds: int
+    """Of a Swiss tournament."""
+    seats: int
+    sets: int
+    pairing: Pairing
+    seed: str | None
+    luck_adjust: bool
+    clock: Clock | None
+    timeout: float | None
+
+    def terms(self) -> Json:
+        """Return what cannot change within one tournament, by the file's words for it."""
+        return {
+            "game": hashlib.sha256(msgspec.json.encode(self.game, order="sorted")).hexdigest(),
+            "format": self.format,
+            "seats": self.seats,
+            "pairing": self.pairing,
+            "games": self.sets,
+            "luck_adjust": self.luck_adjust,
+            "clock": msgspec.to_builtins(self.clock),
+        }
+
+
+def make_entry(name: str, text: str, spec: BotSpec, isolate: bool | None, hidden: bool) -> Entry:
+    """Return a bot's entry. Unless told, a stranger is isolated wherever cards are hidden."""
+    ours = spec.kind == "builtin" and plugins.find("bot", spec.target).module.startswith("bots.")
+    isolate = spec.kind != "remote" and (hidden and not ours if isolate is None else isolate)
+    digest = hashlib.sha256(msgspec.json.encode([name, text, isolate]))
+    for path in _sources(spec):
+        with suppress(OSError, ValueError, RuntimeError):
+            if (source := Path(path).expanduser()).is_file():
+                digest.update(source.read_bytes())
+    return Entry(name, text, ours, isolate, digest.hexdigest()[:16])
+
+
+def _sources(spec: BotSpec) -> list[str]:
+    """Return the files that a bot is visibly made of, and not those that it may write."""
+    paths = [spec.options[key] for key in ("params", "file") if key in spec.options]
+    if spec.kind == "file":
+        paths.append(spec.target)
+    elif spec.kind in ("exec", "acpc"):
+        program, *words = split_command(spec.target)
+        paths += [program, *(word for word in words if Path(word).suffix.lower() in SCRIPTS)]
+    return paths

@@ -1,0 +1,155 @@
+"""How often the sequential tests and the tournament's intervals are wrong, by simulation.
+
+Each test runs with the truth on one hypothesis' bound, where its error rate is highest. The poker
+scores are drawn from real duplicate sets, moved to have the wanted mean. Beside them is what
+happens if one stops as soon as the ordinary 95% interval clears the bound.
+"""
+
+import argparse
+import asyncio
+import math
+from collections.abc import Callable, Iterator, Sequence
+from itertools import accumulate, combinations
+from random import Random
+from statistics import fmean
+
+from scipy.optimize import brentq
+from scipy.stats import binomtest
+
+from arena.embedded import open_arena
+from arena.launch.launcher import Launcher
+from arena.stats.betting import PayoffTest
+from arena.stats.elo import Z95, expected_score, mean_and_deviation, nelo_scale
+from arena.stats.moments import Moments
+from arena.stats.ratings import Sample, bradley_terry
+from arena.stats.sprt import Sprt
+from arena.stats.tally import MIN_SETS
+from protocol.records import GameSpec, MatchSpec, Stop
+
+LEVEL_PAIRS = (0.05, 0.24, 0.42, 0.24, 0.05)
+"""The scores of pairs of games between equal bots."""
+MATCHUPS = {
+    "different bots": ("mcraise:samples=50", "caller"),
+    "near twins": ("mcraise:samples=50", "mcraise:samples=50,bluff=0.06"),
+}
+OMAHA_RANGE = (-24.0, 24.0)
+Trial = Callable[[], tuple[bool | None, int]]
+
+
+def draws(rng: Random, values: Sequence[float], weights: Sequence[float] = ()) -> Iterator[float]:
+    totals = list(accumulate(weights)) or None
+    while True:
+        yield from rng.choices(values, cum_weights=totals, k=200)
+
+
+def pair_chances(model: str, elo: float) -> list[float]:
+    """Tilt the level distribution until it has an Elo difference."""
+
+    def tilted(slope: float) -> list[float]:
+        return [share * math.exp(slope * points) for points, share in enumerate(LEVEL_PAIRS)]
+
+    def excess(slope: float) -> float:
+        mean, deviation = mean_and_deviation(tilted(slope))
+        if model == "logistic":
+            return mean - expected_score(elo)
+        return (mean - 0.5) / deviation * nelo_scale(LEVEL_PAIRS) - elo
+
+    return tilted(brentq(excess, -2, 2))
+
+
+def sprt_trial(stop: Stop, pairs: Iterator[float]) -> Trial:
+    def trial() -> tuple[bool | None, int]:
+        counts = [0] * 5
+        test, answer = Sprt(stop, counts), None
+        while answer is None:
+            counts[int(next(pairs))] += 1
+            answer = test.update()
+        return answer, sum(counts)
+
+    return trial
+
+
+def payoff_trial(stop: Stop, scores: Iterator[float], shift: float) -> Trial:
+    def trial() -> tuple[bool | None, int]:
+        test = PayoffTest(stop, [(OMAHA_RANGE[0] + shift, OMAHA_RANGE[1] + shift)])
+        sets = 1
+        while (answer := test.update([next(scores) + shift])) is None:
+            sets += 1
+        return answer, sets
+
+    return trial
+
+
+def peeking_trial(stop: Stop, scores: Iterator[float], shift: float) -> Trial:
+    def trial() -> tuple[bool | None, int]:
+        moments = Moments()
+        while True:
+            moments.add(next(scores) + shift)
+            half = Z95 * (moments.stderr or 0.0)
+            above, below = moments.mean - half > stop.low, moments.mean + half < stop.high
+            if moments.count >= MIN_SETS and (above or below):
+                return moments.mean > (stop.low + stop.high) / 2, moments.count
+
+    return trial
+
+
+def rate(wrong: int, runs: int) -> str:
+    low, high = binomtest(wrong, runs).proportion_ci(method="wilson")
+    return f"{wrong / runs:5.1%} ({low:.1%} to {high:.1%})"
+
+
+def show(name: str, truth: bool, trial: Trial, runs: int) -> None:
+    outcomes = [trial() for _ in range(runs)]
+    wrong = sum(answer != truth for answer, _ in outcomes)
+    sets = fmean(count for _, count in outcomes)
+    print(f"{name:46} H{truth:d} true: wrong {rate(wrong, runs)}, {sets:6,.0f} sets", flush=True)
+
+
+async def real_scores(bots: Sequence[str], sets: int) -> list[float]:
+    game = GameSpec("omaha8")
+    async with open_arena() as client, Launcher(client, game, workers=1) as launcher:
+        entrants = [player.entrant for player in await launcher.start_all(bots)]
+        scores = await client.scores(MatchSpec(game, entrants, sets, seed="error rates"))
+    mean = fmean(score.scores[0] for score in scores)
+    return [score.scores[0] - mean for score in scores]
+
+
+def elo_misses(rng: Random, runs: int) -> str:
+    """Round robins of six bots, in which each opening suits some bots against everyone."""
+    elos, sets, missed = {f"bot{n}": 60.0 * (n - 2.5) for n in range(6)}, 100, 0
+    for _ in range(runs):
+        samples = {pair: Sample(sets) for pair in combinations(elos, 2)}
+        for number in range(sets):
+            form = {name: rng.uniform(-0.075, 0.075) for name in elos}
+            for (a, b), sample in samples.items():
+                chance = expected_score(elos[a] - elos[b]) + form[a] - form[b]
+                sample.add(number, ((rng.random() < chance) + (rng.random() < chance)) / 2)
+        name = rng.choice(list(elos))
+        rating, margin = bradley_terry(samples, 2 * sets)[name]
+        missed += abs(rating - elos[name]) > (margin or 0.0)
+    return rate(missed, runs)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--runs", type=int, default=1000, help="simulations for each line")
+    parser.add_argument("--sets", type=int, default=5000, help="real sets to draw scores from")
+    options = parser.parse_args()
+    rng = Random(1)
+    print("Target: wrong at most 5% of the time. Brackets hold 95% intervals.")
+    for stop in (Stop("normalised", 0, 10), Stop("logistic", 0, 10)):
+        for truth, elo in enumerate((stop.low, stop.high)):
+            pairs = draws(rng, range(5), pair_chances(stop.model, elo))
+            show(f"SPRT, {stop.model} [0, 10]", bool(truth), sprt_trial(stop, pairs), options.runs)
+    stop = Stop("payoff", 0, 0.1)
+    for name, bots in MATCHUPS.items():
+        pool = asyncio.run(real_scores(bots, options.sets))
+        print(f"omaha8, {name}: variance {fmean(score**2 for score in pool):.2f} a set")
+        for label, make in (("--sequential 0 0.1", payoff_trial), ("peeking", peeking_trial)):
+            for truth, mean in enumerate((stop.low, stop.high)):
+                show(f"  {label}", bool(truth), make(stop, draws(rng, pool), mean), options.runs)
+    print(f"A round robin's 95% Elo interval misses the truth: {elo_misses(rng, options.runs)}")
+
+
+if __name__ == "__main__":
+    main()

@@ -14,6 +14,7 @@ from arena.cli.running import run
 from arena.cli.venue import Venue
 from arena.files import check_writable, read_text
 from arena.pairing import check_match, secret_seed
+from arena.pictures import check_picture
 from protocol.errors import ArenaError
 from protocol.messages import Detail
 from protocol.records import Clock, Entrant, MatchSpec, Pairing
@@ -192,14 +193,12 @@ def tune(
 
 
 def _check_files(params: str | None, out: str | None, plot: str | None) -> None:
-    from tuner.plot import check_plot
-
     if params is not None and not Path(params).expanduser().exists():
         read_text(params)
     if out is not None:
         check_writable(out)
     if plot is not None:
-        check_plot(plot)
+        check_picture(plot)
     named = [Path(each).expanduser().resolve() for each in (params, out, plot) if each is not None]
     if len(set(named)) < len(named):
         raise ArenaError("--params, --out and --plot must name different files, or one is lost.")

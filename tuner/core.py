@@ -23,6 +23,7 @@ METHODS: dict[str, type[Method]] = {
     "fishtest": Fishtest,
 }
 LEAST_PAIRS = 20
+LARGEST = 1e100
 MAX_BATCH = 10_000
 NUMBERS_A_BATCH = 400_000
 """Holds the frame that schedules an iteration to a few megabytes."""
@@ -98,7 +99,8 @@ class Tuner:
             raise ArenaError("no pairs are waiting for results. Call ask before each tell.")
         if told.shape != (self._asked,):
             raise ArenaError(f"tell needs {self._asked} differences, one a pair, not {told.size}.")
-        if not np.isfinite(told).all():
-            raise ArenaError(f"difference {np.argmin(np.isfinite(told))} is not a finite number.")
+        if not (usable := np.abs(told) < LARGEST).all():
+            at = int(np.argmin(usable))
+            raise ArenaError(f"difference {at} is {told[at]}, not a number within ±{LARGEST:g}.")
         self._search.method.tell(told)
         self._asked = 0

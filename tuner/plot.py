@@ -1,27 +1,15 @@
 """Drawing a run's learning curve, parameter paths and perturbation widths."""
 
-from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
 
-from arena.files import check_writable, replacing
-from protocol.errors import ArenaError
+from arena.pictures import save_picture
 from tuner.records import Step, Summary
 from tuner.report import Z95
 
-FORMATS = ("png", "svg", "pdf")
 NAMED = 10
 """So many of the parameters that moved furthest get a colour and a name."""
-
-
-def check_plot(path: str | Path) -> None:
-    """Refuse now a picture that could not be drawn at the end."""
-    check_writable(path)
-    if Path(path).suffix[1:].lower() not in FORMATS:
-        raise ArenaError(f"cannot draw {path}: end its name with .png, .svg or .pdf.")
-    if find_spec("matplotlib") is None:
-        raise ArenaError("--plot needs matplotlib: pip install 'duplicate-arena[plot]'.")
 
 
 def draw(path: str | Path, summary: Summary, steps: list[Step]) -> None:
@@ -63,5 +51,4 @@ def draw(path: str | Path, summary: Summary, steps: list[Step]) -> None:
     for axes in (curve, paths, widths):
         axes.set_xlim(0, summary.games * 1.02)
         axes.xaxis.set_major_formatter(EngFormatter(sep=""))
-    with replacing(path) as scratch:
-        figure.savefig(scratch, format=Path(path).suffix[1:].lower())
+    save_picture(figure, path)

@@ -120,7 +120,9 @@ class Rspsa(Method):
 
     def _size_widths(self, probed: Vector, share: float, elapsed: float) -> None:
         change: Vector | float = widths.MAX_CHANGE  # For as long as no pair has differed.
-        if noise := math.sqrt(self.variance):
+        if self.variance:
+            # After a long run of ties the variance is next to nothing, and no yardstick.
+            noise = max(math.sqrt(self.variance), float(np.abs(probed).max(initial=0)) / 1000)
             usual = float(self.width.mean())
             change = self.gauge.update(self.probes, probed, noise, usual, share, elapsed)
         self.width = np.clip(self.width * np.exp(change), self.min_width, self.max_width)

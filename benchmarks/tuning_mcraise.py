@@ -1,0 +1,35 @@
+"""McRaise's opponent model, tuned through the arena by RSPSA and by RFDSA.
+
+    python -m benchmarks.tuning_mcraise [--games N]
+
+The first run is the one that made ``mcraise-tuned``. Kocsis and Szepesvári (2006) report each
+method's best monitored iterate; these gains are of the final answer, on fresh deals.
+"""
+
+import argparse
+
+from benchmarks.harness import measure
+
+PUBLISHED = {"rspsa": 0.170, "rfdsa": 0.095}
+TARGET_MINUTES = 15
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--games", type=int, default=200_000)
+    parser.add_argument("--seed", default="2006")
+    arguments = parser.parse_args()
+    for name, published in PUBLISHED.items():
+        options = ["--games", arguments.games, "--optimizer", name, "--seed", arguments.seed]
+        run = measure("tune", "omaha8", "mcraise", *options)
+        gain = run.result["gain"]
+        print(
+            f"{name}: {gain['mean']:+.3f} ± {1.96 * gain['stderr']:.3f} sb/hand "
+            f"(published {published:+.3f}) in {run.seconds / 60:.1f} minutes "
+            f"(target {TARGET_MINUTES})",
+            flush=True,
+        )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,126 @@
+import asyncio
+import json
+import signal
+import sys
+
+import pytest
+from click.testing import CliRunner
+
+from arena.cli.main import main
+from arena.embedded import open_arena
+from arena.paramfile import read_values
+from protocol.errors import ArenaError
+from tuner.plan import read_plan
+
+QUICK = ["--seed", "1", "--workers", "1"]
+
+
+async def test_a_run_gains_says_why_and_writes_its_files(cli, folder, tmp_path, private_store):
+    files = ["--out", "best.toml", "--plot", "run.svg"]
+    done = cli("tune", "leduc", folder, "--games", 4000, *files, *QUICK, "--json")
+    result = json.loads(done.stdout)
+    assert 3900 < result["games"] <= 4000 and result["params"]["style"] == 0.5
+    assert result["params"]["fold"] < 0.4 and result["gain"]["mean"] > 3 * result["gain"]["stderr"]
+    assert [each["name"] for each in result["effects"] if each["mattered"]] == ["fold"]
+    assert read_values(tmp_path / "best.toml") == result["params"]
+    assert "arena tune leduc folder.py --games 4000" in (tmp_path / "best.toml").read_text()
+    assert "perturbation, share of range" in (tmp_path / "run.svg").read_text()
+
+    shown = cli("results", "last").stdout
+    assert "Tuning gained +" in shown and "Changes that mattered: fold" in shown
+    async with open_arena(None, private_store) as client:
+        assert [run.kind for run in await client.runs()] == ["tuning"]
+        assert await client.runs(parent=result["id"]) == []
+        steps = await client.steps(result["id"])
+    assert [step["iteration"] for step in steps] == list(range(1, result["iterations"] + 1))
+    assert len(steps[0]["values"]) == len(steps[0]["width"]) == len(result["names"])
+
+    rivals = [f"{folder}:params=best.toml", folder]
+    match = json.loads(cli("match", "leduc", *rivals, "--games", 400, *QUICK, "--json").stdout)
+    assert match["bots"][0]["mean"] > 2 * match["bots"][0]["stderr"]
+
+
+def test_parameters_that_do_nothing_get_a_warning_and_no_gain(cli, folder):
+    options = ["--freeze", "fold", "--opponent", "self", "--optimizer", "fishtest"]
+    done = cli("tune", "kuhn", folder, "--games", 300, *options, *QUICK)
+    assert "both sides of a perturbation scored the same" in done.stderr
+    assert "No gain: tuned and start scored exactly alike" in done.stdout
+
+
+async def start(tmp_path, *arguments):
+    command = [sys.executable, "-P", "-m", "arena", *map(str, arguments)]
+    return await asyncio.create_subprocess_exec(*command, cwd=tmp_path, stdout=-1, stderr=-1)
+
+
+async def result_of(process):
+    out, errors = await process.communicate()
+    assert process.returncode == 0, errors
+    return json.loads(out)
+
+
+async def interrupt(client, process, number):
+    """Signal a run once it has stored two more iterations, and wait for the arena to notice."""
+    before = len(await client.steps(1)) if await client.runs() else 0
+    async with asyncio.timeout(300):
+        while not (await client.runs() and len(await client.steps(1)) >= before + 2):
+            assert process.returncode is None
+            await asyncio.sleep(0.002)
+        process.send_signal(number)
+        await process.wait()
+        while (run := (await client.run(1)).run).status == "running":
+            await asyncio.sleep(0.01)
+    assert run.status == "stopped"
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
+async def test_a_killed_run_resumes_to_the_same_result(folder, tmp_path):
+    tune = ["tune", "leduc", folder, "--opponent", "raiser", "--opponent", "self", "--games", 3000]
+    whole = await result_of(await start(tmp_path, *tune, "--seed", 1, "--workers", 2, "--json"))
+    async with open_arena(None, tmp_path / "other.db") as client:
+        where = ["--arena", client.url, "--workers", 1, "--json"]
+        await interrupt(client, await start(tmp_path, *tune, "--seed", 1, *where), signal.SIGKILL)
+        await interrupt(client, await start(tmp_path, "resume", 1, *where), signal.SIGINT)
+        pieced = await result_of(await start(tmp_path, "resume", 1, *where))
+        assert len(await client.steps(1)) == whole["iterations"]
+    assert pieced | {"seconds": 0} == whole | {"seconds": 0}
+
+
+async def test_a_version_one_run_resumes(fixtures, folder, tmp_path):
+    stored = json.loads((fixtures / "run-1.json").read_text())
+    async with open_arena() as client:
+        await client.open_run("tuning", recipe=stored["recipe"])
+        await client.save_run(
+            1, stored["state"]["summary"], state=stored["state"], status="stopped"
+        )
+        where = ["--arena", client.url, "--trust", "--workers", 1, "--json"]
+        result = await result_of(await start(tmp_path, "resume", 1, *where))
+        first = (await client.steps(1))[0]
+    assert first["iteration"] == stored["state"]["summary"]["iterations"] + 1
+    assert result["params"]["fold"] < 0.2 and result["gain"]["mean"] > 0
+    with pytest.raises(ArenaError, match="format 2, but this release reads only up to 1"):
+        read_plan(stored["recipe"] | {"format": 2})
+
+
+async def stored_runs(path):
+    async with open_arena(None, path) as client:
+        return await client.runs()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["caller"], "caller declares no parameters"),
+        (["folder.py", "--optimizer", "rpsa"], "there is no optimizer 'rpsa'"),
+        (["folder.py", "--games", "30"], "Give --games at least 80"),
+        (["folder.py", "--params", "absent.toml"], "cannot read absent.toml"),
+        (["folder.py", "--out", "no/such.toml"], "there is no folder no"),
+        (["folder.py", "--plot", "run.doc"], "end its name with .png"),
+        (["folder.py", "--params", "folder.py", "--out", "folder.py"], "different files"),
+        (["folder.py", "--players", "3"], "for 2 players, not 3"),
+    ],
+)
+def test_bad_input_is_refused_before_any_game(folder, tmp_path, monkeypatch, arguments, message):
+    monkeypatch.chdir(tmp_path)
+    refusal = CliRunner().invoke(main, ["tune", "kuhn", *arguments, *QUICK])
+    assert refusal.exit_code == 1 and message in refusal.stderr
+    assert asyncio.run(stored_runs(tmp_path / "arena.db")) == []

@@ -1,0 +1,98 @@
+"""The Textual application: themes, leaving, and which screen shows which run."""
+
+import asyncio
+import os
+from collections.abc import Sequence
+
+from textual.app import App
+from textual.binding import Binding
+
+from arena.cli.main import INTERRUPTED
+from arena.mirror import Mirror
+from protocol.errors import ArenaError
+from tui.palette import PALETTES
+from tui.screens.base import Page, Watching
+from tui.screens.match import MatchScreen
+from tui.screens.other import OtherScreen
+from tui.screens.tournament import TournamentScreen
+from tui.screens.tuning import TuningScreen
+from tui.widgets.theatre import Theatre
+
+
+class Interface(App[ArenaError | None]):
+    """Shows a stack of screens. It ends with the error that made it give up, if one did."""
+
+    CSS_PATH = "style.tcss"
+    ENABLE_COMMAND_PALETTE = False
+    BINDINGS = [Binding("ctrl+c", "interrupt", show=False, priority=True)]
+
+    def __init__(
+        self,
+        screens: Sequence[Page],
+        theme: str | None,
+        *,
+        mirror: Mirror | None = None,
+        paused: bool = False,
+    ) -> None:
+        super().__init__()
+        self._pages, self._mirror, self._paused = screens, mirror, paused
+        self.animation_level = "none"
+        for palette in PALETTES.values():
+            self.register_theme(palette.theme())
+        self.theme = theme or default_theme()
+
+    async def on_mount(self) -> None:
+        for page in self._pages:
+            await self.push_screen(page)
+
+    async def show(self, *jobs: "asyncio.Task[object]") -> None:
+        """Run until the person leaves or one of the jobs fails. Ctrl-C cancels, as elsewhere."""
+
+        def check(job: "asyncio.Task[object]") -> None:
+            if not job.cancelled() and job.exception():
+                self.exit()
+
+        for job in jobs:
+            job.add_done_callback(check)
+        showing = asyncio.create_task(self.run_async())
+        try:
+            error = await asyncio.shield(showing)
+        finally:  # A signal must not leave the terminal raw.
+            self.exit(return_code=self.return_code or 0)
+            await showing
+        for job in jobs:
+            if job.done():
+                job.result()
+        if error:
+            raise error
+        if self.return_code == INTERRUPTED:
+            raise asyncio.CancelledError
+        if self.return_code:
+            raise ArenaError("the interface failed, as told above.")
+
+    def action_interrupt(self) -> None:
+        self.exit(return_code=INTERRUPTED)
+
+    def action_switch_theme(self) -> None:
+        self.theme = "light" if self.theme == "dark" else "dark"
+        if isinstance(self.screen, Page):
+            self.screen.update()
+        for theatre in self.screen.query(Theatre):
+            theatre.redraw()
+
+    def on_watching_open(self, event: Watching.Open) -> None:
+        if self._mirror and event.run in self._mirror.runs:
+            self.push_screen(screen_for(self._mirror, event.run, paused=self._paused))
+
+
+def screen_for(mirror: Mirror, run: int, *, paused: bool = False) -> Page:
+    kind = mirror.runs[run].kind
+    if kind == "match":
+        return MatchScreen(mirror, run, paused=paused)
+    screens = {"tuning": TuningScreen, "tournament": TournamentScreen}
+    return screens.get(kind, OtherScreen)(mirror, run)
+
+
+def default_theme() -> str:
+    """Return the theme that suits the terminal, if it says what its background is."""
+    return "light" if os.environ.get("COLORFGBG", "").endswith((";7", ";15")) else "dark"

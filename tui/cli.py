@@ -1,0 +1,126 @@
+"""``arena watch``, ``arena replay`` and ``arena play``. Textual is loaded only when one runs."""
+
+import sys
+
+import click
+
+from arena import plugins
+from arena.cli import flags
+from arena.cli.running import run
+from arena.cli.venue import Venue
+from protocol.errors import ArenaError
+
+theme_flag = click.option(
+    "--theme",
+    type=click.Choice(["dark", "light"], case_sensitive=False),
+    envvar="ARENA_THEME",
+    help="The colours to start in.  [default: $ARENA_THEME, or dark]",
+)
+
+
+@click.command()
+@click.argument("run_id", metavar="[ID]", required=False)
+@flags.venue("arena", "db")
+@click.option("--mqtt", "broker", metavar="URL", help="Watch what this MQTT broker is told.")
+@theme_flag
+@click.option("--attached", is_flag=True, hidden=True)  # For --watch: end with the parent.
+def watch(
+    run_id: str | None, venue: Venue, broker: str | None, theme: str | None, attached: bool
+) -> None:
+    """Watch matches, tournaments and tuning runs, live or finished.
+
+    Without --arena or --mqtt it shows the store, with whatever other commands are playing into
+    it. ID, which may be 'last', opens one run at once.
+    """
+    if broker and venue.arena:
+        raise ArenaError("give --arena or --mqtt, not both.")
+    number = flags.run_id(run_id) if run_id else None
+    _need_terminal("watch", "`arena results` prints results.")
+    from tui.watching import spectate
+
+    if broker and sys.platform == "win32":  # aiomqtt cannot use the default loop there.
+        import asyncio
+
+        asyncio.set_event_loop_policy(asyncio.WindowsSelectorEventLoopPolicy())
+    run(spectate(venue, broker, theme, opens=run_id is not None, run=number, attached=attached))
+
+
+@click.command()
+@click.argument("source", metavar="ID|FILE")
+@click.option("--set", "first", type=click.IntRange(0, 2**53), metavar="N", help="Start at set N.")
+@click.option(
+    "--biggest",
+    type=click.IntRange(1, 100_000),
+    metavar="N",
+    help="Print only the N sets in which the bots differed most.",
+)
+@click.option("--game", metavar="GAME", help="The game, for a jsonl file that does not name it.")
+@flags.venue("arena", "db")
+@theme_flag
+@flags.as_json
+def replay(
+    source: str,
+    first: int | None,
+    biggest: int | None,
+    game: str | None,
+    venue: Venue,
+    theme: str | None,
+    as_json: bool,
+) -> None:
+    """Step through stored games, or those of a PHH, ACPC or jsonl file.
+
+    ID may be 'last'. Every game is checked against the rules. Off a terminal, and with --json or
+    --biggest, the games are printed.
+    """
+    from arena.cli.viewer import on_terminal
+    from tui.sources import recorded
+    from tui.transcript import print_games
+
+    spec = plugins.read_game(game) if game else None
+    printing = as_json or biggest or not (on_terminal() and sys.stdout.isatty())
+
+    async def show() -> None:
+        async with recorded(source, spec, venue) as (mirror, stored):
+            if printing:
+                await print_games(mirror, stored, first or 0, biggest, as_json)
+            else:
+                from tui.watching import step_through
+
+                await step_through(mirror, stored, first, theme)
+
+    run(show())
+
+
+@click.command()
+@click.argument("game")
+@click.argument("bots", nargs=-1, required=True, metavar="BOT...")
+@click.option(
+    "--games",
+    type=flags.COUNT,
+    default=1000,
+    metavar="N",
+    help="Stop after so many games.  [default: 1000]",
+)
+@click.option("--seed", metavar="S", help="Deal the same cards as another session with this seed.")
+@flags.venue("arena", "db")
+@theme_flag
+def play(
+    game: str, bots: tuple[str, ...], games: int, seed: str | None, venue: Venue, theme: str | None
+) -> None:
+    """Take a seat and play against bots, by keyboard or mouse.
+
+    Every game has a fresh deal, and the seats rotate. The games are stored, so `arena replay
+    last` shows what the bots held.
+    """
+    from tui.playing import plan, sit_down
+
+    spec = plan(plugins.read_game(game), bots, games, seed)
+    _need_terminal("play", "`arena match` plays bots against each other.")
+    run(sit_down(venue, spec, theme))
+
+
+def _need_terminal(command: str, otherwise: str) -> None:
+    from arena.cli.viewer import on_terminal
+
+    if not on_terminal():
+        raise ArenaError(f"`arena {command}` needs a terminal. {otherwise}")

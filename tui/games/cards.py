@@ -1,0 +1,91 @@
+"""Playing cards in three sizes, and the felt that they lie on."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+from tui.canvas import Canvas
+from tui.palette import blend
+
+FELT, RAIL = "#17694a", "#6b4a2b"
+CHALK, FADED, GOLD, INK = "#f1f7f3", "#a9d3be", "#ffd75f", "#1c1c1c"
+FACE, BACK, PATTERN = "#fdfcf8", "#8c2332", "#c4606c"
+SUITS = {"s": ("♠", INK), "h": ("♥", "#d21f2c"), "d": ("♦", "#1560d0"), "c": ("♣", "#0b7d34")}
+HIDDEN, EMPTY = "??", ""
+
+
+class Size(NamedTuple):
+    width: int
+    height: int
+
+    def span(self, cards: int) -> int:
+        """Return the width of so many cards in a row."""
+        return cards * (self.width + 1) - 1
+
+
+SIZES = (Size(7, 5), Size(5, 3), Size(3, 2), Size(2, 2))
+
+
+def spoken(cards: Sequence[str]) -> str:
+    """Return cards for a sentence.
+
+    >>> spoken(["As", "Td"])
+    'A♠ T♦'
+    """
+    return " ".join(card if card == HIDDEN else card[0] + SUITS[card[1]][0] for card in cards)
+
+
+def draw_cards(
+    canvas: Canvas, middle: int, y: int, cards: Sequence[str], size: Size, *, dim: bool = False
+) -> None:
+    """Draw a row of cards about a column. One may be ``HIDDEN``, or an ``EMPTY`` place."""
+    x = middle - size.span(len(cards)) // 2
+    for card in cards:
+        if card == EMPTY:
+            canvas.fill(x, y, *size, blend(FELT, INK, 0.25))
+        elif card == HIDDEN:
+            for row in range(size.height):
+                canvas.put(x, y + row, "╳" * size.width, _dim(PATTERN, dim), _dim(BACK, dim))
+        else:
+            _draw_face(canvas, x, y, card, size, dim)
+        x += size.width + 1
+
+
+def _draw_face(canvas: Canvas, x: int, y: int, card: str, size: Size, dim: bool) -> None:
+    rank, (pip, colour) = "10" if card[0] == "T" else card[0], SUITS[card[1]]
+    colour = blend(colour, FELT, 0.3) if dim else colour
+    canvas.fill(x, y, *size, _dim(FACE, dim))
+    canvas.put(x, y, rank, colour, bold=True)
+    canvas.put(x + size.width // 2, y + size.height // 2, pip, colour)
+    if size.height > 2:
+        canvas.put(x + size.width - len(rank), y + size.height - 1, rank, colour, bold=True)
+    if size.height > 3:
+        canvas.put(x, y + 1, pip, colour)
+        canvas.put(x + size.width - 1, y + size.height - 2, pip, colour)
+
+
+def _dim(colour: str, dim: bool) -> str:
+    return blend(colour, FELT, 0.55) if dim else colour
+
+
+@lru_cache(maxsize=16)
+def table(width: int, height: int, page: str) -> list[list[tuple[str, str]]]:
+    """Return the colours of each cell's upper and lower half, for felt with a rounded rail."""
+    radius = min(height * 0.62, width / 5)
+
+    def colour(x: float, y: float) -> str:
+        across = max(0.0, radius - min(x, width - x))
+        down = max(0.0, radius - min(y, 2 * height - y))
+        inside = radius - (across**2 + down**2) ** 0.5
+        return FELT if inside > 1.15 else RAIL if inside > 0 else page
+
+    return [
+        [(colour(x + 0.5, 2 * y + 0.5), colour(x + 0.5, 2 * y + 1.5)) for x in range(width)]
+        for y in range(height)
+    ]
+
+
+def draw_table(canvas: Canvas, x: int, y: int, width: int, height: int) -> None:
+    for row, cells in enumerate(table(width, height, canvas.palette.page)):
+        for column, (upper, lower) in enumerate(cells):
+            canvas.put(x + column, y + row, " " if upper == lower else "▀", upper, lower)

@@ -1,0 +1,45 @@
+"""What poker players call a hand."""
+
+from collections.abc import Iterator, Sequence
+from itertools import combinations
+
+from arena.games.poker.cards import RANKS
+from arena.games.poker.rules import Poker
+from arena.games.poker.tables import strength
+from arena.games.poker.variants import Omaha8
+
+NAMES = (
+    *("{} high", "pair of {}s", "two pair", "three {}s", "straight"),
+    *("flush", "full house", "four {}s", "straight flush"),
+)
+BRIEF = ("{} high", "pair", "2 pair", "trips", "straight", "flush", "boat", "quads", "st. flush")
+LOW_RANKS = "A2345678"
+
+
+def high_name(game: Poker, hole: Sequence[str], board: Sequence[str], names: Sequence[str] = NAMES) -> str:
+    """Return the best high hand so far, or nothing before there are cards enough."""
+    if game.hole_size == 1:
+        return names[any(card[0] == hole[0][0] for card in board)].format(hole[0][0])
+    keys = [
+        strength(
+            tuple(RANKS.index(card[0]) for card in five),
+            suited=len({card[1] for card in five}) == 1,
+        )
+        for five in _fives(game, hole, board)
+    ]
+    return names[max(keys)[0]].format(RANKS[max(keys)[1]].replace("T", "10")) if keys else ""
+
+
+def low_name(game: Poker, hole: Sequence[str], board: Sequence[str]) -> str:
+    """Return the best low so far, as in ``7542A``, if the game and the hand have one."""
+    if not isinstance(game, Omaha8):
+        return ""
+    ranks = ({LOW_RANKS.find(card[0]) for card in five} for five in _fives(game, hole, board))
+    lows = [sorted(each, reverse=True) for each in ranks if len(each - {-1}) == 5]
+    return "".join(LOW_RANKS[rank] for rank in min(lows, default=()))
+
+
+def _fives(game: Poker, hole: Sequence[str], board: Sequence[str]) -> Iterator[tuple[str, ...]]:
+    if isinstance(game, Omaha8):
+        return (two + three for two in combinations(hole, 2) for three in combinations(board, 3))
+    return combinations([*hole, *board], 5)

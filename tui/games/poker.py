@@ -1,0 +1,207 @@
+"""The poker table."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from arena.games.poker.betting import ACTIONS, CALL, FOLD, Betting
+from arena.games.poker.rules import PARTS, Poker, split_pot
+from tui.canvas import Canvas, Span, clipped
+from tui.games import cards
+from tui.games.base import Painter, Scene
+from tui.games.cards import CHALK, EMPTY, FADED, FELT, GOLD, HIDDEN, INK, SIZES, Size
+from tui.games.hands import BRIEF, high_name, low_name
+from tui.words import amount
+
+MIN_SEAT = 12
+TEXT_ROWS = 5
+"""Two rows of names, two of bets or hands, and the pot."""
+STREETS = {3: "Flop", 4: "Turn", 5: "River"}
+
+
+class Bet(NamedTuple):
+    seat: int
+    verb: str
+    size: str
+    round: int
+
+
+class Reading:
+    """All that a scene says about a hand."""
+
+    def __init__(self, game: Poker, scene: Scene) -> None:
+        view, seats = scene.view, range(len(scene.names))
+        self.board: list[str] = view["board"]
+        self.pot: float = view["pot"]
+        self.betting = betting = Betting(game.stakes, len(seats))
+        self.bets: list[Bet] = []
+        self._before = [game.stakes.ante] * len(seats)
+        for letter in view["betting"]:
+            if letter == "/":
+                self._before = betting.spent[:]
+            else:
+                self.bets.append(self.describe(ACTIONS[letter]))
+                betting.bet(ACTIONS[letter])
+        shown = view.get("shown", ())
+        self.holes: list[Sequence[str]] = [
+            scene.views[seat]["hole"] if seat in scene.views else shown and shown[seat]
+            for seat in seats
+        ]
+        """Empty where they cannot be seen."""
+        self.shares: dict[int, tuple[float, float]] = {}
+        """At a showdown, what each seat takes for high and for low."""
+        if live := [seat for seat, hole in enumerate(shown) if hole]:
+            parts = split_pot(game.values([shown[seat] for seat in live], self.board))
+            for seat, (high, low) in zip(live, parts):
+                self.shares[seat] = (self.pot * high / PARTS, self.pot * low / PARTS)
+
+    def staked(self, seat: int) -> float:
+        """Return what a seat has put in during this round."""
+        return self.betting.spent[seat] - self._before[seat]
+
+    def describe(self, action: str) -> Bet:
+        """Return what an action by the next seat would be called."""
+        betting, seat = self.betting, self.betting.actor
+        owed = betting.level - betting.spent[seat]
+        if action == FOLD:
+            verb, size = "fold", ""
+        elif action == CALL:
+            verb, size = ("call", amount(owed)) if owed else ("check", "")
+        else:
+            standing, step = self.staked(seat) + owed, betting.structure.bets[betting.round]
+            verb, size = "raise" if standing else "bet", amount(standing + step)
+            size = f"to {size}" if standing else size
+        return Bet(seat, verb, size, betting.round)
+
+
+class PokerTable(Painter):
+    """Seats go clockwise from the bottom, where a person sits, or else seat 0."""
+
+    def __init__(self, game: Poker) -> None:
+        self._game = game
+
+    def min_width(self, players: int) -> int:
+        return max(36, (players + 1) // 2 * (MIN_SEAT + 2) + 6)
+
+    def paint(self, canvas: Canvas, scene: Scene) -> None:
+        hand, players = Reading(self._game, scene), len(scene.names)
+        across = (players + 1) // 2
+        size = self._card_size(canvas, across)
+        room = max(size.span(self._game.hole_size), 26) + 3
+        width = min(canvas.width, max(across * room + 6, size.span(5) + 8 * size.height + 8))
+        spare = canvas.height - 3 * size.height - TEXT_ROWS
+        rim, gap = int(spare >= 2), int(spare >= 4)
+        height = 3 * size.height + TEXT_ROWS + 2 * rim + 2 * gap + (spare == 1)
+        left, top = (canvas.width - width) // 2, max(0, (canvas.height - height) // 2)
+        cards.draw_table(canvas, left, top + 1, width, height - 2)
+
+        first = next(iter(scene.views))
+        order = [(first + step) % players for step in range(players)]
+        # Clockwise on the screen: leftwards along the bottom, then rightwards along the top.
+        near, far = order[: players - across][::-1], order[players - across :]
+        bottom = top + height - 1
+        for seats, rows in (
+            (far, (top, top + 1 + rim, top + 1 + rim + size.height)),
+            (near, (bottom, bottom - rim - size.height, bottom - rim - size.height - 1)),
+        ):
+            room = (width - 6) // len(seats)
+            for place, seat in enumerate(seats):
+                x = left + (width - room * len(seats)) // 2 + room * place + room // 2
+                self._draw_seat(canvas, scene, hand, seat, x, rows, size, room - 1)
+
+        y = top + 2 + rim + gap + size.height
+        undealt = [EMPTY] * (self._game.board_sizes[-1] - len(hand.board))
+        cards.draw_cards(canvas, canvas.width // 2, y, [*hand.board, *undealt], size)
+        y += size.height if self._game.board_sizes[-1] else size.height // 2
+        canvas.centre(y, *self._pot(hand), bold=True)
+
+    def tell(self, before: Scene | None, scene: Scene) -> list[str]:
+        hand = Reading(self._game, scene)
+        if before is None:
+            own = [seat for seat in scene.views if len(scene.views) == 1]
+            return [scene.says(seat, "hold", cards.spoken(hand.holes[seat])) for seat in own]
+        earlier = Reading(self._game, before)
+        lines = [scene.says(*bet[:3]) for bet in hand.bets[len(earlier.bets) :]]
+        if dealt := hand.board[len(earlier.board) :]:
+            lines.append(f"{STREETS.get(len(hand.board), 'Board')}: {cards.spoken(dealt)}")
+        for seat in hand.shares:
+            held = ", low ".join(filter(None, self._names(hand, seat)))
+            lines.append(scene.says(seat, "show", f"{cards.spoken(hand.holes[seat])}: {held}"))
+        split = any(low for _, low in hand.shares.values())
+        for side, name in enumerate((" for high" * split, " for low")):
+            takers = [(seat, won[side]) for seat, won in hand.shares.items() if won[side]]
+            lines += [scene.says(seat, "take", amount(won) + name) for seat, won in takers]
+        return lines
+
+    def label(self, action: str, scene: Scene) -> str:
+        bet = Reading(self._game, scene).describe(action)
+        return f"{bet.verb} {bet.size}".strip().capitalize()
+
+    def _card_size(self, canvas: Canvas, across: int) -> Size:
+        for size in SIZES:
+            seats = across * (size.span(self._game.hole_size) + 3) + 6
+            wide_enough = max(seats, size.span(self._game.board_sizes[-1]) + 10) <= canvas.width
+            rim = 2 * (size.height > 2)
+            if wide_enough and 3 * size.height + TEXT_ROWS + rim <= canvas.height:
+                return size
+        return SIZES[-1]
+
+    def _draw_seat(
+        self,
+        canvas: Canvas,
+        scene: Scene,
+        hand: Reading,
+        seat: int,
+        x: int,
+        rows: tuple[int, int, int],
+        size: Size,
+        room: int,
+    ) -> None:
+        name_row, card_row, note_row = rows
+        has_button = self._game.stakes.blinds and seat == len(scene.names) - 1
+        button: list[Span] = [(" ", ""), ("D", INK, CHALK)] if has_button else []
+        plate = self.nameplate(canvas, scene, seat, room - 2 * bool(has_button))
+        canvas.centre(name_row, *plate, *button, x=x, bold=True)
+        hole = hand.holes[seat] or [HIDDEN] * self._game.hole_size
+        cards.draw_cards(canvas, x, card_row, hole, size, dim=hand.betting.folded[seat])
+        canvas.centre(note_row, *self._note(hand, seat, room), x=x)
+
+    def _note(self, hand: Reading, seat: int, room: int) -> list[Span]:
+        """Return a seat's bet in this round, or at the showdown its hands, gilded if they won."""
+        if hand.betting.folded[seat]:
+            return [("folded", FADED)]
+        high, low = self._names(hand, seat)
+        if seat in hand.shares:
+            if len(high + low) + bool(low) > room:
+                high = high_name(self._game, hand.holes[seat], hand.board, BRIEF)
+            roomy = len(high + low) + 13 <= room
+            if low:
+                high, low = (f" HI {high} ", f" LO {low} ") if roomy else (high, low)
+            elif roomy:
+                high = f" {high} "
+            texts = clipped(high, room - len(low) - bool(low)), low
+            looks = [(INK, GOLD) if won else (FADED, FELT) for won in hand.shares[seat]]
+            return [(texts[0], *looks[0]), (" " * bool(low), ""), (texts[1], *looks[1])]
+        bets = [bet for bet in hand.bets if (bet.seat, bet.round) == (seat, hand.betting.round)]
+        spans: list[Span] = [(f"{bets[-1].verb} ", CHALK)] if bets else []
+        if staked := hand.staked(seat):
+            spans.append((f"● {amount(staked)} ", GOLD))
+        held = f"{high}, {low}" if low else high
+        if hand.board and sum(len(span[0]) for span in spans) + len(held) < room:
+            spans.append((f" {held}", FADED))
+        return spans
+
+    def _names(self, hand: Reading, seat: int) -> tuple[str, str]:
+        if not hand.holes[seat] or HIDDEN in hand.holes[seat]:
+            return "", ""
+        known = self._game, hand.holes[seat], hand.board
+        return high_name(*known), low_name(*known)
+
+    def _pot(self, hand: Reading) -> list[Span]:
+        spans: list[Span] = [("Pot ", CHALK), (amount(hand.pot), GOLD)]
+        highs, lows = ([won[side] for won in hand.shares.values() if won[side]] for side in (0, 1))
+        for name, takes in (("high", highs), ("low", lows)) if lows else (("split", highs),):
+            if len(takes) > 1:
+                spans += [(f"  {name} ", CHALK), (f"{len(takes)}×{amount(takes[0])}", GOLD)]
+            elif lows:
+                spans += [(f"  {name} ", CHALK), (amount(takes[0]), GOLD)]
+        return spans

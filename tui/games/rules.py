@@ -1,0 +1,99 @@
+"""A game's rules and painter, as far as this machine has them, and its records as scenes."""
+
+from collections.abc import Sequence
+from importlib.metadata import entry_points
+
+from arena.games.base import Game, replay
+from arena.games.campaign import Campaign
+from arena.games.loa.game import LinesOfAction
+from arena.games.loa.moves import JudgedMoves
+from arena.games.matrix import Matrix
+from arena.games.pennies import Pennies
+from arena.games.poker.variants import FullDeck, OneCard
+from arena.games.von_neumann import VonNeumann
+from arena.plugins import make_game
+from protocol.errors import ArenaError
+from protocol.records import GameRecord, GameSpec
+from tui.games.base import Painter, Scene
+from tui.games.campaign import Front
+from tui.games.loa import Board
+from tui.games.plain import Plain
+from tui.games.small import Coins, Gauges, Grid
+
+
+class Rules:
+    """Making one may compile the game's kernels, so the interface does it in a thread."""
+
+    def __init__(self, spec: GameSpec) -> None:
+        self.game: Game | None
+        """None for a game that the arena has and this machine lacks."""
+        try:
+            self.game = make_game(spec)
+            self.game.prepare()
+        except ArenaError:
+            self.game = None
+        self.painter = _painter(spec.name, self.game) if self.game else Plain()
+
+    def scenes(self, record: GameRecord, names: Sequence[str]) -> list[Scene]:
+        """Return a game at its start and after each move. The names are the entrants'."""
+        seated = [names[entrant] if 0 <= entrant < len(names) else "?" for entrant in record.seats]
+        if self.game is None:
+            return _bare_scenes(record, seated)
+        scenes: list[Scene] = []
+        played = 0
+        try:
+            for state in replay(self.game, record):
+                movers = scenes[-1].to_act if scenes else ()
+                lost = [f for f in record.forfeits or () if f.at == played and f.seat in movers]
+                scenes.append(
+                    Scene(
+                        seated,
+                        record.seats,
+                        {seat: state.view(seat) for seat in range(len(seated))},
+                        state.to_act,
+                        () if state.to_act else state.payoffs,
+                        [] if lost else list(zip(movers, state.actions[played:])),
+                        {} if lost else (record.info or {}).get(len(state.actions) - 1, {}),
+                        "; ".join(f"{seated[f.seat]} forfeits: {f.detail}" for f in lost),
+                    )
+                )
+                played = len(state.actions)
+        except Exception as error:  # The record comes from afar, and the rules may be a plug-in's.
+            return _bare_scenes(record, seated, f"Against the rules: {error}")
+        return scenes
+
+
+def _bare_scenes(record: GameRecord, seated: list[str], remark: str = "") -> list[Scene]:
+    """Return what a record says by itself."""
+    paid = record.payoffs if len(record.payoffs) == len(seated) else ()
+    return [
+        Scene(
+            seated,
+            record.seats,
+            {0: {**record.deal, "actions": record.actions[:done]}},
+            payoffs=paid if done == len(record.actions) else (),
+            remark=remark,
+        )
+        for done in range(len(record.actions) + 1)
+    ]
+
+
+def _painter(name: str, game: Game) -> Painter:
+    if own := entry_points(group="arena.views", name=name):
+        return Plain(win_loss=game.win_loss, drawing=lambda view: own[name].load()(view))
+    match game:
+        case FullDeck() | OneCard():
+            from tui.games.poker import PokerTable  # Only poker is worth importing numpy.
+
+            return PokerTable(game)
+        case LinesOfAction() | JudgedMoves():
+            return Board(win_loss=game.win_loss)
+        case Campaign():
+            return Front(game)
+        case Matrix():
+            return Grid(game)
+        case Pennies():
+            return Coins()
+        case VonNeumann():
+            return Gauges()
+    return Plain(win_loss=game.win_loss)

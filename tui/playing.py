@@ -1,0 +1,84 @@
+"""``arena play``: a match in which a person is the first entrant."""
+
+import asyncio
+from collections.abc import AsyncIterator, Sequence
+from contextlib import asynccontextmanager
+
+import click
+
+from arena import plugins
+from arena.cli.venue import Venue
+from arena.pairing import check_match, secret_seed
+from arena.stats.moments import Moments
+from protocol.client import Client
+from protocol.errors import ArenaError
+from protocol.records import Entrant, GameSpec, MatchSpec
+from tui.app import Interface
+from tui.games.rules import Rules
+from tui.screens.play import PlayScreen
+from tui.seat import take_seat
+from tui.words import amount, count, estimate, half_width
+
+NO_WATCHDOG = 1e9
+
+
+def plan(game: GameSpec, bots: Sequence[str], games: int, seed: str | None) -> MatchSpec:
+    """Return the match, unpaired so that no deal comes twice. The bots are still to be started."""
+    spec = MatchSpec(
+        game,
+        [Entrant("", "you"), *map(Entrant, bots)],
+        sets=games,
+        pairing="none",
+        seed=secret_seed() if seed is None else seed,
+        timeout=NO_WATCHDOG,
+    )
+    rules = plugins.make_game(game)
+    if len(spec.bots) not in rules.players:
+        fewest, most = rules.players[0] - 1, rules.players[-1] - 1
+        takes = count(most, "bot") if fewest == most else f"{fewest} to {most} bots"
+        raise ArenaError(f"{game.name} seats you and {takes}, not {len(bots)}.")
+    check_match(spec, rules)
+    return spec
+
+
+@asynccontextmanager
+async def table(
+    venue: Venue, client: Client, spec: MatchSpec
+) -> AsyncIterator[tuple[PlayScreen, "asyncio.Task[object]"]]:
+    """Start the bots and the match, and yield the person's screen and the match's task."""
+    one_each = Venue(arena=venue.arena, workers=1)
+    async with one_each.launcher(client, spec.game) as launcher, take_seat(client) as seat:
+        rules, players = await asyncio.gather(
+            asyncio.to_thread(Rules, spec.game),
+            launcher.start_all([entrant.bot for entrant in spec.bots[1:]]),
+        )
+        spec.bots = [Entrant(seat.name, "you"), *(player.entrant for player in players)]
+        bots = [entrant.label for entrant in spec.bots[1:]]
+        title = f"{spec.game.name} · you v {', '.join(bots)}"
+        match: asyncio.Task[object] = asyncio.create_task(client.play(spec))
+        try:
+            yield PlayScreen(seat, rules, title, bots, spec.sets), match
+        finally:
+            match.cancel()
+            await asyncio.gather(match, return_exceptions=True)
+
+
+async def sit_down(venue: Venue, spec: MatchSpec, theme: str | None) -> None:
+    async with venue.open() as client, table(venue, client, spec) as (screen, match):
+        try:
+            await Interface([screen], theme).show(match)
+        finally:
+            click.echo(farewell(spec.game, screen.results[0]))
+
+
+def farewell(game: GameSpec, results: Moments) -> str:
+    if not results.count:
+        return "No game was finished."
+    rules = plugins.make_game(game)
+    total = amount(round(results.mean * results.count, 9), signed=not rules.win_loss)
+    half = half_width(results.stderr, results.count)
+    mean = estimate(results.mean, half, signed=not rules.win_loss)
+    return (
+        f"You scored {total} in {count(results.count, 'game')} of {game.name}: {mean} {rules.unit}."
+        "\n`arena replay last` shows the games again, with nothing hidden."
+    )

@@ -1,0 +1,192 @@
+"""A match, live or stored: its games, its standings, and its running mean."""
+
+import asyncio
+from collections.abc import Awaitable, Iterable
+from contextlib import suppress
+
+from textual.binding import Binding
+from textual.containers import Horizontal
+from textual.widget import Widget
+from textual.widgets import Input
+
+from arena.mirror import Mirror, Point, match_summary, point_of
+from protocol.errors import ArenaError
+from protocol.records import MatchSummary
+from tui.screens.base import LEAVING, Watching, titled
+from tui.survey import Survey
+from tui.widgets.chart import Chart, Line
+from tui.widgets.standings import Standings
+from tui.widgets.theatre import Theatre
+from tui.words import half_width
+
+STEP, SPEED, SET, LEG, WIDEST = (
+    Binding.Group(name, compact=True) for name in ("Step", "Speed", "Set", "Leg", "Diff")
+)
+MAX_LINES = 4
+CHART_EVERY = 2
+"""The chart is the dearest thing to draw, so a running match's gets only every second update."""
+
+
+class MatchScreen(Watching):
+    BINDINGS = [
+        Binding("space", "pause", "Pause", key_display="spc"),
+        Binding("left", "step(-1)", "Step back", group=STEP),
+        Binding("right", "step(1)", "Step on", group=STEP),
+        Binding("home", "step(-100_000)", show=False),
+        Binding("end", "step(100_000)", show=False),
+        Binding("minus", "speed(-1)", "Slower", key_display="-", group=SPEED),
+        Binding("plus", "speed(1)", "Faster", key_display="+", group=SPEED),
+        Binding("equals_sign", "speed(1)", show=False),
+        Binding("p", "turn(-1)", "Previous set", group=SET),
+        Binding("n", "turn(1)", "Next set", group=SET),
+        Binding("up", "legs(-1)", "Earlier legs", group=LEG),
+        Binding("down", "legs(1)", "Later legs", group=LEG),
+        Binding("d", "widest(1)", "Next biggest difference", group=WIDEST),
+        Binding("D", "widest(-1)", "Previous one", group=WIDEST),
+        Binding("v", "live", "Live"),
+        Binding("g", "ask", "Go"),
+        *LEAVING,
+    ]
+    AUTO_FOCUS = ""
+
+    def __init__(self, mirror: Mirror, run: int, *, paused: bool, first: int | None = None) -> None:
+        super().__init__(mirror)
+        self.theatre = Theatre(mirror, paused=paused)
+        self.standings = Standings(id="standings", classes="panel")
+        self.chart = Chart(id="mean").add_class("panel")
+        self._run_id, self._first = run, first
+        summary = match_summary(mirror.runs[run])
+        self._survey = Survey(len(summary.bots) if summary else 0)
+        self._rank = -1
+        self._updates = 0
+        self._offered: list[bool | None] = []
+        self._question = Input(
+            placeholder="Go to set number…", restrict="[0-9]*", max_length=15, compact=True
+        )
+
+    def body(self) -> Iterable[Widget]:
+        yield self.theatre
+        yield Horizontal(self.standings, self.chart, id="figures")
+        yield self._question
+
+    def on_mount(self) -> None:
+        self.theatre.feature(self._run_id)
+        self.run_worker(self._look_back())
+        if self._first is not None:
+            self._seek(self.theatre.turn_to(self._first), "There is no such set.")
+
+    def update(self) -> None:
+        if not (run := self.mirror.runs.get(self._run_id)) or not (summary := match_summary(run)):
+            return
+        self.head(run)
+        rules = self.theatre.rules
+        even = 0.5 if rules and rules.painter.win_loss else 0.0
+        adjusted = ", luck-adjusted" * (summary.bots[0].adjusted_mean is not None)
+        titled(self.standings, summary.unit + adjusted)
+        self.standings.show(run, even)
+        self._updates += 1
+        if run.status != "running" or not self.chart.lines or not self._updates % CHART_EVERY:
+            titled(self.chart, f"Mean by sets, 95% band: {summary.bots[0].name}")
+            self.chart.show(self._lines(summary), even)
+        offered = [self.check_action(action, ()) for action in ("legs", "live", "ask")]
+        if offered != self._offered:
+            self._offered = offered
+            self.refresh_bindings()
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
+        reel, run = self.theatre.reel, self.mirror.runs.get(self._run_id)
+        glimpse = self.mirror.glimpses.get(self._run_id)
+        running = bool(run and run.status == "running")
+        return {
+            "legs": bool(reel and len(reel.shown) < len(reel.legs)),
+            "live": running and (self.theatre.live_only or bool(glimpse and glimpse.live)),
+            "ask": not running,
+            "back": self._question.display or super().check_action(action, parameters),
+        }.get(action, True)
+
+    def action_pause(self) -> None:
+        self.theatre.pause(not self.theatre.paused)
+
+    def action_step(self, by: int) -> None:
+        self.theatre.step(by)
+
+    def action_speed(self, by: int) -> None:
+        self.theatre.change_speed(by)
+
+    def action_legs(self, by: int) -> None:
+        self.theatre.shift_legs(by)
+
+    def action_live(self) -> None:
+        self.theatre.live_only = not self.theatre.live_only
+        self.theatre.pause(False)
+
+    def action_turn(self, by: int) -> None:
+        self._seek(self.theatre.turn(by), f"There is no {'later' if by > 0 else 'earlier'} set.")
+
+    def action_widest(self, by: int) -> None:
+        self._seek(self._turn_to_widest(by), "There is no other set in which the bots differed.")
+
+    def action_ask(self) -> None:
+        self._question.display, self._question.value = True, ""
+        self._question.focus()
+
+    def action_back(self) -> None:
+        if self._question.display:
+            self._question.display = False
+            self.set_focus(None)
+        else:
+            super().action_back()
+
+    def on_input_submitted(self, event: Input.Submitted) -> None:
+        self.action_back()
+        if event.value:
+            self._seek(self.theatre.turn_to(int(event.value)), "There is no such set.")
+
+    def _seek(self, search: Awaitable[bool], failure: str) -> None:
+        async def seek() -> None:
+            try:
+                if not await search:
+                    self.notify(failure)
+            except ArenaError as error:
+                self.notify(str(error), severity="warning", markup=False)
+
+        self.run_worker(seek())
+
+    async def _turn_to_widest(self, by: int) -> bool:
+        summary = match_summary(self.mirror.runs[self._run_id])
+        if summary and self._rank < 0:
+            if summary.sets - self._survey.sets > 10_000:
+                self.notify(f"Looking through {summary.sets:,} sets…")
+            await self._survey.extend(self.mirror, self._run_id, summary.sets)
+        numbers = self._survey.widest()
+        if not 0 <= self._rank + by < len(numbers):
+            return False
+        self._rank += by
+        return await self.theatre.turn_to(numbers[self._rank], f"difference #{self._rank + 1}")
+
+    async def _look_back(self) -> None:
+        """Read the stored sets that came before we looked on, to draw the curve from its start."""
+        while self.mirror.keeps_sets:
+            run = self.mirror.runs.get(self._run_id)
+            if run and self.is_active and (summary := match_summary(run)):
+                seen = self.mirror.curves.get(self._run_id) if run.status == "running" else None
+                with suppress(ArenaError):
+                    await self._survey.extend(
+                        self.mirror, run.id, seen[0].sets if seen else summary.sets
+                    )
+            await asyncio.sleep(1)
+
+    def _lines(self, summary: MatchSummary) -> list[Line]:
+        curve: list[Point] = []
+        earlier = self._survey.curve if self.mirror.keeps_sets else []
+        for point in [*earlier, *self.mirror.curves.get(self._run_id, ()), point_of(summary)]:
+            fits = len(point.means) == len(point.stderrs) == len(summary.bots)
+            if fits and point.sets > (curve[-1].sets if curve else 1):
+                curve.append(point)
+        sets = [point.sets for point in curve]
+        band = [half_width(point.stderrs[0], point.sets) or 0.0 for point in curve]
+        drawn = range(1 if len(summary.bots) == 2 else min(len(summary.bots), MAX_LINES))
+        return [
+            Line(sets, [point.means[bot] for point in curve], bot, () if bot else band)
+            for bot in reversed(drawn)
+        ]

@@ -1,0 +1,54 @@
+"""A person's place at an arena: an ordinary bot's connection, with one game at a time."""
+
+from collections import deque
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, suppress
+
+import msgspec
+from websockets.asyncio.client import ClientConnection, connect
+from websockets.exceptions import ConnectionClosed
+
+from protocol import messages as m
+from protocol.client import Client
+from protocol.errors import ArenaError, printable
+from protocol.transport import Disconnected, client_settings, encode, reaching, welcomed
+from protocol.turns import Answer, Event, Turn
+
+
+class Seat:
+    def __init__(self, name: str, socket: ClientConnection) -> None:
+        self.name = name
+        self._socket = socket
+        self._unread: deque[Event | Turn] = deque()
+
+    async def next(self) -> Event | Turn:
+        """Return the next thing that happened or is asked, in order."""
+        while not self._unread:
+            try:
+                message = msgspec.json.decode(await self._socket.recv(), type=m.ToBot)
+            except ConnectionClosed:
+                raise Disconnected("lost the connection to the arena.") from None
+            if isinstance(message, m.Error):
+                raise ArenaError(f"the arena closed the connection: {printable(message.message)}")
+            if isinstance(message, m.Events):
+                self._unread += message.events
+            elif isinstance(message, m.Turns):
+                self._unread += message.turns
+        return self._unread.popleft()
+
+    async def answer(self, turn: Turn, action: str) -> None:
+        with suppress(ConnectionClosed):  # The next read says so.
+            await self._socket.send(encode(m.Answers([Answer(turn.id, action)])), text=True)
+
+
+@asynccontextmanager
+async def take_seat(client: Client) -> AsyncIterator[Seat]:
+    invitation = await client.invite("person")
+    hello = m.Hello(m.VERSION, token=invitation.token, name=invitation.name, tables=1, events=True)
+    with reaching(client.url):
+        socket = await connect(client.url, **client_settings(client.url))
+    async with socket:
+        with reaching(client.url):
+            await socket.send(encode(hello), text=True)
+            welcomed(await socket.recv())
+        yield Seat(invitation.name, socket)

@@ -1,0 +1,101 @@
+"""``arena replay`` without the interface: the games checked, and printed as text or JSON."""
+
+import json
+from collections.abc import AsyncIterator
+
+import click
+import msgspec
+
+from arena.cli.output import warn
+from arena.games.base import Game, replay
+from arena.mirror import Mirror, match_summary
+from arena.plugins import make_game
+from protocol.errors import ArenaError, printable
+from protocol.records import GameRecord, Run, SetRecord
+from tui.sources import FileMirror
+from tui.survey import Survey
+from tui.words import amount, count
+
+ALL = 2**53
+TOLERANCE = 1e-6
+
+
+async def print_games(
+    mirror: Mirror, run: Run, first: int, biggest: int | None, as_json: bool
+) -> None:
+    if not run.game or not (summary := match_summary(run)):
+        parts = sorted(each.id for each in mirror.runs.values() if each.parent == run.id)
+        hint = f" Its matches are from {parts[0]} to {parts[-1]}." if parts else ""
+        raise ArenaError(f"run {run.id} is not a match.{hint}")
+    game, names = make_game(run.game), [bot.name for bot in summary.bots]
+    notes = mirror.notes if isinstance(mirror, FileMirror) else []
+    # One document, written as it comes, since a match may have millions of games.
+    head = json.dumps({"game": run.game.name, "unit": game.unit, "notes": notes, "games": []})[:-2]
+    games = 0
+    async for record in _chosen(mirror, run.id, first, biggest):
+        for number, leg in enumerate(record.legs, start=1):
+            place = f"set {record.number}" + f", leg {number}" * (len(record.legs) > 1)
+            try:
+                check(game, leg)
+            except ArenaError as error:
+                raise ArenaError(f"{place} breaks the rules: {error}") from None
+            seated = [names[entrant] for entrant in leg.seats]
+            if as_json:
+                fields = {"set": record.number, "bots": seated, **msgspec.to_builtins(leg)}
+                del fields["seats"]
+                click.echo(f"{',' if games else head}\n{json.dumps(fields)}", nl=False)
+            else:
+                lines = [place.capitalize(), *_lines(leg, seated, signed=not game.win_loss)]
+                click.echo("\n".join(printable(line, 100_000) for line in lines) + "\n")
+            games += 1
+    if as_json:
+        click.echo(f"{'' if games else head}\n]}}")
+        return
+    click.echo(f"{count(games, 'game')} of {run.game.name} checked. Payoffs are in {game.unit}.")
+    for note in notes:
+        warn(printable(note, 1000))
+
+
+def check(game: Game, record: GameRecord) -> None:
+    """Refuse a finished game that the rules would not have played, or paid, like this."""
+    *_, state = replay(game, record)
+    if state.to_act:
+        raise ArenaError("its actions stop before the game is over.")
+    if any(abs(ours - its) > TOLERANCE for ours, its in zip(state.payoffs, record.payoffs)):
+        ours, its = (", ".join(map(amount, each)) for each in (state.payoffs, record.payoffs))
+        raise ArenaError(f"the rules pay {ours}, but the record says {its}.")
+
+
+async def _chosen(
+    mirror: Mirror, run: int, first: int, biggest: int | None
+) -> AsyncIterator[SetRecord]:
+    if biggest is None:
+        async for record in mirror.sets(run, first, ALL):
+            yield record
+        return
+    survey = Survey(0, biggest)
+    async for record in mirror.sets(run, first, ALL):
+        survey.add(record)
+    for number in survey.widest():
+        async for record in mirror.sets(run, number, 1):
+            yield record
+
+
+def _lines(leg: GameRecord, seated: list[str], *, signed: bool) -> list[str]:
+    deal = dict(leg.deal)
+    hands = deal.pop("hole") if len(deal.get("hole", ())) == len(seated) else [""] * len(seated)
+    width = max(map(len, [*seated, *deal, "actions"]))
+    rows = [
+        (name, f"{amount(payoff, signed=signed):>6}  {_words(hand)}")
+        for name, payoff, hand in zip(seated, leg.payoffs, hands)
+    ]
+    rows += [(key, _words(value)) for key, value in deal.items() if value != []]
+    rows.append(("actions", " ".join(leg.actions)))
+    rows += [("forfeit", f"{seated[each.seat]}: {each.detail}") for each in leg.forfeits or ()]
+    return [f"  {label:<{width}}  {text}".rstrip() for label, text in rows]
+
+
+def _words(value: object) -> str:
+    if isinstance(value, list) and all(isinstance(each, str) for each in value):
+        return " ".join(value)
+    return value if isinstance(value, str) else json.dumps(value)

@@ -1,0 +1,68 @@
+"""Opening the interface for ``arena watch`` and ``arena replay``."""
+
+import asyncio
+from contextlib import AsyncExitStack, suppress
+
+import psutil
+
+from arena.cli.output import warn
+from arena.cli.venue import Venue
+from arena.mirror import Mirror
+from protocol.errors import printable
+from protocol.records import Run
+from tui.app import Interface, screen_for
+from tui.screens.base import Page
+from tui.screens.lobby import Lobby
+from tui.screens.match import MatchScreen
+from tui.sources import FileMirror, arena_of, find_run
+
+RETAINED_SECONDS = 1.0
+"""How long a broker gets to hand over what it has retained, before a run is looked for."""
+
+
+async def spectate(
+    venue: Venue,
+    broker: str | None,
+    theme: str | None,
+    *,
+    opens: bool,
+    run: int | None,
+    attached: bool,
+) -> None:
+    """Show the lobby; and if ``opens``, over it one run, by default the newest."""
+    async with AsyncExitStack() as stack:
+        mirror: Mirror
+        if broker:
+            from arena.mqtt.broker import read_broker
+            from arena.mqtt.subscriber import BrokerMirror
+
+            mirror = BrokerMirror(read_broker(broker))
+        else:
+            mirror = await stack.enter_async_context(arena_of(venue))
+        follower = await stack.enter_async_context(mirror.following())
+        pages: list[Page] = [Lobby(mirror)]
+        if opens:
+            await asyncio.sleep(RETAINED_SECONDS if broker else 0)
+            pages.append(screen_for(mirror, (await find_run(mirror, run)).id))
+        app = Interface(pages, theme, mirror=mirror)
+        if attached:
+            stack.callback(asyncio.create_task(_end_with_parent(app)).cancel)
+        await app.show(follower)
+
+
+async def step_through(mirror: Mirror, run: Run, first: int | None, theme: str | None) -> None:
+    """Show a match paused; or the list of a tournament's matches, to choose from."""
+    page: Page = Lobby(mirror, run.id)
+    if run.kind == "match":
+        page = MatchScreen(mirror, run.id, paused=True, first=first)
+    await Interface([page], theme, mirror=mirror, paused=True).show()
+    for note in mirror.notes if isinstance(mirror, FileMirror) else ():
+        warn(printable(note, 1000))
+
+
+async def _end_with_parent(app: Interface) -> None:
+    parent = psutil.Process().parent()
+    with suppress(psutil.Error):
+        while parent and parent.is_running() and parent.status() != psutil.STATUS_ZOMBIE:
+            await asyncio.sleep(0.5)
+    app.exit()

@@ -1,0 +1,67 @@
+"""Where games are drawn: one, or the legs of a set side by side."""
+
+import textwrap
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from protocol.errors import printable
+from tui.canvas import Canvas, clipped
+from tui.games.base import Painter, Scene
+from tui.games.plain import Plain
+from tui.widgets.picture import Picture
+
+
+class Panel(NamedTuple):
+    scene: Scene
+    title: str = ""
+    caption: str = ""
+
+
+class Stage(Picture):
+    painter: Painter = Plain()
+    panels: Sequence[Panel] = ()
+    notice = ""
+
+    def show(self, painter: Painter, panels: Sequence[Panel]) -> None:
+        self.painter, self.panels, self.notice = painter, panels, ""
+        self.redraw()
+
+    def say(self, notice: str) -> None:
+        """Show words in place of a game."""
+        if self.panels or notice != self.notice:
+            self.panels, self.notice = (), notice
+            self.redraw()
+
+    def room(self, painter: Painter, players: int) -> int:
+        """Return how many games fit side by side."""
+        return max(1, (self.size.width + 1) // (painter.min_width(players) + 1))
+
+    def draw(self, canvas: Canvas) -> None:
+        palette = canvas.palette
+        lines = textwrap.wrap(printable(self.notice, 600), max(10, min(canvas.width - 4, 64)))
+        for y, line in enumerate(lines, start=(canvas.height - len(lines)) // 2):
+            canvas.centre(y, (line, palette.muted))
+        if not self.panels or canvas.height < 2 or canvas.width < 2 * len(self.panels):
+            return
+        pitch = (canvas.width + 1) // len(self.panels)
+        for place, (scene, title, caption) in enumerate(self.panels):
+            x, top = place * pitch, int(bool(title))
+            canvas.paste(
+                x, top, self._paint(scene, Canvas(pitch - 1, canvas.height - top, palette))
+            )
+            if title:
+                words = clipped(scene.remark or caption, pitch - len(title) - 4)
+                ink = palette.bad if scene.remark else palette.text
+                canvas.write(x + 1, 0, (f"{title}  ", palette.muted), (words, ink))
+            for y in range(canvas.height if place else 0):
+                canvas.put(x - 1, y, "│", palette.line)
+
+    def _paint(self, scene: Scene, canvas: Canvas) -> Canvas:
+        try:
+            self.painter.paint(canvas, scene)
+        except Exception as error:  # A plug-in's drawing, or a record that its rules refused.
+            canvas = Canvas(canvas.width, canvas.height, canvas.palette)
+            Plain().paint(canvas, scene)
+            if not scene.remark:
+                canvas.put(1, canvas.height - 1, f"Cannot draw it: {error!r}", canvas.palette.bad)
+        return canvas

@@ -1,0 +1,68 @@
+"""A table that is given its whole content each time, and changes only what differs."""
+
+from collections.abc import Mapping, Sequence
+
+from rich.text import Text
+from textual.binding import Binding
+from textual.coordinate import Coordinate
+from textual.widgets import DataTable
+
+Column = tuple[Text, int]
+"""A heading and a width."""
+CHOOSE = Binding.Group("Choose", compact=True)
+
+
+class LiveTable(DataTable[Text]):
+    """Cells are ``Text``, since the table would read markup in a string."""
+
+    BINDINGS = [
+        Binding("up", "cursor_up", "Up", group=CHOOSE),
+        Binding("down", "cursor_down", "Down", group=CHOOSE),
+    ]
+
+    def __init__(self, *, id: str, by_cell: bool = False) -> None:
+        super().__init__(
+            id=id,
+            cursor_type="cell" if by_cell else "row",
+            cursor_foreground_priority="renderable",
+            fixed_columns=int(by_cell),
+        )
+        self._layout_shown: Sequence[Column] = ()
+        self._shown: Mapping[str, Sequence[Text]] = {}
+
+    @property
+    def chosen(self) -> str | None:
+        """Return the key of the row under the cursor."""
+        keys = list(self._shown)
+        return keys[self.cursor_row] if 0 <= self.cursor_row < len(keys) else None
+
+    def spare(self, *widths: int) -> int:
+        """Return the width that is left for one more column beside these and a scroll bar."""
+        return max(8, self.size.width - sum(widths) - 2 * (len(widths) + 1) - 1)
+
+    def show(self, columns: Sequence[Column], rows: Mapping[str, Sequence[Text]]) -> None:
+        for cells in rows.values():
+            for cell, (_, width) in zip(cells, columns):
+                cell.truncate(width, overflow="ellipsis")
+        if columns == self._layout_shown and list(rows) == list(self._shown):
+            for y, (key, cells) in enumerate(rows.items()):
+                for x, (old, new) in enumerate(zip(self._shown[key], cells)):
+                    if (old, old.style) != (new, new.style):
+                        self.update_cell_at(Coordinate(y, x), new)
+        else:
+            # At the top the cursor stays with whatever comes first; elsewhere, with its row.
+            chosen, column = self.chosen or "" if self.cursor_row else "", self.cursor_column
+            offset = self.scroll_offset
+            self.clear(columns=True)
+            for heading, width in columns:
+                self.add_column(heading, width=width)
+            for key, cells in rows.items():
+                self.add_row(*cells, key=key)
+            self.scroll_to(*offset, animate=False, immediate=True)
+            self.move_cursor(row=list(rows).index(chosen) if chosen in rows else 0, column=column)
+        self._layout_shown, self._shown = columns, rows
+
+
+def right(text: str, style: str = "") -> Text:
+    """Return a cell of our own words, set right."""
+    return Text(text, style, justify="right")

@@ -1,0 +1,239 @@
+"""A match at a human pace: samples of it while it runs, and set after set once it is over."""
+
+import asyncio
+import time
+from collections.abc import Awaitable
+from contextlib import suppress
+
+from rich.text import Text
+from textual.app import ComposeResult
+from textual.containers import Vertical
+from textual.widgets import Static
+
+from arena.mirror import Mirror, match_summary
+from protocol.errors import ArenaError
+from protocol.records import GameRecord, Glimpse, Run, SetRecord
+from tui.games.rules import Rules
+from tui.palette import PALETTES
+from tui.reel import Reel
+from tui.survey import scores
+from tui.widgets.stage import Panel, Stage
+from tui.words import amount, plain
+
+STEP_SECONDS = 0.8
+ENDING_STEPS = 4
+"""How long the end of a set stays up."""
+SPEEDS = (0.25, 0.5, 1, 2, 4, 8)
+PULSE_SECONDS = 0.1
+WITHHELD = (
+    "The cards are withheld until the tournament is over, because its other matches are played "
+    "on the same deals."
+)
+
+
+class Theatre(Vertical):
+    def __init__(self, mirror: Mirror, *, paused: bool = False) -> None:
+        super().__init__()
+        self.stage = Stage()
+        self.reel: Reel | None = None
+        self.rules: Rules | None = None
+        self.paused = paused
+        self.speed: float = 1
+        self.live_only = False
+        self.remark = ""
+        """Why this set was chosen."""
+        self._mirror = mirror
+        self._run_id: int | None = None
+        self._record: SetRecord | None = None
+        """The last whole set that was shown."""
+        self._due = 0.0
+        self._turn = asyncio.Lock()
+        self._line = Static(id="transport")
+
+    def compose(self) -> ComposeResult:
+        yield self.stage
+        yield self._line
+
+    def on_mount(self) -> None:
+        self.run_worker(self._perform())
+
+    def on_resize(self) -> None:
+        self.call_after_refresh(self.redraw)
+
+    def feature(self, run_id: int | None) -> None:
+        """Turn to another match."""
+        if run_id != self._run_id:
+            self._run_id, self.rules, self.reel, self._record = run_id, None, None, None
+            self.stage.say("")
+            self._line.update("")
+
+    def pause(self, paused: bool) -> None:
+        self.paused, self._due = paused, 0.0
+        self.redraw()
+
+    def step(self, by: int) -> None:
+        if self.reel:
+            self.reel.go(self.reel.step + by)
+        self.pause(True)
+
+    def change_speed(self, by: int) -> None:
+        self.speed = SPEEDS[min(max(SPEEDS.index(self.speed) + by, 0), len(SPEEDS) - 1)]
+        self._due = min(self._due, time.monotonic() + STEP_SECONDS / self.speed)
+        self.redraw()
+
+    def shift_legs(self, by: int) -> None:
+        if self.reel:
+            self.reel.frame(self.reel.shown.start + by * len(self.reel.shown), len(self.reel.shown))
+            self.redraw()
+
+    async def turn_to(self, number: int, remark: str = "") -> bool:
+        """Show the first set that can be had from a number on, if there is one."""
+        return await self._turn_to(self._from(number), remark)
+
+    async def turn(self, by: int) -> bool:
+        """Show the set after the present one, or the one before."""
+        number = self._record.number if self._record else -1
+        if by > 0:
+            return await self.turn_to(number + 1)
+        before = self._mirror.set_before(self._run_id or 0, number + (not self._is_whole()))
+        return await self._turn_to(before, "")
+
+    def redraw(self) -> None:
+        if not (reel := self.reel) or not self.rules:
+            return
+        painter = self.rules.painter
+        players = len(reel.legs[0].seats) if reel.legs else 2
+        reel.frame(reel.shown.start, self.stage.room(painter, players))
+        panels = []
+        for leg in reel.shown:
+            before, scene = reel.moment(leg)
+            title = f"Leg {leg + 1}/{len(reel.legs)}" if len(reel.legs) > 1 else "Game"
+            if len(scene.moves) > 1:
+                caption = " against ".join(action for _, action in scene.moves)
+            else:
+                told = [] if scene.remark or not self.rules.game else painter.tell(before, scene)
+                caption = " · ".join(told if len(told) < 3 else told[:1])
+            panels.append(Panel(scene, title, caption))
+        self.stage.show(painter, panels)
+        self._line.update(self._transport(reel), layout=False)
+
+    async def _perform(self) -> None:
+        while True:
+            run = self._mirror.runs.get(self._run_id or 0)
+            if run and self.screen.is_active and self.size.height:
+                async with self._turn:
+                    try:
+                        await self._proceed(run)
+                    except ArenaError as error:
+                        self._due = time.monotonic() + 1
+                        if not self.reel:
+                            self.stage.say(str(error))
+            await asyncio.sleep(PULSE_SECONDS)
+
+    async def _proceed(self, run: Run) -> None:
+        if not await self._prepare(run) or time.monotonic() < self._due:
+            return
+        reel = self.reel
+        if reel and self.paused:
+            return
+        if reel and self._is_whole() and reel.step < reel.last and not self.live_only:
+            reel.go(reel.step + 1)
+            self._present()
+        else:
+            await self._choose(run)
+
+    async def _prepare(self, run: Run) -> bool:
+        """Return whether the match's games may be shown."""
+        rules = self.rules or (run.game and await asyncio.to_thread(Rules, run.game))
+        if not rules or run.id != self._run_id:
+            return False
+        self.rules, parent = rules, self._mirror.runs.get(run.parent or 0)
+        if parent and parent.status == "running" and rules.game and rules.game.hidden:
+            self.reel = None
+            self.stage.say(WITHHELD)
+            return False
+        return True
+
+    async def _choose(self, run: Run) -> None:
+        """Take the newest set that has not been shown; failing that, a game in progress."""
+        after = self._record.number + 1 if self._record else 0
+        glimpse = self._mirror.glimpses.get(run.id) if run.status == "running" else None
+        if glimpse:
+            record = self._sample(glimpse, after)
+        else:
+            summary = match_summary(run)
+            newest = summary.sets - 1 if summary and run.status == "running" else 0
+            record = await self._from(max(after, newest))
+            self._due = time.monotonic() + 1
+            if record is None and self._record and not self._is_whole():
+                record = self._record
+        if run.id != self._run_id:
+            return
+        if record:
+            self._load(record)
+        elif glimpse and glimpse.live:
+            self._follow(glimpse.live)
+        elif not self.reel:
+            running = run.status == "running"
+            self.stage.say("Waiting for the first whole set…" if running else "No games to show.")
+
+    def _sample(self, glimpse: Glimpse, after: int) -> SetRecord | None:
+        fresh = glimpse.latest and glimpse.latest.number >= after
+        return glimpse.latest if fresh and not (self.live_only and glimpse.live) else None
+
+    async def _from(self, number: int) -> SetRecord | None:
+        found = [each async for each in self._mirror.sets(self._run_id or 0, number, 1)]
+        return found[0] if found else None
+
+    async def _turn_to(self, search: Awaitable[SetRecord | None], remark: str) -> bool:
+        async with self._turn:
+            record, run = await search, self._mirror.runs.get(self._run_id or 0)
+            if record and run and await self._prepare(run):
+                self.live_only = False
+                self._load(record, remark)
+        return record is not None
+
+    def _load(self, record: SetRecord, remark: str = "") -> None:
+        assert self.rules
+        self._record, self.remark = record, remark
+        self.reel = Reel(self.rules, self._names(), record.legs, record.number)
+        self._present()
+
+    def _follow(self, game: GameRecord) -> None:
+        assert self.rules
+        if not self.reel or self.reel.legs != [game]:
+            self.reel, self.remark = Reel(self.rules, self._names(), [game], None), ""
+            self.reel.go(self.reel.last)
+            self.redraw()
+
+    def _present(self) -> None:
+        self.redraw()
+        ended = self.reel and self.reel.step == self.reel.last
+        self._due = time.monotonic() + STEP_SECONDS / self.speed * (ENDING_STEPS if ended else 1)
+
+    def _is_whole(self) -> bool:
+        return self.reel is not None and self.reel.number is not None
+
+    def _names(self) -> list[str]:
+        with suppress(KeyError):
+            if summary := match_summary(self._mirror.runs[self._run_id or 0]):
+                return [bot.name for bot in summary.bots]
+        return []
+
+    def _transport(self, reel: Reel) -> Text:
+        palette, names = PALETTES[self.app.theme], self._names()
+        line = Text(no_wrap=True, overflow="ellipsis", style=palette.muted)
+        line.append(" paused " if self.paused else f" ▶ {self.speed:g}× ", palette.accent)
+        line.append(" live" if reel.number is None else f" set {reel.number:,}", palette.text)
+        line.append(f"  step {reel.step}/{reel.last}")
+        if self.remark:
+            line.append(f"  {self.remark}", palette.accent)
+        if self._record and reel.number is not None and reel.step == reel.last:
+            line.append("  per game:")
+            for entrant, score in scores(self._record).items():
+                name = names[entrant] if 0 <= entrant < len(names) else "?"
+                line.append_text(plain(f" {name}", palette.nth(entrant), 17))
+                line.append(
+                    f" {amount(score, signed=not self.stage.painter.win_loss)}", palette.text
+                )
+        return line

@@ -30,9 +30,9 @@ def spoken(cards: Sequence[str]) -> str:
     """Return cards for a sentence.
 
     >>> spoken(["As", "Td"])
-    'A♠ T♦'
+    'A♠ 10♦'
     """
-    return " ".join(card if card == HIDDEN else card[0] + SUITS[card[1]][0] for card in cards)
+    return " ".join(card if card == HIDDEN else _rank(card) + SUITS[card[1]][0] for card in cards)
 
 
 def draw_cards(
@@ -52,7 +52,7 @@ def draw_cards(
 
 
 def _draw_face(canvas: Canvas, x: int, y: int, card: str, size: Size, dim: bool) -> None:
-    rank, (pip, colour) = "10" if card[0] == "T" else card[0], SUITS[card[1]]
+    rank, (pip, colour) = _rank(card), SUITS[card[1]]
     colour = blend(colour, FELT, 0.3) if dim else colour
     canvas.fill(x, y, *size, _dim(FACE, dim))
     canvas.put(x, y, rank, colour, bold=True)
@@ -62,6 +62,10 @@ def _draw_face(canvas: Canvas, x: int, y: int, card: str, size: Size, dim: bool)
     if size.height > 3:
         canvas.put(x, y + 1, pip, colour)
         canvas.put(x + size.width - 1, y + size.height - 2, pip, colour)
+
+
+def _rank(card: str) -> str:
+    return card[0].replace("T", "10")
 
 
 def _dim(colour: str, dim: bool) -> str:

@@ -12,14 +12,19 @@ NAMES = (
     *("{} high", "pair of {}s", "two pair", "three {}s", "straight"),
     *("flush", "full house", "four {}s", "straight flush"),
 )
-BRIEF = ("{} high", "pair", "2 pair", "trips", "straight", "flush", "boat", "quads", "st. flush")
+BRIEF = ("no pair", "pair", "2 pair", "trips", "straight", "flush", "boat", "quads", "st. flush")
+WORDS = (*RANKS[:8], "ten", "jack", "queen", "king", "ace")
 LOW_RANKS = "A2345678"
 
 
-def high_name(game: Poker, hole: Sequence[str], board: Sequence[str], names: Sequence[str] = NAMES) -> str:
+def high_name(
+    game: Poker, hole: Sequence[str], board: Sequence[str], names: Sequence[str] = NAMES
+) -> str:
     """Return the best high hand so far, or nothing before there are cards enough."""
     if game.hole_size == 1:
-        return names[any(card[0] == hole[0][0] for card in board)].format(hole[0][0])
+        return names[any(card[0] == hole[0][0] for card in board)].format(
+            WORDS[RANKS.index(hole[0][0])]
+        )
     keys = [
         strength(
             tuple(RANKS.index(card[0]) for card in five),
@@ -27,7 +32,7 @@ def high_name(game: Poker, hole: Sequence[str], board: Sequence[str], names: Seq
         )
         for five in _fives(game, hole, board)
     ]
-    return names[max(keys)[0]].format(RANKS[max(keys)[1]].replace("T", "10")) if keys else ""
+    return names[max(keys)[0]].format(WORDS[max(keys)[1]]) if keys else ""
 
 
 def low_name(game: Poker, hole: Sequence[str], board: Sequence[str]) -> str:

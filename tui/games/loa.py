@@ -122,7 +122,9 @@ class Board(Painter):
 def _draw_piece(canvas: Canvas, x: int, y: int, shape: Sequence[str], ink: str, wood: str) -> None:
     for row, text in enumerate(shape):
         for column, char in enumerate(text):
-            canvas.put(x + column, y + row, char, *((wood, ink) if char == INVERTED else (ink, wood)))
+            canvas.put(
+                x + column, y + row, char, *((wood, ink) if char == INVERTED else (ink, wood))
+            )
 
 
 def _line(scene: Scene) -> list[str]:

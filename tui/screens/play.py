@@ -29,6 +29,7 @@ PACE_SECONDS = 0.6
 HOTKEYS = {"fold": "f", "call": "c,k", "raise": "r,b", "heads": "h", "tails": "t"}
 """Games with no other actions get buttons, and the rest a list."""
 SIDE_WIDTH = 30
+STACKED_ROWS = 6
 NEXT = ""
 
 
@@ -84,6 +85,7 @@ class PlayScreen(Page):
     def on_resize(self) -> None:
         needed = self._painter.min_width(len(self._names)) + SIDE_WIDTH
         self.set_class(self.size.width < needed, "stacked")
+        self.update()
 
     def update(self) -> None:
         palette, win_loss, lines = self.palette, self._painter.win_loss, []
@@ -94,6 +96,10 @@ class PlayScreen(Page):
             figure = Text(f"{amount(total, signed=not win_loss):>7}  ", f"bold {ink}")
             lines.append(figure + plain(name, f"not bold {palette.nth(entrant)}"))
         titled(self._winnings, f"{'Points' if win_loss else 'Winnings'}, {count(played, 'game')}")
+        if self.has_class("stacked") and len(lines) > STACKED_ROWS:
+            for line in lines:
+                line.truncate(self.size.width // 4 - 1, overflow="ellipsis", pad=True)
+            lines = [Text().join(lines[row::STACKED_ROWS]) for row in range(STACKED_ROWS)]
         self._winnings.show(Text("\n").join(lines))
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
@@ -189,7 +195,8 @@ class PlayScreen(Page):
             self.results[entrant].add(payoff)
         payoff, win_loss = scene.payoffs[scene.entrants.index(0)], self._painter.win_loss
         lead = payoff - 0.5 * win_loss
-        words = "You win" if lead > 0 else "You lose" if lead < 0 else "You draw"
+        level = "You draw" if win_loss else "You break even"
+        words = "You win" if lead > 0 else "You lose" if lead < 0 else level
         self._tell(words + f" {amount(abs(lead))}" * bool(lead and not win_loss), "bold")
         self.update()
 

@@ -82,7 +82,11 @@ class Chart(Picture):
         for line in self.lines:
             widest = WIDEST_BAND * line.margins[-1] if line.margins else 0.0
             for x, y, margin in zip(line.xs, line.ys, line.margins or [0.0] * len(line.xs)):
-                if x >= SETTLING * right or len(line.xs) < 20 or not any(each.margins for each in self.lines):
+                if (
+                    x >= SETTLING * right
+                    or len(line.xs) < 20
+                    or not any(each.margins for each in self.lines)
+                ):
                     values += [y - min(margin, widest), y + min(margin, widest)]
         low, high = min(values, default=0.0), max(values, default=0.0)
         if self._level is not None and low - (high - low) < self._level < high + (high - low):

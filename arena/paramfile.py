@@ -118,7 +118,8 @@ def rows(path: str | Path, text: str) -> list[tuple[str, list[str]]]:
         where = f"{path}, line {number}"
         if re.fullmatch(r"sep=.?", line, re.IGNORECASE):
             continue
-        delimiter = next((mark for mark in ";\t" if mark in line.split(",")[0]), ",")
+        head = line.split(",")[0].strip()
+        delimiter = next((mark for mark in ";\t" if mark in head), ",")
         try:
             cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
         except csv.Error as error:

@@ -106,7 +106,7 @@ def row(case: tuple[str, bool, int], seeds: int) -> str:
         losses(partial(ours, text), case, FIRST_SEED, seeds)
         for text in ("rspsa", "fishtest:batch=100")
     )
-    others = [partial(ours, "rspsa-paper"), best(HAND_SET), best(CMA_ES)]
+    others: list[Contender] = [partial(ours, "rspsa-paper"), best(HAND_SET), best(CMA_ES)]
     rest = [losses(each, case, FIRST_SEED, max(seeds // 3, 2)) for each in others]
     picks = np.random.default_rng(0).integers(0, seeds, (RESAMPLES, seeds))
     low, high = np.percentile(

@@ -2,6 +2,7 @@
 
 import math
 import shlex
+from difflib import get_close_matches
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,6 +14,7 @@ from arena.cli.kinds import RunKind
 from arena.cli.running import run
 from arena.cli.venue import Venue
 from arena.files import check_writable, read_text
+from arena.launch.spec import parse_bot
 from arena.pairing import check_match, secret_seed
 from arena.pictures import check_picture
 from protocol.errors import ArenaError
@@ -179,7 +181,11 @@ def tune(
         **settings,
     )
     divide(plan)
-    _check_files(params, plan.out, plan.plot)
+    for each in plan.opponents:
+        meant = get_close_matches(each.lower(), (SELF, START), n=1, cutoff=0.75)
+        if meant and each not in (*meant, *plugins.installed("bot")) and each.isalpha():
+            raise ArenaError(f"there is no opponent {each!r}. Did you mean {meant[0]!r}?")
+    _check_files(bot, params, plan.out, plan.plot)
 
     def choose(player: "Player") -> "Space":
         declared, given = player.info.params, player.entrant.params
@@ -192,9 +198,9 @@ def tune(
     run(begin())
 
 
-def _check_files(params: str | None, out: str | None, plot: str | None) -> None:
+def _check_files(bot: str, params: str | None, out: str | None, plot: str | None) -> None:
     if params is not None and not Path(params).expanduser().exists():
-        read_text(params)
+        read_text(params)  # Says why it cannot, before any bot is started.
     if out is not None:
         check_writable(out)
     if plot is not None:
@@ -202,6 +208,8 @@ def _check_files(params: str | None, out: str | None, plot: str | None) -> None:
     named = [Path(each).expanduser().resolve() for each in (params, out, plot) if each is not None]
     if len(set(named)) < len(named):
         raise ArenaError("--params, --out and --plot must name different files, or one is lost.")
+    if out is not None and str(Path(out).resolve()) == parse_bot(bot).target:
+        raise ArenaError(f"--out {out} would overwrite the bot. Name a file such as best.toml.")
 
 
 def _command(context: click.Context, seed: str | None) -> str:

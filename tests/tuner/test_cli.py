@@ -8,8 +8,10 @@ from click.testing import CliRunner
 
 from arena.cli.main import main
 from arena.embedded import open_arena
+from arena.launch.launcher import Launcher
 from arena.paramfile import read_values
 from protocol.errors import ArenaError
+from protocol.records import GameSpec, MatchSpec
 from tuner.plan import read_plan
 
 QUICK = ["--seed", "1", "--workers", "1"]
@@ -85,6 +87,41 @@ async def test_a_killed_run_resumes_to_the_same_result(folder, tmp_path):
     assert pieced | {"seconds": 0} == whole | {"seconds": 0}
 
 
+COUNTER = """
+from arena import Bot, Param
+
+class Counter(Bot):
+    params = {"p": Param(0.5, low=0.0, high=1.0)}
+
+    def act(self, turn):
+        with open(__file__ + ".turns", "ab") as turns:
+            turns.write(b".")
+        return "heads"
+"""
+
+
+async def test_a_tuners_matches_end_with_it(tmp_path):
+    (tmp_path / "counter.py").write_text(COUNTER)
+    (turns := tmp_path / "counter.py.turns").touch()
+    game = GameSpec("pennies")
+    async with open_arena() as client, Launcher(client, game, workers=1) as launcher:
+        bot = (await launcher.start(str(tmp_path / "counter.py"))).entrant
+        options = ["--games", 10**9, "--deals", 100, "--arena", client.url]
+        tuner = await start(tmp_path, "tune", "pennies", f"remote:{bot.bot}", *options)
+        async with asyncio.timeout(300):
+            while not turns.stat().st_size:
+                assert tuner.returncode is None
+                await asyncio.sleep(0.01)
+            tuner.kill()
+            await tuner.wait()
+            while (await client.run(1)).run.status == "running":
+                await asyncio.sleep(0.01)
+        for _ in range(2):  # The first match waits out the turns that were already sent.
+            before = turns.stat().st_size
+            await client.scores(MatchSpec(game, [bot, bot], sets=5))
+        assert turns.stat().st_size - before == 20
+
+
 async def test_a_version_one_run_resumes(fixtures, folder, tmp_path):
     stored = json.loads((fixtures / "run-1.json").read_text())
     async with open_arena() as client:
@@ -116,6 +153,8 @@ async def stored_runs(path):
         (["folder.py", "--out", "no/such.toml"], "there is no folder no"),
         (["folder.py", "--plot", "run.doc"], "end its name with .png"),
         (["folder.py", "--params", "folder.py", "--out", "folder.py"], "different files"),
+        (["folder.py", "--opponent", "slef"], "Did you mean 'self'"),
+        (["folder.py", "--out", "folder.py"], "would overwrite the bot"),
         (["folder.py", "--players", "3"], "for 2 players, not 3"),
     ],
 )

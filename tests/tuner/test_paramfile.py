@@ -43,6 +43,7 @@ def test_toml_keeps_any_name_and_value_exactly(scratch, values, note):
     "content",
     [
         b"fold = 0.5\ndepth = 4",
+        b"fold\t,\t0.5\ndepth\t, 4",
         b"\xef\xbb\xbf FOLD , 0.5 \r\n\r\n# a note\r\nDepth,4,,\r\n",
         b'name;value\n"fold";0.5\ndepth;4\n',
         "fold\t0.5\ndepth\t4\n".encode("utf-16"),

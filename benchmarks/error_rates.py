@@ -30,7 +30,7 @@ LEVEL_PAIRS = (0.05, 0.24, 0.42, 0.24, 0.05)
 """The scores of pairs of games between equal bots."""
 MATCHUPS = {
     "different bots": ("mcraise:samples=50", "caller"),
-    "near twins": ("mcraise:samples=50", "mcraise:samples=50,bluff=0.06"),
+    "near twins": ("mcraise:samples=50", "mcraise:samples=50,bluff=0.12"),
 }
 OMAHA_RANGE = (-24.0, 24.0)
 Trial = Callable[[], tuple[bool | None, int]]

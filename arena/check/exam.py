@@ -16,7 +16,7 @@ from protocol.transport import Disconnected
 
 CHECKS = ("handshake", "legal answers", "speed", "same seed, same play", "parameters")
 QUESTIONS = 255
-FEWEST = 7
+FEWEST = 15
 SECONDS = 1.0
 """After its first few questions, a bot gets more only for about this long."""
 SLOW = 1.0

@@ -164,7 +164,7 @@ async def _play(
                 title=plan.name,
                 game=plugins.public_spec(plan.game, plugins.make_game(plan.game)),
                 recipe=recipe,
-                resume=earlier and earlier.run.id,
+                resume=earlier.run.id if earlier else None,
             )
             with progress_bar("games", hidden=venue.watch) as show:
 

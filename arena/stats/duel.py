@@ -93,8 +93,7 @@ def _check(stop: Stop, game: Game, match: MatchSpec) -> None:
 def _ranges(game: Game, luck_adjust: bool) -> list[Range]:
     """Return the least and most that one of two players can score: plain, then luck-adjusted."""
     if not isinstance(game, Poker):
-        declared = getattr(game, "payoff_range", None)
-        return [declared or game.start(game.deal(Random(0), 2), 2).stakes]
+        return [game.payoff_range or game.start(game.deal(Random(0), 2), 2).stakes]
     stakes = game.stakes
     rounds = [bet * raises for bet, raises in zip(stakes.bets, stakes.raises)]
     most = stakes.ante + max(stakes.blinds or (0,)) + sum(rounds)

@@ -85,7 +85,7 @@ class Draw:
             order = sorted(names, key=lambda name: -round(self.points[name], TIE_DIGITS))
             due = sorted(order, key=lambda name: -self.byes[name])  # Lowest with the fewest, last.
             resting = due[len(order) - len(order) % seats :]
-            met = {pair for _, table in self.played for pair in combinations(table, 2)}
+            met: set[Table] = {pair for _, table in self.played for pair in combinations(table, 2)}
             groups = swiss_tables([name for name in order if name not in resting], seats, met)
             self._give_byes(names, self._play(groups))
             names = self._still_in(names)

@@ -35,7 +35,7 @@ class Settings(Struct):
 
     game: Annotated[str, Meta(description='a game from `arena list`, as in game = "leduc"')]
     bots: Annotated[
-        list[str | dict[str, Any]] | dict[str, str | dict[str, Any]],
+        list[Any] | dict[str, Any],
         Meta(description='a [bots] table with a line for each bot, as in alice = "alice.py"'),
     ]
     version: Count = VERSION
@@ -143,19 +143,19 @@ def _listings(file: Document, settings: Settings) -> Iterator[tuple[int, Listing
     bots = settings.bots
     line = max(0, file.find("bots") - 1)
     for name, item in bots.items() if isinstance(bots, dict) else (("", item) for item in bots):
-        table = {"bot": item} if isinstance(item, str) else item
-        lowered = {key.lower(): value for key, value in table.items()}
-        word = name or lowered.get("name") or lowered.get("bot") or "bots"
+        table = item if isinstance(item, dict) else {"bot": item}
+        keys = {key.lower().replace("-", "_"): value for key, value in table.items()}
+        word = name or keys.get("name") or keys.get("bot") or "bots"
         line = file.find(str(word).strip(), line) or line
-        strays = [key for key in [name, *lowered] if key in Settings.__struct_fields__]
-        strays = [
-            key for key in strays if key not in lowered or key not in Listing.__struct_fields__
-        ]
-        if strays:
-            raise file.error(
-                file.find(strays[0], max(0, line - 1)),
-                f"{strays[0]!r} is a setting of the tournament, so it must stand above the bots.",
-            )
+        # TOML puts whatever follows a table's heading into that table.
+        for key in [name.lower().replace("-", "_"), *(keys.keys() - Listing.__struct_fields__)]:
+            if key in Settings.__struct_fields__:
+                raise file.error(
+                    file.find(key, max(0, line - 1)),
+                    f"{key!r} is a setting of the tournament, so it must stand above the bots.",
+                )
+        if not isinstance(item, str | dict):
+            raise file.error(line, f'bot {word!r} must be text in quotes, such as "alice.py".')
         listing = file.read(table, Listing, max(0, line - 1))
         listing.name = listing.name or name.strip()
         yield line, listing

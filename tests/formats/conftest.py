@@ -1,0 +1,58 @@
+import io
+from random import Random
+
+import pytest
+
+from arena.formats.readers import read_games
+from arena.formats.writers import WRITERS
+from arena.pairing import legs
+from arena.plugins import make_game
+from protocol.records import Forfeit, GameRecord, GameSpec, Run, SetRecord
+
+
+@pytest.fixture(scope="session")
+def export():
+    """Play random sets straight on the rules, and return them with their export."""
+
+    def export(kind, name, players=2, sets=10, *, forfeits=0.0, names=None, options=None):
+        spec, rng = GameSpec(name, options or {}), Random(1)
+        game, records = make_game(spec), []
+        for number in range(sets):
+            deal = game.deal(rng, players)
+            ways = legs(game, "duplicate", players)
+            records.append(
+                SetRecord(number, [play(game, deal, w.seats, rng, forfeits) for w in ways])
+            )
+        bots = [{"name": each} for each in names or "abcdefghij"[:players]]
+        summary = {"game": name, "bots": bots, "sets": sets, "games": sets * players}
+        file = io.StringIO()
+        writer = WRITERS[kind](Run(1, "match", "", "finished", 0, summary, spec), file)
+        for record in records:
+            writer.write(record)
+        writer.finish()
+        return records, file.getvalue()
+
+    return export
+
+
+def play(game, deal, seats, rng, forfeits):
+    state, failed = game.start(deal, len(seats)), []
+    while state.to_act:
+        if rng.random() < forfeits:
+            failed.append(Forfeit(state.to_act[0], len(state.actions), "late", "slow"))
+            state.forfeit(state.to_act[:1])
+        else:
+            choices = [state.legal(seat) for seat in state.to_act]
+            state.push(*(rng.choice([*legal, *legal[-2:] * 2]) for legal in choices))
+    return GameRecord(seats, deal, state.actions, state.payoffs, forfeits=failed or None)
+
+
+@pytest.fixture(scope="session")
+def read(tmp_path_factory):
+    path = tmp_path_factory.mktemp("my händs") / "hands.txt"
+
+    def read(text, encoding="utf-8"):
+        path.write_bytes(text.encode(encoding, "replace"))
+        return read_games(path)
+
+    return read

@@ -1,0 +1,112 @@
+import json
+import tomllib
+from pathlib import Path
+
+import pytest
+from pokerkit import HandHistory
+
+from arena.formats.readers import read_games
+from protocol.errors import ArenaError
+
+DATA = Path(__file__).parents[3] / "shared" / "data" / "phh"
+DEALT = ["d dh p1 AsAh", "d dh p2 7c2d"]
+CHECKED_DOWN = [
+    *("p2 cc", "p1 cc", "d db 3s8dQs", "p1 cc", "p2 cc"),
+    *("d db Jh", "p1 cc", "p2 cc", "d db 5c", "p1 cc", "p2 cc"),
+]
+
+
+def hand(*actions, dealt=DEALT, **changes):
+    fields = {
+        "variant": "FT",
+        "antes": [0, 0],
+        "blinds_or_straddles": [1, 2],
+        "small_bet": 2,
+        "big_bet": 4,
+        "starting_stacks": [100, 100],
+        "actions": [*dealt, *actions],
+    }
+    return "".join(f"{key} = {json.dumps(value)}\n" for key, value in (fields | changes).items())
+
+
+@pytest.mark.filterwarnings("ignore:There is no reason for this player to fold")
+@pytest.mark.parametrize("players", [2, 3, 6])
+def test_pokerkit_gets_the_same_holdem_payoffs(export, players):
+    names = ['=a "b"', "é\\😀\x7f", *"cdef"][:players]
+    records, text = export("phh", "holdem", players, 40 // players, forfeits=0.02, names=names)
+    legs = [leg for record in records for leg in record.legs]
+    for leg, history in zip(legs, HandHistory.loads_all(text), strict=True):
+        *_, state = history
+        assert not state.status
+        assert [paid / history.small_bet for paid in state.payoffs] == pytest.approx(leg.payoffs)
+        assert list(state.stacks) == history.finishing_stacks
+        assert history.players == [names[entrant] for entrant in leg.seats]
+
+
+def test_pokerkit_loads_omaha(export):
+    _, text = export("phh", "omaha8", sets=2)
+    assert [history.variant for history in HandHistory.loads_all(text)] == ["FO/8"] * 4
+
+
+@pytest.mark.skipif(not DATA.is_dir(), reason="../shared/data is absent")
+def test_real_hands_pay_what_they_did():
+    paths = sorted(DATA.glob("*.phh"))
+    assert len(paths) == 7
+    for path in paths:
+        fields = tomllib.loads(path.read_text())
+        stacks = zip(fields["starting_stacks"], fields["finishing_stacks"])
+        won = [(end - start) / fields["small_bet"] for start, end in stacks]
+        assert read_games(path).sets[0].legs[0].payoffs == won
+
+
+@pytest.mark.parametrize(
+    ("text", "rule"),
+    [
+        (hand("p2 cbr 4", "p1 cbr 6", "p2 cbr 8", "p1 cbr 10", "p2 f"), "a fifth bet"),
+        (hand("p2 cbr 3", "p1 cc", starting_stacks=[100, 3]), "an all-in"),
+        (hand("p2 cbr 3", "p1 cc", starting_stacks=[3, 100]), "an all-in"),
+        (hand("p2 cbr 4", "p1 cc", "d db 3s8dQs", starting_stacks=[4, 100]), "an all-in"),
+        (hand("p2 f", antes=[1, 1]), "antes"),
+        (hand("p2 f", blinds_or_straddles=[2, 2]), "a straddle"),
+        (hand("p2 f", variant="NT"), "the variant 'NT'"),
+        (hand(*CHECKED_DOWN, finishing_stacks=[101, 98]), "a rake"),
+        (hand(*CHECKED_DOWN, "p1 sm", "p2 sm 7c2d"), "mucking a winning hand"),
+        (hand(*CHECKED_DOWN, dealt=[DEALT[0], "d dh p2 ????"]), "a showdown with cards that"),
+    ],
+)
+def test_a_rule_that_we_lack_is_named_and_costs_only_that_hand(read, text, rule):
+    with pytest.raises(ArenaError, match=f"needs a rule that the arena lacks: {rule}"):
+        read(text)
+    games = read(f"[1]\n{text}[2]\n{hand('p2 f')}")
+    assert [leg.payoffs for record in games.sets for leg in record.legs] == [[0.5, -0.5]]
+    assert len(games.notes) == 1
+    assert "hand 1 needs a rule" in games.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (hand("p1 cc"), "out of turn: p2"),
+        (hand("p2 cbr 5"), "that would be 4"),
+        (hand("p2 cc", "p1 cc", "p1 cc"), "needs 3 board cards"),
+        (hand("p2 cc"), "stops before the hand is over"),
+        (hand("p2 f", "p1 cc"), "after the hand is over"),
+        (hand("p2 f", dealt=["d dh p1 AsAh", "d dh p2 As2d"]), "As is dealt twice"),
+        (hand("p2 f", finishing_stacks=[99, 101]), "give p1 -1, but the rules give \\+1"),
+        (hand(*CHECKED_DOWN, "p1 sm KsKh"), "other cards than it was dealt"),
+        (hand("p3 f"), "no player 'p3'"),
+    ],
+)
+def test_a_hand_that_breaks_the_rules_is_refused(read, text, message):
+    with pytest.raises(ArenaError, match=f"hand 1: .*{message}"):
+        read(text)
+
+
+def test_cards_that_are_first_seen_at_the_showdown_count(read):
+    text = hand(*CHECKED_DOWN, "p2 sm QhQd # a set", dealt=[DEALT[0], "d dh p2 ????"])
+    assert read(text).sets[0].legs[0].payoffs == [-1, 1]
+
+
+def test_a_game_that_phh_lacks_is_refused(export):
+    with pytest.raises(ArenaError, match="--format acpc"):
+        export("phh", "leduc")

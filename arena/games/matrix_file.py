@@ -5,13 +5,17 @@ import re
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from arena.files import read_lines
+from arena.files import read_text
 from protocol.errors import ArenaError, printable
 
 DELIMITERS = "\t;|,"
-NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?|[+-]?\d+/0*[1-9]\d*", re.ASCII)
+NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)(e[+-]?\d+)?|[+-]?\d+/0*[1-9]\d*", re.ASCII)
 THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 """A number such as 1,234, whose mark may as well group thousands."""
+FAILED = re.compile(r"[+-]?(nan|inf|infinity)|#(name\?|n/a|div/0!|value!|ref!|num!)")
+"""What programs write in place of a number, and must not be taken for a name."""
+SKIPPED = re.compile(rf'|(?!{FAILED.pattern})#.*|"?sep=.?"?')
+"""A blank line, a comment, or Excel's hint at the delimiter."""
 PLAIN_SIGNS = str.maketrans("−–", "--")
 
 
@@ -32,15 +36,15 @@ class Unreadable(Exception):
 def read_matrix(path: str | Path) -> dict[str, Any]:
     """Return a file's ``payoffs``, and the names of its ``rows`` and ``columns`` if it has any."""
     try:
-        delimiter, rows = _split(list(read_lines(path)))
-        start = next((i for i, row in enumerate(rows) if _has_payoffs(row)), None)
+        delimiter, rows = _split(read_text(path))
+        start = next((i for i, row in enumerate(rows) if any(map(_is_payoff, row.cells))), None)
         if start is None:
             raise ArenaError(f"{path} holds no payoffs. Write a row of numbers on each line.")
         headings, body = rows[:start], rows[start:]
         if _is_numbered(body):
             headings, body, named = body[:1], body[1:], True
         else:
-            named = not any(NUMBER.fullmatch(row.cells[0]) for row in body)
+            named = not any(_is_payoff(row.cells[0]) for row in body)
         names = [row.cells[0] for row in body]
         body = [Row(row.line, row.cells[named:]) for row in body]
         table: dict[str, Any] = {"payoffs": _payoffs(body, delimiter)}
@@ -53,9 +57,11 @@ def read_matrix(path: str | Path) -> dict[str, Any]:
     return table
 
 
-def _split(lines: list[tuple[int, str]]) -> tuple[str, list[Row]]:
+def _split(content: str) -> tuple[str, list[Row]]:
     """Return the delimiter that most lines have, or else a space, and the rows with content."""
-    lines = [(n, text) for n, text in lines if not re.fullmatch(r'"?sep=.?"?', text.lower())]
+    # A line keeps its leading tab, which may follow an empty corner.
+    numbered = enumerate(content.lower().split("\n"), start=1)
+    lines = [(n, text.strip(" ")) for n, text in numbered if not SKIPPED.fullmatch(text.strip())]
     unquoted = [re.sub(r'"[^"]*"', "", text) for _, text in lines]
     common = (mark for mark in DELIMITERS if 2 * sum(mark in t for t in unquoted) >= len(lines))
     delimiter = next(common, " ")
@@ -65,7 +71,7 @@ def _split(lines: list[tuple[int, str]]) -> tuple[str, list[Row]]:
             cells = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))
         except csv.Error as error:
             raise Unreadable(Row(line, []), f"{error}.") from None
-        cells = [" ".join(cell.lower().translate(PLAIN_SIGNS).split()) for cell in cells]
+        cells = [" ".join(cell.translate(PLAIN_SIGNS).split()) for cell in cells]
         while cells and not cells[-1]:
             cells.pop()
         if cells:
@@ -75,8 +81,8 @@ def _split(lines: list[tuple[int, str]]) -> tuple[str, list[Row]]:
     return delimiter, rows
 
 
-def _has_payoffs(row: Row) -> bool:
-    return any(NUMBER.fullmatch(cell) for cell in row.cells)
+def _is_payoff(cell: str) -> bool:
+    return bool(NUMBER.fullmatch(cell) or FAILED.fullmatch(cell))
 
 
 def _is_numbered(body: list[Row]) -> bool:
@@ -86,7 +92,7 @@ def _is_numbered(body: list[Row]) -> bool:
     def counts(cells: list[str]) -> bool:
         return cells in ([str(first + i) for i in range(len(cells))] for first in (0, 1))
 
-    named = not any(NUMBER.fullmatch(cell) for cell in down)
+    named = not any(map(_is_payoff, down))
     return not body[0].cells[0] and bool(down) and counts(across) and (named or counts(down))
 
 

@@ -18,6 +18,7 @@ class VonNeumann(Game):
 
     unit = "antes/hand"
     hands = True
+    payoff_range = (-ANTE - BET, ANTE + BET)
 
     def deal(self, rng: Random, players: int) -> Deal:
         return {"hole": [rng.random(), rng.random()]}

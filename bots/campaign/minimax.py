@@ -27,8 +27,8 @@ class MinimaxTd(TreeTrainer):
         self,
         inputs: str = "raw",
         hidden: int = 8,
-        alpha: float = 2.0,
-        final_alpha: float = 0.1,
+        alpha: float = 4.0,
+        final_alpha: float = 0.3,
         explore: float = 0.5,
     ) -> None:
         check_range(1, MAX_HIDDEN, hidden=hidden)
@@ -39,7 +39,7 @@ class MinimaxTd(TreeTrainer):
         self.stride = 1 + 20_000 // hidden
 
     def usual_steps(self) -> int:
-        return 300_000
+        return 100_000
 
     def set_up(self) -> None:
         coding = encoding(self.spec, self.inputs)

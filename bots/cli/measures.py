@@ -1,20 +1,17 @@
 """Showing how good a policy is: as text, and as a learning curve."""
 
 from collections.abc import Sequence
-from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
-from arena.files import check_writable, replacing
-from protocol.errors import ArenaError
+from arena.pictures import save_picture
 
 if TYPE_CHECKING:
     from bots.learning.training import Measures
 
 LABELS = {"exploitability": "Exploitability", "nash_conv": "NashConv", "geq": "Geq"}
-PICTURES = (".png", ".svg", ".pdf")
 
 
 def figures(measures: "Measures") -> list[tuple[str, float]]:
@@ -37,15 +34,6 @@ def print_measures(measures: "Measures") -> None:
         click.echo(f"{label:<{width}}  {value:z9.6f}")
 
 
-def check_plot(path: Path) -> None:
-    """Refuse, before the training, a picture that could not be drawn after it."""
-    if path.suffix.lower() not in PICTURES:
-        raise ArenaError(f"cannot draw {path}. End its name with one of {', '.join(PICTURES)}.")
-    if find_spec("matplotlib") is None:
-        raise ArenaError("--plot needs matplotlib: pip install 'duplicate-arena[plot]'")
-    check_writable(path)
-
-
 def plot(path: Path, title: str, unit: str, curve: Sequence[tuple[int, "Measures"]]) -> None:
     """Draw the first measure against the steps taken, and under it any that are by seat."""
     from matplotlib.figure import Figure
@@ -63,5 +51,4 @@ def plot(path: Path, title: str, unit: str, curve: Sequence[tuple[int, "Measures
         axes.grid(alpha=0.3)
         axes.legend()
     axes.set_xlabel(unit.capitalize())
-    with replacing(path) as scratch:
-        figure.savefig(scratch, format=path.suffix[1:].lower(), dpi=130)
+    save_picture(figure, path)

@@ -17,7 +17,8 @@ from arena import plugins
 from arena.cli import flags
 from arena.cli.output import print_json, progress_bar, warn
 from arena.files import check_writable
-from bots.cli.measures import check_plot, figures, plot, print_measures
+from arena.pictures import check_picture
+from bots.cli.measures import figures, plot, print_measures
 
 if TYPE_CHECKING:
     from bots.learning.training import Measures, Trainer
@@ -66,7 +67,7 @@ def train(
     spec = plugins.read_game(game)
     check_writable(out)
     if picture:
-        check_plot(picture)
+        check_picture(picture)
     trainer = make_trainer(spec.name, algorithm)
     seed = str(secrets.randbelow(10**9)) if seed is None else seed
     trainer.start(spec, steps, seed_number(seed))

@@ -33,7 +33,7 @@ class Encoding(ABC):
         """Return the inputs that describe a view."""
 
     @abstractmethod
-    def output(self, action: str) -> int:
+    def output(self, action: str, legal: Sequence[str]) -> int:
         """Return which output rates an action."""
 
     def rows(self, seat: int, view: View, legal: Sequence[str]) -> list[list[float]]:
@@ -47,7 +47,7 @@ class Encoding(ABC):
         for seat, view, legal in situations:
             rows = self.rows(seat, view, legal)
             row += [len(inputs) + index % len(rows) for index in range(len(legal))]
-            output += [self.output(action) for action in legal]
+            output += [self.output(action, legal) for action in legal]
             inputs += rows
         return Coded(np.array(inputs, float), np.array(row, np.int64), np.array(output, np.int64))
 
@@ -62,7 +62,8 @@ def one_hot(index: int, size: int) -> list[float]:
 class PokerRaw(Encoding):
     """Kuhn and Leduc: a unit for the rank of each card, and two for each step of the betting."""
 
-    outputs = 3
+    OUTPUTS = ("fold", "call", "raise", "check", "bet")
+    outputs = len(OUTPUTS)
 
     def __init__(self, game: Game) -> None:
         poker = cast(Poker, game)
@@ -81,8 +82,9 @@ class PokerRaw(Encoding):
                 vector[start + 2 * step + (letter == "r")] = 1.0
         return vector
 
-    def output(self, action: str) -> int:
-        return ("fold", "call", "raise").index(action)
+    def output(self, action: str, legal: Sequence[str]) -> int:
+        # Sharing an output, checking and calling would drag each other to zero.
+        return self.OUTPUTS.index(action) + 2 * ("fold" not in legal)
 
 
 class VonNeumannRaw(Encoding):
@@ -96,7 +98,7 @@ class VonNeumannRaw(Encoding):
     def state(self, seat: int, view: View) -> list[float]:
         return [self.SPREAD * (2 * view["card"] - 1)]
 
-    def output(self, action: str) -> int:
+    def output(self, action: str, legal: Sequence[str]) -> int:
         return int(action == "call")
 
 
@@ -107,23 +109,25 @@ def standing(seat: int, view: View) -> tuple[int, int, int, int]:
 
 
 class CampaignRaw(Encoding):
-    """Dahl's inputs: (b, r, p, n) for a state, and (o, p, n, D, P, A) for an action in it."""
+    """Dahl's inputs: (b, r, p, n) for a state, and (o, p, n, D, P, A) for an action in it.
+
+    Each is a share of the units or rounds at the start; the lead, of twice the units.
+    """
 
     def __init__(self, game: Game) -> None:
         campaign = cast(Campaign, game)
         self.inputs, self.outputs = 6, 1
-        self.units, self.rounds = campaign.units / 2, campaign.rounds / 2
+        self.units, self.rounds = campaign.units, campaign.rounds
 
     def state(self, seat: int, view: View) -> list[float]:
         own, enemy, lead, left = standing(seat, view)
-        units = self.units
-        return [own / units - 1, enemy / units - 1, lead / units, left / self.rounds - 1]
+        return [own / self.units, enemy / self.units, lead / (2 * self.units), left / self.rounds]
 
     def rows(self, seat: int, view: View, legal: Sequence[str]) -> list[list[float]]:
         state = self.state(seat, view)[1:]
-        return [state + [count / self.units - 1 for count in roles(action)] for action in legal]
+        return [state + [count / self.units for count in roles(action)] for action in legal]
 
-    def output(self, action: str) -> int:
+    def output(self, action: str, legal: Sequence[str]) -> int:
         return 0
 
 
@@ -151,7 +155,7 @@ class CampaignRich(Encoding):
             lead / self.units,
         ]
 
-    def output(self, action: str) -> int:
+    def output(self, action: str, legal: Sequence[str]) -> int:
         defence, _, attack = roles(action)
         return (defence + attack) * (defence + attack + 1) // 2 + attack
 

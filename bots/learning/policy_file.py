@@ -25,6 +25,7 @@ KINDS = {
     "weights": "bots.learning.policy_net:decider",
     "softmax": "bots.learning.policy_net:decider",
     "minimax": "bots.campaign.minimax:decider",
+    "after-state": "bots.mcraise.neural.players:decider",
 }
 """For each kind, a function of the policy and its game's spec that returns a ``Decide``.
 

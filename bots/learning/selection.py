@@ -9,10 +9,9 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from arena.jit import kernel_with
+from arena.jit import inlined
 
 Vector = NDArray[np.float64]
-inlined = kernel_with(_nrt=False, forceinline=True)
 
 
 @inlined

@@ -39,6 +39,8 @@ ALGORITHMS = (
     Algorithm("smooth-uct", SMALL_GAMES, "bots.learning.trainers.tabular:SmoothUct"),
     Algorithm("cfr+", (*POKERS, *MATRICES), "bots.learning.trainers.tabular:CfrPlus"),
     Algorithm("nfsp", POKERS, "bots.learning.trainers.nfsp:Nfsp"),
+    Algorithm("td", ("omaha8", "holdem"), "bots.mcraise.neural.td:Td"),
+    Algorithm("supervised-td", ("omaha8", "holdem"), "bots.mcraise.neural.td:SupervisedTd"),
 )
 
 
@@ -89,11 +91,11 @@ def make_trainer(game: str, text: str) -> Trainer:
     if name in fitting:
         trainer: Trainer = construct(pkgutil.resolve_name(fitting[name]), name, options)
         return trainer
-    if not fitting:
-        games = sorted({game for each in ALGORITHMS for game in each.games})
-        raise ArenaError(f"no algorithm can train {game}. Choose from: {', '.join(games)}.")
-    if any(each.name == name for each in ALGORITHMS):
-        raise ArenaError(f"{name} cannot train {game}. Choose from: {', '.join(fitting)}.")
+    known = any(each.name == name for each in ALGORITHMS)
+    if known or not fitting:
+        size = "" if game in SMALL_GAMES else f": {game} is too large"
+        others = f"Choose from: {', '.join(fitting)}." if fitting else "No algorithm can."
+        raise ArenaError(f"{name} cannot train {game}{size}. {others}")
     raise ArenaError(f"there is no algorithm {name!r} for {game}. {suggest(name, fitting)}")
 
 

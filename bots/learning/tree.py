@@ -153,7 +153,12 @@ def game_tree(spec: GameSpec, *, suits: bool = False) -> Tree:
     return _game_tree(msgspec.json.encode(spec), suits)
 
 
-@lru_cache(maxsize=4)
+def forget_trees() -> None:
+    """Drop the trees that ``game_tree`` has kept."""
+    _game_tree.cache_clear()
+
+
+@lru_cache(maxsize=8)
 def _game_tree(encoded: bytes, suits: bool) -> Tree:
     spec = msgspec.json.decode(encoded, type=GameSpec)
     return Tree(spec.name, small_game(spec, suits=suits))

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arena.jit import leaf
+from arena.jit import inlined, leaf
 from bots.learning.graph import Coded, Graph, Indices, Vector
 from bots.learning.kernels.evaluator import Evaluator, estimate, teach
 from bots.learning.kernels.matrix import pull
 from bots.learning.network import Shape, add_gradient, forward, sigmoid
-from bots.learning.selection import inlined, sample, total
+from bots.learning.selection import sample, total
 
 
 class Players(NamedTuple):

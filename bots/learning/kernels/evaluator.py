@@ -2,10 +2,9 @@
 
 from typing import NamedTuple
 
-from arena.jit import leaf
+from arena.jit import inlined, leaf
 from bots.learning.graph import Graph, Indices, Vector
 from bots.learning.network import Shape, add_gradient, forward, sigmoid
-from bots.learning.selection import inlined
 
 
 class Evaluator(NamedTuple):

@@ -1,6 +1,6 @@
 """The lagging anchor algorithm on networks."""
 
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -13,26 +13,33 @@ from bots.learning.training import check_range
 Sampling = Literal["canonical", "truncated"]
 
 
-class Usual(NamedTuple):
-    """The settings that depend on the game."""
+class Settings(NamedTuple):
+    """The options whose defaults depend on the game."""
 
+    games: int
     sampling: Sampling
     hidden: int
     alpha: float
     final_alpha: float
-    games: int
+    eta: float
+    entropy: float = 0.0
+    explore: float = 0.0
 
 
 USUAL = {
-    "campaign": Usual("truncated", 8, 0.5, 0.5, 1_000_000),
-    "kuhn": Usual("canonical", 8, 0.5, 0.02, 1_000_000),
-    "leduc": Usual("canonical", 32, 0.1, 0.01, 3_000_000),
-    "von-neumann": Usual("canonical", 8, 1.0, 0.02, 1_000_000),
+    "campaign": Settings(400_000, "truncated", 8, 0.5, 0.5, 0.002, entropy=0.02, explore=0.3),
+    "kuhn": Settings(1_000_000, "canonical", 16, 0.5, 0.02, 0.002, entropy=0.05, explore=0.02),
+    "leduc": Settings(2_000_000, "canonical", 32, 0.3, 0.02, 0.002, entropy=0.2, explore=0.05),
+    "von-neumann": Settings(1_000_000, "canonical", 8, 1.0, 0.02, 0.0005),
 }
 
 
 class Anchored(NetworkTrainer):
-    """Dahl's (2002) algorithm, by default with his settings. With ``eta=0`` it has no anchors."""
+    """Dahl's (2002) algorithm, to which ``entropy`` and ``explore`` are our additions.
+
+    Without them Campaign's networks grow too sure of themselves, and never learn the states that
+    only a best response would lead to. With ``eta=0`` it is his basic algorithm.
+    """
 
     kind = "weights"
     kernels = anchor
@@ -44,31 +51,30 @@ class Anchored(NetworkTrainer):
         hidden: int | None = None,
         alpha: float | None = None,
         final_alpha: float | None = None,
-        eta: float = 0.002,
+        eta: float | None = None,
         u: float = 0.5,
-        explore: float = 0.0,
-        entropy: float = 0.0,
+        entropy: float | None = None,
+        explore: float | None = None,
         save: Literal["anchor", "player"] = "anchor",
     ) -> None:
         check_range(1, MAX_HIDDEN, hidden=hidden)
         check_range(1e-9, 100, alpha=alpha, final_alpha=final_alpha)
         check_range(0, 100, eta=eta, u=u, entropy=entropy)
         check_range(0, 1, explore=explore)
-        self.given = (sampling, hidden, alpha, final_alpha or alpha)
-        self.inputs = inputs
-        self.eta, self.u, self.entropy = float(eta), float(u), float(entropy)
-        self.explore = explore
-        self.saves_anchor = save == "anchor" and eta > 0
+        given = (sampling, hidden, alpha, final_alpha or alpha, eta, entropy, explore)
+        self.given: dict[str, Any] = {
+            name: value for name, value in zip(Settings._fields[1:], given) if value is not None
+        }
+        self.inputs, self.u = inputs, u
+        self.saves_anchor = save == "anchor" and eta != 0
 
     def usual_steps(self) -> int:
         return USUAL[self.spec.name].games
 
     def set_up(self) -> None:
-        usual, (sampling, hidden, alpha, final_alpha) = USUAL[self.spec.name], self.given
-        self.truncated = (sampling or usual.sampling) == "truncated"
-        self.alphas = (alpha or usual.alpha, final_alpha or usual.final_alpha)
-        check_pull(max(self.alphas), self.eta)
-        hidden = hidden or usual.hidden
+        self.settings = settings = USUAL[self.spec.name]._replace(**self.given)
+        check_pull(max(settings.alpha, settings.final_alpha), settings.eta)
+        hidden = settings.hidden
         self.stride = 1 + 20_000 // hidden
         self.code(self.inputs, hidden, rectified=False)
 
@@ -87,17 +93,18 @@ class Anchored(NetworkTrainer):
         )
 
     def advance(self, done: int, steps: int) -> None:
+        settings = self.settings
         anchor.learn(
             self.tree.graph,
             self.players,
             self.evaluator,
             self.sample,
-            self.starts(steps, self.explore),
-            self.step_sizes(*self.alphas, done, steps),
-            self.eta,
+            self.starts(steps, settings.explore),
+            self.step_sizes(settings.alpha, settings.final_alpha, done, steps),
+            settings.eta,
             self.u,
-            self.entropy,
-            self.truncated,
+            settings.entropy,
+            settings.sampling == "truncated",
             self.rng,
         )
 

@@ -32,7 +32,7 @@ class Gradient(TreeTrainer):
         self.alpha = alpha
 
     def usual_steps(self) -> int:
-        return 50 * self.tree.slots**2
+        return max(1000, 10 * self.tree.slots**2)
 
     def set_up(self) -> None:
         graph, (height, width) = self.tree.graph, self.tree.widths

@@ -44,16 +44,18 @@ class Nfsp(NetworkTrainer):
 
     def set_up(self) -> None:
         self.code("raw", self.hidden, rectified=True)
-        q, shape = self.random_pair(), self.shape
+        shape, slots = self.shape, self.tree.slots
         self.agents = nfsp.Agents(
             shape,
             self.coded,
-            q=q,
-            target=q.copy(),
+            q=self.random_pair(),
             average=self.random_pair(),
-            transitions=np.zeros((2, self.memories[0], 3), np.int64),
-            choices=np.zeros((2, self.memories[1], 2), np.int64),
+            target=np.zeros(len(self.tree.infosets)),
+            transitions=np.zeros((2, self.memories[0], 2), np.int64),
+            choices=np.zeros((2, self.memories[1]), np.int64),
             registers=np.zeros((2, nfsp.REGISTERS), np.int64),
+            drawn=np.zeros(slots),
+            returns=np.zeros(slots),
             gradient=np.zeros(shape.size),
             hidden=np.zeros(shape.hidden),
             scratch=np.zeros(shape.hidden),

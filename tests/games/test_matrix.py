@@ -1,0 +1,96 @@
+from contextlib import suppress
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from arena.games.matrix import Matrix
+from arena.plugins import make_game, read_game
+from protocol.errors import ArenaError
+from protocol.records import GameSpec
+
+PAYOFFS = [[0.5, -1.0, 2.0], [3.0, 0.0, -0.25]]
+ROWS, COLUMNS = {"rows": ["up", "down"]}, {"columns": ["a", "b", "c"]}
+
+
+@pytest.fixture(scope="module")
+def read(tmp_path_factory):
+    path = tmp_path_factory.mktemp("matrix") / "my tablé.csv"
+
+    def read(content):
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return read_game(f"matrix:file={path}").options
+
+    return read
+
+
+@pytest.mark.parametrize(
+    ("content", "names"),
+    [
+        ("0.5,-1,2\n3,0,-0.25", {}),
+        ("\ufeff 0.5 , -1 ,+2,\r\n\r\n,,,\r\n# note\r\n3,0,-.25,\r\n", {}),
+        ("0,5\t-1\t2\r\n3\t0\t-0,25\r\n".encode("utf-16"), {}),
+        ("sep=;\nMy game;;\n0,5;−1;2\n3;0;-0,25\n", {}),
+        ('"0,5",-1,2\n3,0,"-0,25"\n', {}),
+        ("Game\n1/2 -1   2\n3   0  -25E-2\n", {}),
+        (",,,\n,0.5,-1,2\n,3,0,-0.25\n", {}),
+        ("A,B,C\n0.5,-1,2\n3,0,-0.25\n", COLUMNS),
+        ("Title\nUP,0.5,-1,2\nDown,3,0,-0.25\n", ROWS),
+        ("Title\n,a,b,c\nup,0.5,-1,2\ndown,3,0,-0.25\n", ROWS | COLUMNS),
+        ("\ta\tb\tc\nup\t0.5\t-1\t2\ndown\t3\t0\t-0.25\n", ROWS | COLUMNS),
+        ("Blue/Red;a;b;c\nup;0,5;-1;2\ndown;3;0;-0,25\n", ROWS | COLUMNS),
+        (",0,1,2\n0,0.5,-1,2\n1,3,0,-0.25\n", {"rows": ["0", "1"], "columns": ["0", "1", "2"]}),
+        ("\t1\t2\t3\nup\t0.5\t-1\t2\ndown\t3\t0\t-0.25\n", ROWS | {"columns": ["1", "2", "3"]}),
+    ],
+)
+def test_tables_as_people_save_them(read, content, names):
+    assert read(content) == {"payoffs": PAYOFFS} | names
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("1,2,3\n\n4,5\n", "line 3: this row has 2 payoffs, but line 1 has 3"),
+        ("1,2\n3,4,5\n", "line 2: this row has 3 payoffs"),
+        ("1,x\n3,4\n", "line 1: 'x' is not a number"),
+        ("l,2\n3,4\n", "line 1: 'l' is not a number"),
+        ("1,2\nnan,4\n", "line 2: 'nan' is not a number"),
+        ("nan,2\ninf,4\n", "line 1: 'nan' is not a number"),
+        ("nan,nan\n3,4\n", "line 1: 'nan' is not a number"),
+        ("1,,3\n4,5,6\n", "line 1: a cell is empty"),
+        (",2\n3,4\n", "line 1: a cell is empty"),
+        ("1,1e999\n", "beyond"),
+        ("1,234;2\n3;4\n", "'1,234' is ambiguous"),
+        ("1,5;2.5\n3;4\n", "one decimal mark"),
+        ("a,b\n1,2,3\n", "line 1: 2 names stand over 3 columns"),
+        ("a,A\n1,2\n", "two columns are named 'a'"),
+        ("", "holds no payoffs"),
+        ("0," * 201, "too large"),
+    ],
+)
+def test_bad_tables_are_refused_with_the_cause(read, content, message):
+    with pytest.raises(ArenaError, match=message):
+        read(content)
+
+
+@given(st.text('01-.,;/e"\t\n xé') | st.binary())
+def test_any_file_gives_a_game_or_a_message(read, content):
+    with suppress(ArenaError):
+        assert make_game(GameSpec("matrix", read(content))).payoffs[0]
+
+
+def test_only_the_users_side_opens_the_file(tmp_path):
+    (path := tmp_path / "m.csv").write_text("1,2\n")
+    with pytest.raises(ArenaError, match="no parameter 'file'"):
+        make_game(GameSpec("matrix", {"file": str(path)}))
+    with pytest.raises(ArenaError, match=r"matrix:file=m\.csv"):
+        read_game("matrix")
+
+
+def test_seat_0_picks_the_row_and_a_forfeit_is_never_cheaper_than_playing():
+    game = Matrix(PAYOFFS)
+    played, forfeited = game.start({}, 2), game.start({}, 2)
+    assert played.legal(1) == ("1", "2", "3")
+    played.push("2", "3")
+    forfeited.forfeit([1])
+    assert (played.payoffs, forfeited.payoffs) == ([-0.25, 0.25], [3, -3])

@@ -137,10 +137,10 @@ def main() -> None:
     options = parser.parse_args()
     rng = Random(1)
     print("Target: wrong at most 5% of the time. Brackets hold 95% intervals.")
-    for stop in (Stop("normalised", 0, 10), Stop("logistic", 0, 10)):
+    for stop in (Stop("normalised", 0, 20), Stop("logistic", 0, 20)):
         for truth, elo in enumerate((stop.low, stop.high)):
             pairs = draws(rng, range(5), pair_chances(stop.model, elo))
-            show(f"SPRT, {stop.model} [0, 10]", bool(truth), sprt_trial(stop, pairs), options.runs)
+            show(f"SPRT, {stop.model} [0, 20]", bool(truth), sprt_trial(stop, pairs), options.runs)
     stop = Stop("payoff", 0, 0.1)
     for name, bots in MATCHUPS.items():
         pool = asyncio.run(real_scores(bots, options.sets))

@@ -34,41 +34,45 @@ def _llr_and_stride(counts: Sequence[float], stop: Stop) -> tuple[float, float]:
 
 def _fit_logistic(q: list[float], elo: float) -> list[float]:
     """Return the likeliest distribution whose mean is the score of an Elo difference."""
-    return _tilt(q, [a - expected_score(elo) for a in set_scores(q)])
+    return _tilt(q, [a - expected_score(elo) for a in set_scores(q)], 0.0)[0]
 
 
 def _fit_normalised(q: list[float], nelo: float) -> list[float]:
     """Return the likeliest distribution whose mean is t standard deviations above ½."""
     target = nelo / nelo_scale(q)
-    p = [1 / len(q)] * len(q)
+    p, lam = [1 / len(q)] * len(q), 0.0
     for step in range(MAX_STEPS):
         # From the uniform start a large t has no solution, so it is approached in stages.
         t = math.copysign(min(abs(target), 0.5 * 1.2**step), target)
         mu, sigma = mean_and_deviation(p)
         phi = [a - 0.5 - t * sigma / 2 * (1 + ((a - mu) / sigma) ** 2) for a in set_scores(q)]
-        previous, p = p, _tilt(q, phi)
-        if t == target and max(abs(new / old - 1) for new, old in zip(p, previous)) < 1e-9:
+        previous, (p, lam) = p, _tilt(q, phi, lam)
+        if t == target and max(abs(new / old - 1) for new, old in zip(p, previous)) < 1e-7:
             break
     return p
 
 
-def _tilt(q: list[float], phi: list[float]) -> list[float]:
-    """Return p = q / (1 + λφ), where λ makes the mean of φ zero.
+def _tilt(q: list[float], phi: list[float], guess: float) -> tuple[list[float], float]:
+    """Return p = q / (1 + λφ), and the λ that makes the mean of φ under p zero.
 
     That mean falls as λ rises, and no p exceeds 1, which brackets λ for Newton's method.
     """
     low = max((share - 1) / f for share, f in zip(q, phi) if f > 0)
     high = min((share - 1) / f for share, f in zip(q, phi) if f < 0)
-    lam = 0.0
+    lam = guess if low < guess < high else 0.0
     for _ in range(MAX_STEPS):
-        terms = [f / (1 + lam * f) for f in phi]
-        mean = sum(share * term for share, term in zip(q, terms))
-        step = mean / sum(share * term * term for share, term in zip(q, terms))
-        if abs(step) * max(map(abs, terms)) < 1e-12:
+        mean = slope = reach = 0.0
+        for share, f in zip(q, phi):
+            term = f / (1 + lam * f)
+            mean += share * term
+            slope += share * term * term
+            reach += abs(term)
+        step = mean / slope
+        if abs(step) * reach < 1e-11:
             break
         low, high = (lam, high) if mean > 0 else (low, lam)
         lam = lam + step if low < lam + step < high else (low + high) / 2
-    return [share / (1 + lam * f) for share, f in zip(q, phi)]
+    return [share / (1 + lam * f) for share, f in zip(q, phi)], lam
 
 
 class Sprt:

@@ -113,7 +113,8 @@ def _notes(plan: Plan, game: Game, standings: list[Row]) -> list[str]:
     notes = [f"Withdrawn: {row.withdrawn}" for row in standings if row.withdrawn]
     if plan.luck_adjust:
         notes.append("All figures are luck-adjusted.")
-    exposed = [entry for entry in plan.entries.values() if game.hidden and not entry.isolate]
+    played = [plan.entries[row.name] for row in standings if row.matches]
+    exposed = [entry for entry in played if game.hidden and not entry.isolate]
     if strangers := [entry.name for entry in exposed if not entry.ours]:
         notes.append(
             f"Legs were not isolated for {', '.join(strangers)}, who could remember cards."

@@ -66,10 +66,10 @@ class FileMirror(Mirror):
 
 
 @asynccontextmanager
-async def arena_of(venue: Venue) -> AsyncIterator[ArenaMirror]:
+async def arena_of(venue: Venue, *, existing: bool) -> AsyncIterator[ArenaMirror]:
     """Yield a mirror, not yet following, of the arena named or of one started on the store."""
     async with AsyncExitStack() as stack:
-        url = venue.arena or (await stack.enter_async_context(venue.open(existing=True))).url
+        url = venue.arena or (await stack.enter_async_context(venue.open(existing=existing))).url
         mirror = ArenaMirror(url, stored=True)
         mirror.address = venue.arena or str(venue.store_path)
         yield mirror
@@ -102,7 +102,7 @@ async def recorded(
         return
     if game:
         raise ArenaError("--game is for files: a stored match knows its game.")
-    async with arena_of(venue) as mirror, mirror.following():
+    async with arena_of(venue, existing=True) as mirror, mirror.following():
         run = await find_run(mirror, flags.run_id(source))
         if run.kind != "match" and not any(e.parent == run.id for e in mirror.runs.values()):
             raise ArenaError(f"run {run.id} keeps no games. `arena watch {run.id}` shows it.")

@@ -38,7 +38,7 @@ async def spectate(
 
             mirror = BrokerMirror(read_broker(broker))
         else:
-            mirror = await stack.enter_async_context(arena_of(venue))
+            mirror = await stack.enter_async_context(arena_of(venue, existing=opens))
         follower = await stack.enter_async_context(mirror.following())
         pages: list[Page] = [Lobby(mirror)]
         if opens:

@@ -41,8 +41,8 @@ class Board(Painter):
             if 8 * across + 4 + PANEL <= canvas.width and 8 * down + 3 <= canvas.height
         ]
         across, down = fitting[0] if fitting else (3, 1)
-        panel = min(canvas.width - 8 * across - 4, 14)
-        left = (canvas.width - 8 * across - 4 - panel) // 2 + 3
+        panel = min(max(canvas.width - 8 * across - 4, PANEL), 14)
+        left = max(0, canvas.width - 8 * across - 4 - panel) // 2 + 3
         top = max(0, (canvas.height - 8 * down - 3) // 2) + 1
         self._draw_squares(canvas, scene, left, top, across, down)
         for seat, y in ((1, top - 1), (0, top + 8 * down + 1)):

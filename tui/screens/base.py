@@ -28,7 +28,7 @@ LEAVING = [
 ]
 
 
-class Label(Static):
+class Caption(Static):
     """A line or two of text that is repainted only when it changes."""
 
     text = Text()
@@ -43,9 +43,9 @@ class Label(Static):
 class Page(Screen[None]):
     def __init__(self) -> None:
         super().__init__()
-        self.heading = Label(id="heading")
-        self.state = Label(id="state", classes="fitted")
-        self.trouble = Label(id="trouble")
+        self.heading = Caption(id="heading")
+        self.state = Caption(id="state", classes="fitted")
+        self.trouble = Caption(id="trouble")
 
     @property
     def palette(self) -> Palette:

@@ -10,7 +10,7 @@ from textual.widget import Widget
 
 from arena.mirror import Mirror
 from protocol.records import Run
-from tui.screens.base import LEAVING, Label, Watching, titled
+from tui.screens.base import LEAVING, Caption, Watching, titled
 from tui.screens.tuning import learning_curve
 from tui.summaries import Tuning, headline, progress, summary_of, verdict
 from tui.widgets.chart import Chart
@@ -42,8 +42,8 @@ class Lobby(Watching):
         self.theatre = Theatre(mirror)
         self._of = parent
         self._curve = Chart(id="preview-curve")
-        self._about = Label(id="about", classes="panel")
-        self._bots = Label(classes="fitted")
+        self._about = Caption(id="about", classes="panel")
+        self._bots = Caption(classes="fitted")
         self._roster = VerticalScroll(self._bots, id="bots", classes="panel")
         self._figures: dict[int, tuple[Run, float, str]] = {}
 

@@ -8,7 +8,7 @@ from textual.containers import VerticalScroll
 from textual.widget import Widget
 
 from arena.mirror import Mirror
-from tui.screens.base import LEAVING, Label, Watching
+from tui.screens.base import LEAVING, Caption, Watching
 from tui.words import plain
 
 
@@ -18,7 +18,7 @@ class OtherScreen(Watching):
     def __init__(self, mirror: Mirror, run: int) -> None:
         super().__init__(mirror)
         self._run_id = run
-        self._fields = Label(id="fields", classes="fitted")
+        self._fields = Caption(id="fields", classes="fitted")
 
     def body(self) -> Iterable[Widget]:
         yield VerticalScroll(self._fields)

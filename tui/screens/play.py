@@ -17,7 +17,7 @@ from protocol.errors import ArenaError
 from protocol.turns import Event, Turn
 from tui.games.base import YOU, Scene
 from tui.games.rules import Rules
-from tui.screens.base import Label, Page, titled
+from tui.screens.base import Caption, Page, titled
 from tui.seat import Seat
 from tui.widgets.chooser import Choice, Chooser
 from tui.widgets.picture import Picture
@@ -64,9 +64,12 @@ class PlayScreen(Page):
         self._seat, self._painter, self._title, self._games = seat, rules.painter, title, games
         self._names = [YOU, *(f"{bot} (bot)" if bot == YOU else bot for bot in bots)]
         self._answers: asyncio.Queue[str] = asyncio.Queue()
-        self._winnings = Label(id="winnings", classes="panel fitted")
-        self._prompt = Label(id="prompt", classes="fitted")
-        self._buttons = {action: Button(name=action, compact=True) for action in [*HOTKEYS, NEXT]}
+        self._winnings = Caption(id="winnings", classes="panel fitted")
+        self._prompt = Caption(id="prompt", classes="fitted")
+        self._buttons = {
+            action: Button(name=action, id=action or "next", compact=True)
+            for action in [*HOTKEYS, NEXT]
+        }
         for button in self._buttons.values():
             button.can_focus = False
 

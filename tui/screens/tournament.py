@@ -13,7 +13,7 @@ from arena.tournament.records import Summary as Tournament
 from protocol.errors import ArenaError
 from protocol.records import Run
 from tui.palette import blend
-from tui.screens.base import LEAVING, Label, Watching, titled
+from tui.screens.base import LEAVING, Caption, Watching, titled
 from tui.screens.lobby import Lobby
 from tui.summaries import summary_of, verdict
 from tui.widgets.tables import LiveTable, right
@@ -34,7 +34,7 @@ class TournamentScreen(Watching):
         super().__init__(mirror)
         self.standings = LiveTable(id="ranking").add_class("panel")
         self.crosstable = LiveTable(id="crosstable", by_cell=True).add_class("panel")
-        self._words = Label(id="words")
+        self._words = Caption(id="words")
         self._run_id = run
         self._names: list[str] = []
         self._shown: object = None

@@ -14,7 +14,7 @@ from arena.mirror import Mirror
 from arena.paramfile import flatten
 from protocol.errors import ArenaError
 from protocol.records import Json
-from tui.screens.base import LEAVING, Label, Watching, titled
+from tui.screens.base import LEAVING, Caption, Watching, titled
 from tui.summaries import Step, Tuning, headline, read, summary_of, verdict
 from tui.widgets.chart import Chart, Line
 from tui.widgets.tables import LiveTable, right
@@ -44,7 +44,7 @@ class TuningScreen(Watching):
         self.curve = Chart(id="curve").add_class("panel")
         self.paths = Chart(id="paths", limits=(0, 1), label="{:.0%}".format).add_class("panel")
         self.sizes = Chart(id="sizes", label=lambda y: f"{100 * 10**y:.2g}%").add_class("panel")
-        self._words = Label(id="words")
+        self._words = Caption(id="words")
         self._run_id = run
         self._steps: list[Step] = []
         self._alone = False

@@ -1,0 +1,149 @@
+import asyncio
+import re
+import socket
+import subprocess
+
+import pytest
+import trustme
+
+from arena.mqtt.broker import read_broker
+from arena.mqtt.publisher import publishing
+from arena.mqtt.subscriber import BrokerMirror
+from protocol.errors import ArenaError
+from protocol.records import GameSpec
+from tests.support import calling, match_of, start, until, venue
+from tests.tui.driving import HOSTILE, SHOWN, watching
+
+OFFLINE = ("arena/status", {"version": 1, "online": False, "running": []})
+ONLINE = ("arena/status", {"version": 1, "online": True, "running": []})
+
+
+async def play(place, **more):
+    if not await place.client.bots():
+        await place.bot("+/#", calling, batch=64)
+        await place.bot("bob", batch=64)
+    match = match_of("leduc", "+/#", "bob")
+    match.bots[0].label = HOSTILE
+    return (await place.client.play(match, **more)).run
+
+
+async def test_results_are_published_on_fixed_topics_and_retained(mosquitto):
+    mosquitto.start()
+    async with venue() as place, mosquitto.listening() as heard:
+        async with publishing(place.url, mosquitto.url):
+            run = await play(place)
+            await place.client.open_run("tuning")
+            await place.client.save_run(2, {"games": 5}, step={"n": 1}, status="finished")
+        await until(lambda: OFFLINE in heard)
+        assert [body["id"] for topic, body in heard if topic == "arena/results"] == [1, 2]
+        for topic, _ in heard:
+            assert re.fullmatch(r"arena/(status|bots|results|runs/[12]/[a-z]+)", topic)
+    async with mosquitto.listening() as later, asyncio.timeout(60):
+        await until(
+            lambda: OFFLINE in later and len([t for t, _ in later if "history" not in t]) == 5
+        )
+        await until(lambda: "arena/runs/2/history" in dict(later))
+    retained = dict(later)
+    assert retained["arena/runs/1/summary"]["summary"] == run.summary
+    assert retained["arena/runs/1/glimpse"]["latest"]["number"] == 19
+    assert retained["arena/runs/2/history"] == [{"n": 1}]
+    assert [bot["name"] for bot in retained["arena/bots"]] == ["+/#", "bob"]
+
+
+async def test_no_card_is_published_before_its_set_or_its_tournament_is_over(mosquitto):
+    mosquitto.start()
+
+    def has(part, run):
+        return any(topic == f"arena/runs/{run}/{part}" and body for topic, body in heard)
+
+    async with (
+        venue() as place,
+        mosquitto.listening() as heard,
+        publishing(place.url, mosquitto.url),
+    ):
+        await place.client.open_run("tournament", game=GameSpec("leduc"))
+        await play(place, parent=1)
+        slow = await place.bot("slow", lambda turn: None if turn["seat"] else "call", tables=1)
+        unfinished = asyncio.create_task(place.client.play(match_of("leduc", "slow", "+/#")))
+        await until(lambda: any(turn["seat"] for turn in slow.turns))
+        await place.client.open_run("marker")
+        await until(lambda: has("summary", 2) and has("glimpse", 3) and has("summary", 4))
+        assert "hole" not in str(heard)
+        await place.client.save_run(1, {}, status="finished")
+        await until(lambda: has("glimpse", 2) and "hole" in str(heard))
+        unfinished.cancel()
+
+
+async def test_play_goes_on_without_a_broker_and_both_ends_catch_up(mosquitto, capsys):
+    async with venue() as place, publishing(place.url, mosquitto.url):
+        assert (await play(place)).status == "finished"
+        await until(lambda: "Play goes on" in capsys.readouterr().err)
+        mosquitto.start()
+        mirror = BrokerMirror(read_broker(mosquitto.url))
+        async with mirror.following():
+            await until(lambda: 1 in mirror.runs)
+            mosquitto.stop()
+            await until(lambda: "cannot reach" in (mirror.trouble or ""))
+            run = await play(place)
+            mosquitto.start()
+            await until(lambda: mirror.runs.get(2) == run and mirror.trouble is None)
+        async with mosquitto.listening() as heard:  # What the broker forgot is there again.
+            await until(lambda: "arena/runs/1/summary" in dict(heard))
+
+
+async def test_a_broker_that_never_answers_holds_up_neither_play_nor_the_end(monkeypatch, capsys):
+    monkeypatch.setattr("arena.mqtt.publisher.FLUSH_SECONDS", 0.1)
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        address = f"mqtts://127.0.0.1:{silent.getsockname()[1]}"
+        async with venue() as place, publishing(place.url, address):
+            assert (await play(place)).status == "finished"
+    assert "the last results did not reach the broker" in capsys.readouterr().err
+
+
+async def test_a_killed_arena_leaves_its_will(mosquitto):
+    mosquitto.start()
+    async with mosquitto.listening() as heard, asyncio.timeout(120):
+        with start("serve", "--port", 0, "--mqtt", mosquitto.url) as server:
+            try:
+                await until(lambda: ONLINE in heard)
+            finally:
+                server.kill()
+        await until(lambda: heard[-1] == OFFLINE)
+
+
+async def test_password_and_tls(mosquitto, tmp_path, monkeypatch, capsys):
+    authority = trustme.CA()
+    authority.cert_pem.write_to_path(tmp_path / "ca.pem")
+    authority.issue_cert("127.0.0.1").private_key_and_cert_chain_pem.write_to_path(
+        tmp_path / "it.pem"
+    )
+    subprocess.run(
+        ["mosquitto_passwd", "-c", "-b", tmp_path / "users", "me", "se/cret"], check=True
+    )
+    files = {"certfile": "it.pem", "keyfile": "it.pem", "password_file": "users"}
+    mosquitto.start(*(f"{key} {tmp_path / name}" for key, name in files.items()))
+    untrusting = f"mqtts://me@127.0.0.1:{mosquitto.port}/club"
+    url = f"{untrusting}?ca={tmp_path / 'ca.pem'}"
+    for address, cause in ((untrusting, "names its authority"), (url, "refused the user name")):
+        with pytest.raises(ArenaError, match=cause):
+            await BrokerMirror(read_broker(address)).follow()
+    async with venue() as place:
+        async with publishing(place.url, url.replace("me@", "me:wrong-word@")):
+            run = await play(place)
+        warnings = capsys.readouterr().err
+        assert "did not reach" in warnings and "wrong-word" not in warnings
+        monkeypatch.setenv("ARENA_MQTT_PASSWORD", "se/cret")
+        mirror = BrokerMirror(read_broker(url))
+        async with publishing(place.url, url), mirror.following():
+            await until(lambda: mirror.runs.get(1) == run)
+
+
+async def test_the_interface_spectates_from_the_broker_alone(mosquitto):
+    mosquitto.start()
+    async with venue() as place, publishing(place.url, mosquitto.url):
+        await play(place)
+        await place.client.open_run("tuning", title="cut short")
+    async with watching(BrokerMirror(read_broker(mosquitto.url))) as tv:
+        await tv.sees("The arena is offline", "cut short", "■", "leduc")
+        await tv.press("down", "enter")
+        await tv.sees("Match 1", SHOWN[:30], "Leg 2/2", "set 19", "antes/hand")

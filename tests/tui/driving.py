@@ -1,0 +1,63 @@
+"""Driving the interface without a terminal, and reading what it shows."""
+
+import asyncio
+from contextlib import asynccontextmanager
+
+from arena.mirror import ArenaMirror
+from tui.app import Interface, screen_for
+from tui.screens.lobby import Lobby
+
+HOSTILE = "[red]x[/] [@click=app.quit]\x1b[2J\x07 +/#"
+SHOWN = r"[red]x[/] [@click=app.quit]\x1b[2J\x07 +/#"
+
+
+class Driver:
+    def __init__(self, app, pilot):
+        self.app, self.pilot = app, pilot
+
+    @property
+    def screen(self):
+        return self.app.screen
+
+    @property
+    def strips(self):
+        return self.app.screen._compositor.render_strips()
+
+    @property
+    def text(self):
+        return "\n".join(strip.text for strip in self.strips)
+
+    async def sees(self, *words):
+        await self.until(lambda: all(each in self.text for each in words))
+        assert all(line.isprintable() for line in self.text.split("\n"))
+
+    async def until(self, condition):
+        try:
+            async with asyncio.timeout(60):
+                while not condition():
+                    await asyncio.sleep(0.05)
+        except TimeoutError:
+            raise AssertionError(f"it never came true. The screen:\n{self.text}") from None
+
+    async def press(self, *keys):
+        await self.pilot.press(*keys)
+
+
+@asynccontextmanager
+async def driving(pages, *, theme="dark", size=(80, 24), mirror=None):
+    app = Interface(pages, theme, mirror=mirror)
+    async with app.run_test(size=size, notifications=True) as pilot:
+        yield Driver(app, pilot)
+
+
+@asynccontextmanager
+async def watching(source, run=None, *, paused=False, **more):
+    """Show the lobby of an arena's URL or of a mirror, and perhaps a run over it."""
+    mirror = ArenaMirror(source, stored=True) if isinstance(source, str) else source
+    async with mirror.following():
+        pages = [Lobby(mirror)]
+        if run:
+            await mirror.load(run)
+            pages.append(screen_for(mirror, run, paused=paused))
+        async with driving(pages, mirror=mirror, **more) as driver:
+            yield driver

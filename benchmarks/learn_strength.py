@@ -45,7 +45,9 @@ CASES = {
         Case("campaign", "lagging-anchor:entropy=0,explore=0", 400_000, "Dahl: 0.24, 0.42"),
     ],
     "anchor": [Case("campaign", "lagging-anchor", 400_000, "Dahl: 0.24, 0.42")],
-    "anchor-rich": [Case("campaign", f"lagging-anchor:{RICH},final_alpha=0.1", 800_000, "target 0.35")],
+    "anchor-rich": [
+        Case("campaign", f"lagging-anchor:{RICH},final_alpha=0.1", 800_000, "target 0.35")
+    ],
     "minimax-td": [
         Case("campaign", "minimax-td", 100_000, "Dahl: 0.41"),
         Case("campaign", f"minimax-td:{RICH}", 100_000, "target 0.47"),

@@ -16,6 +16,7 @@ FAILED = re.compile(r"[+-]?(nan|inf|infinity)|#(name\?|n/a|div/0!|value!|ref!|nu
 """What programs write in place of a number, and must not be taken for a name."""
 SKIPPED = re.compile(rf'|(?!{FAILED.pattern})#.*|"?sep=.?"?')
 """A blank line, a comment, or Excel's hint at the delimiter."""
+SUMMARIES = {"total", "totals", "sum", "mean", "average"}
 PLAIN_SIGNS = str.maketrans("−–", "--")
 
 
@@ -46,11 +47,13 @@ def read_matrix(path: str | Path) -> dict[str, Any]:
         else:
             named = not any(_is_payoff(row.cells[0]) for row in body)
         names = [row.cells[0] for row in body]
+        for row in body:
+            _refuse_summary(row, row.cells[:1])
         body = [Row(row.line, row.cells[named:]) for row in body]
         table: dict[str, Any] = {"payoffs": _payoffs(body, delimiter)}
         if named:
             table["rows"] = names
-        if headings and (columns := _columns(headings[-1], len(body[0].cells), named)):
+        if columns := _columns(headings, len(body[0].cells), named):
             table["columns"] = columns
     except Unreadable as error:
         raise ArenaError(f"{path}, {error}") from None
@@ -67,6 +70,8 @@ def _split(content: str) -> tuple[str, list[Row]]:
     delimiter = next(common, " ")
     rows = []
     for line, text in lines:
+        if text.count('"') % 2:
+            raise Unreadable(Row(line, []), "a quotation mark is not closed on this line.")
         try:
             cells = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))
         except csv.Error as error:
@@ -96,17 +101,26 @@ def _is_numbered(body: list[Row]) -> bool:
     return not body[0].cells[0] and bool(down) and counts(across) and (named or counts(down))
 
 
-def _columns(heading: Row, width: int, named_rows: bool) -> list[str] | None:
+def _columns(headings: list[Row], width: int, named_rows: bool) -> list[str] | None:
     """Return the names in the line above the payoffs, unless it is a title."""
-    if len(heading.cells) == width or (named_rows and len(heading.cells) == width + 1):
-        return heading.cells[-width:]
-    if len(heading.cells) == 1:
+    fitting = [row for row in headings if len(row.cells) in (width, width + named_rows)]
+    if headings and headings[-1] in fitting:
+        if len(fitting) > 1 and width > 1:
+            raise Unreadable(fitting[-1], f"line {fitting[-2].line} names the columns already.")
+        _refuse_summary(fitting[-1], fitting[-1].cells[-width:])
+        return fitting[-1].cells[-width:]
+    if not headings or len(headings[-1].cells) == 1:
         return None
     raise Unreadable(
-        heading,
-        f"{len(heading.cells) - named_rows} names stand over {width} columns of payoffs. "
+        headings[-1],
+        f"{len(headings[-1].cells) - named_rows} names stand over {width} columns of payoffs. "
         "If this is a title, start it with #.",
     )
+
+
+def _refuse_summary(row: Row, names: list[str]) -> None:
+    for name in SUMMARIES.intersection(names):
+        raise Unreadable(row, f"{name!r} looks like a summary, not an action. Remove or rename it.")
 
 
 def _payoffs(body: list[Row], delimiter: str) -> list[list[float]]:

@@ -117,6 +117,7 @@ def load(path: str | Path) -> tuple[PolicyFile, Decide]:
             f"but this release plays only {', '.join(KINDS)}."
         )
     try:
+        make_game(stored.game)
         decide: Decide = pkgutil.resolve_name(KINDS[stored.policy.kind])(stored.policy, stored.game)
     except ArenaError as error:
         raise ArenaError(f"{path} is damaged: {error}") from None

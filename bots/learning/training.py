@@ -91,11 +91,12 @@ def make_trainer(game: str, text: str) -> Trainer:
     if name in fitting:
         trainer: Trainer = construct(pkgutil.resolve_name(fitting[name]), name, options)
         return trainer
-    known = any(each.name == name for each in ALGORITHMS)
-    if known or not fitting:
-        size = "" if game in SMALL_GAMES else f": {game} is too large"
-        others = f"Choose from: {', '.join(fitting)}." if fitting else "No algorithm can."
-        raise ArenaError(f"{name} cannot train {game}{size}. {others}")
+    if not fitting:
+        games = ", ".join(sorted({game for each in ALGORITHMS for game in each.games}))
+        raise ArenaError(f"{game} is too large to solve, and has no learner. Choose from: {games}.")
+    if any(each.name == name for each in ALGORITHMS):
+        size = "" if game in SMALL_GAMES else f": {game} is too large for it"
+        raise ArenaError(f"{name} cannot train {game}{size}. Choose from: {', '.join(fitting)}.")
     raise ArenaError(f"there is no algorithm {name!r} for {game}. {suggest(name, fitting)}")
 
 

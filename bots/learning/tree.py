@@ -138,7 +138,9 @@ class Tree(Model):
         for edges in reversed(self.levels):
             parent, slot, after = self.parent[edges], self.slot[edges], value[graph.children[edges]]
             # The opponent picks one action for a whole information set, not one for each node.
-            reply = self._least(np.bincount(slot, reach[parent] * after, self.slots))
+            worth = np.zeros(self.slots)
+            np.add.at(worth, slot, reach[parent] * after)
+            reply = self._least(worth)
             np.add.at(value, parent, np.where(follows[edges], policy[slot], reply[slot]) * after)
         return float(graph.chances @ value[graph.roots])
 

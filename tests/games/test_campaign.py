@@ -1,7 +1,11 @@
+import asyncio
+from contextlib import aclosing
+
 import pytest
 
 from arena.games.campaign import Battle, Campaign, allocations
 from protocol.errors import ArenaError
+from tests.support import match_of, until, venue
 
 
 @pytest.mark.parametrize(
@@ -42,3 +46,29 @@ def test_every_split_is_legal_once():
 def test_unreasonable_sizes_are_refused(options):
     with pytest.raises(ArenaError, match="must be from 1 to"):
         Campaign(**options)
+
+
+async def test_a_choice_stays_hidden_until_both_are_made():
+    released = asyncio.Event()
+
+    async def ponder(turn):
+        if turn["decision"] == 1:
+            await released.wait()
+        return "0,5,0"
+
+    async with venue() as place:
+        quick = await place.bot("quick", lambda turn: ("0,5,0", "4,1,0")[turn["decision"] == 1])
+        slow = await place.bot("slow", ponder)
+        match = match_of("campaign", "quick", "slow", sets=1, pairing="none")
+        playing = asyncio.create_task(place.play(match))
+        await until(lambda: len(quick.turns) == len(slow.turns) == 2)
+        await asyncio.sleep(0.3)  # The quick answer arrives, and spectators' frames are renewed.
+        async with aclosing((await place.connect("spectator")).watch()) as feeds:
+            async for feed in feeds:
+                if live := [each.live for each in feed.glimpses if each.live and each.live.actions]:
+                    break
+        assert live[0].actions == ["0,5,0", "0,5,0"]
+        assert not any("4,1,0" in turn["view"]["actions"] for turn in slow.turns)
+        released.set()
+        _, [record] = await playing
+        assert "4,1,0" in record.legs[0].actions[2:4]

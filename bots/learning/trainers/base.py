@@ -60,4 +60,6 @@ class TreeTrainer(Trainer):
 
     def step_sizes(self, first: float, last: float, done: int, count: int) -> Vector:
         """Return the next games' α, which falls inversely with the games played (Dahl, §5.2)."""
-        return first / (1 + (first / last - 1) * np.arange(done, done + count) / self.steps)
+        progress = np.arange(done, done + count) / self.steps
+        alphas: Vector = first / (1 + (first / last - 1) * progress)
+        return alphas

@@ -34,6 +34,7 @@ def train(spec, algorithm, steps, seed=0, points=1):
         (MATRIX, "lagging-anchor:save=player", 20_000, 1e-9),
         (MATRIX, "anticipatory", 20_000, 1e-9),
         (GameSpec("kuhn"), "lagging-anchor", 100_000, 0.03),
+        (GameSpec("kuhn"), "lagging-anchor:sampling=truncated,entropy=0.2", 100_000, 0.12),
         (SKIRMISH, "lagging-anchor:inputs=rich,hidden=16", 30_000, 0.12),
         (SKIRMISH, "lagging-anchor:sampling=canonical,inputs=rich", 10_000, 0.15),
         (SKIRMISH, "minimax-td:inputs=rich", 5000, 0.03),

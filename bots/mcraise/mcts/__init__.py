@@ -1,0 +1,1 @@
+"""McRaise with a look-ahead: information-set Monte Carlo tree search."""

@@ -1,0 +1,106 @@
+"""The bots that choose their actions with a network, from default McRaise's estimate."""
+
+from importlib import resources
+from typing import Annotated, Any
+
+import numpy as np
+from msgspec import Meta
+
+from arena.paramfile import read_values
+from bots.learning import policy_file
+from bots.learning.network import Shape, Vector, random_weights
+from bots.learning.players import Shipped
+from bots.learning.policy_net import stored_networks
+from bots.mcraise.neural import inputs
+from bots.mcraise.neural.inputs import Reader
+from bots.mcraise.neural.networks import (
+    EVALUATOR,
+    POLICY,
+    after_states,
+    evaluator_values,
+    from_centred,
+    policy_probabilities,
+)
+from bots.mcraise.player import HOLE_SIZES, McRaise
+from protocol.bot import Bot
+from protocol.errors import ArenaError
+from protocol.params import Param
+from protocol.records import GameSpec
+from protocol.turns import Turn
+
+PACKAGE = "bots.mcraise.neural"
+WEIGHT_LIMIT = 4.0
+
+
+class Tunable(Bot):
+    """A network whose weights are one vector parameter."""
+
+    games = McRaise.games
+    shape: Shape
+    file: str
+
+    def __init__(self, scratch: Annotated[int, Meta(ge=0)] | None = None) -> None:
+        """``scratch=SEED`` starts from random weights instead of the shipped ones."""
+        if scratch is None:
+            with resources.as_file(resources.files(PACKAGE) / self.file) as path:
+                weights = read_values(path)["weights"]
+        else:
+            weights = random_weights(self.shape, np.random.default_rng(scratch)).round(6).tolist()
+        self.params = {"weights": Param(weights, low=-WEIGHT_LIMIT, high=WEIGHT_LIMIT)}
+        self.reader = Reader()
+
+    def prepare(self, game: str, options: dict[str, Any]) -> None:
+        self.reader.prepare(game, options)
+
+    def weights(self, turn: Turn) -> Vector:
+        return from_centred(self.shape, turn.params["weights"])
+
+
+class Evaluator(Tunable):
+    """McRaise with a 12-10-1 network for the value of each action, tuned by RSPSA."""
+
+    shape, file = EVALUATOR, "evaluator.toml"
+
+    def act(self, turn: Turn) -> str:
+        return best_action(self.weights(turn), self.reader, turn)
+
+
+class Policy(Tunable):
+    """McRaise with a 12-10-3 network for the probability of each action, tuned by RSPSA."""
+
+    shape, file = POLICY, "policy.toml"
+
+    def act(self, turn: Turn) -> dict[str, float]:
+        return policy_probabilities(self.weights(turn), self.reader.situation(turn), turn.legal)
+
+
+class Td(Shipped):
+    """McRaise with the evaluator that TD(λ) learnt from random weights."""
+
+    games = ("omaha8",)
+    package, file = PACKAGE, "td.json"
+
+
+class SupervisedTd(Shipped):
+    """McRaise with the evaluator that TD(λ) learnt from a copy of McRaise's own values."""
+
+    games = ("omaha8",)
+    package, file = PACKAGE, "supervised-td.json"
+
+
+def best_action(weights: Vector, reader: Reader, turn: Turn) -> str:
+    """Search one ply, with the evaluator at the leaves."""
+    values = evaluator_values(weights, after_states(reader.situation(turn)), turn.legal)
+    return max(values, key=values.__getitem__)
+
+
+def decider(policy: policy_file.Policy, spec: GameSpec) -> policy_file.Decide:
+    """Return the function that plays an evaluator from a policy file."""
+    if spec.name not in HOLE_SIZES or policy.inputs != inputs.NAME:
+        raise ArenaError(f"it must be for {' or '.join(HOLE_SIZES)}, with inputs '{inputs.NAME}'.")
+    [(shape, weights)] = stored_networks(policy, 1, EVALUATOR.inputs, EVALUATOR.outputs)
+    if shape != EVALUATOR:
+        raise ArenaError(f"its network must have {EVALUATOR.hidden} logistic hidden units.")
+    reader = Reader()
+    reader.prepare(spec.name, spec.options)
+    return lambda turn: best_action(weights, reader, turn)

@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 from arena.games.loa.openings import random_opening
 from arena.games.loa.rules import Position
 from arena.games.loa.state import Board
+from arena.stats.elo import elo_of
 from arena.stats.moments import margin
-from benchmarks.loa_match import elo, match, score
+from benchmarks.harness import arena
 from bots.mia.engine import Engine
 from bots.mia.settings import TECHNIQUES, Limits
 from bots.mia.weights import starting_values
@@ -30,7 +31,8 @@ def middle_games(count: int) -> list[Position]:
         while board.to_act:
             seen.append(board.position)
             board.push(engine.think([board.position], PARAMS, Limits(nodes=1000)).pv[0])
-        positions += rng.sample(seen[:-10], min(1, len(seen[:-10])))
+        if early := seen[:-10]:
+            positions += rng.sample(early, 1)
     return positions
 
 
@@ -49,15 +51,19 @@ def ratio(logs: NDArray[np.float64]) -> str:
 def strength(name: str, nodes: int, games: int, flags: list[str]) -> str:
     """Return the score and Elo of the full search against itself without one technique."""
     full = f"mia:nodes={nodes}"
-    mean, half = score(match(full, f"{full},{name}=off", games, "--seed", "techniques", *flags))
-    span = f"{elo(mean - half):+.0f} to {elo(mean + half):+.0f}"
-    return f"{mean:.3f} ± {half:.3f} | {elo(mean):+.0f} ({span})"
+    bots = (full, f"{full},{name}=off")
+    result = arena("match", "loa", *bots, "--games", games, "--seed", "techniques", *flags)
+    mean, half = result["bots"][0]["mean"], margin(result["bots"][0]["stderr"], result["sets"])
+    elos = [elo_of(score) for score in (mean, mean - half, mean + half)]
+    elo = "–" if None in elos else "{:+.0f} ({:+.0f} to {:+.0f})".format(*elos)
+    return f"{mean:.3f} ± {half:.3f} | {elo}"
 
 
 @click.command(help=__doc__)
 @click.argument("techniques", nargs=-1, type=click.Choice(TECHNIQUES))
 @click.option("--positions", default=150, show_default=True)
 @click.option("--depth", default=8, show_default=True)
+@click.option("--fixed-depth", default=6, show_default=True, help="The depth with rps=off.")
 @click.option("--games", default=600, show_default=True, help="For each technique.")
 @click.option("--nodes", default=10_000, show_default=True, help="For each move of those games.")
 @click.option("--workers", help="Processes for each bot.")
@@ -65,6 +71,7 @@ def main(
     techniques: tuple[str, ...],
     positions: int,
     depth: int,
+    fixed_depth: int,
     games: int,
     nodes: int,
     workers: str | None,
@@ -72,12 +79,20 @@ def main(
     sample = middle_games(positions)
     full = log_nodes([], sample, depth)
     flags = ["--workers", workers] if workers else []
-    click.echo(f"With every technique, depth {depth} takes {np.exp(full.mean()):,.0f} nodes.\n")
-    click.echo("| Technique | Nodes without ÷ with | Score with it | Elo |\n|---|---|---|---|")
+    fixed = log_nodes(["rps"], sample, fixed_depth)
+    click.echo(
+        f"Depth {depth} takes {np.exp(full.mean()):,.0f} nodes; "
+        f"depth {fixed_depth} with rps=off takes {np.exp(fixed.mean()):,.0f}.\n\n"
+        "| Technique | Nodes without ÷ with | The same with `rps=off` | Score with it | Elo |\n"
+        "|---|---|---|---|---|"
+    )
     for name in techniques or TECHNIQUES:
         saved = ratio(log_nodes([name], sample, depth) - full)
-        played = "– | –" if name == "deepening" else strength(name, nodes, games, flags)
-        click.echo(f"| `{name}` | {saved} | {played} |")
+        plain = (
+            "–" if name == "rps" else ratio(log_nodes(["rps", name], sample, fixed_depth) - fixed)
+        )
+        played = strength(name, nodes, games, flags) if games and name != "deepening" else "– | –"
+        click.echo(f"| `{name}` | {saved} | {plain} | {played} |")
 
 
 if __name__ == "__main__":

@@ -6,37 +6,38 @@ import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+import msgspec
+
 from arena.cache import building, cache_dir
 from arena.games.loa.moves import BEST_SCORE, JUDGE
 from arena.games.loa.rules import Position
 from bots.mia.player import batch_size, checked_limits
-from bots.mia.settings import FEATURES
-from bots.mia.weights import EVALUATION, starting_values
+from bots.mia.weights import PARAMS
 from protocol.bot import Bot
 from protocol.errors import ArenaError
 from protocol.params import Params
 from protocol.turns import Turn
 
-SCALE = 400
-"""A search's score s counts as tanh(s / SCALE) of a win, so that no one position outweighs many."""
 LOCK_TIMEOUT = 60.0
 
 
 class Judge(Bot):
     """Scores moves in loa-moves by a deep search, and keeps its scores on disk."""
 
-    params = EVALUATION
+    params = PARAMS
     games = ("loa-moves",)
 
-    def __init__(self, *, nodes: int = 100_000) -> None:
+    def __init__(self, *, nodes: int = 100_000, scale: int = 400) -> None:
+        if scale < 1:
+            raise ArenaError(f"scale must be at least 1, not {scale}.")
+        self.scale = scale
         self.limits = checked_limits(nodes, None)
         self.batch = batch_size(nodes)
 
         from bots.mia.engine import Engine, version  # Only a bot that plays needs numba.
 
         self.engine = Engine()
-        self.start = starting_values()
-        self.scores = Scores(repr((version(), self.start, nodes)))
+        self.scores = Scores(f"{version()} {nodes}")
 
     def act(self, turn: Turn) -> str:
         if JUDGE in turn.legal:
@@ -45,13 +46,14 @@ class Judge(Bot):
         if (black_payoff := position.outcome()) is not None:
             return str(round(BEST_SCORE * (2 * black_payoff - 1) * (2 * position.turn - 1)))
         score = 0 if turn.view["ending"] else -self._search(position, turn.params)
-        return str(round(BEST_SCORE * math.tanh(score / SCALE)))
+        # Squashed, so that no forced result outweighs many ordinary positions.
+        return str(round(BEST_SCORE * math.tanh(score / self.scale)))
 
     def _search(self, position: Position, params: Params) -> int:
         """Score a position for the side to move, whatever led to it."""
-        question = repr((position, [float(params[name]) for name in FEATURES]))
+        question = repr(position) + msgspec.json.encode(params, order="sorted").decode()
         if (score := self.scores.get(question)) is None:
-            score = self.engine.think([position], self.start | params, self.limits).score
+            score = self.engine.think([position], params, self.limits).score
             self.scores.put(question, score)
         return score
 

@@ -20,7 +20,7 @@ def shipped(name: str) -> Params:
         return read_values(path)
 
 
-EVALUATION = {
+PARAMS = {
     "concentration": Param(1000.0, low=0.0, high=3000.0),
     "mobility": Param(6.0, low=0.0, high=30.0),
     "quads": Param(20.0, low=-40.0, high=100.0),
@@ -30,8 +30,6 @@ EVALUATION = {
     "walls": Param(15.0, low=-30.0, high=90.0),
     "centre_of_mass": Param(5.0, low=-40.0, high=60.0),
     "tempo": Param(10.0, low=0.0, high=100.0),
-}
-PARAMS = EVALUATION | {
     "categories": Param(shipped("counted")["categories"], LEAST_COST, GREATEST_COST, frozen=True),
     "traits": Param([0.0] * sum(map(len, TRAITS)), low=-2.0, high=2.0, frozen=True),
 }

@@ -74,8 +74,8 @@ class Canvas:
                 self.put(column, y, "┄", colour)
 
     def paste(self, x: int, y: int, other: "Canvas") -> None:
-        """Copy in another canvas, which must fit."""
-        for row in range(other.height):
+        """Copy in another canvas, which must fit across."""
+        for row in range(min(other.height, self.height - y)):
             self._chars[y + row][x : x + other.width] = other._chars[row]
             self._looks[y + row][x : x + other.width] = other._looks[row]
         self._targets += [(area.translate((x, y)), name) for area, name in other._targets]

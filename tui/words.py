@@ -39,7 +39,7 @@ def half_width(stderr: float | None, sets: int) -> float | None:
 
 def estimate(mean: float, half: float | None, *, signed: bool = True) -> str:
     """Return a mean and its margin, to the digits that the margin warrants."""
-    places = decimals(half)
+    places = decimals(half and abs(half))
     text = f"{mean:{'+' if signed else ''}.{places}f}".replace("-", "−")
     return text if half is None else f"{text} ± {half:.{places}f}"
 

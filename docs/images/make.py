@@ -17,16 +17,23 @@ from tui.app import Interface, screen_for
 from tui.playing import plan, table
 from tui.screens.base import Page
 from tui.screens.match import MatchScreen
+from tui.screens.play import PlayScreen
 from tui.sources import arena_of
 
 HERE = Path(__file__).resolve().parent
 RUNS = [
     ["match", "omaha8", "mcraise", "caller", "--games", "2000"],
     ["match", "loa", "mia:nodes=20000", "mia:nodes=5000", "--games", "30"],
-    ["tune", "omaha8", "mcraise:samples=100", "--games", "40000", "--luck-adjust"],
+    ["tune", "omaha8", "mcraise:samples=100", "--games", "30000", "--luck-adjust"],
     ["tournament", str(HERE.parents[1] / "examples" / "tournaments" / "leduc.toml")],
 ]
 SETTLE_SECONDS = 4
+
+
+def is_ready(page: Page) -> bool:
+    if isinstance(page, MatchScreen):
+        return page.theatre.reel is not None and bool(page.chart.lines)
+    return not isinstance(page, PlayScreen) or bool(page.legal)
 
 
 async def shoot(
@@ -34,10 +41,10 @@ async def shoot(
 ) -> None:
     app = Interface([page], theme)
     async with app.run_test(size=size) as pilot:
-        await pilot.pause(SETTLE_SECONDS)
-        for key in keys:
-            await (pilot.pause(2) if key == "wait" else pilot.press(key))
-        await pilot.pause(SETTLE_SECONDS)
+        for key in [*keys, None]:
+            while not is_ready(page):
+                await pilot.pause(0.1)
+            await (pilot.press(key) if key else pilot.pause(SETTLE_SECONDS))
         image = picture(app.screen._compositor.render_strips(), size[0])
     small = image.quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=1, dither=Image.Dither.NONE)
     small.save(HERE / f"{name}.png", optimize=True)
@@ -61,7 +68,7 @@ async def take(venue: Venue) -> None:
         await shoot("tournament", screen_for(mirror, 4), (90, 20), theme="light")
     spec = plan(read_game("omaha8"), ["mcraise"], 100, "3")
     async with Venue().open(store=False) as client, table(venue, client, spec) as (screen, _):
-        await shoot("play", screen, (90, 25), ["c", "wait", "c"])
+        await shoot("play", screen, (90, 25), ["c", "c"])
 
 
 def main() -> None:

@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import product
 from typing import NamedTuple
 
 from tui.canvas import Canvas
-from tui.palette import blend
+from tui.palette import Palette, blend
 
 FELT, RAIL = "#17694a", "#6b4a2b"
 CHALK, FADED, GOLD, INK = "#f1f7f3", "#a9d3be", "#ffd75f", "#1c1c1c"
@@ -73,23 +74,18 @@ def _dim(colour: str, dim: bool) -> str:
 
 
 @lru_cache(maxsize=16)
-def table(width: int, height: int, page: str) -> list[list[tuple[str, str]]]:
-    """Return the colours of each cell's upper and lower half, for felt with a rounded rail."""
+def felt(width: int, height: int, palette: Palette) -> Canvas:
+    """Return a table with a rounded rail, drawn in half cells. It is shared: only paste it."""
     radius = min(height * 0.62, width / 5)
 
     def colour(x: float, y: float) -> str:
         across = max(0.0, radius - min(x, width - x))
         down = max(0.0, radius - min(y, 2 * height - y))
         inside = radius - (across**2 + down**2) ** 0.5
-        return FELT if inside > 1.15 else RAIL if inside > 0 else page
+        return FELT if inside > 1.15 else RAIL if inside > 0 else palette.page
 
-    return [
-        [(colour(x + 0.5, 2 * y + 0.5), colour(x + 0.5, 2 * y + 1.5)) for x in range(width)]
-        for y in range(height)
-    ]
-
-
-def draw_table(canvas: Canvas, x: int, y: int, width: int, height: int) -> None:
-    for row, cells in enumerate(table(width, height, canvas.palette.page)):
-        for column, (upper, lower) in enumerate(cells):
-            canvas.put(x + column, y + row, " " if upper == lower else "▀", upper, lower)
+    table = Canvas(width, height, palette)
+    for x, y in product(range(width), range(height)):
+        upper, lower = colour(x + 0.5, 2 * y + 0.5), colour(x + 0.5, 2 * y + 1.5)
+        table.put(x, y, " " if upper == lower else "▀", upper, lower)
+    return table

@@ -1,6 +1,7 @@
 """What all screens share: the banner, the footer, and keeping up with the arena."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 
 from rich.text import Text
 from textual.app import ComposeResult
@@ -13,7 +14,7 @@ from textual.widget import Widget
 from textual.widgets import Footer, Static
 
 from arena.mirror import Mirror
-from protocol.errors import printable
+from protocol.errors import ArenaError, printable
 from protocol.records import Run
 from tui.palette import PALETTES, Palette
 from tui.summaries import progress
@@ -86,6 +87,7 @@ class Watching(Page):
 
     def on_mount(self) -> None:
         self.set_interval(UPDATE_SECONDS, self._look)
+        self._look()
 
     def on_screen_resume(self) -> None:
         self.call_after_refresh(self._look)
@@ -98,6 +100,11 @@ class Watching(Page):
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
         return action != "back" or len(self.app.screen_stack) > 2
+
+    async def load(self, run: int) -> None:
+        """Fetch a run's matches, if the arena can be reached."""
+        with suppress(ArenaError):
+            await self.mirror.load(run)
 
     def status(self, run: Run) -> tuple[str, str]:
         """Return a run's mark and colour."""

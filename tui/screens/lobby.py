@@ -41,6 +41,7 @@ class Lobby(Watching):
         self.table = LiveTable(id="runs")
         self.theatre = Theatre(mirror)
         self._of = parent
+        self._fetched: int | None = None
         self._curve = Chart(id="preview-curve")
         self._about = Caption(id="about", classes="panel")
         self._bots = Caption(classes="fitted")
@@ -51,6 +52,10 @@ class Lobby(Watching):
         yield self.table
         yield Horizontal(self.theatre, self._curve, id="preview", classes="panel")
         yield Horizontal(self._about, self._roster, id="details")
+
+    def on_mount(self) -> None:
+        if self._of:
+            self.run_worker(self.load(self._of))
 
     def action_open(self) -> None:
         if self.table.chosen:
@@ -123,11 +128,12 @@ class Lobby(Watching):
         if tuning:
             self._curve.show(learning_curve(tuning), 0)
         if run and run.kind != "match":
+            if run.id != self._fetched:
+                self._fetched = run.id
+                self.run_worker(self.load(run.id))
             parts = [each for each in self.mirror.runs.values() if each.parent == run.id]
             run = min(parts, key=lambda each: (each.status != "running", each.id), default=None)
         self.theatre.feature(run.id if run else None)
-        if run is None:
-            self.theatre.stage.say("")
         title = f"Gain over the start, {tuning.unit}" if tuning else run.title if run else ""
         titled(self.query_one("#preview"), title)
 

@@ -1,7 +1,6 @@
 """A tournament: its standings and crosstable."""
 
 from collections.abc import Iterable
-from contextlib import suppress
 
 from rich.text import Text
 from textual.binding import Binding
@@ -10,7 +9,6 @@ from textual.widget import Widget
 
 from arena.mirror import Mirror, match_summary
 from arena.tournament.records import Summary as Tournament
-from protocol.errors import ArenaError
 from protocol.records import Run
 from tui.palette import blend
 from tui.screens.base import LEAVING, Caption, Watching, titled
@@ -47,7 +45,6 @@ class TournamentScreen(Watching):
         await self.action_open()
 
     def action_matches(self) -> None:
-        self.run_worker(self._load())
         self.app.push_screen(Lobby(self.mirror, self._run_id))
 
     async def action_open(self) -> None:
@@ -57,7 +54,7 @@ class TournamentScreen(Watching):
         if table is self.crosstable and table.cursor_column:
             places.add(table.cursor_column - 1)
         wanted = {name for place, name in enumerate(self._names) if place in places}
-        await self._load()
+        await self.load(self._run_id)
         if found := [run.id for run, names in self._matches() if wanted <= names]:
             self.post_message(self.Open(max(found)))
         else:
@@ -86,10 +83,6 @@ class TournamentScreen(Watching):
         self._words.show(plain(facts, self.palette.muted) + "\n" + now)
         self._rank(summary)
         self._cross(summary, [names for _, names in playing])
-
-    async def _load(self) -> None:
-        with suppress(ArenaError):
-            await self.mirror.load(self._run_id)
 
     def _matches(self, *, running: bool = False) -> list[tuple[Run, set[str]]]:
         return [
@@ -133,7 +126,7 @@ class TournamentScreen(Watching):
         leads = [abs(cell.mean - even) for row in summary.crosstable for cell in row if cell]
         widest = max(leads, default=0) or 1
         for place, (name, cells) in enumerate(zip(names, summary.crosstable)):
-            row = [Text(f"{place + 1:>2} ", palette.muted) + plain(name, palette.text)]
+            row = [Text(f"{place + 1:>3} ", palette.muted) + plain(name, palette.text)]
             for rival, cell in zip(names, [*cells, *[None] * len(names)]):
                 if cell:
                     lead = cell.mean - even
@@ -141,13 +134,13 @@ class TournamentScreen(Watching):
                     heat = (0.15 + 0.35 * abs(lead) / widest) * clear
                     text = f"{cell.mean:.0%}" if even else f"{cell.mean:+.2f}".replace("-", "−")
                     tint = f"on {blend(palette.page, palette.by_sign(lead), heat)}" * clear
-                    row.append(Text.assemble((text.rjust(5) + " ", tint)))
+                    row.append(Text.assemble((text.rjust(6) + " ", tint)))
                 elif rival != name and any({name, rival} <= each for each in playing):
-                    row.append(Text("    ●", palette.accent))
+                    row.append(Text("   ●", palette.accent))
                 else:
-                    row.append(Text("    ·" * (rival != name), palette.line))
+                    row.append(Text("   ·" * (rival != name), palette.line))
             rows[str(place)] = row
-        width = min(max(map(len, names), default=0), 16) + 3
-        columns = [(Text(), width), *((Text(f"{n + 1:>5}"), 6) for n in range(len(names)))]
+        width = min(max(map(len, names), default=0), 16) + 5
+        columns = [(Text(), width), *((Text(f"{n + 1:>4}"), 7) for n in range(len(names)))]
         titled(self.crosstable, "Crosstable: row against column, shaded where clear at 95%")
         self.crosstable.show(columns, rows)

@@ -26,6 +26,7 @@ class LiveTable(DataTable[Text]):
             cursor_type="cell" if by_cell else "row",
             cursor_foreground_priority="renderable",
             fixed_columns=int(by_cell),
+            cell_padding=int(not by_cell),
         )
         self._layout_shown: Sequence[Column] = ()
         self._shown: Mapping[str, Sequence[Text]] = {}

@@ -64,7 +64,7 @@ class Theatre(Vertical):
         """Turn to another match."""
         if run_id != self._run_id:
             self._run_id, self.rules, self.reel, self._record = run_id, None, None, None
-            self.stage.say("")
+            self.stage.say("" if run_id is None else "Setting the table…")
             self._line.update("")
 
     def pause(self, paused: bool) -> None:

@@ -1,5 +1,6 @@
 """``arena serve`` and ``arena token``."""
 
+from contextlib import AbstractAsyncContextManager
 from pathlib import Path
 from typing import TYPE_CHECKING, get_args
 
@@ -47,12 +48,17 @@ def serve(
     from arena.host.server import hosting
     from protocol.transport import is_loopback
 
-    tls = _tls(cert, key)
+    tls, onlooker = _tls(cert, key), None
+    if broker := venue.mqtt:
+        from arena.mqtt.publisher import publishing
+
+        def onlooker(url: str, token: str) -> AbstractAsyncContextManager[None]:
+            return publishing(url, broker, token)
 
     async def host_arena() -> None:
         db = venue.store_path
         async with hosting(
-            db, host=host, port=port, tokens=tokens, tls=tls, origins=origins
+            db, host=host, port=port, tokens=tokens, tls=tls, origins=origins, onlooker=onlooker
         ) as url:
             click.echo(f"Arena listening on {url}")
             warn(f"Results are kept in {db}. Ctrl-C stops it.")

@@ -63,6 +63,14 @@ class Venue:
 
                 cluster = dispatching(self.cluster, self._launchers, self.workers, self._patience)
                 client.delegate = await stack.enter_async_context(cluster)
+            if self.mqtt:
+                from arena.mqtt.publisher import publishing
+
+                await stack.enter_async_context(publishing(client.url, self.mqtt))
+            if self.watch:
+                from arena.cli.viewer import watching
+
+                await stack.enter_async_context(watching(client.url))
             yield client
 
     @asynccontextmanager

@@ -54,10 +54,13 @@ class Access:
     def __init__(self, tokens: Path | None = None) -> None:
         self._path = tokens
         self._holders = read_tokens(tokens) if tokens else {}
+        self._own: dict[str, tuple[str, str]] = {}
 
-    @property
-    def is_open(self) -> bool:
-        return self._path is None
+    def own_spectator(self) -> str:
+        """Return a spectator's token that is kept in memory only, for this process's own use."""
+        token = secrets.token_hex(24)
+        self._own[_digest(token)] = ("spectator", "arena")
+        return token
 
     @property
     def bot_names(self) -> frozenset[str]:
@@ -73,7 +76,7 @@ class Access:
             raise ArenaError("the arena cannot read its token file.") from None
         if hello.token is None:
             raise ArenaError("this arena needs a token. Set ARENA_TOKEN to the one you were given.")
-        role, name = self._holders.get(_digest(hello.token), ("", ""))
+        role, name = (self._holders | self._own).get(_digest(hello.token), ("", ""))
         if role != hello.role and (role, hello.role) != ("scheduler", "spectator"):
             raise ArenaError(f"this is not a {hello.role} token of this arena.")
         return name

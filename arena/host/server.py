@@ -2,8 +2,8 @@
 
 import asyncio
 import ssl
-from collections.abc import AsyncIterator, Sequence
-from contextlib import AsyncExitStack, asynccontextmanager, suppress
+from collections.abc import AsyncIterator, Callable, Sequence
+from contextlib import AbstractAsyncContextManager, AsyncExitStack, asynccontextmanager, suppress
 from http import HTTPStatus
 from pathlib import Path
 from typing import Any
@@ -40,9 +40,13 @@ async def hosting(
     tls: ssl.SSLContext | None = None,
     origins: Sequence[str] = (),
     embedded: bool = False,
+    onlooker: Callable[[str, str], AbstractAsyncContextManager[None]] | None = None,
     limits: Limits = Limits(),  # noqa: B008
 ) -> AsyncIterator[str]:
-    """Run an arena, and yield its address. On the way out, finished sets are committed."""
+    """Run an arena, and yield its address. On the way out, finished sets are committed.
+
+    The ``onlooker`` lasts as long as the arena, and is given an address and a spectator's token.
+    """
     if tokens is None and not is_loopback(host):
         raise ArenaError(
             f"an arena on {host or 'every interface'} can be reached from other machines, so it "
@@ -67,8 +71,7 @@ async def hosting(
             return socket.respond(HTTPStatus.FORBIDDEN, "This origin is not listed.\n")
         return None
 
-    async with AsyncExitStack() as stack:
-        stack.push_async_callback(hub.close)
+    async def listen(host: str, port: int, tls: ssl.SSLContext | None) -> str:
         listener = serve(
             lambda socket: Connection(hub, socket).serve(),
             host,
@@ -94,7 +97,16 @@ async def hosting(
         # A peer that does not read would keep the closing handshake from ever being sent.
         stack.callback(asyncio.get_running_loop().call_later, 2 * CLOSE_TIMEOUT, abort_all)
         bound = next(iter(server.sockets)).getsockname()[1]
-        yield f"{'wss' if tls else 'ws'}://{f'[{host}]' if ':' in host else host}:{bound}"
+        return f"{'wss' if tls else 'ws'}://{f'[{host}]' if ':' in host else host}:{bound}"
+
+    async with AsyncExitStack() as stack:
+        stack.push_async_callback(hub.close)
+        url = await listen(host, port, tls)
+        if onlooker:
+            # A door of its own, since the certificate is not for 127.0.0.1.
+            door = await listen("127.0.0.1", 0, None)
+            await stack.enter_async_context(onlooker(door, access.own_spectator()))
+        yield url
 
 
 class Connection:

@@ -69,6 +69,7 @@ class Processes:
         """Run a command until it exits or this task is cancelled; then end all its group."""
         self._tell_reaper(0)
         environment = dict.fromkeys(ONE_THREAD, "1") | dict(os.environ) | variables
+        environment.pop("ARENA_MQTT_PASSWORD", None)
         environment |= {reaper.MARK: self._mark, "ARENA_CACHE": str(cache_dir())}
         environment |= {"PYTHONUNBUFFERED": "1", "PYTHONIOENCODING": "utf-8:replace"}
         try:

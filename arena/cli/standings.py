@@ -27,7 +27,7 @@ def headline(run: Run) -> str:
     if not run.summary or not (summary := summary_of(run)).matches:
         return "no matches"
     first = summary.standings[0]
-    if summary.format == "gauntlet":
+    if summary.format == "gauntlet" and first.rank:
         return f"{first.name} {_rating(summary, first)[0]} {summary.rating_unit}"
     leaders = [row.name for row in summary.standings if row.rank == 1]
     leader = first.name if len(leaders) == 1 else f"{len(leaders)} bots"

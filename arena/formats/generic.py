@@ -45,14 +45,14 @@ class Line(msgspec.Struct):
 
 def read_json_lines(text: str, games: Collector, spec: GameSpec | None) -> None:
     for number, source in enumerate(text.split("\n"), start=1):
-        if not source.strip():
+        if source.strip()[:1] in ("", "#"):
             continue
         with games.at(f"line {number}"):
             try:
                 fields = {k.lower(): v for k, v in msgspec.json.decode(source, type=Json).items()}
-                line = msgspec.convert(fields, Line)
+                line = msgspec.convert(fields, Line, strict=False)
                 seats = {"seats": list(range(len(line.bots)))}
-                record = msgspec.convert(fields | seats, GameRecord, str_keys=True)
+                record = msgspec.convert(fields | seats, GameRecord, strict=False)
             except (msgspec.DecodeError, RecursionError) as error:
                 raise ArenaError(f"{error}.") from None
             if line.game and (line.options or not spec or spec.name != line.game):
@@ -60,6 +60,7 @@ def read_json_lines(text: str, games: Collector, spec: GameSpec | None) -> None:
             spec = spec or GameSpec(_guess_game(record))
             if isinstance(game := games.rules(spec), Poker):
                 check_deal(game, record.deal, len(line.bots))
+                record.actions = [action.strip().lower() for action in record.actions]
             paid = games.play(record)
             if len(paid) != len(record.payoffs) or math.dist(paid, record.payoffs) > 1e-6:
                 raise ArenaError(f"its payoffs are {record.payoffs}, but the rules give {paid}.")

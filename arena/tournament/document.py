@@ -28,7 +28,7 @@ class Document:
     def find(self, word: str, after: int = 0) -> int:
         """Return the number of the next line with a key or a whole string, or 0 if none has it."""
         word = re.escape(word).replace("_", "[-_]")
-        pattern = rf"""(^|[{{,\[.])\s*{word}\s*[=\]]|["']\s*{word}\s*["']"""
+        pattern = rf"""(^|[{{,\[.])\s*{word}\s*[=.\]]|["']\s*{word}\s*["']"""
         for number, line in enumerate(self._lines[after:], start=after + 1):
             if not line.lstrip().startswith("#") and re.search(pattern, line, re.IGNORECASE):
                 return number
@@ -81,6 +81,8 @@ class Document:
         hint = ""
         if re.search("[“”‘’]", line):
             hint = ' Use straight quotes: "like these".'
+        elif "=" in line and not re.match(r"""\s*(["']|[\w.-]+\s*=)""", line, re.ASCII):
+            hint = ' Put a name with spaces or accents in quotes, as in "Zoé 2" = "zoe.py".'
         elif "\\" in line:
             hint = " Put a path with backslashes in single quotes."
         elif reason.startswith("Invalid value"):

@@ -154,6 +154,8 @@ def _listings(file: Document, settings: Settings) -> Iterator[tuple[int, Listing
                     file.find(key, max(0, line - 1)),
                     f"{key!r} is a setting of the tournament, so it must stand above the bots.",
                 )
+        if name and (dotted := [key for key in keys if key[:1].isdigit()]):
+            raise file.error(line, f'put a name with a dot in quotes: "{name}.{dotted[0]}".')
         if not isinstance(item, str | dict):
             raise file.error(line, f'bot {word!r} must be text in quotes, such as "alice.py".')
         listing = file.read(table, Listing, max(0, line - 1))

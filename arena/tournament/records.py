@@ -8,7 +8,7 @@ class Row(Struct):
 
     name: str
     rank: int | None = None
-    """Shared by bots that tie. None for one that is withdrawn, or in a gauntlet's field."""
+    """Shared by bots that tie. None if withdrawn, yet to play, or in a gauntlet's field."""
     rating: float | None = None
     """Elo in a win/loss game, and else the mean payoff. None before it has played."""
     margin: float | None = None

@@ -92,7 +92,8 @@ def _ranked(plan: Plan, draw: Draw, rows: dict[str, Row]) -> list[Row]:
     standings = sorted(rows.values(), key=merit, reverse=True)
     firsts: dict[tuple[float, ...], int] = {}
     for place, row in enumerate(standings, start=1):
-        if not row.withdrawn and (row.name in plan.challengers or not plan.challengers):
+        competes = row.name in plan.challengers or not plan.challengers
+        if competes and not row.withdrawn and (row.matches or row.points):
             row.rank = firsts.setdefault(merit(row), place)
     return standings
 

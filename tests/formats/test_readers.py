@@ -57,6 +57,8 @@ def test_a_json_line_is_checked_and_need_not_name_a_poker_game(read):
     deal = {"hole": [["As"], ["Ks"]], "board": []}
     line = {"set": 0, "bots": ["a", "b"], "deal": deal, "actions": ["call"] * 2, "payoffs": [1, -1]}
     assert read(json.dumps(line)).game.name == "kuhn"
+    noted = json.dumps(line | {"actions": [" Call", "CALL"], "info": {"1": {"depth": 2}}})
+    assert read(f"# mine\n{noted}").sets[0].legs[0].info == {1: {"depth": 2}}
     for change, message in [
         ({"payoffs": [2, -2]}, "line 1: its payoffs"),
         ({"actions": ["fold"]}, "not legal"),

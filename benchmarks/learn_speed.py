@@ -34,10 +34,10 @@ def our_cfr(goal: float) -> tuple[int, float]:
     return done, seconds
 
 
-def open_spiel_cfr(goal: float) -> tuple[int, float]:
-    """Return the same for OpenSpiel, whose Leduc is told to merge suits, as ours does."""
+def open_spiel_cfr(goal: float, *, merge_suits: bool) -> tuple[int, float]:
+    """Return the same for OpenSpiel. Our tree merges suits; theirs does only if told to."""
     began = time.perf_counter()
-    game = pyspiel.load_game("leduc_poker", {"suit_isomorphism": True})
+    game = pyspiel.load_game("leduc_poker", {"suit_isomorphism": merge_suits})
     solver, done = pyspiel.CFRPlusSolver(game), 0
     seconds = time.perf_counter() - began
     while pyspiel.exploitability(game, solver.average_policy()) > goal:
@@ -54,10 +54,14 @@ def open_spiel_cfr(goal: float) -> tuple[int, float]:
 @click.option("--episodes", default=500_000_000, show_default=True, help="UCT gets a tenth.")
 def main(goal: float, episodes: int) -> None:
     started("cfr+", 1)  # Compilation is not timed.
-    ours, theirs = our_cfr(goal), open_spiel_cfr(goal)
-    for name, (iterations, seconds) in (("ours", ours), ("OpenSpiel", theirs)):
-        click.echo(f"CFR+ to {goal:g}, {name}: {iterations} iterations, {seconds:.3f} s")
-    click.echo(f"Ours is {theirs[1] / ours[1]:.0f} times sooner (target 20)")
+    iterations, ours = sorted(our_cfr(goal) for _ in range(5))[2]
+    click.echo(f"CFR+ to {goal:g}: {iterations} iterations, {ours:.3f} s (median of five)")
+    for name, merge_suits in (("as it comes", False), ("with suits merged", True)):
+        iterations, theirs = open_spiel_cfr(goal, merge_suits=merge_suits)
+        click.echo(
+            f"  OpenSpiel {name}: {iterations} iterations, {theirs:.2f} s; "
+            f"ours is {theirs / ours:.0f} times sooner (target 20)"
+        )
 
     for algorithm, steps, target in (
         ("smooth-uct", episodes, "target 0.025 in 300 s at 500 M; published 0.0223"),

@@ -106,13 +106,12 @@ class Survey:
                 done += len(turns)
                 self.progress(done, total, note)
 
-        tasks = [asyncio.create_task(keep_asking()) for _ in range(OPEN_REQUESTS)]
         try:
-            await asyncio.gather(*tasks)
-        finally:
-            for task in tasks:
-                task.cancel()
-            await asyncio.gather(*tasks, return_exceptions=True)
+            async with asyncio.TaskGroup() as group:
+                for _ in range(OPEN_REQUESTS):
+                    group.create_task(keep_asking())
+        except* ArenaError as errors:
+            raise errors.exceptions[0] from None
         return model.normalised(np.array(sums)), constant
 
     def _read(self, infoset: InfoSet, answer: Answer) -> list[float]:

@@ -75,7 +75,8 @@ class Lobby(Watching):
             self.head(parent, "matches")
         else:
             self.heading.show(plain(self.mirror.address))
-            self.state.show(Text(f"● {live} live", self.palette.accent) if live else Text("idle"))
+            state = Text(f"● {live} live", self.palette.accent) if live else Text("idle")
+            self.state.show(Text("offline") if self.mirror.trouble else state)
         wide = self.size.width >= 100
         columns = [(Text(), 1), (right("id"), 4), (Text("kind"), 10), (Text("game"), 8 + 4 * wide)]
         after = [(right("result"), 17), (right("progress" if live else "age"), 8 + 8 * wide)]
@@ -138,7 +139,7 @@ class Lobby(Watching):
         titled(self.query_one("#preview"), title)
 
     def _list_bots(self) -> None:
-        bots, muted = self.mirror.bots, self.palette.muted
+        bots, muted = [] if self.mirror.trouble else self.mirror.bots, self.palette.muted
         titled(self._roster, f"{count(len(bots), 'bot')} connected")
         lines = [
             Text("● ", self.palette.good)

@@ -176,6 +176,8 @@ class Theatre(Vertical):
         elif not self.reel:
             running = run.status == "running"
             self.stage.say("Waiting for the first whole set…" if running else "No games to show.")
+        elif run.status != "running" and not self._is_whole():
+            self.redraw()
 
     def _sample(self, glimpse: Glimpse, after: int) -> SetRecord | None:
         fresh = glimpse.latest and glimpse.latest.number >= after
@@ -224,7 +226,9 @@ class Theatre(Vertical):
         palette, names = PALETTES[self.app.theme], self._names()
         line = Text(no_wrap=True, overflow="ellipsis", style=palette.muted)
         line.append(" paused " if self.paused else f" ▶ {self.speed:g}× ", palette.accent)
-        line.append(" live" if reel.number is None else f" set {reel.number:,}", palette.text)
+        run = self._mirror.runs.get(self._run_id or 0)
+        partial = " live" if run and run.status == "running" else " unfinished"
+        line.append(partial if reel.number is None else f" set {reel.number:,}", palette.text)
         line.append(f"  step {reel.step}/{reel.last}")
         if self.remark:
             line.append(f"  {self.remark}", palette.accent)

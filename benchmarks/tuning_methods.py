@@ -143,7 +143,7 @@ async def main(games: int, seed: str) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--games", type=int, default=20_000, help="for each row")
+    parser.add_argument("--games", type=int, default=10_000, help="for each row")
     parser.add_argument("--seed", default="methods")
     arguments = parser.parse_args()
     run(main(arguments.games, arguments.seed))

@@ -106,7 +106,7 @@ async def test_a_tuners_matches_end_with_it(tmp_path):
     game = GameSpec("pennies")
     async with open_arena() as client, Launcher(client, game, workers=1) as launcher:
         bot = (await launcher.start(str(tmp_path / "counter.py"))).entrant
-        options = ["--games", 10**9, "--deals", 100, "--arena", client.url]
+        options = ["--games", 10**7, "--deals", 10, "--arena", client.url]
         tuner = await start(tmp_path, "tune", "pennies", f"remote:{bot.bot}", *options)
         async with asyncio.timeout(300):
             while not turns.stat().st_size:

@@ -6,12 +6,11 @@ from collections import defaultdict
 from typing import TextIO
 
 from arena.acpc.notation import CHIPS, cards_text
-from arena.formats.base import Writer
+from arena.formats.base import Writer, poker_rules
 from arena.formats.hands import UNKNOWN, Transcript, read_cards
 from arena.formats.history import Collector, Lacking
 from arena.games.poker.betting import ACTIONS, Betting
 from arena.games.poker.rules import Poker
-from arena.plugins import make_game
 from protocol.errors import ArenaError
 from protocol.records import GameSpec, Run, SetRecord
 
@@ -24,20 +23,15 @@ LEGS = re.compile(r"^\s*#\s*hands in a set:\s*([1-9][0-9]?)\s*$", re.I | re.M)
 class AcpcWriter(Writer):
     def __init__(self, run: Run, file: TextIO) -> None:
         super().__init__(run, file)
-        if run.game is None or run.game.name not in CHIPS:
-            raise ArenaError(
-                f"ACPC logs hold {', '.join(CHIPS)}, not {run.summary['game']}. "
-                "Use --format phh for omaha8, or jsonl for any game."
-            )
-        game = make_game(run.game)
-        assert isinstance(game, Poker)
-        self._game, self._chips = game, CHIPS[run.game.name]
+        game = run.summary["game"]
+        self._game = poker_rules(game, "an ACPC log", CHIPS, "phh for omaha8")
+        self._chips = CHIPS[game]
         self.names = [re.sub(r"\W+", "_", name) or "_" for name in self.names]
         if len(set(self.names)) < len(self.names):
             self.names = [f"{name}_{number}" for number, name in enumerate(self.names, start=1)]
         self._totals = [0.0] * len(self.names)
         self._hands = 0
-        games, rules = run.summary["games"], f"{run.game.name}.limit.{len(self.names)}p.game"
+        games, rules = run.summary["games"], f"{game}.limit.{len(self.names)}p.game"
         file.write(f"# name/game/hands/seed match{run.id} {rules} {games} 0\n")
         file.write(f"# hands in a set: {games // (run.summary['sets'] or 1) or 1}\n")
 

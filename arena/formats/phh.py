@@ -8,12 +8,11 @@ from typing import Any, TextIO
 
 import msgspec
 
-from arena.formats.base import Writer
+from arena.formats.base import Writer, poker_rules
 from arena.formats.hands import UNKNOWN, Transcript, read_cards
 from arena.formats.history import Collector, Lacking
 from arena.games.poker.betting import CALL, FOLD, RAISE, Betting
 from arena.games.poker.rules import Poker, split_pot
-from arena.plugins import make_game
 from protocol.errors import ArenaError
 from protocol.records import GameRecord, GameSpec, Run, SetRecord
 
@@ -26,14 +25,9 @@ STACK = 100
 class PhhWriter(Writer):
     def __init__(self, run: Run, file: TextIO) -> None:
         super().__init__(run, file)
-        if run.game is None or run.game.name not in VARIANTS:
-            raise ArenaError(
-                f"PHH holds {' and '.join(VARIANTS)}, not {run.summary['game']}. "
-                "Use --format acpc for leduc and kuhn, or jsonl for any game."
-            )
-        game = make_game(run.game)
-        assert isinstance(game, Poker)
-        self._game, self._variant = game, VARIANTS[run.game.name]
+        name = run.summary["game"]
+        self._game = poker_rules(name, "PHH", VARIANTS, "acpc for leduc and kuhn")
+        self._variant = VARIANTS[name]
         # So many chips to the small bet that half of any pot splits exactly among any winners.
         self._chips = math.lcm(100, 4 * math.lcm(*range(1, len(self.names) + 1)))
         self._hands = 0

@@ -62,6 +62,9 @@ def pauses() -> Iterator[float]:
 class Mirror(ABC):
     """What is known of an arena. A run or glimpse that changes is replaced, never altered."""
 
+    keeps_sets = True
+    """Whether all of a match's sets can be had, and not just samples."""
+
     def __init__(self, address: str) -> None:
         self.address = address
         self.runs: dict[int, Run] = {}

@@ -57,8 +57,8 @@ class Palette:
 
 DARK = Palette(
     "dark",
-    page="#12151c",
-    panel="#232833",
+    page="#14161a",
+    panel="#262930",
     line="#3d4557",
     text="#e0e5ee",
     muted="#8d97ab",

@@ -21,6 +21,8 @@ MAX_SAMPLES = 50
 class BrokerMirror(Mirror):
     """The copy that retained messages feed. Of a match's sets it has the samples that it saw."""
 
+    keeps_sets = False
+
     def __init__(self, broker: Broker) -> None:
         super().__init__(str(broker))
         self._broker = broker

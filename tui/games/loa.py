@@ -12,7 +12,7 @@ from tui.words import short
 
 SQUARES = ("#b08a5a", "#c9a876")
 PIECES = {"b": "#14110d", "w": "#ffffff"}
-MOVED, OFFERED, PLANNED = "#c8c832", "#3fae6a", "#12387a"
+MOVED, OFFERED, PLANNED = "#d2cd3c", "#3fae6a", "#12387a"
 SHAPES = {
     (6, 3): (" ▄▆▆▄ ", "▐████▌", " ▀▂▂▀ "),
     (4, 2): ("▗▆▆▖", "▝▂▂▘"),
@@ -73,7 +73,7 @@ class Board(Painter):
         self, canvas: Canvas, scene: Scene, left: int, top: int, across: int, down: int
     ) -> None:
         view = scene.view
-        tints = dict.fromkeys(_ends(view["moves"][-1]) if view["moves"] else (), (MOVED, 0.6))
+        tints = dict.fromkeys(_ends(view["moves"][-1]) if view["moves"] else (), (MOVED, 0.85))
         if len(scene.picked) >= 2:
             tints |= {end: (OFFERED, 0.5) for move in scene.offers for end in _ends(move)}
         tints |= dict.fromkeys(_ends(scene.pointed), (OFFERED, 0.95))

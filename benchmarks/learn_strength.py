@@ -42,7 +42,7 @@ CASES = {
         Case("von-neumann", "lagging-anchor:eta=0", 1_000_000, "no anchor"),
     ],
     "anchor-published": [
-        Case("campaign", "lagging-anchor:entropy=0,explore=0", 400_000, "Dahl: 0.24, 0.42"),
+        Case("campaign", "lagging-anchor:entropy=0,explore=0", 2_000_000, "Dahl: 0.24, 0.42"),
     ],
     "anchor": [Case("campaign", "lagging-anchor", 400_000, "Dahl: 0.24, 0.42")],
     "anchor-rich": [
@@ -52,7 +52,7 @@ CASES = {
         Case("campaign", "minimax-td", 100_000, "Dahl: 0.41"),
         Case("campaign", f"minimax-td:{RICH}", 100_000, "target 0.47"),
     ],
-    "nfsp": [Case("leduc", "nfsp", 10_000_000, "target under 0.1")],
+    "nfsp": [Case("leduc", "nfsp", 40_000_000, "target under 0.1")],
 }
 
 

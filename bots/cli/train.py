@@ -53,13 +53,14 @@ def train(
     """Learn or solve a game, and save a policy for the bot policy:file=FILE.
 
     \b
-    ALGORITHM takes options after a colon, as in minimax-td:hidden=32. For the small games:
-      exact, uct, smooth-uct   all of them
-      lagging-anchor           all of them, on networks or on the matrix itself
+    ALGORITHM takes options after a colon, as in minimax-td:hidden=32.
+      exact, uct, smooth-uct   kuhn, leduc, von-neumann, campaign, pennies, matrix
+      lagging-anchor           the same, on networks or on the matrix itself
       gradient, anticipatory   pennies, matrix
       minimax-td               campaign
       cfr+                     kuhn, leduc, von-neumann, pennies, matrix
       nfsp                     kuhn, leduc, von-neumann
+      td, supervised-td        omaha8, holdem
     """
     from bots.learning.policy_file import save
     from bots.learning.training import make_trainer, seed_number

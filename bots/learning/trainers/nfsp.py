@@ -40,7 +40,7 @@ class Nfsp(NetworkTrainer):
         self.stride = 1_000_000 // max(hidden, 32)
 
     def usual_steps(self) -> int:
-        return 10_000_000
+        return 40_000_000 if self.spec.name == "leduc" else 5_000_000
 
     def set_up(self) -> None:
         self.code("raw", self.hidden, rectified=True)

@@ -7,6 +7,7 @@ the source, which may be read-only. Importing this module imports numba.
 import hashlib
 import re
 import sys
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -22,19 +23,22 @@ from arena.files import replacing
 
 F = TypeVar("F", bound=Callable[..., Any])
 IMPORT = re.compile(r"^(?:from ([\w.]+) import (\([^)]*\)|.*)|import ([\w.]+))", re.MULTILINE)
+_decorating = threading.Lock()
+"""numba takes the cache's place from a global setting, and two threads may import kernels."""
 
 
 def kernel_with(**options: Any) -> Callable[[F], F]:
     """Return a decorator like ``kernel`` that passes further options to ``numba.njit``."""
 
     def decorate(function: F) -> F:
-        previous = numba.config.CACHE_DIR
-        numba.config.CACHE_DIR = str(kernel_dir(function.__module__))
-        try:
-            settings = {"cache": True, "nogil": True, "error_model": "numpy"} | options
-            return cast(F, numba.njit(**settings)(function))
-        finally:
-            numba.config.CACHE_DIR = previous
+        settings = {"cache": True, "nogil": True, "error_model": "numpy"} | options
+        with _decorating:
+            previous = numba.config.CACHE_DIR
+            numba.config.CACHE_DIR = str(kernel_dir(function.__module__))
+            try:
+                return cast(F, numba.njit(**settings)(function))
+            finally:
+                numba.config.CACHE_DIR = previous
 
     return decorate
 

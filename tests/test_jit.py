@@ -1,6 +1,14 @@
 import os
 import subprocess
 import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import numba
+
+from arena import jit
+from arena.files import read_text
+from arena.pairing import sets_for
 
 KERNEL = """
 from arena.jit import compiling, kernel
@@ -31,3 +39,15 @@ def test_the_cache_is_used_until_a_constant_in_another_file_changes(tmp_path):
         runs.append((done.stdout.strip(), "compiling a kernel" in done.stderr))
     assert runs == [("2 0", True), ("2 1", False), ("21 0", True)]
     assert not list(package.rglob("*.nbi"))
+
+
+def test_threads_that_define_kernels_do_not_disturb_each_other(monkeypatch):
+    def njit(**settings):
+        time.sleep(0.01)
+        return lambda function: numba.config.CACHE_DIR
+
+    monkeypatch.setattr(numba, "njit", njit)
+    functions = [sets_for, read_text] * 4
+    with ThreadPoolExecutor(8) as pool:
+        places = list(pool.map(jit.kernel, functions))
+    assert places == [str(jit.kernel_dir(function.__module__)) for function in functions]

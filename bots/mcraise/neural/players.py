@@ -32,21 +32,27 @@ PACKAGE = "bots.mcraise.neural"
 WEIGHT_LIMIT = 4.0
 
 
+def declared(weights: list[float]) -> dict[str, Param]:
+    return {"weights": Param(weights, low=-WEIGHT_LIMIT, high=WEIGHT_LIMIT)}
+
+
+def shipped(file: str) -> dict[str, Param]:
+    """Declare the weights that ``arena tune`` wrote to a file of this package."""
+    with resources.as_file(resources.files(PACKAGE) / file) as path:
+        return declared(read_values(path)["weights"])
+
+
 class Tunable(Bot):
     """A network whose weights are one vector parameter."""
 
     games = McRaise.games
     shape: Shape
-    file: str
 
     def __init__(self, scratch: Annotated[int, Meta(ge=0)] | None = None) -> None:
         """``scratch=SEED`` starts from random weights instead of the shipped ones."""
-        if scratch is None:
-            with resources.as_file(resources.files(PACKAGE) / self.file) as path:
-                weights = read_values(path)["weights"]
-        else:
-            weights = random_weights(self.shape, np.random.default_rng(scratch)).round(6).tolist()
-        self.params = {"weights": Param(weights, low=-WEIGHT_LIMIT, high=WEIGHT_LIMIT)}
+        if scratch is not None:
+            weights = random_weights(self.shape, np.random.default_rng(scratch))
+            self.params = declared(weights.round(6).tolist())
         self.reader = Reader()
 
     def prepare(self, game: str, options: dict[str, Any]) -> None:
@@ -59,7 +65,7 @@ class Tunable(Bot):
 class Evaluator(Tunable):
     """McRaise with a 12-10-1 network for the value of each action, tuned by RSPSA."""
 
-    shape, file = EVALUATOR, "evaluator.toml"
+    shape, params = EVALUATOR, shipped("evaluator.toml")
 
     def act(self, turn: Turn) -> str:
         return best_action(self.weights(turn), self.reader, turn)
@@ -68,7 +74,7 @@ class Evaluator(Tunable):
 class Policy(Tunable):
     """McRaise with a 12-10-3 network for the probability of each action, tuned by RSPSA."""
 
-    shape, file = POLICY, "policy.toml"
+    shape, params = POLICY, shipped("policy.toml")
 
     def act(self, turn: Turn) -> dict[str, float]:
         return policy_probabilities(self.weights(turn), self.reader.situation(turn), turn.legal)

@@ -29,7 +29,8 @@ def grow(text, deals, seat=0, simulations=4000, **changes):
     root, seats = betting.from_history(read_history(text, 2, seat))
     constants = Constants(*(float((PARAMS | changes)[name]) for name in Constants._fields))
     order, tree = spread(np.ones(len(deals.values)), simulations), Tree.empty(simulations, 6)
-    search(constants, OPPONENT, deals, order, root, seats, seats.copy(), 1, tree)
+    model = tuple((PARAMS | changes)[name] for name in MODEL)
+    search(constants, model, deals, order, root, seats, seats.copy(), 1, tree)
     return tree
 
 
@@ -107,13 +108,21 @@ def test_opponents_play_alike_whatever_the_searcher_holds():
     assert folds == pytest.approx([fold, fold], abs=0.02 + 3 * raise_)
 
 
-def test_the_searcher_cannot_tell_apart_deals_that_look_alike():
-    """With a coin flip and an opponent that always calls, only clairvoyance could profit."""
+def test_the_searcher_cannot_see_the_opponents_grade():
+    """The opponent plays at random, and its grade may give away who wins a coin flip."""
+    blank, telling = (
+        grow("cc/cc/", made_up([25] * 64, grades, [0, 1] * 32), expand_after=20, bluff=1.0).means
+        for grades in ([25] * 64, [0, GRADES - 1] * 32)
+    )
+    assert (blank == telling).all()
+
+
+def test_the_searcher_profits_from_what_a_later_card_will_tell_it():
     deals = made_up([25] * 64, [22] * 64, [0, 1] * 32)
     blind = grow("cc/cc/", deals, expand_after=20, simulations=20_000).means[ROOT, 0]
     deals.grades[3, 0] = [0, GRADES - 1] * 32
     seeing = grow("cc/cc/", deals, expand_after=20, simulations=20_000).means[ROOT, 0]
-    assert blind.max() < 1.4 < 1.7 < seeing.max()
+    assert seeing.max() > blind.max() + 0.3
 
 
 def test_the_tree_corrects_the_rollout_policy():

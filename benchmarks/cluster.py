@@ -64,9 +64,7 @@ def main() -> None:
             process.kill()
     print(f"without a cluster: {2 * sets / run(play(Venue(db=db), sets, []))[0]:,.0f} hands/s")
     by_dask, by_command, per_set = central[0] / 1000, central[1] / 1000, command / sets
-    print(
-        f"a chunk costs Dask's scheduler {by_dask * 1e3:.2f} ms, the command {by_command * 1e3:.2f} ms"
-    )
+    print(f"a chunk costs the scheduler {by_dask * 1e3:.2f} ms, the command {by_command * 1e3:.2f}")
     print(f"a set costs the command {per_set * 1e6:.0f} µs")
     for cores in (100, 1000):
         chunks, played = cores / CHUNK_SECONDS, cores * rates[1] / 2

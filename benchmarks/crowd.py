@@ -1,4 +1,4 @@
-"""200 bots, each its own process and connection, playing at once; beside two doing the same work."""
+"""200 bots, each its own process, playing at once; beside two that do the same work."""
 
 import asyncio
 import time

@@ -1,49 +1,63 @@
 """Omaha hi+lo evaluations a second on one core, beside phevaluator's high-only from Python.
 
-Ours deals as it goes, as McRaise does: each sample draws a board and an opponent's hand, and
-evaluates both hands. phevaluator is given its deals ready-made, as integers.
+Both get the same random deals, ready-made, each with a board of its own. The last figure is
+McRaise's sampler, which also deals the cards and evaluates two hands on each board.
 """
 
-import random
 import time
+from collections.abc import Callable
 
 import numpy as np
 from phevaluator import evaluate_omaha_cards
 
-from arena.games.poker.cards import DECK, pack
-from arena.games.poker.evaluator import load_table
-from arena.games.poker.tables import OMAHA
+from arena.games.poker.evaluator import evaluate, load_table, read_board, read_hand
+from arena.games.poker.tables import OMAHA, Table
+from arena.jit import leaf
 from bots.mcraise.sampling import sample_deals
+from bots.mcraise.strength import Ints
 
+DEALS = 200_000
 SAMPLES = 500
-REPEATS = 5
+REPEATS = 15
 
 
-def ours(rng: random.Random) -> float:
-    table = load_table(OMAHA)
-    holes, shares = np.empty((1, SAMPLES), np.int64), np.empty(SAMPLES, np.float32)
-    hands = [pack(rng.sample(DECK, OMAHA)) for _ in range(5000)]
-    sample_deals(table, OMAHA, hands[0], 0, 0, 0, holes, shares)
+@leaf
+def evaluate_all(table: Table, boards: Ints, holes: Ints, values: Ints) -> None:
+    for i in range(len(boards)):
+        hand, board = read_hand(table, OMAHA, holes[i]), read_board(table, boards[i])
+        high, low = evaluate(table, OMAHA, hand, board)
+        values[i] = high << 8 | low
+
+
+def seconds(job: Callable[[], None]) -> float:
     began = time.perf_counter()
-    for seed, hand in enumerate(hands):
-        sample_deals(table, OMAHA, hand, 0, 0, seed, holes, shares)
-    return 2 * SAMPLES * len(hands) / (time.perf_counter() - began)
-
-
-def peer(rng: random.Random) -> float:
-    deals = [rng.sample(range(52), 9) for _ in range(100_000)]
-    began = time.perf_counter()
-    for deal in deals:
-        evaluate_omaha_cards(*deal)
-    return len(deals) / (time.perf_counter() - began)
+    job()
+    return time.perf_counter() - began
 
 
 def main() -> None:
-    rng = random.Random(1)
-    mine, theirs = np.median([(ours(rng), peer(rng)) for _ in range(REPEATS)], axis=0)
-    print(f"ours, hi+lo with dealing: {mine / 1e6:.1f} M/s")
-    print(f"phevaluator, high only:   {theirs / 1e6:.2f} M/s")
-    print(f"ratio: {mine / theirs:.0f} (target 60)")
+    table = load_table(OMAHA)
+    deals = np.random.default_rng(1).random((DEALS, 52)).argsort()[:, :9]
+    boards, holes = deals[:, :5] @ 256 ** np.arange(5), deals[:, 5:] @ 256 ** np.arange(4)
+    values, listed, hands = np.empty(DEALS, np.int64), deals.tolist(), holes[:200].tolist()
+    others, shares = np.empty((1, SAMPLES), np.int64), np.empty(SAMPLES, np.float32)
+
+    def peer() -> None:
+        for deal in listed:
+            evaluate_omaha_cards(*deal)
+
+    def ours() -> None:
+        evaluate_all(table, boards, holes, values)
+
+    def sampling() -> None:
+        for seed, hand in enumerate(hands):
+            sample_deals(table, OMAHA, hand, 0, 0, seed, others, shares)
+
+    times = np.median([[seconds(job) for job in (peer, ours, sampling)] for _ in range(REPEATS)], 0)
+    theirs, mine, dealt = np.array([DEALS, DEALS, 2 * SAMPLES * len(hands)]) / times / 1e6
+    print(f"phevaluator, high only: {theirs:.2f} M/s")
+    print(f"ours, hi+lo: {mine:.1f} M/s, {mine / theirs:.0f} times (target 60)")
+    print(f"ours, dealing included: {dealt:.1f} M/s, {dealt / theirs:.0f} times")
 
 
 if __name__ == "__main__":

@@ -30,6 +30,20 @@ def grade_preflop(preflop: Shares, size: int, holes: Ints) -> Grades:
     return grades
 
 
+@leaf
+def side_share(values: Grades, shares: Shares, best: Grades) -> None:
+    """Fill in player 0's share of the high or the low side, and the best value there."""
+    players, samples = values.shape
+    for i in range(samples):
+        shares[i], best[i] = 1, values[0, i]
+    for player in range(1, players):
+        for i in range(samples):
+            shares[i] += values[player, i] == values[0, i]
+            best[i] = max(best[i], values[player, i])
+    for i in range(samples):
+        shares[i] = np.float32(best[i] == values[0, i]) / shares[i]
+
+
 @kernel
 def sample_deals(
     table: Table,
@@ -41,27 +55,36 @@ def sample_deals(
     holes: Ints,
     shares: Shares,
 ) -> None:
-    """Fill in ``holes[opponent, sample]``, and our share of each sample's showdown."""
+    """Fill in ``holes[opponent, sample]``, and our share of each sample's showdown.
+
+    Each step goes over all the samples, so that the processor overlaps their table lookups.
+    """
     opponents, samples = holes.shape
     deck = deck_without(cards_mask(hole, size) | cards_mask(board, known))
-    hand, unknown = read_hand(table, size, hole), 5 - known
-    for sample in range(samples):
-        bits = noise(seed, sample)
-        final = read_board(table, board | draw(deck, 0, unknown, bits) << 8 * known)
-        high, low = evaluate(table, size, hand, final)
-        wins_high, wins_low, any_low = True, True, low > 0
-        high_ways = low_ways = 1
+    unknown = 5 - known
+    finals = np.empty((samples, 4), np.int64)
+    for i in range(samples):
+        bits = noise(seed, i)
+        finals[i, 0] = board | draw(deck, 0, unknown, bits) << 8 * known
         for opponent in range(opponents):
-            cards = draw(deck, unknown + opponent * size, size, noise(bits, opponent))
-            holes[opponent, sample] = cards
-            other_high, other_low = evaluate(table, size, read_hand(table, size, cards), final)
-            wins_high &= high >= other_high
-            wins_low &= low >= other_low
-            any_low |= other_low > 0
-            high_ways += high == other_high
-            low_ways += low == other_low
-        for_high = wins_high / high_ways
-        shares[sample] = (for_high + wins_low / low_ways) / 2 if any_low else for_high
+            holes[opponent, i] = draw(deck, unknown + opponent * size, size, noise(bits, opponent))
+    for i in range(samples):
+        finals[i, 0], finals[i, 1], finals[i, 2], finals[i, 3] = read_board(table, finals[i, 0])
+
+    highs = np.empty((opponents + 1, samples), np.uint8)
+    lows = np.empty((opponents + 1, samples), np.uint8)
+    for player in range(opponents + 1):
+        for i in range(samples):
+            hand = read_hand(table, size, holes[player - 1, i] if player else hole)
+            final = (finals[i, 0], finals[i, 1], finals[i, 2], finals[i, 3])
+            highs[player, i], lows[player, i] = evaluate(table, size, hand, final)
+
+    for_low = np.empty(samples, np.float32)
+    any_low = np.empty(samples, np.uint8)
+    side_share(highs, shares, any_low)
+    side_share(lows, for_low, any_low)
+    for i in range(samples):
+        shares[i] = (shares[i] + for_low[i]) / 2 if any_low[i] else shares[i]
 
 
 @kernel

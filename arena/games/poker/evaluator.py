@@ -8,14 +8,29 @@ from functools import cache
 
 import numpy as np
 
-from arena.games.poker.tables import FLUSH, LOW, OMAHA, PAIR, Table, build_table
+from arena.games.poker.tables import (
+    COLUMN,
+    FLUSH,
+    HIGH,
+    LOW,
+    NEXT,
+    NO_CARD,
+    OMAHA,
+    WIDTH,
+    Table,
+    build_table,
+)
 from arena.jit import cached_array, inlined
 
 Board = tuple[int, int, int, int]
-"""Its HIGH row; a suit, and its ranks in that suit if there are three or more; its LOW row."""
-PAIR_BITS = 10
-"""A pair of hole cards: seven bits for its column, and three for its suit or OFFSUIT."""
-EACH_PAIR = sum(1 << (PAIR_BITS * index) for index in range(6))
+"""Where its HIGH, FLUSH and LOW rows start, and the suit of which it has three or more."""
+NO_FLUSH = 4
+RANK_BITS = 2**13 - 1
+CARD_KEYS = np.array(
+    [1 << (13 * (card & 3) + (card >> 2)) | 1 << (52 + 3 * (card & 3)) for card in range(52)],
+    np.uint64,
+)
+"""Summed over cards, these give 13 bits of ranks for each suit, then each suit's count in 3."""
 
 
 @cache
@@ -39,65 +54,82 @@ def cards_mask(cards: int, count: int) -> int:
 
 
 @inlined
-def look_up(table: Table, row: int, column: int) -> int:
-    """Index the table without numba's tests for negative numbers."""
-    return table[np.uint64(row), np.uint64(column)] & 0x7FFF  # type: ignore[no-any-return]
+def at(table: Table, index: int) -> int:
+    """Index the table without numba's test for a negative number."""
+    return np.int64(table[np.uint64(index)])  # type: ignore[return-value]
 
 
 @inlined
 def read_board(table: Table, cards: int) -> Board:
     """Prepare five board cards for ``evaluate``."""
-    row = by_suit = 0
-    counts = 0x5555  # Four bits a suit, so that the third card of one sets its top bit.
+    node, key = 0, np.uint64(0)
     for index in range(5):
         card = card_at(cards, index)
-        row = look_up(table, row, card >> 2)
-        by_suit |= 1 << (16 * (card & 3) + (card >> 2))
-        counts += 1 << (4 * (card & 3))
-    third = counts & 0x8888
-    suit = (third > 0x8) + (third > 0x80) + (third > 0x800)
-    ranks = (by_suit | by_suit >> 16 | by_suit >> 32 | by_suit >> 48) & 0x1FFF
+        step = NEXT + 32 * node + 2 * (card >> 2)
+        node = at(table, step) | at(table, step + 1) << 8
+        key += CARD_KEYS[card]
+    held = int(np.int64(key))
+    third = ((held >> 52) + 0o1111) & 0o4444
+    suit = (third > 0o4) + (third > 0o40) + (third > 0o400)
+    suited = (held >> 13 * suit) & RANK_BITS if third else 0
+    ranks = (held | held >> 13 | held >> 26 | held >> 39) & RANK_BITS
     lows = (ranks << 1 | ranks >> 12) & 0xFF
-    return row, suit, ((by_suit >> (16 * suit)) & 0x1FFF) * (third > 0), LOW + lows
+    return (
+        HIGH + node * WIDTH,
+        FLUSH + suited * WIDTH,
+        LOW + lows * WIDTH,
+        suit if third else NO_FLUSH,
+    )
+
+
+@inlined
+def column(table: Table, first: int, second: int) -> int:
+    return at(table, COLUMN + 64 * first + second)
 
 
 @inlined
 def read_hand(table: Table, size: int, cards: int) -> int:
-    """Prepare hole cards for ``evaluate``: Omaha's six pairs, or hold'em's pair and its cards."""
-    a, b = card_at(cards, 0), card_at(cards, 1)
+    """Prepare hole cards for ``evaluate``. Hold'em's stay as they are.
+
+    Omaha's become the columns of their six pairs, a byte each, and then four bits for each suit
+    that tell which cards have it.
+    """
     if size != OMAHA:
-        return look_up(table, PAIR + a, b) | cards << PAIR_BITS
-    c, d = card_at(cards, 2), card_at(cards, 3)
-    hand = look_up(table, PAIR + a, b)
-    hand = hand << PAIR_BITS | look_up(table, PAIR + a, c)
-    hand = hand << PAIR_BITS | look_up(table, PAIR + a, d)
-    hand = hand << PAIR_BITS | look_up(table, PAIR + b, c)
-    hand = hand << PAIR_BITS | look_up(table, PAIR + b, d)
-    return hand << PAIR_BITS | look_up(table, PAIR + c, d)
+        return cards
+    a, b, c, d = card_at(cards, 0), card_at(cards, 1), card_at(cards, 2), card_at(cards, 3)
+    suits = 1 << 4 * (a & 3) | 2 << 4 * (b & 3) | 4 << 4 * (c & 3) | 8 << 4 * (d & 3)
+    with_a = column(table, a, b) | column(table, a, c) << 8 | column(table, a, d) << 16
+    others = column(table, b, c) | column(table, b, d) << 8 | column(table, c, d) << 16
+    return with_a | others << 24 | suits << 48
+
+
+@inlined
+def best_pair(table: Table, row: int, hand: int, usable: int) -> int:
+    """Return a row's best entry for the pairs of an Omaha hand's usable cards, a bit each."""
+    return max(
+        at(table, row + (hand & 255)) * (usable & 0b0011 == 0b0011),
+        at(table, row + (hand >> 8 & 255)) * (usable & 0b0101 == 0b0101),
+        at(table, row + (hand >> 16 & 255)) * (usable & 0b1001 == 0b1001),
+        at(table, row + (hand >> 24 & 255)) * (usable & 0b0110 == 0b0110),
+        at(table, row + (hand >> 32 & 255)) * (usable & 0b1010 == 0b1010),
+        at(table, row + (hand >> 40 & 255)) * (usable & 0b1100 == 0b1100),
+    )
 
 
 @inlined
 def evaluate(table: Table, size: int, hand: int, board: Board) -> tuple[int, int]:
-    """Return a hand's best high and best low: larger is better, and 0 is no low."""
-    high_row, suit, suited, low_row = board
-    high = low = 0
+    """Return a hand's best high and best low on one board: larger is better, and 0 is no low."""
+    high_row, flush_row, low_row, suit = board
     if size != OMAHA:
-        for index in range(2):
-            card = card_at(hand >> PAIR_BITS, index)
-            suited |= (card & 3 == suit) << (card >> 2)
-        return max(look_up(table, high_row, hand & 127), look_up(table, FLUSH + suited, 0)), low
-    for index in range(6):
-        column = (hand >> (PAIR_BITS * index)) & 127
-        high = max(high, look_up(table, high_row, column))
-        low = max(low, look_up(table, low_row, column))
-    # One rare branch, rather than six: a field's top bit survives unless its pair has the suit.
-    other_suit = (((hand >> 7) & EACH_PAIR * 7) ^ EACH_PAIR * suit) + EACH_PAIR * 7
-    if (~other_suit & EACH_PAIR * 8) * (suited > 0):
-        for index in range(6):
-            pair = hand >> (PAIR_BITS * index)
-            flush = look_up(table, FLUSH + suited, pair & 127)
-            high = max(high, flush * ((pair >> 7) & 7 == suit))
-    return high, low
+        a, b = card_at(hand, 0), card_at(hand, 1)
+        first, second = a if a & 3 == suit else b, b if b & 3 == suit else a
+        suited = column(table, first, second) if first & 3 == suit else NO_CARD
+        return max(at(table, high_row + column(table, a, b)), at(table, flush_row + suited)), 0
+    high = best_pair(table, high_row, hand, 0b1111)
+    suited = ((hand >> 48) & 0xFFFF) >> 4 * suit & 0b1111
+    if suited & (suited - 1):
+        high = max(high, best_pair(table, flush_row, hand, suited))
+    return high, best_pair(table, low_row, hand, 0b1111)
 
 
 @inlined

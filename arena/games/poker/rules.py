@@ -25,7 +25,7 @@ class Poker(Game):
 
     @abstractmethod
     def values(self, holes: Sequence[Cards], board: Cards) -> list[tuple[int, int]]:
-        """Return each hand's high and low value: larger is better, and 0 is no low."""
+        """Return each hand's high and low value on one board: larger is better, 0 is no low."""
 
     @abstractmethod
     def prospects(

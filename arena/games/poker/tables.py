@@ -1,35 +1,47 @@
 """The evaluator's lookup table: best high and low by (the board's ranks, a pair of hole ranks).
 
-It is one array of 91 columns, one for each pair of ranks, in five blocks of rows:
+It is one array of bytes, small enough for a core's cache. It starts with two short blocks:
 
-- NEXT: from the ranks of up to four board cards, and (by column) one more rank, the next row.
-- HIGH: by the ranks of the whole board, the best hand that is not a flush, from 1 to 7,462.
-- FLUSH: in Omaha, by the mask of the board's ranks in one suit, the best flush with a pair of
-  that suit. In hold'em, by the mask of all seven cards' ranks in one suit, in column 0.
+- COLUMN: by two cards, the column of their pair of ranks.
+- NEXT: by a node for up to four board ranks, and one more rank, the next node in two bytes. After
+  five ranks, that is the board's HIGH row.
+
+Then come three blocks of rows, with a column for each pair of ranks:
+
+- HIGH: by the board's ranks, the best hand that is not a flush.
+- FLUSH: by the mask of the board's ranks in one suit, the best flush with a pair of that suit. In
+  hold'em, a lone card of the suit has the column of its rank twice, and none has NO_CARD.
 - LOW: by the mask of the board's low ranks, ace first, 256 less the mask of the best low, or 0.
-- PAIR: by two cards, their column, plus 128 times their suit or OFFSUIT.
+
+To fit a byte, a high hand is ranked only among those that its board allows.
 """
 
 from collections import Counter
+from functools import cache
 from itertools import combinations, combinations_with_replacement
 
 import numpy as np
 from numpy.typing import NDArray
 
-Table = NDArray[np.int16]
+Table = NDArray[np.uint8]
+Values = NDArray[np.int16]
 Ranks = tuple[int, ...]
 
 OMAHA, HOLDEM = 4, 2
 """The games, by the size of a hand."""
 ACE = 12
 PAIRS = [(low, high) for high in range(13) for low in range(high + 1)]
-HIGH = 2380
-FLUSH = HIGH + 6175
-LOW = FLUSH + 2**13
-PAIR = LOW + 2**8
-ROWS = PAIR + 52
-OFFSUIT = 4
+NO_CARD = len(PAIRS)
+WIDTH = 96
+COLUMN = 0
+NEXT = COLUMN + 64 * 64
+HIGH = NEXT + 2380 * 32
+FLUSH = HIGH + 6175 * WIDTH
+LOW = FLUSH + 2**13 * WIDTH
 
+BANDS = ((1, 1), (5864, 100), (7141, 170), (7453, 245))
+"""Where hands below a flush, flushes, full houses and straight flushes begin: among all 7,462
+hands, and in a byte. The HIGH and FLUSH rows interleave only so."""
 SHAPES = [(1, 1, 1, 1, 1), (2, 1, 1, 1), (2, 2, 1), (3, 1, 1), "straight", "flush", (3, 2), (4, 1)]
 
 
@@ -51,51 +63,67 @@ def multisets(size: int) -> list[Ranks]:
     return [ranks for ranks in every if size < 5 or ranks[0] != ranks[4]]
 
 
+def hand_values() -> dict[tuple[Ranks, bool], int]:
+    """Return the value, from 1 to 7,462, of any five ranks that are or are not of one suit."""
+    hands = [(ranks, False) for ranks in multisets(5)]
+    hands += [(ranks, True) for ranks in combinations(range(13), 5)]
+    hands.sort(key=lambda hand: strength(hand[0], suited=hand[1]))
+    return {hand: value for value, hand in enumerate(hands, start=1)}
+
+
 def build_table(hole_size: int) -> Table:
     """Return the table for Omaha Hi-Lo or for hold'em."""
-    boards = multisets(5)
-    keys = {(ranks, False): strength(ranks, suited=False) for ranks in boards}
-    keys |= {(ranks, True): strength(ranks, suited=True) for ranks in combinations(range(13), 5)}
-    value = {hand: n for n, hand in enumerate(sorted(keys, key=keys.__getitem__), start=1)}
+    columns = np.zeros((64, 64), np.uint8)
+    columns[:52, :52] = [[_column(a // 4, b // 4) for b in range(52)] for a in range(52)]
 
-    def completed(part: Ranks, suited: bool) -> Table:
-        """Return the best value of some board ranks, made up to five from each pair."""
-        fills = [combinations(pair, 5 - len(part)) for pair in PAIRS]
-        best = [max(value.get((_sorted(part, f), suited), 0) for f in each) for each in fills]
-        return np.array(best, np.int16)
-
-    table = np.zeros((ROWS, len(PAIRS)), np.int16)
     prefixes = [ranks for size in range(5) for ranks in multisets(size)]
-    row_of = {ranks: row for row, ranks in enumerate(prefixes + boards)}
-    for ranks in prefixes:
-        table[row_of[ranks], :13] = [row_of.get(_sorted(ranks, (r,)), HIGH) for r in range(13)]
+    node = {ranks: n for group in (prefixes, multisets(5)) for n, ranks in enumerate(group)}
+    steps = np.array([[node.get(_sorted(p, (r,)), 0) for r in range(16)] for p in prefixes], "<u2")
 
-    table[PAIR:, :52] = [[_pair_code(a, b) for b in range(52)] for a in range(52)]
+    flushes, lows = np.zeros((2**13, WIDTH), np.uint8), np.zeros((2**8, WIDTH), np.uint8)
+    highs = [_ranked(row) for row in _best_highs(hole_size, multisets(5), suited=False)]
+    suits = [ranks for size in (3, 4, 5) for ranks in combinations(range(13), size)]
+    for ranks, row in zip(suits, _best_highs(hole_size, suits, suited=True)):
+        flushes[_mask(ranks)] = _ranked(row)
+    if hole_size == OMAHA:
+        lows[:, :NO_CARD] = [[_best_low(board, pair) for pair in PAIRS] for board in range(2**8)]
+    blocks = (columns, steps.view(np.uint8), np.array(highs), flushes, lows)
+    return np.concatenate([block.ravel() for block in blocks])
+
+
+def _best_highs(hole_size: int, boards: list[Ranks], *, suited: bool) -> list[Values]:
+    """Return, for each board, the value of the best hand with each column's hole cards."""
+    value = hand_values()
+    holes = [tuple(set(pair)) if suited else pair for pair in PAIRS] + [()] * (WIDTH - NO_CARD)
+
+    @cache
+    def completed(part: Ranks) -> Values:
+        """Return the best value of some board ranks, made up to five from each hole."""
+        if len(part) == 5:
+            return np.full(WIDTH, value[part, suited], np.int16)
+        fills = [combinations(hole, 5 - len(part)) for hole in holes]
+        best = [[value.get((_sorted(part, fill), suited), 0) for fill in each] for each in fills]
+        return np.array([max(each, default=0) for each in best], np.int16)
 
     # Omaha takes exactly three cards from the board; hold'em may also take four or five.
-    sizes = (3,) if hole_size == OMAHA else (3, 4)
-    plain = {part: completed(part, False) for size in sizes for part in multisets(size)}
-    for ranks in boards:
-        rows = [plain[part] for size in sizes for part in combinations(ranks, size)]
-        floor = 0 if hole_size == OMAHA else value[ranks, False]
-        table[row_of[ranks]] = np.max(rows, axis=0, initial=floor)
-
-    if hole_size == OMAHA:
-        suited = {part: completed(part, True) for part in combinations(range(13), 3)}
-        for ranks in (each for size in (3, 4, 5) for each in combinations(range(13), size)):
-            table[FLUSH + _mask(ranks)] = np.max(
-                [suited[p] for p in combinations(ranks, 3)], axis=0
-            )
-        table[LOW:PAIR] = [[_best_low(board, pair) for pair in PAIRS] for board in range(2**8)]
-    else:
-        for ranks in (each for size in (5, 6, 7) for each in combinations(range(13), size)):
-            table[FLUSH + _mask(ranks), 0] = max(value[f, True] for f in combinations(ranks, 5))
-    return table
+    sizes = (3,) if hole_size == OMAHA else (3, 4, 5)
+    return [
+        np.max([completed(part) for size in sizes for part in combinations(board, size)], axis=0)
+        for board in boards
+    ]
 
 
-def _pair_code(first: int, second: int) -> int:
-    low, high = sorted((first // 4, second // 4))
-    return PAIRS.index((low, high)) + 128 * (first % 4 if first % 4 == second % 4 else OFFSUIT)
+def _ranked(row: Values) -> Table:
+    """Squeeze one row's values into bytes, keeping their order and their bands."""
+    values = row.tolist()
+    byte, last = {0: 0}, 0
+    for value in sorted(set(values) - {0}):
+        byte[value] = last = max(last + 1, *(start for first, start in BANDS if value >= first))
+    return np.array([byte[value] for value in values], np.uint8)
+
+
+def _column(rank: int, other: int) -> int:
+    return PAIRS.index((min(rank, other), max(rank, other)))
 
 
 def _best_low(board: int, pair: tuple[int, int]) -> int:

@@ -7,7 +7,7 @@ from pokerkit import OmahaEightOrBetterLowHand, OmahaHoldemHand, StandardHighHan
 
 from arena.games.poker.cards import DECK
 from arena.games.poker.rules import PARTS, split_pot
-from arena.games.poker.tables import HIGH, LOW, PAIR
+from arena.games.poker.tables import BANDS, FLUSH, HIGH, LOW, hand_values
 from arena.games.poker.variants import Holdem, Leduc, Omaha8
 
 DECKS = {
@@ -46,9 +46,20 @@ def test_showdowns_agree_with_pokerkit(game, deck):
 
 
 def test_there_are_7462_high_hands_and_56_lows():
-    table = Omaha8()._showdown.table
-    assert table[HIGH:LOW].max() == 7462
-    assert len(set(table[LOW:PAIR].ravel().tolist()) - {0}) == 56
+    values = hand_values()
+    assert len(set(values.values())) == 7462
+    flushes = {value for (_, suited), value in values.items() if suited}
+    starts = [first for first, _ in BANDS]
+    assert flushes == {*range(starts[1], starts[2]), *range(starts[3], 7463)}
+    assert len(set(Omaha8()._showdown.table[LOW:].tolist()) - {0}) == 56
+
+
+@pytest.mark.parametrize("game", [Omaha8(), Holdem()], ids=["omaha8", "holdem"])
+def test_no_band_of_bytes_overflows_into_the_next(game):
+    table = game._showdown.table
+    plain, flushes = set(table[HIGH:FLUSH].tolist()), set(table[FLUSH:LOW].tolist())
+    assert plain & flushes <= {0}
+    assert not {start - 1 for _, start in BANDS[1:]} & (plain | flushes)
 
 
 @pytest.mark.parametrize("known", [3, 4, 5])

@@ -25,14 +25,17 @@ TOURNAMENT = """
 game = "leduc"
 games = 6000
 seed = "1"
-bots = ["random", "caller", "raiser", "bluffer.py"]
+[bots]
+random = "random"
+raiser = "raiser"
+bluffer = "bluffer.py"
 """
 
 
 def outcome(value: Any) -> Any:
     """Return a result without what may differ between two runs."""
     if isinstance(value, dict):
-        return {k: outcome(v) for k, v in value.items() if k not in ("id", "seconds", "match")}
+        return {k: outcome(v) for k, v in value.items() if k not in ("id", "seconds")}
     return [outcome(item) for item in value] if isinstance(value, list) else value
 
 
@@ -67,7 +70,7 @@ def main() -> None:
     commands: list[list[object]] = [
         ["match", "leduc", bot, "random", "--games", 40_000, "--seed", 1],
         ["tune", "leduc", bot, "--opponent", "raiser", "--games", 30_000, "--seed", 1],
-        ["tournament", league],
+        ["tournament", league, "--fresh"],
     ]
     alone = [measure(*command) for command in commands]
     rng, kills, runs, wrong, survivors = random.Random(1), 0, 0, 0, 0

@@ -12,9 +12,9 @@ from bots.mia.categories import CATEGORIES
 from bots.mia.count import count
 from bots.mia.player import Mia, MiaTuned, timed
 from bots.mia.settings import TECHNIQUES, Limits
-from bots.mia.weights import category_costs, starting_values
+from bots.mia.weights import category_costs, shipped, starting_values
 from protocol.errors import ArenaError
-from protocol.params import defaults
+from protocol.params import check_params, defaults
 from protocol.records import GameSpec, MatchSpec
 from protocol.turns import Turn
 
@@ -82,10 +82,12 @@ def test_a_trait_moves_the_categories_that_have_it():
     assert costs.tolist() == [2 + (name.split("-")[2] == "centre") for name in CATEGORIES]
 
 
-def test_the_tuned_bot_has_other_weights_of_both_kinds():
-    start, tuned = starting_values(), defaults(MiaTuned.params)
-    assert tuned["mobility"] != start["mobility"]
-    assert (category_costs(tuned) != category_costs(start)).any()
+def test_the_shipped_results_load():
+    tuned = defaults(MiaTuned.params)
+    assert tuned == shipped("evaluation") != starting_values()
+    for name in ("game-result", "move-score"):
+        values = check_params("mia", Mia.params, shipped(name))
+        assert (category_costs(values) != category_costs(tuned)).any()
 
 
 @pytest.fixture

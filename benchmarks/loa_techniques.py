@@ -55,8 +55,8 @@ def strength(name: str, nodes: int, games: int, flags: list[str]) -> str:
     result = arena("match", "loa", *bots, "--games", games, "--seed", "techniques", *flags)
     mean, half = result["bots"][0]["mean"], margin(result["bots"][0]["stderr"], result["sets"])
     elos = [elo_of(score) for score in (mean, mean - half, mean + half)]
-    elo = "–" if None in elos else "{:+.0f} ({:+.0f} to {:+.0f})".format(*elos)
-    return f"{mean:.3f} ± {half:.3f} | {elo}"
+    elo, low, high = ("–" if each is None else f"{each:+.0f}" for each in elos)
+    return f"{mean:.3f} ± {half:.3f} | {elo} ({low} to {high})"
 
 
 @click.command(help=__doc__)

@@ -7,10 +7,10 @@ BIN = .venv/bin
 demo: .venv/.installed
 	$(BIN)/arena match omaha8 mcraise mcraise:samples=50 --games 10000 --luck-adjust
 	@echo
-	$(BIN)/arena tune omaha8 mcraise --games 80000 --luck-adjust
+	$(BIN)/arena tune omaha8 mcraise --games 60000
 
 test: .venv/.installed-dev
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

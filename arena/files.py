@@ -17,10 +17,15 @@ MARKS = (
 )
 
 
+def user_path(path: str | Path) -> Path:
+    """Return a path with ``~`` expanded. One that names no known user is left as it is."""
+    return Path(os.path.expanduser(path))  # noqa: PTH111
+
+
 def read_bytes(path: str | Path) -> bytes:
     """Return a user's file, or raise an error that names it."""
     try:
-        return Path(path).expanduser().read_bytes()
+        return user_path(path).read_bytes()
     except OSError as error:
         raise ArenaError(f"cannot read {path}: {error.strerror}.") from None
 

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 import msgspec
 
+from arena.files import user_path
 from protocol.errors import ArenaError, suggest
 
 T = TypeVar("T")
@@ -81,4 +82,4 @@ def _convert(value: Any, parameter: inspect.Parameter) -> Any:
 def _convert_path(kind: type, value: Any) -> Path:
     if kind is not Path:
         raise TypeError(f"An option cannot be of type {kind.__name__}")
-    return Path(value).expanduser()
+    return user_path(value)

@@ -55,6 +55,7 @@ class Store:
     def __init__(self, path: Path, *, patience: float = 20.0) -> None:
         self.path = path
         self._patience = patience
+        self._released: set[int] = set()
         self._owner = f"{os.getpid()} {psutil.Process().create_time()}"
         with self._explained():
             path.parent.mkdir(parents=True, exist_ok=True)
@@ -88,6 +89,7 @@ class Store:
             detail.run.status, detail.run.error, detail.run.culprit = "running", None, None
             update = "UPDATE runs SET owner = ?, run = ? WHERE id = ?"
             self._db.execute(update, (self._owner, _json(detail.run), run_id))
+        self._released.discard(run_id)
         return detail
 
     def save(
@@ -116,7 +118,7 @@ class Store:
         """Return the runs without a parent, or the children of one, newest first."""
         query = "SELECT id, owner, run FROM runs WHERE parent IS ? ORDER BY id DESC LIMIT ?"
         with self._explained():
-            return [_run(*row) for row in self._db.execute(query, (parent, limit))]
+            return [self._run(*row) for row in self._db.execute(query, (parent, limit))]
 
     def detail(self, run_id: int | None) -> Detail:
         """Return all that is stored about a run, by default the newest, but its sets and steps."""
@@ -134,7 +136,7 @@ class Store:
             match, recipe, state = row[3:]
             match = match and msgspec.json.decode(match, type=MatchSpec)
             state = state and msgspec.json.decode(state)
-            return Detail(0, _run(*row[:3]), match, msgspec.json.decode(recipe), state)
+            return Detail(0, self._run(*row[:3]), match, msgspec.json.decode(recipe), state)
 
     def sets(self, run_id: int, first: int, limit: int = CHUNK_SETS) -> list[SetRecord]:
         """Return some of the next sets from a number on, or none if there are no more."""
@@ -155,6 +157,18 @@ class Store:
         query = "SELECT step FROM steps WHERE run = ? AND number >= ? ORDER BY number LIMIT 100"
         with self._explained():
             return [msgspec.json.decode(row[0]) for row in self._db.execute(query, (run_id, first))]
+
+    def release(self, run_id: int) -> None:
+        """Note that this process has let go of a run, even if that could not be written."""
+        self._released.add(run_id)
+
+    def _run(self, run_id: int, owner: str, text: str) -> Run:
+        run = msgspec.json.decode(text, type=Run)
+        run.id = run_id
+        let_go = owner == self._owner and run_id in self._released
+        if run.status == "running" and (let_go or not _is_alive(owner)):
+            run.status = "stopped"
+        return run
 
     def _set_up(self) -> None:
         if self._is_new():
@@ -239,14 +253,6 @@ def _chunks(sets: Sequence[SetRecord]) -> Iterator[Sequence[SetRecord]]:
         if gap or end - start == CHUNK_SETS:
             yield sets[start:end]
             start = end
-
-
-def _run(run_id: int, owner: str, text: str) -> Run:
-    run = msgspec.json.decode(text, type=Run)
-    run.id = run_id
-    if run.status == "running" and not _is_alive(owner):
-        run.status = "stopped"
-    return run
 
 
 def _is_alive(owner: str) -> bool:

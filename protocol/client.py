@@ -19,6 +19,7 @@ from protocol.transport import (
     GREETING_TIMEOUT,
     Disconnected,
     client_settings,
+    decode_known,
     encode,
     reaching,
     welcomed,
@@ -51,7 +52,7 @@ async def connect(
     """Connect to an arena. The token defaults to ``$ARENA_TOKEN``."""
     hello = m.Hello(m.VERSION, role, token or os.environ.get("ARENA_TOKEN"))
     with reaching(url):
-        socket = await open_socket(url, **client_settings(url) | {"ping_timeout": PING_TIMEOUT})
+        socket = await open_socket(url, **client_settings(url, ping_timeout=PING_TIMEOUT))
     try:
         with reaching(url):
             await socket.send(encode(hello), text=True)
@@ -182,9 +183,9 @@ class Client:
         )
         return scores
 
-    async def invite(self, name: str) -> m.Invited:
+    async def invite(self, name: str, *, grace: float = 0.0) -> m.Invited:
         """Reserve a name, and get the token with which bots may take it."""
-        return await self._ask(m.Invited, m.Invite, name)
+        return await self._ask(m.Invited, m.Invite, name, grace)
 
     async def dismiss(self, invitation: m.Invited) -> None:
         """Give up an invitation, so that no match waits for its bot to return."""
@@ -267,7 +268,10 @@ class Client:
         raise Disconnected(self._loss)
 
     async def _send(self, request: m.Request) -> None:
-        frame = encode(request)
+        try:
+            frame = encode(request)
+        except UnicodeEncodeError as error:
+            raise ArenaError(f"{error.object!r} is not valid Unicode text.") from None
         if len(frame) > m.MAX_FRAME:
             raise ArenaError(
                 f"a request of {len(frame):,} bytes is over the {m.MAX_FRAME:,} limit."
@@ -278,10 +282,11 @@ class Client:
             raise Disconnected(self._loss) from None
 
     async def _read(self) -> None:
-        decode = msgspec.json.Decoder(m.Reply).decode
+        decoder: msgspec.json.Decoder[m.Reply] = msgspec.json.Decoder(m.Reply)
         try:
             while True:
-                reply = decode(await self._socket.recv(decode=False))
+                if (reply := decode_known(decoder, await self._socket.recv(decode=False))) is None:
+                    continue
                 if reply.ref is None:
                     self._loss = f"the arena closed the connection: {reply.message}"
                 elif (inbox := self._inboxes.get(reply.ref)) is not None:

@@ -20,7 +20,14 @@ from protocol import messages as m
 from protocol.bot import Bot
 from protocol.errors import ArenaError, printable
 from protocol.params import Param
-from protocol.transport import GREETING_TIMEOUT, client_settings, encode, reaching, welcomed
+from protocol.transport import (
+    GREETING_TIMEOUT,
+    client_settings,
+    decode_known,
+    encode,
+    reaching,
+    welcomed,
+)
 from protocol.turns import Answer, Turn
 
 HOLD = 0.05
@@ -65,9 +72,9 @@ def serve_bot(
 
 
 def _play(bot: Bot, socket: ClientConnection, outbox: "Outbox") -> None:
-    decode = msgspec.json.Decoder(m.ToBot).decode
+    decoder: msgspec.json.Decoder[m.ToBot] = msgspec.json.Decoder(m.ToBot)
     while True:
-        message = decode(socket.recv(decode=False))
+        message = decode_known(decoder, socket.recv(decode=False))
         if isinstance(message, m.Turns):
             for turn in message.turns:
                 outbox.answers.append(answer(bot, turn))

@@ -14,6 +14,7 @@ from protocol.records import (
     Json,
     MatchSpec,
     Run,
+    Seconds,
     SetRecord,
     SetScore,
     Status,
@@ -169,6 +170,8 @@ class Invite(Tagged):
     """Reserve a free name for a bot that the scheduler will start. Reply: invited."""
 
     name: Annotated[str, Meta(max_length=200)]
+    grace: Seconds = 0.0
+    """How long matches wait for it to be restarted, if longer than the arena would."""
 
 
 class Dismiss(Tagged):

@@ -4,7 +4,7 @@ import ipaddress
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TypeVar, get_args
 from urllib.parse import urlsplit
 
 import msgspec
@@ -13,11 +13,19 @@ from websockets.exceptions import WebSocketException
 from protocol.errors import ArenaError, printable
 from protocol.messages import MAX_FRAME, Error, Welcome
 
+T = TypeVar("T")
 GREETING_TIMEOUT = 15.0
 
 QUIET = logging.getLogger("arena.wire")
 """For websockets, whose own logs would repeat our errors and, when debugging, show tokens."""
 QUIET.setLevel(logging.CRITICAL)
+
+
+class Envelope(msgspec.Struct):
+    """What can be read of any frame."""
+
+    type: str
+    ref: int | None = None
 
 
 class Disconnected(ArenaError):
@@ -32,6 +40,17 @@ def _plain(value: Any) -> Any:
 encode = msgspec.json.Encoder(enc_hook=_plain).encode
 
 
+def decode_known(decoder: "msgspec.json.Decoder[T]", frame: bytes) -> T | None:
+    """Decode a frame, or return None if its type is one that a later release has added."""
+    try:
+        return decoder.decode(frame)
+    except msgspec.ValidationError:
+        known = {message.__struct_config__.tag for message in get_args(decoder.type)}
+        if msgspec.json.decode(frame, type=Envelope).type in known:
+            raise
+        return None
+
+
 def is_loopback(host: str) -> bool:
     """Return whether a host name or address can only mean this machine."""
     try:
@@ -40,7 +59,7 @@ def is_loopback(host: str) -> bool:
         return host == "localhost"
 
 
-def client_settings(url: str) -> dict[str, Any]:
+def client_settings(url: str, *, ping_timeout: float | None = None) -> dict[str, Any]:
     """Return the keyword arguments with which websockets should connect to an arena."""
     try:
         parts = urlsplit(url)
@@ -55,8 +74,7 @@ def client_settings(url: str) -> dict[str, Any]:
         "max_size": 2 * MAX_FRAME,
         "open_timeout": GREETING_TIMEOUT,
         "close_timeout": 0.5,
-        # Pings keep routers from dropping the line, but a busy peer may answer late.
-        "ping_timeout": None,
+        "ping_timeout": ping_timeout,
         "logger": QUIET,
     }
 

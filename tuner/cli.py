@@ -13,7 +13,7 @@ from arena.cli import flags
 from arena.cli.kinds import RunKind
 from arena.cli.running import run
 from arena.cli.venue import Venue
-from arena.files import check_writable, read_text
+from arena.files import check_writable, read_text, user_path
 from arena.launch.spec import parse_bot
 from arena.pairing import check_match, secret_seed
 from arena.pictures import check_picture
@@ -199,13 +199,13 @@ def tune(
 
 
 def _check_files(bot: str, params: str | None, out: str | None, plot: str | None) -> None:
-    if params is not None and not Path(params).expanduser().exists():
+    if params is not None and not user_path(params).exists():
         read_text(params)  # Says why it cannot, before any bot is started.
     if out is not None:
         check_writable(out)
     if plot is not None:
         check_picture(plot)
-    named = [Path(each).expanduser().resolve() for each in (params, out, plot) if each is not None]
+    named = [user_path(each).resolve() for each in (params, out, plot) if each is not None]
     if len(set(named)) < len(named):
         raise ArenaError("--params, --out and --plot must name different files, or one is lost.")
     if out is not None and str(Path(out).resolve()) == parse_bot(bot).target:

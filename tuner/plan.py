@@ -39,6 +39,8 @@ class Plan(Struct, kw_only=True):
     keep_best: bool
     out: str | None
     plot: str | None
+    sources: dict[str, str] = {}
+    """Hashes of the bots' files, which resuming checks."""
     axes: list[Axis] = []
     base: Params = {}
     """Every parameter's start. This and the axes are known once the bot has connected."""

@@ -9,6 +9,7 @@ import msgspec
 from arena.cli.output import progress_bar, warn
 from arena.cli.venue import Venue
 from arena.launch.launcher import Player
+from arena.launch.sources import source_digests
 from arena.paramfile import write_values
 from protocol.client import Client
 from protocol.errors import ArenaError
@@ -43,6 +44,7 @@ async def conduct(
         if choose:
             space = choose(player)
             plan.axes, plan.base = space.axes, space.base
+            plan.sources = source_digests([plan.bot, *others])
         check_params(plan.bot, player.info.params, plan.base)
         make_search(plan, budget)  # Wrong settings are refused before anything is stored.
         detail = await client.open_run(

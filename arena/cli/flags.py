@@ -114,6 +114,8 @@ def clock(command: F) -> F:
 
 def read_clock(text: str | None, move_time: float | None, margin: float) -> Clock | None:
     """Return the time control that ``BASE+INC`` or a time for each move describes, if either."""
+    if math.isnan(margin):
+        raise ArenaError("the margin is not a number.")
     if text is None:
         return None if move_time is None else Clock(per_move=move_time, margin=margin)
     if move_time is not None:

@@ -14,6 +14,7 @@ from arena.cli.report import headline, report, summary_of
 from arena.cli.running import run
 from arena.cli.stopping import stop_options
 from arena.cli.venue import Venue
+from arena.launch.sources import source_digests
 from arena.launch.spec import parse_bot
 from arena.pairing import check_match, legs, secret_seed, sets_for
 from arena.stats.duel import Duel
@@ -83,7 +84,12 @@ def match(
             warn(f"Warning: {bot} is not started by this command, so it cannot be isolated.")
     if pairing == "antithetic" and not rules.hands:
         warn(f"Warning: {spec.game.name} has no hands to pass round, so each set is one game.")
-    recipe = {"bots": bots, "isolate": isolate, "cwd": str(Path.cwd())}
+    recipe = {
+        "bots": bots,
+        "isolate": isolate,
+        "cwd": str(Path.cwd()),
+        "sources": source_digests(bots),
+    }
 
     async def play() -> None:
         async with venue.open() as client:

@@ -11,15 +11,17 @@ from arena.cli.kinds import RunKind
 from arena.cli.output import warn
 from arena.cli.running import run
 from arena.cli.venue import Venue
+from arena.launch.sources import check_unchanged
 from protocol.errors import ArenaError
 
 
 @click.command()
 @click.argument("run_id", metavar="ID")
 @click.option("--trust", is_flag=True, help="Resume a run that someone else scheduled.")
+@click.option("--allow-changes", is_flag=True, help="Go on although a bot's file has changed.")
 @flags.venue()
 @flags.as_json
-def resume(run_id: str, trust: bool, venue: Venue, as_json: bool) -> None:
+def resume(run_id: str, trust: bool, allow_changes: bool, venue: Venue, as_json: bool) -> None:
     """Finish an interrupted match, tuning run or tournament. ID may be 'last'."""
 
     async def finish() -> None:
@@ -37,6 +39,8 @@ def resume(run_id: str, trust: bool, venue: Venue, as_json: bool) -> None:
                 return
             if not trust:
                 recipes.vet(detail.recipe, stored.id, remote=venue.arena is not None)
+            if not allow_changes:
+                check_unchanged(detail.recipe.get("sources", {}))
             if Path(folder := detail.recipe.get("cwd", ".")).is_dir():
                 os.chdir(folder)
             await kind.resume(venue, client, detail, as_json)

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from arena import recipes
+from arena.files import user_path
 from arena.plugins import make_game
 from protocol.errors import ArenaError
 from protocol.records import GameSpec, MatchSpec
@@ -41,7 +42,7 @@ class Venue:
     def store_path(self) -> Path:
         from arena.store import default_path
 
-        return self.db.expanduser() if self.db else default_path()
+        return user_path(self.db) if self.db else default_path()
 
     @asynccontextmanager
     async def open(self, *, store: bool = True, existing: bool = False) -> AsyncIterator["Client"]:

@@ -13,33 +13,36 @@ from protocol.records import MatchSpec, SetRecord, Trial
 
 
 class Parcel(Struct):
-    """A bot, with the one file that it needs if it has one: its source, or its ``file=``."""
+    """A bot, with its Python source and its ``file=`` if it has them."""
 
     spec: BotSpec
-    file: bytes | None = None
+    source: bytes | None
+    file: bytes | None
 
     @classmethod
     def of(cls, spec: BotSpec) -> "Parcel":
         if spec.kind == "remote":
-            raise ArenaError(
-                f"a cluster starts its own bots, so it cannot use remote:{spec.target}."
-            )
+            raise ArenaError(f"a cluster starts its own bots, so not remote:{spec.target}.")
         # The values from a parameter file travel in the match.
-        spec = replace(spec, options={k: v for k, v in spec.options.items() if k != "params"})
-        path = spec.target if spec.kind == "file" else spec.options.get("file")
-        return cls(spec, None if path is None else read_bytes(path))
+        options = {key: value for key, value in spec.options.items() if key != "params"}
+        source = read_bytes(spec.target) if spec.kind == "file" else None
+        file = read_bytes(options["file"]) if "file" in options else None
+        return cls(replace(spec, options=options), source, file)
 
     def unpack(self, folder: Path) -> BotSpec:
-        """Write the file into a folder, and return the bot as this machine can start it."""
-        spec = self.spec
-        if self.file is None:
-            return spec
-        path = folder / Path(spec.target if spec.kind == "file" else spec.options["file"]).name
-        folder.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(self.file)
-        if spec.kind == "file":
-            return replace(spec, target=str(path))
-        return replace(spec, options=spec.options | {"file": str(path)})
+        """Write the files into a folder, and return the bot as this machine can start it."""
+
+        def place(original: str, content: bytes) -> str:
+            folder.mkdir(parents=True, exist_ok=True)
+            (path := folder / Path(original).name).write_bytes(content)
+            return str(path)
+
+        spec = replace(self.spec, options=dict(self.spec.options))
+        if self.source is not None:
+            spec.target = place(spec.target, self.source)
+        if self.file is not None:
+            spec.options["file"] = place(spec.options["file"], self.file)
+        return spec
 
 
 class Chunk(Struct):

@@ -20,9 +20,8 @@ from protocol.transport import encode
 if TYPE_CHECKING:
     from arena.host.match import Match
 
-STREAK_LIMITS = {"illegal": 50, "error": 50, "crash": 5, "late": 3}
-"""Forfeited games in a row that end a match, by the last one's reason. Slow faults get fewer."""
-LATE_ON_A_CLOCK = 20
+STRIKES = {"late": 3, "crash": 5}
+"""Turns in a row lost in these slow ways that end a match at once, without waiting for its sets."""
 BULKY_OPTIONS = 2**14
 """Every turn holds the game's options. Beyond this many bytes of them, turns go singly."""
 
@@ -61,9 +60,9 @@ class Dealer:
         self._set: OpenSet | None = None
         self._warm: dict[Pool, Worker] = {}
         """Who last had the present deal, and so may have its samples cached."""
-        self._streaks = [0] * len(spec.bots)
-        self._answered: set[int] = set()
-        self._last_forfeit: dict[int, Forfeit] = {}
+        self.strikes: dict[int, int] = {}
+        """By entrant, since its last answer."""
+        self._seating_deadline: asyncio.TimerHandle | None = None
 
     def open(self) -> None:
         """Begin to depend on the bots, one of which may have left since the match was checked."""
@@ -109,21 +108,21 @@ class Dealer:
         chairs, table.chairs = table.chairs, []
         for chair in chairs:
             chair.count(-1)
-        if record.forfeits or any(self._streaks) or len(self._answered) < len(chairs):
-            self._judge_conduct(record, chairs)
         open_set.finished += 1
         if open_set.finished == len(open_set.legs):
             self._match.add(SetRecord(open_set.number, open_set.games))
         self._wake()
 
+    def strike(self, entrant: int, forfeit: Forfeit) -> None:
+        """Note a forfeit as it happens. Lateness on a clock is quick, and is left to Conduct."""
+        if forfeit.reason in STRIKES and not (self.clock and forfeit.reason == "late"):
+            count = self.strikes[entrant] = self.strikes.get(entrant, 0) + 1
+            if count >= STRIKES[forfeit.reason]:
+                fault = f"failed {count} turns in a row. The last: {forfeit.detail}"
+                self._match.blame(entrant, fault)
+
     def rules_failed(self, error: Exception) -> None:
         self._match.fail(f"the rules of {self.name} raised {type(error).__name__}: {error}")
-
-    def check_all_played(self) -> None:
-        """Fail a match that ended before a bot's forfeits could, if it never once moved."""
-        for entrant, forfeit in self._last_forfeit.items():
-            if entrant not in self._answered:
-                self._blame(entrant, f"gave no legal answer at all. The last: {forfeit.detail}")
 
     def close(self) -> None:
         """Abandon the games in progress."""
@@ -164,43 +163,48 @@ class Dealer:
         chosen: list[Worker] = []
         for pool in pools:
             worker = self._warm.get(pool)
-            if worker is None or worker.closed or not self._has_room(worker, chosen, slack=1.25):
-                free = [each for each in pool.workers if self._has_room(each, chosen, slack=1)]
+            if (
+                worker is None
+                or worker.closed
+                or not self._has_room(pool, worker, chosen, slack=1.25)
+            ):
+                free = [
+                    each for each in pool.workers if self._has_room(pool, each, chosen, slack=1)
+                ]
                 if not free:
+                    if not pool.can_seat(pools.count(pool)):
+                        self._await_seats(pool, pools.count(pool))
                     return None
                 worker = self._warm[pool] = min(free, key=lambda each: each.tables)
             chosen.append(worker)
         return chosen
 
-    def _has_room(self, worker: Worker, chosen: list[Worker], slack: float) -> bool:
+    def _has_room(self, pool: Pool, worker: Worker, chosen: list[Worker], slack: float) -> bool:
         if worker.max_tables and worker.tables + chosen.count(worker) >= worker.max_tables:
             return False
         if self.clock:  # One game each, so that bots do not take the cores from one another.
             return not worker.timed_tables
-        return worker.tables < int(worker.capacity * slack)
+        if worker.tables < int(worker.capacity * slack):
+            return True
+        # Another match's games may be waiting for a stuck opponent, so each is sure of a share.
+        matches = len(pool.on_gone)
+        share = max(1, worker.capacity // (2 * matches))
+        return matches > 1 and worker.idle and len(self.tables) < share
 
-    def _judge_conduct(self, record: GameRecord, chairs: list[Chair]) -> None:
-        forfeits = {forfeit.seat: forfeit for forfeit in record.forfeits or ()}
-        for chair in chairs:
-            entrant, forfeit = record.seats[chair.seat], forfeits.get(chair.seat)
-            if chair.decisions > (forfeit is not None):
-                self._answered.add(entrant)
-            if forfeit:
-                self._last_forfeit[entrant] = forfeit
-                streak = self._streaks[entrant] = self._streaks[entrant] + 1
-                timed = self.clock and forfeit.reason == "late"
-                if streak >= (LATE_ON_A_CLOCK if timed else STREAK_LIMITS[forfeit.reason]):
-                    fault = f"forfeited {streak} games in a row. The last: {forfeit.detail}"
-                    self._blame(entrant, fault)
-            elif chair.decisions:
-                self._streaks[entrant] = 0
+    def _await_seats(self, pool: Pool, seats: int) -> None:
+        """Give a bot that has too few connections left for its seats the usual time to return."""
+
+        def check() -> None:
+            self._seating_deadline = None
+            if self.playing and not pool.can_seat(seats):
+                self._bot_gone(pool)
+
+        if not self._seating_deadline:
+            self._seating_deadline = asyncio.get_running_loop().call_later(pool.grace, check)
 
     def _bot_gone(self, pool: Pool) -> None:
-        fault = "lost its connection, and did not come back."
-        self._blame(self._lineup.entrant_of[pool], fault)
-
-    def _blame(self, entrant: int, fault: str) -> None:
-        self._match.fail(f"{self._match.tally.names[entrant]} {fault}", entrant)
+        fault = f"lost its connection ({pool.why_left}), and did not come back."
+        self._match.blame(self._lineup.entrant_of[pool], fault)
 
 
 class Floor:

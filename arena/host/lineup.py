@@ -50,5 +50,5 @@ def _check_pool(label: str, pool: Pool, game: str, seats: int) -> None:
     hello = pool.hello
     if hello.games and game not in hello.games:
         raise ArenaError(f"{label} does not play {game}. It plays {', '.join(hello.games)}.")
-    if hello.tables and hello.tables * max(1, len(pool.workers)) < seats:
+    if not pool.can_seat(seats):
         raise ArenaError(f"{label} plays {hello.tables} game(s) at once, so not {seats} seats.")

@@ -8,6 +8,7 @@ from contextlib import suppress
 import msgspec
 
 from arena.games.base import Game
+from arena.host.conduct import Conduct
 from arena.host.dealer import Dealer
 from arena.host.limits import Limits
 from arena.host.registry import Registry
@@ -32,6 +33,7 @@ class Match:
         """The first set that has not been counted."""
         self.stored = 0
         """The first set that has not been committed."""
+        self._conduct = Conduct(game, len(spec.bots))
         self._planned = planned_sets(spec)
         self._legs = len(legs(game, spec.pairing, len(spec.bots)))
         self._early: dict[int, SetRecord] = {}
@@ -57,11 +59,14 @@ class Match:
             return
         self._early[record.number] = record
         while self.running and self.next_number in self._early:
-            self._count(self._early.pop(self.next_number))
+            self._count(record := self._early.pop(self.next_number))
             self.next_number += 1
-            if self.next_number == self._planned or self.tally.decided:
-                if self.dealer and self.run.id:
-                    self.dealer.check_all_played()
+            over = self.next_number == self._planned or self.tally.decided
+            fault = self._conduct.judge(record)
+            # A match that is not kept may be a tiny part of something larger.
+            if fault := fault or (self._conduct.conclude() if over and self.run.id else None):
+                self.blame(*fault)
+            elif over:
                 self._end("finished")
         if len(self._scores) * 2 > self.limits.sets_ahead:
             self._due.set()
@@ -82,6 +87,9 @@ class Match:
         if self.running:
             self.run.error, self.run.culprit = message, culprit
             self._end("failed")
+
+    def blame(self, entrant: int, fault: str) -> None:
+        self.fail(f"{self.tally.names[entrant]} {fault}", entrant)
 
     def stop(self) -> None:
         self._end("stopped")

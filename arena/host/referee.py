@@ -163,10 +163,14 @@ class Chair(Ticket):
         elif answer.action not in turn.legal:
             legal = printable(", ".join(turn.legal), 80)
             self.failed("illegal", f"answered {answer.action[:40]!r}, not one of {legal}")
-        elif self.table.dealer.playing:
+        elif (dealer := self.table.dealer).playing:
+            if dealer.strikes:
+                dealer.strikes.pop(self.table.record.seats[self.seat], None)
             self.table.choose(self.seat, answer)
 
     def failed(self, reason: Reason, detail: str) -> None:
         if self.wanted:
-            at = len(self.table.state.actions)
-            self.table.choose(self.seat, Forfeit(self.seat, at, reason, detail))
+            table = self.table
+            forfeit = Forfeit(self.seat, len(table.state.actions), reason, detail)
+            table.choose(self.seat, forfeit)
+            table.dealer.strike(table.record.seats[self.seat], forfeit)

@@ -50,8 +50,9 @@ class Registry:
             return
         if run.status == "running":
             run.status = "stopped"
-            with suppress(ArenaError):  # It reads as stopped anyway once this process is gone.
+            with suppress(ArenaError):  # Once released, it reads as stopped anyway.
                 await self.call(self.store.save, run)
+        self.store.release(run.id)
         self.recent.append(self.live.pop(run.id))
 
     async def close(self) -> None:

@@ -16,8 +16,10 @@ MAX_LOSSES = 2
 class Pool:
     """The connections that play under one name. It outlives them for a grace period."""
 
-    def __init__(self, name: str, hello: m.Hello) -> None:
+    def __init__(self, name: str, hello: m.Hello, grace: float) -> None:
         self.name = name
+        self.grace = grace
+        self.why_left = ""
         self.hello = hello
         self.workers: list[Worker] = []
         self.on_gone: set[Callable[[Pool], None]] = set()
@@ -29,6 +31,10 @@ class Pool:
     def info(self, *, params: bool = True) -> BotInfo:
         declared = self.hello.params if params else {}
         return BotInfo(self.name, len(self.workers), declared, self.hello.games, self.hello.events)
+
+    def can_seat(self, seats: int) -> bool:
+        """Return whether its limit on games at once allows so many seats at one table."""
+        return not self.hello.tables or self.hello.tables * max(1, len(self.workers)) >= seats
 
     def ask(self, ticket: Ticket) -> None:
         """Give a turn to one of the connections, or keep it until there is one."""
@@ -47,6 +53,7 @@ class Pool:
 
     def remove(self, worker: Worker, why: str) -> None:
         self.workers.remove(worker)
+        self.why_left = why
         for ticket in worker.close():
             if ticket.losses < MAX_LOSSES:
                 self.ask(ticket)
@@ -62,6 +69,8 @@ class Roster:
         self._pools: dict[str, Pool] = {}
         self._invited: dict[str, str] = {}
         """Names by token."""
+        self._graces: dict[str, float] = {}
+        """By invited name."""
 
     def bots(self, *, params: bool = True) -> list[BotInfo]:
         return [pool.info(params=params) for pool in self._pools.values() if pool.workers]
@@ -71,7 +80,7 @@ class Roster:
             raise ArenaError(f"no bot named {name!r} is connected. {suggest(name, self._pools)}")
         return self._pools[name]
 
-    def invite(self, name: str, reserved: frozenset[str]) -> tuple[str, str]:
+    def invite(self, name: str, grace: float, reserved: frozenset[str]) -> tuple[str, str]:
         """Return a name like the one asked for that no one has, and the token to take it."""
         taken = {*self._pools, *self._invited.values(), *reserved}
         name = base = printable(name) or "bot"
@@ -81,6 +90,7 @@ class Roster:
             name = f"{base}#{number}"
         token = secrets.token_urlsafe(24)
         self._invited[token] = name
+        self._graces[name] = max(grace, self._limits.grace_seconds)
         return name, token
 
     def invited(self, token: str | None) -> str | None:
@@ -88,9 +98,12 @@ class Roster:
         return self._invited.get(token or "")
 
     def revoke(self, token: str) -> None:
-        pool = self._pools.get(self._invited.pop(token, ""))
-        if pool and not pool.workers:
-            self._forget(pool)
+        name = self._invited.pop(token, "")
+        self._graces.pop(name, None)
+        if pool := self._pools.get(name):
+            pool.grace = 0
+            if not pool.workers:
+                self._forget(pool)
 
     def join(self, name: str, hello: m.Hello, worker: Worker) -> Pool:
         """Add a connection. Those of one name must have the same token and declarations."""
@@ -101,12 +114,14 @@ class Roster:
         pool = self._pools.get(name)
         if pool and pool.workers and (hello.token is None or hello.token != pool.hello.token):
             raise ArenaError(f"a bot named {name!r} is already connected. Choose another name.")
-        if pool is None or not (pool.workers or pool.on_gone):
-            if pool:
-                self._forget(pool)
-            pool = self._pools[name] = Pool(name, hello)
-        elif (hello.params, hello.games) != (pool.hello.params, pool.hello.games):
-            raise ArenaError(f"{name!r} is in use, and declared other parameters or games before.")
+        if pool and (hello.params, hello.games) != (pool.hello.params, pool.hello.games):
+            if pool.workers or pool.on_gone:
+                raise ArenaError(f"{name!r} is in use, and declared other parameters or games.")
+            self._forget(pool)
+            pool = None
+        if pool is None:
+            grace = self._graces.get(name, self._limits.grace_seconds)
+            pool = self._pools[name] = Pool(name, hello, grace)
         if pool.expiry:
             pool.expiry.cancel()
         pool.hello = hello
@@ -116,8 +131,7 @@ class Roster:
     def leave(self, pool: Pool, worker: Worker, why: str) -> None:
         pool.remove(worker, why)
         if not pool.workers:
-            delay = self._limits.grace_seconds if pool.on_gone else 0
-            pool.expiry = asyncio.get_running_loop().call_later(delay, self._forget, pool)
+            pool.expiry = asyncio.get_running_loop().call_later(pool.grace, self._forget, pool)
 
     def _forget(self, pool: Pool) -> None:
         if self._pools.get(pool.name) is pool:

@@ -6,7 +6,7 @@ from collections.abc import AsyncIterator, Callable, Sequence
 from contextlib import AbstractAsyncContextManager, AsyncExitStack, asynccontextmanager, suppress
 from http import HTTPStatus
 from pathlib import Path
-from typing import Any
+from typing import TypeVar
 from weakref import WeakSet
 
 import msgspec
@@ -15,6 +15,7 @@ from websockets.exceptions import ConnectionClosed
 from websockets.http11 import Request, Response
 
 from arena.host.access import Access
+from arena.host.frames import read_answers, read_hello, read_request
 from arena.host.hub import Hub
 from arena.host.limits import Limits
 from arena.host.session import Session
@@ -24,10 +25,8 @@ from protocol import messages as m
 from protocol.errors import ArenaError
 from protocol.transport import QUIET, encode, is_loopback
 
+T = TypeVar("T")
 CLOSE_TIMEOUT = 0.3
-HELLOS = msgspec.json.Decoder(m.Hello)
-ANSWERS = msgspec.json.Decoder(m.Answers)
-REQUESTS = msgspec.json.Decoder(m.Request)
 
 
 @asynccontextmanager
@@ -134,7 +133,7 @@ class Connection:
         limits = self._hub.limits
         try:
             async with asyncio.timeout(limits.hello_seconds):
-                hello: m.Hello = await self._read(HELLOS, "hello")
+                hello = await self._read(read_hello, "hello")
         except TimeoutError:
             raise ArenaError(f"no hello within {limits.hello_seconds:g} s.") from None
         if hello.version != m.VERSION:
@@ -155,10 +154,10 @@ class Connection:
 
         async def listen() -> None:
             while True:
-                message: m.Answers = await self._read(ANSWERS, "answers")
+                answers = await self._read(read_answers, "answers")
                 capacity = worker.capacity
-                worker.receive(message.answers)
-                if worker.capacity > capacity:
+                worker.receive(answers)
+                if worker.capacity > capacity or worker.idle:
                     hub.floor.wake()
 
         hub.floor.wake()
@@ -174,6 +173,7 @@ class Connection:
                 if not task.cancel() and not task.cancelled():
                     task.exception()
             hub.roster.leave(pool, worker, why)
+            hub.floor.wake()
 
     async def _serve_client(self, hello: m.Hello) -> None:
         name = self._hub.access.admit(hello)
@@ -183,17 +183,21 @@ class Connection:
         session = Session(self._hub, hello.role, self._send)
         try:
             while True:
-                await session.receive(await self._read(REQUESTS, "a request"))
+                request = await self._read(read_request, "a request")
+                if isinstance(request, m.Error):
+                    await self._send(encode(request))
+                else:
+                    await session.receive(request)
         except ArenaError as error:
             await self._refuse(str(error))
         finally:
             await session.close()
 
-    async def _read(self, decoder: "msgspec.json.Decoder[Any]", expected: str) -> Any:
+    async def _read(self, decode: Callable[[bytes], T], expected: str) -> T:
         await asyncio.sleep(0)  # However fast one client talks, the others get their turn.
         frame = await self._socket.recv(decode=False)
         try:
-            return decoder.decode(frame)
+            return decode(frame)
         except RecursionError:
             raise ArenaError("the frame nests too deeply.") from None
         except (msgspec.DecodeError, UnicodeError) as error:

@@ -123,12 +123,14 @@ class Session:
                 return m.Steps(ref, await call(self._store.steps, run_id, first))
             case m.Schedule():
                 self._check_open(request.parent)
+                if request.resume is not None:  # Its seed is its parent's secret too.
+                    self._check_open((await call(self._store.detail, request.resume)).run.parent)
                 check_depth([request.recipe, request.match.game.options])
                 await hub.play(request, self._send, lambda match: self._begun(ref, match))
             case m.Invite(name=name):
                 if len(self._invitations) >= hub.limits.invitations:
                     raise ArenaError(f"a client may hold {hub.limits.invitations} invitations.")
-                name, token = hub.roster.invite(name, hub.access.bot_names)
+                name, token = hub.roster.invite(name, request.grace, hub.access.bot_names)
                 self._invitations.append(token)
                 return m.Invited(ref, name, token)
             case m.Dismiss(token=token) if token in self._invitations:

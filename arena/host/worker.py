@@ -76,6 +76,10 @@ class Worker:
         self._alarm: asyncio.TimerHandle | None = None
         self._alarm_at = 0.0
 
+    @property
+    def idle(self) -> bool:
+        return not (self._open or self._queue)
+
     def ask(self, ticket: Ticket) -> None:
         if not self._queue:
             self._wake.set()

@@ -159,7 +159,7 @@ class Launcher:
 
     async def _crew(self, spec: BotSpec, name: str, *, share: bool) -> Crew:
         async def hire() -> Crew:
-            invitation = await self._site.client.invite(name[:100])
+            invitation = await self._site.client.invite(name[:100], grace=self._site.patience)
             command = command_for(spec, invitation.name, self._game)
             return Crew(self._site, invitation, command, Log(self._logs, invitation.name))
 

@@ -10,6 +10,7 @@ from typing import Literal
 from msgspec import Struct
 
 from arena import plugins
+from arena.files import user_path
 from arena.options import SWITCHES, parse_options, split_options
 from protocol.errors import ArenaError, suggest
 from protocol.params import Param, Params, check_params
@@ -45,7 +46,7 @@ def parse_bot(text: str) -> BotSpec:
                 raise ArenaError(f"{text!r} needs a {'name' if kind == 'remote' else 'command'}.")
             return BotSpec(kind, target.strip(), parse_options("".join(options), text))
     if found := re.fullmatch(r"(.+?\.py)(?::(.*))?", text, re.IGNORECASE | re.DOTALL):
-        path = Path(found[1]).expanduser()
+        path = user_path(found[1])
         if not path.is_file():
             hint = suggest(path.name, others) if (others := _files_beside(path)) else ""
             raise ArenaError(f"there is no bot file {found[1]}. {hint}".strip())

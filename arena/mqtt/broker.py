@@ -3,11 +3,11 @@
 import os
 import ssl
 from dataclasses import dataclass, field
-from pathlib import Path
 from urllib.parse import parse_qsl, unquote, urlsplit
 
 import aiomqtt
 
+from arena.files import user_path
 from protocol.errors import ArenaError, printable, suggest
 from protocol.transport import QUIET
 
@@ -99,7 +99,7 @@ def _tls(files: dict[str, str]) -> ssl.SSLContext:
     if "key" in files and "cert" not in files:
         raise ArenaError("a broker's key=FILE needs cert=FILE.")
     try:
-        paths = {name: Path(text).expanduser() for name, text in files.items()}
+        paths = {name: user_path(text) for name, text in files.items()}
         context = ssl.create_default_context(cafile=paths.get("ca"))
         if "cert" in paths:
             context.load_cert_chain(paths["cert"], paths.get("key"), password="")

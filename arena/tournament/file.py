@@ -10,6 +10,7 @@ from msgspec import Meta, Struct
 
 from arena import plugins
 from arena.cli.flags import read_clock
+from arena.files import user_path
 from arena.games.base import Game
 from arena.launch.spec import PREFIXES, parse_bot
 from arena.pairing import check_match, legs, sets_for
@@ -75,7 +76,7 @@ def read_plan(path: Path, *, isolate: bool | None = None) -> Plan:
     settings = file.read(file.table, Settings)
     form: Format = _choice(file, "format", settings.format, get_args(Format))
     pairing: Pairing = _choice(file, "pairing", settings.pairing, get_args(Pairing))
-    home = path.expanduser().absolute().parent.resolve()
+    home = user_path(path).absolute().parent.resolve()
     with chdir(home):
         with file.at(file.find("game")):
             spec = plugins.read_game(_lower_name(settings.game))

@@ -1,7 +1,6 @@
 """What a tournament is to play, once its file has been read."""
 
 import hashlib
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
@@ -9,11 +8,11 @@ from typing import Literal
 import msgspec
 
 from arena import plugins
-from arena.launch.spec import BotSpec, split_command
+from arena.launch.sources import read_sources
+from arena.launch.spec import BotSpec
 from protocol.records import Clock, GameSpec, Json, Pairing
 
 Format = Literal["round-robin", "gauntlet", "swiss", "knockout"]
-SCRIPTS = {".py", ".js", ".mjs", ".cjs", ".ts", ".sh", ".jar", ".rb", ".lua", ".pl", ".jl", ".dll"}
 
 
 @dataclass(frozen=True)
@@ -67,19 +66,6 @@ def make_entry(name: str, text: str, spec: BotSpec, isolate: bool | None, hidden
     ours = spec.kind == "builtin" and plugins.find("bot", spec.target).module.startswith("bots.")
     isolate = spec.kind != "remote" and (hidden and not ours if isolate is None else isolate)
     digest = hashlib.sha256(msgspec.json.encode([name, text, isolate]))
-    for path in _sources(spec):
-        with suppress(OSError, ValueError, RuntimeError):
-            if (source := Path(path).expanduser()).is_file():
-                digest.update(source.read_bytes())
+    for _, content in read_sources(spec):
+        digest.update(content)
     return Entry(name, text, ours, isolate, digest.hexdigest()[:16])
-
-
-def _sources(spec: BotSpec) -> list[str]:
-    """Return the files that a bot is visibly made of, and not those that it may write."""
-    paths = [spec.options[key] for key in ("params", "file") if key in spec.options]
-    if spec.kind == "file":
-        paths.append(spec.target)
-    elif spec.kind in ("exec", "acpc"):
-        program, *words = split_command(spec.target)
-        paths += [program, *(word for word in words if Path(word).suffix.lower() in SCRIPTS)]
-    return paths

@@ -61,6 +61,9 @@ def test_match_results_and_export_follow_the_contracts(cli):
         ("match pennies caller random", "caller does not play pennies"),
         ("match kuhn caller caller --clock soon", "10+0.1"),
         ("match kuhn caller caller --arena localhost", "ws://127.0.0.1:8765"),
+        ("match kuhn ~nobody-here/a.py caller", "there is no bot file"),
+        ("match kuhn caller caller --seed \udcff", "not valid Unicode"),
+        ("match kuhn caller caller --move-time 1 --margin nan", "not a number"),
         ("results nine", "'nine' is not an id"),
         ("export last --db absent.db", "there is no store at absent.db"),
     ],
@@ -116,7 +119,11 @@ def test_interruptions_leave_no_process_and_resume_gives_the_same_result(
         stopped = json.loads(cli("results", "1", "--json").stdout)
         assert stopped["status"] == "stopped"
         assert 0 < stopped["games"] == len(cli("export", "1").stdout.splitlines()) < 2400
-    assert timeless(cli("resume", "last", "--json").stdout) == timeless(cli(*arguments).stdout)
+    (tmp_path / "spawner.py").write_text(SPAWNER + "# edited")
+    assert "spawner.py has changed" in cli("resume", "last", status=1).stderr
+    assert timeless(cli("resume", "last", "--allow-changes", "--json").stdout) == timeless(
+        cli(*arguments).stdout
+    )
     assert cli("export", 1).stdout == cli("export", 2).stdout
 
 

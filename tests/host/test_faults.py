@@ -179,3 +179,68 @@ async def test_the_arenas_own_lag_is_not_charged():
         match = match_of("kuhn", "a", "a", sets=1, pairing="none", clock=Clock(per_move=0.2))
         summary, _ = await place.play(match)
     assert [bot["forfeits"] for bot in summary["bots"]] == [0, 0]
+
+
+@pytest.mark.parametrize("sets", [2, 500])
+async def test_resuming_does_not_turn_a_failure_into_a_verdict(sets):
+    match = match_of("leduc", "bad", "good", sets=sets)
+    async with venue() as place:
+        await place.bot("good")
+        bad = await place.bot("bad", lambda turn: "shove")
+        for resume in (None, 1):
+            with pytest.raises(MatchFailed, match="shove"):
+                await place.play(match, resume=resume)
+            bad.policy = calling
+
+
+async def test_streaks_are_counted_in_the_order_of_the_sets():
+    """Forfeited games end early, so in a large batch many of them finish one after another."""
+    async with venue() as place:
+        await place.bot("a", lambda turn: "call" if turn["seed"] % 2 else "shove", batch=512)
+        await place.bot("b", calling, batch=512)
+        summary, _ = await place.play(match_of("holdem", "a", "b", sets=1500))
+    assert 1400 < summary["bots"][0]["forfeits"] < 1600
+
+
+async def test_a_bot_may_be_away_between_two_matches():
+    async with venue() as place:
+        await (await place.bot("a")).socket.close()
+        while await place.client.bots():
+            await asyncio.sleep(0.01)
+        started = []
+        match = match_of("kuhn", "a", "a")
+        playing = asyncio.create_task(place.play(match, progress=lambda *_: started.append(1)))
+        await until(lambda: started or playing.done())
+        await place.bot("a")
+        assert (await playing)[0]["sets"] == 20
+
+
+async def test_games_that_wait_for_a_hung_bot_do_not_starve_its_opponents_other_matches():
+    async with venue() as place:
+        await place.bot("good", calling)
+        await place.bot("other", calling)
+        hung = [await place.bot("hung", lambda turn: None, token="t") for _ in range(4)]
+        stuck = asyncio.create_task(place.play(match_of("kuhn", "hung", "good")))
+        await until(lambda: any(bot.turns for bot in hung))
+        assert (await place.play(match_of("kuhn", "good", "other")))[0]["sets"] == 20
+        stuck.cancel()
+
+
+async def test_a_bot_left_with_too_few_connections_for_its_seats_fails_the_match():
+    async with venue(grace_seconds=0.1) as place:
+        first, _ = [await place.bot("a", tables=1, token="t") for _ in range(2)]
+        playing = asyncio.create_task(place.play(match_of("kuhn", "a", "a", sets=10**6)))
+        await until(lambda: first.turns)
+        await first.socket.close()
+        with pytest.raises(MatchFailed, match="did not come back"):
+            await playing
+
+
+@pytest.mark.parametrize(
+    "fields", [{"action": None}, {"action": 2}, {"action": None, "error": "x"}]
+)
+async def test_a_malformed_answer_costs_one_game(fields):
+    async with venue() as place:
+        await place.bot("a", failing_once(fields))
+        summary, _ = await place.play(match_of("kuhn", "a", "a"))
+    assert sum(bot["forfeits"] for bot in summary["bots"]) == 1

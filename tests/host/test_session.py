@@ -1,7 +1,9 @@
 import asyncio
+import json
 
 import pytest
 
+from arena.store import Store
 from protocol.client import connect
 from protocol.errors import ArenaError
 from protocol.turns import Turn
@@ -75,6 +77,8 @@ async def test_the_cards_of_a_running_tournament_are_sealed():
         with pytest.raises(ArenaError, match="same deals"):
             await anext(spectator.sets(parent + 1))
         assert (await (await place.connect()).run(parent + 1)).match is None
+        with pytest.raises(ArenaError, match="not open on this connection"):
+            await (await place.connect()).play(match_of("kuhn", "a", "a"), resume=parent + 1)
         await place.client.save_run(parent, {}, status="finished")
         assert [record async for record in spectator.sets(parent + 1)] == sets
 
@@ -125,3 +129,25 @@ async def test_delegated_sets_are_counted_once_and_checked():
         place.client.delegate = lopsided
         with pytest.raises(ArenaError, match="does not fit"):
             await place.play(match)
+
+
+async def test_a_match_that_the_store_failed_can_be_resumed_at_the_same_arena(monkeypatch):
+    def full(*_):
+        raise ArenaError("the disk is full")
+
+    match = match_of("kuhn", "a", "a")
+    async with venue() as place:
+        await place.bot("a")
+        with monkeypatch.context() as patch:
+            patch.setattr(Store, "save", full)
+            with pytest.raises(ArenaError, match="disk is full"):
+                await place.play(match)
+        assert len((await place.play(match, resume=1))[1]) == 20
+
+
+async def test_an_unknown_request_is_refused_and_the_connection_goes_on():
+    async with venue() as place:
+        socket, _ = await place.hello(role="spectator")
+        for ref, kind, reply in [(1, "dance", "error"), (2, "list_bots", "bots")]:
+            await socket.send(json.dumps({"type": kind, "ref": ref}))
+            assert json.loads(await socket.recv()).items() >= {"type": reply, "ref": ref}.items()

@@ -5,11 +5,13 @@ from pathlib import Path
 
 import jsonschema
 import msgspec
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from protocol import messages as m
 from protocol.schema import schema
+from protocol.transport import decode_known
 from tests.support import match_of, venue
 
 DOCS = Path(__file__).resolve().parents[2] / "docs"
@@ -53,3 +55,10 @@ def test_any_frame_is_refused_or_survives_a_round_trip(tag, data):
     with suppress(msgspec.DecodeError):
         message = msgspec.json.decode(json.dumps(frame | {"type": tag}), type=FRAMES)
         assert msgspec.json.decode(msgspec.json.encode(message), type=FRAMES) == message
+
+
+def test_clients_skip_a_type_from_a_later_release_but_not_a_broken_frame():
+    decoder = msgspec.json.Decoder(m.ToBot)
+    assert decode_known(decoder, b'{"type": "news"}') is None
+    with pytest.raises(msgspec.ValidationError):
+        decode_known(decoder, b'{"type": "turns"}')

@@ -1,0 +1,52 @@
+"""Deciding that a bot keeps failing, so that its match ends rather than inventing a result."""
+
+from contextlib import suppress
+
+from arena.games.base import Game, IllegalAction, replay
+from protocol.records import Forfeit, GameRecord, SetRecord
+
+STREAK = 50
+"""Forfeited games in a row that end a match. Games in which the bot had no turn do not count."""
+
+
+class Conduct:
+    """Judges sets in order, so the outcome is the same at any concurrency and after a resume."""
+
+    def __init__(self, game: Game, entrants: int) -> None:
+        self._game = game
+        self._streaks = [0] * entrants
+        self._silent = set(range(entrants))
+        """Who has yet to give a legal answer."""
+        self._last: dict[int, Forfeit] = {}
+
+    def judge(self, record: SetRecord) -> tuple[int, str] | None:
+        """Take the next set. Return an entrant and its fault, if the match must end."""
+        for leg in record.legs:
+            if not (leg.forfeits or self._silent or any(self._streaks)):
+                continue
+            moved = self._movers(leg)
+            self._silent -= moved
+            failed = {leg.seats[forfeit.seat]: forfeit for forfeit in leg.forfeits or ()}
+            for entrant in moved - failed.keys():
+                self._streaks[entrant] = 0
+            for entrant, forfeit in failed.items():
+                self._last[entrant] = forfeit
+                self._streaks[entrant] += 1
+                if self._streaks[entrant] == STREAK:
+                    return entrant, f"forfeited {STREAK} games in a row. The last: {forfeit.detail}"
+        return None
+
+    def conclude(self) -> tuple[int, str] | None:
+        """Likewise, at the end of a match too short for a streak."""
+        for entrant in sorted(self._silent & self._last.keys()):
+            return entrant, f"gave no legal answer at all. The last: {self._last[entrant].detail}"
+        return None
+
+    def _movers(self, leg: GameRecord) -> set[int]:
+        """Return the entrants that gave a legal answer in a game."""
+        failed = {(forfeit.at, forfeit.seat) for forfeit in leg.forfeits or ()}
+        seats: set[int] = set()
+        with suppress(IllegalAction):  # A submitted set is taken on trust.
+            for state in replay(self._game, leg):
+                seats.update(s for s in state.to_act if (len(state.actions), s) not in failed)
+        return {leg.seats[seat] for seat in seats}

@@ -20,6 +20,7 @@ from protocol.records import BotInfo, Entrant, GameSpec
 
 START_SECONDS = 60.0
 MAX_DEFAULT_WORKERS = 8
+BASELINES = "bots.baselines"
 
 
 def cores() -> int:
@@ -171,7 +172,9 @@ class Launcher:
 
     async def _connect(self, spec: BotSpec, crews: list[Crew], label: str) -> BotInfo:
         size = max(1, (self._workers or min(cores(), MAX_DEFAULT_WORKERS)) // len(crews))
-        if spec.kind != "builtin" or not _is_ours(spec.target):
+        if spec.kind == "builtin" and _module(spec.target) == BASELINES and not self._workers:
+            size = 1  # They answer faster than the arena can ask, so more would only slow it.
+        elif spec.kind != "builtin" or not _is_ours(spec.target):
             # One goes first: it fails only once, and a bot that follows events may be a learner,
             # which must see every game.
             first = await crews[0].grow(1, label)
@@ -198,4 +201,8 @@ class Launcher:
 
 def _is_ours(name: str) -> bool:
     """Our own bots are known to keep nothing from one turn that could change another."""
-    return plugins.find("bot", name).module.startswith("bots.")
+    return _module(name).startswith("bots.")
+
+
+def _module(name: str) -> str:
+    return plugins.find("bot", name).module

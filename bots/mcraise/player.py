@@ -14,7 +14,14 @@ from arena.jit import compiling
 from bots.mcraise import model as opponent_model
 from bots.mcraise.history import History, read_history
 from bots.mcraise.model import Model, expected_share
-from bots.mcraise.sampling import BOARD_SIZES, Grades, grade_hands, grade_preflop, sample_deals
+from bots.mcraise.sampling import (
+    BOARD_SIZES,
+    Grades,
+    grade_hands,
+    grade_preflop,
+    preflop_grades,
+    sample_deals,
+)
 from bots.mcraise.strength import Shares, preflop_strengths
 from protocol.bot import Bot
 from protocol.params import Param
@@ -109,4 +116,4 @@ class McRaise(Bot):
             return shares, grade_hands(
                 table, preflop, size, holes, board, round_ + 1, seed << 3 | 4
             )
-        return shares, grade_preflop(preflop, size, holes)
+        return shares, grade_preflop(preflop_grades(size), size, holes)

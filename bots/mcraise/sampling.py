@@ -1,5 +1,7 @@
 """Sampling the cards that a player cannot see, uniformly: the proposal for importance sampling."""
 
+from functools import cache
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -7,7 +9,7 @@ from arena.games.poker.dealing import deck_without, draw, noise
 from arena.games.poker.evaluator import cards_mask, evaluate, read_board, read_hand
 from arena.games.poker.tables import Table
 from arena.jit import kernel, leaf
-from bots.mcraise.strength import Ints, Shares, hand_index, rate_hands
+from bots.mcraise.strength import Ints, Shares, hand_index, preflop_strengths, rate_hands
 
 Grades = NDArray[np.uint8]
 GRADES = 50
@@ -20,13 +22,20 @@ def grade(strength: float) -> int:
     return min(int(strength * GRADES), GRADES - 1)
 
 
+@cache
+def preflop_grades(size: int) -> Grades:
+    """Return every hand's a-priori grade, by ``hand_index``. Bytes stay in a core's cache."""
+    scaled = preflop_strengths(size).astype(np.float64) * GRADES
+    return np.minimum(scaled, GRADES - 1).astype(np.uint8)
+
+
 @kernel
-def grade_preflop(preflop: Shares, size: int, holes: Ints) -> Grades:
+def grade_preflop(by_hand: Grades, size: int, holes: Ints) -> Grades:
     """Return ``grades[0, opponent, sample]``: one a-priori grade that serves every round."""
     grades = np.empty((1, *holes.shape), np.uint8)
     for opponent in range(holes.shape[0]):
         for i in range(holes.shape[1]):
-            grades[0, opponent, i] = grade(preflop[hand_index(size, holes[opponent, i])])
+            grades[0, opponent, i] = by_hand[hand_index(size, holes[opponent, i])]
     return grades
 
 

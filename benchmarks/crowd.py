@@ -12,7 +12,7 @@ from benchmarks.harness import scratch
 from protocol.records import GameSpec, MatchSpec
 
 GAME = GameSpec("leduc")
-SETS = 50_000
+SETS = 20_000
 
 
 async def play(bots: int) -> None:

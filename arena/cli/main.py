@@ -59,5 +59,7 @@ def main() -> None:
     \b
     Try:  arena match omaha8 mcraise caller
     """
+    # Its idle threads spin, and would take the cores from the bots.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")

@@ -26,7 +26,7 @@ def run(main: Coroutine[Any, Any, T]) -> T:
         from asyncio import new_event_loop  # type: ignore[assignment]
 
     # Refereeing makes millions of small objects and hardly any cycles.
-    gc.set_threshold(100_000, 20, 20)
+    gc.set_threshold(500_000, 20, 20)
     deadline = threading.Timer(STOP_SECONDS, _exit_now)
     deadline.daemon = True
     with asyncio.Runner(loop_factory=new_event_loop) as runner:

@@ -1,13 +1,12 @@
 """Turning a match's plan into games: dealing, seating the bots, and gathering whole sets."""
 
 import asyncio
-from collections import deque
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from random import Random
 from typing import TYPE_CHECKING
 
 from arena.games.base import Deal
+from arena.host.floor import Floor
 from arena.host.lineup import Lineup
 from arena.host.referee import Chair, Table
 from arena.host.roster import Pool
@@ -43,7 +42,7 @@ class OpenSet:
 class Dealer:
     """Starts the games of one match as its bots have room, and hands in the sets."""
 
-    def __init__(self, match: "Match", lineup: Lineup, wake: Callable[[], None]) -> None:
+    def __init__(self, match: "Match", lineup: Lineup, floor: Floor) -> None:
         spec = match.spec
         assert spec.seed is not None and match.run.game is not None
         self.game, self.limits = match.game, match.limits
@@ -52,7 +51,8 @@ class Dealer:
         self.bulky = len(encode(self.options)) > BULKY_OPTIONS
         self.playing = True
         self.tables: dict[int, Table] = {}
-        self._match, self._lineup, self._wake = match, lineup, wake
+        self.pools = list(lineup.entrant_of)
+        self._match, self._lineup, self._floor = match, lineup, floor
         self._seeds = Seeds(spec.seed)
         self._players = range(len(spec.bots))
         self._legs = [legs(self.game, spec.pairing, len(spec.bots), n) for n in self._players]
@@ -66,12 +66,11 @@ class Dealer:
 
     def open(self) -> None:
         """Begin to depend on the bots, one of which may have left since the match was checked."""
-        for pool in self._lineup.entrant_of:
+        for pool in self.pools:
             if pool.gone:
                 self._bot_gone(pool)
             elif self.playing:
                 pool.on_gone.add(self._bot_gone)
-        self._wake()
 
     def start_game(self) -> bool:
         """Start the next game, if there is one and its bots have room."""
@@ -111,7 +110,7 @@ class Dealer:
         open_set.finished += 1
         if open_set.finished == len(open_set.legs):
             self._match.add(SetRecord(open_set.number, open_set.games))
-        self._wake()
+        self._floor.wake(self.pools)
 
     def strike(self, entrant: int, forfeit: Forfeit) -> None:
         """Note a forfeit as it happens. Lateness on a clock is quick, and is left to Conduct."""
@@ -131,9 +130,8 @@ class Dealer:
             for chair in table.chairs:
                 chair.count(-1)
         self.tables.clear()
-        for pool in self._lineup.entrant_of:
+        for pool in self.pools:
             pool.on_gone.discard(self._bot_gone)
-        self._wake()
 
     def _current_set(self) -> OpenSet | None:
         last = self._set
@@ -205,25 +203,3 @@ class Dealer:
     def _bot_gone(self, pool: Pool) -> None:
         fault = f"lost its connection ({pool.why_left}), and did not come back."
         self._match.blame(self._lineup.entrant_of[pool], fault)
-
-
-class Floor:
-    """Shares the bots among the running matches: each in turn may start one game."""
-
-    def __init__(self) -> None:
-        self.dealers: deque[Dealer] = deque()
-        self._due = False
-
-    def wake(self) -> None:
-        """Note that there may be room for more games."""
-        if not self._due:
-            self._due = True
-            asyncio.get_running_loop().call_soon(self._fill)
-
-    def _fill(self) -> None:
-        self._due = False
-        refusals = 0
-        while refusals < len(self.dealers):
-            dealer = self.dealers[0]
-            self.dealers.rotate(-1)
-            refusals = 0 if dealer.start_game() else refusals + 1

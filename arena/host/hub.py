@@ -8,8 +8,9 @@ import msgspec
 
 from arena.games.base import Game
 from arena.host.access import Access
-from arena.host.dealer import Dealer, Floor
+from arena.host.dealer import Dealer
 from arena.host.feed import Broadcast
+from arena.host.floor import Floor
 from arena.host.limits import Limits
 from arena.host.lineup import Lineup
 from arena.host.match import Match
@@ -62,7 +63,8 @@ class Hub:
         match = Match(run, spec, game, self.limits)
 
         async def publish(scores: list[SetScore], sets: list[SetRecord]) -> None:
-            self.floor.wake()
+            if match.dealer:
+                self.floor.wake(match.dealer.pools)
             if scores:
                 await send(m.Scores(request.ref, scores, run, sets if request.records else []))
 
@@ -75,8 +77,8 @@ class Hub:
                 await self.registry.begin(run, spec, request.recipe)
             begun(match)
             if lineup and match.running:
-                match.dealer = Dealer(match, lineup, self.floor.wake)
-                self.floor.dealers.append(match.dealer)
+                match.dealer = Dealer(match, lineup, self.floor)
+                self.floor.add(match.dealer)
                 match.dealer.open()
             echo = msgspec.structs.replace(spec, trials=[])
             await send(m.Detail(request.ref, run, echo, first_missing=match.next_number))
@@ -86,7 +88,7 @@ class Hub:
             self.matches.remove(match)
             self.stopwatch.count_clocks(-bool(spec.clock))
             if match.dealer:
-                self.floor.dealers.remove(match.dealer)
+                self.floor.remove(match.dealer)
             await self.registry.end(run)
         await send(m.Ended(request.ref, run))
 

@@ -158,9 +158,9 @@ class Connection:
                 capacity = worker.capacity
                 worker.receive(answers)
                 if worker.capacity > capacity or worker.idle:
-                    hub.floor.wake()
+                    hub.floor.wake([pool])
 
-        hub.floor.wake()
+        hub.floor.wake([pool])
         tasks = [asyncio.create_task(job) for job in (speak(), listen(), worker.watch())]
         try:
             done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
@@ -173,7 +173,7 @@ class Connection:
                 if not task.cancel() and not task.cancelled():
                     task.exception()
             hub.roster.leave(pool, worker, why)
-            hub.floor.wake()
+            hub.floor.wake([pool])
 
     async def _serve_client(self, hello: m.Hello) -> None:
         name = self._hub.access.admit(hello)

@@ -14,7 +14,7 @@ def pack(cards: Iterable[str]) -> int:
     >>> hex(pack(["2d", "As"]))
     '0x3301'
     """
-    return int.from_bytes(bytes([NUMBER[card] for card in cards]), "little")
+    return int.from_bytes(bytes(map(NUMBER.__getitem__, cards)), "little")
 
 
 def card_set(cards: Iterable[str]) -> int:

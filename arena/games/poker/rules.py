@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Sequence
+from functools import cached_property
 from random import Random
 
 from arena.games.base import Deal, Game, State
@@ -9,6 +10,7 @@ from arena.games.poker.betting import FOLD, Betting, Stakes
 from protocol.turns import View
 
 Cards = Sequence[str]
+KEPT_VIEWS = 1000
 PARTS = 5040
 """A pot has this many parts, so that each half divides exactly among up to ten winners."""
 
@@ -22,6 +24,11 @@ class Poker(Game):
     hole_size: int
     board_sizes: tuple[int, ...]
     """How many board cards are showing in each round."""
+
+    @cached_property
+    def views(self) -> list[list[dict[str, View]]]:
+        """Recent views without their cards, by table size, seat and betting."""
+        return [[{} for _ in range(size)] for size in range(self.players.stop)]
 
     @abstractmethod
     def values(self, holes: Sequence[Cards], board: Cards) -> list[tuple[int, int]]:
@@ -91,6 +98,7 @@ class Hand(Betting, State):
         self.game = game
         self.holes: list[list[str]] = deal["hole"]
         self.board: list[str] = deal["board"]
+        self._views = game.views[players]
         self.actions = []
         self.to_act = (self.actor,)
         self.winnings: dict[int, tuple[int, int]] = {}
@@ -100,15 +108,23 @@ class Hand(Betting, State):
         return self.choices()
 
     def view(self, seat: int) -> View:
-        view: View = {
-            "hole": self.holes[seat],
-            "board": self.board[: self.game.board_sizes[self.round]],
-            "betting": self.text,
-            "pot": sum(self.spent),
-            "to_call": self.level - self.spent[seat],
-            "spent": self.spent[:],
-            "folded": self.folded[:],
-        }
+        # Many hands share a betting history, and so can share the part of a view that it decides.
+        views = self._views[seat]
+        if (public := views.get(self.text)) is None:
+            if len(views) >= KEPT_VIEWS:
+                views.clear()
+            public = views[self.text] = {
+                "hole": (),
+                "board": (),
+                "betting": self.text,
+                "pot": sum(self.spent),
+                "to_call": self.level - self.spent[seat],
+                "spent": self.spent[:],
+                "folded": self.folded[:],
+            }
+        view = public.copy()
+        view["hole"] = self.holes[seat]
+        view["board"] = self.board[: self.game.board_sizes[self.round]]
         if len(self.winnings) > 1:
             view["shown"] = [[] if out else hole for hole, out in zip(self.holes, self.folded)]
         return view

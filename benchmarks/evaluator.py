@@ -12,7 +12,7 @@ from phevaluator import evaluate_omaha_cards
 
 from arena.games.poker.evaluator import evaluate, load_table, read_board, read_hand
 from arena.games.poker.tables import OMAHA, Table
-from arena.jit import leaf
+from arena.jit import kernel
 from bots.mcraise.sampling import sample_deals
 from bots.mcraise.strength import Ints
 
@@ -21,12 +21,19 @@ SAMPLES = 500
 REPEATS = 15
 
 
-@leaf
+@kernel
 def evaluate_all(table: Table, boards: Ints, holes: Ints, values: Ints) -> None:
-    for i in range(len(boards)):
-        hand, board = read_hand(table, OMAHA, holes[i]), read_board(table, boards[i])
-        high, low = evaluate(table, OMAHA, hand, board)
-        values[i] = high << 8 | low
+    """Go over a block of deals a step at a time, as McRaise's sampler does."""
+    read = np.empty((5, SAMPLES), np.int64)
+    for first in range(0, len(boards), SAMPLES):
+        for i in range(SAMPLES):
+            read[0, i], read[1, i], read[2, i], read[3, i] = read_board(table, boards[first + i])
+        for i in range(SAMPLES):
+            read[4, i] = read_hand(table, OMAHA, holes[first + i])
+        for i in range(SAMPLES):
+            board = (read[0, i], read[1, i], read[2, i], read[3, i])
+            high, low = evaluate(table, OMAHA, read[4, i], board)
+            values[first + i] = high << 8 | low
 
 
 def seconds(job: Callable[[], None]) -> float:

@@ -5,9 +5,9 @@ BIN = .venv/bin
 .PHONY: demo test lint bench install
 
 demo: .venv/.installed
-	$(BIN)/arena match omaha8 mcraise mcraise:samples=50 --games 10000 --luck-adjust
+	$(BIN)/arena match omaha8 mcraise mcraise:samples=50 --games 4000 --luck-adjust
 	@echo
-	$(BIN)/arena tune omaha8 mcraise --games 60000
+	$(BIN)/arena tune omaha8 mcraise --games 50000
 
 test: .venv/.installed-dev
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal

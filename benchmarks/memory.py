@@ -6,7 +6,7 @@ from benchmarks.harness import measure
 def main() -> None:
     for bots, games in [
         ("omaha8 mcraise mcraise:bluff=0.2", 20_000),
-        ("holdem raiser random", 200_000),
+        ("kuhn raiser caller", 200_000),
     ]:
         measure("match", *bots.split(), "--games", 100)
         for count in (games, 10 * games):

@@ -164,7 +164,7 @@ class Launcher:
             command = command_for(spec, invitation.name, self._game)
             return Crew(self._site, invitation, command, Log(self._logs, invitation.name))
 
-        if not share or spec.kind != "builtin" or not _is_ours(spec.target):
+        if not share or not spec.is_ours:
             return await hire()
         if repr(spec) not in self._shared:
             self._shared[repr(spec)] = asyncio.create_task(hire())
@@ -172,9 +172,9 @@ class Launcher:
 
     async def _connect(self, spec: BotSpec, crews: list[Crew], label: str) -> BotInfo:
         size = max(1, (self._workers or min(cores(), MAX_DEFAULT_WORKERS)) // len(crews))
-        if spec.kind == "builtin" and _module(spec.target) == BASELINES and not self._workers:
+        if spec.module == BASELINES and not self._workers:
             size = 1  # They answer faster than the arena can ask, so more would only slow it.
-        elif spec.kind != "builtin" or not _is_ours(spec.target):
+        elif not spec.is_ours:
             # One goes first: it fails only once, and a bot that follows events may be a learner,
             # which must see every game.
             first = await crews[0].grow(1, label)
@@ -197,12 +197,3 @@ class Launcher:
         await asyncio.gather(*(crew.stop() for crew in idle))
         for crew in idle:
             del self._users[crew]
-
-
-def _is_ours(name: str) -> bool:
-    """Our own bots are known to keep nothing from one turn that could change another."""
-    return _module(name).startswith("bots.")
-
-
-def _module(name: str) -> str:
-    return plugins.find("bot", name).module

@@ -28,6 +28,16 @@ class BotSpec(Struct):
     """Constructor options and parameter values alike: only the bot can tell them apart."""
 
     @property
+    def module(self) -> str:
+        """Where a built-in bot is defined. Empty for any other kind."""
+        return plugins.find("bot", self.target).module if self.kind == "builtin" else ""
+
+    @property
+    def is_ours(self) -> bool:
+        """Our own bots are known to keep nothing from one turn that could change another."""
+        return self.module.startswith("bots.")
+
+    @property
     def short_name(self) -> str:
         """What the bot is called at the arena and in its log's name."""
         if self.kind in ("builtin", "remote"):

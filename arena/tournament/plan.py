@@ -7,7 +7,6 @@ from typing import Literal
 
 import msgspec
 
-from arena import plugins
 from arena.launch.sources import read_sources
 from arena.launch.spec import BotSpec
 from protocol.records import Clock, GameSpec, Json, Pairing
@@ -63,7 +62,7 @@ class Plan:
 
 def make_entry(name: str, text: str, spec: BotSpec, isolate: bool | None, hidden: bool) -> Entry:
     """Return a bot's entry. Unless told, a stranger is isolated wherever cards are hidden."""
-    ours = spec.kind == "builtin" and plugins.find("bot", spec.target).module.startswith("bots.")
+    ours = spec.is_ours
     isolate = spec.kind != "remote" and (hidden and not ours if isolate is None else isolate)
     digest = hashlib.sha256(msgspec.json.encode([name, text, isolate]))
     for _, content in read_sources(spec):

@@ -8,7 +8,7 @@ from textual.app import App
 from textual.binding import Binding
 
 from arena.cli.main import INTERRUPTED
-from arena.mirror import Mirror
+from arena.clients.mirror import Mirror
 from protocol.errors import ArenaError
 from tui.palette import PALETTES
 from tui.screens.base import Page, Watching

@@ -4,10 +4,10 @@ import sys
 
 import click
 
-from arena import plugins
 from arena.cli import flags
 from arena.cli.running import run
 from arena.cli.venue import Venue
+from arena.kit import plugins
 from protocol.errors import ArenaError
 
 theme_flag = click.option(

@@ -11,8 +11,8 @@ import msgspec
 
 from arena.cli import flags
 from arena.cli.venue import Venue
-from arena.mirror import ArenaMirror, Mirror
-from arena.plugins import make_game
+from arena.clients.mirror import ArenaMirror, Mirror
+from arena.kit.plugins import make_game
 from protocol.errors import ArenaError
 from protocol.records import GameSpec, MatchSummary, Run, SetRecord, Standing
 from tui.survey import Survey

@@ -5,7 +5,7 @@ from typing import TypeVar
 import msgspec
 from msgspec import Struct
 
-from arena.mirror import match_summary, point_of
+from arena.clients.mirror import match_summary, point_of
 from arena.tournament.records import Summary as Tournament
 from protocol.records import MatchSummary, Run
 from tui.words import Z95, estimate, half_width

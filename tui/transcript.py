@@ -7,9 +7,9 @@ import click
 import msgspec
 
 from arena.cli.output import warn
+from arena.clients.mirror import Mirror, match_summary
 from arena.games.base import Game, replay
-from arena.mirror import Mirror, match_summary
-from arena.plugins import make_game
+from arena.kit.plugins import make_game
 from protocol.errors import ArenaError, printable
 from protocol.records import GameRecord, Run, SetRecord
 from tui.sources import FileMirror

@@ -7,7 +7,7 @@ import psutil
 
 from arena.cli.output import warn
 from arena.cli.venue import Venue
-from arena.mirror import Mirror
+from arena.clients.mirror import Mirror
 from protocol.errors import printable
 from protocol.records import Run
 from tui.app import Interface, screen_for

@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from arena import plugins
 from arena.cli import flags
 from arena.cli.kinds import RunKind
 from arena.cli.running import run
 from arena.cli.venue import Venue
-from arena.files import check_writable, read_text, user_path
+from arena.kit import plugins
+from arena.kit.files import check_writable, read_text, user_path
+from arena.kit.pictures import check_picture
 from arena.launch.spec import parse_bot
 from arena.pairing import check_match, secret_seed
-from arena.pictures import check_picture
 from protocol.errors import ArenaError
 from protocol.messages import Detail
 from protocol.records import Clock, Entrant, MatchSpec, Pairing

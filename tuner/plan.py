@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import msgspec
 from msgspec import Struct
 
-from arena import plugins
+from arena.kit import plugins
 from arena.pairing import legs
 from protocol.errors import ArenaError
 from protocol.params import Params

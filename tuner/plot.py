@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from arena.pictures import save_picture
+from arena.kit.pictures import save_picture
 from tuner.records import Step, Summary
 from tuner.report import Z95
 

@@ -4,7 +4,7 @@ import click
 import msgspec
 
 from arena.cli.output import decimals, print_json, print_table
-from arena.paramfile import flatten
+from arena.kit.paramfile import flatten
 from protocol.errors import ArenaError, printable
 from protocol.messages import Detail
 from protocol.records import Run

@@ -7,7 +7,7 @@ import msgspec
 import numpy as np
 from msgspec import Struct
 
-from arena import plugins
+from arena.kit import plugins
 from arena.pairing import Seeds
 from protocol.records import Json, Status
 from tuner import assess

@@ -8,8 +8,8 @@ from typing import Any
 
 import msgspec
 
-from arena import paramfile
-from arena.files import read_text
+from arena.kit import paramfile
+from arena.kit.files import read_text
 from protocol.errors import ArenaError, printable, suggest
 from protocol.params import Param, Params
 from tuner.space import Axis, Space, axes_of

@@ -8,9 +8,9 @@ import msgspec
 
 from arena.cli.output import progress_bar, warn
 from arena.cli.venue import Venue
+from arena.kit.paramfile import write_values
 from arena.launch.launcher import Player
 from arena.launch.sources import source_digests
-from arena.paramfile import write_values
 from protocol.client import Client
 from protocol.errors import ArenaError
 from protocol.messages import Detail

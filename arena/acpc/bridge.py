@@ -12,9 +12,9 @@ import msgspec
 from arena.acpc.notation import CHIPS, match_state
 from arena.games.poker.betting import CALL, FOLD, RAISE
 from arena.games.poker.rules import Poker
+from arena.kit.plugins import make_game
 from arena.launch.runner import Job, announce, leave
 from arena.launch.spec import split_command
-from arena.plugins import make_game
 from protocol.bot import Bot
 from protocol.errors import ArenaError, printable
 from protocol.loop import serve_bot

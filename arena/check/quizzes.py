@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from random import Random
 
 from arena.games.base import Game, replay
+from arena.kit.plugins import make_game, public_spec
 from arena.pairing import Seeds
-from arena.plugins import make_game, public_spec
 from protocol.client import Client, MatchFailed
 from protocol.errors import printable
 from protocol.params import Params

@@ -5,8 +5,8 @@ import secrets
 
 import click
 
-from arena import plugins
 from arena.cli.running import run
+from arena.kit import plugins
 from arena.launch.spec import parse_bot
 from protocol.errors import ArenaError
 

@@ -5,12 +5,12 @@ from typing import Any
 
 import click
 
-from arena import plugins
 from arena.cli import flags
 from arena.cli.output import print_json, print_table, warn
 from arena.cli.running import run
 from arena.cli.venue import Venue
-from arena.options import option_names
+from arena.kit import plugins
+from arena.kit.options import option_names
 from protocol.errors import ArenaError
 from protocol.records import BotInfo, Json
 

@@ -5,11 +5,11 @@ from dataclasses import replace
 import click
 import msgspec
 
-from arena import plugins
 from arena.cli import flags
 from arena.cli.output import print_json
 from arena.cli.running import run
 from arena.cli.venue import Venue
+from arena.kit import plugins
 from arena.launch.spec import parse_bot
 from protocol.errors import ArenaError
 

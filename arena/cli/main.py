@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from arena import plugins
+from arena.kit import plugins
 from protocol.errors import ArenaError, suggest
 
 INTERRUPTED = 130

@@ -12,7 +12,7 @@ from arena.cli.output import progress_bar, warn
 from arena.cli.running import run
 from arena.cli.standings import headline, report, summary_of
 from arena.cli.venue import Venue
-from arena.files import check_writable, write_file
+from arena.kit.files import check_writable, write_file
 from arena.pairing import secret_seed
 from arena.tournament.records import Summary
 from arena.tournament.sheet import as_csv
@@ -136,7 +136,7 @@ async def _play(
     state: Json,
     as_json: bool,
 ) -> Run:
-    from arena import plugins
+    from arena.kit import plugins
     from arena.tournament.director import Director
     from arena.tournament.ledger import Ledger
 

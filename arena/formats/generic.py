@@ -7,11 +7,11 @@ from typing import Any, TextIO
 
 import msgspec
 
-from arena.files import csv_text
 from arena.formats.base import Writer
 from arena.formats.hands import check_deal
 from arena.formats.history import Collector
 from arena.games.poker.rules import Poker
+from arena.kit.files import csv_text
 from protocol.errors import ArenaError
 from protocol.records import GameRecord, GameSpec, Json, Run, SetRecord
 

@@ -3,11 +3,11 @@
 import re
 from pathlib import Path
 
-from arena.files import read_text
 from arena.formats.acpc import read_acpc
 from arena.formats.generic import read_json_lines
 from arena.formats.history import Collector, Games
 from arena.formats.phh import read_phh
+from arena.kit.files import read_text
 from protocol.errors import ArenaError
 from protocol.records import GameSpec
 

@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from arena.files import read_text
+from arena.kit.files import read_text
 from protocol.errors import ArenaError, printable
 
 DELIMITERS = "\t;|,"

@@ -7,7 +7,7 @@ from random import Random
 from typing import Any
 
 from arena.games.base import Deal, Game, State
-from arena.options import SWITCHES
+from arena.kit.options import SWITCHES
 from protocol.errors import ArenaError, printable, suggest
 from protocol.turns import View
 

@@ -5,7 +5,7 @@ import secrets
 from pathlib import Path
 from typing import get_args
 
-from arena.files import read_lines, read_text, write_file
+from arena.kit.files import read_lines, read_text, write_file
 from protocol.errors import ArenaError, suggest
 from protocol.messages import Hello, Role
 

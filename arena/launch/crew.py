@@ -8,7 +8,7 @@ from contextlib import suppress
 
 import msgspec
 
-from arena.cache import BUILD_TIMEOUT, NOTICE
+from arena.kit.cache import BUILD_TIMEOUT, NOTICE
 from arena.launch.logs import Log
 from arena.launch.process import Command, Processes
 from arena.launch.runner import Job

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from arena.cache import cache_dir
+from arena.kit.cache import cache_dir
 from arena.launch import reaper
 from protocol.errors import ArenaError
 

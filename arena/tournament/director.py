@@ -7,9 +7,9 @@ from contextlib import suppress
 
 import msgspec
 
+from arena.kit.plugins import make_game
 from arena.launch.launcher import Launcher, Player
 from arena.pairing import legs
-from arena.plugins import make_game
 from arena.tournament.draw import Draw, Table
 from arena.tournament.entrants import Broken, Entrants, for_each
 from arena.tournament.ledger import Ledger, Scores, Withdrawal

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 import msgspec
 
-from arena.files import read_text
+from arena.kit.files import read_text
 from protocol.errors import ArenaError, printable, suggest
 
 S = TypeVar("S", bound=msgspec.Struct)

@@ -3,7 +3,7 @@
 import csv
 import io
 
-from arena.files import csv_text
+from arena.kit.files import csv_text
 from arena.tournament.records import Summary
 
 COLUMNS = "rank bot rating low high unit mean runoff points matches games forfeits note"

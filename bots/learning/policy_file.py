@@ -8,8 +8,8 @@ from typing import Annotated, SupportsFloat
 import msgspec
 from msgspec import Meta, Struct
 
-from arena.files import read_text, write_file
-from arena.plugins import make_game
+from arena.kit.files import read_text, write_file
+from arena.kit.plugins import make_game
 from protocol.errors import ArenaError, printable
 from protocol.records import GameSpec
 from protocol.turns import Turn

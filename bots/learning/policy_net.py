@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from arena.jit import compiling
+from arena.kit.jit import compiling
 from bots.learning import network
 from bots.learning.encodings import encoding
 from bots.learning.graph import Coded, Vector

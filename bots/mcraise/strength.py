@@ -21,7 +21,7 @@ from arena.games.poker.evaluator import (
     read_hand,
 )
 from arena.games.poker.tables import OMAHA, Table
-from arena.jit import cached_array, kernel, leaf
+from arena.kit.jit import cached_array, kernel, leaf
 
 Ints = NDArray[np.int64]
 Shares = NDArray[np.float32]

@@ -4,7 +4,7 @@ from importlib.resources import as_file, files
 
 import msgspec
 
-from arena.paramfile import read_values
+from arena.kit.paramfile import read_values
 from bots.mcraise.player import OPPONENT_MODEL, McRaise
 from protocol.params import Param
 

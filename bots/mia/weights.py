@@ -9,7 +9,7 @@ import msgspec
 import numpy as np
 from numpy.typing import NDArray
 
-from arena.paramfile import read_values
+from arena.kit.paramfile import read_values
 from bots.mia.categories import GREATEST_COST, LEAST_COST, TRAITS
 from protocol.params import Param, Params, defaults
 

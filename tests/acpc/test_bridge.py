@@ -4,10 +4,10 @@ from pathlib import Path
 
 import pytest
 
-from arena.embedded import open_arena
+from arena.clients.embedded import open_arena
 from arena.games.base import replay
+from arena.kit.plugins import make_game
 from arena.launch.launcher import Launcher
-from arena.plugins import make_game
 from protocol.errors import ArenaError
 from protocol.records import GameSpec, MatchSpec
 

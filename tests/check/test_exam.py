@@ -3,7 +3,7 @@ import json
 import pytest
 
 from arena.check.exam import CHECKS, examine
-from arena.embedded import open_arena
+from arena.clients.embedded import open_arena
 from arena.launch.launcher import Launcher
 from protocol.records import GameSpec
 

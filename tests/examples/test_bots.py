@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from arena.embedded import open_arena
+from arena.clients.embedded import open_arena
 from arena.launch.launcher import Launcher
 from protocol.records import GameSpec, MatchSpec, Trial
 

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from arena.games.matrix import Matrix
-from arena.plugins import make_game, read_game
+from arena.kit.plugins import make_game, read_game
 from protocol.errors import ArenaError
 from protocol.records import GameSpec
 

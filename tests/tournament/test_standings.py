@@ -1,6 +1,6 @@
 import csv
 
-from arena.plugins import make_game
+from arena.kit.plugins import make_game
 from arena.tournament.draw import Draw
 from arena.tournament.ledger import Ledger, Scores, Withdrawal
 from arena.tournament.sheet import as_csv

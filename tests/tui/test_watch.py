@@ -4,9 +4,9 @@ from dataclasses import dataclass
 import msgspec
 import pytest
 
-from arena import plugins
 from arena.games.pennies import Pennies
 from arena.host.server import hosting
+from arena.kit import plugins
 from arena.tournament.records import Cell, Played, Row, Summary
 from protocol.client import connect
 from protocol.records import GameSpec

@@ -7,9 +7,9 @@ import pytest
 from click.testing import CliRunner
 
 from arena.cli.main import main
-from arena.embedded import open_arena
+from arena.clients.embedded import open_arena
+from arena.kit.paramfile import read_values
 from arena.launch.launcher import Launcher
-from arena.paramfile import read_values
 from protocol.errors import ArenaError
 from protocol.records import GameSpec, MatchSpec
 from tuner.plan import read_plan

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from arena.paramfile import read_values, write_values
+from arena.kit.paramfile import read_values, write_values
 from protocol.errors import ArenaError
 
 VALUES = {"fold": 0.125, "depth": 4, "rate": 1e-5, "weights": [0.5, -0.25, 1.0]}

@@ -8,7 +8,7 @@ from textual.binding import Binding
 from textual.containers import Horizontal, VerticalScroll
 from textual.widget import Widget
 
-from arena.mirror import Mirror
+from arena.clients.mirror import Mirror
 from protocol.records import Run
 from tui.screens.base import LEAVING, Caption, Watching, titled
 from tui.screens.tuning import learning_curve

@@ -7,7 +7,7 @@ from textual.binding import Binding
 from textual.containers import Container
 from textual.widget import Widget
 
-from arena.mirror import Mirror, match_summary
+from arena.clients.mirror import Mirror, match_summary
 from arena.tournament.records import Summary as Tournament
 from protocol.records import Run
 from tui.palette import blend

@@ -10,8 +10,8 @@ from textual.binding import Binding
 from textual.containers import Grid
 from textual.widget import Widget
 
-from arena.mirror import Mirror
-from arena.paramfile import flatten
+from arena.clients.mirror import Mirror
+from arena.kit.paramfile import flatten
 from protocol.errors import ArenaError
 from protocol.records import Json
 from tui.screens.base import LEAVING, Caption, Watching, titled

@@ -2,7 +2,7 @@
 
 import textwrap
 
-from arena.mirror import match_summary, point_of
+from arena.clients.mirror import match_summary, point_of
 from protocol.errors import printable
 from protocol.records import MatchSummary, Run
 from tui.canvas import Canvas, clipped

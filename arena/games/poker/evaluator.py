@@ -20,7 +20,7 @@ from arena.games.poker.tables import (
     Table,
     build_table,
 )
-from arena.jit import cached_array, inlined
+from arena.kit.jit import cached_array, inlined
 
 Board = tuple[int, int, int, int]
 """Where its HIGH, FLUSH and LOW rows start, and the suit of which it has three or more."""

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import numpy as np
 from msgspec import Meta
 
-from arena.paramfile import read_values
+from arena.kit.paramfile import read_values
 from bots.learning import policy_file
 from bots.learning.network import Shape, Vector, random_weights
 from bots.learning.players import Shipped

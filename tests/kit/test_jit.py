@@ -6,12 +6,12 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numba
 
-from arena import jit
-from arena.files import read_text
+from arena.kit import jit
+from arena.kit.files import read_text
 from arena.pairing import sets_for
 
 KERNEL = """
-from arena.jit import compiling, kernel
+from arena.kit.jit import compiling, kernel
 from pack.constants import STEP
 
 @kernel

@@ -5,7 +5,7 @@ from importlib.metadata import EntryPoint, entry_points
 from typing import Any, Literal
 
 from arena.games.base import Game
-from arena.options import construct, split_options
+from arena.kit.options import construct, split_options
 from protocol.errors import ArenaError, suggest
 from protocol.records import GameSpec
 

@@ -18,8 +18,8 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from arena.cache import building, cache_dir
-from arena.files import replacing
+from arena.kit.cache import building, cache_dir
+from arena.kit.files import replacing
 
 F = TypeVar("F", bound=Callable[..., Any])
 IMPORT = re.compile(r"^(?:from ([\w.]+) import (\([^)]*\)|.*)|import ([\w.]+))", re.MULTILINE)

@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from arena.files import csv_text, read_lines, read_text, replacing, write_file
 from arena.host.access import read_tokens
+from arena.kit.files import csv_text, read_lines, read_text, replacing, write_file
 from protocol.errors import ArenaError
 
 

@@ -4,7 +4,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from arena.files import check_writable, replacing
+from arena.kit.files import check_writable, replacing
 from protocol.errors import ArenaError
 
 if TYPE_CHECKING:

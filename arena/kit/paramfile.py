@@ -12,7 +12,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from arena.files import read_text, write_file
+from arena.kit.files import read_text, write_file
 from protocol.errors import ArenaError, printable
 from protocol.params import Param, Params
 

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 import msgspec
 
-from arena.files import user_path
+from arena.kit.files import user_path
 from protocol.errors import ArenaError, suggest
 
 T = TypeVar("T")

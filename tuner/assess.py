@@ -17,6 +17,7 @@ from tuner.records import Effect, Estimate
 CLEARLY = 2.5
 """Standard errors by which an earlier iterate must lead: the best of ten leads by luck alone."""
 NUMBERS_A_MATCH = 200_000
+"""Holds the frame that schedules a match to a few megabytes."""
 
 
 def estimate(values: Vector) -> Estimate:
@@ -103,5 +104,5 @@ def verdict(gain: Estimate, sets: int, games: int, unit: str) -> str:
     if gain.mean > half:
         return f"Tuning gained {figure}."
     if gain.mean < -half:
-        return f"No gain: the tuned values are worse than the start, by {figure}. Keep the start."
+        return f"No gain: the tuned values are worse, scoring {figure}. Keep the start."
     return f"No gain was shown: {figure}. A larger --games or --test-games may find one."

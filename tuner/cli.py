@@ -1,7 +1,9 @@
 """``arena tune``."""
 
 import math
+import os
 import shlex
+import subprocess
 from difflib import get_close_matches
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -15,7 +17,7 @@ from arena.cli.venue import Venue
 from arena.kit import plugins
 from arena.kit.files import check_writable, read_text, user_path
 from arena.kit.pictures import check_picture
-from arena.launch.spec import parse_bot
+from arena.launch.sources import source_digests
 from arena.pairing import check_match, secret_seed
 from protocol.errors import ArenaError
 from protocol.messages import Detail
@@ -25,6 +27,7 @@ from tuner.report import headline, report
 if TYPE_CHECKING:
     from arena.launch.launcher import Player
     from protocol.client import Client
+    from tuner.plan import Plan
     from tuner.space import Space
 
 LEAST_TEST_GAMES, MOST_TEST_GAMES = 400, 100_000
@@ -181,11 +184,11 @@ def tune(
         **settings,
     )
     divide(plan)
-    for each in plan.opponents:
+    for each in plan.rivals:
         meant = get_close_matches(each.lower(), (SELF, START), n=1, cutoff=0.75)
-        if meant and each not in (*meant, *plugins.installed("bot")) and each.isalpha():
+        if meant and each not in plugins.installed("bot") and each.isalpha():
             raise ArenaError(f"there is no opponent {each!r}. Did you mean {meant[0]!r}?")
-    _check_files(bot, params, plan.out, plan.plot)
+    _check_files(plan, params)
 
     def choose(player: "Player") -> "Space":
         declared, given = player.info.params, player.entrant.params
@@ -198,7 +201,9 @@ def tune(
     run(begin())
 
 
-def _check_files(bot: str, params: str | None, out: str | None, plot: str | None) -> None:
+def _check_files(plan: "Plan", params: str | None) -> None:
+    """Refuse files that cannot be read or written, and output that would replace an input."""
+    out, plot = plan.out, plan.plot
     if params is not None and not user_path(params).exists():
         read_text(params)  # Says why it cannot, before any bot is started.
     if out is not None:
@@ -208,17 +213,23 @@ def _check_files(bot: str, params: str | None, out: str | None, plot: str | None
     named = [user_path(each).resolve() for each in (params, out, plot) if each is not None]
     if len(set(named)) < len(named):
         raise ArenaError("--params, --out and --plot must name different files, or one is lost.")
-    if out is not None and str(Path(out).resolve()) == parse_bot(bot).target:
-        raise ArenaError(f"--out {out} would overwrite the bot. Name a file such as best.toml.")
+    for bot in (plan.bot, *plan.rivals):
+        if out is not None and str(Path(out).resolve()) in source_digests([bot]):
+            raise ArenaError(f"--out {out} would overwrite the bot {bot}. Name another file.")
 
 
 def _command(context: click.Context, seed: str | None) -> str:
-    """Return the command that repeats a run, without what says where it was played."""
+    """Return the command that repeats a run, without what only says where and how it is shown."""
+    needless = {*flags.VENUE, "as_json", "seed"} - {"timeout"}
+    if any(
+        each.startswith("remote:") for each in (context.params["bot"], *context.params["opponents"])
+    ):
+        needless.remove("arena")
     words = ["arena", "tune"]
     for param in context.command.params:
         name = param.name or ""
         given = context.get_parameter_source(name) is click.core.ParameterSource.COMMANDLINE
-        if not given or name in (*flags.VENUE, "as_json", "seed"):
+        if not given or name in needless:
             continue
         value = context.params[name]
         if isinstance(param, click.Argument):
@@ -228,7 +239,8 @@ def _command(context: click.Context, seed: str | None) -> str:
         else:
             for each in value if param.multiple else [value]:
                 words += [param.opts[0], str(each)]
-    return shlex.join([*words, "--seed", str(seed)])
+    words += ["--seed", str(seed)]
+    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
 
 
 async def _resume(venue: Venue, client: "Client", detail: Detail, as_json: bool) -> None:

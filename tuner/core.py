@@ -24,6 +24,7 @@ METHODS: dict[str, type[Method]] = {
 }
 LEAST_PAIRS = 20
 LARGEST = 1e100
+"""Of a difference, so that sums of squares stay finite."""
 MAX_BATCH = 10_000
 NUMBERS_A_BATCH = 400_000
 """Holds the frame that schedules an iteration to a few megabytes."""

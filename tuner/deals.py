@@ -12,6 +12,7 @@ TEST_DEALS = 2**45
 EFFECT_DEALS = 2**46
 """Tuning counts its deals from zero, so these ranges are unseen by it and by each other."""
 ROUNDS = 4
+"""After so many rounds of the pool, its order shifts by one."""
 SAME = 1e-9
 """Scores that differ by less are equal but for rounding."""
 
@@ -22,7 +23,9 @@ class Dealer(Struct):
     saved: list[list[int]]
     """For each opponent, the latest deals that gave a difference when fresh, newest last."""
     fresh: int = 0
+    """The number of the next fresh deal."""
     pairs: int = 0
+    """How many have been dealt to."""
 
     def assign(
         self, pairs: Sequence[tuple[Params, Params]], deals: int, reuse: float

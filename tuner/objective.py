@@ -10,7 +10,7 @@ import numpy as np
 
 from protocol.client import Client
 from protocol.params import Params
-from protocol.records import Entrant, MatchSpec, Trial
+from protocol.records import Entrant, MatchSpec, Run, SetScore, Trial
 from tuner.methods.base import Matrix, Vector
 
 T = TypeVar("T")
@@ -64,7 +64,7 @@ class Objective:
     players: int
     sets: int = 0
     forfeits: int = 0
-    """Counts of what has been played."""
+    """Counts of what has been played, which grow while a match goes on."""
 
     async def compare(self, comparisons: Sequence[Comparison]) -> list[Outcome]:
         """Play all the comparisons at once."""
@@ -85,10 +85,21 @@ class Objective:
         )
         return np.concatenate(await together(*jobs))
 
+    def cost(self, deals: int, pairs: int) -> int:
+        """Return about how many sets it takes to score tuned and start, and to compare pairs."""
+        sets = sum(
+            deals * (1 if self._is_symmetric(each) else 2) + pairs * (1 if each is None else 2)
+            for each in self.pool
+        )
+        return sets // len(self.pool)
+
+    def _is_symmetric(self, opponent: Entrant | None) -> bool:
+        return opponent is None or opponent is self.bot
+
     async def _scores(
         self, opponent: Entrant | None, params: Params | None, deals: range
     ) -> Vector:
-        symmetric = opponent is None or opponent is self.bot
+        symmetric = self._is_symmetric(opponent)
         if not deals or (symmetric and params is None):
             return np.zeros(len(deals))
         table = await self._play(opponent or self.bot, [self._trial(list(deals), params or {}, {})])
@@ -122,7 +133,12 @@ class Objective:
         """Return a row for each set, and a column for each entrant."""
         bots = [self.bot, *[opponent] * (self.players - 1)]
         match = msgspec.structs.replace(self.template, bots=bots, trials=trials)
-        sets = await self.client.scores(match, parent=self.run)
-        self.sets += len(sets)
-        self.forfeits += sum(each.forfeits for each in sets)
-        return np.array([each.adjusted or each.scores for each in sets])
+        rows: list[list[float]] = []
+
+        def take(run: Run, sets: Sequence[SetScore]) -> None:
+            rows.extend(each.adjusted or each.scores for each in sets)
+            self.sets += len(sets)
+            self.forfeits += sum(each.forfeits for each in sets)
+
+        await self.client.play(match, keep=False, parent=self.run, progress=take)
+        return np.array(rows)

@@ -1,5 +1,6 @@
 """Everything that decides a tuning run, and how its budget is divided."""
 
+import math
 from dataclasses import dataclass
 
 import msgspec
@@ -45,6 +46,11 @@ class Plan(Struct, kw_only=True):
     base: Params = {}
     """Every parameter's start. This and the axes are known once the bot has connected."""
 
+    @property
+    def rivals(self) -> list[str]:
+        """The opponents that are bots of their own."""
+        return [each for each in self.opponents if each not in (SELF, START)]
+
 
 def read_plan(recipe: Json | None) -> Plan:
     """Return a stored recipe, unless this release cannot go on with it."""
@@ -76,19 +82,22 @@ def divide(plan: Plan) -> Budget:
     """Divide the games between pairs and monitoring, never exceeding them."""
     size = len(legs(plugins.make_game(plan.match.game), plan.match.pairing, plan.players))
     pool = len(plan.opponents)
-    baseline = any(each not in (SELF, START) for each in plan.opponents)
-    sets = int(plan.games * plan.monitor) // size
-    points = min(CURVE_POINTS, sets // LEAST_MONITOR_SETS - baseline)
+    # Against other bots, the start must play the monitoring deals too.
+    baseline = 1 if plan.rivals else 0
+    spare_sets = int(plan.games * plan.monitor) // size
+    points = min(CURVE_POINTS, spare_sets // LEAST_MONITOR_SETS - baseline)
     points = points if points > 1 else 0
-    each = min(sets // (points + baseline), MOST_MONITOR_SETS) if points else 0
+    monitor_sets = min(spare_sets // (points + baseline), MOST_MONITOR_SETS) if points else 0
+    monitor_games = monitor_sets * (points + baseline) * size
     # A round has a pair for each opponent. In self-play its two sides share their sets.
     round_games = sum(1 if name == SELF else 2 for name in plan.opponents) * plan.deals * size
-    pairs = (plan.games - each * (points + baseline) * size) // round_games * pool
+    pairs = (plan.games - monitor_games) // round_games * pool
     if pairs < LEAST_PAIRS:
-        least = -(-LEAST_PAIRS // pool) * round_games
+        least = math.ceil(LEAST_PAIRS / pool) * round_games
         least = int(least / (1 - plan.monitor)) + 1 if points else least
         raise ArenaError(
             f"a budget of {plan.games:,} games is too small: it pays for {pairs} perturbations. "
             f"Give --games at least {least:,}; a useful run takes thousands."
         )
-    return Budget(size, pairs, points, each, max(-(-plan.test_games // size), 2 * pool))
+    test_sets = max(math.ceil(plan.test_games / size), 2 * pool)
+    return Budget(size, pairs, points, monitor_sets, test_sets)

@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 
 from arena.kit.pictures import save_picture
+from arena.stats.elo import Z95
 from tuner.records import Step, Summary
-from tuner.report import Z95
 
 NAMED = 10
 """So many of the parameters that moved furthest get a colour and a name."""

@@ -66,6 +66,8 @@ class Summary(Struct, kw_only=True):
     games: int = 0
     test_games: int = 0
     """Played beyond the budget, for the gain and the effects."""
+    test_budget: int = 0
+    """About how many those will be. Known once tuning is over."""
     iterations: int = 0
     seconds: float = 0.0
     names: list[str]

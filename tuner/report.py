@@ -5,13 +5,13 @@ import msgspec
 
 from arena.cli.output import decimals, print_json, print_table
 from arena.kit.paramfile import flatten
+from arena.stats.elo import Z95
 from protocol.errors import ArenaError, printable
 from protocol.messages import Detail
 from protocol.records import Run
 from tuner.records import Effect, Summary
 
 ROWS = 20
-Z95 = 1.96
 POOL_NAMES = {"self": "itself", "start": "its start"}
 
 
@@ -29,18 +29,19 @@ def headline(run: Run) -> str:
     if summary is None:
         return ""
     if summary.gain is None:
-        return f"{summary.games:,} of {summary.budget:,} games"
+        return _so_far(summary)
     return f"gain {_interval(summary.gain.mean, summary.gain.stderr)} {summary.unit}"
 
 
-def progress_note(summary: Summary) -> str:
-    """Return what to show beside the progress bar."""
+def progress(summary: Summary) -> tuple[int, int, str]:
+    """Return the games played and planned in the present phase, and a note for the progress bar."""
     if summary.phase != "tuning":
-        return "testing on fresh deals"
-    if not summary.curve:
-        return f"iteration {summary.iterations}"
-    latest = summary.curve[-1]
-    return f"gain about {_interval(latest.mean, latest.stderr)} {summary.unit}"
+        return summary.test_games, summary.test_budget, "testing on fresh deals"
+    note = f"iteration {summary.iterations}"
+    if summary.curve:
+        latest = summary.curve[-1]
+        note = f"gain about {_interval(latest.mean, latest.stderr)} {summary.unit}"
+    return summary.games, summary.budget, note
 
 
 def report(detail: Detail, as_json: bool) -> None:
@@ -66,6 +67,11 @@ def report(detail: Detail, as_json: bool) -> None:
         click.echo(f"{hidden:,} more are not shown. --out and --json have them all.")
     for line in _notes(run, summary):
         click.echo(printable(line, 1000))
+
+
+def _so_far(summary: Summary) -> str:
+    done, total, _ = progress(summary)
+    return f"{done:,} of {total:,} {'games' if summary.phase == 'tuning' else 'test games'}"
 
 
 def _interval(mean: float, stderr: float) -> str:
@@ -134,7 +140,7 @@ def _notes(run: Run, summary: Summary) -> list[str]:
     if summary.gain is not None:
         notes.append(summary.verdict)
     elif run.status == "running":
-        notes.append(f"Still running: {summary.games:,} of {summary.budget:,} games so far.")
+        notes.append(f"Still running: {_so_far(summary)} so far.")
     else:
         notes.append(f"These values are untested. `arena resume {run.id}` finishes the run.")
     return notes

@@ -1,5 +1,6 @@
 """A tuning run: ask, play, tell and store, until the budget is spent; then test the result."""
 
+import asyncio
 import time
 from collections.abc import Callable
 
@@ -14,7 +15,7 @@ from tuner import assess
 from tuner.core import Search
 from tuner.deals import MONITOR_DEALS, SAME, TEST_DEALS, Dealer
 from tuner.methods.base import Vector
-from tuner.objective import Objective, Outcome, together
+from tuner.objective import Objective, together
 from tuner.plan import Budget, Plan
 from tuner.records import CurvePoint, Step, Summary
 from tuner.space import Space
@@ -22,8 +23,10 @@ from tuner.space import Space
 BUSY_BATCH, FEWEST_ITERATIONS = 64, 30
 """An iteration has this many pairs to keep the cores busy, if that leaves so many iterations."""
 ALIKE_PAIRS, ALIKE_SHARE = 100, 0.99
+"""A warning is due if, of at least so many pairs, this share had sides that scored the same."""
 LEAST_EFFECT_PAIRS = 30
-TEST_CHUNK = 20_000
+TEST_SETS_A_MATCH = 20_000
+TEST_SAVE_SECONDS = 0.5
 
 
 class Checkpoint(Struct):
@@ -71,7 +74,8 @@ class Tuning:
             await self._iterate()
         if self.summary.phase == "tuning":
             await self._choose()
-        await self._test()
+        test = asyncio.create_task(self._test())
+        await together(test, self._save_during(test))
 
     async def save(
         self, step: Step | None = None, *, status: Status = "running", error: str | None = None
@@ -107,15 +111,13 @@ class Tuning:
         return Checkpoint(summary, {}, Dealer([[] for _ in plan.opponents]), assess.Monitor())
 
     async def _iterate(self) -> None:
+        """Play one batch of pairs, beside the monitoring games if those are due, and move."""
         dealer, first_fresh = self.now.dealer, self.now.dealer.fresh
         comparisons = dealer.assign(self.search.ask(), self.plan.deals, self.plan.reuse)
         due = self.method.used * self.budget.curve_points // self.budget.pairs
-        outcomes: list[Outcome] = []
-
-        async def play() -> None:
-            outcomes.extend(await self.objective.compare(comparisons))
-
-        await together(play(), self._monitor(due))
+        playing = asyncio.create_task(self.objective.compare(comparisons))
+        await together(playing, self._monitor(due))
+        outcomes = playing.result()
         dealer.remember(comparisons, outcomes, first_fresh)
         differences = np.array([sum(each.differences) for each in outcomes]) / self.plan.deals
         self.method.tell(differences)
@@ -161,26 +163,29 @@ class Tuning:
         self.summary.curve.append(CurvePoint(self.summary.games, gain.mean, gain.stderr))
 
     async def _choose(self) -> None:
+        """End the learning curve, and settle on the last iterate or a clearly better one."""
         await self._monitor(self.budget.curve_points)
         self.summary.games += self._count()
         if self.plan.keep_best and (earlier := self.now.monitor.better_than_latest()):
             self.summary.params = self.space.params(np.array(earlier.point))
             self.summary.kept = earlier.games
         self.summary.phase = "testing"
-        await self.save()
 
     async def _test(self) -> None:
+        """Play tuned against start on fresh deals, and then find which changes mattered."""
         summary, sets = self.summary, self.budget.test_sets
+        changes = sum(value != self.plan.base[name] for name, value in summary.params.items())
+        pairs = sets // 2 if changes > 1 and sets // 2 >= LEAST_EFFECT_PAIRS else 0
+        summary.test_budget = self.objective.cost(sets, pairs) * self.budget.legs
         gains: list[Vector] = []
-        for first in range(0, sets, TEST_CHUNK):
-            deals = range(TEST_DEALS + first, TEST_DEALS + min(first + TEST_CHUNK, sets))
+        for first in range(0, sets, TEST_SETS_A_MATCH):
+            deals = range(TEST_DEALS, TEST_DEALS + sets)[first : first + TEST_SETS_A_MATCH]
             tuned, start = await together(
                 self.objective.scores(summary.params, deals), self.objective.scores(None, deals)
             )
             gains.append(tuned - start)
-        gain, games = assess.estimate(np.concatenate(gains)), self.objective.sets * self.budget.legs
-        changed = [name for name, value in summary.params.items() if value != self.plan.base[name]]
-        if len(changed) > 1 and (pairs := sets // 2) >= LEAST_EFFECT_PAIRS:
+        gain, games = assess.estimate(np.concatenate(gains)), self._uncounted
+        if pairs:
             rng = np.random.default_rng(self.search.seed + 1)
             summary.effects = await assess.effects(
                 self.objective, self.plan.base, summary.params, pairs, rng
@@ -188,9 +193,20 @@ class Tuning:
         summary.test_games, summary.gain, summary.phase = self._count(), gain, "done"
         summary.verdict = assess.verdict(gain, sets, games, summary.unit)
 
+    async def _save_during(self, test: asyncio.Task[None]) -> None:
+        """The test has no iterations to be stored after, so its progress is stored by the clock."""
+        while not test.done():
+            self.summary.test_games = self._uncounted
+            await self.save()
+            await asyncio.wait([test], timeout=TEST_SAVE_SECONDS)
+
+    @property
+    def _uncounted(self) -> int:
+        return self.objective.sets * self.budget.legs
+
     def _count(self) -> int:
         """Return how many games were played since the last count, and note their forfeits."""
-        games = self.objective.sets * self.budget.legs
+        games = self._uncounted
         self.summary.forfeits += self.objective.forfeits
         self.objective.sets = self.objective.forfeits = 0
         return games

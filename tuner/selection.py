@@ -14,7 +14,6 @@ from protocol.errors import ArenaError, printable, suggest
 from protocol.params import Param, Params
 from tuner.space import Axis, Space, axes_of
 
-KEYS = ("start", "low", "high", "integer", "log", "frozen", "c_end", "r_end")
 SYNONYMS = {"default": "start", "value": "start", "min": "low", "max": "high"}
 TYPES = {"int": True, "integer": True, "float": False}
 
@@ -30,6 +29,9 @@ class Entry(msgspec.Struct):
     frozen: bool = False
     c_end: float | None = None
     r_end: float | None = None
+
+
+KEYS = Entry.__struct_fields__
 
 
 def choose_space(
@@ -110,7 +112,9 @@ def _read(
             entry = _entry(value, declared[name])
             param = _narrowed(_element(declared[name], index), entry)
         except ValueError as error:
-            raise ArenaError(f"{where}: {label!r}: {str(error).rstrip('.')}.") from None
+            reason = str(error)
+            end = "" if reason.endswith((".", "?")) else "."
+            raise ArenaError(f"{where}: {label!r}: {reason}{end}") from None
         if index is None:
             base[name] = declared[name].check(param.default)
         else:
@@ -150,7 +154,7 @@ def _entry(value: Any, declared: Param) -> Entry:
     for key, item in value.items():
         field = SYNONYMS.get(key.lower(), key.lower())
         if field not in KEYS:
-            raise ValueError(f"there is no key {key!r}. {suggest(key, KEYS)}".rstrip("."))
+            raise ValueError(f"there is no key {key!r}. {suggest(key, KEYS)}")
         if field in fields:
             raise ValueError(f"{field} is given twice")
         fields[field] = item

@@ -20,7 +20,7 @@ from tuner.objective import Objective
 from tuner.plan import SELF, START, Plan, divide
 from tuner.plot import draw
 from tuner.records import Step, Summary
-from tuner.report import progress_note, report
+from tuner.report import progress, report
 from tuner.run import Tuning, make_search
 from tuner.space import Space
 
@@ -38,13 +38,12 @@ async def conduct(
 ) -> None:
     """Begin a run on the space that ``choose`` gives for the connected bot, or resume one."""
     budget = divide(plan)
-    others = [each for each in plan.opponents if each not in (SELF, START)]
     async with venue.launcher(client, plan.match.game) as launcher:
-        player, *rivals = await launcher.start_all([plan.bot, *others])
+        player, *rivals = await launcher.start_all([plan.bot, *plan.rivals])
         if choose:
             space = choose(player)
             plan.axes, plan.base = space.axes, space.base
-            plan.sources = source_digests([plan.bot, *others])
+            plan.sources = source_digests([plan.bot, *plan.rivals])
         check_params(plan.bot, player.info.params, plan.base)
         make_search(plan, budget)  # Wrong settings are refused before anything is stored.
         detail = await client.open_run(
@@ -93,7 +92,7 @@ def _display(bar: Callable[[float, float, str], None], quiet: bool) -> Callable[
     warned: set[str] = set()
 
     def show(summary: Summary) -> None:
-        bar(summary.games, summary.budget, progress_note(summary))
+        bar(*progress(summary))
         for warning in summary.warnings:
             if warning not in warned and not quiet:
                 warned.add(warning)

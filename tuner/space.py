@@ -14,6 +14,7 @@ DIGITS = 6
 """Values are rounded to about a millionth of their range, which keeps frames and files short."""
 LONG_VECTOR = 32
 LEAST_SPREAD = 0.03
+"""A long vector may always be perturbed by this share of its range."""
 
 
 class Axis(Struct, omit_defaults=True):

@@ -2,6 +2,8 @@ import asyncio
 import json
 import signal
 import sys
+import tomllib
+from contextlib import nullcontext
 
 import pytest
 from click.testing import CliRunner
@@ -10,6 +12,7 @@ from arena.cli.main import main
 from arena.clients.embedded import open_arena
 from arena.kit.paramfile import read_values
 from arena.launch.launcher import Launcher
+from arena.launch.spec import split_command
 from protocol.errors import ArenaError
 from protocol.records import GameSpec, MatchSpec
 from tuner.plan import read_plan
@@ -25,7 +28,7 @@ async def test_a_run_gains_says_why_and_writes_its_files(cli, folder, tmp_path, 
     assert result["params"]["fold"] < 0.4 and result["gain"]["mean"] > 3 * result["gain"]["stderr"]
     assert [each["name"] for each in result["effects"] if each["mattered"]] == ["fold"]
     assert read_values(tmp_path / "best.toml") == result["params"]
-    assert "arena tune leduc folder.py --games 4000" in (tmp_path / "best.toml").read_text()
+    assert result["test_games"] == result["test_budget"] == 1600
     assert "perturbation, share of range" in (tmp_path / "run.svg").read_text()
 
     shown = cli("results", "last").stdout
@@ -40,6 +43,33 @@ async def test_a_run_gains_says_why_and_writes_its_files(cli, folder, tmp_path, 
     rivals = [f"{folder}:params=best.toml", folder]
     match = json.loads(cli("match", "leduc", *rivals, "--games", 400, *QUICK, "--json").stdout)
     assert match["bots"][0]["mean"] > 2 * match["bots"][0]["stderr"]
+
+
+def test_the_recorded_command_repeats_the_run(cli, folder, tmp_path):
+    options = ["--only", "f*", "--no-keep-best", "--timeout", 500, "--workers", 1]
+    cli("tune", "kuhn", folder, "--games", 200, "--test-games", 20, "--out", "a b.toml", *options)
+    first = (tmp_path / "a b.toml").read_text()
+    (tmp_path / "a b.toml").unlink()
+    words = split_command(tomllib.loads(first)["command"])
+    assert "--timeout" in words and "--workers" not in words
+    cli(*words[1:])
+    assert (tmp_path / "a b.toml").read_text() == first
+
+
+async def test_progress_goes_on_through_the_test(fixtures, monkeypatch):
+    shown = []
+    monkeypatch.setattr("tuner.run.TEST_SAVE_SECONDS", 0)
+    monkeypatch.setattr("tuner.run.TEST_SETS_A_MATCH", 20)
+    monkeypatch.setattr(
+        "tuner.session.progress_bar", lambda *_, **__: nullcontext(lambda *bar: shown.append(bar))
+    )
+    monkeypatch.setattr("tuner.cli.run", lambda job: shown.append(job))
+    pool = ["--opponent", "self", "--opponent", "raiser", "--games", "200", "--test-games", "240"]
+    main(["tune", "kuhn", str(fixtures / "folder.py"), *pool, *QUICK], standalone_mode=False)
+    await shown.pop()
+    test = [(done, total) for done, total, note in shown if note == "testing on fresh deals"]
+    assert test == sorted(test) and len(set(test)) > 3
+    assert (test[0], test[-1]) == ((0, 540), (540, 540))
 
 
 def test_parameters_that_do_nothing_get_a_warning_and_no_gain(cli, folder):
@@ -155,11 +185,14 @@ async def stored_runs(path):
         (["folder.py", "--params", "folder.py", "--out", "folder.py"], "different files"),
         (["folder.py", "--opponent", "slef"], "Did you mean 'self'"),
         (["folder.py", "--out", "folder.py"], "would overwrite the bot"),
+        (["folder.py:params=old.toml", "--out", "old.toml"], "would overwrite the bot"),
+        (["caller", "--opponent", "folder.py", "--out", "folder.py"], "would overwrite the bot"),
         (["folder.py", "--players", "3"], "for 2 players, not 3"),
     ],
 )
 def test_bad_input_is_refused_before_any_game(folder, tmp_path, monkeypatch, arguments, message):
     monkeypatch.chdir(tmp_path)
+    (tmp_path / "old.toml").write_text("fold = 0.5")
     refusal = CliRunner().invoke(main, ["tune", "kuhn", *arguments, *QUICK])
     assert refusal.exit_code == 1 and message in refusal.stderr
     assert asyncio.run(stored_runs(tmp_path / "arena.db")) == []

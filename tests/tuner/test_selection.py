@@ -62,7 +62,7 @@ def test_an_output_file_gives_starts_and_unfreezes_nothing(tmp_path, declared, t
         ("fold = {low = 0.9, high = 0.1}", "low 0.9 is above high 0.1"),
         ("\nflod, 0.5, 0, 1", "line 2: bot has no parameter 'flod'. Did you mean 'fold'"),
         ("fold, 0.5, 0, 2", "not within the one that the bot declares"),
-        ("fold = {strat = 0.5}", "Did you mean 'start'"),
+        ("fold = {strat = 0.5}", r"Did you mean 'start'\?$"),
         ("fold = {log = true}", "log-scale range must be positive"),
         ("depth, int, 2.5, 1, 9", "whole number"),
         ("fold, real, 0.5, 0, 1", "must be int or float"),

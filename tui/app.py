@@ -10,7 +10,7 @@ from textual.binding import Binding
 from arena.cli.main import INTERRUPTED
 from arena.clients.mirror import Mirror
 from protocol.errors import ArenaError
-from tui.palette import PALETTES
+from tui.drawing.palette import PALETTES
 from tui.screens.base import Page, Watching
 from tui.screens.match import MatchScreen
 from tui.screens.other import OtherScreen

@@ -5,10 +5,11 @@ import sys
 import click
 
 from arena.cli import flags
+from arena.cli.output import warn
 from arena.cli.running import run
 from arena.cli.venue import Venue
 from arena.kit import plugins
-from protocol.errors import ArenaError
+from protocol.errors import ArenaError, printable
 
 theme_flag = click.option(
     "--theme",
@@ -36,7 +37,7 @@ def watch(
         raise ArenaError("give --arena or --mqtt, not both.")
     number = flags.run_id(run_id) if run_id else None
     _need_terminal("watch", "`arena results` prints results.")
-    from tui.watching import spectate
+    from tui.commands.watch import spectate
 
     if broker and sys.platform == "win32":  # aiomqtt cannot use the default loop there.
         import asyncio
@@ -73,8 +74,8 @@ def replay(
     --biggest, the games are printed.
     """
     from arena.cli.viewer import on_terminal
-    from tui.sources import recorded
-    from tui.transcript import print_games
+    from tui.commands.transcript import print_games
+    from tui.sources.lookup import recorded
 
     spec = plugins.read_game(game) if game else None
     printing = as_json or biggest or not (on_terminal() and sys.stdout.isatty())
@@ -84,9 +85,11 @@ def replay(
             if printing:
                 await print_games(mirror, stored, first or 0, biggest, as_json)
             else:
-                from tui.watching import step_through
+                from tui.commands.watch import step_through
 
                 await step_through(mirror, stored, first, theme)
+            for note in mirror.notes:
+                warn(printable(note, 1000))
 
     run(show())
 
@@ -112,7 +115,7 @@ def play(
     Every game has a fresh deal, and the seats rotate. The games are stored, so `arena replay
     last` shows what the bots held.
     """
-    from tui.playing import plan, sit_down
+    from tui.commands.play import plan, sit_down
 
     spec = plan(plugins.read_game(game), bots, games, seed)
     _need_terminal("play", "`arena match` plays bots against each other.")

@@ -1,8 +1,9 @@
 """A spectator's copy of an arena, which the interface draws and the MQTT publisher passes on."""
 
 import asyncio
+import math
 from abc import ABC, abstractmethod
-from collections.abc import AsyncGenerator, AsyncIterator, Iterator
+from collections.abc import AsyncGenerator, AsyncIterator, Iterator, Sequence
 from contextlib import aclosing, asynccontextmanager, suppress
 
 import msgspec
@@ -52,6 +53,12 @@ def is_due(curve: list[Point], sets: int) -> bool:
     return sets > (curve[-1].sets * CURVE_GROWTH if curve else 1)
 
 
+def thinned(steps: list[Json], most: int) -> list[Json]:
+    """Return at most so many evenly spaced steps of a history, ending with the newest."""
+    stride = max(math.ceil(len(steps) / most), 1)
+    return steps[::-stride][::-1]
+
+
 def pauses() -> Iterator[float]:
     """Yield how long to wait before each new attempt to connect."""
     yield from (0.25, 0.5, 1.0, 2.0)
@@ -64,6 +71,8 @@ class Mirror(ABC):
 
     keeps_sets = True
     """Whether all of a match's sets can be had, and not just samples."""
+    notes: Sequence[str] = ()
+    """Which games were left out of the copy, and why."""
 
     def __init__(self, address: str) -> None:
         self.address = address

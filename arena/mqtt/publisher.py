@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 import aiomqtt
 
-from arena.clients.mirror import ArenaMirror, match_summary, pauses
+from arena.clients.mirror import ArenaMirror, match_summary, pauses, thinned
 from arena.mqtt import topics
 from arena.mqtt.aside import Aside
 from arena.mqtt.broker import Broker, read_broker
@@ -17,11 +17,13 @@ from protocol.records import Glimpse, Json, Run
 from protocol.transport import encode
 
 TICK = 0.5
+"""Seconds between rounds of publishing."""
 FLUSH_SECONDS = 3.0
 """How long a command that has finished waits for the broker to take its last messages."""
 INTERRUPTED_FLUSH_SECONDS = 0.5
 MAX_RETAINED_RUNS = 500
 AT_ONCE = 20
+"""Messages that may await the broker's acknowledgement together."""
 HISTORY_STEPS = 200
 HISTORY_BYTES = 2**18
 
@@ -49,7 +51,9 @@ class Notes:
     run: Run | None = None
     steps: list[Json] = field(default_factory=list)
     history: list[Json] | None = None
+    """As many of the steps as fit a message."""
     last: Glimpse | None = None
+    """The last set of a match that is over."""
 
 
 class Publisher:
@@ -120,11 +124,7 @@ class Publisher:
         wanted = self._state(runs)
         gone = dict.fromkeys(self._topics - wanted.keys())
         self._topics |= wanted.keys()
-        changed = [
-            (topic, value)
-            for topic, value in (wanted | gone).items()
-            if (held := self._held.get(topic, ...)) is not value and held != value
-        ]
+        changed = [item for item in (wanted | gone).items() if item not in self._held.items()]
         await self._send(client, changed, retain=True)
         self._held, self._topics = wanted, set(wanted)
         ended = {run.id: run for run in runs if run.status != "running"}
@@ -161,7 +161,8 @@ class Publisher:
 
     async def _study_parent(self, run: Run, notes: Notes) -> None:
         if (steps := await self._mirror.steps(run.id, notes.steps)) is not notes.steps:
-            notes.steps, notes.history = steps, thinned(steps)
+            room = min(HISTORY_STEPS, max(HISTORY_BYTES // len(encode(steps[-1])), 1))
+            notes.steps, notes.history = steps, thinned(steps, room)
         if run.status != "running":
             await self._mirror.load(run.id)
         notes.run = run
@@ -187,12 +188,6 @@ class Publisher:
 
     def _topic(self, name: str) -> str:
         return f"{self.broker.prefix}/{name}"
-
-
-def thinned(steps: list[Json]) -> list[Json]:
-    """Return evenly spaced steps that fit a message, ending with the newest."""
-    room = max(1, min(HISTORY_STEPS, HISTORY_BYTES // len(encode(steps[-1]))))
-    return steps[:: -((len(steps) + room - 1) // room)][::-1]
 
 
 async def _pause(closing: asyncio.Event, seconds: float) -> None:

@@ -14,11 +14,11 @@ from arena.cli.venue import Venue
 from arena.clients.mirror import Mirror
 from arena.kit.plugins import read_game
 from tui.app import Interface, screen_for
-from tui.playing import plan, table
+from tui.commands.play import plan, table
 from tui.screens.base import Page
 from tui.screens.match import MatchScreen
 from tui.screens.play import PlayScreen
-from tui.sources import arena_of
+from tui.sources.lookup import arena_of
 
 HERE = Path(__file__).resolve().parent
 RUNS = [

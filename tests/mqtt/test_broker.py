@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from arena.clients.mirror import thinned
 from arena.mqtt.broker import read_broker
-from arena.mqtt.publisher import HISTORY_STEPS, thinned
 from arena.mqtt.subscriber import BrokerMirror
 from protocol.errors import ArenaError
 
@@ -68,5 +68,5 @@ def test_topics_of_a_newer_version_are_refused():
 
 
 def test_a_long_history_is_thinned_but_keeps_its_end():
-    kept = thinned([{"n": n} for n in range(1001)])
-    assert HISTORY_STEPS / 2 < len(kept) <= HISTORY_STEPS and kept[-1] == {"n": 1000}
+    kept = thinned([{"n": n} for n in range(1001)], 200)
+    assert 100 < len(kept) <= 200 and kept[-1] == {"n": 1000}

@@ -14,10 +14,10 @@ from protocol.errors import ArenaError
 from protocol.records import GameRecord, GameSpec
 from tests.support import ARENA, is_running, match_of, venue, wait_for
 from tests.tui.driving import HOSTILE, SHOWN, driving
+from tui.commands.transcript import check, print_games
 from tui.games.rules import Rules
 from tui.screens.match import MatchScreen
-from tui.sources import recorded
-from tui.transcript import check, print_games
+from tui.sources.lookup import recorded
 
 pty = pytest.importorskip("pty")
 termios = pytest.importorskip("termios")

@@ -8,11 +8,11 @@ from rich.cells import cell_len
 
 from arena.games.base import replay
 from protocol.records import Forfeit, GameRecord, GameSpec
-from tui.canvas import Canvas
+from tui.drawing.canvas import Canvas
+from tui.drawing.palette import DARK, LIGHT
 from tui.games.base import Scene
 from tui.games.hands import high_name, low_name
 from tui.games.rules import Rules
-from tui.palette import DARK, LIGHT
 
 NAMES = ["ann", "bob", "cy", "di", "ed", "flo", "gus", "hal", "ivy", "jo"]
 TABLES = [

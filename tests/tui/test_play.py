@@ -7,7 +7,7 @@ from protocol.errors import ArenaError
 from protocol.records import GameSpec
 from tests.support import calling, seeded, venue
 from tests.tui.driving import driving
-from tui.playing import plan, table
+from tui.commands.play import plan, table
 
 
 @asynccontextmanager

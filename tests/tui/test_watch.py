@@ -12,8 +12,8 @@ from protocol.client import connect
 from protocol.records import GameSpec
 from tests.support import match_of, seeded, until, venue
 from tests.tui.driving import HOSTILE, SHOWN, watching
-from tui.palette import LIGHT
-from tui.survey import scores
+from tui.drawing.palette import LIGHT
+from tui.sources.survey import scores
 from tuner import records as tuned
 
 

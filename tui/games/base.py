@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 from protocol.records import Json
 from protocol.turns import View
-from tui.canvas import Canvas, Span, clipped
-from tui.words import outcome
+from tui.drawing.canvas import Canvas, Span, clipped
+from tui.drawing.words import outcome
 
 
 @dataclass(frozen=True)
@@ -85,3 +85,12 @@ class Painter(ABC):
             colour = palette.by_sign(payoff - 0.5 * self.win_loss)
         name = clipped(scene.names[seat], width - len(mark) - len(result))
         return [(mark, palette.accent), (name, palette.nth(scene.entrants[seat])), (result, colour)]
+
+
+class AtOnce(Painter):
+    """A game of one simultaneous move, which the view holds under ``key``."""
+
+    key: str
+
+    def tell(self, before: Scene | None, scene: Scene) -> list[str]:
+        return [scene.says(seat, "play", move) for seat, move in enumerate(scene.view[self.key])]

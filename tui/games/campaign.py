@@ -1,9 +1,9 @@
 """Campaign: each side's forces, and how it split them in each round."""
 
 from arena.games.campaign import Battle, Campaign, roles
-from tui.canvas import Canvas, Span
+from tui.drawing.canvas import Canvas, Span
+from tui.drawing.palette import Palette
 from tui.games.base import Painter, Scene
-from tui.palette import Palette
 
 SIDES = ("Blue", "Red")
 GLYPHS = "■●▲"
@@ -58,9 +58,8 @@ class Front(Painter):
 
     def tell(self, before: Scene | None, scene: Scene) -> list[str]:
         lines = []
-        for actions, losses in self._rounds(scene)[
-            len(before.view["actions"]) // 2 if before else 0 :
-        ]:
+        told = len(before.view["actions"]) // 2 if before else 0
+        for actions, losses in self._rounds(scene)[told:]:
             lines += [scene.says(seat, "play", action) for seat, action in enumerate(actions)]
             lines += [
                 scene.says(seat, "lose", str(lost)) for seat, lost in enumerate(losses) if lost

@@ -5,8 +5,8 @@ from functools import lru_cache
 from itertools import product
 from typing import NamedTuple
 
-from tui.canvas import Canvas
-from tui.palette import Palette, blend
+from tui.drawing.canvas import Canvas
+from tui.drawing.palette import Palette, blend
 
 FELT, RAIL = "#17694a", "#6b4a2b"
 CHALK, FADED, GOLD, INK = "#f1f7f3", "#a9d3be", "#ffd75f", "#1c1c1c"

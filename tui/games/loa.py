@@ -5,10 +5,10 @@ import textwrap
 from collections.abc import Sequence
 
 from arena.games.loa.rules import COLOURS
-from tui.canvas import Canvas, clipped
+from tui.drawing.canvas import Canvas, clipped
+from tui.drawing.palette import blend
+from tui.drawing.words import short
 from tui.games.base import Painter, Scene
-from tui.palette import blend
-from tui.words import short
 
 SQUARES = ("#b08a5a", "#c9a876")
 PIECES = {"b": "#14110d", "w": "#ffffff"}

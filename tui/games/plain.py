@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from protocol.errors import printable
 from protocol.turns import View
-from tui.canvas import Canvas, Span, clipped
+from tui.drawing.canvas import Canvas, Span, clipped
 from tui.games.base import Painter, Scene
 
 Drawing = Callable[[View], str]

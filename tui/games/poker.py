@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 from arena.games.poker.betting import ACTIONS, CALL, FOLD, Betting
 from arena.games.poker.rules import PARTS, Poker, split_pot
-from tui.canvas import Canvas, Span, clipped
+from tui.drawing.canvas import Canvas, Span, clipped
+from tui.drawing.words import amount
 from tui.games import cards
 from tui.games.base import Painter, Scene
 from tui.games.cards import CHALK, EMPTY, FADED, FELT, GOLD, HIDDEN, INK, SIZES, Size
 from tui.games.hands import BRIEF, high_name, low_name
-from tui.words import amount
 
 MIN_SEAT = 12
 TEXT_ROWS = 5

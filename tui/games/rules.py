@@ -17,8 +17,10 @@ from protocol.records import GameRecord, GameSpec
 from tui.games.base import Painter, Scene
 from tui.games.campaign import Front
 from tui.games.loa import Board
+from tui.games.matrix import Grid
+from tui.games.pennies import Coins
 from tui.games.plain import Plain
-from tui.games.small import Coins, Gauges, Grid
+from tui.games.von_neumann import Gauges
 
 
 class Rules:

@@ -16,9 +16,9 @@ from textual.widgets import Footer, Static
 from arena.clients.mirror import Mirror
 from protocol.errors import ArenaError, printable
 from protocol.records import Run
-from tui.palette import PALETTES, Palette
-from tui.summaries import progress
-from tui.words import bar, plain
+from tui.drawing.palette import PALETTES, Palette
+from tui.drawing.words import bar, plain
+from tui.sources.summaries import progress
 
 UPDATE_SECONDS = 0.5
 MARKS = {"running": "●", "finished": "✓", "stopped": "■", "failed": "✗"}
@@ -42,6 +42,8 @@ class Caption(Static):
 
 
 class Page(Screen[None]):
+    """A banner, a line for trouble, a body and a footer."""
+
     def __init__(self) -> None:
         super().__init__()
         self.heading = Caption(id="heading")

@@ -10,13 +10,13 @@ from textual.widget import Widget
 
 from arena.clients.mirror import Mirror
 from protocol.records import Run
+from tui.drawing.words import bar, count, duration, plain
 from tui.screens.base import LEAVING, Caption, Watching, titled
 from tui.screens.tuning import learning_curve
-from tui.summaries import Tuning, headline, progress, summary_of, verdict
+from tui.sources.summaries import Tuning, headline, progress, summary_of, verdict
 from tui.widgets.chart import Chart
 from tui.widgets.tables import LiveTable, right
 from tui.widgets.theatre import Theatre
-from tui.words import bar, count, duration, plain
 
 MAX_ROWS = 300
 PREVIEW_ROWS = 30
@@ -96,15 +96,13 @@ class Lobby(Watching):
         last = right(duration(age) if age >= 120 else "just now", palette.muted)
         if run.status == "running":
             last = bar(share, room, ink, palette.line)
-        figure = plain(result, palette.bad if run.status == "failed" else "")
-        figure.justify = "right"
         return [
             Text(mark, ink),
             right(str(run.id), palette.muted),
             plain(run.kind, palette.muted),
             plain(run.game.name if run.game else ""),
             plain(run.title, "bold" if run.status == "running" else ""),
-            figure,
+            right(result, palette.bad if run.status == "failed" else ""),
             last,
         ]
 

@@ -12,12 +12,12 @@ from textual.widgets import Input
 from arena.clients.mirror import Mirror, Point, match_summary, point_of
 from protocol.errors import ArenaError
 from protocol.records import MatchSummary
+from tui.drawing.words import half_width
 from tui.screens.base import LEAVING, Watching, titled
-from tui.survey import Survey
+from tui.sources.survey import Survey
 from tui.widgets.chart import Chart, Line
 from tui.widgets.standings import Standings
 from tui.widgets.theatre import Theatre
-from tui.words import half_width
 
 STEP, SPEED, SET, LEG, WIDEST = (
     Binding.Group(name, compact=True) for name in ("Step", "Speed", "Set", "Leg", "Diff")
@@ -58,6 +58,7 @@ class MatchScreen(Watching):
         summary = match_summary(mirror.runs[run])
         self._survey = Survey(len(summary.bots) if summary else 0)
         self._rank = -1
+        """The place, among the biggest differences, of the last one shown."""
         self._updates = 0
         self._offered: list[bool | None] = []
         self._question = Input(
@@ -153,7 +154,8 @@ class MatchScreen(Watching):
         self.run_worker(seek())
 
     async def _turn_to_widest(self, by: int) -> bool:
-        summary = match_summary(self.mirror.runs[self._run_id])
+        run = self.mirror.runs.get(self._run_id)
+        summary = match_summary(run) if run else None
         if summary and self._rank < 0:
             if summary.sets - self._survey.sets > 10_000:
                 self.notify(f"Looking through {summary.sets:,} sets…")

@@ -8,8 +8,8 @@ from textual.containers import VerticalScroll
 from textual.widget import Widget
 
 from arena.clients.mirror import Mirror
+from tui.drawing.words import plain
 from tui.screens.base import LEAVING, Caption, Watching
-from tui.words import plain
 
 
 class OtherScreen(Watching):

@@ -15,14 +15,14 @@ from textual.widgets import Button, OptionList, RichLog
 from arena.stats.moments import Moments
 from protocol.errors import ArenaError
 from protocol.turns import Event, Turn
+from tui.drawing.words import amount, count, plain
 from tui.games.base import YOU, Scene
 from tui.games.rules import Rules
 from tui.screens.base import Caption, Page, titled
-from tui.seat import Seat
+from tui.sources.seat import Seat
 from tui.widgets.chooser import Choice, Chooser
 from tui.widgets.picture import Picture
 from tui.widgets.stage import Panel, Stage
-from tui.words import amount, count, plain
 
 PACE_SECONDS = 0.6
 """The least time that a bot's move takes on the screen."""
@@ -31,6 +31,7 @@ HOTKEYS = {"fold": "f", "call": "c,k", "raise": "r,b", "heads": "h", "tails": "t
 SIDE_WIDTH = 30
 STACKED_ROWS = 6
 NEXT = ""
+"""The answer that begins the next game."""
 
 
 class PlayScreen(Page):

@@ -10,12 +10,12 @@ from textual.widget import Widget
 from arena.clients.mirror import Mirror, match_summary
 from arena.tournament.records import Summary as Tournament
 from protocol.records import Run
-from tui.palette import blend
+from tui.drawing.palette import blend
+from tui.drawing.words import amount, count, estimate, plain
 from tui.screens.base import LEAVING, Caption, Watching, titled
 from tui.screens.lobby import Lobby
-from tui.summaries import summary_of, verdict
+from tui.sources.summaries import summary_of, verdict
 from tui.widgets.tables import LiveTable, right
-from tui.words import amount, count, estimate, plain
 
 
 class TournamentScreen(Watching):
@@ -111,10 +111,8 @@ class TournamentScreen(Watching):
                 right(f"{each.games:,}", palette.muted),
                 plain(note, palette.muted if each.withdrawn is None else palette.bad),
             ]
-        unit = plain(summary.rating_unit)
-        unit.justify = "right"
         name = min(max(map(len, ["bot", *self._names])), max(20, self.standings.size.width // 4))
-        columns = [(right("#"), 2), (Text("bot"), name), (unit, 17)]
+        columns = [(right("#"), 2), (Text("bot"), name), (right(summary.rating_unit), 17)]
         columns += [(right("points"), 6), (right("games"), 9)]
         spare = self.standings.spare(*(width for _, width in columns))
         titled(self.standings, "Standings")

@@ -10,15 +10,16 @@ from textual.binding import Binding
 from textual.containers import Grid
 from textual.widget import Widget
 
-from arena.clients.mirror import Mirror
+from arena.clients.mirror import Mirror, thinned
 from arena.kit.paramfile import flatten
+from arena.stats.elo import Z95
 from protocol.errors import ArenaError
 from protocol.records import Json
+from tui.drawing.words import count, plain, short
 from tui.screens.base import LEAVING, Caption, Watching, titled
-from tui.summaries import Step, Tuning, headline, read, summary_of, verdict
+from tui.sources.summaries import Step, Tuning, headline, read, summary_of, verdict
 from tui.widgets.chart import Chart, Line
 from tui.widgets.tables import LiveTable, right
-from tui.words import Z95, count, plain, short
 
 MAX_LISTED = 50
 """Of more parameters, those that moved furthest are listed."""
@@ -97,8 +98,8 @@ class TuningScreen(Watching):
                 if run is not fetched or not self.mirror.keeps_sets:
                     steps, fetched = await self.mirror.steps(self._run_id, known), run
                     if steps is not known:
-                        known, stride = steps, len(steps) // MAX_POINTS + 1
-                        self._steps = read(steps[::-stride][::-1], list[Step]) or []
+                        known = steps
+                        self._steps = read(thinned(steps, MAX_POINTS), list[Step]) or []
             await asyncio.sleep(1)
 
     def _list(self, summary: Tuning) -> list[int]:
@@ -128,8 +129,8 @@ class TuningScreen(Watching):
         return listed
 
     def _plot(self, summary: Tuning, listed: list[int]) -> None:
-        count, chosen = len(summary.names), int(self.table.chosen or listed[0])
-        steps = [s for s in self._steps if len(s.values) == len(s.step) == len(s.width) == count]
+        size, chosen = len(summary.names), int(self.table.chosen or listed[0])
+        steps = [s for s in self._steps if len(s.values) == len(s.step) == len(s.width) == size]
         games = [step.games for step in steps]
         page = listed.index(chosen) // MAX_PATHS * MAX_PATHS
         others = [] if self._alone else [i for i in listed[page : page + MAX_PATHS] if i != chosen]

@@ -9,13 +9,13 @@ from rich.text import Text
 from textual.color import Color
 from textual_plotext import Plot
 
-from tui.canvas import Canvas
-from tui.palette import blend
+from tui.drawing.canvas import Canvas
+from tui.drawing.palette import blend
+from tui.drawing.words import short
 from tui.widgets.picture import Picture
-from tui.words import short
 
-SETTLING = 0.08
-"""The share of the x axis whose wild early values may leave the chart."""
+SETTLING, SETTLING_POINTS = 0.08, 20
+"""In this first share of a running mean of so many points, wild values may leave the chart."""
 WIDEST_BAND = 2.5
 """Nor is room made for a band that is more than so many times its final width."""
 BAND_TINT = 0.2
@@ -78,15 +78,14 @@ class Chart(Picture):
         self._plot(canvas, left, right, low, high)
 
     def _range(self, right: float) -> tuple[float, float]:
+        """Return limits for the y axis that hold the lines, and the level if that is near."""
         values = []
+        banded = any(line.margins for line in self.lines)
         for line in self.lines:
+            settled = SETTLING * right if banded and len(line.xs) >= SETTLING_POINTS else 0.0
             widest = WIDEST_BAND * line.margins[-1] if line.margins else 0.0
             for x, y, margin in zip(line.xs, line.ys, line.margins or [0.0] * len(line.xs)):
-                if (
-                    x >= SETTLING * right
-                    or len(line.xs) < 20
-                    or not any(each.margins for each in self.lines)
-                ):
+                if x >= settled:
                     values += [y - min(margin, widest), y + min(margin, widest)]
         low, high = min(values, default=0.0), max(values, default=0.0)
         if self._level is not None and low - (high - low) < self._level < high + (high - low):

@@ -7,7 +7,7 @@ from textual.message import Message
 from textual.widgets import OptionList
 from textual.widgets.option_list import Option
 
-from tui.words import plain
+from tui.drawing.words import plain
 
 
 class Choice(NamedTuple):

@@ -5,8 +5,8 @@ from textual.message import Message
 from textual.strip import Strip
 from textual.widget import Widget
 
-from tui.canvas import Canvas
-from tui.palette import PALETTES
+from tui.drawing.canvas import Canvas
+from tui.drawing.palette import PALETTES
 
 
 class Picture(Widget):

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from protocol.errors import printable
-from tui.canvas import Canvas, clipped
+from tui.drawing.canvas import Canvas, clipped
 from tui.games.base import Painter, Scene
 from tui.games.plain import Plain
 from tui.widgets.picture import Picture

@@ -5,10 +5,10 @@ import textwrap
 from arena.clients.mirror import match_summary, point_of
 from protocol.errors import printable
 from protocol.records import MatchSummary, Run
-from tui.canvas import Canvas, clipped
-from tui.summaries import verdict
+from tui.drawing.canvas import Canvas, clipped
+from tui.drawing.words import count, duration, estimate, half_width, short
+from tui.sources.summaries import verdict
 from tui.widgets.picture import Picture
-from tui.words import count, duration, estimate, half_width, short
 
 
 class Standings(Picture):

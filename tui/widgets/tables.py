@@ -7,6 +7,8 @@ from textual.binding import Binding
 from textual.coordinate import Coordinate
 from textual.widgets import DataTable
 
+from protocol.errors import printable
+
 Column = tuple[Text, int]
 """A heading and a width."""
 CHOOSE = Binding.Group("Choose", compact=True)
@@ -52,18 +54,19 @@ class LiveTable(DataTable[Text]):
                         self.update_cell_at(Coordinate(y, x), new)
         else:
             # At the top the cursor stays with whatever comes first; elsewhere, with its row.
-            chosen, column = self.chosen or "" if self.cursor_row else "", self.cursor_column
-            offset = self.scroll_offset
+            chosen = self.chosen if self.cursor_row else None
+            column, offset = self.cursor_column, self.scroll_offset
             self.clear(columns=True)
             for heading, width in columns:
                 self.add_column(heading, width=width)
             for key, cells in rows.items():
                 self.add_row(*cells, key=key)
             self.scroll_to(*offset, animate=False, immediate=True)
-            self.move_cursor(row=list(rows).index(chosen) if chosen in rows else 0, column=column)
+            row = list(rows).index(chosen) if chosen and chosen in rows else 0
+            self.move_cursor(row=row, column=column)
         self._layout_shown, self._shown = columns, rows
 
 
 def right(text: str, style: str = "") -> Text:
-    """Return a cell of our own words, set right."""
-    return Text(text, style, justify="right")
+    """Return a cell that is set right."""
+    return Text(printable(text), style, justify="right")

@@ -3,7 +3,6 @@
 import asyncio
 import time
 from collections.abc import Awaitable
-from contextlib import suppress
 
 from rich.text import Text
 from textual.app import ComposeResult
@@ -13,12 +12,12 @@ from textual.widgets import Static
 from arena.clients.mirror import Mirror, match_summary
 from protocol.errors import ArenaError
 from protocol.records import GameRecord, Glimpse, Run, SetRecord
+from tui.drawing.palette import PALETTES
+from tui.drawing.words import amount, plain
+from tui.games.reel import Reel
 from tui.games.rules import Rules
-from tui.palette import PALETTES
-from tui.reel import Reel
-from tui.survey import scores
+from tui.sources.survey import scores
 from tui.widgets.stage import Panel, Stage
-from tui.words import amount, plain
 
 STEP_SECONDS = 0.8
 ENDING_STEPS = 4
@@ -32,6 +31,8 @@ WITHHELD = (
 
 
 class Theatre(Vertical):
+    """It loads each set into a ``Reel``, and shows that on a ``Stage`` above a status line."""
+
     def __init__(self, mirror: Mirror, *, paused: bool = False) -> None:
         super().__init__()
         self.stage = Stage()
@@ -47,6 +48,7 @@ class Theatre(Vertical):
         self._record: SetRecord | None = None
         """The last whole set that was shown."""
         self._due = 0.0
+        """When to move on."""
         self._turn = asyncio.Lock()
         self._line = Static(id="transport")
 
@@ -117,10 +119,13 @@ class Theatre(Vertical):
         self.stage.show(painter, panels)
         self._line.update(self._transport(reel), layout=False)
 
+    @property
+    def _run(self) -> Run | None:
+        return self._mirror.runs.get(self._run_id or 0)
+
     async def _perform(self) -> None:
         while True:
-            run = self._mirror.runs.get(self._run_id or 0)
-            if run and self.screen.is_active and self.size.height:
+            if (run := self._run) and self.screen.is_active and self.size.height:
                 async with self._turn:
                     try:
                         await self._proceed(run)
@@ -189,7 +194,7 @@ class Theatre(Vertical):
 
     async def _turn_to(self, search: Awaitable[SetRecord | None], remark: str) -> bool:
         async with self._turn:
-            record, run = await search, self._mirror.runs.get(self._run_id or 0)
+            record, run = await search, self._run
             if record and run and await self._prepare(run):
                 self.live_only = False
                 self._load(record, remark)
@@ -214,20 +219,18 @@ class Theatre(Vertical):
         self._due = time.monotonic() + STEP_SECONDS / self.speed * (ENDING_STEPS if ended else 1)
 
     def _is_whole(self) -> bool:
+        """Return whether a whole set is being shown, rather than a game in progress."""
         return self.reel is not None and self.reel.number is not None
 
     def _names(self) -> list[str]:
-        with suppress(KeyError):
-            if summary := match_summary(self._mirror.runs[self._run_id or 0]):
-                return [bot.name for bot in summary.bots]
-        return []
+        summary = match_summary(self._run) if self._run else None
+        return [bot.name for bot in summary.bots] if summary else []
 
     def _transport(self, reel: Reel) -> Text:
         palette, names = PALETTES[self.app.theme], self._names()
         line = Text(no_wrap=True, overflow="ellipsis", style=palette.muted)
         line.append(" paused " if self.paused else f" ▶ {self.speed:g}× ", palette.accent)
-        run = self._mirror.runs.get(self._run_id or 0)
-        partial = " live" if run and run.status == "running" else " unfinished"
+        partial = " live" if self._run and self._run.status == "running" else " unfinished"
         line.append(partial if reel.number is None else f" set {reel.number:,}", palette.text)
         line.append(f"  step {reel.step}/{reel.last}")
         if self.remark:

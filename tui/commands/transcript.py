@@ -6,15 +6,13 @@ from collections.abc import AsyncIterator
 import click
 import msgspec
 
-from arena.cli.output import warn
 from arena.clients.mirror import Mirror, match_summary
 from arena.games.base import Game, replay
 from arena.kit.plugins import make_game
 from protocol.errors import ArenaError, printable
 from protocol.records import GameRecord, Run, SetRecord
-from tui.sources import FileMirror
-from tui.survey import Survey
-from tui.words import amount, count
+from tui.drawing.words import amount, count
+from tui.sources.survey import Survey
 
 ALL = 2**53
 TOLERANCE = 1e-6
@@ -23,14 +21,15 @@ TOLERANCE = 1e-6
 async def print_games(
     mirror: Mirror, run: Run, first: int, biggest: int | None, as_json: bool
 ) -> None:
+    """Print a match from set ``first`` on, or only its ``biggest`` differences."""
     if not run.game or not (summary := match_summary(run)):
         parts = sorted(each.id for each in mirror.runs.values() if each.parent == run.id)
         hint = f" Its matches are from {parts[0]} to {parts[-1]}." if parts else ""
         raise ArenaError(f"run {run.id} is not a match.{hint}")
     game, names = make_game(run.game), [bot.name for bot in summary.bots]
-    notes = mirror.notes if isinstance(mirror, FileMirror) else []
     # One document, written as it comes, since a match may have millions of games.
-    head = json.dumps({"game": run.game.name, "unit": game.unit, "notes": notes, "games": []})[:-2]
+    empty = {"game": run.game.name, "unit": game.unit, "notes": mirror.notes, "games": []}
+    head = json.dumps(empty).removesuffix("]}")
     games = 0
     async for record in _chosen(mirror, run.id, first, biggest):
         for number, leg in enumerate(record.legs, start=1):
@@ -52,8 +51,6 @@ async def print_games(
         click.echo(f"{'' if games else head}\n]}}")
         return
     click.echo(f"{count(games, 'game')} of {run.game.name} checked. Payoffs are in {game.unit}.")
-    for note in notes:
-        warn(printable(note, 1000))
 
 
 def check(game: Game, record: GameRecord) -> None:

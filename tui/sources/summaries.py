@@ -6,9 +6,10 @@ import msgspec
 from msgspec import Struct
 
 from arena.clients.mirror import match_summary, point_of
+from arena.stats.elo import Z95
 from arena.tournament.records import Summary as Tournament
 from protocol.records import MatchSummary, Run
-from tui.words import Z95, estimate, half_width
+from tui.drawing.words import estimate, half_width
 
 S = TypeVar("S")
 
@@ -43,6 +44,8 @@ class Tuning(Struct):
     verdict: str = ""
     effects: list[Effect] = []
     warnings: list[str] = []
+    test_games: int = 0
+    test_budget: int = 0
 
     def __post_init__(self) -> None:
         if not len(self.names) == len(self.low) == len(self.high) == len(self.start):
@@ -57,6 +60,7 @@ class Step(Struct):
 
 
 def read(value: object, kind: type[S]) -> S | None:
+    """Return JSON as the given type, if it fits."""
     try:
         return msgspec.convert(value, kind)
     except msgspec.ValidationError:
@@ -72,11 +76,15 @@ def summary_of(run: Run) -> MatchSummary | Tuning | Tournament | None:
 
 
 def progress(run: Run) -> float:
-    """Return the share of a run that has been played."""
+    """Return the share that has been played of a run, or of a tuning run's final test."""
     match summary_of(run):
         case _ if run.status == "finished":
             return 1.0
-        case MatchSummary(sets=done, planned_sets=total) | Tuning(games=done, budget=total):
+        case (
+            MatchSummary(sets=done, planned_sets=total)
+            | Tuning(phase="testing", test_games=done, test_budget=total)
+            | Tuning(games=done, budget=total)
+        ):
             return done / max(total, 1)
         case Tournament(matches=matches, planned_matches=total):
             return len(matches) / max(total, 1)
@@ -106,7 +114,7 @@ def verdict(run: Run) -> str:
             return f"Failed: {run.error}"
         case MatchSummary():
             return summary.verdict
-        case Tuning(phase="testing"):
+        case Tuning(phase="testing") if run.status == "running":
             return "Testing the tuned parameters against the start, on fresh deals."
         case Tuning():
             return summary.verdict or " ".join(summary.warnings)

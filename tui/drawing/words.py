@@ -6,8 +6,6 @@ from arena.cli.output import decimals
 from arena.stats.moments import margin
 from protocol.errors import printable
 
-Z95 = 1.96
-
 
 def plain(text: object, style: str = "", limit: int = 300) -> Text:
     """Return text in which no markup or escape sequence has any effect."""

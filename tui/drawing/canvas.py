@@ -11,7 +11,7 @@ from textual.geometry import Region
 from textual.strip import Strip
 
 from protocol.errors import printable
-from tui.palette import Palette
+from tui.drawing.palette import Palette
 
 Look = tuple[str, str, bool]
 """A cell's colour, background and boldness."""

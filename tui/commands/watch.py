@@ -5,16 +5,14 @@ from contextlib import AsyncExitStack, suppress
 
 import psutil
 
-from arena.cli.output import warn
 from arena.cli.venue import Venue
 from arena.clients.mirror import Mirror
-from protocol.errors import printable
 from protocol.records import Run
 from tui.app import Interface, screen_for
 from tui.screens.base import Page
 from tui.screens.lobby import Lobby
 from tui.screens.match import MatchScreen
-from tui.sources import FileMirror, arena_of, find_run
+from tui.sources.lookup import arena_of, find_run
 
 RETAINED_SECONDS = 1.0
 """How long a broker gets to hand over what it has retained, before a run is looked for."""
@@ -56,8 +54,6 @@ async def step_through(mirror: Mirror, run: Run, first: int | None, theme: str |
     if run.kind == "match":
         page = MatchScreen(mirror, run.id, paused=True, first=first)
     await Interface([page], theme, mirror=mirror, paused=True).show()
-    for note in mirror.notes if isinstance(mirror, FileMirror) else ():
-        warn(printable(note, 1000))
 
 
 async def _end_with_parent(app: Interface) -> None:

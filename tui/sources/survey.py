@@ -24,6 +24,8 @@ def scores(record: SetRecord, *, adjusted: bool = False) -> dict[int, float]:
 
 
 class Survey:
+    """It remembers the ``ranked`` sets with the widest differences."""
+
     def __init__(self, entrants: int, ranked: int = RANKED) -> None:
         self.moments = [Moments() for _ in range(entrants)]
         self.curve: list[Point] = []

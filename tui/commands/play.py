@@ -14,12 +14,14 @@ from protocol.client import Client
 from protocol.errors import ArenaError
 from protocol.records import Entrant, GameSpec, MatchSpec
 from tui.app import Interface
+from tui.drawing.words import amount, count, estimate, half_width
 from tui.games.rules import Rules
 from tui.screens.play import PlayScreen
-from tui.seat import take_seat
-from tui.words import amount, count, estimate, half_width
+from tui.sources.seat import take_seat
 
 NO_WATCHDOG = 1e9
+RECIPE = {"resumable": False}
+"""`arena resume` starts bots, and cannot seat a person."""
 
 
 def plan(game: GameSpec, bots: Sequence[str], games: int, seed: str | None) -> MatchSpec:
@@ -55,7 +57,7 @@ async def table(
         spec.bots = [Entrant(seat.name, "you"), *(player.entrant for player in players)]
         bots = [entrant.label for entrant in spec.bots[1:]]
         title = f"{spec.game.name} · you v {', '.join(bots)}"
-        match: asyncio.Task[object] = asyncio.create_task(client.play(spec))
+        match: asyncio.Task[object] = asyncio.create_task(client.play(spec, recipe=RECIPE))
         try:
             yield PlayScreen(seat, rules, title, bots, spec.sets), match
         finally:

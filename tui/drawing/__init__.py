@@ -1,0 +1,1 @@
+"""What everything is drawn with: a canvas, its colours, and numbers as words."""

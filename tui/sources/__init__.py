@@ -1,0 +1,1 @@
+"""Where the interface gets what it shows: an arena, a store, a file or a person's seat."""

@@ -1,0 +1,59 @@
+"""A file of games, made to look like an arena."""
+
+from bisect import bisect_left
+from collections.abc import AsyncGenerator
+from pathlib import Path
+
+import msgspec
+
+from arena.clients.mirror import Mirror
+from arena.kit.plugins import make_game
+from protocol.records import GameSpec, MatchSummary, Run, SetRecord, Standing
+from tui.sources.survey import Survey
+
+FILE_RUN = -1
+"""The id of the one run in a file, which no store uses."""
+
+
+class FileMirror(Mirror):
+    """The games of a file, as one finished match."""
+
+    def __init__(self, path: Path, game: GameSpec | None) -> None:
+        from arena.formats.readers import read_games  # It imports numpy, for poker.
+
+        super().__init__(str(path))
+        games = read_games(path, game)
+        self.notes, self._sets = games.notes, games.sets
+        survey = Survey(len(games.names))
+        for record in self._sets:
+            survey.add(record)
+        left_out = f" {len(games.notes):,} left out." if games.notes else ""
+        summary = MatchSummary(
+            game=games.game.name,
+            games=sum(len(record.legs) for record in self._sets),
+            sets=survey.sets,
+            planned_sets=survey.sets,
+            pairing="none",
+            unit=make_game(games.game).unit,
+            seconds=0,
+            decisions=0,
+            isolated=True,
+            verdict=f"These games follow the rules.{left_out}",
+            bots=[Standing(n, m.mean, m.stderr, 0) for n, m in zip(games.names, survey.moments)],
+        )
+        fields = msgspec.to_builtins(summary)
+        self.runs[FILE_RUN] = Run(FILE_RUN, "match", path.name, "finished", 0, fields, games.game)
+
+    async def follow(self) -> None:
+        """A file does not change."""
+
+    async def sets(self, run: int, first: int, limit: int) -> AsyncGenerator[SetRecord, None]:
+        start = self._place(first)
+        for record in self._sets[start : start + limit]:
+            yield record
+
+    async def set_before(self, run: int, number: int) -> SetRecord | None:
+        return self._sets[place - 1] if (place := self._place(number)) else None
+
+    def _place(self, number: int) -> int:
+        return bisect_left(self._sets, number, key=lambda record: record.number)

@@ -1,0 +1,55 @@
+"""Finding the arena, run or file that a command names."""
+
+import re
+from collections.abc import AsyncIterator
+from contextlib import AsyncExitStack, asynccontextmanager
+from pathlib import Path
+
+from arena.cli import flags
+from arena.cli.venue import Venue
+from arena.clients.mirror import ArenaMirror, Mirror
+from protocol.errors import ArenaError
+from protocol.records import GameSpec, Run
+from tui.sources.file import FILE_RUN, FileMirror
+
+
+@asynccontextmanager
+async def arena_of(venue: Venue, *, existing: bool) -> AsyncIterator[ArenaMirror]:
+    """Yield a mirror, not yet following, of the arena named or of one started on the store."""
+    async with AsyncExitStack() as stack:
+        url = venue.arena or (await stack.enter_async_context(venue.open(existing=existing))).url
+        mirror = ArenaMirror(url, stored=True)
+        mirror.address = venue.arena or str(venue.store_path)
+        yield mirror
+
+
+async def find_run(mirror: Mirror, run: int | None) -> Run:
+    """Return a run, by default the newest."""
+    if run is None:
+        run = max((each.id for each in mirror.runs.values() if each.parent is None), default=None)
+    if run is None:
+        raise ArenaError(f"{mirror.address} has no runs yet. `arena match` plays a match.")
+    await mirror.load(run)
+    if run not in mirror.runs:
+        raise ArenaError(f"{mirror.address} has no run {run}.")
+    if parent := mirror.runs[run].parent:
+        await mirror.load(parent)
+    return mirror.runs[run]
+
+
+@asynccontextmanager
+async def recorded(
+    source: str, game: GameSpec | None, venue: Venue
+) -> AsyncIterator[tuple[Mirror, Run]]:
+    """Yield the run that an id or a file's name stands for, and where its games are."""
+    if not re.fullmatch("[0-9]+|last", source, re.IGNORECASE):
+        file = FileMirror(Path(source), game)
+        yield file, file.runs[FILE_RUN]
+        return
+    if game:
+        raise ArenaError("--game is for files: a stored match knows its game.")
+    async with arena_of(venue, existing=True) as mirror, mirror.following():
+        run = await find_run(mirror, flags.run_id(source))
+        if run.kind != "match" and not any(e.parent == run.id for e in mirror.runs.values()):
+            raise ArenaError(f"run {run.id} keeps no games. `arena watch {run.id}` shows it.")
+        yield mirror, run

@@ -7,8 +7,8 @@ from typing import TextIO
 
 from arena.acpc.notation import CHIPS, cards_text
 from arena.formats.base import Writer, poker_rules
+from arena.formats.collector import Collector, Lacking, replayed_payoffs
 from arena.formats.hands import UNKNOWN, Transcript, read_cards
-from arena.formats.history import Collector, Lacking
 from arena.games.poker.betting import ACTIONS, Betting
 from arena.games.poker.rules import Poker
 from protocol.errors import ArenaError
@@ -18,6 +18,7 @@ TOLERANCE = 1e-4
 """The dealer prints six decimals."""
 HEADER = re.compile(r"^\s*#\s*name/game/hands/seed\s+\S+\s+(\S+)", re.I | re.M)
 LEGS = re.compile(r"^\s*#\s*hands in a set:\s*([1-9][0-9]?)\s*$", re.I | re.M)
+"""Our own comment, since the format has no sets."""
 
 
 class AcpcWriter(Writer):
@@ -57,6 +58,7 @@ class AcpcWriter(Writer):
 
 
 def read_acpc(text: str, games: Collector) -> None:
+    """Collect a log's hands, and check its totals. Several logs may follow one another."""
     lines = [
         (number, [field.strip() for field in line.split(":")])
         for number, line in enumerate(text.split("\n"), start=1)
@@ -87,6 +89,7 @@ def _name_game(text: str, states: list[list[str]]) -> str:
         return "holdem"
     named = found[1].lower() if (found := HEADER.search(text)) else ""
     seen = " ".join(state[2] + ":" + state[3] for state in states).lower()
+    # Kuhn has no second round, no hearts and no second raise.
     return "leduc" if "leduc" in named or re.search(r"/|h|rr", seen) else "kuhn"
 
 
@@ -121,10 +124,10 @@ def _read_hand(
         [read_cards(hole) or [UNKNOWN] * game.hole_size for hole in holes.split("|")],
         read_cards("".join(streets)),
     )
-    record.payoffs = games.play(record)
+    record.payoffs = replayed_payoffs(game, record)
     for (player, value), payoff in zip(values, record.payoffs):
-        if abs(value - payoff * CHIPS[name]) > TOLERANCE:
-            due = payoff * CHIPS[name]
+        due = payoff * CHIPS[name]
+        if abs(value - due) > TOLERANCE:
             raise ArenaError(f"it gives {player} {value:g}, but the rules of {name} give {due:g}.")
     games.keep(number, [player for player, _ in values], record)
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from arena.formats.history import Lacking
+from arena.formats.collector import Lacking
 from arena.games.base import Deal
 from arena.games.poker.betting import FOLD, RAISE, Betting
 from arena.games.poker.rules import Poker
@@ -13,6 +13,7 @@ from protocol.records import Forfeit, GameRecord
 UNKNOWN = "??"
 CARD = re.compile(r"[2-9TJQKA?][cdhs?]", re.IGNORECASE | re.ASCII)
 ORDINALS = {1: "second", 2: "third", 4: "fifth"}
+"""The bet that is one too many, by the number that a round allows."""
 
 
 def read_cards(text: str) -> list[str]:

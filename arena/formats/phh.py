@@ -9,8 +9,8 @@ from typing import Any, TextIO
 import msgspec
 
 from arena.formats.base import Writer, poker_rules
+from arena.formats.collector import Collector, Lacking, replayed_payoffs
 from arena.formats.hands import UNKNOWN, Transcript, read_cards
-from arena.formats.history import Collector, Lacking
 from arena.games.poker.betting import CALL, FOLD, RAISE, Betting
 from arena.games.poker.rules import Poker, split_pot
 from protocol.errors import ArenaError
@@ -92,6 +92,7 @@ class Fields(msgspec.Struct):
 
 
 def read_phh(text: str, games: Collector) -> None:
+    """Collect a file's hands. Each is a set of its own, unless our ``_set`` says otherwise."""
     try:
         document = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
@@ -123,7 +124,7 @@ def _read_hand(table: dict[str, Any], index: int, games: Collector) -> None:
     for line in fields.actions:
         hand.read(line)
     record = hand.finish()
-    record.payoffs = games.play(record)
+    record.payoffs = replayed_payoffs(game, record)
     _check_stacks(fields, record.payoffs, hand.betting.spent)
     names = [name.strip() for name in fields.players] or [f"p{n + 1}" for n in range(seats)]
     games.keep(index if fields.set is None else fields.set, names, record)
@@ -215,6 +216,7 @@ class HandReader:
 
 
 def _check_stacks(fields: Fields, payoffs: list[float], spent: list[float]) -> None:
+    """Refuse finishing stacks, if the hand gives them, that differ from what the rules pay."""
     stacks = zip(fields.starting_stacks, fields.finishing_stacks)
     won = [(end - start) / fields.small_bet for start, end in stacks]
     if not won or not all(map(math.isfinite, won)):

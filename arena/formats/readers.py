@@ -4,8 +4,8 @@ import re
 from pathlib import Path
 
 from arena.formats.acpc import read_acpc
-from arena.formats.generic import read_json_lines
-from arena.formats.history import Collector, Games
+from arena.formats.collector import Collector, Games
+from arena.formats.jsonl import read_json_lines
 from arena.formats.phh import read_phh
 from arena.kit.files import read_text
 from protocol.errors import ArenaError
@@ -27,7 +27,7 @@ def read_games(path: str | Path, game: GameSpec | None = None) -> Games:
         read_json_lines(text, games, game)
     elif re.match(r"(STATE|SCORE)\s*:", first, re.IGNORECASE):
         read_acpc(text, games)
-    elif re.match(r"""\[|[\w"'-]+\s*=""", first):
+    elif re.match(r"""\[\s*[\w"'-]|[\w"'-]+\s*=""", first):  # A TOML table or key.
         read_phh(text, games)
     elif first:
         raise ArenaError(

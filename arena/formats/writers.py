@@ -2,12 +2,13 @@
 
 from arena.formats.acpc import AcpcWriter
 from arena.formats.base import Writer
-from arena.formats.generic import Csv, JsonLines
+from arena.formats.jsonl import JsonLinesWriter
 from arena.formats.phh import PhhWriter
+from arena.formats.spreadsheet import CsvWriter
 
 WRITERS: dict[str, type[Writer]] = {
-    "jsonl": JsonLines,
-    "csv": Csv,
+    "jsonl": JsonLinesWriter,
+    "csv": CsvWriter,
     "phh": PhhWriter,
     "acpc": AcpcWriter,
 }

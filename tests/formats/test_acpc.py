@@ -1,17 +1,14 @@
-from pathlib import Path
-
 import pytest
 from pokerkit import Automation, FixedLimitTexasHoldem, HandHistory
 
 from arena.formats.readers import read_games
 from protocol.errors import ArenaError
+from tests.support import DATA, needs_data
 
-LOG = Path(__file__).parents[3] / "shared" / "data" / "acpc" / "heads-up-limit.log"
 
-
-@pytest.mark.skipif(not LOG.is_file(), reason="../shared/data is absent")
+@needs_data
 def test_the_dealers_own_log_adds_up():
-    games = read_games(LOG)
+    games = read_games(DATA / "acpc" / "heads-up-limit.log")
     legs = [leg for record in games.sets for leg in record.legs]
     assert (games.game.name, games.names, len(legs)) == ("holdem", ["p1", "p2"], 1000)
     assert sum(leg.payoffs[leg.seats.index(0)] for leg in legs) == 45.5

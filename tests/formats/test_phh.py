@@ -1,14 +1,13 @@
 import json
 import tomllib
-from pathlib import Path
 
 import pytest
 from pokerkit import HandHistory
 
 from arena.formats.readers import read_games
 from protocol.errors import ArenaError
+from tests.support import DATA, needs_data
 
-DATA = Path(__file__).parents[3] / "shared" / "data" / "phh"
 DEALT = ["d dh p1 AsAh", "d dh p2 7c2d"]
 CHECKED_DOWN = [
     *("p2 cc", "p1 cc", "d db 3s8dQs", "p1 cc", "p2 cc"),
@@ -48,9 +47,9 @@ def test_pokerkit_loads_omaha(export):
     assert [history.variant for history in HandHistory.loads_all(text)] == ["FO/8"] * 4
 
 
-@pytest.mark.skipif(not DATA.is_dir(), reason="../shared/data is absent")
+@needs_data
 def test_real_hands_pay_what_they_did():
-    paths = sorted(DATA.glob("*.phh"))
+    paths = sorted(DATA.glob("phh/*.phh"))
     assert len(paths) == 7
     for path in paths:
         fields = tomllib.loads(path.read_text())

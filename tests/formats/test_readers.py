@@ -87,6 +87,12 @@ def test_other_files_are_refused_by_name(read, text):
         read(text)
 
 
+@pytest.mark.parametrize("text", ['[{"set": 0}]', '[\n  {"set": 0}\n]'])
+def test_a_json_array_is_not_taken_for_phh(read, text):
+    with pytest.raises(ArenaError, match="--format jsonl"):
+        read(text)
+
+
 @settings(max_examples=300)
 @given(
     st.sampled_from([*SAMPLES, ("jsonl", "loa")]),

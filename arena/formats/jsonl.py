@@ -1,22 +1,19 @@
-"""The formats that fit any game: JSON lines and CSV, each with a game a line."""
+"""JSON lines: a game a line, for any game."""
 
-import csv
 import json
-import math
 from typing import Any, TextIO
 
 import msgspec
 
 from arena.formats.base import Writer
+from arena.formats.collector import Collector, check_record
 from arena.formats.hands import check_deal
-from arena.formats.history import Collector
 from arena.games.poker.rules import Poker
-from arena.kit.files import csv_text
 from protocol.errors import ArenaError
 from protocol.records import GameRecord, GameSpec, Json, Run, SetRecord
 
 
-class JsonLines(Writer):
+class JsonLinesWriter(Writer):
     """Every line names the game. Its options may be bulky, so only the first line has them."""
 
     def __init__(self, run: Run, file: TextIO) -> None:
@@ -44,6 +41,7 @@ class Line(msgspec.Struct):
 
 
 def read_json_lines(text: str, games: Collector, spec: GameSpec | None) -> None:
+    """Collect each line's game. ``spec`` holds until a line names another game or options."""
     for number, source in enumerate(text.split("\n"), start=1):
         if source.strip()[:1] in ("", "#"):
             continue
@@ -61,9 +59,7 @@ def read_json_lines(text: str, games: Collector, spec: GameSpec | None) -> None:
             if isinstance(game := games.rules(spec), Poker):
                 check_deal(game, record.deal, len(line.bots))
                 record.actions = [action.strip().lower() for action in record.actions]
-            paid = games.play(record)
-            if len(paid) != len(record.payoffs) or math.dist(paid, record.payoffs) > 1e-6:
-                raise ArenaError(f"its payoffs are {record.payoffs}, but the rules give {paid}.")
+            check_record(game, record)
             games.keep(line.set, line.bots, record)
 
 
@@ -75,28 +71,3 @@ def _guess_game(record: GameRecord) -> str:
         case {"opening": _}:
             return "loa"
     raise ArenaError('it does not name its game. Add one, as in "game": "campaign".')
-
-
-class Csv(Writer):
-    def __init__(self, run: Run, file: TextIO) -> None:
-        super().__init__(run, file)
-        self._rows = csv.writer(file, lineterminator="\n")
-        adjusted = ["adjusted"] if "adjusted_mean" in run.summary["bots"][0] else []
-        seats = range(len(self.names))
-        by_seat = [f"{column}_{seat}" for column in ["bot", "payoff", *adjusted] for seat in seats]
-        self._rows.writerow(["set", "leg", *by_seat, "deal", "actions", "forfeits"])
-
-    def write(self, record: SetRecord) -> None:
-        for number, leg in enumerate(record.legs):
-            self._rows.writerow(
-                [
-                    record.number,
-                    number,
-                    *(csv_text(self.names[entrant]) for entrant in leg.seats),
-                    *leg.payoffs,
-                    *(leg.adjusted or ()),
-                    json.dumps(leg.deal, separators=(",", ":")),
-                    csv_text(" ".join(leg.actions)),
-                    "; ".join(f"seat {each.seat} {each.reason}" for each in leg.forfeits or ()),
-                ]
-            )

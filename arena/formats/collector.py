@@ -1,5 +1,6 @@
 """What the readers share: gathering a file's games, each checked against the rules."""
 
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -10,6 +11,7 @@ from protocol.errors import ArenaError, printable
 from protocol.records import GameRecord, GameSpec, SetRecord
 
 MAX_NOTES = 20
+TOLERANCE = 1e-6
 
 
 class Lacking(ArenaError):
@@ -29,6 +31,8 @@ class Games:
 
 
 class Collector:
+    """Gathers a file's games into sets, with notes on those that are left out."""
+
     def __init__(self, path: str) -> None:
         self.path = path
         self._spec: GameSpec | None = None
@@ -56,23 +60,6 @@ class Collector:
             raise Lacking(f"a change of game, to {spec.name}")
         return self._game
 
-    def play(self, record: GameRecord) -> list[float]:
-        """Return what the rules pay for a whole game."""
-        assert self._game is not None
-        if len(record.seats) not in self._game.players:
-            raise ArenaError(f"this game is not for {len(record.seats)} players.")
-        try:
-            *_, state = replay(self._game, record)
-        except ArenaError:
-            raise
-        except Exception as error:  # Rules trust their own deals, and this one is a stranger's.
-            raise ArenaError(f"the deal does not fit the game ({error!r}).") from None
-        if state.to_act:
-            raise ArenaError("the actions stop before the game is over.")
-        if list(state.actions) != record.actions:
-            raise ArenaError("the actions do not follow from the deal.")
-        return [float(payoff) for payoff in state.payoffs]
-
     def keep(self, number: int, names: Sequence[str], record: GameRecord) -> None:
         """Add a game to a set, with the names that sat in its seats."""
         if len(set(names)) < len(names):
@@ -81,6 +68,7 @@ class Collector:
         self._sets.setdefault(number, SetRecord(number, [])).legs.append(record)
 
     def result(self) -> Games:
+        """Return the games, or say why there are none."""
         if not self._sets or self._spec is None:
             raise ArenaError(self._notes[0] if self._notes else f"{self.path} holds no games.")
         notes = self._notes[:MAX_NOTES]
@@ -88,3 +76,27 @@ class Collector:
             notes.append(f"{more:,} more hands were left out.")
         sets = [self._sets[number] for number in sorted(self._sets)]
         return Games(self._spec, list(self._names), sets, notes)
+
+
+def replayed_payoffs(game: Game, record: GameRecord) -> list[float]:
+    """Return what the rules pay for a whole game, or say why they could not have played it."""
+    if len(record.seats) not in game.players:
+        raise ArenaError(f"this game is not for {len(record.seats)} players.")
+    try:
+        *_, state = replay(game, record)
+    except ArenaError:
+        raise
+    except Exception as error:  # Rules trust their own deals, and this one is a stranger's.
+        raise ArenaError(f"the deal does not fit the game ({error!r}).") from None
+    if state.to_act:
+        raise ArenaError("the actions stop before the game is over.")
+    if list(state.actions) != record.actions:
+        raise ArenaError("the actions do not follow from the deal.")
+    return [float(payoff) for payoff in state.payoffs]
+
+
+def check_record(game: Game, record: GameRecord) -> None:
+    """Refuse a finished game that the rules would not have played, or paid, like this."""
+    paid = replayed_payoffs(game, record)
+    if len(paid) != len(record.payoffs) or math.dist(paid, record.payoffs) > TOLERANCE:
+        raise ArenaError(f"its payoffs are {record.payoffs}, but the rules give {paid}.")

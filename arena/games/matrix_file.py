@@ -2,6 +2,7 @@
 
 import csv
 import re
+import unicodedata
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -17,6 +18,7 @@ FAILED = re.compile(r"[+-]?(nan|inf|infinity)|#(name\?|n/a|div/0!|value!|ref!|nu
 SKIPPED = re.compile(rf'|(?!{FAILED.pattern})#.*|"?sep=.?"?')
 """A blank line, a comment, or Excel's hint at the delimiter."""
 SUMMARIES = {"total", "totals", "sum", "mean", "average"}
+MAX_DIGITS = 100
 PLAIN_SIGNS = str.maketrans("−–", "--")
 
 
@@ -48,6 +50,12 @@ def read_matrix(path: str | Path) -> dict[str, Any]:
             named = not any(_is_payoff(row.cells[0]) for row in body)
         names = [row.cells[0] for row in body]
         for row in body:
+            if named and not row.cells[0]:
+                raise Unreadable(
+                    row,
+                    "this row has no name. If it names the columns, "
+                    "use words, or numbers that count up from 1.",
+                )
             _refuse_summary(row, row.cells[:1])
         body = [Row(row.line, row.cells[named:]) for row in body]
         table: dict[str, Any] = {"payoffs": _payoffs(body, delimiter)}
@@ -55,6 +63,8 @@ def read_matrix(path: str | Path) -> dict[str, Any]:
             table["rows"] = names
         if columns := _columns(headings, len(body[0].cells), named):
             table["columns"] = columns
+        for title in headings[:-1] if columns else headings:
+            _refuse_numbers(title)
     except Unreadable as error:
         raise ArenaError(f"{path}, {error}") from None
     return table
@@ -63,7 +73,7 @@ def read_matrix(path: str | Path) -> dict[str, Any]:
 def _split(content: str) -> tuple[str, list[Row]]:
     """Return the delimiter that most lines have, or else a space, and the rows with content."""
     # A line keeps its leading tab, which may follow an empty corner.
-    numbered = enumerate(content.lower().split("\n"), start=1)
+    numbered = enumerate(unicodedata.normalize("NFC", content).lower().split("\n"), start=1)
     lines = [(n, text.strip(" ")) for n, text in numbered if not SKIPPED.fullmatch(text.strip())]
     unquoted = [re.sub(r'"[^"]*"', "", text) for _, text in lines]
     common = (mark for mark in DELIMITERS if 2 * sum(mark in t for t in unquoted) >= len(lines))
@@ -123,10 +133,21 @@ def _refuse_summary(row: Row, names: list[str]) -> None:
         raise Unreadable(row, f"{name!r} looks like a summary, not an action. Remove or rename it.")
 
 
+def _refuse_numbers(title: Row) -> None:
+    """A first row with other delimiters than the rest must not be skipped as a title."""
+    text = " ".join(title.cells)
+    if any(map(str.isdigit, text)) and not any(map(str.isalpha, text)):
+        raise Unreadable(
+            title,
+            f"cannot read '{printable(text, 40)}'. Separate its payoffs as in the other rows "
+            "or, if it is a title, start it with #.",
+        )
+
+
 def _payoffs(body: list[Row], delimiter: str) -> list[list[float]]:
     for row in body:
         for cell in row.cells:
-            if not NUMBER.fullmatch(cell) or len(cell) > 100:
+            if not NUMBER.fullmatch(cell) or len(cell) > MAX_DIGITS:
                 shown = f"'{printable(cell, 40)}' is not a number" if cell else "a cell is empty"
                 raise Unreadable(row, f"{shown}. Write payoffs such as -1, 0.25 or 1/3.")
         if len(row.cells) != len(body[0].cells):
@@ -140,7 +161,7 @@ def _payoffs(body: list[Row], delimiter: str) -> list[list[float]]:
 
 
 def _check_decimal_mark(body: list[Row], delimiter: str) -> None:
-    """Refuse a table in which a point or comma might be grouping thousands."""
+    """Refuse a table in which a point or comma might be something other than a decimal mark."""
     marked = {
         mark: [(row, cell) for row in body for cell in row.cells if mark in cell] for mark in ".,"
     }
@@ -150,6 +171,11 @@ def _check_decimal_mark(body: list[Row], delimiter: str) -> None:
             row,
             f"{cell!r} has a comma, but {marked['.'][0][1]!r} has a point. "
             "Use one decimal mark, and no thousands separator.",
+        )
+    if marked[","] and len(body[0].cells) == 1:
+        row, cell = marked[","][0]
+        raise Unreadable(
+            row, f"{cell!r} may be one payoff or two. Write 1.5 for one, and 1;5 for two."
         )
     doubtful = marked[","] or (marked["."] if delimiter == ";" else [])
     if doubtful and all(THOUSANDS.fullmatch(cell) for _, cell in doubtful):

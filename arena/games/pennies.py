@@ -16,6 +16,8 @@ class Pennies(Game):
 
 
 class Toss(State):
+    """One game. A forfeit costs as much as a loss."""
+
     stakes = (-1.0, 1.0)
 
     def __init__(self) -> None:

@@ -59,6 +59,10 @@ def test_tables_as_people_save_them(read, content, names):
         ("nan,nan\n3,4\n", "line 1: 'nan' is not a number"),
         ("1,,3\n4,5,6\n", "line 1: a cell is empty"),
         (",2\n3,4\n", "line 1: a cell is empty"),
+        ("1 2\n3,4\n5,6\n", "line 1: cannot read '1 2'"),
+        ("1;2\na,b\n3,4\n5,6\n", "line 1: cannot read '1;2'"),
+        ("1,2;\n3,4;\n", "line 1: '1,2' may be one payoff or two"),
+        (",10,20\na,5,6\nb,7,8\n", "line 1: this row has no name"),
         ("1,1e999\n", "beyond"),
         ("1,234;2\n3;4\n", "'1,234' is ambiguous"),
         ("1,5;2.5\n3;4\n", "one decimal mark"),
@@ -75,6 +79,10 @@ def test_tables_as_people_save_them(read, content, names):
 def test_bad_tables_are_refused_with_the_cause(read, content, message):
     with pytest.raises(ArenaError, match=message):
         read(content)
+
+
+def test_accents_are_the_same_however_they_are_stored(read):
+    assert read("e\u0301,1\n")["rows"] == ["é"]
 
 
 @given(st.text('01-.,;/e"\t\n xé') | st.binary())

@@ -24,6 +24,7 @@ class Duel:
         self._stop = stop = match.stop
         self._unit = UNITS.get(stop.model, game.unit) if stop else ""
         self._counts: list[int] = []
+        """How many sets gave the first bot each number of half points. ``Sprt`` shares the list."""
         self._test: Sprt | PayoffTest | None = None
         self._alternates = match.pairing in ("none", "antithetic")
         self._held: list[float] | None = None
@@ -37,6 +38,7 @@ class Duel:
                 self._test = Sprt(stop, self._counts)
 
     def add(self, score: SetScore) -> None:
+        """Count one more set, and let the test see it unless that has its answer."""
         if counts := self._counts:
             counts[round(min(max(score.scores[0], 0), 1) * (len(counts) - 1))] += 1
         if self._test is None or self.accepted is not None:
@@ -46,10 +48,11 @@ class Duel:
             return
         scores = [score.scores[0], *(score.adjusted or ())[:1]]
         if self._alternates:  # It takes two sets to show both seatings, and so the true mean.
-            held, self._held = self._held, None if self._held else scores
-            if held is None:
+            if self._held is None:
+                self._held = scores
                 return
-            scores = [(first + second) / 2 for first, second in zip(held, scores)]
+            scores = [(first + second) / 2 for first, second in zip(self._held, scores)]
+            self._held = None
         self.accepted = self._test.update(scores)
 
     def figures(self) -> Json | None:

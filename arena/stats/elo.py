@@ -27,6 +27,7 @@ def mean_and_deviation(weights: Sequence[float]) -> tuple[float, float]:
 
 
 def expected_score(elo: float) -> float:
+    """Return the mean score of a bot that leads by so much logistic Elo."""
     return 1 / (1 + math.exp(-elo / ELO_PER_LOGIT))
 
 

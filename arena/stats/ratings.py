@@ -17,6 +17,7 @@ from arena.stats.moments import margin
 Vector = NDArray[np.float64]
 BLOCKS = 100
 TIE_DIGITS = 9
+MAX_NEWTON_STEPS = 200
 
 
 class Estimate(NamedTuple):
@@ -33,6 +34,7 @@ class Sample:
         self._sums = [0.0] * min(BLOCKS, sets)
 
     def add(self, number: int, score: float) -> None:
+        """Add the score of the set of this number to its block."""
         self._sums[number * len(self._sums) // self._sets] += score
 
     @property
@@ -85,7 +87,7 @@ def bradley_terry(matches: Mapping[tuple[str, str], Sample], games: int) -> dict
         return np.asarray(matrix - np.diag(matrix.sum(axis=1)), np.float64)
 
     strength = np.zeros(len(names))
-    for _ in range(200):
+    for _ in range(MAX_NEWTON_STEPS):
         expected = (1 + np.tanh((strength[a] - strength[b]) / 2)) / 2
         information = laplacian(played * expected * (1 - expected))
         inverse = np.linalg.pinv(information, rtol=1e-13, hermitian=True)
@@ -96,6 +98,7 @@ def bradley_terry(matches: Mapping[tuple[str, str], Sample], games: int) -> dict
         if longest < 1e-9:
             break
 
+    # How far each block moved each rating. The virtual draws add the variance of fair coins.
     moves = inverse @ per_bot(games * np.array([each.deviations() for each in matches.values()]))
     squares = (moves**2).sum(axis=1) + np.diag(inverse @ laplacian(virtual / 4) @ inverse)
     return {

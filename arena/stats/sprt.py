@@ -16,15 +16,15 @@ MAX_STEPS = 100
 
 def llr(counts: Sequence[float], stop: Stop) -> float:
     """Return the log-likelihood ratio of the higher hypothesis to the lower."""
+    limit = MAX_ELO[stop.model]
+    if max(abs(stop.low), abs(stop.high)) > limit:
+        hint = " The logistic model takes wider ones." if stop.model == "normalised" else ""
+        raise ArenaError(f"{stop.model} Elo bounds must be from {-limit:g} to {limit:g}.{hint}")
     return _llr_and_stride(counts, stop)[0]
 
 
 def _llr_and_stride(counts: Sequence[float], stop: Stop) -> tuple[float, float]:
     """Also return about the most that one more set can move the ratio."""
-    if max(abs(stop.low), abs(stop.high)) > MAX_ELO[stop.model]:
-        limit = MAX_ELO[stop.model]
-        hint = " The logistic model takes wider ones." if stop.model == "normalised" else ""
-        raise ArenaError(f"{stop.model} Elo bounds must be from {-limit:g} to {limit:g}.{hint}")
     n = [count or EMPTY for count in counts]
     q = [count / sum(n) for count in n]
     fit = _fit_logistic if stop.model == "logistic" else _fit_normalised
@@ -99,5 +99,6 @@ class Sprt:
         return None
 
     def state(self) -> Json:
+        """Return the ratio, and the bounds at which the test ends."""
         ratio = llr(self._counts, self._stop) if any(self._counts) else 0.0
         return {"llr": ratio, "lower": self._lower, "upper": self._upper}

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from textual.app import App
 from textual.binding import Binding
 
-from arena.cli.main import INTERRUPTED
+from arena.cli.running import INTERRUPTED
 from arena.clients.mirror import Mirror
 from protocol.errors import ArenaError
 from tui.drawing.palette import PALETTES

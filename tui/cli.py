@@ -48,11 +48,10 @@ def watch(
 
 @click.command()
 @click.argument("source", metavar="ID|FILE")
-@click.option("--set", "first", type=click.IntRange(0, 2**53), metavar="N", help="Start at set N.")
+@click.option("--set", "first", type=flags.Whole(0, 2**53), help="Start at set N.")
 @click.option(
     "--biggest",
-    type=click.IntRange(1, 100_000),
-    metavar="N",
+    type=flags.Whole(1, 100_000),
     help="Print only the N sets in which the bots differed most.",
 )
 @click.option("--game", metavar="GAME", help="The game, for a jsonl file that does not name it.")
@@ -98,11 +97,7 @@ def replay(
 @click.argument("game")
 @click.argument("bots", nargs=-1, required=True, metavar="BOT...")
 @click.option(
-    "--games",
-    type=flags.COUNT,
-    default=1000,
-    metavar="N",
-    help="Stop after so many games.  [default: 1000]",
+    "--games", type=flags.COUNT, default=1000, help="Stop after so many games.  [default: 1,000]"
 )
 @click.option("--seed", metavar="S", help="Deal the same cards as another session with this seed.")
 @flags.venue("arena", "db")

@@ -1,6 +1,5 @@
 """``arena tune``."""
 
-import math
 import os
 import shlex
 import subprocess
@@ -33,12 +32,6 @@ if TYPE_CHECKING:
 LEAST_TEST_GAMES, MOST_TEST_GAMES = 400, 100_000
 
 
-def _a_number(ctx: click.Context, param: click.Parameter, value: float) -> float:
-    if math.isnan(value):
-        raise click.BadParameter("it is not a number.")
-    return value
-
-
 @click.command()
 @click.argument("game")
 @click.argument("bot")
@@ -49,13 +42,7 @@ def _a_number(ctx: click.Context, param: click.Parameter, value: float) -> float
     metavar="BOT|self|start",
     help="Whom to play; repeat it for a pool.  [default: self in win/loss games, else start]",
 )
-@click.option(
-    "--games",
-    type=flags.COUNT,
-    default=20_000,
-    metavar="N",
-    help="The budget.  [default: 20000]",
-)
+@click.option("--games", type=flags.COUNT, default=20_000, help="The budget.  [default: 20,000]")
 @click.option(
     "--optimizer",
     default="rspsa",
@@ -79,17 +66,15 @@ def _a_number(ctx: click.Context, param: click.Parameter, value: float) -> float
 @click.option(
     "--test-games",
     type=flags.COUNT,
-    metavar="N",
     help="Games on fresh deals that measure the gain.  [default: a fifth of the budget]",
 )
 @click.option(
     "--players",
-    type=click.IntRange(2, 100),
-    metavar="N",
+    type=flags.Whole(2, 100),
     help="Seats at the table; the opponent fills the others.  [default: 2]",
 )
 @flags.pairing
-@click.option("--luck-adjust", is_flag=True, help="Also take out the luck of the board cards.")
+@flags.luck_adjust
 @click.option(
     "--common-random/--no-common-random",
     default=True,
@@ -97,24 +82,22 @@ def _a_number(ctx: click.Context, param: click.Parameter, value: float) -> float
 )
 @click.option(
     "--deals",
-    type=click.IntRange(1, 10_000),
+    type=flags.Whole(1, 10_000),
     default=1,
     metavar="Q",
     help="Deals for each perturbation.  [default: 1]",
 )
 @click.option(
     "--reuse",
-    type=click.FloatRange(0, 0.9),
+    type=flags.Number(0, 0.9),
     default=0.5,
-    callback=_a_number,
     metavar="SHARE",
     help="Deals to take from recent ones that gave a difference.  [default: 0.5]",
 )
 @click.option(
     "--monitor",
-    type=click.FloatRange(0, 0.5),
+    type=flags.Number(0, 0.5),
     default=0.08,
-    callback=_a_number,
     metavar="SHARE",
     help="Budget to spend on the learning curve.  [default: 0.08]",
 )
@@ -221,9 +204,8 @@ def _check_files(plan: "Plan", params: str | None) -> None:
 def _command(context: click.Context, seed: str | None) -> str:
     """Return the command that repeats a run, without what only says where and how it is shown."""
     needless = {*flags.VENUE, "as_json", "seed"} - {"timeout"}
-    if any(
-        each.startswith("remote:") for each in (context.params["bot"], *context.params["opponents"])
-    ):
+    bots = [context.params["bot"], *context.params["opponents"]]
+    if any(each.startswith("remote:") for each in bots):
         needless.remove("arena")
     words = ["arena", "tune"]
     for param in context.command.params:

@@ -48,7 +48,7 @@ async def conduct(
         make_search(plan, budget)  # Wrong settings are refused before anything is stored.
         detail = await client.open_run(
             "tuning",
-            title=f"{plan.bot} vs {', '.join(plan.opponents)}",
+            title=f"{plan.bot} v {', '.join(plan.opponents)}",
             game=plan.match.game,
             recipe=msgspec.to_builtins(plan),
             resume=resume,

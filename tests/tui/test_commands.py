@@ -11,11 +11,9 @@ import pytest
 
 from arena.cli.venue import Venue
 from protocol.errors import ArenaError
-from protocol.records import GameRecord, GameSpec
 from tests.support import ARENA, is_running, match_of, venue, wait_for
 from tests.tui.driving import HOSTILE, SHOWN, driving
-from tui.commands.transcript import check, print_games
-from tui.games.rules import Rules
+from tui.commands.transcript import print_games
 from tui.screens.match import MatchScreen
 from tui.sources.lookup import recorded
 
@@ -106,7 +104,6 @@ def test_off_a_terminal_watch_says_so_and_a_match_goes_on(cli):
 
 
 async def test_replay_prints_the_biggest_differences_with_names_as_text(capsys):
-
     async with venue() as place:
         await place.bot("ann", batch=64)
         await place.bot("bob", lambda turn: turn["legal"][-1], batch=64)
@@ -134,11 +131,22 @@ async def test_a_file_is_stepped_through_though_its_hands_seat_different_bots(tm
         await tv.sees("cy +0.5", "folded")
 
 
-@pytest.mark.parametrize(
-    ("actions", "payoffs", "fault"),
-    [(["call"], [1, -1], "stop before"), (["call", "call"], [-1, 1], "the rules pay 1, −1")],
-)
-def test_a_game_that_the_rules_would_not_have_played_is_refused(actions, payoffs, fault):
-    record = GameRecord((0, 1), {"hole": [["As"], ["Ks"]], "board": []}, actions, payoffs)
-    with pytest.raises(ArenaError, match=fault):
-        check(Rules(GameSpec("kuhn")).game, record)
+async def test_a_game_that_the_rules_would_not_have_paid_is_refused(tmp_path):
+    (tmp_path / "hands.log").write_text(HANDS)
+    async with recorded(str(tmp_path / "hands.log"), None, None) as (mirror, run):
+        (await mirror.set_before(run.id, 2)).legs[0].payoffs.reverse()
+        with pytest.raises(ArenaError, match="set 1 breaks the rules: its payoffs"):
+            await print_games(mirror, run, 0, None, False)
+        with pytest.raises(ArenaError, match=r"no set 7\. This match has 2 sets"):
+            await print_games(mirror, run, 7, None, False)
+
+
+def test_a_session_that_was_left_early_is_not_offered_for_resuming(cli):
+    with terminal("play", "pennies", "random") as screen:
+        screen.sees("Your turn")
+        screen.type("q")
+        screen.sees("No game was finished")
+        assert screen.process.wait(60) == 0
+    report = cli("results", "last").stdout
+    assert "Stopped early" in report and "resume" not in report
+    assert "cannot be resumed" in cli("resume", "last", status=1).stderr

@@ -144,6 +144,9 @@ async def test_a_tuning_run_shows_its_curve_paths_and_step_sizes_as_they_come():
             assert tv.screen.paths.lines[-1].ys == [0.5, 0.75, 0.75, 0.75]
             assert [line.ys[0] for line in tv.screen.sizes.lines] == [0, -1]
             assert any("\u2800" < char <= "\u28ff" for char in str(tv.screen.curve.canvas))
+            summary.phase, summary.test_games, summary.test_budget = "testing", 30, 200
+            await place.client.save_run(1, msgspec.to_builtins(summary))
+            await tv.sees("Testing the tuned parameters", " 15%")
 
 
 async def test_a_run_of_an_unknown_kind_shows_its_summary_as_text():

@@ -7,7 +7,7 @@ import click
 import msgspec
 
 from arena.clients.mirror import Mirror, match_summary
-from arena.games.base import Game, replay
+from arena.formats.collector import check_record
 from arena.kit.plugins import make_game
 from protocol.errors import ArenaError, printable
 from protocol.records import GameRecord, Run, SetRecord
@@ -15,7 +15,6 @@ from tui.drawing.words import amount, count
 from tui.sources.survey import Survey
 
 ALL = 2**53
-TOLERANCE = 1e-6
 
 
 async def print_games(
@@ -35,7 +34,7 @@ async def print_games(
         for number, leg in enumerate(record.legs, start=1):
             place = f"set {record.number}" + f", leg {number}" * (len(record.legs) > 1)
             try:
-                check(game, leg)
+                check_record(game, leg)
             except ArenaError as error:
                 raise ArenaError(f"{place} breaks the rules: {error}") from None
             seated = [names[entrant] for entrant in leg.seats]
@@ -47,20 +46,12 @@ async def print_games(
                 lines = [place.capitalize(), *_lines(leg, seated, signed=not game.win_loss)]
                 click.echo("\n".join(printable(line, 100_000) for line in lines) + "\n")
             games += 1
+    if first and not games and biggest is None:
+        raise ArenaError(f"there is no set {first}. This match has {count(summary.sets, 'set')}.")
     if as_json:
         click.echo(f"{'' if games else head}\n]}}")
         return
     click.echo(f"{count(games, 'game')} of {run.game.name} checked. Payoffs are in {game.unit}.")
-
-
-def check(game: Game, record: GameRecord) -> None:
-    """Refuse a finished game that the rules would not have played, or paid, like this."""
-    *_, state = replay(game, record)
-    if state.to_act:
-        raise ArenaError("its actions stop before the game is over.")
-    if any(abs(ours - its) > TOLERANCE for ours, its in zip(state.payoffs, record.payoffs)):
-        ours, its = (", ".join(map(amount, each)) for each in (state.payoffs, record.payoffs))
-        raise ArenaError(f"the rules pay {ours}, but the record says {its}.")
 
 
 async def _chosen(

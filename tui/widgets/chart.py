@@ -55,7 +55,7 @@ class Chart(Picture):
 
     def draw(self, canvas: Canvas) -> None:
         if not self.lines or canvas.width < 16 or canvas.height < 3:
-            canvas.centre(canvas.height // 2, ("Nothing to plot yet.", canvas.palette.muted))
+            canvas.centre(canvas.height // 2, ("Nothing to plot.", canvas.palette.muted))
             return
         right = max(1, *(line.xs[-1] for line in self.lines))
         low, high = self._limits or self._range(right)

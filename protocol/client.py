@@ -51,18 +51,25 @@ async def connect(
 ) -> AsyncIterator["Client"]:
     """Connect to an arena. The token defaults to ``$ARENA_TOKEN``."""
     hello = m.Hello(m.VERSION, role, token or os.environ.get("ARENA_TOKEN"))
-    with reaching(url):
-        socket = await open_socket(url, **client_settings(url, ping_timeout=PING_TIMEOUT))
-    try:
-        with reaching(url):
-            await socket.send(encode(hello), text=True)
-            welcomed(await asyncio.wait_for(socket.recv(), GREETING_TIMEOUT))
+    async with greeted(url, hello) as socket:
         client = Client(url, socket)
         reader = asyncio.create_task(client._read())
         try:
             yield client
         finally:
             reader.cancel()
+
+
+@asynccontextmanager
+async def greeted(url: str, hello: m.Hello) -> AsyncIterator[ClientConnection]:
+    """Yield a socket whose hello the arena has welcomed, or raise with the reason."""
+    with reaching(url):
+        socket = await open_socket(url, **client_settings(url, ping_timeout=PING_TIMEOUT))
+    try:
+        with reaching(url):
+            await socket.send(encode(hello), text=True)
+            welcomed(await asyncio.wait_for(socket.recv(), GREETING_TIMEOUT))
+        yield socket
     finally:
         await socket.close()
 

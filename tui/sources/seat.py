@@ -5,13 +5,13 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
 
 import msgspec
-from websockets.asyncio.client import ClientConnection, connect
+from websockets.asyncio.client import ClientConnection
 from websockets.exceptions import ConnectionClosed
 
 from protocol import messages as m
-from protocol.client import Client
+from protocol.client import Client, greeted
 from protocol.errors import ArenaError, printable
-from protocol.transport import Disconnected, client_settings, encode, reaching, welcomed
+from protocol.transport import Disconnected, encode
 from protocol.turns import Answer, Event, Turn
 
 
@@ -45,10 +45,5 @@ class Seat:
 async def take_seat(client: Client) -> AsyncIterator[Seat]:
     invitation = await client.invite("person")
     hello = m.Hello(m.VERSION, token=invitation.token, name=invitation.name, tables=1, events=True)
-    with reaching(client.url):
-        socket = await connect(client.url, **client_settings(client.url))
-    async with socket:
-        with reaching(client.url):
-            await socket.send(encode(hello), text=True)
-            welcomed(await socket.recv())
+    async with greeted(client.url, hello) as socket:
         yield Seat(invitation.name, socket)

@@ -213,7 +213,9 @@ class Store:
         try:
             yield
         except OSError as error:
-            raise ArenaError(f"cannot open the store {self.path}: {error.strerror}.") from None
+            raise ArenaError(
+                f"cannot open the store {self.path}: {error.strerror}. Choose another with --db."
+            ) from None
         except (sqlite3.Error, zlib.error, msgspec.DecodeError, UnicodeError) as error:
             raise ArenaError(f"the store {self.path} {self._diagnose(error)}") from None
 

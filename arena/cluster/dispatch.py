@@ -16,6 +16,7 @@ import msgspec
 
 from arena.cluster.chunks import Chunk, Outcome, Parcel, cut
 from arena.cluster.outpost import play_chunk, release
+from arena.kit.extras import missing_extra
 from arena.launch.launcher import Launcher
 from arena.pairing import planned_sets
 from protocol.client import Delegate, MatchFailed
@@ -25,6 +26,10 @@ from protocol.records import Entrant, MatchSpec, Run, SetRecord
 CHUNK_SECONDS = 2.0
 MAX_CHUNK = 5000
 FIRST_CHUNK = 4
+CHUNKS_A_THREAD = 2
+"""One plays while the next is on its way."""
+MAX_LEAD = 8 * MAX_CHUNK
+"""Sets, for each thread, that may be played ahead of a slow chunk and wait to be stored."""
 CONNECT_SECONDS = 10.0
 WORKER_SECONDS = 300.0
 """How long a match waits on a cluster without workers. A batch queue may be slow to give some."""
@@ -38,9 +43,7 @@ async def dispatching(
     try:
         import distributed
     except ImportError:
-        raise ArenaError(
-            "--cluster needs Dask. In this project's folder: pip install '.[cluster]'"
-        ) from None
+        raise missing_extra("--cluster", "cluster") from None
     try:
         dask = await distributed.Client(
             address, asynchronous=True, timeout=CONNECT_SECONDS, set_as_default=False
@@ -57,6 +60,8 @@ async def dispatching(
 
 
 class Dispatcher:
+    """One command's use of a cluster."""
+
     def __init__(
         self, dask: Any, launchers: Sequence[Launcher], workers: int | None, patience: float
     ) -> None:
@@ -76,9 +81,8 @@ class Dispatcher:
         try:
             while running or first < total:
                 threads = await self._count_threads()
-                # Two chunks a thread hide the round trip. A slow one must not be left far behind.
-                while first < total and len(running) < 2 * threads:
-                    if first - min(running.values(), default=first) > 8 * threads * MAX_CHUNK:
+                while first < total and len(running) < CHUNKS_A_THREAD * threads:
+                    if first - min(running.values(), default=first) > MAX_LEAD * threads:
                         break
                     size = self._sizes.get(names, FIRST_CHUNK)
                     size = min(size, total - first, math.ceil(total / threads))
@@ -123,7 +127,7 @@ class Dispatcher:
             try:
                 counts = await asyncio.wait_for(self._dask.nthreads(), 6 * CONNECT_SECONDS)
             except Exception as error:
-                raise ArenaError(f"lost the Dask scheduler: {error or 'no answer'}") from None
+                raise ArenaError(f"lost the Dask scheduler: {str(error) or 'no answer'}") from None
             if counts:
                 self._threads, self._counted = sum(counts.values()), time.monotonic()
             elif time.monotonic() - began > WORKER_SECONDS:

@@ -1,10 +1,12 @@
 """The user's cache folder, for whatever is slow to make and can be made again."""
 
+import atexit
 import os
+import shutil
 import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 
@@ -19,15 +21,19 @@ BUILD_TIMEOUT = 900.0
 def cache_dir() -> Path:
     """Return ``$ARENA_CACHE`` or the system's place; a scratch folder if that is read-only."""
     folder = Path(os.environ.get("ARENA_CACHE") or platformdirs.user_cache_dir("duplicate-arena"))
-    try:
+    with suppress(OSError):
         folder.mkdir(parents=True, exist_ok=True)
         if os.access(folder, os.W_OK):
             return folder
-    except OSError:
-        pass
+    print(
+        f"Warning: cannot write {folder}, so compiled code and logs are not kept. "
+        "Set ARENA_CACHE to another folder.",
+        file=sys.stderr,
+    )
     # Bots that we start inherit it, and so still compile only once.
-    os.environ["ARENA_CACHE"] = tempfile.mkdtemp(prefix="arena-cache-")
-    return Path(os.environ["ARENA_CACHE"])
+    scratch = os.environ["ARENA_CACHE"] = tempfile.mkdtemp(prefix="arena-cache-")
+    atexit.register(shutil.rmtree, scratch, ignore_errors=True)
+    return Path(scratch)
 
 
 @contextmanager

@@ -4,6 +4,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from arena.kit.extras import missing_extra
 from arena.kit.files import check_writable, replacing
 from protocol.errors import ArenaError
 
@@ -20,7 +21,7 @@ def check_picture(path: str | Path) -> None:
     if _format(path) not in FORMATS:
         raise ArenaError(f"cannot draw {path}: end its name with .png, .svg or .pdf.")
     if find_spec("matplotlib") is None:
-        raise ArenaError("--plot needs matplotlib: pip install 'duplicate-arena[plot]'.")
+        raise missing_extra("--plot", "plot")
 
 
 def save_picture(figure: "Figure", path: str | Path) -> None:

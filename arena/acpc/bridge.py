@@ -7,17 +7,15 @@ import sys
 from contextlib import suppress
 from typing import NoReturn
 
-import msgspec
-
 from arena.acpc.notation import CHIPS, match_state
 from arena.games.poker.betting import CALL, FOLD, RAISE
 from arena.games.poker.rules import Poker
 from arena.kit.plugins import make_game
-from arena.launch.runner import Job, announce, leave
-from arena.launch.spec import split_command
+from arena.launch import runner
+from arena.launch.spec import BotSpec, locate, split_command
 from protocol.bot import Bot
 from protocol.errors import ArenaError, printable
-from protocol.loop import serve_bot
+from protocol.params import Param
 from protocol.records import GameSpec
 from protocol.turns import Event, Turn
 
@@ -80,7 +78,7 @@ def _start(command: str, port: int) -> "subprocess.Popen[bytes]":
     words = [word.replace("{host}", HOST).replace("{port}", str(port)) for word in words]
     environment = {name: value for name, value in os.environ.items() if name != "ARENA_TOKEN"}
     try:
-        return subprocess.Popen(words, stdin=subprocess.DEVNULL, env=environment)
+        return subprocess.Popen(locate(words), stdin=subprocess.DEVNULL, env=environment)
     except OSError as error:
         raise ArenaError(f"cannot run {words[0]!r}: {error.strerror}.") from None
 
@@ -131,17 +129,12 @@ class Bridge(Bot):
             print(f"The bridge {what} (said only once): {printable(line)}", file=sys.stderr)
 
 
-def main() -> None:
-    job = msgspec.json.decode(sys.stdin.buffer.read(), type=Job)
-    try:
-        if job.game and job.game.name not in CHIPS:
-            raise ArenaError(f"ACPC players play {', '.join(CHIPS)}, not {job.game.name}.")
-        bridge = Bridge(Line(job.spec.target))
-        url, token = os.environ["ARENA_URL"], os.environ["ARENA_TOKEN"]
-        serve_bot(bridge, url, job.name, token=token, on_welcome=announce, on_close=leave)
-    except ArenaError as error:
-        sys.exit(f"Error: {error}")
+def make_bridge(spec: BotSpec, game: GameSpec | None) -> tuple[Bot, dict[str, Param]]:
+    """Start a player, and return the bot that stands for it. It has no parameters."""
+    if game and game.name not in CHIPS:
+        raise ArenaError(f"ACPC players play {', '.join(CHIPS)}, not {game.name}.")
+    return Bridge(Line(spec.target)), {}
 
 
 if __name__ == "__main__":
-    main()
+    runner.main(make_bridge)

@@ -23,6 +23,9 @@ MAX_RESTARTS = 100
 HUNG_SECONDS = 3.0
 """A process that is this long without a connection, having had one, is taken to hang."""
 SLOW_START = 10.0
+"""After so many seconds, the user is told whom the command is waiting for."""
+KILLED = -9
+"""The status after SIGKILL, as when the system runs out of memory."""
 
 
 def command_for(spec: BotSpec, name: str, game: GameSpec | None) -> Command:
@@ -45,6 +48,8 @@ class Site:
 
 
 class Crew:
+    """The processes of one invitation, each started again whenever it crashes or hangs."""
+
     def __init__(self, site: Site, invitation: Invited, command: Command, log: Log) -> None:
         self.name = invitation.name
         self.log = log
@@ -100,7 +105,7 @@ class Crew:
             self._spawned = time.monotonic()
             status = await self._site.processes.run(self._command, variables, self._output)
             # Only an outside kill is retried at the start; anything else would happen again.
-            if self._starting and status != -9:
+            if self._starting and status != KILLED:
                 raise ArenaError(f"it exited with status {status}.")
             self._exits.append(time.monotonic())
             if len(self._exits) == MAX_RESTARTS and self._exits[-1] - self._exits[0] < 60:

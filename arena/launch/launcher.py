@@ -13,7 +13,7 @@ from arena.kit import plugins
 from arena.kit.options import option_names
 from arena.launch.crew import Crew, Site, command_for
 from arena.launch.logs import Log, new_log_folder
-from arena.launch.spec import BotSpec, param_values, parse_bot
+from arena.launch.spec import BotSpec, check_keys, constructor_options, param_values, parse_bot
 from protocol.client import Client, MatchFailed
 from protocol.errors import ArenaError, suggest
 from protocol.records import BotInfo, Entrant, GameSpec
@@ -30,7 +30,8 @@ def cores() -> int:
 
 def distinct_labels(texts: Sequence[str]) -> list[str]:
     """Return the bots' names for a report, numbering any that is given again."""
-    return [f"{t}#{n + 1}" if (n := texts[:i].count(t)) else t for i, t in enumerate(texts)]
+    repeats = [texts[:index].count(text) for index, text in enumerate(texts)]
+    return [f"{text}#{n + 1}" if n else text for text, n in zip(texts, repeats)]
 
 
 @dataclass
@@ -103,11 +104,8 @@ class Launcher:
                     crews.append(crew := await self._crew(own, name, share=not legs))
                     self._users[crew] += 1
                 info = await self._connect(spec, crews, label)
-            if spec.kind != "file":
-                for key in spec.options:
-                    if key not in {*info.params, "params"} and key.replace("-", "_") not in known:
-                        hint = suggest(key, [*known, *info.params])
-                        raise ArenaError(f"{spec.short_name} has no parameter {key!r}. {hint}")
+            if spec.kind != "file":  # Only a file's own process knows its constructor.
+                check_keys(spec.short_name, spec.options, known, info.params)
             params = param_values(spec.short_name, info.params, spec.options)
         except (ArenaError, asyncio.CancelledError):
             await self._release(crews)
@@ -119,7 +117,7 @@ class Launcher:
     async def start_all(self, texts: Sequence[str], *, legs: int = 0) -> list[Player]:
         """Start several bots together, under labels that tell them apart."""
         for text in texts:
-            parse_bot(text)
+            parse_bot(text)  # Refuse a mistyped one before any is started.
         tasks = [
             asyncio.create_task(self.start(text, label=label, legs=legs))
             for text, label in zip(texts, distinct_labels(texts))
@@ -155,7 +153,7 @@ class Launcher:
         known = []
         if spec.kind == "builtin" and spec.options:
             known = list(option_names(plugins.load("bot", spec.target)))
-        options = {k: v for k, v in sorted(spec.options.items()) if k.replace("-", "_") in known}
+        options = dict(sorted(constructor_options(spec.options, known).items()))
         return BotSpec(spec.kind, spec.target, options), known
 
     async def _crew(self, spec: BotSpec, name: str, *, share: bool) -> Crew:

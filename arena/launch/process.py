@@ -5,16 +5,19 @@ import os
 import secrets
 import subprocess
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Coroutine
 from contextlib import suppress
 from typing import Any, NamedTuple
 
 from arena.kit.cache import cache_dir
 from arena.launch import reaper
+from arena.launch.spec import locate
 from protocol.errors import ArenaError
 
 Output = Callable[[bytes, int], None]
 """Takes some output, and its file descriptor: 1 or 2."""
+Hang = Callable[[int], Coroutine[Any, Any, None]]
+"""Takes a process's id, and returns if that process is found to hang."""
 ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
 BYTES_PER_SECOND = 30e6
 """A bot that prints faster waits for its pipe, rather than taking the arena's time."""
@@ -65,21 +68,24 @@ class Processes:
         self._mark = secrets.token_hex(8)
         self._reaper: subprocess.Popen[bytes] | None = None
 
-    async def run(self, command: Command, variables: dict[str, str], output: Output) -> int:
-        """Run a command until it exits or this task is cancelled; then end all its group."""
-        self._tell_reaper(0)
+    async def run(
+        self, command: Command, variables: dict[str, str], output: Output, hang: Hang | None = None
+    ) -> int:
+        """Run a command until it exits, hangs or this task is cancelled; then end all its group."""
+        self._reaper = self._reaper or self._start_reaper()
         environment = dict.fromkeys(ONE_THREAD, "1") | dict(os.environ) | variables
         environment.pop("ARENA_MQTT_PASSWORD", None)
         environment |= {reaper.MARK: self._mark, "ARENA_CACHE": str(cache_dir())}
         environment |= {"PYTHONUNBUFFERED": "1", "PYTHONIOENCODING": "utf-8:replace"}
         try:
             transport, reader = await asyncio.get_running_loop().subprocess_exec(
-                lambda: Reader(output), *command.words, env=environment, **APART
+                lambda: Reader(output), *locate(command.words), env=environment, **APART
             )
         except OSError as error:
             raise ArenaError(f"cannot run {command.words[0]!r}: {error.strerror}.") from None
         pid = transport.get_pid()
         self._tell_reaper(pid)
+        guard = asyncio.create_task(_end_after(hang, pid))
         try:
             stdin: Any = transport.get_pipe_transport(0)
             stdin.write(command.input)
@@ -87,6 +93,7 @@ class Processes:
             await reader.exited.wait()
             return transport.get_returncode() or 0
         finally:
+            guard.cancel()
             reaper.kill_family(pid)
             self._tell_reaper(-pid)
             with suppress(TimeoutError):
@@ -100,11 +107,23 @@ class Processes:
             self._reaper.kill()
             self._reaper.communicate()
 
+    def _start_reaper(self) -> "subprocess.Popen[bytes]":
+        return subprocess.Popen(
+            [sys.executable, "-P", reaper.__file__, self._mark],
+            bufsize=0,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+            **APART,
+        )
+
     def _tell_reaper(self, pid: int) -> None:
-        if self._reaper is None:
-            command = [sys.executable, "-P", reaper.__file__, self._mark]
-            quiet: dict[str, Any] = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-            self._reaper = subprocess.Popen(command, 0, stdin=subprocess.PIPE, **quiet | APART)
-        assert self._reaper.stdin is not None
+        assert self._reaper is not None and self._reaper.stdin is not None
         with suppress(OSError):
             self._reaper.stdin.write(b"%d\n" % pid)
+
+
+async def _end_after(hang: Hang | None, pid: int) -> None:
+    if hang:
+        await hang(pid)
+        reaper.kill_family(pid)

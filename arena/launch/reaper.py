@@ -8,8 +8,23 @@ import os
 import signal
 import sys
 from contextlib import suppress
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import psutil
 
 MARK = "ARENA_LAUNCHER"
+
+
+def family(pid: int) -> list["psutil.Process"]:
+    """Return a process's descendants and then itself, or nothing if it has gone."""
+    import psutil
+
+    try:
+        leader = psutil.Process(pid)
+        return [*leader.children(recursive=True), leader]
+    except psutil.Error:
+        return []
 
 
 def kill_family(pid: int) -> None:
@@ -17,9 +32,8 @@ def kill_family(pid: int) -> None:
     if sys.platform == "win32":
         import psutil
 
-        with suppress(psutil.Error):
-            leader = psutil.Process(pid)
-            for process in [*leader.children(recursive=True), leader]:
+        for process in family(pid):
+            with suppress(psutil.Error):
                 process.kill()
     else:
         with suppress(ProcessLookupError, PermissionError):

@@ -3,9 +3,15 @@
 import asyncio
 import sys
 import time
+from contextlib import suppress
+from functools import partial
 
-from arena.launch.crew import command_for
+import psutil
+from websockets.uri import parse_uri
+
+from arena.launch.crew import HUNG_SECONDS, command_for
 from arena.launch.process import Processes
+from arena.launch.reaper import family
 from arena.launch.runner import CONNECTED
 from arena.launch.spec import BotSpec
 from protocol.errors import ArenaError
@@ -13,6 +19,9 @@ from protocol.records import GameSpec
 
 RETRY_SECONDS = 30.0
 """How long a bot that has played tries to connect again, as after a restart of the arena."""
+SETTLED_SECONDS = 2.0
+"""An ``exec:`` program does not tell us that it connected. That it lasted this long must do."""
+POLL_SECONDS = 1.0
 
 
 async def reside(
@@ -22,6 +31,7 @@ async def reside(
     processes = Processes()
     command = command_for(spec, name, game)
     variables = {"ARENA_URL": url, "ARENA_TOKEN": token, "ARENA_ANNOUNCE": "1"}
+    hang = partial(_outlives_connection, port=parse_uri(url).port)
 
     async def keep() -> None:
         connected = False
@@ -36,9 +46,8 @@ async def reside(
 
         while True:
             began, connected = time.monotonic(), False
-            status = await processes.run(command, variables, output)
-            # Another language's bot does not tell us that it connected; that it lasted must do.
-            if connected or (spec.kind == "exec" and time.monotonic() - began > 2):
+            status = await processes.run(command, variables, output, hang)
+            if connected or (spec.kind == "exec" and time.monotonic() - began > SETTLED_SECONDS):
                 give_up = time.monotonic() + RETRY_SECONDS
                 print(f"{name} lost its connection. Starting it again...", file=sys.stderr)
             elif time.monotonic() > give_up:
@@ -54,3 +63,24 @@ async def reside(
             task.cancel()
         await asyncio.gather(*tasks, return_exceptions=True)
         processes.close()
+
+
+async def _outlives_connection(pid: int, port: int) -> None:
+    """Return once a process that was connected has gone on for a while without its connection.
+
+    The arena drops a bot that hangs. A bot's token may not ask it about that, so ask the system.
+    """
+    seen = None
+    while seen is None or time.monotonic() - seen < HUNG_SECONDS:
+        await asyncio.sleep(POLL_SECONDS)
+        if _is_connected(pid, port):
+            seen = time.monotonic()
+
+
+def _is_connected(pid: int, port: int) -> bool:
+    for process in family(pid):
+        with suppress(psutil.Error):
+            for link in process.net_connections("tcp"):
+                if link.status == psutil.CONN_ESTABLISHED and link.raddr and link.raddr[1] == port:
+                    return True
+    return False

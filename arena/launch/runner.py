@@ -7,7 +7,7 @@ import os
 import sys
 import time
 import traceback
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from types import TracebackType
 
@@ -15,7 +15,7 @@ import msgspec
 
 from arena.kit import plugins
 from arena.kit.options import construct, option_names
-from arena.launch.spec import BotSpec, param_values
+from arena.launch.spec import BotSpec, check_keys, constructor_options, param_values
 from protocol.bot import Bot
 from protocol.errors import ArenaError, suggest
 from protocol.loop import serve_bot
@@ -23,6 +23,7 @@ from protocol.params import Param
 from protocol.records import GameSpec
 
 CONNECTED = "Connected as remote:"
+PACKAGES = ("protocol", "arena", "bots", "tuner", "tui")
 LAST_WORDS = 0.3
 """Seconds for the main thread to say why the connection closed, if it is not stuck."""
 
@@ -42,7 +43,13 @@ def load_class(path: Path, wanted: str | None) -> type[Bot]:
     if found is None or found.loader is None:
         raise ArenaError(f"{path} is not a Python module.")
     module = sys.modules["__bot__"] = importlib.util.module_from_spec(found)
-    found.loader.exec_module(module)
+    try:
+        found.loader.exec_module(module)
+    except ImportError as error:
+        name = (error.name or "").partition(".")[0]
+        if name in PACKAGES and any(path.with_name(n).exists() for n in (name, f"{name}.py")):
+            error.add_note(f"{name!r} is the arena's own package here. Give yours another name.")
+        raise
     classes = {
         name: value
         for name, value in vars(module).items()
@@ -72,13 +79,11 @@ def make_bot(spec: BotSpec, game: GameSpec | None) -> tuple[Bot, Mapping[str, Pa
     if inspect.isabstract(factory):
         raise ArenaError(f"{factory.__name__} needs a method act(self, turn).")
     known = option_names(factory)
-    own = {key: value for key, value in options.items() if key.replace("-", "_") in known}
-    bot = construct(factory, label, own)
+    bot = construct(factory, label, constructor_options(options, known))
     for name, param in bot.params.items():
         if not isinstance(param, Param):
             raise ArenaError(f"{label}: declare {name!r} as Param({param!r}, low=..., high=...).")
-    for key in options.keys() - {*own, *bot.params, "params"}:
-        raise ArenaError(f"{label} has no parameter {key!r}. {suggest(key, [*known, *bot.params])}")
+    check_keys(label, options, known, bot.params)
     values = param_values(label, bot.params, options)
     if game is not None:
         if bot.games and game.name not in bot.games:
@@ -92,25 +97,26 @@ def _file_of(frames: TracebackType) -> str:
     return frames.tb_frame.f_code.co_filename
 
 
-def announce(name: str) -> None:
+def _announce(name: str) -> None:
     """Tell ``arena bot`` and its user that the arena has let the bot in."""
     if os.environ.get("ARENA_ANNOUNCE"):
         print(f"{CONNECTED}{name}. Ctrl-C stops it.", file=sys.stderr)
 
 
-def leave() -> None:
+def _leave() -> None:
     time.sleep(LAST_WORDS)
     os._exit(0)
 
 
-def main() -> None:
+def main(make: Callable[[BotSpec, GameSpec | None], tuple[Bot, Mapping[str, Param]]]) -> None:
+    """Read the job, and play as the bot that ``make`` returns for it."""
     job = msgspec.json.decode(sys.stdin.buffer.read(), type=Job)
     try:
-        bot, params = make_bot(job.spec, job.game)
+        bot, params = make(job.spec, job.game)
         gc.freeze()
         url, token = os.environ["ARENA_URL"], os.environ["ARENA_TOKEN"]
         serve_bot(
-            bot, url, job.name, token=token, params=params, on_welcome=announce, on_close=leave
+            bot, url, job.name, token=token, params=params, on_welcome=_announce, on_close=_leave
         )
     except ArenaError as error:
         sys.stderr.write(f"Error: {error}\n")  # In one piece, since workers share a log.
@@ -124,4 +130,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    main(make_bot)

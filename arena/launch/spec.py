@@ -3,7 +3,9 @@
 import os
 import re
 import shlex
-from collections.abc import Mapping
+import shutil
+import sys
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Literal
 
@@ -57,28 +59,67 @@ def parse_bot(text: str) -> BotSpec:
             return BotSpec(kind, target.strip(), parse_options("".join(options), text))
     if found := re.fullmatch(r"(.+?\.py)(?::(.*))?", text, re.IGNORECASE | re.DOTALL):
         path = user_path(found[1])
-        if not path.is_file():
+        if not _is_file(path):
             hint = suggest(path.name, others) if (others := _files_beside(path)) else ""
             raise ArenaError(f"there is no bot file {found[1]}. {hint}".strip())
         return BotSpec("file", str(path.resolve()), parse_options(found[2] or "", text))
     name, settings = split_options(text)
-    if name not in plugins.installed("bot") and Path(name).is_file():
-        raise ArenaError(f"{name} is not a Python file. Give a program as exec:COMMAND.")
-    plugins.find("bot", name)
+    if name not in plugins.installed("bot"):
+        raise ArenaError(_not_built_in(name))
     return BotSpec("builtin", name, settings)
 
 
+def _not_built_in(name: str) -> str:
+    if _is_file(f"{name}.py"):
+        return f"there is no bot {name!r}. Did you mean '{name}.py'?"
+    if _is_file(name):
+        return f"{name} is not a Python file. Give a program as exec:COMMAND."
+    hint = suggest(name, plugins.installed("bot"))
+    return f"there is no bot {name!r}. {hint} Yours is FILE.py, exec:COMMAND or remote:NAME."
+
+
+def _is_file(path: str | Path) -> bool:
+    return os.path.isfile(path)  # noqa: PTH113  Path.is_file raises if the name is too long.
+
+
 def _files_beside(path: Path) -> list[str]:
-    return [other.name for other in path.parent.glob("*.py")]
+    try:
+        return [other.name for other in path.parent.glob("*.py")]
+    except OSError:
+        return []
 
 
 def split_command(command: str) -> list[str]:
     """Split a command into words as a shell would. No shell is ever run."""
+    lexer = shlex.shlex(command, posix=True)
+    lexer.whitespace_split, lexer.commenters = True, ""
+    if sys.platform == "win32":
+        lexer.escape = ""  # There a backslash is part of a path.
     try:
-        words = shlex.split(command, posix=os.name != "nt")
+        return list(lexer)
     except ValueError as error:
         raise ArenaError(f"cannot read the command {command!r}: {error}.") from None
-    return [word.strip('"') for word in words] if os.name == "nt" else words
+
+
+def locate(words: list[str]) -> list[str]:
+    """Look a program up as a shell would. Windows itself misses ``.cmd`` files and venvs."""
+    return [shutil.which(words[0]) or words[0], *words[1:]]
+
+
+def constructor_options(options: Mapping[str, str], known: Collection[str]) -> dict[str, str]:
+    """Return those of a bot's keys that its constructor takes."""
+    return {key: value for key, value in options.items() if key.replace("-", "_") in known}
+
+
+def check_keys(
+    label: str, options: Mapping[str, str], known: Collection[str], declared: Collection[str]
+) -> None:
+    """Refuse a key that is not one of the constructor's, a declared parameter, or ``params``."""
+    allowed = {*constructor_options(options, known), *declared, "params"}
+    for key in options:
+        if key not in allowed:
+            hint = suggest(key, [*known, *declared])
+            raise ArenaError(f"{label} has no parameter {key!r}. {hint}")
 
 
 def param_values(label: str, declared: Mapping[str, Param], options: Mapping[str, str]) -> Params:

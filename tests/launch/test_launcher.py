@@ -13,7 +13,7 @@ from protocol.errors import ArenaError
 from protocol.records import GameSpec, MatchSpec
 
 TEMPLATE = """
-import os, sys, time
+import os, signal, sys, time
 from pathlib import Path
 from arena import Bot, Param
 
@@ -91,6 +91,14 @@ async def test_a_bot_that_never_starts_shows_its_standard_error(write_bot):
             await launcher.start(write_bot("oops("))
 
 
+async def test_a_neighbour_with_one_of_our_names_is_explained(tmp_path):
+    (tmp_path / "protocol.py").write_text("WIRE = 1")
+    (path := tmp_path / "mine.py").write_text("from protocol import WIRE")
+    with pytest.raises(ArenaError, match="'protocol' is the arena's own package"):
+        async with launching() as (launcher, _):
+            await launcher.start(str(path))
+
+
 async def test_a_bot_that_never_connects_runs_out_of_time(tmp_path):
     (path := tmp_path / "idle.py").write_text("import time\ntime.sleep(600)")
     with pytest.raises(ArenaError, match=r"did not connect within 0\.5 s"):
@@ -113,7 +121,7 @@ async def test_a_crash_forfeits_only_the_turn_that_causes_it(write_bot):
     assert [n for n, (a, b) in enumerate(zip(clean, legs)) if a.actions != b.actions] == [8]
 
 
-@pytest.mark.parametrize("hang", ["time.sleep(600)", "os.kill(os.getpid(), 19)"])
+@pytest.mark.parametrize("hang", ["time.sleep(600)", "os.kill(os.getpid(), signal.SIGSTOP)"])
 async def test_a_hung_bot_is_restarted(write_bot, tmp_path, monkeypatch, hang):
     monkeypatch.setattr(crew, "HUNG_SECONDS", 0.5)
     once = f"Path({str(tmp_path / 'once')!r})"

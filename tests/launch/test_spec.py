@@ -1,3 +1,4 @@
+import sys
 from contextlib import suppress
 
 import pytest
@@ -5,26 +6,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from arena.kit.plugins import read_game
-from arena.launch.spec import BotSpec, param_values, parse_bot
+from arena.launch.spec import BotSpec, param_values, parse_bot, split_command
 from protocol.errors import ArenaError
 from protocol.params import Param
 
-PIECES = [
-    "exec:",
-    "remote:",
-    "random",
-    "kuhn",
-    "a.py",
-    "x",
-    "=",
-    ",",
-    ":",
-    "'",
-    " ",
-    "1",
-    "[",
-    "\0",
-]
+PIECES = ["exec:", "remote:", "random", "kuhn", "a.py", "x" * 300, *"x=,:' 1[\0"]
 
 
 @pytest.mark.parametrize(
@@ -38,6 +24,19 @@ PIECES = [
 )
 def test_forms(text, spec):
     assert parse_bot(text) == BotSpec(*spec)
+
+
+def test_a_windows_command_keeps_its_backslashes(monkeypatch):
+    monkeypatch.setattr(sys, "platform", "win32")
+    words = split_command(r'"C:\My Bots\a.exe" --book="D:\a b#1" x\y')
+    assert words == [r"C:\My Bots\a.exe", r"--book=D:\a b#1", r"x\y"]
+
+
+def test_a_file_named_without_its_suffix_is_suggested(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "rookie.py").touch()
+    with pytest.raises(ArenaError, match=r"Did you mean 'rookie\.py'"):
+        parse_bot("rookie")
 
 
 def test_values_may_be_switches_and_vectors():

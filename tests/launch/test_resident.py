@@ -1,0 +1,43 @@
+import asyncio
+import shlex
+import sys
+
+from arena.launch import resident
+from arena.launch.spec import parse_bot
+from tests.support import calling, match_of, venue
+
+HANGS_ONCE = """
+import json, os, pathlib, signal
+from websockets.sync.client import connect
+
+once = pathlib.Path(__file__ + ".hung")
+with connect(os.environ["ARENA_URL"], proxy=None) as socket:
+    hello = {"type": "hello", "version": 1, "name": "mine", "token": os.environ["ARENA_TOKEN"]}
+    socket.send(json.dumps(hello))
+    for frame in socket:
+        for turn in json.loads(frame).get("turns", ()):
+            if not once.exists():
+                once.touch()
+                os.kill(os.getpid(), signal.SIGSTOP)
+            answer = {"id": turn["id"], "action": "call"}
+            socket.send(json.dumps({"type": "answers", "answers": [answer]}))
+"""
+
+
+async def test_a_program_that_hangs_without_exiting_is_restarted(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(resident, "POLL_SECONDS", 0.1)
+    monkeypatch.setattr(resident, "HUNG_SECONDS", 0.5)
+    (script := tmp_path / "mine.py").write_text(HANGS_ONCE)
+    spec = parse_bot("exec:" + shlex.join([sys.executable, str(script)]))
+    async with venue(silence_seconds=0.2) as place:
+        staying = asyncio.create_task(resident.reside(spec, place.url, "mine", "secret", None, 1))
+        try:
+            await place.bot("other", calling)
+            while not await place.client.bots("mine"):
+                await asyncio.sleep(0.05)
+            summary, _ = await place.play(match_of("kuhn", "mine", "other", sets=5, timeout=1.5))
+        finally:
+            staying.cancel()
+            await asyncio.wait([staying])
+    assert (summary["sets"], summary["bots"][0]["forfeit_reasons"]) == (5, {"late": 1})
+    assert capsys.readouterr().err.count("Starting it again") == 1

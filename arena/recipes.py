@@ -18,7 +18,13 @@ SERVED = "served"
 """The key that a served arena adds to every recipe that it stores."""
 
 
+def is_resumable(recipe: Json | None) -> bool:
+    """Return False for a match in which a person sat, since no command can start them again."""
+    return bool((recipe or {}).get("resumable", True))
+
+
 def remember(recipe: Json) -> None:
+    """Note that this account sent a recipe."""
     if recipe:
         with suppress(OSError):  # Then resuming will ask for --trust.
             _receipt(recipe).parent.mkdir(parents=True, exist_ok=True)

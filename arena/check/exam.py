@@ -1,5 +1,6 @@
 """The checks, each of which ends in one finding."""
 
+import math
 import time
 from collections.abc import AsyncIterator
 from typing import Literal
@@ -50,6 +51,8 @@ async def examine(
 
 
 class Exam:
+    """A method for each check, in order. Each returns a status and detail, or raises to fail."""
+
     _player: Player | None = None
     _quiz: Quiz
 
@@ -91,7 +94,8 @@ class Exam:
     async def speed(self) -> tuple[Status, str]:
         each = self._sheet.seconds / max(1, self._sheet.turns)
         if each > SLOW:
-            return "warning", f"{each:.1f} s a turn, so 10,000 turns take {each / 0.36:.0f} hours"
+            hours = each * 10_000 / 3600
+            return "warning", f"{each:.1f} s a turn, so 10,000 turns take {hours:.0f} hours"
         return "ok", f"{each * 1000:.3g} ms a turn, the connection's time included"
 
     async def seeds(self) -> tuple[Status, str]:
@@ -148,7 +152,7 @@ class Exam:
 def _extreme(param: Param, end: str) -> object:
     value: float = getattr(param, end)
     if param.integer:
-        value = -(-value // 1) if end == "low" else value // 1
+        value = math.ceil(value) if end == "low" else math.floor(value)
     return [value] * len(param.default) if isinstance(param.default, list) else value
 
 

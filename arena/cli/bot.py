@@ -5,6 +5,7 @@ import secrets
 
 import click
 
+from arena.cli import flags
 from arena.cli.running import run
 from arena.kit import plugins
 from arena.launch.spec import parse_bot
@@ -16,13 +17,7 @@ from protocol.errors import ArenaError
 @click.option("--arena", "url", metavar="URL", required=True, help="The arena to play at.")
 @click.option("--name", help="What matches call it, as remote:NAME.  [default: the bot's name]")
 @click.option("--game", help="Get ready for this game before connecting.")
-@click.option(
-    "--workers",
-    type=click.IntRange(1, 1000),
-    default=1,
-    metavar="N",
-    help="Processes.  [default: 1]",
-)
+@click.option("--workers", type=flags.WORKERS, default=1, show_default=True, help="Processes.")
 def bot(text: str, url: str, name: str | None, game: str | None, workers: int) -> None:
     """Connect a bot to a running arena, and keep it there until Ctrl-C.
 
@@ -32,7 +27,7 @@ def bot(text: str, url: str, name: str | None, game: str | None, workers: int) -
     from protocol.transport import client_settings
 
     spec = parse_bot(text)
-    client_settings(url)
+    client_settings(url)  # Refuses a wrong address before any process is started.
     rules = plugins.read_game(game) if game else None
     if spec.kind == "remote":
         raise ArenaError(f"{text} names a bot that is already connected.")

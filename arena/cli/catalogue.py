@@ -4,14 +4,15 @@ import inspect
 from typing import Any
 
 import click
+import msgspec
 
 from arena.cli import flags
-from arena.cli.output import print_json, print_table, warn
+from arena.cli.output import print_json, warn
 from arena.cli.running import run
 from arena.cli.venue import Venue
 from arena.kit import plugins
 from arena.kit.options import option_names
-from protocol.errors import ArenaError
+from protocol.errors import ArenaError, printable
 from protocol.records import BotInfo, Json
 
 MAX_SHOWN = 8
@@ -22,7 +23,6 @@ MAX_SHOWN = 8
 @flags.as_json
 def catalogue(venue: Venue, as_json: bool) -> None:
     """List the games and built-in bots, and with --arena the bots connected there."""
-    import msgspec
 
     async def connected() -> list[BotInfo]:
         from protocol.client import connect
@@ -45,20 +45,17 @@ def catalogue(venue: Venue, as_json: bool) -> None:
         extra = {} if remote is None else {"connected": msgspec.to_builtins(remote)}
         print_json({"games": games, "bots": bots, **extra})
         return
-    rows = [
-        [g["name"], "-".join(map(str, sorted(set(g["players"])))), _settings(g), g["description"]]
-        for g in games
-    ]
-    print_table(["game", "players", "options", ""], rows)
-    click.echo()
-    rows = [
-        [b["name"], ", ".join(b["games"]) or "any", _settings(b), b["description"]] for b in bots
-    ]
-    print_table(["bot", "plays", "options and parameters", ""], rows)
+    sections = {
+        "Games": [_row(game, "Players", _player_counts(*game["players"])) for game in games],
+        "Bots": [_row(bot, "Plays", ", ".join(bot["games"]) or "any game") for bot in bots],
+    }
     if remote is not None:
-        click.echo()
-        rows = [[f"remote:{b.name}", str(b.workers), _brief(list(b.params))] for b in remote]
-        print_table(["connected", "workers", "parameters"], rows)
+        sections["Connected"] = [_remote_row(bot) for bot in remote] or [("(none)", "")]
+    page = click.HelpFormatter(max_width=100)
+    for title, rows in sections.items():
+        with page.section(title):
+            page.write_dl(rows)
+    click.echo(page.getvalue(), nl=False)
 
 
 def _load_all(kind: plugins.Kind) -> list[tuple[str, Any]]:
@@ -76,10 +73,21 @@ def _describe(name: str, factory: type) -> Json:
     return {"name": name, "description": description, "options": list(option_names(factory))}
 
 
-def _settings(entry: Json) -> str:
-    return _brief([*entry["options"], *entry.get("params", ())])
+def _row(entry: Json, label: str, value: str) -> tuple[str, str]:
+    keys = _listed([*entry["options"], *entry.get("params", ())])
+    return entry["name"], f"{entry['description']} {label}: {value}.{keys}"
 
 
-def _brief(names: list[str]) -> str:
+def _remote_row(bot: BotInfo) -> tuple[str, str]:
+    keys = _listed([printable(name) for name in bot.params])
+    return f"remote:{printable(bot.name)}", f"Workers: {bot.workers}.{keys}"
+
+
+def _player_counts(fewest: int, most: int) -> str:
+    return str(most) if fewest == most else f"{fewest} to {most}"
+
+
+def _listed(names: list[str]) -> str:
+    """Return a sentence with the keys that may follow a name's colon, if there are any."""
     more = f" and {len(names) - MAX_SHOWN} more" if len(names) > MAX_SHOWN else ""
-    return ", ".join(names[:MAX_SHOWN]) + more
+    return f" Keys: {', '.join(names[:MAX_SHOWN])}{more}." if names else ""

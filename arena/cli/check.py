@@ -23,7 +23,8 @@ COLOURS = {"ok": "green", "warning": "yellow", "failed": "red", "skipped": None}
 @click.option(
     "--timeout",
     "patience",
-    type=flags.Seconds(),
+    type=flags.SECONDS,
+    metavar="SECONDS",
     default=TIMEOUT,
     help=f"How long the bot may take over a turn, and to start.  [default: {TIMEOUT:g}]",
 )
@@ -41,7 +42,7 @@ def check(
     from arena.check.exam import Finding, examine
 
     spec = plugins.read_game(game)
-    parse_bot(bot)
+    parse_bot(bot)  # A mistyped name is the user's mistake, and no finding about the bot.
     venue = replace(venue, workers=1, timeout=patience)
     findings: list[Finding] = []
 

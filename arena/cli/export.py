@@ -1,5 +1,6 @@
 """``arena export``."""
 
+import io
 import sys
 from contextlib import ExitStack
 from pathlib import Path
@@ -26,11 +27,7 @@ from protocol.errors import ArenaError
     default="jsonl",
     show_default=True,
 )
-@click.option(
-    "--out",
-    type=click.Path(dir_okay=False, path_type=Path),
-    help="Write here, and not to standard output.",
-)
+@click.option("--out", type=flags.FILE, help="Write here, and not to standard output.")
 @flags.venue("arena", "db")
 def export(run_id: str, kind: str, out: Path | None, venue: Venue) -> None:
     """Write out a match's games, or a tournament's standings as CSV. ID may be 'last'."""
@@ -55,4 +52,6 @@ def export(run_id: str, kind: str, out: Path | None, venue: Venue) -> None:
         if out:
             scratch = stack.enter_context(replacing(out))
             file = stack.enter_context(scratch.open("w", encoding="utf-8", newline=""))
+        elif isinstance(file, io.TextIOWrapper):  # The same bytes as in a file, on any system.
+            file.reconfigure(encoding="utf-8", newline="")
         run(write(file))

@@ -1,7 +1,6 @@
 """The options that several commands share, so that each means the same everywhere."""
 
 import functools
-import math
 import re
 from collections.abc import Callable
 from pathlib import Path
@@ -10,31 +9,40 @@ from typing import Any, TypeVar, get_args
 import click
 
 from arena.cli.venue import Venue
+from arena.kit.clocks import read_clock
 from protocol.errors import ArenaError
 from protocol.records import Clock, Pairing
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 
-class Seconds(click.FloatRange):
-    """A positive, finite time."""
+class Number(click.ParamType):  # type: ignore[type-arg]  # It is not generic in click 8.2.
+    """A number between two bounds. Unlike click's ranges, it refuses nan and leaves help tidy."""
 
-    name = "seconds"
+    name = "number"
+    reader: Any = click.FLOAT
 
-    def __init__(self) -> None:
-        super().__init__(min=0, max=1e9, min_open=True)
+    def __init__(self, low: float, high: float, *, exclusive: bool = False) -> None:
+        self.low, self.high, self.exclusive = low, high, exclusive
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
-        seconds = super().convert(value, param, ctx)
-        if math.isnan(seconds):
-            self.fail("it is not a number.", param, ctx)
-        return seconds
+        number = self.reader.convert(value, param, ctx)
+        if self.exclusive and not self.low < number < self.high:
+            self.fail(f"give more than {self.low:,} and less than {self.high:,}, not {value}.")
+        if not self.low <= number <= self.high:
+            self.fail(f"give from {self.low:,} to {self.high:,}, not {value}.")
+        return number
 
-    def _describe_range(self) -> str:
-        return "x>0"
+
+class Whole(Number):
+    name = "n"
+    reader = click.INT
 
 
-COUNT = click.IntRange(1, 10**12)
+COUNT = Whole(1, 10**12)
+WORKERS = Whole(1, 1000)
+SECONDS = Number(0, 10**9, exclusive=True)
+FILE = click.Path(dir_okay=False, path_type=Path)
 
 seed = click.option("--seed", metavar="S", help="Any text. The same seed gives the same results.")
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
@@ -45,24 +53,27 @@ pairing = click.option(
     show_default=True,
     help="How the games of a set share a deal.",
 )
+luck_adjust = click.option(
+    "--luck-adjust", is_flag=True, help="Also take out the luck of the board cards."
+)
 
 VENUE = {
     "arena": click.option("--arena", metavar="URL", help="Use this running arena."),
     "db": click.option(
         "--db",
-        type=click.Path(dir_okay=False, path_type=Path),
+        type=FILE,
         envvar="ARENA_DB",
         help="The store.  [default: $ARENA_DB, or one in your data folder]",
     ),
     "workers": click.option(
         "--workers",
-        type=click.IntRange(1, 1000),
-        metavar="N",
+        type=WORKERS,
         help="Processes for each bot.  [default: one a core, up to 8]",
     ),
     "timeout": click.option(
         "--timeout",
-        type=Seconds(),
+        type=SECONDS,
+        metavar="SECONDS",
         help="How long a bot may take over a turn, and to start.  [default: 300, and 60]",
     ),
     "cluster": click.option("--cluster", metavar="ADDRESS", help="Play on this Dask cluster."),
@@ -101,29 +112,16 @@ def clock(command: F) -> F:
     return _with(  # type: ignore[return-value]
         gather,
         click.option("--clock", metavar="BASE+INC", help="Seconds a game, plus so many a move."),
-        click.option("--move-time", type=Seconds(), help="Seconds for each move."),
+        click.option("--move-time", type=SECONDS, metavar="SECONDS", help="Seconds for each move."),
         click.option(
             "--margin",
-            type=click.FloatRange(0, 1e6),
+            type=Number(0, 10**6),
             default=Clock().margin,
             metavar="SECONDS",
-            help="How far a bot may overstep its clock.  [default: 0.05]",
+            show_default=True,
+            help="How far a bot may overstep its clock.",
         ),
     )
-
-
-def read_clock(text: str | None, move_time: float | None, margin: float) -> Clock | None:
-    """Return the time control that ``BASE+INC`` or a time for each move describes, if either."""
-    if math.isnan(margin):
-        raise ArenaError("the margin is not a number.")
-    if text is None:
-        return None if move_time is None else Clock(per_move=move_time, margin=margin)
-    if move_time is not None:
-        raise ArenaError("give a clock or a move time, not both.")
-    number = r"\s*(\d{1,8}(?:\.\d*)?|\.\d+)\s*"
-    if not (found := re.fullmatch(f"{number}(?:\\+{number})?", text)) or not float(found[1]):
-        raise ArenaError(f"cannot read the clock {text!r}. Write seconds, as in 10+0.1.")
-    return Clock(base=float(found[1]), increment=float(found[2] or 0), margin=margin)
 
 
 def run_id(text: str) -> int | None:

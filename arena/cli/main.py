@@ -7,10 +7,9 @@ from typing import Any
 
 import click
 
+from arena.cli.running import INTERRUPTED
 from arena.kit import plugins
 from protocol.errors import ArenaError, suggest
-
-INTERRUPTED = 130
 
 
 class Commands(click.Group):
@@ -25,6 +24,7 @@ class Commands(click.Group):
             command: click.Command = plugins.load("command", cmd_name)
         except ArenaError as error:  # A broken plug-in must not take the other commands with it.
             return _broken(cmd_name, error)
+        command.short_help = command.get_short_help_str(limit=200)  # Wrapped, rather than cut.
         return command
 
     def invoke(self, ctx: click.Context) -> Any:
@@ -39,6 +39,7 @@ class Commands(click.Group):
         except BrokenPipeError:
             raise  # click ends quietly, as `arena export ... | head` expects.
         except OSError as error:
+            # If standard output is what failed, flushing it at exit must not fail again.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             raise click.ClickException(str(error)) from None
 
@@ -59,7 +60,7 @@ def main() -> None:
     \b
     Try:  arena match omaha8 mcraise caller
     """
-    # Its idle threads spin, and would take the cores from the bots.
+    # OpenBLAS's idle threads spin, and would take the cores from the bots.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")

@@ -34,12 +34,11 @@ TEST_GAMES = 10_000_000
 @click.option(
     "--games",
     type=flags.COUNT,
-    metavar="N",
     help="Games to play, rounded up to whole sets; with a test, the most to play.  "
     f"[default: {GAMES:,}, or {TEST_GAMES:,} with a test]",
 )
 @flags.pairing
-@click.option("--luck-adjust", is_flag=True, help="Also take out the luck of the board cards.")
+@flags.luck_adjust
 @click.option("--isolate", is_flag=True, help="Give each leg of a set its own bot processes.")
 @stop_options
 @flags.clock
@@ -108,18 +107,19 @@ async def _resume(venue: Venue, client: "Client", detail: Detail, as_json: bool)
 async def _play(
     venue: Venue, client: "Client", spec: MatchSpec, recipe: Json, resume: int | None, as_json: bool
 ) -> None:
-    count = len(legs(plugins.make_game(spec.game), spec.pairing, len(spec.bots)))
+    set_size = len(legs(plugins.make_game(spec.game), spec.pairing, len(spec.bots)))
     latest: Run | None = None
     try:
         async with venue.launcher(client, spec.game) as launcher:
-            players = await launcher.start_all(recipe["bots"], legs=count * recipe["isolate"])
+            isolated = set_size if recipe["isolate"] else 0
+            players = await launcher.start_all(recipe["bots"], legs=isolated)
             spec.bots = [player.entrant for player in players]
             with progress_bar("games", hidden=venue.watch) as show:
 
                 def progress(run: Run, sets: Sequence[SetScore]) -> None:
                     nonlocal latest
                     latest, summary = run, summary_of(run)
-                    show(summary.games, summary.planned_sets * count, headline(run))
+                    show(summary.games, summary.planned_sets * set_size, headline(run))
 
                 await client.play(spec, recipe=recipe, resume=resume, progress=progress)
     finally:

@@ -2,6 +2,7 @@
 
 import json
 import math
+import shutil
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -35,7 +36,12 @@ def print_table(headers: Sequence[str], rows: Sequence[Sequence[str]], *, align:
         )
     for row in rows:
         table.add_row(*(Text(printable(cell, 500)) for cell in row))
-    Console(width=None if sys.stdout.isatty() else 200).print(table)
+    Console(width=line_width()).print(table)
+
+
+def line_width() -> int:
+    """Return the terminal's width, or for a file or pipe one at which hardly a row wraps."""
+    return shutil.get_terminal_size().columns if sys.stdout.isatty() else 200
 
 
 def decimals(margin: float | None) -> int:

@@ -4,6 +4,7 @@ import click
 import msgspec
 
 from arena.cli.output import decimals, print_json, print_table
+from arena.recipes import is_resumable
 from arena.stats.moments import margin
 from protocol.errors import printable
 from protocol.messages import Detail
@@ -52,7 +53,7 @@ def report(detail: Detail, as_json: bool) -> None:
         click.echo()
         _print_standings(summary)
         click.echo()
-    for line in [*_test_lines(summary), summary.verdict, *_notes(run, summary)]:
+    for line in [*_test_lines(summary), summary.verdict, *_notes(detail, summary)]:
         click.echo(printable(line, 1000))
 
 
@@ -60,8 +61,10 @@ def _document(detail: Detail, seed: str | None) -> dict[str, object]:
     run = detail.run
     document = {"id": run.id, **run.summary, "seed": seed, "status": run.status}
     if detail.match and detail.match.luck_adjust:
-        blank = {"adjusted_mean": None, "adjusted_stderr": None}
-        document["bots"] = [bot | blank | bot for bot in run.summary["bots"]]
+        promised = ("adjusted_mean", "adjusted_stderr")  # Also when there are too few sets.
+        document["bots"] = [
+            bot | {key: bot.get(key) for key in promised} for bot in run.summary["bots"]
+        ]
     return document if run.error is None else document | {"error": run.error}
 
 
@@ -117,9 +120,9 @@ def _evidence(test: Json) -> str:
     return "evidence " + ", ".join(f"{got:.2f}/{need:.2f} for H{h}" for h, (got, need) in sides)
 
 
-def _notes(run: Run, summary: MatchSummary) -> list[str]:
+def _notes(detail: Detail, summary: MatchSummary) -> list[str]:
+    run, first = detail.run, summary.bots[0]
     notes = []
-    first = summary.bots[0]
     cuts = []
     if first.variance_cut is not None and summary.games > summary.sets:
         cuts.append(f"Pairing {_change(first.variance_cut)}")
@@ -131,8 +134,12 @@ def _notes(run: Run, summary: MatchSummary) -> list[str]:
         notes.append("The test chose when to stop, so the estimates lean towards its answer.")
     notes += [_forfeits(bot) for bot in summary.bots if bot.forfeits]
     if not summary.isolated:
-        notes.append("Legs were not isolated: a bot could remember cards. --isolate prevents that.")
-    if run.status == "stopped":
+        remote = any(bot.name.startswith("remote:") for bot in summary.bots)
+        remedy = "For a remote bot, only --pairing none" if remote else "--isolate"
+        notes.append(f"Legs were not isolated: a bot could remember cards. {remedy} prevents that.")
+    if run.status == "stopped" and not is_resumable(detail.recipe):
+        notes.append("Stopped early.")
+    elif run.status == "stopped":
         notes.append(f"Stopped early. `arena resume {run.id}` plays the rest.")
     elif run.status == "running":
         notes.append(f"Still running: {summary.sets:,} of {summary.planned_sets:,} sets so far.")

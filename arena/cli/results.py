@@ -17,17 +17,12 @@ from protocol.records import Run
 @click.command()
 @click.argument("run_id", metavar="[ID]", required=False)
 @click.option(
-    "--limit",
-    type=click.IntRange(1, 100_000),
-    default=30,
-    metavar="N",
-    help="How many runs to list.  [default: 30]",
+    "--limit", type=flags.Whole(1, 100_000), default=30, show_default=True, help="Runs to list."
 )
 @flags.venue("arena", "db")
 @flags.as_json
 def results(run_id: str | None, limit: int, venue: Venue, as_json: bool) -> None:
     """List the stored runs, or show one. ID may be 'last'."""
-
     wanted = flags.run_id(run_id or "last")
 
     async def fetch() -> Detail | list[Run]:

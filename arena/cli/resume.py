@@ -38,6 +38,11 @@ def resume(run_id: str, trust: bool, allow_changes: bool, venue: Venue, as_json:
                 warn(f"Run {stored.id} is already finished.")
                 kind.report(detail, as_json)
                 return
+            if not recipes.is_resumable(detail.recipe):
+                raise ArenaError(
+                    f"run {stored.id} was played by a person and cannot be resumed. "
+                    f"`arena replay {stored.id}` shows it."
+                )
             if not trust:
                 recipes.vet(detail.recipe, stored.id, remote=venue.arena is not None)
             if not allow_changes:

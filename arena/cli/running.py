@@ -6,9 +6,14 @@ import signal
 import sys
 import threading
 from collections.abc import Coroutine
+from contextlib import suppress
 from typing import Any, TypeVar
 
 T = TypeVar("T")
+INTERRUPTED = 130
+"""The exit status after Ctrl-C, as shells report it."""
+OPEN_FILES = 10_240
+"""Enough for a full arena or a large isolated match, and the most that macOS always allows."""
 STOP_SECONDS = 1.6
 """After this the process exits regardless. The store is safe, and the reaper ends the bots."""
 SIGNALS = [
@@ -25,6 +30,7 @@ def run(main: Coroutine[Any, Any, T]) -> T:
     except ImportError:
         from asyncio import new_event_loop  # type: ignore[assignment]
 
+    _allow_more_files()
     # Refereeing makes millions of small objects and hardly any cycles.
     gc.set_threshold(500_000, 20, 20)
     deadline = threading.Timer(STOP_SECONDS, _exit_now)
@@ -50,8 +56,20 @@ def run(main: Coroutine[Any, Any, T]) -> T:
                 signal.signal(number, handler)
 
 
+def _allow_more_files() -> None:
+    """Each bot process takes two pipes and a socket, and macOS starts with a limit of 256."""
+    if sys.platform != "win32":
+        import resource
+
+        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+        wanted = OPEN_FILES if hard == resource.RLIM_INFINITY else min(OPEN_FILES, hard)
+        if 0 <= soft < wanted:
+            with suppress(ValueError, OSError):
+                resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
+
+
 def _exit_now() -> None:
     try:
         sys.stdout.flush()
     finally:
-        os._exit(130)
+        os._exit(INTERRUPTED)

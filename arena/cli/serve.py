@@ -16,21 +16,22 @@ from protocol.messages import Role
 if TYPE_CHECKING:
     import ssl
 
-FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
+EXISTING = click.Path(exists=True, dir_okay=False, path_type=Path)
 
 
 @click.command()
 @click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on.")
 @click.option(
     "--port",
-    type=click.IntRange(0, 65535),
+    type=flags.Whole(0, 65535),
     default=8765,
     metavar="P",
-    help="0 takes any free port.  [default: 8765]",
+    show_default=True,
+    help="0 takes any free port.",
 )
-@click.option("--tokens", type=FILE, help="Admit only the tokens here. Needed off loopback.")
-@click.option("--cert", type=FILE, help="Use TLS, with this PEM certificate chain.")
-@click.option("--key", type=FILE, help="Its private key, if that is in another file.")
+@click.option("--tokens", type=EXISTING, help="Admit only the tokens here. Needed off loopback.")
+@click.option("--cert", type=EXISTING, help="Use TLS, with this PEM certificate chain.")
+@click.option("--key", type=EXISTING, help="Its private key, if that is in another file.")
 @click.option("--origin", "origins", multiple=True, metavar="URL", help="Admit this site's pages.")
 @flags.venue("db", "mqtt")
 def serve(
@@ -88,7 +89,7 @@ def _tls(cert: Path | None, key: Path | None) -> "ssl.SSLContext | None":
 
 
 @click.command()
-@click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
+@click.argument("file", type=flags.FILE)
 @click.argument("role", type=click.Choice(get_args(Role), case_sensitive=False))
 @click.argument("name")
 def token(file: Path, role: Role, name: str) -> None:

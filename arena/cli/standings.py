@@ -1,19 +1,18 @@
 """A tournament's result, for people and as JSON."""
 
-import shutil
-import sys
 from itertools import groupby
 
 import click
 import msgspec
 
-from arena.cli.output import decimals, print_json, print_table
+from arena.cli.output import decimals, line_width, print_json, print_table
 from arena.tournament.records import Row, Summary
 from protocol.errors import ArenaError, printable
 from protocol.messages import Detail
 from protocol.records import Run
 
 NAME_WIDTH = 24
+COLUMN_GAP = 3
 
 
 def summary_of(run: Run) -> Summary:
@@ -60,7 +59,9 @@ def report(detail: Detail, as_json: bool) -> None:
     elif run.status != "finished":
         cause = f"It failed: {run.error}" if run.error else "Stopped early."
         notes.append(f"{cause} `arena resume {run.id}` plays the rest.")
-    for line in [""] * bool(notes) + notes:
+    if notes:
+        click.echo()
+    for line in notes:
         click.echo(printable(line, 1000))
 
 
@@ -100,9 +101,8 @@ def _print_crosstable(summary: Summary) -> None:
         short = name if len(name) <= NAME_WIDTH else name[: NAME_WIDTH - 1] + "…"
         labels.append(f"{number:>{len(str(len(shown)))}} {short}")
         rows.append([_mean(summary, cell.mean) if (cell := cells[j]) else "·" for j in shown])
-    width = shutil.get_terminal_size().columns if sys.stdout.isatty() else 200
-    each = 3 + max(len(cell) for row in rows for cell in row)
-    step = max(1, (width - max(map(len, labels))) // each)
+    each = COLUMN_GAP + max(len(cell) for row in rows for cell in row)
+    step = max(1, (line_width() - max(map(len, labels))) // each)
     for start in range(0, len(shown), step):
         numbers = [str(number) for number in range(1, len(shown) + 1)][start : start + step]
         click.echo()

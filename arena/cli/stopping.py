@@ -6,10 +6,11 @@ from typing import Any, Literal
 
 import click
 
+from arena.cli.flags import Number
 from protocol.errors import ArenaError
 from protocol.records import Stop
 
-RATE = click.FloatRange(0, 0.5, min_open=True, max_open=True)
+RATE = Number(0, 0.5, exclusive=True)
 Bounds = tuple[float, float] | None
 
 

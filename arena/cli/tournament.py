@@ -12,6 +12,7 @@ from arena.cli.output import progress_bar, warn
 from arena.cli.running import run
 from arena.cli.standings import headline, report, summary_of
 from arena.cli.venue import Venue
+from arena.kit import plugins
 from arena.kit.files import check_writable, write_file
 from arena.pairing import secret_seed
 from arena.tournament.records import Summary
@@ -29,12 +30,8 @@ FORMAT = 1
 
 
 @click.command()
-@click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
-@click.option(
-    "--csv",
-    type=click.Path(dir_okay=False, path_type=Path),
-    help="Also write the standings and crosstable here.",
-)
+@click.argument("file", type=flags.FILE)
+@click.option("--csv", type=flags.FILE, help="Also write the standings and crosstable here.")
 @click.option("--fresh", is_flag=True, help="Start anew, even if this file has been played before.")
 @click.option(
     "--isolate/--no-isolate",
@@ -95,7 +92,9 @@ async def _find_earlier(client: "Client", plan: "Plan", seed: str | None) -> Det
             continue
         recipe = detail.recipe or {}
         if recipe.get("file") == str(plan.path):
-            changed = _changes(recipe, plan) + ["seed"] * (seed not in (None, recipe["seed"]))
+            changed = _changes(recipe, plan)
+            if seed not in (None, recipe["seed"]):
+                changed.append("seed")
             if not changed:
                 warn(f"Going on with tournament {stored.id}. --fresh would start anew.")
                 return detail
@@ -136,7 +135,6 @@ async def _play(
     state: Json,
     as_json: bool,
 ) -> Run:
-    from arena.kit import plugins
     from arena.tournament.director import Director
     from arena.tournament.ledger import Ledger
 

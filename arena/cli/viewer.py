@@ -15,8 +15,8 @@ from contextlib import (
 )
 from typing import TextIO
 
-from arena.cli.main import INTERRUPTED
 from arena.cli.output import warn
+from arena.cli.running import INTERRUPTED
 from protocol.client import connect
 from protocol.errors import ArenaError
 from protocol.messages import Feed

@@ -28,6 +28,8 @@ SAVE_SECONDS = 1.0
 
 
 class Director:
+    """One sitting of a tournament: first ``admit``, then ``play``."""
+
     def __init__(
         self,
         client: Client,

@@ -1,5 +1,6 @@
 """Who meets whom. The draw follows from the plan and the results alone, so it is never stored."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import combinations, islice
@@ -125,7 +126,7 @@ def knockout_shape(bots: int, seats: int) -> tuple[int, int]:
     target = seats
     while 2 * target < bots:
         target *= 2
-    count = min(bots // seats, -((target - bots) // (seats // 2)))
+    count = min(bots // seats, math.ceil((bots - target) / (seats // 2)))
     return count, min(seats // 2, (bots - seats) // count)
 
 
@@ -149,10 +150,14 @@ def swiss_tables(order: list[str], seats: int, met: set[Table]) -> list[list[str
     def meetings(name: str, table: Sequence[str]) -> int:
         return sum(table_of((name, other)) in met for other in table)
 
+    def unfilled(seated: list[str]) -> list[str]:
+        return seated[len(seated) - len(seated) % seats :]
+
     def strangers(waiting: list[str], seated: list[str]) -> Iterator[list[str]]:
+        """Yield seatings by backtracking. The best bot that is waiting opens each table."""
         if not waiting:
             yield seated
-        table = seated[len(seated) - len(seated) % seats :]
+        table = unfilled(seated)
         for name, _ in zip(islice(waiting, None if table else 1), steps):
             if not meetings(name, table):
                 yield from strangers([n for n in waiting if n != name], [*seated, name])
@@ -160,7 +165,7 @@ def swiss_tables(order: list[str], seats: int, met: set[Table]) -> list[list[str
     if (seating := next(strangers(order, []), None)) is None:
         seating, waiting = [], list(order)
         while waiting:
-            table = seating[len(seating) - len(seating) % seats :]
+            table = unfilled(seating)
             seating.append(min(waiting, key=lambda name: meetings(name, table)))
             waiting.remove(seating[-1])
     return [seating[start : start + seats] for start in range(0, len(seating), seats)]

@@ -8,9 +8,9 @@ from typing import Annotated, Any, TypeVar, get_args
 
 from msgspec import Meta, Struct
 
-from arena.cli.flags import read_clock
 from arena.games.base import Game
 from arena.kit import plugins
+from arena.kit.clocks import read_clock
 from arena.kit.files import user_path
 from arena.launch.spec import PREFIXES, parse_bot
 from arena.pairing import check_match, legs, sets_for

@@ -47,6 +47,8 @@ class Scores:
 
 
 class Ledger:
+    """The matches and withdrawals that count for the bots as the file now gives them."""
+
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
         self.results: dict[Table, Result] = {}

@@ -12,6 +12,7 @@ from arena.tournament.records import Cell, Played, Row, Summary
 
 
 def summarise(ledger: Ledger, draw: Draw, game: Game, seconds: float) -> Summary:
+    """Return the standings and the crosstable as they now stand."""
     plan = ledger.plan
     # A table that is drawn again would play the same games, so they are evidence only once.
     results = [ledger.results[table] for table in sorted({table for _, table in draw.played})]

@@ -9,7 +9,7 @@ import sys
 import psutil
 import pytest
 
-from tests.support import is_running, start, wait_for
+from tests.support import ARENA, is_running, start, wait_for
 
 SPAWNER = """
 import subprocess, sys, time
@@ -63,13 +63,17 @@ def test_match_results_and_export_follow_the_contracts(cli):
         ("match kuhn caller caller --arena localhost", "ws://127.0.0.1:8765"),
         ("match kuhn ~nobody-here/a.py caller", "there is no bot file"),
         ("match kuhn caller caller --seed \udcff", "not valid Unicode"),
-        ("match kuhn caller caller --move-time 1 --margin nan", "not a number"),
+        (
+            "match kuhn caller caller --move-time 1 --margin nan",
+            "give from 0 to 1,000,000, not nan",
+        ),
+        ("match loa mia mia --sprt 0 5 --alpha nan", "more than 0 and less than 0.5, not nan"),
         ("results nine", "'nine' is not an id"),
         ("export last --db absent.db", "there is no store at absent.db"),
     ],
 )
 def test_a_mistake_gets_one_clear_message(cli, arguments, message):
-    done = cli(*arguments.split(), status=2 if arguments == "mtach" else 1)
+    done = cli(*arguments.split(), status=2 if arguments.endswith(("mtach", "nan")) else 1)
     assert message in done.stderr
     assert done.stderr.count("Error") == 1
     assert done.stdout == ""
@@ -81,7 +85,25 @@ def test_every_game_bot_and_command_loads(cli):
     assert done.stderr == ""
     assert all(entry["description"] for entry in listed["games"] + listed["bots"])
     assert len(next(bot for bot in listed["bots"] if bot["name"] == "mcraise")["params"]) == 6
-    assert "Cannot be loaded" not in cli("--help").stdout
+    assert "Players: 2 to 10." in " ".join(cli("list").stdout.split())
+    commands = cli("--help").stdout.partition("Commands:")[2]
+    assert "tournament" in commands
+    assert "Cannot be loaded" not in commands and "..." not in commands
+
+
+def test_an_export_is_utf_8_whatever_the_systems_encoding(cli, tmp_path):
+    bot = "from arena import Bot\nclass B(Bot):\n    def act(self, turn): return 'call'"
+    (tmp_path / "ζ.py").write_text(bot)
+    cli("match", "kuhn", "ζ.py", "caller", "--games", 2, "--workers", 1)
+    assert "ζ.py" in cli("export", 1, "--format", "csv", env={"PYTHONIOENCODING": "cp1252"}).stdout
+
+
+def test_a_low_limit_on_open_files_is_raised():
+    match = [*ARENA, *"match kuhn caller raiser --games 2 --workers 4".split()]
+    done = subprocess.run(
+        ["sh", "-c", 'ulimit -Sn 32; exec "$@"', "sh", *match], capture_output=True
+    )
+    assert done.returncode == 0, done.stderr
 
 
 def test_help_imports_nothing_heavy():
@@ -140,7 +162,9 @@ def test_serve_two_bots_and_a_match_from_four_terminals(cli, tmp_path):
             assert f"remote:{name}" in processes[-1].stderr.readline()
         assert "needs a token" in cli("results", "--arena", url, status=1).stderr
         arguments = ["match", "leduc", "remote:alice", "remote:bob", "--arena", url]
-        assert "alice is stronger than remote:bob" in cli(*arguments, env=tokens["me"]).stdout
+        report = cli(*arguments, env=tokens["me"]).stdout
+        assert "alice is stronger than remote:bob" in report
+        assert "only --pairing none prevents that" in report
         mixed = cli("match", "kuhn", "remote:bob", "caller", "--arena", url, env=tokens["me"])
         assert "1,000 games" in mixed.stdout
     finally:

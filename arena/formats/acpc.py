@@ -11,9 +11,11 @@ from arena.formats.collector import Collector, Lacking, replayed_payoffs
 from arena.formats.hands import UNKNOWN, Transcript, read_cards
 from arena.games.poker.betting import ACTIONS, Betting
 from arena.games.poker.rules import Poker
+from arena.kit.files import content_lines
 from protocol.errors import ArenaError
 from protocol.records import GameSpec, Run, SetRecord
 
+COMMENTS = "#;"
 TOLERANCE = 1e-4
 """The dealer prints six decimals."""
 HEADER = re.compile(r"^\s*#\s*name/game/hands/seed\s+\S+\s+(\S+)", re.I | re.M)
@@ -61,8 +63,7 @@ def read_acpc(text: str, games: Collector) -> None:
     """Collect a log's hands, and check its totals. Several logs may follow one another."""
     lines = [
         (number, [field.strip() for field in line.split(":")])
-        for number, line in enumerate(text.split("\n"), start=1)
-        if line.strip() and line.lstrip()[0] not in "#;"
+        for number, line in content_lines(text, COMMENTS)
     ]
     name = _name_game(text, [fields for _, fields in lines if len(fields) == 6])
     legs = int(found[1]) if (found := LEGS.search(text)) else 1

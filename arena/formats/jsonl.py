@@ -9,6 +9,7 @@ from arena.formats.base import Writer
 from arena.formats.collector import Collector, check_record
 from arena.formats.hands import check_deal
 from arena.games.poker.rules import Poker
+from arena.kit.files import content_lines
 from protocol.errors import ArenaError
 from protocol.records import GameRecord, GameSpec, Json, Run, SetRecord
 
@@ -42,9 +43,7 @@ class Line(msgspec.Struct):
 
 def read_json_lines(text: str, games: Collector, spec: GameSpec | None) -> None:
     """Collect each line's game. ``spec`` holds until a line names another game or options."""
-    for number, source in enumerate(text.split("\n"), start=1):
-        if source.strip()[:1] in ("", "#"):
-            continue
+    for number, source in content_lines(text):
         with games.at(f"line {number}"):
             try:
                 fields = {k.lower(): v for k, v in msgspec.json.decode(source, type=Json).items()}

@@ -1,9 +1,7 @@
 """Poker Hand History files: TOML, with one hand, or with a numbered table for each."""
 
-import json
 import math
 import re
-import tomllib
 from typing import Any, TextIO
 
 import msgspec
@@ -13,6 +11,7 @@ from arena.formats.collector import Collector, Lacking, replayed_payoffs
 from arena.formats.hands import UNKNOWN, Transcript, read_cards
 from arena.games.poker.betting import CALL, FOLD, RAISE, Betting
 from arena.games.poker.rules import Poker, split_pot
+from arena.kit.toml import parse_toml, toml_value
 from protocol.errors import ArenaError
 from protocol.records import GameRecord, GameSpec, Run, SetRecord
 
@@ -50,9 +49,8 @@ class PhhWriter(Writer):
                 "finishing_stacks": [round((STACK + paid) * chips) for paid in leg.payoffs],
                 "_set": record.number,
             }
-            lines = [f"{k} = {json.dumps(v, ensure_ascii=False)}" for k, v in fields.items()]
-            text = "\n".join([f"[{self._hands}]", *lines]).replace("\x7f", "\\u007f")
-            self.file.write(text + "\n\n")
+            lines = "".join(f"{key} = {toml_value(value)}\n" for key, value in fields.items())
+            self.file.write(f"[{self._hands}]\n{lines}\n")
 
     def _actions(self, leg: GameRecord) -> list[str]:
         holes, sizes = ["".join(hole) for hole in leg.deal["hole"]], self._game.board_sizes
@@ -93,10 +91,7 @@ class Fields(msgspec.Struct):
 
 def read_phh(text: str, games: Collector) -> None:
     """Collect a file's hands. Each is a set of its own, unless our ``_set`` says otherwise."""
-    try:
-        document = tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise ArenaError(f"{games.path} is not valid PHH, which is TOML: {error}.") from None
+    document = parse_toml(text, games.path)
     several = all(isinstance(value, dict) for value in document.values())
     hands: dict[str, Any] = document if several else {"1": document}
     for index, (title, table) in enumerate(hands.items()):

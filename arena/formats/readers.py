@@ -3,11 +3,11 @@
 import re
 from pathlib import Path
 
-from arena.formats.acpc import read_acpc
+from arena.formats.acpc import COMMENTS, read_acpc
 from arena.formats.collector import Collector, Games
 from arena.formats.jsonl import read_json_lines
 from arena.formats.phh import read_phh
-from arena.kit.files import read_text
+from arena.kit.files import content_lines, read_text
 from protocol.errors import ArenaError
 from protocol.records import GameSpec
 
@@ -21,8 +21,7 @@ def read_games(path: str | Path, game: GameSpec | None = None) -> Games:
     """
     text = read_text(path)
     games = Collector(str(path))
-    lines = (line.strip() for line in text.split("\n"))
-    first = next((line for line in lines if line and line[0] not in "#;"), "")
+    _, first = next(content_lines(text, COMMENTS), (0, ""))
     if first.startswith("{"):
         read_json_lines(text, games, game)
     elif re.match(r"(STATE|SCORE)\s*:", first, re.IGNORECASE):

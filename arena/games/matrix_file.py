@@ -6,7 +6,7 @@ import unicodedata
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from arena.kit.files import read_text
+from arena.kit.files import read_text, split_cells
 from protocol.errors import ArenaError, printable
 
 DELIMITERS = "\t;|,"
@@ -83,12 +83,10 @@ def _split(content: str) -> tuple[str, list[Row]]:
         if text.count('"') % 2:
             raise Unreadable(Row(line, []), "a quotation mark is not closed on this line.")
         try:
-            cells = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))
+            cells = split_cells(text, delimiter)
         except csv.Error as error:
             raise Unreadable(Row(line, []), f"{error}.") from None
         cells = [" ".join(cell.translate(PLAIN_SIGNS).split()) for cell in cells]
-        while cells and not cells[-1]:
-            cells.pop()
         if cells:
             rows.append(Row(line, cells))
     while rows and not any(row.cells[0] for row in rows):  # The table starts in a later column.

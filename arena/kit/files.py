@@ -1,9 +1,11 @@
 """Reading text as people save it, and writing files so that a failure loses nothing."""
 
 import codecs
+import csv
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from importlib import resources
 from pathlib import Path
 
 from protocol.errors import ArenaError
@@ -20,6 +22,11 @@ MARKS = (
 def user_path(path: str | Path) -> Path:
     """Return a path with ``~`` expanded. One that names no known user is left as it is."""
     return Path(os.path.expanduser(path))  # noqa: PTH111
+
+
+def shipped_path(package: str, name: str) -> Path:
+    """Return the path of a data file that is installed with one of our packages."""
+    return Path(str(resources.files(package) / name))
 
 
 def read_bytes(path: str | Path) -> bytes:
@@ -58,10 +65,27 @@ def _encoding(data: bytes) -> str:
 
 
 def read_lines(path: str | Path) -> Iterator[tuple[int, str]]:
-    """Yield the number and trimmed text of each line that is neither blank nor a comment."""
-    for number, line in enumerate(read_text(path).split("\n"), start=1):
-        if (text := line.strip()) and not text.startswith("#"):
-            yield number, text
+    """Yield the ``content_lines`` of a user's file."""
+    return content_lines(read_text(path))
+
+
+def content_lines(text: str, comments: str = "#") -> Iterator[tuple[int, str]]:
+    """Yield the number and trimmed text of each line that is neither blank nor a comment.
+
+    A comment starts with any one of the characters of ``comments``.
+    """
+    for number, line in enumerate(text.split("\n"), start=1):
+        if (line := line.strip()) and line[0] not in comments:
+            yield number, line
+
+
+def split_cells(line: str, delimiter: str) -> list[str]:
+    """Return a line's trimmed cells, without the empty ones at its end. It may raise csv.Error."""
+    cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    cells = [cell.strip() for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
 
 
 def check_writable(path: str | Path) -> None:

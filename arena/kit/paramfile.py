@@ -4,15 +4,14 @@ A file is either TOML or OpenBench's ``name, value`` lines; its content tells wh
 """
 
 import csv
-import json
 import math
 import re
-import tomllib
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from arena.kit.files import read_text, write_file
+from arena.kit.files import content_lines, read_text, split_cells, write_file
+from arena.kit.toml import parse_toml, toml_key, toml_text
 from protocol.errors import ArenaError, printable
 from protocol.params import Param, Params
 
@@ -55,7 +54,7 @@ def write_values(path: str | Path, values: Params, about: Mapping[str, str] | No
         write_file(path, "".join(with_rows))
         return
     lines = [f"format = {FORMAT}"]
-    lines += [f"{_key(key)} = {_string(text)}" for key, text in (about or {}).items()]
+    lines += [f"{toml_key(key)} = {toml_text(text)}" for key, text in (about or {}).items()]
     lines += ["", "[params]", *(_assignment(name, value) for name, value in values.items())]
     write_file(path, "\n".join(lines) + "\n")
 
@@ -75,16 +74,13 @@ def flatten(values: Params) -> Iterator[tuple[str, int | float]]:
 
 def is_toml(text: str) -> bool:
     """Tell TOML from lines of cells, by the first line that says something."""
-    first = next((line for _, line in _lines(text)), "")
+    first = next((line for _, line in content_lines(text)), "")
     return bool(TOML_LINE.match(first))
 
 
 def toml_entries(path: str | Path, text: str, names: Iterable[str]) -> dict[str, Any]:
     """Return the ``[params]`` table, or the whole of a file that has no header."""
-    try:
-        document = tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise ArenaError(f"{path} is not valid TOML: {error}.") from None
+    document = parse_toml(text, path)
     names = list(names)
     header = {key.lower(): value for key, value in document.items()}
     table = header.get("params")
@@ -114,19 +110,16 @@ def toml_entries(path: str | Path, text: str, names: Iterable[str]) -> dict[str,
 def rows(path: str | Path, text: str) -> list[tuple[str, list[str]]]:
     """Return each line's place, for errors, and its cells. A row of headings is left out."""
     found = []
-    for number, line in _lines(text):
+    for number, line in content_lines(text):
         where = f"{path}, line {number}"
         if re.fullmatch(r"sep=.?", line, re.IGNORECASE):
             continue
         head = line.split(",")[0].strip()
         delimiter = next((mark for mark in ";\t" if mark in head), ",")
         try:
-            cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+            cells = split_cells(line, delimiter)
         except csv.Error as error:
             raise ArenaError(f"{where}: {error}.") from None
-        cells = [cell.strip() for cell in cells]
-        while cells and not cells[-1]:
-            cells.pop()
         if cells:
             found.append((where, cells))
     if found and _is_heading(found[0][1]):
@@ -166,12 +159,6 @@ def split_element(label: str, names: Iterable[str]) -> tuple[str, int | None]:
     if name not in names and (element := ELEMENT.fullmatch(name)):
         return match_name(element[1], names), int(element[2])
     return name, None
-
-
-def _lines(text: str) -> Iterator[tuple[int, str]]:
-    for number, line in enumerate(text.split("\n"), start=1):
-        if (line := line.strip()) and not line.startswith("#"):
-            yield number, line
 
 
 def _is_heading(cells: list[str]) -> bool:
@@ -214,20 +201,10 @@ def _cell(name: str) -> str:
     return name if plain else '"' + name.replace('"', '""') + '"'
 
 
-def _string(text: str) -> str:
-    """JSON's escapes are TOML's too, once the delete character and lone surrogates are gone."""
-    text = text.encode(errors="replace").decode()
-    return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")
-
-
-def _key(name: str) -> str:
-    return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else _string(name)
-
-
 def _assignment(name: str, value: Any) -> str:
-    if len(line := f"{_key(name)} = {value!r}") <= WIDTH or not isinstance(value, list):
+    if len(line := f"{toml_key(name)} = {value!r}") <= WIDTH or not isinstance(value, list):
         return line
-    lines = [f"{_key(name)} = ["]
+    lines = [f"{toml_key(name)} = ["]
     for index, item in enumerate(value):
         if index == 0 or len(lines[-1]) + len(f" {item!r},") > WIDTH:
             lines.append("   ")

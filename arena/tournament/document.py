@@ -1,7 +1,6 @@
 """A TOML file as people type it, and errors that point at its lines."""
 
 import re
-import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,6 +9,7 @@ from typing import Any, TypeVar
 import msgspec
 
 from arena.kit.files import read_text
+from arena.kit.toml import RepeatedKey, parse_toml
 from protocol.errors import ArenaError, printable, suggest
 
 S = TypeVar("S", bound=msgspec.Struct)
@@ -21,9 +21,11 @@ class Document:
         text = read_text(path)
         self._lines = text.split("\n")
         try:
-            self.table = tomllib.loads(text)
-        except (ValueError, RecursionError) as error:
-            raise self._not_toml(str(error)) from None
+            self.table = parse_toml(text, path)
+        except RepeatedKey as repeat:
+            if 0 < self.find("bots") < repeat.line and repeat.key not in ("name", "bot"):
+                raise self.error(repeat.line, f"bot {repeat.key!r} is listed twice.") from None
+            raise
 
     def find(self, word: str, after: int = 0) -> int:
         """Return the number of the next line with a key or a whole string, or 0 if none has it."""
@@ -68,24 +70,3 @@ class Document:
                 wanted = field.type.__metadata__[-1].description
                 raise self.error(after and after + 1, f"{key!r} is missing. It must be {wanted}.")
         return kind(**values)
-
-    def _not_toml(self, reason: str) -> ArenaError:
-        found = re.search(r" \(at line (\d+), column \d+\)", reason)
-        last = len(self._lines) if "end of document" in reason else 0
-        number = int(found[1]) if found else last
-        line = self._lines[number - 1] if number else ""
-        if reason.startswith("Cannot overwrite"):
-            key = printable(line.partition("=")[0].strip().strip("\"'"), 60)
-            what = "bot " if 0 < self.find("bots") < number and key not in ("name", "bot") else ""
-            return self.error(number, f"{what}{key!r} is listed twice.")
-        hint = ""
-        if re.search("[“”‘’]", line):
-            hint = ' Use straight quotes: "like these".'
-        elif "=" in line and not re.match(r"""\s*(["']|[\w.-]+\s*=)""", line, re.ASCII):
-            hint = ' Put a name with spaces or accents in quotes, as in "Zoé 2" = "zoe.py".'
-        elif "\\" in line:
-            hint = " Put a path with backslashes in single quotes."
-        elif reason.startswith("Invalid value"):
-            hint = " Text needs quotes, and true and false are in lower case."
-        reason = reason.partition(" (at ")[0]
-        return self.error(number, f"this is not valid TOML: {reason}.{hint}")

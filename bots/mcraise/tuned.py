@@ -1,17 +1,15 @@
 """McRaise with the opponent model that ``arena tune`` found. Its file holds the command."""
 
-from importlib.resources import as_file, files
-
 import msgspec
 
+from arena.kit.files import shipped_path
 from arena.kit.paramfile import read_values
 from bots.mcraise.player import OPPONENT_MODEL, McRaise
 from protocol.params import Param
 
 
 def _tuned() -> dict[str, Param]:
-    with as_file(files("bots.mcraise") / "tuned.toml") as path:
-        values = read_values(path)
+    values = read_values(shipped_path("bots.mcraise", "tuned.toml"))
     return {
         name: msgspec.structs.replace(param, default=values[name])
         for name, param in OPPONENT_MODEL.items()

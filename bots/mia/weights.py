@@ -1,7 +1,6 @@
 """The parameters that ``mia`` declares, and the values that it ships with."""
 
 from collections.abc import Mapping
-from importlib.resources import as_file, files
 from itertools import product
 from typing import Any
 
@@ -9,6 +8,7 @@ import msgspec
 import numpy as np
 from numpy.typing import NDArray
 
+from arena.kit.files import shipped_path
 from arena.kit.paramfile import read_values
 from bots.mia.categories import GREATEST_COST, LEAST_COST, TRAITS
 from protocol.params import Param, Params, defaults
@@ -16,8 +16,7 @@ from protocol.params import Param, Params, defaults
 
 def shipped(name: str) -> Params:
     """Return the values in one of the package's parameter files."""
-    with as_file(files("bots.mia") / "data" / f"{name}.toml") as path:
-        return read_values(path)
+    return read_values(shipped_path("bots.mia", f"data/{name}.toml"))
 
 
 PARAMS = {

@@ -70,7 +70,8 @@ def _load_all(kind: plugins.Kind) -> list[tuple[str, Any]]:
 
 def _describe(name: str, factory: type) -> Json:
     description = (inspect.getdoc(factory) or "").partition("\n")[0].replace("``", "")
-    return {"name": name, "description": description, "options": list(option_names(factory))}
+    options = getattr(factory, "typed_options", None) or option_names(factory)  # Bots have none.
+    return {"name": name, "description": description, "options": list(options)}
 
 
 def _row(entry: Json, label: str, value: str) -> tuple[str, str]:

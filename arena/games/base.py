@@ -69,6 +69,8 @@ class Game(ABC):
     """Whether the deal has a ``"hole"`` whose hands may be passed round the table."""
     deal_options: tuple[str, ...] = ()
     """Options that only ``deal`` needs, such as openings. Bots and spectators do not get them."""
+    typed_options: tuple[str, ...] | None = None
+    """The options that a user types, if ``read_options`` turns them into others."""
 
     @classmethod
     def read_options(cls, options: dict[str, Any]) -> dict[str, Any]:

@@ -20,6 +20,7 @@ class Matrix(Game):
     """
 
     hidden = False
+    typed_options = ("file",)
 
     def __init__(
         self,

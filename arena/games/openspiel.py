@@ -7,6 +7,7 @@ from random import Random
 from typing import Any
 
 from arena.games.base import Deal, Game, State
+from arena.kit.extras import missing_extra
 from arena.kit.options import SWITCHES
 from protocol.errors import ArenaError, printable, suggest
 from protocol.turns import View
@@ -28,6 +29,7 @@ class OpenSpiel(Game):
 
     players = range(2, 11)
     deal_options = ("random_moves",)
+    typed_options = ("game", "random_moves")
 
     def __init__(
         self, game: str, parameters: dict[str, Any] | None = None, random_moves: int = 0
@@ -133,9 +135,7 @@ def _load(name: str, given: dict[str, Any]) -> Any:
     try:
         import pyspiel
     except ImportError:
-        raise ArenaError(
-            "this game needs OpenSpiel. In this project's folder: pip install '.[openspiel]'"
-        ) from None
+        raise missing_extra("this game", "openspiel") from None
     kinds = {kind.short_name: kind for kind in pyspiel.registered_games()}
     if (kind := kinds.get(name)) is None:
         hint = "Write parameters as in game=go,board_size=9." if "(" in name else None

@@ -2,9 +2,9 @@
 
 import inspect
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar, get_args, get_origin
 
 import msgspec
 
@@ -48,25 +48,31 @@ def option_names(factory: type) -> dict[str, inspect.Parameter]:
     return {name: each for name, each in parameters.items() if each.kind in named}
 
 
-def construct(
-    factory: type[T], label: str, options: Mapping[str, Any], *, also: Iterable[str] = ()
-) -> T:
-    """Call a constructor with converted options. ``also`` are further names worth suggesting."""
+def construct(factory: type[T], label: str, options: Mapping[str, Any]) -> T:
+    """Call a constructor with converted options."""
     known = option_names(factory)
     arguments = {}
     for key, value in options.items():
         parameter = known.get(key.replace("-", "_"))
         if parameter is None:
-            raise ArenaError(f"{label} has no parameter {key!r}. {suggest(key, [*known, *also])}")
+            raise ArenaError(f"{label} has no parameter {key!r}. {suggest(key, known)}")
         try:
             arguments[parameter.name] = _convert(value, parameter)
         except msgspec.ValidationError as error:
             shown = f"={value}" if isinstance(value, str) else ""
-            raise ArenaError(f"{label}: cannot use {key}{shown}. {error}.") from None
+            words = _words(parameter.annotation)
+            advice = suggest(str(value), words) if words else f"{error}."
+            raise ArenaError(f"{label}: cannot use {key}{shown}. {advice}") from None
     for name, parameter in known.items():
         if parameter.default is parameter.empty and name not in arguments:
             raise ArenaError(f"{label} needs the option {name!r}, as in {label}:{name}=...")
     return factory(**arguments)
+
+
+def _words(kind: Any) -> list[str]:
+    """Return the choices of a ``Literal``, which may be optional."""
+    literals = [each for each in (kind, *get_args(kind)) if get_origin(each) is Literal]
+    return [str(word) for literal in literals for word in get_args(literal)]
 
 
 def _convert(value: Any, parameter: inspect.Parameter) -> Any:

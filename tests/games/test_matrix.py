@@ -1,3 +1,4 @@
+import json
 from contextlib import suppress
 
 import pytest
@@ -97,6 +98,11 @@ def test_only_the_users_side_opens_the_file(tmp_path):
         make_game(GameSpec("matrix", {"file": str(path)}))
     with pytest.raises(ArenaError, match=r"matrix:file=m\.csv"):
         read_game("matrix")
+
+
+def test_the_catalogue_lists_the_option_that_can_be_typed(cli):
+    games = json.loads(cli("list", "--json").stdout)["games"]
+    assert [game["options"] for game in games if game["name"] == "matrix"] == [["file"]]
 
 
 def test_seat_0_picks_the_row_and_a_forfeit_is_never_cheaper_than_playing():

@@ -13,6 +13,7 @@ from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 
+from arena.stats.moments import Z95
 from tuner.core import make_method
 from tuner.methods.base import Matrix, Problem, Vector
 from tuner.space import LEAST_SPREAD
@@ -87,7 +88,7 @@ def row(name: str, runs: int) -> str:
         table = np.array(
             [[errors("rspsa", seed, n)[k] for k, n in enumerate(EVALUATIONS)] for seed in seeds]
         )
-    halves = 1.96 * table.std(axis=0, ddof=1) / np.sqrt(runs)
+    halves = Z95 * table.std(axis=0, ddof=1) / np.sqrt(runs)
     cells = (f"{1e3 * m:.2f} ± {1e3 * h:.2f}" for m, h in zip(table.mean(axis=0), halves))
     return f"| {name} | {setting} | {' | '.join(cells)} |"
 

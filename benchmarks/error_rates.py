@@ -19,8 +19,8 @@ from scipy.stats import binomtest
 from arena.clients.embedded import open_arena
 from arena.launch.launcher import Launcher
 from arena.stats.betting import PayoffTest
-from arena.stats.elo import Z95, expected_score, mean_and_deviation, nelo_scale
-from arena.stats.moments import Moments
+from arena.stats.elo import expected_score, mean_and_deviation, nelo_scale
+from arena.stats.moments import Z95, Moments
 from arena.stats.ratings import Sample, bradley_terry
 from arena.stats.sprt import Sprt
 from arena.stats.tally import MIN_SETS

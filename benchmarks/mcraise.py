@@ -1,5 +1,6 @@
 """McRaise against itself with every parameter 10% higher: speed, and what cancels the luck."""
 
+from arena.stats.moments import Z95
 from benchmarks.harness import arena, measure
 from bots.mcraise.player import McRaise
 from protocol.params import defaults
@@ -27,7 +28,7 @@ def main() -> None:
         mean, stderr = (result["bots"][0][key + field] for field in ("mean", "stderr"))
         variance = stderr**2 * result["games"]
         print(
-            f"{label}: {mean:+.4f} ± {1.96 * stderr:.4f} sb/hand; variance per hand "
+            f"{label}: {mean:+.4f} ± {Z95 * stderr:.4f} sb/hand; variance per hand "
             f"{variance:.3f}, cut {independent / variance:.0f} times{target}"
         )
 

@@ -8,6 +8,7 @@ method's best monitored iterate; these gains are of the final answer, on fresh d
 
 import argparse
 
+from arena.stats.moments import Z95
 from benchmarks.harness import measure
 
 PUBLISHED = {"rspsa": 0.170, "rfdsa": 0.095}
@@ -24,7 +25,7 @@ def main() -> None:
         run = measure("tune", "omaha8", "mcraise", *options)
         gain = run.result["gain"]
         print(
-            f"{name}: {gain['mean']:+.3f} ± {1.96 * gain['stderr']:.3f} sb/hand "
+            f"{name}: {gain['mean']:+.3f} ± {Z95 * gain['stderr']:.3f} sb/hand "
             f"(published {published:+.3f}) in {run.seconds / 60:.1f} minutes "
             f"(target {TARGET_MINUTES})",
             flush=True,

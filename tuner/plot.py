@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from arena.kit.pictures import save_picture
-from arena.stats.elo import Z95
+from arena.stats.moments import Z95
 from tuner.records import Step, Summary
 
 NAMED = 10

@@ -5,7 +5,7 @@ import msgspec
 
 from arena.cli.output import decimals, print_json, print_table
 from arena.kit.paramfile import flatten
-from arena.stats.elo import Z95
+from arena.stats.moments import Z95
 from protocol.errors import ArenaError, printable
 from protocol.messages import Detail
 from protocol.records import Run

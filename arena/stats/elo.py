@@ -8,10 +8,10 @@ import math
 from collections.abc import Sequence
 from statistics import NormalDist
 
+from arena.stats.moments import Z95
 from protocol.records import Json
 
 ELO_PER_LOGIT = 400 / math.log(10)
-Z95 = NormalDist().inv_cdf(0.975)
 
 
 def set_scores(counts: Sequence[float]) -> list[float]:

@@ -3,6 +3,9 @@
 import math
 from statistics import NormalDist
 
+Z95 = NormalDist().inv_cdf(0.975)
+"""Standard errors in half a 95% interval, for many values. For a known count, see ``margin``."""
+
 
 class Moments:
     """The mean and variance of a stream of numbers (Welford, 1962)."""

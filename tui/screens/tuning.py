@@ -12,7 +12,7 @@ from textual.widget import Widget
 
 from arena.clients.mirror import Mirror, thinned
 from arena.kit.paramfile import flatten
-from arena.stats.elo import Z95
+from arena.stats.moments import Z95
 from protocol.errors import ArenaError
 from protocol.records import Json
 from tui.drawing.words import count, plain, short

@@ -6,7 +6,7 @@ import msgspec
 from msgspec import Struct
 
 from arena.clients.mirror import match_summary, point_of
-from arena.stats.elo import Z95
+from arena.stats.moments import Z95
 from arena.tournament.records import Summary as Tournament
 from protocol.records import MatchSummary, Run
 from tui.drawing.words import estimate, half_width

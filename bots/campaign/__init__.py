@@ -1,1 +1,1 @@
-"""Campaign's own learner and its ready-made agents."""
+"""Campaign's own learner and its ready-made bots."""

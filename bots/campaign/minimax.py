@@ -11,7 +11,7 @@ from bots.learning.policy_file import Decide, Network, Policy
 from bots.learning.policy_net import stored_networks, warm_up
 from bots.learning.solver import solve_moves
 from bots.learning.trainers.base import TreeTrainer
-from bots.learning.trainers.networks import MAX_HIDDEN, make_evaluator, state_inputs
+from bots.learning.trainers.networks import MAX_HIDDEN, make_evaluator, state_inputs, stride_for
 from bots.learning.training import check_range
 from bots.learning.tree import Tree, game_tree
 from protocol.records import GameSpec
@@ -36,7 +36,7 @@ class MinimaxTd(TreeTrainer):
         check_range(0, 1, explore=explore)
         self.inputs, self.hidden, self.explore = inputs, hidden, explore
         self.alphas = (alpha, final_alpha)
-        self.stride = 1 + 20_000 // hidden
+        self.stride = stride_for(hidden)
 
     def usual_steps(self) -> int:
         return 100_000
@@ -47,10 +47,8 @@ class MinimaxTd(TreeTrainer):
         warm_up()
 
     def advance(self, done: int, steps: int) -> None:
-        starts, alphas = (
-            self.starts(steps, self.explore),
-            self.step_sizes(*self.alphas, done, steps),
-        )
+        starts = self.starts(steps, self.explore)
+        alphas = self.step_sizes(*self.alphas, done, steps)
         minimax.learn(self.tree.graph, self.evaluator, starts, alphas, self.rng)
 
     def probabilities(self) -> Vector:
@@ -65,7 +63,8 @@ class MinimaxTd(TreeTrainer):
 def strategies(tree: Tree, shape: Shape, weights: Vector, inputs: Vector) -> Vector:
     """Return the policy that solves every move, by a network's values of the states' inputs."""
     values = tree.graph.payoff.copy()
-    values[tree.states] = np.exp(-np.logaddexp(0, -evaluate(shape, weights, inputs)[:, 0]))
+    outputs = evaluate(shape, weights, inputs)[:, 0]
+    values[tree.states] = np.exp(-np.logaddexp(0, -outputs))  # The logistic function.
     return solve_moves(tree, values, back_up=False)
 
 

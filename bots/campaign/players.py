@@ -1,4 +1,4 @@
-"""The ready-made agents for Campaign with five units and five rounds."""
+"""The ready-made bots for Campaign with five units and five rounds."""
 
 from bots.learning.players import Shipped
 

@@ -19,11 +19,11 @@ from arena.kit import plugins
 from arena.kit.files import check_writable
 from arena.kit.pictures import check_picture
 from bots.cli.measures import figures, plot, print_measures
+from protocol.errors import ArenaError
 
 if TYPE_CHECKING:
     from bots.learning.training import Measures, Trainer
 
-FILE = click.Path(path_type=Path)
 LOG_SECONDS = 10.0
 """How often to write a line of progress where no bar can be drawn."""
 
@@ -31,14 +31,16 @@ LOG_SECONDS = 10.0
 @click.command()
 @click.argument("game")
 @click.argument("algorithm")
-@click.option("--out", type=FILE, required=True, metavar="FILE", help="The policy file to write.")
+@click.option(
+    "--out", type=flags.FILE, required=True, metavar="FILE", help="The policy file to write."
+)
 @click.option(
     "--steps",
     type=flags.COUNT,
     metavar="N",
     help="Games, episodes or iterations to train for.  [default: by game and algorithm]",
 )
-@click.option("--plot", "picture", type=FILE, metavar="FILE", help="Draw the learning curve.")
+@click.option("--plot", "picture", type=flags.FILE, metavar="FILE", help="Draw the learning curve.")
 @flags.seed
 @flags.as_json
 def train(
@@ -69,6 +71,8 @@ def train(
     check_writable(out)
     if picture:
         check_picture(picture)
+        if picture.resolve() == out.resolve():
+            raise ArenaError(f"--out and --plot both name {out}. Give each its own file.")
     trainer = make_trainer(spec.name, algorithm)
     seed = str(secrets.randbelow(10**9)) if seed is None else seed
     trainer.start(spec, steps, seed_number(seed))
@@ -94,7 +98,7 @@ def train(
     else:
         print_measures(curve[-1][1])
         effort = f"{done:,} {trainer.unit} with seed {seed} took" if done > 1 else "It took"
-        click.echo(f"{effort} {seconds:.1f} s. Play it as policy:file={out}")
+        click.echo(f"{effort} {seconds:.1f} s. Play it as {shlex.quote(f'policy:file={out}')}")
     if picture:
         plot(picture, f"{game}, {algorithm}", trainer.unit, curve)
 

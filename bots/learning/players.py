@@ -2,10 +2,10 @@
 
 from abc import abstractmethod
 from collections.abc import Mapping
-from importlib import resources
 from pathlib import Path
 from typing import Any
 
+from arena.kit.files import shipped_path
 from bots.learning import policy_file
 from bots.learning.policy_file import Decide
 from bots.learning.training import SMALL_GAMES
@@ -68,12 +68,12 @@ class PolicyPlayer(Prepared):
 
 
 class Shipped(PolicyPlayer):
-    """A ready-made agent. Its policy file, which records its command, lies in a package."""
+    """A ready-made bot. Its policy file, which records its command, lies in a package."""
 
     package: str
     file: str
 
     def __init__(self) -> None:
-        with resources.as_file(resources.files(self.package) / self.file) as path:
-            super().__init__(path)
-        self._label = f"the agent {path.stem}"
+        path = shipped_path(self.package, self.file)
+        super().__init__(path)
+        self._label = path.stem

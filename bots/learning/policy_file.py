@@ -32,8 +32,9 @@ KINDS = {
 It raises ArenaError if the two do not fit.
 """
 
+MAX_WEIGHT = 1e9
 Size = Annotated[int, Meta(ge=1, le=10**6)]
-Weight = Annotated[float, Meta(ge=-1e9, le=1e9)]
+Weight = Annotated[float, Meta(ge=-MAX_WEIGHT, le=MAX_WEIGHT)]
 Probability = Annotated[float, Meta(ge=0, le=1)]
 
 
@@ -55,7 +56,7 @@ class Network(Struct, omit_defaults=True):
     def of(cls, shape: tuple[int, int, int, bool], weights: Iterable[SupportsFloat]) -> "Network":
         """Return trained weights in stored form."""
         rounded = [float(f"{float(weight):.{DIGITS}g}") for weight in weights]
-        if not all(abs(weight) <= 1e9 for weight in rounded):
+        if not all(abs(weight) <= MAX_WEIGHT for weight in rounded):
             raise ArenaError("the training diverged. Try a smaller step size.")
         inputs, hidden, outputs, rectified = shape
         return cls(inputs, hidden, outputs, rounded, rectified)

@@ -1,5 +1,7 @@
 """Policies that are a network for each seat, whose outputs weigh the legal actions."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from arena.kit.jit import compiling
@@ -22,10 +24,17 @@ def log_weights(kind: str, shape: Shape, weights: Vector, coded: Coded) -> Vecto
     return outputs if kind == "softmax" else -np.logaddexp(0, -outputs)
 
 
+def probabilities(legal: Sequence[str], scores: Vector) -> dict[str, float]:
+    """Return the softmax of the legal actions' scores, which are overwritten."""
+    network.softmax(scores)
+    return dict(zip(legal, scores.tolist()))
+
+
 def warm_up() -> None:
-    """Compile the network's forward pass, or load it."""
+    """Compile what playing by a network takes, or load it."""
     with compiling("the neural network", network.__name__):
         network.evaluate(Shape(1, 1, 1), np.zeros(4), np.zeros((1, 1)))
+        network.softmax(np.zeros(1))
 
 
 def stored_networks(
@@ -45,8 +54,6 @@ def decider(policy: Policy, spec: GameSpec) -> Decide:
 
     def decide(turn: Turn) -> dict[str, float]:
         coded = coding.code([(turn.seat, turn.view, turn.legal)])
-        logarithms = log_weights(policy.kind, *networks[turn.seat], coded)
-        weights = np.exp(logarithms - logarithms.max())
-        return dict(zip(turn.legal, (weights / weights.sum()).tolist()))
+        return probabilities(turn.legal, log_weights(policy.kind, *networks[turn.seat], coded))
 
     return decide

@@ -126,7 +126,8 @@ def small_game(spec: GameSpec, *, suits: bool = False) -> SmallGame:
     """Return the description of a game, or refuse one that cannot be solved."""
     if spec.name not in SMALL:
         raise ArenaError(
-            f"{spec.name} is too large to solve exactly. Choose from: {', '.join(SMALL)}."
+            f"{spec.name} is not one of the small games that can be solved exactly. "
+            f"Choose from: {', '.join(SMALL)}."
         )
     kind = SMALL[spec.name]
     small = (SuitedPoker if suits and kind is SmallPoker else kind)(make_game(spec))

@@ -83,11 +83,11 @@ def sequence_form(tree: Tree) -> Vector:
     own, other = constraints(0), constraints(1)
     prices = other.shape[0]
     result = optimize.linprog(
-        -np.eye(1, size + prices, size + prices - 1)[0],
+        -_last_unit(size + prices),
         A_ub=sparse.hstack([-payoffs.T, other.T]),
         b_ub=np.zeros(size),
         A_eq=sparse.hstack([own, sparse.csr_array((own.shape[0], prices))]),
-        b_eq=np.eye(1, own.shape[0], own.shape[0] - 1)[0],
+        b_eq=_last_unit(own.shape[0]),
         bounds=[(0, None)] * size + [(None, None)] * prices,
     )
     if not result.success:
@@ -96,3 +96,8 @@ def sequence_form(tree: Tree) -> Vector:
     seats = np.repeat(graph.seat, tree.widths)
     plans = np.where(seats == 0, result.x[: tree.slots], -result.ineqlin.marginals[: tree.slots])
     return tree.normalised(np.maximum(plans, 0))
+
+
+def _last_unit(size: int) -> Vector:
+    """Return (0, ..., 0, 1)."""
+    return np.append(np.zeros(size - 1), 1.0)

@@ -26,9 +26,13 @@ CHECKING_TURNS = 64
 SAMPLING_TURNS = 300_000
 SAMPLING_BYTES = 500_000_000
 MAX_SAMPLES = 20_000
+"""Limits on default sampling: turns and bytes in all, and turns at each information set."""
 REQUEST_TURNS = 1000
 REQUEST_BYTES = 4_000_000
 OPEN_REQUESTS = 2
+"""So that the bot answers one request while the next is being made."""
+BARE_TURN_BYTES = 500
+"""About the size of a turn without its options and parameters."""
 
 
 class Found(NamedTuple):
@@ -60,8 +64,10 @@ class Survey:
 
     def __post_init__(self) -> None:
         self._options = public_spec(self.spec, make_game(self.spec)).options or None
-        self._turn_bytes = 500 + len(msgspec.json.encode([self._options, self.entrant.params]))
+        extras = msgspec.json.encode([self._options, self.entrant.params])
+        self._turn_bytes = BARE_TURN_BYTES + len(extras)
         self._open = np.flatnonzero(self.model.widths > 1).tolist()
+        """The information sets that offer a choice."""
 
     async def run(self, samples: int | None = None) -> Found:
         """Return the policy as the bot states it or, failing that, as often sampled.
@@ -77,7 +83,7 @@ class Survey:
         return Found((await self._ask(samples, "sampling"))[0], samples)
 
     async def _ask(self, repeats: int, note: str) -> tuple[Vector, bool]:
-        """Return the mean of so many answers at each set, and whether all stated the same."""
+        """Return the mean of so many answers to each question, and whether all stated the same."""
         model, total = self.model, repeats * len(self._open)
         size = max(1, min(REQUEST_TURNS, REQUEST_BYTES // self._turn_bytes))
         firsts = iter(range(0, total, size))

@@ -52,7 +52,10 @@ class Trainer(ABC):
     steps: int
     """How many steps the run has. Set by ``start``."""
     stride: int = 1
-    """The most steps to take in one call, so that Ctrl-C is heard within a second."""
+    """The most steps to take in one call, so that Ctrl-C is heard within a second.
+
+    Random numbers are drawn a stride at a time, so a change here changes what a seed gives.
+    """
     points: int = 50
     """How often in a run to measure."""
 
@@ -76,7 +79,7 @@ class Trainer(ABC):
         """Train, yielding the steps done after each stride, with measures now and then."""
         done = 0
         for point in range(1, self.points + 1):
-            goal = -(-self.steps * point // self.points)
+            goal = -(-self.steps * point // self.points)  # Rounded up.
             while done < goal:
                 steps = min(self.stride, goal - done)
                 self.advance(done, steps)
@@ -93,7 +96,7 @@ def make_trainer(game: str, text: str) -> Trainer:
         return trainer
     if not fitting:
         games = ", ".join(sorted({game for each in ALGORITHMS for game in each.games}))
-        raise ArenaError(f"{game} is too large to solve, and has no learner. Choose from: {games}.")
+        raise ArenaError(f"there is no solver or learner for {game}. Choose from: {games}.")
     if any(each.name == name for each in ALGORITHMS):
         size = "" if game in SMALL_GAMES else f": {game} is too large for it"
         raise ArenaError(f"{name} cannot train {game}{size}. Choose from: {', '.join(fitting)}.")

@@ -1,1 +1,1 @@
-"""The ready-made agent for Leduc hold'em."""
+"""The ready-made bot for Leduc hold'em."""

@@ -1,4 +1,4 @@
-"""The ready-made agent for Leduc hold'em."""
+"""The ready-made bot for Leduc hold'em."""
 
 from bots.learning.players import Shipped
 

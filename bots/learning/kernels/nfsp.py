@@ -90,7 +90,7 @@ def self_play(
                 action = sample(values, rng.random())
             own[LAST_SLOT] = graph.offsets[infoset] + action
             own[TURNS] += 1
-            if 2 * own[TURNS] % settings.batch < 2:
+            if 2 * own[TURNS] % settings.batch < 2:  # Twice in every batch of turns.
                 _update(graph, agents, settings, seat, rng)
             node = graph.children[graph.first[node] + action]
         for seat in range(2):

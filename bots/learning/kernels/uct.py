@@ -27,11 +27,8 @@ def search(
         length, out_of_tree = 0, 0  # A bit for each seat.
         while graph.infoset[node] >= 0:
             infoset = graph.infoset[node]
-            seat, low, high = (
-                graph.seat[infoset],
-                graph.offsets[infoset],
-                graph.offsets[infoset + 1],
-            )
+            seat = graph.seat[infoset]
+            low, high = graph.offsets[infoset], graph.offsets[infoset + 1]
             if out_of_tree >> seat & 1:
                 action = int(rng.random() * (high - low))
             else:

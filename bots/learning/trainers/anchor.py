@@ -7,7 +7,7 @@ import numpy as np
 from bots.learning.graph import Vector
 from bots.learning.kernels import anchor
 from bots.learning.trainers.matrix import check_pull
-from bots.learning.trainers.networks import MAX_HIDDEN, NetworkTrainer, make_evaluator
+from bots.learning.trainers.networks import MAX_HIDDEN, NetworkTrainer, make_evaluator, stride_for
 from bots.learning.training import check_range
 
 Sampling = Literal["canonical", "truncated"]
@@ -61,10 +61,16 @@ class Anchored(NetworkTrainer):
         check_range(1e-9, 100, alpha=alpha, final_alpha=final_alpha)
         check_range(0, 100, eta=eta, u=u, entropy=entropy)
         check_range(0, 1, explore=explore)
-        given = (sampling, hidden, alpha, final_alpha or alpha, eta, entropy, explore)
-        self.given: dict[str, Any] = {
-            name: value for name, value in zip(Settings._fields[1:], given) if value is not None
+        options: dict[str, Any] = {
+            "sampling": sampling,
+            "hidden": hidden,
+            "alpha": alpha,
+            "final_alpha": final_alpha or alpha,
+            "eta": eta,
+            "entropy": entropy,
+            "explore": explore,
         }
+        self.given = {name: value for name, value in options.items() if value is not None}
         self.inputs, self.u = inputs, u
         self.saves_anchor = save == "anchor" and eta != 0
 
@@ -75,7 +81,7 @@ class Anchored(NetworkTrainer):
         self.settings = settings = USUAL[self.spec.name]._replace(**self.given)
         check_pull(max(settings.alpha, settings.final_alpha), settings.eta)
         hidden = settings.hidden
-        self.stride = 1 + 20_000 // hidden
+        self.stride = stride_for(hidden)
         self.code(self.inputs, hidden, rectified=False)
 
         weights, outputs = self.random_pair(), self.shape.outputs

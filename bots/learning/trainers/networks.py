@@ -17,6 +17,7 @@ from bots.learning.tree import Tree
 
 MAX_HIDDEN = 1024
 MEASURED_CELLS = 1000
+"""At how many of von Neumann's cards a network is measured."""
 
 
 class NetworkTrainer(TreeTrainer):
@@ -62,6 +63,11 @@ class NetworkTrainer(TreeTrainer):
     def policy(self) -> Policy:
         networks = [Network.of(self.shape, weights) for weights in self.learned()]
         return Policy(self.kind, inputs=self.inputs, networks=networks)
+
+
+def stride_for(hidden: int) -> int:
+    """Return how many games to train in one call. Their cost grows with the hidden units."""
+    return 1 + 20_000 // hidden
 
 
 def state_inputs(tree: Tree, coding: Encoding, *, seats: int) -> Vector:

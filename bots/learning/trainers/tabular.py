@@ -34,6 +34,7 @@ class SmoothUct(TreeTrainer):
         c = EXPLORATION * (tree.high - tree.low) if self.c is None else float(self.c)
         self.constants = (c, *self.mixture)
         self.visits, self.means = np.zeros(tree.slots), np.zeros(tree.slots)
+        # An episode costs more where there are more than poker's three actions.
         self.stride = min(self.stride, 3 * self.stride // int(tree.widths.max()))
 
     def advance(self, done: int, steps: int) -> None:

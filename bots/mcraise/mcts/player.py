@@ -22,6 +22,7 @@ from protocol.params import Param, Params, defaults
 from protocol.turns import Turn
 
 GOLDEN = (math.sqrt(5) - 1) / 2
+"""Its multiples fill the unit interval more evenly than random numbers do."""
 
 # Frozen, because a tuner would only ask for more.
 BUDGET = {

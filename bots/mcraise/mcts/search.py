@@ -39,7 +39,7 @@ MAX_DECISIONS = sum(RAISES) + len(RAISES)
 STILL_TO_BET = sum(BETS) + BETS[-1]
 """Added to the pot, this gives the scale on which a simulation's result varies."""
 NODE, BUCKET, ACTION, SUNK, FOLDS = range(5)
-"""The columns of a path. FOLDS says that folding looked better than either action."""
+"""The columns of a path: SUNK is what the searcher had put in; FOLDS, that a fold looked best."""
 
 
 class Constants(NamedTuple):
@@ -70,18 +70,20 @@ class Tree(NamedTuple):
 
     @classmethod
     def empty(cls, simulations: int, buckets: int) -> "Tree":
-        """Return room for a search. A simulation adds one node at most."""
-        sets = min(1 + simulations // 4, MAX_NODES), buckets
-        visits, means, path = (
-            np.zeros((*sets, 2)),
-            np.zeros((*sets, 2)),
-            np.zeros((MAX_DECISIONS, 5)),
+        """Return room for a search. Once the tree is full, it stops growing."""
+        nodes = min(1 + simulations // 4, MAX_NODES)
+        return cls(
+            children=np.zeros((nodes, 3), np.int32),
+            arrivals=np.zeros((nodes, buckets)),
+            visits=np.zeros((nodes, buckets, 2)),
+            means=np.zeros((nodes, buckets, 2)),
+            path=np.zeros((MAX_DECISIONS, FOLDS + 1)),
         )
-        return cls(np.zeros((sets[0], 3), np.int32), np.zeros(sets), visits, means, path)
 
 
 @inlined
 def uniform(seed: int, counter: int) -> float:
+    """Return a stream's nth draw from [0, 1)."""
     return noise(seed, counter) / (1 << NOISE_BITS)
 
 

@@ -66,6 +66,7 @@ class Reader(McRaise):
         return DEFAULT_MODEL
 
     def situation(self, turn: Turn) -> Situation:
+        """Return what the networks know of a turn."""
         hole = turn.view["hole"]
         strength = preflop_strengths(len(hole))[hand_index(len(hole), pack(hole))]
         place = turn.view["betting"], len(turn.view["spent"]), turn.seat
@@ -79,7 +80,10 @@ def scaled(**values: float) -> list[float]:
 
 @lru_cache(maxsize=8192)
 def betting_inputs(text: str, players: int, seat: int, letter: str) -> list[float]:
-    """Return the inputs that come from the betting. The list is shared, and must not be changed."""
+    """Return the inputs that come from the betting. The list is shared, and must not be changed.
+
+    The letter is that of the action just after which to look, or empty for the turn itself.
+    """
     before, after = read_history(text, players, seat), read_history(text + letter, players, seat)
     round_, betting = before.betting.round, after.betting
     opponents = [s for s in range(players) if s != seat and not betting.folded[s]]

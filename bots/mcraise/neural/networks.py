@@ -1,6 +1,5 @@
 """What the outputs of the two networks mean."""
 
-import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -8,13 +7,16 @@ import numpy as np
 
 from arena.games.poker.betting import CALL, FOLD, RAISE
 from bots.learning.network import Shape, Vector, evaluate
+from bots.learning.policy_net import probabilities
 from bots.mcraise.history import read_history
 from bots.mcraise.neural.inputs import COUNT, Situation
 from bots.mcraise.player import action_values
 
 EVALUATOR, POLICY = Shape(COUNT, 10, 1), Shape(COUNT, 10, 3)
 SHARE_PER_OUTPUT = 0.15
+"""What a unit of the evaluator's output adds to half the pot, as a share of the pot."""
 SCORE_PER_OUTPUT = 6.0
+"""What a unit of the policy's output adds to an action's log-odds."""
 OUTPUTS = (FOLD, CALL, RAISE)
 
 
@@ -66,8 +68,7 @@ def policy_probabilities(
     """Return the softmax of the legal actions' scores."""
     [outputs] = evaluate(POLICY, weights, np.array([situation.inputs()])).tolist()
     scores = [SCORE_PER_OUTPUT * outputs[OUTPUTS.index(action)] for action in legal]
-    odds = [math.exp(score - max(scores)) for score in scores]
-    return {action: each / sum(odds) for action, each in zip(legal, odds)}
+    return probabilities(legal, np.array(scores))
 
 
 def from_centred(shape: Shape, centred: Sequence[float]) -> Vector:

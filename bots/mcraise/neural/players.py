@@ -1,11 +1,11 @@
 """The bots that choose their actions with a network, from default McRaise's estimate."""
 
-from importlib import resources
 from typing import Annotated, Any
 
 import numpy as np
 from msgspec import Meta
 
+from arena.kit.files import shipped_path
 from arena.kit.paramfile import read_values
 from bots.learning import policy_file
 from bots.learning.network import Shape, Vector, random_weights
@@ -33,13 +33,13 @@ WEIGHT_LIMIT = 4.0
 
 
 def declared(weights: list[float]) -> dict[str, Param]:
+    """Return the parameters of a network that has these weights by default."""
     return {"weights": Param(weights, low=-WEIGHT_LIMIT, high=WEIGHT_LIMIT)}
 
 
 def shipped(file: str) -> dict[str, Param]:
     """Declare the weights that ``arena tune`` wrote to a file of this package."""
-    with resources.as_file(resources.files(PACKAGE) / file) as path:
-        return declared(read_values(path)["weights"])
+    return declared(read_values(shipped_path(PACKAGE, file))["weights"])
 
 
 class Tunable(Bot):
@@ -59,6 +59,7 @@ class Tunable(Bot):
         self.reader.prepare(game, options)
 
     def weights(self, turn: Turn) -> Vector:
+        """Return the weights in force, in the form that the network runs on."""
         return from_centred(self.shape, turn.params["weights"])
 
 

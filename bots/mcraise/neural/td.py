@@ -44,12 +44,8 @@ def td_errors(episode: Episode, lam: float) -> Iterator[float]:
 @kernel
 def summed_gradient(shape: Shape, weights: Vector, rows: Vector, errors: Vector) -> Vector:
     """Return Σ error × ∇output over some rows of inputs."""
-    gradient, hidden, scratch = (
-        np.zeros(len(weights)),
-        np.empty(shape.hidden),
-        np.empty(shape.hidden),
-    )
-    output = np.empty(1)
+    gradient, output = np.zeros(len(weights)), np.empty(1)
+    hidden, scratch = np.empty(shape.hidden), np.empty(shape.hidden)
     for i in range(len(rows)):
         forward(shape, weights, rows[i], hidden, output)
         add_gradient(shape, weights, rows[i], hidden, errors[i : i + 1], gradient, scratch)

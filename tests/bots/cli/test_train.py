@@ -7,6 +7,7 @@ from click.testing import CliRunner
 from arena.cli.main import main
 from bots.learning.policy_file import load
 from bots.learning.trainers.tabular import CfrPlus
+from bots.learning.training import ALGORITHMS
 
 
 def train(*arguments):
@@ -35,6 +36,11 @@ def test_the_recorded_command_makes_the_same_file(tmp_path):
     assert (tmp_path / "a").read_text() == (tmp_path / "b").read_text()
 
 
+def test_the_help_names_every_algorithm():
+    words = train("--help").stdout.replace(",", " ").split()
+    assert {algorithm.name for algorithm in ALGORITHMS} <= set(words)
+
+
 def test_an_interrupted_run_is_saved_beside_the_old_file(tmp_path, monkeypatch):
     advance = CfrPlus.advance
 
@@ -53,7 +59,11 @@ def test_an_interrupted_run_is_saved_beside_the_old_file(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize(
     ("flags", "message"),
-    [(["--out", "missing/p.json"], "no folder"), (["--out", "p", "--plot", "p.txt"], ".png")],
+    [
+        (["--out", "missing/p.json"], "no folder"),
+        (["--out", "p", "--plot", "p.txt"], ".png"),
+        (["--out", "p.svg", "--plot", "./p.svg"], "both name"),
+    ],
 )
 def test_bad_outputs_are_refused_before_the_work(flags, message, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

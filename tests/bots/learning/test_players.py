@@ -15,7 +15,7 @@ from protocol.turns import Turn
         ("smooth-uct", "leduc", 0.025 / 2),
     ],
 )
-def test_the_ready_made_agents_are_as_strong_as_promised(name, game, most):
+def test_the_ready_made_bots_are_as_strong_as_promised(name, game, most):
     bot, tree = load("bot", name)(), game_tree(GameSpec(game))
     assert tree.measure(tree.tabulate(bot.act))["exploitability"] < most
 

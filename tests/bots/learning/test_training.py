@@ -104,10 +104,12 @@ def test_player_and_anchor_are_different_networks():
     [
         ("leduc", "cfr", r"Did you mean 'cfr\+'"),
         ("leduc", "minimax-td", "minimax-td cannot train leduc"),
-        ("loa", "exact", "loa is too large"),
+        ("loa", "exact", "no solver or learner for loa"),
         ("holdem", "exact", "holdem is too large"),
         ("leduc", "smooth-uct:gama=1", "Did you mean 'gamma'"),
         ("leduc", "smooth-uct:c=nan", "c must be at least 0"),
+        ("kuhn", "lagging-anchor:sampling=x", "Choose from: canonical, truncated"),
+        ("kuhn", "lagging-anchor:save=players", "Did you mean 'player'"),
         ("kuhn", "lagging-anchor:hidden=0", "hidden must be from 1 to"),
         ("kuhn", "lagging-anchor:inputs=rich", "kuhn has no inputs 'rich'"),
         ("pennies", "lagging-anchor:alpha=1,eta=1", "below 0.5"),

@@ -93,5 +93,5 @@ def test_integration_agrees_with_the_tree_of_von_neumanns_poker():
     "spec", [GameSpec("holdem"), GameSpec("loa"), GameSpec("campaign", {"units": 20})]
 )
 def test_large_games_are_refused(spec):
-    with pytest.raises(ArenaError, match="too large to solve"):
+    with pytest.raises(ArenaError, match=r"too large to solve|not one of the small games"):
         game_tree(spec)

@@ -51,17 +51,8 @@ def test_scratch_gives_small_random_weights_by_seed(player, size):
 
 
 def test_tuning_from_scratch_changes_the_weights_and_writes_a_file_that_plays(cli, tmp_path):
-    budget = "--games 200 --test-games 8 --seed 1 --workers 1".split()
-    cli(
-        "tune",
-        "omaha8",
-        "mcraise-policy:scratch=1",
-        "--opponent",
-        "caller",
-        *budget,
-        "--out",
-        "w.toml",
-    )
+    flags = "--opponent caller --games 200 --test-games 8 --seed 1 --workers 1 --out w.toml"
+    cli("tune", "omaha8", "mcraise-policy:scratch=1", *flags.split())
     weights = read_values(tmp_path / "w.toml")["weights"]
     assert weights != Policy(scratch=1).params["weights"].default
     assert Policy().params["weights"].check(weights) == weights

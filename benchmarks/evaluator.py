@@ -24,16 +24,17 @@ REPEATS = 15
 @kernel
 def evaluate_all(table: Table, boards: Ints, holes: Ints, values: Ints) -> None:
     """Go over a block of deals a step at a time, as McRaise's sampler does."""
-    read = np.empty((5, SAMPLES), np.int64)
+    finals, hands = np.empty(SAMPLES, np.int64), np.empty(SAMPLES, np.int64)
     for first in range(0, len(boards), SAMPLES):
+        block = slice(first, first + SAMPLES)
+        for i, board in enumerate(boards[block]):
+            finals[i] = read_board(table, board)
+        for i, hole in enumerate(holes[block]):
+            hands[i] = read_hand(table, OMAHA, hole)
+        found = values[block]
         for i in range(SAMPLES):
-            read[0, i], read[1, i], read[2, i], read[3, i] = read_board(table, boards[first + i])
-        for i in range(SAMPLES):
-            read[4, i] = read_hand(table, OMAHA, holes[first + i])
-        for i in range(SAMPLES):
-            board = (read[0, i], read[1, i], read[2, i], read[3, i])
-            high, low = evaluate(table, OMAHA, read[4, i], board)
-            values[first + i] = high << 8 | low
+            high, low = evaluate(table, OMAHA, hands[i], finals[i])
+            found[i] = high << 8 | low
 
 
 def seconds(job: Callable[[], None]) -> float:

@@ -71,22 +71,21 @@ def sample_deals(
     opponents, samples = holes.shape
     deck = deck_without(cards_mask(hole, size) | cards_mask(board, known))
     unknown = 5 - known
-    finals = np.empty((samples, 4), np.int64)
+    finals = np.empty(samples, np.int64)
     for i in range(samples):
         bits = noise(seed, i)
-        finals[i, 0] = board | draw(deck, 0, unknown, bits) << 8 * known
+        finals[i] = board | draw(deck, 0, unknown, bits) << 8 * known
         for opponent in range(opponents):
             holes[opponent, i] = draw(deck, unknown + opponent * size, size, noise(bits, opponent))
     for i in range(samples):
-        finals[i, 0], finals[i, 1], finals[i, 2], finals[i, 3] = read_board(table, finals[i, 0])
+        finals[i] = read_board(table, finals[i])
 
     highs = np.empty((opponents + 1, samples), np.uint8)
     lows = np.empty((opponents + 1, samples), np.uint8)
     for player in range(opponents + 1):
         for i in range(samples):
             hand = read_hand(table, size, holes[player - 1, i] if player else hole)
-            final = (finals[i, 0], finals[i, 1], finals[i, 2], finals[i, 3])
-            highs[player, i], lows[player, i] = evaluate(table, size, hand, final)
+            highs[player, i], lows[player, i] = evaluate(table, size, hand, finals[i])
 
     for_low = np.empty(samples, np.float32)
     any_low = np.empty(samples, np.uint8)

@@ -10,27 +10,30 @@ import numpy as np
 
 from arena.games.poker.tables import (
     COLUMN,
+    FIVE,
     FLUSH,
+    FLUSHING,
+    FOUR,
+    HAND,
     HIGH,
     LOW,
-    NEXT,
+    LOW_MASK,
     NO_CARD,
     OMAHA,
+    SUITING,
     WIDTH,
     Table,
     build_table,
 )
+from arena.kit.intrinsics import greatest_byte
 from arena.kit.jit import cached_array, inlined
 
-Board = tuple[int, int, int, int]
-"""Where its HIGH, FLUSH and LOW rows start, and the suit of which it has three or more."""
-NO_FLUSH = 4
-RANK_BITS = 2**13 - 1
-CARD_KEYS = np.array(
-    [1 << (13 * (card & 3) + (card >> 2)) | 1 << (52 + 3 * (card & 3)) for card in range(52)],
-    np.uint64,
-)
-"""Summed over cards, these give 13 bits of ranks for each suit, then each suit's count in 3."""
+Board = Hand = int
+"""Prepared cards: the cards themselves, a byte for their suits, and a number for their ranks."""
+SUITS_AT, RANKS_AT = 40, 48
+RANK_BITS, SUIT_BITS = 0x0F0F0F0F0F, 0x0303030303
+GATHER_SUITS = 1 << 40 | 1 << 30 | 1 << 20 | 1 << 10 | 1
+"""Multiplying by this puts the five suits side by side, from bit 32 up."""
 
 
 @cache
@@ -60,76 +63,105 @@ def at(table: Table, index: int) -> int:
 
 
 @inlined
-def read_board(table: Table, cards: int) -> Board:
-    """Prepare five board cards for ``evaluate``."""
-    node, key = 0, np.uint64(0)
-    for index in range(5):
-        card = card_at(cards, index)
-        step = NEXT + 32 * node + 2 * (card >> 2)
-        node = at(table, step) | at(table, step + 1) << 8
-        key += CARD_KEYS[card]
-    held = int(np.int64(key))
-    third = ((held >> 52) + 0o1111) & 0o4444
-    suit = (third > 0o4) + (third > 0o40) + (third > 0o400)
-    suited = (held >> 13 * suit) & RANK_BITS if third else 0
-    ranks = (held | held >> 13 | held >> 26 | held >> 39) & RANK_BITS
-    lows = (ranks << 1 | ranks >> 12) & 0xFF
-    return (
-        HIGH + node * WIDTH,
-        FLUSH + suited * WIDTH,
-        LOW + lows * WIDTH,
-        suit if third else NO_FLUSH,
-    )
+def wide_at(table: Table, block: int, index: int) -> int:
+    """Index a block of two-byte numbers."""
+    return at(table, block + 2 * index) | at(table, block + 2 * index + 1) << 8
+
+
+@inlined
+def suit_digits(cards: int) -> int:
+    """Return the suits of five cards as a number in base four, the first card's highest."""
+    return ((cards & SUIT_BITS) * GATHER_SUITS >> 32) & 0x3FF
 
 
 @inlined
 def column(table: Table, first: int, second: int) -> int:
-    return at(table, COLUMN + 64 * first + second)
+    return at(table, COLUMN + 16 * (first >> 2) + (second >> 2))
 
 
 @inlined
-def read_hand(table: Table, size: int, cards: int) -> int:
-    """Prepare hole cards for ``evaluate``. Hold'em's stay as they are.
-
-    Omaha's become the columns of their six pairs, a byte each, and then four bits for each suit
-    that tell which cards have it.
-    """
-    if size != OMAHA:
-        return cards
-    a, b, c, d = card_at(cards, 0), card_at(cards, 1), card_at(cards, 2), card_at(cards, 3)
-    suits = 1 << 4 * (a & 3) | 2 << 4 * (b & 3) | 4 << 4 * (c & 3) | 8 << 4 * (d & 3)
-    with_a = column(table, a, b) | column(table, a, c) << 8 | column(table, a, d) << 16
-    others = column(table, b, c) | column(table, b, d) << 8 | column(table, c, d) << 16
-    return with_a | others << 24 | suits << 48
+def four_ranks(table: Table, cards: int) -> int:
+    """Return the number of the first four cards' ranks, whatever their order."""
+    ranks = cards >> 2 & RANK_BITS
+    pairs = ranks | ranks >> 4
+    first, second = at(table, COLUMN + (pairs & 255)), at(table, COLUMN + (pairs >> 16 & 255))
+    return wide_at(table, FOUR, WIDTH * first + second)
 
 
 @inlined
-def best_pair(table: Table, row: int, hand: int, usable: int) -> int:
-    """Return a row's best entry for the pairs of an Omaha hand's usable cards, a bit each."""
-    return max(
-        at(table, row + (hand & 255)) * (usable & 0b0011 == 0b0011),
-        at(table, row + (hand >> 8 & 255)) * (usable & 0b0101 == 0b0101),
-        at(table, row + (hand >> 16 & 255)) * (usable & 0b1001 == 0b1001),
-        at(table, row + (hand >> 24 & 255)) * (usable & 0b0110 == 0b0110),
-        at(table, row + (hand >> 32 & 255)) * (usable & 0b1010 == 0b1010),
-        at(table, row + (hand >> 40 & 255)) * (usable & 0b1100 == 0b1100),
-    )
+def read_board(table: Table, cards: int) -> Board:
+    """Prepare five board cards for ``evaluate``."""
+    row = wide_at(table, FIVE, 16 * four_ranks(table, cards) + (card_at(cards, 4) >> 2))
+    return cards | at(table, SUITING + suit_digits(cards)) << SUITS_AT | row << RANKS_AT
 
 
 @inlined
-def evaluate(table: Table, size: int, hand: int, board: Board) -> tuple[int, int]:
+def read_hand(table: Table, size: int, cards: int) -> Hand:
+    """Prepare hole cards for ``evaluate``."""
+    if size == OMAHA:
+        ranks = four_ranks(table, cards)
+    else:
+        ranks = column(table, card_at(cards, 0), card_at(cards, 1))
+    return cards | (suit_digits(cards) >> 2) << SUITS_AT | ranks << RANKS_AT
+
+
+@inlined
+def evaluate(table: Table, size: int, hand: Hand, board: Board) -> tuple[int, int]:
     """Return a hand's best high and best low on one board: larger is better, and 0 is no low."""
-    high_row, flush_row, low_row, suit = board
+    row = HIGH + WIDTH * (board >> RANKS_AT)
+    if size == OMAHA:
+        pairs = HAND + 8 * (hand >> RANKS_AT)
+        high = best_pair(table, row, pairs)
+        low = at(table, LOW + 256 * at(table, row + LOW_MASK) + at(table, pairs + 6))
+    else:
+        high, low = at(table, row + (hand >> RANKS_AT)), 0
+    if at(table, FLUSHING + 256 * (board >> SUITS_AT & 255) + (hand >> SUITS_AT & 255)):
+        high = greatest_byte((high, best_flush(table, size, hand, board)))
+    return high, low
+
+
+@inlined
+def best_pair(table: Table, row: int, pairs: int) -> int:
+    """Return a row's best entry for the six columns that are listed from ``pairs`` on."""
+    entries = (
+        at(table, row + at(table, pairs)),
+        at(table, row + at(table, pairs + 1)),
+        at(table, row + at(table, pairs + 2)),
+        at(table, row + at(table, pairs + 3)),
+        at(table, row + at(table, pairs + 4)),
+        at(table, row + at(table, pairs + 5)),
+    )
+    return greatest_byte(entries)
+
+
+@inlined
+def best_flush(table: Table, size: int, hand: Hand, board: Board) -> int:
+    """Return the value of the best flush, for a hand that has one."""
+    suit, ranks = board >> SUITS_AT & 3, 0
+    for index in range(5):
+        card = card_at(board, index)
+        ranks |= (card & 3 == suit) << (card >> 2)
+    row, a, b = FLUSH + WIDTH * ranks, card_at(hand, 0), card_at(hand, 1)
     if size != OMAHA:
-        a, b = card_at(hand, 0), card_at(hand, 1)
         first, second = a if a & 3 == suit else b, b if b & 3 == suit else a
-        suited = column(table, first, second) if first & 3 == suit else NO_CARD
-        return max(at(table, high_row + column(table, a, b)), at(table, flush_row + suited)), 0
-    high = best_pair(table, high_row, hand, 0b1111)
-    suited = ((hand >> 48) & 0xFFFF) >> 4 * suit & 0b1111
-    if suited & (suited - 1):
-        high = max(high, best_pair(table, flush_row, hand, suited))
-    return high, best_pair(table, low_row, hand, 0b1111)
+        return at(table, row + (column(table, first, second) if first & 3 == suit else NO_CARD))
+    c, d = card_at(hand, 2), card_at(hand, 3)
+    entries = (
+        flush_with(table, row, suit, a, b),
+        flush_with(table, row, suit, a, c),
+        flush_with(table, row, suit, a, d),
+        flush_with(table, row, suit, b, c),
+        flush_with(table, row, suit, b, d),
+        flush_with(table, row, suit, c, d),
+    )
+    return greatest_byte(entries)
+
+
+@inlined
+def flush_with(table: Table, row: int, suit: int, first: int, second: int) -> int:
+    """Return a FLUSH row's entry for two cards, or 0 unless both are of the suit."""
+    suited = ((first ^ suit) | (second ^ suit)) & 3 == 0
+    return at(table, row + column(table, first, second)) & -int(suited)
 
 
 @inlined

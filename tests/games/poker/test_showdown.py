@@ -7,7 +7,7 @@ from pokerkit import OmahaEightOrBetterLowHand, OmahaHoldemHand, StandardHighHan
 
 from arena.games.poker.cards import DECK
 from arena.games.poker.rules import PARTS, split_pot
-from arena.games.poker.tables import BANDS, FLUSH, HIGH, LOW, hand_values
+from arena.games.poker.tables import BANDS, FLUSH, HIGH, LOW, LOW_MASK, WIDTH, hand_values
 from arena.games.poker.variants import Holdem, Leduc, Omaha8
 
 DECKS = {
@@ -57,7 +57,8 @@ def test_there_are_7462_high_hands_and_56_lows():
 @pytest.mark.parametrize("game", [Omaha8(), Holdem()], ids=["omaha8", "holdem"])
 def test_no_band_of_bytes_overflows_into_the_next(game):
     table = game._showdown.table
-    plain, flushes = set(table[HIGH:FLUSH].tolist()), set(table[FLUSH:LOW].tolist())
+    highs = table[HIGH:FLUSH].reshape(-1, WIDTH)[:, :LOW_MASK]
+    plain, flushes = set(highs.ravel().tolist()), set(table[FLUSH:LOW].tolist())
     assert plain & flushes <= {0}
     assert not {start - 1 for _, start in BANDS[1:]} & (plain | flushes)
 

@@ -154,7 +154,7 @@ def _change(cut: float) -> str:
 
 def _forfeits(bot: Standing) -> str:
     reasons = ", ".join(f"{count:,} {reason}" for reason, count in bot.forfeit_reasons.items())
+    games = "1 game" if bot.forfeits == 1 else f"{bot.forfeits:,} games"
     return (
-        f"{bot.name} forfeited {bot.forfeits:,} games ({reasons}), which count as lost. "
-        f"The first: {bot.first_forfeit}"
+        f"{bot.name} forfeited {games} ({reasons}), counted as lost. The first: {bot.first_forfeit}"
     )

@@ -9,7 +9,7 @@ import math
 import secrets
 import time
 from collections.abc import AsyncGenerator, AsyncIterator, Sequence
-from contextlib import asynccontextmanager, suppress
+from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from typing import Any
 
 import msgspec
@@ -44,19 +44,21 @@ async def dispatching(
         import distributed
     except ImportError:
         raise missing_extra("--cluster", "cluster") from None
-    try:
-        dask = await distributed.Client(
-            address, asynchronous=True, timeout=CONNECT_SECONDS, set_as_default=False
-        )
-    except (OSError, ValueError, TypeError, RuntimeError) as error:
-        raise ArenaError(f"cannot reach a Dask scheduler at {address}: {error}") from None
-    dispatcher = Dispatcher(dask, launchers, workers, patience)
-    try:
-        yield dispatcher.play
-    finally:
-        with suppress(Exception):  # Workers also end idle bots by themselves.
-            await asyncio.wait_for(dask.run(release, dispatcher.session, on_error="ignore"), 1)
-        await dask.close()
+    async with AsyncExitStack() as stack:
+        try:
+            dask = distributed.Client(
+                address, asynchronous=True, timeout=CONNECT_SECONDS, set_as_default=False
+            )
+            stack.push_async_callback(dask.close)
+            await dask
+        except (OSError, ValueError, TypeError, RuntimeError) as error:
+            raise ArenaError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+        dispatcher = Dispatcher(dask, launchers, workers, patience)
+        try:
+            yield dispatcher.play
+        finally:
+            with suppress(Exception):  # Workers also end idle bots by themselves.
+                await asyncio.wait_for(dask.run(release, dispatcher.session, on_error="ignore"), 1)
 
 
 class Dispatcher:

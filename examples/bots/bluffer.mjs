@@ -26,16 +26,20 @@ function act(turn) {
   return bold && turn.legal.includes("raise") ? "raise" : "call";
 }
 
+function fail(reason) {
+  console.error(reason);
+  process.exit(1);
+}
+
 const socket = new WebSocket(process.env.ARENA_URL);
 socket.onopen = () => socket.send(JSON.stringify(hello));
-socket.onerror = () => console.error(`cannot reach an arena at ${process.env.ARENA_URL}`);
+socket.onerror = () => fail(`cannot reach an arena at ${process.env.ARENA_URL}`);
 socket.onmessage = ({ data }) => {
   const message = JSON.parse(data);
   if (message.type === "turns") {
     const answers = message.turns.map((turn) => ({ id: turn.id, action: act(turn) }));
     socket.send(JSON.stringify({ type: "answers", answers }));
   } else if (message.type === "error") {
-    console.error(message.message);
-    process.exit(1);
+    fail(message.message);
   }
 };

@@ -78,6 +78,12 @@ def test_a_cluster_gives_the_local_result_even_when_a_worker_is_killed(dask, cli
     wait_for(lambda: not any(map(is_running, orphans + survivor.children(recursive=True))))
 
 
+def test_a_wrong_address_gets_one_line(cli):
+    done = cli("match", "kuhn", "caller", "caller", "--cluster", "tpc://127.0.0.1:1", status=1)
+    assert done.stderr.startswith("Error: cannot reach a Dask scheduler")
+    assert done.stderr.count("\n") == 1
+
+
 def test_a_chunk_keeps_each_sets_deal_and_parameters():
     trials = [Trial([1, 2], [{"x": 1}]), Trial([3], [{"x": 2}]), Trial([4, 5], [{"x": 3}])]
     part = cut(match_of("kuhn", "a", trials=trials), 1, 3)

@@ -2,6 +2,7 @@
 
 import ipaddress
 import logging
+import ssl
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar, get_args
@@ -84,6 +85,11 @@ def reaching(url: str) -> Iterator[None]:
     """Turn the ways in which connecting can fail into one clear error."""
     try:
         yield
+    except ssl.SSLCertVerificationError as error:
+        raise ArenaError(
+            f"cannot trust the certificate of {url}: {error.verify_message.rstrip('.')}. "
+            "If it is your own, set SSL_CERT_FILE to the certificate that signed it."
+        ) from None
     except (OSError, EOFError, WebSocketException) as error:
         reason = str(error) or "it did not answer in time"
         raise Disconnected(

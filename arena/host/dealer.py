@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from random import Random
 from typing import TYPE_CHECKING
 
+from msgspec import Raw
+
 from arena.games.base import Deal
 from arena.host.floor import Floor
 from arena.host.lineup import Lineup
@@ -12,7 +14,6 @@ from arena.host.referee import Chair, Table
 from arena.host.roster import Pool
 from arena.host.worker import Worker
 from arena.pairing import Leg, Seeds, legs, pass_hands
-from protocol.params import Params
 from protocol.records import Forfeit, GameRecord, SetRecord
 from protocol.transport import encode
 
@@ -32,7 +33,8 @@ class OpenSet:
     number: int
     deal_number: int
     deal: Deal
-    params: list[Params]
+    params: list[Raw]
+    """Each entrant's, encoded once for all its turns."""
     seeds: list[int]
     legs: list[Leg]
     games: list[GameRecord] = field(default_factory=list)

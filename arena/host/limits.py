@@ -30,6 +30,8 @@ class Limits:
     """How far play may run ahead of the first set that is not yet stored."""
     grace_seconds: float = 30.0
     """How long a match waits for a bot that has lost all its connections."""
+    notice_seconds: float = 30.0
+    """How long a turn without a clock may take before the arena logs that it is waiting."""
     silence_seconds: float = 5.0
     """How long a bot may stay silent after a late turn, before it is taken to hang."""
 

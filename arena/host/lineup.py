@@ -2,12 +2,15 @@
 
 from collections.abc import Iterator
 
+from msgspec import Raw
+
 from arena.games.base import Game
 from arena.host.roster import Pool, Roster
 from arena.pairing import legs
 from protocol.errors import ArenaError
 from protocol.params import Params, check_params, defaults
 from protocol.records import MatchSpec
+from protocol.transport import encode
 
 
 class Lineup:
@@ -33,17 +36,23 @@ class Lineup:
             for trial in spec.trials
         ]
 
-    def plan(self, first: int) -> Iterator[tuple[int, int, list[Params]]]:
-        """Yield each set's number, deal number and parameters, from one set on."""
+    def plan(self, first: int) -> Iterator[tuple[int, int, list[Raw]]]:
+        """Yield each set's number, deal number and encoded parameters, from one set on."""
         spec = self._spec
         if not spec.trials:
-            return ((n, spec.first_deal + n, self._params) for n in range(first, spec.sets))
-        sets = ((d, params) for t, params in zip(spec.trials, self._trials) for d in t.deals)
+            usual = _encoded(self._params)
+            return ((n, spec.first_deal + n, usual) for n in range(first, spec.sets))
+        trials = zip(spec.trials, map(_encoded, self._trials))
+        sets = ((deal, params) for trial, params in trials for deal in trial.deals)
         return ((n, deal, params) for n, (deal, params) in enumerate(sets) if n >= first)
 
     def _checked(self, entrant: int, values: Params) -> Params:
         pool = self.pools[0][entrant]
         return check_params(self._spec.bots[entrant].label or pool.name, pool.hello.params, values)
+
+
+def _encoded(params: list[Params]) -> list[Raw]:
+    return [Raw(encode(each)) for each in params]
 
 
 def _check_pool(label: str, pool: Pool, game: str, seats: int) -> None:

@@ -1,7 +1,9 @@
 """Refereeing one game: asking the seats, checking their answers, and keeping their clocks."""
 
 import itertools
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
+
+from msgspec import Raw
 
 from arena.games.base import Deal, State
 from arena.host.limits import MAX_DEPTH
@@ -92,13 +94,13 @@ class Chair(Ticket):
     __slots__ = ("decisions", "params", "pool", "seat", "seed", "table", "time_left")
 
     def __init__(
-        self, table: Table, seat: int, pool: Pool, worker: Worker, params: Params, seed: int
+        self, table: Table, seat: int, pool: Pool, worker: Worker, params: Raw, seed: int
     ) -> None:
         self.table = table
         self.seat = seat
         self.pool = pool
         self.worker = worker
-        self.params = params
+        self.params = cast(Params, params)  # The arena only passes them on.
         self.seed = seed
         self.decisions = 0
         self.time_left = table.dealer.clock.base if table.dealer.clock else None

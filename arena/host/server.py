@@ -161,7 +161,7 @@ class Connection:
                     hub.floor.wake([pool])
 
         hub.floor.wake([pool])
-        tasks = [asyncio.create_task(job) for job in (speak(), listen(), worker.watch())]
+        tasks = [asyncio.create_task(job) for job in (speak(), listen(), worker.watch(name))]
         try:
             done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
             done.pop().result()

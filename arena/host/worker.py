@@ -1,6 +1,7 @@
 """One connection of a bot: batching its turns, matching its answers, and timing it."""
 
 import asyncio
+import logging
 from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Awaitable, Callable
@@ -13,10 +14,15 @@ from protocol.errors import ArenaError
 from protocol.transport import encode
 from protocol.turns import Answer, Event, Turn
 
+log = logging.getLogger("arena")
+SILENT = "%s has not answered for %g s. It forfeits at %g s, which --timeout sets."
+
 Reason = Literal["illegal", "error", "late", "crash"]
 MIN_TABLES = 2
 BACKLOG_SECONDS = 0.1
 """A worker is given as many games at once as it can answer a turn of in this time."""
+LEAST_FRAME = 1 / 3
+"""As a share of the open turns. A bot answers frame by frame, so small frames would never merge."""
 
 
 class Ticket(ABC):
@@ -103,8 +109,18 @@ class Worker:
                 if turns:
                     await send(encode(m.Turns(turns)))
 
-    async def watch(self) -> None:
-        """Wait until the connection ought to be dropped, and raise the reason."""
+    async def watch(self, name: str) -> None:
+        """Wait until the connection ought to be dropped, and raise the reason.
+
+        Meanwhile, say once if the bot keeps a turn so long that it may hang.
+        """
+        notice = self._limits.notice_seconds
+        while not (await asyncio.wait([self._fault], timeout=notice / 4))[0]:
+            if self._open and self._stopwatch.now() - self._since > notice:
+                oldest = next(iter(self._open.values()))
+                if oldest.turn.time_left is None:
+                    log.warning(SILENT, name, notice, oldest.patience)
+                    break
         raise ArenaError(await self._fault)
 
     def receive(self, answers: list[Answer]) -> None:
@@ -155,6 +171,8 @@ class Worker:
         open_, queue = self._open, self._queue
         idle = not open_
         if not idle and next(iter(open_.values())).solo:
+            return []
+        if len(queue) < LEAST_FRAME * len(open_):
             return []
         # Half a batch a frame lets the bot work on one while the arena works on the other.
         room = min(self.batch - len(open_), (min(self.batch, self.capacity) + 1) // 2)

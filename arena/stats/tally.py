@@ -120,14 +120,14 @@ class Tally:
         leader, *others = sorted(range(len(self.names)), key=lambda e: -spread.each[e].mean)
         close = [other for other in others if not spread.is_clear(leader, other)]
         if close:
-            rivals = " and ".join(self.names[entrant] for entrant in sorted([leader, *close]))
-            return f"Too close to call between {rivals}: more games may tell."
+            *rivals, last = (self.names[entrant] for entrant in sorted([leader, *close]))
+            return f"Too close to call between {', '.join(rivals)} and {last}: more games may tell."
         beaten = self.names[others[0]] if len(others) == 1 else "each of the others"
         return f"{self.names[leader]} is stronger than {beaten}, with 95% confidence."
 
     def _variance_cut(self, entrant: int, sets: Moments) -> float | None:
         """Each leg is a fair sample of a game, so the legs also tell the unpaired variance."""
-        if not sets.variance:
+        if not sets.variance or self.sets < MIN_SETS:
             return None
         about_mean = self._squares[entrant] - self.games * self._plain.each[entrant].mean ** 2
         return about_mean / (self.games - 1) / (sets.variance * self.games / self.sets)

@@ -36,6 +36,10 @@ def test_after_forfeits_a_player_still_sees_legal_betting_and_the_right_turn():
             for letter in text.replace("/", ""):
                 assert ACTIONS[letter] in seen.choices()
                 seen.bet(ACTIONS[letter])
-            assert (seen.text, seen.actor, seen.spent) == (text, hand.actor, hand.spent)
-            ghosts += text != hand.text
+            assert (seen.text, seen.actor, seen.spent) == (
+                text,
+                hand.betting.actor,
+                hand.betting.spent,
+            )
+            ghosts += text != hand.betting.text
     assert ghosts

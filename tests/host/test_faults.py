@@ -244,3 +244,17 @@ async def test_a_malformed_answer_costs_one_game(fields):
         await place.bot("a", failing_once(fields))
         summary, _ = await place.play(match_of("kuhn", "a", "a"))
     assert sum(bot["forfeits"] for bot in summary["bots"]) == 1
+
+
+async def test_a_long_silence_is_logged_once_and_costs_nothing(caplog):
+    async def pondering(turn):
+        await until(lambda: caplog.messages)
+        return "call"
+
+    async with venue(notice_seconds=0.05) as place:
+        await place.bot("slow", pondering)
+        summary, _ = await place.play(match_of("kuhn", "slow", "slow", sets=3))
+    assert caplog.messages == [
+        "slow has not answered for 0.05 s. It forfeits at 300 s, which --timeout sets."
+    ]
+    assert [bot["forfeits"] for bot in summary["bots"]] == [0, 0]

@@ -142,7 +142,7 @@ async def test_tls(tmp_path, monkeypatch):
     authority.issue_cert("127.0.0.1").configure_cert(context)
     authority.cert_pem.write_to_path(tmp_path / "ca.pem")
     async with hosting(MEMORY, tls=context) as url:
-        with pytest.raises(ArenaError, match="CERTIFICATE_VERIFY_FAILED"):
+        with pytest.raises(ArenaError, match=r"cannot trust the certificate.*SSL_CERT_FILE"):
             await connect(url).__aenter__()
         monkeypatch.setenv("SSL_CERT_FILE", str(tmp_path / "ca.pem"))
         async with connect(url) as client:

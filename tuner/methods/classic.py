@@ -26,8 +26,9 @@ class Differences(Method):
 
     simultaneous = True
 
-    def __init__(self, problem: Problem, batch: int) -> None:
+    def __init__(self, problem: Problem, batch: int | None, *, iterations: int) -> None:
         super().__init__(problem)
+        batch = batch or min(max(problem.budget // iterations, 1), problem.max_batch)
         axes = len(self.theta)
         if not self.simultaneous and problem.budget < axes:
             raise ArenaError(
@@ -73,7 +74,7 @@ class Spsa(Differences):
         momentum: Annotated[float, Meta(ge=0, lt=1)] = 0.0,
         batch: Batch | None = None,
     ) -> None:
-        super().__init__(problem, batch or min(max(problem.budget // 200, 1), problem.max_batch))
+        super().__init__(problem, batch, iterations=200)
         self.a, self.c, self.alpha, self.gamma, self.momentum = a or 0.0, c, alpha, gamma, momentum
         self.offset = stability * problem.budget / self.batch
         self.velocity = np.zeros_like(self.theta)
@@ -117,7 +118,7 @@ class PaperRspsa(Differences):
         c: Positive = 0.1,
         batch: Batch | None = None,
     ) -> None:
-        super().__init__(problem, batch or min(max(problem.budget // 50, 1), problem.max_batch))
+        super().__init__(problem, batch, iterations=50)
         if not min_step <= step <= max_step:
             raise ArenaError(
                 f"step={step:g} must lie between min_step={min_step:g} and max_step={max_step:g}."

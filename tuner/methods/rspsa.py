@@ -20,19 +20,25 @@ EDGE_WIDTH = 0.35
 """Near a bound a perturbation narrows so as to stay two-sided, but only to this share."""
 FIRST_REACH = 0.03
 """A step size is kept as a reach: how far pure noise would carry it over the whole budget."""
-MIN_REACH, MAX_REACH = 0.02, 8.0
+MIN_REACH, MAX_FIRST_REACH, MAX_REACH = 0.02, 1.5, 8.0
 """In widths."""
 CERTAIN = 2.0
 """A slope of so many standard errors earns a full step."""
 TREND_DECAY = 0.8
-OWN_RATE, SHARED_RATE = 0.2, 0.5
+"""How much of a slope's past is kept at each iteration."""
+OWN_GROWTH, SHARED_GROWTH = 0.2, 0.5
 """How fast a step size follows its own parameter's agreement, and that of all of them."""
 COOLING = 0.55
+"""Steps fall as this power of the budget spent."""
 AVERAGING = 3
 """An iterate's weight in the answer grows as this power of the pairs played before it."""
 FEWEST_ITERATIONS, FIRST_ITERATIONS, MOST_ITERATIONS = 60, 150, 500
 BATCH_SIGNAL = 0.7
 """A batch is large enough when a slope's signal has this much of its noise's power."""
+VARIANCE_WEIGHT, SIGNAL_WEIGHT = 0.3, 0.2
+"""The newest iteration's share in these two running means."""
+MAX_SURPRISE = 1000
+"""No probe counts as more than so many times the noise."""
 
 
 class Rspsa(Method):
@@ -56,7 +62,8 @@ class Rspsa(Method):
             width or np.minimum(problem.max_width, MAX_WIDTH), self.min_width
         )
         self.width = np.clip(np.full_like(self.theta, FIRST_WIDTH), self.min_width, self.max_width)
-        self.reach = np.clip(FIRST_REACH, FIRST_REACH / FIRST_WIDTH * self.width, 1.5 * self.width)
+        least = FIRST_REACH / FIRST_WIDTH * self.width
+        self.reach = np.clip(FIRST_REACH, least, MAX_FIRST_REACH * self.width)
         self.trend = np.zeros_like(self.theta)
         self.mean = self.theta.copy()
         self.variance = self.signal = 0.0
@@ -95,7 +102,8 @@ class Rspsa(Method):
             self._move(np.clip(scores, -CERTAIN, CERTAIN), share, elapsed)
             self._size_batch(scores, len(slopes))
         if len(slopes):
-            self.variance += (0.3 if self.variance else 1.0) * (power / len(slopes) - self.variance)
+            weight = VARIANCE_WEIGHT if self.variance else 1.0
+            self.variance += weight * (power / len(slopes) - self.variance)
         self._size_widths(probed, share, elapsed)
         weight = 1 - (1 - share / elapsed) ** (AVERAGING + 1)
         self.mean = self.mean + weight * (self.theta - self.mean)
@@ -104,7 +112,7 @@ class Rspsa(Method):
         """RPROP: a step grows while the slope agrees with its past, and shrinks when it turns."""
         agreement = soft_signs * np.clip(self.trend, -CERTAIN, CERTAIN)
         shared = np.clip(agreement.sum() / math.sqrt(len(agreement)), -(CERTAIN**2), CERTAIN**2)
-        growth = np.exp(math.sqrt(share) * (OWN_RATE * agreement + SHARED_RATE * shared))
+        growth = np.exp(math.sqrt(share) * (OWN_GROWTH * agreement + SHARED_GROWTH * shared))
         self.reach = np.clip(self.reach * growth, MIN_REACH * self.width, MAX_REACH * self.width)
         # The weights keep the trend's variance at one under pure noise.
         self.trend = TREND_DECAY * self.trend + math.sqrt(1 - TREND_DECAY**2) * soft_signs
@@ -113,7 +121,7 @@ class Rspsa(Method):
 
     def _size_batch(self, scores: Vector, pairs: int) -> None:
         """Noise gives scores of mean square one; the excess is signal, and grows with pairs."""
-        self.signal += 0.2 * ((float(np.mean(scores**2)) - 1) / pairs - self.signal)
+        self.signal += SIGNAL_WEIGHT * ((float(np.mean(scores**2)) - 1) / pairs - self.signal)
         wanted = min(BATCH_SIGNAL / max(self.signal, 1e-12), 2 * self.batch)
         least, most = self.even_batch(MOST_ITERATIONS), self.even_batch(FEWEST_ITERATIONS)
         self.batch = self.fixed_batch or int(min(max(wanted, least), most))
@@ -122,7 +130,8 @@ class Rspsa(Method):
         change: Vector | float = widths.MAX_CHANGE  # For as long as no pair has differed.
         if self.variance:
             # After a long run of ties the variance is next to nothing, and no yardstick.
-            noise = max(math.sqrt(self.variance), float(np.abs(probed).max(initial=0)) / 1000)
+            least = float(np.abs(probed).max(initial=0)) / MAX_SURPRISE
+            noise = max(math.sqrt(self.variance), least)
             usual = float(self.width.mean())
             change = self.gauge.update(self.probes, probed, noise, usual, share, elapsed)
         self.width = np.clip(self.width * np.exp(change), self.min_width, self.max_width)

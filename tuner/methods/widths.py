@@ -18,6 +18,7 @@ WHOLE_SHARE, SPLIT_SHARE, NARROW_SHARE = 0.03, 0.07, 0.02
 FIRST_PART, FIRST_EFFORT = 0.05, 4
 """In this part of the budget, so many times the whole and narrow probes find the scale sooner."""
 HEAD_START = 0.1
+"""Schedules begin as if this share of the budget were spent, so that they start finite."""
 DROP = 1.0
 """Each parameter's drop, in standard errors of the pairs so far."""
 MAX_DROP = 0.7
@@ -35,6 +36,7 @@ MAX_CHANGE = 0.35
 DRIFT = 0.5
 """The variance that the ratio of drop to target gains over a run, as the landscape changes."""
 OWN_RATE = 1.0
+"""How fast a width follows its own drop's distance from the mean drop."""
 
 
 @dataclass(frozen=True)

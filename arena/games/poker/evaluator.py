@@ -28,7 +28,8 @@ from arena.games.poker.tables import (
 from arena.kit.intrinsics import greatest_byte
 from arena.kit.jit import cached_array, inlined
 
-Board = Hand = int
+Board = int
+Hand = int
 """Prepared cards: the cards themselves, a byte for their suits, and a number for their ranks."""
 SUITS_AT, RANKS_AT = 40, 48
 RANK_BITS, SUIT_BITS = 0x0F0F0F0F0F, 0x0303030303

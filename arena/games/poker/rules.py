@@ -7,10 +7,10 @@ from random import Random
 
 from arena.games.base import Deal, Game, State
 from arena.games.poker.betting import FOLD, Betting, Stakes
+from arena.games.poker.spots import Spots, spots_of
 from protocol.turns import View
 
 Cards = Sequence[str]
-KEPT_VIEWS = 1000
 PARTS = 5040
 """A pot has this many parts, so that each half divides exactly among up to ten winners."""
 
@@ -26,9 +26,9 @@ class Poker(Game):
     """How many board cards are showing in each round."""
 
     @cached_property
-    def views(self) -> list[list[dict[str, View]]]:
-        """Recent views without their cards, by table size, seat and betting."""
-        return [[{} for _ in range(size)] for size in range(self.players.stop)]
+    def spots(self) -> dict[int, Spots]:
+        """The betting tree for each size of table."""
+        return {players: spots_of(self.stakes, players) for players in self.players}
 
     @abstractmethod
     def values(self, holes: Sequence[Cards], board: Cards) -> list[tuple[int, int]]:
@@ -90,67 +90,60 @@ def split_pot(values: Sequence[tuple[int, int]]) -> list[tuple[int, int]]:
     return [(for_high * (high == best_high), for_low * (low == best_low)) for high, low in values]
 
 
-class Hand(Betting, State):
+class Hand(State):
     """One hand, from the blinds to the payoffs."""
 
     def __init__(self, game: Poker, deal: Deal, players: int) -> None:
-        Betting.__init__(self, game.stakes, players)
         self.game = game
         self.holes: list[list[str]] = deal["hole"]
         self.board: list[str] = deal["board"]
-        self._views = game.views[players]
+        self._board_sizes = game.board_sizes
+        self._spots = game.spots[players]
+        self._spot = self._spots.first
         self.actions = []
-        self.to_act = (self.actor,)
-        self.winnings: dict[int, tuple[int, int]] = {}
-        """At the end, the high and low parts of the pot for each seat still in."""
+        self.to_act = self._spot.to_act
+
+    @property
+    def betting(self) -> Betting:
+        """The betting so far. Other hands share it, so it must not be changed."""
+        return self._spot.betting
 
     def legal(self, seat: int) -> Sequence[str]:
-        return self.choices()
+        return self._spot.legal
 
     def view(self, seat: int) -> View:
-        # Many hands share a betting history, and so can share the part of a view that it decides.
-        views = self._views[seat]
-        if (public := views.get(self.text)) is None:
-            if len(views) >= KEPT_VIEWS:
-                views.clear()
-            public = views[self.text] = {
-                "hole": (),
-                "board": (),
-                "betting": self.text,
-                "pot": sum(self.spent),
-                "to_call": self.level - self.spent[seat],
-                "spent": self.spent[:],
-                "folded": self.folded[:],
-            }
-        view = public.copy()
+        spot = self._spot
+        view = (spot.views.get(seat) or spot.blank_view(seat)).copy()
         view["hole"] = self.holes[seat]
-        view["board"] = self.board[: self.game.board_sizes[self.round]]
-        if len(self.winnings) > 1:
-            view["shown"] = [[] if out else hole for hole, out in zip(self.holes, self.folded)]
+        view["board"] = self.board[: self._board_sizes[spot.round]]
+        if not spot.to_act and spot.betting.active > 1:
+            folded = spot.betting.folded
+            view["shown"] = [[] if out else hole for hole, out in zip(self.holes, folded)]
         return view
 
     def push(self, *actions: str) -> None:
-        self.actions += actions
-        self.bet(actions[0])
-        if self.actor >= 0:
-            self.to_act = (self.actor,)
-        else:
-            self._settle()
+        (action,) = actions
+        self.actions.append(action)
+        spot = self._spot = self._spot.after.get(action) or self._spots.grow(self._spot, action)
+        self.to_act = spot.to_act
+        if not spot.to_act:
+            self._settle(spot.betting)
 
     def forfeit(self, seats: Sequence[int]) -> None:
         """Fold the hand, even where checking was free. The others play on."""
         self.push(FOLD)
 
-    def _settle(self) -> None:
-        live = [seat for seat, out in enumerate(self.folded) if not out]
+    def _winnings(self) -> dict[int, tuple[int, int]]:
+        """Return the high and low parts of the pot for each seat still in."""
+        live = [seat for seat, out in enumerate(self._spot.betting.folded) if not out]
         if len(live) == 1:
-            self.winnings = {live[0]: (PARTS, 0)}
-        else:
-            values = self.game.values([self.holes[seat] for seat in live], self.board)
-            self.winnings = dict(zip(live, split_pot(values)))
-        pot = sum(self.spent)
-        self.payoffs = [-spent for spent in self.spent]
-        for seat, (high, low) in self.winnings.items():
+            return {live[0]: (PARTS, 0)}
+        values = self.game.values([self.holes[seat] for seat in live], self.board)
+        return dict(zip(live, split_pot(values)))
+
+    def _settle(self, betting: Betting) -> None:
+        pot = sum(betting.spent)
+        self.payoffs = [-spent for spent in betting.spent]
+        for seat, (high, low) in self._winnings().items():
             # The numerator is exact, so the payoff is the float nearest to the true fraction.
-            self.payoffs[seat] = (pot * (high + low) - self.spent[seat] * PARTS) / PARTS
-        self.to_act = ()
+            self.payoffs[seat] = (pot * (high + low) - betting.spent[seat] * PARTS) / PARTS

@@ -77,13 +77,13 @@ class Sparring:
             if action != FOLD:
                 steps.append(Step(states[action], values[action], values[best]))
             hand.push(action)
-        return Episode(steps, hand.payoffs[seat] + hand.spent[seat], hand.payoffs[seat])
+        return Episode(steps, hand.payoffs[seat] + hand.betting.spent[seat], hand.payoffs[seat])
 
     def _seeds(self) -> list[int]:
         return [self.rng.getrandbits(53) for _ in SEATS]
 
     def _turns(self, hand: Hand, seeds: list[int]) -> Iterator[Turn]:
         while hand.to_act:
-            seat = hand.actor
-            view, legal = hand.view(seat), hand.choices()
+            (seat,) = hand.to_act
+            view, legal = hand.view(seat), hand.legal(seat)
             yield Turn(0, self.name, 0, seat, view, legal, {}, seeds[seat], 0)

@@ -31,7 +31,7 @@ def test_the_acpc_log_is_reproduced():
     for _, _, betting, dealt, chips, _ in hands:
         holes, *board = dealt.split("/")
         hand = play(Holdem(), holes.split("|"), "".join(board), betting)
-        assert hand.text == betting
+        assert hand.betting.text == betting
         assert [10 * payoff for payoff in hand.payoffs] == [float(c) for c in chips.split("|")]
 
 
@@ -53,7 +53,7 @@ def test_the_omaha_records_are_reproduced(number):
 
 def test_heads_up_the_button_opens_and_a_hand_costs_at_most_24():
     hand = play(Holdem(), ["AsAh", "7d2c"], "Ks9h4d4cJs", "")
-    assert (hand.to_act, hand.spent) == ((1,), [1, 0.5])
+    assert (hand.to_act, hand.betting.spent) == ((1,), [1, 0.5])
     hand = play(Holdem(), ["AsAh", "7d2c"], "Ks9h4d4cJs", "rrrc/rrrrc/rrrrc/rrrr")
     assert hand.legal(0) == ("fold", "call")
     hand.push("call")
@@ -88,10 +88,10 @@ def test_any_hand_conserves_money_and_luck(game, players, rng):
     assert len(set(dealt) & set(DECK)) == 5 + players * game.hole_size
     hand = game.start(deal, players)
     while hand.to_act:
-        assert not hand.folded[hand.to_act[0]]
+        assert not hand.betting.folded[hand.to_act[0]]
         hand.push(rng.choice(hand.legal(hand.to_act[0])))
     assert sum(hand.payoffs) == pytest.approx(0, abs=1e-9)
     assert sum(game.luck(hand, rng)) == pytest.approx(0, abs=1e-9)
-    for payoff, spent, folded in zip(hand.payoffs, hand.spent, hand.folded):
+    for payoff, spent, folded in zip(hand.payoffs, hand.betting.spent, hand.betting.folded):
         assert -24 <= -spent <= payoff
         assert payoff == -spent or not folded

@@ -174,7 +174,7 @@ def test_it_plays_any_table_repeatably_anywhere_in_its_ranges(game, players):
         params = ends | {"simulations": rng.choice([10, 300]), "deals": rng.choice([8, 21])}
         hand = game.start(game.deal(rng, players), players)
         while hand.to_act:
-            seat = hand.actor
+            seat = hand.betting.actor
             turns = [
                 Turn(0, "", 0, seat, hand.view(seat), hand.legal(seat), params, 3, 0) for _ in "ab"
             ]

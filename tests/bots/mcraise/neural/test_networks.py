@@ -53,7 +53,10 @@ def test_an_evaluator_of_zero_is_mcraise_with_half_the_pot(players):
     for _ in range(10):
         hand = game.start(game.deal(rng, players), players)
         while hand.to_act:
-            situation, legal = Situation(0.5, 0.5, (hand.text, players, hand.actor)), hand.choices()
+            situation, legal = (
+                Situation(0.5, 0.5, (hand.betting.text, players, hand.betting.actor)),
+                hand.betting.choices(),
+            )
             states = after_states(situation)
             assert all(len(state.inputs) == COUNT for state in states.values())
             expected = action_values(read_history(*situation.place).betting, 0.5)

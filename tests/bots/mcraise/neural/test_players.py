@@ -26,10 +26,22 @@ def mean_payoff(bot, rival, sets):
         for own in (0, 1):
             hand = game.start(deal, 2)
             while hand.to_act:
-                seat = hand.actor
-                player, view, legal = bot if seat == own else rival, hand.view(seat), hand.choices()
+                seat = hand.betting.actor
+                player, view, legal = (
+                    bot if seat == own else rival,
+                    hand.view(seat),
+                    hand.betting.choices(),
+                )
                 turn = Turn(
-                    0, "omaha8", 0, seat, view, legal, params[player], seed + seat, len(hand.text)
+                    0,
+                    "omaha8",
+                    0,
+                    seat,
+                    view,
+                    legal,
+                    params[player],
+                    seed + seat,
+                    len(hand.betting.text),
                 )
                 action = answer(player, turn).action
                 assert action in legal

@@ -1,0 +1,62 @@
+"""The tree of a game's betting, grown as hands reach it, so that they share the work."""
+
+from copy import copy
+from functools import cache
+
+from arena.games.poker.betting import Betting, Stakes
+from protocol.turns import View
+
+KEPT_SPOTS = 20_000
+"""Enough for all of heads-up play. At larger tables the tree is begun again when it is full."""
+
+
+class Spot:
+    """A point in the betting, and all that follows from it without the cards. It never changes."""
+
+    __slots__ = ("after", "betting", "legal", "round", "to_act", "views")
+
+    def __init__(self, betting: Betting) -> None:
+        self.betting = betting
+        self.round = betting.round
+        self.to_act = (betting.actor,) if betting.actor >= 0 else ()
+        self.legal = betting.choices()
+        self.after: dict[str, Spot] = {}
+        """By action, as far as any hand has gone."""
+        self.views: dict[int, View] = {}
+        """By seat, as far as any hand has asked."""
+
+    def blank_view(self, seat: int) -> View:
+        """Return a seat's view with no cards in it, and keep it."""
+        betting = self.betting
+        view = self.views[seat] = {
+            "hole": (),
+            "board": (),
+            "betting": betting.text,
+            "pot": sum(betting.spent),
+            "to_call": betting.level - betting.spent[seat],
+            "spent": betting.spent,
+            "folded": betting.folded,
+        }
+        return view
+
+
+class Spots:
+    """The spots of one betting structure and table size."""
+
+    def __init__(self, stakes: Stakes, players: int) -> None:
+        self.first = Spot(Betting(stakes, players))
+        self._count = 0
+
+    def grow(self, spot: Spot, action: str) -> Spot:
+        """Return the spot that an action leads to, and keep it."""
+        self._count += 1
+        if self._count % KEPT_SPOTS == 0:
+            self.first = Spot(self.first.betting)
+        betting = copy(spot.betting)
+        betting.spent, betting.folded = betting.spent[:], betting.folded[:]
+        betting.bet(action)
+        after = spot.after[action] = Spot(betting)
+        return after
+
+
+spots_of = cache(Spots)

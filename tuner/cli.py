@@ -11,6 +11,7 @@ import click
 
 from arena.cli import flags
 from arena.cli.kinds import RunKind
+from arena.cli.output import warn_of_repeats
 from arena.cli.running import run
 from arena.cli.venue import Venue
 from arena.kit import plugins
@@ -166,7 +167,8 @@ def tune(
         or min(max(settings["games"] // 5, LEAST_TEST_GAMES), MOST_TEST_GAMES),
         **settings,
     )
-    divide(plan)
+    budget = divide(plan)
+    warn_of_repeats(rules.distinct_deals, budget.pairs * plan.deals + budget.test_sets)
     for each in plan.rivals:
         meant = get_close_matches(each.lower(), (SELF, START), n=1, cutoff=0.75)
         if meant and each not in plugins.installed("bot") and each.isalpha():

@@ -8,7 +8,7 @@ import click
 
 from arena.cli import flags
 from arena.cli.kinds import RunKind
-from arena.cli.output import progress_bar, warn
+from arena.cli.output import progress_bar, warn, warn_of_repeats
 from arena.cli.report import headline, report, summary_of
 from arena.cli.running import run
 from arena.cli.stopping import stop_options
@@ -83,6 +83,7 @@ def match(
             warn(f"Warning: {bot} is not started by this command, so it cannot be isolated.")
     if pairing == "antithetic" and not rules.hands:
         warn(f"Warning: {spec.game.name} has no hands to pass round, so each set is one game.")
+    warn_of_repeats(rules.distinct_deals, spec.sets)
     recipe = {
         "bots": bots,
         "isolate": isolate,

@@ -21,6 +21,15 @@ def warn(message: str) -> None:
     click.echo(message, err=True)
 
 
+def warn_of_repeats(distinct_deals: int | None, wanted: int) -> None:
+    """Warn if a run wants more deals than its game has."""
+    if distinct_deals is not None and wanted > distinct_deals:
+        warn(
+            f"Warning: this may take {wanted:,} deals, and the game has at most {distinct_deals:,}. "
+            "Bots without randomness then repeat their games, and intervals come out too narrow."
+        )
+
+
 def print_table(headers: Sequence[str], rows: Sequence[Sequence[str]], *, align: str = "") -> None:
     """Print rows of plain text. ``align`` has an ``r`` for each column that is set right."""
     from rich import box

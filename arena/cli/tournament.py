@@ -8,7 +8,7 @@ import click
 
 from arena.cli import flags
 from arena.cli.kinds import RunKind
-from arena.cli.output import progress_bar, warn
+from arena.cli.output import progress_bar, warn, warn_of_repeats
 from arena.cli.running import run
 from arena.cli.standings import headline, report, summary_of
 from arena.cli.venue import Venue
@@ -67,6 +67,7 @@ def tournament(
     seed = plan.seed if seed is None else seed
     if csv:
         check_writable(csv)
+    warn_of_repeats(plugins.make_game(plan.game).distinct_deals, plan.sets)
 
     async def play() -> Run:
         async with venue.open() as client:

@@ -67,6 +67,8 @@ class Game(ABC):
     """Whether the deal holds secrets. If not, spectators may follow a game move by move."""
     hands: bool = False
     """Whether the deal has a ``"hole"`` whose hands may be passed round the table."""
+    distinct_deals: int | None = None
+    """How many deals it has, if they are so few that a match may run out of them."""
     deal_options: tuple[str, ...] = ()
     """Options that only ``deal`` needs, such as openings. Bots and spectators do not get them."""
     typed_options: tuple[str, ...] | None = None

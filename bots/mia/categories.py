@@ -4,6 +4,7 @@ A category is whether a move captures, the regions that it leaves and reaches, a
 the piece's distance from its side's centre of mass.
 """
 
+import math
 from collections.abc import Iterable
 from itertools import product
 
@@ -21,6 +22,9 @@ CATEGORIES = ["-".join(parts) for parts in product(*TRAITS)]
 
 ONE_PLY_ODDS = 0.25
 """A move this likely to be played costs one ply."""
+EVEN_ODDS = 1 / 30
+"""The odds of a move of which nothing is known."""
+EVEN_COST = math.log(EVEN_ODDS, ONE_PLY_ODDS)
 LEAST_COST = 0.5
 GREATEST_COST = 4.0
 SMOOTHING = 30

@@ -13,7 +13,7 @@ from arena.games.loa.rules import START, Position
 from arena.kit.jit import compiling, kernel_dir
 from bots.mia.bits import signed
 from bots.mia.board import NO_MOVE, move_name, set_up
-from bots.mia.categories import ONE_PLY_ODDS
+from bots.mia.categories import EVEN_ODDS, ONE_PLY_ODDS
 from bots.mia.memory import FORCED, MAX_BUCKETS, MAX_PAST, MAX_PIECES, PLY, WIN, new_memory
 from bots.mia.search import PV, search
 from bots.mia.settings import FEATURES, FORWARD_PRUNING, MAX_DEPTH, TECHNIQUES, Limits
@@ -25,7 +25,6 @@ NODES_PER_BUCKET = 8
 NODES_PER_SECOND = 8_000_000
 GROWTH_PER_PLY = 5
 """These three guess how large a table a search needs, since clearing it takes time."""
-EVEN_ODDS = 1 / 30
 
 
 @dataclass(frozen=True)

@@ -66,9 +66,9 @@ class Mia(Bot):
 
 
 class MiaTuned(Mia):
-    """mia with its evaluation tuned through the arena."""
+    """mia with its evaluation and its category weights tuned through the arena."""
 
-    params = starting_from(shipped("evaluation"))
+    params = starting_from(shipped("game-result"))
 
 
 def checked_limits(nodes: int | None, depth: int | None) -> Limits:

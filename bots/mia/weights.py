@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from arena.kit.files import shipped_path
 from arena.kit.paramfile import read_values
-from bots.mia.categories import GREATEST_COST, LEAST_COST, TRAITS
+from bots.mia.categories import EVEN_COST, GREATEST_COST, LEAST_COST, TRAITS
 from protocol.params import Param, Params, defaults
 
 
@@ -30,7 +30,9 @@ PARAMS = {
     "centre_of_mass": Param(5.0, low=-40.0, high=60.0),
     "tempo": Param(10.0, low=0.0, high=100.0),
     "categories": Param(shipped("counted")["categories"], LEAST_COST, GREATEST_COST, frozen=True),
-    "traits": Param([0.0] * sum(map(len, TRAITS)), low=-2.0, high=2.0, frozen=True),
+    "traits": Param([0.0] * sum(map(len, TRAITS)), low=-1.0, high=1.0, frozen=True),
+    "contrast": Param(1.0, low=0.0, high=2.0, frozen=True),
+    "least_cost": Param(LEAST_COST, low=0.25, high=1.5, frozen=True),
 }
 HAS_TRAIT = np.array(
     [
@@ -56,6 +58,8 @@ def starting_from(values: Params) -> dict[str, Param]:
 
 
 def category_costs(params: Mapping[str, Any]) -> NDArray[np.float64]:
-    """Return each category's cost in plies: its own weight plus those of its four traits."""
-    costs: NDArray[np.float64] = HAS_TRAIT @ params["traits"] + params["categories"]
-    return costs.clip(LEAST_COST, GREATEST_COST)
+    """Return each category's cost in plies: its weight, stretched, plus those of its traits."""
+    own = np.array(params["categories"])
+    stretch = (params["contrast"] - 1) * (own - EVEN_COST)
+    costs: NDArray[np.float64] = own + stretch + HAS_TRAIT @ params["traits"]
+    return costs.clip(params["least_cost"], GREATEST_COST)

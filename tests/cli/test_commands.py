@@ -171,3 +171,10 @@ def test_serve_two_bots_and_a_match_from_four_terminals(cli, tmp_path):
         for process in reversed(processes):
             process.send_signal(signal.SIGINT)
             assert "Traceback" not in process.communicate(timeout=60)[1]
+
+
+@pytest.mark.parametrize(("games", "warned"), [(4, False), (6, True)])
+def test_running_out_of_openings_gets_a_warning(cli, tmp_path, games, warned):
+    (book := tmp_path / "book.txt").write_text("b1-b3\nc1-c3\nb1-b3\n")
+    done = cli("match", f"loa:openings={book},max_moves=2", "random", "random", "--games", games)
+    assert ("3 deals, and the game has at most 2." in done.stderr) == warned

@@ -10,6 +10,8 @@ from protocol.errors import ArenaError
 
 RANDOM_MOVES = 4
 MAX_RANDOM_MOVES = 20
+SHORT_OPENINGS = {0: 1, 1: 36, 2: 1244}
+"""How many openings there are of each length. Only the balanced ones are dealt."""
 
 
 class LinesOfAction(Game):
@@ -37,6 +39,8 @@ class LinesOfAction(Game):
             raise ArenaError(f"loa: max_moves must be at least 1, not {max_moves}.")
         self.openings = check_games(openings or (), "loa: opening", may_end=False)
         self.max_moves = max_moves
+        listed = len({tuple(opening) for opening in self.openings})
+        self.distinct_deals = listed or SHORT_OPENINGS.get(self.random_moves)
 
     @classmethod
     def read_options(cls, options: dict[str, Any]) -> dict[str, Any]:

@@ -8,10 +8,10 @@ from arena.kit.paramfile import read_values
 from arena.kit.plugins import read_game
 from arena.launch.launcher import Launcher
 from bots.mia import judge
-from bots.mia.categories import CATEGORIES
+from bots.mia.categories import CATEGORIES, EVEN_COST
 from bots.mia.count import count
 from bots.mia.player import Mia, MiaTuned, timed
-from bots.mia.settings import TECHNIQUES, Limits
+from bots.mia.settings import FEATURES, TECHNIQUES, Limits
 from bots.mia.weights import category_costs, shipped, starting_values
 from protocol.errors import ArenaError
 from protocol.params import check_params, defaults
@@ -82,12 +82,26 @@ def test_a_trait_moves_the_categories_that_have_it():
     assert costs.tolist() == [2 + (name.split("-")[2] == "centre") for name in CATEGORIES]
 
 
+def test_contrast_stretches_the_costs_within_their_bounds():
+    def costs(**changes):
+        return category_costs(starting_values() | changes)
+
+    assert costs().tolist() == starting_values()["categories"]
+    assert costs(contrast=0.0) == pytest.approx(EVEN_COST)
+    stretched = costs(contrast=2.0, least_cost=1.0)
+    assert (stretched.min(), stretched.max()) == (1.0, 4.0)
+    assert ((stretched > costs()) <= (costs() > EVEN_COST) | (costs() < 1)).all()
+
+
 def test_the_shipped_results_load():
     tuned = defaults(MiaTuned.params)
-    assert tuned == shipped("evaluation") != starting_values()
+    assert tuned == shipped("game-result")
+    evaluation = starting_values() | shipped("evaluation")
+    assert evaluation != starting_values()
     for name in ("game-result", "move-score"):
         values = check_params("mia", Mia.params, shipped(name))
-        assert (category_costs(values) != category_costs(tuned)).any()
+        assert (category_costs(values) != category_costs(evaluation)).any()
+        assert all(values[feature] == evaluation[feature] for feature in FEATURES)
 
 
 @pytest.fixture

@@ -19,7 +19,7 @@ class Bot(ABC):
     """What can be tuned. The values in force arrive with each turn."""
     games: Sequence[str] = ()
     """The games that it can play. Empty means any."""
-    batch: int = 128
+    batch: int = 512
     """How many unanswered turns it takes at once."""
     tables: int | None = None
     """How many games it plays at once, if that must be limited."""

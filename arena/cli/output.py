@@ -25,7 +25,7 @@ def warn_of_repeats(distinct_deals: int | None, wanted: int) -> None:
     """Warn if a run wants more deals than its game has."""
     if distinct_deals is not None and wanted > distinct_deals:
         warn(
-            f"Warning: this may take {wanted:,} deals, and the game has at most {distinct_deals:,}. "
+            f"Warning: this may take {wanted:,} deals, but there are at most {distinct_deals:,}. "
             "Bots without randomness then repeat their games, and intervals come out too narrow."
         )
 

@@ -177,4 +177,4 @@ def test_serve_two_bots_and_a_match_from_four_terminals(cli, tmp_path):
 def test_running_out_of_openings_gets_a_warning(cli, tmp_path, games, warned):
     (book := tmp_path / "book.txt").write_text("b1-b3\nc1-c3\nb1-b3\n")
     done = cli("match", f"loa:openings={book},max_moves=2", "random", "random", "--games", games)
-    assert ("3 deals, and the game has at most 2." in done.stderr) == warned
+    assert ("3 deals, but there are at most 2." in done.stderr) == warned

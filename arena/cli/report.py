@@ -6,6 +6,7 @@ import msgspec
 from arena.cli.output import decimals, print_json, print_table
 from arena.recipes import is_resumable
 from arena.stats.moments import margin
+from arena.stats.tally import MIN_SETS
 from protocol.errors import printable
 from protocol.messages import Detail
 from protocol.records import Json, MatchSummary, Run, Standing
@@ -128,7 +129,7 @@ def _notes(detail: Detail, summary: MatchSummary) -> list[str]:
         cuts.append(f"Pairing {_change(first.variance_cut)}")
     if first.adjusted_variance_cut is not None:
         cuts.append(f"With luck adjustment it {_change(first.adjusted_variance_cut)}")
-    if cuts:
+    if cuts and summary.sets >= MIN_SETS:
         notes.append(". ".join(cuts) + ".")
     if summary.test and summary.test.get("accepted"):
         notes.append("The test chose when to stop, so the estimates lean towards its answer.")

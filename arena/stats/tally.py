@@ -127,7 +127,7 @@ class Tally:
 
     def _variance_cut(self, entrant: int, sets: Moments) -> float | None:
         """Each leg is a fair sample of a game, so the legs also tell the unpaired variance."""
-        if not sets.variance or self.sets < MIN_SETS:
+        if not sets.variance:
             return None
         about_mean = self._squares[entrant] - self.games * self._plain.each[entrant].mean ** 2
         return about_mean / (self.games - 1) / (sets.variance * self.games / self.sets)

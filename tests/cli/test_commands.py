@@ -178,3 +178,9 @@ def test_running_out_of_openings_gets_a_warning(cli, tmp_path, games, warned):
     (book := tmp_path / "book.txt").write_text("b1-b3\nc1-c3\nb1-b3\n")
     done = cli("match", f"loa:openings={book},max_moves=2", "random", "random", "--games", games)
     assert ("3 deals, but there are at most 2." in done.stderr) == warned
+
+
+def test_a_few_sets_claim_no_cut_in_variance(cli):
+    match = ["match", "leduc", "raiser", "random", "--seed", 1, "--games"]
+    assert "Pairing" not in cli(*match, 10).stdout
+    assert "Pairing" in cli(*match, 40).stdout

@@ -36,5 +36,4 @@ def test_equal_bots_are_told_apart_one_time_in_twenty():
 
 def test_a_few_equal_sets_are_no_verdict():
     assert tally_of([1.0] * 3, [1.0] * 3).verdict().startswith("No verdict")
-    assert tally_of([1.0, 2.0, 4.0], [0.0] * 3).standings()[0].variance_cut is None
     assert tally_of([1.0], [1.0]).standings()[0].stderr is None

@@ -87,7 +87,7 @@ def test_broken_bots_are_withdrawn_and_later_ones_play_only_what_is_missing(cli,
     wrong = "from arena import Bot\nclass Wrong(Bot):\n    def act(self, turn): return 'all-in'\n"
     (home / "wrong.py").write_text(wrong)
     bots = {"wrong": "wrong.py", "absent": "exec:./absent", "a": "raiser", "b": "random"}
-    settings = 'game = "kuhn"\ngames = 40\nisolate = false'
+    settings = 'game = "kuhn"\ngames = 40\nisolate = false\nseed = 1'
     file = write(home / "league.toml", settings, **bots)
     first = json.loads(cli("tournament", file, "--json", "--workers", 1).stdout)
     reasons = {row["name"]: row["withdrawn"] for row in first["standings"] if row["rank"] is None}

@@ -46,7 +46,7 @@ async def test_a_run_gains_says_why_and_writes_its_files(cli, folder, tmp_path, 
 
 
 def test_the_recorded_command_repeats_the_run(cli, folder, tmp_path):
-    options = ["--only", "f*", "--no-keep-best", "--timeout", 500, "--workers", 1]
+    options = ["--only", "f*", "--no-keep-best", "--timeout", 500, *QUICK]
     cli("tune", "kuhn", folder, "--games", 200, "--test-games", 20, "--out", "a b.toml", *options)
     first = (tmp_path / "a b.toml").read_text()
     (tmp_path / "a b.toml").unlink()

@@ -74,7 +74,7 @@ def test_a_trained_file_plays_in_the_arena_beside_the_tree_search(cli):
     cli("train", "holdem", "td:batch=20", "--steps", 60, "--seed", 1, "--out", "td.json")
     bots = "policy:file=td.json", "mcraise-mcts:simulations=200,deals=32", "caller"
     result = json.loads(
-        cli("match", "holdem", *bots, "--games", 12, "--workers", 1, "--json").stdout
+        cli("match", "holdem", *bots, "--games", 12, "--seed", 1, "--workers", 1, "--json").stdout
     )
     assert [bot["forfeits"] for bot in result["bots"]] == [0, 0, 0]
 

@@ -3,6 +3,7 @@
 import textwrap
 
 from arena.clients.mirror import match_summary, point_of
+from arena.stats.tally import MIN_SETS
 from protocol.errors import printable
 from protocol.records import MatchSummary, Run
 from tui.drawing.canvas import Canvas, clipped
@@ -58,6 +59,7 @@ def _facts(summary: MatchSummary) -> list[str]:
         facts.append(f"Elo {elo:+.0f}" + (f" ± {margin:.0f}" if isinstance(margin, float) else ""))
     if forfeits := sum(bot.forfeits for bot in summary.bots):
         facts.append(count(forfeits, "forfeit"))
-    if (cut := first.adjusted_variance_cut or first.variance_cut or 0) >= 1.05:
+    cut = first.adjusted_variance_cut or first.variance_cut or 0
+    if cut >= 1.05 and summary.sets >= MIN_SETS:
         facts.append(f"Variance cut {cut:,.1f} times")
     return facts

@@ -42,14 +42,7 @@ class Param(Struct, frozen=True, omit_defaults=True):
             return self._check_number(value)
         if not isinstance(value, list) or len(value) != len(self.default):
             raise ValueError(f"must be a list of {len(self.default)} numbers")
-        # A tuning run has long vectors checked for every set, and nearly all are plain floats.
-        low, high, floats = self.low, self.high, not self.integer
-        return [
-            item
-            if floats and type(item) is float and low <= item <= high
-            else self._check_number(item)
-            for item in value
-        ]
+        return [self._check_number(item) for item in value]
 
     def _check_number(self, value: object) -> int | float:
         if not isinstance(value, int | float):

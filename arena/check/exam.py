@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Awaitable, Callable
 from typing import Literal
 
 from msgspec import Struct
@@ -23,6 +23,7 @@ SECONDS = 1.0
 SLOW = 1.0
 """Seconds a turn, at which a thousand games take hours."""
 Status = Literal["ok", "warning", "failed", "skipped"]
+Step = Callable[[], Awaitable[tuple[Status, str]]]
 
 
 class Finding(Struct):
@@ -37,7 +38,13 @@ async def examine(
     """Yield a finding for each check, as it is made. Those after a failure are skipped."""
     checks = iter(CHECKS)
     exam = Exam(client, launcher, game, seed, timeout)
-    steps = (lambda: exam.handshake(bot), exam.legality, exam.speed, exam.seeds, exam.parameters)
+    steps: list[Step] = [
+        lambda: exam.handshake(bot),
+        exam.legality,
+        exam.speed,
+        exam.seeds,
+        exam.parameters,
+    ]
     for check, step in zip(checks, steps):
         try:
             yield Finding(check, *await step())

@@ -33,12 +33,19 @@ def category(m: Memory, enemy: int, centre: int, move: int) -> int:
 
 
 @leaf
-def list_moves(m: Memory, own: int, enemy: int, ply: int, table_move: int) -> int:
-    """List the legal moves in ``m.moves[ply]`` with costs and ranks, and return how many."""
+def list_moves(
+    m: Memory, own: int, enemy: int, ply: int, table_move: int, cost_limit: int
+) -> tuple[int, int]:
+    """List the legal moves in ``m.moves[ply]`` with costs and ranks, the likely ones first.
+
+    Return how many are likely, and how many there are. A move is likely if it is within the
+    cost limit, or of a class above those that history orders.
+    """
     found = legal_moves(m, own, ply)
     moves = m.moves[ply]
     centre = centre_of_mass(own)
     first_killer, second_killer = m.killer_moves[ply, 0], m.killer_moves[ply, 1]
+    likely = 0
     for index in range(found):
         move = moves[index] & MOVE_MASK
         kind = category(m, enemy, centre, move) & 511
@@ -48,8 +55,10 @@ def list_moves(m: Memory, own: int, enemy: int, ply: int, table_move: int) -> in
         rank = SECOND_KILLER if move == second_killer else rank
         rank = FIRST_KILLER if move == first_killer else rank
         rank = TABLE_MOVE if move == table_move else rank
-        moves[index] = rank << RANK_SHIFT | m.cost[kind] << MOVE_BITS | move
-    return found
+        moves[index] = moves[likely]
+        moves[likely] = rank << RANK_SHIFT | m.cost[kind] << MOVE_BITS | move
+        likely += (m.cost[kind] <= cost_limit) | (rank >= CENTRAL_CAPTURE)
+    return likely, found
 
 
 @small

@@ -40,6 +40,7 @@ class Mia(Bot):
         multi_cut: bool = True,
         quiescence: bool = True,
         rps: bool = True,
+        category_pruning: bool = True,
     ) -> None:
         off = [name for name, value in locals().items() if value is False]
         self.limits = checked_limits(nodes, depth)

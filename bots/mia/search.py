@@ -12,7 +12,7 @@ from bots.mia.board import MOVE_MASK, after, make, unmake
 from bots.mia.evaluation import evaluate
 from bots.mia.leaves import UNFINISHED, exhausted, quiesce, visit
 from bots.mia.memory import FORCED, PLY, WIN, Memory
-from bots.mia.ordering import list_moves, pick, reward
+from bots.mia.ordering import COST_MASK, list_moves, pick, reward
 from bots.mia.table import (
     LOWER,
     UPPER,
@@ -30,6 +30,8 @@ PV, CUT, ALL = 0, 1, -1
 """What a node is expected to be. Its first child is expected to be the negative."""
 HORIZON = PLY // 2
 """With less depth than this left, a node is a leaf."""
+OVERDRAFT = 3 * PLY // 2
+"""Category pruning skips a move that costs this much more than the depth left."""
 ETC_DEPTH = 2 * PLY
 NULL_DEPTH = 2 * PLY
 DEEP_NULL_DEPTH = 6 * PLY
@@ -58,7 +60,9 @@ def search(
     may_prune = kind != PV and abs(beta) < FORCED
     if may_prune and null_move_cuts(m, own, enemy, ply, depth, beta):
         return beta
-    found = list_moves(m, own, enemy, ply, stored_move(entry) if ply else m.pv[0, 0])
+    table_move = stored_move(entry) if ply else m.pv[0, 0]
+    cost_limit = depth + OVERDRAFT if may_prune and m.category_pruning else COST_MASK
+    likely, found = list_moves(m, own, enemy, ply, table_move, cost_limit)
     if kind != PV and transposition_cuts(m, own, enemy, ply, depth, beta, found):
         return beta
     if may_prune and multi_cuts(m, own, enemy, ply, depth, beta, kind, found):
@@ -66,7 +70,9 @@ def search(
 
     best, best_move, bounds = -WIN, stored_move(entry), UPPER
     for index in range(found):
-        move, cost = pick(m, ply, index, found)
+        if index >= likely and best > -FORCED:  # A loss is proven only by trying every move.
+            break
+        move, cost = pick(m, ply, index, likely if index < likely else found)
         score = try_move(m, own, enemy, ply, depth, alpha, beta, kind, move, cost, index == 0)
         if exhausted(m):
             return best

@@ -16,9 +16,10 @@ TECHNIQUES = (
     "multi_cut",
     "quiescence",
     "rps",
+    "category_pruning",
 )
 FORWARD_PRUNING = ("null_move", "multi_cut", "rps")
-"""Without these, a search returns the minimax value."""
+"""Without these, a search returns the minimax value. Category pruning acts only with ``rps``."""
 FEATURES = (
     "concentration",
     "mobility",

@@ -75,13 +75,14 @@ def test_every_switch_changes_the_search(games):
         limits = Limits(depth=7)
         return [engine.think([game[10]], PARAMS, limits).nodes for game in games[:3]]
 
-    assert len({tuple(nodes(off)) for off in ([], *([name] for name in TECHNIQUES))}) == 13
+    counts = [tuple(nodes(off)) for off in ([], *([name] for name in TECHNIQUES))]
+    assert len(set(counts)) == len(counts)
 
 
 def test_signature(engine):
     """Any change to the search or the starting weights shows here, and outdates the figures."""
     result = engine.think([START], PARAMS, Limits(depth=7))
-    assert (result.nodes, result.score, result.pv[0]) == (109478, 37, "e1-g3")
+    assert (result.nodes, result.score, result.pv[0]) == (88189, 19, "d1-b3")
 
 
 def test_it_finds_forced_wins_and_plays_them_out(engine, games):
@@ -98,6 +99,18 @@ def test_it_finds_forced_wins_and_plays_them_out(engine, games):
             assert board.payoffs[position.turn] == 1
             assert len(board.actions) <= length + 2
     assert lengths >= {1, 3, 5}
+
+
+def test_category_pruning_never_overlooks_the_defence_to_a_win_that_it_claims(games):
+    pruning, exact = Engine(off=["null_move", "multi_cut"]), Engine(off=FORWARD_PRUNING)
+    claims = 0
+    for position in (position for game in games for position in game[-12:]):
+        for depth in (2, 3, 4):
+            length = WIN - pruning.think([position], PARAMS, Limits(depth=depth)).score
+            if length <= 5:
+                claims += length > 1
+                assert exact.think([position], PARAMS, Limits(depth=length)).score >= WIN - length
+    assert claims >= 5
 
 
 @pytest.mark.parametrize("off", [[], FORWARD_PRUNING])

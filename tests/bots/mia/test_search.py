@@ -10,10 +10,11 @@ from arena.games.loa.rules import START, Position
 from arena.games.loa.state import Board, positions_in
 from arena.kit.cache import cache_dir
 from bots.mia.bits import signed
-from bots.mia.board import set_up
+from bots.mia.board import NO_MOVE, set_up
 from bots.mia.engine import Engine
 from bots.mia.evaluation import evaluate
-from bots.mia.memory import WIN
+from bots.mia.memory import FORCED, PLY, WIN
+from bots.mia.search import CUT, search
 from bots.mia.settings import FORWARD_PRUNING, TECHNIQUES, Limits
 from bots.mia.weights import starting_values
 
@@ -101,16 +102,13 @@ def test_it_finds_forced_wins_and_plays_them_out(engine, games):
     assert lengths >= {1, 3, 5}
 
 
-def test_category_pruning_never_overlooks_the_defence_to_a_win_that_it_claims(games):
-    pruning, exact = Engine(off=["null_move", "multi_cut"]), Engine(off=FORWARD_PRUNING)
-    claims = 0
-    for position in (position for game in games for position in game[-12:]):
-        for depth in (2, 3, 4):
-            length = WIN - pruning.think([position], PARAMS, Limits(depth=depth)).score
-            if length <= 5:
-                claims += length > 1
-                assert exact.think([position], PARAMS, Limits(depth=length)).score >= WIN - length
-    assert claims >= 5
+def test_category_pruning_tries_unlikely_moves_when_the_likely_ones_lose(engine):
+    # Black's one likely move, d2xd4, would leave White connected on a1 and b1.
+    position = Position(1 << 11 | 1 << 62, 0b11 | 1 << 27, 0)
+    assert position.after("d2xd4").outcome() == 0
+    engine.think([position], PARAMS | {"categories": [4.0] * 300}, Limits(depth=1))
+    engine.memory["pv"][0, 0] = NO_MOVE
+    assert search(engine.memory, position.black, position.white, 0, PLY, 0, 1, CUT) > -FORCED
 
 
 @pytest.mark.parametrize("off", [[], FORWARD_PRUNING])

@@ -102,7 +102,8 @@ def test_it_finds_forced_wins_and_plays_them_out(engine, games):
     assert lengths >= {1, 3, 5}
 
 
-def test_category_pruning_tries_unlikely_moves_when_the_likely_ones_lose(engine):
+def test_category_pruning_tries_unlikely_moves_when_the_likely_ones_lose():
+    engine = Engine(off=["table"])
     # Black's one likely move, d2xd4, would leave White connected on a1 and b1.
     position = Position(1 << 11 | 1 << 62, 0b11 | 1 << 27, 0)
     assert position.after("d2xd4").outcome() == 0

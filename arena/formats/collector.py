@@ -39,6 +39,8 @@ class Collector:
         self._game: Game | None = None
         self._names: dict[str, int] = {}
         self._sets: dict[int, SetRecord] = {}
+        self._latest: int | None = None
+        self._offset = self._highest = 0
         self._notes: list[str] = []
 
     @contextmanager
@@ -61,7 +63,15 @@ class Collector:
         return self._game
 
     def keep(self, number: int, names: Sequence[str], record: GameRecord) -> None:
-        """Add a game to a set, with the names that sat in its seats."""
+        """Add a game to a set, with the names that sat in its seats.
+
+        A number that returns after another set is from a further export, joined to the first. Its
+        sets are numbered on from those before.
+        """
+        if number != self._latest and number + self._offset in self._sets:
+            self._offset = self._highest + 1 - number
+        self._latest, number = number, number + self._offset
+        self._highest = max(self._highest, number)
         if len(set(names)) < len(names):
             names = [f"{name} (seat {seat})" for seat, name in enumerate(names)]
         record.seats = tuple(self._names.setdefault(name, len(self._names)) for name in names)

@@ -53,6 +53,15 @@ def test_json_lines_keep_any_game_and_its_options(export, read, game, options):
     ]
 
 
+def test_exports_joined_into_one_file_keep_their_sets_apart(export, read):
+    parts = [export("jsonl", "leduc", sets=sets) for sets in (3, 5, 2)]
+    games = read("".join(text for _, text in parts))
+    assert [record.number for record in games.sets] == list(range(10))
+    assert [record.legs for record in games.sets] == [
+        record.legs for records, _ in parts for record in records
+    ]
+
+
 def test_a_json_line_is_checked_and_need_not_name_a_poker_game(read):
     deal = {"hole": [["As"], ["Ks"]], "board": []}
     line = {"set": 0, "bots": ["a", "b"], "deal": deal, "actions": ["call"] * 2, "payoffs": [1, -1]}

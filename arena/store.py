@@ -59,8 +59,10 @@ class Store:
         self._owner = f"{os.getpid()} {psutil.Process().create_time()}"
         with self._explained():
             path.parent.mkdir(parents=True, exist_ok=True)
+            frozen = _is_frozen(path)
+            address = f"{path.resolve().as_uri()}?immutable=1" if frozen else path
             self._db = sqlite3.connect(
-                path, patience, isolation_level=None, check_same_thread=False
+                address, patience, isolation_level=None, check_same_thread=False, uri=frozen
             )
             try:
                 self._set_up()
@@ -237,6 +239,16 @@ class Store:
             f"is damaged or not a store ({error}). It has been left as it is. "
             "Choose another with --db; the sqlite3 shell's .recover may salvage this one."
         )
+
+
+def _is_frozen(path: Path) -> bool:
+    """Return whether a store is read-only and whole, so that SQLite need not make its lock files.
+
+    If its log exists, a writer is at work or has left its last commits there.
+    """
+    path = path.resolve()
+    writable = os.access(path, os.W_OK) and os.access(path.parent, os.W_OK)
+    return path.is_file() and not writable and not Path(f"{path}-wal").exists()
 
 
 def _json(value: Any) -> str:

@@ -1,4 +1,9 @@
+import json
+import os
+import shutil
 import sqlite3
+import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -96,3 +101,30 @@ def test_only_a_run_whose_process_is_gone_can_be_claimed(private_store):
     with pytest.raises(ArenaError, match="taken over"):
         store.save(run)
     assert store.claim(run.id).run.status == "running"
+
+
+@pytest.mark.parametrize("left_open", [False, True])
+@pytest.mark.parametrize("folder_mode", [0o555, 0o755])
+def test_a_read_only_store_can_be_read_but_not_played_into(tmp_path, folder_mode, left_open):
+    # Root writes anywhere, until it gives up that right.
+    drop = ["setpriv", "--bounding-set=-dac_override"] if os.geteuid() == 0 else []
+    if drop and not shutil.which("setpriv"):
+        pytest.skip("root needs setpriv to meet a read-only file")
+
+    def arena(*words):
+        command = [*drop, sys.executable, "-P", "-m", "arena", *words, "--db", str(path)]
+        return subprocess.run(command, capture_output=True, text=True, timeout=120)
+
+    path = tmp_path / "what? 100% old" / "arena.db"
+    store = Store(path)
+    begin(store)
+    if not left_open:
+        store.close()
+    files = sorted(path.parent.iterdir())
+    for file in files:
+        file.chmod(0o444)
+    path.parent.chmod(folder_mode)
+    assert [run["title"] for run in json.loads(arena("results", "--json").stdout)] == ["a v b"]
+    assert "cannot be opened for writing" in arena("match", "kuhn", "caller", "raiser").stderr
+    assert sorted(path.parent.iterdir()) == files
+    store.close()

@@ -4,7 +4,6 @@ import asyncio
 import sys
 import time
 from contextlib import suppress
-from functools import partial
 
 import psutil
 from websockets.uri import parse_uri
@@ -19,9 +18,14 @@ from protocol.records import GameSpec
 
 RETRY_SECONDS = 30.0
 """How long a bot that has played tries to connect again, as after a restart of the arena."""
-SETTLED_SECONDS = 2.0
-"""An ``exec:`` program does not tell us that it connected. That it lasted this long must do."""
+SETTLED_SECONDS = 30.0
+"""An ``exec:`` program that lasts this long is taken to have played, though we saw no connection.
+
+A container's connections, for one, belong to no process of ours.
+"""
 POLL_SECONDS = 1.0
+FIRST_POLL_SECONDS = 0.2
+"""Until a connection is seen, so as not to miss a short one."""
 
 
 async def reside(
@@ -31,7 +35,7 @@ async def reside(
     processes = Processes()
     command = command_for(spec, name, game)
     variables = {"ARENA_URL": url, "ARENA_TOKEN": token, "ARENA_ANNOUNCE": "1"}
-    hang = partial(_outlives_connection, port=parse_uri(url).port)
+    port = parse_uri(url).port
 
     async def keep() -> None:
         connected = False
@@ -46,8 +50,11 @@ async def reside(
 
         while True:
             began, connected = time.monotonic(), False
-            status = await processes.run(command, variables, output, hang)
-            if connected or (spec.kind == "exec" and time.monotonic() - began > SETTLED_SECONDS):
+            link = Link(port)
+            status = await processes.run(command, variables, output, link.outlived)
+            if spec.kind == "exec":  # It does not tell us that it connected.
+                connected = link.seen is not None or time.monotonic() - began > SETTLED_SECONDS
+            if connected:
                 give_up = time.monotonic() + RETRY_SECONDS
                 print(f"{name} lost its connection. Starting it again...", file=sys.stderr)
             elif time.monotonic() > give_up:
@@ -65,22 +72,27 @@ async def reside(
         processes.close()
 
 
-async def _outlives_connection(pid: int, port: int) -> None:
-    """Return once a process that was connected has gone on for a while without its connection.
+class Link:
+    """A program's connection to the arena's port, as the system shows it.
 
-    The arena drops a bot that hangs. A bot's token may not ask it about that, so ask the system.
+    The arena drops a bot that hangs, and a bot's token may not ask the arena about that.
     """
-    seen = None
-    while seen is None or time.monotonic() - seen < HUNG_SECONDS:
-        await asyncio.sleep(POLL_SECONDS)
-        if _is_connected(pid, port):
-            seen = time.monotonic()
 
+    def __init__(self, port: int) -> None:
+        self._port = port
+        self.seen: float | None = None
 
-def _is_connected(pid: int, port: int) -> bool:
-    for process in family(pid):
-        with suppress(psutil.Error):
-            for link in process.net_connections("tcp"):
-                if link.status == psutil.CONN_ESTABLISHED and link.raddr and link.raddr[1] == port:
-                    return True
-    return False
+    async def outlived(self, pid: int) -> None:
+        """Return once a process that was connected has gone on for a while without it."""
+        while self.seen is None or time.monotonic() - self.seen < HUNG_SECONDS:
+            await asyncio.sleep(FIRST_POLL_SECONDS if self.seen is None else POLL_SECONDS)
+            if self._is_open(pid):
+                self.seen = time.monotonic()
+
+    def _is_open(self, pid: int) -> bool:
+        for process in family(pid):
+            with suppress(psutil.Error):
+                for each in process.net_connections("tcp"):
+                    if each.status == psutil.CONN_ESTABLISHED and self._port in each.raddr[1:]:
+                        return True
+        return False

@@ -2,8 +2,11 @@ import asyncio
 import shlex
 import sys
 
+import pytest
+
 from arena.launch import resident
 from arena.launch.spec import parse_bot
+from protocol.errors import ArenaError
 from tests.support import calling, match_of, venue
 
 HANGS_ONCE = """
@@ -41,3 +44,12 @@ async def test_a_program_that_hangs_without_exiting_is_restarted(tmp_path, monke
             await asyncio.wait([staying])
     assert (summary["sets"], summary["bots"][0]["forfeit_reasons"]) == (5, {"late": 1})
     assert capsys.readouterr().err.count("Starting it again") == 1
+
+
+async def test_a_program_that_is_slow_to_fail_is_not_started_for_ever(capsys):
+    slow = "import time; time.sleep(2.2); raise SystemExit(3)"
+    spec = parse_bot("exec:" + shlex.join([sys.executable, "-c", slow]))
+    async with venue() as place, asyncio.timeout(30):
+        with pytest.raises(ArenaError, match="not connected: it exited with status 3"):
+            await resident.reside(spec, place.url, "mine", "secret", None, 1)
+    assert "Starting it again" not in capsys.readouterr().err

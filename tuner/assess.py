@@ -22,7 +22,8 @@ NUMBERS_A_MATCH = 200_000
 
 def estimate(values: Vector) -> Estimate:
     """Return the mean of at least two values, and its standard error."""
-    return Estimate(float(values.mean()), float(values.std(ddof=1)) / math.sqrt(len(values)))
+    count = len(values)
+    return Estimate(float(values.mean()), float(values.std(ddof=1)) / math.sqrt(count), count)
 
 
 class Iterate(Struct):
@@ -91,11 +92,11 @@ async def effects(
     return sorted(found, key=lambda effect: -abs(effect.mean))
 
 
-def verdict(gain: Estimate, sets: int, games: int, unit: str) -> str:
+def verdict(gain: Estimate, games: int, unit: str) -> str:
     """Say plainly what the test on fresh deals showed."""
     if abs(gain.mean) < SAME and gain.stderr < SAME:
         return f"No gain: tuned and start scored exactly alike in {games:,} games on fresh deals."
-    half = margin(gain.stderr, sets)
+    half = margin(gain.stderr, gain.sets)
     places = decimals(half)
     figure = (
         f"{gain.mean:+.{places}f} {unit} on fresh deals (95% interval "

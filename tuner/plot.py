@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from arena.kit.pictures import save_picture
-from arena.stats.moments import Z95
+from arena.stats.moments import Z95, margin
 from tuner.records import Step, Summary
 
 NAMED = 10
@@ -28,7 +28,12 @@ def draw(path: str | Path, summary: Summary, steps: list[Step]) -> None:
     curve.fill_between(at, mean - half, mean + half, alpha=0.2)
     if gain := summary.gain:
         curve.errorbar(
-            summary.games, gain.mean, Z95 * gain.stderr, fmt="o", capsize=4, label="on fresh deals"
+            summary.games,
+            gain.mean,
+            margin(gain.stderr, gain.sets),
+            fmt="o",
+            capsize=4,
+            label="on fresh deals",
         )
     curve.set_ylabel(f"gain, {summary.unit} (95% interval)", parse_math=False)
     curve.legend(loc="lower right")

@@ -14,6 +14,7 @@ class Estimate(Struct):
 
     mean: float
     stderr: float
+    sets: int | None = None
 
 
 class CurvePoint(Struct):

@@ -5,7 +5,7 @@ import msgspec
 
 from arena.cli.output import decimals, print_json, print_table
 from arena.kit.paramfile import flatten
-from arena.stats.moments import Z95
+from arena.stats.moments import margin
 from protocol.errors import ArenaError, printable
 from protocol.messages import Detail
 from protocol.records import Run
@@ -28,9 +28,9 @@ def headline(run: Run) -> str:
     summary = summary_of(run)
     if summary is None:
         return ""
-    if summary.gain is None:
+    if (gain := summary.gain) is None:
         return _so_far(summary)
-    return f"gain {_interval(summary.gain.mean, summary.gain.stderr)} {summary.unit}"
+    return f"gain {_interval(gain.mean, gain.stderr, gain.sets)} {summary.unit}"
 
 
 def progress(summary: Summary) -> tuple[int, int, str]:
@@ -74,9 +74,10 @@ def _so_far(summary: Summary) -> str:
     return f"{done:,} of {total:,} {'games' if summary.phase == 'tuning' else 'test games'}"
 
 
-def _interval(mean: float, stderr: float) -> str:
-    places = decimals(Z95 * stderr)
-    return f"{mean:+.{places}f} ± {Z95 * stderr:.{places}f}"
+def _interval(mean: float, stderr: float, sets: int | None = None) -> str:
+    half = margin(stderr, sets)
+    places = decimals(half)
+    return f"{mean:+.{places}f} ± {half:.{places}f}"
 
 
 def _print_parameters(summary: Summary) -> int:

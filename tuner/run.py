@@ -191,7 +191,7 @@ class Tuning:
                 self.objective, self.plan.base, summary.params, pairs, rng
             )
         summary.test_games, summary.gain, summary.phase = self._count(), gain, "done"
-        summary.verdict = assess.verdict(gain, sets, games, summary.unit)
+        summary.verdict = assess.verdict(gain, games, summary.unit)
 
     async def _save_during(self, test: asyncio.Task[None]) -> None:
         """The test has no iterations to be stored after, so its progress is stored by the clock."""

@@ -34,13 +34,14 @@ class Moments:
         return math.sqrt(self.variance / self.count) if self.count > 1 else None
 
 
-def margin(stderr: float, count: int, confidence: float = 0.95) -> float:
+def margin(stderr: float, count: int | None, confidence: float = 0.95) -> float:
     """Return half the width of Student's interval for the mean of at least two values.
 
     The quantile is exact for two or three values, and beyond them a series (Fisher, 1925) within
-    1% of it. That spares every match the time that scipy takes to import.
+    1% of it. That spares every match the time that scipy takes to import. With no count, the
+    interval is the normal one.
     """
-    df = count - 1
+    df = math.inf if count is None else count - 1
     if df == 1:
         return stderr * math.tan(math.pi * confidence / 2)
     if df == 2:

@@ -27,4 +27,4 @@ def test_an_earlier_iterate_is_kept_only_if_clearly_better(fall, kept):
     ],
 )
 def test_the_verdict_is_plain(mean, stderr, words):
-    assert verdict(Estimate(mean, stderr), 5000, 10_000, "sb/hand").startswith(words)
+    assert verdict(Estimate(mean, stderr, 5000), 10_000, "sb/hand").startswith(words)

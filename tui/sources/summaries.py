@@ -1,12 +1,12 @@
 """What the interface reads of runs' summaries. Any scheduler may write one, so none is trusted."""
 
-from typing import TypeVar
+from typing import Annotated, TypeVar
 
 import msgspec
 from msgspec import Struct
 
 from arena.clients.mirror import match_summary, point_of
-from arena.stats.moments import Z95
+from arena.stats.moments import margin
 from arena.tournament.records import Summary as Tournament
 from protocol.records import MatchSummary, Run
 from tui.drawing.words import estimate, half_width
@@ -18,6 +18,7 @@ class Gain(Struct):
     mean: float
     stderr: float
     games: int = 0
+    sets: Annotated[int, msgspec.Meta(ge=2, le=2**53)] | None = None
 
 
 class Effect(Struct):
@@ -101,7 +102,7 @@ def headline(run: Run) -> str:
             half, is_score = half_width(point.stderrs[0], sets), "elo" in (summary.test or {})
             return estimate(point.means[0], half, signed=not is_score)
         case Tuning() if gain := summary.gain or next(reversed(summary.curve), None):
-            return estimate(gain.mean, Z95 * gain.stderr)
+            return estimate(gain.mean, margin(gain.stderr, gain.sets))
         case Tournament(standings=[first, *_], matches=[_, *_]):
             return f"1st {first.name}"
     return ""

@@ -59,7 +59,8 @@ class Collector:
         if self._game is None or (not self._sets and spec != self._spec):
             self._game, self._spec = make_game(spec), spec
         elif spec != self._spec:
-            raise Lacking(f"a change of game, to {spec.name}")
+            same = self._spec and self._spec.name == spec.name
+            raise Lacking("a change of options" if same else f"a change of game, to {spec.name}")
         return self._game
 
     def keep(self, number: int, names: Sequence[str], record: GameRecord) -> None:

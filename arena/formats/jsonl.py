@@ -19,7 +19,7 @@ class JsonLinesWriter(Writer):
 
     def __init__(self, run: Run, file: TextIO) -> None:
         super().__init__(run, file)
-        self._options = run.game.options if run.game else {}
+        self._options: Json | None = run.game.options if run.game else {}
 
     def write(self, record: SetRecord) -> None:
         for leg in record.legs:
@@ -27,8 +27,8 @@ class JsonLinesWriter(Writer):
             bots = [self.names[entrant] for entrant in fields.pop("seats")]
             fields["payoffs"] = [int(each) if each.is_integer() else each for each in leg.payoffs]
             fields["game"] = self.run.summary["game"]
-            if self._options:
-                fields["options"], self._options = self._options, {}
+            if self._options is not None:
+                fields["options"], self._options = self._options, None
             self.file.write(json.dumps({"set": record.number, "bots": bots, **fields}) + "\n")
 
 
@@ -52,7 +52,7 @@ def read_json_lines(text: str, games: Collector, spec: GameSpec | None) -> None:
                 record = msgspec.convert(fields | seats, GameRecord, strict=False)
             except (msgspec.DecodeError, RecursionError) as error:
                 raise ArenaError(f"{error}.") from None
-            if line.game and (line.options or not spec or spec.name != line.game):
+            if line.game and (line.options is not None or not spec or spec.name != line.game):
                 spec = GameSpec(line.game, line.options or {})
             spec = spec or GameSpec(_guess_game(record))
             if isinstance(game := games.rules(spec), Poker):

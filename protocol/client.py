@@ -13,7 +13,7 @@ from websockets.asyncio.client import connect as open_socket
 from websockets.exceptions import ConnectionClosed
 
 from protocol import messages as m
-from protocol.errors import ArenaError
+from protocol.errors import ArenaError, EntrantRefused
 from protocol.records import BotInfo, GameSpec, Json, MatchSpec, Run, SetRecord, SetScore, Status
 from protocol.transport import (
     GREETING_TIMEOUT,
@@ -271,6 +271,8 @@ class Client:
         if isinstance(reply, kind):
             return reply
         if isinstance(reply, m.Error):
+            if reply.culprit is not None:
+                raise EntrantRefused(reply.message, reply.culprit)
             raise ArenaError(reply.message)
         raise Disconnected(self._loss)
 

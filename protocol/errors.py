@@ -8,6 +8,14 @@ class ArenaError(Exception):
     """A mistake or fault whose message says what was wrong, where, and what would work."""
 
 
+class EntrantRefused(ArenaError):
+    """A match cannot begin, because the entrant with the index ``culprit`` cannot play it."""
+
+    def __init__(self, message: str, culprit: int) -> None:
+        super().__init__(message)
+        self.culprit = culprit
+
+
 def suggest(word: str, choices: Iterable[str]) -> str:
     """Return a sentence that offers the choice nearest to a mistyped word, or lists them.
 

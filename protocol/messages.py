@@ -63,6 +63,8 @@ class Error(Message):
 
     message: str
     ref: int | None = None
+    culprit: int | None = None
+    """If a match was refused because one entrant cannot play it, that entrant's index."""
 
 
 # Between the arena and a bot.

@@ -15,7 +15,7 @@ from arena.clients.embedded import open_arena
 from arena.cluster.chunks import Chunk, Outcome, Parcel
 from arena.launch.launcher import Launcher, Player
 from protocol.client import Client, MatchFailed
-from protocol.errors import ArenaError
+from protocol.errors import ArenaError, EntrantRefused
 from protocol.records import SetRecord
 
 IDLE_SECONDS = 60.0
@@ -101,6 +101,8 @@ class Outpost:
             return Outcome(sets, played.run.summary["seconds"])
         except MatchFailed as error:
             return Outcome([], error=launcher.explain(error), culprit=error.run.culprit)
+        except EntrantRefused as error:
+            return Outcome([], error=str(error), culprit=error.culprit)
         except ArenaError as error:
             return Outcome([], error=str(error), culprit=culprit)
         finally:

@@ -1,13 +1,14 @@
 """Checking a match against the connected bots, and listing what each set is to play."""
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 
 from msgspec import Raw
 
 from arena.games.base import Game
 from arena.host.roster import Pool, Roster
 from arena.pairing import legs
-from protocol.errors import ArenaError
+from protocol.errors import ArenaError, EntrantRefused
 from protocol.params import Params, check_params, defaults
 from protocol.records import MatchSpec
 from protocol.transport import encode
@@ -19,14 +20,10 @@ class Lineup:
     def __init__(self, spec: MatchSpec, game: Game, roster: Roster) -> None:
         self._spec = spec
         self.pools = [
-            [roster.pool(each.isolated[leg] if each.isolated else each.bot) for each in spec.bots]
-            for leg in range(len(legs(game, spec.pairing, len(spec.bots))))
+            self._seat(leg, roster) for leg in range(len(legs(game, spec.pairing, len(spec.bots))))
         ]
         """By leg, then by entrant."""
         self.entrant_of = {pool: e for pools in self.pools for e, pool in enumerate(pools)}
-        for pools in self.pools:
-            for entrant, pool in zip(spec.bots, pools):
-                _check_pool(entrant.label or entrant.bot, pool, spec.game.name, pools.count(pool))
         self._params = [
             defaults(pool.hello.params) | self._checked(e, entrant.params)
             for e, (entrant, pool) in enumerate(zip(spec.bots, self.pools[0]))
@@ -46,9 +43,29 @@ class Lineup:
         sets = ((deal, params) for trial, params in trials for deal in trial.deals)
         return ((n, deal, params) for n, (deal, params) in enumerate(sets) if n >= first)
 
+    def _seat(self, leg: int, roster: Roster) -> list[Pool]:
+        spec = self._spec
+        names = [each.isolated[leg] if each.isolated else each.bot for each in spec.bots]
+        pools = []
+        for e, (entrant, name) in enumerate(zip(spec.bots, names)):
+            with _blaming(e):
+                pools.append(pool := roster.pool(name))
+                _check_pool(entrant.label or entrant.bot, pool, spec.game.name, names.count(name))
+        return pools
+
     def _checked(self, entrant: int, values: Params) -> Params:
         pool = self.pools[0][entrant]
-        return check_params(self._spec.bots[entrant].label or pool.name, pool.hello.params, values)
+        label = self._spec.bots[entrant].label or pool.name
+        with _blaming(entrant):
+            return check_params(label, pool.hello.params, values)
+
+
+@contextmanager
+def _blaming(entrant: int) -> Iterator[None]:
+    try:
+        yield
+    except ArenaError as error:
+        raise EntrantRefused(str(error), entrant) from None
 
 
 def _encoded(params: list[Params]) -> list[Raw]:

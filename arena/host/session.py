@@ -13,7 +13,7 @@ from arena.host.match import Match
 from arena.host.probe import probe
 from arena.kit.plugins import make_game
 from protocol import messages as m
-from protocol.errors import ArenaError
+from protocol.errors import ArenaError, EntrantRefused
 from protocol.records import Run
 from protocol.transport import encode
 
@@ -86,6 +86,8 @@ class Session:
         reply: m.Reply | None
         try:
             reply = await self._handle(request)
+        except EntrantRefused as error:
+            reply = m.Error(str(error), request.ref, error.culprit)
         except ArenaError as error:
             reply = m.Error(str(error), request.ref)
         except Exception as error:

@@ -17,7 +17,7 @@ from arena.tournament.plan import Entry
 from arena.tournament.records import Summary
 from arena.tournament.standings import summarise
 from protocol.client import Client, MatchFailed
-from protocol.errors import ArenaError
+from protocol.errors import ArenaError, EntrantRefused
 from protocol.records import Json, MatchSpec, Run, SetScore, Status
 
 AT_ONCE = 2
@@ -157,30 +157,19 @@ class Director:
             detail = await self._client.play(
                 spec, parent=parent, recipe=ledger.recipe(table), resume=resume, progress=progress
             )
-        except ArenaError as error:
-            raise self._blame(error, players) or error from None
+        except EntrantRefused as error:
+            name = table[error.culprit]
+            raise Broken({name: f"{name} could not begin its match: {error}"}) from None
+        except MatchFailed as error:
+            if (culprit := error.run.culprit) is None:  # The fault is the arena's own.
+                raise
+            raise Broken({table[culprit]: self._entrants.launcher.explain(error)}) from None
         finally:
             self._live.pop(table, None)
         if resume is None:
             ledger.results[table] = scores.result(detail.run)
         else:
             await ledger.read(self._client, table, detail.run)
-
-    def _blame(self, error: ArenaError, players: list[Player]) -> Broken | None:
-        """Return whose fault it is that a match failed, unless it is the arena's own."""
-        if isinstance(error, MatchFailed):
-            if error.run.culprit is None:
-                return None
-            name = players[error.run.culprit].entrant.label
-            return Broken({name: self._entrants.launcher.explain(error)})
-        for entrant in (player.entrant for player in players):
-            if any(
-                f"no bot named {bot!r}" in str(error) for bot in [entrant.bot, *entrant.isolated]
-            ):
-                return Broken({entrant.label: f"{entrant.label} left before its match began."})
-            if str(error).startswith(f"{entrant.label} "):
-                return Broken({entrant.label: str(error)})
-        return None
 
     def _withdraw(self, broken: Broken) -> None:
         for name, reason in broken.reasons.items():

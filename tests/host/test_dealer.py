@@ -5,7 +5,7 @@ from collections import Counter
 
 import pytest
 
-from protocol.errors import ArenaError
+from protocol.errors import ArenaError, EntrantRefused
 from protocol.records import Entrant, Trial
 from tests.support import calling, match_of, seeded, until, venue
 
@@ -140,3 +140,17 @@ async def test_a_wrong_match_is_refused_before_it_is_stored(match, message):
         with pytest.raises(ArenaError, match=message):
             await place.client.play(match)
         assert await place.client.runs() == []
+
+
+@pytest.mark.parametrize(
+    "second", [Entrant("absent"), Entrant("bob"), Entrant("alice", params={"bluff": 2})]
+)
+async def test_a_refusal_says_which_entrant_cannot_play(second):
+    async with venue() as place:
+        await place.bot("alice", params=BLUFF)
+        await place.bot("bob", games=["leduc"])
+        match = match_of("kuhn", "alice", "alice")
+        match.bots[1] = second
+        with pytest.raises(EntrantRefused) as refusal:
+            await place.client.play(match)
+    assert refusal.value.culprit == 1

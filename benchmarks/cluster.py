@@ -48,6 +48,8 @@ def main() -> None:
     processes = [dask("scheduler", "--port", "0", "--scheduler-file", str(file))]
     try:
         while not (file.exists() and file.read_text().endswith("}")):
+            if processes[0].poll() is not None:
+                sys.exit("Dask's scheduler did not start.")
             time.sleep(0.1)
         address = json.loads(file.read_text())["address"]
         watched, sets, rates = [processes[0], psutil.Process()], 10_000, []

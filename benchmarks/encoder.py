@@ -1,16 +1,14 @@
 """The 10-5-10 encoder of Kocsis and Szepesvári (2006), §3.2.3 and Appendix B.
 
-    python -m benchmarks.encoder [--runs N]
-
 A sigmoid network must copy ten one-hot patterns, and sees only their squared error against
 targets that noise pulls towards ½. As in the article, a figure is the least mean squared error
 so far, averaged over runs, and each method is shown at the best of several perturbation sizes.
 The size is chosen on runs of its own. The error is against the noise's mean, so zero is perfect.
 """
 
-import argparse
 from concurrent.futures import ProcessPoolExecutor
 
+import click
 import numpy as np
 
 from arena.stats.moments import Z95
@@ -93,17 +91,16 @@ def row(name: str, runs: int) -> str:
     return f"| {name} | {setting} | {' | '.join(cells)} |"
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--runs", type=int, default=15)
-    parser.add_argument("--jobs", type=int, default=2)
-    arguments = parser.parse_args()
+@click.command(help=__doc__)
+@click.option("--runs", default=15, show_default=True)
+@click.option("--jobs", default=2, show_default=True)
+def main(runs: int, jobs: int) -> None:
     names = [*CANDIDATES, "rspsa, the default"]
     print("Mean squared error × 1,000, with 95% intervals\n")
     print(f"| Method | Setting | {' | '.join(f'{n // 1000}k' for n in EVALUATIONS)} |")
     print("|---|---|---|---|---|")
-    with ProcessPoolExecutor(arguments.jobs) as pool:
-        for line in pool.map(row, names, [arguments.runs] * len(names)):
+    with ProcessPoolExecutor(jobs) as pool:
+        for line in pool.map(row, names, [runs] * len(names)):
             print(line, flush=True)
 
 

@@ -5,7 +5,6 @@ scores are drawn from real duplicate sets, moved to have the wanted mean. Beside
 happens if one stops as soon as the ordinary 95% interval clears the bound.
 """
 
-import argparse
 import asyncio
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -13,6 +12,7 @@ from itertools import accumulate, combinations
 from random import Random
 from statistics import fmean
 
+import click
 from scipy.optimize import brentq
 from scipy.stats import binomtest
 
@@ -130,25 +130,24 @@ def elo_misses(rng: Random, runs: int) -> str:
     return rate(missed, runs)
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--runs", type=int, default=1000, help="simulations for each line")
-    parser.add_argument("--sets", type=int, default=5000, help="real sets to draw scores from")
-    options = parser.parse_args()
+@click.command(help=__doc__)
+@click.option("--runs", default=1000, show_default=True, help="Simulations for each line.")
+@click.option("--sets", default=5000, show_default=True, help="Real sets to draw scores from.")
+def main(runs: int, sets: int) -> None:
     rng = Random(1)
     print("Target: wrong at most 5% of the time. Brackets hold 95% intervals.")
     for stop in (Stop("normalised", 0, 20), Stop("logistic", 0, 20)):
         for truth, elo in enumerate((stop.low, stop.high)):
             pairs = draws(rng, range(5), pair_chances(stop.model, elo))
-            show(f"SPRT, {stop.model} [0, 20]", bool(truth), sprt_trial(stop, pairs), options.runs)
+            show(f"SPRT, {stop.model} [0, 20]", bool(truth), sprt_trial(stop, pairs), runs)
     stop = Stop("payoff", 0, 0.1)
     for name, bots in MATCHUPS.items():
-        pool = asyncio.run(real_scores(bots, options.sets))
+        pool = asyncio.run(real_scores(bots, sets))
         print(f"omaha8, {name}: variance {fmean(score**2 for score in pool):.2f} a set")
         for label, make in (("--sequential 0 0.1", payoff_trial), ("peeking", peeking_trial)):
             for truth, mean in enumerate((stop.low, stop.high)):
-                show(f"  {label}", bool(truth), make(stop, draws(rng, pool), mean), options.runs)
-    print(f"A round robin's 95% Elo interval misses the truth: {elo_misses(rng, options.runs)}")
+                show(f"  {label}", bool(truth), make(stop, draws(rng, pool), mean), runs)
+    print(f"A round robin's 95% Elo interval misses the truth: {elo_misses(rng, runs)}")
 
 
 if __name__ == "__main__":

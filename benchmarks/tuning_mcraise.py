@@ -1,12 +1,10 @@
 """McRaise's opponent model, tuned through the arena by RSPSA and by RFDSA.
 
-    python -m benchmarks.tuning_mcraise [--games N]
-
 The first run is the one that made ``mcraise-tuned``. Kocsis and Szepesvári (2006) report each
 method's best monitored iterate; these gains are of the final answer, on fresh deals.
 """
 
-import argparse
+import click
 
 from arena.stats.moments import Z95
 from benchmarks.harness import measure
@@ -15,13 +13,12 @@ PUBLISHED = {"rspsa": 0.170, "rfdsa": 0.095}
 TARGET_MINUTES = 15
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--games", type=int, default=200_000)
-    parser.add_argument("--seed", default="2006")
-    arguments = parser.parse_args()
+@click.command(help=__doc__)
+@click.option("--games", default=200_000, show_default=True)
+@click.option("--seed", default="2006", show_default=True)
+def main(games: int, seed: str) -> None:
     for name, published in PUBLISHED.items():
-        options = ["--games", arguments.games, "--optimizer", name, "--seed", arguments.seed]
+        options = ["--games", games, "--optimizer", name, "--seed", seed]
         run = measure("tune", "omaha8", "mcraise", *options)
         gain = run.result["gain"]
         print(

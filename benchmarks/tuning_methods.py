@@ -1,7 +1,5 @@
 """What each efficiency method buys when McRaise's opponent model is tuned against its start.
 
-    python -m benchmarks.tuning_methods [--games N]
-
 Each row plays the same number of games around the starting parameters, with one method changed,
 and measures how precise a gradient they give. Its cost is the games needed for a given precision,
 as a multiple of the default's. Every row but that for deck reuse estimates the same gradient, so
@@ -9,9 +7,9 @@ its cost is the estimate's variance. Reuse also magnifies the gradient, and its 
 by the square of the magnification, taken along the way from the start to ``mcraise-tuned``.
 """
 
-import argparse
 from dataclasses import dataclass
 
+import click
 import numpy as np
 
 from arena.cli.running import run
@@ -119,7 +117,7 @@ def cost(
     return variance / usual / magnification**2
 
 
-async def main(games: int, seed: str) -> None:
+async def compare(games: int, seed: str) -> None:
     async with open_arena() as client, Launcher(client, GAME) as launcher:
         player = await launcher.start("mcraise")
         space = choose_space("mcraise", player.info.params, {})
@@ -141,9 +139,12 @@ async def main(games: int, seed: str) -> None:
             )
 
 
+@click.command(help=__doc__)
+@click.option("--games", default=10_000, show_default=True, help="For each row.")
+@click.option("--seed", default="methods", show_default=True)
+def main(games: int, seed: str) -> None:
+    run(compare(games, seed))
+
+
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--games", type=int, default=10_000, help="for each row")
-    parser.add_argument("--seed", default="methods")
-    arguments = parser.parse_args()
-    run(main(arguments.games, arguments.seed))
+    main()

@@ -1,19 +1,17 @@
 """The default optimiser beside fishtest's SPSA and CMA-ES, on simulated landscapes.
 
-    python -m benchmarks.tuning_simulated [--seeds N]
-
 A cell is the median Elo still lost. The target is a ratio of at most 0.5 between the default and
 fishtest at its usual settings. The hand-set fishtest and CMA-ES get, for each row, the best of
 several settings, chosen on seeds of their own; the default gets only the budget.
 """
 
-import argparse
 import warnings
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from itertools import product
 
+import click
 import numpy as np
 
 from benchmarks.landscapes import LANDSCAPES, Landscape
@@ -125,19 +123,18 @@ def row(case: tuple[str, bool, int], seeds: int) -> str:
     return f"| {' | '.join(cells)} |"
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--seeds", type=int, default=60)
-    parser.add_argument("--landscape", action="append", choices=list(LANDSCAPES))
-    parser.add_argument("--jobs", type=int, default=2)
-    arguments = parser.parse_args()
-    cases = list(product(arguments.landscape or LANDSCAPES, (True, False), BUDGETS))
+@click.command(help=__doc__)
+@click.option("--seeds", default=60, show_default=True)
+@click.option("--landscape", multiple=True, type=click.Choice(list(LANDSCAPES)))
+@click.option("--jobs", default=2, show_default=True)
+def main(seeds: int, landscape: tuple[str, ...], jobs: int) -> None:
+    cases = list(product(landscape or LANDSCAPES, (True, False), BUDGETS))
     print(
         "| Landscape | Noise | Pairs | Start | rspsa | fishtest | Ratio (95% interval) "
         "| rspsa-paper | fishtest, hand-set | CMA-ES, hand-set |\n" + "|---" * 10 + "|"
     )
-    with ProcessPoolExecutor(arguments.jobs) as pool:
-        for line in pool.map(row, cases, [arguments.seeds] * len(cases)):
+    with ProcessPoolExecutor(jobs) as pool:
+        for line in pool.map(row, cases, [seeds] * len(cases)):
             print(line, flush=True)
 
 

@@ -1,12 +1,10 @@
 """Games a second while tuning, beside a plain match of the same bots.
 
-    python -m benchmarks.tuning_speed [--games N]
-
 McRaise caches its samples by deal, and tuning plays a deal more often than a match does. The row
 for self-play without deck reuse has no such help.
 """
 
-import argparse
+import click
 
 from benchmarks.harness import arena
 
@@ -15,10 +13,9 @@ RIVAL = "mcraise:raise_strength=0.7,sharpness=15"
 RUNS = {"the defaults": [], "--opponent self --reuse 0": ["--opponent", "self", "--reuse", "0"]}
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--games", type=int, default=30_000)
-    games = parser.parse_args().games
+@click.command(help=__doc__)
+@click.option("--games", default=30_000, show_default=True)
+def main(games: int) -> None:
     arena("match", "omaha8", "mcraise", RIVAL, "--games", 2)  # Compiles, if need be.
     match = arena("match", "omaha8", "mcraise", RIVAL, "--games", games, "--seed", 1)
     plain = match["games"] / match["seconds"]

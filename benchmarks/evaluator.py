@@ -10,11 +10,11 @@ from collections.abc import Callable
 import numpy as np
 from phevaluator import evaluate_omaha_cards
 
+from arena.games.poker.dealing import Ints
 from arena.games.poker.evaluator import evaluate, load_table, read_board, read_hand
 from arena.games.poker.tables import OMAHA, Table
 from arena.kit.jit import kernel
 from bots.mcraise.sampling import sample_deals
-from bots.mcraise.strength import Ints
 
 DEALS = 200_000
 SAMPLES = 500

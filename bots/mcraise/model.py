@@ -45,13 +45,16 @@ def importance_weights(model: Model, evidence: Evidence, grades: Grades) -> Floa
     weights = np.empty(samples)
     prior, likelihood, excess = np.empty(GRADES), np.empty(GRADES), np.empty(GRADES)
     weights[:] = 1.0
-    row = 0
+    row, counted = 0, -1
     while row < len(evidence):
         round_, opponent = int(evidence[row, ROUND]), int(evidence[row, OPPONENT])
         graded = grades[min(round_, len(grades) - 1), opponent]
-        prior[:] = excess[:] = 0.0
-        for grade in graded:
-            prior[grade] += 1 / samples
+        if len(grades) > 1 or opponent != counted:  # A-priori grades serve every round.
+            counted = opponent
+            prior[:] = 0.0
+            for grade in graded:
+                prior[grade] += 1 / samples
+        excess[:] = 0.0
         actions = 0
         while row < len(evidence):
             seen = evidence[row]
@@ -68,8 +71,10 @@ def importance_weights(model: Model, evidence: Evidence, grades: Grades) -> Floa
                 excess[grade] += likelihood[grade] / marginal
             actions += 1
             row += 1
+        for grade in range(GRADES):
+            excess[grade] *= 1 / actions
         for i in range(samples):
-            weights[i] *= excess[graded[i]] * (1 / actions)
+            weights[i] *= excess[graded[i]]
     return weights
 
 

@@ -5,11 +5,11 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from arena.games.poker.dealing import deck_without, draw, noise
+from arena.games.poker.dealing import Ints, deck_without, draw_many, noise
 from arena.games.poker.evaluator import cards_mask, evaluate, read_board, read_hand
 from arena.games.poker.tables import Table
 from arena.kit.jit import kernel, leaf
-from bots.mcraise.strength import Ints, Shares, hand_index, preflop_strengths, rate_hands
+from bots.mcraise.strength import Shares, hand_index, preflop_strengths, rate_hands
 
 Grades = NDArray[np.uint8]
 GRADES = 50
@@ -32,10 +32,14 @@ def preflop_grades(size: int) -> Grades:
 @kernel
 def grade_preflop(by_hand: Grades, size: int, holes: Ints) -> Grades:
     """Return ``grades[0, opponent, sample]``: one a-priori grade that serves every round."""
-    grades = np.empty((1, *holes.shape), np.uint8)
-    for opponent in range(holes.shape[0]):
-        for i in range(holes.shape[1]):
-            grades[0, opponent, i] = by_hand[hand_index(size, holes[opponent, i])]
+    opponents, samples = holes.shape
+    grades = np.empty((1, opponents, samples), np.uint8)
+    places = np.empty(samples, np.uint32)
+    for opponent in range(opponents):
+        for i in range(samples):  # Apart from the lookups, so that it vectorises.
+            places[i] = hand_index(size, holes[opponent, i])
+        for i in range(samples):
+            grades[0, opponent, i] = by_hand[places[i]]
     return grades
 
 
@@ -70,22 +74,30 @@ def sample_deals(
     """
     opponents, samples = holes.shape
     deck = deck_without(cards_mask(hole, size) | cards_mask(board, known))
-    unknown = 5 - known
+    counts = np.full(1 + opponents, size)
+    counts[0] = 5 - known
+    bits = np.empty((1 + opponents, samples), np.int64)
+    for i in range(samples):
+        bits[0, i] = noise(seed, i)
+    for opponent in range(opponents):
+        for i in range(samples):
+            bits[1 + opponent, i] = noise(bits[0, i], opponent)
+    cards = draw_many(deck, counts, bits)
     finals = np.empty(samples, np.int64)
     for i in range(samples):
-        bits = noise(seed, i)
-        finals[i] = board | draw(deck, 0, unknown, bits) << 8 * known
-        for opponent in range(opponents):
-            holes[opponent, i] = draw(deck, unknown + opponent * size, size, noise(bits, opponent))
-    for i in range(samples):
-        finals[i] = read_board(table, finals[i])
+        finals[i] = read_board(table, board | cards[0, i] << 8 * known)
 
     highs = np.empty((opponents + 1, samples), np.uint8)
     lows = np.empty((opponents + 1, samples), np.uint8)
-    for player in range(opponents + 1):
+    own, hands = read_hand(table, size, hole), np.empty(samples, np.int64)
+    for i in range(samples):
+        highs[0, i], lows[0, i] = evaluate(table, size, own, finals[i])
+    for player in range(1, opponents + 1):
         for i in range(samples):
-            hand = read_hand(table, size, holes[player - 1, i] if player else hole)
-            highs[player, i], lows[player, i] = evaluate(table, size, hand, finals[i])
+            holes[player - 1, i] = cards[player, i]
+            hands[i] = read_hand(table, size, cards[player, i])
+        for i in range(samples):
+            highs[player, i], lows[player, i] = evaluate(table, size, hands[i], finals[i])
 
     for_low = np.empty(samples, np.float32)
     any_low = np.empty(samples, np.uint8)

@@ -10,7 +10,7 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import NDArray
 
-from arena.games.poker.dealing import deck_without, draw, noise
+from arena.games.poker.dealing import Ints, deck_without, draw, noise
 from arena.games.poker.evaluator import (
     card_at,
     cards_mask,
@@ -23,7 +23,6 @@ from arena.games.poker.evaluator import (
 from arena.games.poker.tables import OMAHA, Table
 from arena.kit.jit import cached_array, kernel, leaf
 
-Ints = NDArray[np.int64]
 Shares = NDArray[np.float32]
 PREFLOP_SAMPLES = 3000
 RUNOUTS = 8

@@ -6,7 +6,9 @@ from numpy.typing import NDArray
 from arena.kit.jit import inlined, kernel
 
 Deck = NDArray[np.uint8]
+Ints = NDArray[np.int64]
 NOISE_BITS = 56
+NOISE_MASK = (1 << NOISE_BITS) - 1
 
 
 @inlined
@@ -37,9 +39,47 @@ def draw(deck: Deck, dealt: int, count: int, bits: int) -> int:
         place = dealt + index
         bits *= len(deck) - place
         pick = place + (bits >> NOISE_BITS)
-        bits &= (1 << NOISE_BITS) - 1
+        bits &= NOISE_MASK
         card = deck[pick & 63]  # The masks tell the compiler that no index is negative.
         deck[pick & 63] = deck[place & 63]
         deck[place & 63] = card
         cards |= (card & 63) << (8 * index)
+    return cards
+
+
+@kernel
+def draw_many(deck: Deck, counts: Ints, bits: Ints) -> Ints:
+    """Return ``cards[hand, sample]``, as ``draw`` deals them one sample after another.
+
+    A hand has ``counts[hand]`` cards, and uses up ``bits[hand, sample]``. Only the swaps must be
+    made in turn. The steps before and after them vectorise, which makes it three times as fast.
+    """
+    hands, samples = bits.shape
+    places = np.empty((counts.sum(), samples), np.uint8)
+    place = 0
+    for hand in range(hands):
+        left = bits[hand]
+        for _ in range(counts[hand]):
+            picks = places[place]
+            for i in range(samples):
+                product = left[i] * (len(deck) - place)
+                picks[i], left[i] = place + (product >> NOISE_BITS), product & NOISE_MASK
+            place += 1
+
+    for i in range(samples):
+        for place in range(len(places)):
+            pick = places[place, i]
+            places[place, i] = card = deck[pick]
+            deck[pick] = deck[place]
+            deck[place] = card
+
+    cards = np.zeros((hands, samples), np.int64)
+    place = 0
+    for hand in range(hands):
+        packed = cards[hand]
+        for index in range(counts[hand]):
+            drawn = places[place]
+            for i in range(samples):
+                packed[i] |= np.int64(drawn[i]) << 8 * index
+            place += 1
     return cards

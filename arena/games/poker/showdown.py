@@ -5,12 +5,11 @@ from functools import cache, lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from arena.games.poker.dealing import deck_without, draw, noise
+from arena.games.poker.dealing import Ints, deck_without, draw, noise
 from arena.games.poker.evaluator import Board, evaluate, load_table, read_board, read_hand
 from arena.games.poker.tables import Table
 from arena.kit.jit import compiling, inlined, kernel, leaf
 
-Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
 PREFLOP_BOARDS = 1000
 """Boards sampled before the flop. From the flop on, all are counted."""

@@ -8,6 +8,7 @@ from msgspec.structs import replace
 
 from arena.games.poker.betting import CALL, FOLD, RAISE
 from arena.games.poker.cards import pack
+from arena.games.poker.dealing import Ints
 from arena.games.poker.evaluator import load_table
 from arena.kit.jit import compiling
 from bots.mcraise.history import History, read_history
@@ -16,7 +17,7 @@ from bots.mcraise.mcts.deals import Deals, draw_deals
 from bots.mcraise.mcts.search import ROOT, Constants, Tree, search
 from bots.mcraise.model import Floats, Model, importance_weights
 from bots.mcraise.player import HOLE_SIZES, OPPONENT_MODEL
-from bots.mcraise.strength import Ints, preflop_strengths
+from bots.mcraise.strength import preflop_strengths
 from protocol.bot import Bot
 from protocol.params import Param, Params, defaults
 from protocol.turns import Turn

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from arena.games.poker.dealing import NOISE_BITS, noise
+from arena.games.poker.dealing import NOISE_BITS, Ints, noise
 from arena.kit.jit import inlined, leaf
 from bots.learning.selection import record, smooth_uct
 from bots.mcraise.mcts.betting import (
@@ -30,7 +30,6 @@ from bots.mcraise.mcts.deals import Deals
 from bots.mcraise.mcts.playout import opponent_action, pot_share, rollout_action
 from bots.mcraise.model import Floats, Model
 from bots.mcraise.sampling import GRADES
-from bots.mcraise.strength import Ints
 
 ROOT, OUTSIDE = 0, -1
 MAX_NODES = 1 << 14

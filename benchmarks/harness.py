@@ -39,6 +39,7 @@ def scratch() -> Path:
 
 def start(*arguments: object, **more: Any) -> psutil.Popen:
     environment = os.environ | {"ARENA_DB": str(scratch() / "arena.db")}
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)  # A warm start does not compile our source.
     return psutil.Popen([*ARENA, *map(str, arguments)], env=environment, **more)
 
 

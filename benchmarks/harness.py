@@ -27,6 +27,8 @@ class Measured(NamedTuple):
     """The peak resident memory of the command and all its children."""
     processes: int
     """The most children alive at once."""
+    stolen: float
+    """Core-seconds that a virtual machine's host gave to others meanwhile, where Linux tells."""
 
 
 @cache
@@ -43,11 +45,15 @@ def start(*arguments: object, **more: Any) -> psutil.Popen:
     return psutil.Popen([*ARENA, *map(str, arguments)], env=environment, **more)
 
 
+def stolen_seconds() -> float:
+    return float(getattr(psutil.cpu_times(), "steal", 0.0))
+
+
 def measure(*arguments: object) -> Measured:
     """Run ``arena ARGUMENTS --json`` to its end."""
     peak = most = 0
     with tempfile.TemporaryFile() as output:
-        began = time.perf_counter()
+        began, stolen = time.perf_counter(), stolen_seconds()
         process = start(*arguments, "--json", stdout=output)
         sampled = began
         while process.poll() is None:
@@ -62,7 +68,7 @@ def measure(*arguments: object) -> Measured:
         if process.returncode:
             raise subprocess.CalledProcessError(process.returncode, process.args)
         output.seek(0)
-        return Measured(json.load(output), seconds, peak / 1e6, most)
+        return Measured(json.load(output), seconds, peak / 1e6, most, stolen_seconds() - stolen)
 
 
 def arena(*arguments: object) -> Any:

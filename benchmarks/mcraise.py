@@ -1,5 +1,7 @@
 """McRaise against itself with every parameter 10% higher: speed, and what cancels the luck."""
 
+from statistics import median
+
 from arena.stats.moments import Z95
 from benchmarks.harness import arena, measure
 from bots.mcraise.player import McRaise
@@ -7,11 +9,15 @@ from protocol.params import defaults
 
 HIGHER = ",".join(f"{name}={1.1 * value:g}" for name, value in defaults(McRaise.params).items())
 MATCH = ["match", "omaha8", "mcraise", f"mcraise:{HIGHER}"]
+RUNS = 9
 
 
 def main() -> None:
     measure(*MATCH, "--games", 100, "--luck-adjust")
-    shared = measure(*MATCH, "--games", 20_000, "--seed", 1).seconds
+    runs = [measure(*MATCH, "--games", 20_000, "--seed", 1) for _ in range(RUNS)]
+    for run in runs:
+        print(f"  {run.seconds:.1f} s; the host stole {run.stolen:.1f} s")
+    shared = median(run.seconds for run in runs)
     apart = measure(*MATCH, "--games", 20_000, "--seed", 1, "--isolate").seconds
     print(f"20,000 hands at 500 samples, start to exit: {shared:.1f} s (target 10)")
     print(f"with --isolate, so that no sample is used twice: {apart:.1f} s")

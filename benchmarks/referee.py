@@ -23,6 +23,7 @@ with connect(sys.argv[1], compression=None, proxy=None) as socket:
         socket.send(json.dumps({"id": json.loads(frame)["id"], "action": "call"}))
 """
 ROUND_TRIPS = 20_000
+RUNS = 9
 
 
 async def bare_round_trips() -> float:
@@ -53,9 +54,12 @@ def seconds(command: list[str]) -> float:
 def main() -> None:
     match = ["match", "holdem", "caller", "caller", "--games"]
     measure(*match, 100)
-    runs = [measure(*match, 100_000).result for _ in range(3)]
-    rate = statistics.median(run["decisions"] / run["seconds"] for run in runs)
-    print(f"holdem caller caller: {rate:,.0f} decisions/s (target 100,000)")
+    rates = []
+    for _ in range(RUNS):
+        run = measure(*match, 100_000)
+        rates.append(run.result["decisions"] / run.result["seconds"])
+        print(f"  {rates[-1]:,.0f} decisions/s; the host stole {run.stolen:.1f} s")
+    print(f"holdem caller caller: {statistics.median(rates):,.0f} decisions/s (target 100,000)")
     print(f"bare websockets, a turn a frame: {asyncio.run(bare_round_trips()):,.0f} round trips/s")
 
     short = statistics.median(measure(*match, 100).seconds for _ in range(5))

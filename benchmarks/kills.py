@@ -4,6 +4,7 @@ import random
 import subprocess
 import sys
 import time
+from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
@@ -43,6 +44,17 @@ def games_of(run_id: int) -> bytes:
     return bytes(start("export", run_id, stdout=subprocess.PIPE).communicate()[0])
 
 
+def lifetimes(seconds: float, rng: random.Random) -> Iterator[float]:
+    """Yield how long each try may live, for a run that takes so long when left alone.
+
+    The window widens, since a run that is always killed during start-up would never end.
+    """
+    window = seconds / 2
+    while True:
+        yield 0.2 + rng.uniform(0, window)
+        window *= 1.1
+
+
 def kill_after(seconds: float, *arguments: object) -> tuple[bool, int]:
     """Return whether the command was still there to kill, and how many processes outlived it."""
     process = start(*arguments, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
@@ -77,12 +89,12 @@ def main() -> None:
     while kills < KILLS:
         command, expected = commands[runs % 3], alone[runs % 3]
         before = arena("results")[0]["id"]
-        while True:
+        for lifetime in lifetimes(expected.seconds, rng):
             newest = arena("results")[0]
             if newest["id"] != before and newest["status"] == "finished":
                 break
             step = command if newest["id"] == before else ["resume", newest["id"]]
-            killed, alive = kill_after(rng.uniform(0.2, 0.2 + expected.seconds / 2), *step)
+            killed, alive = kill_after(lifetime, *step)
             kills, survivors = kills + killed, survivors + alive
         same = outcome(arena("results", newest["id"])) == outcome(expected.result)
         if command[0] == "match":

@@ -5,6 +5,7 @@ a spectator takes from either shows. The spectators run on the same machine.
 """
 
 import asyncio
+import math
 import multiprocessing
 import os
 import pty
@@ -22,6 +23,7 @@ from multiprocessing.synchronize import Event
 import click
 from websockets.asyncio.client import connect
 
+from arena.stats.moments import Moments, margin
 from benchmarks.harness import arena, scratch, start
 from protocol import messages as m
 from protocol.transport import client_settings, encode
@@ -121,9 +123,19 @@ def broker(program: str | None) -> Iterator[list[str]]:
         yield ["--mqtt", f"mqtt://127.0.0.1:{port}"]
 
 
+def costs(speeds: list[float], alone: list[float]) -> str:
+    """Compare each match with the lone one of its round, since the machine's speed drifts."""
+    logs = Moments()
+    for speed, peer in zip(speeds, alone):
+        logs.add(math.log(speed / peer))
+    spread = margin(logs.stderr or 0.0, logs.count)
+    mean, low, high = (1 - math.exp(logs.mean + shift) for shift in (0, spread, -spread))
+    return f"costs {mean:.0%} (95%: {low:.0%} to {high:.0%})"
+
+
 @click.command(help=__doc__)
 @click.option("--games", default=50_000, show_default=True, help="In each match.")
-@click.option("--rounds", default=3, show_default=True, help="Matches under each condition.")
+@click.option("--rounds", type=click.IntRange(2), default=15, show_default=True)
 def main(games: int, rounds: int) -> None:
     mosquitto = shutil.which("mosquitto", path=os.pathsep.join([*os.get_exec_path(), "/usr/sbin"]))
     with running("serve", "--port", 0, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as server:
@@ -149,10 +161,9 @@ def main(games: int, rounds: int) -> None:
                 with condition() as flags:
                     result = arena(*match, "--games", games, *(flags or ()))
                 speeds[name].append(result["decisions"] / result["seconds"])
-    alone = statistics.median(speeds["alone"])
     for name, each in speeds.items():
         speed = statistics.median(each)
-        cost = "" if name == "alone" else f"costs {1 - speed / alone:6.1%}  {conditions[name][1]}"
+        cost = "" if name == "alone" else f"{costs(each, speeds['alone'])}  {conditions[name][1]}"
         click.echo(
             f"{name:23}{speed:8,.0f} decisions/s ({min(each):,.0f} to {max(each):,.0f})  {cost}"
         )

@@ -21,8 +21,18 @@ from protocol.client import connect
 from protocol.records import Entrant, GameSpec, MatchSpec
 
 ARENA = [sys.executable, "-P", "-m", "arena"]
+FIXTURES = Path(__file__).parent / "fixtures"
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="../shared/data is absent")
+
+
+def holds(actual, recorded):
+    """Later releases may add fields. A recorded "*" stands for any value, such as a time."""
+    if isinstance(recorded, dict):
+        return all(key in actual and holds(actual[key], value) for key, value in recorded.items())
+    if isinstance(recorded, list):
+        return len(actual) == len(recorded) and all(map(holds, actual, recorded))
+    return recorded in ("*", actual)
 
 
 def seeded(turn):

@@ -2,20 +2,8 @@
 
 import json
 import shutil
-from pathlib import Path
 
-from tests.support import venue
-
-FIXTURES = Path(__file__).parent / "fixtures"
-
-
-def holds(actual, recorded):
-    """Later releases may add fields. A recorded "*" stands for any value, such as a time."""
-    if isinstance(recorded, dict):
-        return all(key in actual and holds(actual[key], value) for key, value in recorded.items())
-    if isinstance(recorded, list):
-        return len(actual) == len(recorded) and all(map(holds, actual, recorded))
-    return recorded in ("*", actual)
+from tests.support import FIXTURES, holds, venue
 
 
 def test_a_version_1_store_opens_whole_and_resumes(cli, private_store):

@@ -6,7 +6,7 @@ import time
 import psutil
 
 from arena.cli.running import run
-from arena.clients.embedded import open_arena
+from arena.host.embedded import open_arena
 from arena.launch.launcher import Launcher
 from benchmarks.harness import scratch
 from protocol.records import GameSpec, MatchSpec

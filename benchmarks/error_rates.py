@@ -16,7 +16,7 @@ import click
 from scipy.optimize import brentq
 from scipy.stats import binomtest
 
-from arena.clients.embedded import open_arena
+from arena.host.embedded import open_arena
 from arena.launch.launcher import Launcher
 from arena.stats.betting import PayoffTest
 from arena.stats.elo import expected_score, mean_and_deviation, nelo_scale

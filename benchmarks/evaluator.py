@@ -13,7 +13,7 @@ from phevaluator import evaluate_omaha_cards
 from arena.games.poker.dealing import Ints
 from arena.games.poker.evaluator import evaluate, load_table, read_board, read_hand
 from arena.games.poker.tables import OMAHA, Table
-from arena.kit.jit import kernel
+from arena.kernels.jit import kernel
 from bots.mcraise.sampling import sample_deals
 
 DEALS = 200_000

@@ -6,8 +6,8 @@ from statistics import fmean, quantiles
 
 import click
 
+from arena import plugins
 from arena.games.base import Game
-from arena.kit import plugins
 from protocol.bot import Bot
 from protocol.params import defaults
 from protocol.records import GameSpec

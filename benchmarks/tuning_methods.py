@@ -13,10 +13,10 @@ import click
 import numpy as np
 
 from arena.cli.running import run
-from arena.clients.embedded import open_arena
-from arena.kit.plugins import make_game
+from arena.host.embedded import open_arena
 from arena.launch.launcher import Launcher, Player
 from arena.pairing import legs
+from arena.plugins import make_game
 from bots.mcraise.tuned import McRaiseTuned
 from protocol.client import Client
 from protocol.params import defaults

@@ -4,11 +4,11 @@ import sys
 
 import click
 
+from arena import plugins
 from arena.cli import flags
 from arena.cli.output import warn
 from arena.cli.running import run
 from arena.cli.venue import Venue
-from arena.kit import plugins
 from protocol.errors import ArenaError, printable
 
 theme_flag = click.option(

@@ -9,10 +9,10 @@ from msgspec import Struct
 from arena.cli.output import decimals
 from arena.stats.moments import margin
 from protocol.params import Params
+from protocol.tuning import Effect, Estimate
 from tuner.deals import EFFECT_DEALS, SAME
 from tuner.methods.base import Vector, signs
 from tuner.objective import Comparison, Objective
-from tuner.records import Effect, Estimate
 
 CLEARLY = 2.5
 """Standard errors by which an earlier iterate must lead: the best of ten leads by luck alone."""

@@ -9,14 +9,15 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from arena import plugins
 from arena.cli import flags
 from arena.cli.kinds import RunKind
 from arena.cli.output import warn_of_repeats
 from arena.cli.running import run
 from arena.cli.venue import Venue
-from arena.kit import plugins
-from arena.kit.files import check_writable, read_text, user_path
-from arena.kit.pictures import check_picture
+from arena.files.pictures import check_picture
+from arena.files.reading import read_text, user_path
+from arena.files.writing import check_writable
 from arena.launch.sources import source_digests
 from arena.pairing import check_match, secret_seed
 from protocol.errors import ArenaError

@@ -6,7 +6,7 @@ from typing import cast
 
 import numpy as np
 
-from arena.kit.options import construct, split_options
+from arena.options import construct, split_options
 from protocol.errors import ArenaError, suggest
 from protocol.params import Param, Params, defaults
 from tuner.methods.base import Method, Problem

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import msgspec
 from msgspec import Struct
 
-from arena.kit import plugins
+from arena import plugins
 from arena.pairing import legs
 from protocol.errors import ArenaError
 from protocol.params import Params
 from protocol.records import Json, MatchSpec
+from protocol.tuning import FORMAT
 from tuner.core import LEAST_PAIRS
-from tuner.records import FORMAT
 from tuner.space import Axis
 
 SELF, START = "self", "start"

@@ -4,15 +4,15 @@ from pathlib import Path
 
 import numpy as np
 
-from arena.kit.pictures import save_picture
+from arena.files.pictures import save_picture
 from arena.stats.moments import Z95, margin
-from tuner.records import Step, Summary
+from protocol.tuning import TuningStep, TuningSummary
 
 NAMED = 10
 """So many of the parameters that moved furthest get a colour and a name."""
 
 
-def draw(path: str | Path, summary: Summary, steps: list[Step]) -> None:
+def draw(path: str | Path, summary: TuningSummary, steps: list[TuningStep]) -> None:
     """Write the picture, in the format that its name ends with."""
     from matplotlib.figure import Figure
     from matplotlib.ticker import EngFormatter

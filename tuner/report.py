@@ -4,21 +4,21 @@ import click
 import msgspec
 
 from arena.cli.output import decimals, print_json, print_table
-from arena.kit.paramfile import flatten
+from arena.formats.paramfile import flatten
 from arena.stats.moments import margin
 from protocol.errors import ArenaError, printable
 from protocol.messages import Detail
 from protocol.records import Run
-from tuner.records import Effect, Summary
+from protocol.tuning import Effect, TuningSummary
 
 ROWS = 20
 POOL_NAMES = {"self": "itself", "start": "its start"}
 
 
-def summary_of(run: Run) -> Summary | None:
+def summary_of(run: Run) -> TuningSummary | None:
     """Return a run's summary, unless it has none yet or another program wrote it."""
     try:
-        return msgspec.convert(run.summary, Summary)
+        return msgspec.convert(run.summary, TuningSummary)
     except msgspec.ValidationError:
         return None
 
@@ -33,7 +33,7 @@ def headline(run: Run) -> str:
     return f"gain {_interval(gain.mean, gain.stderr, gain.sets)} {summary.unit}"
 
 
-def progress(summary: Summary) -> tuple[int, int, str]:
+def progress(summary: TuningSummary) -> tuple[int, int, str]:
     """Return the games played and planned in the present phase, and a note for the progress bar."""
     if summary.phase != "tuning":
         return summary.test_games, summary.test_budget, "testing on fresh deals"
@@ -69,7 +69,7 @@ def report(detail: Detail, as_json: bool) -> None:
         click.echo(printable(line, 1000))
 
 
-def _so_far(summary: Summary) -> str:
+def _so_far(summary: TuningSummary) -> str:
     done, total, _ = progress(summary)
     return f"{done:,} of {total:,} {'games' if summary.phase == 'tuning' else 'test games'}"
 
@@ -80,7 +80,7 @@ def _interval(mean: float, stderr: float, sets: int | None = None) -> str:
     return f"{mean:+.{places}f} ± {half:.{places}f}"
 
 
-def _print_parameters(summary: Summary) -> int:
+def _print_parameters(summary: TuningSummary) -> int:
     """Print those that mattered, then those that moved furthest. Return how many are left out."""
     values = dict(flatten(summary.params))
     effects = {effect.name: effect for effect in summary.effects}
@@ -114,7 +114,7 @@ def _mattered(effects: list[Effect]) -> str:
     return f"Changes that mattered: {', '.join(clear[:ROWS])}{', ...' * (len(clear) > ROWS)}."
 
 
-def _at_bounds(summary: Summary) -> list[str]:
+def _at_bounds(summary: TuningSummary) -> list[str]:
     values = dict(flatten(summary.params))
     mattered = {effect.name for effect in summary.effects if effect.mattered}
     return [
@@ -124,7 +124,7 @@ def _at_bounds(summary: Summary) -> list[str]:
     ]
 
 
-def _notes(run: Run, summary: Summary) -> list[str]:
+def _notes(run: Run, summary: TuningSummary) -> list[str]:
     notes = [f"Warning: {warning}" for warning in summary.warnings]
     if summary.forfeits:
         notes.append(f"Warning: {summary.forfeits:,} games were forfeited, and counted as lost.")

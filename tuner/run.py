@@ -8,16 +8,16 @@ import msgspec
 import numpy as np
 from msgspec import Struct
 
-from arena.kit import plugins
+from arena import plugins
 from arena.pairing import Seeds
 from protocol.records import Json, Status
+from protocol.tuning import CurvePoint, TuningStep, TuningSummary
 from tuner import assess
 from tuner.core import Search
 from tuner.deals import MONITOR_DEALS, SAME, TEST_DEALS, Dealer
 from tuner.methods.base import Vector
 from tuner.objective import Objective, together
 from tuner.plan import Budget, Plan
-from tuner.records import CurvePoint, Step, Summary
 from tuner.space import Space
 
 BUSY_BATCH, FEWEST_ITERATIONS = 64, 30
@@ -32,7 +32,7 @@ TEST_SAVE_SECONDS = 0.5
 class Checkpoint(Struct):
     """All that changes between iterations. With the plan, it decides the rest of the run."""
 
-    summary: Summary
+    summary: TuningSummary
     method: Json
     dealer: Dealer
     monitor: assess.Monitor
@@ -57,7 +57,7 @@ class Tuning:
         budget: Budget,
         objective: Objective,
         state: Json | None,
-        show: Callable[[Summary], None],
+        show: Callable[[TuningSummary], None],
     ) -> None:
         self.plan, self.budget, self.objective, self.show = plan, budget, objective, show
         self.search = make_search(plan, budget)
@@ -78,7 +78,11 @@ class Tuning:
         await together(test, self._save_during(test))
 
     async def save(
-        self, step: Step | None = None, *, status: Status = "running", error: str | None = None
+        self,
+        step: TuningStep | None = None,
+        *,
+        status: Status = "running",
+        error: str | None = None,
     ) -> None:
         """Store the progress. Closing a run leaves its checkpoint at the last whole iteration."""
         self.summary.seconds = round(time.monotonic() - self._began, 3)
@@ -95,7 +99,7 @@ class Tuning:
 
     def _begin(self) -> Checkpoint:
         plan = self.plan
-        summary = Summary(
+        summary = TuningSummary(
             game=plan.match.game.name,
             bot=plan.bot,
             opponents=plan.opponents,
@@ -133,7 +137,7 @@ class Tuning:
             for deal, score in zip(comparison.deals, outcome.scores)
             if deal >= first_fresh
         ]
-        step = Step(
+        step = TuningStep(
             iteration=self.method.iteration,
             games=self.summary.games,
             pairs=len(outcomes),

@@ -8,8 +8,8 @@ from typing import Any
 
 import msgspec
 
-from arena.kit import paramfile
-from arena.kit.files import read_text
+from arena.files.reading import read_text
+from arena.formats import paramfile
 from protocol.errors import ArenaError, printable, suggest
 from protocol.params import Param, Params
 from tuner.space import Axis, Space, axes_of

@@ -8,7 +8,7 @@ import msgspec
 
 from arena.cli.output import progress_bar, warn
 from arena.cli.venue import Venue
-from arena.kit.paramfile import write_values
+from arena.formats.paramfile import write_values
 from arena.launch.launcher import Player
 from arena.launch.sources import source_digests
 from protocol.client import Client
@@ -16,10 +16,10 @@ from protocol.errors import ArenaError
 from protocol.messages import Detail
 from protocol.params import check_params
 from protocol.records import Entrant, Status
+from protocol.tuning import TuningStep, TuningSummary
 from tuner.objective import Objective
 from tuner.plan import SELF, START, Plan, divide
 from tuner.plot import draw
-from tuner.records import Step, Summary
 from tuner.report import progress, report
 from tuner.run import Tuning, make_search
 from tuner.space import Space
@@ -88,10 +88,12 @@ def _pool(
     return pool
 
 
-def _display(bar: Callable[[float, float, str], None], quiet: bool) -> Callable[[Summary], None]:
+def _display(
+    bar: Callable[[float, float, str], None], quiet: bool
+) -> Callable[[TuningSummary], None]:
     warned: set[str] = set()
 
-    def show(summary: Summary) -> None:
+    def show(summary: TuningSummary) -> None:
         bar(*progress(summary))
         for warning in summary.warnings:
             if warning not in warned and not quiet:
@@ -117,7 +119,7 @@ async def _hand_over(tuning: Tuning, detail: Detail, as_json: bool) -> None:
             write_values(plan.out, summary.params, about | {"gain": summary.verdict})
         if plan.plot:
             steps = await tuning.objective.client.steps(detail.run.id)
-            draw(plan.plot, summary, msgspec.convert(steps, list[Step]))
+            draw(plan.plot, summary, msgspec.convert(steps, list[TuningStep]))
         await tuning.save(status="finished")
         detail.run.status, detail.run.summary = "finished", msgspec.to_builtins(summary)
     finally:

@@ -5,9 +5,9 @@ import secrets
 
 import click
 
+from arena import plugins
 from arena.cli import flags
 from arena.cli.running import run
-from arena.kit import plugins
 from arena.launch.spec import parse_bot
 from protocol.errors import ArenaError
 

@@ -6,12 +6,12 @@ from typing import Any
 import click
 import msgspec
 
+from arena import plugins
 from arena.cli import flags
 from arena.cli.output import print_json, warn
 from arena.cli.running import run
 from arena.cli.venue import Venue
-from arena.kit import plugins
-from arena.kit.options import option_names
+from arena.options import option_names
 from protocol.errors import ArenaError, printable
 from protocol.records import BotInfo, Json
 

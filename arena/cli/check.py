@@ -5,11 +5,11 @@ from dataclasses import replace
 import click
 import msgspec
 
+from arena import plugins
 from arena.cli import flags
 from arena.cli.output import print_json
 from arena.cli.running import run
 from arena.cli.venue import Venue
-from arena.kit import plugins
 from arena.launch.spec import parse_bot
 from protocol.errors import ArenaError
 
@@ -39,7 +39,7 @@ def check(
     It checks the handshake, legal answers, speed, whether equal seeds give equal play, and
     whether parameters are accepted. The exit status is 1 if a check fails, and 0 after warnings.
     """
-    from arena.check.exam import Finding, examine
+    from arena.runs.check.exam import Finding, examine
 
     spec = plugins.read_game(game)
     parse_bot(bot)  # A mistyped name is the user's mistake, and no finding about the bot.

@@ -12,9 +12,9 @@ from arena.cli import flags
 from arena.cli.running import run
 from arena.cli.standings import summary_of
 from arena.cli.venue import Venue
+from arena.files.writing import replacing
+from arena.formats.standings import as_csv
 from arena.formats.writers import WRITERS
-from arena.kit.files import replacing
-from arena.tournament.sheet import as_csv
 from protocol.errors import ArenaError
 
 

@@ -9,7 +9,7 @@ from typing import Any, TypeVar, get_args
 import click
 
 from arena.cli.venue import Venue
-from arena.kit.clocks import read_clock
+from arena.clocks import read_clock
 from protocol.errors import ArenaError
 from protocol.records import Clock, Pairing
 

@@ -7,8 +7,8 @@ from typing import Any
 
 import click
 
+from arena import plugins
 from arena.cli.running import INTERRUPTED
-from arena.kit import plugins
 from protocol.errors import ArenaError, suggest
 
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from arena import plugins
 from arena.cli import flags
 from arena.cli.kinds import RunKind
 from arena.cli.output import progress_bar, warn, warn_of_repeats
@@ -13,7 +14,6 @@ from arena.cli.report import headline, report, summary_of
 from arena.cli.running import run
 from arena.cli.stopping import stop_options
 from arena.cli.venue import Venue
-from arena.kit import plugins
 from arena.launch.sources import source_digests
 from arena.launch.spec import parse_bot
 from arena.pairing import check_match, legs, secret_seed, sets_for

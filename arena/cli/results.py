@@ -5,11 +5,11 @@ import time
 import click
 import msgspec
 
+from arena import plugins
 from arena.cli import flags
 from arena.cli.output import print_json, print_table
 from arena.cli.running import run
 from arena.cli.venue import Venue
-from arena.kit import plugins
 from protocol.messages import Detail
 from protocol.records import Run
 

@@ -5,13 +5,12 @@ from pathlib import Path
 
 import click
 
-from arena import recipes
+from arena import plugins, recipes
 from arena.cli import flags
 from arena.cli.kinds import RunKind
 from arena.cli.output import warn
 from arena.cli.running import run
 from arena.cli.venue import Venue
-from arena.kit import plugins
 from arena.launch.sources import check_unchanged
 from protocol.errors import ArenaError
 

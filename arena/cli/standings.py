@@ -6,19 +6,19 @@ import click
 import msgspec
 
 from arena.cli.output import decimals, line_width, print_json, print_table
-from arena.tournament.records import Row, Summary
 from protocol.errors import ArenaError, printable
 from protocol.messages import Detail
 from protocol.records import Run
+from protocol.tournaments import Row, TournamentSummary
 
 NAME_WIDTH = 24
 COLUMN_GAP = 3
 
 
-def summary_of(run: Run) -> Summary:
+def summary_of(run: Run) -> TournamentSummary:
     if not run.summary:
         raise ArenaError(f"tournament {run.id} has no standings yet.")
-    return msgspec.convert(run.summary, Summary)
+    return msgspec.convert(run.summary, TournamentSummary)
 
 
 def headline(run: Run) -> str:
@@ -65,7 +65,7 @@ def report(detail: Detail, as_json: bool) -> None:
         click.echo(printable(line, 1000))
 
 
-def _rating(summary: Summary, row: Row) -> list[str]:
+def _rating(summary: TournamentSummary, row: Row) -> list[str]:
     if row.rating is None:
         return ["-", "-"]
     places = 0 if summary.rating_unit == "Elo" else decimals(row.margin)
@@ -73,7 +73,7 @@ def _rating(summary: Summary, row: Row) -> list[str]:
     return [f"{row.rating:+z.{places}f}", half]
 
 
-def _print_standings(summary: Summary) -> None:
+def _print_standings(summary: TournamentSummary) -> None:
     rows = summary.standings
     ratings = [_rating(summary, row) for row in rows]
     columns = {
@@ -92,7 +92,7 @@ def _print_standings(summary: Summary) -> None:
     print_table(list(used), list(zip(*used.values())), align=align)
 
 
-def _print_crosstable(summary: Summary) -> None:
+def _print_crosstable(summary: TournamentSummary) -> None:
     """Print as many panels of columns as the terminal's width takes."""
     shown = [index for index, row in enumerate(summary.standings) if row.matches]
     labels, rows = [], []
@@ -113,7 +113,7 @@ def _print_crosstable(summary: Summary) -> None:
         )
 
 
-def _print_rounds(summary: Summary) -> None:
+def _print_rounds(summary: TournamentSummary) -> None:
     for number, matches in groupby(summary.matches, key=lambda match: match.round):
         click.echo(f"\nRound {number}")
         for match in matches:
@@ -122,5 +122,5 @@ def _print_rounds(summary: Summary) -> None:
             click.echo(printable(f"  {scores} (match {match.id})", 1000))
 
 
-def _mean(summary: Summary, mean: float) -> str:
+def _mean(summary: TournamentSummary, mean: float) -> str:
     return f"{mean:.1%}" if summary.rating_unit == "Elo" else f"{mean:+z.3f}"

@@ -6,23 +6,23 @@ from typing import TYPE_CHECKING
 
 import click
 
+from arena import plugins
 from arena.cli import flags
 from arena.cli.kinds import RunKind
 from arena.cli.output import progress_bar, warn, warn_of_repeats
 from arena.cli.running import run
 from arena.cli.standings import headline, report, summary_of
 from arena.cli.venue import Venue
-from arena.kit import plugins
-from arena.kit.files import check_writable, write_file
+from arena.files.writing import check_writable, write_file
+from arena.formats.standings import as_csv
 from arena.pairing import secret_seed
-from arena.tournament.records import Summary
-from arena.tournament.sheet import as_csv
 from protocol.errors import ArenaError
 from protocol.messages import Detail
 from protocol.records import Json, Run
+from protocol.tournaments import TournamentSummary
 
 if TYPE_CHECKING:
-    from arena.tournament.plan import Plan
+    from arena.runs.tournament.plan import Plan
     from protocol.client import Client
 
 FORMAT = 1
@@ -61,7 +61,7 @@ def tournament(
       alice = "alice.py"
       bob = "exec:node bob.js"
     """
-    from arena.tournament.file import read_plan
+    from arena.runs.tournament.file import read_plan
 
     plan = read_plan(file, isolate=isolate)
     seed = plan.seed if seed is None else seed
@@ -112,7 +112,7 @@ def _changes(recipe: Json, plan: "Plan") -> list[str]:
 
 
 async def _resume(venue: Venue, client: "Client", detail: Detail, as_json: bool) -> None:
-    from arena.tournament.file import read_plan
+    from arena.runs.tournament.file import read_plan
 
     assert detail.recipe is not None
     recipe = detail.recipe
@@ -136,8 +136,8 @@ async def _play(
     state: Json,
     as_json: bool,
 ) -> Run:
-    from arena.tournament.director import Director
-    from arena.tournament.ledger import Ledger
+    from arena.runs.tournament.director import Director
+    from arena.runs.tournament.ledger import Ledger
 
     ledger = Ledger(plan)
     recipe = {"format": FORMAT, "file": str(plan.path), "cwd": str(plan.path.parent)}
@@ -167,7 +167,7 @@ async def _play(
             )
             with progress_bar("games", hidden=venue.watch) as show:
 
-                def progress(done: int, planned: int, summary: Summary) -> None:
+                def progress(done: int, planned: int, summary: TournamentSummary) -> None:
                     show(done, planned, f"{len(summary.matches)}/{summary.planned_matches} matches")
 
                 await director.play(opened.run, state, progress)

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from arena import recipes
-from arena.kit.files import user_path
-from arena.kit.plugins import make_game
+from arena.files.reading import user_path
+from arena.plugins import make_game
 from protocol.errors import ArenaError
 from protocol.records import GameSpec, MatchSpec
 
@@ -50,7 +50,7 @@ class Venue:
 
         Without ``store`` an embedded arena keeps nothing. With ``existing`` it makes no new store.
         """
-        from arena.clients.embedded import open_arena
+        from arena.host.embedded import open_arena
 
         if existing and not self.arena and self.db and not self.store_path.exists():
             raise ArenaError(f"there is no store at {self.db}.")

@@ -6,7 +6,7 @@ from pathlib import Path
 from msgspec import Struct
 from msgspec.structs import replace
 
-from arena.kit.files import read_bytes
+from arena.files.reading import read_bytes
 from arena.launch.spec import BotSpec
 from protocol.errors import ArenaError
 from protocol.records import MatchSpec, SetRecord, Trial

@@ -16,7 +16,7 @@ import msgspec
 
 from arena.cluster.chunks import Chunk, Outcome, Parcel, cut
 from arena.cluster.outpost import play_chunk, release
-from arena.kit.extras import missing_extra
+from arena.extras import missing_extra
 from arena.launch.launcher import Launcher
 from arena.pairing import planned_sets
 from protocol.client import Delegate, MatchFailed

@@ -11,8 +11,8 @@ from pathlib import Path
 
 import msgspec
 
-from arena.clients.embedded import open_arena
 from arena.cluster.chunks import Chunk, Outcome, Parcel
+from arena.host.embedded import open_arena
 from arena.launch.launcher import Launcher, Player
 from protocol.client import Client, MatchFailed
 from protocol.errors import ArenaError, EntrantRefused

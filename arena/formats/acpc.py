@@ -5,13 +5,13 @@ import re
 from collections import defaultdict
 from typing import TextIO
 
-from arena.acpc.notation import CHIPS, cards_text
+from arena.bridges.acpc.notation import CHIPS, cards_text
+from arena.files.reading import content_lines
 from arena.formats.base import Writer, poker_rules
 from arena.formats.collector import Collector, Lacking, replayed_payoffs
 from arena.formats.hands import UNKNOWN, Transcript, read_cards
 from arena.games.poker.betting import ACTIONS, Betting
 from arena.games.poker.rules import Poker
-from arena.kit.files import content_lines
 from protocol.errors import ArenaError
 from protocol.records import GameSpec, Run, SetRecord
 

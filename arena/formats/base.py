@@ -5,7 +5,7 @@ from collections.abc import Collection
 from typing import TextIO
 
 from arena.games.poker.rules import Poker
-from arena.kit.plugins import make_game
+from arena.plugins import make_game
 from protocol.errors import ArenaError
 from protocol.records import GameSpec, Run, SetRecord
 

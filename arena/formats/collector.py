@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 from arena.games.base import Game, replay
-from arena.kit.plugins import make_game
+from arena.plugins import make_game
 from protocol.errors import ArenaError, printable
 from protocol.records import GameRecord, GameSpec, SetRecord
 

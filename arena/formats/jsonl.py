@@ -5,11 +5,11 @@ from typing import Any, TextIO
 
 import msgspec
 
+from arena.files.reading import content_lines
 from arena.formats.base import Writer
 from arena.formats.collector import Collector, check_record
 from arena.formats.hands import check_deal
 from arena.games.poker.rules import Poker
-from arena.kit.files import content_lines
 from protocol.errors import ArenaError
 from protocol.records import GameRecord, GameSpec, Json, Run, SetRecord
 

@@ -6,12 +6,12 @@ from typing import Any, TextIO
 
 import msgspec
 
+from arena.files.toml import parse_toml, toml_value
 from arena.formats.base import Writer, poker_rules
 from arena.formats.collector import Collector, Lacking, replayed_payoffs
 from arena.formats.hands import UNKNOWN, Transcript, read_cards
 from arena.games.poker.betting import CALL, FOLD, RAISE, Betting
 from arena.games.poker.rules import Poker, split_pot
-from arena.kit.toml import parse_toml, toml_value
 from protocol.errors import ArenaError
 from protocol.records import GameRecord, GameSpec, Run, SetRecord
 

@@ -3,11 +3,11 @@
 import re
 from pathlib import Path
 
+from arena.files.reading import content_lines, read_text
 from arena.formats.acpc import COMMENTS, read_acpc
 from arena.formats.collector import Collector, Games
 from arena.formats.jsonl import read_json_lines
 from arena.formats.phh import read_phh
-from arena.kit.files import content_lines, read_text
 from protocol.errors import ArenaError
 from protocol.records import GameSpec
 

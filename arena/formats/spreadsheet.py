@@ -4,8 +4,8 @@ import csv
 import json
 from typing import TextIO
 
+from arena.files.writing import csv_text
 from arena.formats.base import Writer
-from arena.kit.files import csv_text
 from protocol.records import Run, SetRecord
 
 

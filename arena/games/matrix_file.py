@@ -6,7 +6,7 @@ import unicodedata
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from arena.kit.files import read_text, split_cells
+from arena.files.reading import read_text, split_cells
 from protocol.errors import ArenaError, printable
 
 DELIMITERS = "\t;|,"

@@ -6,9 +6,9 @@ from itertools import accumulate
 from random import Random
 from typing import Any
 
+from arena.extras import missing_extra
 from arena.games.base import Deal, Game, State
-from arena.kit.extras import missing_extra
-from arena.kit.options import SWITCHES
+from arena.options import SWITCHES
 from protocol.errors import ArenaError, printable, suggest
 from protocol.turns import View
 

@@ -5,7 +5,8 @@ import secrets
 from pathlib import Path
 from typing import get_args
 
-from arena.kit.files import read_lines, read_text, write_file
+from arena.files.reading import read_lines, read_text
+from arena.files.writing import write_file
 from protocol.errors import ArenaError, suggest
 from protocol.messages import Hello, Role
 

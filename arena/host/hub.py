@@ -17,8 +17,8 @@ from arena.host.match import Match
 from arena.host.registry import Registry
 from arena.host.roster import Roster
 from arena.host.stopwatch import Stopwatch
-from arena.kit.plugins import make_game, public_spec
 from arena.pairing import check_match, secret_seed
+from arena.plugins import make_game, public_spec
 from arena.store import Store
 from protocol import messages as m
 from protocol.errors import ArenaError

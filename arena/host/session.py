@@ -11,7 +11,7 @@ from arena.host.hub import Hub
 from arena.host.limits import check_depth
 from arena.host.match import Match
 from arena.host.probe import probe
-from arena.kit.plugins import make_game
+from arena.plugins import make_game
 from protocol import messages as m
 from protocol.errors import ArenaError, EntrantRefused
 from protocol.records import Run

@@ -8,7 +8,7 @@ from contextlib import suppress
 
 import msgspec
 
-from arena.kit.cache import BUILD_TIMEOUT, NOTICE
+from arena.cache import BUILD_TIMEOUT, NOTICE
 from arena.launch.logs import Log
 from arena.launch.process import Command, Processes
 from arena.launch.runner import Job
@@ -32,7 +32,7 @@ def command_for(spec: BotSpec, name: str, game: GameSpec | None) -> Command:
     """Return the program that plays as a bot. It finds the arena through its environment."""
     if spec.kind == "exec":
         return Command(split_command(spec.target))
-    module = "arena.acpc.bridge" if spec.kind == "acpc" else "arena.launch.runner"
+    module = "arena.bridges.acpc.bridge" if spec.kind == "acpc" else "arena.launch.runner"
     return Command([sys.executable, "-P", "-m", module], msgspec.json.encode(Job(spec, name, game)))
 
 

@@ -9,11 +9,11 @@ from dataclasses import dataclass
 from types import TracebackType
 from typing import Self
 
-from arena.kit import plugins
-from arena.kit.options import option_names
+from arena import plugins
 from arena.launch.crew import Crew, Site, command_for
 from arena.launch.logs import Log, new_log_folder
 from arena.launch.spec import BotSpec, check_keys, constructor_options, param_values, parse_bot
+from arena.options import option_names
 from protocol.client import Client, MatchFailed
 from protocol.errors import ArenaError, suggest
 from protocol.records import BotInfo, Entrant, GameSpec

@@ -7,7 +7,7 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-from arena.kit.cache import cache_dir
+from arena.cache import cache_dir
 from protocol.errors import printable
 
 MAX_BYTES = 2**20

@@ -9,7 +9,7 @@ from collections.abc import Callable, Coroutine
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from arena.kit.cache import cache_dir
+from arena.cache import cache_dir
 from arena.launch import reaper
 from arena.launch.spec import locate
 from protocol.errors import ArenaError

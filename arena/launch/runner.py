@@ -13,9 +13,9 @@ from types import TracebackType
 
 import msgspec
 
-from arena.kit import plugins
-from arena.kit.options import construct, option_names
+from arena import plugins
 from arena.launch.spec import BotSpec, check_keys, constructor_options, param_values
+from arena.options import construct, option_names
 from protocol.bot import Bot
 from protocol.errors import ArenaError, suggest
 from protocol.loop import serve_bot

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 
-from arena.kit.files import user_path
+from arena.files.reading import user_path
 from arena.launch.spec import BotSpec, parse_bot, split_command
 from protocol.errors import ArenaError
 

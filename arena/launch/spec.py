@@ -11,9 +11,9 @@ from typing import Literal
 
 from msgspec import Struct
 
-from arena.kit import plugins
-from arena.kit.files import user_path
-from arena.kit.options import SWITCHES, parse_options, split_options
+from arena import plugins
+from arena.files.reading import user_path
+from arena.options import SWITCHES, parse_options, split_options
 from protocol.errors import ArenaError, suggest
 from protocol.params import Param, Params, check_params
 
@@ -126,7 +126,7 @@ def param_values(label: str, declared: Mapping[str, Param], options: Mapping[str
     """Return the values that ``params=FILE`` gives, and over them those set by name."""
     values: Params = {}
     if "params" in options and "params" not in declared:
-        from arena.kit.paramfile import read_values
+        from arena.formats.paramfile import read_values
 
         path = options["params"]
         values = check_params(f"{label} (from {path})", declared, read_values(path, declared))

@@ -7,7 +7,7 @@ from urllib.parse import parse_qsl, unquote, urlsplit
 
 import aiomqtt
 
-from arena.kit.files import user_path
+from arena.files.reading import user_path
 from protocol.errors import ArenaError, printable, suggest
 from protocol.transport import QUIET
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 import aiomqtt
 
-from arena.clients.mirror import ArenaMirror, match_summary, pauses, thinned
+from arena.mirror import ArenaMirror, match_summary, pauses, thinned
 from arena.mqtt import topics
 from arena.mqtt.aside import Aside
 from arena.mqtt.broker import Broker, read_broker

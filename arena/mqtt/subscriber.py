@@ -8,7 +8,7 @@ import aiomqtt
 import msgspec
 from msgspec.json import decode
 
-from arena.clients.mirror import Mirror, Point, pauses
+from arena.mirror import Mirror, Point, pauses
 from arena.mqtt import topics
 from arena.mqtt.broker import Broker, is_refusal
 from protocol.errors import ArenaError

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from arena.kit.pictures import save_picture
+from arena.files.pictures import save_picture
 
 if TYPE_CHECKING:
     from bots.learning.training import Measures

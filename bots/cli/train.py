@@ -13,11 +13,11 @@ from typing import TYPE_CHECKING
 
 import click
 
+from arena import plugins
 from arena.cli import flags
 from arena.cli.output import print_json, progress_bar, warn
-from arena.kit import plugins
-from arena.kit.files import check_writable
-from arena.kit.pictures import check_picture
+from arena.files.pictures import check_picture
+from arena.files.writing import check_writable
 from bots.cli.measures import figures, plot, print_measures
 from protocol.errors import ArenaError
 

@@ -9,7 +9,7 @@ import numpy as np
 from arena.games.base import Game
 from arena.games.campaign import Campaign, roles
 from arena.games.poker.rules import Poker
-from arena.kit.plugins import make_game
+from arena.plugins import make_game
 from bots.learning.graph import Coded
 from protocol.errors import ArenaError, printable, suggest
 from protocol.records import GameSpec

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from arena.kit.jit import kernel_with, leaf
+from arena.kernels.jit import kernel_with, leaf
 
 Vector = NDArray[np.float64]
 SATURATED = 36.0

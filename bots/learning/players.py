@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from arena.kit.files import shipped_path
+from arena.files.reading import shipped_path
 from bots.learning import policy_file
 from bots.learning.policy_file import Decide
 from bots.learning.training import SMALL_GAMES

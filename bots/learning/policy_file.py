@@ -8,8 +8,9 @@ from typing import Annotated, SupportsFloat
 import msgspec
 from msgspec import Meta, Struct
 
-from arena.kit.files import read_text, write_file
-from arena.kit.plugins import make_game
+from arena.files.reading import read_text
+from arena.files.writing import write_file
+from arena.plugins import make_game
 from protocol.errors import ArenaError, printable
 from protocol.records import GameSpec
 from protocol.turns import Turn

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from arena.kit.jit import compiling
+from arena.kernels.jit import compiling
 from bots.learning import network
 from bots.learning.encodings import encoding
 from bots.learning.graph import Coded, Vector

@@ -9,7 +9,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from arena.kit.jit import inlined
+from arena.kernels.jit import inlined
 
 Vector = NDArray[np.float64]
 

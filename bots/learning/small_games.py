@@ -7,7 +7,7 @@ from typing import cast
 from arena.games.base import Deal, Game, State
 from arena.games.campaign import Battle, Campaign, allocations
 from arena.games.poker.rules import Poker
-from arena.kit.plugins import make_game
+from arena.plugins import make_game
 from protocol.errors import ArenaError
 from protocol.records import GameSpec
 from protocol.turns import View

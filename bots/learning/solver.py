@@ -32,7 +32,7 @@ def solve_moves(tree: Tree, values: Vector, *, back_up: bool) -> Vector:
     Backing up makes it dynamic programming: from the last move to the first, each node's value
     is replaced by that of its matrix game.
     """
-    from arena.kit.jit import compiling
+    from arena.kernels.jit import compiling
     from bots.learning.kernels import simplex
 
     policy = np.zeros(tree.slots)

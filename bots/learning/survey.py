@@ -9,7 +9,7 @@ from typing import NamedTuple
 import msgspec
 import numpy as np
 
-from arena.kit.plugins import make_game, public_spec
+from arena.plugins import make_game, public_spec
 from bots.learning.graph import Vector
 from bots.learning.model import InfoSet, Model
 from bots.learning.quadrature import Quadrature

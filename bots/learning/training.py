@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from random import Random
 from typing import NamedTuple
 
-from arena.kit.options import construct, split_options
+from arena.options import construct, split_options
 from bots.learning.policy_file import Policy
 from protocol.errors import ArenaError, suggest
 from protocol.records import GameSpec

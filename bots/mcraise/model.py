@@ -9,7 +9,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from arena.kit.jit import kernel, leaf
+from arena.kernels.jit import kernel, leaf
 from bots.mcraise.history import MAY_RAISE, OPPONENT, PRESSURE, PRICE, RAISED, ROUND, Evidence
 from bots.mcraise.sampling import GRADES, Grades
 from bots.mcraise.strength import Shares

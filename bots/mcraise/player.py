@@ -10,7 +10,7 @@ from arena.games.poker.betting import CALL, FOLD, RAISE, Betting
 from arena.games.poker.cards import pack
 from arena.games.poker.evaluator import load_table
 from arena.games.poker.tables import HOLDEM, OMAHA
-from arena.kit.jit import compiling
+from arena.kernels.jit import compiling
 from bots.mcraise import model as opponent_model
 from bots.mcraise.history import History, read_history
 from bots.mcraise.model import Model, expected_share

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from arena.games.poker.dealing import Ints, deck_without, draw_many, noise
 from arena.games.poker.evaluator import cards_mask, evaluate, read_board, read_hand
 from arena.games.poker.tables import Table
-from arena.kit.jit import kernel, leaf
+from arena.kernels.jit import kernel, leaf
 from bots.mcraise.strength import Shares, hand_index, preflop_strengths, rate_hands
 
 Grades = NDArray[np.uint8]

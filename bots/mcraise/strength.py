@@ -21,7 +21,7 @@ from arena.games.poker.evaluator import (
     read_hand,
 )
 from arena.games.poker.tables import OMAHA, Table
-from arena.kit.jit import cached_array, kernel, leaf
+from arena.kernels.jit import cached_array, kernel, leaf
 
 Shares = NDArray[np.float32]
 PREFLOP_SAMPLES = 3000

@@ -2,8 +2,8 @@
 
 import msgspec
 
-from arena.kit.files import shipped_path
-from arena.kit.paramfile import read_values
+from arena.files.reading import shipped_path
+from arena.formats.paramfile import read_values
 from bots.mcraise.player import OPPONENT_MODEL, McRaise
 from protocol.params import Param
 

@@ -8,7 +8,7 @@ from numba import int64
 from numba.extending import intrinsic
 
 from arena.games.loa import rules
-from arena.kit.jit import kernel_with
+from arena.kernels.jit import kernel_with
 
 small = kernel_with(
     _nrt=False, cache=False, forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True

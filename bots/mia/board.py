@@ -6,7 +6,7 @@ indices tell the compiler that they are not negative, which spares it a test.
 """
 
 from arena.games.loa import rules
-from arena.kit.jit import leaf
+from arena.kernels.jit import leaf
 from bots.mia.bits import connected, lowest_square, small
 from bots.mia.lines import BACKWARD_SHIFT, COUNT_SHIFT, MOBILITY_SHIFT, STEPS
 from bots.mia.memory import Memory

@@ -6,12 +6,12 @@ import click
 import numpy as np
 from numpy.typing import NDArray
 
+from arena.files.writing import check_writable
+from arena.formats.paramfile import write_values
 from arena.games.loa.game import RANDOM_MOVES
 from arena.games.loa.openings import read_games
 from arena.games.loa.rules import START
-from arena.kit.files import check_writable
-from arena.kit.jit import leaf
-from arena.kit.paramfile import write_values
+from arena.kernels.jit import leaf
 from bots.mia.bits import centre_of_mass, signed
 from bots.mia.board import legal_moves, move_name, set_up
 from bots.mia.categories import CATEGORIES, costs_from_counts

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from arena.games.loa.rules import START, Position
-from arena.kit.jit import compiling, kernel_dir
+from arena.kernels.jit import compiling, kernel_dir
 from bots.mia.bits import signed
 from bots.mia.board import NO_MOVE, move_name, set_up
 from bots.mia.categories import EVEN_ODDS, ONE_PLY_ODDS

@@ -1,6 +1,6 @@
 """MIA's nine features (Winands, 2004), weighted and summed for the side to move."""
 
-from arena.kit.jit import leaf
+from arena.kernels.jit import leaf
 from bots.mia.bits import (
     centre_of_mass,
     count,

@@ -8,9 +8,9 @@ from contextlib import contextmanager
 
 import msgspec
 
+from arena.cache import building, cache_dir
 from arena.games.loa.moves import BEST_SCORE, JUDGE
 from arena.games.loa.rules import Position
-from arena.kit.cache import building, cache_dir
 from bots.mia.player import batch_size, checked_limits
 from bots.mia.weights import PARAMS
 from protocol.bot import Bot

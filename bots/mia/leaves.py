@@ -1,6 +1,6 @@
 """Where the search ends: finished games, and the quiescence search at its horizon."""
 
-from arena.kit.jit import leaf
+from arena.kernels.jit import leaf
 from bots.mia.bits import connected, euler_number, small
 from bots.mia.board import after, ends, generate, make, unmake
 from bots.mia.evaluation import evaluate

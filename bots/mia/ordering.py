@@ -3,7 +3,7 @@
 A listed move carries its cost in depth above its own bits, and its rank above that.
 """
 
-from arena.kit.jit import leaf
+from arena.kernels.jit import leaf
 from bots.mia.bits import centre_of_mass, small
 from bots.mia.board import MOVE_BITS, MOVE_MASK, ends, legal_moves
 from bots.mia.categories import LEVEL, MOTIONS, REGIONS

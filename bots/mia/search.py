@@ -6,7 +6,7 @@ search further are merged into ``search`` before it is typed, and pass it no bar
 
 from numba import int64
 
-from arena.kit.jit import kernel_with, leaf
+from arena.kernels.jit import kernel_with, leaf
 from bots.mia.bits import small
 from bots.mia.board import MOVE_MASK, after, make, unmake
 from bots.mia.evaluation import evaluate

@@ -8,8 +8,8 @@ import msgspec
 import numpy as np
 from numpy.typing import NDArray
 
-from arena.kit.files import shipped_path
-from arena.kit.paramfile import read_values
+from arena.files.reading import shipped_path
+from arena.formats.paramfile import read_values
 from bots.mia.categories import EVEN_COST, GREATEST_COST, LEAST_COST, TRAITS
 from protocol.params import Param, Params, defaults
 

@@ -11,8 +11,8 @@ from PIL import Image
 from raster import picture
 
 from arena.cli.venue import Venue
-from arena.clients.mirror import Mirror
-from arena.kit.plugins import read_game
+from arena.mirror import Mirror
+from arena.plugins import read_game
 from tui.app import Interface, screen_for
 from tui.commands.play import plan, table
 from tui.screens.base import Page

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from arena.clients.embedded import open_arena
+from arena.host.embedded import open_arena
 from arena.launch.launcher import Launcher
 from protocol.records import GameSpec, MatchSpec, Trial
 

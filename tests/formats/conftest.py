@@ -5,8 +5,8 @@ import pytest
 
 from arena.formats.readers import read_games
 from arena.formats.writers import WRITERS
-from arena.kit.plugins import make_game
 from arena.pairing import legs
+from arena.plugins import make_game
 from protocol.records import Forfeit, GameRecord, GameSpec, Run, SetRecord
 
 

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from arena.games.base import replay
-from arena.kit.plugins import make_game
+from arena.plugins import make_game
 from protocol.errors import ArenaError
 
 SAMPLES = [("phh", "omaha8"), ("acpc", "holdem"), ("acpc", "leduc"), ("jsonl", "leduc")]

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from arena.games.base import IllegalAction, replay
-from arena.kit.plugins import installed, make_game
+from arena.plugins import installed, make_game
 from protocol.records import GameRecord, GameSpec
 
 OPTIONS = {"matrix": {"payoffs": [[1, 0, 2], [0, 3, -1]]}, "openspiel": {"game": "kuhn_poker"}}

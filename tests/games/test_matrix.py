@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from arena.games.matrix import Matrix
-from arena.kit.plugins import make_game, read_game
+from arena.plugins import make_game, read_game
 from protocol.errors import ArenaError
 from protocol.records import GameSpec
 

@@ -6,7 +6,7 @@ import pytest
 
 from arena.games.base import replay
 from arena.games.openspiel import TEXT_PARAMETERS
-from arena.kit.plugins import make_game, read_game
+from arena.plugins import make_game, read_game
 from protocol.errors import ArenaError
 from protocol.records import GameRecord, GameSpec
 

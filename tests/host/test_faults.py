@@ -7,7 +7,7 @@ from websockets.exceptions import ConnectionClosed
 
 from arena.games.base import replay
 from arena.games.pennies import Toss
-from arena.kit.plugins import make_game
+from arena.plugins import make_game
 from protocol.client import MatchFailed
 from protocol.records import Clock
 from tests.support import calling, match_of, seeded, until, venue

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from arena.clients.mirror import thinned
+from arena.mirror import thinned
 from arena.mqtt.broker import read_broker
 from arena.mqtt.subscriber import BrokerMirror
 from protocol.errors import ArenaError

@@ -3,8 +3,8 @@ from random import Random
 
 import pytest
 
-from arena.clients.embedded import open_arena
-from arena.kit.plugins import make_game
+from arena.host.embedded import open_arena
+from arena.plugins import make_game
 from arena.stats.duel import Duel, _ranges
 from protocol.errors import ArenaError
 from protocol.records import Entrant, GameSpec, MatchSpec, SetScore, Stop

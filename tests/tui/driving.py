@@ -3,7 +3,7 @@
 import asyncio
 from contextlib import asynccontextmanager
 
-from arena.clients.mirror import ArenaMirror
+from arena.mirror import ArenaMirror
 from tui.app import Interface, screen_for
 from tui.screens.lobby import Lobby
 

@@ -4,17 +4,17 @@ from dataclasses import dataclass
 import msgspec
 import pytest
 
+from arena import plugins
 from arena.games.pennies import Pennies
 from arena.host.server import hosting
-from arena.kit import plugins
-from arena.tournament.records import Cell, Played, Row, Summary
+from protocol import tuning as tuned
 from protocol.client import connect
 from protocol.records import GameSpec
+from protocol.tournaments import Cell, Played, Row, TournamentSummary
 from tests.support import match_of, seeded, until, venue
 from tests.tui.driving import HOSTILE, SHOWN, watching
 from tui.drawing.palette import LIGHT
 from tui.sources.survey import scores
-from tuner import records as tuned
 
 
 def cautious(turn):
@@ -99,7 +99,7 @@ def standings(*names):
     table = [[None, Cell(0.75, 0.25, 40)], [Cell(-0.75, 0.25, 40), None]]
     played = [Played(2, 1, list(names), [0.75, -0.75])]
     fields = "cup", "leduc", "round-robin", "antes/hand", "antes/hand", 1, 2, 40, 1.0
-    return msgspec.to_builtins(Summary(*fields, rows, table, played, [HOSTILE]))
+    return msgspec.to_builtins(TournamentSummary(*fields, rows, table, played, [HOSTILE]))
 
 
 async def test_a_tournament_shows_its_tables_and_withholds_its_cards_until_it_ends():
@@ -121,7 +121,7 @@ async def test_a_tournament_shows_its_tables_and_withholds_its_cards_until_it_en
 
 async def test_a_tuning_run_shows_its_curve_paths_and_step_sizes_as_they_come():
     names = ["bluff", "[red]w[0]"]
-    summary = tuned.Summary(
+    summary = tuned.TuningSummary(
         **dict.fromkeys(["game", "bot", "optimizer", "unit"], "x"),
         **{"opponents": [], "budget": 900, "names": names, "low": [0, -2], "high": [1, 2]},
         start=[0.1, 0],
@@ -132,7 +132,9 @@ async def test_a_tuning_run_shows_its_curve_paths_and_step_sizes_as_they_come():
         async with watching(place.url, 1) as tv:
             await tv.sees("Waiting for the first iteration")
             for n in (1, 2, 3):
-                step = tuned.Step(n, 100 * n, 9, None, 1, 0, [0.1 * n, 1], [0.01, 0.1], [0.1, 1])
+                step = tuned.TuningStep(
+                    n, 100 * n, 9, None, 1, 0, [0.1 * n, 1], [0.01, 0.1], [0.1, 1]
+                )
                 summary.games = 100 * n
                 summary.curve.append(tuned.CurvePoint(100 * n, 0.1 * n, 0.05))
                 fields = msgspec.to_builtins(summary)

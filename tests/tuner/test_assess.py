@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from protocol.tuning import Estimate
 from tuner.assess import Monitor, verdict
-from tuner.records import Estimate
 
 
 @pytest.mark.parametrize(("fall", "kept"), [(1.0, 20), (0.05, None)])

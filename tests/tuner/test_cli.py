@@ -10,8 +10,8 @@ import pytest
 from click.testing import CliRunner
 
 from arena.cli.main import main
-from arena.clients.embedded import open_arena
-from arena.kit.paramfile import read_values
+from arena.formats.paramfile import read_values
+from arena.host.embedded import open_arena
 from arena.launch.launcher import Launcher
 from arena.launch.spec import split_command
 from protocol.errors import ArenaError

@@ -3,7 +3,7 @@ from contextlib import asynccontextmanager
 import numpy as np
 import pytest
 
-from arena.clients.embedded import open_arena
+from arena.host.embedded import open_arena
 from arena.launch.launcher import Launcher
 from protocol.records import GameSpec, MatchSpec
 from tuner.objective import Comparison, Objective

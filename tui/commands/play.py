@@ -6,8 +6,8 @@ from contextlib import asynccontextmanager
 
 import click
 
+from arena import plugins
 from arena.cli.venue import Venue
-from arena.kit import plugins
 from arena.pairing import check_match, secret_seed
 from arena.stats.moments import Moments
 from protocol.client import Client

@@ -6,9 +6,9 @@ from collections.abc import AsyncIterator
 import click
 import msgspec
 
-from arena.clients.mirror import Mirror, match_summary
 from arena.formats.collector import check_record
-from arena.kit.plugins import make_game
+from arena.mirror import Mirror, match_summary
+from arena.plugins import make_game
 from protocol.errors import ArenaError, printable
 from protocol.records import GameRecord, Run, SetRecord
 from tui.drawing.words import amount, count

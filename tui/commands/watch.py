@@ -6,7 +6,7 @@ from contextlib import AsyncExitStack, suppress
 import psutil
 
 from arena.cli.venue import Venue
-from arena.clients.mirror import Mirror
+from arena.mirror import Mirror
 from protocol.records import Run
 from tui.app import Interface, screen_for
 from tui.screens.base import Page

@@ -11,7 +11,7 @@ from arena.games.matrix import Matrix
 from arena.games.pennies import Pennies
 from arena.games.poker.variants import FullDeck, OneCard
 from arena.games.von_neumann import VonNeumann
-from arena.kit.plugins import make_game
+from arena.plugins import make_game
 from protocol.errors import ArenaError
 from protocol.records import GameRecord, GameSpec
 from tui.games.base import Painter, Scene

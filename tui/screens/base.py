@@ -13,7 +13,7 @@ from textual.screen import Screen
 from textual.widget import Widget
 from textual.widgets import Footer, Static
 
-from arena.clients.mirror import Mirror
+from arena.mirror import Mirror
 from protocol.errors import ArenaError, printable
 from protocol.records import Run
 from tui.drawing.palette import PALETTES, Palette

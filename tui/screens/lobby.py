@@ -8,7 +8,7 @@ from textual.binding import Binding
 from textual.containers import Horizontal, VerticalScroll
 from textual.widget import Widget
 
-from arena.clients.mirror import Mirror
+from arena.mirror import Mirror
 from protocol.records import Run
 from tui.drawing.words import bar, count, duration, plain
 from tui.screens.base import LEAVING, Caption, Watching, titled

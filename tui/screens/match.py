@@ -9,7 +9,7 @@ from textual.containers import Horizontal
 from textual.widget import Widget
 from textual.widgets import Input
 
-from arena.clients.mirror import Mirror, Point, match_summary, point_of
+from arena.mirror import Mirror, Point, match_summary, point_of
 from protocol.errors import ArenaError
 from protocol.records import MatchSummary
 from tui.drawing.words import half_width

@@ -7,7 +7,7 @@ from rich.text import Text
 from textual.containers import VerticalScroll
 from textual.widget import Widget
 
-from arena.clients.mirror import Mirror
+from arena.mirror import Mirror
 from tui.drawing.words import plain
 from tui.screens.base import LEAVING, Caption, Watching
 

@@ -7,9 +7,9 @@ from textual.binding import Binding
 from textual.containers import Container
 from textual.widget import Widget
 
-from arena.clients.mirror import Mirror, match_summary
-from arena.tournament.records import Summary as Tournament
+from arena.mirror import Mirror, match_summary
 from protocol.records import Run
+from protocol.tournaments import TournamentSummary as Tournament
 from tui.drawing.palette import blend
 from tui.drawing.words import amount, count, estimate, plain
 from tui.screens.base import LEAVING, Caption, Watching, titled

@@ -10,8 +10,8 @@ from textual.binding import Binding
 from textual.containers import Grid
 from textual.widget import Widget
 
-from arena.clients.mirror import Mirror, thinned
-from arena.kit.paramfile import flatten
+from arena.formats.paramfile import flatten
+from arena.mirror import Mirror, thinned
 from arena.stats.moments import Z95
 from protocol.errors import ArenaError
 from protocol.records import Json

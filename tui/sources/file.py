@@ -6,8 +6,8 @@ from pathlib import Path
 
 import msgspec
 
-from arena.clients.mirror import Mirror
-from arena.kit.plugins import make_game
+from arena.mirror import Mirror
+from arena.plugins import make_game
 from protocol.records import GameSpec, MatchSummary, Run, SetRecord, Standing
 from tui.sources.survey import Survey
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from arena.cli import flags
 from arena.cli.venue import Venue
-from arena.clients.mirror import ArenaMirror, Mirror
+from arena.mirror import ArenaMirror, Mirror
 from protocol.errors import ArenaError
 from protocol.records import GameSpec, Run
 from tui.sources.file import FILE_RUN, FileMirror

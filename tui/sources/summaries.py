@@ -5,10 +5,10 @@ from typing import Annotated, TypeVar
 import msgspec
 from msgspec import Struct
 
-from arena.clients.mirror import match_summary, point_of
+from arena.mirror import match_summary, point_of
 from arena.stats.moments import margin
-from arena.tournament.records import Summary as Tournament
 from protocol.records import MatchSummary, Run
+from protocol.tournaments import TournamentSummary as Tournament
 from tui.drawing.words import estimate, half_width
 
 S = TypeVar("S")

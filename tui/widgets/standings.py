@@ -2,7 +2,7 @@
 
 import textwrap
 
-from arena.clients.mirror import match_summary, point_of
+from arena.mirror import match_summary, point_of
 from arena.stats.tally import MIN_SETS
 from protocol.errors import printable
 from protocol.records import MatchSummary, Run

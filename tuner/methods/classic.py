@@ -5,7 +5,7 @@ from typing import Annotated
 import numpy as np
 from msgspec import Meta
 
-from arena.kit.rprop import irprop
+from arena.rprop import irprop
 from protocol.errors import ArenaError
 from tuner.methods.base import (
     Batch,

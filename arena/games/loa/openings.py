@@ -8,9 +8,9 @@ from random import Random
 
 import msgspec
 
+from arena.files.reading import read_lines
 from arena.games.loa.rules import COLOURS, PASS, Bitboard, Position, squares
 from arena.games.loa.state import Board
-from arena.kit.files import read_lines
 from protocol.errors import ArenaError, printable
 
 MOVE = re.compile(r"([a-h][1-8])([-x]?)([a-h][1-8])")

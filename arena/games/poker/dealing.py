@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from arena.kit.jit import inlined, kernel
+from arena.kernels.jit import inlined, kernel
 
 Deck = NDArray[np.uint8]
 Ints = NDArray[np.int64]

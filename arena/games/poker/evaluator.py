@@ -25,8 +25,8 @@ from arena.games.poker.tables import (
     Table,
     build_table,
 )
-from arena.kit.intrinsics import greatest_byte
-from arena.kit.jit import cached_array, inlined
+from arena.kernels.intrinsics import greatest_byte
+from arena.kernels.jit import cached_array, inlined
 
 Board = int
 Hand = int

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from arena.games.poker.dealing import Ints, deck_without, draw, noise
 from arena.games.poker.evaluator import Board, evaluate, load_table, read_board, read_hand
 from arena.games.poker.tables import Table
-from arena.kit.jit import compiling, inlined, kernel, leaf
+from arena.kernels.jit import compiling, inlined, kernel, leaf
 
 Floats = NDArray[np.float64]
 PREFLOP_BOARDS = 1000

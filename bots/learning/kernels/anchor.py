@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arena.kit.jit import inlined, leaf
+from arena.kernels.jit import inlined, leaf
 from bots.learning.graph import Coded, Graph, Indices, Vector
 from bots.learning.kernels.evaluator import Evaluator, estimate, teach
 from bots.learning.kernels.matrix import pull

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from arena.kit.jit import inlined, leaf
+from arena.kernels.jit import inlined, leaf
 from bots.learning.graph import Graph, Indices, Vector
 from bots.learning.network import Shape, add_gradient, forward, sigmoid
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from arena.kit.jit import kernel
+from arena.kernels.jit import kernel
 from bots.learning.graph import Graph, Indices, Vector
 from bots.learning.kernels.evaluator import Evaluator, estimate, teach
 from bots.learning.kernels.simplex import solve_move

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arena.kit.jit import inlined, leaf
+from arena.kernels.jit import inlined, leaf
 from bots.learning.graph import Coded, Graph, Indices, Vector
 from bots.learning.network import Shape, add_gradient, forward, softmax
 from bots.learning.selection import sample, total

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from arena.kit.jit import kernel, leaf
+from arena.kernels.jit import kernel, leaf
 from bots.learning.graph import Graph, Indices, Vector
 
 TOLERANCE = 1e-10

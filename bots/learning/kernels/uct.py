@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from arena.kit.jit import leaf
+from arena.kernels.jit import leaf
 from bots.learning.graph import Graph, Indices, Vector
 from bots.learning.selection import record, smooth_uct, total
 

@@ -5,7 +5,7 @@ from types import ModuleType
 
 import numpy as np
 
-from arena.kit.jit import compiling
+from arena.kernels.jit import compiling
 from bots.learning.graph import Indices, Vector
 from bots.learning.policy_file import Policy
 from bots.learning.tables import table_policy

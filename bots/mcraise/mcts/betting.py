@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from arena.games.poker.variants import FullDeck
-from arena.kit.jit import inlined
+from arena.kernels.jit import inlined
 from bots.mcraise.history import MEMORY, History
 
 CALL, RAISE, FOLD = range(3)

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from arena.games.poker.dealing import deck_without, draw, noise
 from arena.games.poker.evaluator import cards_mask, evaluate, read_board, read_hand
 from arena.games.poker.tables import Table
-from arena.kit.jit import kernel
+from arena.kernels.jit import kernel
 from bots.mcraise.sampling import BOARD_SIZES, Grades, grade_hands
 from bots.mcraise.strength import Shares
 

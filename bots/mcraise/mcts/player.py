@@ -10,7 +10,7 @@ from arena.games.poker.betting import CALL, FOLD, RAISE
 from arena.games.poker.cards import pack
 from arena.games.poker.dealing import Ints
 from arena.games.poker.evaluator import load_table
-from arena.kit.jit import compiling
+from arena.kernels.jit import compiling
 from bots.mcraise.history import History, read_history
 from bots.mcraise.mcts.betting import from_history
 from bots.mcraise.mcts.deals import Deals, draw_deals

@@ -3,7 +3,7 @@
 A choice here sees the betting and the actor's own grade, and nothing else of the deal.
 """
 
-from arena.kit.jit import inlined
+from arena.kernels.jit import inlined
 from bots.mcraise.mcts.betting import CALL, FOLD, FOLDED, RAISE, Seats, Spot, price_and_pressure
 from bots.mcraise.mcts.deals import HIGH, LOW, Values
 from bots.mcraise.model import Model, action_probabilities

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from arena.games.poker.dealing import NOISE_BITS, Ints, noise
-from arena.kit.jit import inlined, leaf
+from arena.kernels.jit import inlined, leaf
 from bots.learning.selection import record, smooth_uct
 from bots.mcraise.mcts.betting import (
     BETS,

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from arena.games.poker.betting import FOLD
 from arena.games.poker.rules import Hand, Poker
-from arena.kit.plugins import make_game
+from arena.plugins import make_game
 from bots.learning.network import Vector
 from bots.mcraise.neural.inputs import Reader, Situation
 from bots.mcraise.neural.networks import AfterState, after_states, evaluator_values

@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple, cast
 
 from arena.games.poker.cards import DECK, pack
-from arena.kit.jit import compiling
+from arena.kernels.jit import compiling
 from bots.learning.policy_net import warm_up
 from bots.mcraise.history import RAISED, ROUND, read_history
 from bots.mcraise.model import Model

@@ -5,8 +5,8 @@ from typing import Annotated, Any
 import numpy as np
 from msgspec import Meta
 
-from arena.kit.files import shipped_path
-from arena.kit.paramfile import read_values
+from arena.files.reading import shipped_path
+from arena.formats.paramfile import read_values
 from bots.learning import policy_file
 from bots.learning.network import Shape, Vector, random_weights
 from bots.learning.players import Shipped

@@ -6,8 +6,8 @@ from statistics import fmean
 
 import numpy as np
 
-from arena.kit.jit import compiling, kernel
-from arena.kit.rprop import irprop
+from arena.kernels.jit import compiling, kernel
+from arena.rprop import irprop
 from bots.learning.network import Shape, Vector, add_gradient, evaluate, forward, random_weights
 from bots.learning.policy_file import Network, Policy
 from bots.learning.training import Measures, Trainer, check_range

@@ -1,6 +1,6 @@
 import pytest
 
-from arena.kit.plugins import load
+from arena.plugins import load
 from bots.learning.players import Nash
 from bots.learning.tree import game_tree
 from protocol.records import GameSpec

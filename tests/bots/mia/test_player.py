@@ -1,12 +1,12 @@
 import pytest
 from click.testing import CliRunner
 
-from arena.clients.embedded import open_arena
+from arena.formats.paramfile import read_values
 from arena.games.loa.moves import SCORES
 from arena.games.loa.state import Board
-from arena.kit.paramfile import read_values
-from arena.kit.plugins import read_game
+from arena.host.embedded import open_arena
 from arena.launch.launcher import Launcher
+from arena.plugins import read_game
 from bots.mia import judge
 from bots.mia.categories import CATEGORIES, EVEN_COST
 from bots.mia.count import count

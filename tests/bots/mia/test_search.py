@@ -5,10 +5,10 @@ from random import Random
 
 import pytest
 
+from arena.cache import cache_dir
 from arena.games.loa.game import LinesOfAction
 from arena.games.loa.rules import START, Position
 from arena.games.loa.state import Board, positions_in
-from arena.kit.cache import cache_dir
 from bots.mia.bits import signed
 from bots.mia.board import NO_MOVE, set_up
 from bots.mia.engine import Engine

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from arena.games.loa.game import LinesOfAction
 from arena.games.loa.openings import read_games, spread
-from arena.kit.plugins import make_game, public_spec, read_game
+from arena.plugins import make_game, public_spec, read_game
 from protocol.errors import ArenaError
 from protocol.records import GameSpec
 

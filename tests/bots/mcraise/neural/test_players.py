@@ -4,9 +4,9 @@ from random import Random
 
 import pytest
 
+from arena import plugins
+from arena.formats.paramfile import read_values
 from arena.games.poker.variants import Omaha8
-from arena.kit import plugins
-from arena.kit.paramfile import read_values
 from bots.learning.players import PolicyPlayer
 from bots.mcraise.neural.players import Evaluator, Policy
 from protocol.errors import ArenaError

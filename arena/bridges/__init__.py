@@ -1,0 +1,1 @@
+"""One module for each outside protocol that a bot may speak."""

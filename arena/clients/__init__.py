@@ -1,1 +1,0 @@
-"""What clients of an arena share: starting an embedded one, and following one as a spectator."""

@@ -1,0 +1,87 @@
+"""Reading text as people save it."""
+
+import codecs
+import csv
+import os
+from collections.abc import Iterator
+from importlib import resources
+from pathlib import Path
+
+from protocol.errors import ArenaError
+
+# UTF-32 comes first: its little-endian mark begins with UTF-16's.
+MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def user_path(path: str | Path) -> Path:
+    """Return a path with ``~`` expanded. One that names no known user is left as it is."""
+    return Path(os.path.expanduser(path))  # noqa: PTH111
+
+
+def shipped_path(package: str, name: str) -> Path:
+    """Return the path of a data file that is installed with one of our packages."""
+    return Path(str(resources.files(package) / name))
+
+
+def read_bytes(path: str | Path) -> bytes:
+    """Return a user's file, or raise an error that names it."""
+    try:
+        return user_path(path).read_bytes()
+    except OSError as error:
+        raise ArenaError(f"cannot read {path}: {error.strerror}.") from None
+
+
+def read_text(path: str | Path) -> str:
+    """Return a user's text file, whatever its Unicode encoding and line ends."""
+    data = read_bytes(path)
+    encoding = _encoding(data)
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise ArenaError(
+            f"{path}, line {line}: byte 0x{data[error.start]:02x} is not {encoding.upper()} text. "
+            "Save the file as UTF-8."
+        ) from None
+    if "\0" in text:
+        raise ArenaError(f"{path} is not a text file.")
+    text = text.replace("\ufeff", "").replace("\xa0", " ").rstrip("\x1a")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _encoding(data: bytes) -> str:
+    for mark, encoding in MARKS:
+        if data.startswith(mark):
+            return encoding
+    if data[:2].count(0) == 1:  # UTF-16 without a mark: half of an ASCII character is zero.
+        return "utf-16-be" if data[0] == 0 else "utf-16-le"
+    return "utf-8"
+
+
+def read_lines(path: str | Path) -> Iterator[tuple[int, str]]:
+    """Yield the ``content_lines`` of a user's file."""
+    return content_lines(read_text(path))
+
+
+def content_lines(text: str, comments: str = "#") -> Iterator[tuple[int, str]]:
+    """Yield the number and trimmed text of each line that is neither blank nor a comment.
+
+    A comment starts with any one of the characters of ``comments``.
+    """
+    for number, line in enumerate(text.split("\n"), start=1):
+        if (line := line.strip()) and line[0] not in comments:
+            yield number, line
+
+
+def split_cells(line: str, delimiter: str) -> list[str]:
+    """Return a line's trimmed cells, without the empty ones at its end. It may raise csv.Error."""
+    cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    cells = [cell.strip() for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells

@@ -1,0 +1,48 @@
+"""Writing files so that a failure loses nothing."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from protocol.errors import ArenaError
+
+
+def check_writable(path: str | Path) -> None:
+    """Refuse an output path now, rather than after the work that it is to hold."""
+    target = Path(path)
+    if target.is_dir():
+        raise ArenaError(f"cannot write {path}: it is a folder.")
+    if not target.parent.is_dir():
+        raise ArenaError(f"cannot write {path}: there is no folder {target.parent}.")
+    if not os.access(target.parent, os.W_OK):
+        raise ArenaError(f"cannot write {path}: the folder is read-only.")
+
+
+@contextmanager
+def replacing(path: str | Path) -> Iterator[Path]:
+    """Yield a scratch path that takes the file's place only once it is wholly written."""
+    target = Path(path)
+    special = target.exists() and not target.is_file()  # A device or pipe is written in place.
+    target = target if special else target.resolve()
+    scratch = target if special else target.with_name(f".{os.getpid()}.{target.name}")
+    try:
+        yield scratch
+        if not special:
+            scratch.replace(target)
+    except OSError as error:
+        raise ArenaError(f"cannot write {path}: {error.strerror or error}.") from None
+    finally:
+        if not special and scratch.exists():
+            scratch.unlink()
+
+
+def write_file(path: str | Path, content: str | bytes) -> None:
+    """Write a whole file or nothing. Text is saved as UTF-8."""
+    with replacing(path) as scratch:
+        scratch.write_bytes(content.encode() if isinstance(content, str) else content)
+
+
+def csv_text(text: str) -> str:
+    """Return a name for a CSV cell, so that no spreadsheet takes it for a formula."""
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text

@@ -1,0 +1,1 @@
+"""Compiled code: building and caching numba's kernels."""

@@ -1,1 +1,0 @@
-"""Tools that every package shares, and that know nothing of matches: files, options, kernels."""

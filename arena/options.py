@@ -1,0 +1,91 @@
+"""The ``NAME:key=value,...`` notation, and building a game or bot from its options."""
+
+import inspect
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, Literal, TypeVar, get_args, get_origin
+
+import msgspec
+
+from arena.files.reading import user_path
+from protocol.errors import ArenaError, suggest
+
+T = TypeVar("T")
+SWITCHES = {"on": True, "yes": True, "true": True, "off": False, "no": False, "false": False}
+
+
+def split_options(text: str) -> tuple[str, dict[str, str]]:
+    """Split a name from its options. A comma starts an option only if ``key=`` follows it.
+
+    >>> split_options("mia:nodes=500,params=a,b.toml")
+    ('mia', {'nodes': '500', 'params': 'a,b.toml'})
+    """
+    name, _, rest = text.partition(":")
+    return name.strip(), parse_options(rest, text)
+
+
+def parse_options(text: str, whole: str) -> dict[str, str]:
+    """Read ``key=value,...``, which is part of the whole that errors quote."""
+    options: dict[str, str] = {}
+    for item in re.split(r",(?=\s*[\w.\[\]-]+\s*=)", text) if text.strip() else ():
+        key, equals, value = (part.strip() for part in item.partition("="))
+        if not key or not equals:
+            raise ArenaError(f"cannot read {item!r} in {whole!r}. Write options as key=value.")
+        if key in options:
+            raise ArenaError(f"{key!r} is given twice in {whole!r}.")
+        options[key] = value
+    return options
+
+
+def option_names(factory: type) -> dict[str, inspect.Parameter]:
+    """Return the options that a class's constructor takes by name."""
+    named = (inspect.Parameter.POSITIONAL_OR_KEYWORD, inspect.Parameter.KEYWORD_ONLY)
+    try:
+        parameters = inspect.signature(factory, eval_str=True).parameters
+    except NameError:
+        parameters = inspect.signature(factory).parameters
+    return {name: each for name, each in parameters.items() if each.kind in named}
+
+
+def construct(factory: type[T], label: str, options: Mapping[str, Any]) -> T:
+    """Call a constructor with converted options."""
+    known = option_names(factory)
+    arguments = {}
+    for key, value in options.items():
+        parameter = known.get(key.replace("-", "_"))
+        if parameter is None:
+            raise ArenaError(f"{label} has no parameter {key!r}. {suggest(key, known)}")
+        try:
+            arguments[parameter.name] = _convert(value, parameter)
+        except msgspec.ValidationError as error:
+            shown = f"={value}" if isinstance(value, str) else ""
+            words = _words(parameter.annotation)
+            advice = suggest(str(value), words) if words else f"{error}."
+            raise ArenaError(f"{label}: cannot use {key}{shown}. {advice}") from None
+    for name, parameter in known.items():
+        if parameter.default is parameter.empty and name not in arguments:
+            raise ArenaError(f"{label} needs the option {name!r}, as in {label}:{name}=...")
+    return factory(**arguments)
+
+
+def _words(kind: Any) -> list[str]:
+    """Return the choices of a ``Literal``, which may be optional."""
+    literals = [each for each in (kind, *get_args(kind)) if get_origin(each) is Literal]
+    return [str(word) for literal in literals for word in get_args(literal)]
+
+
+def _convert(value: Any, parameter: inspect.Parameter) -> Any:
+    kind = parameter.annotation
+    if kind is parameter.empty or isinstance(kind, str):
+        simple = isinstance(parameter.default, bool | int | float)
+        kind = type(parameter.default) if simple else Any
+    if kind is bool and isinstance(value, str):
+        value = SWITCHES.get(value.lower(), value)
+    return msgspec.convert(value, kind, strict=False, dec_hook=_convert_path)
+
+
+def _convert_path(kind: type, value: Any) -> Path:
+    if kind is not Path:
+        raise TypeError(f"An option cannot be of type {kind.__name__}")
+    return user_path(value)

@@ -1,0 +1,1 @@
+"""The library: matches, tournaments and checks, and the runs that are stored."""

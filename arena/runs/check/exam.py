@@ -1,0 +1,169 @@
+"""The checks, each of which ends in one finding."""
+
+import math
+import time
+from collections.abc import AsyncIterator, Awaitable, Callable
+from typing import Literal
+
+from msgspec import Struct
+
+from arena.launch.launcher import Launcher, Player
+from arena.runs.check.quizzes import GameQuiz, Quiz, Sheet, TurnQuiz
+from protocol.client import Client
+from protocol.errors import ArenaError
+from protocol.params import Param, Params
+from protocol.records import GameSpec
+from protocol.transport import Disconnected
+
+CHECKS = ("handshake", "legal answers", "speed", "same seed, same play", "parameters")
+QUESTIONS = 255
+FEWEST = 15
+SECONDS = 1.0
+"""After its first few questions, a bot gets more only for about this long."""
+SLOW = 1.0
+"""Seconds a turn, at which a thousand games take hours."""
+Status = Literal["ok", "warning", "failed", "skipped"]
+Step = Callable[[], Awaitable[tuple[Status, str]]]
+
+
+class Finding(Struct):
+    check: str
+    status: Status
+    detail: str
+
+
+async def examine(
+    client: Client, launcher: Launcher, game: GameSpec, bot: str, *, seed: str, timeout: float
+) -> AsyncIterator[Finding]:
+    """Yield a finding for each check, as it is made. Those after a failure are skipped."""
+    checks = iter(CHECKS)
+    exam = Exam(client, launcher, game, seed, timeout)
+    steps: list[Step] = [
+        lambda: exam.handshake(bot),
+        exam.legality,
+        exam.speed,
+        exam.seeds,
+        exam.parameters,
+    ]
+    for check, step in zip(checks, steps):
+        try:
+            yield Finding(check, *await step())
+        except Disconnected:
+            raise
+        except ArenaError as error:
+            yield Finding(check, "failed", f"{error}{exam.last_words()}")
+            break
+    for check in checks:
+        yield Finding(check, "skipped", "")
+
+
+class Exam:
+    """A method for each check, in order. Each returns a status and detail, or raises to fail."""
+
+    _player: Player | None = None
+    _quiz: Quiz
+
+    def __init__(
+        self, client: Client, launcher: Launcher, game: GameSpec, seed: str, timeout: float
+    ) -> None:
+        self._client, self._launcher, self._game = client, launcher, game
+        self._seed, self._timeout = seed, timeout
+        self._sheet = Sheet()
+        self._repeats = False
+
+    def last_words(self) -> str:
+        logs = [crew.log for crew in self._player.crews] if self._player else []
+        return "".join(log.quote() for log in logs if log.last_words())
+
+    async def handshake(self, bot: str) -> tuple[Status, str]:
+        began = time.monotonic()
+        self._player = player = await self._launcher.start(bot)
+        seconds, info = time.monotonic() - began, player.info
+        if info.games and self._game.name not in info.games:
+            raise ArenaError(f"it plays {', '.join(info.games)}, not {self._game.name}.")
+        setting = (self._client, self._game, player.entrant, self._seed, self._timeout)
+        if info.events:
+            self._quiz = quiz = GameQuiz(*setting)
+            quiz.opponent = (await self._launcher.start("random")).entrant
+        else:
+            self._quiz = TurnQuiz(*setting)
+        events = ", and follows events" if info.events else ""
+        return "ok", f"connected{f' in {seconds:.1f} s' if player.crews else ''}{events}"
+
+    async def legality(self) -> tuple[Status, str]:
+        sheet, asked = self._sheet, 0
+        while asked < QUESTIONS and (asked < FEWEST or sheet.seconds < SECONDS):
+            sheet.add(await self._quiz.ask(list(range(asked, 2 * asked + 1)), {}))
+            asked = 2 * asked + 1
+            _raise_faults(sheet)
+        return "ok", f"all of {sheet.turns:,} turns"
+
+    async def speed(self) -> tuple[Status, str]:
+        each = self._sheet.seconds / max(1, self._sheet.turns)
+        if each > SLOW:
+            hours = each * 10_000 / 3600
+            return "warning", f"{each:.1f} s a turn, so 10,000 turns take {hours:.0f} hours"
+        return "ok", f"{each * 1000:.3g} ms a turn, the connection's time included"
+
+    async def seeds(self) -> tuple[Status, str]:
+        """Ask again in the other order, which also shows a bot that carries something over."""
+        again = await self._quiz.ask(sorted(self._sheet.answers, reverse=True), {})
+        _raise_faults(again)
+        if differ := self._differences(again):
+            return "warning", (
+                f"it played otherwise in {differ} of {len(again.answers)} repeats. Draw random "
+                "numbers from the turn's seed (turn.rng in Python), and keep nothing between "
+                "games: else results will not repeat, and matches and tuning need more games"
+            )
+        self._repeats = True
+        return "ok", f"in all of {len(again.answers)} repeats"
+
+    async def parameters(self) -> tuple[Status, str]:
+        assert self._player is not None
+        declared = self._player.info.params
+        tuned = {name: param for name, param in declared.items() if not param.frozen}
+        if not tuned:
+            return "ok", "it declares none to tune"
+        changed = 0
+        for end in ("low", "high"):
+            values: Params = {name: _extreme(param, end) for name, param in tuned.items()}
+            sheet = await self._quiz.ask(sorted(self._sheet.answers), values)
+            if sheet.faults:
+                _raise_faults(sheet, f"with {await self._culprit(values)} at the {end} end: ")
+            changed += self._differences(sheet)
+        names = ", ".join(list(tuned)[:6]) + (", ..." if len(tuned) > 6 else "")
+        if self._repeats and not changed:
+            return "warning", (
+                f"the ends of the ranges of {names} changed none of its answers. Does it read "
+                "the params of each turn?"
+            )
+        return "ok", f"it plays legally at both ends of {names}"
+
+    async def _culprit(self, values: Params) -> str:
+        """Return the parameter that causes a fault by itself, if halving the list finds one."""
+        names = list(values)
+        while len(names) > 1:
+            for half in (names[: len(names) // 2], names[len(names) // 2 :]):
+                some = {name: values[name] for name in half}
+                if (await self._quiz.ask(sorted(self._sheet.answers), some)).faults:
+                    names = half
+                    break
+            else:
+                return f"{len(names)} parameters, from {names[0]} to {names[-1]},"
+        return names[0]
+
+    def _differences(self, other: Sheet) -> int:
+        return sum(answer != self._sheet.answers[n] for n, answer in other.answers.items())
+
+
+def _extreme(param: Param, end: str) -> object:
+    value: float = getattr(param, end)
+    if param.integer:
+        value = math.ceil(value) if end == "low" else math.floor(value)
+    return [value] * len(param.default) if isinstance(param.default, list) else value
+
+
+def _raise_faults(sheet: Sheet, circumstance: str = "") -> None:
+    if sheet.faults:
+        count = f"{len(sheet.faults):,} of {max(sheet.turns, len(sheet.faults)):,} turns"
+        raise ArenaError(f"{circumstance}{count} went wrong. The first: {sheet.faults[0]}")

@@ -1,0 +1,149 @@
+"""Two ways to put the same situations to a bot again and again."""
+
+import time
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+from random import Random
+
+from arena.games.base import Game, replay
+from arena.pairing import Seeds
+from arena.plugins import make_game, public_spec
+from protocol.client import Client, MatchFailed
+from protocol.errors import printable
+from protocol.params import Params
+from protocol.records import Entrant, GameRecord, GameSpec, MatchSpec, SetRecord, Trial
+from protocol.transport import encode
+from protocol.turns import Turn
+
+TURNS_A_GAME = 6
+"""A long game gives only a sample of its turns, so that a few turns cover all its stages."""
+MAX_MOVES = 2000
+
+
+@dataclass
+class Sheet:
+    """A bot's answers to some numbered questions."""
+
+    answers: dict[int, list[str]] = field(default_factory=dict)
+    faults: list[str] = field(default_factory=list)
+    turns: int = 0
+    seconds: float = 0.0
+
+    def add(self, other: "Sheet") -> None:
+        self.answers |= other.answers
+        self.faults += other.faults
+        self.turns += other.turns
+        self.seconds += other.seconds
+
+
+def describe(seat: int, view: object) -> str:
+    return f"in seat {seat} with the view {printable(encode(view).decode(), 400)}"
+
+
+class Quiz(ABC):
+    def __init__(self, client: Client, game: GameSpec, bot: Entrant, seed: str, timeout: float):
+        self._client, self._spec, self._bot = client, game, bot
+        self._seed, self._timeout = seed, timeout
+        self._game: Game = make_game(game)
+        self._players = max(2, self._game.players[0])
+
+    async def ask(self, numbers: list[int], params: Params) -> Sheet:
+        """Put questions in order, until there is a fault. A number is always the same question.
+
+        They go in lots that double in size, since every turn that hangs costs a whole timeout.
+        """
+        sheet, asked = Sheet(), 0
+        while asked < len(numbers) and not sheet.faults:
+            sheet.add(await self._ask(numbers[asked : 2 * asked + 1], params))
+            asked = 2 * asked + 1
+        return sheet
+
+    @abstractmethod
+    async def _ask(self, numbers: list[int], params: Params) -> Sheet: ...
+
+
+class TurnQuiz(Quiz):
+    """A question is one turn from a game of random moves, so even a slow bot is soon done."""
+
+    def __init__(self, client: Client, game: GameSpec, bot: Entrant, seed: str, timeout: float):
+        super().__init__(client, game, bot, seed, timeout)
+        self._options = public_spec(game, self._game).options or None
+        self._rng = Random(Seeds(seed).secret("check"))
+        self._turns: list[Turn] = []
+        self._games = 0
+
+    async def _ask(self, numbers: list[int], params: Params) -> Sheet:
+        while len(self._turns) <= max(numbers):
+            self._turns += self._sample_game()
+        turns = [self._turns[number] for number in numbers]
+        for turn in turns:
+            turn.params = self._bot.params | params
+        began = time.perf_counter()
+        answers = await self._client.probe(self._bot.bot, turns, timeout=self._timeout)
+        sheet = Sheet(turns=len(turns), seconds=time.perf_counter() - began)
+        for number, turn, answer in zip(numbers, turns, answers):
+            sheet.answers[number] = [answer.action]
+            if answer.error is not None or answer.action not in turn.legal:
+                legal = printable(", ".join(turn.legal), 100)
+                wrong = f"answered {answer.action[:40]!r}, not one of {legal}"
+                fault = printable(answer.error or wrong)
+                sheet.faults.append(f"{fault}, {describe(turn.seat, turn.view)}")
+        return sheet
+
+    def _sample_game(self) -> list[Turn]:
+        rng, self._games = self._rng, self._games + 1
+        deal = self._game.numbered_deal(self._games - 1, rng, self._players)
+        state = self._game.start(deal, self._players)
+        seeds = [rng.getrandbits(53) for _ in range(self._players)]
+        decisions = [0] * self._players
+        turns: list[Turn] = []
+        while state.to_act and len(turns) < MAX_MOVES:
+            for seat in state.to_act:
+                view, legal = state.view(seat), state.legal(seat)
+                turn = Turn(0, self._spec.name, self._games, seat, view, legal, {}, seeds[seat], 0)
+                turn.decision, turn.options = decisions[seat], self._options
+                decisions[seat] += 1
+                turns.append(turn)
+            state.push(*(rng.choice(state.legal(seat)) for seat in state.to_act))
+        chosen = rng.sample(range(len(turns)), min(TURNS_A_GAME, len(turns)))
+        return [turns[index] for index in sorted(chosen)]
+
+
+class GameQuiz(Quiz):
+    """A question is a whole game, for a bot that follows events and so needs every move."""
+
+    opponent: Entrant
+
+    async def _ask(self, numbers: list[int], params: Params) -> Sheet:
+        others = self._players - 1
+        match = MatchSpec(
+            self._spec,
+            [self._bot, *[self.opponent] * others],
+            trials=[Trial(numbers, [params, *[{}] * others])],
+            pairing="none",
+            seed=self._seed,
+            timeout=self._timeout,
+        )
+        sheet, began = Sheet(), time.perf_counter()
+
+        def mark(records: list[SetRecord]) -> None:
+            for record in records:
+                sheet.answers[numbers[record.number]] = record.legs[0].actions
+                self._mark(record.legs[0], sheet)
+
+        try:
+            await self._client.play(match, keep=False, records=mark)
+        except MatchFailed as error:
+            if error.run.culprit != 0:
+                raise
+            sheet.faults.append(str(error))
+        sheet.seconds = time.perf_counter() - began
+        return sheet
+
+    def _mark(self, record: GameRecord, sheet: Sheet) -> None:
+        seat = record.seats.index(0)
+        for state in replay(self._game, record):
+            sheet.turns += seat in state.to_act
+            for forfeit in record.forfeits or ():
+                if (forfeit.seat, forfeit.at) == (seat, len(state.actions)) and state.to_act:
+                    sheet.faults.append(f"{forfeit.detail}, {describe(seat, state.view(seat))}")

@@ -1,0 +1,182 @@
+"""Playing a tournament's missing matches, and withdrawing the bots that cannot play."""
+
+import asyncio
+import time
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+
+import msgspec
+
+from arena.launch.launcher import Launcher, Player
+from arena.pairing import legs
+from arena.plugins import make_game
+from arena.runs.tournament.draw import Draw, Table
+from arena.runs.tournament.entrants import Broken, Entrants, for_each
+from arena.runs.tournament.ledger import Ledger, Scores, Withdrawal
+from arena.runs.tournament.plan import Entry
+from arena.runs.tournament.standings import summarise
+from protocol.client import Client, MatchFailed
+from protocol.errors import ArenaError, EntrantRefused
+from protocol.records import Json, MatchSpec, Run, SetScore, Status
+from protocol.tournaments import TournamentSummary
+
+AT_ONCE = 2
+"""Matches at a time, so that one plays while the next one's bots start."""
+CROWD = 16
+"""A match that needs more processes than this plays alone."""
+SAVE_SECONDS = 1.0
+
+
+class Director:
+    """One sitting of a tournament: first ``admit``, then ``play``."""
+
+    def __init__(
+        self,
+        client: Client,
+        launcher: Launcher,
+        ledger: Ledger,
+        *,
+        seed: str,
+        timeout: float,
+        warn: Callable[[str], None],
+    ) -> None:
+        self.run: Run | None = None
+        """As last saved."""
+        self._client, self._ledger, self._plan = client, ledger, ledger.plan
+        self._seed, self._timeout, self._warn = seed, timeout, warn
+        self._game = make_game(self._plan.game)
+        self._legs = len(legs(self._game, self._plan.pairing, self._plan.seats))
+        self._entrants = Entrants(launcher, self._plan.game.name, self._legs)
+        self._round = 0
+        self._live: dict[Table, int] = {}
+        """How many games each running match has finished."""
+        self._began = time.monotonic()
+
+    async def admit(self) -> None:
+        """Try each bot that has yet to play. If one of ours fails, the file is at fault."""
+        ledger = self._ledger
+        known = set(ledger.withdrawn).union(*ledger.results)
+
+        async def try_out(entry: Entry) -> None:
+            try:
+                async with self._entrants.seated([entry], trial=True):
+                    pass
+            except Broken as broken:
+                if entry.ours:
+                    reason = broken.reasons[entry.name]
+                    raise ArenaError(f"{self._plan.path.name}: {reason}") from None
+                self._withdraw(broken)
+
+        newcomers = [entry for name, entry in self._plan.entries.items() if name not in known]
+        await for_each(sorted(newcomers, key=lambda entry: not entry.ours), try_out, 2 * AT_ONCE)
+
+    async def play(
+        self, run: Run, state: Json, show: Callable[[int, int, TournamentSummary], None]
+    ) -> None:
+        """Finish an open run, and close it. ``show`` gets the games done and planned."""
+        self.run = run
+        self._began -= run.summary.get("seconds", 0.0)
+        rounds = asyncio.create_task(self._play_rounds(run.id))
+        try:
+            while not rounds.done():
+                began = time.process_time()
+                summary = await self._save(state, "running")
+                games = self._plan.sets * self._legs
+                done = len(summary.matches) * games + sum(self._live.values())
+                show(done, summary.planned_matches * games, summary)
+                # A large tournament's standings take time, which the games need more.
+                pause = max(SAVE_SECONDS, 20 * (time.process_time() - began))
+                await asyncio.wait([rounds], timeout=pause)
+            rounds.result()
+        except (ArenaError, asyncio.CancelledError) as error:
+            rounds.cancel()
+            await asyncio.gather(rounds, return_exceptions=True)
+            with suppress(ArenaError):
+                if isinstance(error, ArenaError):
+                    await self._save(state, "failed", str(error))
+                else:
+                    await self._save(state, "stopped")
+            raise
+        await self._save(state, "finished")
+
+    def _draw(self) -> Draw:
+        means = {table: result.means for table, result in self._ledger.results.items()}
+        left = {name: each.round for name, each in self._ledger.withdrawn.items()}
+        return Draw(self._plan, means, left, self._game.players[0])
+
+    async def _save(
+        self, state: Json, status: Status, error: str | None = None
+    ) -> TournamentSummary:
+        assert self.run is not None
+        summary = summarise(self._ledger, self._draw(), self._game, time.monotonic() - self._began)
+        self.run = await self._client.save_run(
+            self.run.id,
+            msgspec.to_builtins(summary),
+            state=state | {"withdrawn": self._ledger.saved_withdrawals()},
+            status=status,
+            error=error,
+        )
+        return summary
+
+    async def _play_rounds(self, parent: int) -> None:
+        plan = self._plan
+        isolated = any(entry.isolate for entry in plan.entries.values())
+        alone = plan.clock or (isolated and plan.seats * self._legs > CROWD)
+
+        async def meet(table: Table) -> None:
+            for name in self._ledger.withdrawn.keys() & set(table):
+                # An edit of the file may have changed the draw, so that it is met sooner.
+                withdrawal = self._ledger.withdrawn[name]
+                withdrawal.round = min(withdrawal.round, self._round)
+                return
+            try:
+                async with self._entrants.seated([plan.entries[n] for n in table]) as players:
+                    await self._match(table, players, parent)
+            except Broken as broken:
+                self._withdraw(broken)
+
+        while (draw := self._draw()).pending:
+            self._round = draw.round
+            await for_each(draw.pending, meet, 1 if alone else AT_ONCE)
+
+    async def _match(self, table: Table, players: list[Player], parent: int) -> None:
+        plan, ledger = self._plan, self._ledger
+        spec = MatchSpec(
+            plan.game,
+            [player.entrant for player in players],
+            plan.sets,
+            pairing=plan.pairing,
+            seed=self._seed,
+            luck_adjust=plan.luck_adjust,
+            clock=plan.clock,
+            timeout=self._timeout,
+        )
+        scores, resume = Scores(table, plan.sets), ledger.unfinished.pop(table, None)
+
+        def progress(run: Run, sets: Sequence[SetScore]) -> None:
+            scores.add(sets)
+            self._live[table] = run.summary["games"]
+
+        try:
+            detail = await self._client.play(
+                spec, parent=parent, recipe=ledger.recipe(table), resume=resume, progress=progress
+            )
+        except EntrantRefused as error:
+            name = table[error.culprit]
+            raise Broken({name: f"{name} could not begin its match: {error}"}) from None
+        except MatchFailed as error:
+            if (culprit := error.run.culprit) is None:  # The fault is the arena's own.
+                raise
+            raise Broken({table[culprit]: self._entrants.launcher.explain(error)}) from None
+        finally:
+            self._live.pop(table, None)
+        if resume is None:
+            ledger.results[table] = scores.result(detail.run)
+        else:
+            await ledger.read(self._client, table, detail.run)
+
+    def _withdraw(self, broken: Broken) -> None:
+        for name, reason in broken.reasons.items():
+            if name not in self._ledger.withdrawn:
+                self._ledger.withdrawn[name] = Withdrawal(self._round, reason.partition("\n")[0])
+                self._warn(f"Withdrawn: {reason}")

@@ -1,0 +1,72 @@
+"""A TOML file as people type it, and errors that point at its lines."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TypeVar
+
+import msgspec
+
+from arena.files.reading import read_text
+from arena.files.toml import RepeatedKey, parse_toml
+from protocol.errors import ArenaError, printable, suggest
+
+S = TypeVar("S", bound=msgspec.Struct)
+
+
+class Document:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        text = read_text(path)
+        self._lines = text.split("\n")
+        try:
+            self.table = parse_toml(text, path)
+        except RepeatedKey as repeat:
+            if 0 < self.find("bots") < repeat.line and repeat.key not in ("name", "bot"):
+                raise self.error(repeat.line, f"bot {repeat.key!r} is listed twice.") from None
+            raise
+
+    def find(self, word: str, after: int = 0) -> int:
+        """Return the number of the next line with a key or a whole string, or 0 if none has it."""
+        word = re.escape(word).replace("_", "[-_]")
+        pattern = rf"""(^|[{{,\[.])\s*{word}\s*[=.\]]|["']\s*{word}\s*["']"""
+        for number, line in enumerate(self._lines[after:], start=after + 1):
+            if not line.lstrip().startswith("#") and re.search(pattern, line, re.IGNORECASE):
+                return number
+        return 0
+
+    def error(self, line: int, message: str) -> ArenaError:
+        return ArenaError(f"{self.path}{f', line {line}' if line else ''}: {message}")
+
+    @contextmanager
+    def at(self, line: int, prefix: str = "") -> Iterator[None]:
+        """Give any error its place in the file."""
+        try:
+            yield
+        except ArenaError as error:
+            raise self.error(line, f"{prefix}{error}") from None
+
+    def read(self, table: dict[str, Any], kind: type[S], after: int = 0) -> S:
+        """Convert a table, with keys in any case. Each field's description says what it takes."""
+        fields = {field.name: field for field in msgspec.structs.fields(kind)}
+        values: dict[str, Any] = {}
+        for written, value in table.items():
+            key, line = written.strip().lower().replace("-", "_"), self.find(written, after)
+            if key not in fields:
+                advice = suggest(key, fields)
+                raise self.error(line, f"there is no key {printable(written, 60)!r}. {advice}")
+            if key in values:
+                raise self.error(line, f"{key!r} is given twice.")
+            value = value.strip() if isinstance(value, str) else value
+            try:
+                values[key] = msgspec.convert(value, fields[key].type, strict=False)
+            except msgspec.ValidationError:
+                wanted = fields[key].type.__metadata__[-1].description
+                shown = printable(repr(value), 60)
+                raise self.error(line, f"{key} must be {wanted}, not {shown}.") from None
+        for key, field in fields.items():
+            if field.required and key not in values:
+                wanted = field.type.__metadata__[-1].description
+                raise self.error(after and after + 1, f"{key!r} is missing. It must be {wanted}.")
+        return kind(**values)

@@ -1,0 +1,223 @@
+"""Reading a tournament's file, and refusing a wrong one before any game is played."""
+
+import math
+from collections.abc import Iterator
+from contextlib import chdir
+from pathlib import Path
+from typing import Annotated, Any, TypeVar, get_args
+
+from msgspec import Meta, Struct
+
+from arena import plugins
+from arena.clocks import read_clock
+from arena.files.reading import user_path
+from arena.games.base import Game
+from arena.launch.spec import PREFIXES, parse_bot
+from arena.pairing import check_match, legs, sets_for
+from arena.runs.tournament.document import Document
+from arena.runs.tournament.plan import Entry, Format, Plan, make_entry
+from protocol.errors import ArenaError, printable, suggest
+from protocol.records import Clock, Entrant, MatchSpec, Pairing
+
+VERSION = 1
+MAX_BOTS = 500
+MAX_MATCHES = 20_000
+MAX_NAME = 100
+T = TypeVar("T", bound=str)
+
+Text = Annotated[str, Meta(description="text in quotes")]
+Switch = Annotated[bool | None, Meta(description="true or false")]
+Count = Annotated[int, Meta(ge=1, le=10**12, description="a whole number from 1")]
+Seconds = Annotated[float, Meta(gt=0, le=1e9, description="a number of seconds above 0")]
+
+
+class Settings(Struct):
+    """The keys of the file. A default of zero means that the key was not given."""
+
+    game: Annotated[str, Meta(description='a game from `arena list`, as in game = "leduc"')]
+    bots: Annotated[
+        list[Any] | dict[str, Any],
+        Meta(description='a [bots] table with a line for each bot, as in alice = "alice.py"'),
+    ]
+    version: Count = VERSION
+    name: Text = ""
+    format: Text = "round-robin"
+    games: Count = 1000
+    seats: Count = 0
+    rounds: Count = 0
+    challengers: Annotated[list[str] | str, Meta(description="a list of bots' names")] = []
+    pairing: Text = "duplicate"
+    seed: Annotated[str | int | None, Meta(description="text or a whole number")] = None
+    luck_adjust: Switch = False
+    isolate: Switch = None
+    clock: Annotated[str | float | None, Meta(description='seconds, as in "10+0.1"')] = None
+    move_time: Seconds = 0.0
+    margin: Annotated[float, Meta(ge=0, le=1e6, description="seconds from 0")] = Clock().margin
+    timeout: Seconds = 0.0
+
+
+class Listing(Struct):
+    """The keys of one bot."""
+
+    bot: Annotated[str, Meta(description='a bot as on the command line, as in bot = "alice.py"')]
+    name: Text = ""
+    isolate: Switch = None
+
+
+def read_plan(path: Path, *, isolate: bool | None = None) -> Plan:
+    """Return a file's tournament. ``isolate`` overrides whatever the file says of that."""
+    file = Document(path)
+    version = next((value for key, value in file.table.items() if key.lower() == "version"), 0)
+    if isinstance(version, int) and version > VERSION:
+        raise ArenaError(
+            f"{path} is in version {version} of the tournament format, but this release reads "
+            f"only up to {VERSION}. Upgrade duplicate-arena."
+        )
+    settings = file.read(file.table, Settings)
+    form: Format = _choice(file, "format", settings.format, get_args(Format))
+    pairing: Pairing = _choice(file, "pairing", settings.pairing, get_args(Pairing))
+    home = user_path(path).absolute().parent.resolve()
+    with chdir(home):
+        with file.at(file.find("game")):
+            spec = plugins.read_game(_lower_name(settings.game))
+        game = plugins.make_game(spec)
+        entries = _entries(file, settings, game, isolate)
+
+    seats = settings.seats or max(2, game.players[0])
+    with file.at(file.find("seats"), "seats: "):
+        legs(game, "none", seats)
+    with file.at(file.find("pairing")):
+        sets = sets_for(settings.games, game, pairing, seats)
+    luck_adjust = bool(settings.luck_adjust)
+    with file.at(file.find("luck_adjust"), "luck_adjust: "):
+        table = [Entrant("")] * seats
+        check_match(MatchSpec(spec, table, sets, pairing=pairing, luck_adjust=luck_adjust), game)
+    with file.at(file.find("clock")):
+        text = None if settings.clock is None else str(settings.clock)
+        clock = read_clock(text, settings.move_time or None, settings.margin)
+
+    challengers = _challengers(file, settings, form, list(entries))
+    rounds = settings.rounds or max(1, math.ceil(math.log2(len(entries) or 1)))
+    if settings.rounds and form != "swiss":
+        raise file.error(file.find("rounds"), 'rounds is only for format = "swiss".')
+    _check_size(file, form, len(entries), len(challengers), seats, rounds)
+    return Plan(
+        path=home / path.name,
+        name=settings.name or path.stem,
+        game=spec,
+        format=form,
+        entries=entries,
+        challengers=challengers,
+        rounds=rounds,
+        seats=seats,
+        sets=sets,
+        pairing=pairing,
+        seed=None if settings.seed is None else str(settings.seed),
+        luck_adjust=luck_adjust,
+        clock=clock,
+        timeout=settings.timeout or None,
+    )
+
+
+def _choice(file: Document, key: str, text: str, choices: tuple[T, ...]) -> T:
+    word = "-".join(text.lower().replace("_", " ").split())
+    for choice in choices:
+        if choice == word:
+            return choice
+    message = f"{key} cannot be {printable(text, 60)!r}. {suggest(word, choices)}"
+    raise file.error(file.find(key), message)
+
+
+def _lower_name(text: str) -> str:
+    """Accept any letter case in a built-in name or a prefix, and leave a path as it is."""
+    name, colon, rest = text.strip().partition(":")
+    known = name.strip().lower() in {
+        *plugins.installed("game"),
+        *plugins.installed("bot"),
+        *PREFIXES,
+    }
+    return (name.strip().lower() if known else name) + colon + rest
+
+
+def _listings(file: Document, settings: Settings) -> Iterator[tuple[int, Listing]]:
+    """Yield each bot with its line, however the file lists them."""
+    bots = settings.bots
+    line = max(0, file.find("bots") - 1)
+    for name, item in bots.items() if isinstance(bots, dict) else (("", item) for item in bots):
+        table = item if isinstance(item, dict) else {"bot": item}
+        keys = {key.lower().replace("-", "_"): value for key, value in table.items()}
+        word = name or keys.get("name") or keys.get("bot") or "bots"
+        line = file.find(str(word).strip(), line) or line
+        # TOML puts whatever follows a table's heading into that table.
+        for key in [name.lower().replace("-", "_"), *(keys.keys() - Listing.__struct_fields__)]:
+            if key in Settings.__struct_fields__:
+                raise file.error(
+                    file.find(key, max(0, line - 1)),
+                    f"{key!r} is a setting of the tournament, so it must stand above the bots.",
+                )
+        if name and (dotted := [key for key in keys if key[:1].isdigit()]):
+            raise file.error(line, f'put a name with a dot in quotes: "{name}.{dotted[0]}".')
+        if not isinstance(item, str | dict):
+            raise file.error(line, f'bot {word!r} must be text in quotes, such as "alice.py".')
+        listing = file.read(table, Listing, max(0, line - 1))
+        listing.name = listing.name or name.strip()
+        yield line, listing
+
+
+def _entries(
+    file: Document, settings: Settings, game: Game, isolate: bool | None
+) -> dict[str, Entry]:
+    entries: dict[str, Entry] = {}
+    for line, listing in _listings(file, settings):
+        text = _lower_name(listing.bot)
+        name = listing.name or text
+        if name in entries:
+            raise file.error(line, f"bot {printable(name)!r} is listed twice.")
+        if not name.isprintable() or len(name) > MAX_NAME:
+            raise file.error(
+                line,
+                f"bot {printable(name, 40)!r} needs a printable name of up to {MAX_NAME} letters.",
+            )
+        wishes = (isolate, listing.isolate, settings.isolate)
+        wish = next((each for each in wishes if each is not None), None)
+        with file.at(line, f"bot {name!r}: "):
+            entries[name] = make_entry(name, text, parse_bot(text), wish, game.hidden)
+    return entries
+
+
+def _challengers(file: Document, settings: Settings, form: Format, names: list[str]) -> list[str]:
+    given, line = settings.challengers, file.find("challengers")
+    if form != "gauntlet":
+        if given:
+            raise file.error(line, 'challengers is only for format = "gauntlet".')
+        return []
+    wanted = [name.strip() for name in ([given] if isinstance(given, str) else given)]
+    for name in wanted:
+        if name not in names:
+            hint = suggest(name, names)
+            raise file.error(line, f"the challenger {printable(name)!r} is not a bot. {hint}")
+    return [name for name in names if name in wanted] or names[:1]
+
+
+def _check_size(
+    file: Document, form: Format, bots: int, challengers: int, seats: int, rounds: int
+) -> None:
+    line = file.find("bots")
+    if not seats <= bots <= MAX_BOTS:
+        raise file.error(line, f"bots must list from {seats} to {MAX_BOTS} bots, not {bots}.")
+    if form == "gauntlet" and bots - challengers < seats - 1:
+        raise file.error(line, f"a gauntlet needs {seats - 1} bot(s) beside its challengers.")
+    if form == "swiss" and rounds > bots:
+        raise file.error(file.find("rounds"), f"rounds must be at most {bots}, as the bots are.")
+    matches = {
+        "round-robin": math.comb(bots, seats),
+        "gauntlet": challengers * math.comb(bots - challengers, seats - 1),
+        "swiss": rounds * (bots // seats),
+        "knockout": bots,
+    }[form]
+    if matches > MAX_MATCHES:
+        raise file.error(
+            file.find("format") or line,
+            f"this {form} takes {matches:,} matches, and the limit is {MAX_MATCHES:,}. "
+            'Fewer bots or seats would work, or format = "swiss" with few rounds.',
+        )

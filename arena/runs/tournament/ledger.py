@@ -1,0 +1,98 @@
+"""What a tournament has played. Its stored matches are the only record, so a kill loses nothing."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import msgspec
+
+from arena.runs.tournament.draw import Table, table_of
+from arena.runs.tournament.plan import Plan
+from arena.stats.ratings import Sample
+from arena.stats.tally import score_set
+from protocol.client import Client
+from protocol.records import Json, Run, SetScore
+
+
+class Withdrawal(msgspec.Struct):
+    round: int
+    reason: str
+
+
+@dataclass
+class Result:
+    """A finished match."""
+
+    id: int
+    games: int
+    samples: dict[str, Sample]
+    means: dict[str, float]
+    forfeits: dict[str, int]
+
+
+class Scores:
+    """A match's scores as they come, luck-adjusted if they can be."""
+
+    def __init__(self, table: Table, sets: int) -> None:
+        self._samples = {name: Sample(sets) for name in table}
+
+    def add(self, scores: Iterable[SetScore]) -> None:
+        for score in scores:
+            for sample, value in zip(self._samples.values(), score.adjusted or score.scores):
+                sample.add(score.number, value)
+
+    def result(self, run: Run) -> Result:
+        means = {name: sample.mean for name, sample in self._samples.items()}
+        forfeits = {bot["name"]: bot["forfeits"] for bot in run.summary["bots"]}
+        return Result(run.id, run.summary["games"], self._samples, means, forfeits)
+
+
+class Ledger:
+    """The matches and withdrawals that count for the bots as the file now gives them."""
+
+    def __init__(self, plan: Plan) -> None:
+        self.plan = plan
+        self.results: dict[Table, Result] = {}
+        self.unfinished: dict[Table, int] = {}
+        """The ids of matches that were interrupted."""
+        self.withdrawn: dict[str, Withdrawal] = {}
+        self.changed: set[str] = set()
+        """The bots that have stored matches only as they were before an edit."""
+
+    def recipe(self, table: Table) -> Json:
+        """Return what tells a stored match's bots, in this and any later version of the file."""
+        return {"versions": {name: self.plan.entries[name].version for name in table}}
+
+    def saved_withdrawals(self) -> Json:
+        entries = self.plan.entries
+        return {entries[n].version: msgspec.to_builtins(w) for n, w in self.withdrawn.items()}
+
+    async def load(self, client: Client, tournament: int, withdrawals: Json) -> None:
+        """Take in the stored matches and withdrawals of the bots that are as they were."""
+        entries = self.plan.entries
+        for name, entry in entries.items():
+            if entry.version in withdrawals:
+                self.withdrawn[name] = msgspec.convert(withdrawals[entry.version], Withdrawal)
+        current = set()
+        for run in await client.runs(parent=tournament, limit=100_000):
+            versions = ((await client.run(run.id)).recipe or {}).get("versions", {})
+            same = {
+                n for n in versions.keys() & entries.keys() if entries[n].version == versions[n]
+            }
+            current |= same
+            self.changed |= versions.keys() & entries.keys()
+            table = table_of(versions)
+            # A match that a bot ended by its failings is played afresh, if at all.
+            if same != set(table) or table in self.results or run.culprit is not None:
+                continue
+            if run.status == "finished":
+                await self.read(client, table, run)
+            else:
+                self.unfinished.setdefault(table, run.id)
+        self.changed -= current
+
+    async def read(self, client: Client, table: Table, run: Run) -> None:
+        """Count a finished match from its stored sets."""
+        scores = Scores(table, self.plan.sets)
+        async for record in client.sets(run.id):
+            scores.add([score_set(record)])
+        self.results[table] = scores.result(run)

@@ -1,0 +1,126 @@
+"""Ranking the bots from the matches that count."""
+
+from collections import defaultdict
+from itertools import permutations
+
+from arena.games.base import Game
+from arena.runs.tournament.draw import Draw
+from arena.runs.tournament.ledger import Ledger, Result
+from arena.runs.tournament.plan import Plan
+from arena.stats.ratings import TIE_DIGITS, Sample, average, bradley_terry, instant_runoff
+from protocol.tournaments import Cell, Played, Row, TournamentSummary
+
+
+def summarise(ledger: Ledger, draw: Draw, game: Game, seconds: float) -> TournamentSummary:
+    """Return the standings and the crosstable as they now stand."""
+    plan = ledger.plan
+    # A table that is drawn again would play the same games, so they are evidence only once.
+    results = [ledger.results[table] for table in sorted({table for _, table in draw.played})]
+    in_elo = game.win_loss and plan.seats == 2
+    rows = _rows(ledger, draw, results, in_elo)
+    if plan.format == "round-robin" and not in_elo and not draw.pending:
+        for name, place in instant_runoff([result.means for result in results]).items():
+            rows[name].runoff = place
+    standings = _ranked(plan, draw, rows)
+    return TournamentSummary(
+        name=plan.name,
+        game=plan.game.name,
+        format=plan.format,
+        unit=game.unit,
+        rating_unit="Elo" if in_elo else game.unit,
+        round=draw.round,
+        planned_matches=len(draw.played) + len(draw.pending) + draw.later,
+        games=sum(result.games for result in results),
+        seconds=round(seconds, 3),
+        standings=standings,
+        crosstable=_crosstable([row.name for row in standings], results),
+        matches=[
+            Played(result.id, round_, list(table), list(result.means.values()))
+            for round_, table in draw.played
+            for result in [ledger.results[table]]
+        ],
+        notes=_notes(plan, game, standings),
+    )
+
+
+def _rows(ledger: Ledger, draw: Draw, results: list[Result], in_elo: bool) -> dict[str, Row]:
+    rows = {name: Row(name, points=round(points, 6)) for name, points in draw.points.items()}
+    samples: defaultdict[str, list[Sample]] = defaultdict(list)
+    for result in results:
+        for name, sample in result.samples.items():
+            samples[name].append(sample)
+            rows[name].games += result.games
+            rows[name].forfeits += result.forfeits[name]
+    for _, table in draw.played:
+        for name in table:
+            rows[name].matches += 1
+    for name, own in samples.items():
+        row = rows[name]
+        row.rating, row.margin = average(own)
+        row.mean = row.rating
+    if in_elo and results:
+        pairs = {(a, b): result.samples[a] for result in results for a, b in [list(result.samples)]}
+        for name, estimate in bradley_terry(pairs, results[0].games).items():
+            rows[name].rating, rows[name].margin = estimate
+    for name, row in rows.items():
+        if name in ledger.withdrawn:
+            row.note, row.withdrawn = "withdrawn", ledger.withdrawn[name].reason
+        elif name in draw.out:
+            row.note = f"out in round {draw.out[name]}"
+        elif name in ledger.plan.challengers:
+            row.note = "challenger"
+        elif byes := draw.byes[name]:
+            row.note = f"{byes} bye{'s' * (byes > 1)}"
+    return rows
+
+
+def _ranked(plan: Plan, draw: Draw, rows: dict[str, Row]) -> list[Row]:
+    opposition = dict.fromkeys(rows, 0.0)
+    for _, table in draw.played:
+        for name, other in permutations(table, 2):
+            opposition[name] += draw.points[other]
+
+    def merit(row: Row) -> tuple[float, ...]:
+        field = bool(plan.challengers) and row.name not in plan.challengers
+        lead: tuple[float, ...] = ()
+        if plan.format == "swiss":
+            lead = (row.points, opposition[row.name])  # The tie-break is Buchholz's.
+        elif plan.format == "knockout":
+            lead = (draw.out.get(row.name, draw.round + 1), row.points)
+        keys = (not row.withdrawn, not field, *lead, row.rating is not None, row.rating or 0.0)
+        return tuple(round(key, TIE_DIGITS) for key in keys)
+
+    standings = sorted(rows.values(), key=merit, reverse=True)
+    firsts: dict[tuple[float, ...], int] = {}
+    for place, row in enumerate(standings, start=1):
+        competes = row.name in plan.challengers or not plan.challengers
+        if competes and not row.withdrawn and (row.matches or row.points):
+            row.rank = firsts.setdefault(merit(row), place)
+    return standings
+
+
+def _crosstable(names: list[str], results: list[Result]) -> list[list[Cell | None]]:
+    shared: defaultdict[tuple[str, str], list[Sample]] = defaultdict(list)
+    for result in results:
+        for name, other in permutations(result.samples, 2):
+            shared[name, other].append(result.samples[name])
+    cells = {
+        pair: Cell(*average(samples), games=len(samples) * results[0].games)
+        for pair, samples in shared.items()
+    }
+    return [[cells.get((name, other)) for other in names] for name in names]
+
+
+def _notes(plan: Plan, game: Game, standings: list[Row]) -> list[str]:
+    notes = [f"Withdrawn: {row.withdrawn}" for row in standings if row.withdrawn]
+    if plan.luck_adjust:
+        notes.append("All figures are luck-adjusted.")
+    played = [plan.entries[row.name] for row in standings if row.matches]
+    exposed = [entry for entry in played if game.hidden and not entry.isolate]
+    if strangers := [entry.name for entry in exposed if not entry.ours]:
+        notes.append(
+            f"Legs were not isolated for {', '.join(strangers)}, who could remember cards."
+        )
+    if any(entry.ours for entry in exposed):
+        notes.append("Legs were not isolated for the built-in bots, which remember no cards.")
+    return notes

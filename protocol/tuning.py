@@ -1,0 +1,88 @@
+"""What a tuning run stores and publishes. docs/tuning.md describes the fields."""
+
+from typing import Literal
+
+from msgspec import Struct
+
+from protocol.params import Params
+
+FORMAT = 1
+
+
+class Estimate(Struct):
+    """A mean over sets, in the game's unit, and its standard error."""
+
+    mean: float
+    stderr: float
+    sets: int | None = None
+
+
+class CurvePoint(Struct):
+    """What the parameters gained over the start after so many games, on the monitoring deals."""
+
+    games: int
+    mean: float
+    stderr: float
+
+
+class Effect(Struct):
+    """What one parameter's change from its start is worth."""
+
+    name: str
+    mean: float
+    stderr: float
+    mattered: bool
+
+
+class TuningStep(Struct):
+    """One iteration. The lists follow the summary's ``names``."""
+
+    iteration: int
+    games: int
+    """Played so far."""
+    pairs: int
+    score: float | None
+    """The perturbed bots' mean payoff against their opponents; none in self-play."""
+    noise: float
+    """The root mean square of the pairs' differences."""
+    same: float
+    """The share of pairs whose two sides scored the same."""
+    values: list[float]
+    step: list[float]
+    width: list[float]
+    """Step and perturbation sizes, as shares of each range."""
+
+
+class TuningSummary(Struct, kw_only=True):
+    """A tuning run's result so far."""
+
+    format: int = FORMAT
+    game: str
+    bot: str
+    opponents: list[str]
+    optimizer: str
+    unit: str
+    phase: Literal["tuning", "testing", "done"] = "tuning"
+    budget: int
+    games: int = 0
+    test_games: int = 0
+    """Played beyond the budget, for the gain and the effects."""
+    test_budget: int = 0
+    """About how many those will be. Known once tuning is over."""
+    iterations: int = 0
+    seconds: float = 0.0
+    names: list[str]
+    """A name for each tuned number, such as ``bluff`` or ``weights[3]``."""
+    low: list[float]
+    high: list[float]
+    start: list[float]
+    params: Params
+    """Every declared parameter, at the best values known."""
+    curve: list[CurvePoint] = []
+    kept: int | None = None
+    """If an earlier iterate was clearly the best monitored: how many games had been played."""
+    gain: Estimate | None = None
+    verdict: str = ""
+    effects: list[Effect] = []
+    forfeits: int = 0
+    warnings: list[str] = []

@@ -1,0 +1,72 @@
+import shlex
+import sys
+from pathlib import Path
+
+import pytest
+
+from arena.games.base import replay
+from arena.host.embedded import open_arena
+from arena.launch.launcher import Launcher
+from arena.plugins import make_game
+from protocol.errors import ArenaError
+from protocol.records import GameSpec, MatchSpec
+
+PLAYER = Path(__file__).parents[3] / "examples" / "bots" / "acpc_player.py"
+AWKWARD = """
+import os, socket, sys
+assert "ARENA_TOKEN" not in os.environ
+dealer = socket.create_connection((sys.argv[1], int(sys.argv[2])))
+dealer.sendall(b"# a comment\\r\\nVERSION:2.0.0\\r\\n")
+for line in dealer.makefile():
+    if line.split(":")[2] == "3" and not os.path.exists(__file__ + ".crashed"):
+        open(__file__ + ".crashed", "w").close()
+        sys.exit(3)
+    dealer.sendall(f"; thinking\\r\\n{line.strip()}:x\\r\\n".encode())  # In turn or not.
+"""
+
+
+def acpc(*words):
+    return "acpc:" + shlex.join([sys.executable, "-S", *map(str, words)])
+
+
+async def play(game, bots, sets):
+    spec, records = GameSpec(game), []
+    async with open_arena() as client, Launcher(client, spec, workers=1) as launcher:
+        entrants = [player.entrant for player in await launcher.start_all(bots)]
+        await client.play(MatchSpec(spec, entrants, sets, seed="1"), records=records.extend)
+    return [leg for record in records for leg in record.legs]
+
+
+@pytest.mark.parametrize(("game", "players"), [("holdem", 3), ("leduc", 2), ("kuhn", 2)])
+async def test_an_unmodified_player_plays_its_own_strategy(game, players):
+    player = acpc(PLAYER, game, players, "{host}", "{port}")
+    raises = 0
+    for leg in await play(game, [player, *["random"] * (players - 1)], 15):
+        seat = leg.seats.index(0)
+        ace = any(card[0] == "A" for card in leg.deal["hole"][seat])
+        assert not leg.forfeits
+        for state in replay(make_game(GameSpec(game)), leg):
+            if state.to_act == (seat,):
+                wanted = "raise" if ace and "raise" in state.legal(seat) else "call"
+                assert leg.actions[len(state.actions)] == wanted
+                raises += wanted == "raise"
+    assert raises
+
+
+async def test_invalid_actions_are_calls_and_a_crash_costs_nothing(tmp_path):
+    (script := tmp_path / "awkward.py").write_text(AWKWARD)
+    legs = await play("leduc", [acpc(script), "caller"], 5)
+    assert [leg.actions for leg in legs] == [["call"] * 4] * 10
+    assert (tmp_path / "awkward.py.crashed").exists()
+
+
+@pytest.mark.parametrize(
+    ("game", "bot", "message"),
+    [
+        ("omaha8", acpc(PLAYER), "play holdem, leduc, kuhn, not omaha8"),
+        ("kuhn", acpc("-c", "raise SystemExit('no table')"), r"no table[\s\S]*before it connected"),
+    ],
+)
+async def test_a_player_that_cannot_sit_down_is_explained(game, bot, message):
+    with pytest.raises(ArenaError, match=message):
+        await play(game, [bot], 1)

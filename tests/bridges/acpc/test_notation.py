@@ -1,0 +1,45 @@
+from random import Random
+
+from arena.bridges.acpc.notation import match_state
+from arena.games.poker.betting import ACTIONS, Betting
+from arena.games.poker.variants import Holdem
+
+GAME = Holdem()
+DEAL = {"hole": [["Td", "As"], ["8h", "Tc"]], "board": ["2c", "8c", "3h", "9c", "Kh"]}
+
+
+def state_after(letters, seat):
+    hand = GAME.start(DEAL, 2)
+    for letter in letters:
+        hand.push(ACTIONS[letter])
+    return match_state(GAME, seat, 0, hand.view(seat))
+
+
+def test_cards_show_only_when_the_protocol_says():
+    assert state_after("", 1) == "MATCHSTATE:1:0::|8hTc"
+    assert state_after("rrc", 0) == "MATCHSTATE:0:0:rrc/:TdAs|/2c8c3h"
+    assert state_after("rrcrf", 0) == "MATCHSTATE:0:0:rrc/rf:TdAs|/2c8c3h"
+    assert state_after("cccccccrc", 0) == "MATCHSTATE:0:0:cc/cc/cc/crc:TdAs|8hTc/2c8c3h/9c/Kh"
+
+
+def test_after_forfeits_a_player_still_sees_legal_betting_and_the_right_turn():
+    rng, ghosts = Random(1), 0
+    for _ in range(300):
+        players = rng.randint(2, 5)
+        hand = GAME.start(GAME.deal(rng, players), players)
+        while hand.to_act:
+            hand.push(rng.choice(["fold", *hand.legal(0), "call", "call"]))
+            if (line := match_state(GAME, 0, 0, hand.view(0))) is None:
+                assert not hand.to_act
+                continue
+            text, seen = line.split(":")[3], Betting(GAME.stakes, players)
+            for letter in text.replace("/", ""):
+                assert ACTIONS[letter] in seen.choices()
+                seen.bet(ACTIONS[letter])
+            assert (seen.text, seen.actor, seen.spent) == (
+                text,
+                hand.betting.actor,
+                hand.betting.spent,
+            )
+            ghosts += text != hand.betting.text
+    assert ghosts

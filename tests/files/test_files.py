@@ -1,0 +1,43 @@
+from contextlib import suppress
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from arena.files.reading import read_lines, read_text
+from arena.files.writing import csv_text, replacing, write_file
+from arena.host.access import read_tokens
+from protocol.errors import ArenaError
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32"])
+@pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
+def test_text_reads_alike_however_it_was_saved(tmp_path, encoding, end):
+    (path := tmp_path / "é f.txt").write_bytes(f"# note{end}{end} Zoë {end}".encode(encoding))
+    assert list(read_lines(path)) == [(3, "Zoë")]
+
+
+def test_a_code_page_is_not_guessed(tmp_path):
+    (path := tmp_path / "f").write_bytes("a\nZoë".encode("cp1252"))
+    with pytest.raises(ArenaError, match=r"line 2.*Save the file as UTF-8"):
+        read_text(path)
+
+
+@given(data=st.binary() | st.text().map(str.encode))
+def test_any_bytes_are_read_or_refused(tmp_path_factory, data):
+    (path := tmp_path_factory.getbasetemp() / "any").write_bytes(data)
+    with suppress(ArenaError):
+        assert "\r" not in read_text(path)
+        assert isinstance(read_tokens(path), dict)
+
+
+def test_a_failed_write_leaves_the_old_file(tmp_path):
+    write_file(path := tmp_path / "f", "old")
+    with pytest.raises(ArenaError, match="No space"), replacing(path) as scratch:
+        scratch.write_text("ne")
+        raise OSError(28, "No space left on device")
+    assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]
+
+
+def test_names_never_become_formulas():
+    assert [csv_text(name) for name in ("=1+1", " @x", "a-b")] == ["'=1+1", "' @x", "a-b"]

@@ -1,0 +1,104 @@
+from contextlib import suppress
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from arena.formats.paramfile import read_values, write_values
+from protocol.errors import ArenaError
+
+VALUES = {"fold": 0.125, "depth": 4, "rate": 1e-5, "weights": [0.5, -0.25, 1.0]}
+NUMBERS = st.floats(allow_nan=False, allow_infinity=False)
+
+
+@pytest.fixture(scope="module")
+def scratch(tmp_path_factory):
+    return tmp_path_factory.mktemp("values")
+
+
+@pytest.mark.parametrize("name", ["values-1.toml", "values-1.txt"])
+def test_version_one_opens(fixtures, name):
+    assert read_values(fixtures / name) == VALUES
+
+
+def test_openbench_lines_are_written_for_a_text_file(fixtures, tmp_path):
+    write_values(tmp_path / "out.txt", VALUES)
+    assert (tmp_path / "out.txt").read_text() == (fixtures / "values-1.txt").read_text()
+
+
+@given(
+    st.dictionaries(
+        st.text(min_size=1, max_size=8).filter(lambda name: name == name.strip()),
+        NUMBERS | st.lists(NUMBERS, max_size=30),
+        min_size=1,
+    ).filter(lambda values: not any(c in "".join(values) for c in "\xa0\ufeff")),
+    st.text(),
+)
+def test_toml_keeps_any_name_and_value_exactly(scratch, values, note):
+    write_values(scratch / "any.toml", values, {"command": note})
+    assert read_values(scratch / "any.toml") == values
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        b"fold = 0.5\ndepth = 4",
+        b"fold\t,\t0.5\ndepth\t, 4",
+        b"\xef\xbb\xbf FOLD , 0.5 \r\n\r\n# a note\r\nDepth,4,,\r\n",
+        b'name;value\n"fold";0.5\ndepth;4\n',
+        "fold\t0.5\ndepth\t4\n".encode("utf-16"),
+    ],
+)
+def test_files_as_people_save_them(tmp_path, declared, content):
+    (tmp_path / "f").write_bytes(content)
+    assert read_values(tmp_path / "f", declared) == {"fold": 0.5, "depth": 4}
+
+
+def test_lines_may_set_part_of_a_vector(tmp_path, declared):
+    (tmp_path / "f").write_text("weights[1], 0.5")
+    assert read_values(tmp_path / "f", declared) == {"weights": [0.0, 0.5, 0.0]}
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("format = 2\n[params]\nfold = 1", "format 2, but this release reads only up to 1"),
+        ("", "holds no parameters"),
+        ("fold, 1\nFold, 0", "line 2: 'Fold' is given twice"),
+        ("fold, 0,5", "line 1: expected 'name, value'"),
+        ("fold;0,5", "Write decimals with a point"),
+        ("fold, nan", "'nan' is not a number"),
+        ("fold = 'high'", "'fold' must be a number"),
+        ("fold = 0.1\n[params]\ndepth = 2", "'fold' stands outside"),
+        ("fold = ", "not valid TOML"),
+        ("weights[3], 1", "the indices run from 0 to 2"),
+    ],
+)
+def test_a_wrong_file_is_refused_with_its_cause(tmp_path, declared, text, message):
+    (tmp_path / "f").write_text(text)
+    with pytest.raises(ArenaError, match=message):
+        read_values(tmp_path / "f", declared)
+
+
+PIECES = [
+    "fold",
+    "weights",
+    "[1]",
+    "format",
+    "[params]",
+    "=",
+    ",",
+    ";",
+    "\n",
+    "1",
+    "e999",
+    '"',
+    "[",
+]
+
+
+@given(st.binary() | st.lists(st.sampled_from(PIECES)).map(lambda parts: "".join(parts).encode()))
+def test_any_file_gives_values_or_an_error(scratch, declared, content):
+    (scratch / "fuzz").write_bytes(content)
+    with suppress(ArenaError):
+        assert read_values(scratch / "fuzz", declared)

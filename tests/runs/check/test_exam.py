@@ -1,0 +1,55 @@
+import json
+
+import pytest
+
+from arena.host.embedded import open_arena
+from arena.launch.launcher import Launcher
+from arena.runs.check.exam import CHECKS, examine
+from protocol.records import GameSpec
+
+BOT = """
+import random
+from arena import Bot, Param
+
+random.seed(1)
+
+class Mine(Bot):
+    params = {{"keen": Param(0.5, 0, 1), "size": Param(2, 0, 4, integer=True)}}
+
+    def act(self, turn):
+        return {answer}
+"""
+FOLLOWS = "\n    def observe(self, event): self.seen = event.view\n"
+SOUND = "turn.legal[-1] if turn.rng.random() < turn.params['keen'] else 'call'"
+
+
+@pytest.mark.parametrize(
+    ("answer", "check", "status", "words"),
+    [
+        (SOUND, "parameters", "ok", "both ends of keen, size"),
+        ("'raise'", "legal answers", "failed", "'raise', not one of fold, call, in seat"),
+        ("random.choice(turn.legal)", "same seed, same play", "warning", "turn.rng"),
+        ("'call'", "parameters", "warning", "changed none of its answers"),
+        ("1 / turn.params['size'] and 'call'", "parameters", "failed", "size at the low end"),
+        (f"self.seen and ({SOUND})" + FOLLOWS, "parameters", "ok", "both ends"),
+        ("turn.view['nope']" + FOLLOWS, "legal answers", "failed", "KeyError: 'nope'"),
+        ("(", "handshake", "failed", "SyntaxError"),
+    ],
+)
+async def test_each_fault_shows_in_its_own_check(tmp_path, answer, check, status, words):
+    (path := tmp_path / "mine.py").write_text(BOT.format(answer=answer))
+    game = GameSpec("leduc")
+    async with open_arena() as client, Launcher(client, game, workers=1) as launcher:
+        exam = examine(client, launcher, game, str(path), seed="1", timeout=60)
+        found = {finding.check: finding async for finding in exam if finding.check != "speed"}
+    assert found[check].status == status
+    assert words in found[check].detail
+    for other, finding in found.items():
+        later = CHECKS.index(other) > CHECKS.index(check) and status == "failed"
+        assert other == check or finding.status == ("skipped" if later else "ok")
+
+
+def test_the_command_fails_when_a_check_does(cli):
+    report = json.loads(cli("check", "loa", "caller", "--json", "--timeout", 60, status=1).stdout)
+    assert not report["ok"]
+    assert "does not play loa" in report["checks"][0]["detail"]

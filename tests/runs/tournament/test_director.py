@@ -1,0 +1,26 @@
+from arena.host.embedded import open_arena
+from arena.launch.launcher import Launcher
+from arena.runs.tournament.director import Director
+from arena.runs.tournament.ledger import Ledger
+
+
+class Careless(Launcher):
+    """Hands over the bot named ``gone`` under a name that the arena no longer knows."""
+
+    async def start(self, text, *, label=None, legs=0):
+        player = await super().start(text, label=label, legs=legs)
+        if label == "gone":
+            player.entrant.bot = "departed"
+        return player
+
+
+async def test_a_bot_that_leaves_before_its_match_is_the_only_one_withdrawn(plan_of):
+    # The refusal begins "no bot named ...", which is not about the entrant named "no".
+    plan = plan_of('game = "kuhn"\ngames = 4\n[bots]\nno = "caller"\ngone = "caller"\nc = "caller"')
+    ledger, warnings = Ledger(plan), []
+    async with open_arena() as client, Careless(client, plan.game, workers=1) as launcher:
+        director = Director(client, launcher, ledger, seed="1", timeout=60, warn=warnings.append)
+        await director.play((await client.open_run("tournament")).run, {}, lambda *_: None)
+    assert list(ledger.withdrawn) == ["gone"]
+    assert [set(table) for table in ledger.results] == [{"no", "c"}]
+    assert len(warnings) == 1 and "no bot named 'departed'" in warnings[0]

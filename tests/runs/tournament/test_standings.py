@@ -1,0 +1,62 @@
+import csv
+
+from arena.formats.standings import as_csv
+from arena.plugins import make_game
+from arena.runs.tournament.draw import Draw
+from arena.runs.tournament.ledger import Ledger, Scores, Withdrawal
+from arena.runs.tournament.standings import summarise
+from protocol.records import Run, SetScore
+
+
+def summary_of(plan, score, withdrawn=()):
+    """Play a plan out, where ``score`` gives a bot's payoff against another."""
+    ledger = Ledger(plan)
+    ledger.withdrawn = {name: Withdrawal(0, f"{name} crashed.") for name in withdrawn}
+    while True:
+        means = {table: result.means for table, result in ledger.results.items()}
+        if not (draw := Draw(plan, means, dict.fromkeys(withdrawn, 0), 2)).pending:
+            return summarise(ledger, draw, make_game(plan.game), 0)
+        for a, b in draw.pending:
+            scores = Scores((a, b), plan.sets)
+            scores.add(SetScore(n, [score(a, b), score(b, a)]) for n in range(plan.sets))
+            summary = {"games": 2 * plan.sets, "bots": [{"name": n, "forfeits": 0} for n in (a, b)]}
+            ledger.results[a, b] = scores.result(Run(1, "match", "", "finished", 0, summary))
+
+
+def places(summary):
+    return [(row.rank, row.name) for row in summary.standings]
+
+
+def test_a_win_loss_game_is_rated_in_elo(league):
+    summary = summary_of(league(4, "games = 20", "loa"), lambda a, b: float(a > b), ["a"])
+    assert places(summary) == [(1, "d"), (2, "c"), (3, "b"), (None, "a")]
+    best = summary.standings[0]
+    assert (summary.rating_unit, best.mean, best.games, best.runoff) == ("Elo", 1, 40, None)
+    assert 300 < best.rating < 2000
+    assert [cell and cell.mean for cell in summary.crosstable[1]] == [0, None, 1, None]
+    assert summary.notes == ["Withdrawn: a crashed."]
+
+
+def test_poker_is_ranked_by_winnings_with_the_run_off_beside_them(league):
+    won = {"ab": 0.25, "ac": 0.5, "bc": 3.0}
+    summary = summary_of(league(3, "games = 4"), lambda a, b: won.get(a + b) or -won[b + a])
+    found = [(row.name, row.rating, row.runoff) for row in summary.standings]
+    assert found == [("b", 1.375, 2), ("a", 0.375, 1), ("c", -1.75, 3)]
+
+
+def test_ties_share_a_rank_and_a_knockout_ranks_by_round(league):
+    assert [rank for rank, _ in places(summary_of(league(3), lambda a, b: 0.0))] == [1, 1, 1]
+    won = {"ad": 0.1, "bc": 9.0, "ab": 0.1}
+    plan = league(4, 'format = "knockout"\ngames = 4')
+    summary = summary_of(plan, lambda a, b: won.get(a + b) or -won[b + a])
+    assert places(summary) == [(1, "a"), (2, "b"), (3, "d"), (4, "c")]
+
+
+def test_no_name_in_the_sheet_becomes_a_formula(plan_of):
+    plan = plan_of('game = "kuhn"\n[bots]\n"=1+1" = "caller"\n"@x, y" = "caller"\n"-z" = "caller"')
+    text = as_csv(summary_of(plan, lambda a, b: 0.5 if a < b else -0.5, ["-z"]))
+    header, *rows = csv.reader(text.splitlines())
+    assert [row[1] for row in rows] == ["'=1+1", "'@x, y", "'-z"]
+    assert dict(zip(header, rows[1]))["v =1+1"] == "-0.5"
+    texts = [cell for row in [header, *rows] for cell in row if cell != "-0.5"]
+    assert not any(cell.startswith(("=", "+", "-", "@")) for cell in texts)

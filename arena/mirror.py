@@ -12,7 +12,7 @@ from msgspec import Struct
 from protocol.client import Client, connect
 from protocol.errors import ArenaError
 from protocol.messages import Feed
-from protocol.records import BotInfo, Glimpse, Json, MatchSummary, Run, SetRecord
+from protocol.records import BotInfo, Json, MatchSample, MatchSummary, Run, SetRecord
 from protocol.transport import Disconnected
 
 MAX_RUNS = 2000
@@ -78,7 +78,7 @@ class Mirror(ABC):
         self.address = address
         self.runs: dict[int, Run] = {}
         self.bots: list[BotInfo] = []
-        self.glimpses: dict[int, Glimpse] = {}
+        self.glimpses: dict[int, MatchSample] = {}
         self.curves: dict[int, list[Point]] = {}
         """For each match, the points that were seen while it ran."""
         self.trouble: str | None = None

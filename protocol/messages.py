@@ -10,8 +10,8 @@ from protocol.records import (
     BotInfo,
     Count,
     GameSpec,
-    Glimpse,
     Json,
+    MatchSample,
     MatchSpec,
     Run,
     Seconds,
@@ -223,7 +223,7 @@ class Feed(Tagged):
     """Those running and those lately ended."""
     bots: list[BotInfo]
     """Without their parameters."""
-    glimpses: list[Glimpse]
+    glimpses: list[MatchSample]
 
 
 class Bots(Tagged):

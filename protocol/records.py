@@ -194,7 +194,7 @@ class BotInfo(Struct, omit_defaults=True):
     events: bool = False
 
 
-class Glimpse(Struct, omit_defaults=True):
+class MatchSample(Struct, omit_defaults=True):
     """A sample of a running match, for spectators."""
 
     run: int
@@ -202,3 +202,6 @@ class Glimpse(Struct, omit_defaults=True):
     """The last whole set."""
     live: GameRecord | None = None
     """A game in progress, only where the rules hide no card."""
+
+
+Glimpse = MatchSample  # Its name in the first release.

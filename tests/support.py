@@ -77,7 +77,7 @@ class RawBot:
         await self.socket.send(json.dumps(frame))
 
 
-class Venue:
+class LocalArena:
     def __init__(self, url, stack):
         self.url, self.stack = url, stack
         self.client = None
@@ -105,10 +105,10 @@ class Venue:
 
 
 @asynccontextmanager
-async def venue(db=MEMORY, tokens=None, **limits):
+async def local_arena(db=MEMORY, tokens=None, **limits):
     async with AsyncExitStack() as stack, asyncio.timeout(120):
         url = await stack.enter_async_context(hosting(db, tokens=tokens, limits=Limits(**limits)))
-        place = Venue(url, stack)
+        place = LocalArena(url, stack)
         if tokens is None:
             place.client = await place.connect()
         yield place

@@ -3,7 +3,7 @@
 import json
 import shutil
 
-from tests.support import FIXTURES, holds, venue
+from tests.support import FIXTURES, holds, local_arena
 
 
 def test_a_version_1_store_opens_whole_and_resumes(cli, private_store):
@@ -15,7 +15,7 @@ def test_a_version_1_store_opens_whole_and_resumes(cli, private_store):
 
 
 async def test_a_version_1_exchange_is_answered_as_it_was():
-    async with venue() as place:
+    async with local_arena() as place:
         sockets = {}
         for line in (FIXTURES / "exchange-1.jsonl").read_text().splitlines():
             step = json.loads(line)

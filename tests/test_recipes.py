@@ -2,12 +2,12 @@ import pytest
 
 from arena import recipes
 from protocol.errors import ArenaError
-from tests.support import venue
+from tests.support import local_arena
 
 
 async def test_someone_elses_recipe_is_not_followed_unasked():
     mine, theirs = {"bots": ["exec:./mine"]}, {"bots": ["exec:./theirs"]}
-    async with venue() as place:
+    async with local_arena() as place:
         stranger = await place.connect()
         place.client.on_recipe = recipes.remember
         for client, recipe in [(place.client, mine), (stranger, theirs)]:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from arena.host.match import Match
 from protocol.messages import Feed
-from protocol.records import Glimpse
+from protocol.records import MatchSample
 from protocol.transport import encode
 
 if TYPE_CHECKING:
@@ -69,8 +69,8 @@ class Broadcast:
             )
         )
 
-    def _glimpse(self, match: Match) -> Glimpse:
-        glimpse = Glimpse(match.run.id)
+    def _glimpse(self, match: Match) -> MatchSample:
+        glimpse = MatchSample(match.run.id)
         # A tournament's other matches use the same deals, so its cards stay hidden until it ends.
         if not (match.game.hidden and match.run.parent in self._hub.registry.live):
             glimpse.latest = match.latest

@@ -13,7 +13,7 @@ from arena.mqtt import topics
 from arena.mqtt.aside import Aside
 from arena.mqtt.broker import Broker, read_broker
 from protocol.errors import ArenaError
-from protocol.records import Glimpse, Json, Run
+from protocol.records import Json, MatchSample, Run
 from protocol.transport import encode
 
 TICK = 0.5
@@ -52,7 +52,7 @@ class Notes:
     steps: list[Json] = field(default_factory=list)
     history: list[Json] | None = None
     """As many of the steps as fit a message."""
-    last: Glimpse | None = None
+    last: MatchSample | None = None
     """The last set of a match that is over."""
 
 
@@ -172,7 +172,7 @@ class Publisher:
         if "running" not in (run.status, parent and parent.status):
             summary = match_summary(run)
             last = await self._mirror.set_before(run.id, summary.sets if summary else 0)
-            notes.run, notes.last = run, Glimpse(run.id, last)
+            notes.run, notes.last = run, MatchSample(run.id, last)
 
     async def _send(
         self, client: aiomqtt.Client, messages: Sequence[tuple[str, object]], *, retain: bool

@@ -12,7 +12,7 @@ from arena.mirror import Mirror, Point, pauses
 from arena.mqtt import topics
 from arena.mqtt.broker import Broker, is_refusal
 from protocol.errors import ArenaError
-from protocol.records import BotInfo, Glimpse, Json, Run, SetRecord
+from protocol.records import BotInfo, Json, MatchSample, Run, SetRecord
 
 MAX_SAMPLES = 50
 """How many sets of each match are remembered, to go back to."""
@@ -88,7 +88,7 @@ class BrokerMirror(Mirror):
             self.curves.pop(run_id, None)
             self.curves[run_id] = msgspec.convert(self._histories[run_id], list[Point])
         elif part == "glimpse" and payload:
-            self.glimpses[run_id] = glimpse = decode(payload, type=Glimpse)
+            self.glimpses[run_id] = glimpse = decode(payload, type=MatchSample)
             self._remember(run_id, glimpse)
         elif part == "glimpse":
             self.glimpses.pop(run_id, None)
@@ -101,7 +101,7 @@ class BrokerMirror(Mirror):
             self._published[run_id] = run
             self._keep(run)
 
-    def _remember(self, run_id: int, glimpse: Glimpse | None) -> None:
+    def _remember(self, run_id: int, glimpse: MatchSample | None) -> None:
         if glimpse and glimpse.latest:
             samples = self._samples.setdefault(run_id, {})
             samples[glimpse.latest.number] = glimpse.latest

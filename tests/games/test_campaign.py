@@ -5,7 +5,7 @@ import pytest
 
 from arena.games.campaign import Battle, Campaign, allocations
 from protocol.errors import ArenaError
-from tests.support import match_of, until, venue
+from tests.support import local_arena, match_of, until
 
 
 @pytest.mark.parametrize(
@@ -56,7 +56,7 @@ async def test_a_choice_stays_hidden_until_both_are_made():
             await released.wait()
         return "0,5,0"
 
-    async with venue() as place:
+    async with local_arena() as place:
         quick = await place.bot("quick", lambda turn: ("0,5,0", "4,1,0")[turn["decision"] == 1])
         slow = await place.bot("slow", ponder)
         match = match_of("campaign", "quick", "slow", sets=1, pairing="none")

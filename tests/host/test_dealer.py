@@ -7,7 +7,7 @@ import pytest
 
 from protocol.errors import ArenaError, EntrantRefused
 from protocol.records import Entrant, Trial
-from tests.support import calling, match_of, seeded, until, venue
+from tests.support import calling, local_arena, match_of, seeded, until
 
 BLUFF = {"bluff": {"default": 0.1, "low": 0, "high": 1}}
 
@@ -23,7 +23,7 @@ BLUFF = {"bluff": {"default": 0.1, "low": 0, "high": 1}}
     ],
 )
 async def test_a_bot_against_itself_scores_exactly_zero(game, players, pairing):
-    async with venue() as place:
+    async with local_arena() as place:
         await place.bot("a", batch=64)
         scores = await place.client.scores(match_of(game, *"a" * players, sets=40, pairing=pairing))
     zero = all(score.scores == [0.0] * players for score in scores)
@@ -34,7 +34,7 @@ async def test_a_bot_against_itself_scores_exactly_zero(game, players, pairing):
 async def test_results_do_not_depend_on_concurrency():
     results = []
     for workers, batch in [(1, 1), (3, 50)]:
-        async with venue() as place:
+        async with local_arena() as place:
             for _ in range(workers):
                 await place.bot("a", batch=batch, token="a")
                 await place.bot("b", calling, batch=batch, token="b")
@@ -47,7 +47,7 @@ async def test_results_do_not_depend_on_concurrency():
 
 
 async def test_no_frame_holds_a_card_that_its_bot_may_not_see():
-    async with venue() as place:
+    async with local_arena() as place:
         bots = [await place.bot(name, events=True) for name in "abc"]
         _, sets = await place.play(match_of("omaha8", *"abc", sets=30, pairing="none"))
     games = {tuple(hole): leg for each in sets for leg in each.legs for hole in leg.deal["hole"]}
@@ -70,7 +70,7 @@ async def test_no_frame_holds_a_card_that_its_bot_may_not_see():
 
 @pytest.mark.parametrize("common", [True, False])
 async def test_a_seed_goes_with_the_hand_and_not_the_bot(common):
-    async with venue() as place:
+    async with local_arena() as place:
         bots = [await place.bot(name, calling) for name in "ab"]
         await place.play(match_of("omaha8", "a", "b", sets=5, pairing="full", common_seeds=common))
     pairs = {(tuple(turn["view"]["hole"]), turn["seed"]) for bot in bots for turn in bot.turns}
@@ -78,7 +78,7 @@ async def test_a_seed_goes_with_the_hand_and_not_the_bot(common):
 
 
 async def test_trials_set_parameters_and_deals_for_each_set():
-    async with venue() as place:
+    async with local_arena() as place:
         bot = await place.bot("a", calling, params=BLUFF)
         await place.bot("b", calling)
         trials = [Trial([7, 9], [{"bluff": 0.5}, {}]), Trial([7], [{}, {}])]
@@ -88,7 +88,7 @@ async def test_trials_set_parameters_and_deals_for_each_set():
 
 
 async def test_a_bot_gets_no_more_turns_or_games_than_it_takes():
-    async with venue() as place:
+    async with local_arena() as place:
         single = await place.bot("a", tables=1, events=True)
         batched = await place.bot("b", batch=6)
         await place.play(match_of("leduc", "a", "b"))
@@ -100,7 +100,7 @@ async def test_a_bot_gets_no_more_turns_or_games_than_it_takes():
 
 
 async def test_concurrent_matches_share_a_bot_fairly():
-    async with venue() as place:
+    async with local_arena() as place:
         bot = await place.bot("a")
         endless = asyncio.create_task(place.client.scores(match_of("kuhn", "a", "a", sets=10**9)))
         await until(lambda: bot.frames)
@@ -112,7 +112,7 @@ async def test_concurrent_matches_share_a_bot_fairly():
 
 
 async def test_isolated_legs_go_to_different_connections():
-    async with venue() as place:
+    async with local_arena() as place:
         bots = [await place.bot(name, seeded) for name in ("a0", "a1", "b0", "b1")]
         match = match_of("holdem", "a0", "b0")
         match.bots = [Entrant("a0", isolated=["a0", "a1"]), Entrant("b0", isolated=["b0", "b1"])]
@@ -135,7 +135,7 @@ async def test_isolated_legs_go_to_different_connections():
     ],
 )
 async def test_a_wrong_match_is_refused_before_it_is_stored(match, message):
-    async with venue() as place:
+    async with local_arena() as place:
         await place.bot("alice", params=BLUFF, games=["kuhn", "pennies"])
         with pytest.raises(ArenaError, match=message):
             await place.client.play(match)
@@ -146,7 +146,7 @@ async def test_a_wrong_match_is_refused_before_it_is_stored(match, message):
     "second", [Entrant("absent"), Entrant("bob"), Entrant("alice", params={"bluff": 2})]
 )
 async def test_a_refusal_says_which_entrant_cannot_play(second):
-    async with venue() as place:
+    async with local_arena() as place:
         await place.bot("alice", params=BLUFF)
         await place.bot("bob", games=["leduc"])
         match = match_of("kuhn", "alice", "alice")

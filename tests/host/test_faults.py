@@ -10,7 +10,7 @@ from arena.games.pennies import Toss
 from arena.plugins import make_game
 from protocol.client import MatchFailed
 from protocol.records import Clock
-from tests.support import calling, match_of, seeded, until, venue
+from tests.support import calling, local_arena, match_of, seeded, until
 
 
 def failing_once(fault):
@@ -22,7 +22,7 @@ def failing_once(fault):
     ("fault", "reason"), [("shove", "illegal"), ({"error": "oops"}, "error"), (None, "late")]
 )
 async def test_a_bad_answer_folds_that_hand_and_the_match_goes_on(fault, reason):
-    async with venue() as place:
+    async with local_arena() as place:
         await place.bot("bad", failing_once(fault))
         await place.bot("good", calling, batch=8)
         match = match_of("holdem", "bad", "good", "good", sets=5, timeout=1.0)
@@ -36,7 +36,7 @@ async def test_a_bad_answer_folds_that_hand_and_the_match_goes_on(fault, reason)
 
 
 async def test_forfeits_in_a_simultaneous_move():
-    async with venue() as place:
+    async with local_arena() as place:
         await place.bot("a", lambda turn: "edge" if turn["seed"] % 2 else "heads")
         _, sets = await place.play(match_of("pennies", "a", "a", sets=30))
     outcomes = {
@@ -47,7 +47,7 @@ async def test_forfeits_in_a_simultaneous_move():
 
 @pytest.mark.parametrize(("sets", "message"), [(500, "50 games in a row"), (2, "no legal answer")])
 async def test_a_bot_that_keeps_failing_ends_the_match(sets, message):
-    async with venue() as place:
+    async with local_arena() as place:
         await place.bot("good", calling)
         await place.bot("bad", lambda turn: "shove")
         with pytest.raises(MatchFailed, match=f"bad .*{message}.*'shove'") as failure:
@@ -58,7 +58,7 @@ async def test_a_bot_that_keeps_failing_ends_the_match(sets, message):
 
 async def test_a_bot_that_drops_its_connection_may_return_and_changes_nothing():
     match = match_of("leduc", "a", "b", sets=60)
-    async with venue() as place:
+    async with local_arena() as place:
         await place.bot("b", calling)
         count = itertools.count()
         first = await place.bot("a", lambda t: seeded(t) if next(count) < 30 else None, batch=4)
@@ -72,7 +72,7 @@ async def test_a_bot_that_drops_its_connection_may_return_and_changes_nothing():
 
 
 async def test_a_bot_that_does_not_return_fails_the_match():
-    async with venue(grace_seconds=0.1) as place:
+    async with local_arena(grace_seconds=0.1) as place:
         bot = await place.bot("a", lambda turn: None)
         playing = asyncio.create_task(place.play(match_of("kuhn", "a", "a")))
         await until(lambda: bot.turns)
@@ -82,7 +82,7 @@ async def test_a_bot_that_does_not_return_fails_the_match():
 
 
 async def test_a_hung_bot_is_dropped_while_others_play_on():
-    async with venue(silence_seconds=0.1, grace_seconds=0.1) as place:
+    async with local_arena(silence_seconds=0.1, grace_seconds=0.1) as place:
         hung = await place.bot("hung", lambda turn: None)
         await place.bot("a")
         stuck = asyncio.create_task(place.play(match_of("kuhn", "hung", "a", timeout=0.5)))
@@ -95,7 +95,7 @@ async def test_a_hung_bot_is_dropped_while_others_play_on():
 
 async def test_answering_twice_or_for_another_has_no_effect():
     match = match_of("leduc", "meddler", "victim")
-    async with venue() as place:
+    async with local_arena() as place:
         meddling = False
 
         async def meddle(turn):
@@ -116,7 +116,7 @@ async def test_answering_twice_or_for_another_has_no_effect():
 
 
 async def test_a_flood_ends_only_that_connection():
-    async with venue(stray_answers=50) as place:
+    async with local_arena(stray_answers=50) as place:
         flooder = await place.bot("flooder")
         await place.bot("a")
         with pytest.raises(ConnectionClosed):
@@ -128,7 +128,7 @@ async def test_a_flood_ends_only_that_connection():
 
 
 async def test_notes_are_kept_unless_too_large():
-    async with venue() as place:
+    async with local_arena() as place:
         notes = [{"depth": 3}, {"text": "x" * 5000}]
         await place.bot("a", lambda turn: {"action": "call", "info": notes[turn["seat"]]})
         _, sets = await place.play(match_of("kuhn", "a", "a", sets=1))
@@ -137,7 +137,7 @@ async def test_notes_are_kept_unless_too_large():
 
 async def test_a_bug_in_the_rules_fails_the_match_and_not_the_arena(monkeypatch):
     monkeypatch.setattr(Toss, "push", lambda *_: 1 / 0)
-    async with venue() as place:
+    async with local_arena() as place:
         await place.bot("a")
         with pytest.raises(MatchFailed, match="rules of pennies raised ZeroDivisionError"):
             await place.play(match_of("pennies", "a", "a"))
@@ -149,7 +149,7 @@ async def test_a_clock_is_charged_and_incremented_one_turn_at_a_time():
         await asyncio.sleep(0.05)
         return "call"
 
-    async with venue() as place:
+    async with local_arena() as place:
         bot = await place.bot("a", slow, batch=50)
         await place.play(match_of("leduc", "a", "a", sets=2, clock=Clock(base=100, increment=7)))
     assert {len(frame["turns"]) for frame in bot.frames} == {1}
@@ -162,7 +162,7 @@ async def test_overstepping_the_time_for_a_move_loses_that_game():
         await asyncio.sleep(1.5 if len(bot.turns) == 1 else 0)
         return "call"
 
-    async with venue() as place:
+    async with local_arena() as place:
         bot = await place.bot("a", dawdle)
         summary, _ = await place.play(match_of("kuhn", "a", "a", sets=3, clock=Clock(per_move=0.5)))
     assert summary["bots"][0]["forfeit_reasons"] == {"late": 1}
@@ -174,7 +174,7 @@ async def test_the_arenas_own_lag_is_not_charged():
         time.sleep(0.4)  # This bot lives on the arena's loop, so the arena is what stands still.
         return "call"
 
-    async with venue() as place:
+    async with local_arena() as place:
         await place.bot("a", stall)
         match = match_of("kuhn", "a", "a", sets=1, pairing="none", clock=Clock(per_move=0.2))
         summary, _ = await place.play(match)
@@ -184,7 +184,7 @@ async def test_the_arenas_own_lag_is_not_charged():
 @pytest.mark.parametrize("sets", [2, 500])
 async def test_resuming_does_not_turn_a_failure_into_a_verdict(sets):
     match = match_of("leduc", "bad", "good", sets=sets)
-    async with venue() as place:
+    async with local_arena() as place:
         await place.bot("good")
         bad = await place.bot("bad", lambda turn: "shove")
         for resume in (None, 1):
@@ -195,7 +195,7 @@ async def test_resuming_does_not_turn_a_failure_into_a_verdict(sets):
 
 async def test_streaks_are_counted_in_the_order_of_the_sets():
     """Forfeited games end early, so in a large batch many of them finish one after another."""
-    async with venue() as place:
+    async with local_arena() as place:
         await place.bot("a", lambda turn: "call" if turn["seed"] % 2 else "shove", batch=512)
         await place.bot("b", calling, batch=512)
         summary, _ = await place.play(match_of("holdem", "a", "b", sets=1500))
@@ -203,7 +203,7 @@ async def test_streaks_are_counted_in_the_order_of_the_sets():
 
 
 async def test_a_bot_may_be_away_between_two_matches():
-    async with venue() as place:
+    async with local_arena() as place:
         await (await place.bot("a")).socket.close()
         while await place.client.bots():
             await asyncio.sleep(0.01)
@@ -216,7 +216,7 @@ async def test_a_bot_may_be_away_between_two_matches():
 
 
 async def test_games_that_wait_for_a_hung_bot_do_not_starve_its_opponents_other_matches():
-    async with venue() as place:
+    async with local_arena() as place:
         await place.bot("good", calling)
         await place.bot("other", calling)
         hung = [await place.bot("hung", lambda turn: None, token="t") for _ in range(4)]
@@ -227,7 +227,7 @@ async def test_games_that_wait_for_a_hung_bot_do_not_starve_its_opponents_other_
 
 
 async def test_a_bot_left_with_too_few_connections_for_its_seats_fails_the_match():
-    async with venue(grace_seconds=0.1) as place:
+    async with local_arena(grace_seconds=0.1) as place:
         first, _ = [await place.bot("a", tables=1, token="t") for _ in range(2)]
         playing = asyncio.create_task(place.play(match_of("kuhn", "a", "a", sets=10**6)))
         await until(lambda: first.turns)
@@ -240,7 +240,7 @@ async def test_a_bot_left_with_too_few_connections_for_its_seats_fails_the_match
     "fields", [{"action": None}, {"action": 2}, {"action": None, "error": "x"}]
 )
 async def test_a_malformed_answer_costs_one_game(fields):
-    async with venue() as place:
+    async with local_arena() as place:
         await place.bot("a", failing_once(fields))
         summary, _ = await place.play(match_of("kuhn", "a", "a"))
     assert sum(bot["forfeits"] for bot in summary["bots"]) == 1
@@ -251,7 +251,7 @@ async def test_a_long_silence_is_logged_once_and_costs_nothing(caplog):
         await until(lambda: caplog.messages)
         return "call"
 
-    async with venue(notice_seconds=0.05) as place:
+    async with local_arena(notice_seconds=0.05) as place:
         await place.bot("slow", pondering)
         summary, _ = await place.play(match_of("kuhn", "slow", "slow", sets=3))
     assert caplog.messages == [

@@ -5,7 +5,7 @@ import socket
 import msgspec
 from websockets.asyncio.client import connect as open_socket
 
-from tests.support import calling, match_of, until, venue
+from tests.support import calling, local_arena, match_of, until
 
 
 async def test_no_frame_holds_a_card_until_the_whole_set_is_over():
@@ -16,7 +16,7 @@ async def test_no_frame_holds_a_card_until_the_whole_set_is_over():
             await second_leg.wait()
         return "call"
 
-    async with venue() as place:
+    async with local_arena() as place:
         ann = await place.bot("ann", stalling, tables=1)
         await place.bot("bob", calling)
         playing = asyncio.create_task(place.client.play(match_of("leduc", "ann", "bob", sets=1)))
@@ -32,7 +32,7 @@ async def test_no_frame_holds_a_card_until_the_whole_set_is_over():
 
 async def test_a_spectator_that_stops_reading_holds_up_nothing_and_then_catches_up(monkeypatch):
     monkeypatch.setattr("arena.host.feed.TICK", 0.001)
-    async with venue() as place:
+    async with local_arena() as place:
         await place.bot("ann", calling, batch=64)
         await place.bot("bob", calling, batch=64)
         line = socket.socket()

@@ -13,7 +13,7 @@ from arena.store import MEMORY
 from protocol.client import connect
 from protocol.errors import ArenaError
 from protocol.records import GameSpec
-from tests.support import match_of, venue
+from tests.support import local_arena, match_of
 
 
 @pytest.mark.parametrize(
@@ -28,7 +28,7 @@ from tests.support import match_of, venue
     ],
 )
 async def test_a_bad_hello_is_refused_with_the_reason(fields, message):
-    async with venue() as place:
+    async with local_arena() as place:
         await place.bot("taken")
         _, answer = await place.hello(**fields)
     assert answer["type"] == "error"
@@ -42,7 +42,7 @@ async def test_a_bad_hello_is_refused_with_the_reason(fields, message):
     ids=["empty", "cut", "array", "unknown", "binary", "deep"],
 )
 async def test_an_unreadable_frame_closes_that_connection_with_the_reason(role, frame):
-    async with venue() as place:
+    async with local_arena() as place:
         socket, _ = await place.hello(name="a", role=role)
         await socket.send(frame)
         assert "frame" in json.loads(await socket.recv())["message"]
@@ -51,14 +51,14 @@ async def test_an_unreadable_frame_closes_that_connection_with_the_reason(role, 
 
 
 async def test_large_frames_are_taken_only_after_a_welcome():
-    async with venue(hello_bytes=1000) as place:
+    async with local_arena(hello_bytes=1000) as place:
         with pytest.raises(ConnectionClosed, match="1009"):
             await place.hello(name="a", padding="x" * 2000)
         assert (await place.client.open_run("x", title="x" * 2000)).run.id == 1
 
 
 async def test_limits_give_quick_refusals():
-    async with venue(connections=2, hello_seconds=1.0) as place:
+    async with local_arena(connections=2, hello_seconds=1.0) as place:
         with pytest.raises(ArenaError, match="nest at most"):
             await place.client.open_run("x", recipe=json.loads('{"a":' * 40 + "1" + "}" * 40))
         async with open_socket(place.url, proxy=None) as silent:
@@ -68,7 +68,7 @@ async def test_limits_give_quick_refusals():
 
 
 async def test_open_requests_are_limited():
-    async with venue(requests=2) as place:
+    async with local_arena(requests=2) as place:
         watches = [place.client.watch() for _ in range(3)]
         await anext(watches[0]), await anext(watches[1])
         with pytest.raises(ArenaError, match="2 requests open"):
@@ -94,7 +94,7 @@ async def test_listening_off_loopback_is_refused_without_tokens(monkeypatch):
 @pytest.mark.parametrize("game", ["matrix", "loa", "loa-moves"])
 async def test_no_message_makes_the_server_open_a_file(game, tmp_path):
     (path := tmp_path / "m.csv").write_text("1,0\n0,1\n")
-    async with venue() as place:
+    async with local_arena() as place:
         await place.bot("a")
         for key in ("file", "openings"):
             match = match_of(game, "a", "a")
@@ -106,7 +106,7 @@ async def test_no_message_makes_the_server_open_a_file(game, tmp_path):
 async def test_tokens_bind_roles_and_names(tmp_path):
     file, db = tmp_path / "tokens", tmp_path / "served.db"
     tokens = {role: issue_token(file, role, role[:3]) for role in ("bot", "spectator", "scheduler")}
-    async with venue(db, tokens=file) as place:
+    async with local_arena(db, tokens=file) as place:
         for role, token in [("bot", None), ("bot", "guess"), ("scheduler", tokens["bot"])]:
             _, answer = await place.hello(role=role, name="a", token=token)
             assert "token" in answer["message"]

@@ -7,12 +7,12 @@ from arena.store import Store
 from protocol.client import connect
 from protocol.errors import ArenaError
 from protocol.turns import Turn
-from tests.support import calling, match_of, seeded, until, venue
+from tests.support import calling, local_arena, match_of, seeded, until
 
 
 async def test_a_stopped_match_keeps_its_sets_and_resumes_to_the_same_result():
     match = match_of("leduc", "a", "b", sets=50)
-    async with venue() as place:
+    async with local_arena() as place:
         held = []
 
         def holding_one(turn):
@@ -38,7 +38,7 @@ async def test_a_stopped_match_keeps_its_sets_and_resumes_to_the_same_result():
 
 
 async def test_matches_and_runs_stop_when_their_scheduler_goes():
-    async with venue() as place:
+    async with local_arena() as place:
         bot = await place.bot("a")
         async with connect(place.url) as leaver:
             parent = (await leaver.open_run("tuning")).run.id
@@ -53,7 +53,7 @@ async def test_matches_and_runs_stop_when_their_scheduler_goes():
 
 
 async def test_a_running_matchs_seed_is_shown_to_its_scheduler_alone():
-    async with venue() as place:
+    async with local_arena() as place:
         bot = await place.bot("a", lambda turn: None)
         other, spectator = await place.connect(), await place.connect("spectator")
         playing = asyncio.create_task(place.client.play(match_of("kuhn", "a", "a", seed=None)))
@@ -69,7 +69,7 @@ async def test_a_running_matchs_seed_is_shown_to_its_scheduler_alone():
 
 
 async def test_the_cards_of_a_running_tournament_are_sealed():
-    async with venue() as place:
+    async with local_arena() as place:
         await place.bot("a")
         spectator = await place.connect("spectator")
         parent = (await place.client.open_run("tournament")).run.id
@@ -84,7 +84,7 @@ async def test_the_cards_of_a_running_tournament_are_sealed():
 
 
 async def test_a_driven_run_keeps_its_steps_and_checkpoint():
-    async with venue() as place:
+    async with local_arena() as place:
         client = place.client
         run = (await client.open_run("tuning", title="t", recipe={"a": 1})).run.id
         for step in range(150):
@@ -98,7 +98,7 @@ async def test_a_driven_run_keeps_its_steps_and_checkpoint():
 
 
 async def test_a_probe_returns_answers_in_order_with_defaults_filled_in():
-    async with venue() as place:
+    async with local_arena() as place:
         params = {"x": {"default": 1, "low": 0, "high": 9, "integer": True}}
         await place.bot("a", lambda t: None if t["seed"] else str(t["params"]["x"]), params=params)
         turns = [
@@ -112,7 +112,7 @@ async def test_a_probe_returns_answers_in_order_with_defaults_filled_in():
 
 async def test_delegated_sets_are_counted_once_and_checked():
     match = match_of("kuhn", "a", "a")
-    async with venue() as place:
+    async with local_arena() as place:
         await place.bot("a")
         _, sets = await place.play(match)
 
@@ -136,7 +136,7 @@ async def test_a_match_that_the_store_failed_can_be_resumed_at_the_same_arena(mo
         raise ArenaError("the disk is full")
 
     match = match_of("kuhn", "a", "a")
-    async with venue() as place:
+    async with local_arena() as place:
         await place.bot("a")
         with monkeypatch.context() as patch:
             patch.setattr(Store, "save", full)
@@ -146,7 +146,7 @@ async def test_a_match_that_the_store_failed_can_be_resumed_at_the_same_arena(mo
 
 
 async def test_an_unknown_request_is_refused_and_the_connection_goes_on():
-    async with venue() as place:
+    async with local_arena() as place:
         socket, _ = await place.hello(role="spectator")
         for ref, kind, reply in [(1, "dance", "error"), (2, "list_bots", "bots")]:
             await socket.send(json.dumps({"type": kind, "ref": ref}))

@@ -7,7 +7,7 @@ import pytest
 from arena.launch import resident
 from arena.launch.spec import parse_bot
 from protocol.errors import ArenaError
-from tests.support import calling, match_of, venue
+from tests.support import calling, local_arena, match_of
 
 HANGS_ONCE = """
 import json, os, pathlib, signal
@@ -32,7 +32,7 @@ async def test_a_program_that_hangs_without_exiting_is_restarted(tmp_path, monke
     monkeypatch.setattr(resident, "HUNG_SECONDS", 0.5)
     (script := tmp_path / "mine.py").write_text(HANGS_ONCE)
     spec = parse_bot("exec:" + shlex.join([sys.executable, str(script)]))
-    async with venue(silence_seconds=0.2) as place:
+    async with local_arena(silence_seconds=0.2) as place:
         staying = asyncio.create_task(resident.reside(spec, place.url, "mine", "secret", None, 1))
         try:
             await place.bot("other", calling)
@@ -49,7 +49,7 @@ async def test_a_program_that_hangs_without_exiting_is_restarted(tmp_path, monke
 async def test_a_program_that_is_slow_to_fail_is_not_started_for_ever(capsys):
     slow = "import time; time.sleep(2.2); raise SystemExit(3)"
     spec = parse_bot("exec:" + shlex.join([sys.executable, "-c", slow]))
-    async with venue() as place, asyncio.timeout(30):
+    async with local_arena() as place, asyncio.timeout(30):
         with pytest.raises(ArenaError, match="not connected: it exited with status 3"):
             await resident.reside(spec, place.url, "mine", "secret", None, 1)
     assert "Starting it again" not in capsys.readouterr().err

@@ -11,7 +11,7 @@ from arena.mqtt.publisher import publishing
 from arena.mqtt.subscriber import BrokerMirror
 from protocol.errors import ArenaError
 from protocol.records import GameSpec
-from tests.support import calling, match_of, start, until, venue
+from tests.support import calling, local_arena, match_of, start, until
 from tests.tui.driving import HOSTILE, SHOWN, watching
 
 OFFLINE = ("arena/status", {"version": 1, "online": False, "running": []})
@@ -29,7 +29,7 @@ async def play(place, **more):
 
 async def test_results_are_published_on_fixed_topics_and_retained(mosquitto):
     mosquitto.start()
-    async with venue() as place, mosquitto.listening() as heard:
+    async with local_arena() as place, mosquitto.listening() as heard:
         async with publishing(place.url, mosquitto.url):
             run = await play(place)
             await place.client.open_run("tuning")
@@ -57,7 +57,7 @@ async def test_no_card_is_published_before_its_set_or_its_tournament_is_over(mos
         return any(topic == f"arena/runs/{run}/{part}" and body for topic, body in heard)
 
     async with (
-        venue() as place,
+        local_arena() as place,
         mosquitto.listening() as heard,
         publishing(place.url, mosquitto.url),
     ):
@@ -75,7 +75,7 @@ async def test_no_card_is_published_before_its_set_or_its_tournament_is_over(mos
 
 
 async def test_play_goes_on_without_a_broker_and_both_ends_catch_up(mosquitto, capsys):
-    async with venue() as place, publishing(place.url, mosquitto.url):
+    async with local_arena() as place, publishing(place.url, mosquitto.url):
         assert (await play(place)).status == "finished"
         await until(lambda: "Play goes on" in capsys.readouterr().err)
         mosquitto.start()
@@ -95,7 +95,7 @@ async def test_a_broker_that_never_answers_holds_up_neither_play_nor_the_end(mon
     monkeypatch.setattr("arena.mqtt.publisher.FLUSH_SECONDS", 0.1)
     with socket.create_server(("127.0.0.1", 0)) as silent:
         address = f"mqtts://127.0.0.1:{silent.getsockname()[1]}"
-        async with venue() as place, publishing(place.url, address):
+        async with local_arena() as place, publishing(place.url, address):
             assert (await play(place)).status == "finished"
     assert "the last results did not reach the broker" in capsys.readouterr().err
 
@@ -127,7 +127,7 @@ async def test_password_and_tls(mosquitto, tmp_path, monkeypatch, capsys):
     for address, cause in ((untrusting, "names its authority"), (url, "refused the user name")):
         with pytest.raises(ArenaError, match=cause):
             await BrokerMirror(read_broker(address)).follow()
-    async with venue() as place:
+    async with local_arena() as place:
         async with publishing(place.url, url.replace("me@", "me:wrong-word@")):
             run = await play(place)
         warnings = capsys.readouterr().err
@@ -140,7 +140,7 @@ async def test_password_and_tls(mosquitto, tmp_path, monkeypatch, capsys):
 
 async def test_the_interface_spectates_from_the_broker_alone(mosquitto):
     mosquitto.start()
-    async with venue() as place, publishing(place.url, mosquitto.url):
+    async with local_arena() as place, publishing(place.url, mosquitto.url):
         await play(place)
         await place.client.open_run("tuning", title="cut short")
     async with watching(BrokerMirror(read_broker(mosquitto.url))) as tv:

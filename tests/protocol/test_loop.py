@@ -6,7 +6,7 @@ import pytest
 
 from arena import Bot, Param, Turn
 from protocol.loop import answer, serve_bot
-from tests.support import match_of, venue
+from tests.support import local_arena, match_of
 
 
 def turn(seed=1, decision=0):
@@ -65,7 +65,7 @@ async def test_a_slow_turn_does_not_hold_back_the_answers_before_it():
         return "call" if turn.seed or release.wait(60) else "never"
 
     bot = bot_that(act, observe=lambda self, event: events.append(event))
-    async with venue() as place:
+    async with local_arena() as place:
         threading.Thread(target=serve_bot, args=(bot, place.url, "a"), daemon=True).start()
         while not await place.client.bots():
             await asyncio.sleep(0.01)

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from protocol import messages as m
 from protocol.schema import schema
 from protocol.transport import decode_known
-from tests.support import match_of, venue
+from tests.support import local_arena, match_of
 
 DOCS = Path(__file__).resolve().parents[2] / "docs"
 FRAMES = m.Hello | m.Answers | m.ToBot | m.Request | m.Reply
@@ -40,7 +40,7 @@ def test_the_docs_name_every_message_and_their_examples_are_valid():
 
 
 async def test_real_frames_satisfy_the_schema():
-    async with venue() as place:
+    async with local_arena() as place:
         bot = await place.bot("a", events=True)
         await place.play(match_of("holdem", "a", "a", sets=1))
     validator = jsonschema.Draft202012Validator(SCHEMA)

@@ -11,7 +11,7 @@ import pytest
 
 from arena.cli.venue import Venue
 from protocol.errors import ArenaError
-from tests.support import ARENA, is_running, match_of, venue, wait_for
+from tests.support import ARENA, is_running, local_arena, match_of, wait_for
 from tests.tui.driving import HOSTILE, SHOWN, driving
 from tui.commands.transcript import print_games
 from tui.screens.match import MatchScreen
@@ -104,7 +104,7 @@ def test_off_a_terminal_watch_says_so_and_a_match_goes_on(cli):
 
 
 async def test_replay_prints_the_biggest_differences_with_names_as_text(capsys):
-    async with venue() as place:
+    async with local_arena() as place:
         await place.bot("ann", batch=64)
         await place.bot("bob", lambda turn: turn["legal"][-1], batch=64)
         match = match_of("leduc", "ann", "bob", sets=30)

@@ -5,14 +5,14 @@ import pytest
 from arena.cli.venue import Venue
 from protocol.errors import ArenaError
 from protocol.records import GameSpec
-from tests.support import calling, seeded, venue
+from tests.support import calling, local_arena, seeded
 from tests.tui.driving import driving
 from tui.commands.play import plan, table
 
 
 @asynccontextmanager
 async def seated(game, games=1, policy=seeded, bots=1, **options):
-    async with venue() as place:
+    async with local_arena() as place:
         await place.bot("[b]ob", policy, batch=9)
         spec = plan(GameSpec(game, options), ["remote:[b]ob"] * bots, games, "1")
         async with (

@@ -11,7 +11,7 @@ from protocol import tuning as tuned
 from protocol.client import connect
 from protocol.records import GameSpec
 from protocol.tournaments import Cell, Played, Row, TournamentSummary
-from tests.support import match_of, seeded, until, venue
+from tests.support import local_arena, match_of, seeded, until
 from tests.tui.driving import HOSTILE, SHOWN, watching
 from tui.drawing.palette import LIGHT
 from tui.sources.survey import scores
@@ -27,7 +27,7 @@ async def two_bots(place, first=seeded):
 
 
 async def test_the_lobby_lists_runs_and_bots_and_opens_a_match():
-    async with venue() as place:
+    async with local_arena() as place:
         await two_bots(place)
         await place.bot("[b]eve[/b]")
         match = match_of("leduc", "ann", "bob", sets=40)
@@ -47,7 +47,7 @@ async def test_the_lobby_lists_runs_and_bots_and_opens_a_match():
 
 
 async def test_a_stored_match_is_stepped_through_and_its_biggest_differences_found():
-    async with venue() as place:
+    async with local_arena() as place:
         await two_bots(place)
         _, sets = await place.play(match_of("leduc", "ann", "bob", sets=40, pairing="full"))
         widest = sorted(sets, key=lambda each: -abs(scores(each)[0]))
@@ -74,7 +74,7 @@ async def test_a_running_match_is_sampled_and_a_board_game_followed_live():
         await allowed.acquire()
         return {"action": turn["legal"][0], "info": {"depth": 9, "pv": ["-", "[b]x\x1b"]}}
 
-    async with venue() as place:
+    async with local_arena() as place:
         await place.bot("ann", on_request, tables=1)
         await place.bot("bob", cautious)
         match = match_of("loa", "ann", "bob", sets=2)
@@ -103,7 +103,7 @@ def standings(*names):
 
 
 async def test_a_tournament_shows_its_tables_and_withholds_its_cards_until_it_ends():
-    async with venue() as place:
+    async with local_arena() as place:
         await two_bots(place)
         await place.client.open_run("tournament", title="cup", game=GameSpec("leduc"))
         match = match_of("leduc", "ann", "bob")
@@ -127,7 +127,7 @@ async def test_a_tuning_run_shows_its_curve_paths_and_step_sizes_as_they_come():
         start=[0.1, 0],
         params={"bluff": 0.4, "[red]w": [1.0]},
     )
-    async with venue() as place:
+    async with local_arena() as place:
         await place.client.open_run("tuning", title="mine")
         async with watching(place.url, 1) as tv:
             await tv.sees("Waiting for the first iteration")
@@ -152,7 +152,7 @@ async def test_a_tuning_run_shows_its_curve_paths_and_step_sizes_as_they_come():
 
 
 async def test_a_run_of_an_unknown_kind_shows_its_summary_as_text():
-    async with venue() as place:
+    async with local_arena() as place:
         await place.client.open_run("ladder", title=HOSTILE)
         await place.client.save_run(1, {"[b]top": 3}, status="failed", error=HOSTILE)
         async with watching(place.url, 1) as tv:
@@ -180,7 +180,7 @@ async def test_a_plug_in_game_gets_its_own_view_or_a_plain_one(monkeypatch, own)
     monkeypatch.setattr("tui.games.rules.Pennies", Point)
     views = {"novel": Point(lambda view: f"drawn\n<{view['mine']}>")} if own else {}
     monkeypatch.setattr("tui.games.rules.entry_points", lambda **_: views)
-    async with venue() as place:
+    async with local_arena() as place:
         await two_bots(place)
         await place.play(match_of("novel", "ann", "bob", sets=1))
         async with watching(place.url, 1, paused=True) as tv:

@@ -11,7 +11,7 @@ from textual.widgets import Static
 
 from arena.mirror import Mirror, match_summary
 from protocol.errors import ArenaError
-from protocol.records import GameRecord, Glimpse, Run, SetRecord
+from protocol.records import GameRecord, MatchSample, Run, SetRecord
 from tui.drawing.palette import PALETTES
 from tui.drawing.words import amount, plain
 from tui.games.reel import Reel
@@ -184,7 +184,7 @@ class Theatre(Vertical):
         elif run.status != "running" and not self._is_whole():
             self.redraw()
 
-    def _sample(self, glimpse: Glimpse, after: int) -> SetRecord | None:
+    def _sample(self, glimpse: MatchSample, after: int) -> SetRecord | None:
         fresh = glimpse.latest and glimpse.latest.number >= after
         return glimpse.latest if fresh and not (self.live_only and glimpse.live) else None
 

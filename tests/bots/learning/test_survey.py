@@ -5,13 +5,13 @@ import pytest
 from bots.learning.survey import Survey, measured_model
 from protocol.errors import ArenaError
 from protocol.records import Entrant, GameSpec
-from tests.support import calling, seeded, venue
+from tests.support import calling, local_arena, seeded
 
 
 async def survey(policy, spec, samples=None):
     """Question a bot that speaks raw JSON. Return its NashConv, and the samples that it took."""
     model = measured_model(spec)
-    async with venue() as place:
+    async with local_arena() as place:
         await place.bot("bot", policy, batch=256)
         found = await Survey(place.client, Entrant("bot"), spec, model, Random(0), 60).run(samples)
     return model.measure(found.policy)["nash_conv"], found.samples

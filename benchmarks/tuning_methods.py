@@ -21,7 +21,7 @@ from bots.mcraise.tuned import McRaiseTuned
 from protocol.client import Client
 from protocol.params import defaults
 from protocol.records import GameSpec, MatchSpec, Pairing
-from tuner.deals import SAME, Dealer
+from tuner.deals import SAME, DealChooser
 from tuner.methods.base import Matrix, Vector, signs
 from tuner.objective import Objective
 from tuner.selection import choose_space
@@ -89,7 +89,7 @@ async def measure(
     pair_games = 2 * variant.deals * len(legs(make_game(GAME), variant.pairing, 2))
     batch, dealer, rng = (
         min(BATCH_GAMES, games) // pair_games,
-        Dealer([[]]),
+        DealChooser([[]]),
         np.random.default_rng(1),
     )
     parts: dict[int, Vector] = {}  # A reused deal's differences are one part, not several.

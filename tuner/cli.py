@@ -28,7 +28,7 @@ from tuner.report import headline, report
 if TYPE_CHECKING:
     from arena.launch.launcher import Player
     from protocol.client import Client
-    from tuner.plan import Plan
+    from tuner.plan import TuningPlan
     from tuner.space import Space
 
 LEAST_TEST_GAMES, MOST_TEST_GAMES = 400, 100_000
@@ -136,7 +136,7 @@ def tune(
     needed. The opponent `self` makes the two sides of each perturbation play each other, and
     `start` is the bot at its starting values.
     """
-    from tuner.plan import SELF, START, Plan, divide
+    from tuner.plan import SELF, START, TuningPlan, divide
     from tuner.selection import choose_space
     from tuner.session import conduct
 
@@ -157,7 +157,7 @@ def tune(
     check_match(match, rules)
     if not common_random:
         settings["reuse"] = 0.0  # A difference then says nothing about the deal.
-    plan = Plan(
+    plan = TuningPlan(
         cwd=str(Path.cwd()),
         command=_command(click.get_current_context(), match.seed),
         match=match,
@@ -187,7 +187,7 @@ def tune(
     run(begin())
 
 
-def _check_files(plan: "Plan", params: str | None) -> None:
+def _check_files(plan: "TuningPlan", params: str | None) -> None:
     """Refuse files that cannot be read or written, and output that would replace an input."""
     out, plot = plan.out, plan.plot
     if params is not None and not user_path(params).exists():

@@ -17,7 +17,7 @@ SAME = 1e-9
 """Scores that differ by less are equal but for rounding."""
 
 
-class Dealer(Struct):
+class DealChooser(Struct):
     """Deck reuse by recency (Kocsis and Szepesvári, 2006, §5.1)."""
 
     saved: list[list[int]]

@@ -20,7 +20,7 @@ CURVE_POINTS = 10
 LEAST_MONITOR_SETS, MOST_MONITOR_SETS = 25, 2500
 
 
-class Plan(Struct, kw_only=True):
+class TuningPlan(Struct, kw_only=True):
     """A run's recipe, which the arena stores so that it can be resumed."""
 
     format: int = FORMAT
@@ -52,7 +52,7 @@ class Plan(Struct, kw_only=True):
         return [each for each in self.opponents if each not in (SELF, START)]
 
 
-def read_plan(recipe: Json | None) -> Plan:
+def read_plan(recipe: Json | None) -> TuningPlan:
     """Return a stored recipe, unless this release cannot go on with it."""
     version = (recipe or {}).get("format")
     if isinstance(version, int) and version > FORMAT:
@@ -61,7 +61,7 @@ def read_plan(recipe: Json | None) -> Plan:
             "Upgrade duplicate-arena."
         )
     try:
-        return msgspec.convert(recipe, Plan)
+        return msgspec.convert(recipe, TuningPlan)
     except msgspec.ValidationError as error:
         raise ArenaError(f"this run was not stored by `arena tune`: {error}.") from None
 
@@ -78,7 +78,7 @@ class Budget:
     test_sets: int
 
 
-def divide(plan: Plan) -> Budget:
+def divide(plan: TuningPlan) -> Budget:
     """Divide the games between pairs and monitoring, never exceeding them."""
     size = len(legs(plugins.make_game(plan.match.game), plan.match.pairing, plan.players))
     pool = len(plan.opponents)

@@ -14,10 +14,10 @@ from protocol.records import Json, Status
 from protocol.tuning import CurvePoint, TuningStep, TuningSummary
 from tuner import assess
 from tuner.core import Search
-from tuner.deals import MONITOR_DEALS, SAME, TEST_DEALS, Dealer
+from tuner.deals import MONITOR_DEALS, SAME, TEST_DEALS, DealChooser
 from tuner.methods.base import Vector
 from tuner.objective import Objective, together
-from tuner.plan import Budget, Plan
+from tuner.plan import Budget, TuningPlan
 from tuner.space import Space
 
 BUSY_BATCH, FEWEST_ITERATIONS = 64, 30
@@ -34,13 +34,13 @@ class Checkpoint(Struct):
 
     summary: TuningSummary
     method: Json
-    dealer: Dealer
+    dealer: DealChooser
     monitor: assess.Monitor
     alike: int = 0
     """How many pairs had sides that scored the same."""
 
 
-def make_search(plan: Plan, budget: Budget) -> Search:
+def make_search(plan: TuningPlan, budget: Budget) -> Search:
     """Return the plan's optimiser at its start, or refuse its settings."""
     assert plan.match.seed is not None
     seed = Seeds(plan.match.seed).secret("perturbations")
@@ -53,7 +53,7 @@ class Tuning:
 
     def __init__(
         self,
-        plan: Plan,
+        plan: TuningPlan,
         budget: Budget,
         objective: Objective,
         state: Json | None,
@@ -112,7 +112,7 @@ class Tuning:
             start=[axis.start for axis in plan.axes],
             params=plan.base,
         )
-        return Checkpoint(summary, {}, Dealer([[] for _ in plan.opponents]), assess.Monitor())
+        return Checkpoint(summary, {}, DealChooser([[] for _ in plan.opponents]), assess.Monitor())
 
     async def _iterate(self) -> None:
         """Play one batch of pairs, beside the monitoring games if those are due, and move."""

@@ -18,7 +18,7 @@ from protocol.params import check_params
 from protocol.records import Entrant, Status
 from protocol.tuning import TuningStep, TuningSummary
 from tuner.objective import Objective
-from tuner.plan import SELF, START, Plan, divide
+from tuner.plan import SELF, START, TuningPlan, divide
 from tuner.plot import draw
 from tuner.report import progress, report
 from tuner.run import Tuning, make_search
@@ -30,7 +30,7 @@ CLOSING_SECONDS = 0.5
 async def conduct(
     venue: Venue,
     client: Client,
-    plan: Plan,
+    plan: TuningPlan,
     as_json: bool,
     *,
     choose: Callable[[Player], Space] | None = None,

@@ -39,7 +39,7 @@ def check(
     It checks the handshake, legal answers, speed, whether equal seeds give equal play, and
     whether parameters are accepted. The exit status is 1 if a check fails, and 0 after warnings.
     """
-    from arena.runs.check.exam import Finding, examine
+    from arena.runs.check.bot import Finding, check_bot
 
     spec = plugins.read_game(game)
     parse_bot(bot)  # A mistyped name is the user's mistake, and no finding about the bot.
@@ -48,8 +48,8 @@ def check(
 
     async def go() -> None:
         async with venue.open(store=False) as client, venue.launcher(client, spec) as launcher:
-            exam = examine(client, launcher, spec, bot, seed=seed or "check", timeout=patience)
-            async for finding in exam:
+            checker = check_bot(client, launcher, spec, bot, seed=seed or "check", timeout=patience)
+            async for finding in checker:
                 findings.append(finding)
                 if not as_json:
                     status = click.style(f"{finding.status:8}", fg=COLOURS[finding.status])

@@ -22,7 +22,7 @@ from protocol.records import Json, Run
 from protocol.tournaments import TournamentSummary
 
 if TYPE_CHECKING:
-    from arena.runs.tournament.plan import Plan
+    from arena.runs.tournament.plan import TournamentPlan
     from protocol.client import Client
 
 FORMAT = 1
@@ -81,7 +81,9 @@ def tournament(
         write_file(csv, as_csv(summary_of(finished)))
 
 
-async def _find_earlier(client: "Client", plan: "Plan", seed: str | None) -> Detail | None:
+async def _find_earlier(
+    client: "Client", plan: "TournamentPlan", seed: str | None
+) -> Detail | None:
     """Return the newest tournament of this file that had the same terms."""
     differences: list[str] = []
     for stored in await client.runs(limit=100_000):
@@ -105,7 +107,7 @@ async def _find_earlier(client: "Client", plan: "Plan", seed: str | None) -> Det
     return None
 
 
-def _changes(recipe: Json, plan: "Plan") -> list[str]:
+def _changes(recipe: Json, plan: "TournamentPlan") -> list[str]:
     if recipe["format"] > FORMAT:
         raise ArenaError("a newer release stored this tournament. Upgrade duplicate-arena.")
     return [key for key, value in plan.terms().items() if recipe["terms"][key] != value]
@@ -130,16 +132,16 @@ async def _resume(venue: Venue, client: "Client", detail: Detail, as_json: bool)
 async def _play(
     venue: Venue,
     client: "Client",
-    plan: "Plan",
+    plan: "TournamentPlan",
     seed: str | None,
     earlier: Detail | None,
     state: Json,
     as_json: bool,
 ) -> Run:
-    from arena.runs.tournament.director import Director
-    from arena.runs.tournament.ledger import Ledger
+    from arena.runs.tournament.record import TournamentRecord
+    from arena.runs.tournament.scheduler import TournamentScheduler
 
-    ledger = Ledger(plan)
+    record = TournamentRecord(plan)
     recipe = {"format": FORMAT, "file": str(plan.path), "cwd": str(plan.path.parent)}
     recipe |= {"terms": plan.terms(), "seed": secret_seed() if seed is None else seed, **state}
     if earlier and earlier.recipe:
@@ -147,17 +149,17 @@ async def _play(
         # Withdrawn bots get another chance once the tournament has ended, and not before.
         retry = earlier.run.status == "finished"
         withdrawals = {} if retry else (earlier.state or {}).get("withdrawn", {})
-        await ledger.load(client, earlier.run.id, withdrawals)
-        for name in sorted(ledger.changed):
+        await record.load(client, earlier.run.id, withdrawals)
+        for name in sorted(record.changed):
             warn(f"{name} has changed, so its matches are played again.")
     timeout = state["timeout"] or plan.timeout or venue.watchdog
-    director = None
+    scheduler = None
     try:
         async with venue.launcher(client, plan.game) as launcher:
-            director = Director(
-                client, launcher, ledger, seed=str(recipe["seed"]), timeout=timeout, warn=warn
+            scheduler = TournamentScheduler(
+                client, launcher, record, seed=str(recipe["seed"]), timeout=timeout, warn=warn
             )
-            await director.admit()
+            await scheduler.admit()
             opened = await client.open_run(
                 "tournament",
                 title=plan.name,
@@ -170,14 +172,14 @@ async def _play(
                 def progress(done: int, planned: int, summary: TournamentSummary) -> None:
                     show(done, planned, f"{len(summary.matches)}/{summary.planned_matches} matches")
 
-                await director.play(opened.run, state, progress)
+                await scheduler.play(opened.run, state, progress)
     finally:
-        if director and director.run and director.run.status in ("finished", "stopped"):
-            report(Detail(0, director.run, recipe=recipe), as_json)
-    assert director.run is not None
-    if not director.run.summary["matches"]:
+        if scheduler and scheduler.run and scheduler.run.status in ("finished", "stopped"):
+            report(Detail(0, scheduler.run, recipe=recipe), as_json)
+    assert scheduler.run is not None
+    if not scheduler.run.summary["matches"]:
         raise ArenaError("no match could be played: too few bots are left.")
-    return director.run
+    return scheduler.run
 
 
 KIND = RunKind(headline, report, _resume, grows=True)

@@ -15,7 +15,7 @@ from protocol.errors import ArenaError, printable, suggest
 S = TypeVar("S", bound=msgspec.Struct)
 
 
-class Document:
+class TomlDocument:
     def __init__(self, path: Path) -> None:
         self.path = path
         text = read_text(path)

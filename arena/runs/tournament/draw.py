@@ -5,16 +5,16 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import combinations, islice
 
-from arena.runs.tournament.plan import Plan
+from arena.runs.tournament.plan import TournamentPlan
 from arena.stats.ratings import TIE_DIGITS
 
-Table = tuple[str, ...]
+Matchup = tuple[str, ...]
 """The bots of one match, in the order of their names."""
 Means = Mapping[str, float]
 SEARCH_STEPS = 20_000
 
 
-def table_of(names: Iterable[str]) -> Table:
+def matchup_of(names: Iterable[str]) -> Matchup:
     return tuple(sorted(names))
 
 
@@ -32,11 +32,15 @@ class Draw:
     """
 
     def __init__(
-        self, plan: Plan, results: Mapping[Table, Means], withdrawn: Mapping[str, int], least: int
+        self,
+        plan: TournamentPlan,
+        results: Mapping[Matchup, Means],
+        withdrawn: Mapping[str, int],
+        least: int,
     ) -> None:
         self.round = 0
-        self.played: list[tuple[int, Table]] = []
-        self.pending: list[Table] = []
+        self.played: list[tuple[int, Matchup]] = []
+        self.pending: list[Matchup] = []
         self.later = 0
         """How many matches the rounds not yet drawn should have."""
         self.points = dict.fromkeys(plan.entries, 0.0)
@@ -62,10 +66,10 @@ class Draw:
     def _still_in(self, names: Iterable[str]) -> list[str]:
         return [name for name in names if self._withdrawn.get(name, self.round + 1) > self.round]
 
-    def _play(self, groups: Sequence[Sequence[str]]) -> list[Table]:
+    def _play(self, groups: Sequence[Sequence[str]]) -> list[Matchup]:
         """Begin a round, count what it has of results, and return its tables that are not void."""
         self.round += 1
-        tables = [table_of(group) for group in groups if self._still_in(group) == list(group)]
+        tables = [matchup_of(group) for group in groups if self._still_in(group) == list(group)]
         for table in tables:
             if (means := self._results.get(table)) is None:
                 self.pending.append(table)
@@ -75,7 +79,7 @@ class Draw:
                 self.points[name] += match_points(means, name)
         return tables
 
-    def _give_byes(self, names: list[str], tables: list[Table]) -> None:
+    def _give_byes(self, names: list[str], tables: list[Matchup]) -> None:
         for name in set(self._still_in(names)).difference(*tables):
             self.byes[name] += 1
             self.points[name] += 1
@@ -86,7 +90,9 @@ class Draw:
             order = sorted(names, key=lambda name: -round(self.points[name], TIE_DIGITS))
             due = sorted(order, key=lambda name: -self.byes[name])  # Lowest with the fewest, last.
             resting = due[len(order) - len(order) % seats :]
-            met: set[Table] = {pair for _, table in self.played for pair in combinations(table, 2)}
+            met: set[Matchup] = {
+                pair for _, table in self.played for pair in combinations(table, 2)
+            }
             groups = swiss_tables([name for name in order if name not in resting], seats, met)
             self._give_byes(names, self._play(groups))
             names = self._still_in(names)
@@ -143,12 +149,12 @@ def snake(names: list[str], count: int) -> list[list[str]]:
     return tables
 
 
-def swiss_tables(order: list[str], seats: int, met: set[Table]) -> list[list[str]]:
+def swiss_tables(order: list[str], seats: int, met: set[Matchup]) -> list[list[str]]:
     """Seat neighbours in the standings together, with no second meeting if a search finds how."""
     steps = iter(range(SEARCH_STEPS))
 
     def meetings(name: str, table: Sequence[str]) -> int:
-        return sum(table_of((name, other)) in met for other in table)
+        return sum(matchup_of((name, other)) in met for other in table)
 
     def unfilled(seated: list[str]) -> list[str]:
         return seated[len(seated) - len(seated) % seats :]

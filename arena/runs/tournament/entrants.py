@@ -16,14 +16,14 @@ KEPT = 8
 same deals, so a process that played two could have seen both hands."""
 
 
-class Broken(Exception):
+class CannotPlay(Exception):
     """Bots that cannot play, each with what went wrong."""
 
     def __init__(self, reasons: dict[str, str]) -> None:
         self.reasons = reasons
 
 
-class Entrants:
+class EntrantProcesses:
     def __init__(self, launcher: Launcher, game: str, legs: int) -> None:
         self.launcher = launcher
         self._game, self._legs = game, legs
@@ -33,7 +33,7 @@ class Entrants:
     async def seated(
         self, entries: Sequence[Entry], *, trial: bool = False
     ) -> AsyncIterator[list[Player]]:
-        """Yield the bots, connected, or raise Broken. A trial needs no process for each leg."""
+        """Yield the bots, connected, or raise CannotPlay. A trial needs no process for each leg."""
         players: dict[str, Player] = {}
         reasons: dict[str, str] = {}
 
@@ -56,7 +56,7 @@ class Entrants:
         try:
             await for_each(entries, start, len(entries))
             if reasons:
-                raise Broken(reasons)
+                raise CannotPlay(reasons)
             yield [players[entry.name] for entry in entries]
         finally:
             leaving = [

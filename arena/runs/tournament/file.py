@@ -14,8 +14,8 @@ from arena.files.reading import user_path
 from arena.games.base import Game
 from arena.launch.spec import PREFIXES, parse_bot
 from arena.pairing import check_match, legs, sets_for
-from arena.runs.tournament.document import Document
-from arena.runs.tournament.plan import Entry, Format, Plan, make_entry
+from arena.runs.tournament.document import TomlDocument
+from arena.runs.tournament.plan import Entry, Format, TournamentPlan, make_entry
 from protocol.errors import ArenaError, printable, suggest
 from protocol.records import Clock, Entrant, MatchSpec, Pairing
 
@@ -64,9 +64,9 @@ class Listing(Struct):
     isolate: Switch = None
 
 
-def read_plan(path: Path, *, isolate: bool | None = None) -> Plan:
+def read_plan(path: Path, *, isolate: bool | None = None) -> TournamentPlan:
     """Return a file's tournament. ``isolate`` overrides whatever the file says of that."""
-    file = Document(path)
+    file = TomlDocument(path)
     version = next((value for key, value in file.table.items() if key.lower() == "version"), 0)
     if isinstance(version, int) and version > VERSION:
         raise ArenaError(
@@ -101,7 +101,7 @@ def read_plan(path: Path, *, isolate: bool | None = None) -> Plan:
     if settings.rounds and form != "swiss":
         raise file.error(file.find("rounds"), 'rounds is only for format = "swiss".')
     _check_size(file, form, len(entries), len(challengers), seats, rounds)
-    return Plan(
+    return TournamentPlan(
         path=home / path.name,
         name=settings.name or path.stem,
         game=spec,
@@ -119,7 +119,7 @@ def read_plan(path: Path, *, isolate: bool | None = None) -> Plan:
     )
 
 
-def _choice(file: Document, key: str, text: str, choices: tuple[T, ...]) -> T:
+def _choice(file: TomlDocument, key: str, text: str, choices: tuple[T, ...]) -> T:
     word = "-".join(text.lower().replace("_", " ").split())
     for choice in choices:
         if choice == word:
@@ -139,7 +139,7 @@ def _lower_name(text: str) -> str:
     return (name.strip().lower() if known else name) + colon + rest
 
 
-def _listings(file: Document, settings: Settings) -> Iterator[tuple[int, Listing]]:
+def _listings(file: TomlDocument, settings: Settings) -> Iterator[tuple[int, Listing]]:
     """Yield each bot with its line, however the file lists them."""
     bots = settings.bots
     line = max(0, file.find("bots") - 1)
@@ -165,7 +165,7 @@ def _listings(file: Document, settings: Settings) -> Iterator[tuple[int, Listing
 
 
 def _entries(
-    file: Document, settings: Settings, game: Game, isolate: bool | None
+    file: TomlDocument, settings: Settings, game: Game, isolate: bool | None
 ) -> dict[str, Entry]:
     entries: dict[str, Entry] = {}
     for line, listing in _listings(file, settings):
@@ -185,7 +185,9 @@ def _entries(
     return entries
 
 
-def _challengers(file: Document, settings: Settings, form: Format, names: list[str]) -> list[str]:
+def _challengers(
+    file: TomlDocument, settings: Settings, form: Format, names: list[str]
+) -> list[str]:
     given, line = settings.challengers, file.find("challengers")
     if form != "gauntlet":
         if given:
@@ -200,7 +202,7 @@ def _challengers(file: Document, settings: Settings, form: Format, names: list[s
 
 
 def _check_size(
-    file: Document, form: Format, bots: int, challengers: int, seats: int, rounds: int
+    file: TomlDocument, form: Format, bots: int, challengers: int, seats: int, rounds: int
 ) -> None:
     line = file.find("bots")
     if not seats <= bots <= MAX_BOTS:

@@ -29,7 +29,7 @@ class Entry:
 
 
 @dataclass(frozen=True)
-class Plan:
+class TournamentPlan:
     path: Path
     name: str
     game: GameSpec

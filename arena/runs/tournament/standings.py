@@ -5,19 +5,21 @@ from itertools import permutations
 
 from arena.games.base import Game
 from arena.runs.tournament.draw import Draw
-from arena.runs.tournament.ledger import Ledger, Result
-from arena.runs.tournament.plan import Plan
+from arena.runs.tournament.plan import TournamentPlan
+from arena.runs.tournament.record import FinishedMatch, TournamentRecord
 from arena.stats.ratings import TIE_DIGITS, Sample, average, bradley_terry, instant_runoff
 from protocol.tournaments import Cell, Played, Row, TournamentSummary
 
 
-def summarise(ledger: Ledger, draw: Draw, game: Game, seconds: float) -> TournamentSummary:
+def summarise(
+    record: TournamentRecord, draw: Draw, game: Game, seconds: float
+) -> TournamentSummary:
     """Return the standings and the crosstable as they now stand."""
-    plan = ledger.plan
+    plan = record.plan
     # A table that is drawn again would play the same games, so they are evidence only once.
-    results = [ledger.results[table] for table in sorted({table for _, table in draw.played})]
+    results = [record.results[table] for table in sorted({table for _, table in draw.played})]
     in_elo = game.win_loss and plan.seats == 2
-    rows = _rows(ledger, draw, results, in_elo)
+    rows = _rows(record, draw, results, in_elo)
     if plan.format == "round-robin" and not in_elo and not draw.pending:
         for name, place in instant_runoff([result.means for result in results]).items():
             rows[name].runoff = place
@@ -37,13 +39,15 @@ def summarise(ledger: Ledger, draw: Draw, game: Game, seconds: float) -> Tournam
         matches=[
             Played(result.id, round_, list(table), list(result.means.values()))
             for round_, table in draw.played
-            for result in [ledger.results[table]]
+            for result in [record.results[table]]
         ],
         notes=_notes(plan, game, standings),
     )
 
 
-def _rows(ledger: Ledger, draw: Draw, results: list[Result], in_elo: bool) -> dict[str, Row]:
+def _rows(
+    record: TournamentRecord, draw: Draw, results: list[FinishedMatch], in_elo: bool
+) -> dict[str, Row]:
     rows = {name: Row(name, points=round(points, 6)) for name, points in draw.points.items()}
     samples: defaultdict[str, list[Sample]] = defaultdict(list)
     for result in results:
@@ -63,18 +67,18 @@ def _rows(ledger: Ledger, draw: Draw, results: list[Result], in_elo: bool) -> di
         for name, estimate in bradley_terry(pairs, results[0].games).items():
             rows[name].rating, rows[name].margin = estimate
     for name, row in rows.items():
-        if name in ledger.withdrawn:
-            row.note, row.withdrawn = "withdrawn", ledger.withdrawn[name].reason
+        if name in record.withdrawn:
+            row.note, row.withdrawn = "withdrawn", record.withdrawn[name].reason
         elif name in draw.out:
             row.note = f"out in round {draw.out[name]}"
-        elif name in ledger.plan.challengers:
+        elif name in record.plan.challengers:
             row.note = "challenger"
         elif byes := draw.byes[name]:
             row.note = f"{byes} bye{'s' * (byes > 1)}"
     return rows
 
 
-def _ranked(plan: Plan, draw: Draw, rows: dict[str, Row]) -> list[Row]:
+def _ranked(plan: TournamentPlan, draw: Draw, rows: dict[str, Row]) -> list[Row]:
     opposition = dict.fromkeys(rows, 0.0)
     for _, table in draw.played:
         for name, other in permutations(table, 2):
@@ -99,7 +103,7 @@ def _ranked(plan: Plan, draw: Draw, rows: dict[str, Row]) -> list[Row]:
     return standings
 
 
-def _crosstable(names: list[str], results: list[Result]) -> list[list[Cell | None]]:
+def _crosstable(names: list[str], results: list[FinishedMatch]) -> list[list[Cell | None]]:
     shared: defaultdict[tuple[str, str], list[Sample]] = defaultdict(list)
     for result in results:
         for name, other in permutations(result.samples, 2):
@@ -111,7 +115,7 @@ def _crosstable(names: list[str], results: list[Result]) -> list[list[Cell | Non
     return [[cells.get((name, other)) for other in names] for name in names]
 
 
-def _notes(plan: Plan, game: Game, standings: list[Row]) -> list[str]:
+def _notes(plan: TournamentPlan, game: Game, standings: list[Row]) -> list[str]:
     notes = [f"Withdrawn: {row.withdrawn}" for row in standings if row.withdrawn]
     if plan.luck_adjust:
         notes.append("All figures are luck-adjusted.")

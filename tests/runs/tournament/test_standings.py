@@ -3,24 +3,24 @@ import csv
 from arena.formats.standings import as_csv
 from arena.plugins import make_game
 from arena.runs.tournament.draw import Draw
-from arena.runs.tournament.ledger import Ledger, Scores, Withdrawal
+from arena.runs.tournament.record import Scores, TournamentRecord, Withdrawal
 from arena.runs.tournament.standings import summarise
 from protocol.records import Run, SetScore
 
 
 def summary_of(plan, score, withdrawn=()):
     """Play a plan out, where ``score`` gives a bot's payoff against another."""
-    ledger = Ledger(plan)
-    ledger.withdrawn = {name: Withdrawal(0, f"{name} crashed.") for name in withdrawn}
+    record = TournamentRecord(plan)
+    record.withdrawn = {name: Withdrawal(0, f"{name} crashed.") for name in withdrawn}
     while True:
-        means = {table: result.means for table, result in ledger.results.items()}
+        means = {table: result.means for table, result in record.results.items()}
         if not (draw := Draw(plan, means, dict.fromkeys(withdrawn, 0), 2)).pending:
-            return summarise(ledger, draw, make_game(plan.game), 0)
+            return summarise(record, draw, make_game(plan.game), 0)
         for a, b in draw.pending:
             scores = Scores((a, b), plan.sets)
             scores.add(SetScore(n, [score(a, b), score(b, a)]) for n in range(plan.sets))
             summary = {"games": 2 * plan.sets, "bots": [{"name": n, "forfeits": 0} for n in (a, b)]}
-            ledger.results[a, b] = scores.result(Run(1, "match", "", "finished", 0, summary))
+            record.results[a, b] = scores.result(Run(1, "match", "", "finished", 0, summary))
 
 
 def places(summary):

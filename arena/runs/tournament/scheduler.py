@@ -10,10 +10,10 @@ import msgspec
 from arena.launch.launcher import Launcher, Player
 from arena.pairing import legs
 from arena.plugins import make_game
-from arena.runs.tournament.draw import Draw, Table
-from arena.runs.tournament.entrants import Broken, Entrants, for_each
-from arena.runs.tournament.ledger import Ledger, Scores, Withdrawal
+from arena.runs.tournament.draw import Draw, Matchup
+from arena.runs.tournament.entrants import CannotPlay, EntrantProcesses, for_each
 from arena.runs.tournament.plan import Entry
+from arena.runs.tournament.record import Scores, TournamentRecord, Withdrawal
 from arena.runs.tournament.standings import summarise
 from protocol.client import Client, MatchFailed
 from protocol.errors import ArenaError, EntrantRefused
@@ -22,19 +22,19 @@ from protocol.tournaments import TournamentSummary
 
 AT_ONCE = 2
 """Matches at a time, so that one plays while the next one's bots start."""
-CROWD = 16
+MANY_PROCESSES = 16
 """A match that needs more processes than this plays alone."""
 SAVE_SECONDS = 1.0
 
 
-class Director:
+class TournamentScheduler:
     """One sitting of a tournament: first ``admit``, then ``play``."""
 
     def __init__(
         self,
         client: Client,
         launcher: Launcher,
-        ledger: Ledger,
+        record: TournamentRecord,
         *,
         seed: str,
         timeout: float,
@@ -42,30 +42,30 @@ class Director:
     ) -> None:
         self.run: Run | None = None
         """As last saved."""
-        self._client, self._ledger, self._plan = client, ledger, ledger.plan
+        self._client, self._record, self._plan = client, record, record.plan
         self._seed, self._timeout, self._warn = seed, timeout, warn
         self._game = make_game(self._plan.game)
         self._legs = len(legs(self._game, self._plan.pairing, self._plan.seats))
-        self._entrants = Entrants(launcher, self._plan.game.name, self._legs)
+        self._entrants = EntrantProcesses(launcher, self._plan.game.name, self._legs)
         self._round = 0
-        self._live: dict[Table, int] = {}
+        self._live: dict[Matchup, int] = {}
         """How many games each running match has finished."""
         self._began = time.monotonic()
 
     async def admit(self) -> None:
         """Try each bot that has yet to play. If one of ours fails, the file is at fault."""
-        ledger = self._ledger
-        known = set(ledger.withdrawn).union(*ledger.results)
+        record = self._record
+        known = set(record.withdrawn).union(*record.results)
 
         async def try_out(entry: Entry) -> None:
             try:
                 async with self._entrants.seated([entry], trial=True):
                     pass
-            except Broken as broken:
+            except CannotPlay as failure:
                 if entry.ours:
-                    reason = broken.reasons[entry.name]
+                    reason = failure.reasons[entry.name]
                     raise ArenaError(f"{self._plan.path.name}: {reason}") from None
-                self._withdraw(broken)
+                self._withdraw(failure)
 
         newcomers = [entry for name, entry in self._plan.entries.items() if name not in known]
         await for_each(sorted(newcomers, key=lambda entry: not entry.ours), try_out, 2 * AT_ONCE)
@@ -100,19 +100,19 @@ class Director:
         await self._save(state, "finished")
 
     def _draw(self) -> Draw:
-        means = {table: result.means for table, result in self._ledger.results.items()}
-        left = {name: each.round for name, each in self._ledger.withdrawn.items()}
+        means = {table: result.means for table, result in self._record.results.items()}
+        left = {name: each.round for name, each in self._record.withdrawn.items()}
         return Draw(self._plan, means, left, self._game.players[0])
 
     async def _save(
         self, state: Json, status: Status, error: str | None = None
     ) -> TournamentSummary:
         assert self.run is not None
-        summary = summarise(self._ledger, self._draw(), self._game, time.monotonic() - self._began)
+        summary = summarise(self._record, self._draw(), self._game, time.monotonic() - self._began)
         self.run = await self._client.save_run(
             self.run.id,
             msgspec.to_builtins(summary),
-            state=state | {"withdrawn": self._ledger.saved_withdrawals()},
+            state=state | {"withdrawn": self._record.saved_withdrawals()},
             status=status,
             error=error,
         )
@@ -121,26 +121,26 @@ class Director:
     async def _play_rounds(self, parent: int) -> None:
         plan = self._plan
         isolated = any(entry.isolate for entry in plan.entries.values())
-        alone = plan.clock or (isolated and plan.seats * self._legs > CROWD)
+        alone = plan.clock or (isolated and plan.seats * self._legs > MANY_PROCESSES)
 
-        async def meet(table: Table) -> None:
-            for name in self._ledger.withdrawn.keys() & set(table):
+        async def meet(table: Matchup) -> None:
+            for name in self._record.withdrawn.keys() & set(table):
                 # An edit of the file may have changed the draw, so that it is met sooner.
-                withdrawal = self._ledger.withdrawn[name]
+                withdrawal = self._record.withdrawn[name]
                 withdrawal.round = min(withdrawal.round, self._round)
                 return
             try:
                 async with self._entrants.seated([plan.entries[n] for n in table]) as players:
                     await self._match(table, players, parent)
-            except Broken as broken:
-                self._withdraw(broken)
+            except CannotPlay as failure:
+                self._withdraw(failure)
 
         while (draw := self._draw()).pending:
             self._round = draw.round
             await for_each(draw.pending, meet, 1 if alone else AT_ONCE)
 
-    async def _match(self, table: Table, players: list[Player], parent: int) -> None:
-        plan, ledger = self._plan, self._ledger
+    async def _match(self, table: Matchup, players: list[Player], parent: int) -> None:
+        plan, record = self._plan, self._record
         spec = MatchSpec(
             plan.game,
             [player.entrant for player in players],
@@ -151,7 +151,7 @@ class Director:
             clock=plan.clock,
             timeout=self._timeout,
         )
-        scores, resume = Scores(table, plan.sets), ledger.unfinished.pop(table, None)
+        scores, resume = Scores(table, plan.sets), record.unfinished.pop(table, None)
 
         def progress(run: Run, sets: Sequence[SetScore]) -> None:
             scores.add(sets)
@@ -159,24 +159,24 @@ class Director:
 
         try:
             detail = await self._client.play(
-                spec, parent=parent, recipe=ledger.recipe(table), resume=resume, progress=progress
+                spec, parent=parent, recipe=record.recipe(table), resume=resume, progress=progress
             )
         except EntrantRefused as error:
             name = table[error.culprit]
-            raise Broken({name: f"{name} could not begin its match: {error}"}) from None
+            raise CannotPlay({name: f"{name} could not begin its match: {error}"}) from None
         except MatchFailed as error:
             if (culprit := error.run.culprit) is None:  # The fault is the arena's own.
                 raise
-            raise Broken({table[culprit]: self._entrants.launcher.explain(error)}) from None
+            raise CannotPlay({table[culprit]: self._entrants.launcher.explain(error)}) from None
         finally:
             self._live.pop(table, None)
         if resume is None:
-            ledger.results[table] = scores.result(detail.run)
+            record.results[table] = scores.result(detail.run)
         else:
-            await ledger.read(self._client, table, detail.run)
+            await record.read(self._client, table, detail.run)
 
-    def _withdraw(self, broken: Broken) -> None:
-        for name, reason in broken.reasons.items():
-            if name not in self._ledger.withdrawn:
-                self._ledger.withdrawn[name] = Withdrawal(self._round, reason.partition("\n")[0])
+    def _withdraw(self, failure: CannotPlay) -> None:
+        for name, reason in failure.reasons.items():
+            if name not in self._record.withdrawn:
+                self._record.withdrawn[name] = Withdrawal(self._round, reason.partition("\n")[0])
                 self._warn(f"Withdrawn: {reason}")

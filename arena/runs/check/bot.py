@@ -8,7 +8,7 @@ from typing import Literal
 from msgspec import Struct
 
 from arena.launch.launcher import Launcher, Player
-from arena.runs.check.quizzes import GameQuiz, Quiz, Sheet, TurnQuiz
+from arena.runs.check.questions import GameQuestions, Questions, Replies, TurnQuestions
 from protocol.client import Client
 from protocol.errors import ArenaError
 from protocol.params import Param, Params
@@ -32,18 +32,18 @@ class Finding(Struct):
     detail: str
 
 
-async def examine(
+async def check_bot(
     client: Client, launcher: Launcher, game: GameSpec, bot: str, *, seed: str, timeout: float
 ) -> AsyncIterator[Finding]:
     """Yield a finding for each check, as it is made. Those after a failure are skipped."""
     checks = iter(CHECKS)
-    exam = Exam(client, launcher, game, seed, timeout)
+    checker = BotCheck(client, launcher, game, seed, timeout)
     steps: list[Step] = [
-        lambda: exam.handshake(bot),
-        exam.legality,
-        exam.speed,
-        exam.seeds,
-        exam.parameters,
+        lambda: checker.handshake(bot),
+        checker.legality,
+        checker.speed,
+        checker.seeds,
+        checker.parameters,
     ]
     for check, step in zip(checks, steps):
         try:
@@ -51,24 +51,24 @@ async def examine(
         except Disconnected:
             raise
         except ArenaError as error:
-            yield Finding(check, "failed", f"{error}{exam.last_words()}")
+            yield Finding(check, "failed", f"{error}{checker.last_words()}")
             break
     for check in checks:
         yield Finding(check, "skipped", "")
 
 
-class Exam:
+class BotCheck:
     """A method for each check, in order. Each returns a status and detail, or raises to fail."""
 
     _player: Player | None = None
-    _quiz: Quiz
+    _questions: Questions
 
     def __init__(
         self, client: Client, launcher: Launcher, game: GameSpec, seed: str, timeout: float
     ) -> None:
         self._client, self._launcher, self._game = client, launcher, game
         self._seed, self._timeout = seed, timeout
-        self._sheet = Sheet()
+        self._replies = Replies()
         self._repeats = False
 
     def last_words(self) -> str:
@@ -83,23 +83,23 @@ class Exam:
             raise ArenaError(f"it plays {', '.join(info.games)}, not {self._game.name}.")
         setting = (self._client, self._game, player.entrant, self._seed, self._timeout)
         if info.events:
-            self._quiz = quiz = GameQuiz(*setting)
-            quiz.opponent = (await self._launcher.start("random")).entrant
+            self._questions = questions = GameQuestions(*setting)
+            questions.opponent = (await self._launcher.start("random")).entrant
         else:
-            self._quiz = TurnQuiz(*setting)
+            self._questions = TurnQuestions(*setting)
         events = ", and follows events" if info.events else ""
         return "ok", f"connected{f' in {seconds:.1f} s' if player.crews else ''}{events}"
 
     async def legality(self) -> tuple[Status, str]:
-        sheet, asked = self._sheet, 0
-        while asked < QUESTIONS and (asked < FEWEST or sheet.seconds < SECONDS):
-            sheet.add(await self._quiz.ask(list(range(asked, 2 * asked + 1)), {}))
+        replies, asked = self._replies, 0
+        while asked < QUESTIONS and (asked < FEWEST or replies.seconds < SECONDS):
+            replies.add(await self._questions.ask(list(range(asked, 2 * asked + 1)), {}))
             asked = 2 * asked + 1
-            _raise_faults(sheet)
-        return "ok", f"all of {sheet.turns:,} turns"
+            _raise_faults(replies)
+        return "ok", f"all of {replies.turns:,} turns"
 
     async def speed(self) -> tuple[Status, str]:
-        each = self._sheet.seconds / max(1, self._sheet.turns)
+        each = self._replies.seconds / max(1, self._replies.turns)
         if each > SLOW:
             hours = each * 10_000 / 3600
             return "warning", f"{each:.1f} s a turn, so 10,000 turns take {hours:.0f} hours"
@@ -107,7 +107,7 @@ class Exam:
 
     async def seeds(self) -> tuple[Status, str]:
         """Ask again in the other order, which also shows a bot that carries something over."""
-        again = await self._quiz.ask(sorted(self._sheet.answers, reverse=True), {})
+        again = await self._questions.ask(sorted(self._replies.answers, reverse=True), {})
         _raise_faults(again)
         if differ := self._differences(again):
             return "warning", (
@@ -127,10 +127,10 @@ class Exam:
         changed = 0
         for end in ("low", "high"):
             values: Params = {name: _extreme(param, end) for name, param in tuned.items()}
-            sheet = await self._quiz.ask(sorted(self._sheet.answers), values)
-            if sheet.faults:
-                _raise_faults(sheet, f"with {await self._culprit(values)} at the {end} end: ")
-            changed += self._differences(sheet)
+            replies = await self._questions.ask(sorted(self._replies.answers), values)
+            if replies.faults:
+                _raise_faults(replies, f"with {await self._culprit(values)} at the {end} end: ")
+            changed += self._differences(replies)
         names = ", ".join(list(tuned)[:6]) + (", ..." if len(tuned) > 6 else "")
         if self._repeats and not changed:
             return "warning", (
@@ -145,15 +145,15 @@ class Exam:
         while len(names) > 1:
             for half in (names[: len(names) // 2], names[len(names) // 2 :]):
                 some = {name: values[name] for name in half}
-                if (await self._quiz.ask(sorted(self._sheet.answers), some)).faults:
+                if (await self._questions.ask(sorted(self._replies.answers), some)).faults:
                     names = half
                     break
             else:
                 return f"{len(names)} parameters, from {names[0]} to {names[-1]},"
         return names[0]
 
-    def _differences(self, other: Sheet) -> int:
-        return sum(answer != self._sheet.answers[n] for n, answer in other.answers.items())
+    def _differences(self, other: Replies) -> int:
+        return sum(answer != self._replies.answers[n] for n, answer in other.answers.items())
 
 
 def _extreme(param: Param, end: str) -> object:
@@ -163,7 +163,7 @@ def _extreme(param: Param, end: str) -> object:
     return [value] * len(param.default) if isinstance(param.default, list) else value
 
 
-def _raise_faults(sheet: Sheet, circumstance: str = "") -> None:
-    if sheet.faults:
-        count = f"{len(sheet.faults):,} of {max(sheet.turns, len(sheet.faults)):,} turns"
-        raise ArenaError(f"{circumstance}{count} went wrong. The first: {sheet.faults[0]}")
+def _raise_faults(replies: Replies, circumstance: str = "") -> None:
+    if replies.faults:
+        count = f"{len(replies.faults):,} of {max(replies.turns, len(replies.faults)):,} turns"
+        raise ArenaError(f"{circumstance}{count} went wrong. The first: {replies.faults[0]}")

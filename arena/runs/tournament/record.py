@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import msgspec
 
-from arena.runs.tournament.draw import Table, table_of
-from arena.runs.tournament.plan import Plan
+from arena.runs.tournament.draw import Matchup, matchup_of
+from arena.runs.tournament.plan import TournamentPlan
 from arena.stats.ratings import Sample
 from arena.stats.tally import score_set
 from protocol.client import Client
@@ -19,7 +19,7 @@ class Withdrawal(msgspec.Struct):
 
 
 @dataclass
-class Result:
+class FinishedMatch:
     """A finished match."""
 
     id: int
@@ -32,7 +32,7 @@ class Result:
 class Scores:
     """A match's scores as they come, luck-adjusted if they can be."""
 
-    def __init__(self, table: Table, sets: int) -> None:
+    def __init__(self, table: Matchup, sets: int) -> None:
         self._samples = {name: Sample(sets) for name in table}
 
     def add(self, scores: Iterable[SetScore]) -> None:
@@ -40,25 +40,25 @@ class Scores:
             for sample, value in zip(self._samples.values(), score.adjusted or score.scores):
                 sample.add(score.number, value)
 
-    def result(self, run: Run) -> Result:
+    def result(self, run: Run) -> FinishedMatch:
         means = {name: sample.mean for name, sample in self._samples.items()}
         forfeits = {bot["name"]: bot["forfeits"] for bot in run.summary["bots"]}
-        return Result(run.id, run.summary["games"], self._samples, means, forfeits)
+        return FinishedMatch(run.id, run.summary["games"], self._samples, means, forfeits)
 
 
-class Ledger:
+class TournamentRecord:
     """The matches and withdrawals that count for the bots as the file now gives them."""
 
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: TournamentPlan) -> None:
         self.plan = plan
-        self.results: dict[Table, Result] = {}
-        self.unfinished: dict[Table, int] = {}
+        self.results: dict[Matchup, FinishedMatch] = {}
+        self.unfinished: dict[Matchup, int] = {}
         """The ids of matches that were interrupted."""
         self.withdrawn: dict[str, Withdrawal] = {}
         self.changed: set[str] = set()
         """The bots that have stored matches only as they were before an edit."""
 
-    def recipe(self, table: Table) -> Json:
+    def recipe(self, table: Matchup) -> Json:
         """Return what tells a stored match's bots, in this and any later version of the file."""
         return {"versions": {name: self.plan.entries[name].version for name in table}}
 
@@ -80,7 +80,7 @@ class Ledger:
             }
             current |= same
             self.changed |= versions.keys() & entries.keys()
-            table = table_of(versions)
+            table = matchup_of(versions)
             # A match that a bot ended by its failings is played afresh, if at all.
             if same != set(table) or table in self.results or run.culprit is not None:
                 continue
@@ -90,7 +90,7 @@ class Ledger:
                 self.unfinished.setdefault(table, run.id)
         self.changed -= current
 
-    async def read(self, client: Client, table: Table, run: Run) -> None:
+    async def read(self, client: Client, table: Matchup, run: Run) -> None:
         """Count a finished match from its stored sets."""
         scores = Scores(table, self.plan.sets)
         async for record in client.sets(run.id):

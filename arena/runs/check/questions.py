@@ -21,7 +21,7 @@ MAX_MOVES = 2000
 
 
 @dataclass
-class Sheet:
+class Replies:
     """A bot's answers to some numbered questions."""
 
     answers: dict[int, list[str]] = field(default_factory=dict)
@@ -29,7 +29,7 @@ class Sheet:
     turns: int = 0
     seconds: float = 0.0
 
-    def add(self, other: "Sheet") -> None:
+    def add(self, other: "Replies") -> None:
         self.answers |= other.answers
         self.faults += other.faults
         self.turns += other.turns
@@ -40,29 +40,29 @@ def describe(seat: int, view: object) -> str:
     return f"in seat {seat} with the view {printable(encode(view).decode(), 400)}"
 
 
-class Quiz(ABC):
+class Questions(ABC):
     def __init__(self, client: Client, game: GameSpec, bot: Entrant, seed: str, timeout: float):
         self._client, self._spec, self._bot = client, game, bot
         self._seed, self._timeout = seed, timeout
         self._game: Game = make_game(game)
         self._players = max(2, self._game.players[0])
 
-    async def ask(self, numbers: list[int], params: Params) -> Sheet:
+    async def ask(self, numbers: list[int], params: Params) -> Replies:
         """Put questions in order, until there is a fault. A number is always the same question.
 
         They go in lots that double in size, since every turn that hangs costs a whole timeout.
         """
-        sheet, asked = Sheet(), 0
-        while asked < len(numbers) and not sheet.faults:
-            sheet.add(await self._ask(numbers[asked : 2 * asked + 1], params))
+        replies, asked = Replies(), 0
+        while asked < len(numbers) and not replies.faults:
+            replies.add(await self._ask(numbers[asked : 2 * asked + 1], params))
             asked = 2 * asked + 1
-        return sheet
+        return replies
 
     @abstractmethod
-    async def _ask(self, numbers: list[int], params: Params) -> Sheet: ...
+    async def _ask(self, numbers: list[int], params: Params) -> Replies: ...
 
 
-class TurnQuiz(Quiz):
+class TurnQuestions(Questions):
     """A question is one turn from a game of random moves, so even a slow bot is soon done."""
 
     def __init__(self, client: Client, game: GameSpec, bot: Entrant, seed: str, timeout: float):
@@ -72,7 +72,7 @@ class TurnQuiz(Quiz):
         self._turns: list[Turn] = []
         self._games = 0
 
-    async def _ask(self, numbers: list[int], params: Params) -> Sheet:
+    async def _ask(self, numbers: list[int], params: Params) -> Replies:
         while len(self._turns) <= max(numbers):
             self._turns += self._sample_game()
         turns = [self._turns[number] for number in numbers]
@@ -80,15 +80,15 @@ class TurnQuiz(Quiz):
             turn.params = self._bot.params | params
         began = time.perf_counter()
         answers = await self._client.probe(self._bot.bot, turns, timeout=self._timeout)
-        sheet = Sheet(turns=len(turns), seconds=time.perf_counter() - began)
+        replies = Replies(turns=len(turns), seconds=time.perf_counter() - began)
         for number, turn, answer in zip(numbers, turns, answers):
-            sheet.answers[number] = [answer.action]
+            replies.answers[number] = [answer.action]
             if answer.error is not None or answer.action not in turn.legal:
                 legal = printable(", ".join(turn.legal), 100)
                 wrong = f"answered {answer.action[:40]!r}, not one of {legal}"
                 fault = printable(answer.error or wrong)
-                sheet.faults.append(f"{fault}, {describe(turn.seat, turn.view)}")
-        return sheet
+                replies.faults.append(f"{fault}, {describe(turn.seat, turn.view)}")
+        return replies
 
     def _sample_game(self) -> list[Turn]:
         rng, self._games = self._rng, self._games + 1
@@ -109,12 +109,12 @@ class TurnQuiz(Quiz):
         return [turns[index] for index in sorted(chosen)]
 
 
-class GameQuiz(Quiz):
+class GameQuestions(Questions):
     """A question is a whole game, for a bot that follows events and so needs every move."""
 
     opponent: Entrant
 
-    async def _ask(self, numbers: list[int], params: Params) -> Sheet:
+    async def _ask(self, numbers: list[int], params: Params) -> Replies:
         others = self._players - 1
         match = MatchSpec(
             self._spec,
@@ -124,26 +124,26 @@ class GameQuiz(Quiz):
             seed=self._seed,
             timeout=self._timeout,
         )
-        sheet, began = Sheet(), time.perf_counter()
+        replies, began = Replies(), time.perf_counter()
 
         def mark(records: list[SetRecord]) -> None:
             for record in records:
-                sheet.answers[numbers[record.number]] = record.legs[0].actions
-                self._mark(record.legs[0], sheet)
+                replies.answers[numbers[record.number]] = record.legs[0].actions
+                self._mark(record.legs[0], replies)
 
         try:
             await self._client.play(match, keep=False, records=mark)
         except MatchFailed as error:
             if error.run.culprit != 0:
                 raise
-            sheet.faults.append(str(error))
-        sheet.seconds = time.perf_counter() - began
-        return sheet
+            replies.faults.append(str(error))
+        replies.seconds = time.perf_counter() - began
+        return replies
 
-    def _mark(self, record: GameRecord, sheet: Sheet) -> None:
+    def _mark(self, record: GameRecord, replies: Replies) -> None:
         seat = record.seats.index(0)
         for state in replay(self._game, record):
-            sheet.turns += seat in state.to_act
+            replies.turns += seat in state.to_act
             for forfeit in record.forfeits or ():
                 if (forfeit.seat, forfeit.at) == (seat, len(state.actions)) and state.to_act:
-                    sheet.faults.append(f"{forfeit.detail}, {describe(seat, state.view(seat))}")
+                    replies.faults.append(f"{forfeit.detail}, {describe(seat, state.view(seat))}")

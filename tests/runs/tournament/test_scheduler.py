@@ -1,7 +1,7 @@
 from arena.host.embedded import open_arena
 from arena.launch.launcher import Launcher
-from arena.runs.tournament.director import Director
-from arena.runs.tournament.ledger import Ledger
+from arena.runs.tournament.record import TournamentRecord
+from arena.runs.tournament.scheduler import TournamentScheduler
 
 
 class Careless(Launcher):
@@ -17,10 +17,12 @@ class Careless(Launcher):
 async def test_a_bot_that_leaves_before_its_match_is_the_only_one_withdrawn(plan_of):
     # The refusal begins "no bot named ...", which is not about the entrant named "no".
     plan = plan_of('game = "kuhn"\ngames = 4\n[bots]\nno = "caller"\ngone = "caller"\nc = "caller"')
-    ledger, warnings = Ledger(plan), []
+    record, warnings = TournamentRecord(plan), []
     async with open_arena() as client, Careless(client, plan.game, workers=1) as launcher:
-        director = Director(client, launcher, ledger, seed="1", timeout=60, warn=warnings.append)
-        await director.play((await client.open_run("tournament")).run, {}, lambda *_: None)
-    assert list(ledger.withdrawn) == ["gone"]
-    assert [set(table) for table in ledger.results] == [{"no", "c"}]
+        scheduler = TournamentScheduler(
+            client, launcher, record, seed="1", timeout=60, warn=warnings.append
+        )
+        await scheduler.play((await client.open_run("tournament")).run, {}, lambda *_: None)
+    assert list(record.withdrawn) == ["gone"]
+    assert [set(table) for table in record.results] == [{"no", "c"}]
     assert len(warnings) == 1 and "no bot named 'departed'" in warnings[0]

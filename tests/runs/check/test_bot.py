@@ -4,7 +4,7 @@ import pytest
 
 from arena.host.embedded import open_arena
 from arena.launch.launcher import Launcher
-from arena.runs.check.exam import CHECKS, examine
+from arena.runs.check.bot import CHECKS, check_bot
 from protocol.records import GameSpec
 
 BOT = """
@@ -40,8 +40,8 @@ async def test_each_fault_shows_in_its_own_check(tmp_path, answer, check, status
     (path := tmp_path / "mine.py").write_text(BOT.format(answer=answer))
     game = GameSpec("leduc")
     async with open_arena() as client, Launcher(client, game, workers=1) as launcher:
-        exam = examine(client, launcher, game, str(path), seed="1", timeout=60)
-        found = {finding.check: finding async for finding in exam if finding.check != "speed"}
+        checker = check_bot(client, launcher, game, str(path), seed="1", timeout=60)
+        found = {finding.check: finding async for finding in checker if finding.check != "speed"}
     assert found[check].status == status
     assert words in found[check].detail
     for other, finding in found.items():

@@ -149,3 +149,21 @@ async def test_built_ins_share_processes_unless_isolated():
         assert first.crews == second.crews
         assert len({second.entrant.bot, *apart.entrant.isolated}) == 3
         assert len(await launcher._site.client.bots()) == 3
+
+
+async def test_relative_paths_start_in_the_launchers_folder(tmp_path):
+    (tmp_path / "weights.txt").write_text("0.25")
+    (tmp_path / "best.toml").write_text("greed = 0.75")
+    (tmp_path / "mine.py").write_text(
+        "from arena import Bot, Param\n"
+        "class Mine(Bot):\n"
+        "    params = {'greed': Param(float(open('weights.txt').read()), 0, 1)}\n"
+        "    def act(self, turn): return turn.legal[0]\n"
+    )
+    async with (
+        open_arena() as client,
+        Launcher(client, None, workers=1, folder=tmp_path) as launcher,
+    ):
+        player = await launcher.start("mine.py:params=best.toml")
+    assert player.info.params["greed"].default == 0.75
+    assert player.entrant.params == {"greed": 0.75}

@@ -5,6 +5,7 @@ import sys
 import time
 from collections import deque
 from contextlib import suppress
+from pathlib import Path
 
 import msgspec
 
@@ -39,10 +40,10 @@ def command_for(spec: BotSpec, name: str, game: GameSpec | None) -> Command:
 class Site:
     """What the crews of one launcher share."""
 
-    def __init__(self, client: Client, patience: float) -> None:
+    def __init__(self, client: Client, patience: float, folder: Path | None) -> None:
         self.client = client
         self.patience = patience
-        self.processes = Processes()
+        self.processes = Processes(folder)
         self.compiling: dict[Crew, float] = {}
         """Until when each may take. Meanwhile others may be waiting for the same kernels."""
 

@@ -6,10 +6,12 @@ import sys
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from types import TracebackType
 from typing import Self
 
 from arena import plugins
+from arena.files.reading import user_path
 from arena.launch.crew import Crew, Site, command_for
 from arena.launch.logs import Log, new_log_folder
 from arena.launch.spec import BotSpec, check_keys, constructor_options, param_values, parse_bot
@@ -45,12 +47,19 @@ class Player:
     crews: list[Crew]
     """Its processes: none for a remote bot, and a crew for each leg if it is isolated."""
 
+    @property
+    def logs(self) -> list[Log]:
+        """Where its output goes. A remote bot has none."""
+        return [crew.log for crew in self.crews]
+
 
 class Launcher:
     """Starts bots, restarts those that crash, and leaves no process behind.
 
     Built-in bots that differ only in parameters share processes, since parameters belong to
     the game. A MatchFailed that passes through gains the culprit's standard error.
+
+    The bots work in ``folder``, and the relative paths that name them start there.
     """
 
     def __init__(
@@ -60,9 +69,11 @@ class Launcher:
         *,
         workers: int | None = None,
         patience: float = START_SECONDS,
+        folder: Path | None = None,
     ) -> None:
         self.players: list[Player] = []
-        self._site = Site(client, patience)
+        self._site = Site(client, patience, folder)
+        self._folder = folder
         self._game = game and plugins.public_spec(game, plugins.make_game(game))
         self._workers = workers
         self._logs = new_log_folder()
@@ -86,7 +97,7 @@ class Launcher:
 
     async def start(self, text: str, *, label: str | None = None, legs: int = 0) -> Player:
         """Get one bot connected. With ``legs``, each leg of a set has processes of its own."""
-        return await self.start_spec(parse_bot(text), label or text, legs)
+        return await self.start_spec(self._parse(text), label or text, legs)
 
     async def start_spec(self, spec: BotSpec, label: str, legs: int = 0) -> Player:
         """Like ``start``, for a bot that has already been read."""
@@ -106,7 +117,7 @@ class Launcher:
                 info = await self._connect(spec, crews, label)
             if spec.kind != "file":  # Only a file's own process knows its constructor.
                 check_keys(spec.short_name, spec.options, known, info.params)
-            params = param_values(spec.short_name, info.params, spec.options)
+            params = param_values(spec.short_name, info.params, self._options(spec, info))
         except (ArenaError, asyncio.CancelledError):
             await self._release(crews)
             raise
@@ -117,7 +128,7 @@ class Launcher:
     async def start_all(self, texts: Sequence[str], *, legs: int = 0) -> list[Player]:
         """Start several bots together, under labels that tell them apart."""
         for text in texts:
-            parse_bot(text)  # Refuse a mistyped one before any is started.
+            self._parse(text)  # Refuse a mistyped one before any is started.
         tasks = [
             asyncio.create_task(self.start(text, label=label, legs=legs))
             for text, label in zip(texts, distinct_labels(texts))
@@ -145,6 +156,17 @@ class Launcher:
             if logs and not self._site.client.delegate:  # A cluster's workers quote their own.
                 message += max(logs, key=lambda log: len(log.last_words())).quote()
         return message
+
+    def _parse(self, text: str) -> BotSpec:
+        if self._folder and text.partition(":")[0].lower().endswith(".py"):
+            text = str(self._folder / user_path(text))
+        return parse_bot(text)
+
+    def _options(self, spec: BotSpec, info: BotInfo) -> dict[str, str]:
+        """Return a bot's options as this process must read them, from its own folder."""
+        if self._folder and "params" in spec.options and "params" not in info.params:
+            return spec.options | {"params": str(self._folder / user_path(spec.options["params"]))}
+        return spec.options
 
     def _split(self, spec: BotSpec) -> tuple[BotSpec, list[str]]:
         """Return the spec that a process needs, and the constructor's options where we can tell."""

@@ -7,6 +7,7 @@ import subprocess
 import sys
 from collections.abc import Callable, Coroutine
 from contextlib import suppress
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from arena.cache import cache_dir
@@ -64,7 +65,8 @@ class Reader(asyncio.SubprocessProtocol):
 class Processes:
     """The processes of one launcher, and the reaper that stands ready to end them."""
 
-    def __init__(self) -> None:
+    def __init__(self, folder: Path | None = None) -> None:
+        self._folder = folder
         self._mark = secrets.token_hex(8)
         self._reaper: subprocess.Popen[bytes] | None = None
 
@@ -75,11 +77,15 @@ class Processes:
         self._reaper = self._reaper or self._start_reaper()
         environment = dict.fromkeys(ONE_THREAD, "1") | dict(os.environ) | variables
         environment.pop("ARENA_MQTT_PASSWORD", None)
-        environment |= {reaper.MARK: self._mark, "ARENA_CACHE": str(cache_dir())}
+        environment |= {reaper.MARK: self._mark, "ARENA_CACHE": str(cache_dir().absolute())}
         environment |= {"PYTHONUNBUFFERED": "1", "PYTHONIOENCODING": "utf-8:replace"}
         try:
             transport, reader = await asyncio.get_running_loop().subprocess_exec(
-                lambda: Reader(output), *locate(command.words), env=environment, **APART
+                lambda: Reader(output),
+                *self._locate(command.words),
+                env=environment,
+                cwd=self._folder,
+                **APART,
             )
         except OSError as error:
             raise ArenaError(f"cannot run {command.words[0]!r}: {error.strerror}.") from None
@@ -106,6 +112,12 @@ class Processes:
             reaper.kill_marked(self._mark)
             self._reaper.kill()
             self._reaper.communicate()
+
+    def _locate(self, words: list[str]) -> list[str]:
+        program, *arguments = words
+        if self._folder and Path(program).name != program:
+            program = str(self._folder.absolute() / program)
+        return locate([program, *arguments])
 
     def _start_reaper(self) -> "subprocess.Popen[bytes]":
         return subprocess.Popen(

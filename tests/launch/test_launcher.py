@@ -3,6 +3,7 @@ from contextlib import asynccontextmanager
 
 import pytest
 
+from arena.host.embedded import open_arena
 from arena.host.limits import Limits
 from arena.host.server import hosting
 from arena.launch import crew, logs
@@ -61,7 +62,7 @@ async def test_options_and_parameters_reach_the_bot(write_bot, tmp_path):
     (tmp_path / "p.txt").write_text("bluff, 0.4\n")
     async with launching() as (launcher, play):
         _, legs = await play(f"{path}:depth=3,bluff=0.7", f"{path}:params={tmp_path / 'p.txt'}")
-        assert "chatter" in launcher.players[0].crews[0].log.path.read_text()
+        assert "chatter" in launcher.players[0].logs[0].path.read_text()
     assert legs[0].info[0] == {"depth": 3, "bluff": 0.7}
     assert legs[0].info[1] == {"depth": 1, "bluff": 0.4}
 
@@ -135,7 +136,7 @@ async def test_a_noisy_bots_log_is_capped_and_holds_no_token(write_bot):
     path = write_bot('print("x" * 200_000)\nprint(os.environ["ARENA_TOKEN"], file=sys.stderr)')
     async with launching() as (launcher, play):
         await play(path, "caller")
-        log = next(p for p in launcher.players if p.spec.kind == "file").crews[0].log
+        log = next(p for p in launcher.players if p.spec.kind == "file").logs[0]
     assert set(log.last_words()) == {"<token>"}
     sizes = [file.stat().st_size for file in log.path.parent.iterdir()]
     assert logs.MAX_BYTES < sum(sizes) < 3 * logs.MAX_BYTES

@@ -72,7 +72,7 @@ class BotCheck:
         self._repeats = False
 
     def last_words(self) -> str:
-        logs = [crew.log for crew in self._player.crews] if self._player else []
+        logs = self._player.logs if self._player else []
         return "".join(log.quote() for log in logs if log.last_words())
 
     async def handshake(self, bot: str) -> tuple[Status, str]:
@@ -88,7 +88,7 @@ class BotCheck:
         else:
             self._questions = TurnQuestions(*setting)
         events = ", and follows events" if info.events else ""
-        return "ok", f"connected{f' in {seconds:.1f} s' if player.crews else ''}{events}"
+        return "ok", f"connected{f' in {seconds:.1f} s' if player.logs else ''}{events}"
 
     async def legality(self) -> tuple[Status, str]:
         replies, asked = self._replies, 0

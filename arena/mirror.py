@@ -6,13 +6,13 @@ from abc import ABC, abstractmethod
 from collections.abc import AsyncGenerator, AsyncIterator, Iterator, Sequence
 from contextlib import aclosing, asynccontextmanager, suppress
 
-import msgspec
 from msgspec import Struct
 
 from protocol.client import Client, connect
 from protocol.errors import ArenaError
 from protocol.messages import Feed
 from protocol.records import BotInfo, Json, MatchSample, MatchSummary, Run, SetRecord
+from protocol.summaries import summary_of
 from protocol.transport import Disconnected
 
 MAX_RUNS = 2000
@@ -31,11 +31,8 @@ class Point(Struct):
 
 def match_summary(run: Run) -> MatchSummary | None:
     """Return a run's summary, if it is a match's."""
-    try:
-        summary = msgspec.convert(run.summary, MatchSummary)
-    except msgspec.ValidationError:
-        return None
-    return summary if run.kind == "match" and summary.bots else None
+    summary = summary_of(run, MatchSummary)
+    return summary if summary and summary.bots else None
 
 
 def point_of(summary: MatchSummary) -> Point:

@@ -1,8 +1,9 @@
 """What schedulers ask for and get back: matches, their games, and their results."""
 
+from collections.abc import ItemsView, Iterator, KeysView, ValuesView
 from typing import Annotated, Any, Literal
 
-from msgspec import Meta, Struct
+from msgspec import UNSET, Meta, Struct, UnsetType, field, to_builtins
 
 from protocol.params import Param, Params
 
@@ -11,6 +12,8 @@ Status = Literal["running", "finished", "stopped", "failed"]
 Json = dict[str, Any]
 Count = Annotated[int, Meta(ge=0, le=2**53)]
 Seconds = Annotated[float, Meta(ge=0, le=1e9)]
+Interval = tuple[float, float]
+StopModel = Literal["normalised", "logistic", "payoff"]
 
 
 class GameSpec(Struct, omit_defaults=True):
@@ -55,7 +58,7 @@ class Clock(Struct, omit_defaults=True):
 class Stop(Struct, omit_defaults=True):
     """A sequential test that ends a two-bot match as soon as the answer is known."""
 
-    model: Literal["normalised", "logistic", "payoff"]
+    model: StopModel
     """The SPRT's Elo model, for win/loss games; or a test on the mean payoff."""
     low: float
     high: float
@@ -142,6 +145,71 @@ class Standing(Struct, omit_defaults=True):
     adjusted_variance_cut: float | None = None
     forfeit_reasons: dict[str, int] = {}
     first_forfeit: str | None = None
+    interval: Interval | None = None
+    """The mean's 95% interval, if the sets can bear one. It need not be symmetric."""
+    adjusted_interval: Interval | None = None
+
+
+class MatchTest(Struct, omit_defaults=True):
+    """The first bot's Elo figures in a win/loss game, and the state of a sequential test.
+
+    A figure that does not apply to the match is left out of the JSON. Where null has a meaning of
+    its own, such a figure is ``UNSET``. It can also be read as the mapping that its JSON is.
+    """
+
+    elo: float | UnsetType | None = UNSET
+    """This and the next four are None where they are infinite, or the sets leave them unknown."""
+    elo_margin: float | UnsetType | None = UNSET
+    nelo: float | UnsetType | None = UNSET
+    nelo_margin: float | UnsetType | None = UNSET
+    los: float | UnsetType | None = UNSET
+    counts: list[int] | None = None
+    """How many sets gave each number of half points. Only a win/loss game has them."""
+    elo_low: float | None = None
+    elo_high: float | None = None
+    """The finite ends of Elo's 95% interval. A perfect score has only one."""
+    model: StopModel | None = None
+    """This and the next four are the match's ``stop``."""
+    low: float | None = None
+    high: float | None = None
+    alpha: float | None = None
+    beta: float | None = None
+    llr: float | None = None
+    """The SPRT's log-likelihood ratio, and then the bounds at which it ends."""
+    lower: float | None = None
+    upper: float | None = None
+    evidence: list[float] | None = None
+    """The payoff test's log of the evidence for H0 and H1, and then how much each takes."""
+    needed: list[float] | None = None
+    accepted: Literal["H0", "H1"] | UnsetType | None = UNSET
+    """None while the test has no answer."""
+
+    def __getitem__(self, key: str) -> Any:
+        return self._json()[key]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._json())
+
+    def __len__(self) -> int:
+        return len(self._json())
+
+    def __contains__(self, key: object) -> bool:
+        return key in self._json()
+
+    def get(self, key: str, default: Any = None) -> Any:
+        return self._json().get(key, default)
+
+    def keys(self) -> KeysView[str]:
+        return self._json().keys()
+
+    def values(self) -> ValuesView[Any]:
+        return self._json().values()
+
+    def items(self) -> ItemsView[str, Any]:
+        return self._json().items()
+
+    def _json(self) -> Json:
+        return dict(to_builtins(self))
 
 
 class MatchSummary(Struct, omit_defaults=True):
@@ -159,8 +227,10 @@ class MatchSummary(Struct, omit_defaults=True):
     """Whether no process saw one deal's hidden cards in two legs."""
     verdict: str
     bots: list[Standing]
-    test: Json | None = None
-    """Elo figures for a win/loss game, and the state of a sequential test."""
+    test: MatchTest | None = None
+    # Unlike a plain default, a factory of our own keeps an empty list in the JSON.
+    warnings: list[str] = field(default_factory=lambda: [])
+    """Sentences on whatever makes the figures mean less than they seem to."""
 
 
 class Run(Struct, omit_defaults=True):

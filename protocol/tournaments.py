@@ -62,3 +62,5 @@ class TournamentSummary(Struct):
     """Rows and columns are in the order of the standings."""
     matches: list[Played]
     notes: list[str]
+    warnings: list[str] = []
+    """Sentences on whatever makes the figures mean less than they seem to."""

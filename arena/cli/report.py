@@ -28,7 +28,7 @@ def headline(run: Run) -> str:
     half = None if stderr is None else margin(stderr, summary.sets)
     spread = "" if half is None else f" ± {half:.{decimals(half)}f}"
     result = f"{mean:+.{decimals(half)}f}{spread} {summary.unit}"
-    test = summary.test or {}
+    test = dict(summary.test or {})
     if test.get("elo") is not None:
         result = f"{_figure(test, 'elo')} Elo"
     if test.get("accepted"):
@@ -89,7 +89,7 @@ def _print_standings(summary: MatchSummary) -> None:
 
 
 def _test_lines(summary: MatchSummary) -> list[str]:
-    lines, test = [], summary.test or {}
+    lines, test = [], dict(summary.test or {})
     if summary.sets and (counts := test.get("counts")):
         los = "-" if test["los"] is None else f"{test['los']:.1%}"
         lines += [

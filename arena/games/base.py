@@ -99,6 +99,14 @@ class Game(ABC):
     def start(self, deal: Deal, players: int) -> State:
         """Begin a game. The deal is shared with other legs, and must not be changed."""
 
+    def payoff_bounds(self, players: int) -> tuple[float, float]:
+        """Return the least and most that a seat can get. Statistics rely on them."""
+        return self.payoff_range or self.start(self.deal(Random(0), players), players).stakes
+
+    def luck_bound(self, players: int) -> float | None:
+        """Return the most that ``luck`` can give a seat or take from it, if that is known."""
+        return None
+
     def luck(self, state: State, rng: Random) -> list[float]:
         """Return what chance gave each seat in a finished game: mean zero however they play.
 

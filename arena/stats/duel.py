@@ -1,16 +1,16 @@
 """What only a match of two bots has: Elo figures, and a test that ends it early."""
 
 import math
-from random import Random
+
+import msgspec
 
 from arena.games.base import Game
-from arena.games.poker.rules import Poker
 from arena.pairing import legs
 from arena.stats.betting import PayoffTest, Range
 from arena.stats.elo import elo_figures
 from arena.stats.sprt import Sprt
 from protocol.errors import ArenaError
-from protocol.records import Json, MatchSpec, SetScore, Stop
+from protocol.records import MatchSpec, MatchTest, SetScore, Stop
 
 UNITS = {"normalised": "nElo", "logistic": "Elo"}
 
@@ -55,14 +55,14 @@ class Duel:
             self._held = None
         self.accepted = self._test.update(scores)
 
-    def figures(self) -> Json | None:
+    def figures(self) -> MatchTest | None:
         """Return the ``test`` of the match's summary."""
         figures = elo_figures(self._counts) if self._counts else {}
         if (stop := self._stop) and self._test:
             figures |= {name: getattr(stop, name) for name in stop.__struct_fields__}
             figures |= self._test.state()
             figures["accepted"] = {True: "H1", False: "H0", None: None}[self.accepted]
-        return figures or None
+        return msgspec.convert(figures, MatchTest) if figures else None
 
     def verdict(self, names: list[str]) -> str | None:
         """Say what the test found, if there is one."""
@@ -95,11 +95,6 @@ def _check(stop: Stop, game: Game, match: MatchSpec) -> None:
 
 def _ranges(game: Game, luck_adjust: bool) -> list[Range]:
     """Return the least and most that one of two players can score: plain, then luck-adjusted."""
-    if not isinstance(game, Poker):
-        return [game.payoff_range or game.start(game.deal(Random(0), 2), 2).stakes]
-    stakes = game.stakes
-    rounds = [bet * raises for bet, raises in zip(stakes.bets, stakes.raises)]
-    most = stakes.ante + max(stakes.blinds or (0,)) + sum(rounds)
-    # The board's luck is at most the pot that the last card was dealt to.
-    lucky = most + 2 * (most - rounds[-1])
-    return [(-most, most), (-lucky, lucky)] if luck_adjust else [(-most, most)]
+    least, most = game.payoff_bounds(2)
+    luck = game.luck_bound(2) if luck_adjust else None
+    return [(least, most)] if luck is None else [(least, most), (least - luck, most + luck)]

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from itertools import combinations
 
 from arena.games.base import Game
+from arena.pairing import legs, planned_sets
 from arena.stats.duel import Duel
 from arena.stats.moments import Moments, margin
-from protocol.records import Json, MatchSpec, SetRecord, SetScore, Standing
+from protocol.records import MatchSpec, MatchSummary, MatchTest, SetRecord, SetScore, Standing
 
 ROUNDING = 1e-9
 """Far below any true payoff. Thirds of a pot that cancel must give exactly 0."""
@@ -17,11 +18,11 @@ MIN_SETS = 10
 
 def score_set(record: SetRecord) -> SetScore:
     """Return each entrant's mean payoff over the legs of a set."""
-    legs = record.legs
-    score = SetScore(record.number, _means(record, [leg.payoffs for leg in legs]))
-    if legs[0].adjusted is not None:
-        score.adjusted = _means(record, [leg.adjusted or leg.payoffs for leg in legs])
-    for leg in legs:
+    played = record.legs
+    score = SetScore(record.number, _means(record, [leg.payoffs for leg in played]))
+    if played[0].adjusted is not None:
+        score.adjusted = _means(record, [leg.adjusted or leg.payoffs for leg in played])
+    for leg in played:
         if leg.forfeits:
             score.forfeits += len(leg.forfeits)
     return score
@@ -62,6 +63,7 @@ class Tally:
         self.sets = self.games = self.decisions = 0
         self.decided = False
         """Whether the match's sequential test has its answer."""
+        self._game, self._match = game, match
         self._duel = Duel(game, match)
         self._plain = Spread(len(self.names))
         self._adjusted = Spread(len(self.names)) if match.luck_adjust else None
@@ -88,6 +90,26 @@ class Tally:
                 self._first_forfeit.setdefault(leg.seats[forfeit.seat], forfeit.detail)
         return score
 
+    def summary(self, seconds: float, *, failed: bool = False) -> MatchSummary:
+        """Return the result so far, of a match that has been played for so long."""
+        game, match = self._game, self._match
+        count = len(legs(game, match.pairing, len(match.bots)))
+        apart = all(len(set(entrant.isolated)) == count for entrant in match.bots)
+        return MatchSummary(
+            game=match.game.name,
+            games=self.games,
+            sets=self.sets,
+            planned_sets=planned_sets(match),
+            pairing=match.pairing,
+            unit=game.unit,
+            seconds=round(seconds, 3),
+            decisions=self.decisions,
+            isolated=apart or count == 1 or not game.hidden,
+            verdict="No verdict: the match failed." if failed else self.verdict(),
+            bots=self.standings(),
+            test=self.test(),
+        )
+
     def standings(self) -> list[Standing]:
         """Return each entrant's result, in the match's order."""
         standings = []
@@ -104,7 +126,7 @@ class Tally:
             standings.append(standing)
         return standings
 
-    def test(self) -> Json | None:
+    def test(self) -> MatchTest | None:
         """Return the Elo figures of a win/loss game, and the state of a sequential test."""
         return self._duel.figures()
 

@@ -53,7 +53,7 @@ def _facts(summary: MatchSummary) -> list[str]:
     if summary.seconds > 0:
         rate = short(float(f"{summary.games / summary.seconds:.2g}"))
         facts[0] += f" in {duration(summary.seconds)}, {rate}/s"
-    test, first = summary.test or {}, summary.bots[0]
+    test, first = dict(summary.test or {}), summary.bots[0]
     if isinstance(elo := test.get("elo"), int | float):
         margin = test.get("elo_margin")
         facts.append(f"Elo {elo:+.0f}" + (f" ± {margin:.0f}" if isinstance(margin, float) else ""))

@@ -51,6 +51,19 @@ class Poker(Game):
     def start(self, deal: Deal, players: int) -> "Hand":
         return Hand(self, deal, players)
 
+    def payoff_bounds(self, players: int) -> tuple[float, float]:
+        most = self._most_spent(len(self.stakes.bets))
+        return -most, (players - 1) * most
+
+    def luck_bound(self, players: int) -> float:
+        """Return the largest pot that the last card can be dealt to."""
+        return players * self._most_spent(len(self.stakes.bets) - 1)
+
+    def _most_spent(self, rounds: int) -> float:
+        stakes = self.stakes
+        raised = sum(bet * raises for bet, raises in zip(stakes.bets[:rounds], stakes.raises))
+        return stakes.ante + max(stakes.blinds or (0,)) + raised
+
     def luck(self, state: State, rng: Random) -> list[float]:
         """Sum, over each deal of board cards, the pot times the change in showdown share."""
         assert isinstance(state, Hand)

@@ -9,7 +9,7 @@ from arena.options import construct, split_options
 from protocol.errors import ArenaError, suggest
 from protocol.records import GameSpec
 
-Kind = Literal["game", "bot", "command", "run"]
+Kind = Literal["game", "bot", "command", "run", "view", "painter"]
 
 
 @cache

@@ -1,10 +1,11 @@
 import asyncio
-from dataclasses import dataclass
+from importlib.metadata import EntryPoint
 
 import msgspec
 import pytest
 
 from arena import plugins
+from arena.games.base import Game
 from arena.games.pennies import Pennies
 from arena.host.server import hosting
 from protocol import tuning as tuned
@@ -14,6 +15,7 @@ from protocol.tournaments import Cell, Played, Row, TournamentSummary
 from tests.support import local_arena, match_of, seeded, until
 from tests.tui.driving import HOSTILE, SHOWN, watching
 from tui.drawing.palette import LIGHT
+from tui.games.base import Painter
 from tui.sources.survey import scores
 
 
@@ -159,32 +161,46 @@ async def test_a_run_of_an_unknown_kind_shows_its_summary_as_text():
             await tv.sees("Ladder 1", SHOWN, "[b]top  3", "failed")
 
 
-class Novel(Pennies):
+class Novel(Game):
     def start(self, deal, players):
-        state = super().start(deal, players)
+        state = Pennies().start(deal, players)
         state.view = lambda seat: {"mine": seat + 70, "ours": HOSTILE[:9]}
         return state
 
 
-@dataclass
-class Point:
-    target: object
-
-    def load(self):
-        return self.target
+class Variant(Pennies):
+    pass
 
 
-@pytest.mark.parametrize("own", [False, True])
-async def test_a_plug_in_game_gets_its_own_view_or_a_plain_one(monkeypatch, own):
-    monkeypatch.setitem(plugins.installed("game"), "novel", Point(Novel))
-    monkeypatch.setattr("tui.games.rules.Pennies", Point)
-    views = {"novel": Point(lambda view: f"drawn\n<{view['mine']}>")} if own else {}
-    monkeypatch.setattr("tui.games.rules.entry_points", lambda **_: views)
+class NovelPainter(Painter):
+    def paint(self, canvas, scene):
+        canvas.put(0, 0, f"painted {scene.view['mine']}")
+
+
+def draw_novel(view):
+    return f"drawn\n<{view['mine']}>"
+
+
+@pytest.mark.parametrize(
+    ("plugged", "words"),
+    [
+        ({"game": "Novel"}, ["mine 70", "71", "ours [red]x[/]"]),
+        ({"game": "Novel", "view": "draw_novel"}, ["<70>"]),
+        ({"game": "Novel", "view": "missing"}, ["mine 70", "Cannot draw it"]),
+        ({"game": "Novel", "painter": "NovelPainter"}, ["painted 70"]),
+        ({"game": "Novel", "painter": "missing"}, ["mine 70", "Cannot draw it"]),
+        ({"game": "Variant"}, ["wants a match"]),
+    ],
+)
+async def test_a_plug_in_game_gets_its_picture_or_its_parents_or_text(monkeypatch, plugged, words):
+    for kind, name in plugged.items():
+        point = EntryPoint("novel", f"{__name__}:{name}", f"arena.{kind}s")
+        monkeypatch.setitem(plugins.installed(kind), "novel", point)
     async with local_arena() as place:
         await two_bots(place)
         await place.play(match_of("novel", "ann", "bob", sets=1))
         async with watching(place.url, 1, paused=True) as tv:
-            await tv.sees(*(["<70>"] if own else ["mine 70", "71", "ours [red]x[/]"]))
+            await tv.sees(*words)
 
 
 async def test_a_watcher_says_that_it_lost_the_arena_and_catches_up(tmp_path):

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from arena.games.base import Game
 from protocol.records import Json
 from protocol.turns import View
 from tui.drawing.canvas import Canvas, Span, clipped
@@ -50,9 +51,13 @@ YOU = "You"
 
 
 class Painter(ABC):
-    """Draws one game. At 12 rows and its ``min_width`` nothing that matters may be missing."""
+    """Draws one game. At 12 rows and its ``min_width`` nothing that matters may be missing.
 
-    win_loss = False
+    An entry point of ``arena.painters``, under the game's name, names the subclass.
+    """
+
+    def __init__(self, game: Game | None) -> None:
+        self.win_loss = bool(game and game.win_loss)
 
     def min_width(self, players: int) -> int:
         return 36
@@ -87,7 +92,7 @@ class Painter(ABC):
         return [(mark, palette.accent), (name, palette.nth(scene.entrants[seat])), (result, colour)]
 
 
-class AtOnce(Painter):
+class OneMovePainter(Painter):
     """A game of one simultaneous move, which the view holds under ``key``."""
 
     key: str

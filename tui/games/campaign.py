@@ -11,10 +11,9 @@ ROLES = ("defence", "profit", "attack")
 HEAD_ROWS = 5
 
 
-class Front(Painter):
-    win_loss = True
-
+class CampaignPainter(Painter):
     def __init__(self, game: Campaign) -> None:
+        super().__init__(game)
         self._game = game
 
     def paint(self, canvas: Canvas, scene: Scene) -> None:

@@ -6,7 +6,6 @@ from itertools import combinations
 from arena.games.poker.cards import RANKS
 from arena.games.poker.rules import Poker
 from arena.games.poker.tables import strength
-from arena.games.poker.variants import Omaha8
 
 NAMES = (
     *("{} high", "pair of {}s", "two pair", "three {}s", "straight"),
@@ -15,6 +14,8 @@ NAMES = (
 BRIEF = ("no pair", "pair", "2 pair", "trips", "straight", "flush", "boat", "quads", "st. flush")
 WORDS = (*RANKS[:8], "ten", "jack", "queen", "king", "ace")
 LOW_RANKS = "A2345678"
+OMAHA_HOLE = 4
+"""With so many private cards the showdown is Omaha's: exactly two play, for high and for low."""
 
 
 def high_name(
@@ -37,7 +38,7 @@ def high_name(
 
 def low_name(game: Poker, hole: Sequence[str], board: Sequence[str]) -> str:
     """Return the best low so far, as in ``7542A``, if the game and the hand have one."""
-    if not isinstance(game, Omaha8):
+    if game.hole_size != OMAHA_HOLE:
         return ""
     ranks = ({LOW_RANKS.find(card[0]) for card in five} for five in _fives(game, hole, board))
     lows = [sorted(each, reverse=True) for each in ranks if len(each - {-1}) == 5]
@@ -45,6 +46,6 @@ def low_name(game: Poker, hole: Sequence[str], board: Sequence[str]) -> str:
 
 
 def _fives(game: Poker, hole: Sequence[str], board: Sequence[str]) -> Iterator[tuple[str, ...]]:
-    if isinstance(game, Omaha8):
+    if game.hole_size == OMAHA_HOLE:
         return (two + three for two in combinations(hole, 2) for three in combinations(board, 3))
     return combinations([*hole, *board], 5)

@@ -27,10 +27,7 @@ FORCED = 10_000
 MOVE = re.compile(r"([a-h][1-8])[-x]([a-h][1-8])")
 
 
-class Board(Painter):
-    def __init__(self, *, win_loss: bool) -> None:
-        self.win_loss = win_loss
-
+class LoaPainter(Painter):
     def min_width(self, players: int) -> int:
         return 8 * 3 + 4 + PANEL
 

@@ -5,15 +5,16 @@ from tui.drawing.canvas import Canvas, clipped
 from tui.drawing.palette import blend
 from tui.drawing.words import amount
 from tui.games import cards
-from tui.games.base import AtOnce, Scene
+from tui.games.base import OneMovePainter, Scene
 
 
-class Grid(AtOnce):
+class MatrixPainter(OneMovePainter):
     """As much of the table as fits, around the cell that was chosen or is pointed at."""
 
     key = "actions"
 
     def __init__(self, game: Matrix) -> None:
+        super().__init__(game)
         self._game = game
         texts = [*game.names[1], *(amount(payoff) for row in game.payoffs for payoff in row)]
         self._cell = min(12, max(5, *map(len, texts)) + 1)

@@ -2,12 +2,12 @@
 
 from tui.drawing.canvas import Canvas
 from tui.games import cards
-from tui.games.base import AtOnce, Scene
+from tui.games.base import OneMovePainter, Scene
 
 COIN = ("  ▄▄███▄▄  ", " █████████ ", " █████████ ", " ▀███████▀ ", "    ▀▀▀    ")
 
 
-class Coins(AtOnce):
+class PenniesPainter(OneMovePainter):
     key = "coins"
 
     def paint(self, canvas: Canvas, scene: Scene) -> None:

@@ -4,6 +4,7 @@ import json
 import textwrap
 from collections.abc import Callable
 
+from arena.games.base import Game
 from protocol.errors import printable
 from protocol.turns import View
 from tui.drawing.canvas import Canvas, Span, clipped
@@ -12,9 +13,9 @@ from tui.games.base import Painter, Scene
 Drawing = Callable[[View], str]
 
 
-class Plain(Painter):
-    def __init__(self, *, win_loss: bool = False, drawing: Drawing | None = None) -> None:
-        self.win_loss = win_loss
+class TextPainter(Painter):
+    def __init__(self, game: Game | None = None, drawing: Drawing | None = None) -> None:
+        super().__init__(game)
         self._drawing = drawing
 
     def paint(self, canvas: Canvas, scene: Scene) -> None:

@@ -25,7 +25,7 @@ class Bet(NamedTuple):
     round: int
 
 
-class Reading:
+class HandState:
     """All that a scene says about a hand."""
 
     def __init__(self, game: Poker, scene: Scene) -> None:
@@ -73,17 +73,18 @@ class Reading:
         return Bet(seat, verb, size, betting.round)
 
 
-class PokerTable(Painter):
+class PokerPainter(Painter):
     """Seats go clockwise from the bottom, where a person sits, or else seat 0."""
 
     def __init__(self, game: Poker) -> None:
+        super().__init__(game)
         self._game = game
 
     def min_width(self, players: int) -> int:
         return max(36, (players + 1) // 2 * (MIN_SEAT + 2) + 6)
 
     def paint(self, canvas: Canvas, scene: Scene) -> None:
-        hand, players = Reading(self._game, scene), len(scene.names)
+        hand, players = HandState(self._game, scene), len(scene.names)
         across = (players + 1) // 2
         size = self._card_size(canvas, across)
         room = max(size.span(self._game.hole_size), 26) + 3
@@ -115,11 +116,11 @@ class PokerTable(Painter):
         canvas.centre(y, *self._pot(hand), bold=True)
 
     def tell(self, before: Scene | None, scene: Scene) -> list[str]:
-        hand = Reading(self._game, scene)
+        hand = HandState(self._game, scene)
         if before is None:
             own = [seat for seat in scene.views if len(scene.views) == 1]
             return [scene.says(seat, "hold", cards.spoken(hand.holes[seat])) for seat in own]
-        earlier = Reading(self._game, before)
+        earlier = HandState(self._game, before)
         lines = [scene.says(*bet[:3]) for bet in hand.bets[len(earlier.bets) :]]
         if dealt := hand.board[len(earlier.board) :]:
             lines.append(f"{STREETS.get(len(hand.board), 'Board')}: {cards.spoken(dealt)}")
@@ -133,7 +134,7 @@ class PokerTable(Painter):
         return lines
 
     def label(self, action: str, scene: Scene) -> str:
-        bet = Reading(self._game, scene).describe(action)
+        bet = HandState(self._game, scene).describe(action)
         return f"{bet.verb} {bet.size}".strip().capitalize()
 
     def _card_size(self, canvas: Canvas, across: int) -> Size:
@@ -149,7 +150,7 @@ class PokerTable(Painter):
         self,
         canvas: Canvas,
         scene: Scene,
-        hand: Reading,
+        hand: HandState,
         seat: int,
         x: int,
         rows: tuple[int, int, int],
@@ -165,7 +166,7 @@ class PokerTable(Painter):
         cards.draw_cards(canvas, x, card_row, hole, size, dim=hand.betting.folded[seat])
         canvas.centre(note_row, *self._note(hand, seat, room), x=x)
 
-    def _note(self, hand: Reading, seat: int, room: int) -> list[Span]:
+    def _note(self, hand: HandState, seat: int, room: int) -> list[Span]:
         """Return a seat's bet in this round, or at the showdown its hands, gilded if they won."""
         if hand.betting.folded[seat]:
             return [("folded", FADED)]
@@ -190,13 +191,13 @@ class PokerTable(Painter):
             spans.append((f" {held}", FADED))
         return spans
 
-    def _names(self, hand: Reading, seat: int) -> tuple[str, str]:
+    def _names(self, hand: HandState, seat: int) -> tuple[str, str]:
         if not hand.holes[seat] or HIDDEN in hand.holes[seat]:
             return "", ""
         known = self._game, hand.holes[seat], hand.board
         return high_name(*known), low_name(*known)
 
-    def _pot(self, hand: Reading) -> list[Span]:
+    def _pot(self, hand: HandState) -> list[Span]:
         spans: list[Span] = [("Pot ", CHALK), (amount(hand.pot), GOLD)]
         highs, lows = ([won[side] for won in hand.shares.values() if won[side]] for side in (0, 1))
         for name, takes in (("high", highs), ("low", lows)) if lows else (("split", highs),):

@@ -1,26 +1,14 @@
 """A game's rules and painter, as far as this machine has them, and its records as scenes."""
 
 from collections.abc import Sequence
-from importlib.metadata import entry_points
 
 from arena.games.base import Game, replay
-from arena.games.campaign import Campaign
-from arena.games.loa.game import LinesOfAction
-from arena.games.loa.moves import JudgedMoves
-from arena.games.matrix import Matrix
-from arena.games.pennies import Pennies
-from arena.games.poker.variants import FullDeck, OneCard
-from arena.games.von_neumann import VonNeumann
 from arena.plugins import make_game
 from protocol.errors import ArenaError
 from protocol.records import GameRecord, GameSpec
-from tui.games.base import Painter, Scene
-from tui.games.campaign import Front
-from tui.games.loa import Board
-from tui.games.matrix import Grid
-from tui.games.pennies import Coins
-from tui.games.plain import Plain
-from tui.games.von_neumann import Gauges
+from tui.games.base import Scene
+from tui.games.painters import find_painter
+from tui.games.plain import TextPainter
 
 
 class Rules:
@@ -34,7 +22,7 @@ class Rules:
             self.game.prepare()
         except ArenaError:
             self.game = None
-        self.painter = _painter(spec.name, self.game) if self.game else Plain()
+        self.painter = find_painter(spec.name, self.game) if self.game else TextPainter()
 
     def scenes(self, record: GameRecord, names: Sequence[str]) -> list[Scene]:
         """Return a game at its start and after each move. The names are the entrants'."""
@@ -78,24 +66,3 @@ def _bare_scenes(record: GameRecord, seated: list[str], remark: str = "") -> lis
         )
         for done in range(len(record.actions) + 1)
     ]
-
-
-def _painter(name: str, game: Game) -> Painter:
-    if own := entry_points(group="arena.views", name=name):
-        return Plain(win_loss=game.win_loss, drawing=lambda view: own[name].load()(view))
-    match game:
-        case FullDeck() | OneCard():
-            from tui.games.poker import PokerTable  # Only poker is worth importing numpy.
-
-            return PokerTable(game)
-        case LinesOfAction() | JudgedMoves():
-            return Board(win_loss=game.win_loss)
-        case Campaign():
-            return Front(game)
-        case Matrix():
-            return Grid(game)
-        case Pennies():
-            return Coins()
-        case VonNeumann():
-            return Gauges()
-    return Plain(win_loss=game.win_loss)

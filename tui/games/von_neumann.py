@@ -9,7 +9,7 @@ from tui.games import cards
 from tui.games.base import Painter, Scene
 
 
-class Gauges(Painter):
+class VonNeumannPainter(Painter):
     def paint(self, canvas: Canvas, scene: Scene) -> None:
         view, actions = scene.view, scene.view["actions"]
         width, top = min(canvas.width, 52), max(0, (canvas.height - 11) // 2)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from protocol.errors import printable
 from tui.drawing.canvas import Canvas, clipped
 from tui.games.base import Painter, Scene
-from tui.games.plain import Plain
+from tui.games.plain import TextPainter
 from tui.widgets.picture import Picture
 
 
@@ -18,7 +18,7 @@ class Panel(NamedTuple):
 
 
 class Stage(Picture):
-    painter: Painter = Plain()
+    painter: Painter = TextPainter()
     panels: Sequence[Panel] = ()
     notice = ""
 
@@ -61,7 +61,7 @@ class Stage(Picture):
             self.painter.paint(canvas, scene)
         except Exception as error:  # A plug-in's drawing, or a record that its rules refused.
             canvas = Canvas(canvas.width, canvas.height, canvas.palette)
-            Plain().paint(canvas, scene)
+            TextPainter().paint(canvas, scene)
             if not scene.remark:
                 canvas.put(1, canvas.height - 1, f"Cannot draw it: {error!r}", canvas.palette.bad)
         return canvas

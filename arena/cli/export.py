@@ -13,8 +13,8 @@ from arena.cli.running import run
 from arena.cli.standings import summary_of
 from arena.cli.venue import Venue
 from arena.files.writing import replacing
+from arena.formats.registry import FORMATS
 from arena.formats.standings import as_csv
-from arena.formats.writers import WRITERS
 from protocol.errors import ArenaError
 
 
@@ -23,7 +23,7 @@ from protocol.errors import ArenaError
 @click.option(
     "--format",
     "kind",
-    type=click.Choice(list(WRITERS), case_sensitive=False),
+    type=click.Choice(list(FORMATS), case_sensitive=False),
     default="jsonl",
     show_default=True,
 )
@@ -42,7 +42,7 @@ def export(run_id: str, kind: str, out: Path | None, venue: Venue) -> None:
                 parts = sorted(part.id for part in await client.runs(parent=stored.id, limit=10**5))
                 hint = f" Its matches are from {parts[0]} to {parts[-1]}." if parts else ""
                 raise ArenaError(f"run {stored.id} is not a match, so it has no games.{hint}")
-            writer = WRITERS[kind](stored, file)
+            writer = FORMATS[kind].writer(stored, file)
             async for record in client.sets(stored.id):
                 writer.write(record)
             writer.finish()

@@ -7,9 +7,9 @@ from typing import TextIO
 
 from arena.bridges.acpc.notation import CHIPS, cards_text
 from arena.files.reading import content_lines
-from arena.formats.base import Writer, poker_rules
-from arena.formats.collector import Collector, Lacking, replayed_payoffs
-from arena.formats.hands import UNKNOWN, Transcript, read_cards
+from arena.formats.base import Format, Reader, Writer
+from arena.formats.collector import GameCollector, MissingRule, replayed_payoffs
+from arena.formats.hands import UNKNOWN, HandBuilder, poker_rules, read_cards
 from arena.games.poker.betting import ACTIONS, Betting
 from arena.games.poker.rules import Poker
 from protocol.errors import ArenaError
@@ -59,7 +59,7 @@ class AcpcWriter(Writer):
         return "|".join(f"{value:.6f}".rstrip("0").rstrip(".") for value in chips)
 
 
-def read_acpc(text: str, games: Collector) -> None:
+def read_acpc(text: str, games: GameCollector) -> None:
     """Collect a log's hands, and check its totals. Several logs may follow one another."""
     lines = [
         (number, [field.strip() for field in line.split(":")])
@@ -106,16 +106,21 @@ def _read_values(values: str, names: str) -> list[tuple[str, float]]:
 
 
 def _read_hand(
-    name: str, bets: str, cards: str, values: list[tuple[str, float]], number: int, games: Collector
+    name: str,
+    bets: str,
+    cards: str,
+    values: list[tuple[str, float]],
+    number: int,
+    games: GameCollector,
 ) -> None:
     bets = bets.lower().replace(" ", "")
     if not re.fullmatch(r"([fc/]|r[0-9]*)*", bets):
         raise ArenaError(f"cannot read the betting {bets!r}. It is made of f, c, r and /.")
     if re.search("[0-9]", bets):
-        raise Lacking("no-limit betting")
+        raise MissingRule("no-limit betting")
     game = games.rules(GameSpec(name))
     assert isinstance(game, Poker)
-    hand = Transcript(game, len(values))
+    hand = HandBuilder(game, len(values))
     for letter in bets.replace("/", ""):
         hand.act(ACTIONS[letter])
     if hand.betting.text != bets:
@@ -141,3 +146,6 @@ def _check_score(score: list[tuple[str, float]], totals: dict[str, float], hands
                 f"the SCORE of {player} is {stated:.10g}, but its hands add up to "
                 f"{totals.get(player, 0.0):.10g}. If hands were cut on purpose, delete this line."
             )
+
+
+FORMAT = Format(AcpcWriter, Reader("an ACPC log", re.compile(r"(?i)(STATE|SCORE)\s*:"), read_acpc))

@@ -1,13 +1,13 @@
-"""What every export format does."""
+"""What a format of games is: a writer, and for most a reader."""
 
+import re
 from abc import ABC, abstractmethod
-from collections.abc import Collection
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import TextIO
 
-from arena.games.poker.rules import Poker
-from arena.plugins import make_game
-from protocol.errors import ArenaError
-from protocol.records import GameSpec, Run, SetRecord
+from arena.formats.collector import GameCollector
+from protocol.records import Run, SetRecord
 
 
 class Writer(ABC):
@@ -26,11 +26,21 @@ class Writer(ABC):
         """Write whatever follows the last set."""
 
 
-def poker_rules(name: str, title: str, held: Collection[str], other: str) -> Poker:
-    """Return a game's rules, if a poker format holds it. ``other`` says what holds the rest."""
-    if name not in held or not isinstance(game := make_game(GameSpec(name)), Poker):
-        raise ArenaError(
-            f"{title} holds {', '.join(held)}, not {name}. "
-            f"Use --format {other}, or jsonl for any game."
-        )
-    return game
+@dataclass(frozen=True)
+class Reader:
+    """How a format is recognised and read."""
+
+    title: str
+    """What messages call such a file, as in "a PHH file"."""
+    first_line: re.Pattern[str]
+    """Matches the start of the first line that is neither blank nor a comment."""
+    read: Callable[[str, GameCollector], None]
+    """Hands each game of a file's text to the collector."""
+
+
+@dataclass(frozen=True)
+class Format:
+    """A format's module defines one of these, and ``registry`` gives it a name."""
+
+    writer: type[Writer]
+    reader: Reader | None = None

@@ -1,6 +1,7 @@
 """What the readers share: gathering a file's games, each checked against the rules."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -14,45 +15,79 @@ MAX_NOTES = 20
 TOLERANCE = 1e-6
 
 
-class Lacking(ArenaError):
-    """A hand that may be sound, but cannot be played here. The message names what it needs."""
+class LeftOut(ArenaError):
+    """Why one game of a file cannot be checked. The file's other games are still read."""
+
+    @property
+    def reason(self) -> str:
+        """What the games that share a note have in common."""
+        return str(self)
+
+
+class MissingRule(LeftOut):
+    """A game that may be sound, but needs a rule that the arena does not have."""
+
+    def __init__(self, rule: str) -> None:
+        super().__init__(f"it needs a rule that the arena lacks: {rule}.")
+
+
+class Unfinished(LeftOut):
+    """A game whose record stops before its end."""
+
+    def __init__(self) -> None:
+        super().__init__("it stops before the game is over.")
+
+
+class Unreadable(LeftOut):
+    """A game whose record does not follow its format. All of these share one note."""
+
+    reason = "unreadable"
+
+    def __init__(self, problem: str) -> None:
+        super().__init__(f"it cannot be read: {problem}")
 
 
 @dataclass
-class Games:
+class FileGames:
     """The games of one file."""
 
     game: GameSpec
     names: list[str]
-    """What the legs' seats refer to. A hand may seat only some of them."""
+    """What the legs' seats refer to. A game may seat only some of them."""
     sets: list[SetRecord]
     notes: list[str]
-    """Which hands were left out, and why."""
+    """A sentence for each reason that games were left out for."""
+    left_out: int
 
 
-class Collector:
+class GameCollector:
     """Gathers a file's games into sets, with notes on those that are left out."""
 
-    def __init__(self, path: str) -> None:
+    def __init__(self, path: str, given: GameSpec | None = None) -> None:
         self.path = path
+        self.given = given
+        """The game that the user says the file holds."""
         self._spec: GameSpec | None = None
         self._game: Game | None = None
         self._names: dict[str, int] = {}
         self._sets: dict[int, SetRecord] = {}
         self._latest: int | None = None
         self._offset = self._highest = 0
-        self._notes: list[str] = []
+        self._left_out: Counter[str] = Counter()
+        self._first_left_out: dict[str, tuple[str, str]] = {}
+        """The place and message of the first game of each reason."""
 
     @contextmanager
     def at(self, place: str) -> Iterator[None]:
-        """Read one game. An error gains its place, and a lacking rule leaves the game out."""
-        where = f"{self.path}, {printable(place, 40)}"
+        """Read one game. ``LeftOut`` skips it, and any other error gains its place."""
         try:
             yield
-        except Lacking as rule:
-            self._notes.append(f"{where} needs a rule that the arena lacks: {rule}.")
         except ArenaError as error:
-            raise ArenaError(f"{where}: {printable(str(error), 400)}") from None
+            place, message = printable(place, 40), printable(str(error), 400)
+            if not isinstance(error, LeftOut):
+                raise ArenaError(f"{self.path}, {place}: {message}") from None
+            self._left_out[error.reason] += 1
+            self._first_left_out.setdefault(error.reason, (place, message))
 
     def rules(self, spec: GameSpec) -> Game:
         """Return a game's rules. All of a file's games are of the kind that comes first."""
@@ -60,7 +95,9 @@ class Collector:
             self._game, self._spec = make_game(spec), spec
         elif spec != self._spec:
             same = self._spec and self._spec.name == spec.name
-            raise Lacking("a change of options" if same else f"a change of game, to {spec.name}")
+            raise MissingRule(
+                "a change of options" if same else f"a change of game, to {spec.name}"
+            )
         return self._game
 
     def keep(self, number: int, names: Sequence[str], record: GameRecord) -> None:
@@ -78,15 +115,27 @@ class Collector:
         record.seats = tuple(self._names.setdefault(name, len(self._names)) for name in names)
         self._sets.setdefault(number, SetRecord(number, [])).legs.append(record)
 
-    def result(self) -> Games:
+    def result(self) -> FileGames:
         """Return the games, or say why there are none."""
         if not self._sets or self._spec is None:
-            raise ArenaError(self._notes[0] if self._notes else f"{self.path} holds no games.")
-        notes = self._notes[:MAX_NOTES]
-        if more := len(self._notes) - len(notes):
-            notes.append(f"{more:,} more hands were left out.")
+            for reason, _ in self._left_out.most_common(1):
+                place, message = self._first_left_out[reason]
+                raise ArenaError(f"{self.path}, {place}: {message}")
+            raise ArenaError(f"{self.path} holds no games.")
         sets = [self._sets[number] for number in sorted(self._sets)]
-        return Games(self._spec, list(self._names), sets, notes)
+        return FileGames(self._spec, list(self._names), sets, self._notes(), self._left_out.total())
+
+    def _notes(self) -> list[str]:
+        notes, commonest = [], self._left_out.most_common(MAX_NOTES)
+        for reason, count in commonest:
+            place, message = self._first_left_out[reason]
+            which = (
+                "1 game left out, at" if count == 1 else f"{count:,} games left out, the first at"
+            )
+            notes.append(f"{self.path}: {which} {place}: {message}")
+        if more := self._left_out.total() - sum(count for _, count in commonest):
+            notes.append(f"{self.path}: {more:,} more left out, for other reasons.")
+        return notes
 
 
 def replayed_payoffs(game: Game, record: GameRecord) -> list[float]:
@@ -100,7 +149,7 @@ def replayed_payoffs(game: Game, record: GameRecord) -> list[float]:
     except Exception as error:  # Rules trust their own deals, and this one is a stranger's.
         raise ArenaError(f"the deal does not fit the game ({error!r}).") from None
     if state.to_act:
-        raise ArenaError("the actions stop before the game is over.")
+        raise Unfinished
     if list(state.actions) != record.actions:
         raise ArenaError("the actions do not follow from the deal.")
     return [float(payoff) for payoff in state.payoffs]

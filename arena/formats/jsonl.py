@@ -1,15 +1,15 @@
 """JSON lines: a game a line, for any game."""
 
 import json
+import re
 from typing import Any, TextIO
 
 import msgspec
 
 from arena.files.reading import content_lines
-from arena.formats.base import Writer
-from arena.formats.collector import Collector, check_record
-from arena.formats.hands import check_deal
-from arena.games.poker.rules import Poker
+from arena.formats.base import Format, Reader, Writer
+from arena.formats.collector import GameCollector, Unreadable, check_record
+from arena.games.base import Game, IllegalAction
 from protocol.errors import ArenaError
 from protocol.records import GameRecord, GameSpec, Json, Run, SetRecord
 
@@ -32,7 +32,7 @@ class JsonLinesWriter(Writer):
             self.file.write(json.dumps({"set": record.number, "bots": bots, **fields}) + "\n")
 
 
-class Line(msgspec.Struct):
+class GameLabels(msgspec.Struct):
     """What a JSON line has beyond a game's record."""
 
     set: int
@@ -41,25 +41,36 @@ class Line(msgspec.Struct):
     options: Json | None = None
 
 
-def read_json_lines(text: str, games: Collector, spec: GameSpec | None) -> None:
-    """Collect each line's game. ``spec`` holds until a line names another game or options."""
+def read_json_lines(text: str, games: GameCollector) -> None:
+    """Collect each line's game. A game and its options hold until a line names others."""
+    spec = games.given
     for number, source in content_lines(text):
         with games.at(f"line {number}"):
             try:
                 fields = {k.lower(): v for k, v in msgspec.json.decode(source, type=Json).items()}
-                line = msgspec.convert(fields, Line, strict=False)
+                line = msgspec.convert(fields, GameLabels, strict=False)
                 seats = {"seats": list(range(len(line.bots)))}
                 record = msgspec.convert(fields | seats, GameRecord, strict=False)
             except (msgspec.DecodeError, RecursionError) as error:
-                raise ArenaError(f"{error}.") from None
+                raise Unreadable(f"{error}.") from None
             if line.game and (line.options is not None or not spec or spec.name != line.game):
                 spec = GameSpec(line.game, line.options or {})
             spec = spec or GameSpec(_guess_game(record))
-            if isinstance(game := games.rules(spec), Poker):
-                check_deal(game, record.deal, len(line.bots))
-                record.actions = [action.strip().lower() for action in record.actions]
-            check_record(game, record)
+            _check(games.rules(spec), record)
             games.keep(line.set, line.bots, record)
+
+
+def _check(game: Game, record: GameRecord) -> None:
+    """Check a game as it is written or, if that is illegal, with its actions in lower case."""
+    game.check_deal(record.deal, len(record.seats))
+    try:
+        check_record(game, record)
+    except IllegalAction as error:
+        record.actions = [action.strip().lower() for action in record.actions]
+        try:
+            check_record(game, record)
+        except IllegalAction:
+            raise error from None
 
 
 def _guess_game(record: GameRecord) -> str:
@@ -70,3 +81,9 @@ def _guess_game(record: GameRecord) -> str:
         case {"opening": _}:
             return "loa"
     raise ArenaError('it does not name its game. Add one, as in "game": "campaign".')
+
+
+FORMAT = Format(
+    JsonLinesWriter,
+    Reader("what `arena export --format jsonl` writes", re.compile(r"\{"), read_json_lines),
+)

@@ -7,9 +7,9 @@ from typing import Any, TextIO
 import msgspec
 
 from arena.files.toml import parse_toml, toml_value
-from arena.formats.base import Writer, poker_rules
-from arena.formats.collector import Collector, Lacking, replayed_payoffs
-from arena.formats.hands import UNKNOWN, Transcript, read_cards
+from arena.formats.base import Format, Reader, Writer
+from arena.formats.collector import GameCollector, MissingRule, replayed_payoffs
+from arena.formats.hands import UNKNOWN, HandBuilder, poker_rules, read_cards
 from arena.games.poker.betting import CALL, FOLD, RAISE, Betting
 from arena.games.poker.rules import Poker, split_pot
 from protocol.errors import ArenaError
@@ -17,6 +17,7 @@ from protocol.records import GameRecord, GameSpec, Run, SetRecord
 
 VARIANTS = {"holdem": "FT", "omaha8": "FO/8"}
 VERBS = {"f": FOLD, "cc": CALL, "cbr": RAISE}
+TABLE_OR_KEY = re.compile(r"""\[\s*([\w-]+|"[^"]*"|'[^']*')\s*\]|[\w"'-]+\s*=""")
 STACK = 100
 """In small bets: far more than a hand can cost."""
 
@@ -75,7 +76,7 @@ class PhhWriter(Writer):
         return lines
 
 
-class Fields(msgspec.Struct):
+class PhhHand(msgspec.Struct):
     """What we use of a fixed-limit hand."""
 
     antes: list[float]
@@ -89,7 +90,7 @@ class Fields(msgspec.Struct):
     set: int | None = msgspec.field(default=None, name="_set")
 
 
-def read_phh(text: str, games: Collector) -> None:
+def read_phh(text: str, games: GameCollector) -> None:
     """Collect a file's hands. Each is a set of its own, unless our ``_set`` says otherwise."""
     document = parse_toml(text, games.path)
     several = all(isinstance(value, dict) for value in document.values())
@@ -99,14 +100,14 @@ def read_phh(text: str, games: Collector) -> None:
             _read_hand({key.lower(): value for key, value in table.items()}, index, games)
 
 
-def _read_hand(table: dict[str, Any], index: int, games: Collector) -> None:
+def _read_hand(table: dict[str, Any], index: int, games: GameCollector) -> None:
     if not isinstance(variant := table.get("variant"), str):
         raise ArenaError("it names no variant, such as variant = 'FT'.")
     known = {code: name for name, code in VARIANTS.items()}
     if (name := known.get(variant.strip().upper())) is None:
-        raise Lacking(f"the variant {variant[:20]!r} (it has {' and '.join(known)})")
+        raise MissingRule(f"the variant {variant[:20]!r} (it has {' and '.join(known)})")
     try:
-        fields = msgspec.convert(table, Fields)
+        fields = msgspec.convert(table, PhhHand)
     except msgspec.ValidationError as error:
         raise ArenaError(f"{error}.") from None
     seats = len(fields.starting_stacks)
@@ -128,19 +129,19 @@ def _read_hand(table: dict[str, Any], index: int, games: Collector) -> None:
 class HandReader:
     """Follows one hand's actions."""
 
-    def __init__(self, game: Poker, fields: Fields) -> None:
+    def __init__(self, game: Poker, fields: PhhHand) -> None:
         self._unit = unit = fields.small_bet
         seats = len(fields.starting_stacks)
-        self._transcript = Transcript(game, seats)
+        self._builder = HandBuilder(game, seats)
         if not 0 < unit < math.inf:
             raise ArenaError("small_bet must be above zero.")
         if any(fields.antes):
-            raise Lacking("antes")
+            raise MissingRule("antes")
         if fields.blinds_or_straddles != [unit / 2, unit] + [0] * (seats - 2):
-            raise Lacking("a straddle, or blinds other than half a small bet and a whole one")
+            raise MissingRule("a straddle, or blinds other than half a small bet and a whole one")
         if fields.big_bet != 2 * unit:
-            raise Lacking("a big bet other than twice the small")
-        self.betting = self._transcript.betting
+            raise MissingRule("a big bet other than twice the small")
+        self.betting = self._builder.betting
         self._game = game
         self._stacks = [stack / unit for stack in fields.starting_stacks]
         self._holes = [[UNKNOWN] * game.hole_size for _ in range(seats)]
@@ -168,12 +169,12 @@ class HandReader:
                 raise ArenaError(f"cannot read the action {line!r}.")
 
     def finish(self) -> GameRecord:
-        record = self._transcript.finish(self._holes, self._board)
+        record = self._builder.finish(self._holes, self._board)
         live = [seat for seat, out in enumerate(self.betting.folded) if not out]
         if len(live) > 1 and self._mucked:
             shares = split_pot(self._game.values([self._holes[s] for s in live], self._board))
             if any(seat in self._mucked and any(won) for seat, won in zip(live, shares)):
-                raise Lacking("mucking a winning hand")
+                raise MissingRule("mucking a winning hand")
         return record
 
     def _seat(self, player: str) -> int:
@@ -193,24 +194,24 @@ class HandReader:
             raise ArenaError(f"{line!r} is out of turn: p{betting.actor + 1} is to act.")
         if len(self._board) != (due := self._game.board_sizes[betting.round]):
             raise ArenaError(f"{line!r} needs {due} board cards, not {len(self._board)}.")
-        self._transcript.act(action)
+        self._builder.act(action)
         self._check_all_in()
         total = (betting.level - self._floor) * self._unit
         if action == RAISE and not (
             re.fullmatch(r"[0-9]+(\.[0-9]*)?", amount) and math.isclose(float(amount), total)
         ):
             if any(s < betting.level and not out for s, out in zip(self._stacks, betting.folded)):
-                raise Lacking("an all-in")
+                raise MissingRule("an all-in")
             raise ArenaError(f"{line!r} is not a fixed-limit bet: that would be {total:.12g}.")
 
     def _check_all_in(self) -> None:
         """A last chip matters, unless it goes in with the hand's last action."""
         slack = 1e-9 if self.betting.actor < 0 else -1e-9
         if any(spent > stack + slack for spent, stack in zip(self.betting.spent, self._stacks)):
-            raise Lacking("an all-in")
+            raise MissingRule("an all-in")
 
 
-def _check_stacks(fields: Fields, payoffs: list[float], spent: list[float]) -> None:
+def _check_stacks(fields: PhhHand, payoffs: list[float], spent: list[float]) -> None:
     """Refuse finishing stacks, if the hand gives them, that differ from what the rules pay."""
     stacks = zip(fields.starting_stacks, fields.finishing_stacks)
     won = [(end - start) / fields.small_bet for start, end in stacks]
@@ -219,10 +220,13 @@ def _check_stacks(fields: Fields, payoffs: list[float], spent: list[float]) -> N
     # Real chips do not split without end, so a shared pot may be off by the odd one.
     shared = sum(paid > -put for paid, put in zip(payoffs, spent)) > 1
     if sum(won) < -1e-6 and all(got < paid + 1e-6 for got, paid in zip(won, payoffs)):
-        raise Lacking("a rake")
+        raise MissingRule("a rake")
     seat = max(range(len(won)), key=lambda seat: abs(won[seat] - payoffs[seat]))
     if abs(won[seat] - payoffs[seat]) > (0.5 if shared else 1e-6) or abs(sum(won)) > 1e-6:
         raise ArenaError(
             f"finishing_stacks give p{seat + 1} {won[seat] * fields.small_bet:+.12g}, "
             f"but the rules give {payoffs[seat] * fields.small_bet:+.12g}."
         )
+
+
+FORMAT = Format(PhhWriter, Reader("a PHH file", TABLE_OR_KEY, read_phh))

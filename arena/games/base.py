@@ -95,6 +95,9 @@ class Game(ABC):
         """Return a match's deal of this number. Override it to go through a list in order."""
         return self.deal(rng, players)
 
+    def check_deal(self, deal: Deal, players: int) -> None:  # noqa: B027
+        """Raise ArenaError for a deal in someone's file that this game could not have dealt."""
+
     @abstractmethod
     def start(self, deal: Deal, players: int) -> State:
         """Begin a game. The deal is shared with other legs, and must not be changed."""

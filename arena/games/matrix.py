@@ -53,8 +53,8 @@ class Matrix(Game):
             raise ArenaError("matrix needs a table of payoffs, as in matrix:file=m.csv.")
         return read_matrix(options["file"])
 
-    def start(self, deal: Deal, players: int) -> "Choice":
-        return Choice(self)
+    def start(self, deal: Deal, players: int) -> "MatrixState":
+        return MatrixState(self)
 
 
 def _names(side: str, given: list[str] | None, count: int) -> tuple[str, ...]:
@@ -73,7 +73,7 @@ def _names(side: str, given: list[str] | None, count: int) -> tuple[str, ...]:
     return tuple(given)
 
 
-class Choice(State):
+class MatrixState(State):
     """One game. A forfeit costs as much as the largest payoff in the table."""
 
     def __init__(self, game: Matrix) -> None:

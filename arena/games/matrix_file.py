@@ -29,7 +29,7 @@ class Row(NamedTuple):
     cells: list[str]
 
 
-class Unreadable(Exception):
+class RowError(Exception):
     """What is wrong with one row."""
 
     def __init__(self, row: Row, problem: str) -> None:
@@ -51,7 +51,7 @@ def read_matrix(path: str | Path) -> dict[str, Any]:
         names = [row.cells[0] for row in body]
         for row in body:
             if named and not row.cells[0]:
-                raise Unreadable(
+                raise RowError(
                     row,
                     "this row has no name. If it names the columns, "
                     "use words, or numbers that count up from 1.",
@@ -65,7 +65,7 @@ def read_matrix(path: str | Path) -> dict[str, Any]:
             table["columns"] = columns
         for title in headings[:-1] if columns else headings:
             _refuse_numbers(title)
-    except Unreadable as error:
+    except RowError as error:
         raise ArenaError(f"{path}, {error}") from None
     return table
 
@@ -81,11 +81,11 @@ def _split(content: str) -> tuple[str, list[Row]]:
     rows = []
     for line, text in lines:
         if text.count('"') % 2:
-            raise Unreadable(Row(line, []), "a quotation mark is not closed on this line.")
+            raise RowError(Row(line, []), "a quotation mark is not closed on this line.")
         try:
             cells = split_cells(text, delimiter)
         except csv.Error as error:
-            raise Unreadable(Row(line, []), f"{error}.") from None
+            raise RowError(Row(line, []), f"{error}.") from None
         cells = [" ".join(cell.translate(PLAIN_SIGNS).split()) for cell in cells]
         if cells:
             rows.append(Row(line, cells))
@@ -114,12 +114,12 @@ def _columns(headings: list[Row], width: int, named_rows: bool) -> list[str] | N
     fitting = [row for row in headings if len(row.cells) in (width, width + named_rows)]
     if headings and headings[-1] in fitting:
         if len(fitting) > 1 and width > 1:
-            raise Unreadable(fitting[-1], f"line {fitting[-2].line} names the columns already.")
+            raise RowError(fitting[-1], f"line {fitting[-2].line} names the columns already.")
         _refuse_summary(fitting[-1], fitting[-1].cells[-width:])
         return fitting[-1].cells[-width:]
     if not headings or len(headings[-1].cells) == 1:
         return None
-    raise Unreadable(
+    raise RowError(
         headings[-1],
         f"{len(headings[-1].cells) - named_rows} names stand over {width} columns of payoffs. "
         "If this is a title, start it with #.",
@@ -128,14 +128,14 @@ def _columns(headings: list[Row], width: int, named_rows: bool) -> list[str] | N
 
 def _refuse_summary(row: Row, names: list[str]) -> None:
     for name in SUMMARIES.intersection(names):
-        raise Unreadable(row, f"{name!r} looks like a summary, not an action. Remove or rename it.")
+        raise RowError(row, f"{name!r} looks like a summary, not an action. Remove or rename it.")
 
 
 def _refuse_numbers(title: Row) -> None:
     """A first row with other delimiters than the rest must not be skipped as a title."""
     text = " ".join(title.cells)
     if any(map(str.isdigit, text)) and not any(map(str.isalpha, text)):
-        raise Unreadable(
+        raise RowError(
             title,
             f"cannot read '{printable(text, 40)}'. Separate its payoffs as in the other rows "
             "or, if it is a title, start it with #.",
@@ -147,9 +147,9 @@ def _payoffs(body: list[Row], delimiter: str) -> list[list[float]]:
         for cell in row.cells:
             if not NUMBER.fullmatch(cell) or len(cell) > MAX_DIGITS:
                 shown = f"'{printable(cell, 40)}' is not a number" if cell else "a cell is empty"
-                raise Unreadable(row, f"{shown}. Write payoffs such as -1, 0.25 or 1/3.")
+                raise RowError(row, f"{shown}. Write payoffs such as -1, 0.25 or 1/3.")
         if len(row.cells) != len(body[0].cells):
-            raise Unreadable(
+            raise RowError(
                 row,
                 f"this row has {len(row.cells)} payoffs, but line {body[0].line} has "
                 f"{len(body[0].cells)}. Every row needs the same number.",
@@ -165,21 +165,21 @@ def _check_decimal_mark(body: list[Row], delimiter: str) -> None:
     }
     if marked["."] and marked[","]:
         row, cell = marked[","][0]
-        raise Unreadable(
+        raise RowError(
             row,
             f"{cell!r} has a comma, but {marked['.'][0][1]!r} has a point. "
             "Use one decimal mark, and no thousands separator.",
         )
     if marked[","] and len(body[0].cells) == 1:
         row, cell = marked[","][0]
-        raise Unreadable(
+        raise RowError(
             row, f"{cell!r} may be one payoff or two. Write 1.5 for one, and 1;5 for two."
         )
     doubtful = marked[","] or (marked["."] if delimiter == ";" else [])
     if doubtful and all(THOUSANDS.fullmatch(cell) for _, cell in doubtful):
         row, cell = doubtful[0]
         whole = re.sub("[.,]", "", cell)
-        raise Unreadable(row, f"{cell!r} is ambiguous. Write {whole}, or {cell}0 for a fraction.")
+        raise RowError(row, f"{cell!r} is ambiguous. Write {whole}, or {cell}0 for a fraction.")
 
 
 def _number(cell: str) -> float:

@@ -58,17 +58,17 @@ class OpenSpiel(Game):
     def deal(self, rng: Random, players: int) -> Deal:
         deal: Deal = {"chance": f"{rng.getrandbits(128):032x}"}
         if self.random_moves:
-            state = Playout(self, deal)
+            state = OpenSpielState(self, deal)
             while state.to_act and len(state.actions) < self.random_moves:
                 state.push(rng.choice(state.legal(state.to_act[0])))
             deal["opening"] = state.actions if state.to_act else state.actions[:-1]
         return deal
 
     def start(self, deal: Deal, players: int) -> State:
-        return Playout(self, deal)
+        return OpenSpielState(self, deal)
 
 
-class Playout(State):
+class OpenSpielState(State):
     """The nth chance event of every leg is decided by the same random number."""
 
     def __init__(self, game: OpenSpiel, deal: Deal) -> None:

@@ -3,8 +3,7 @@ from random import Random
 
 import pytest
 
-from arena.formats.readers import read_games
-from arena.formats.writers import WRITERS
+from arena.formats.registry import FORMATS, read_games
 from arena.pairing import legs
 from arena.plugins import make_game
 from protocol.records import Forfeit, GameRecord, GameSpec, Run, SetRecord
@@ -26,7 +25,7 @@ def export():
         bots = [{"name": each} for each in names or "abcdefghij"[:players]]
         summary = {"game": name, "bots": bots, "sets": sets, "games": sets * players}
         file = io.StringIO()
-        writer = WRITERS[kind](Run(1, "match", "", "finished", 0, summary, spec), file)
+        writer = FORMATS[kind].writer(Run(1, "match", "", "finished", 0, summary, spec), file)
         for record in records:
             writer.write(record)
         writer.finish()

@@ -1,7 +1,7 @@
 import pytest
 from pokerkit import Automation, FixedLimitTexasHoldem, HandHistory
 
-from arena.formats.readers import read_games
+from arena.formats.registry import read_games
 from protocol.errors import ArenaError
 from tests.support import DATA, needs_data
 

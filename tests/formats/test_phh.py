@@ -4,7 +4,7 @@ import tomllib
 import pytest
 from pokerkit import HandHistory
 
-from arena.formats.readers import read_games
+from arena.formats.registry import read_games
 from protocol.errors import ArenaError
 from tests.support import DATA, needs_data
 
@@ -79,7 +79,7 @@ def test_a_rule_that_we_lack_is_named_and_costs_only_that_hand(read, text, rule)
     games = read(f"[1]\n{text}[2]\n{hand('p2 f')}")
     assert [leg.payoffs for record in games.sets for leg in record.legs] == [[0.5, -0.5]]
     assert len(games.notes) == 1
-    assert "hand 1 needs a rule" in games.notes[0]
+    assert "1 game left out, at hand 1: it needs a rule" in games.notes[0]
 
 
 @pytest.mark.parametrize(
@@ -88,7 +88,7 @@ def test_a_rule_that_we_lack_is_named_and_costs_only_that_hand(read, text, rule)
         (hand("p1 cc"), "out of turn: p2"),
         (hand("p2 cbr 5"), "that would be 4"),
         (hand("p2 cc", "p1 cc", "p1 cc"), "needs 3 board cards"),
-        (hand("p2 cc"), "stops before the hand is over"),
+        (hand("p2 cc"), "stops before the game is over"),
         (hand("p2 f", "p1 cc"), "after the hand is over"),
         (hand("p2 f", dealt=["d dh p1 AsAh", "d dh p2 As2d"]), "As is dealt twice"),
         (hand("p2 f", finishing_stacks=[99, 101]), "give p1 -1, but the rules give \\+1"),

@@ -66,7 +66,8 @@ def test_exports_joined_into_one_file_keep_their_sets_apart(export, read):
 def test_a_joined_export_is_not_read_under_the_options_of_the_first(export, read, options):
     games = read("".join(export("jsonl", "loa", sets=1, options=each)[1] for each in options))
     assert (games.game.options, len(games.sets)) == (options[0], 1)
-    assert ["a change of options" in note for note in games.notes] == [True, True]
+    assert ["a change of options" in note for note in games.notes] == [True]
+    assert "2 games left out, the first at line 3" in games.notes[0]
 
 
 def test_a_json_line_is_checked_and_need_not_name_a_poker_game(read):

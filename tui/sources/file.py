@@ -19,7 +19,7 @@ class FileMirror(Mirror):
     """The games of a file, as one finished match."""
 
     def __init__(self, path: Path, game: GameSpec | None) -> None:
-        from arena.formats.readers import read_games  # It imports numpy, for poker.
+        from arena.formats.registry import read_games  # It imports numpy, for poker.
 
         super().__init__(str(path))
         games = read_games(path, game)
@@ -27,7 +27,7 @@ class FileMirror(Mirror):
         survey = Survey(len(games.names))
         for record in self._sets:
             survey.add(record)
-        left_out = f" {len(games.notes):,} left out." if games.notes else ""
+        left_out = f" {games.left_out:,} left out." if games.left_out else ""
         summary = MatchSummary(
             game=games.game.name,
             games=sum(len(record.legs) for record in self._sets),

@@ -48,7 +48,7 @@ class JudgedMoves(Game):
         return {"positions": [self._position(rng) for _ in range(players)]}
 
     def start(self, deal: Deal, players: int) -> State:
-        return Hearing([Board(moves) for moves in deal["positions"]])
+        return MovesAndScores([Board(moves) for moves in deal["positions"]])
 
     def _position(self, rng: Random) -> list[str]:
         if not self.positions:
@@ -57,7 +57,7 @@ class JudgedMoves(Game):
         return moves[:length]
 
 
-class Hearing(State):
+class MovesAndScores(State):
     """A board for each seat: first moved on by that seat, then shown to the other."""
 
     stakes = (-float(BEST_SCORE), float(BEST_SCORE))

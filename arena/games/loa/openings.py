@@ -22,7 +22,7 @@ TEMPO = 0.1
 MAX_LEAD = 0.15
 
 
-class Exported(msgspec.Struct):
+class ExportedGame(msgspec.Struct):
     """What is needed of a line from ``arena export --format jsonl``."""
 
     actions: list[str]
@@ -89,7 +89,7 @@ def _checked(text: str, where: str, may_end: bool) -> str:
 def _words(text: str) -> list[str]:
     if text.startswith("{"):
         try:
-            return msgspec.json.decode(text, type=Exported).actions
+            return msgspec.json.decode(text, type=ExportedGame).actions
         except (msgspec.DecodeError, RecursionError) as error:
             raise ArenaError(f"cannot read this as an exported game: {error}.") from None
     moves = MOVE_NUMBER.sub(" ", text.partition("#")[0])

@@ -8,6 +8,7 @@ from random import Random
 from arena.games.base import Deal, Game, State
 from arena.games.poker.betting import FOLD, Betting, Stakes
 from arena.games.poker.spots import Spots, spots_of
+from protocol.errors import ArenaError
 from protocol.turns import View
 
 Cards = Sequence[str]
@@ -47,6 +48,21 @@ class Poker(Game):
             "hole": [cards[i : i + size] for i in range(0, dealt, size)],
             "board": cards[dealt:],
         }
+
+    def check_deal(self, deal: Deal, players: int, *, also: Sequence[str] = ()) -> None:
+        """Refuse cards that the deck could not have dealt, apart from those ``also`` allowed."""
+        holes, board = deal.get("hole"), deal.get("board")
+        if not isinstance(board, list) or len(board) > self.board_sizes[-1]:
+            raise ArenaError(f"the board must be a list of up to {self.board_sizes[-1]} cards.")
+        sizes = [isinstance(h, list) and len(h) for h in holes] if isinstance(holes, list) else []
+        if sizes != [self.hole_size] * players:
+            raise ArenaError(f"each of the {players} seats must hold {self.hole_size} card(s).")
+        cards = [card for hand in [*deal["hole"], board] for card in hand if card not in also]
+        for index, card in enumerate(cards):
+            if card not in self.deck:
+                raise ArenaError(f"{card} is not in this game's deck.")
+            if card in cards[:index]:
+                raise ArenaError(f"{card} is dealt twice.")
 
     def start(self, deal: Deal, players: int) -> "Hand":
         return Hand(self, deal, players)

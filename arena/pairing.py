@@ -3,6 +3,7 @@
 import secrets
 from hashlib import blake2b
 from itertools import permutations
+from random import Random
 from typing import NamedTuple
 
 from arena.games.base import Deal, Game
@@ -80,6 +81,7 @@ class Seeds:
 
     def __init__(self, seed: str) -> None:
         self._hash = blake2b(key=blake2b(seed.encode()).digest(), digest_size=16)
+        self._order = self.secret("order")
 
     def secret(self, purpose: str) -> int:
         """Return 128 bits for one purpose, such as ``deal 7``."""
@@ -90,3 +92,8 @@ class Seeds:
     def shared(self, purpose: str) -> int:
         """Return 53 bits, which any language's JSON reader keeps exactly."""
         return self.secret(purpose) >> 75
+
+    def deal(self, game: Game, number: int, players: int) -> Deal:
+        """Return the match's deal of this number."""
+        rng = Random(self.secret(f"deal {number}"))
+        return game.numbered_deal(game.deal_place(number, self._order), rng, players)

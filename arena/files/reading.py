@@ -39,7 +39,7 @@ def read_bytes(path: str | Path) -> bytes:
 def read_text(path: str | Path) -> str:
     """Return a user's text file, whatever its Unicode encoding and line ends."""
     data = read_bytes(path)
-    encoding = _encoding(data)
+    encoding = encoding_of(data)
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
@@ -54,7 +54,8 @@ def read_text(path: str | Path) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _encoding(data: bytes) -> str:
+def encoding_of(data: bytes) -> str:
+    """Return the Unicode encoding of a text, by its first bytes."""
     for mark, encoding in MARKS:
         if data.startswith(mark):
             return encoding

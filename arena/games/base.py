@@ -95,6 +95,13 @@ class Game(ABC):
         """Return a match's deal of this number. Override it to go through a list in order."""
         return self.deal(rng, players)
 
+    def deal_place(self, number: int, key: int) -> int:
+        """Return the number that ``numbered_deal`` gets. Override it to shuffle a list.
+
+        The key comes from the match's seed, and is the same for all its deals.
+        """
+        return number
+
     def check_deal(self, deal: Deal, players: int) -> None:  # noqa: B027
         """Raise ArenaError for a deal in someone's file that this game could not have dealt."""
 

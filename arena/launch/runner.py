@@ -8,12 +8,15 @@ import sys
 import time
 import traceback
 from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 from types import TracebackType
+from typing import cast
 
 import msgspec
 
 from arena import plugins
+from arena.launch.classes import unpickle_class
 from arena.launch.spec import BotSpec, check_keys, constructor_options, param_values
 from arena.options import construct, option_names
 from protocol.bot import Bot
@@ -72,14 +75,18 @@ def load_class(path: Path, wanted: str | None) -> type[Bot]:
 def make_bot(spec: BotSpec, game: GameSpec | None) -> tuple[Bot, Mapping[str, Param]]:
     """Return a bot that is ready to play, and its declarations with the user's values in them."""
     options, label = dict(spec.options), spec.short_name
-    if spec.kind == "file":
+    given: partial[Bot] | None = None
+    if spec.pickled:
+        given = unpickle_class(spec.pickled)
+        factory = cast(type[Bot], given.func)
+    elif spec.kind == "file":
         factory = load_class(Path(spec.target), options.pop("class", None))
     else:
         factory = plugins.load("bot", spec.target)
     if inspect.isabstract(factory):
         raise ArenaError(f"{factory.__name__} needs a method act(self, turn).")
     known = option_names(factory)
-    bot = construct(factory, label, constructor_options(options, known))
+    bot = given() if given else construct(factory, label, constructor_options(options, known))
     for name, param in bot.params.items():
         if not isinstance(param, Param):
             raise ArenaError(f"{label}: declare {name!r} as Param({param!r}, low=..., high=...).")

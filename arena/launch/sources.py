@@ -5,8 +5,7 @@ from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 
-from arena.files.reading import user_path
-from arena.launch.spec import BotSpec, parse_bot, split_command
+from arena.launch.spec import DATA_OPTIONS, BotSpec, GivenBot, parse_bot, split_command
 from protocol.errors import ArenaError
 
 SCRIPTS = {".py", ".js", ".mjs", ".cjs", ".ts", ".sh", ".jar", ".rb", ".lua", ".pl", ".jl", ".dll"}
@@ -14,7 +13,7 @@ SCRIPTS = {".py", ".js", ".mjs", ".cjs", ".ts", ".sh", ".jar", ".rb", ".lua", ".
 
 def _sources(spec: BotSpec) -> list[str]:
     """Return the files that a bot is visibly made of, and not those that it may write."""
-    paths = [spec.options[key] for key in ("params", "file") if key in spec.options]
+    paths = [spec.options[key] for key in DATA_OPTIONS if key in spec.options]
     if spec.kind == "file":
         paths.append(spec.target)
     elif spec.kind in ("exec", "acpc"):
@@ -28,20 +27,27 @@ def read_sources(spec: BotSpec) -> list[tuple[Path, bytes]]:
     found = []
     for text in _sources(spec):
         with suppress(OSError, ValueError):
-            if (path := user_path(text)).is_file():
+            if (path := spec.path(text)).is_file():
                 found.append((path.resolve(), path.read_bytes()))
     return found
 
 
-def source_digests(bots: Iterable[str]) -> dict[str, str]:
-    """Return what a recipe keeps under ``sources``: a hash for each of the bots' files."""
-    files = (each for text in bots for each in read_sources(parse_bot(text)))
-    return {str(path): hashlib.sha256(content).hexdigest() for path, content in files}
+def source_digests(bots: Iterable[GivenBot], folder: Path | None = None) -> dict[str, str]:
+    """Return what a recipe keeps under ``sources``: a hash for each file and class of the bots."""
+    digests = {}
+    for number, spec in enumerate((parse_bot(bot, folder) for bot in bots), start=1):
+        if spec.pickled:  # Two classes may have one name.
+            digests[f"{spec.text}#{number}"] = spec.pickled.digest
+        for path, content in read_sources(spec):
+            digests[str(path)] = hashlib.sha256(content).hexdigest()
+    return digests
 
 
 def check_unchanged(digests: Mapping[str, str]) -> None:
     """Refuse to go on with other bots than those that began."""
     for path, digest in digests.items():
+        if path.startswith("class:"):
+            continue
         with suppress(OSError):
             if hashlib.sha256(Path(path).read_bytes()).hexdigest() == digest:
                 continue

@@ -1,33 +1,59 @@
 """Reading how the user named a bot."""
 
+import inspect
 import os
 import re
 import shlex
 import shutil
 import sys
 from collections.abc import Collection, Mapping
+from functools import partial
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal, TypeAlias
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from arena import plugins
 from arena.files.reading import user_path
-from arena.options import SWITCHES, parse_options, split_options
-from protocol.errors import ArenaError, suggest
+from arena.launch.classes import PickledClass, pickle_class
+from arena.options import SWITCHES, option_names, parse_options, split_options
+from protocol.bot import Bot
+from protocol.errors import ArenaError, printable, suggest
 from protocol.params import Param, Params, check_params
 
-Kind = Literal["builtin", "file", "exec", "acpc", "remote"]
+Kind = Literal["builtin", "file", "class", "exec", "acpc", "remote"]
 PREFIXES: tuple[Kind, ...] = ("exec", "acpc", "remote")
 OPTIONS_START = re.compile(r":(?=[A-Za-z_][\w.-]*=)")
+NAMED = re.compile(r"([^=:/\\]+)=(.+)", re.DOTALL)
+PYTHON_FILE = re.compile(r"(.+?\.py)(?::(.*))?", re.IGNORECASE | re.DOTALL)
+DATA_OPTIONS = ("params", "file")
+"""The options whose values are taken to be files that the bot reads."""
 
 
 class BotSpec(Struct):
     kind: Kind
     target: str
-    """A built-in or connected bot's name, a path, or a command."""
+    """A built-in or connected bot's name, a path, a command, or a class's name."""
     options: dict[str, str]
     """Constructor options and parameter values alike: only the bot can tell them apart."""
+    text: str = ""
+    """What a recipe stores to start it again."""
+    name: str | None = None
+    """The NAME of ``NAME=BOT``."""
+    folder: str | None = None
+    """Where its processes start, if not in the working folder."""
+    pickled: PickledClass | None = None
+
+    @property
+    def label(self) -> str:
+        """What reports call it."""
+        return self.name or (self.text.removeprefix("class:") if self.pickled else self.text)
+
+    @property
+    def is_python_source(self) -> bool:
+        """Whether it is the user's own Python, whose constructor only its process knows."""
+        return self.kind in ("file", "class")
 
     @property
     def module(self) -> str:
@@ -42,14 +68,58 @@ class BotSpec(Struct):
     @property
     def short_name(self) -> str:
         """What the bot is called at the arena and in its log's name."""
-        if self.kind in ("builtin", "remote"):
+        if self.kind in ("builtin", "class", "remote"):
             return self.target
         words = split_command(self.target) if self.kind != "file" else [self.target]
         return Path(next((word for word in reversed(words) if Path(word).suffix), words[0])).stem
 
+    @property
+    def command(self) -> list[str]:
+        """The words of a program's command. A program given by its path is found in the folder."""
+        program, *arguments = split_command(self.target)
+        if self.folder and Path(program).name != program:
+            program = str(self.path(program))
+        return [program, *arguments]
 
-def parse_bot(text: str) -> BotSpec:
-    """Read any of the forms in which a bot is given, and check what can be checked at once."""
+    def path(self, text: str) -> Path:
+        """Return the file that a path means to the bot's processes."""
+        return Path(self.folder or "", user_path(text))
+
+
+GivenBot: TypeAlias = "str | os.PathLike[str] | type[Bot] | partial[Any] | BotSpec"
+"""A bot as on the command line, a class, a ``partial`` of a class, or one already read."""
+
+
+def parse_bot(given: GivenBot, folder: Path | None = None) -> BotSpec:
+    """Read any of the forms in which a bot is given, and check what can be checked at once.
+
+    Relative paths start from ``folder``, or else from the working folder.
+    """
+    if isinstance(given, BotSpec):
+        return given
+    if isinstance(given, str | os.PathLike):
+        spec = _parse_text(os.fspath(given), folder or Path())
+    else:
+        spec = _parse_class(given)
+    if folder is not None:
+        spec.folder = str(folder.absolute())
+        for key in spec.options.keys() & DATA_OPTIONS:  # Ourselves, we read them from elsewhere.
+            if _is_file(path := spec.path(spec.options[key])) or _is_file(spec.options[key]):
+                spec.options[key] = str(path)
+    return spec
+
+
+def _parse_text(text: str, folder: Path) -> BotSpec:
+    named, whole = NAMED.fullmatch(text), PYTHON_FILE.fullmatch(text)
+    if not named or (whole and _is_file(folder / user_path(whole[1]))):  # As in lr=0.1/bot.py.
+        return replace(_parse_unnamed(text, folder), text=text)
+    name = named[1].strip()
+    if not name or not name.isprintable():
+        raise ArenaError(f"{text!r} needs a printable name before the =.")
+    return replace(_parse_unnamed(named[2].strip(), folder), text=text, name=name)
+
+
+def _parse_unnamed(text: str, folder: Path) -> BotSpec:
     prefix, colon, rest = text.partition(":")
     for kind in PREFIXES:
         if colon and prefix == kind:
@@ -57,22 +127,65 @@ def parse_bot(text: str) -> BotSpec:
             if not (target.strip() if kind == "remote" else split_command(target)):
                 raise ArenaError(f"{text!r} needs a {'name' if kind == 'remote' else 'command'}.")
             return BotSpec(kind, target.strip(), parse_options("".join(options), text))
-    if found := re.fullmatch(r"(.+?\.py)(?::(.*))?", text, re.IGNORECASE | re.DOTALL):
-        path = user_path(found[1])
+    if colon and prefix == "class":
+        raise ArenaError(
+            f"{rest} was given as a Python class, and a run does not store its code. To start it "
+            "again, pass the class from Python. A bot given as FILE.py can always be started."
+        )
+    if found := PYTHON_FILE.fullmatch(text):
+        path = folder / user_path(found[1])
         if not _is_file(path):
             hint = suggest(path.name, others) if (others := _files_beside(path)) else ""
             raise ArenaError(f"there is no bot file {found[1]}. {hint}".strip())
         return BotSpec("file", str(path.resolve()), parse_options(found[2] or "", text))
     name, settings = split_options(text)
     if name not in plugins.installed("bot"):
-        raise ArenaError(_not_built_in(name))
+        raise ArenaError(_not_built_in(name, folder))
     return BotSpec("builtin", name, settings)
 
 
-def _not_built_in(name: str) -> str:
-    if _is_file(f"{name}.py"):
+def _parse_class(given: object) -> BotSpec:
+    """Read a class. As on the command line, a keyword of a ``partial`` may set a parameter."""
+    factory = given if isinstance(given, partial) else partial(_bot_class(given))
+    bot_class = _bot_class(factory.func)
+    known = option_names(bot_class)
+    takes_any = inspect.getfullargspec(bot_class.__init__).varkw is not None
+    arguments = {
+        key: value
+        for key, value in factory.keywords.items()
+        if key in known or (takes_any and key not in bot_class.params)
+    }
+    options = {k: _as_text(v) for k, v in factory.keywords.items() if k not in arguments}
+    shown = ",".join(f"{k}={printable(_as_text(v), 40)}" for k, v in factory.keywords.items())
+    text = f"class:{bot_class.__name__}:{shown}".removesuffix(":")
+    pickled = pickle_class(partial(bot_class, *factory.args, **arguments))
+    return BotSpec("class", bot_class.__name__, options, text, pickled=pickled)
+
+
+def _bot_class(given: object) -> type[Bot]:
+    if isinstance(given, Bot):
+        name = type(given).__name__
+        raise ArenaError(
+            f"give the class {name}, not an instance of it: each of its processes makes its own. "
+            f"For options, give functools.partial({name}, key=value)."
+        )
+    if not (isinstance(given, type) and issubclass(given, Bot)):
+        raise ArenaError(
+            f"{printable(repr(given))} is not a bot. Give a subclass of arena.Bot, or a string as "
+            "on the command line."
+        )
+    return given
+
+
+def _as_text(value: Any) -> str:
+    value = value.tolist() if hasattr(value, "tolist") else value
+    return str(list(value) if isinstance(value, tuple) else getattr(value, "__name__", value))
+
+
+def _not_built_in(name: str, folder: Path) -> str:
+    if _is_file(folder / f"{name}.py"):
         return f"there is no bot {name!r}. Did you mean '{name}.py'?"
-    if _is_file(name):
+    if _is_file(folder / name):
         return f"{name} is not a Python file. Give a program as exec:COMMAND."
     hint = suggest(name, plugins.installed("bot"))
     return f"there is no bot {name!r}. {hint} Yours is FILE.py, exec:COMMAND or remote:NAME."

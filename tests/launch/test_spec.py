@@ -23,7 +23,33 @@ PIECES = ["exec:", "remote:", "random", "kuhn", "a.py", "x" * 300, *"x=,:' 1[\0"
     ],
 )
 def test_forms(text, spec):
-    assert parse_bot(text) == BotSpec(*spec)
+    assert parse_bot(text) == BotSpec(*spec, text)
+
+
+@pytest.mark.parametrize(
+    ("text", "name", "target"),
+    [
+        ("new=mcraise:samples=9", "new", "mcraise"),
+        ("v1.2 = exec:./bot --depth=3", "v1.2", "./bot --depth=3"),
+        ("mcraise:samples=9", None, "mcraise"),
+        ("exec:env A=b ./bot", None, "env A=b ./bot"),
+        ("lr=0.1/bot.py:depth=2", None, "{}/lr=0.1/bot.py"),
+        ("slow=lr=0.1/bot.py", "slow", "{}/lr=0.1/bot.py"),
+    ],
+)
+def test_a_name_is_told_from_a_path_or_an_option(tmp_path, text, name, target):
+    (tmp_path / "lr=0.1").mkdir()
+    (tmp_path / "lr=0.1" / "bot.py").touch()
+    spec = parse_bot(text, tmp_path)
+    assert (spec.name, spec.target, spec.text) == (name, target.format(tmp_path), text)
+    assert spec.label == (name or text)
+
+
+def test_relative_paths_start_from_the_folder(tmp_path):
+    (tmp_path / "p.toml").touch()
+    spec = parse_bot("exec:./bot x:params=p.toml", tmp_path)
+    assert spec.command == [str(tmp_path / "bot"), "x"]
+    assert spec.options == {"params": str(tmp_path / "p.toml")}
 
 
 def test_a_windows_command_keeps_its_backslashes(monkeypatch):

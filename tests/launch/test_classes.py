@@ -1,0 +1,119 @@
+import os
+import subprocess
+import sys
+import threading
+from functools import partial
+
+import pytest
+
+from arena import ArenaError, Bot, Param
+from arena.launch.runner import make_bot
+from arena.launch.spec import parse_bot
+
+NOTEBOOK = """
+import enum, functools, sys
+from dataclasses import dataclass
+import msgspec
+from arena import Bot
+from arena.launch.spec import parse_bot
+
+sys.path.append("lib")
+import helper
+
+WORDS = {"call", "raise", "fold", "check"}
+
+class Mood(enum.Enum):
+    CALM = 1
+
+@dataclass
+class Style:
+    mood: Mood = Mood.CALM
+
+@functools.cache
+def fib(n):
+    return n if n < 2 else fib(n - 1) + fib(n - 2)
+
+class Rookie(Bot):
+    @functools.cached_property
+    def style(self):
+        return Style()
+
+    def act(self, turn):
+        assert self.style.mood is Mood.CALM and fib(30) and helper.ACT in WORDS
+        return helper.ACT if turn in {"a", "b", "c"} else 1 / 0
+
+sys.stdout.buffer.write(msgspec.json.encode(parse_bot(Rookie)))
+"""
+AS_A_CELL = """
+import linecache, sys
+text, name = sys.stdin.read(), f"<cell {id(sys)}>"
+linecache.cache[name] = (len(text), None, text.splitlines(True), name)
+exec(compile(text, name, "exec"))
+"""
+PLAY = """
+import sys, traceback, msgspec
+from arena.launch.runner import BotSpec, make_bot
+bot, _ = make_bot(msgspec.json.decode(sys.stdin.read(), type=BotSpec), None)
+print(bot.act("a"))
+try:
+    bot.act("z")
+except ZeroDivisionError:
+    print(traceback.format_exc())
+"""
+
+
+def python(code, text, folder, seed="0"):
+    return subprocess.check_output(
+        [sys.executable, "-c", code],
+        input=text,
+        cwd=folder,
+        env=os.environ | {"PYTHONHASHSEED": seed},
+        text=True,
+    )
+
+
+def test_a_notebook_class_plays_elsewhere_and_keeps_its_digest(tmp_path):
+    (tmp_path / "lib").mkdir()
+    (tmp_path / "lib" / "helper.py").write_text("ACT = 'call'")
+    texts = [NOTEBOOK, "\n\n" + NOTEBOOK, NOTEBOOK.replace("n < 2", "n < 3")]
+    specs = [python(AS_A_CELL, text, tmp_path, str(n)) for n, text in enumerate(texts)]
+    first, again, edited = (spec.partition('"digest":')[2][:64] for spec in specs)
+    assert first == again != edited
+    shown = python(PLAY, specs[0], tmp_path)
+    assert shown.startswith("call") and "else 1 / 0" in shown
+
+
+def test_a_partial_sets_options_and_parameters():
+    class Deep(Bot):
+        params = {"w": Param([0.0, 0.0], -1, 1)}
+
+        def __init__(self, depth=None):
+            self.depth = depth
+
+        def act(self, turn):
+            return "call"
+
+    spec = parse_bot(partial(Deep, depth=3, w=(1, -1)))
+    bot, declared = make_bot(spec, None)
+    assert (bot.depth, declared["w"].default) == (3, [1, -1])
+    assert (spec.label, parse_bot(Deep).text) == ("Deep:depth=3,w=[1, -1]", "class:Deep")
+    assert spec.pickled.digest != parse_bot(partial(Deep, depth=4)).pickled.digest
+    with pytest.raises(ArenaError, match=r"no parameter .dept.\. Did you mean .depth"):
+        make_bot(parse_bot(partial(Deep, dept=3)), None)
+
+
+def test_what_cannot_travel_is_refused():
+    class Locked(Bot):
+        lock = threading.Lock()
+
+        def act(self, turn):
+            return "call"
+
+    for given, words in [
+        (Locked, "Locked cannot be sent .* cannot pickle '_thread.lock'"),
+        (Locked(), "not an instance"),
+        (len, "is not a bot"),
+        ("class:Locked", "Locked was given as a Python class"),
+    ]:
+        with pytest.raises(ArenaError, match=words):
+            parse_bot(given)

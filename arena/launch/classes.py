@@ -7,6 +7,7 @@ import functools
 import hashlib
 import io
 import linecache
+import marshal
 import os
 import pickle
 import sys
@@ -28,7 +29,7 @@ class PickledClass(Struct):
     """The same for the same code and values, in any process."""
     import_path: list[str]
     lines: dict[str, list[str]]
-    """The notebook cells that define it, for tracebacks."""
+    """The scripts and notebook cells that define it, for tracebacks."""
 
 
 def pickle_class(factory: "functools.partial[Any]") -> PickledClass:
@@ -68,8 +69,9 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
             return functools.cached_property, (obj.func,), {"attrname": obj.attrname}
         if isinstance(obj, functools._lru_cache_wrapper) and not _is_importable(obj):
             return _cached, (obj.__wrapped__, obj.cache_parameters())
-        if isinstance(obj, CodeType) and not os.path.isfile(obj.co_filename):  # noqa: PTH113
+        if isinstance(obj, CodeType):  # cloudpickle would drop the file's name.
             self.lines[obj.co_filename] = linecache.getlines(obj.co_filename)
+            return marshal.loads, (marshal.dumps(obj),)
         return super().reducer_override(obj)
 
 

@@ -11,10 +11,16 @@ from types import TracebackType
 from typing import Self
 
 from arena import plugins
-from arena.files.reading import user_path
 from arena.launch.crew import Crew, Site, command_for
 from arena.launch.logs import Log, new_log_folder
-from arena.launch.spec import BotSpec, check_keys, constructor_options, param_values, parse_bot
+from arena.launch.spec import (
+    BotSpec,
+    GivenBot,
+    check_keys,
+    constructor_options,
+    param_values,
+    parse_bot,
+)
 from arena.options import option_names
 from protocol.client import Client, MatchFailed
 from protocol.errors import ArenaError, suggest
@@ -95,9 +101,10 @@ class Launcher:
         if error is None and self._logs.exists():
             print(f"The bots' output is in {self._logs}", file=sys.stderr)
 
-    async def start(self, text: str, *, label: str | None = None, legs: int = 0) -> Player:
+    async def start(self, bot: GivenBot, *, label: str | None = None, legs: int = 0) -> Player:
         """Get one bot connected. With ``legs``, each leg of a set has processes of its own."""
-        return await self.start_spec(self._parse(text), label or text, legs)
+        spec = parse_bot(bot, self._folder)
+        return await self.start_spec(spec, label or spec.label, legs)
 
     async def start_spec(self, spec: BotSpec, label: str, legs: int = 0) -> Player:
         """Like ``start``, for a bot that has already been read."""
@@ -115,9 +122,9 @@ class Launcher:
                     crews.append(crew := await self._crew(own, name, share=not legs))
                     self._users[crew] += 1
                 info = await self._connect(spec, crews, label)
-            if spec.kind != "file":  # Only a file's own process knows its constructor.
+            if not spec.is_python_source:
                 check_keys(spec.short_name, spec.options, known, info.params)
-            params = param_values(spec.short_name, info.params, self._options(spec, info))
+            params = param_values(spec.short_name, info.params, spec.options)
         except (ArenaError, asyncio.CancelledError):
             await self._release(crews)
             raise
@@ -125,13 +132,12 @@ class Launcher:
         self.players.append(player := Player(spec, entrant, info, crews))
         return player
 
-    async def start_all(self, texts: Sequence[str], *, legs: int = 0) -> list[Player]:
+    async def start_all(self, bots: Sequence[GivenBot], *, legs: int = 0) -> list[Player]:
         """Start several bots together, under labels that tell them apart."""
-        for text in texts:
-            self._parse(text)  # Refuse a mistyped one before any is started.
+        specs = [parse_bot(bot, self._folder) for bot in bots]
         tasks = [
-            asyncio.create_task(self.start(text, label=label, legs=legs))
-            for text, label in zip(texts, distinct_labels(texts))
+            asyncio.create_task(self.start(spec, label=label, legs=legs))
+            for spec, label in zip(specs, distinct_labels([spec.label for spec in specs]))
         ]
         try:
             return list(await asyncio.gather(*tasks))
@@ -157,20 +163,9 @@ class Launcher:
                 message += max(logs, key=lambda log: len(log.last_words())).quote()
         return message
 
-    def _parse(self, text: str) -> BotSpec:
-        if self._folder and text.partition(":")[0].lower().endswith(".py"):
-            text = str(self._folder / user_path(text))
-        return parse_bot(text)
-
-    def _options(self, spec: BotSpec, info: BotInfo) -> dict[str, str]:
-        """Return a bot's options as this process must read them, from its own folder."""
-        if self._folder and "params" in spec.options and "params" not in info.params:
-            return spec.options | {"params": str(self._folder / user_path(spec.options["params"]))}
-        return spec.options
-
     def _split(self, spec: BotSpec) -> tuple[BotSpec, list[str]]:
         """Return the spec that a process needs, and the constructor's options where we can tell."""
-        if spec.kind == "file":
+        if spec.is_python_source:
             return spec, []
         known = []
         if spec.kind == "builtin" and spec.options:

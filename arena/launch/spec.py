@@ -42,7 +42,7 @@ class BotSpec(Struct):
     name: str | None = None
     """The NAME of ``NAME=BOT``."""
     folder: str | None = None
-    """Where its processes start, if not in the working folder."""
+    """Where its relative paths start, if not in the working folder."""
     pickled: PickledClass | None = None
 
     @property
@@ -72,14 +72,6 @@ class BotSpec(Struct):
             return self.target
         words = split_command(self.target) if self.kind != "file" else [self.target]
         return Path(next((word for word in reversed(words) if Path(word).suffix), words[0])).stem
-
-    @property
-    def command(self) -> list[str]:
-        """The words of a program's command. A program given by its path is found in the folder."""
-        program, *arguments = split_command(self.target)
-        if self.folder and Path(program).name != program:
-            program = str(self.path(program))
-        return [program, *arguments]
 
     def path(self, text: str) -> Path:
         """Return the file that a path means to the bot's processes."""

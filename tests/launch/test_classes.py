@@ -7,8 +7,13 @@ from functools import partial
 import pytest
 
 from arena import ArenaError, Bot, Param
+from arena.host.server import hosting
+from arena.launch.launcher import Launcher
 from arena.launch.runner import make_bot
 from arena.launch.spec import parse_bot
+from arena.store import MEMORY
+from protocol.client import connect
+from protocol.records import GameSpec, MatchSpec
 
 NOTEBOOK = """
 import enum, functools, sys
@@ -117,3 +122,22 @@ def test_what_cannot_travel_is_refused():
     ]:
         with pytest.raises(ArenaError, match=words):
             parse_bot(given)
+
+
+async def test_a_local_class_plays_under_its_name():
+    action = "call"
+
+    class Local(Bot):
+        def act(self, turn):
+            return action
+
+    game = GameSpec("kuhn")
+    async with (
+        hosting(MEMORY) as url,
+        connect(url) as client,
+        Launcher(client, game, workers=1) as launcher,
+    ):
+        entrants = [each.entrant for each in await launcher.start_all([Local, "old=caller"])]
+        scores = await client.scores(MatchSpec(game, entrants, sets=2))
+    assert [entrant.label for entrant in entrants] == ["Local", "old"]
+    assert len(scores) == 2

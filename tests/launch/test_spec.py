@@ -48,7 +48,7 @@ def test_a_name_is_told_from_a_path_or_an_option(tmp_path, text, name, target):
 def test_relative_paths_start_from_the_folder(tmp_path):
     (tmp_path / "p.toml").touch()
     spec = parse_bot("exec:./bot x:params=p.toml", tmp_path)
-    assert spec.command == [str(tmp_path / "bot"), "x"]
+    assert spec.path("./bot") == tmp_path / "bot"
     assert spec.options == {"params": str(tmp_path / "p.toml")}
 
 

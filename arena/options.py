@@ -10,9 +10,9 @@ import msgspec
 
 from arena.files.reading import user_path
 from protocol.errors import ArenaError, suggest
+from protocol.params import SWITCHES
 
 T = TypeVar("T")
-SWITCHES = {"on": True, "yes": True, "true": True, "off": False, "no": False, "false": False}
 
 
 def split_options(text: str) -> tuple[str, dict[str, str]]:

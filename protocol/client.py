@@ -91,7 +91,7 @@ class Client:
 
     async def bots(self, name: str | None = None) -> list[BotInfo]:
         """Return the connected bots, or only the one named."""
-        return (await self._ask(m.Bots, m.ListBots, name)).bots
+        return (await self._ask(m.Bots, m.ListBots, name)).whole()
 
     async def runs(self, *, parent: int | None = None, limit: int = 100) -> list[Run]:
         """Return stored runs, newest first."""

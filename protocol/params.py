@@ -2,56 +2,158 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Self
 
-from msgspec import Struct
+from msgspec import Struct, field
+from msgspec.structs import force_setattr, replace
 
-from protocol.errors import ArenaError, suggest
+from protocol.errors import ArenaError, printable, suggest
 
 Params = dict[str, Any]
-"""Values by name: a number each, or a list of numbers for a vector parameter."""
+"""Values by name: a number, a list of numbers for a vector, or one of a parameter's choices."""
+Choice = bool | int | float | str
+Value = Choice | list[int | float]
+SWITCHES = {"on": True, "yes": True, "true": True, "off": False, "no": False, "false": False}
+
+
+def _not_given() -> float:
+    return math.nan
 
 
 class Param(Struct, frozen=True, omit_defaults=True):
-    """A number that the arena may set anew for each game. A list default makes it a vector."""
+    """A value that the arena may set anew for each game.
 
-    default: int | float | list[int | float]
-    low: float
-    high: float
+    It is a number from low to high, a vector of such numbers, a switch, or one of some choices.
+    """
+
+    default: Value
+    low: float = field(default_factory=_not_given)
+    high: float = field(default_factory=_not_given)
     integer: bool = False
     log: bool = False
     """Whether it is best searched on a logarithmic scale."""
     frozen: bool = False
     """Whether tuning leaves it alone unless asked."""
+    choices: list[Choice] | None = None
+    """A switch has False and True. With choices, ``low`` and ``high`` become their indices."""
 
     def __post_init__(self) -> None:
+        self._set(**{name: _plain(getattr(self, name)) for name in self.__struct_fields__})
+        self._set(integer=bool(self.integer), log=bool(self.log), frozen=bool(self.frozen))
+        if self.choices is None and isinstance(self.default, bool):
+            self._set(choices=[False, True])
+        if self.choices is None:
+            self._settle_range()
+        else:
+            self._settle_choices(self.choices)
+        try:
+            checked = self.check(self.default)
+        except ValueError as error:
+            raise ValueError(f"the default {error}") from None
+        if self.choices:
+            self._set(default=checked)
+        elif isinstance(self.default, list):  # Other releases read only numbers here.
+            self._set(default=[int(x) if isinstance(x, bool) else x for x in self.default])
+
+    def check(self, value: object) -> Value:
+        """Return the value as the bot should get it, or raise ValueError with the reason."""
+        if self.choices:
+            if (value := _plain(value)) not in self.choices:
+                allowed = "true or false" if self.is_switch else f"one of {self.choices}"
+                raise ValueError(f"must be {allowed}, not {printable(repr(value), 60)}")
+            return self.choices[self.choices.index(value)]
+        if not isinstance(self.default, list):
+            return self._check_number(value)
+        value = value if isinstance(value, list) else _plain(value)
+        if not isinstance(value, list) or len(value) != len(self.default):
+            raise ValueError(f"must be a list of {len(self.default)} numbers")
+        return [self._check_number(item) for item in value]
+
+    def parse(self, text: str) -> object:
+        """Return what a typed text means, a vector being ``[1 2 3]``. It is yet to be checked."""
+        if text in (self.choices or ()):
+            return text
+        try:
+            if text.startswith("["):
+                return [float(item) for item in text.strip("[]").replace(",", " ").split()]
+            return float(SWITCHES.get(text.lower(), text))
+        except ValueError:
+            return text
+
+    def with_default(self, value: object) -> Self:
+        """Return the same declaration with another default, which is checked."""
+        return replace(self, default=self.check(value))
+
+    @property
+    def is_switch(self) -> bool:
+        return bool(self.choices) and all(isinstance(x, bool) for x in self.choices or ())
+
+    def _settle_range(self) -> None:
+        if isinstance(self.default, str):
+            raise ValueError(f"a word needs its choices, as in choices=[{self.default!r}, ...]")
+        self._set(low=_bound("low", self.low), high=_bound("high", self.high))
+        if math.isnan(self.low) or math.isnan(self.high):
+            raise ValueError("a number needs its range, as in low=0, high=1")
         if not (math.isfinite(self.low) and math.isfinite(self.high)):
             raise ValueError(f"the range {self.low} to {self.high} must be finite")
         if self.low > self.high:
             raise ValueError(f"low {self.low:g} is above high {self.high:g}")
         if self.log and self.low <= 0:
             raise ValueError(f"a log-scale range must be positive, but low is {self.low:g}")
-        try:
-            self.check(self.default)
-        except ValueError as error:
-            raise ValueError(f"the default {error}") from None
 
-    def check(self, value: object) -> int | float | list[int | float]:
-        """Return the value as the bot should get it, or raise ValueError with the reason."""
-        if not isinstance(self.default, list):
-            return self._check_number(value)
-        if not isinstance(value, list) or len(value) != len(self.default):
-            raise ValueError(f"must be a list of {len(self.default)} numbers")
-        return [self._check_number(item) for item in value]
+    def _settle_choices(self, choices: list[Choice]) -> None:
+        if not (isinstance(choices, list) and choices and all(map(_is_choice, choices))):
+            raise ValueError(f"choices must be a list of words or numbers, not {choices!r}")
+        if len(set(choices)) < len(choices):
+            raise ValueError(f"the choices {choices} must all differ")
+        last = len(choices) - 1
+        ends = ((_bound("low", self.low), 0), (_bound("high", self.high), last))
+        if self.log or any(given != end and not math.isnan(given) for given, end in ends):
+            raise ValueError("a switch or a choice takes no low, high or log")
+        self._set(low=0, high=last, integer=True)
 
     def _check_number(self, value: object) -> int | float:
+        value = value if isinstance(value, int | float) else _plain(value)
         if not isinstance(value, int | float):
-            raise ValueError(f"must be a number, not {value!r}")
+            raise ValueError(f"must be a number, not {printable(repr(value), 60)}")
         if not self.low <= value <= self.high:
             raise ValueError(f"must be from {self.low:g} to {self.high:g}, not {value}")
         if self.integer and value != int(value):
             raise ValueError(f"must be a whole number, not {value}")
         return int(value) if self.integer else float(value)
+
+    def _set(self, **fields: object) -> None:
+        for name, value in fields.items():
+            force_setattr(self, name, value)
+
+
+def _plain(value: Any) -> Any:
+    """Return numpy's numbers as Python's own, and an array, a tuple or a range as a list."""
+    if isinstance(value, list | tuple | range):
+        return [_plain(item) for item in value]
+    if not hasattr(value, "tolist"):
+        return value
+    if str(getattr(value, "dtype", "")) in ("float16", "float32"):
+        value = value.astype(str).astype(float)  # So 0.1 stays 0.1, and within a range up to 0.1.
+    return value.tolist()
+
+
+def _bound(name: str, value: object) -> float:
+    """Return an end of a range. A vector has one range, which may be given for each element."""
+    if isinstance(value, list) and value:
+        if any(item != value[0] for item in value[1:]):
+            raise ValueError(
+                f"a vector has one {name} for all its numbers. Declare numbers with different "
+                "ranges as parameters of their own"
+            )
+        value = value[0]
+    if not isinstance(value, int | float):
+        raise ValueError(f"{name} must be a number, not {value!r}")
+    return int(value) if isinstance(value, bool) else value
+
+
+def _is_choice(value: object) -> bool:
+    return isinstance(value, str | int) or (isinstance(value, float) and math.isfinite(value))
 
 
 def check_params(bot: str, declared: Mapping[str, Param], values: Mapping[str, object]) -> Params:

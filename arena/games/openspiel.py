@@ -8,8 +8,8 @@ from typing import Any
 
 from arena.extras import missing_extra
 from arena.games.base import Deal, Game, State
-from arena.options import SWITCHES
 from protocol.errors import ArenaError, printable, suggest
+from protocol.params import SWITCHES
 from protocol.turns import View
 
 TEXT_PARAMETERS = frozenset(

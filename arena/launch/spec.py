@@ -17,7 +17,7 @@ from msgspec.structs import replace
 from arena import plugins
 from arena.files.reading import user_path
 from arena.launch.classes import PickledClass, pickle_class
-from arena.options import SWITCHES, option_names, parse_options, split_options
+from arena.options import option_names, parse_options, split_options
 from protocol.bot import Bot
 from protocol.errors import ArenaError, printable, suggest
 from protocol.params import Param, Params, check_params
@@ -235,15 +235,5 @@ def param_values(label: str, declared: Mapping[str, Param], options: Mapping[str
 
         path = options["params"]
         values = check_params(f"{label} (from {path})", declared, read_values(path, declared))
-    named = {key: _number(value) for key, value in options.items() if key in declared}
+    named = {key: declared[key].parse(value) for key, value in options.items() if key in declared}
     return values | check_params(label, declared, named)
-
-
-def _number(text: str) -> object:
-    """Read a number, or a vector as ``[1 2 3]``. The check refuses anything else."""
-    try:
-        if text.startswith("["):
-            return [float(item) for item in text.strip("[]").replace(",", " ").split()]
-        return float(SWITCHES.get(text.lower(), text))
-    except ValueError:
-        return text

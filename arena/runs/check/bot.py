@@ -125,11 +125,20 @@ class BotCheck:
         if not tuned:
             return "ok", "it declares none to tune"
         changed = 0
-        for end in ("low", "high"):
-            values: Params = {name: _extreme(param, end) for name, param in tuned.items()}
+        for step in range(max(2, *(len(param.choices or ()) for param in tuned.values()))):
+            end = "high" if step else "low"
+            values: Params = {
+                name: param.choices[step % len(param.choices)]
+                if param.choices
+                else _extreme(param, end)
+                for name, param in tuned.items()
+            }
             replies = await self._questions.ask(sorted(self._replies.answers), values)
             if replies.faults:
-                _raise_faults(replies, f"with {await self._culprit(values)} at the {end} end: ")
+                name = await self._culprit(values)
+                chosen = name in tuned and tuned[name].choices
+                where = f"set to {values[name]!r}" if chosen else f"at the {end} end"
+                _raise_faults(replies, f"with {name} {where}: ")
             changed += self._differences(replies)
         names = ", ".join(list(tuned)[:6]) + (", ..." if len(tuned) > 6 else "")
         if self._repeats and not changed:

@@ -5,8 +5,8 @@ import re
 from collections import defaultdict
 from typing import TextIO
 
-from arena.bridges.acpc.notation import CHIPS, cards_text
 from arena.files.reading import content_lines
+from arena.formats.acpc_notation import CHIPS, cards_text
 from arena.formats.base import Format, Reader, Writer
 from arena.formats.collector import GameCollector, MissingRule, replayed_payoffs
 from arena.formats.hands import UNKNOWN, HandBuilder, poker_rules, read_cards

@@ -7,7 +7,8 @@ import sys
 from contextlib import suppress
 from typing import NoReturn
 
-from arena.bridges.acpc.notation import CHIPS, match_state
+from arena.bridges.acpc.notation import match_state
+from arena.formats.acpc_notation import CHIPS
 from arena.games.poker.betting import CALL, FOLD, RAISE
 from arena.games.poker.rules import Poker
 from arena.launch import runner

@@ -1,21 +1,9 @@
-"""How the ACPC writes a hand, on the wire and in its logs."""
+"""The line that tells an ACPC player the state of a hand."""
 
-from collections.abc import Sequence
-from itertools import pairwise
-
+from arena.formats.acpc_notation import cards_text
 from arena.games.poker.betting import ACTIONS, CALL, FOLD, Betting
-from arena.games.poker.rules import Cards, Poker
+from arena.games.poker.rules import Poker
 from protocol.turns import View
-
-CHIPS = {"holdem": 10, "leduc": 1, "kuhn": 1}
-"""The games that its dealer can deal, and its chips to our unit in each."""
-
-
-def cards_text(game: Poker, holes: Sequence[Cards], board: Cards, round_: int) -> str:
-    """Return each seat's cards, and the board round by round, as in ``TdAs|/2c8c3h``."""
-    sizes = game.board_sizes[: round_ + 1]
-    streets = ["".join(board[start:end]) for start, end in pairwise(sizes)]
-    return "/".join(["|".join("".join(hole) for hole in holes), *streets])
 
 
 def match_state(game: Poker, seat: int, hand: int, view: View) -> str | None:

@@ -64,7 +64,7 @@ def pauses() -> Iterator[float]:
 
 
 class Mirror(ABC):
-    """What is known of an arena. A run or glimpse that changes is replaced, never altered."""
+    """What is known of an arena. A run or sample that changes is replaced, never altered."""
 
     keeps_sets = True
     """Whether all of a match's sets can be had, and not just samples."""
@@ -75,7 +75,7 @@ class Mirror(ABC):
         self.address = address
         self.runs: dict[int, Run] = {}
         self.bots: list[BotInfo] = []
-        self.glimpses: dict[int, MatchSample] = {}
+        self.samples: dict[int, MatchSample] = {}
         self.curves: dict[int, list[Point]] = {}
         """For each match, the points that were seen while it ran."""
         self.trouble: str | None = None
@@ -125,7 +125,7 @@ class Mirror(ABC):
             self._forget(next(ended, run.id))
 
     def _forget(self, run: int) -> None:
-        for table in (self.runs, self.glimpses, self.curves):
+        for table in (self.runs, self.samples, self.curves):
             table.pop(run, None)
 
 
@@ -219,8 +219,8 @@ class ArenaMirror(Mirror):
         self.bots = feed.bots
         for run in feed.runs:
             self._keep(run)
-        for glimpse in feed.glimpses:
-            self.glimpses[glimpse.run] = glimpse
+        for sample in feed.glimpses:
+            self.samples[sample.run] = sample
 
     def _take_stored(self, runs: list[Run]) -> None:
         for run in runs:

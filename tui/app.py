@@ -11,15 +11,15 @@ from arena.cli.running import INTERRUPTED
 from arena.mirror import Mirror
 from protocol.errors import ArenaError
 from tui.drawing.palette import PALETTES
-from tui.screens.base import Page, Watching
+from tui.screens.base import BaseScreen, MirrorScreen
 from tui.screens.match import MatchScreen
 from tui.screens.other import OtherScreen
 from tui.screens.tournament import TournamentScreen
 from tui.screens.tuning import TuningScreen
-from tui.widgets.theatre import Theatre
+from tui.widgets.replay_player import ReplayPlayer
 
 
-class Interface(App[ArenaError | None]):
+class ArenaApp(App[ArenaError | None]):
     """Shows a stack of screens. It ends with the error that made it give up, if one did."""
 
     CSS_PATH = "style.tcss"
@@ -28,22 +28,22 @@ class Interface(App[ArenaError | None]):
 
     def __init__(
         self,
-        screens: Sequence[Page],
+        screens: Sequence[BaseScreen],
         theme: str | None,
         *,
         mirror: Mirror | None = None,
         paused: bool = False,
     ) -> None:
         super().__init__()
-        self._pages, self._mirror, self._paused = screens, mirror, paused
+        self._first_screens, self._mirror, self._paused = screens, mirror, paused
         self.animation_level = "none"
         for palette in PALETTES.values():
             self.register_theme(palette.theme())
         self.theme = theme or default_theme()
 
     async def on_mount(self) -> None:
-        for page in self._pages:
-            await self.push_screen(page)
+        for screen in self._first_screens:
+            await self.push_screen(screen)
 
     async def show(self, *jobs: "asyncio.Task[object]") -> None:
         """Run until the person leaves or one of the jobs fails. Ctrl-C cancels, as elsewhere."""
@@ -75,17 +75,17 @@ class Interface(App[ArenaError | None]):
 
     def action_switch_theme(self) -> None:
         self.theme = "light" if self.theme == "dark" else "dark"
-        if isinstance(self.screen, Page):
+        if isinstance(self.screen, BaseScreen):
             self.screen.update()
-        for theatre in self.screen.query(Theatre):
-            theatre.redraw()
+        for player in self.screen.query(ReplayPlayer):
+            player.redraw()
 
-    def on_watching_open(self, event: Watching.Open) -> None:
+    def on_mirror_screen_open(self, event: MirrorScreen.Open) -> None:
         if self._mirror and event.run in self._mirror.runs:
             self.push_screen(screen_for(self._mirror, event.run, paused=self._paused))
 
 
-def screen_for(mirror: Mirror, run: int, *, paused: bool = False) -> Page:
+def screen_for(mirror: Mirror, run: int, *, paused: bool = False) -> BaseScreen:
     kind = mirror.runs[run].kind
     if kind == "match":
         return MatchScreen(mirror, run, paused=paused)

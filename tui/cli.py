@@ -13,7 +13,7 @@ from protocol.errors import ArenaError, printable
 
 theme_flag = click.option(
     "--theme",
-    type=click.Choice(["dark", "light"], case_sensitive=False),
+    type=click.Offer(["dark", "light"], case_sensitive=False),
     envvar="ARENA_THEME",
     help="The colours to start in.  [default: $ARENA_THEME, or dark]",
 )
@@ -110,11 +110,11 @@ def play(
     Every game has a fresh deal, and the seats rotate. The games are stored, so `arena replay
     last` shows what the bots held.
     """
-    from tui.commands.play import plan, sit_down
+    from tui.commands.play import person_match, play_against_bots
 
-    spec = plan(plugins.read_game(game), bots, games, seed)
+    spec = person_match(plugins.read_game(game), bots, games, seed)
     _need_terminal("play", "`arena match` plays bots against each other.")
-    run(sit_down(venue, spec, theme))
+    run(play_against_bots(venue, spec, theme))
 
 
 def _need_terminal(command: str, otherwise: str) -> None:

@@ -1,7 +1,7 @@
 """Passing on to a broker what any spectator sees, so no more than that can leak."""
 
 import asyncio
-import sys
+import logging
 from collections.abc import AsyncIterator, Sequence
 from contextlib import asynccontextmanager, suppress
 from dataclasses import dataclass, field
@@ -10,11 +10,13 @@ import aiomqtt
 
 from arena.mirror import ArenaMirror, match_summary, pauses, thinned
 from arena.mqtt import topics
-from arena.mqtt.aside import Aside
 from arena.mqtt.broker import Broker, read_broker
+from arena.mqtt.loop_thread import LoopThread
 from protocol.errors import ArenaError
 from protocol.records import Json, MatchSample, Run
 from protocol.transport import encode
+
+log = logging.getLogger("arena")
 
 TICK = 0.5
 """Seconds between rounds of publishing."""
@@ -32,20 +34,20 @@ HISTORY_BYTES = 2**18
 async def publishing(url: str, broker_url: str, token: str | None = None) -> AsyncIterator[None]:
     """Publish the arena at the URL while the block runs. A dead broker only draws a warning."""
     publisher = Publisher(ArenaMirror(url, token=token), read_broker(broker_url))
-    aside, patience = Aside(publisher.run), FLUSH_SECONDS
+    thread, patience = LoopThread(publisher.run), FLUSH_SECONDS
     try:
         yield
     except asyncio.CancelledError:
         patience = INTERRUPTED_FLUSH_SECONDS
         raise
     finally:
-        await aside.finish(patience)
+        await thread.finish(patience)
         if not publisher.flushed:
-            _warn(f"the last results did not reach the broker at {publisher.broker}.")
+            log.warning(f"the last results did not reach the broker at {publisher.broker}.")
 
 
 @dataclass
-class Notes:
+class RunDetails:
     """What was fetched about a run, and how the run stood then."""
 
     run: Run | None = None
@@ -68,8 +70,8 @@ class Publisher:
         self._topics: set[str] = set()
         """Where any connection may have left something."""
         self._announced: dict[int, Run] = {}
-        self._notes: dict[int, Notes] = {}
-        self._complaint: str | None = None
+        self._details: dict[int, RunDetails] = {}
+        self._failure: str | None = None
 
     async def run(self, closing: asyncio.Event) -> None:
         """Publish until told to close, connecting again as often as it takes."""
@@ -77,7 +79,7 @@ class Publisher:
             async with self._mirror.following():
                 await self._keep_connected(closing)
         except ArenaError as error:
-            _warn(f"nothing goes to the broker: {error}")
+            log.warning(f"nothing goes to the broker: {error}")
 
     async def _keep_connected(self, closing: asyncio.Event) -> None:
         will = aiomqtt.Will(self._topic(topics.STATUS), encode(topics.OFFLINE), 1, retain=True)
@@ -92,9 +94,9 @@ class Publisher:
             except aiomqtt.MqttError as error:
                 if last_try or self.flushed:
                     return
-                if self._complaint is None:
-                    self._complaint = self.broker.explain(error)
-                    _warn(f"{self._complaint} Play goes on, and publishing will catch up.")
+                if self._failure is None:
+                    self._failure = self.broker.explain(error)
+                    log.warning(f"{self._failure} Play goes on, and publishing will catch up.")
             await _pause(closing, next(waits))
 
     async def _serve(self, client: aiomqtt.Client, closing: asyncio.Event) -> None:
@@ -104,7 +106,7 @@ class Publisher:
         try:
             while not closing.is_set():
                 await self._publish(client)
-                self._complaint = None
+                self._failure = None
                 await _pause(closing, TICK)
                 if lost.done():
                     lost.result()
@@ -118,7 +120,7 @@ class Publisher:
                 lost.exception()
 
     async def _publish(self, client: aiomqtt.Client) -> None:
-        await self._study()
+        await self._fetch_details()
         runs = sorted(self._mirror.runs.values(), key=lambda run: (run.status == "running", run.id))
         runs = runs[-MAX_RETAINED_RUNS:]
         wanted = self._state(runs)
@@ -142,37 +144,39 @@ class Publisher:
             topics.BOTS: mirror.bots,
         }
         for run in runs:
-            notes = self._notes.get(run.id) or Notes()
-            state[topics.of_run(run.id, "history")] = mirror.curves.get(run.id) or notes.history
-            state[topics.of_run(run.id, "glimpse")] = notes.last or mirror.glimpses.get(run.id)
+            details = self._details.get(run.id) or RunDetails()
+            state[topics.of_run(run.id, "history")] = mirror.curves.get(run.id) or details.history
+            state[topics.of_run(run.id, "glimpse")] = details.last or mirror.samples.get(run.id)
             state[topics.of_run(run.id, "summary")] = run
         return state
 
-    async def _study(self) -> None:
+    async def _fetch_details(self) -> None:
         """Fetch what the feed leaves out, parents first, since their end uncovers their matches."""
         runs = self._mirror.runs
-        self._notes = {run_id: notes for run_id, notes in self._notes.items() if run_id in runs}
-        for of_matches, study in ((False, self._study_parent), (True, self._study_match)):
+        self._details = {
+            run_id: details for run_id, details in self._details.items() if run_id in runs
+        }
+        for of_matches, fetch in ((False, self._fetch_parent), (True, self._fetch_match)):
             for run in [each for each in runs.values() if (each.kind == "match") == of_matches]:
-                notes = self._notes.setdefault(run.id, Notes())
-                if notes.run is not run:
+                details = self._details.setdefault(run.id, RunDetails())
+                if details.run is not run:
                     with suppress(ArenaError):
-                        await study(run, notes)
+                        await fetch(run, details)
 
-    async def _study_parent(self, run: Run, notes: Notes) -> None:
-        if (steps := await self._mirror.steps(run.id, notes.steps)) is not notes.steps:
+    async def _fetch_parent(self, run: Run, details: RunDetails) -> None:
+        if (steps := await self._mirror.steps(run.id, details.steps)) is not details.steps:
             room = min(HISTORY_STEPS, max(HISTORY_BYTES // len(encode(steps[-1])), 1))
-            notes.steps, notes.history = steps, thinned(steps, room)
+            details.steps, details.history = steps, thinned(steps, room)
         if run.status != "running":
             await self._mirror.load(run.id)
-        notes.run = run
+        details.run = run
 
-    async def _study_match(self, run: Run, notes: Notes) -> None:
-        notes.last, parent = None, self._mirror.runs.get(run.parent or 0)
+    async def _fetch_match(self, run: Run, details: RunDetails) -> None:
+        details.last, parent = None, self._mirror.runs.get(run.parent or 0)
         if "running" not in (run.status, parent and parent.status):
             summary = match_summary(run)
             last = await self._mirror.set_before(run.id, summary.sets if summary else 0)
-            notes.run, notes.last = run, MatchSample(run.id, last)
+            details.run, details.last = run, MatchSample(run.id, last)
 
     async def _send(
         self, client: aiomqtt.Client, messages: Sequence[tuple[str, object]], *, retain: bool
@@ -194,7 +198,3 @@ async def _pause(closing: asyncio.Event, seconds: float) -> None:
     with suppress(TimeoutError):
         async with asyncio.timeout(seconds):
             await closing.wait()
-
-
-def _warn(message: str) -> None:
-    print(f"Warning: {message}", file=sys.stderr, flush=True)

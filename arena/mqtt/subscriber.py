@@ -14,7 +14,7 @@ from arena.mqtt.broker import Broker, is_refusal
 from protocol.errors import ArenaError
 from protocol.records import BotInfo, Json, MatchSample, Run, SetRecord
 
-MAX_SAMPLES = 50
+MAX_SEEN_SETS = 50
 """How many sets of each match are remembered, to go back to."""
 
 
@@ -28,7 +28,7 @@ class BrokerMirror(Mirror):
         self._broker = broker
         self._status: topics.Status | None = None
         self._published: dict[int, Run] = {}
-        self._samples: dict[int, dict[int, SetRecord]] = {}
+        self._seen_sets: dict[int, dict[int, SetRecord]] = {}
         self._histories: dict[int, list[Json]] = {}
 
     async def follow(self) -> None:
@@ -69,7 +69,7 @@ class BrokerMirror(Mirror):
         return self._histories.get(run, known)
 
     def _seen(self, run: int) -> list[SetRecord]:
-        return [record for _, record in sorted(self._samples.get(run, {}).items())]
+        return [record for _, record in sorted(self._seen_sets.get(run, {}).items())]
 
     def _take_status(self, status: topics.Status) -> None:
         if status.version > topics.VERSION:
@@ -88,24 +88,24 @@ class BrokerMirror(Mirror):
             self.curves.pop(run_id, None)
             self.curves[run_id] = msgspec.convert(self._histories[run_id], list[Point])
         elif part == "glimpse" and payload:
-            self.glimpses[run_id] = glimpse = decode(payload, type=MatchSample)
-            self._remember(run_id, glimpse)
+            self.samples[run_id] = sample = decode(payload, type=MatchSample)
+            self._remember(run_id, sample)
         elif part == "glimpse":
-            self.glimpses.pop(run_id, None)
+            self.samples.pop(run_id, None)
         elif not payload:
             self._forget(run_id)
         elif (run := decode(payload, type=Run)).id == run_id:
             if (known := self._published.get(run_id)) and known.created != run.created:
-                self._samples.pop(run_id, None)  # Another store has used the same id.
-                self._remember(run_id, self.glimpses.get(run_id))
+                self._seen_sets.pop(run_id, None)  # Another store has used the same id.
+                self._remember(run_id, self.samples.get(run_id))
             self._published[run_id] = run
             self._keep(run)
 
-    def _remember(self, run_id: int, glimpse: MatchSample | None) -> None:
-        if glimpse and glimpse.latest:
-            samples = self._samples.setdefault(run_id, {})
-            samples[glimpse.latest.number] = glimpse.latest
-            if len(samples) > MAX_SAMPLES:
+    def _remember(self, run_id: int, sample: MatchSample | None) -> None:
+        if sample and sample.latest:
+            samples = self._seen_sets.setdefault(run_id, {})
+            samples[sample.latest.number] = sample.latest
+            if len(samples) > MAX_SEEN_SETS:
                 del samples[next(iter(samples))]
 
     def _keep(self, run: Run) -> None:
@@ -115,5 +115,5 @@ class BrokerMirror(Mirror):
 
     def _forget(self, run: int) -> None:
         super()._forget(run)
-        for table in (self._published, self._samples, self._histories):
+        for table in (self._published, self._seen_sets, self._histories):
             table.pop(run, None)

@@ -13,11 +13,11 @@ from bots.learning.solver import solve_moves
 from bots.learning.trainers.base import TreeTrainer
 from bots.learning.trainers.networks import MAX_HIDDEN, make_evaluator, state_inputs, stride_for
 from bots.learning.training import check_range
-from bots.learning.tree import Tree, game_tree
+from bots.learning.tree import GameTree, game_tree
 from protocol.records import GameSpec
 
 
-class MinimaxTd(TreeTrainer):
+class MinimaxTdTrainer(TreeTrainer):
     """Minimax TD-learning, by default with the 4-8-1 network of Dahl (2002, §6.4)."""
 
     kernels = minimax
@@ -60,7 +60,7 @@ class MinimaxTd(TreeTrainer):
         return Policy("minimax", inputs=self.inputs, networks=[network])
 
 
-def strategies(tree: Tree, shape: Shape, weights: Vector, inputs: Vector) -> Vector:
+def strategies(tree: GameTree, shape: Shape, weights: Vector, inputs: Vector) -> Vector:
     """Return the policy that solves every move, by a network's values of the states' inputs."""
     values = tree.graph.payoff.copy()
     outputs = evaluate(shape, weights, inputs)[:, 0]

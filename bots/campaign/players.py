@@ -1,16 +1,16 @@
 """The ready-made bots for Campaign with five units and five rounds."""
 
-from bots.learning.players import Shipped
+from bots.learning.players import ShippedPlayer
 
 
-class Anchor(Shipped):
+class Anchor(ShippedPlayer):
     """Campaign networks trained by Dahl's lagging anchor algorithm."""
 
     games = ("campaign",)
     package, file = "bots.campaign", "anchor.json"
 
 
-class MinimaxTd(Shipped):
+class MinimaxTd(ShippedPlayer):
     """Solves each Campaign move as a matrix game, over values learned by minimax TD."""
 
     games = ("campaign",)

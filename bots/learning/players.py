@@ -16,7 +16,7 @@ from protocol.turns import Turn
 REMEMBERED_GAMES = 8
 
 
-class Prepared(Bot):
+class PreparedPlayer(Bot):
     """A bot that works out how to play each game once: off the clock, if it is told in time."""
 
     def __init__(self) -> None:
@@ -41,7 +41,7 @@ class Prepared(Bot):
         return decide
 
 
-class Nash(Prepared):
+class Nash(PreparedPlayer):
     """Plays the exact solution of any small game."""
 
     games = SMALL_GAMES
@@ -53,7 +53,7 @@ class Nash(Prepared):
         return tables.decider(tables.table_policy(solved, solver.solve(solved)), spec)
 
 
-class PolicyPlayer(Prepared):
+class PolicyPlayer(PreparedPlayer):
     """Plays what `arena train` saved, as in policy:file=F."""
 
     def __init__(self, file: Path) -> None:
@@ -67,7 +67,7 @@ class PolicyPlayer(Prepared):
         return self._decide
 
 
-class Shipped(PolicyPlayer):
+class ShippedPlayer(PolicyPlayer):
     """A ready-made bot. Its policy file, which records its command, lies in a package."""
 
     package: str

@@ -1,6 +1,6 @@
 """What solvers must know of each small game beyond its rules: its deals and information sets."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from itertools import permutations, product
 from typing import cast
 
@@ -8,17 +8,26 @@ from arena.games.base import Deal, Game, State
 from arena.games.campaign import Battle, Campaign, allocations
 from arena.games.poker.rules import Poker
 from arena.plugins import make_game
+from bots.learning.model import Model
+from bots.learning.quadrature import Quadrature
 from protocol.errors import ArenaError
 from protocol.records import GameSpec
-from protocol.turns import View
+from protocol.turns import Turn, View
 
 MAX_MOVES = 5_000_000
 CELLS = 100
 """Learners and tables see von Neumann's cards as this many equal ranges."""
+BLUFF_BELOW, CALL_ABOVE, BET_ABOVE = 0.1, 0.4, 0.7
+"""Von Neumann and Morgenstern's solution of their poker, as given by Dahl (2002, §5)."""
 
 
 class SmallGame:
     """A game of one simultaneous move. Subclasses describe the others."""
+
+    markov = False
+    """Whether every move is a matrix game between seats that both know the position."""
+    known_solution: Callable[[Turn], str] | None = None
+    """An equilibrium's action at each turn, where solving the tree would not give one."""
 
     def __init__(self, game: Game) -> None:
         self.game = game
@@ -45,6 +54,10 @@ class SmallGame:
 
     def check_size(self) -> None:
         """Refuse a game whose tree would be too large."""
+
+    def finer_model(self, cells: int) -> Model | None:
+        """Return the game with so many ranges of cards, if its tree only approximates it."""
+        return None
 
 
 class SmallPoker(SmallGame):
@@ -80,9 +93,21 @@ class SmallVonNeumann(SmallGame):
     def key(self, seat: int, view: View) -> str:
         return f"{seat}:{min(int(view['card'] * CELLS), CELLS - 1)}"
 
+    def known_solution(self, turn: Turn) -> str:
+        # A linear program over ranges of cards could be exploited within a range.
+        card = turn.view["card"]
+        if turn.seat == 0:
+            return "call" if BLUFF_BELOW < card < BET_ABOVE else "raise"
+        return "call" if card > CALL_ABOVE else "fold"
+
+    def finer_model(self, cells: int) -> Model:
+        return Quadrature(cells)
+
 
 class SmallCampaign(SmallGame):
     """Campaign over Dahl's states: Blue's units, Red's, Blue's lead in profit, the rounds left."""
+
+    markov = True
 
     def key(self, seat: int, view: View) -> str:
         (blue, red), profit = view["units"], view["profit"]

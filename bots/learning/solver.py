@@ -3,30 +3,20 @@
 import numpy as np
 
 from bots.learning.graph import Vector
-from bots.learning.tree import Tree
+from bots.learning.tree import GameTree
 from protocol.errors import ArenaError
 
-BLUFF_BELOW, CALL_ABOVE, BET_ABOVE = 0.1, 0.4, 0.7
-"""Von Neumann and Morgenstern's solution of their poker, as given by Dahl (2002, §5)."""
 
-
-def solve(tree: Tree) -> Vector:
+def solve(tree: GameTree) -> Vector:
     """Return an equilibrium policy."""
-    if tree.name == "campaign":
+    if tree.small.known_solution:
+        return tree.tabulate(tree.small.known_solution)
+    if tree.small.markov:
         return solve_moves(tree, tree.graph.payoff.copy(), back_up=True)
-    if tree.name == "von-neumann":
-        # A linear program over ranges of cards could be exploited within a range.
-        return tree.tabulate(lambda turn: _von_neumann(turn.seat, turn.view["card"]))
     return sequence_form(tree)
 
 
-def _von_neumann(seat: int, card: float) -> str:
-    if seat == 0:
-        return "call" if BLUFF_BELOW < card < BET_ABOVE else "raise"
-    return "call" if card > CALL_ABOVE else "fold"
-
-
-def solve_moves(tree: Tree, values: Vector, *, back_up: bool) -> Vector:
+def solve_moves(tree: GameTree, values: Vector, *, back_up: bool) -> Vector:
     """Return the policy that solves each simultaneous move, given the values of the nodes.
 
     Backing up makes it dynamic programming: from the last move to the first, each node's value
@@ -44,7 +34,7 @@ def solve_moves(tree: Tree, values: Vector, *, back_up: bool) -> Vector:
     return tree.normalised(policy)
 
 
-def sequence_form(tree: Tree) -> Vector:
+def sequence_form(tree: GameTree) -> Vector:
     """Solve a game of perfect recall by linear programming (Koller, Megiddo and von Stengel, 1996).
 
     A seat's sequences are its slots, and the empty one, which is numbered last.

@@ -29,18 +29,22 @@ class Algorithm(NamedTuple):
 
 
 ALGORITHMS = (
-    Algorithm("exact", SMALL_GAMES, "bots.learning.trainers.exact:Exact"),
-    Algorithm("lagging-anchor", MATRICES, "bots.learning.trainers.matrix:LaggingAnchor"),
-    Algorithm("gradient", MATRICES, "bots.learning.trainers.matrix:Gradient"),
-    Algorithm("anticipatory", MATRICES, "bots.learning.trainers.matrix:Anticipatory"),
-    Algorithm("lagging-anchor", (*POKERS, "campaign"), "bots.learning.trainers.anchor:Anchored"),
-    Algorithm("minimax-td", ("campaign",), "bots.campaign.minimax:MinimaxTd"),
-    Algorithm("uct", SMALL_GAMES, "bots.learning.trainers.tabular:Uct"),
-    Algorithm("smooth-uct", SMALL_GAMES, "bots.learning.trainers.tabular:SmoothUct"),
-    Algorithm("cfr+", (*POKERS, *MATRICES), "bots.learning.trainers.tabular:CfrPlus"),
-    Algorithm("nfsp", POKERS, "bots.learning.trainers.nfsp:Nfsp"),
-    Algorithm("td", ("omaha8", "holdem"), "bots.mcraise.neural.td:Td"),
-    Algorithm("supervised-td", ("omaha8", "holdem"), "bots.mcraise.neural.td:SupervisedTd"),
+    Algorithm("exact", SMALL_GAMES, "bots.learning.trainers.exact:ExactTrainer"),
+    Algorithm("lagging-anchor", MATRICES, "bots.learning.trainers.matrix:MatrixAnchorTrainer"),
+    Algorithm("gradient", MATRICES, "bots.learning.trainers.matrix:GradientTrainer"),
+    Algorithm("anticipatory", MATRICES, "bots.learning.trainers.matrix:AnticipatoryTrainer"),
+    Algorithm(
+        "lagging-anchor",
+        (*POKERS, "campaign"),
+        "bots.learning.trainers.anchor:NetworkAnchorTrainer",
+    ),
+    Algorithm("minimax-td", ("campaign",), "bots.campaign.minimax:MinimaxTdTrainer"),
+    Algorithm("uct", SMALL_GAMES, "bots.learning.trainers.tabular:UctTrainer"),
+    Algorithm("smooth-uct", SMALL_GAMES, "bots.learning.trainers.tabular:SmoothUctTrainer"),
+    Algorithm("cfr+", (*POKERS, *MATRICES), "bots.learning.trainers.tabular:CfrPlusTrainer"),
+    Algorithm("nfsp", POKERS, "bots.learning.trainers.nfsp:NfspTrainer"),
+    Algorithm("td", ("omaha8", "holdem"), "bots.mcraise.neural.td:TdTrainer"),
+    Algorithm("supervised-td", ("omaha8", "holdem"), "bots.mcraise.neural.td:SupervisedTdTrainer"),
 )
 
 

@@ -27,7 +27,7 @@ class Node(NamedTuple):
     """How many each seat has had."""
 
 
-class Grower:
+class TreeBuilder:
     """Lists a game's nodes breadth first."""
 
     def __init__(self, small: SmallGame) -> None:
@@ -38,7 +38,7 @@ class Grower:
         self.infosets: list[InfoSet] = []
         self.keys: dict[str, int] = {}
 
-    def grow(self) -> Graph:
+    def build(self) -> Graph:
         """Expand every node."""
         deals = list(self.small.deals())
         counts = Counter(name for name, _ in deals)
@@ -93,15 +93,16 @@ class Grower:
         return children
 
 
-class Tree(Model):
+class GameTree(Model):
     """A game's nodes and information sets. Those of one information set are equally deep."""
 
     def __init__(self, name: str, small: SmallGame) -> None:
-        grower = Grower(small)
-        self.graph = graph = grower.grow()
-        self.nodes = grower.nodes
+        self.small = small
+        builder = TreeBuilder(small)
+        self.graph = graph = builder.build()
+        self.nodes = builder.nodes
         total = next(sum(node.state.payoffs) for node in self.nodes if not node.state.to_act)
-        super().__init__(name, grower.infosets, total)
+        super().__init__(name, builder.infosets, total)
         whole = np.array([not node.chosen for node in self.nodes])
         self.states = np.flatnonzero(whole & (graph.infoset >= 0))
         """The nodes at which a move begins: in a Markov game, its states."""
@@ -150,7 +151,7 @@ class Tree(Model):
         return self.normalised((worth == least).astype(np.float64))
 
 
-def game_tree(spec: GameSpec, *, suits: bool = False) -> Tree:
+def game_tree(spec: GameSpec, *, suits: bool = False) -> GameTree:
     """Return a game's tree. Unless asked, cards that differ only in suit are one card."""
     return _game_tree(msgspec.json.encode(spec), suits)
 
@@ -161,6 +162,6 @@ def forget_trees() -> None:
 
 
 @lru_cache(maxsize=8)
-def _game_tree(encoded: bytes, suits: bool) -> Tree:
+def _game_tree(encoded: bytes, suits: bool) -> GameTree:
     spec = msgspec.json.decode(encoded, type=GameSpec)
-    return Tree(spec.name, small_game(spec, suits=suits))
+    return GameTree(spec.name, small_game(spec, suits=suits))

@@ -13,9 +13,9 @@ from raster import picture
 from arena.cli.venue import Venue
 from arena.mirror import Mirror
 from arena.plugins import read_game
-from tui.app import Interface, screen_for
-from tui.commands.play import plan, table
-from tui.screens.base import Page
+from tui.app import ArenaApp, screen_for
+from tui.commands.play import person_match, started_match
+from tui.screens.base import BaseScreen
 from tui.screens.match import MatchScreen
 from tui.screens.play import PlayScreen
 from tui.sources.lookup import arena_of
@@ -30,19 +30,23 @@ RUNS = [
 SETTLE_SECONDS = 4
 
 
-def is_ready(page: Page) -> bool:
-    if isinstance(page, MatchScreen):
-        return page.theatre.reel is not None and bool(page.chart.lines)
-    return not isinstance(page, PlayScreen) or bool(page.legal)
+def is_ready(screen: BaseScreen) -> bool:
+    if isinstance(screen, MatchScreen):
+        return screen.player.replay is not None and bool(screen.chart.lines)
+    return not isinstance(screen, PlayScreen) or bool(screen.legal)
 
 
 async def shoot(
-    name: str, page: Page, size: tuple[int, int], keys: Sequence[str] = (), theme: str = "dark"
+    name: str,
+    screen: BaseScreen,
+    size: tuple[int, int],
+    keys: Sequence[str] = (),
+    theme: str = "dark",
 ) -> None:
-    app = Interface([page], theme)
+    app = ArenaApp([screen], theme)
     async with app.run_test(size=size) as pilot:
         for key in [*keys, None]:
-            while not is_ready(page):
+            while not is_ready(screen):
                 await pilot.pause(0.1)
             await (pilot.press(key) if key else pilot.pause(SETTLE_SECONDS))
         image = picture(app.screen._compositor.render_strips(), size[0])
@@ -66,8 +70,11 @@ async def take(venue: Venue) -> None:
         await shoot("loa", screen_for(mirror, 2, paused=True), (100, 33), ["right"] * 17, "light")
         await shoot("tuning", screen_for(mirror, 3), (110, 32))
         await shoot("tournament", screen_for(mirror, 4), (90, 20), theme="light")
-    spec = plan(read_game("omaha8"), ["mcraise"], 100, "3")
-    async with Venue().open(store=False) as client, table(venue, client, spec) as (screen, _):
+    spec = person_match(read_game("omaha8"), ["mcraise"], 100, "3")
+    async with (
+        Venue().open(store=False) as client,
+        started_match(venue, client, spec) as (screen, _),
+    ):
         await shoot("play", screen, (90, 25), ["c", "c"])
 
 

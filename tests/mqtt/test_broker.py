@@ -58,7 +58,7 @@ TOPICS = ["status", "bots", "other", *(f"runs/1/{p}" for p in ("summary", "glimp
 def test_messages_that_do_not_fit_are_ignored(topic, payload):
     mirror = BrokerMirror(read_broker("mqtt://127.0.0.1"))
     mirror.take(topic, payload)
-    assert not (mirror.runs or mirror.bots or mirror.glimpses)
+    assert not (mirror.runs or mirror.bots or mirror.samples)
 
 
 def test_topics_of_a_newer_version_are_refused():

@@ -74,10 +74,10 @@ async def test_no_card_is_published_before_its_set_or_its_tournament_is_over(mos
         unfinished.cancel()
 
 
-async def test_play_goes_on_without_a_broker_and_both_ends_catch_up(mosquitto, capsys):
+async def test_play_goes_on_without_a_broker_and_both_ends_catch_up(mosquitto, caplog):
     async with local_arena() as place, publishing(place.url, mosquitto.url):
         assert (await play(place)).status == "finished"
-        await until(lambda: "Play goes on" in capsys.readouterr().err)
+        await until(lambda: "Play goes on" in caplog.text)
         mosquitto.start()
         mirror = BrokerMirror(read_broker(mosquitto.url))
         async with mirror.following():
@@ -91,13 +91,13 @@ async def test_play_goes_on_without_a_broker_and_both_ends_catch_up(mosquitto, c
             await until(lambda: "arena/runs/1/summary" in dict(heard))
 
 
-async def test_a_broker_that_never_answers_holds_up_neither_play_nor_the_end(monkeypatch, capsys):
+async def test_a_broker_that_never_answers_holds_up_neither_play_nor_the_end(monkeypatch, caplog):
     monkeypatch.setattr("arena.mqtt.publisher.FLUSH_SECONDS", 0.1)
     with socket.create_server(("127.0.0.1", 0)) as silent:
         address = f"mqtts://127.0.0.1:{silent.getsockname()[1]}"
         async with local_arena() as place, publishing(place.url, address):
             assert (await play(place)).status == "finished"
-    assert "the last results did not reach the broker" in capsys.readouterr().err
+    assert "the last results did not reach the broker" in caplog.text
 
 
 async def test_a_killed_arena_leaves_its_will(mosquitto):
@@ -111,7 +111,7 @@ async def test_a_killed_arena_leaves_its_will(mosquitto):
         await until(lambda: heard[-1] == OFFLINE)
 
 
-async def test_password_and_tls(mosquitto, tmp_path, monkeypatch, capsys):
+async def test_password_and_tls(mosquitto, tmp_path, monkeypatch, caplog):
     authority = trustme.CA()
     authority.cert_pem.write_to_path(tmp_path / "ca.pem")
     authority.issue_cert("127.0.0.1").private_key_and_cert_chain_pem.write_to_path(
@@ -130,7 +130,7 @@ async def test_password_and_tls(mosquitto, tmp_path, monkeypatch, capsys):
     async with local_arena() as place:
         async with publishing(place.url, url.replace("me@", "me:wrong-word@")):
             run = await play(place)
-        warnings = capsys.readouterr().err
+        warnings = caplog.text
         assert "did not reach" in warnings and "wrong-word" not in warnings
         monkeypatch.setenv("ARENA_MQTT_PASSWORD", "se/cret")
         mirror = BrokerMirror(read_broker(url))

@@ -4,7 +4,7 @@ import asyncio
 from contextlib import asynccontextmanager
 
 from arena.mirror import ArenaMirror
-from tui.app import Interface, screen_for
+from tui.app import ArenaApp, screen_for
 from tui.screens.lobby import Lobby
 
 HOSTILE = "[red]x[/] [@click=app.quit]\x1b[2J\x07 +/#"
@@ -44,8 +44,8 @@ class Driver:
 
 
 @asynccontextmanager
-async def driving(pages, *, theme="dark", size=(80, 24), mirror=None):
-    app = Interface(pages, theme, mirror=mirror)
+async def driving(screens, *, theme="dark", size=(80, 24), mirror=None):
+    app = ArenaApp(screens, theme, mirror=mirror)
     async with app.run_test(size=size, notifications=True) as pilot:
         yield Driver(app, pilot)
 
@@ -55,9 +55,9 @@ async def watching(source, run=None, *, paused=False, **more):
     """Show the lobby of an arena's URL or of a mirror, and perhaps a run over it."""
     mirror = ArenaMirror(source, stored=True) if isinstance(source, str) else source
     async with mirror.following():
-        pages = [Lobby(mirror)]
+        screens = [Lobby(mirror)]
         if run:
             await mirror.load(run)
-            pages.append(screen_for(mirror, run, paused=paused))
-        async with driving(pages, mirror=mirror, **more) as driver:
+            screens.append(screen_for(mirror, run, paused=paused))
+        async with driving(screens, mirror=mirror, **more) as driver:
             yield driver

@@ -7,16 +7,16 @@ from protocol.errors import ArenaError
 from protocol.records import GameSpec
 from tests.support import calling, local_arena, seeded
 from tests.tui.driving import driving
-from tui.commands.play import plan, table
+from tui.commands.play import person_match, started_match
 
 
 @asynccontextmanager
 async def seated(game, games=1, policy=seeded, bots=1, **options):
     async with local_arena() as place:
         await place.bot("[b]ob", policy, batch=9)
-        spec = plan(GameSpec(game, options), ["remote:[b]ob"] * bots, games, "1")
+        spec = person_match(GameSpec(game, options), ["remote:[b]ob"] * bots, games, "1")
         async with (
-            table(Venue(arena=place.url), place.client, spec) as (screen, match),
+            started_match(Venue(arena=place.url), place.client, spec) as (screen, match),
             driving([screen]) as tv,
         ):
 
@@ -33,10 +33,10 @@ def no_suspense(monkeypatch):
 
 
 async def click(tv, target):
-    canvas = tv.screen.stage.canvas
+    canvas = tv.screen.panels.canvas
     cells = ((x, y) for y in range(canvas.height) for x in range(canvas.width))
     await tv.pilot.click(
-        tv.screen.stage, next(at for at in cells if canvas.target_at(*at) == target)
+        tv.screen.panels, next(at for at in cells if canvas.target_at(*at) == target)
     )
 
 
@@ -95,10 +95,10 @@ async def test_the_other_games_take_keys(game, options, keys, action):
 
 
 def test_no_two_sessions_share_a_seed_and_no_set_has_a_second_leg():
-    first, second = (plan(GameSpec("kuhn"), ["caller"], 5, None) for _ in range(2))
+    first, second = (person_match(GameSpec("kuhn"), ["caller"], 5, None) for _ in range(2))
     assert first.seed != second.seed and first.pairing == "none"
 
 
 def test_a_wrong_number_of_bots_is_refused():
     with pytest.raises(ArenaError, match="kuhn seats you and 1 bot, not 2"):
-        plan(GameSpec("kuhn"), ["caller", "caller"], 5, None)
+        person_match(GameSpec("kuhn"), ["caller", "caller"], 5, None)

@@ -16,7 +16,7 @@ from tests.support import local_arena, match_of, seeded, until
 from tests.tui.driving import HOSTILE, SHOWN, watching
 from tui.drawing.palette import LIGHT
 from tui.games.base import Painter
-from tui.sources.survey import scores
+from tui.sources.set_scan import scores
 
 
 def cautious(turn):
@@ -43,7 +43,7 @@ async def test_the_lobby_lists_runs_and_bots_and_opens_a_match():
             await tv.until(lambda: tv.screen.chart.lines and len(tv.screen.chart.lines[0].xs) == 39)
             assert tv.screen.chart.lines[0].ys[-1] == summary["bots"][0]["mean"]
             await tv.press("t")
-            await tv.until(lambda: tv.screen.theatre.stage.canvas.palette is LIGHT)
+            await tv.until(lambda: tv.screen.player.panels.canvas.palette is LIGHT)
             await tv.press("escape")
             await tv.sees("3 bots connected")
 
@@ -116,7 +116,7 @@ async def test_a_tournament_shows_its_tables_and_withholds_its_cards_until_it_en
             await tv.sees("1 of 2 matches", "2 [i]bob", "+0.75", "−1.500 ± 0.250", SHOWN)
             await tv.press("right", "right", "enter")
             await tv.sees("Match 2", "cards are withheld")
-            assert "♥" not in str(tv.screen.theatre.stage.canvas)
+            assert "♥" not in str(tv.screen.player.panels.canvas)
             await place.client.save_run(1, standings("ann", "[i]bob"), status="finished")
             await tv.sees("Leg 1/2", "Pot")
 

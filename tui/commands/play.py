@@ -13,18 +13,18 @@ from arena.stats.moments import Moments
 from protocol.client import Client
 from protocol.errors import ArenaError
 from protocol.records import Entrant, GameSpec, MatchSpec
-from tui.app import Interface
+from tui.app import ArenaApp
 from tui.drawing.words import amount, count, estimate, half_width
 from tui.games.rules import Rules
 from tui.screens.play import PlayScreen
-from tui.sources.seat import take_seat
+from tui.sources.person import connect_person
 
 NO_WATCHDOG = 1e9
 RECIPE = {"resumable": False}
 """`arena resume` starts bots, and cannot seat a person."""
 
 
-def plan(game: GameSpec, bots: Sequence[str], games: int, seed: str | None) -> MatchSpec:
+def person_match(game: GameSpec, bots: Sequence[str], games: int, seed: str | None) -> MatchSpec:
     """Return the match, unpaired so that no deal comes twice. The bots are still to be started."""
     spec = MatchSpec(
         game,
@@ -44,36 +44,36 @@ def plan(game: GameSpec, bots: Sequence[str], games: int, seed: str | None) -> M
 
 
 @asynccontextmanager
-async def table(
+async def started_match(
     venue: Venue, client: Client, spec: MatchSpec
 ) -> AsyncIterator[tuple[PlayScreen, "asyncio.Task[object]"]]:
     """Start the bots and the match, and yield the person's screen and the match's task."""
     one_each = Venue(arena=venue.arena, workers=1)
-    async with one_each.launcher(client, spec.game) as launcher, take_seat(client) as seat:
+    async with one_each.launcher(client, spec.game) as launcher, connect_person(client) as person:
         rules, players = await asyncio.gather(
             asyncio.to_thread(Rules, spec.game),
             launcher.start_all([entrant.bot for entrant in spec.bots[1:]]),
         )
-        spec.bots = [Entrant(seat.name, "you"), *(player.entrant for player in players)]
+        spec.bots = [Entrant(person.name, "you"), *(player.entrant for player in players)]
         bots = [entrant.label for entrant in spec.bots[1:]]
         title = f"{spec.game.name} · you v {', '.join(bots)}"
         match: asyncio.Task[object] = asyncio.create_task(client.play(spec, recipe=RECIPE))
         try:
-            yield PlayScreen(seat, rules, title, bots, spec.sets), match
+            yield PlayScreen(person, rules, title, bots, spec.sets), match
         finally:
             match.cancel()
             await asyncio.gather(match, return_exceptions=True)
 
 
-async def sit_down(venue: Venue, spec: MatchSpec, theme: str | None) -> None:
-    async with venue.open() as client, table(venue, client, spec) as (screen, match):
+async def play_against_bots(venue: Venue, spec: MatchSpec, theme: str | None) -> None:
+    async with venue.open() as client, started_match(venue, client, spec) as (screen, match):
         try:
-            await Interface([screen], theme).show(match)
+            await ArenaApp([screen], theme).show(match)
         finally:
-            click.echo(farewell(spec.game, screen.results[0]))
+            click.echo(final_score(spec.game, screen.results[0]))
 
 
-def farewell(game: GameSpec, results: Moments) -> str:
+def final_score(game: GameSpec, results: Moments) -> str:
     if not results.count:
         return "No game was finished."
     rules = plugins.make_game(game)

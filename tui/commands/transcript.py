@@ -12,7 +12,7 @@ from arena.plugins import make_game
 from protocol.errors import ArenaError, printable
 from protocol.records import GameRecord, Run, SetRecord
 from tui.drawing.words import amount, count
-from tui.sources.survey import Survey
+from tui.sources.set_scan import SetScan
 
 ALL = 2**53
 
@@ -61,10 +61,10 @@ async def _chosen(
         async for record in mirror.sets(run, first, ALL):
             yield record
         return
-    survey = Survey(0, biggest)
+    scan = SetScan(0, biggest)
     async for record in mirror.sets(run, first, ALL):
-        survey.add(record)
-    for number in survey.widest():
+        scan.add(record)
+    for number in scan.widest():
         async for record in mirror.sets(run, number, 1):
             yield record
 

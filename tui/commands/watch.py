@@ -8,8 +8,8 @@ import psutil
 from arena.cli.venue import Venue
 from arena.mirror import Mirror
 from protocol.records import Run
-from tui.app import Interface, screen_for
-from tui.screens.base import Page
+from tui.app import ArenaApp, screen_for
+from tui.screens.base import BaseScreen
 from tui.screens.lobby import Lobby
 from tui.screens.match import MatchScreen
 from tui.sources.lookup import arena_of, find_run
@@ -38,11 +38,11 @@ async def spectate(
         else:
             mirror = await stack.enter_async_context(arena_of(venue, existing=opens))
         follower = await stack.enter_async_context(mirror.following())
-        pages: list[Page] = [Lobby(mirror)]
+        screens: list[BaseScreen] = [Lobby(mirror)]
         if opens:
             await asyncio.sleep(RETAINED_SECONDS if broker else 0)
-            pages.append(screen_for(mirror, (await find_run(mirror, run)).id))
-        app = Interface(pages, theme, mirror=mirror)
+            screens.append(screen_for(mirror, (await find_run(mirror, run)).id))
+        app = ArenaApp(screens, theme, mirror=mirror)
         if attached:
             stack.callback(asyncio.create_task(_end_with_parent(app)).cancel)
         await app.show(follower)
@@ -50,13 +50,13 @@ async def spectate(
 
 async def step_through(mirror: Mirror, run: Run, first: int | None, theme: str | None) -> None:
     """Show a match paused; or the list of a tournament's matches, to choose from."""
-    page: Page = Lobby(mirror, run.id)
+    screen: BaseScreen = Lobby(mirror, run.id)
     if run.kind == "match":
-        page = MatchScreen(mirror, run.id, paused=True, first=first)
-    await Interface([page], theme, mirror=mirror, paused=True).show()
+        screen = MatchScreen(mirror, run.id, paused=True, first=first)
+    await ArenaApp([screen], theme, mirror=mirror, paused=True).show()
 
 
-async def _end_with_parent(app: Interface) -> None:
+async def _end_with_parent(app: ArenaApp) -> None:
     parent = psutil.Process().parent()
     with suppress(psutil.Error):
         while parent and parent.is_running() and parent.status() != psutil.STATUS_ZOMBIE:

@@ -7,7 +7,7 @@ from arena import plugins
 from arena.games.base import Game
 from tui.drawing.canvas import Canvas
 from tui.games.base import Painter, Scene
-from tui.games.plain import TextPainter
+from tui.games.text import TextPainter
 
 
 def find_painter(name: str, game: Game) -> Painter:

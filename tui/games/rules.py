@@ -8,7 +8,7 @@ from protocol.errors import ArenaError
 from protocol.records import GameRecord, GameSpec
 from tui.games.base import Scene
 from tui.games.painters import find_painter
-from tui.games.plain import TextPainter
+from tui.games.text import TextPainter
 
 
 class Rules:

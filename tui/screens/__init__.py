@@ -1,1 +1,1 @@
-"""The screens: the lobby, one for each kind of run, and the table at which a person plays."""
+"""The screens: the lobby, one for each kind of run, and the one on which a person plays."""

@@ -41,7 +41,7 @@ class Caption(Static):
             self.update(text, layout=resized)
 
 
-class Page(Screen[None]):
+class BaseScreen(Screen[None]):
     """A banner, a line for trouble, a body and a footer."""
 
     def __init__(self) -> None:
@@ -75,7 +75,7 @@ def titled(widget: Widget, title: str) -> None:
         widget.border_title = text
 
 
-class Watching(Page):
+class MirrorScreen(BaseScreen):
     """A screen that shows part of a mirror. It looks twice a second, while it is in front."""
 
     class Open(Message):

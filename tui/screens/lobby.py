@@ -11,12 +11,12 @@ from textual.widget import Widget
 from arena.mirror import Mirror
 from protocol.records import Run
 from tui.drawing.words import bar, count, duration, plain
-from tui.screens.base import LEAVING, Caption, Watching, titled
+from tui.screens.base import LEAVING, Caption, MirrorScreen, titled
 from tui.screens.tuning import learning_curve
 from tui.sources.summaries import Tuning, headline, progress, summary_of, verdict
 from tui.widgets.chart import Chart
+from tui.widgets.replay_player import ReplayPlayer
 from tui.widgets.tables import LiveTable, right
-from tui.widgets.theatre import Theatre
 
 MAX_ROWS = 300
 PREVIEW_ROWS = 30
@@ -26,7 +26,7 @@ NOTHING_YET = (
 )
 
 
-class Lobby(Watching):
+class Lobby(MirrorScreen):
     """Given a parent, it lists only that run's matches."""
 
     BINDINGS = [
@@ -39,7 +39,7 @@ class Lobby(Watching):
     def __init__(self, mirror: Mirror, parent: int | None = None) -> None:
         super().__init__(mirror)
         self.table = LiveTable(id="runs")
-        self.theatre = Theatre(mirror)
+        self.player = ReplayPlayer(mirror)
         self._of = parent
         self._fetched: int | None = None
         self._curve = Chart(id="preview-curve")
@@ -50,7 +50,7 @@ class Lobby(Watching):
 
     def body(self) -> Iterable[Widget]:
         yield self.table
-        yield Horizontal(self.theatre, self._curve, id="preview", classes="panel")
+        yield Horizontal(self.player, self._curve, id="preview", classes="panel")
         yield Horizontal(self._about, self._roster, id="details")
 
     def on_mount(self) -> None:
@@ -123,7 +123,7 @@ class Lobby(Watching):
         self._preview(run, summary if isinstance(summary, Tuning) else None)
 
     def _preview(self, run: Run | None, tuning: Tuning | None) -> None:
-        self._curve.display, self.theatre.display = tuning is not None, tuning is None
+        self._curve.display, self.player.display = tuning is not None, tuning is None
         if tuning:
             self._curve.show(learning_curve(tuning), 0)
         if run and run.kind != "match":
@@ -132,7 +132,7 @@ class Lobby(Watching):
                 self.run_worker(self.load(run.id))
             parts = [each for each in self.mirror.runs.values() if each.parent == run.id]
             run = min(parts, key=lambda each: (each.status != "running", each.id), default=None)
-        self.theatre.feature(run.id if run else None)
+        self.player.show_match(run.id if run else None)
         title = f"Gain over the start, {tuning.unit}" if tuning else run.title if run else ""
         titled(self.query_one("#preview"), title)
 

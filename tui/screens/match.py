@@ -13,21 +13,21 @@ from arena.mirror import Mirror, Point, match_summary, point_of
 from protocol.errors import ArenaError
 from protocol.records import MatchSummary
 from tui.drawing.words import half_width
-from tui.screens.base import LEAVING, Watching, titled
-from tui.sources.survey import Survey
-from tui.widgets.chart import Chart, Line
-from tui.widgets.standings import Standings
-from tui.widgets.theatre import Theatre
+from tui.screens.base import LEAVING, MirrorScreen, titled
+from tui.sources.set_scan import SetScan
+from tui.widgets.chart import Chart, Series
+from tui.widgets.replay_player import ReplayPlayer
+from tui.widgets.standings import MatchStandings
 
 STEP, SPEED, SET, LEG, WIDEST = (
     Binding.Group(name, compact=True) for name in ("Step", "Speed", "Set", "Leg", "Diff")
 )
-MAX_LINES = 4
+MAX_SERIES = 4
 CHART_EVERY = 2
 """The chart is the dearest thing to draw, so a running match's gets only every second update."""
 
 
-class MatchScreen(Watching):
+class MatchScreen(MirrorScreen):
     BINDINGS = [
         Binding("space", "pause", "Pause", key_display="spc"),
         Binding("left", "step(-1)", "Step back", group=STEP),
@@ -51,12 +51,12 @@ class MatchScreen(Watching):
 
     def __init__(self, mirror: Mirror, run: int, *, paused: bool, first: int | None = None) -> None:
         super().__init__(mirror)
-        self.theatre = Theatre(mirror, paused=paused)
-        self.standings = Standings(id="standings", classes="panel")
+        self.player = ReplayPlayer(mirror, paused=paused)
+        self.standings = MatchStandings(id="standings", classes="panel")
         self.chart = Chart(id="mean").add_class("panel")
         self._run_id, self._first = run, first
         summary = match_summary(mirror.runs[run])
-        self._survey = Survey(len(summary.bots) if summary else 0)
+        self._scan = SetScan(len(summary.bots) if summary else 0)
         self._rank = -1
         """The place, among the biggest differences, of the last one shown."""
         self._updates = 0
@@ -66,21 +66,21 @@ class MatchScreen(Watching):
         )
 
     def body(self) -> Iterable[Widget]:
-        yield self.theatre
+        yield self.player
         yield Horizontal(self.standings, self.chart, id="figures")
         yield self._question
 
     def on_mount(self) -> None:
-        self.theatre.feature(self._run_id)
+        self.player.show_match(self._run_id)
         self.run_worker(self._look_back())
         if self._first is not None:
-            self._seek(self.theatre.turn_to(self._first), "There is no such set.")
+            self._seek(self.player.turn_to(self._first), "There is no such set.")
 
     def update(self) -> None:
         if not (run := self.mirror.runs.get(self._run_id)) or not (summary := match_summary(run)):
             return
         self.head(run)
-        rules = self.theatre.rules
+        rules = self.player.rules
         even = 0.5 if rules and rules.painter.win_loss else 0.0
         adjusted = ", luck-adjusted" * (summary.bots[0].adjusted_mean is not None)
         titled(self.standings, summary.unit + adjusted)
@@ -95,34 +95,34 @@ class MatchScreen(Watching):
             self.refresh_bindings()
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
-        reel, run = self.theatre.reel, self.mirror.runs.get(self._run_id)
-        glimpse = self.mirror.glimpses.get(self._run_id)
+        replay, run = self.player.replay, self.mirror.runs.get(self._run_id)
+        sample = self.mirror.samples.get(self._run_id)
         running = bool(run and run.status == "running")
         return {
-            "legs": bool(reel and len(reel.shown) < len(reel.legs)),
-            "live": running and (self.theatre.live_only or bool(glimpse and glimpse.live)),
+            "legs": bool(replay and len(replay.shown) < len(replay.legs)),
+            "live": running and (self.player.live_only or bool(sample and sample.live)),
             "ask": not running,
             "back": self._question.display or super().check_action(action, parameters),
         }.get(action, True)
 
     def action_pause(self) -> None:
-        self.theatre.pause(not self.theatre.paused)
+        self.player.pause(not self.player.paused)
 
     def action_step(self, by: int) -> None:
-        self.theatre.step(by)
+        self.player.step(by)
 
     def action_speed(self, by: int) -> None:
-        self.theatre.change_speed(by)
+        self.player.change_speed(by)
 
     def action_legs(self, by: int) -> None:
-        self.theatre.shift_legs(by)
+        self.player.shift_legs(by)
 
     def action_live(self) -> None:
-        self.theatre.live_only = not self.theatre.live_only
-        self.theatre.pause(False)
+        self.player.live_only = not self.player.live_only
+        self.player.pause(False)
 
     def action_turn(self, by: int) -> None:
-        self._seek(self.theatre.turn(by), f"There is no {'later' if by > 0 else 'earlier'} set.")
+        self._seek(self.player.turn(by), f"There is no {'later' if by > 0 else 'earlier'} set.")
 
     def action_widest(self, by: int) -> None:
         self._seek(self._turn_to_widest(by), "There is no other set in which the bots differed.")
@@ -141,7 +141,7 @@ class MatchScreen(Watching):
     def on_input_submitted(self, event: Input.Submitted) -> None:
         self.action_back()
         if event.value:
-            self._seek(self.theatre.turn_to(int(event.value)), "There is no such set.")
+            self._seek(self.player.turn_to(int(event.value)), "There is no such set.")
 
     def _seek(self, search: Awaitable[bool], failure: str) -> None:
         async def seek() -> None:
@@ -157,14 +157,14 @@ class MatchScreen(Watching):
         run = self.mirror.runs.get(self._run_id)
         summary = match_summary(run) if run else None
         if summary and self._rank < 0:
-            if summary.sets - self._survey.sets > 10_000:
+            if summary.sets - self._scan.sets > 10_000:
                 self.notify(f"Looking through {summary.sets:,} sets…")
-            await self._survey.extend(self.mirror, self._run_id, summary.sets)
-        numbers = self._survey.widest()
+            await self._scan.extend(self.mirror, self._run_id, summary.sets)
+        numbers = self._scan.widest()
         if not 0 <= self._rank + by < len(numbers):
             return False
         self._rank += by
-        return await self.theatre.turn_to(numbers[self._rank], f"difference #{self._rank + 1}")
+        return await self.player.turn_to(numbers[self._rank], f"difference #{self._rank + 1}")
 
     async def _look_back(self) -> None:
         """Read the stored sets that came before we looked on, to draw the curve from its start."""
@@ -173,22 +173,22 @@ class MatchScreen(Watching):
             if run and self.is_active and (summary := match_summary(run)):
                 seen = self.mirror.curves.get(self._run_id) if run.status == "running" else None
                 with suppress(ArenaError):
-                    await self._survey.extend(
+                    await self._scan.extend(
                         self.mirror, run.id, seen[0].sets if seen else summary.sets
                     )
             await asyncio.sleep(1)
 
-    def _lines(self, summary: MatchSummary) -> list[Line]:
+    def _lines(self, summary: MatchSummary) -> list[Series]:
         curve: list[Point] = []
-        earlier = self._survey.curve if self.mirror.keeps_sets else []
+        earlier = self._scan.curve if self.mirror.keeps_sets else []
         for point in [*earlier, *self.mirror.curves.get(self._run_id, ()), point_of(summary)]:
             fits = len(point.means) == len(point.stderrs) == len(summary.bots)
             if fits and point.sets > (curve[-1].sets if curve else 1):
                 curve.append(point)
         sets = [point.sets for point in curve]
         band = [half_width(point.stderrs[0], point.sets) or 0.0 for point in curve]
-        drawn = range(1 if len(summary.bots) == 2 else min(len(summary.bots), MAX_LINES))
+        drawn = range(1 if len(summary.bots) == 2 else min(len(summary.bots), MAX_SERIES))
         return [
-            Line(sets, [point.means[bot] for point in curve], bot, () if bot else band)
+            Series(sets, [point.means[bot] for point in curve], bot, () if bot else band)
             for bot in reversed(drawn)
         ]

@@ -9,10 +9,10 @@ from textual.widget import Widget
 
 from arena.mirror import Mirror
 from tui.drawing.words import plain
-from tui.screens.base import LEAVING, Caption, Watching
+from tui.screens.base import LEAVING, Caption, MirrorScreen
 
 
-class OtherScreen(Watching):
+class OtherScreen(MirrorScreen):
     BINDINGS = [*LEAVING]
 
     def __init__(self, mirror: Mirror, run: int) -> None:

@@ -1,4 +1,4 @@
-"""A person's seat at the table."""
+"""The screen on which a person plays."""
 
 import asyncio
 import time
@@ -18,11 +18,11 @@ from protocol.turns import Event, Turn
 from tui.drawing.words import amount, count, plain
 from tui.games.base import YOU, Scene
 from tui.games.rules import Rules
-from tui.screens.base import Caption, Page, titled
-from tui.sources.seat import Seat
-from tui.widgets.chooser import Choice, Chooser
+from tui.screens.base import BaseScreen, Caption, titled
+from tui.sources.person import PersonConnection
+from tui.widgets.chooser import ActionChooser, Offer
+from tui.widgets.game_panels import GamePanels, Panel
 from tui.widgets.picture import Picture
-from tui.widgets.stage import Panel, Stage
 
 PACE_SECONDS = 0.6
 """The least time that a bot's move takes on the screen."""
@@ -34,7 +34,7 @@ NEXT = ""
 """The answer that begins the next game."""
 
 
-class PlayScreen(Page):
+class PlayScreen(BaseScreen):
     """The person is entrant 0, and ``bots`` are the others."""
 
     BINDINGS = [
@@ -50,19 +50,19 @@ class PlayScreen(Page):
     AUTO_FOCUS = ""
 
     def __init__(
-        self, seat: Seat, rules: Rules, title: str, bots: Sequence[str], games: int
+        self, person: PersonConnection, rules: Rules, title: str, bots: Sequence[str], games: int
     ) -> None:
         super().__init__()
         self.results = [Moments() for _ in range(len(bots) + 1)]
         self.scene: Scene | None = None
         self.legal: Sequence[str] = ()
         """What the person may answer now: a turn's actions, or ``NEXT`` between games."""
-        self.stage, self.chooser = Stage(), Chooser()
-        self.account = RichLog(
-            id="account", classes="panel", wrap=True, min_width=10, max_lines=500
+        self.panels, self.chooser = GamePanels(), ActionChooser()
+        self.event_log = RichLog(
+            id="events", classes="panel", wrap=True, min_width=10, max_lines=500
         )
-        self.account.can_focus = False
-        self._seat, self._painter, self._title, self._games = seat, rules.painter, title, games
+        self.event_log.can_focus = False
+        self._person, self._painter, self._title, self._games = person, rules.painter, title, games
         self._names = [YOU, *(f"{bot} (bot)" if bot == YOU else bot for bot in bots)]
         self._answers: asyncio.Queue[str] = asyncio.Queue()
         self._winnings = Caption(id="winnings", classes="panel fitted")
@@ -75,16 +75,16 @@ class PlayScreen(Page):
             button.can_focus = False
 
     def body(self) -> Iterable[Widget]:
-        table = Vertical(self.stage, Horizontal(self._prompt, *self._buttons.values(), id="bar"))
-        side = Container(self.chooser, self.account, self._winnings, id="side")
-        yield Container(table, side, id="room")
+        game = Vertical(self.panels, Horizontal(self._prompt, *self._buttons.values(), id="bar"))
+        side = Container(self.chooser, self.event_log, self._winnings, id="side")
+        yield Container(game, side, id="room")
 
     def on_mount(self) -> None:
         self.heading.show(plain(self._title))
-        titled(self.account, "Events")
+        titled(self.event_log, "Events")
         self._wait()
         self.update()
-        self.run_worker(self._sit())
+        self.run_worker(self._play_games())
 
     def on_resize(self) -> None:
         needed = self._painter.min_width(len(self._names)) + SIDE_WIDTH
@@ -155,13 +155,13 @@ class PlayScreen(Page):
         elif part == chooser.typed or not chooser.narrow(part):
             chooser.narrow("")
 
-    def on_chooser_narrowed(self) -> None:
+    def on_action_chooser_narrowed(self) -> None:
         self._draw()
 
     def on_option_list_option_highlighted(self) -> None:
         self._draw()
 
-    async def _sit(self) -> None:
+    async def _play_games(self) -> None:
         try:
             for number in range(1, self._games + 1):
                 self.state.show(Text(f"game {number:,}"))
@@ -178,11 +178,11 @@ class PlayScreen(Page):
         moves: list[tuple[int, str]] = []
         shown = 0.0
         while not (before and before.payoffs):
-            item = await self._seat.next()
+            item = await self._person.next()
             if isinstance(item, Turn):
                 self.scene = replace(self._scene(item), to_act=[item.seat])
                 action = await self._ask(item.legal, "Your turn.")
-                await self._seat.answer(item, action)
+                await self._person.answer(item, action)
                 moves = [(item.seat, action)]
                 continue
             if before and not moves:
@@ -192,9 +192,9 @@ class PlayScreen(Page):
                 self._tell(line)
             self._draw()
             before, moves, shown = scene, [], time.monotonic()
-        self._settle(before)
+        self._record_result(before)
 
-    def _settle(self, scene: Scene) -> None:
+    def _record_result(self, scene: Scene) -> None:
         for entrant, payoff in zip(scene.entrants, scene.payoffs):
             self.results[entrant].add(payoff)
         payoff, win_loss = scene.payoffs[scene.entrants.index(0)], self._painter.win_loss
@@ -223,7 +223,7 @@ class PlayScreen(Page):
             self.chooser.display = True
             self.chooser.offer(
                 {
-                    each: Choice(painter.label(each, self.scene), painter.spelling(each))
+                    each: Offer(painter.label(each, self.scene), painter.spelling(each))
                     for each in legal
                 }
             )
@@ -248,7 +248,7 @@ class PlayScreen(Page):
             scene = replace(
                 self.scene, offers=chooser.offers, picked=chooser.typed, pointed=chooser.pointed
             )
-            self.stage.show(self._painter, [Panel(scene)])
+            self.panels.show(self._painter, [Panel(scene)])
 
     def _tell(self, line: str, style: str = "") -> None:
-        self.account.write(plain(line, style))
+        self.event_log.write(plain(line, style))

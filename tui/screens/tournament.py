@@ -12,13 +12,13 @@ from protocol.records import Run
 from protocol.tournaments import TournamentSummary as Tournament
 from tui.drawing.palette import blend
 from tui.drawing.words import amount, count, estimate, plain
-from tui.screens.base import LEAVING, Caption, Watching, titled
+from tui.screens.base import LEAVING, Caption, MirrorScreen, titled
 from tui.screens.lobby import Lobby
 from tui.sources.summaries import summary_of, verdict
 from tui.widgets.tables import LiveTable, right
 
 
-class TournamentScreen(Watching):
+class TournamentScreen(MirrorScreen):
     BINDINGS = [
         Binding("tab", "app.focus_next", "Other table", key_display="tab"),
         Binding("enter", "open", "Open match", key_display="enter", priority=True),

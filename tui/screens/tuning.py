@@ -16,9 +16,9 @@ from arena.stats.moments import Z95
 from protocol.errors import ArenaError
 from protocol.records import Json
 from tui.drawing.words import count, plain, short
-from tui.screens.base import LEAVING, Caption, Watching, titled
+from tui.screens.base import LEAVING, Caption, MirrorScreen, titled
 from tui.sources.summaries import Step, Tuning, headline, read, summary_of, verdict
-from tui.widgets.chart import Chart, Line
+from tui.widgets.chart import Chart, Series
 from tui.widgets.tables import LiveTable, right
 
 MAX_LISTED = 50
@@ -27,13 +27,13 @@ MAX_PATHS = 8
 MAX_POINTS = 120
 
 
-def learning_curve(summary: Tuning) -> list[Line]:
+def learning_curve(summary: Tuning) -> list[Series]:
     games = [0, *(point.games for point in summary.curve)]
     gains = [0.0, *(point.mean for point in summary.curve)]
-    return [Line(games, gains, 0, [0.0, *(Z95 * point.stderr for point in summary.curve)])]
+    return [Series(games, gains, 0, [0.0, *(Z95 * point.stderr for point in summary.curve)])]
 
 
-class TuningScreen(Watching):
+class TuningScreen(MirrorScreen):
     BINDINGS = [
         Binding("a", "alone", "Alone or all"),
         *LEAVING,
@@ -135,15 +135,15 @@ class TuningScreen(Watching):
         page = listed.index(chosen) // MAX_PATHS * MAX_PATHS
         others = [] if self._alone else [i for i in listed[page : page + MAX_PATHS] if i != chosen]
 
-        def path(index: int) -> Line:
+        def path(index: int) -> Series:
             shares = [_share(summary, index, step.values[index]) for step in steps]
-            return Line(
+            return Series(
                 [0, *games], [_share(summary, index), *shares], index, faint=index != chosen
             )
 
-        def sizes(of: Callable[[Step], list[float]], *, faint: bool) -> Line:
+        def sizes(of: Callable[[Step], list[float]], *, faint: bool) -> Series:
             logs = [math.log10(min(max(abs(of(step)[chosen]), 1e-6), 1e3)) for step in steps]
-            return Line(games, logs, chosen, faint=faint)
+            return Series(games, logs, chosen, faint=faint)
 
         name = summary.names[chosen]
         low, high = short(summary.low[chosen]), short(summary.high[chosen])

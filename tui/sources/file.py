@@ -9,7 +9,7 @@ import msgspec
 from arena.mirror import Mirror
 from arena.plugins import make_game
 from protocol.records import GameSpec, MatchSummary, Run, SetRecord, Standing
-from tui.sources.survey import Survey
+from tui.sources.set_scan import SetScan
 
 FILE_RUN = -1
 """The id of the one run in a file, which no store uses."""
@@ -24,22 +24,22 @@ class FileMirror(Mirror):
         super().__init__(str(path))
         games = read_games(path, game)
         self.notes, self._sets = games.notes, games.sets
-        survey = Survey(len(games.names))
+        scan = SetScan(len(games.names))
         for record in self._sets:
-            survey.add(record)
+            scan.add(record)
         left_out = f" {games.left_out:,} left out." if games.left_out else ""
         summary = MatchSummary(
             game=games.game.name,
             games=sum(len(record.legs) for record in self._sets),
-            sets=survey.sets,
-            planned_sets=survey.sets,
+            sets=scan.sets,
+            planned_sets=scan.sets,
             pairing="none",
             unit=make_game(games.game).unit,
             seconds=0,
             decisions=0,
             isolated=True,
             verdict=f"These games follow the rules.{left_out}",
-            bots=[Standing(n, m.mean, m.stderr, 0) for n, m in zip(games.names, survey.moments)],
+            bots=[Standing(n, m.mean, m.stderr, 0) for n, m in zip(games.names, scan.moments)],
         )
         fields = msgspec.to_builtins(summary)
         self.runs[FILE_RUN] = Run(FILE_RUN, "match", path.name, "finished", 0, fields, games.game)

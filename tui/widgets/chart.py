@@ -22,7 +22,7 @@ BAND_TINT = 0.2
 
 
 @dataclass(frozen=True)
-class Line:
+class Series:
     xs: Sequence[float]
     """Rising."""
     ys: Sequence[float]
@@ -43,11 +43,11 @@ class Chart(Picture):
         label: Callable[[float], str] = short,
     ) -> None:
         super().__init__(id=id)
-        self.lines: Sequence[Line] = ()
+        self.lines: Sequence[Series] = ()
         self._level: float | None = None
         self._limits, self._label = limits, label
 
-    def show(self, lines: Sequence[Line], level: float | None = None) -> None:
+    def show(self, lines: Sequence[Series], level: float | None = None) -> None:
         lines = [line for line in lines if len(line.xs) > 1]
         if (lines, level) != (self.lines, self._level):
             self.lines, self._level = lines, level
@@ -130,7 +130,7 @@ def ticks(low: float, high: float, most: int) -> list[float]:
 
 
 def _shade(
-    canvas: Canvas, line: Line, left: int, right: float, height_of: Callable[[float], float]
+    canvas: Canvas, line: Series, left: int, right: float, height_of: Callable[[float], float]
 ) -> None:
     palette = canvas.palette
     tint = blend(palette.page, palette.nth(line.colour), BAND_TINT)

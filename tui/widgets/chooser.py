@@ -10,12 +10,12 @@ from textual.widgets.option_list import Option
 from tui.drawing.words import plain
 
 
-class Choice(NamedTuple):
+class Offer(NamedTuple):
     label: str
     spelling: str
 
 
-class Chooser(OptionList, can_focus=False):
+class ActionChooser(OptionList, can_focus=False):
     """The screen passes it the keys, so that typing works wherever the mouse has been."""
 
     class Narrowed(Message):
@@ -25,13 +25,13 @@ class Chooser(OptionList, can_focus=False):
         super().__init__(id="chooser", classes="panel")
         self.typed = ""
         self.offers: list[str] = []
-        self._choices: Mapping[str, Choice] = {}
+        self._choices: Mapping[str, Offer] = {}
 
     @property
     def pointed(self) -> str:
         return "" if self.highlighted is None or not self.offers else self.offers[self.highlighted]
 
-    def offer(self, choices: Mapping[str, Choice]) -> None:
+    def offer(self, choices: Mapping[str, Offer]) -> None:
         self._choices = choices
         self.narrow("")
 

@@ -12,7 +12,7 @@ from tui.sources.summaries import verdict
 from tui.widgets.picture import Picture
 
 
-class Standings(Picture):
+class MatchStandings(Picture):
     run: Run | None = None
     even = 0.0
     """The payoff of a bot that is neither ahead nor behind."""

@@ -13,7 +13,7 @@ from bots.learning.training import check_range
 Sampling = Literal["canonical", "truncated"]
 
 
-class Settings(NamedTuple):
+class GameDefaults(NamedTuple):
     """The options whose defaults depend on the game."""
 
     games: int
@@ -27,14 +27,14 @@ class Settings(NamedTuple):
 
 
 USUAL = {
-    "campaign": Settings(400_000, "truncated", 8, 0.5, 0.5, 0.002, entropy=0.02, explore=0.3),
-    "kuhn": Settings(1_000_000, "canonical", 16, 0.5, 0.02, 0.002, entropy=0.05, explore=0.02),
-    "leduc": Settings(2_000_000, "canonical", 32, 0.3, 0.02, 0.002, entropy=0.2, explore=0.05),
-    "von-neumann": Settings(1_000_000, "canonical", 8, 1.0, 0.02, 0.0005),
+    "campaign": GameDefaults(400_000, "truncated", 8, 0.5, 0.5, 0.002, entropy=0.02, explore=0.3),
+    "kuhn": GameDefaults(1_000_000, "canonical", 16, 0.5, 0.02, 0.002, entropy=0.05, explore=0.02),
+    "leduc": GameDefaults(2_000_000, "canonical", 32, 0.3, 0.02, 0.002, entropy=0.2, explore=0.05),
+    "von-neumann": GameDefaults(1_000_000, "canonical", 8, 1.0, 0.02, 0.0005),
 }
 
 
-class Anchored(NetworkTrainer):
+class NetworkAnchorTrainer(NetworkTrainer):
     """Dahl's (2002) algorithm, to which ``entropy`` and ``explore`` are our additions.
 
     Without them Campaign's networks grow too sure of themselves, and never learn the states that

@@ -9,7 +9,7 @@ from protocol.errors import ArenaError
 from protocol.records import GameSpec
 
 
-class Exact(Trainer):
+class ExactTrainer(Trainer):
     """Linear programming, with dynamic programming for Campaign."""
 
     unit = "solutions"

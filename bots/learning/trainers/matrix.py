@@ -17,7 +17,7 @@ Each step widens that oscillation by (αω)²/2, and the anchor narrows it by α
 """
 
 
-class Gradient(TreeTrainer):
+class GradientTrainer(TreeTrainer):
     """Plain gradient search (Dahl, 2002, Eq. 3) from a random start. It circles mixed solutions."""
 
     unit = "iterations"
@@ -57,13 +57,13 @@ class Gradient(TreeTrainer):
         return self.tree.normalised(np.maximum(weights, 0))
 
 
-class Anticipatory(Gradient):
+class AnticipatoryTrainer(GradientTrainer):
     """Selten's anticipatory rule: each side climbs against the other's next step."""
 
     anticipates = True
 
 
-class LaggingAnchor(Gradient):
+class MatrixAnchorTrainer(GradientTrainer):
     """Gradient search with each strategy drawn toward its own past (Dahl, 2002, Eq. 4)."""
 
     def __init__(

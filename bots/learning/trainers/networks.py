@@ -10,10 +10,9 @@ from bots.learning.graph import Vector
 from bots.learning.kernels.evaluator import Evaluator
 from bots.learning.network import Shape, random_weights
 from bots.learning.policy_file import Network, Policy
-from bots.learning.quadrature import Quadrature
 from bots.learning.trainers.base import TreeTrainer
 from bots.learning.training import Measures
-from bots.learning.tree import Tree
+from bots.learning.tree import GameTree
 
 MAX_HIDDEN = 1024
 MEASURED_CELLS = 1000
@@ -54,10 +53,9 @@ class NetworkTrainer(TreeTrainer):
 
     def measure(self) -> Measures:
         policy = self.policy()  # This also notices weights that have diverged.
-        if self.spec.name != "von-neumann":
-            return super().measure()
         # A network plays every card, not only those of the tree.
-        model = Quadrature(MEASURED_CELLS)
+        if not (model := self.tree.small.finer_model(MEASURED_CELLS)):
+            return super().measure()
         return model.measure(model.tabulate(policy_net.decider(policy, self.spec)))
 
     def policy(self) -> Policy:
@@ -70,7 +68,7 @@ def stride_for(hidden: int) -> int:
     return 1 + 20_000 // hidden
 
 
-def state_inputs(tree: Tree, coding: Encoding, *, seats: int) -> Vector:
+def state_inputs(tree: GameTree, coding: Encoding, *, seats: int) -> Vector:
     """Return an evaluator's inputs for each state: the view of seat 0, or of both seats."""
     states = [tree.nodes[node].state for node in tree.states]
     return np.hstack(
@@ -79,7 +77,7 @@ def state_inputs(tree: Tree, coding: Encoding, *, seats: int) -> Vector:
 
 
 def make_evaluator(
-    tree: Tree, coding: Encoding, hidden: int, rng: np.random.Generator, *, seats: int
+    tree: GameTree, coding: Encoding, hidden: int, rng: np.random.Generator, *, seats: int
 ) -> Evaluator:
     """Return an evaluator with random weights."""
     inputs = state_inputs(tree, coding, seats=seats)

@@ -11,7 +11,7 @@ BATCH = 128
 MAX_MEMORY = 20_000_000
 
 
-class Nfsp(NetworkTrainer):
+class NfspTrainer(NetworkTrainer):
     """NFSP with the settings of Heinrich and Silver (2016) for Leduc. It saves the average."""
 
     unit = "episodes"

@@ -11,7 +11,7 @@ EXPLORATION = 18 / 26
 """The usual c, for each unit that the payoffs span: 18 in Leduc."""
 
 
-class SmoothUct(TreeTrainer):
+class SmoothUctTrainer(TreeTrainer):
     """Smooth UCT (Heinrich and Silver, 2015). The policy is its average strategy."""
 
     unit = "episodes"
@@ -45,14 +45,14 @@ class SmoothUct(TreeTrainer):
         return self.tree.normalised(self.visits)
 
 
-class Uct(SmoothUct):
+class UctTrainer(SmoothUctTrainer):
     """Plain UCT, which need not approach an equilibrium. The policy is its average strategy."""
 
     def __init__(self, c: float | None = None) -> None:
         super().__init__(c, gamma=1.0)
 
 
-class CfrPlus(TreeTrainer):
+class CfrPlusTrainer(TreeTrainer):
     """CFR+ (Tammelin, 2014). The policy is its weighted average strategy."""
 
     unit = "iterations"

@@ -8,7 +8,7 @@ from arena.games.poker.betting import FOLD
 from arena.games.poker.rules import Hand, Poker
 from arena.plugins import make_game
 from bots.learning.network import Vector
-from bots.mcraise.neural.inputs import Reader, Situation
+from bots.mcraise.neural.inputs import Situation, SituationReader
 from bots.mcraise.neural.networks import AfterState, after_states, evaluator_values
 from protocol.records import GameSpec
 from protocol.turns import Turn
@@ -16,7 +16,7 @@ from protocol.turns import Turn
 SEATS = (0, 1)
 
 
-class Step(NamedTuple):
+class EpisodeStep(NamedTuple):
     """One call or raise of the learner's, with the values that it saw then."""
 
     state: AfterState
@@ -29,20 +29,20 @@ class Step(NamedTuple):
 class Episode(NamedTuple):
     """The learner's side of one hand. A fold is no step, since its value is known."""
 
-    steps: list[Step]
+    steps: list[EpisodeStep]
     winnings: float
     """What it took out of the pot."""
     payoff: float
 
 
-class Sparring:
-    """A table at which the evaluator meets McRaise."""
+class EpisodePlayer:
+    """Plays hands between the evaluator and McRaise, or between two McRaises."""
 
     def __init__(self, spec: GameSpec, rng: Random) -> None:
         game = make_game(spec)
         assert isinstance(game, Poker)
         self.game, self.name, self.rng = game, spec.name, rng
-        self.mcraise = Reader()
+        self.mcraise = SituationReader()
         self.mcraise.prepare(spec.name, spec.options)
         game.prepare()
 
@@ -75,7 +75,7 @@ class Sparring:
             best = max(values, key=values.__getitem__)
             action = self.rng.choice(list(states)) if self.rng.random() < explore else best
             if action != FOLD:
-                steps.append(Step(states[action], values[action], values[best]))
+                steps.append(EpisodeStep(states[action], values[action], values[best]))
             hand.push(action)
         return Episode(steps, hand.payoffs[seat] + hand.betting.spent[seat], hand.payoffs[seat])
 

@@ -53,7 +53,7 @@ class Situation(NamedTuple):
         return cards + betting_inputs(*self.place, action[:1])
 
 
-class Reader(McRaise):
+class SituationReader(McRaise):
     """McRaise at its defaults, whatever parameters a turn carries, reading turns for a network."""
 
     def prepare(self, game: str, options: dict[str, Any]) -> None:

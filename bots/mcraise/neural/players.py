@@ -9,10 +9,10 @@ from arena.files.reading import shipped_path
 from arena.formats.paramfile import read_values
 from bots.learning import policy_file
 from bots.learning.network import Shape, Vector, random_weights
-from bots.learning.players import Shipped
+from bots.learning.players import ShippedPlayer
 from bots.learning.policy_net import stored_networks
 from bots.mcraise.neural import inputs
-from bots.mcraise.neural.inputs import Reader
+from bots.mcraise.neural.inputs import SituationReader
 from bots.mcraise.neural.networks import (
     EVALUATOR,
     POLICY,
@@ -42,7 +42,7 @@ def shipped(file: str) -> dict[str, Param]:
     return declared(read_values(shipped_path(PACKAGE, file))["weights"])
 
 
-class Tunable(Bot):
+class TunableNetwork(Bot):
     """A network whose weights are one vector parameter."""
 
     games = McRaise.games
@@ -53,7 +53,7 @@ class Tunable(Bot):
         if scratch is not None:
             weights = random_weights(self.shape, np.random.default_rng(scratch))
             self.params = declared(weights.round(6).tolist())
-        self.reader = Reader()
+        self.reader = SituationReader()
 
     def prepare(self, game: str, options: dict[str, Any]) -> None:
         self.reader.prepare(game, options)
@@ -63,7 +63,7 @@ class Tunable(Bot):
         return from_centred(self.shape, turn.params["weights"])
 
 
-class Evaluator(Tunable):
+class McRaiseEvaluator(TunableNetwork):
     """McRaise with a 12-10-1 network for the value of each action, tuned by RSPSA."""
 
     shape, params = EVALUATOR, shipped("evaluator.toml")
@@ -72,7 +72,7 @@ class Evaluator(Tunable):
         return best_action(self.weights(turn), self.reader, turn)
 
 
-class Policy(Tunable):
+class McRaisePolicy(TunableNetwork):
     """McRaise with a 12-10-3 network for the probability of each action, tuned by RSPSA."""
 
     shape, params = POLICY, shipped("policy.toml")
@@ -81,21 +81,21 @@ class Policy(Tunable):
         return policy_probabilities(self.weights(turn), self.reader.situation(turn), turn.legal)
 
 
-class Td(Shipped):
+class McRaiseTd(ShippedPlayer):
     """McRaise with the evaluator that TD(λ) learnt from random weights."""
 
     games = ("omaha8",)
     package, file = PACKAGE, "td.json"
 
 
-class SupervisedTd(Shipped):
+class McRaiseSupervisedTd(ShippedPlayer):
     """McRaise with the evaluator that TD(λ) learnt from a copy of McRaise's own values."""
 
     games = ("omaha8",)
     package, file = PACKAGE, "supervised-td.json"
 
 
-def best_action(weights: Vector, reader: Reader, turn: Turn) -> str:
+def best_action(weights: Vector, reader: SituationReader, turn: Turn) -> str:
     """Search one ply, with the evaluator at the leaves."""
     values = evaluator_values(weights, after_states(reader.situation(turn)), turn.legal)
     return max(values, key=values.__getitem__)
@@ -108,6 +108,6 @@ def decider(policy: policy_file.Policy, spec: GameSpec) -> policy_file.Decide:
     [(shape, weights)] = stored_networks(policy, 1, EVALUATOR.inputs, EVALUATOR.outputs)
     if shape != EVALUATOR:
         raise ArenaError(f"its network must have {EVALUATOR.hidden} logistic hidden units.")
-    reader = Reader()
+    reader = SituationReader()
     reader.prepare(spec.name, spec.options)
     return lambda turn: best_action(weights, reader, turn)

@@ -12,7 +12,7 @@ from bots.learning.network import Shape, Vector, add_gradient, evaluate, forward
 from bots.learning.policy_file import Network, Policy
 from bots.learning.training import Measures, Trainer, check_range
 from bots.mcraise.neural import inputs
-from bots.mcraise.neural.episodes import Episode, Sparring
+from bots.mcraise.neural.episodes import Episode, EpisodePlayer
 from bots.mcraise.neural.networks import EVALUATOR, after_states
 from protocol.records import GameSpec
 
@@ -52,7 +52,7 @@ def summed_gradient(shape: Shape, weights: Vector, rows: Vector, errors: Vector)
     return gradient
 
 
-class Climber:
+class RpropWeights:
     """The evaluator's weights, as RPROP moves them."""
 
     def __init__(self, weights: Vector, constants: dict[str, float]) -> None:
@@ -66,7 +66,7 @@ class Climber:
         self.weights = self.weights + self.direction * self.size
 
 
-class Td(Trainer):
+class TdTrainer(Trainer):
     """Plays McRaise, and takes one step of RPROP on the TD errors of each batch of hands."""
 
     unit = "hands"
@@ -80,13 +80,13 @@ class Td(Trainer):
 
     def start(self, game: GameSpec, steps: int | None, seed: int) -> None:
         self.steps = steps or USUAL_HANDS
-        self.sparring = Sparring(game, Random(seed))
-        self.examiner = Sparring(game, Random(seed + 1))
+        self.training_games = EpisodePlayer(game, Random(seed))
+        self.test_games = EpisodePlayer(game, Random(seed + 1))
         weights = random_weights(EVALUATOR, np.random.default_rng(seed))
         with compiling("the evaluator's gradient", __name__):
             summed_gradient(EVALUATOR, weights, np.zeros((1, inputs.COUNT)), np.zeros(1))
-        self.climber = Climber(self.first_weights(weights), NOISY_RPROP)
-        self.average, self.updates = self.climber.weights, 0
+        self.learner = RpropWeights(self.first_weights(weights), NOISY_RPROP)
+        self.average, self.updates = self.learner.weights, 0
         self.episodes: list[Episode] = []
         self.played = 0
 
@@ -96,7 +96,7 @@ class Td(Trainer):
 
     def advance(self, done: int, steps: int) -> None:
         while self.played < done + steps:
-            legs = self.sparring.duplicate(self.climber.weights, self.explore)
+            legs = self.training_games.duplicate(self.learner.weights, self.explore)
             self.episodes += legs
             self.played += len(legs)
             if len(self.episodes) >= self.batch or self.played >= self.steps:
@@ -105,7 +105,7 @@ class Td(Trainer):
     def measure(self) -> Measures:
         """Play the result so far on a few deals of its own, without exploring."""
         sets = 1 + int(EXAM_SHARE * self.steps / self.points) // 2
-        hands = (leg for _ in range(sets) for leg in self.examiner.duplicate(self.average, 0.0))
+        hands = (leg for _ in range(sets) for leg in self.test_games.duplicate(self.average, 0.0))
         return {"rough_gain": fmean(hand.payoff for hand in hands)}
 
     def policy(self) -> Policy:
@@ -115,24 +115,24 @@ class Td(Trainer):
     def _learn(self) -> None:
         rows = [step.state.inputs for each in self.episodes for step in reversed(each.steps)]
         errors = [error for each in self.episodes for error in td_errors(each, self.lam)]
-        self.climber.step(np.array(rows).reshape(-1, inputs.COUNT), np.array(errors))
+        self.learner.step(np.array(rows).reshape(-1, inputs.COUNT), np.array(errors))
         self.episodes = []
         self.updates += 1
         rate = (AVERAGING + 1) / (AVERAGING + self.updates)
-        self.average = self.average + rate * (self.climber.weights - self.average)
+        self.average = self.average + rate * (self.learner.weights - self.average)
 
 
-class SupervisedTd(Td):
+class SupervisedTdTrainer(TdTrainer):
     """TD(λ), after fitting the evaluator to McRaise's own values in McRaise's self-play."""
 
     def first_weights(self, random: Vector) -> Vector:
         examples = [
             (state.inputs, state.output(situation.share * state.pot))
-            for situation in self.sparring.self_play(SUPERVISED_HANDS)
+            for situation in self.training_games.self_play(SUPERVISED_HANDS)
             for state in after_states(situation).values()
         ]
         rows, targets = map(np.array, zip(*examples))
-        climber = Climber(random, EXACT_RPROP)
+        learner = RpropWeights(random, EXACT_RPROP)
         for _ in range(SUPERVISED_EPOCHS):
-            climber.step(rows, targets - evaluate(EVALUATOR, climber.weights, rows)[:, 0])
-        return climber.weights
+            learner.step(rows, targets - evaluate(EVALUATOR, learner.weights, rows)[:, 0])
+        return learner.weights

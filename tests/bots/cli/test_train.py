@@ -6,7 +6,7 @@ from click.testing import CliRunner
 
 from arena.cli.main import main
 from bots.learning.policy_file import load
-from bots.learning.trainers.tabular import CfrPlus
+from bots.learning.trainers.tabular import CfrPlusTrainer
 from bots.learning.training import ALGORITHMS
 
 
@@ -42,14 +42,14 @@ def test_the_help_names_every_algorithm():
 
 
 def test_an_interrupted_run_is_saved_beside_the_old_file(tmp_path, monkeypatch):
-    advance = CfrPlus.advance
+    advance = CfrPlusTrainer.advance
 
     def interrupted(self, done, steps):
         advance(self, done, steps)
         if done:
             signal.raise_signal(signal.SIGINT)
 
-    monkeypatch.setattr(CfrPlus, "advance", interrupted)
+    monkeypatch.setattr(CfrPlusTrainer, "advance", interrupted)
     (tmp_path / "p.json").write_text("old")
     done = train("kuhn", "cfr+", "--steps", 10**9, "--out", tmp_path / "p.json")
     assert done.exit_code == 130 and "Stopped after 1,000 iterations" in done.stderr

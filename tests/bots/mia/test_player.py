@@ -7,9 +7,9 @@ from arena.games.loa.state import Board
 from arena.host.embedded import open_arena
 from arena.launch.launcher import Launcher
 from arena.plugins import read_game
+from bots.cli.count import count
 from bots.mia import judge
 from bots.mia.categories import CATEGORIES, EVEN_COST
-from bots.mia.count import count
 from bots.mia.player import Mia, MiaTuned, timed
 from bots.mia.settings import FEATURES, TECHNIQUES, Limits
 from bots.mia.weights import category_costs, shipped, starting_values

@@ -8,7 +8,7 @@ from arena import plugins
 from arena.formats.paramfile import read_values
 from arena.games.poker.variants import Omaha8
 from bots.learning.players import PolicyPlayer
-from bots.mcraise.neural.players import Evaluator, Policy
+from bots.mcraise.neural.players import McRaiseEvaluator, McRaisePolicy
 from protocol.errors import ArenaError
 from protocol.loop import answer
 from protocol.params import defaults
@@ -55,7 +55,7 @@ def test_a_shipped_player_beats_mcraise(name):
     assert mean_payoff(plugins.load("bot", name)(), plugins.load("bot", "mcraise")(), 500) > 0.1
 
 
-@pytest.mark.parametrize(("player", "size"), [(Evaluator, 141), (Policy, 163)])
+@pytest.mark.parametrize(("player", "size"), [(McRaiseEvaluator, 141), (McRaisePolicy, 163)])
 def test_scratch_gives_small_random_weights_by_seed(player, size):
     one, again, other = (player(scratch=seed).params["weights"].default for seed in (1, 1, 2))
     assert one == again != other != player().params["weights"].default
@@ -66,8 +66,8 @@ def test_tuning_from_scratch_changes_the_weights_and_writes_a_file_that_plays(cl
     flags = "--opponent caller --games 200 --test-games 8 --seed 1 --workers 1 --out w.toml"
     cli("tune", "omaha8", "mcraise-policy:scratch=1", *flags.split())
     weights = read_values(tmp_path / "w.toml")["weights"]
-    assert weights != Policy(scratch=1).params["weights"].default
-    assert Policy().params["weights"].check(weights) == weights
+    assert weights != McRaisePolicy(scratch=1).params["weights"].default
+    assert McRaisePolicy().params["weights"].check(weights) == weights
 
 
 def test_a_trained_file_plays_in_the_arena_beside_the_tree_search(cli):

@@ -5,7 +5,7 @@ import pytest
 
 from bots.learning.network import evaluate, random_weights
 from bots.learning.training import make_trainer
-from bots.mcraise.neural.episodes import Episode, Sparring, Step
+from bots.mcraise.neural.episodes import Episode, EpisodePlayer, EpisodeStep
 from bots.mcraise.neural.networks import EVALUATOR, AfterState, after_states
 from bots.mcraise.neural.td import summed_gradient, td_errors
 from protocol.errors import ArenaError
@@ -16,7 +16,9 @@ OMAHA = GameSpec("omaha8", {})
 
 def step(cost, value, best=None):
     """A step whose after-state has the value V, so that Q = V − D."""
-    return Step(AfterState([], cost, 0.0), value - cost, value - cost if best is None else best)
+    return EpisodeStep(
+        AfterState([], cost, 0.0), value - cost, value - cost if best is None else best
+    )
 
 
 def trained(text, hands, seed=1):
@@ -53,9 +55,9 @@ def test_the_gradient_agrees_with_finite_differences():
 
 
 def test_an_episodes_costs_and_winnings_add_up_to_its_payoff():
-    sparring, weights = Sparring(OMAHA, Random(0)), np.zeros(EVALUATOR.size)
+    training_games, weights = EpisodePlayer(OMAHA, Random(0)), np.zeros(EVALUATOR.size)
     for _ in range(30):
-        for episode, blind in zip(sparring.duplicate(weights, explore=0.5), (1, 0.5)):
+        for episode, blind in zip(training_games.duplicate(weights, explore=0.5), (1, 0.5)):
             costs = sum(step.state.cost for step in episode.steps)
             assert episode.winnings - costs - blind == pytest.approx(episode.payoff)
 
@@ -67,7 +69,7 @@ def test_the_supervised_start_gives_mcraises_values_on_new_hands():
         state.value(evaluate(EVALUATOR, trainer.average, np.array([state.inputs]))[0, 0])
         / state.pot
         - situation.share
-        for situation in trainer.examiner.self_play(40)
+        for situation in trainer.test_games.self_play(40)
         for state in after_states(situation).values()
     ]
     assert np.abs(misses).mean() < 0.01

@@ -15,7 +15,7 @@ from protocol.transport import Disconnected, encode
 from protocol.turns import Answer, Event, Turn
 
 
-class Seat:
+class PersonConnection:
     def __init__(self, name: str, socket: ClientConnection) -> None:
         self.name = name
         self._socket = socket
@@ -42,8 +42,8 @@ class Seat:
 
 
 @asynccontextmanager
-async def take_seat(client: Client) -> AsyncIterator[Seat]:
+async def connect_person(client: Client) -> AsyncIterator[PersonConnection]:
     invitation = await client.invite("person")
     hello = m.Hello(m.VERSION, token=invitation.token, name=invitation.name, tables=1, events=True)
     async with greeted(client.url, hello) as socket:
-        yield Seat(invitation.name, socket)
+        yield PersonConnection(invitation.name, socket)

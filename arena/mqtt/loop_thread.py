@@ -14,7 +14,7 @@ from typing import Any, TypeVar
 T = TypeVar("T")
 
 
-class Daemons(ThreadPoolExecutor):
+class DaemonExecutor(ThreadPoolExecutor):
     """An executor whose threads nobody waits for."""
 
     def submit(self, function: Callable[..., T], /, *args: Any, **kwargs: Any) -> Future[T]:
@@ -31,15 +31,15 @@ class Daemons(ThreadPoolExecutor):
         return future
 
 
-class Aside:
+class LoopThread:
     """A job that starts at once, and is given an event that asks it to end."""
 
     def __init__(self, job: Callable[[asyncio.Event], Coroutine[Any, Any, None]]) -> None:
         self._loop = asyncio.SelectorEventLoop()
-        self._loop.set_default_executor(Daemons())
+        self._loop.set_default_executor(DaemonExecutor())
         self._closing = asyncio.Event()
         self._task = self._loop.create_task(job(self._closing))
-        self._done = Daemons().submit(self._run)
+        self._done = DaemonExecutor().submit(self._run)
 
     async def finish(self, patience: float) -> None:
         """Ask the job to end, and cancel it if it has not within so many seconds."""

@@ -12,7 +12,7 @@ import numpy as np
 from arena.plugins import make_game, public_spec
 from bots.learning.graph import Vector
 from bots.learning.model import InfoSet, Model
-from bots.learning.quadrature import Quadrature
+from bots.learning.small_games import small_game
 from bots.learning.tree import game_tree
 from protocol.client import Client
 from protocol.errors import ArenaError, printable
@@ -35,7 +35,7 @@ BARE_TURN_BYTES = 500
 """About the size of a turn without its options and parameters."""
 
 
-class Found(NamedTuple):
+class ProbedPolicy(NamedTuple):
     """A bot's policy."""
 
     policy: Vector
@@ -45,14 +45,12 @@ class Found(NamedTuple):
 
 def measured_model(spec: GameSpec) -> Model:
     """Return a game with all that a bot could tell apart, or refuse one that is too large."""
-    if spec.name == "von-neumann":
-        return Quadrature(CELLS)
-    return game_tree(spec, suits=True)
+    return small_game(spec).finer_model(CELLS) or game_tree(spec, suits=True)
 
 
 @dataclass
-class Survey:
-    """The questioning of one bot about one game."""
+class PolicyProbe:
+    """Asks one bot what it does at each information set of one game."""
 
     client: Client
     entrant: Entrant
@@ -69,7 +67,7 @@ class Survey:
         self._open = np.flatnonzero(self.model.widths > 1).tolist()
         """The information sets that offer a choice."""
 
-    async def run(self, samples: int | None = None) -> Found:
+    async def run(self, samples: int | None = None) -> ProbedPolicy:
         """Return the policy as the bot states it or, failing that, as often sampled.
 
         Stated probabilities count as exact if they stay the same for other seeds and histories.
@@ -77,10 +75,10 @@ class Survey:
         count = max(1, len(self._open))
         policy, constant = await self._ask(max(2, CHECKING_TURNS // count), "asking")
         if constant:
-            return Found(policy, None)
+            return ProbedPolicy(policy, None)
         affordable = min(SAMPLING_TURNS, SAMPLING_BYTES // self._turn_bytes) // count
         samples = samples or min(MAX_SAMPLES, max(2, affordable))
-        return Found((await self._ask(samples, "sampling"))[0], samples)
+        return ProbedPolicy((await self._ask(samples, "sampling"))[0], samples)
 
     async def _ask(self, repeats: int, note: str) -> tuple[Vector, bool]:
         """Return the mean of so many answers to each question, and whether all stated the same."""

@@ -14,10 +14,10 @@ from protocol.errors import ArenaError
 from protocol.records import GameRecord, MatchSample, Run, SetRecord
 from tui.drawing.palette import PALETTES
 from tui.drawing.words import amount, plain
-from tui.games.reel import Reel
 from tui.games.rules import Rules
-from tui.sources.survey import scores
-from tui.widgets.stage import Panel, Stage
+from tui.games.set_replay import SetReplay
+from tui.sources.set_scan import scores
+from tui.widgets.game_panels import GamePanels, Panel
 
 STEP_SECONDS = 0.8
 ENDING_STEPS = 4
@@ -30,13 +30,13 @@ WITHHELD = (
 )
 
 
-class Theatre(Vertical):
-    """It loads each set into a ``Reel``, and shows that on a ``Stage`` above a status line."""
+class ReplayPlayer(Vertical):
+    """It loads each set into a ``SetReplay``, and draws that above a status line."""
 
     def __init__(self, mirror: Mirror, *, paused: bool = False) -> None:
         super().__init__()
-        self.stage = Stage()
-        self.reel: Reel | None = None
+        self.panels = GamePanels()
+        self.replay: SetReplay | None = None
         self.rules: Rules | None = None
         self.paused = paused
         self.speed: float = 1
@@ -50,23 +50,23 @@ class Theatre(Vertical):
         self._due = 0.0
         """When to move on."""
         self._turn = asyncio.Lock()
-        self._line = Static(id="transport")
+        self._line = Static(id="replay-status")
 
     def compose(self) -> ComposeResult:
-        yield self.stage
+        yield self.panels
         yield self._line
 
     def on_mount(self) -> None:
-        self.run_worker(self._perform())
+        self.run_worker(self._keep_playing())
 
     def on_resize(self) -> None:
         self.call_after_refresh(self.redraw)
 
-    def feature(self, run_id: int | None) -> None:
+    def show_match(self, run_id: int | None) -> None:
         """Turn to another match."""
         if run_id != self._run_id:
-            self._run_id, self.rules, self.reel, self._record = run_id, None, None, None
-            self.stage.say("" if run_id is None else "Setting the table…")
+            self._run_id, self.rules, self.replay, self._record = run_id, None, None, None
+            self.panels.say("" if run_id is None else "Loading the game…")
             self._line.update("")
 
     def pause(self, paused: bool) -> None:
@@ -74,8 +74,8 @@ class Theatre(Vertical):
         self.redraw()
 
     def step(self, by: int) -> None:
-        if self.reel:
-            self.reel.go(self.reel.step + by)
+        if self.replay:
+            self.replay.go(self.replay.step + by)
         self.pause(True)
 
     def change_speed(self, by: int) -> None:
@@ -84,8 +84,10 @@ class Theatre(Vertical):
         self.redraw()
 
     def shift_legs(self, by: int) -> None:
-        if self.reel:
-            self.reel.frame(self.reel.shown.start + by * len(self.reel.shown), len(self.reel.shown))
+        if self.replay:
+            self.replay.frame(
+                self.replay.shown.start + by * len(self.replay.shown), len(self.replay.shown)
+            )
             self.redraw()
 
     async def turn_to(self, number: int, remark: str = "") -> bool:
@@ -101,29 +103,29 @@ class Theatre(Vertical):
         return await self._turn_to(before, "")
 
     def redraw(self) -> None:
-        if not (reel := self.reel) or not self.rules:
+        if not (replay := self.replay) or not self.rules:
             return
         painter = self.rules.painter
-        players = len(reel.legs[0].seats) if reel.legs else 2
-        reel.frame(reel.shown.start, self.stage.room(painter, players))
+        players = len(replay.legs[0].seats) if replay.legs else 2
+        replay.frame(replay.shown.start, self.panels.room(painter, players))
         panels = []
-        for leg in reel.shown:
-            before, scene = reel.moment(leg)
-            title = f"Leg {leg + 1}/{len(reel.legs)}" if len(reel.legs) > 1 else "Game"
+        for leg in replay.shown:
+            before, scene = replay.moment(leg)
+            title = f"Leg {leg + 1}/{len(replay.legs)}" if len(replay.legs) > 1 else "Game"
             if len(scene.moves) > 1:
                 caption = " against ".join(action for _, action in scene.moves)
             else:
                 told = [] if scene.remark or not self.rules.game else painter.tell(before, scene)
                 caption = " · ".join(told if len(told) < 3 else told[:1])
             panels.append(Panel(scene, title, caption))
-        self.stage.show(painter, panels)
-        self._line.update(self._transport(reel), layout=False)
+        self.panels.show(painter, panels)
+        self._line.update(self._status_line(replay), layout=False)
 
     @property
     def _run(self) -> Run | None:
         return self._mirror.runs.get(self._run_id or 0)
 
-    async def _perform(self) -> None:
+    async def _keep_playing(self) -> None:
         while True:
             if (run := self._run) and self.screen.is_active and self.size.height:
                 async with self._turn:
@@ -131,18 +133,18 @@ class Theatre(Vertical):
                         await self._proceed(run)
                     except ArenaError as error:
                         self._due = time.monotonic() + 1
-                        if not self.reel:
-                            self.stage.say(str(error))
+                        if not self.replay:
+                            self.panels.say(str(error))
             await asyncio.sleep(PULSE_SECONDS)
 
     async def _proceed(self, run: Run) -> None:
         if not await self._prepare(run) or time.monotonic() < self._due:
             return
-        reel = self.reel
-        if reel and self.paused:
+        replay = self.replay
+        if replay and self.paused:
             return
-        if reel and self._is_whole() and reel.step < reel.last and not self.live_only:
-            reel.go(reel.step + 1)
+        if replay and self._is_whole() and replay.step < replay.last and not self.live_only:
+            replay.go(replay.step + 1)
             self._present()
         else:
             await self._choose(run)
@@ -154,17 +156,17 @@ class Theatre(Vertical):
             return False
         self.rules, parent = rules, self._mirror.runs.get(run.parent or 0)
         if parent and parent.status == "running" and rules.game and rules.game.hidden:
-            self.reel = None
-            self.stage.say(WITHHELD)
+            self.replay = None
+            self.panels.say(WITHHELD)
             return False
         return True
 
     async def _choose(self, run: Run) -> None:
         """Take the newest set that has not been shown; failing that, a game in progress."""
         after = self._record.number + 1 if self._record else 0
-        glimpse = self._mirror.glimpses.get(run.id) if run.status == "running" else None
-        if glimpse:
-            record = self._sample(glimpse, after)
+        sample = self._mirror.samples.get(run.id) if run.status == "running" else None
+        if sample:
+            record = self._fresh_set(sample, after)
         else:
             summary = match_summary(run)
             newest = summary.sets - 1 if summary and run.status == "running" else 0
@@ -176,17 +178,17 @@ class Theatre(Vertical):
             return
         if record:
             self._load(record)
-        elif glimpse and glimpse.live:
-            self._follow(glimpse.live)
-        elif not self.reel:
+        elif sample and sample.live:
+            self._follow(sample.live)
+        elif not self.replay:
             running = run.status == "running"
-            self.stage.say("Waiting for the first whole set…" if running else "No games to show.")
+            self.panels.say("Waiting for the first whole set…" if running else "No games to show.")
         elif run.status != "running" and not self._is_whole():
             self.redraw()
 
-    def _sample(self, glimpse: MatchSample, after: int) -> SetRecord | None:
-        fresh = glimpse.latest and glimpse.latest.number >= after
-        return glimpse.latest if fresh and not (self.live_only and glimpse.live) else None
+    def _fresh_set(self, sample: MatchSample, after: int) -> SetRecord | None:
+        fresh = sample.latest and sample.latest.number >= after
+        return sample.latest if fresh and not (self.live_only and sample.live) else None
 
     async def _from(self, number: int) -> SetRecord | None:
         found = [each async for each in self._mirror.sets(self._run_id or 0, number, 1)]
@@ -203,44 +205,44 @@ class Theatre(Vertical):
     def _load(self, record: SetRecord, remark: str = "") -> None:
         assert self.rules
         self._record, self.remark = record, remark
-        self.reel = Reel(self.rules, self._names(), record.legs, record.number)
+        self.replay = SetReplay(self.rules, self._names(), record.legs, record.number)
         self._present()
 
     def _follow(self, game: GameRecord) -> None:
         assert self.rules
-        if not self.reel or self.reel.legs != [game]:
-            self.reel, self.remark = Reel(self.rules, self._names(), [game], None), ""
-            self.reel.go(self.reel.last)
+        if not self.replay or self.replay.legs != [game]:
+            self.replay, self.remark = SetReplay(self.rules, self._names(), [game], None), ""
+            self.replay.go(self.replay.last)
             self.redraw()
 
     def _present(self) -> None:
         self.redraw()
-        ended = self.reel and self.reel.step == self.reel.last
+        ended = self.replay and self.replay.step == self.replay.last
         self._due = time.monotonic() + STEP_SECONDS / self.speed * (ENDING_STEPS if ended else 1)
 
     def _is_whole(self) -> bool:
         """Return whether a whole set is being shown, rather than a game in progress."""
-        return self.reel is not None and self.reel.number is not None
+        return self.replay is not None and self.replay.number is not None
 
     def _names(self) -> list[str]:
         summary = match_summary(self._run) if self._run else None
         return [bot.name for bot in summary.bots] if summary else []
 
-    def _transport(self, reel: Reel) -> Text:
+    def _status_line(self, replay: SetReplay) -> Text:
         palette, names = PALETTES[self.app.theme], self._names()
         line = Text(no_wrap=True, overflow="ellipsis", style=palette.muted)
         line.append(" paused " if self.paused else f" ▶ {self.speed:g}× ", palette.accent)
         partial = " live" if self._run and self._run.status == "running" else " unfinished"
-        line.append(partial if reel.number is None else f" set {reel.number:,}", palette.text)
-        line.append(f"  step {reel.step}/{reel.last}")
+        line.append(partial if replay.number is None else f" set {replay.number:,}", palette.text)
+        line.append(f"  step {replay.step}/{replay.last}")
         if self.remark:
             line.append(f"  {self.remark}", palette.accent)
-        if self._record and reel.number is not None and reel.step == reel.last:
+        if self._record and replay.number is not None and replay.step == replay.last:
             line.append("  per game:")
             for entrant, score in scores(self._record).items():
                 name = names[entrant] if 0 <= entrant < len(names) else "?"
                 line.append_text(plain(f" {name}", palette.nth(entrant), 17))
                 line.append(
-                    f" {amount(score, signed=not self.stage.painter.win_loss)}", palette.text
+                    f" {amount(score, signed=not self.panels.painter.win_loss)}", palette.text
                 )
         return line

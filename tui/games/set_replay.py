@@ -8,7 +8,7 @@ from tui.games.base import Scene
 from tui.games.rules import Rules
 
 
-class Reel:
+class SetReplay:
     """A leg that ends before the others stays at its last scene."""
 
     def __init__(

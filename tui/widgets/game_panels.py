@@ -7,7 +7,7 @@ from typing import NamedTuple
 from protocol.errors import printable
 from tui.drawing.canvas import Canvas, clipped
 from tui.games.base import Painter, Scene
-from tui.games.plain import TextPainter
+from tui.games.text import TextPainter
 from tui.widgets.picture import Picture
 
 
@@ -17,7 +17,7 @@ class Panel(NamedTuple):
     caption: str = ""
 
 
-class Stage(Picture):
+class GamePanels(Picture):
     painter: Painter = TextPainter()
     panels: Sequence[Panel] = ()
     notice = ""

@@ -23,7 +23,7 @@ def scores(record: SetRecord, *, adjusted: bool = False) -> dict[int, float]:
     return {entrant: round(sum(each) / len(each), 9) for entrant, each in sorted(paid.items())}
 
 
-class Survey:
+class SetScan:
     """It remembers the ``ranked`` sets with the widest differences."""
 
     def __init__(self, entrants: int, ranked: int = RANKED) -> None:

@@ -2,18 +2,20 @@ from random import Random
 
 import pytest
 
-from bots.learning.survey import Survey, measured_model
+from bots.learning.policy_probe import PolicyProbe, measured_model
 from protocol.errors import ArenaError
 from protocol.records import Entrant, GameSpec
 from tests.support import calling, local_arena, seeded
 
 
-async def survey(policy, spec, samples=None):
+async def probe(policy, spec, samples=None):
     """Question a bot that speaks raw JSON. Return its NashConv, and the samples that it took."""
     model = measured_model(spec)
     async with local_arena() as place:
         await place.bot("bot", policy, batch=256)
-        found = await Survey(place.client, Entrant("bot"), spec, model, Random(0), 60).run(samples)
+        found = await PolicyProbe(place.client, Entrant("bot"), spec, model, Random(0), 60).run(
+            samples
+        )
     return model.measure(found.policy)["nash_conv"], found.samples
 
 
@@ -26,16 +28,16 @@ def uniform(turn):
 
 
 async def test_stated_probabilities_are_exact():
-    assert await survey(uniform, GameSpec("kuhn")) == (pytest.approx(11 / 12), None)
+    assert await probe(uniform, GameSpec("kuhn")) == (pytest.approx(11 / 12), None)
 
 
 async def test_a_silent_bot_is_sampled():
-    assert await survey(seeded, GameSpec("kuhn"), 300) == (pytest.approx(11 / 12, abs=0.1), 300)
-    assert await survey(calling, GameSpec("kuhn"), 2) == (pytest.approx(2 / 3), 2)
+    assert await probe(seeded, GameSpec("kuhn"), 300) == (pytest.approx(11 / 12, abs=0.1), 300)
+    assert await probe(calling, GameSpec("kuhn"), 2) == (pytest.approx(2 / 3), 2)
 
 
 async def test_probabilities_that_depend_on_the_seed_are_averaged():
-    found = await survey(lambda turn: stating({seeded(turn): 1}), GameSpec("pennies"), 1000)
+    found = await probe(lambda turn: stating({seeded(turn): 1}), GameSpec("pennies"), 1000)
     assert found == (pytest.approx(0, abs=0.15), 1000)
 
 
@@ -44,8 +46,8 @@ async def test_probabilities_that_depend_on_history_are_only_an_estimate():
         return stating({Random(str(turn["view"]["actions"])).choice(turn["legal"]): 1})
 
     spec = GameSpec("campaign", {"units": 2, "rounds": 2})
-    assert (await survey(remembering, spec, 4))[1] == 4
-    assert (await survey(uniform, spec, 4))[1] is None
+    assert (await probe(remembering, spec, 4))[1] == 4
+    assert (await probe(uniform, spec, 4))[1] is None
 
 
 @pytest.mark.parametrize(
@@ -59,4 +61,4 @@ async def test_probabilities_that_depend_on_history_are_only_an_estimate():
 )
 async def test_a_bad_answer_gives_no_figure(answer, message):
     with pytest.raises(ArenaError, match=message):
-        await survey(lambda turn: answer, GameSpec("pennies"))
+        await probe(lambda turn: answer, GameSpec("pennies"))

@@ -9,7 +9,7 @@ from typing import Any, TypeVar, get_args
 from urllib.parse import urlsplit
 
 import msgspec
-from websockets.exceptions import WebSocketException
+from websockets.exceptions import InvalidProxy, WebSocketException
 
 from protocol.errors import ArenaError, printable
 from protocol.messages import MAX_FRAME, Error, Welcome
@@ -90,11 +90,34 @@ def reaching(url: str) -> Iterator[None]:
             f"cannot trust the certificate of {url}: {error.verify_message.rstrip('.')}. "
             "If it is your own, set SSL_CERT_FILE to the certificate that signed it."
         ) from None
+    except (ImportError, InvalidProxy, ValueError) as error:
+        if not (advice := _proxy_advice(url)):
+            raise
+        # websockets' own words would repeat the proxy's address, with any password.
+        fault = (
+            "a SOCKS proxy needs the package python-socks[asyncio]"
+            if isinstance(error, ImportError)
+            else "the proxy's address is not of the form http://HOST:PORT or socks5://HOST:PORT"
+        )
+        raise ArenaError(f"cannot reach an arena at {url}: {fault}.{advice}") from None
     except (OSError, EOFError, WebSocketException) as error:
         reason = str(error) or "it did not answer in time"
         raise Disconnected(
-            f"cannot reach an arena at {url}: {reason}. Is `arena serve` running there?"
+            f"cannot reach an arena at {url}: {reason}. "
+            f"Is `arena serve` running there?{_proxy_advice(url)}"
         ) from None
+
+
+def _proxy_advice(url: str) -> str:
+    """Return how to do without the proxy that websockets may have used for a URL, if any."""
+    from urllib.request import getproxies, proxy_bypass
+
+    parts = urlsplit(url)
+    host = parts.hostname or ""
+    kinds = {parts.scheme, "socks", "https"} | ({"http"} if parts.scheme == "ws" else set())
+    if is_loopback(host) or not kinds & getproxies().keys() or proxy_bypass(parts.netloc):
+        return ""
+    return f" The environment names a proxy. To connect directly, add {host} to $no_proxy."
 
 
 def welcomed(frame: str | bytes) -> Welcome:

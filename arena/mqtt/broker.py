@@ -1,6 +1,7 @@
 """A broker's address, credentials and TLS settings, read from a URL."""
 
 import os
+import secrets
 import ssl
 from dataclasses import dataclass, field
 from urllib.parse import parse_qsl, unquote, urlsplit
@@ -20,7 +21,7 @@ FORM = "Write it as mqtt://HOST, or in full mqtts://USER@HOST:PORT/PREFIX?ca=FIL
 
 @dataclass(frozen=True)
 class Broker:
-    """As text, it is its address without the credentials."""
+    """One client's way to a broker. As text, it is the address without the credentials."""
 
     host: str
     port: int
@@ -28,6 +29,11 @@ class Broker:
     user: str | None
     password: str | None = field(repr=False)
     tls: ssl.SSLContext | None
+    client_id: str = field(default_factory=lambda: f"arena{secrets.token_hex(9)}", compare=False)
+    """The same on every connection, so that a new one ends the old, whose will cannot come later.
+
+    Every broker must take up to 23 letters and digits (MQTT 3.1.1, §3.1.3.1).
+    """
 
     def __str__(self) -> str:
         host = f"[{self.host}]" if ":" in self.host else self.host
@@ -38,6 +44,7 @@ class Broker:
         return aiomqtt.Client(
             self.host,
             self.port,
+            identifier=self.client_id,
             username=self.user,
             password=self.password,
             tls_context=self.tls,

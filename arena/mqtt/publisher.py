@@ -113,11 +113,19 @@ class Publisher:
             with suppress(ArenaError):
                 await self._mirror.catch_up()
             await self._publish(client)
-            await self._send(client, [(topics.STATUS, topics.OFFLINE)], retain=True)
+            await self._send_offline(client)
             self.flushed = True
+        except asyncio.CancelledError:
+            with suppress(aiomqtt.MqttError):
+                await self._send_offline(client)
+            raise
         finally:
             if not lost.cancel():
                 lost.exception()
+
+    async def _send_offline(self, client: aiomqtt.Client) -> None:
+        """aiomqtt always disconnects cleanly, and then the broker discards the will."""
+        await self._send(client, [(topics.STATUS, topics.OFFLINE)], retain=True)
 
     async def _publish(self, client: aiomqtt.Client) -> None:
         await self._fetch_details()

@@ -16,6 +16,8 @@ from protocol.records import BotInfo, Json, MatchSample, Run, SetRecord
 
 MAX_SEEN_SETS = 50
 """How many sets of each match are remembered, to go back to."""
+REFUSED = 0x80
+"""A broker's answer to a subscription that it turns down."""
 
 
 class BrokerMirror(Mirror):
@@ -36,7 +38,7 @@ class BrokerMirror(Mirror):
         while True:
             try:
                 async with self._broker.client() as client:
-                    await client.subscribe(f"{prefix}#")
+                    await self._subscribe(client, f"{prefix}#")
                     waits, self.trouble = pauses(), f"no arena has published to {self.address}."
                     self.reached = True
                     async for message in client.messages:
@@ -67,6 +69,11 @@ class BrokerMirror(Mirror):
 
     async def steps(self, run: int, known: list[Json]) -> list[Json]:
         return self._histories.get(run, known)
+
+    async def _subscribe(self, client: aiomqtt.Client, topic: str) -> None:
+        """aiomqtt returns a refusal, where it raises other faults."""
+        if REFUSED in await client.subscribe(topic):
+            raise ArenaError(f"the broker at {self.address} does not let this user read {topic}.")
 
     def _seen(self, run: int) -> list[SetRecord]:
         return [record for _, record in sorted(self._seen_sets.get(run, {}).items())]

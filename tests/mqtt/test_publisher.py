@@ -6,8 +6,10 @@ import subprocess
 import pytest
 import trustme
 
+from arena.mirror import ArenaMirror
 from arena.mqtt.broker import read_broker
-from arena.mqtt.publisher import publishing
+from arena.mqtt.loop_thread import LoopThread
+from arena.mqtt.publisher import Publisher, publishing
 from arena.mqtt.subscriber import BrokerMirror
 from protocol.errors import ArenaError
 from protocol.records import GameSpec
@@ -16,6 +18,7 @@ from tests.tui.driving import HOSTILE, SHOWN, watching
 
 OFFLINE = ("arena/status", {"version": 1, "online": False, "running": []})
 ONLINE = ("arena/status", {"version": 1, "online": True, "running": []})
+WARNED = {"games": 5, "warnings": ["Mind this."]}
 
 
 async def play(place, **more):
@@ -33,9 +36,10 @@ async def test_results_are_published_on_fixed_topics_and_retained(mosquitto):
         async with publishing(place.url, mosquitto.url):
             run = await play(place)
             await place.client.open_run("tuning")
-            await place.client.save_run(2, {"games": 5}, step={"n": 1}, status="finished")
+            await place.client.save_run(2, WARNED, step={"n": 1}, status="finished")
         await until(lambda: OFFLINE in heard)
         assert [body["id"] for topic, body in heard if topic == "arena/results"] == [1, 2]
+        assert dict(heard)["arena/results"]["summary"] == WARNED
         for topic, _ in heard:
             assert re.fullmatch(r"arena/(status|bots|results|runs/[12]/[a-z]+)", topic)
     async with mosquitto.listening() as later, asyncio.timeout(60):
@@ -45,6 +49,8 @@ async def test_results_are_published_on_fixed_topics_and_retained(mosquitto):
         await until(lambda: "arena/runs/2/history" in dict(later))
     retained = dict(later)
     assert retained["arena/runs/1/summary"]["summary"] == run.summary
+    assert retained["arena/runs/1/summary"]["summary"]["warnings"] == run.summary["warnings"]
+    assert retained["arena/runs/2/summary"]["summary"] == WARNED
     assert retained["arena/runs/1/glimpse"]["latest"]["number"] == 19
     assert retained["arena/runs/2/history"] == [{"n": 1}]
     assert [bot["name"] for bot in retained["arena/bots"]] == ["+/#", "bob"]
@@ -109,6 +115,63 @@ async def test_a_killed_arena_leaves_its_will(mosquitto):
             finally:
                 server.kill()
         await until(lambda: heard[-1] == OFFLINE)
+
+
+async def copy_bytes(reader, writer):
+    while data := await reader.read(2**16):
+        writer.write(data)
+
+
+async def test_the_will_of_a_dropped_connection_does_not_mark_a_live_arena_offline(mosquitto):
+    mosquitto.start()
+    links = []
+
+    async def relay(reader, near):
+        answers, far = await asyncio.open_connection("127.0.0.1", mosquitto.port)
+        links.append((near, far))
+        await asyncio.gather(copy_bytes(reader, far), copy_bytes(answers, near))
+
+    async with (
+        await asyncio.start_server(relay, "127.0.0.1", 0) as server,
+        local_arena() as place,
+        mosquitto.listening() as heard,
+    ):
+        async with publishing(place.url, f"mqtt://127.0.0.1:{server.sockets[0].getsockname()[1]}"):
+            await until(lambda: ONLINE in heard)
+            near, far = links[0]
+            near.close()  # The publisher notices at once, and the broker only later.
+            await until(lambda: heard.count(ONLINE) == 2)
+            far.close()
+            await place.bot("marker")
+            await until(lambda: "marker" in str(heard))
+            assert dict(heard)["arena/status"] == ONLINE[1]
+        for link in links[1]:
+            link.close()
+
+
+async def test_a_publisher_that_is_cut_short_still_goes_offline(mosquitto):
+    mosquitto.start()
+    async with local_arena() as place, mosquitto.listening() as heard:
+        publisher = Publisher(ArenaMirror(place.url), read_broker(mosquitto.url))
+        thread = LoopThread(lambda closing: publisher.run(asyncio.Event()))
+        await until(lambda: ONLINE in heard)
+        await thread.finish(0)
+        await until(lambda: heard[-1] == OFFLINE)
+
+
+async def test_a_refused_subscription_is_named():
+    async def refuse(reader, writer):
+        await reader.read(2**16)
+        writer.write(b"\x20\x02\x00\x00")  # CONNACK
+        request = await reader.read(2**16)
+        writer.write(b"\x90\x03" + request[2:4] + b"\x80")  # SUBACK
+        await reader.read(2**16)
+        writer.close()
+
+    async with await asyncio.start_server(refuse, "127.0.0.1", 0) as server:
+        broker = read_broker(f"mqtt://127.0.0.1:{server.sockets[0].getsockname()[1]}")
+        with pytest.raises(ArenaError, match="does not let this user read arena/#"):
+            await asyncio.wait_for(BrokerMirror(broker).follow(), 60)
 
 
 async def test_password_and_tls(mosquitto, tmp_path, monkeypatch, caplog):

@@ -75,10 +75,12 @@ def read_book(
     options: dict[str, Any],
     entries: Callable[[str], Iterable[Entry]],
     parse: Callable[[str], object],
+    plausible: Callable[[str], object] = bool,
 ) -> dict[str, Any]:
     """Return typed options with the file named by ``openings`` replaced by its excerpt.
 
     This is for ``Game.read_options``. It uses up ``start`` and ``book_size``, and leaves ``order``.
+    After the first openings, only those that fail the quick test ``plausible`` are parsed.
     """
     if not isinstance(path := options.get("openings"), str):
         return options
@@ -86,8 +88,9 @@ def read_book(
     typed = {key: options.pop(key) for key in ("start", "book_size") if key in options}
     excerpt = construct(Excerpt, path, typed | {"order": options.get("order", "sequential")})
     kept = excerpt.take(entries(path), path)
-    for line, text in kept[:CHECKED]:
-        _parsed(parse, text, f"{path}, line {line}")
+    for index, (line, text) in enumerate(kept):
+        if index < CHECKED or not plausible(text):
+            _parsed(parse, text, f"{path}, line {line}")
     return options | {"openings": _fitting([text for _, text in kept], excerpt.order)}
 
 

@@ -1,0 +1,1 @@
+"""Chess. Only ``game`` and ``pgn`` can be imported without python-chess."""

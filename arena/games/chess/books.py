@@ -1,0 +1,82 @@
+"""Books of chess openings in EPD, FEN or PGN.
+
+An opening is kept as text: a line of EPD or FEN, or as UCI gives a position, in the form
+``startpos moves e4 e5`` or ``fen FEN moves e4 e5``.
+"""
+
+import re
+from collections.abc import Iterator
+from functools import partial
+from itertools import chain, islice
+from typing import Any
+
+import chess
+
+from arena.files.streaming import stream_lines
+from arena.games.base import Deal
+from arena.games.book import Entry, read_book
+from arena.games.chess.notation import play_moves, read_position
+from arena.games.chess.pgn import PgnGame, split_games
+from arena.games.chess.state import ChessState
+from arena.options import construct
+from protocol.errors import ArenaError
+
+PGN_START = re.compile(r"[\[{%;]|\d+\s*\.")
+PLAUSIBLE = re.compile(
+    r"(?:[1-8pnbrqkPNBRQK]{1,8}/){7}[1-8pnbrqkPNBRQK]{1,8} [wb] \S+ \S|startpos moves |fen "
+)
+"""What nearly every good opening starts like. It is far quicker than parsing."""
+
+
+class Reading:
+    """The typed options that decide how a book is read."""
+
+    def __init__(self, *, plies: int | None = None, chess960: bool = False) -> None:
+        if plies is not None and plies < 0:
+            raise ArenaError(f"chess: plies must be at least 0, not {plies}.")
+        self.entries = partial(_entries, plies=plies)
+        self.parse = partial(read_opening, chess960=chess960)
+
+
+def read_chess_book(options: dict[str, Any]) -> dict[str, Any]:
+    """Return typed options with the book's openings in place of its name."""
+    own = {key: value for key, value in options.items() if key in ("plies", "chess960")}
+    reading = construct(Reading, "chess", own)
+    rest = {key: value for key, value in options.items() if key != "plies"}
+    return read_book(rest, reading.entries, reading.parse, PLAUSIBLE.match)
+
+
+def _entries(path: str, plies: int | None) -> Iterator[Entry]:
+    """Yield a file's openings. What it starts with tells its format."""
+    lines = stream_lines(path)
+    first = next((each for each in lines if each[1] and each[1][0] != "#"), None)
+    if first is None:
+        return
+    lines = chain([first], lines)
+    if PGN_START.match(first[1]):
+        yield from ((game.line, _opening(game, plies, path)) for game in split_games(lines))
+    else:
+        yield from (each for each in lines if each[1] and each[1][0] != "#")
+
+
+def _opening(game: PgnGame, plies: int | None, path: str) -> str:
+    try:
+        moves = [move for move, _ in islice(game.main_line(), plies)]
+    except ArenaError as error:
+        raise ArenaError(f"{path}, line {game.line}: {error}") from None
+    start = f"fen {game.tags['FEN']}" if "FEN" in game.tags else "startpos"
+    return " ".join([start, "moves", *moves])
+
+
+def read_opening(text: str, *, chess960: bool) -> Deal:
+    """Return the deal for an opening, which must leave the game unfinished."""
+    position, moves = text, ""
+    if text.startswith(("startpos", "fen ")):
+        position, _, moves = text.removeprefix("fen ").partition(" moves")
+    position = chess.STARTING_FEN if position == "startpos" else position
+    state = ChessState(read_position(position, chess960=chess960), chess960=chess960)
+    play_moves(state, moves.split())
+    if not state.to_act:
+        advice = " Stop earlier, with plies=N." if moves else ""
+        raise ArenaError(f"the game is already over, by {state.ending}.{advice}")
+    return {"fen": state.start, "opening": state.actions}

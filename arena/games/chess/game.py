@@ -1,0 +1,97 @@
+"""The game ``chess``. It imports python-chess only once it is played, so that it can be listed."""
+
+from functools import partial
+from importlib.util import find_spec
+from random import Random
+from typing import Any
+
+from arena.extras import missing_extra
+from arena.games.base import Deal, Game, State
+from arena.games.book import Book, Order
+from protocol.errors import ArenaError
+
+RANDOM_MOVES = 8
+MAX_RANDOM_MOVES = 20
+STARTS = 960
+SHORT_OPENINGS = (1, 20, 400, 8902)
+"""How many openings there are of each length, at most."""
+
+
+class Chess(Game):
+    """Chess, or Chess960. Seat 0 is White, and actions are as in UCI: e2e4, e7e8q.
+
+    Checkmate wins. Stalemate, the third occurrence of a position, fifty moves without a capture
+    or a pawn's move, and too little material to mate are draws at once. To castle, move the king
+    two squares; in Chess960, move it onto the rook.
+    """
+
+    win_loss = True
+    hidden = False
+    deal_options = ("openings", "order", "random_moves")
+    typed_options = ("openings", "order", "plies", "start", "book_size", "random_moves", "chess960")
+
+    def __init__(
+        self,
+        *,
+        openings: list[str] | None = None,
+        order: Order = "sequential",
+        random_moves: int | None = None,
+        chess960: bool = False,
+    ) -> None:
+        require_chess()
+        from arena.games.chess.books import read_opening
+
+        if openings and random_moves is not None:
+            raise ArenaError("chess takes either openings or random_moves, not both.")
+        self.random_moves = RANDOM_MOVES if random_moves is None else random_moves
+        if not 0 <= self.random_moves <= MAX_RANDOM_MOVES:
+            raise ArenaError(
+                f"chess: random_moves must be from 0 to {MAX_RANDOM_MOVES}, not {random_moves}."
+            )
+        self.chess960 = chess960
+        self.book = Book(openings or (), partial(read_opening, chess960=chess960), order)
+        if self.book:
+            self.distinct_deals = self.book.distinct
+        elif self.random_moves < len(SHORT_OPENINGS):
+            self.distinct_deals = SHORT_OPENINGS[self.random_moves] * (STARTS if chess960 else 1)
+
+    @classmethod
+    def read_options(cls, options: dict[str, Any]) -> dict[str, Any]:
+        require_chess()
+        from arena.games.chess.books import read_chess_book
+
+        if "openings" in options:
+            return read_chess_book(options)
+        for key in ("order", "plies", "start", "book_size"):
+            if key in options:
+                raise ArenaError(f"chess: {key} applies to a book. Name one with openings=FILE.")
+        return options
+
+    def deal(self, rng: Random, players: int) -> Deal:
+        from arena.games.chess.openings import random_deal
+
+        if self.book:
+            return self.book.opening(rng.randrange(len(self.book)))
+        return random_deal(rng, self.random_moves, chess960=self.chess960)
+
+    def deal_place(self, number: int, key: int) -> int:
+        return self.book.place(number, key) if self.book else number
+
+    def numbered_deal(self, number: int, rng: Random, players: int) -> Deal:
+        return self.book.opening(number) if self.book else self.deal(rng, players)
+
+    def check_deal(self, deal: Deal, players: int) -> None:
+        from arena.games.chess.notation import check_opening
+
+        check_opening(deal["fen"], deal["opening"], chess960=self.chess960)
+
+    def start(self, deal: Deal, players: int) -> State:
+        from arena.games.chess.state import ChessState
+
+        return ChessState(deal["fen"], deal["opening"], chess960=self.chess960)
+
+
+def require_chess() -> None:
+    """Raise an error that says how to install python-chess, if it is missing."""
+    if find_spec("chess") is None:
+        raise missing_extra("chess", "chess")

@@ -1,0 +1,177 @@
+"""A game of chess in progress, which ends by the rules as fastchess applies them.
+
+Engines may move every millisecond, so nothing here lists the legal moves unless it is asked to.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from functools import cached_property, lru_cache
+from typing import Any
+
+import chess
+
+from arena.games.base import State
+from protocol.turns import View
+
+REPETITIONS = 3
+FIFTY_MOVES = 100
+DRAW = 0.5
+EMPTY_SQUARES = re.compile(r"\.+")
+MOVE = re.compile(r"([a-h][1-8])(?!\1)[a-h][1-8][qrbn]?")
+
+
+class ChessState(State):
+    """Seat 0 is White, whoever moves first."""
+
+    def __init__(self, fen: str, moves: Sequence[str] = (), *, chess960: bool = False) -> None:
+        self.board = chess.Board(fen, chess960=chess960)
+        self.actions = []
+        self.ending: str | None = None
+        self._ranks = self.board.board_fen().split("/")
+        self._seen: Counter[str] = Counter()
+        self._arrive()
+        self.start = self.fen
+        for move in moves:
+            self.push(move)
+
+    def legal(self, seat: int) -> Sequence[str]:
+        return LegalMoves(self)
+
+    def view(self, seat: int) -> View:
+        return {
+            "fen": self.fen,
+            "start": self.start,
+            "moves": self.actions.copy(),
+            "chess960": self.board.chess960,
+            "ending": self.ending,
+        }
+
+    def push(self, *actions: str) -> None:
+        (action,) = actions
+        move = _move(action)
+        self.actions.append(action)
+        self.board.push(move)
+        # Castling and capturing en passant also change no rank but these.
+        for rank in {move.from_square >> 3, move.to_square >> 3}:
+            self._ranks[7 - rank] = _rank_fen(self.board, rank)
+        self._arrive()
+
+    def forfeit(self, seats: Sequence[int]) -> None:
+        super().forfeit(seats)
+        self.ending = "forfeit"
+
+    def _arrive(self) -> None:
+        """Write the new position down, and see whether it ends the game."""
+        board = self.board
+        castling = _castling_fen(board.clean_castling_rights(), board.chess960)
+        passed = board.ep_square if board.has_legal_en_passant() else None
+        target = "-" if passed is None else chess.SQUARE_NAMES[passed]
+        position = f"{'/'.join(self._ranks)} {'w' if board.turn else 'b'} {castling} {target}"
+        self.fen = f"{position} {board.halfmove_clock} {board.fullmove_number}"
+        self._seen[position] += 1
+        self.ending = _ending(board, self._seen[position])
+        if self.ending is None:
+            self.to_act = (0,) if board.turn else (1,)
+        else:
+            white = float(not board.turn) if self.ending == "checkmate" else DRAW
+            self.payoffs = [white, 1 - white]
+            self.to_act = ()
+
+
+class LegalMoves(Sequence[str]):
+    """The moves of one position. Testing one is far quicker than listing them all."""
+
+    def __init__(self, state: ChessState) -> None:
+        self._state, self._fen = state, state.fen
+
+    def __contains__(self, action: object) -> bool:
+        if not isinstance(action, str) or not MOVE.fullmatch(action):
+            return False
+        board, move = self._board(), _move(action)
+        if board.kings & chess.BB_SQUARES[move.from_square] and board.is_castling(move):
+            return move in board.generate_castling_moves()  # is_legal takes e1h1 for e1g1.
+        return board.is_legal(move)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._listed[index]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._listed)
+
+    def __len__(self) -> int:
+        return len(self._listed)
+
+    def tolist(self) -> list[str]:
+        """Return the moves as a list. The protocol's encoder looks for this method."""
+        return self._listed
+
+    @cached_property
+    def _listed(self) -> list[str]:
+        # Sorted, so that a seeded choice does not depend on the version of python-chess.
+        return sorted(move.uci() for move in self._board().generate_legal_moves())
+
+    def _board(self) -> chess.Board:
+        board = self._state.board
+        moved_on = self._state.fen is not self._fen
+        return chess.Board(self._fen, chess960=board.chess960) if moved_on else board
+
+
+def _ending(board: chess.Board, occurrences: int) -> str | None:
+    stuck = not any(board.generate_legal_moves())
+    if board.halfmove_clock >= FIFTY_MOVES and not (stuck and board.is_check()):
+        return "fifty moves"
+    if _lacks_material(board):
+        return "insufficient material"
+    if occurrences >= REPETITIONS:
+        return "repetition"
+    if stuck:
+        return "checkmate" if board.is_check() else "stalemate"
+    return None
+
+
+def _lacks_material(board: chess.Board) -> bool:
+    """Return whether the kings have at most one minor piece, or two bishops of one colour."""
+    if board.pawns | board.rooks | board.queens:
+        return False
+    if (count := (board.bishops | board.knights).bit_count()) < 2:
+        return True
+    dark = board.bishops & chess.BB_DARK_SQUARES
+    return count == 2 and not board.knights and dark in (0, board.bishops)
+
+
+_move = lru_cache(maxsize=None)(chess.Move.from_uci)
+
+
+def _rank_fen(board: chess.Board, rank: int) -> str:
+    mask = chess.BB_RANKS[rank]
+    return _spelt_rank(
+        rank,
+        board.occupied_co[chess.WHITE] & mask,
+        board.pawns & mask,
+        board.knights & mask,
+        board.bishops & mask,
+        board.rooks & mask,
+        board.queens & mask,
+        board.kings & mask,
+    )
+
+
+@lru_cache(maxsize=2**15)
+def _spelt_rank(rank: int, white: int, *kinds: int) -> str:
+    cells = ["."] * 8
+    for letter, pieces in zip("pnbrqk", kinds):
+        for square in chess.scan_forward(pieces):
+            cells[square - 8 * rank] = letter.upper() if white >> square & 1 else letter
+    return EMPTY_SQUARES.sub(lambda run: str(len(run[0])), "".join(cells))
+
+
+@lru_cache(maxsize=2**10)
+def _castling_fen(rooks: int, chess960: bool) -> str:
+    """Return the castling field: KQkq, or in Chess960 the rooks' files, as in HAha."""
+    letters = "abcdefgh" if chess960 else "q------k"
+    white, black = (
+        "".join(letters[square & 7] for square in chess.scan_reversed(rooks & rank))
+        for rank in (chess.BB_RANK_1, chess.BB_RANK_8)
+    )
+    return white.upper() + black or "-"

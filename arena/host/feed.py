@@ -2,28 +2,26 @@
 
 import asyncio
 from collections.abc import AsyncIterator
-from typing import TYPE_CHECKING
 
-from arena.host.match import Match
+from arena.host.core.roster import Roster
+from arena.host.live import LiveMatch
+from arena.host.registry import RunRegistry
 from protocol.messages import Feed
 from protocol.records import MatchSample
 from protocol.transport import encode
 
-if TYPE_CHECKING:
-    from arena.host.hub import Hub
-
 TICK = 0.2
-MAX_GLIMPSES = 16
+MAX_SAMPLES = 16
 BYTES_PER_TICK = 2**20
 """What all watchers together may be sent. Beyond it, snapshots come less often."""
 MAX_TICKS = 25
 
 
-class Broadcast:
+class SpectatorFeed:
     """Each watcher takes the newest snapshot when it is ready for one, so none can fall behind."""
 
-    def __init__(self, hub: "Hub") -> None:
-        self._hub = hub
+    def __init__(self, registry: RunRegistry, roster: Roster, matches: list[LiveMatch]) -> None:
+        self._registry, self._roster, self._matches = registry, roster, matches
         self._snapshot = b""
         self._watchers = 0
         self._ticker: asyncio.Task[None] | None = None
@@ -58,24 +56,16 @@ class Broadcast:
             self._ticked = asyncio.Event()
 
     def _make(self) -> bytes:
-        hub = self._hub
-        kept = [match for match in hub.matches if match.run.id]
-        return encode(
-            Feed(
-                0,
-                [*hub.registry.live.values(), *reversed(hub.registry.recent)],
-                hub.roster.bots(params=False),
-                [self._glimpse(match) for match in kept[:MAX_GLIMPSES]],
-            )
-        )
+        runs = [*self._registry.live.values(), *reversed(self._registry.recent)]
+        kept = [match for match in self._matches if match.run.id]
+        samples = [self._sample(match) for match in kept[:MAX_SAMPLES]]
+        return encode(Feed(0, runs, self._roster.bots(params=False), samples))
 
-    def _glimpse(self, match: Match) -> MatchSample:
-        glimpse = MatchSample(match.run.id)
+    def _sample(self, match: LiveMatch) -> MatchSample:
+        sample, hidden = MatchSample(match.run.id), match.ledger.game.hidden
         # A tournament's other matches use the same deals, so its cards stay hidden until it ends.
-        if not (match.game.hidden and match.run.parent in self._hub.registry.live):
-            glimpse.latest = match.latest
-        if not match.game.hidden and match.dealer and match.dealer.tables:
-            table = next(iter(match.dealer.tables.values()))
-            table.record.actions = table.state.actions
-            glimpse.live = table.record
-        return glimpse
+        if not (hidden and match.run.parent in self._registry.live):
+            sample.latest = match.latest
+        if not hidden and match.runner:
+            sample.live = match.runner.game_in_progress()
+        return sample

@@ -18,7 +18,7 @@ T = TypeVar("T")
 RECENT = 20
 
 
-class Registry:
+class RunRegistry:
     """All use of the store goes through one thread, so a slow disk never holds up a game."""
 
     def __init__(self, store: Store, *, served: bool) -> None:

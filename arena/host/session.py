@@ -7,10 +7,10 @@ from collections.abc import Awaitable, Callable
 
 from msgspec.structs import replace
 
-from arena.host.hub import Hub
+from arena.host.core.ledger import MatchLedger
 from arena.host.limits import check_depth
-from arena.host.match import Match
-from arena.host.probe import probe
+from arena.host.scheduling import play_match
+from arena.host.state import ArenaState
 from arena.plugins import make_game
 from protocol import messages as m
 from protocol.errors import ArenaError, EntrantRefused
@@ -20,14 +20,16 @@ from protocol.transport import encode
 log = logging.getLogger("arena")
 
 
-class Session:
+class ClientSession:
     """A client's open requests, matches, runs and invitations. They all end when it goes."""
 
-    def __init__(self, hub: Hub, role: m.Role, send: Callable[[bytes], Awaitable[None]]) -> None:
-        self._hub, self._role, self._send_frame = hub, role, send
-        self._registry, self._store = hub.registry, hub.registry.store
+    def __init__(
+        self, arena: ArenaState, role: m.Role, send: Callable[[bytes], Awaitable[None]]
+    ) -> None:
+        self._arena, self._role, self._send_frame = arena, role, send
+        self._registry, self._store = arena.registry, arena.registry.store
         self._tasks: dict[int, asyncio.Task[None]] = {}
-        self._matches: dict[int, Match | None] = {}
+        self._matches: dict[int, MatchLedger | None] = {}
         """By ref. None while a match is being set up."""
         self._cancelled: set[int] = set()
         self._runs: dict[int, Run] = {}
@@ -37,7 +39,7 @@ class Session:
 
     async def receive(self, request: m.Request) -> None:
         """Begin to answer a request, without waiting for those before it."""
-        ref, limits = request.ref, self._hub.limits
+        ref, limits = request.ref, self._arena.limits
         limit = limits.requests if self._role == "scheduler" else limits.spectator_requests
         if self._role != "scheduler" and not isinstance(request, m.Query):
             await self._send(m.Error("only a scheduler may ask for that.", ref))
@@ -71,7 +73,7 @@ class Session:
         for run in self._runs.values():
             await self._registry.end(run)
         for token in self._invitations:
-            self._hub.roster.revoke(token)
+            self._arena.roster.revoke(token)
 
     def _cancel(self, ref: int) -> None:
         if match := self._matches.get(ref):
@@ -104,13 +106,13 @@ class Session:
             del self._tasks[request.ref]
 
     async def _handle(self, request: m.Request) -> m.Reply | None:
-        hub, call, ref = self._hub, self._registry.call, request.ref
+        arena, call, ref = self._arena, self._registry.call, request.ref
         match request:
             case m.Watch():
-                async for frame in hub.broadcast.frames(ref):
+                async for frame in arena.feed.frames(ref):
                     await self._send_frame(frame)
             case m.ListBots(name=name):
-                return m.Bots(ref, [bot for bot in hub.roster.bots() if name in (None, bot.name)])
+                return m.Bots(ref, [bot for bot in arena.roster.bots() if name in (None, bot.name)])
             case m.ListRuns(parent=parent, limit=limit):
                 return m.Runs(ref, await call(self._store.runs, parent, limit))
             case m.GetRun(run=run_id):
@@ -128,28 +130,28 @@ class Session:
                 if request.resume is not None:  # Its seed is its parent's secret too.
                     self._check_open((await call(self._store.detail, request.resume)).run.parent)
                 check_depth([request.recipe, request.match.game.options])
-                await hub.play(request, self._send, lambda match: self._begun(ref, match))
+                await play_match(arena, request, self._send, lambda match: self._begun(ref, match))
             case m.Invite(name=name):
-                if len(self._invitations) >= hub.limits.invitations:
-                    raise ArenaError(f"a client may hold {hub.limits.invitations} invitations.")
-                name, token = hub.roster.invite(name, request.grace, hub.access.bot_names)
+                if len(self._invitations) >= arena.limits.invitations:
+                    raise ArenaError(f"a client may hold {arena.limits.invitations} invitations.")
+                name, token = arena.roster.invite(name, request.grace, arena.access.bot_names)
                 self._invitations.append(token)
                 return m.Invited(ref, name, token)
             case m.Dismiss(token=token) if token in self._invitations:
                 self._invitations.remove(token)
-                hub.roster.revoke(token)
+                arena.roster.revoke(token)
             case m.Probe(turns=turns):
-                if len(turns) > hub.limits.probe_turns:
-                    raise ArenaError(f"a probe may hold {hub.limits.probe_turns} turns.")
+                if len(turns) > arena.limits.probe_turns:
+                    raise ArenaError(f"a probe may hold {arena.limits.probe_turns} turns.")
                 check_depth([[turn.view, turn.options] for turn in turns])
-                return m.Probed(ref, await probe(hub.roster.pool(request.bot), request))
+                return m.Probed(ref, await arena.driver.probe(request))
             case m.OpenRun():
                 return await self._open_run(request)
             case m.SaveRun():
                 return await self._save_run(request)
         return None
 
-    def _begun(self, ref: int, match: Match) -> None:
+    def _begun(self, ref: int, match: MatchLedger) -> None:
         self._matches[ref] = match
         if ref in self._cancelled:
             match.stop()
@@ -158,8 +160,8 @@ class Session:
         check_depth([request.recipe, request.game and request.game.options])
         if request.kind == "match":
             raise ArenaError("a match is begun with schedule.")
-        if len(self._runs) >= self._hub.limits.requests:
-            raise ArenaError(f"a client may have {self._hub.limits.requests} runs open at once.")
+        if len(self._runs) >= self._arena.limits.requests:
+            raise ArenaError(f"a client may have {self._arena.limits.requests} runs open at once.")
         if request.resume is None:
             run = Run(0, request.kind, request.title, "running", time.time(), {}, request.game)
             await self._registry.begin(run, None, request.recipe)

@@ -2,6 +2,7 @@
 
 import asyncio
 import time
+from collections.abc import Callable
 
 COARSE, FINE = 0.1, 0.002
 JITTER = 0.001
@@ -11,7 +12,8 @@ JITTER = 0.001
 class Stopwatch:
     """Measures the event loop's lag by how late a steady tick comes, and leaves it out."""
 
-    def __init__(self) -> None:
+    def __init__(self, on_tick: Callable[[], None]) -> None:
+        self._on_tick = on_tick
         self._lag = 0.0
         self._clocks = 0
         self._arm()
@@ -23,13 +25,18 @@ class Stopwatch:
     def count_clocks(self, change: int) -> None:
         """Note that matches with a time control begin or end. They need a finer tick."""
         self._clocks += change
-        self._timer.cancel()
-        self._tick()
+        if change:
+            self._timer.cancel()
+            self._restart()
 
     def close(self) -> None:
         self._timer.cancel()
 
     def _tick(self) -> None:
+        self._restart()
+        self._on_tick()
+
+    def _restart(self) -> None:
         self._lag += max(0.0, time.perf_counter() - self._due)
         self._arm()
 

@@ -6,7 +6,8 @@ from contextlib import contextmanager
 from msgspec import Raw
 
 from arena.games.base import Game
-from arena.host.roster import Pool, Roster
+from arena.host.core.pool import BotPool
+from arena.host.core.roster import Roster
 from arena.pairing import legs
 from protocol.errors import ArenaError, EntrantRefused
 from protocol.params import Params, check_params, defaults
@@ -43,7 +44,7 @@ class Lineup:
         sets = ((deal, params) for trial, params in trials for deal in trial.deals)
         return ((n, deal, params) for n, (deal, params) in enumerate(sets) if n >= first)
 
-    def _seat(self, leg: int, roster: Roster) -> list[Pool]:
+    def _seat(self, leg: int, roster: Roster) -> list[BotPool]:
         spec = self._spec
         names = [each.isolated[leg] if each.isolated else each.bot for each in spec.bots]
         pools = []
@@ -72,7 +73,7 @@ def _encoded(params: list[Params]) -> list[Raw]:
     return [Raw(encode(each)) for each in params]
 
 
-def _check_pool(label: str, pool: Pool, game: str, seats: int) -> None:
+def _check_pool(label: str, pool: BotPool, game: str, seats: int) -> None:
     hello = pool.hello
     if hello.games and game not in hello.games:
         raise ArenaError(f"{label} does not play {game}. It plays {', '.join(hello.games)}.")

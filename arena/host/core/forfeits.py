@@ -7,9 +7,11 @@ from protocol.records import Forfeit, GameRecord, SetRecord
 
 STREAK = 50
 """Forfeited games in a row that end a match. Games in which the bot had no turn do not count."""
+SLOW_STREAKS = {"late": 3, "crash": 5}
+"""Turns in a row lost in these slow ways that end a match at once, without waiting for its sets."""
 
 
-class Conduct:
+class ForfeitPolicy:
     """Judges sets in order, so the outcome is the same at any concurrency and after a resume."""
 
     def __init__(self, game: Game, entrants: int) -> None:
@@ -50,3 +52,20 @@ class Conduct:
             for state in replay(self._game, leg):
                 seats.update(s for s in state.to_act if (len(state.actions), s) not in failed)
         return {leg.seats[seat] for seat in seats}
+
+
+class SlowForfeitPolicy:
+    """Judges turns as they are lost, since a whole streak of timeouts or crashes takes too long."""
+
+    def __init__(self, *, timed: bool) -> None:
+        self._timed = timed
+        self.streaks: dict[int, int] = {}
+        """By entrant. A legal answer is to remove its entry."""
+
+    def judge(self, entrant: int, forfeit: Forfeit) -> str | None:
+        """Return the entrant's fault, if the match must end. Lateness on a clock is not slow."""
+        if forfeit.reason in SLOW_STREAKS and not (self._timed and forfeit.reason == "late"):
+            count = self.streaks[entrant] = self.streaks.get(entrant, 0) + 1
+            if count >= SLOW_STREAKS[forfeit.reason]:
+                return f"failed {count} turns in a row. The last: {forfeit.detail}"
+        return None

@@ -1,0 +1,1 @@
+"""What an arena decides, with no I/O and no clock: the time is always an argument."""

@@ -1,0 +1,114 @@
+"""One connection of a bot: the messages due to it, and matching its answers to its turns."""
+
+from arena.host.core import crashes
+from arena.host.core.batching import TurnBatcher
+from arena.host.core.pacing import Pace
+from arena.host.core.pending import PendingTurn
+from arena.host.core.watchdog import Watchdog
+from arena.host.limits import Limits
+from protocol import messages as m
+from protocol.turns import Answer, Event
+
+SLOW = "{} has not answered for {:g} s. It forfeits at {:g} s, which --timeout sets."
+
+
+class BotConnection:
+    """It adds itself to ``ready`` whenever it may have a message to send, or a fault."""
+
+    def __init__(
+        self, name: str, hello: m.Hello, limits: Limits, ready: dict["BotConnection", None]
+    ) -> None:
+        self.name = name
+        self.max_seats = hello.tables
+        self.wants_events = hello.events
+        self.seats = 0
+        """How many it holds in games in progress."""
+        self.timed_seats = 0
+        self.closed = False
+        self.fault: str | None = None
+        """Why it ought to be dropped."""
+        self._limits = limits
+        self._ready = ready
+        self._batcher = TurnBatcher(min(hello.batch, limits.batch))
+        self._watchdog = Watchdog(limits)
+        self.pace = Pace(self._batcher.most_open)
+        self._events: list[Event] = []
+        self._strays = 0
+
+    @property
+    def idle(self) -> bool:
+        return not (self._batcher.open or self._batcher.waiting)
+
+    def ask(self, pending: PendingTurn) -> None:
+        self._batcher.waiting.append(pending)
+        self._ready[self] = None
+
+    def tell(self, event: Event) -> None:
+        self._events.append(event)
+        self._ready[self] = None
+        if len(self._events) > self._limits.unsent_events:
+            self._drop("the bot does not read its events.")
+
+    def outgoing(self, now: float) -> list[m.Events | m.Turns]:
+        """Return the messages to send now. Ask again, until there are none."""
+        messages: list[m.Events | m.Turns] = []
+        if self._events:
+            messages.append(m.Events(self._events))
+            self._events = []
+        batcher = self._batcher
+        was_idle = not batcher.open
+        if batcher.waiting and (turns := batcher.next_batch(self.pace.capacity)):
+            messages.append(m.Turns(turns))
+            if was_idle:
+                self.pace.begin(now)
+                self._watchdog.restart(now)
+        return messages
+
+    def receive(self, answers: list[Answer], now: float) -> bool:
+        """Hand each answer to its turn, if open. Return whether there may be room for a game."""
+        open_, watchdog, capacity = self._batcher.open, self._watchdog, self.pace.capacity
+        seconds = watchdog.charged(now)
+        oldest, before = next(iter(open_), None), len(open_)
+        for answer in answers:
+            if (pending := open_.pop(answer.id, None)) is not None:
+                pending.answered(answer, seconds)
+        if useful := before - len(open_):
+            self.pace.measure(useful, now)
+        self._strays = max(0, self._strays + (len(answers) or 1) - 3 * useful)
+        if self._strays > self._limits.stray_answers:
+            self._drop("too many answers to turns that are not open.")
+        if watchdog.overdue or oldest not in open_:
+            watchdog.overdue = False
+            watchdog.restart(now)
+        if self._batcher.waiting:
+            self._ready[self] = None
+        return self.pace.capacity > capacity or self.idle
+
+    def tick(self, now: float) -> str | None:
+        """Act on the time that has passed. Return a notice for the user, if there is one."""
+        if not self._batcher.open:
+            return None
+        oldest = self._batcher.oldest()
+        match self._watchdog.check(oldest, now):
+            case "slow":
+                return SLOW.format(self.name, self._limits.notice_seconds, oldest.patience)
+            case "late":
+                del self._batcher.open[oldest.turn.id]
+                oldest.failed("late", f"no answer in {oldest.patience:.3g} s")
+                self._ready[self] = None
+            case "hung":
+                self._drop("the bot stayed silent after a late turn.")
+        return None
+
+    def close(self, now: float) -> list[PendingTurn]:
+        """Return the unanswered turns, for another connection to take."""
+        self.closed = True
+        watchdog = self._watchdog
+        crashes.suspect(
+            self._batcher.open.values(), watchdog.charged(now), overdue=watchdog.overdue
+        )
+        return self._batcher.clear()
+
+    def _drop(self, reason: str) -> None:
+        self.fault = self.fault or reason
+        self._ready[self] = None

@@ -1,0 +1,139 @@
+"""A running match's ledger: it puts finished sets in order, judges them and counts them."""
+
+from collections.abc import Callable, Iterable
+
+from arena.games.base import Game
+from arena.host.core.forfeits import ForfeitPolicy
+from arena.host.limits import Limits
+from arena.pairing import legs, planned_sets
+from arena.stats.tally import Tally
+from protocol.records import MatchSpec, MatchSummary, Run, SetRecord, SetScore, Status
+
+
+class MatchLedger:
+    """Sets count in the order of their numbers, so results do not depend on timing."""
+
+    def __init__(
+        self, run: Run, spec: MatchSpec, game: Game, limits: Limits, *, delegated: bool = False
+    ) -> None:
+        self.run, self.spec, self.game, self.limits = run, spec, game, limits
+        self._delegated = delegated
+        self.tally = Tally(game, spec)
+        self.outcome: Status = "running"
+        self.running = True
+        self.next_number = 0
+        """The first set that has not been counted."""
+        self.stored = 0
+        """The first set that has not been committed."""
+        self.on_end: list[Callable[[], None]] = []
+        self.on_backlog: Callable[[], None] = lambda: None
+        """Called when so many sets are unsaved that play will soon have to wait."""
+        self._forfeits = ForfeitPolicy(game, len(spec.bots))
+        self._planned = planned_sets(spec)
+        self._legs = len(legs(game, spec.pairing, len(spec.bots)))
+        self._early: dict[int, SetRecord] = {}
+        """Finished sets that wait for an earlier one."""
+        self._restored: set[int] = set()
+        self._unsaved: list[SetRecord] = []
+        self._scores: list[SetScore] = []
+
+    @property
+    def has_news(self) -> bool:
+        return bool(self._scores)
+
+    def has(self, number: int) -> bool:
+        return number < self.next_number or number in self._early
+
+    def add(self, record: SetRecord) -> None:
+        """Take a finished set."""
+        if not self.running or self.has(record.number):
+            return
+        self._early[record.number] = record
+        while self.running and self.next_number in self._early:
+            self._count(record := self._early.pop(self.next_number))
+            self.next_number += 1
+            over = self.next_number == self._planned or self.tally.decided
+            fault = self._forfeits.judge(record)
+            # A match that is not kept may be a tiny part of something larger.
+            if fault := fault or (self._forfeits.conclude() if over and self.run.id else None):
+                self.blame(*fault)
+            elif over:
+                self._end("finished")
+        if len(self._scores) * 2 > self.limits.sets_ahead:
+            self.on_backlog()
+
+    def submit(self, record: SetRecord) -> None:
+        """Take a set that was played elsewhere, if it has the shape of this match's."""
+        entrants = list(range(len(self.spec.bots)))
+        fits = self._delegated and 0 <= record.number < self._planned
+        for leg in record.legs:
+            fits &= sorted(leg.seats) == entrants and len(leg.payoffs) == len(entrants)
+            fits &= all(forfeit.seat in entrants for forfeit in leg.forfeits or ())
+        if fits and len(record.legs) == self._legs:
+            self.add(record)
+        else:
+            self.fail(f"the submitted set {record.number} does not fit the match.")
+
+    def fail(self, message: str, culprit: int | None = None) -> None:
+        if self.running:
+            self.run.error, self.run.culprit = message, culprit
+            self._end("failed")
+
+    def blame(self, entrant: int, fault: str) -> None:
+        self.fail(f"{self.tally.names[entrant]} {fault}", entrant)
+
+    def stop(self) -> None:
+        self._end("stopped")
+
+    def restore(self, records: Iterable[SetRecord]) -> None:
+        """Count sets that were stored before the match was interrupted."""
+        for record in records:
+            self._restored.add(record.number)
+            self.add(record)
+        self._scores.clear()
+        self.stored = self.next_number
+
+    def take_news(self) -> tuple[list[SetScore], list[SetRecord]]:
+        """Return the scores and the sets that are new since the last call.
+
+        A stopped match keeps its sets beyond a gap too, unless a sequential test needs the order.
+        """
+        if self.outcome == "stopped" and not self.spec.stop:
+            for number in sorted(self._early):
+                self._count(self._early.pop(number))
+        news = self._scores, self._unsaved
+        self._scores, self._unsaved = [], []
+        return news
+
+    def summary(self, seconds: float) -> MatchSummary:
+        spec, tally = self.spec, self.tally
+        apart = all(len(set(entrant.isolated)) == self._legs for entrant in spec.bots)
+        return MatchSummary(
+            game=spec.game.name,
+            games=tally.games,
+            sets=tally.sets,
+            planned_sets=self._planned,
+            pairing=spec.pairing,
+            unit=self.game.unit,
+            seconds=round(seconds, 3),
+            decisions=tally.decisions,
+            isolated=apart or self._legs == 1 or not self.game.hidden,
+            verdict="No verdict: the match failed."
+            if self.outcome == "failed"
+            else tally.verdict(),
+            bots=tally.standings(),
+            test=tally.test(),
+        )
+
+    def _count(self, record: SetRecord) -> None:
+        self._scores.append(self.tally.add(record))
+        if record.number in self._restored:
+            self._restored.remove(record.number)
+        else:
+            self._unsaved.append(record)
+
+    def _end(self, outcome: Status) -> None:
+        if self.running:
+            self.outcome, self.running = outcome, False
+            while self.on_end:
+                self.on_end.pop()()

@@ -1,0 +1,58 @@
+"""A bot as matches see it: the connections that play under one name."""
+
+from collections.abc import Callable
+
+from arena.host.core.connection import BotConnection
+from arena.host.core.crashes import retry_or_blame
+from arena.host.core.pending import PendingTurn
+from protocol.messages import Hello
+from protocol.records import BotInfo
+
+
+class BotPool:
+    """It outlives its connections for a grace period, so that a bot may be restarted."""
+
+    def __init__(self, name: str, hello: Hello, grace: float) -> None:
+        self.name = name
+        self.hello = hello
+        self.grace = grace
+        self.connections: list[BotConnection] = []
+        self.why_left = ""
+        self.gone = False
+        self.on_gone: set[Callable[[BotPool], None]] = set()
+        """What its users want called if it does not come back."""
+        self._left_at = 0.0
+        self._held: list[PendingTurn] = []
+
+    def info(self, *, params: bool = True) -> BotInfo:
+        hello = self.hello
+        declared = hello.params if params else {}
+        return BotInfo(self.name, len(self.connections), declared, hello.games, hello.events)
+
+    def can_seat(self, seats: int) -> bool:
+        """Return whether its limit on games at once allows so many seats in one game."""
+        return not self.hello.tables or self.hello.tables * max(1, len(self.connections)) >= seats
+
+    def grace_is_over(self, now: float) -> bool:
+        """Return whether the connection that left last has had its time to return."""
+        return now >= self._left_at + self.grace
+
+    def ask(self, pending: PendingTurn) -> BotConnection | None:
+        """Give a turn to a connection, and return it. If there is none, hold the turn."""
+        if not self.connections:
+            self._held.append(pending)
+            return None
+        connection = self.connections[pending.turn.table % len(self.connections)]
+        connection.ask(pending)
+        return connection
+
+    def add(self, connection: BotConnection) -> None:
+        self.connections.append(connection)
+        held, self._held = self._held, []
+        for pending in held:
+            pending.submit()
+
+    def remove(self, connection: BotConnection, why: str, now: float) -> None:
+        self.connections.remove(connection)
+        self.why_left, self._left_at = why, now
+        retry_or_blame(connection.close(now), why)

@@ -1,0 +1,228 @@
+"""Refereeing one game: asking the seats, checking their answers, and keeping their clocks."""
+
+from abc import ABC, abstractmethod
+from typing import cast
+
+from msgspec import Raw
+
+from arena.games.base import Deal, Game, State
+from arena.host.core.connection import BotConnection
+from arena.host.core.dealing import OpenSet
+from arena.host.core.forfeits import SlowForfeitPolicy
+from arena.host.core.pending import PendingTurn, Reason, next_id
+from arena.host.core.pool import BotPool
+from arena.host.limits import MAX_DEPTH, Limits
+from protocol.errors import printable
+from protocol.params import Params
+from protocol.records import Forfeit, GameRecord, GameSpec, MatchSpec
+from protocol.transport import encode
+from protocol.turns import Answer, Event, Turn
+
+BULKY_OPTIONS = 2**14
+"""Every turn holds the game's options. Beyond this many bytes of them, turns go singly."""
+
+
+class RefereedMatch(ABC):
+    """What a referee needs of its match: the terms of play, and someone to report to."""
+
+    def __init__(self, spec: MatchSpec, game: Game, shown: GameSpec, limits: Limits) -> None:
+        self.game, self.limits = game, limits
+        self.name, self.options = shown.name, shown.options or None
+        self.clock, self.timeout = spec.clock, spec.timeout
+        self.bulky = len(encode(self.options)) > BULKY_OPTIONS
+        self.slow_forfeits = SlowForfeitPolicy(timed=bool(spec.clock))
+
+    @abstractmethod
+    def game_over(self, referee: "Referee") -> None:
+        """Take a finished game."""
+
+    @abstractmethod
+    def blame(self, entrant: int, fault: str) -> None:
+        """End the match, because an entrant keeps failing."""
+
+    @abstractmethod
+    def rules_failed(self, error: Exception) -> None:
+        """End the match, because of a bug in the game's own code."""
+
+
+class Referee:
+    """One game in progress."""
+
+    __slots__ = ("_choices", "_listeners", "id", "match", "record", "seats", "set", "state")
+
+    def __init__(
+        self, match: RefereedMatch, open_set: OpenSet, entrants: tuple[int, ...], deal: Deal
+    ) -> None:
+        self.id = next_id()
+        self.match = match
+        self.set = open_set
+        self.state: State = match.game.start(deal, len(entrants))
+        self.record = GameRecord(entrants, deal, self.state.actions, [])
+        self.seats: list[Seat] = []
+        self._listeners: list[Seat] = []
+        self._choices: dict[int, Answer | Forfeit] = {}
+
+    def seat(self, pool: BotPool, connection: BotConnection, params: Raw, seed: int) -> None:
+        """Put a bot in the next seat."""
+        self.seats.append(seat := Seat(self, len(self.seats), pool, connection, params, seed))
+        if connection.wants_events:
+            self._listeners.append(seat)
+
+    def proceed(self) -> None:
+        """Tell the listeners how the game stands, and ask for the next move or end the game."""
+        state = self.state
+        for seat in self._listeners:
+            payoffs = None if state.to_act else state.payoffs
+            view = state.view(seat.number)
+            seat.connection.tell(Event(self.match.name, self.id, seat.number, view, payoffs))
+        if state.to_act:
+            for number in state.to_act:
+                self.seats[number].ask()
+        else:
+            self.record.actions = state.actions
+            self.record.payoffs = list(map(float, state.payoffs))
+            self.match.game_over(self)
+
+    def choose(self, seat: int, choice: Answer | Forfeit) -> None:
+        """Take a seat's move. Nothing shows until every seat that moves now has done so."""
+        state = self.state
+        try:
+            if len(state.to_act) == 1 and type(choice) is Answer and choice.info is None:
+                state.push(choice.action)
+            else:
+                self._choices[seat] = choice
+                if len(self._choices) < len(state.to_act):
+                    return
+                self._resolve([self._choices.pop(seat) for seat in state.to_act])
+            self.proceed()
+        except Exception as error:
+            self.match.rules_failed(error)
+
+    def release(self) -> None:
+        """Free the seats, whether the game is over or abandoned."""
+        for seat in self.seats:
+            seat.wanted = False
+            seat.count(-1)
+        self.seats.clear()
+        self._listeners.clear()
+
+    def _resolve(self, choices: list[Answer | Forfeit]) -> None:
+        record, state = self.record, self.state
+        if forfeits := [choice for choice in choices if isinstance(choice, Forfeit)]:
+            record.forfeits = [*(record.forfeits or ()), *forfeits]
+            state.forfeit([forfeit.seat for forfeit in forfeits])
+            return
+        answers = [choice for choice in choices if isinstance(choice, Answer)]
+        for at, answer in enumerate(answers, start=len(state.actions)):
+            if answer.info:
+                note = encode(answer.info)
+                brackets = note.count(b"[") + note.count(b"{")
+                if len(note) <= self.match.limits.note_bytes and brackets <= MAX_DEPTH:
+                    record.info = record.info or {}
+                    record.info[at] = answer.info
+        state.push(*(answer.action for answer in answers))
+
+
+class Seat(PendingTurn):
+    """A bot's place in one game. It has at most one turn pending, so it stands for that too."""
+
+    __slots__ = (
+        "connection",
+        "decisions",
+        "number",
+        "params",
+        "pool",
+        "referee",
+        "seed",
+        "time_left",
+    )
+
+    def __init__(
+        self,
+        referee: Referee,
+        number: int,
+        pool: BotPool,
+        connection: BotConnection,
+        params: Raw,
+        seed: int,
+    ) -> None:
+        self.referee = referee
+        self.number = number
+        self.pool = pool
+        self.connection = connection
+        self.params = cast(Params, params)  # The arena only passes them on.
+        self.seed = seed
+        self.decisions = 0
+        self.wanted = True
+        self.time_left = referee.match.clock.base if referee.match.clock else None
+        self.count(+1)
+
+    def count(self, change: int) -> None:
+        """Take or free a seat at the connection."""
+        self.connection.seats += change
+        if self.referee.match.clock:
+            self.connection.timed_seats += change
+
+    def ask(self) -> None:
+        referee, number = self.referee, self.number
+        match, state = referee.match, referee.state
+        self.turn = turn = Turn(
+            next_id(),
+            match.name,
+            referee.id,
+            number,
+            state.view(number),
+            state.legal(number),
+            self.params,
+            self.seed,
+            self.decisions,
+            None,
+            None,
+            match.options,
+        )
+        self.decisions += 1
+        self.patience, self.alone, self.losses = match.timeout, match.bulky, 0
+        if clock := match.clock:
+            turn.time_left = (clock.per_move if self.time_left is None else self.time_left) or 0.0
+            turn.increment = None if self.time_left is None else clock.increment
+            self.patience, self.alone = turn.time_left + clock.margin, True
+        if self.connection.closed:
+            self.submit()
+        else:
+            self.connection.ask(self)
+
+    def submit(self) -> None:
+        if self.wanted and (connection := self.pool.ask(self)):
+            self.count(-1)
+            self.connection = connection
+            self.count(+1)
+
+    def answered(self, answer: Answer, seconds: float) -> None:
+        turn = self.turn
+        if turn.time_left is not None:
+            if seconds > self.patience:
+                self.failed(
+                    "late", f"answered after {seconds:.3g} s, with {turn.time_left:.3g} left"
+                )
+                return
+            if turn.increment is not None:
+                self.time_left = max(0.0, turn.time_left - seconds) + turn.increment
+        if answer.error is not None:
+            self.failed("error", printable(answer.error))
+        elif answer.action not in turn.legal:
+            legal = printable(", ".join(turn.legal), 80)
+            self.failed("illegal", f"answered {answer.action[:40]!r}, not one of {legal}")
+        elif self.wanted:
+            referee = self.referee
+            if streaks := referee.match.slow_forfeits.streaks:
+                streaks.pop(referee.record.seats[self.number], None)
+            referee.choose(self.number, answer)
+
+    def failed(self, reason: Reason, detail: str) -> None:
+        if self.wanted:
+            referee = self.referee
+            forfeit = Forfeit(self.number, len(referee.state.actions), reason, detail)
+            referee.choose(self.number, forfeit)
+            entrant = referee.record.seats[self.number]
+            if fault := referee.match.slow_forfeits.judge(entrant, forfeit):
+                referee.match.blame(entrant, fault)

@@ -1,0 +1,89 @@
+"""The connected bots by name, and the names that schedulers have reserved."""
+
+import secrets
+
+from arena.host.core.connection import BotConnection
+from arena.host.core.pool import BotPool
+from arena.host.limits import Limits
+from protocol import messages as m
+from protocol.errors import ArenaError, printable, suggest
+from protocol.records import BotInfo
+
+
+class Roster:
+    """Decides who may play under a name, and when a bot that has left is given up."""
+
+    def __init__(self, limits: Limits) -> None:
+        self._limits = limits
+        self._pools: dict[str, BotPool] = {}
+        self._invited: dict[str, str] = {}
+        """Names by token."""
+        self._graces: dict[str, float] = {}
+        """By invited name."""
+
+    def bots(self, *, params: bool = True) -> list[BotInfo]:
+        return [pool.info(params=params) for pool in self._pools.values() if pool.connections]
+
+    def pool(self, name: str) -> BotPool:
+        if name not in self._pools:
+            raise ArenaError(f"no bot named {name!r} is connected. {suggest(name, self._pools)}")
+        return self._pools[name]
+
+    def invite(self, name: str, grace: float, reserved: frozenset[str]) -> tuple[str, str]:
+        """Return a name like the one asked for that no one has, and the token to take it."""
+        taken = {*self._pools, *self._invited.values(), *reserved}
+        name = base = printable(name) or "bot"
+        number = 1
+        while name in taken:
+            number += 1
+            name = f"{base}#{number}"
+        token = secrets.token_urlsafe(24)
+        self._invited[token] = name
+        self._graces[name] = max(grace, self._limits.grace_seconds)
+        return name, token
+
+    def invited(self, token: str | None) -> str | None:
+        """Return the name that a token was issued for."""
+        return self._invited.get(token or "")
+
+    def revoke(self, token: str) -> None:
+        name = self._invited.pop(token, "")
+        self._graces.pop(name, None)
+        if pool := self._pools.get(name):
+            pool.grace = 0
+            if not pool.connections:
+                self._forget(pool)
+
+    def join(self, connection: BotConnection, hello: m.Hello) -> BotPool:
+        """Add a connection. Those of one name must have the same token and declarations."""
+        name = connection.name
+        if not name.strip() or not name.isprintable():
+            raise ArenaError("a bot's hello needs a name, of printable characters.")
+        if name in self._invited.values() and self.invited(hello.token) != name:
+            raise ArenaError(f"the name {name!r} is reserved. Choose another.")
+        pool = self._pools.get(name)
+        if pool and pool.connections and (hello.token is None or hello.token != pool.hello.token):
+            raise ArenaError(f"a bot named {name!r} is already connected. Choose another name.")
+        if pool and (hello.params, hello.games) != (pool.hello.params, pool.hello.games):
+            if pool.connections or pool.on_gone:
+                raise ArenaError(f"{name!r} is in use, and declared other parameters or games.")
+            self._forget(pool)
+            pool = None
+        if pool is None:
+            grace = self._graces.get(name, self._limits.grace_seconds)
+            pool = self._pools[name] = BotPool(name, hello, grace)
+        pool.hello = hello
+        pool.add(connection)
+        return pool
+
+    def expire(self, now: float) -> None:
+        """Give up the bots that have been away for too long."""
+        for pool in [pool for pool in self._pools.values() if not pool.connections]:
+            if pool.grace_is_over(now):
+                self._forget(pool)
+
+    def _forget(self, pool: BotPool) -> None:
+        del self._pools[pool.name]
+        pool.gone = True
+        for callback in list(pool.on_gone):
+            callback(pool)

@@ -1,0 +1,94 @@
+"""Playing one match: starting its games as its bots have room, and gathering whole sets."""
+
+from arena.host.core.dealing import SetDealer
+from arena.host.core.ledger import MatchLedger
+from arena.host.core.lineup import Lineup
+from arena.host.core.pool import BotPool
+from arena.host.core.referee import Referee, RefereedMatch
+from arena.host.core.seating import ConnectionChooser
+from arena.pairing import pass_hands
+from protocol.records import GameRecord, SetRecord
+
+
+class MatchRunner(RefereedMatch):
+    """It hands its sets to the ledger, and adds its bots to ``with_room`` when a game ends."""
+
+    def __init__(self, ledger: MatchLedger, lineup: Lineup, with_room: set[BotPool]) -> None:
+        spec = ledger.spec
+        assert ledger.run.game is not None
+        super().__init__(spec, ledger.game, ledger.run.game, ledger.limits)
+        self.pools = list(lineup.entrant_of)
+        self._ledger, self._lineup, self._with_room = ledger, lineup, with_room
+        self._referees: dict[int, Referee] = {}
+        plan = (each for each in lineup.plan(ledger.next_number) if not ledger.has(each[0]))
+        self._dealer = SetDealer(spec, self.game, plan)
+        self._chooser = ConnectionChooser(timed=bool(spec.clock))
+        ledger.on_end.append(self._abandon)
+        for pool in self.pools:
+            if pool.gone:  # It has left since the match was checked.
+                self._bot_gone(pool)
+            elif ledger.running:
+                pool.on_gone.add(self._bot_gone)
+
+    def start_game(self) -> bool:
+        """Start the next game, if there is one and its bots have room."""
+        ledger, dealer = self._ledger, self._dealer
+        try:
+            limit = ledger.stored + self.limits.sets_ahead
+            if not ledger.running or not (current := dealer.current(limit)):
+                return False
+            index = len(current.games)
+            pools = self._lineup.pools[index]
+            connections = self._chooser.choose(pools, current.deal_number, len(self._referees))
+            if not connections:
+                return False
+            leg = current.legs[index]
+            referee = Referee(self, current, leg.seats, pass_hands(current.deal, leg))
+            seeds = current.seeds or dealer.leg_seeds(current, index)
+            for e, hand in zip(leg.seats, leg.hands):
+                referee.seat(pools[e], connections[e], current.params[e], seeds[hand])
+            current.games.append(referee.record)
+            self._referees[referee.id] = referee
+            referee.proceed()
+        except Exception as error:
+            self.rules_failed(error)
+        return True
+
+    def game_in_progress(self) -> GameRecord | None:
+        """Return the oldest one, as far as it has got."""
+        for referee in self._referees.values():
+            referee.record.actions = referee.state.actions
+            return referee.record
+        return None
+
+    def tick(self, now: float) -> None:
+        if pool := self._chooser.unseatable(now):
+            self._bot_gone(pool)
+
+    def game_over(self, referee: Referee) -> None:
+        record, open_set = referee.record, referee.set
+        if self._ledger.spec.luck_adjust:
+            luck = self.game.luck(referee.state, self._dealer.luck_rng(open_set))
+            record.adjusted = [paid - lucky for paid, lucky in zip(record.payoffs, luck)]
+        self._referees.pop(referee.id).release()
+        open_set.finished += 1
+        if open_set.finished == len(open_set.legs):
+            self._ledger.add(SetRecord(open_set.number, open_set.games))
+        self._with_room.update(self.pools)
+
+    def blame(self, entrant: int, fault: str) -> None:
+        self._ledger.blame(entrant, fault)
+
+    def rules_failed(self, error: Exception) -> None:
+        self._ledger.fail(f"the rules of {self.name} raised {type(error).__name__}: {error}")
+
+    def _bot_gone(self, pool: BotPool) -> None:
+        fault = f"lost its connection ({pool.why_left}), and did not come back."
+        self.blame(self._lineup.entrant_of[pool], fault)
+
+    def _abandon(self) -> None:
+        for referee in self._referees.values():
+            referee.release()
+        self._referees.clear()
+        for pool in self.pools:
+            pool.on_gone.discard(self._bot_gone)

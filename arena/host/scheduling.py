@@ -1,0 +1,92 @@
+"""The life of a scheduled match: it is checked, stored, played and reported."""
+
+import asyncio
+import time
+from collections.abc import Awaitable, Callable
+from contextlib import ExitStack
+
+import msgspec
+
+from arena.games.base import Game
+from arena.host.core.ledger import MatchLedger
+from arena.host.core.lineup import Lineup
+from arena.host.live import LiveMatch
+from arena.host.registry import RunRegistry
+from arena.host.state import ArenaState
+from arena.pairing import check_match, secret_seed
+from arena.plugins import make_game, public_spec
+from protocol import messages as m
+from protocol.errors import ArenaError
+from protocol.records import MatchSpec, Run, SetRecord, SetScore
+
+
+async def play_match(
+    arena: ArenaState,
+    request: m.Schedule,
+    send: Callable[[m.Reply], Awaitable[None]],
+    begun: Callable[[MatchLedger], None],
+) -> None:
+    """Check, play and record a match, telling its scheduler all along."""
+    registry = arena.registry
+    if len(arena.matches) >= arena.limits.matches:
+        raise ArenaError(f"this arena runs at most {arena.limits.matches} matches at once.")
+    spec = request.match
+    if request.resume is not None:
+        spec = await _resumed_spec(registry, request.resume, spec)
+    elif spec.seed is None:
+        spec.seed = secret_seed()
+    game = await asyncio.to_thread(_ready_game, spec)
+    lineup = None if request.delegated else Lineup(spec, game, arena.roster)
+
+    if request.resume is not None:
+        run = (await registry.resume(request.resume)).run
+    else:
+        title = " v ".join(entrant.label or entrant.bot for entrant in spec.bots)
+        shown = public_spec(spec.game, game)
+        run = Run(0, "match", title, "running", time.time(), {}, shown, request.parent)
+    ledger = MatchLedger(run, spec, game, arena.limits, delegated=request.delegated)
+    match = LiveMatch(ledger, registry)
+
+    async def publish(scores: list[SetScore], sets: list[SetRecord]) -> None:
+        if match.runner:
+            arena.driver.sets_stored(match.runner)
+        if scores:
+            await send(m.Scores(request.ref, scores, run, sets if request.records else []))
+
+    arena.matches.append(match)
+    try:
+        if request.resume is not None:
+            await match.restore()
+        elif request.keep:
+            await registry.begin(run, spec, request.recipe)
+        begun(ledger)
+        echo = msgspec.structs.replace(spec, trials=[])
+        detail = m.Detail(request.ref, run, echo, first_missing=ledger.next_number)
+        with ExitStack() as stack:
+            if lineup and ledger.running:
+                match.runner = stack.enter_context(arena.driver.playing(ledger, lineup))
+            await send(detail)
+            await match.record(publish)
+    finally:
+        ledger.stop()
+        arena.matches.remove(match)
+        await registry.end(run)
+    await send(m.Ended(request.ref, run))
+
+
+async def _resumed_spec(registry: RunRegistry, run_id: int, given: MatchSpec) -> MatchSpec:
+    """Return the stored match, with only the names of the connected bots taken anew."""
+    spec = (await registry.call(registry.store.detail, run_id)).match
+    if spec is None or len(spec.bots) != len(given.bots):
+        raise ArenaError(f"run {run_id} is not a match of {len(given.bots)} bots.")
+    for stored, entrant in zip(spec.bots, given.bots):
+        stored.label = stored.label or stored.bot
+        stored.bot, stored.isolated = entrant.bot, entrant.isolated
+    return spec
+
+
+def _ready_game(spec: MatchSpec) -> Game:
+    game = make_game(spec.game)
+    check_match(spec, game)
+    game.prepare()
+    return game

@@ -1,0 +1,130 @@
+"""One client's websocket: greeting it, and reading and writing its frames."""
+
+import asyncio
+from collections.abc import Callable
+from contextlib import suppress
+from typing import TypeVar
+
+import msgspec
+from websockets.asyncio.server import ServerConnection
+from websockets.exceptions import ConnectionClosed
+
+from arena.host.frames import read_answers, read_hello, read_request
+from arena.host.session import ClientSession
+from arena.host.state import WENT_AWAY, ArenaState
+from protocol import messages as m
+from protocol.errors import ArenaError
+from protocol.transport import encode
+
+T = TypeVar("T")
+CLOSE_TIMEOUT = 0.3
+
+
+class SocketHandler:
+    """One client, from its hello to its leaving."""
+
+    def __init__(self, arena: ArenaState, socket: ServerConnection) -> None:
+        self._arena, self._socket = arena, socket
+
+    async def serve(self) -> None:
+        self._arena.connections += 1
+        try:
+            hello = await self._greeting()
+            if hello.role == "bot":
+                await self._serve_bot(hello)
+            else:
+                await self._serve_client(hello)
+        except ConnectionClosed:
+            pass
+        except ArenaError as error:
+            await self._refuse(str(error))
+        finally:
+            self._arena.connections -= 1
+
+    async def _greeting(self) -> m.Hello:
+        limits = self._arena.limits
+        try:
+            async with asyncio.timeout(limits.hello_seconds):
+                hello = await self._read(read_hello, "hello")
+        except TimeoutError:
+            raise ArenaError(f"no hello within {limits.hello_seconds:g} s.") from None
+        if hello.version != m.VERSION:
+            raise ArenaError(f"this arena speaks version {m.VERSION}, not {hello.version}.")
+        return hello
+
+    async def _serve_bot(self, hello: m.Hello) -> None:
+        driver = self._arena.driver
+        ready, faulty = asyncio.Event(), asyncio.Event()
+        connection = self._arena.connect_bot(hello, lambda c: (faulty if c.fault else ready).set())
+        self._socket.protocol.max_message_size = self._arena.limits.answer_bytes
+        why = WENT_AWAY
+
+        async def speak() -> None:
+            await self._send(encode(m.Welcome(m.VERSION, connection.name)))
+            while await ready.wait():
+                ready.clear()
+                while messages := connection.outgoing(driver.now()):
+                    for message in messages:
+                        await self._send(encode(message))
+
+        async def listen() -> None:
+            while True:
+                driver.receive(connection, await self._read(read_answers, "answers"))
+
+        async def watch() -> None:
+            """A task of its own, since a bot that does not read holds up ``speak``."""
+            await faulty.wait()
+            raise ArenaError(connection.fault)
+
+        tasks = [asyncio.create_task(job()) for job in (speak, listen, watch)]
+        try:
+            done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+            done.pop().result()
+        except ArenaError as error:
+            why = str(error)
+            raise
+        finally:
+            for task in tasks:
+                if not task.cancel() and not task.cancelled():
+                    task.exception()
+            driver.disconnect(connection, why)
+
+    async def _serve_client(self, hello: m.Hello) -> None:
+        name = self._arena.access.admit(hello)
+        if hello.role == "scheduler":
+            self._socket.protocol.max_message_size = m.MAX_FRAME
+        await self._send(encode(m.Welcome(m.VERSION, name)))
+        session = ClientSession(self._arena, hello.role, self._send)
+        try:
+            while True:
+                request = await self._read(read_request, "a request")
+                if isinstance(request, m.Error):
+                    await self._send(encode(request))
+                else:
+                    await session.receive(request)
+        except ArenaError as error:
+            await self._refuse(str(error))
+        finally:
+            await session.close()
+
+    async def _read(self, decode: Callable[[bytes], T], expected: str) -> T:
+        await asyncio.sleep(0)  # However fast one client talks, the others get their turn.
+        frame = await self._socket.recv(decode=False)
+        try:
+            return decode(frame)
+        except RecursionError:
+            raise ArenaError("the frame nests too deeply.") from None
+        except (msgspec.DecodeError, UnicodeError) as error:
+            raise ArenaError(f"cannot read the frame as {expected}: {error}") from None
+
+    async def _send(self, frame: bytes) -> None:
+        """Send a frame. A closed connection is noticed by whoever reads it."""
+        with suppress(ConnectionClosed):
+            await self._socket.send(frame, text=True)
+
+    async def _refuse(self, message: str) -> None:
+        with suppress(TimeoutError):
+            async with asyncio.timeout(2 * CLOSE_TIMEOUT):
+                await self._send(encode(m.Error(message)))
+                await self._socket.close(1008)
+        self._socket.transport.abort()

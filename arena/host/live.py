@@ -12,6 +12,7 @@ from arena.host.core.runner import MatchRunner
 from arena.host.registry import RunRegistry
 from protocol.errors import ArenaError
 from protocol.records import Json, MatchSummary, SetRecord, SetScore
+from protocol.summaries import summary_of
 
 COMMIT_SECONDS = 0.2
 Publish = Callable[[list[SetScore], list[SetRecord]], Awaitable[None]]
@@ -29,11 +30,9 @@ class LiveMatch:
         self._due = asyncio.Event()
         ledger.on_backlog = self._due.set
         ledger.on_end.append(self._due.set)
-        self._began = time.monotonic()
-        if self.run.summary:
-            self._began -= msgspec.convert(self.run.summary, MatchSummary).seconds
-        else:
-            self.run.summary = self._summary()
+        earlier = summary_of(self.run, MatchSummary)
+        self._began = time.monotonic() - (earlier.seconds if earlier else 0.0)
+        self.run.summary = self.run.summary or self._summary()
 
     async def restore(self) -> None:
         """Count the sets that were stored before the match was interrupted."""

@@ -52,8 +52,7 @@ class SetDealer:
         if last and last.deal_number == deal_number:
             deal, seeds = last.deal, last.seeds
         else:
-            rng = Random(self._seeds.secret(f"deal {deal_number}"))
-            deal = self._game.numbered_deal(deal_number, rng, len(self._players))
+            deal = self._seeds.deal(self._game, deal_number, len(self._players))
             seeds = self._bot_seeds(f"deal {deal_number}") if self._spec.common_seeds else []
         ways = self._legs[deal_number % len(self._legs)]
         self._last = OpenSet(number, deal_number, deal, params, seeds, ways)

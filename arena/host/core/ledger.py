@@ -106,24 +106,7 @@ class MatchLedger:
         return news
 
     def summary(self, seconds: float) -> MatchSummary:
-        spec, tally = self.spec, self.tally
-        apart = all(len(set(entrant.isolated)) == self._legs for entrant in spec.bots)
-        return MatchSummary(
-            game=spec.game.name,
-            games=tally.games,
-            sets=tally.sets,
-            planned_sets=self._planned,
-            pairing=spec.pairing,
-            unit=self.game.unit,
-            seconds=round(seconds, 3),
-            decisions=tally.decisions,
-            isolated=apart or self._legs == 1 or not self.game.hidden,
-            verdict="No verdict: the match failed."
-            if self.outcome == "failed"
-            else tally.verdict(),
-            bots=tally.standings(),
-            test=tally.test(),
-        )
+        return self.tally.summary(seconds, failed=self.outcome == "failed")
 
     def _count(self, record: SetRecord) -> None:
         self._scores.append(self.tally.add(record))

@@ -1,0 +1,148 @@
+import pytest
+
+from protocol.records import Clock
+from tests.host.core.simulation import Crash, Simulation, seeded
+from tests.support import match_of
+
+
+def forfeits_in(sets):
+    return [forfeit for each in sets for leg in each.legs for forfeit in leg.forfeits or ()]
+
+
+def calm_sets(match):
+    world = Simulation()
+    for entrant in match.bots:
+        world.bot(entrant.bot)
+    return world.play(match)[1]
+
+
+@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize(("game", "names"), [("leduc", "ab"), ("holdem", "abc"), ("pennies", "ab")])
+def test_no_schedule_of_delays_and_losses_changes_a_result(game, names, seed):
+    match = match_of(game, *names, sets=15)
+    world = Simulation(seed)
+    rng = world.rng
+    bots = [
+        world.bot(
+            name,
+            restart=rng.uniform(0, 0.3),
+            batch=rng.choice([1, 3, 64]),
+            tables=rng.choice([None, 1, 4]),
+            events=rng.random() < 0.5,
+        )
+        for name in names
+        for _ in range(rng.randint(1, 3))
+    ]
+    for name in names:  # Once each: a turn that is alone at two losses is taken for their cause.
+        victim = rng.choice([bot for bot in bots if bot.name == name])
+        world.after(rng.uniform(0, 0.05), victim.disconnect)
+    ledger, sets = world.play(match)
+    assert ledger.outcome == "finished"
+    assert sets == calm_sets(match)
+    assert sum(bot.losses for bot in bots) == len(names)
+    assert all(bot.most_open <= bot.hello.batch for bot in bots)
+    assert [connection.seats for connection in world.bots] == [0] * len(world.bots)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_only_the_turn_that_crashes_a_bot_is_forfeited(seed):
+    match = match_of("leduc", "a", "b", sets=40)
+    calm = Simulation()
+    probe, _ = calm.bot("a"), calm.bot("b")
+    calm.play(match)
+    fatal = probe.turns[60]
+
+    def fragile(turn):
+        if (turn.seed, turn.decision) == (fatal.seed, fatal.decision):
+            raise Crash
+        return seeded(turn)
+
+    world = Simulation(seed)
+    bot = world.bot("a", fragile, batch=16, think=lambda turn: world.rng.uniform(0, 0.001))
+    world.bot("b", batch=16, think=lambda turn: 0.0001)
+    _, sets = world.play(match)
+    assert bot.most_open > 1
+    assert [forfeit.reason for forfeit in forfeits_in(sets)] == ["crash"]
+    assert sum(ours != theirs for ours, theirs in zip(sets, calm_sets(match))) == 1
+
+
+def test_turns_that_wait_behind_others_are_not_timed():
+    world = Simulation()
+    bot = world.bot("a", think=lambda turn: 0.9, batch=8)
+    _, sets = world.play(match_of("pennies", "a", "a", timeout=1.0))
+    assert bot.most_open > 1
+    assert forfeits_in(sets) == []
+
+
+def test_a_late_turn_costs_one_game_and_not_those_behind_it():
+    world = Simulation()
+    delays = iter([0.01] * 30 + [4.0])
+    world.bot("a", think=lambda turn: next(delays, 0.01), batch=8)
+    world.bot("b", batch=8)
+    _, sets = world.play(match_of("kuhn", "a", "b", sets=40, timeout=1.0))
+    assert [forfeit.reason for forfeit in forfeits_in(sets)] == ["late"]
+
+
+def test_a_hung_bot_is_mentioned_then_dropped_then_given_up():
+    world = Simulation()
+    world.bot("hung", think=lambda turn: 1e6, restart=None)
+    world.bot("b")
+    ledger, _ = world.play(match_of("kuhn", "hung", "b"))
+    assert ledger.run.culprit == 0 and "stayed silent" in ledger.run.error
+    assert len(world.notices) == 1 and "hung has not answered for 30 s" in world.notices[0]
+    assert world.now == pytest.approx(300 + 5 + 30, abs=0.5)
+
+
+@pytest.mark.parametrize(("away", "outcome"), [(29.0, "finished"), (31.0, "failed")])
+def test_a_match_waits_out_the_grace_period_and_no_longer(away, outcome):
+    world = Simulation()
+    world.after(0.05, world.bot("a", restart=away).disconnect)
+    assert world.play(match_of("kuhn", "a", "a"))[0].outcome == outcome
+
+
+def test_a_clock_is_charged_exactly():
+    world = Simulation()
+    bot = world.bot("a", lambda turn: "call", think=lambda turn: 2.0, batch=8)
+    world.play(match_of("holdem", "a", "a", sets=2, clock=Clock(base=10, increment=0.5)))
+    assert {(turn.decision, turn.time_left) for turn in bot.turns} == {
+        (0, 10),
+        (1, 8.5),
+        (2, 7),
+        (3, 5.5),
+    }
+    assert bot.most_open == 1
+
+
+def test_a_lost_connection_does_not_give_back_the_time_used():
+    world = Simulation()
+    bot = world.bot("a", think=lambda turn: 4.0)
+    world.after(3.0, bot.disconnect)
+    world.play(match_of("kuhn", "a", "a", sets=1, pairing="none", clock=Clock(base=60)))
+    assert bot.turns[1].time_left == 57
+
+
+def test_a_slow_connection_does_not_hoard_games():
+    world = Simulation()
+    slow = world.bot("a", think=lambda turn: 0.5, batch=512)
+    fast = world.bot("a", think=lambda turn: 0.001, batch=512)
+    world.play(match_of("kuhn", "a", "a", sets=500))
+    assert slow.most_seats <= 4 and fast.most_seats > 30
+
+
+def test_play_waits_for_the_store():
+    world = Simulation(sets_ahead=10)
+    world.bot("a")
+    ledger = world.start(match_of("kuhn", "a", "a", sets=100))
+    world.run(until=lambda: world.now > 60)
+    assert ledger.next_number == 11
+
+
+def test_a_stopped_match_frees_its_seats_and_ignores_its_answers():
+    world = Simulation()
+    world.bot("a", tables=2)
+    first = world.start(match_of("leduc", "a", "a", sets=1000))
+    world.run(until=lambda: first.next_number == 3)
+    first.stop()
+    match = match_of("kuhn", "a", "a")
+    assert world.play(match)[1] == calm_sets(match_of("kuhn", "a", "b"))
+    assert first.next_number == 3

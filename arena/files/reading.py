@@ -3,12 +3,17 @@
 import codecs
 import csv
 import os
+import re
 from collections.abc import Iterator
 from importlib import resources
 from pathlib import Path
 
 from protocol.errors import ArenaError
 
+MEGABYTE = 10**6
+MAX_MEGABYTES = 10
+"""The limit for a kind of file that has none of its own."""
+LINE = re.compile("^.*$", re.MULTILINE)
 # UTF-32 comes first: its little-endian mark begins with UTF-16's.
 MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -28,17 +33,26 @@ def shipped_path(package: str, name: str) -> Path:
     return Path(str(resources.files(package) / name))
 
 
-def read_bytes(path: str | Path) -> bytes:
-    """Return a user's file, or raise an error that names it."""
+def read_bytes(path: str | Path, *, megabytes: int = MAX_MEGABYTES) -> bytes:
+    """Return a user's file, or raise an error that names it. One past the limit is not read."""
+    limit, parts = megabytes * MEGABYTE, []
     try:
-        return user_path(path).read_bytes()
+        with user_path(path).open("rb") as file:
+            size = os.fstat(file.fileno()).st_size
+            # A pipe has no size, so it is measured as it comes.
+            while size <= limit and (part := file.read(MEGABYTE)):
+                parts.append(part)
+                size = max(size, (len(parts) - 1) * MEGABYTE + len(part))
     except OSError as error:
         raise ArenaError(f"cannot read {path}: {error.strerror}.") from None
+    if size > limit:
+        raise ArenaError(f"{path} is too large. Such a file may have up to {megabytes:,} MB.")
+    return b"".join(parts)
 
 
-def read_text(path: str | Path) -> str:
+def read_text(path: str | Path, *, megabytes: int = MAX_MEGABYTES) -> str:
     """Return a user's text file, whatever its Unicode encoding and line ends."""
-    data = read_bytes(path)
+    data = read_bytes(path, megabytes=megabytes)
     encoding = encoding_of(data)
     try:
         text = data.decode(encoding)
@@ -69,12 +83,17 @@ def read_lines(path: str | Path) -> Iterator[tuple[int, str]]:
     return content_lines(read_text(path))
 
 
+def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
+    """Yield each line with its number, making no copy of the whole text."""
+    return enumerate((found[0] for found in LINE.finditer(text)), start=1)
+
+
 def content_lines(text: str, comments: str = "#") -> Iterator[tuple[int, str]]:
     """Yield the number and trimmed text of each line that is neither blank nor a comment.
 
     A comment starts with any one of the characters of ``comments``.
     """
-    for number, line in enumerate(text.split("\n"), start=1):
+    for number, line in numbered_lines(text):
         if (line := line.strip()) and line[0] not in comments:
             yield number, line
 

@@ -6,7 +6,10 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
+from arena.files.reading import content_lines
 from protocol.errors import ArenaError, printable
+
+KEY = re.compile(r"""(?:\[\s*(?:\w+\.)?)?([\w-]+|"[^"]*"|'[^']*')\s*[=.\]]""")
 
 
 class RepeatedKey(ArenaError):
@@ -17,8 +20,8 @@ class RepeatedKey(ArenaError):
         self.line, self.key = line, key
 
 
-def parse_toml(text: str, path: str | Path) -> dict[str, Any]:
-    """Return the table that a file's text holds."""
+def parse_toml(text: str, path: str | Path, *, first_line: int = 1) -> dict[str, Any]:
+    """Return the table that a file's text holds, or a part of it from some line on."""
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
@@ -26,10 +29,20 @@ def parse_toml(text: str, path: str | Path) -> dict[str, Any]:
     lines = text.split("\n")
     found = re.match(r"line (\d+)", place)
     number = int(found[1]) if found else len(lines) if "end of document" in place else 0
-    where, line = (f"{path}, line {number}", lines[number - 1]) if number else (str(path), "")
+    line, number = (lines[number - 1], number + first_line - 1) if number else ("", 0)
+    where = f"{path}, line {number}" if number else str(path)
     if reason.startswith("Cannot overwrite"):
         raise RepeatedKey(where, number, printable(line.partition("=")[0].strip().strip("\"'"), 60))
     raise ArenaError(f"{where}: this is not valid TOML: {reason}.{_hint(line, reason)}")
+
+
+def key_lines(text: str) -> dict[str, int]:
+    """Return the first line that starts with each key or names it as a table, for errors."""
+    lines: dict[str, int] = {}
+    for number, line in content_lines(text):
+        if found := KEY.match(line):
+            lines.setdefault(found[1].strip("\"'"), number)
+    return lines
 
 
 def _hint(line: str, reason: str) -> str:

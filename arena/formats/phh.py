@@ -2,13 +2,16 @@
 
 import math
 import re
+from collections.abc import Iterator
+from itertools import chain, pairwise
 from typing import Any, TextIO
 
 import msgspec
 
+from arena.files.reading import content_lines
 from arena.files.toml import parse_toml, toml_value
 from arena.formats.base import Format, Reader, Writer
-from arena.formats.collector import GameCollector, MissingRule, replayed_payoffs
+from arena.formats.collector import GameCollector, MissingRule, Unreadable, replayed_payoffs
 from arena.formats.hands import UNKNOWN, HandBuilder, poker_rules, read_cards
 from arena.games.poker.betting import CALL, FOLD, RAISE, Betting
 from arena.games.poker.rules import Poker, split_pot
@@ -17,7 +20,9 @@ from protocol.records import GameRecord, GameSpec, Run, SetRecord
 
 VARIANTS = {"holdem": "FT", "omaha8": "FO/8"}
 VERBS = {"f": FOLD, "cc": CALL, "cbr": RAISE}
-TABLE_OR_KEY = re.compile(r"""\[\s*([\w-]+|"[^"]*"|'[^']*')\s*\]|[\w"'-]+\s*=""")
+TABLE = r"""\[[ \t]*([\w-]+|"[^"\n]*"|'[^'\n]*')[ \t]*\]"""
+TITLE = re.compile(rf"^[ \t]*{TABLE}[ \t]*(#.*)?$", re.MULTILINE)
+TABLE_OR_KEY = re.compile(rf"""{TABLE}|[\w"'-]+\s*=""")
 STACK = 100
 """In small bets: far more than a hand can cost."""
 
@@ -92,28 +97,43 @@ class PhhHand(msgspec.Struct):
 
 def read_phh(text: str, games: GameCollector) -> None:
     """Collect a file's hands. Each is a set of its own, unless our ``_set`` says otherwise."""
-    document = parse_toml(text, games.path)
-    several = all(isinstance(value, dict) for value in document.values())
-    hands: dict[str, Any] = document if several else {"1": document}
-    for index, (title, table) in enumerate(hands.items()):
-        with games.at(f"hand {title}"):
+    for index, (line, title, source) in enumerate(_split_hands(text)):
+        with games.at(f"line {line}, hand {title}"):
+            try:
+                table = parse_toml(source, "TOML", first_line=line)
+            except ArenaError as error:
+                raise Unreadable(str(error).removeprefix("TOML, ")) from None
             _read_hand({key.lower(): value for key, value in table.items()}, index, games)
+
+
+def _split_hands(text: str) -> Iterator[tuple[int, str, str]]:
+    """Yield each hand's first line, title and fields, so that one bad hand costs no other."""
+    first = TITLE.search(text)
+    if not first or any(content_lines(text[: first.start()])):
+        yield 1, "1", text
+        return
+    line = text.count("\n", 0, first.start()) + 1
+    for title, following in pairwise(chain(TITLE.finditer(text), [None])):
+        assert title
+        source = text[title.end() : following.start() if following else None]
+        yield line, title[1].strip("\"'"), source
+        line += source.count("\n")
 
 
 def _read_hand(table: dict[str, Any], index: int, games: GameCollector) -> None:
     if not isinstance(variant := table.get("variant"), str):
-        raise ArenaError("it names no variant, such as variant = 'FT'.")
+        raise Unreadable("it names no variant, such as variant = 'FT'.")
     known = {code: name for name, code in VARIANTS.items()}
     if (name := known.get(variant.strip().upper())) is None:
         raise MissingRule(f"the variant {variant[:20]!r} (it has {' and '.join(known)})")
     try:
         fields = msgspec.convert(table, PhhHand)
     except msgspec.ValidationError as error:
-        raise ArenaError(f"{error}.") from None
+        raise Unreadable(f"{error}.") from None
     seats = len(fields.starting_stacks)
     for key in ("antes", "blinds_or_straddles", "players", "finishing_stacks"):
         if len(getattr(fields, key)) not in (0, seats):
-            raise ArenaError(f"{key} must have an entry for each of the {seats} starting_stacks.")
+            raise Unreadable(f"{key} must have an entry for each of the {seats} starting_stacks.")
     game = games.rules(GameSpec(name))
     assert isinstance(game, Poker)
     hand = HandReader(game, fields)
@@ -134,7 +154,7 @@ class HandReader:
         seats = len(fields.starting_stacks)
         self._builder = HandBuilder(game, seats)
         if not 0 < unit < math.inf:
-            raise ArenaError("small_bet must be above zero.")
+            raise Unreadable("small_bet must be above zero.")
         if any(fields.antes):
             raise MissingRule("antes")
         if fields.blinds_or_straddles != [unit / 2, unit] + [0] * (seats - 2):
@@ -166,7 +186,7 @@ class HandReader:
             case [player, verb, *amount] if verb in VERBS and len(amount) == (verb == "cbr"):
                 self._bet(line, self._seat(player), VERBS[verb], "".join(amount))
             case _:
-                raise ArenaError(f"cannot read the action {line!r}.")
+                raise Unreadable(f"{line!r} is not an action.")
 
     def finish(self) -> GameRecord:
         record = self._builder.finish(self._holes, self._board)

@@ -17,6 +17,7 @@ FORMATS: dict[str, Format] = {
 }
 """By the name that ``export --format`` takes."""
 COMMENTS = "#;%"
+MAX_MEGABYTES = 500
 
 
 def read_games(path: str | Path, game: GameSpec | None = None) -> FileGames:
@@ -24,7 +25,7 @@ def read_games(path: str | Path, game: GameSpec | None = None) -> FileGames:
 
     The content tells the format. ``game`` is for a file that does not name its own.
     """
-    text = read_text(path)
+    text = read_text(path, megabytes=MAX_MEGABYTES)
     games = GameCollector(str(path), game)
     _, first = next(content_lines(text, COMMENTS), (0, ""))
     readers = [each.reader for each in FORMATS.values() if each.reader]

@@ -4,11 +4,10 @@ from collections.abc import Sequence
 from typing import Any
 
 from arena.games.base import Deal, Game, State
-from arena.games.matrix_file import read_matrix
+from arena.games.matrix_file import MAX_ACTIONS, read_matrix
 from protocol.errors import ArenaError, printable, suggest
 from protocol.turns import View
 
-MAX_ACTIONS = 200
 MAX_PAYOFF = 1e12
 MAX_NAME = 60
 
@@ -51,7 +50,12 @@ class Matrix(Game):
             raise ArenaError(f"matrix has no option {key!r}. {suggest(key, ['file'])}")
         if not options.get("file"):
             raise ArenaError("matrix needs a table of payoffs, as in matrix:file=m.csv.")
-        return read_matrix(options["file"])
+        table = read_matrix(options["file"])
+        try:
+            cls(**table)
+        except ArenaError as error:
+            raise ArenaError(str(error).replace("matrix", str(options["file"]), 1)) from None
+        return table
 
     def start(self, deal: Deal, players: int) -> "MatrixState":
         return MatrixState(self)

@@ -1,3 +1,4 @@
+import os
 from contextlib import suppress
 
 import pytest
@@ -29,6 +30,15 @@ def test_any_bytes_are_read_or_refused(tmp_path_factory, data):
     with suppress(ArenaError):
         assert "\r" not in read_text(path)
         assert isinstance(read_tokens(path), dict)
+
+
+def test_a_file_past_its_limit_is_refused_whether_or_not_it_has_a_size(tmp_path):
+    (path := tmp_path / "f").write_bytes(b"x" * 10**6)
+    assert len(read_text(path, megabytes=1)) == 10**6
+    os.truncate(path, 10**6 + 1)
+    for large in (path, "/dev/zero"):
+        with pytest.raises(ArenaError, match=f"{large} is too large.*up to 1 MB"):
+            read_text(large, megabytes=1)
 
 
 def test_a_failed_write_leaves_the_old_file(tmp_path):

@@ -29,7 +29,7 @@ def test_pokerkit_gets_the_same_payoffs(export):
     ("line", "message"),
     [
         ("STATE:0:rrrrf:AsAh|7c2d:50|-50:a|b", "lacks: a fifth bet"),
-        ("STATE:0:r300f:AsAh|7c2d:-100|100:a|b", "lacks: no-limit"),
+        ("STATE:0:r300f:AsAh|7c2d:-100|100:a|b", "it is no-limit poker"),
         ("STATE:0:ccc:As|Ks|Qs:2|-1|-1:a|b|c", "lacks: a table of 3"),
         ("STATE:0:f:AsAh|7c2d:10|-10:a|b", "line 1: it gives a 10, but the rules of holdem give 5"),
         ("STATE:0:c/crf:AsAh|7c2d/3s8dQs:10|-10:a|b", "do not fit"),
@@ -41,3 +41,49 @@ def test_pokerkit_gets_the_same_payoffs(export):
 def test_a_wrong_hand_is_refused_with_its_cause(read, line, message):
     with pytest.raises(ArenaError, match=message):
         read(line)
+
+
+HEADER = "# name/game/hands/seed m {} 2 0\n"
+FOLDED = "STATE:0:f:AsAh|7c2d:5|-5:a|b\n"
+BIG_FOLD = "STATE:0:f:AsAh|7c2d:50|-50:a|b\n"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        HEADER.format("holdem.nolimit.2p.reverse_blinds.game") + BIG_FOLD,
+        BIG_FOLD + "STATE:1:r250f:9s9h|Kc2d:-100|100:b|a\n",
+        BIG_FOLD + "SCORE:50|-50:a|b\n",
+    ],
+)
+def test_a_no_limit_log_is_never_called_mispaid(read, text):
+    with pytest.raises(ArenaError, match="it is no-limit poker"):
+        read(text)
+    games = read(FOLDED + "SCORE:5|-5:a|b\n" + text)
+    assert len(games.sets) == 1
+    assert ["it is no-limit poker" in note for note in games.notes] == [True]
+
+
+@pytest.mark.parametrize(
+    ("line", "game", "deal"),
+    [
+        ("rc:3c|2c:2|-2", "kuhn", {"hole": [["Ks"], ["Qs"]], "board": []}),
+        ("f:3d|4c:-1|1", "leduc", {"hole": [["Ks"], ["Ah"]], "board": []}),
+        ("cc/cc:2d|4c/2c:1|-1", "leduc", {"hole": [["Qs"], ["Ah"]], "board": ["Qh"]}),
+    ],
+)
+def test_the_older_dealers_low_deck_is_read(read, line, game, deal):
+    games = read(f"STATE:0:{line}:a|b")
+    assert (games.game.name, games.sets[0].legs[0].deal) == (game, deal)
+
+
+def test_damaged_lines_cost_only_their_hands(read):
+    unfinished = "STATE:1:cc/:AsAh|7c2d/3s8dQs:0|0:a|b\n"
+    text = FOLDED + "STATE:1:f:As\n" + unfinished + FOLDED.replace("5|", "x|") + FOLDED
+    games = read(text + "SCORE:20|-20:a|b")
+    assert ([record.number for record in games.sets], games.left_out) == ([0, 4], 3)
+    assert [note.split(": ", 1)[1] for note in games.notes] == [
+        "2 games left out, the first at line 2: it cannot be read: "
+        "expected STATE:hand:betting:cards:payoffs:names.",
+        "1 game left out, at line 3: it stops before the game is over.",
+    ]

@@ -79,7 +79,7 @@ def test_a_rule_that_we_lack_is_named_and_costs_only_that_hand(read, text, rule)
     games = read(f"[1]\n{text}[2]\n{hand('p2 f')}")
     assert [leg.payoffs for record in games.sets for leg in record.legs] == [[0.5, -0.5]]
     assert len(games.notes) == 1
-    assert "1 game left out, at hand 1: it needs a rule" in games.notes[0]
+    assert "1 game left out, at line 1, hand 1: it needs a rule" in games.notes[0]
 
 
 @pytest.mark.parametrize(
@@ -109,3 +109,16 @@ def test_cards_that_are_first_seen_at_the_showdown_count(read):
 def test_a_game_that_phh_lacks_is_refused(export):
     with pytest.raises(ArenaError, match="--format acpc"):
         export("phh", "leduc")
+
+
+def test_hands_that_are_unfinished_or_unreadable_share_a_note_for_each_reason(read):
+    good, unfinished = hand("p2 f"), hand("p2 cc")
+    broken = good.replace("variant =", "variant")
+    hands = [good, broken, unfinished, hand("p2 dances"), "", unfinished, good]
+    games = read("# Mine\n" + "".join(f"[{n % 6}]\n{text}" for n, text in enumerate(hands)))
+    assert ([record.number for record in games.sets], games.left_out) == ([0, 6], 5)
+    second = good.count("\n") + 3
+    unreadable, stopped = games.notes
+    assert f"3 games left out, the first at line {second}, hand 1: " in unreadable
+    assert f"line {second + 1}: this is not valid TOML" in unreadable
+    assert "2 games left out" in stopped and "hand 2: it stops before the game is over" in stopped

@@ -12,6 +12,7 @@ from protocol.records import GameSpec
 
 PAYOFFS = [[0.5, -1.0, 2.0], [3.0, 0.0, -0.25]]
 ROWS, COLUMNS = {"rows": ["up", "down"]}, {"columns": ["a", "b", "c"]}
+NUMBERED = {"rows": ["1", "2"]}
 
 
 @pytest.fixture(scope="module")
@@ -42,6 +43,13 @@ def read(tmp_path_factory):
         ("Blue/Red;a;b;c\nup;0,5;-1;2\ndown;3;0;-0,25\n", ROWS | COLUMNS),
         (",0,1,2\n0,0.5,-1,2\n1,3,0,-0.25\n", {"rows": ["0", "1"], "columns": ["0", "1", "2"]}),
         ("\t1\t2\t3\nup\t0.5\t-1\t2\ndown\t3\t0\t-0.25\n", ROWS | {"columns": ["1", "2", "3"]}),
+        ('"","a","b","c"\n"1",0.5,-1,2\n"2",3,0,-0.25\n', NUMBERED | COLUMNS),
+        ('"";"a";"b";"c"\n"1";0,5;-1;2\n"2";3;0;-0,25\n', NUMBERED | COLUMNS),
+        ('"a" "b" "c"\n"1" 0.5 -1 2\n"2" 3 0 -0.25\n', NUMBERED | COLUMNS),
+        ('"a" "b" "c"\n"up" 0.5 -1 2\n"down" 3 0 -0.25\n', ROWS | COLUMNS),
+        (",a,b,c\n7,0.5,-1.0,2.0\n3,3.0,0.0,-0.25\n", {"rows": ["7", "3"]} | COLUMNS),
+        ("Unnamed: 0,a,b,c\n1,0.5,-1,2\n2,3,0,-0.25\n", NUMBERED | COLUMNS),
+        ("5.0e-01 -1.0e+00 2.0e+00\n3.0e+00 0.0e+00 -2.5e-01\n" + ",,\n" * 999, {}),
     ],
 )
 def test_tables_as_people_save_them(read, content, names):
@@ -74,12 +82,35 @@ def test_tables_as_people_save_them(read, content, names):
         ("a,b\nkg,m\n1,2\n", "line 2: line 1 names the columns already"),
         ('"a\nb",1,2\n', "line 1: a quotation mark"),
         ("", "holds no payoffs"),
-        ("0," * 201, "too large"),
+        ("0," * 201, r"tablé\.csv: a table of 1 × 201 is too large"),
+        ("0\n" * 999, "line 251: the table is too large"),
+        ("0," * 999, "line 1: the table is too large"),
+        (',c,d\nc,"2,2","0,4"\nd,"4,0","1,1"', "line 2: '2,2' may be a payoff for each seat, or"),
+        ("2,2;-1,4\n4,10;1,1", "line 1: '2,2' may be a payoff for each seat"),
+        ("2/2,1/4\n4/1,3/3", "line 1: '2/2' may be a payoff for each seat"),
+        ('"1,-1","-1,1"\n"-1,1","1,-1"', "line 1: .*two payoffs"),
+        ("a;(2, 2);(0, 4)", r"line 1: '\(2, 2\)' looks like two payoffs"),
+        ("(2,2),(0,4)", "line 1: .* looks like two payoffs"),
+        ("1,000,2\n3,4,500", "line 1: '000' looks like the end of a number such as 1,000"),
     ],
 )
 def test_bad_tables_are_refused_with_the_cause(read, content, message):
     with pytest.raises(ArenaError, match=message):
         read(content)
+
+
+@pytest.mark.parametrize("content", ["0,25;0,05\n1,5;2,5", "1/6,6/6\n0/6,2/6", "1/2,1/3\n2/3,3/4"])
+def test_cells_that_can_only_be_single_numbers_are_read(read, content):
+    assert read(content)["payoffs"][0][0] in (0.25, 1 / 6, 0.5)
+
+
+@pytest.mark.parametrize(
+    ("content", "place"),
+    [("0,1\n1,-1\n-1,1", "line 1"), ("n,a\n1,5\n2,5\n3,6", "first column"), ("0,1\n1,0", None)],
+)
+def test_payoffs_that_may_be_labels_get_a_warning(read, caplog, content, place):
+    assert len(read(content)["payoffs"][0]) == 2
+    assert [place in message for message in caplog.messages] == [True] * bool(place)
 
 
 def test_accents_are_the_same_however_they_are_stored(read):

@@ -1,7 +1,7 @@
 """Choosing what to tune, from where and within what: declarations, ``--params`` and patterns."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
@@ -10,18 +10,26 @@ import msgspec
 
 from arena.files.reading import read_text
 from arena.formats import paramfile
+from arena.formats.param_rows import read_rows
+from arena.formats.paramfile import DeclaredNames, Setting, read_value
 from protocol.errors import ArenaError, printable, suggest
-from protocol.params import Param, Params
+from protocol.params import SWITCHES, Param, Params
 from tuner.space import Axis, Space, axes_of
 
-SYNONYMS = {"default": "start", "value": "start", "min": "low", "max": "high"}
+SYNONYMS = {
+    **dict.fromkeys(["default", "value", "initial"], "start"),
+    **dict.fromkeys(["min", "lower", "min_value"], "low"),
+    **dict.fromkeys(["max", "upper", "max_value"], "high"),
+}
+MISSING = ("", "NA")
+"""What pandas and R write where a table has no value."""
 TYPES = {"int": True, "integer": True, "float": False}
 
 
-class Entry(msgspec.Struct):
+class RangeEntry(msgspec.Struct):
     """What a file says of one parameter. Whatever it leaves out stays as declared."""
 
-    start: float | list[float] | None = None
+    start: bool | int | float | str | list[float] | None = None
     low: float | None = None
     high: float | None = None
     integer: bool | None = None
@@ -31,7 +39,7 @@ class Entry(msgspec.Struct):
     r_end: float | None = None
 
 
-KEYS = Entry.__struct_fields__
+KEYS = RangeEntry.__struct_fields__
 
 
 def choose_space(
@@ -88,17 +96,15 @@ def _read(
     file: str | Path, bot: str, declared: Mapping[str, Param], base: Params
 ) -> list[tuple[Axis, bool]]:
     """Return a file's axes, each with whether it is frozen, and put its starts into the base."""
-    text = read_text(file)
+    text, names = read_text(file, megabytes=paramfile.MAX_MEGABYTES), DeclaredNames(declared)
     if paramfile.is_toml(text):
-        items = [
-            (str(file), *item) for item in paramfile.toml_entries(file, text, declared).items()
-        ]
+        settings = paramfile.toml_settings(file, text, names)
     else:
-        items = [(at, cells[0], _cells(at, cells)) for at, cells in paramfile.rows(file, text)]
+        settings = list(_row_settings(file, text, declared, names))
     offered = []
     seen: dict[str, set[int | None]] = {}
-    for where, label, value in items:
-        name, index = paramfile.split_element(label, declared)
+    for where, label, value in settings:
+        name, index = names.split(label)
         if name not in declared:
             shown = printable(name, 60)
             raise ArenaError(
@@ -126,28 +132,60 @@ def _read(
     return offered
 
 
-def _cells(where: str, cells: list[str]) -> Any:
-    """Read OpenBench's line, or fishtest's, which has no type; or a line of output."""
-    rest, entry = cells[1:], dict[str, Any]()
-    if len(rest) == 1:
-        return paramfile.read_number(rest[0], where)
+def _row_settings(
+    file: str | Path, text: str, declared: Mapping[str, Param], names: DeclaredNames
+) -> Iterator[Setting]:
+    rows, headings = read_rows(file, text, names.knows)
+    keys = [SYNONYMS.get(heading, heading) for heading in headings]
+    headed = len(set(keys)) == len(keys) > 1 and set(keys) <= {"type", *KEYS}
+    for line, (label, *cells) in rows:
+        where, param = f"{file}, line {line}", declared.get(names.split(label)[0])
+        # OpenBench's lines may leave the type out, even under a heading for it.
+        untyped = keys[:1] == ["type"] and any(re.match(r"[-+.\d]", cell) for cell in cells[:1])
+        if headed and not untyped and len(cells) <= len(keys):
+            yield Setting(where, label, _by_heading(where, dict(zip(keys, cells)), param))
+        elif len(cells) == 1:
+            yield Setting(where, label, read_value(cells[0], where, param))
+        else:
+            yield Setting(where, label, _by_place(where, cells))
+
+
+def _by_heading(where: str, cells: dict[str, str], param: Param | None) -> dict[str, Any]:
+    """Read a row of a table whose columns have names."""
+    entry: dict[str, Any] = {}
+    for key, cell in cells.items():
+        if cell in MISSING:
+            continue
+        if key == "type":
+            entry["integer"] = _is_integer(where, cell)
+        elif key in ("integer", "log", "frozen"):
+            entry[key] = (SWITCHES | {"0": False, "1": True}).get(cell.lower(), cell)
+        else:
+            entry[key] = read_value(cell, where, param if key == "start" else None)
+    return entry
+
+
+def _is_integer(where: str, kind: str) -> bool:
+    if kind.lower() not in TYPES:
+        raise ArenaError(f"{where}: the type must be int or float, not {printable(kind, 30)!r}.")
+    return TYPES[kind.lower()]
+
+
+def _by_place(where: str, cells: list[str]) -> dict[str, Any]:
+    """Read what follows the name in OpenBench's line, or in fishtest's, which has no type."""
+    rest, entry = list(cells), dict[str, Any]()
     if rest and re.fullmatch(r"[^\W\d]+", rest[0]) and len(rest) in (4, 6):
-        kind = rest.pop(0)
-        if kind.lower() not in TYPES:
-            raise ArenaError(
-                f"{where}: the type must be int or float, not {printable(kind, 30)!r}."
-            )
-        entry["integer"] = TYPES[kind.lower()]
+        entry["integer"] = _is_integer(where, rest.pop(0))
     if len(rest) not in (3, 5):
         raise ArenaError(
             f"{where}: expected 'name, int|float, start, min, max, c_end, r_end', where the type "
-            f"and the two gains are optional, but the line has {len(cells)} of these."
+            f"and the two gains are optional, but the line has {len(cells) + 1} of these."
         )
-    numbers = (paramfile.read_number(cell, where) for cell in rest)
+    numbers = (read_value(cell, where) for cell in rest)
     return entry | dict(zip(("start", "low", "high", "c_end", "r_end"), numbers))
 
 
-def _entry(value: Any, declared: Param) -> Entry:
+def _entry(value: Any, declared: Param) -> RangeEntry:
     if not isinstance(value, dict):
         value = {"start": value, "frozen": declared.frozen}
     fields = {}
@@ -158,7 +196,7 @@ def _entry(value: Any, declared: Param) -> Entry:
         if field in fields:
             raise ValueError(f"{field} is given twice")
         fields[field] = item
-    entry = msgspec.convert(fields, Entry)
+    entry = msgspec.convert(fields, RangeEntry)
     for name, gain in (("c_end", entry.c_end), ("r_end", entry.r_end)):
         if gain is not None and not 0 < gain < float("inf"):
             raise ValueError(f"{name} must be positive, not {gain:g}")
@@ -175,11 +213,13 @@ def _element(declared: Param, index: int | None) -> Param:
     return msgspec.structs.replace(declared, default=declared.default[index])
 
 
-def _narrowed(declared: Param, entry: Entry) -> Param:
+def _narrowed(declared: Param, entry: RangeEntry) -> Param:
     """Return the declaration as the entry changes it, or raise ValueError with the reason."""
     low = declared.low if entry.low is None else entry.low
     high = declared.high if entry.high is None else entry.high
-    start = declared.default if entry.start is None else entry.start
+    start: Any = declared.default if entry.start is None else entry.start
+    if declared.choices and (entry.log or (low, high) != (declared.low, declared.high)):
+        raise ValueError("a switch or a choice takes no low, high or log")
     if low > high:
         raise ValueError(f"low {low:g} is above high {high:g}")
     if not declared.low <= low <= high <= declared.high:
@@ -192,8 +232,7 @@ def _narrowed(declared: Param, entry: Entry) -> Param:
     integer = declared.integer or bool(entry.integer)
     log = declared.log if entry.log is None else entry.log
     try:
-        declared.check(start)
-        return Param(start, low, high, integer, log)
+        return Param(declared.check(start), low, high, integer, log, choices=declared.choices)
     except ValueError as error:
         reason = str(error).removeprefix("the default ")
         raise ValueError(f"the start {reason}" if reason.startswith("must") else reason) from None

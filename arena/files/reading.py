@@ -1,7 +1,6 @@
 """Reading text as people save it."""
 
 import codecs
-import csv
 import os
 import re
 from collections.abc import Iterator
@@ -96,12 +95,3 @@ def content_lines(text: str, comments: str = "#") -> Iterator[tuple[int, str]]:
     for number, line in numbered_lines(text):
         if (line := line.strip()) and line[0] not in comments:
             yield number, line
-
-
-def split_cells(line: str, delimiter: str) -> list[str]:
-    """Return a line's trimmed cells, without the empty ones at its end. It may raise csv.Error."""
-    cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-    cells = [cell.strip() for cell in cells]
-    while cells and not cells[-1]:
-        cells.pop()
-    return cells

@@ -3,46 +3,81 @@
 A file is either TOML or OpenBench's ``name, value`` lines; its content tells which.
 """
 
-import csv
 import math
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from arena.files.reading import content_lines, read_text, split_cells
-from arena.files.toml import parse_toml, toml_key, toml_text
+from arena.files.reading import content_lines, read_text
+from arena.files.toml import key_lines, parse_toml, toml_key, toml_text, toml_value
 from arena.files.writing import write_file
-from protocol.errors import ArenaError, printable
-from protocol.params import Param, Params
+from arena.formats.param_rows import read_rows
+from protocol.errors import ArenaError, printable, suggest
+from protocol.params import Choice, Param, Params
 
 FORMAT = 1
-ELEMENT = re.compile(r"(.+?)\s*\[(\d{1,9})\]")
+MAX_MEGABYTES = 50
+ELEMENT = re.compile(r"(.+)\[(\d{1,9})\]")
 """One number of a vector parameter, as in ``weights[3]``."""
 TOML_LINE = re.compile(r"\[|(?!sep=[,;\t]?$)[^,;]*=")
 HEADER = ("format", "params", "game", "bot", "command", "gain")
 WIDTH = 100
 
 
-def read_values(path: str | Path, declared: Mapping[str, Param] | None = None) -> Params:
-    """Return a file's values by name. The caller checks them with ``check_params``.
+class Setting(NamedTuple):
+    """What a file says of one parameter, or of one number of a vector."""
 
-    With the bot's declarations, names match in any letter case, and lines may set some of a
-    vector's numbers and leave the others at their defaults.
+    where: str
+    """The file and line, for errors."""
+    label: str
+    value: Any
+
+
+class DeclaredNames:
+    """Finds the parameter that a file means, whatever its letter case."""
+
+    def __init__(self, names: Iterable[str]) -> None:
+        self.exact = dict.fromkeys(names)
+        self._alike: defaultdict[str, list[str]] = defaultdict(list)
+        for name in self.exact:
+            self._alike[name.lower()].append(name)
+
+    def match(self, name: str) -> str:
+        """Return the one declared name that differs at most in letter case, or else the name."""
+        alike = self._alike.get(name.strip().lower(), ())
+        return alike[0] if len(alike) == 1 else name.strip()
+
+    def split(self, label: str) -> tuple[str, int | None]:
+        """Return the parameter that a label means, and the index if it is in a vector.
+
+        >>> DeclaredNames(["w"]).split("W[2]")
+        ('w', 2)
+        """
+        name = self.match(label)
+        if name not in self.exact and (element := ELEMENT.fullmatch(name)):
+            return self.match(element[1]), int(element[2])
+        return name, None
+
+    def knows(self, label: str) -> bool:
+        return self.split(label)[0] in self.exact
+
+
+def read_values(path: str | Path, declared: Mapping[str, Param] | None = None) -> Params:
+    """Return a file's values by name.
+
+    With the bot's declarations, the values are checked, names match in any letter case, and lines
+    may set some of a vector's numbers and leave the others at their defaults.
     """
-    declared = declared or {}
-    text = read_text(path)
-    if not is_toml(text):
-        return _line_values(path, text, declared)
-    values = toml_entries(path, text, declared)
-    for name, value in values.items():
-        items = value if isinstance(value, list) else [value]
-        if not all(isinstance(item, int | float) for item in items):
-            raise ArenaError(
-                f"{path}: {name!r} must be a number or a list of numbers, "
-                f"not {printable(repr(value), 60)}."
-            )
-    return values
+    text, names = read_text(path, megabytes=MAX_MEGABYTES), DeclaredNames(declared or ())
+    if is_toml(text):
+        settings = toml_settings(path, text, names)
+    else:
+        settings = _row_settings(path, text, declared or {}, names)
+    for setting in settings:
+        _check(setting, declared)
+    return {setting.label: setting.value for setting in settings}
 
 
 def write_values(path: str | Path, values: Params, about: Mapping[str, str] | None = None) -> None:
@@ -51,7 +86,7 @@ def write_values(path: str | Path, values: Params, about: Mapping[str, str] | No
     ``about`` says where the values came from. Only TOML has room for it.
     """
     if Path(path).suffix.lower() in (".txt", ".csv"):
-        with_rows = (f"{_cell(name)}, {number!r}\n" for name, number in flatten(values))
+        with_rows = (f"{_cell(name)}, {_cell(value)}\n" for name, value in flatten(values))
         write_file(path, "".join(with_rows))
         return
     lines = [f"format = {FORMAT}"]
@@ -60,8 +95,8 @@ def write_values(path: str | Path, values: Params, about: Mapping[str, str] | No
     write_file(path, "\n".join(lines) + "\n")
 
 
-def flatten(values: Params) -> Iterator[tuple[str, int | float]]:
-    """Yield every number with its name.
+def flatten(values: Params) -> Iterator[tuple[str, Choice]]:
+    """Yield every single value with its name.
 
     >>> list(flatten({"depth": 3, "w": [0.5, 1.5]}))
     [('depth', 3), ('w[0]', 0.5), ('w[1]', 1.5)]
@@ -79,10 +114,13 @@ def is_toml(text: str) -> bool:
     return bool(TOML_LINE.match(first))
 
 
-def toml_entries(path: str | Path, text: str, names: Iterable[str]) -> dict[str, Any]:
+def toml_settings(path: str | Path, text: str, declared: DeclaredNames) -> list[Setting]:
     """Return the ``[params]`` table, or the whole of a file that has no header."""
-    document = parse_toml(text, path)
-    names = list(names)
+    document, lines, names = parse_toml(text, path), key_lines(text), declared.exact
+
+    def where(key: str) -> str:
+        return f"{path}, line {lines[key]}" if key in lines else str(path)
+
     header = {key.lower(): value for key, value in document.items()}
     table = header.get("params")
     headed = isinstance(table, dict) or "format" not in names
@@ -97,113 +135,99 @@ def toml_entries(path: str | Path, text: str, names: Iterable[str]) -> dict[str,
     if not isinstance(table, dict):
         table = {k: v for k, v in document.items() if k in names or k.lower() != "format"}
     elif stray := [k for k in names if k in document and k not in HEADER]:
-        raise ArenaError(f"{path}: {stray[0]!r} stands outside [params]. Move it below that.")
-    entries: dict[str, Any] = {}
+        raise ArenaError(
+            f"{where(stray[0])}: {stray[0]!r} stands outside [params]. Move it below that."
+        )
+    settings: dict[str, Setting] = {}
     for key, value in table.items():
-        if (name := match_name(key, names)) in entries:
-            raise ArenaError(f"{path}: {name!r} is given twice.")
-        entries[name] = value
-    if not entries:
+        if (name := declared.match(key)) in settings:
+            raise ArenaError(f"{where(key)}: {name!r} is given twice.")
+        settings[name] = Setting(where(key), name, value)
+    if not settings:
         raise ArenaError(f"{path} holds no parameters.")
-    return entries
+    return list(settings.values())
 
 
-def rows(path: str | Path, text: str) -> list[tuple[str, list[str]]]:
-    """Return each line's place, for errors, and its cells. A row of headings is left out."""
-    found = []
-    for number, line in content_lines(text):
-        where = f"{path}, line {number}"
-        if re.fullmatch(r"sep=.?", line, re.IGNORECASE):
-            continue
-        head = line.split(",")[0].strip()
-        delimiter = next((mark for mark in ";\t" if mark in head), ",")
-        try:
-            cells = split_cells(line, delimiter)
-        except csv.Error as error:
-            raise ArenaError(f"{where}: {error}.") from None
-        if cells:
-            found.append((where, cells))
-    if found and _is_heading(found[0][1]):
-        del found[0]
-    if not found:
-        raise ArenaError(f"{path} holds no parameters.")
-    return found
-
-
-def read_number(cell: str, where: str) -> float:
-    """Return a cell's finite number."""
+def read_value(cell: str, where: str, param: Param | None = None) -> object:
+    """Return a cell's finite number or, for a switch or a choice, what it spells."""
+    if param and param.choices:
+        return param.parse(cell)
     try:
-        number = float(cell.replace("−", "-"))
+        number = float(cell)
     except ValueError:
         number = math.nan
     if not math.isfinite(number):
-        hint = " Write decimals with a point." if "," in cell else ""
-        raise ArenaError(f"{where}: {printable(cell, 60)!r} is not a number.{hint}")
+        raise ArenaError(f"{where}: {printable(cell, 60)!r} is not a number.")
     return number
 
 
-def match_name(name: str, names: Iterable[str]) -> str:
-    """Return the one declared name that differs at most in letter case, or else the name."""
-    name = name.strip()
-    alike = [each for each in names if each.lower() == name.lower()]
-    return alike[0] if len(alike) == 1 else name
+def _check(setting: Setting, declared: Mapping[str, Param] | None) -> None:
+    where, name, value = setting
+    if declared is None:
+        items = value if isinstance(value, list) else [value]
+        if not all(isinstance(item, Choice) for item in items):
+            shown = printable(repr(value), 60)
+            raise ArenaError(
+                f"{where}: {name!r} must be a value or a list of numbers, not {shown}."
+            )
+    elif name not in declared:
+        hint = suggest(name, declared)
+        raise ArenaError(f"{where}: the bot has no parameter {printable(name, 60)!r}. {hint}")
+    else:
+        try:
+            declared[name].check(value)
+        except ValueError as error:
+            raise ArenaError(f"{where}: {name!r} {error}.") from None
 
 
-def split_element(label: str, names: Iterable[str]) -> tuple[str, int | None]:
-    """Return the parameter that a label means, and the index if it is one of a vector's numbers.
-
-    >>> split_element("W[2]", ["w"])
-    ('w', 2)
-    """
-    names = list(names)
-    name = match_name(label, names)
-    if name not in names and (element := ELEMENT.fullmatch(name)):
-        return match_name(element[1], names), int(element[2])
-    return name, None
-
-
-def _is_heading(cells: list[str]) -> bool:
-    named = cells[0].lower() in ("name", "param", "parameter")
-    return named and len(cells) > 1 and not re.search(r"\d", "".join(cells[1:]))
-
-
-def _line_values(path: str | Path, text: str, declared: Mapping[str, Param]) -> Params:
-    given: dict[str, dict[int | None, float]] = {}
-    for where, cells in rows(path, text):
+def _row_settings(
+    path: str | Path, text: str, declared: Mapping[str, Param], names: DeclaredNames
+) -> list[Setting]:
+    given: dict[str, dict[int | None, Any]] = {}
+    places: dict[str, str] = {}
+    for line, cells in read_rows(path, text, names.knows).rows:
+        where = f"{path}, line {line}"
         if len(cells) != 2:
             raise ArenaError(
                 f"{where}: expected 'name, value', not {printable(', '.join(cells), 60)!r}."
             )
-        name, index = split_element(cells[0], declared)
-        numbers = given.setdefault(name, {})
-        if index in numbers or (numbers and (index is None or None in numbers)):
+        name, index = names.split(cells[0])
+        values = given.setdefault(name, {})
+        if index in values or (values and (index is None or None in values)):
             raise ArenaError(f"{where}: {cells[0]!r} is given twice.")
-        numbers[index] = read_number(cells[1], where)
-    return {
-        name: numbers[None] if None in numbers else _vector(path, name, numbers, declared.get(name))
-        for name, numbers in given.items()
-    }
+        places.setdefault(name, where)
+        values[index] = read_value(cells[1], where, declared.get(name))
+    return [
+        Setting(places[name], name, values[None])
+        if None in values
+        else Setting(places[name], name, _vector(places[name], name, values, declared.get(name)))
+        for name, values in given.items()
+    ]
 
 
 def _vector(
-    path: str | Path, name: str, numbers: Mapping[int | None, float], param: Param | None
+    where: str, name: str, numbers: Mapping[int | None, float], param: Param | None
 ) -> list[float]:
     default = param.default if param and isinstance(param.default, list) else None
     size = len(numbers) if default is None else len(default)
     if outside := [index for index in numbers if index not in range(size)]:
         raise ArenaError(
-            f"{path}: {name}[{outside[0]}] does not fit; the indices run from 0 to {size - 1}."
+            f"{where}: {name}[{outside[0]}] does not fit; the indices run from 0 to {size - 1}."
         )
     return [numbers[i] if default is None else numbers.get(i, default[i]) for i in range(size)]
 
 
-def _cell(name: str) -> str:
-    plain = not re.search(r'[,"]|^#', name)
-    return name if plain else '"' + name.replace('"', '""') + '"'
+def _cell(value: Choice) -> str:
+    if not isinstance(value, str):
+        return toml_value(value)
+    plain = not re.search(r'[,;\t"]|^#', value)
+    return value if plain else '"' + value.replace('"', '""') + '"'
 
 
 def _assignment(name: str, value: Any) -> str:
-    if len(line := f"{toml_key(name)} = {value!r}") <= WIDTH or not isinstance(value, list):
+    if len(line := f"{toml_key(name)} = {toml_value(value)}") <= WIDTH or not isinstance(
+        value, list
+    ):
         return line
     lines = [f"{toml_key(name)} = ["]
     for index, item in enumerate(value):

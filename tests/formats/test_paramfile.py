@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 from arena.formats.paramfile import read_values, write_values
 from protocol.errors import ArenaError
+from protocol.params import Param, check_params
 
 VALUES = {"fold": 0.125, "depth": 4, "rate": 1e-5, "weights": [0.5, -0.25, 1.0]}
 NUMBERS = st.floats(allow_nan=False, allow_infinity=False)
@@ -47,11 +48,45 @@ def test_toml_keeps_any_name_and_value_exactly(scratch, values, note):
         b"\xef\xbb\xbf FOLD , 0.5 \r\n\r\n# a note\r\nDepth,4,,\r\n",
         b'name;value\n"fold";0.5\ndepth;4\n',
         "fold\t0.5\ndepth\t4\n".encode("utf-16"),
+        b'"","name","value"\n"1","fold",0.5\n"2","depth",4\n',
+        b'"";"name";"value"\n"1";"fold";0,5\n"2";"depth";4\n',
+        b'"name" "value"\n"1" "fold" 0.5\n"2" "depth" 4\n',
+        b'"","x"\n"fold",0.5\n"depth",4\n',
+        b'"x"\n"fold" 0.5\n"depth" 4\n',
+        b'"fold" "depth"\n"1" 0.5 4\n',
+        b",0\nfold,0.5\ndepth,4.0\n",
+        b",0,1\n0,fold,0.5\n1,depth,4.0\n",
+        b"\tname\tvalue\n0\tfold\t0.5\n1\tdepth\t4.0\n",
+        b",fold,depth\n0,0.5,4\n",
+        b'fold,depth\n"0,5",4\n',
     ],
 )
 def test_files_as_people_save_them(tmp_path, declared, content):
     (tmp_path / "f").write_bytes(content)
     assert read_values(tmp_path / "f", declared) == {"fold": 0.5, "depth": 4}
+
+
+@pytest.mark.parametrize("name", ["f.toml", "f.txt"])
+def test_switches_and_choices_are_written_and_read_back(tmp_path, name):
+    declared = {"a;b": Param(False), "style": Param("wide", choices=["wide", "deep, slow"])}
+    write_values(tmp_path / name, values := {"a;b": True, "style": "deep, slow"})
+    assert check_params("bot", declared, read_values(tmp_path / name, declared)) == values
+    assert "true" in (tmp_path / name).read_text()
+
+
+@pytest.mark.parametrize("line", ["P{} = 0.5\n", "P{}, 0.5\n"])
+def test_the_work_grows_only_as_the_file_does(tmp_path, line):
+    class Name(str):
+        looks = 0
+
+        def lower(self):
+            Name.looks += 1
+            return super().lower()
+
+    declared = {Name(f"p{n}"): Param(0.0, low=0, high=1) for n in range(300)}
+    (tmp_path / "f").write_text("".join(map(line.format, range(300))))
+    assert read_values(tmp_path / "f", declared) == dict.fromkeys(declared, 0.5)
+    assert Name.looks <= 3 * 300
 
 
 def test_lines_may_set_part_of_a_vector(tmp_path, declared):
@@ -66,7 +101,11 @@ def test_lines_may_set_part_of_a_vector(tmp_path, declared):
         ("", "holds no parameters"),
         ("fold, 1\nFold, 0", "line 2: 'Fold' is given twice"),
         ("fold, 0,5", "line 1: expected 'name, value'"),
-        ("fold;0,5", "Write decimals with a point"),
+        ("depth;1,000", "line 1: '1,000' is ambiguous"),
+        ("fold;0,5\nrate;0.1", "line 1: .*Use one decimal mark"),
+        ("fold,depth\n0.5,4\n0.6,5", "line 3: .*keep one row"),
+        ("depth = 2\nfold = 7", "line 2: 'fold' must be from 0 to 1"),
+        ("depth, 2\nflod, 1", "line 2: the bot has no parameter 'flod'. Did you mean 'fold'"),
         ("fold, nan", "'nan' is not a number"),
         ("fold = 'high'", "'fold' must be a number"),
         ("fold = 0.1\n[params]\ndepth = 2", "'fold' stands outside"),

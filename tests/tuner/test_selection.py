@@ -79,6 +79,33 @@ def test_a_wrong_file_is_refused_with_its_cause(tmp_path, declared, text, messag
         choose_space("bot", declared, {}, file=tmp_path / "f")
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        '"","name","max","min","start","log"\n"1","fold",0.9,0.1,0.5,TRUE\n"2","depth",NA,2,NA,NA',
+        ",lower,upper,value,log\nfold,0.1,0.9,0.5,True\ndepth,2.0,,,False",
+        "name;type;start;min;max;log\nfold;float;0,5;0,1;0,9;1\ndepth;int;;2",
+    ],
+)
+def test_a_table_is_read_by_its_headings(tmp_path, declared, text):
+    (tmp_path / "f").write_text(text)
+    assert choose_space("bot", declared, {}, file=tmp_path / "f").axes == [
+        Axis("fold", None, 0.5, 0.1, 0.9, log=True),
+        Axis("depth", None, 3, 2, declared["depth"].high, integer=True),
+    ]
+
+
+@pytest.mark.parametrize("text", ["on = true\nstyle = {start = 'deep'}", "on, TRUE\nstyle, deep"])
+def test_a_file_may_start_switches_and_choices(tmp_path, text):
+    declared = {"on": Param(False), "style": Param("wide", choices=["wide", "deep"])}
+    (path := tmp_path / "f").write_text(text)
+    space = choose_space("bot", declared, {}, file=path)
+    assert space.params(space.start) == {"on": True, "style": "deep"}
+    path.write_text(text.replace("deep", "tall"))
+    with pytest.raises(ArenaError, match="line 2: 'style': the start must be one of"):
+        choose_space("bot", declared, {}, file=path)
+
+
 def test_a_range_of_one_value_is_not_tuned():
     declared = {"a": Param(1, low=0.5, high=1.5, integer=True), "b": Param(0.0, low=0, high=1)}
     assert labels(choose_space("bot", declared, {})) == ["b"]

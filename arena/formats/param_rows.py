@@ -1,0 +1,105 @@
+"""Parameter files that are lines of cells: OpenBench's, and tables from spreadsheets, R or pandas."""
+
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+from arena.files.reading import content_lines
+from arena.files.tables import (
+    DECIMAL,
+    PLAIN_SIGNS,
+    QUOTED,
+    Row,
+    RowError,
+    check_decimal_mark,
+    is_corner,
+    split_row,
+)
+from protocol.errors import ArenaError
+
+NAME_HEADINGS = ("name", "param", "parameter", "key", "index", "variable", "option")
+
+
+class ParamRows(NamedTuple):
+    """A row for each parameter, which starts with its name."""
+
+    rows: list[Row]
+    headings: list[str]
+    """Of the cells after the name, in lower case. Empty if the file has none."""
+
+
+def read_rows(path: str | Path, text: str, is_declared: Callable[[str], bool]) -> ParamRows:
+    """Return a file's rows, without a data frame's row numbers, and with decimal points."""
+    try:
+        lines = [each for each in content_lines(text) if not re.fullmatch("(?i)sep=.?", each[1])]
+        split = (split_row(number, line, _delimiter(line)) for number, line in lines)
+        rows = [row for row in split if row.cells]
+        if len(rows) < 1 + (bool(rows) and _is_heading(rows[0].cells, is_declared)):
+            raise ArenaError(f"{path} holds no parameters.")
+        table = _arrange(rows, is_declared)
+        _use_points(table.rows)
+    except RowError as error:
+        raise ArenaError(f"{path}, {error}") from None
+    return table
+
+
+def _delimiter(line: str) -> str:
+    if re.match(rf"{QUOTED.pattern} +[^\s,;]", line):  # As R's write.table has it.
+        return " "
+    head = QUOTED.sub('""', line).split(",")[0].strip()
+    return next((mark for mark in ";\t" if mark in head), ",")
+
+
+def _is_heading(cells: list[str], is_declared: Callable[[str], bool]) -> bool:
+    if is_corner(cells[0]):
+        return True
+    named = cells[0].lower() in NAME_HEADINGS and not re.search(r"\d", "".join(cells[1:]))
+    return named and len(cells) > 1 and not (is_declared(cells[0]) and cells[1] != "value")
+
+
+def _arrange(rows: list[Row], is_declared: Callable[[str], bool]) -> ParamRows:
+    first, *body = rows
+    headings = first.cells
+    if body and len(headings) == len(body[0].cells) - 1 and _lacks_corner(first, body, is_declared):
+        headings = ["", *headings]
+    if body and is_corner(headings[0]) and _are_numbered(body, is_declared):
+        headings, body = headings[1:], [Row(row.line, row.cells[1:]) for row in body]
+    if body and headings and all(map(is_declared, headings)) and not is_declared(body[0].cells[0]):
+        return ParamRows(_transpose(headings, body), [])
+    if headings is first.cells and not _is_heading(headings, is_declared):
+        return ParamRows(rows, [])
+    return ParamRows(body, [each.lower() for each in headings[1:]])
+
+
+def _lacks_corner(first: Row, body: list[Row], is_declared: Callable[[str], bool]) -> bool:
+    """Tell whether headings start a column late, as with write.table or an opening tab."""
+    if len(first.cells) == 1 and not is_declared(first.cells[0]):
+        return first.cells[0].lower() in ("x", "0", "value")
+    worded = not any(DECIMAL.fullmatch(cell) for cell in first.cells)
+    return worded and _are_numbered(body, is_declared)
+
+
+def _are_numbered(body: list[Row], is_declared: Callable[[str], bool]) -> bool:
+    return all(cells[0].isdigit() and cells[1:] and not is_declared(cells[0]) for _, cells in body)
+
+
+def _transpose(names: list[str], body: list[Row]) -> list[Row]:
+    """Turn a table with a column for each parameter into a row for each."""
+    (line, values), *further = body
+    if further:
+        raise RowError(further[0].line, "with names across the top, keep one row of values.")
+    if len(values) != len(names):
+        raise RowError(line, f"there are {len(values)} values for {len(names)} names.")
+    return [Row(line, [name, value]) for name, value in zip(names, values)]
+
+
+def _use_points(rows: list[Row]) -> None:
+    """Write each number with a plain minus sign and a decimal point, unless that is a guess."""
+    numbers = []
+    for line, cells in rows:
+        for place, cell in enumerate(cells[1:], start=1):
+            if DECIMAL.fullmatch(plain := cell.translate(PLAIN_SIGNS)):
+                numbers.append(Row(line, [plain]))
+                cells[place] = plain.replace(",", ".")
+    check_decimal_mark(numbers)

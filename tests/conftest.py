@@ -1,6 +1,8 @@
 import os
+import runpy
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from hypothesis import settings
@@ -36,3 +38,13 @@ def cli(tmp_path):
         return done
 
     return run
+
+
+@pytest.fixture(scope="session")
+def fixtures():
+    return Path(__file__).parent / "fixtures" / "params"
+
+
+@pytest.fixture(scope="session")
+def declared(fixtures):
+    return runpy.run_path(str(fixtures / "folder.py"))["Folder"].params

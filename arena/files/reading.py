@@ -10,8 +10,10 @@ from pathlib import Path
 from protocol.errors import ArenaError
 
 MEGABYTE = 10**6
-MAX_MEGABYTES = 10
-"""The limit for a kind of file that has none of its own."""
+USUAL_MEGABYTES = 10
+"""The limit for a kind of text file that has none of its own."""
+MOST_MEGABYTES = 500
+"""The limit for the kinds that may be bulky: recorded games, and policies."""
 LINE = re.compile("^.*$", re.MULTILINE)
 # UTF-32 comes first: its little-endian mark begins with UTF-16's.
 MARKS = (
@@ -32,7 +34,7 @@ def shipped_path(package: str, name: str) -> Path:
     return Path(str(resources.files(package) / name))
 
 
-def read_bytes(path: str | Path, *, megabytes: int = MAX_MEGABYTES) -> bytes:
+def read_bytes(path: str | Path, *, megabytes: int = MOST_MEGABYTES) -> bytes:
     """Return a user's file, or raise an error that names it. One past the limit is not read."""
     limit, parts = megabytes * MEGABYTE, []
     try:
@@ -49,7 +51,7 @@ def read_bytes(path: str | Path, *, megabytes: int = MAX_MEGABYTES) -> bytes:
     return b"".join(parts)
 
 
-def read_text(path: str | Path, *, megabytes: int = MAX_MEGABYTES) -> str:
+def read_text(path: str | Path, *, megabytes: int = USUAL_MEGABYTES) -> str:
     """Return a user's text file, whatever its Unicode encoding and line ends."""
     data = read_bytes(path, megabytes=megabytes)
     encoding = encoding_of(data)

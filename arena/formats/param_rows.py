@@ -1,4 +1,4 @@
-"""Parameter files that are lines of cells: OpenBench's, and tables from spreadsheets, R or pandas."""
+"""Parameter files that are lines of cells: OpenBench's, a spreadsheet's or a data frame's."""
 
 import re
 from collections.abc import Callable

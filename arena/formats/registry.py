@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from arena.files.reading import content_lines, read_text
+from arena.files.reading import MOST_MEGABYTES, content_lines, read_text
 from arena.formats import acpc, jsonl, phh, spreadsheet
 from arena.formats.base import Format
 from arena.formats.collector import FileGames, GameCollector
@@ -17,7 +17,6 @@ FORMATS: dict[str, Format] = {
 }
 """By the name that ``export --format`` takes."""
 COMMENTS = "#;%"
-MAX_MEGABYTES = 500
 
 
 def read_games(path: str | Path, game: GameSpec | None = None) -> FileGames:
@@ -25,7 +24,7 @@ def read_games(path: str | Path, game: GameSpec | None = None) -> FileGames:
 
     The content tells the format. ``game`` is for a file that does not name its own.
     """
-    text = read_text(path, megabytes=MAX_MEGABYTES)
+    text = read_text(path, megabytes=MOST_MEGABYTES)
     games = GameCollector(str(path), game)
     _, first = next(content_lines(text, COMMENTS), (0, ""))
     readers = [each.reader for each in FORMATS.values() if each.reader]

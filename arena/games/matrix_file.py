@@ -13,7 +13,6 @@ from arena.games.matrix_payoffs import FAILED, is_payoff, read_payoffs, refuse_p
 from protocol.errors import ArenaError, printable
 
 MAX_ACTIONS = 200
-MAX_MEGABYTES = 10
 MAX_HEADINGS = 50
 """So many lines of titles, and columns of labels or of nothing, may go beyond the payoffs."""
 DELIMITERS = "\t;|,"
@@ -25,7 +24,7 @@ SUMMARIES = {"total", "totals", "sum", "mean", "average"}
 def read_matrix(path: str | Path) -> dict[str, Any]:
     """Return a file's ``payoffs``, and the names of its ``rows`` and ``columns`` if it has any."""
     try:
-        delimiter, rows = _split(read_text(path, megabytes=MAX_MEGABYTES))
+        delimiter, rows = _split(read_text(path))
         start = next((i for i, row in enumerate(rows) if any(map(is_payoff, row.cells))), None)
         if start is None:
             refuse_pairs(rows)

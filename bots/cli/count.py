@@ -6,7 +6,7 @@ import numpy as np
 from arena.files.writing import check_writable
 from arena.formats.paramfile import write_values
 from arena.games.loa.game import RANDOM_MOVES
-from arena.games.loa.openings import read_games
+from arena.games.loa.movefile import read_games
 from bots.mia.categories import costs_from_counts
 from bots.mia.count import count_moves
 from protocol.errors import ArenaError
@@ -20,7 +20,7 @@ def count(games: str, out: str, skip: int) -> None:
     """Count mia's category weights from GAMES, exported as JSON lines or written a game a line."""
     try:
         check_writable(out)
-        played, available = count_moves(read_games(games, may_end=True), skip)
+        played, available = count_moves(read_games(games), skip)
         if not played.any():
             raise ArenaError(f"{games} has no game of more than {skip} moves.")
         costs = costs_from_counts(played, available).round(2).tolist()

@@ -8,7 +8,7 @@ from typing import Annotated, SupportsFloat
 import msgspec
 from msgspec import Meta, Struct
 
-from arena.files.reading import read_text
+from arena.files.reading import MOST_MEGABYTES, read_text
 from arena.files.writing import write_file
 from arena.plugins import make_game
 from protocol.errors import ArenaError, printable
@@ -112,7 +112,7 @@ def save(path: str | Path, game: GameSpec, policy: Policy, command: str = "") ->
 
 def load(path: str | Path) -> tuple[PolicyFile, Decide]:
     """Return a checked policy file, and the function that plays it."""
-    stored = _decode(read_text(path), path)
+    stored = _decode(read_text(path, megabytes=MOST_MEGABYTES), path)
     if stored.policy.kind not in KINDS:
         raise ArenaError(
             f"{path} holds a policy of kind '{printable(stored.policy.kind, 40)}', "

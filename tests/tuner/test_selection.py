@@ -99,8 +99,8 @@ def test_a_table_is_read_by_its_headings(tmp_path, declared, text):
 def test_a_file_may_start_switches_and_choices(tmp_path, text):
     declared = {"on": Param(False), "style": Param("wide", choices=["wide", "deep"])}
     (path := tmp_path / "f").write_text(text)
-    space = choose_space("bot", declared, {}, file=path)
-    assert space.params(space.start) == {"on": True, "style": "deep"}
+    space = choose_space("bot", declared, {}, file=path, only=["on"])
+    assert space.base == {"on": True, "style": "deep"}
     path.write_text(text.replace("deep", "tall"))
     with pytest.raises(ArenaError, match="line 2: 'style': the start must be one of"):
         choose_space("bot", declared, {}, file=path)

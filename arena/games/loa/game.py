@@ -4,7 +4,9 @@ from random import Random
 from typing import Any
 
 from arena.games.base import Deal, Game, State
-from arena.games.loa.openings import check_games, random_opening, read_games
+from arena.games.book import CHECKED, Book, Order
+from arena.games.loa.movefile import opening_moves, read_openings
+from arena.games.loa.openings import random_opening
 from arena.games.loa.state import Board
 from protocol.errors import ArenaError
 
@@ -19,7 +21,8 @@ class LinesOfAction(Game):
 
     win_loss = True
     hidden = False
-    deal_options = ("openings", "random_moves")
+    deal_options = ("openings", "order", "random_moves")
+    typed_options = ("openings", "order", "start", "book_size", "random_moves", "max_moves")
 
     def __init__(
         self,
@@ -27,6 +30,7 @@ class LinesOfAction(Game):
         openings: list[str] | None = None,
         random_moves: int | None = None,
         max_moves: int | None = None,
+        order: Order | None = None,
     ) -> None:
         if openings and random_moves is not None:
             raise ArenaError("loa takes either openings or random_moves, not both.")
@@ -37,26 +41,27 @@ class LinesOfAction(Game):
             )
         if max_moves is not None and max_moves < 1:
             raise ArenaError(f"loa: max_moves must be at least 1, not {max_moves}.")
-        self.openings = check_games(openings or (), "loa: opening", may_end=False)
-        self.max_moves = max_moves
-        listed = len({tuple(opening) for opening in self.openings})
-        self.distinct_deals = listed or SHORT_OPENINGS.get(self.random_moves)
+        self.max_moves, self.order = max_moves, order
+        self.book = Book(openings or (), opening_moves, order or "sequential")
+        for place in range(min(CHECKED, len(self.book))):
+            self.book.opening(place)
+        self.distinct_deals = self.book.distinct or SHORT_OPENINGS.get(self.random_moves)
 
     @classmethod
     def read_options(cls, options: dict[str, Any]) -> dict[str, Any]:
-        if isinstance(path := options.get("openings"), str):
-            return options | {"openings": read_games(path, may_end=False)}
-        return options
+        return read_openings(options)
 
     def deal(self, rng: Random, players: int) -> Deal:
-        if self.openings:
-            return {"opening": rng.choice(self.openings)}
+        if self.book:
+            return {"opening": self.book.opening(rng.randrange(len(self.book)))}
         return {"opening": random_opening(rng, self.random_moves)}
 
+    def deal_place(self, number: int, key: int) -> int:
+        """With no order named, every deal goes round the book by its number, as stored runs did."""
+        return self.book.place(number, key) if self.book and self.order else number
+
     def numbered_deal(self, number: int, rng: Random, players: int) -> Deal:
-        if self.openings:
-            return {"opening": self.openings[number % len(self.openings)]}
-        return self.deal(rng, players)
+        return {"opening": self.book.opening(number)} if self.book else self.deal(rng, players)
 
     def start(self, deal: Deal, players: int) -> State:
         opening = deal["opening"]

@@ -9,7 +9,8 @@ from random import Random
 from typing import Any
 
 from arena.games.base import Deal, Game, State
-from arena.games.loa.openings import check_games, random_opening, read_games
+from arena.games.loa.movefile import check_games, read_games
+from arena.games.loa.openings import random_opening
 from arena.games.loa.state import Board
 from protocol.errors import ArenaError
 from protocol.turns import View
@@ -32,7 +33,7 @@ class JudgedMoves(Game):
     def __init__(self, *, games: list[str] | None = None) -> None:
         self.positions = [
             (moves, length)
-            for moves in check_games(games or (), "loa-moves: game", may_end=True)
+            for moves in check_games(games or (), "loa-moves: game")
             for length in range(FIRST_POSITION, len(moves))
         ]
         if games and not self.positions:
@@ -41,7 +42,7 @@ class JudgedMoves(Game):
     @classmethod
     def read_options(cls, options: dict[str, Any]) -> dict[str, Any]:
         if isinstance(path := options.get("games"), str):
-            return options | {"games": read_games(path, may_end=True)}
+            return options | {"games": read_games(path)}
         return options
 
     def deal(self, rng: Random, players: int) -> Deal:

@@ -12,13 +12,14 @@ from arena.files.reading import read_text
 from arena.files.toml import RepeatedKey, parse_toml
 from protocol.errors import ArenaError, printable, suggest
 
+MAX_MEGABYTES = 1
 S = TypeVar("S", bound=msgspec.Struct)
 
 
 class TomlDocument:
     def __init__(self, path: Path) -> None:
         self.path = path
-        text = read_text(path)
+        text = read_text(path, megabytes=MAX_MEGABYTES)
         self._lines = text.split("\n")
         try:
             self.table = parse_toml(text, path)

@@ -143,6 +143,8 @@ def _listings(file: TomlDocument, settings: Settings) -> Iterator[tuple[int, Lis
     """Yield each bot with its line, however the file lists them."""
     bots = settings.bots
     line = max(0, file.find("bots") - 1)
+    if len(bots) > MAX_BOTS:
+        raise file.error(line + 1, f"bots may list up to {MAX_BOTS} bots, not {len(bots):,}.")
     for name, item in bots.items() if isinstance(bots, dict) else (("", item) for item in bots):
         table = item if isinstance(item, dict) else {"bot": item}
         keys = {key.lower().replace("-", "_"): value for key, value in table.items()}

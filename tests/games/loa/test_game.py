@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from arena.games.loa.game import LinesOfAction
-from arena.games.loa.openings import read_games, spread
+from arena.games.loa.openings import spread
 from arena.plugins import make_game, public_spec, read_game
 from protocol.errors import ArenaError
 from protocol.records import GameSpec
@@ -60,11 +60,36 @@ def test_a_file_is_read_by_the_user_and_played_in_order(path):
         "# Mine\r\n\r\n 1. B1-B3  H2-F2 # sharp\r\nC1:A3\r\n1.d8d6, a4–c4; 2.e1-e3\r\n".encode(),
         "\n".join(OPENINGS).encode("utf-16"),
         "\n".join(json.dumps({"set": 0, "actions": o.split()}) for o in OPENINGS).encode(),
+        '"","x"\n"1","{}"\n"2","{}"\n"3","{}"\n'.format(*OPENINGS).encode(),
+        ",0\n0,{}\n1,{}\n2,{}\n".format(*OPENINGS).encode(),
+        b"sep=;\nV1;V2;V3\nb1b3;h2f2;NA\n;;\nc1a3;NA;NA\nd8d6;a4c4;e1e3\n",
     ],
 )
 def test_files_as_people_write_them(content, path):
     path.write_bytes(content)
-    assert read_games(path, may_end=False) == OPENINGS
+    assert listed(path) == OPENINGS
+
+
+def listed(path, options=""):
+    return read_game(f"loa:openings={path}{options}").options["openings"]
+
+
+def test_a_long_book_is_cut_short_and_checked_as_it_is_dealt(path):
+    path.write_text("b1b3\n" * 600 + "b1-b4\n" + "not read\n" * 10)
+    game = LinesOfAction(openings=listed(path, ",book_size=601"))
+    assert game.numbered_deal(599, Random(0), 2) == {"opening": ["b1-b3"]}
+    with pytest.raises(ArenaError, match=r"opening 601 .* is not a legal move"):
+        game.numbered_deal(600, Random(0), 2)
+    with pytest.raises(ArenaError, match=r"line 602: move 1, 'not', cannot be read"):
+        listed(path)
+
+
+def test_a_stored_run_keeps_its_openings_and_their_places(path):
+    path.write_text("\n".join(OPENINGS))
+    assert read_game(f"loa:openings={path}").options == {"openings": OPENINGS}
+    assert LinesOfAction(openings=OPENINGS).deal_place(2**45 + 1, 7) == 2**45 + 1
+    shuffled = LinesOfAction(openings=OPENINGS, order="random")
+    assert len({tuple(shuffled.deal_place(n, key) for n in range(3)) for key in range(50)}) == 6
 
 
 WIN = "d1-b3 h5-g4 b1-b4 g4xg1 b4-e7 a3xc1 b3-e6 h3xf1 e1-e5"
@@ -94,7 +119,7 @@ def test_a_bad_opening_is_refused_with_its_line(line, message, path):
     ("options", "message"),
     [
         ({"openings": "/no/such/file"}, "cannot use openings"),
-        ({"openings": ["b1-b3", "b1-b4"]}, "opening 2: move 1"),
+        ({"openings": ["b1-b3", "b1-b4"]}, r"opening 2 \(b1-b4\): move 1"),
         ({"openings": ["b1-b3"], "random_moves": 2}, "not both"),
         ({"random_moves": 21}, "from 0 to 20"),
         ({"max_moves": 0}, "at least 1"),
@@ -113,7 +138,7 @@ WORDS = st.sampled_from([*WIN.split(), "pass", "1.", "#", "\n", "{", '{"actions"
 def test_any_file_gives_openings_or_an_error(path, content):
     path.write_bytes(content)
     try:
-        openings = read_games(path, may_end=False)
+        openings = listed(path)
     except ArenaError as error:
         assert str(path) in str(error)
     else:

@@ -3,7 +3,7 @@ from random import Random
 
 import pytest
 
-from arena.games.loa.openings import read_games
+from arena.games.loa.movefile import read_games
 from arena.games.loa.rules import BLACK, START, WHITE, Position, connected
 from arena.games.loa.state import Board, positions_in
 
@@ -53,7 +53,7 @@ def test_moves_and_winners_are_open_spiels():
 def test_records_replay_to_their_winners(name, winner, tmp_path):
     path = tmp_path / "game.txt"
     path.write_text((RECORDS / f"{name}.txt").read_text().replace("\n", " "))
-    (moves,) = read_games(path, may_end=True)
+    (moves,) = read_games(path)
     assert Board(moves.split()).payoffs == ([1, 0] if winner == "B" else [0, 1])
 
 

@@ -1,6 +1,5 @@
 """The ``arena`` command, which finds its subcommands through entry points."""
 
-import io
 import os
 import sys
 from typing import Any
@@ -8,11 +7,16 @@ from typing import Any
 import click
 
 from arena import plugins
+from arena.cli.encoding import spell_out_missing_signs
 from arena.cli.running import INTERRUPTED
 from protocol.errors import ArenaError, suggest
 
 
 class Commands(click.Group):
+    def main(self, *args: Any, **kwargs: Any) -> Any:
+        spell_out_missing_signs()  # Before the arguments are parsed, which may print help.
+        return super().main(*args, **kwargs)
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(plugins.installed("command"))
 
@@ -62,5 +66,3 @@ def main() -> None:
     """
     # OpenBLAS's idle threads spin, and would take the cores from the bots.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")

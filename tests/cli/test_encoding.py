@@ -1,0 +1,27 @@
+import io
+import sys
+
+import click
+import pytest
+
+from arena.cli.main import main
+from protocol.errors import ArenaError
+
+
+@pytest.mark.parametrize(
+    ("encoding", "expected"),
+    [("cp1252", "-0.5 ± ½ <= \\u0416"), ("cp437", "-0.5 ± ½ ≤ \\u0416"), ("utf-8", "−0.5 ± ½ ≤ Ж")],
+)
+def test_no_sign_is_lost_on_either_stream(monkeypatch, encoding, expected):
+    def command():
+        click.echo("−0.5 ± ½ ≤ Ж")
+        raise ArenaError("−0.5 ± ½ ≤ Ж")
+
+    streams = {name: io.TextIOWrapper(io.BytesIO(), encoding) for name in ("stdout", "stderr")}
+    for name, stream in streams.items():
+        monkeypatch.setattr(sys, name, stream)
+    monkeypatch.setattr(main, "get_command", lambda *_: click.Command("say", callback=command))
+    with pytest.raises(SystemExit):
+        main(["say"])
+    out, err = (stream.buffer.getvalue().decode(encoding).strip() for stream in streams.values())
+    assert (out, err) == (expected, f"Error: {expected}")

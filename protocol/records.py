@@ -231,6 +231,8 @@ class MatchSummary(Struct, omit_defaults=True):
     # Unlike a plain default, a factory of our own keeps an empty list in the JSON.
     warnings: list[str] = field(default_factory=lambda: [])
     """Sentences on whatever makes the figures mean less than they seem to."""
+    distinct_sets: int | None = None
+    """How many of the sets differ, if the bots repeat their games. The figures allow for it."""
 
 
 class Run(Struct, omit_defaults=True):

@@ -20,6 +20,7 @@ import psutil
 from protocol.errors import ArenaError
 from protocol.messages import Detail
 from protocol.records import Json, MatchSpec, Run, SetRecord
+from protocol.transport import encode
 
 APPLICATION_ID = 0x4152454E
 FORMAT = 1
@@ -256,7 +257,7 @@ def _json(value: Any) -> str:
 
 
 def _compress(sets: Sequence[SetRecord]) -> bytes:
-    return zlib.compress(msgspec.json.encode(sets), level=1)
+    return zlib.compress(encode(sets), level=1)
 
 
 def _chunks(sets: Sequence[SetRecord]) -> Iterator[Sequence[SetRecord]]:

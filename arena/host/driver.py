@@ -76,6 +76,9 @@ class CoreDriver:
 
     def close(self) -> None:
         self._stopwatch.close()
+        for connection in self._on_ready:
+            connection.drop("it has shut down.")
+        self._settle()
 
     def _tick(self) -> None:
         for notice in self._core.tick(self.now()):

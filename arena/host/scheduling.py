@@ -1,6 +1,7 @@
 """The life of a scheduled match: it is checked, stored, played and reported."""
 
 import asyncio
+import logging
 import time
 from collections.abc import Awaitable, Callable
 from contextlib import ExitStack
@@ -10,6 +11,7 @@ import msgspec
 from arena.games.base import Game
 from arena.host.core.ledger import MatchLedger
 from arena.host.core.lineup import Lineup
+from arena.host.core.rules_faults import describe
 from arena.host.live import LiveMatch
 from arena.host.registry import RunRegistry
 from arena.host.state import ArenaState
@@ -18,6 +20,8 @@ from arena.plugins import make_game, public_spec
 from protocol import messages as m
 from protocol.errors import ArenaError
 from protocol.records import MatchSpec, Run, SetRecord, SetScore
+
+log = logging.getLogger("arena")
 
 
 async def play_match(
@@ -35,7 +39,7 @@ async def play_match(
         spec = await _resumed_spec(registry, request.resume, spec)
     elif spec.seed is None:
         spec.seed = secret_seed()
-    game = await asyncio.to_thread(_ready_game, spec)
+    game = await asyncio.to_thread(_ready_game, arena, spec)
     lineup = None if request.delegated else Lineup(spec, game, arena.roster)
 
     if request.resume is not None:
@@ -71,7 +75,18 @@ async def play_match(
         ledger.stop()
         arena.matches.remove(match)
         await registry.end(run)
-    await send(m.Ended(request.ref, run))
+    error = run.error and _with_details(arena, run.error, ledger.details)
+    await send(m.Ended(request.ref, msgspec.structs.replace(run, error=error)))
+
+
+def _with_details(arena: ArenaState, message: str, details: str) -> str:
+    """Return an error for the scheduler. A served arena shows the details only to its operator."""
+    if not details:
+        return message
+    if not arena.served:
+        return f"{message}\n{details}"
+    log.warning("A match failed: %s\n%s", message, details)
+    return f"{message}\nThe arena's own output has the details."
 
 
 async def _resumed_spec(registry: RunRegistry, run_id: int, given: MatchSpec) -> MatchSpec:
@@ -85,8 +100,13 @@ async def _resumed_spec(registry: RunRegistry, run_id: int, given: MatchSpec) ->
     return spec
 
 
-def _ready_game(spec: MatchSpec) -> Game:
-    game = make_game(spec.game)
-    check_match(spec, game)
-    game.prepare()
+def _ready_game(arena: ArenaState, spec: MatchSpec) -> Game:
+    try:
+        game = make_game(spec.game)
+        check_match(spec, game)
+        game.prepare()
+    except ArenaError:
+        raise
+    except Exception as error:
+        raise ArenaError(_with_details(arena, *describe(spec.game.name, error))) from None
     return game

@@ -13,6 +13,7 @@ from websockets.http11 import Request, Response
 
 from arena.host.access import Access
 from arena.host.limits import Limits
+from arena.host.links import linkable
 from arena.host.state import ArenaState
 from arena.host.websocket import CLOSE_TIMEOUT, SocketHandler
 from arena.store import Store
@@ -92,6 +93,7 @@ async def hosting(
     async with AsyncExitStack() as stack:
         stack.push_async_callback(arena.close)
         url = await listen(host, port, tls)
+        stack.enter_context(linkable(url, arena))
         if onlooker:
             # A door of its own, since the certificate is not for 127.0.0.1.
             door = await listen("127.0.0.1", 0, None)

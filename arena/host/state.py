@@ -19,6 +19,8 @@ class ArenaState:
     def __init__(self, store: Store, access: Access, limits: Limits, *, served: bool) -> None:
         self.access = access
         self.limits = limits
+        self.served = served
+        """Whether its clients may be strangers. If not, it is part of its scheduler's process."""
         self.registry = RunRegistry(store, served=served)
         self.driver = CoreDriver(limits)
         self.roster = self.driver.roster

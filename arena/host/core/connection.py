@@ -47,10 +47,10 @@ class BotConnection:
         self._events.append(event)
         self._ready[self] = None
         if len(self._events) > self._limits.unsent_events:
-            self._drop("the bot does not read its events.")
+            self.drop("the bot does not read its events.")
 
     def outgoing(self, now: float) -> list[m.Events | m.Turns]:
-        """Return the messages to send now. Ask again, until there are none."""
+        """Return the messages to send now. If more may follow, it stays ready."""
         messages: list[m.Events | m.Turns] = []
         if self._events:
             messages.append(m.Events(self._events))
@@ -59,6 +59,8 @@ class BotConnection:
         was_idle = not batcher.open
         if batcher.waiting and (turns := batcher.next_batch(self.pace.capacity)):
             messages.append(m.Turns(turns))
+            if batcher.waiting:
+                self._ready[self] = None
             if was_idle:
                 self.pace.begin(now)
                 self._watchdog.restart(now)
@@ -76,7 +78,7 @@ class BotConnection:
             self.pace.measure(useful, now)
         self._strays = max(0, self._strays + (len(answers) or 1) - 3 * useful)
         if self._strays > self._limits.stray_answers:
-            self._drop("too many answers to turns that are not open.")
+            self.drop("too many answers to turns that are not open.")
         if watchdog.overdue or oldest not in open_:
             watchdog.overdue = False
             watchdog.restart(now)
@@ -97,7 +99,7 @@ class BotConnection:
                 oldest.failed("late", f"no answer in {oldest.patience:.3g} s")
                 self._ready[self] = None
             case "hung":
-                self._drop("the bot stayed silent after a late turn.")
+                self.drop("the bot stayed silent after a late turn.")
         return None
 
     def close(self, now: float) -> list[PendingTurn]:
@@ -109,6 +111,7 @@ class BotConnection:
         )
         return self._batcher.clear()
 
-    def _drop(self, reason: str) -> None:
+    def drop(self, reason: str) -> None:
+        """Have the driver end this connection."""
         self.fault = self.fault or reason
         self._ready[self] = None

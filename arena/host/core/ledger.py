@@ -21,6 +21,8 @@ class MatchLedger:
         self.tally = Tally(game, spec)
         self.outcome: Status = "running"
         self.running = True
+        self.details = ""
+        """More on why it failed, which is not for everyone to see."""
         self.next_number = 0
         """The first set that has not been counted."""
         self.stored = 0
@@ -74,9 +76,9 @@ class MatchLedger:
         else:
             self.fail(f"the submitted set {record.number} does not fit the match.")
 
-    def fail(self, message: str, culprit: int | None = None) -> None:
+    def fail(self, message: str, culprit: int | None = None, *, details: str = "") -> None:
         if self.running:
-            self.run.error, self.run.culprit = message, culprit
+            self.run.error, self.run.culprit, self.details = message, culprit, details
             self._end("failed")
 
     def blame(self, entrant: int, fault: str) -> None:

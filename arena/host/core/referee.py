@@ -11,6 +11,7 @@ from arena.host.core.dealing import OpenSet
 from arena.host.core.forfeits import SlowForfeitPolicy
 from arena.host.core.pending import PendingTurn, Reason, next_id
 from arena.host.core.pool import BotPool
+from arena.host.core.rules_faults import RulesFault, check_legal, describe, packed_view
 from arena.host.limits import MAX_DEPTH, Limits
 from protocol.errors import printable
 from protocol.params import Params
@@ -20,6 +21,8 @@ from protocol.turns import Answer, Event, Turn
 
 BULKY_OPTIONS = 2**14
 """Every turn holds the game's options. Beyond this many bytes of them, turns go singly."""
+CHECKED_TURNS = 20
+"""Legal actions are checked on so many of a match's first turns, and on any that goes wrong."""
 
 
 class RefereedMatch(ABC):
@@ -30,6 +33,7 @@ class RefereedMatch(ABC):
         self.name, self.options = shown.name, shown.options or None
         self.clock, self.timeout = spec.clock, spec.timeout
         self.bulky = len(encode(self.options)) > BULKY_OPTIONS
+        self.turns_to_check = CHECKED_TURNS
         self.slow_forfeits = SlowForfeitPolicy(timed=bool(spec.clock))
 
     @abstractmethod
@@ -41,7 +45,7 @@ class RefereedMatch(ABC):
         """End the match, because an entrant keeps failing."""
 
     @abstractmethod
-    def rules_failed(self, error: Exception) -> None:
+    def rules_failed(self, fault: RulesFault) -> None:
         """End the match, because of a bug in the game's own code."""
 
 
@@ -72,8 +76,8 @@ class Referee:
         """Tell the listeners how the game stands, and ask for the next move or end the game."""
         state = self.state
         for seat in self._listeners:
-            payoffs = None if state.to_act else state.payoffs
-            view = state.view(seat.number)
+            payoffs = None if state.to_act else list(map(float, state.payoffs))
+            view = packed_view(state.view(seat.number))
             seat.connection.tell(Event(self.match.name, self.id, seat.number, view, payoffs))
         if state.to_act:
             for number in state.to_act:
@@ -86,17 +90,20 @@ class Referee:
     def choose(self, seat: int, choice: Answer | Forfeit) -> None:
         """Take a seat's move. Nothing shows until every seat that moves now has done so."""
         state = self.state
-        try:
-            if len(state.to_act) == 1 and type(choice) is Answer and choice.info is None:
-                state.push(choice.action)
-            else:
-                self._choices[seat] = choice
-                if len(self._choices) < len(state.to_act):
-                    return
-                self._resolve([self._choices.pop(seat) for seat in state.to_act])
-            self.proceed()
-        except Exception as error:
-            self.match.rules_failed(error)
+        if len(state.to_act) == 1 and type(choice) is Answer and choice.info is None:
+            state.push(choice.action)
+        else:
+            self._choices[seat] = choice
+            if len(self._choices) < len(state.to_act):
+                return
+            self._resolve([self._choices.pop(seat) for seat in state.to_act])
+        self.proceed()
+
+    def rules_failed(self, error: Exception, answer: Answer | None = None) -> None:
+        """End the match, giving the author all that it takes to repeat the error."""
+        record, move = self.record, answer.action if answer else None
+        actions = getattr(self.state, "actions", None)
+        self.match.rules_failed(describe(self.match.name, error, record.deal, actions, move))
 
     def release(self) -> None:
         """Free the seats, whether the game is over or abandoned."""
@@ -171,7 +178,7 @@ class Seat(PendingTurn):
             match.name,
             referee.id,
             number,
-            state.view(number),
+            packed_view(state.view(number)),
             state.legal(number),
             self.params,
             self.seed,
@@ -181,6 +188,9 @@ class Seat(PendingTurn):
             match.options,
         )
         self.decisions += 1
+        if match.turns_to_check:
+            match.turns_to_check -= 1
+            check_legal(turn.legal)
         self.patience, self.alone, self.losses = match.timeout, match.bulky, 0
         if clock := match.clock:
             turn.time_left = (clock.per_move if self.time_left is None else self.time_left) or 0.0
@@ -198,7 +208,9 @@ class Seat(PendingTurn):
             self.count(+1)
 
     def answered(self, answer: Answer, seconds: float) -> None:
-        turn = self.turn
+        if not self.wanted:
+            return
+        turn, referee = self.turn, self.referee
         if turn.time_left is not None:
             if seconds > self.patience:
                 self.failed(
@@ -207,22 +219,29 @@ class Seat(PendingTurn):
                 return
             if turn.increment is not None:
                 self.time_left = max(0.0, turn.time_left - seconds) + turn.increment
-        if answer.error is not None:
-            self.failed("error", printable(answer.error))
-        elif answer.action not in turn.legal:
-            legal = printable(", ".join(turn.legal), 80)
-            self.failed("illegal", f"answered {answer.action[:40]!r}, not one of {legal}")
-        elif self.wanted:
-            referee = self.referee
-            if streaks := referee.match.slow_forfeits.streaks:
-                streaks.pop(referee.record.seats[self.number], None)
-            referee.choose(self.number, answer)
+        try:
+            if answer.error is not None:
+                self.failed("error", printable(answer.error))
+            elif answer.action not in turn.legal:
+                legal = printable(", ".join(map(str, turn.legal)), 80)
+                self.failed("illegal", f"answered {answer.action[:40]!r}, not one of {legal}")
+            else:
+                if streaks := referee.match.slow_forfeits.streaks:
+                    streaks.pop(referee.record.seats[self.number], None)
+                referee.choose(self.number, answer)
+        except Exception as error:
+            referee.rules_failed(error, answer)
 
     def failed(self, reason: Reason, detail: str) -> None:
-        if self.wanted:
-            referee = self.referee
-            forfeit = Forfeit(self.number, len(referee.state.actions), reason, detail)
+        if not self.wanted:
+            return
+        referee = self.referee
+        forfeit = Forfeit(self.number, len(referee.state.actions), reason, detail)
+        try:
+            check_legal(self.turn.legal)
             referee.choose(self.number, forfeit)
-            entrant = referee.record.seats[self.number]
-            if fault := referee.match.slow_forfeits.judge(entrant, forfeit):
-                referee.match.blame(entrant, fault)
+        except Exception as error:
+            referee.rules_failed(error)
+        entrant = referee.record.seats[self.number]
+        if fault := referee.match.slow_forfeits.judge(entrant, forfeit):
+            referee.match.blame(entrant, fault)

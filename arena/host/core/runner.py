@@ -5,6 +5,7 @@ from arena.host.core.ledger import MatchLedger
 from arena.host.core.lineup import Lineup
 from arena.host.core.pool import BotPool
 from arena.host.core.referee import Referee, RefereedMatch
+from arena.host.core.rules_faults import RulesFault, check_deal, check_record, describe
 from arena.host.core.seating import ConnectionChooser
 from arena.pairing import pass_hands
 from protocol.records import GameRecord, SetRecord
@@ -33,6 +34,7 @@ class MatchRunner(RefereedMatch):
     def start_game(self) -> bool:
         """Start the next game, if there is one and its bots have room."""
         ledger, dealer = self._ledger, self._dealer
+        deal = None
         try:
             limit = ledger.stored + self.limits.sets_ahead
             if not ledger.running or not (current := dealer.current(limit)):
@@ -43,7 +45,10 @@ class MatchRunner(RefereedMatch):
             if not connections:
                 return False
             leg = current.legs[index]
-            referee = Referee(self, current, leg.seats, pass_hands(current.deal, leg))
+            if not index and ledger.run.id:
+                check_deal(current.deal)
+            deal = pass_hands(current.deal, leg)
+            referee = Referee(self, current, leg.seats, deal)
             seeds = current.seeds or dealer.leg_seeds(current, index)
             for e, hand in zip(leg.seats, leg.hands):
                 referee.seat(pools[e], connections[e], current.params[e], seeds[hand])
@@ -51,7 +56,7 @@ class MatchRunner(RefereedMatch):
             self._referees[referee.id] = referee
             referee.proceed()
         except Exception as error:
-            self.rules_failed(error)
+            self.rules_failed(describe(self.name, error, deal))
         return True
 
     def game_in_progress(self) -> GameRecord | None:
@@ -67,6 +72,7 @@ class MatchRunner(RefereedMatch):
 
     def game_over(self, referee: Referee) -> None:
         record, open_set = referee.record, referee.set
+        check_record(record)
         if self._ledger.spec.luck_adjust:
             luck = self.game.luck(referee.state, self._dealer.luck_rng(open_set))
             record.adjusted = [paid - lucky for paid, lucky in zip(record.payoffs, luck)]
@@ -79,8 +85,8 @@ class MatchRunner(RefereedMatch):
     def blame(self, entrant: int, fault: str) -> None:
         self._ledger.blame(entrant, fault)
 
-    def rules_failed(self, error: Exception) -> None:
-        self._ledger.fail(f"the rules of {self.name} raised {type(error).__name__}: {error}")
+    def rules_failed(self, fault: RulesFault) -> None:
+        self._ledger.fail(fault.message, details=fault.details)
 
     def _bot_gone(self, pool: BotPool) -> None:
         fault = f"lost its connection ({pool.why_left}), and did not come back."

@@ -1,0 +1,176 @@
+"""How a bot that lives on an event loop, such as a bridge to an engine, plays at an arena.
+
+If the arena runs on the same loop, its messages pass in memory: an answer is refereed, and the
+next turn delivered, within one call. Otherwise they go over a websocket.
+"""
+
+import asyncio
+from abc import ABC, abstractmethod
+from collections.abc import AsyncIterator, Callable, Iterator
+from contextlib import AsyncExitStack, asynccontextmanager, contextmanager
+from typing import Any
+
+import msgspec
+from msgspec.structs import replace
+from websockets.asyncio.client import ClientConnection, connect
+from websockets.asyncio.server import broadcast
+from websockets.exceptions import ConnectionClosed
+
+from arena.host.core.connection import BotConnection
+from arena.host.state import WENT_AWAY, ArenaState
+from protocol import messages as m
+from protocol import transport
+from protocol.errors import ArenaError, printable
+from protocol.turns import Answer
+
+OnMessage = Callable[[m.Turns | m.Events], None]
+_hosted: dict[tuple[asyncio.AbstractEventLoop, str], ArenaState] = {}
+_decode = msgspec.json.Decoder().decode
+
+
+@contextmanager
+def linkable(url: str, arena: ArenaState) -> Iterator[None]:
+    """Let bots on this event loop reach the arena at this address in memory."""
+    key = asyncio.get_running_loop(), url
+    _hosted[key] = arena
+    try:
+        yield
+    finally:
+        del _hosted[key]
+
+
+@asynccontextmanager
+async def open_link(url: str, hello: m.Hello, on_message: OnMessage) -> AsyncIterator["BotLink"]:
+    """Connect a bot, or raise the arena's refusal.
+
+    ``on_message`` must not block, nor change a turn's options. It is first called when the
+    caller next awaits something. If it raises, the link closes, and ``closed`` raises that.
+    """
+    async with AsyncExitStack() as stack:
+        link: BotLink
+        if arena := _hosted.get((asyncio.get_running_loop(), url)):
+            link = MemoryLink(arena, hello, on_message)
+        else:
+            with transport.reaching(url):
+                settings = transport.client_settings(url)
+                socket = await stack.enter_async_context(connect(url, **settings))
+                await socket.send(transport.encode(hello), text=True)
+                frame = await asyncio.wait_for(socket.recv(), transport.GREETING_TIMEOUT)
+            link = SocketLink(socket, transport.welcomed(frame).name, on_message)
+        stack.callback(link.close)
+        yield link
+
+
+class BotLink(ABC):
+    """A bot's end of one connection."""
+
+    name: str
+    """The name that the arena has given the bot."""
+
+    def __init__(self, on_message: OnMessage) -> None:
+        self._on_message = on_message
+        self._ended = asyncio.Event()
+        self._error: Exception | None = None
+
+    @abstractmethod
+    def send(self, answers: list[Answer]) -> None:
+        """Answer turns. Once the link is closed, this does nothing."""
+
+    def close(self, why: str = WENT_AWAY) -> None:
+        """Disconnect. An arena in this process quotes the reason, if a turn is lost by it."""
+        if not self._ended.is_set():
+            self._ended.set()
+            self._disconnect(why)
+
+    async def closed(self) -> None:
+        """Wait until the link is closed. Unless ``close`` did that, raise the cause."""
+        await self._ended.wait()
+        if self._error:
+            raise self._error
+
+    @abstractmethod
+    def _disconnect(self, why: str) -> None: ...
+
+    def _fail(self, error: Exception, why: str | None = None) -> None:
+        if not self._ended.is_set():
+            self._error = error
+            self.close(why or printable(f"{type(error).__name__}: {error}"))
+
+    def _dropped(self, why: str) -> None:
+        self._fail(ArenaError(f"the arena closed the connection: {printable(why, 500)}"), why)
+
+
+class MemoryLink(BotLink):
+    def __init__(self, arena: ArenaState, hello: m.Hello, on_message: OnMessage) -> None:
+        super().__init__(on_message)
+        self._driver = arena.driver
+        try:
+            self._connection = arena.connect_bot(hello, self._deliver)
+        except ArenaError as error:
+            raise ArenaError(f"the arena refused: {error}") from None
+        self.name = self._connection.name
+
+    def send(self, answers: list[Answer]) -> None:
+        if not self._connection.closed:
+            self._driver.receive(self._connection, answers)
+
+    def _disconnect(self, why: str) -> None:
+        self._driver.disconnect(self._connection, why)
+
+    def _deliver(self, connection: BotConnection) -> None:
+        if connection.fault:
+            self._dropped(connection.fault)
+            return
+        try:
+            for message in connection.outgoing(self._driver.now()):
+                if not connection.closed:
+                    self._on_message(_unpacked(message))
+        except Exception as error:
+            self._fail(error)
+
+
+def _unpacked(message: m.Turns | m.Events) -> m.Turns | m.Events:
+    """Return a message with views and parameters of its own, which the referee keeps packed."""
+    if type(message) is m.Turns:
+        message.turns = [
+            replace(turn, view=_plain(turn.view), params=_plain(turn.params))
+            for turn in message.turns
+        ]
+    elif type(message) is m.Events:
+        for event in message.events:
+            event.view = _plain(event.view)
+    return message
+
+
+def _plain(value: object) -> Any:
+    return _decode(value) if type(value) is msgspec.Raw else value
+
+
+class SocketLink(BotLink):
+    def __init__(self, socket: ClientConnection, name: str, on_message: OnMessage) -> None:
+        super().__init__(on_message)
+        self.name = name
+        self._socket = socket
+        self._reader = asyncio.create_task(self._read())
+
+    def send(self, answers: list[Answer]) -> None:
+        if not self._ended.is_set():  # Only this call of websockets writes at once, with no await.
+            broadcast([self._socket], transport.encode(m.Answers(answers)).decode())
+
+    def _disconnect(self, why: str) -> None:
+        self._reader.cancel()
+        self._socket.transport.close()
+
+    async def _read(self) -> None:
+        decoder: msgspec.json.Decoder[m.ToBot] = msgspec.json.Decoder(m.ToBot)
+        try:
+            while not self._ended.is_set():
+                message = transport.decode_known(decoder, await self._socket.recv(decode=False))
+                if isinstance(message, m.Turns | m.Events):
+                    self._on_message(message)
+                elif isinstance(message, m.Error):
+                    self._dropped(message.message)
+        except ConnectionClosed:
+            self._fail(transport.Disconnected("lost the connection to the arena."))
+        except Exception as error:
+            self._fail(error)

@@ -1,8 +1,9 @@
-"""An adapter for OpenSpiel's sequential games (Lanctot et al., 2019)."""
+"""An adapter for OpenSpiel's games (Lanctot et al., 2019)."""
 
 from bisect import bisect
 from collections.abc import Sequence
 from itertools import accumulate
+from math import comb
 from random import Random
 from typing import Any
 
@@ -14,18 +15,22 @@ from protocol.turns import View
 
 TEXT_PARAMETERS = frozenset(
     "betting bettingAbstraction bidding_rule blind fen firstPlayer gameversion maxRaises "
-    "numBoardCards observation_type obstype payoff payoffs pile_sizes raiseSize scoring_type "
-    "ship_sizes ship_values stack string_rep".split()
+    "numBoardCards observation_type obstype payoff payoffs pile_sizes points_order raiseSize "
+    "returns_type scoring_type ship_sizes ship_values stack string_rep".split()
 )
 """The text parameters that are known not to name a file. No other is passed on."""
 MAX_TEXT = 1000
 MAX_NUMBER = 100
 """Or ten times the default. OpenSpiel does not check every size before it allocates."""
 MAX_RANDOM_MOVES = 100
+MAX_ALLOCATIONS = 100_000
+"""Blotto lists every way to split its coins as it loads."""
+NO_ACTION = 0
+"""What OpenSpiel is given for a seat that sits out a simultaneous move."""
 
 
 class OpenSpiel(Game):
-    """A sequential OpenSpiel game, as in openspiel:game=connect_four,rows=5."""
+    """An OpenSpiel game, as in openspiel:game=connect_four,rows=5."""
 
     players = range(2, 11)
     deal_options = ("random_moves",)
@@ -43,7 +48,7 @@ class OpenSpiel(Game):
         if count < 2:
             raise ArenaError(f"OpenSpiel's {game} has one player, and a match needs at least two.")
         self.players = range(count, count + 1)
-        self.perfect = kind.information.name == "PERFECT_INFORMATION"
+        self.perfect = kind.information.name != "IMPERFECT_INFORMATION"
         self.hidden = not self.perfect or kind.chance_mode.name != "DETERMINISTIC"
         self.win_loss = (count, least, most, kind.utility.name) == (2, -1, 1, "ZERO_SUM")
         self.payoff_range = (0.0, 1.0) if self.win_loss else (least, most)
@@ -58,14 +63,22 @@ class OpenSpiel(Game):
     def deal(self, rng: Random, players: int) -> Deal:
         deal: Deal = {"chance": f"{rng.getrandbits(128):032x}"}
         if self.random_moves:
-            state = OpenSpielState(self, deal)
-            while state.to_act and len(state.actions) < self.random_moves:
-                state.push(rng.choice(state.legal(state.to_act[0])))
-            deal["opening"] = state.actions if state.to_act else state.actions[:-1]
+            deal["opening"] = self._random_opening(OpenSpielState(self, deal), rng)
         return deal
 
     def start(self, deal: Deal, players: int) -> State:
         return OpenSpielState(self, deal)
+
+    def _random_opening(self, state: State, rng: Random) -> list[str]:
+        """Play random moves, a simultaneous one counting once, and stop short of the end."""
+        opening: list[str] = []
+        for _ in range(self.random_moves if state.to_act else 0):
+            move = [rng.choice(state.legal(seat)) for seat in state.to_act]
+            state.push(*move)
+            if not state.to_act:
+                break
+            opening += move
+        return opening
 
 
 class OpenSpielState(State):
@@ -76,13 +89,15 @@ class OpenSpielState(State):
         self._game = game
         self._state = game.rules.new_initial_state()
         self._chance = Random(deal["chance"])
-        self._legal: dict[str, int] = {}
+        self._legal: dict[int, dict[str, int]] = {}
+        """For each seat that must move, OpenSpiel's number for each of its actions."""
         self._advance()
-        for action in deal.get("opening", ()):
-            self.push(action)
+        opening = deal.get("opening", ())
+        while self.to_act and (played := len(self.actions)) < len(opening):
+            self.push(*opening[played : played + len(self.to_act)])
 
     def legal(self, seat: int) -> Sequence[str]:
-        return list(self._legal)
+        return list(self._legal[seat])
 
     def view(self, seat: int) -> View:
         state, kind = self._state, self._game.kind
@@ -94,21 +109,34 @@ class OpenSpielState(State):
         if self._game.perfect:
             view["history"] = state.history()
         if seat in self.to_act:
-            view["action_ids"] = list(self._legal.values())
+            view["action_ids"] = list(self._legal[seat].values())
         return view
 
     def push(self, *actions: str) -> None:
-        self._state.apply_action(self._legal[actions[0]])
+        ids = {seat: self._legal[seat][action] for seat, action in zip(self.to_act, actions)}
+        if self._state.is_simultaneous_node():
+            seats = range(self._game.players[0])
+            self._state.apply_actions([ids.get(seat, NO_ACTION) for seat in seats])
+        else:
+            self._state.apply_action(*ids.values())
         self.actions += actions
         self._advance()
 
     def forfeit(self, seats: Sequence[int]) -> None:
-        """End the game. The seat gets the least there is, and the others share what that frees."""
-        rules = self._game.rules
+        """End the game. Such a seat gets the least there is, and the others share what is left.
+
+        If all fail at once, a constant sum is shared evenly.
+        """
+        rules, count = self._game.rules, self._game.players[0]
         least, most, total = rules.min_utility(), rules.max_utility(), rules.utility_sum()
-        share = 0.0 if total is None else (total - least) / (rules.num_players() - 1)
+        if len(seats) == count:
+            self._end([least if total is None else total / count] * count)
+            return
+        share = 0.0 if total is None else (total - least * len(seats)) / (count - len(seats))
         others = min(max(share, least), most)
-        self._end([least if seat in seats else others for seat in range(rules.num_players())])
+        if others == least and self._game.kind.utility.name == "GENERAL_SUM":
+            others = most  # Or a bot that always failed would draw level with any other.
+        self._end([least if seat in seats else others for seat in range(count)])
 
     def _advance(self) -> None:
         state = self._state
@@ -119,12 +147,17 @@ class OpenSpielState(State):
         if state.is_terminal():
             self._end(state.returns())
             return
-        seat, ids = state.current_player(), state.legal_actions()
-        self.to_act = (seat,)
-        names = [state.action_to_string(seat, action).strip() for action in ids]
+        at_once = state.is_simultaneous_node()
+        seats = range(self._game.players[0]) if at_once else [state.current_player()]
+        self._legal = {seat: named for seat in seats if (named := self._named_actions(seat))}
+        self.to_act = tuple(self._legal)
+
+    def _named_actions(self, seat: int) -> dict[str, int]:
+        ids = self._state.legal_actions(seat)
+        names = [self._state.action_to_string(seat, action).strip() for action in ids]
         if len(set(names)) < len(names) or not all(names):
             names = [f"{name}#{action}" for name, action in zip(names, ids)]
-        self._legal = dict(zip(names, ids))
+        return dict(zip(names, ids))
 
     def _end(self, returns: list[float]) -> None:
         self.payoffs = [(each + 1) / 2 for each in returns] if self._game.win_loss else returns
@@ -142,18 +175,28 @@ def _load(name: str, given: dict[str, Any]) -> Any:
         raise ArenaError(f"OpenSpiel has no game {name[:60]!r}. {hint or suggest(name, kinds)}")
     if not kind.default_loadable:
         raise ArenaError(f"OpenSpiel's {name} needs a file or another game, so it is not hosted.")
-    if kind.dynamics.name != "SEQUENTIAL":
-        raise ArenaError(f"OpenSpiel's {name} is not sequential, and only those games are hosted.")
+    if kind.dynamics.name == "MEAN_FIELD":
+        raise ArenaError(f"OpenSpiel's {name} is a mean-field game, which has no seats.")
     if kind.chance_mode.name == "SAMPLED_STOCHASTIC":
         raise ArenaError(f"OpenSpiel's {name} draws its own luck, so legs could not share a deal.")
     defaults = kind.parameter_specification
     parameters = {key: _parameter(name, key, value, defaults) for key, value in given.items()}
+    if name == "blotto":
+        _check_blotto(**defaults | parameters)
     try:
         rules = pyspiel.load_game(name, parameters)
         rules.new_initial_state()
     except Exception as error:
         raise ArenaError(f"OpenSpiel refuses {name} so: {printable(str(error), 300)}") from None
     return rules
+
+
+def _check_blotto(coins: int, fields: int, **_: object) -> None:
+    if (ways := comb(coins + fields - 1, coins)) > MAX_ALLOCATIONS:
+        raise ArenaError(
+            f"blotto: {coins} coins on {fields} fields make {ways:,} actions, "
+            f"and the limit is {MAX_ALLOCATIONS:,}."
+        )
 
 
 def _parameter(game: str, key: str, value: Any, defaults: dict[str, Any]) -> Any:

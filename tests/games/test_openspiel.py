@@ -22,6 +22,11 @@ def hosted(options):
         "connect_four,rows=4",
         "leduc_poker,players=3",
         "pig,winscore=9",
+        "goofspiel,num_cards=5,players=3,imp_info=true,random_moves=2",
+        "goofspiel,num_cards=4,points_order=descending,random_moves=9",
+        "blotto",
+        "oshi_zumo,coins=9,min_bid=1",
+        "matrix_rps",
     ],
 )
 def test_random_games_end_replay_and_pay_within_bounds(options):
@@ -31,11 +36,10 @@ def test_random_games_end_replay_and_pay_within_bounds(options):
         state = game.start(deal := game.deal(rng, players), players)
         assert state.to_act
         while state.to_act:
-            (seat,) = state.to_act
-            assert len(json.loads(json.dumps(state.view(seat)))["action_ids"]) == len(
-                state.legal(seat)
-            )
-            state.push(rng.choice(state.legal(seat)))
+            for seat in state.to_act:
+                view = json.loads(json.dumps(state.view(seat)))
+                assert len(view["action_ids"]) == len(state.legal(seat))
+            state.push(*(rng.choice(state.legal(seat)) for seat in state.to_act))
         *_, again = replay(game, GameRecord(tuple(range(players)), deal, state.actions, []))
         assert again.payoffs == state.payoffs
         assert sum(state.payoffs) == pytest.approx(1 if game.win_loss else 0)
@@ -53,6 +57,39 @@ def test_legs_share_their_luck_and_a_seat_sees_only_its_own_card():
     assert game.hidden and hosted("pig").hidden and not hosted("hex").hidden
 
 
+def test_seats_move_at_once_and_are_paid_for_their_own_choices():
+    state = hosted("matrix_rps").start({"chance": "0"}, 2)
+    assert state.to_act == (0, 1)
+    state.push("Rock", "Paper")
+    assert (state.actions, state.payoffs) == (["Rock", "Paper"], [0, 1])
+
+
+@pytest.mark.parametrize(("secret", "views"), [("true", 1), ("false", 3)])
+def test_a_hidden_bid_leaves_no_trace_in_the_other_seats_view(secret, views):
+    game, seen = hosted(f"goofspiel,num_cards=4,imp_info={secret}"), set()
+    for losing in range(3):
+        state = game.start({"chance": "0"}, 2)
+        state.push(state.legal(0)[-1], state.legal(1)[losing])
+        seen.add(json.dumps([state.view(0), state.legal(0)]))
+    assert len(seen) == views
+
+
+@pytest.mark.parametrize(
+    ("options", "seats", "payoffs"),
+    [
+        ("blotto", [0, 1], [0.5, 0.5]),
+        ("blotto", [1], [1, 0]),
+        ("matrix_pd", [0, 1], [0, 0]),
+        ("matrix_pd", [0], [0, 10]),
+        ("blotto,players=4", [0, 2], [-1, 1, -1, 1]),
+    ],
+)
+def test_several_seats_may_forfeit_at_once(options, seats, payoffs):
+    state = hosted(options).start({"chance": "0"}, len(payoffs))
+    state.forfeit(seats)
+    assert state.payoffs == payoffs
+
+
 def test_a_forfeit_costs_the_most_and_stays_zero_sum():
     game = hosted("kuhn_poker,players=3")
     state = game.start(game.deal(Random(1), 3), 3)
@@ -67,7 +104,8 @@ def test_a_forfeit_costs_the_most_and_stays_zero_sum():
         ("go(board_size=9)", "game=go,board_size=9"),
         ("go,size=9", "no parameter 'size'"),
         ("hex,board_size=1000000", "whole number from 1 to 110"),
-        ("matrix_rps", "not sequential"),
+        ("mfg_garnet", "mean-field"),
+        ("blotto,coins=100,fields=10", "the limit is 100,000"),
         ("negotiation", "draws its own luck"),
         ("catch", "one player"),
         ("kuhn_poker,players=50", "OpenSpiel refuses"),

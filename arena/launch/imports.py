@@ -1,0 +1,189 @@
+"""What a bot file imports from its author's folders, read from the source without running it."""
+
+import ast
+import symtable
+import warnings
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from importlib.machinery import all_suffixes
+from os.path import isdir, isfile
+from pathlib import Path
+
+# Unlike Path's methods, those of os.path never raise for a name that is too long or forbidden.
+# ruff: noqa: PTH112, PTH113
+IMPORT_CALLS = ("import_module", "__import__")
+
+
+class Source:
+    """One Python file. If it cannot be read, it has no imports: running it will say why."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                self.nodes = list(ast.walk(ast.parse(path.read_bytes())))
+        except (OSError, SyntaxError, ValueError, RecursionError):
+            self.nodes = []
+
+    @cached_property
+    def uses(self) -> set[str]:
+        """The dotted names that it takes from other modules. Relative ones begin with dots.
+
+        ``a.*`` stands for ``from a import *``, and ``a.?`` for a module chosen as it runs.
+        """
+        uses, aliases = set(), {}
+        for node in self.nodes:
+            match node:
+                case ast.Import(names):
+                    uses |= {each.name for each in names}
+                    aliases |= {each.asname or each.name: each.name for each in names}
+                case ast.ImportFrom(module, names, level):
+                    origin = "." * level + (f"{module}." if module else "")
+                    uses |= {origin + each.name for each in names}
+                case ast.Call(ast.Name(name) | ast.Attribute(_, name), [argument, *_]):
+                    uses |= {_chosen_module(argument)} if name in IMPORT_CALLS else set()
+                case ast.Name("__package__"):
+                    uses.add(".*")
+        for node in self.nodes:
+            match node:
+                case ast.Attribute(ast.Name(name), attribute) if name in aliases:
+                    uses.add(f"{aliases[name]}.{attribute}")
+        return uses
+
+    def defines(self, name: str) -> bool:
+        """Return whether the module may have an attribute of this name."""
+        if name.startswith("__") or any(use.endswith("*") for use in self.uses):
+            return True
+        try:
+            symbols = symtable.symtable(ast.unparse(self.nodes[0]), "", "exec").get_symbols()
+        except (IndexError, SyntaxError):
+            return True
+        bound = {each.get_name() for each in symbols if each.is_assigned() or each.is_imported()}
+        return name in bound or "__getattr__" in bound
+
+    def added_folders(self) -> list[Path]:
+        """Return the folders that it may put on ``sys.path``: those above it, and those it names."""
+        if "sys.path" not in self.uses:
+            return []
+        above = [Path(), *self.path.parents[:3]]
+        texts = {n.value for n in self.nodes if isinstance(n, ast.Constant)}
+        words = sorted(text for text in texts if isinstance(text, str) and 0 < len(text) < 200)
+        named = (base / part for word in words for part in (word, word.lstrip("/")) for base in above)
+        return [folder.resolve() for folder in (*above[1:], *named) if isdir(folder)]
+
+
+def _chosen_module(argument: ast.expr) -> str:
+    """Return the module that ``import_module`` is given, as far as the source tells."""
+    match argument:
+        case ast.Constant(str(name)):
+            return name
+        case ast.JoinedStr([ast.Constant(str(start)), *_]) | ast.BinOp(ast.Constant(str(start))):
+            return start[: start.rfind(".") + 1] + "?"
+    return "?"
+
+
+@dataclass
+class Found:
+    """What a dotted name leads to in one folder."""
+
+    files: list[Path]
+    """The modules that importing it runs."""
+    whole: bool
+    """Whether they have all of the name."""
+
+
+class BotFile:
+    """A bot's file, and the place that it has among its author's modules."""
+
+    def __init__(self, path: Path, working_folder: Path) -> None:
+        self.path = path
+        self._sources: dict[Path, Source] = {}
+        top = path.parent
+        while isfile(top / "__init__.py") and top != top.parent:
+            top = top.parent
+        root = self._root_that_imports_need(top)
+        self.package = ".".join(path.parent.relative_to(root).parts) if root else ""
+        """Set if it is written for ``python -m package.bot``, and not for ``python bot.py``."""
+        around = [working_folder] if working_folder in path.parents else []
+        self.roots = list(dict.fromkeys([root or path.parent, path.parent, top, *around]))
+        """Where its imports are looked up. The first is the one that Python would put first."""
+
+    def modules(self, other_roots: Sequence[Path] = ()) -> list[Path]:
+        """Return the file, and each of its author's modules that it imports however indirectly."""
+        files = dict.fromkeys([self.path])
+        if self.package:
+            files |= dict.fromkeys(self.find(self.package, self.roots[0]).files)
+        roots, pending = [*self.roots, *other_roots], list(files)
+        while pending:
+            source = self._source(pending.pop())
+            roots += [folder for folder in source.added_folders() if folder not in roots]
+            for file in self._imported_by(source, roots):
+                if file not in files:
+                    files[file] = None
+                    pending.append(file)
+        return list(files)
+
+    def uses(self) -> dict[str, set[str]]:
+        """Return what all its modules take from each top-level name."""
+        uses: dict[str, set[str]] = {}
+        for use in {use for file in self.modules() for use in self._source(file).uses}:
+            if top := use.partition(".")[0]:
+                uses.setdefault(top, set()).add(use)
+        return uses
+
+    def find(self, dotted: str, folder: Path) -> Found:
+        """Follow a dotted name down from a folder."""
+        files: list[Path] = []
+        for part in dotted.split("."):
+            if part == "?":
+                return Found([*files, *sorted(folder.glob("*.py"))], whole=True)
+            module = _module_file(folder / part / "__init__") or _module_file(folder / part)
+            if not module and not isdir(folder / part):
+                return Found(files, bool(files) and self._has(files[-1], part))
+            files += [module] if module else []
+            if module and module.parent == folder:
+                rest = dotted.partition(f"{part}.")[2].partition(".")[0]
+                return Found(files, not rest or self._has(module, rest))
+            folder /= part
+        return Found(files, whole=bool(files))
+
+    def _has(self, module: Path, name: str) -> bool:
+        source = self._source(module)
+        if any(use.partition(".")[0] == module.stem for use in source.uses):
+            return False  # As a chess.py that imports chess: it means the installed one.
+        return name in ("*", "?") or source.defines(name)
+
+    def _imported_by(self, source: Source, roots: Sequence[Path]) -> Iterator[Path]:
+        for use in sorted(source.uses):
+            name = use.lstrip(".")
+            if level := len(use) - len(name):
+                folders = source.path.parents[level - 1 : level]
+            else:
+                folders = roots[:1] if name == "?" else roots
+            found = (self.find(name, folder) for folder in folders)
+            yield from next((each.files for each in found if each.whole), ())
+
+    def _root_that_imports_need(self, top: Path) -> Path | None:
+        """Return the folder above the bot's package, if the file imports from that package."""
+        above = self.path.parents
+        roots = []
+        for use in self._source(self.path).uses:
+            name = use.lstrip(".")
+            if level := len(use) - len(name):
+                roots += [top, *above[level : level + 1]]
+            elif (first := name.partition(".")[0]) != "arena" and "." in name:
+                if not self.find(name, above[0]).whole:
+                    named = (folder.parent for folder in above if folder.name == first)
+                    roots += [root for root in named if self.find(name, root).whole][:1]
+        return min(roots, key=lambda root: len(root.parts), default=None)
+
+    def _source(self, path: Path) -> Source:
+        if path not in self._sources:
+            self._sources[path] = Source(path)
+        return self._sources[path]
+
+
+def _module_file(stem: Path) -> Path | None:
+    files = (stem.with_name(stem.name + suffix) for suffix in all_suffixes())
+    return next(filter(isfile, files), None)

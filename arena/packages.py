@@ -3,9 +3,7 @@
 import importlib.util
 import os
 import sys
-from _thread import RLock
 from importlib.machinery import ModuleSpec, PathFinder
-from types import ModuleType
 
 # This runs before anything else of ours, while a user's file may still hide pathlib or typing.
 # ruff: noqa: PTH100, PTH112, PTH118, PTH120
@@ -74,27 +72,3 @@ def users_folders(name: str) -> list[str]:
 
 def _is_ours(place: str, name: str) -> bool:
     return os.path.realpath(place) == os.path.realpath(os.path.join(HOME, name))
-
-
-class OurBots:
-    """Within this block ``bots`` is our package. Afterwards it is the user's again."""
-
-    _lock = RLock()
-    _modules: dict[str, ModuleType] = {}
-
-    def __enter__(self) -> None:
-        self._lock.acquire()
-        self._theirs, self._pins = self._take_modules(), dict(_pinned.folders)
-        sys.modules.update(self._modules)
-        pin("bots", HOME)
-
-    def __exit__(self, *error: object) -> None:
-        self._modules.update(self._take_modules())
-        sys.modules.update(self._theirs)
-        _pinned.folders = self._pins
-        self._lock.release()
-
-    @staticmethod
-    def _take_modules() -> dict[str, ModuleType]:
-        names = [name for name in list(sys.modules) if name.partition(".")[0] == "bots"]
-        return {name: sys.modules.pop(name) for name in names}

@@ -4,13 +4,10 @@ The bot thinks in the calling thread, as its author expects, while websockets' o
 the connection alive. So this uses the library's threading API rather than asyncio.
 """
 
-import sys
 import threading
 import time
-import traceback
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from typing import Any
 
 import msgspec
 from websockets.exceptions import ConnectionClosed
@@ -19,6 +16,7 @@ from websockets.sync.client import ClientConnection, connect
 from protocol import messages as m
 from protocol.bot import Bot
 from protocol.errors import ArenaError, printable
+from protocol.faults import report
 from protocol.params import Param
 from protocol.transport import (
     GREETING_TIMEOUT,
@@ -28,7 +26,7 @@ from protocol.transport import (
     reaching,
     welcomed,
 )
-from protocol.turns import Answer, Turn
+from protocol.turns import Answer, Event, Turn
 
 HOLD = 0.05
 """The longest that an answer waits for the rest of its batch, in seconds."""
@@ -73,15 +71,17 @@ def serve_bot(
 
 def _play(bot: Bot, socket: ClientConnection, outbox: "Outbox") -> None:
     decoder: msgspec.json.Decoder[m.ToBot] = msgspec.json.Decoder(m.ToBot)
+    observer = Observer(bot)
     while True:
         message = decode_known(decoder, socket.recv(decode=False))
         if isinstance(message, m.Turns):
             for turn in message.turns:
-                outbox.answers.append(answer(bot, turn))
+                fault = observer.faults and observer.take_fault(turn)
+                outbox.answers.append(fault or answer(bot, turn))
             outbox.flush()
         elif isinstance(message, m.Events):
             for event in message.events:
-                bot.observe(event)
+                observer.tell(event)
         elif isinstance(message, m.Error):
             raise ArenaError(f"the arena closed the connection: {printable(message.message, 500)}")
 
@@ -101,12 +101,28 @@ def answer(bot: Bot, turn: Turn) -> Answer:
         info = turn.__dict__.get("info") or None
         return Answer(turn.id, str(choice), info and msgspec.json.decode(encode(info)), policy)
     except Exception as error:
-        traceback.print_exception(error.with_traceback(_own_frames(error)), file=sys.stderr)
-        return Answer(turn.id, error=printable(f"{type(error).__name__}: {error}"))
+        return Answer(turn.id, error=report(error, bot.act))
 
 
-def _own_frames(error: Exception) -> Any:
-    return error.__traceback__ and error.__traceback__.tb_next
+class Observer:
+    """Tells a bot its events. If it raises, it gives up that game, or the next if that is over."""
+
+    def __init__(self, bot: Bot) -> None:
+        self._bot = bot
+        self.faults: dict[int | None, str] = {}
+        """The first error at each table, and under None one from a game that has ended."""
+
+    def tell(self, event: Event) -> None:
+        try:
+            self._bot.observe(event)
+        except Exception as error:
+            self.faults.setdefault(event.table, report(error, self._bot.observe))
+        if event.payoffs is not None and event.table in self.faults:
+            self.faults.setdefault(None, self.faults.pop(event.table))
+
+    def take_fault(self, turn: Turn) -> Answer | None:
+        fault = self.faults.pop(turn.table, None) or self.faults.pop(None, None)
+        return Answer(turn.id, error=fault) if fault else None
 
 
 class Outbox:

@@ -32,7 +32,8 @@ class Source:
 
         ``a.*`` stands for ``from a import *``, and ``a.?`` for a module chosen as it runs.
         """
-        uses, aliases = set(), {}
+        uses: set[str] = set()
+        aliases: dict[str, str] = {}
         for node in self.nodes:
             match node:
                 case ast.Import(names):
@@ -63,14 +64,15 @@ class Source:
         return name in bound or "__getattr__" in bound
 
     def added_folders(self) -> list[Path]:
-        """Return the folders that it may put on ``sys.path``: those above it, and those it names."""
+        """Return the folders that it may put on ``sys.path``: those above it, or that it names."""
         if "sys.path" not in self.uses:
             return []
-        above = [Path(), *self.path.parents[:3]]
-        texts = {n.value for n in self.nodes if isinstance(n, ast.Constant)}
-        words = sorted(text for text in texts if isinstance(text, str) and 0 < len(text) < 200)
-        named = (base / part for word in words for part in (word, word.lstrip("/")) for base in above)
-        return [folder.resolve() for folder in (*above[1:], *named) if isdir(folder)]
+        above = self.path.parents[:3]
+        texts = {node.value for node in self.nodes if isinstance(node, ast.Constant)}
+        words = sorted(text for text in texts if isinstance(text, str) and text.strip("/"))
+        tails = [tail for word in words for tail in (word, word.lstrip("/"))]
+        named = (base / tail for tail in tails for base in above)
+        return [folder.resolve() for folder in (*above, *named) if isdir(folder)]
 
 
 def _chosen_module(argument: ast.expr) -> str:
@@ -172,10 +174,10 @@ class BotFile:
             name = use.lstrip(".")
             if level := len(use) - len(name):
                 roots += [top, *above[level : level + 1]]
-            elif (first := name.partition(".")[0]) != "arena" and "." in name:
-                if not self.find(name, above[0]).whole:
-                    named = (folder.parent for folder in above if folder.name == first)
-                    roots += [root for root in named if self.find(name, root).whole][:1]
+            elif "." in name and not self.find(name, above[0]).whole:
+                first = name.partition(".")[0]
+                named = (folder.parent for folder in above if folder.name == first != "arena")
+                roots += [root for root in named if self.find(name, root).whole][:1]
         return min(roots, key=lambda root: len(root.parts), default=None)
 
     def _source(self, path: Path) -> Source:

@@ -1,32 +1,31 @@
 """The process in which a Python bot plays: ``python -P -m arena.launch.runner``."""
 
 import gc
-import importlib.util
 import inspect
 import os
 import sys
 import time
-import traceback
 from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
-from types import TracebackType
 from typing import cast
 
 import msgspec
 
-from arena import plugins
+from arena import packages, plugins
 from arena.launch.classes import unpickle_class
+from arena.launch.declarations import explain_declaration
+from arena.launch.loading import load_class
 from arena.launch.spec import BotSpec, check_keys, constructor_options, param_values
 from arena.options import construct, option_names
 from protocol.bot import Bot
-from protocol.errors import ArenaError, suggest
+from protocol.errors import ArenaError
+from protocol.faults import print_traceback
 from protocol.loop import serve_bot
 from protocol.params import Param
 from protocol.records import GameSpec
 
 CONNECTED = "Connected as remote:"
-PACKAGES = ("protocol", "arena", "bots", "tuner", "tui")
 LAST_WORDS = 0.3
 """Seconds for the main thread to say why the connection closed, if it is not stuck."""
 
@@ -39,39 +38,6 @@ class Job(msgspec.Struct):
     game: GameSpec | None
 
 
-def load_class(path: Path, wanted: str | None) -> type[Bot]:
-    """Return the bot that a file defines. Its neighbours can be imported, but never shadow ours."""
-    sys.path.append(str(path.parent))
-    found = importlib.util.spec_from_file_location("__bot__", path)
-    if found is None or found.loader is None:
-        raise ArenaError(f"{path} is not a Python module.")
-    module = sys.modules["__bot__"] = importlib.util.module_from_spec(found)
-    try:
-        found.loader.exec_module(module)
-    except ImportError as error:
-        name = (error.name or "").partition(".")[0]
-        if name in PACKAGES and any(path.with_name(n).exists() for n in (name, f"{name}.py")):
-            error.add_note(f"{name!r} is the arena's own package here. Give yours another name.")
-        raise
-    classes = {
-        name: value
-        for name, value in vars(module).items()
-        if inspect.isclass(value) and issubclass(value, Bot) and value.__module__ == "__bot__"
-    }
-    if wanted is not None:
-        if wanted not in classes:
-            raise ArenaError(f"{path.name} has no bot {wanted!r}. {suggest(wanted, classes)}")
-        return classes[wanted]
-    final = [name for name, value in classes.items() if not value.__subclasses__()]
-    if not final:
-        raise ArenaError(f"{path.name} defines no subclass of arena.Bot.")
-    if len(final) > 1:
-        raise ArenaError(
-            f"{path.name} defines {' and '.join(final)}. Choose one: {path.name}:class={final[0]}"
-        )
-    return classes[final[0]]
-
-
 def make_bot(spec: BotSpec, game: GameSpec | None) -> tuple[Bot, Mapping[str, Param]]:
     """Return a bot that is ready to play, and its declarations with the user's values in them."""
     options, label = dict(spec.options), spec.short_name
@@ -82,6 +48,7 @@ def make_bot(spec: BotSpec, game: GameSpec | None) -> tuple[Bot, Mapping[str, Pa
     elif spec.kind == "file":
         factory = load_class(Path(spec.target), options.pop("class", None))
     else:
+        packages.prefer_ours()
         factory = plugins.load("bot", spec.target)
     if inspect.isabstract(factory):
         raise ArenaError(f"{factory.__name__} needs a method act(self, turn).")
@@ -89,19 +56,16 @@ def make_bot(spec: BotSpec, game: GameSpec | None) -> tuple[Bot, Mapping[str, Pa
     bot = given() if given else construct(factory, label, constructor_options(options, known))
     for name, param in bot.params.items():
         if not isinstance(param, Param):
-            raise ArenaError(f"{label}: declare {name!r} as Param({param!r}, low=..., high=...).")
+            rest = {bool: "", str: ", choices=[...]"}.get(type(param), ", low=..., high=...")
+            raise ArenaError(f"{label}: declare {name!r} as Param({param!r}{rest}).")
     check_keys(label, options, known, bot.params)
     values = param_values(label, bot.params, options)
     if game is not None:
         if bot.games and game.name not in bot.games:
             raise ArenaError(f"{label} does not play {game.name}. It plays {', '.join(bot.games)}.")
         bot.prepare(game.name, game.options)
-    changed = {k: msgspec.structs.replace(bot.params[k], default=v) for k, v in values.items()}
+    changed = {k: bot.params[k].with_default(v) for k, v in values.items()}
     return bot, {**bot.params, **changed}
-
-
-def _file_of(frames: TracebackType) -> str:
-    return frames.tb_frame.f_code.co_filename
 
 
 def _announce(name: str) -> None:
@@ -125,15 +89,20 @@ def main(make: Callable[[BotSpec, GameSpec | None], tuple[Bot, Mapping[str, Para
         serve_bot(
             bot, url, job.name, token=token, params=params, on_welcome=_announce, on_close=_leave
         )
-    except ArenaError as error:
-        sys.stderr.write(f"Error: {error}\n")  # In one piece, since workers share a log.
-        sys.exit(1)
+    except SystemExit as error:
+        print_traceback(error)
+        raise
     except Exception as error:
-        frames = error.__traceback__
-        while frames and job.spec.kind == "file" and _file_of(frames) != job.spec.target:
-            frames = frames.tb_next  # The author wants their own lines, not ours.
-        traceback.print_exception(type(error), error, frames)
+        if reason := _plain_reason(error):
+            sys.stderr.write(f"Error: {reason}\n")  # In one piece, since workers share a log.
+        else:
+            print_traceback(error)
         sys.exit(1)
+
+
+def _plain_reason(error: Exception) -> str | None:
+    """Return why the bot will not play, if that needs no traceback."""
+    return str(error) if isinstance(error, ArenaError) else explain_declaration(error)
 
 
 if __name__ == "__main__":

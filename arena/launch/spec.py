@@ -70,7 +70,10 @@ class BotSpec(Struct):
         """What the bot is called at the arena and in its log's name."""
         if self.kind in ("builtin", "class", "remote"):
             return self.target
-        words = split_command(self.target) if self.kind != "file" else [self.target]
+        if self.kind == "file":
+            path = Path(self.target)
+            return path.parent.name if path.stem in ("__main__", "__init__") else path.stem
+        words = split_command(self.target)
         return Path(next((word for word in reversed(words) if Path(word).suffix), words[0])).stem
 
     def path(self, text: str) -> Path:
@@ -131,9 +134,11 @@ def _parse_unnamed(text: str, folder: Path) -> BotSpec:
             raise ArenaError(f"there is no bot file {found[1]}. {hint}".strip())
         return BotSpec("file", str(path.resolve()), parse_options(found[2] or "", text))
     name, settings = split_options(text)
-    if name not in plugins.installed("bot"):
-        raise ArenaError(_not_built_in(name, folder))
-    return BotSpec("builtin", name, settings)
+    if name in plugins.installed("bot"):
+        return BotSpec("builtin", name, settings)
+    if name and _is_file(main := folder / user_path(name) / "__main__.py"):
+        return BotSpec("file", str(main.resolve()), settings)
+    raise ArenaError(_not_built_in(name, folder))
 
 
 def _parse_class(given: object) -> BotSpec:

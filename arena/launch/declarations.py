@@ -1,0 +1,53 @@
+"""Naming the parameter whose declaration failed. A ``Param`` does not know its own name."""
+
+import ast
+import itertools
+import linecache
+from contextlib import suppress
+from pathlib import Path
+from types import FrameType
+
+from protocol.faults import authors_frames
+
+
+def explain_declaration(error: Exception) -> str | None:
+    """Return a sentence for an error that a call of ``Param`` raised, and None for any other."""
+    if not (calls := authors_frames(error)) or not isinstance(error, ValueError | TypeError):
+        return None
+    frame, code = calls[-1].tb_frame, calls[-1].tb_frame.f_code
+    position = next(itertools.islice(code.co_positions(), calls[-1].tb_lasti // 2, None))
+    try:
+        nodes = list(ast.walk(ast.parse("".join(linecache.getlines(code.co_filename)))))
+    except SyntaxError:
+        return None
+    for node in nodes:
+        match node:
+            case ast.Call(ast.Name("Param") | ast.Attribute(_, "Param")):
+                if (node.end_lineno, node.end_col_offset) == (position[1], position[3]):
+                    what = _parameter(node, nodes, frame) + _owner(node, nodes)
+                    place = f"{Path(code.co_filename).name}, line {node.lineno}"
+                    return f"{place}: {what}: {str(error).rstrip('.')}."
+    return None
+
+
+def _parameter(call: ast.Call, nodes: list[ast.AST], frame: FrameType) -> str:
+    for node in nodes:
+        match node:
+            case ast.Dict(keys, values) if call in values:
+                key = keys[values.index(call)]
+            case ast.DictComp(key, value) | ast.Assign([ast.Subscript(_, key)], value):
+                key = key if value is call else None
+            case ast.keyword(str(name), value) if value is call:
+                key = ast.Constant(name, lineno=1, col_offset=0)
+            case _:
+                continue
+        if key is not None:
+            with suppress(Exception):  # The key may be computed, as in f"weight{i}".
+                expression = compile(ast.Expression(key), "<key>", "eval")
+                return f"parameter {eval(expression, frame.f_globals, frame.f_locals)!r}"
+    return "a parameter"
+
+
+def _owner(call: ast.Call, nodes: list[ast.AST]) -> str:
+    owners = [n.name for n in nodes if isinstance(n, ast.ClassDef) and call in ast.walk(n)]
+    return f" of {owners[-1]}" if owners else ""

@@ -1,9 +1,56 @@
 """An arena for game-playing programs. These names are its public Python API."""
 
+import logging
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from arena.games.base import Game, State
 from protocol.bot import Bot
 from protocol.errors import ArenaError
 from protocol.params import Param
 from protocol.turns import Event, Turn
 
-__all__ = ["ArenaError", "Bot", "Event", "Game", "Param", "State", "Turn"]
+if TYPE_CHECKING:
+    from arena.api import (
+        MatchResult,
+        Progress,
+        TournamentResult,
+        load,
+        load_async,
+        match,
+        match_async,
+        resume,
+        resume_async,
+        tournament,
+        tournament_async,
+    )
+
+__all__ = [
+    "ArenaError",
+    "Bot",
+    "Event",
+    "Game",
+    "MatchResult",
+    "Param",
+    "Progress",
+    "State",
+    "TournamentResult",
+    "Turn",
+    "load",
+    "load_async",
+    "match",
+    "match_async",
+    "resume",
+    "resume_async",
+    "tournament",
+    "tournament_async",
+]
+
+logging.getLogger("arena").addHandler(logging.NullHandler())  # The library prints nothing unasked.
+
+
+def __getattr__(name: str) -> object:
+    # Every bot's process imports this package, and should not wait for the library.
+    if name not in __all__:
+        raise AttributeError(f"module 'arena' has no attribute {name!r}")
+    return getattr(import_module("arena.api"), name)

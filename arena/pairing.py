@@ -76,6 +76,11 @@ def secret_seed() -> str:
     return str(secrets.randbits(128))
 
 
+def match_seed(given: str | int | None) -> str:
+    """Return the seed that was given, or else a secret one."""
+    return secret_seed() if given is None else str(given)
+
+
 class Seeds:
     """Numbers derived from a match's seed by keyed hash, so that none reveals another."""
 

@@ -1,12 +1,15 @@
 """Finding games, bots and commands, ours and third parties' alike, through entry points."""
 
+import os
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
+from pathlib import Path
 from typing import Any, Literal
 
+from arena.files.reading import user_path
 from arena.games.base import Game
 from arena.options import construct, split_options
-from protocol.errors import ArenaError, suggest
+from protocol.errors import ArenaError, printable, suggest
 from protocol.records import GameSpec
 
 Kind = Literal["game", "bot", "command", "run", "view", "painter"]
@@ -34,9 +37,17 @@ def load(kind: Kind, name: str) -> Any:
         raise ArenaError(f"cannot load the {kind} {name!r} from {point.value}: {error}") from None
 
 
-def read_game(text: str) -> GameSpec:
-    """Read ``NAME[:key=value,...]`` as the user typed it, with any files that it names."""
+def read_game(text: str, folder: Path | None = None) -> GameSpec:
+    """Read ``NAME[:key=value,...]`` as the user typed it, with any files that it names.
+
+    Their relative paths start from ``folder``, or else from the working folder.
+    """
+    if not isinstance(text, str):
+        raise ArenaError(f"{printable(repr(text))} is not a game. Give a name from `arena list`.")
     name, options = split_options(text)
+    if folder is not None:
+        beside = {key: folder / user_path(value) for key, value in options.items()}
+        options |= {key: str(path) for key, path in beside.items() if os.path.isfile(path)}  # noqa: PTH113
     spec = GameSpec(name, load("game", name).read_options(options))
     make_game(spec)
     return spec

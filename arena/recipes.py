@@ -1,4 +1,4 @@
-"""Deciding whether a stored recipe may be followed.
+"""A run's recipe, which says how to resume it, and whether it may be followed.
 
 Resuming starts the programs and writes the files that a run's recipe names. At a served arena
 anyone with a scheduler's token can store one, so each user remembers those that they sent.
@@ -8,6 +8,7 @@ import hashlib
 import json
 from contextlib import suppress
 from pathlib import Path
+from typing import TypeVar
 
 import msgspec
 
@@ -18,9 +19,44 @@ SERVED = "served"
 """The key that a served arena adds to every recipe that it stores."""
 
 
-def is_resumable(recipe: Json | None) -> bool:
-    """Return False for a match in which a person sat, since no command can start them again."""
-    return bool((recipe or {}).get("resumable", True))
+class Recipe(msgspec.Struct, kw_only=True):
+    """What the recipe of any kind of run may hold."""
+
+    cwd: str = ""
+    """The folder in which the run began."""
+    sources: dict[str, str] = {}
+    """Hashes of the bots' files, which resuming checks."""
+    resumable: bool = True
+    """False for a match in which a person sat, since no command can start them again."""
+
+
+R = TypeVar("R", bound=Recipe)
+
+
+def read_recipe(stored: Json | None, kind: type[R]) -> R:
+    """Return a stored recipe, unless another program wrote it in a form of its own."""
+    try:
+        return msgspec.convert(stored or {}, kind)
+    except msgspec.ValidationError as error:
+        raise ArenaError(f"this run was not stored by an `arena` command: {error}.") from None
+
+
+def check_format(stored: Json | None, newest: int, what: str) -> None:
+    """Refuse a recipe from a later release."""
+    version = (stored or {}).get("format")
+    if isinstance(version, int) and version > newest:
+        raise ArenaError(
+            f"this {what} is in format {version}, but this release reads only up to {newest}. "
+            "Upgrade duplicate-arena."
+        )
+
+
+def is_resumable(stored: Json | None) -> bool:
+    """Return whether ``arena resume`` could go on with a run."""
+    try:
+        return read_recipe(stored, Recipe).resumable
+    except ArenaError:
+        return False
 
 
 def remember(recipe: Json) -> None:

@@ -14,8 +14,8 @@ from typing import Any
 import psutil
 
 from arena.cli.running import run
-from arena.cli.venue import Venue
 from arena.cluster import dispatch
+from arena.runs.settings import RunSettings
 from benchmarks.harness import scratch
 from protocol.records import GameSpec, MatchSpec
 
@@ -33,9 +33,9 @@ def cpu(process: psutil.Process) -> float:
     return sum(process.cpu_times()[:2])
 
 
-async def play(venue: Venue, sets: int, watched: list[Any]) -> list[float]:
+async def play(settings: RunSettings, sets: int, watched: list[Any]) -> list[float]:
     """Return a warm match's seconds, and then each watched process's CPU seconds in it."""
-    async with venue.open() as client, venue.launcher(client, GAME) as launcher:
+    async with settings.open() as client, settings.launcher(client, GAME) as launcher:
         bots = [each.entrant for each in await launcher.start_all(["mcraise", "mcraise:bluff=0.2"])]
         await client.play(MatchSpec(GAME, bots, 200))
         before = [time.perf_counter(), *map(cpu, watched)]
@@ -56,15 +56,17 @@ def main() -> None:
         for workers in (1, 2):
             processes.append(dask("worker", address, "--no-nanny", "--nthreads=1"))
             time.sleep(3)
-            seconds, _, command = run(play(Venue(db=db, cluster=address), sets, watched))
+            seconds, _, command = run(play(RunSettings(db=db, cluster=address), sets, watched))
             rates.append(sets / seconds)
             print(f"{workers} worker(s): {2 * rates[-1]:,.0f} hands/s")
         dispatch.CHUNK_SECONDS = 0  # So every chunk is one set.
-        _, *central = run(play(Venue(db=db, cluster=address), 1000, watched))
+        _, *central = run(play(RunSettings(db=db, cluster=address), 1000, watched))
     finally:
         for process in processes:
             process.kill()
-    print(f"without a cluster: {2 * sets / run(play(Venue(db=db), sets, []))[0]:,.0f} hands/s")
+    print(
+        f"without a cluster: {2 * sets / run(play(RunSettings(db=db), sets, []))[0]:,.0f} hands/s"
+    )
     by_dask, by_command, per_set = central[0] / 1000, central[1] / 1000, command / sets
     print(f"a chunk costs the scheduler {by_dask * 1e3:.2f} ms, the command {by_command * 1e3:.2f}")
     print(f"a set costs the command {per_set * 1e6:.0f} µs")

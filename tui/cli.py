@@ -1,6 +1,7 @@
 """``arena watch``, ``arena replay`` and ``arena play``. Textual is loaded only when one runs."""
 
 import sys
+from typing import Any
 
 import click
 
@@ -8,12 +9,12 @@ from arena import plugins
 from arena.cli import flags
 from arena.cli.output import warn
 from arena.cli.running import run
-from arena.cli.venue import Venue
+from arena.runs.settings import RunSettings
 from protocol.errors import ArenaError, printable
 
 theme_flag = click.option(
     "--theme",
-    type=click.Offer(["dark", "light"], case_sensitive=False),
+    type=click.Choice(["dark", "light"], case_sensitive=False),
     envvar="ARENA_THEME",
     help="The colours to start in.  [default: $ARENA_THEME, or dark]",
 )
@@ -21,19 +22,20 @@ theme_flag = click.option(
 
 @click.command()
 @click.argument("run_id", metavar="[ID]", required=False)
-@flags.venue("arena", "db")
+@flags.shared("arena", "db")
 @click.option("--mqtt", "broker", metavar="URL", help="Watch what this MQTT broker is told.")
 @theme_flag
 @click.option("--attached", is_flag=True, hidden=True)  # For --watch: end with the parent.
 def watch(
-    run_id: str | None, venue: Venue, broker: str | None, theme: str | None, attached: bool
+    run_id: str | None, broker: str | None, theme: str | None, attached: bool, **shared: Any
 ) -> None:
     """Watch matches, tournaments and tuning runs, live or finished.
 
     Without --arena or --mqtt it shows the store, with whatever other commands are playing into
     it. ID, which may be 'last', opens one run at once.
     """
-    if broker and venue.arena:
+    settings = RunSettings(**shared)
+    if broker and settings.arena:
         raise ArenaError("give --arena or --mqtt, not both.")
     number = flags.run_id(run_id) if run_id else None
     _need_terminal("watch", "`arena results` prints results.")
@@ -43,7 +45,7 @@ def watch(
         import asyncio
 
         asyncio.set_event_loop_policy(asyncio.WindowsSelectorEventLoopPolicy())
-    run(spectate(venue, broker, theme, opens=run_id is not None, run=number, attached=attached))
+    run(spectate(settings, broker, theme, run=number, attached=attached))
 
 
 @click.command()
@@ -55,7 +57,7 @@ def watch(
     help="Print only the N sets in which the bots differed most.",
 )
 @click.option("--game", metavar="GAME", help="The game, for a jsonl file that does not name it.")
-@flags.venue("arena", "db")
+@flags.shared("arena", "db")
 @theme_flag
 @flags.as_json
 def replay(
@@ -63,9 +65,9 @@ def replay(
     first: int | None,
     biggest: int | None,
     game: str | None,
-    venue: Venue,
     theme: str | None,
     as_json: bool,
+    **shared: Any,
 ) -> None:
     """Step through stored games, or those of a PHH, ACPC or jsonl file.
 
@@ -80,7 +82,7 @@ def replay(
     printing = as_json or biggest or not (on_terminal() and sys.stdout.isatty())
 
     async def show() -> None:
-        async with recorded(source, spec, venue) as (mirror, stored):
+        async with recorded(source, spec, RunSettings(**shared)) as (mirror, stored):
             if printing:
                 await print_games(mirror, stored, first or 0, biggest, as_json)
             else:
@@ -100,10 +102,10 @@ def replay(
     "--games", type=flags.COUNT, default=1000, help="Stop after so many games.  [default: 1,000]"
 )
 @click.option("--seed", metavar="S", help="Deal the same cards as another session with this seed.")
-@flags.venue("arena", "db")
+@flags.shared("arena", "db")
 @theme_flag
 def play(
-    game: str, bots: tuple[str, ...], games: int, seed: str | None, venue: Venue, theme: str | None
+    game: str, bots: tuple[str, ...], games: int, seed: str | None, theme: str | None, **shared: Any
 ) -> None:
     """Take a seat and play against bots, by keyboard or mouse.
 
@@ -114,7 +116,7 @@ def play(
 
     spec = person_match(plugins.read_game(game), bots, games, seed)
     _need_terminal("play", "`arena match` plays bots against each other.")
-    run(play_against_bots(venue, spec, theme))
+    run(play_against_bots(RunSettings(**shared), spec, theme))
 
 
 def _need_terminal(command: str, otherwise: str) -> None:

@@ -6,7 +6,7 @@ from statistics import NormalDist
 import numpy as np
 from msgspec import Struct
 
-from arena.cli.output import decimals
+from arena.reports.blocks import decimals
 from arena.stats.moments import margin
 from protocol.params import Params
 from protocol.tuning import Effect, Estimate

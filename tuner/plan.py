@@ -3,11 +3,9 @@
 import math
 from dataclasses import dataclass
 
-import msgspec
-from msgspec import Struct
-
 from arena import plugins
 from arena.pairing import legs
+from arena.recipes import Recipe, check_format, read_recipe
 from protocol.errors import ArenaError
 from protocol.params import Params
 from protocol.records import Json, MatchSpec
@@ -20,11 +18,10 @@ CURVE_POINTS = 10
 LEAST_MONITOR_SETS, MOST_MONITOR_SETS = 25, 2500
 
 
-class TuningPlan(Struct, kw_only=True):
+class TuningPlan(Recipe, kw_only=True):
     """A run's recipe, which the arena stores so that it can be resumed."""
 
     format: int = FORMAT
-    cwd: str
     command: str
     match: MatchSpec
     """What all its matches share: game, pairing, seed and clock."""
@@ -40,8 +37,6 @@ class TuningPlan(Struct, kw_only=True):
     keep_best: bool
     out: str | None
     plot: str | None
-    sources: dict[str, str] = {}
-    """Hashes of the bots' files, which resuming checks."""
     axes: list[Axis] = []
     base: Params = {}
     """Every parameter's start. This and the axes are known once the bot has connected."""
@@ -54,16 +49,8 @@ class TuningPlan(Struct, kw_only=True):
 
 def read_plan(recipe: Json | None) -> TuningPlan:
     """Return a stored recipe, unless this release cannot go on with it."""
-    version = (recipe or {}).get("format")
-    if isinstance(version, int) and version > FORMAT:
-        raise ArenaError(
-            f"this tuning run is in format {version}, but this release reads only up to {FORMAT}. "
-            "Upgrade duplicate-arena."
-        )
-    try:
-        return msgspec.convert(recipe, TuningPlan)
-    except msgspec.ValidationError as error:
-        raise ArenaError(f"this run was not stored by `arena tune`: {error}.") from None
+    check_format(recipe, FORMAT, "tuning run")
+    return read_recipe(recipe, TuningPlan)
 
 
 @dataclass(frozen=True)

@@ -1,39 +1,31 @@
-"""A tuning run's result, for people and as JSON."""
+"""A tuning run's result, in words."""
 
-import click
-import msgspec
-
-from arena.cli.output import decimals, print_json, print_table
 from arena.formats.paramfile import flatten
+from arena.reports.blocks import (
+    Grid,
+    Report,
+    RunFacts,
+    decimals,
+    plus_minus,
+    seed_clause,
+    warning_lines,
+)
+from arena.reports.names import short_names
 from arena.stats.moments import margin
-from protocol.errors import ArenaError, printable
-from protocol.messages import Detail
-from protocol.records import Run
 from protocol.tuning import Effect, TuningSummary
 
 ROWS = 20
 POOL_NAMES = {"self": "itself", "start": "its start"}
 
 
-def summary_of(run: Run) -> TuningSummary | None:
-    """Return a run's summary, unless it has none yet or another program wrote it."""
-    try:
-        return msgspec.convert(run.summary, TuningSummary)
-    except msgspec.ValidationError:
-        return None
-
-
-def headline(run: Run) -> str:
+def tuning_headline(summary: TuningSummary) -> str:
     """Return the gain, or the progress, in a few words."""
-    summary = summary_of(run)
-    if summary is None:
-        return ""
     if (gain := summary.gain) is None:
         return _so_far(summary)
     return f"gain {_interval(gain.mean, gain.stderr, gain.sets)} {summary.unit}"
 
 
-def progress(summary: TuningSummary) -> tuple[int, int, str]:
+def progress_of(summary: TuningSummary) -> tuple[int, int, str]:
     """Return the games played and planned in the present phase, and a note for the progress bar."""
     if summary.phase != "tuning":
         return summary.test_games, summary.test_budget, "testing on fresh deals"
@@ -44,44 +36,32 @@ def progress(summary: TuningSummary) -> tuple[int, int, str]:
     return summary.games, summary.budget, note
 
 
-def report(detail: Detail, as_json: bool) -> None:
-    """Print a run, finished or not."""
-    run, summary = detail.run, summary_of(detail.run)
-    seed = (detail.recipe or {}).get("match", {}).get("seed")
-    if as_json:
-        error = {} if run.error is None else {"error": run.error}
-        print_json({"id": run.id, **run.summary, "seed": seed, "status": run.status, **error})
-        return
-    if summary is None:
-        raise ArenaError(f"run {run.id} has no result of `arena tune`. --json shows what it holds.")
-    against = ", ".join(POOL_NAMES.get(each, each) for each in summary.opponents)
+def tuning_report(run: RunFacts, summary: TuningSummary) -> Report:
+    """Return the report of a run, finished or not."""
+    short = short_names([summary.bot, *summary.opponents]) | POOL_NAMES
     heading = (
-        f"Tuning run {run.id}: {summary.bot} in {summary.game} against {against}, by "
-        f"{summary.optimizer}. {summary.games:,} games in {summary.iterations:,} iterations, "
-        f"{summary.seconds:.1f} s" + ("" if seed is None else f", seed {seed}")
+        f"Tuning run {run.id}: {short[summary.bot]} in {summary.game} against "
+        f"{', '.join(short[each] for each in summary.opponents)}, by {summary.optimizer}. "
+        f"{summary.games:,} games in {summary.iterations:,} iterations, "
+        f"{summary.seconds:.1f} s{seed_clause(run)}"
     )
-    click.echo(printable(heading, 1000) + "\n")
-    hidden = _print_parameters(summary)
-    click.echo()
-    if hidden:
-        click.echo(f"{hidden:,} more are not shown. --out and --json have them all.")
-    for line in _notes(run, summary):
-        click.echo(printable(line, 1000))
+    notes = _notes(run, summary)
+    if (hidden := len(summary.names) - ROWS) > 0:
+        notes.insert(0, f"{hidden:,} more are not shown. --out and --json have them all.")
+    return [[heading], _parameters(summary), notes]
 
 
 def _so_far(summary: TuningSummary) -> str:
-    done, total, _ = progress(summary)
+    done, total, _ = progress_of(summary)
     return f"{done:,} of {total:,} {'games' if summary.phase == 'tuning' else 'test games'}"
 
 
 def _interval(mean: float, stderr: float, sets: int | None = None) -> str:
-    half = margin(stderr, sets)
-    places = decimals(half)
-    return f"{mean:+.{places}f} ± {half:.{places}f}"
+    return plus_minus(mean, margin(stderr, sets))
 
 
-def _print_parameters(summary: TuningSummary) -> int:
-    """Print those that mattered, then those that moved furthest. Return how many are left out."""
+def _parameters(summary: TuningSummary) -> Grid:
+    """Return them all, or else those that mattered and then those that moved furthest."""
     values = dict(flatten(summary.params))
     effects = {effect.name: effect for effect in summary.effects}
     rows = list(zip(summary.names, summary.start, summary.low, summary.high))
@@ -103,8 +83,7 @@ def _print_parameters(summary: TuningSummary) -> int:
         for row in table:
             effect = effects.get(row[0])
             row.append(_interval(effect.mean, effect.stderr) if effect else "")
-    print_table(headers, table, align="lrrrr")
-    return len(rows) - len(shown)
+    return Grid(headers, table, "lrrrr")
 
 
 def _mattered(effects: list[Effect]) -> str:
@@ -124,8 +103,8 @@ def _at_bounds(summary: TuningSummary) -> list[str]:
     ]
 
 
-def _notes(run: Run, summary: TuningSummary) -> list[str]:
-    notes = [f"Warning: {warning}" for warning in summary.warnings]
+def _notes(run: RunFacts, summary: TuningSummary) -> list[str]:
+    notes = warning_lines(summary.warnings)
     if summary.forfeits:
         notes.append(f"Warning: {summary.forfeits:,} games were forfeited, and counted as lost.")
     if summary.kept is not None:

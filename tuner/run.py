@@ -57,7 +57,7 @@ class Tuning:
         budget: Budget,
         objective: Objective,
         state: Json | None,
-        show: Callable[[TuningSummary], None],
+        show: Callable[[TuningSummary], object],
     ) -> None:
         self.plan, self.budget, self.objective, self.show = plan, budget, objective, show
         self.search = make_search(plan, budget)

@@ -1,16 +1,20 @@
-"""What ``tune`` and ``resume`` do: start the bots, drive the run, and hand over its result."""
+"""One sitting of a tuning run, new or resumed: start the bots, drive the run, write its files."""
 
 import asyncio
-from collections.abc import Callable, Sequence
+import logging
+from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
 
 import msgspec
 
-from arena.cli.output import progress_bar, warn
-from arena.cli.venue import Venue
 from arena.formats.paramfile import write_values
 from arena.launch.launcher import Player
-from arena.launch.sources import source_digests
+from arena.launch.spec import BotSpec
+from arena.runs.result import OnProgress, Progress
+from arena.runs.settings import RunSettings
+from arena.runs.stored import Resumption, RunKind
 from protocol.client import Client
 from protocol.errors import ArenaError
 from protocol.messages import Detail
@@ -18,63 +22,112 @@ from protocol.params import check_params
 from protocol.records import Entrant, Status
 from protocol.tuning import TuningStep, TuningSummary
 from tuner.objective import Objective
-from tuner.plan import SELF, START, TuningPlan, divide
+from tuner.plan import SELF, START, TuningPlan, divide, read_plan
 from tuner.plot import draw
-from tuner.report import progress, report
+from tuner.report import progress_of
+from tuner.result import TuningResult, read_tuning
 from tuner.run import Tuning, make_search
 from tuner.space import Space
+
+log = logging.getLogger("arena")
 
 CLOSING_SECONDS = 0.5
 
 
-async def conduct(
-    venue: Venue,
-    client: Client,
-    plan: TuningPlan,
-    as_json: bool,
-    *,
-    choose: Callable[[Player], Space] | None = None,
-    resume: int | None = None,
-) -> None:
-    """Begin a run on the space that ``choose`` gives for the connected bot, or resume one."""
-    budget = divide(plan)
-    async with venue.launcher(client, plan.match.game) as launcher:
-        player, *rivals = await launcher.start_all([plan.bot, *plan.rivals])
-        if choose:
-            space = choose(player)
-            plan.axes, plan.base = space.axes, space.base
-            plan.sources = source_digests([plan.bot, *plan.rivals])
-        check_params(plan.bot, player.info.params, plan.base)
-        make_search(plan, budget)  # Wrong settings are refused before anything is stored.
-        detail = await client.open_run(
-            "tuning",
-            title=f"{plan.bot} v {', '.join(plan.opponents)}",
-            game=plan.match.game,
-            recipe=msgspec.to_builtins(plan),
-            resume=resume,
-        )
-        bot = msgspec.structs.replace(player.entrant, params=plan.base)
-        pool = _pool(plan.opponents, bot, player, rivals)
-        objective = Objective(client, detail.run.id, plan.match, bot, pool, plan.players)
-        with progress_bar("games", hidden=venue.watch) as bar:
-            tuning = Tuning(plan, budget, objective, detail.state, _display(bar, venue.watch))
-            try:
-                await tuning.complete()
-            except asyncio.CancelledError:
-                await _close(tuning, "stopped")
-                detail.run.status = "stopped"
-            except ArenaError as error:
-                await _close(tuning, "failed", str(error))
-                raise
-        detail.run.summary, detail.recipe = map(msgspec.to_builtins, (tuning.summary, plan))
-        if detail.run.status == "stopped":
-            report(detail, as_json)
-            raise asyncio.CancelledError
-        await _hand_over(tuning, detail, as_json)
+@dataclass
+class TuningSession:
+    client: Client
+    settings: RunSettings
+    progress: OnProgress
+    plan: TuningPlan
+    bots: list[BotSpec]
+    """The one to tune, and then the plan's rivals."""
+    folder: Path = field(default_factory=Path)
+    """Where the paths of the files to write start."""
+    _warned: set[str] = field(default_factory=set)
+
+    async def play(
+        self, *, choose: Callable[[Player], Space] | None = None, resume: int | None = None
+    ) -> TuningResult:
+        """Begin a run on the space that ``choose`` gives for the connected bot, or resume one."""
+        plan, budget = self.plan, divide(self.plan)
+        async with self.settings.launcher(self.client, plan.match.game) as launcher:
+            player, *rivals = await launcher.start_all(self.bots)
+            if choose:
+                space = choose(player)
+                plan.axes, plan.base = space.axes, space.base
+            check_params(self.bots[0].label, player.info.params, plan.base)
+            make_search(plan, budget)  # Wrong settings are refused before anything is stored.
+            labels = iter(each.label for each in self.bots)
+            names = [
+                next(labels),
+                *(n if n in (SELF, START) else next(labels) for n in plan.opponents),
+            ]
+            detail = await self.client.open_run(
+                "tuning",
+                title=f"{names[0]} v {', '.join(names[1:])}",
+                game=plan.match.game,
+                recipe=msgspec.to_builtins(plan),
+                resume=resume,
+            )
+            bot = msgspec.structs.replace(player.entrant, params=plan.base)
+            pool = _pool(plan.opponents, bot, player, rivals)
+            objective = Objective(self.client, detail.run.id, plan.match, bot, pool, plan.players)
+            tuning = Tuning(plan, budget, objective, detail.state, lambda s: self._tell(detail, s))
+            tuning.summary.bot, *tuning.summary.opponents = names
+            return await self._complete(tuning, detail)
+
+    async def _complete(self, tuning: Tuning, detail: Detail) -> TuningResult:
+        """Write the files before closing the run: if that fails, ``resume`` can try it again."""
+        try:
+            await tuning.complete()
+        except asyncio.CancelledError:
+            await self._close(tuning, detail, "stopped")
+            raise
+        except ArenaError as error:
+            await self._close(tuning, detail, "failed", str(error))
+            raise
+        try:
+            await self._write_files(tuning.summary, detail.run.id)
+            await tuning.save(status="finished")
+        except BaseException:
+            await self._close(tuning, detail, "stopped")
+            raise
+        detail.run.status = "finished"
+        return self._tell(detail, tuning.summary)
+
+    async def _close(
+        self, tuning: Tuning, detail: Detail, status: Status, error: str | None = None
+    ) -> None:
+        """An arena that cannot be told will stop the run itself, when the connection ends."""
+        with suppress(ArenaError, TimeoutError):
+            await asyncio.wait_for(tuning.save(status=status, error=error), CLOSING_SECONDS)
+        detail.run.status, detail.run.error = status, error
+        self._tell(detail, tuning.summary)
+
+    async def _write_files(self, summary: TuningSummary, run: int) -> None:
+        plan = self.plan
+        if plan.out:
+            about = {"game": summary.game, "bot": plan.bot, "command": plan.command}
+            write_values(self.folder / plan.out, summary.params, about | {"gain": summary.verdict})
+            log.warning("Wrote %s. The bot's key params=%s loads it.", plan.out, plan.out)
+        if plan.plot:
+            steps = msgspec.convert(await self.client.steps(run), list[TuningStep])
+            draw(self.folder / plan.plot, summary, steps)
+
+    def _tell(self, detail: Detail, summary: TuningSummary) -> TuningResult:
+        """Pass on the progress, and any warning that should not wait for the end."""
+        result = TuningResult.of(summary, detail, self.plan.match.seed, self.settings)
+        self.progress(Progress(*progress_of(summary), result))
+        for warning in summary.warnings:
+            if warning not in self._warned and not self.settings.watch:
+                self._warned.add(warning)
+                log.warning("Warning: %s", warning)
+        return result
 
 
 def _pool(
-    names: Sequence[str], bot: Entrant, player: Player, rivals: list[Player]
+    names: list[str], bot: Entrant, player: Player, rivals: list[Player]
 ) -> list[Entrant | None]:
     """Return the opponents' entrants. One that is the bot at its start is made that very one."""
     pool: list[Entrant | None] = []
@@ -88,41 +141,15 @@ def _pool(
     return pool
 
 
-def _display(
-    bar: Callable[[float, float, str], None], quiet: bool
-) -> Callable[[TuningSummary], None]:
-    warned: set[str] = set()
-
-    def show(summary: TuningSummary) -> None:
-        bar(*progress(summary))
-        for warning in summary.warnings:
-            if warning not in warned and not quiet:
-                warned.add(warning)
-                warn(f"Warning: {warning}")
-
-    return show
+async def _resume(job: Resumption) -> TuningResult:
+    plan = read_plan(job.detail.recipe)
+    if job.games is not None:
+        raise ArenaError("--games extends only a match.")
+    bots = job.bots([plan.bot, *plan.rivals])
+    session = TuningSession(
+        job.client, job.settings, job.progress, plan, bots, job.folder or Path()
+    )
+    return await session.play(resume=job.detail.run.id)
 
 
-async def _close(tuning: Tuning, status: Status, error: str | None = None) -> None:
-    """An arena that cannot be told will stop the run itself, when the connection ends."""
-    with suppress(ArenaError, TimeoutError):
-        await asyncio.wait_for(tuning.save(status=status, error=error), CLOSING_SECONDS)
-
-
-async def _hand_over(tuning: Tuning, detail: Detail, as_json: bool) -> None:
-    """Write the files, then close the run: if writing fails, ``resume`` can try it again."""
-    plan, summary = tuning.plan, tuning.summary
-    detail.run.status = "stopped"
-    try:
-        if plan.out:
-            about = {"game": summary.game, "bot": plan.bot, "command": plan.command}
-            write_values(plan.out, summary.params, about | {"gain": summary.verdict})
-        if plan.plot:
-            steps = await tuning.objective.client.steps(detail.run.id)
-            draw(plan.plot, summary, msgspec.convert(steps, list[TuningStep]))
-        await tuning.save(status="finished")
-        detail.run.status, detail.run.summary = "finished", msgspec.to_builtins(summary)
-    finally:
-        report(detail, as_json)
-    if plan.out:
-        warn(f"Wrote {plan.out}. The bot's key params={plan.out} loads it.")
+KIND = RunKind(read_tuning, _resume)

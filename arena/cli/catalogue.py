@@ -10,7 +10,6 @@ from arena import plugins
 from arena.cli import flags
 from arena.cli.output import print_json, warn
 from arena.cli.running import run
-from arena.cli.venue import Venue
 from arena.options import option_names
 from protocol.errors import ArenaError, printable
 from protocol.records import BotInfo, Json
@@ -19,16 +18,16 @@ MAX_SHOWN = 8
 
 
 @click.command("list")
-@flags.venue("arena")
+@flags.shared("arena")
 @flags.as_json
-def catalogue(venue: Venue, as_json: bool) -> None:
+def catalogue(arena: str | None, as_json: bool) -> None:
     """List the games and built-in bots, and with --arena the bots connected there."""
 
     async def connected() -> list[BotInfo]:
         from protocol.client import connect
 
-        assert venue.arena is not None
-        async with connect(venue.arena, "spectator") as client:
+        assert arena is not None
+        async with connect(arena, "spectator") as client:
             return await client.bots()
 
     games: list[Json] = [
@@ -40,7 +39,7 @@ def catalogue(venue: Venue, as_json: bool) -> None:
         | {"games": list(bot.games), "params": msgspec.to_builtins(dict(bot.params))}
         for name, bot in _load_all("bot")
     ]
-    remote = run(connected()) if venue.arena else None
+    remote = run(connected()) if arena else None
     if as_json:
         extra = {} if remote is None else {"connected": msgspec.to_builtins(remote)}
         print_json({"games": games, "bots": bots, **extra})

@@ -1,17 +1,15 @@
 """The options that several commands share, so that each means the same everywhere."""
 
-import functools
 import re
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeVar, get_args
+from typing import Any, Literal, TypeVar, get_args
 
 import click
 
-from arena.cli.venue import Venue
-from arena.clocks import read_clock
+from arena.runs.defaults import MARGIN
 from protocol.errors import ArenaError
-from protocol.records import Clock, Pairing
+from protocol.records import Pairing
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -57,12 +55,20 @@ luck_adjust = click.option(
     "--luck-adjust", is_flag=True, help="Also take out the luck of the board cards."
 )
 
-VENUE = {
+
+def _unless_served(context: click.Context, option: click.Parameter, db: Path | None) -> Path | None:
+    """An arena has its own store, so there $ARENA_DB does not apply."""
+    from_variable = context.get_parameter_source("db") is click.core.ParameterSource.ENVIRONMENT
+    return None if from_variable and context.params.get("arena") else db
+
+
+SHARED = {
     "arena": click.option("--arena", metavar="URL", help="Use this running arena."),
     "db": click.option(
         "--db",
         type=FILE,
         envvar="ARENA_DB",
+        callback=_unless_served,
         help="The store.  [default: $ARENA_DB, or one in your data folder]",
     ),
     "workers": click.option(
@@ -82,58 +88,40 @@ VENUE = {
 }
 
 
-def venue(*names: str) -> Callable[[F], F]:
-    """Add the named options, or all, and pass them to the command as one ``venue``."""
-    chosen = names or tuple(VENUE)
-
-    def decorate(command: F) -> F:
-        @functools.wraps(command)
-        def gather(**arguments: Any) -> Any:
-            given = click.get_current_context().get_parameter_source("db")
-            if arguments.get("arena") and given is click.core.ParameterSource.COMMANDLINE:
-                raise ArenaError(
-                    "--db and --arena do not go together: that arena has its own store."
-                )
-            settings = {name: arguments.pop(name) for name in chosen}
-            return command(venue=Venue(**settings), **arguments)
-
-        return _with(gather, *(VENUE[name] for name in chosen))  # type: ignore[return-value]
-
-    return decorate
+def shared(*names: str) -> Callable[[F], F]:
+    """Add the named options of those that say where a run is played, or all of them."""
+    return _together(*(SHARED[name] for name in names or SHARED))
 
 
 def clock(command: F) -> F:
-    """Add the time-control options, and pass them to the command as one ``clock``."""
-
-    @functools.wraps(command)
-    def gather(clock: str | None, move_time: float | None, margin: float, **arguments: Any) -> Any:
-        return command(clock=read_clock(clock, move_time, margin), **arguments)
-
-    return _with(  # type: ignore[return-value]
-        gather,
+    """Add the options of a time control."""
+    return _together(
         click.option("--clock", metavar="BASE+INC", help="Seconds a game, plus so many a move."),
         click.option("--move-time", type=SECONDS, metavar="SECONDS", help="Seconds for each move."),
         click.option(
             "--margin",
             type=Number(0, 10**6),
-            default=Clock().margin,
+            default=MARGIN,
             metavar="SECONDS",
             show_default=True,
             help="How far a bot may overstep its clock.",
         ),
-    )
+    )(command)
 
 
-def run_id(text: str) -> int | None:
-    """Read a run's id. ``last`` gives None, which the arena takes for the newest run."""
+def run_id(text: str) -> int | Literal["last"]:
+    """Read a run's id."""
     if text.lower() == "last":
-        return None
+        return "last"
     if not re.fullmatch(r"[0-9]{1,15}", text):
         raise ArenaError(f"{text!r} is not an id. Give a number from `arena results`, or 'last'.")
     return int(text)
 
 
-def _with(command: F, *options: Callable[[F], F]) -> F:
-    for option in reversed(options):
-        command = option(command)
-    return command
+def _together(*options: Callable[[F], F]) -> Callable[[F], F]:
+    def decorate(command: F) -> F:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate

@@ -8,6 +8,7 @@ import click
 
 from arena import plugins
 from arena.cli.encoding import spell_out_missing_signs
+from arena.cli.output import showing_notices
 from arena.cli.running import INTERRUPTED
 from protocol.errors import ArenaError, suggest
 
@@ -33,7 +34,8 @@ class Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            result = super().invoke(ctx)
+            with showing_notices():
+                result = super().invoke(ctx)
             sys.stdout.flush()
             return result
         except ArenaError as error:

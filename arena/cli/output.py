@@ -1,15 +1,17 @@
 """Printing: results to standard output, progress and warnings to standard error."""
 
 import json
-import math
+import logging
 import shutil
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
 import click
 
+from arena.reports.blocks import Report
+from arena.reports.render import UNWRAPPED, as_text
 from protocol.errors import printable
 
 
@@ -21,41 +23,36 @@ def warn(message: str) -> None:
     click.echo(message, err=True)
 
 
-def warn_of_repeats(distinct_deals: int | None, wanted: int) -> None:
-    """Warn if a run wants more deals than its game has."""
-    if distinct_deals is not None and wanted > distinct_deals:
-        warn(
-            f"Warning: this may take {wanted:,} deals, but there are at most {distinct_deals:,}. "
-            "Bots without randomness then repeat their games, and intervals come out too narrow."
-        )
-
-
-def print_table(headers: Sequence[str], rows: Sequence[Sequence[str]], *, align: str = "") -> None:
-    """Print rows of plain text. ``align`` has an ``r`` for each column that is set right."""
-    from rich import box
-    from rich.console import Console
-    from rich.table import Table
-    from rich.text import Text
-
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    for header, side in zip(headers, align.ljust(len(headers))):
-        right = side == "r"
-        table.add_column(
-            Text(header), justify="right" if right else "left", no_wrap=right, overflow="fold"
-        )
-    for row in rows:
-        table.add_row(*(Text(printable(cell, 500)) for cell in row))
-    Console(width=line_width()).print(table)
+def print_report(report: Report) -> None:
+    click.echo(as_text(report, line_width()))
 
 
 def line_width() -> int:
     """Return the terminal's width, or for a file or pipe one at which hardly a row wraps."""
-    return shutil.get_terminal_size().columns if sys.stdout.isatty() else 200
+    return shutil.get_terminal_size().columns if sys.stdout.isatty() else UNWRAPPED
 
 
-def decimals(margin: float | None) -> int:
-    """Return how many decimals show an uncertainty to two digits, within reason."""
-    return min(6, max(3, 1 - math.floor(math.log10(margin)))) if margin else 3
+class NoticeHandler(logging.Handler):
+    """Prints the library's notices on standard error, whatever that is at the time."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        warn(self.format(record))
+
+
+NOTICES = NoticeHandler(logging.WARNING)
+
+
+@contextmanager
+def showing_notices() -> Iterator[None]:
+    """Print what the library has to say while the block lasts."""
+    logger = logging.getLogger("arena")
+    already = NOTICES in logger.handlers
+    logger.addHandler(NOTICES)
+    try:
+        yield
+    finally:
+        if not already:
+            logger.removeHandler(NOTICES)
 
 
 @contextmanager

@@ -9,7 +9,7 @@ import click
 from arena.cli import flags
 from arena.cli.output import warn
 from arena.cli.running import run
-from arena.cli.venue import Venue
+from arena.runs.settings import RunSettings
 from protocol.errors import ArenaError
 from protocol.messages import Role
 
@@ -33,7 +33,7 @@ EXISTING = click.Path(exists=True, dir_okay=False, path_type=Path)
 @click.option("--cert", type=EXISTING, help="Use TLS, with this PEM certificate chain.")
 @click.option("--key", type=EXISTING, help="Its private key, if that is in another file.")
 @click.option("--origin", "origins", multiple=True, metavar="URL", help="Admit this site's pages.")
-@flags.venue("db", "mqtt")
+@flags.shared("db", "mqtt")
 def serve(
     host: str,
     port: int,
@@ -41,7 +41,8 @@ def serve(
     cert: Path | None,
     key: Path | None,
     origins: tuple[str, ...],
-    venue: Venue,
+    db: Path | None,
+    mqtt: str | None,
 ) -> None:
     """Run an arena until Ctrl-C, for bots, schedulers and spectators to connect to."""
     import asyncio
@@ -50,19 +51,19 @@ def serve(
     from protocol.transport import is_loopback
 
     tls, onlooker = _tls(cert, key), None
-    if broker := venue.mqtt:
+    if broker := mqtt:
         from arena.mqtt.publisher import publishing
 
         def onlooker(url: str, token: str) -> AbstractAsyncContextManager[None]:
             return publishing(url, broker, token)
 
     async def host_arena() -> None:
-        db = venue.store_path
+        store = RunSettings(db=db).store_path
         async with hosting(
-            db, host=host, port=port, tokens=tokens, tls=tls, origins=origins, onlooker=onlooker
+            store, host=host, port=port, tokens=tokens, tls=tls, origins=origins, onlooker=onlooker
         ) as url:
             click.echo(f"Arena listening on {url}")
-            warn(f"Results are kept in {db}. Ctrl-C stops it.")
+            warn(f"Results are kept in {store}. Ctrl-C stops it.")
             if tls is None and not is_loopback(host):
                 warn("Warning: without --cert, tokens and cards cross the network unencrypted.")
             await asyncio.Future()

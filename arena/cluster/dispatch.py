@@ -8,20 +8,18 @@ import asyncio
 import math
 import secrets
 import time
-from collections.abc import AsyncGenerator, AsyncIterator, Sequence
+from collections.abc import AsyncGenerator, AsyncIterator
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from typing import Any
 
 import msgspec
 
-from arena.cluster.chunks import Chunk, Outcome, Parcel, cut
-from arena.cluster.outpost import play_chunk, release
+from arena.cluster.chunks import Chunk, ChunkPlayer, ChunkResult, cut
 from arena.extras import missing_extra
-from arena.launch.launcher import Launcher
 from arena.pairing import planned_sets
 from protocol.client import Delegate, MatchFailed
 from protocol.errors import ArenaError
-from protocol.records import Entrant, MatchSpec, Run, SetRecord
+from protocol.records import MatchSpec, Run, SetRecord
 
 CHUNK_SECONDS = 2.0
 MAX_CHUNK = 5000
@@ -36,10 +34,8 @@ WORKER_SECONDS = 300.0
 
 
 @asynccontextmanager
-async def dispatching(
-    address: str, launchers: Sequence[Launcher], workers: int | None, patience: float
-) -> AsyncIterator[Delegate]:
-    """Yield a delegate that has the bots of these launchers play on the cluster instead."""
+async def dispatching(address: str, player: ChunkPlayer) -> AsyncIterator[Delegate]:
+    """Yield a delegate that has matches played on the cluster."""
     try:
         import distributed
     except ImportError:
@@ -53,33 +49,30 @@ async def dispatching(
             await dask
         except (OSError, ValueError, TypeError, RuntimeError) as error:
             raise ArenaError(f"cannot reach a Dask scheduler at {address}: {error}") from None
-        dispatcher = Dispatcher(dask, launchers, workers, patience)
+        dispatcher = Dispatcher(dask, player)
         try:
             yield dispatcher.play
         finally:
             with suppress(Exception):  # Workers also end idle bots by themselves.
-                await asyncio.wait_for(dask.run(release, dispatcher.session, on_error="ignore"), 1)
+                releasing = dask.run(player.release, dispatcher.session, on_error="ignore")
+                await asyncio.wait_for(releasing, 1)
 
 
 class Dispatcher:
     """One command's use of a cluster."""
 
-    def __init__(
-        self, dask: Any, launchers: Sequence[Launcher], workers: int | None, patience: float
-    ) -> None:
+    def __init__(self, dask: Any, player: ChunkPlayer) -> None:
         self.session = secrets.token_hex(8)
-        self._dask, self._launchers = dask, launchers
-        self._workers, self._patience = workers, patience
-        self._parcels: dict[str, Parcel] = {}
+        self._dask, self._player = dask, player
         self._sizes: dict[tuple[str, ...], int] = {}
         """The sets in a chunk that takes about CHUNK_SECONDS, by who plays."""
         self._threads, self._counted = 0, -math.inf
 
     async def play(self, match: MatchSpec, first: int) -> AsyncGenerator[list[SetRecord], None]:
         """Yield a match's sets from a number on, a chunk at a time."""
-        bots = [self._parcel(entrant) for entrant in match.bots]
+        setup = self._player.setup(match)
         names, total = tuple(entrant.bot for entrant in match.bots), planned_sets(match)
-        running: dict[asyncio.Task[Outcome], int] = {}
+        running: dict[asyncio.Task[ChunkResult], int] = {}
         try:
             while running or first < total:
                 threads = await self._count_threads()
@@ -88,8 +81,7 @@ class Dispatcher:
                         break
                     size = self._sizes.get(names, FIRST_CHUNK)
                     size = min(size, total - first, math.ceil(total / threads))
-                    part = cut(match, first, size)
-                    chunk = Chunk(self.session, part, bots, self._workers, self._patience)
+                    chunk = Chunk(self.session, cut(match, first, size), setup)
                     running[asyncio.create_task(self._run(chunk))] = first
                     first += size
                 done, _ = await asyncio.wait(running, timeout=1, return_when="FIRST_COMPLETED")
@@ -105,11 +97,11 @@ class Dispatcher:
                 task.cancel()
             await asyncio.gather(*running, return_exceptions=True)
 
-    async def _run(self, chunk: Chunk) -> Outcome:
+    async def _run(self, chunk: Chunk) -> ChunkResult:
         key = f"arena-{secrets.token_hex(8)}"
-        future = self._dask.submit(play_chunk, msgspec.msgpack.encode(chunk), key=key)
+        future = self._dask.submit(self._player.play, msgspec.msgpack.encode(chunk), key=key)
         try:
-            outcome = msgspec.msgpack.decode(await future, type=Outcome)
+            outcome = msgspec.msgpack.decode(await future, type=ChunkResult)
         except Exception as error:
             raise ArenaError(
                 f"the cluster failed with {type(error).__name__}: {error}\n"
@@ -137,12 +129,3 @@ class Dispatcher:
             else:
                 await asyncio.sleep(0.5)
         return self._threads
-
-    def _parcel(self, entrant: Entrant) -> Parcel:
-        for player in (player for launcher in self._launchers for player in launcher.players):
-            if player.entrant.bot == entrant.bot:
-                # Read once, so that editing the file does not change a match under way.
-                if (key := repr(player.spec)) not in self._parcels:
-                    self._parcels[key] = Parcel.of(player.spec)
-                return self._parcels[key]
-        raise ArenaError(f"{entrant.bot} was not started by this command.")

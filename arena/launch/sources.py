@@ -43,15 +43,14 @@ def source_digests(bots: Iterable[GivenBot], folder: Path | None = None) -> dict
     return digests
 
 
-def check_unchanged(digests: Mapping[str, str]) -> None:
+def check_unchanged(digests: Mapping[str, str], bots: Iterable[GivenBot]) -> None:
     """Refuse to go on with other bots than those that began."""
-    for path, digest in digests.items():
-        if path.startswith("class:"):
-            continue
+    now = source_digests(bots)
+    for source, digest in digests.items():
         with suppress(OSError):
-            if hashlib.sha256(Path(path).read_bytes()).hexdigest() == digest:
+            if (now.get(source) or hashlib.sha256(Path(source).read_bytes()).hexdigest()) == digest:
                 continue
         raise ArenaError(
-            f"{path} has changed or gone since this run began, so two versions would be mixed in "
-            "one result. Start anew, or add --allow-changes."
+            f"{source} has changed or gone since this run began, so two versions would be mixed "
+            "in one result. Start anew, or add --allow-changes."
         )

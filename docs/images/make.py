@@ -10,9 +10,9 @@ from pathlib import Path
 from PIL import Image
 from raster import picture
 
-from arena.cli.venue import Venue
 from arena.mirror import Mirror
 from arena.plugins import read_game
+from arena.runs.settings import RunSettings
 from tui.app import ArenaApp, screen_for
 from tui.commands.play import person_match, started_match
 from tui.screens.base import BaseScreen
@@ -63,8 +63,8 @@ async def split_pot(mirror: Mirror) -> int:
     return 0
 
 
-async def take(venue: Venue) -> None:
-    async with arena_of(venue, existing=True) as mirror, mirror.following():
+async def take(settings: RunSettings) -> None:
+    async with arena_of(settings, existing=True) as mirror, mirror.following():
         poker = MatchScreen(mirror, 1, paused=True, first=await split_pot(mirror))
         await shoot("match", poker, (110, 32), ["end"])
         await shoot("loa", screen_for(mirror, 2, paused=True), (100, 33), ["right"] * 17, "light")
@@ -72,8 +72,8 @@ async def take(venue: Venue) -> None:
         await shoot("tournament", screen_for(mirror, 4), (90, 20), theme="light")
     spec = person_match(read_game("omaha8"), ["mcraise"], 100, "3")
     async with (
-        Venue().open(store=False) as client,
-        started_match(venue, client, spec) as (screen, _),
+        RunSettings().open(store=False) as client,
+        started_match(settings, client, spec) as (screen, _),
     ):
         await shoot("play", screen, (90, 25), ["c", "c"])
 
@@ -84,7 +84,7 @@ def main() -> None:
         for words in RUNS:
             command = [sys.executable, "-P", "-m", "arena", *words, "--seed", "1", "--db", str(db)]
             subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
-        asyncio.run(take(Venue(db=db)))
+        asyncio.run(take(RunSettings(db=db)))
 
 
 if __name__ == "__main__":

@@ -7,7 +7,8 @@ from pathlib import Path
 import psutil
 import pytest
 
-from arena.cluster.chunks import Parcel, cut
+from arena.cluster.chunks import cut
+from arena.launch.packing import PackedBot
 from arena.launch.spec import parse_bot
 from protocol.records import Trial
 from tests.support import is_running, match_of, start, wait_for
@@ -90,11 +91,11 @@ def test_a_chunk_keeps_each_sets_deal_and_parameters():
     assert part.trials == [Trial([2], [{"x": 1}]), trials[1], Trial([4], [{"x": 3}])]
 
 
-def test_a_parcel_carries_a_bots_source_and_its_file(tmp_path):
+def test_a_packed_bot_carries_a_bots_source_and_its_file(tmp_path):
     (tmp_path / "b.py").write_text("source")
     (tmp_path / "w.npz").write_text("weights")
     spec = parse_bot(f"{tmp_path / 'b.py'}:file={tmp_path / 'w.npz'},params=p.toml")
-    there = Parcel.of(spec).unpack(tmp_path / "worker")
+    there = PackedBot.of(spec).unpack(tmp_path / "worker")
     assert there.options == {"file": str(tmp_path / "worker" / "w.npz")}
     assert [Path(p).read_text() for p in (there.target, there.options["file"])] == [
         "source",

@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 import psutil
 import pytest
 
-from arena.cli.venue import Venue
+from arena.runs.settings import RunSettings
 from protocol.errors import ArenaError
 from tests.support import ARENA, is_running, local_arena, match_of, wait_for
 from tests.tui.driving import HOSTILE, SHOWN, driving
@@ -110,7 +110,7 @@ async def test_replay_prints_the_biggest_differences_with_names_as_text(capsys):
         match = match_of("leduc", "ann", "bob", sets=30)
         match.bots[0].label = HOSTILE
         _, sets = await place.play(match)
-        async with recorded("last", None, Venue(arena=place.url)) as (mirror, run):
+        async with recorded("last", None, RunSettings(arena=place.url)) as (mirror, run):
             await print_games(mirror, run, 0, 1, False)
     widest = max(sets, key=lambda each: abs(each.legs[0].payoffs[0] + each.legs[1].payoffs[1]))
     text = capsys.readouterr().out

@@ -2,7 +2,7 @@ from contextlib import asynccontextmanager
 
 import pytest
 
-from arena.cli.venue import Venue
+from arena.runs.settings import RunSettings
 from protocol.errors import ArenaError
 from protocol.records import GameSpec
 from tests.support import calling, local_arena, seeded
@@ -16,7 +16,7 @@ async def seated(game, games=1, policy=seeded, bots=1, **options):
         await place.bot("[b]ob", policy, batch=9)
         spec = person_match(GameSpec(game, options), ["remote:[b]ob"] * bots, games, "1")
         async with (
-            started_match(Venue(arena=place.url), place.client, spec) as (screen, match),
+            started_match(RunSettings(arena=place.url), place.client, spec) as (screen, match),
             driving([screen]) as tv,
         ):
 

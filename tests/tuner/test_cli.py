@@ -4,11 +4,11 @@ import re
 import signal
 import sys
 import tomllib
-from contextlib import nullcontext
 
 import pytest
 from click.testing import CliRunner
 
+import tuner
 from arena.cli.main import main
 from arena.formats.paramfile import read_values
 from arena.host.embedded import open_arena
@@ -61,14 +61,9 @@ async def test_progress_goes_on_through_the_test(fixtures, monkeypatch):
     shown = []
     monkeypatch.setattr("tuner.run.TEST_SAVE_SECONDS", 0)
     monkeypatch.setattr("tuner.run.TEST_SETS_A_MATCH", 20)
-    monkeypatch.setattr(
-        "tuner.session.progress_bar", lambda *_, **__: nullcontext(lambda *bar: shown.append(bar))
-    )
-    monkeypatch.setattr("tuner.cli.run", lambda job: shown.append(job))
-    pool = ["--opponent", "self", "--opponent", "raiser", "--games", "200", "--test-games", "240"]
-    main(["tune", "kuhn", str(fixtures / "folder.py"), *pool, *QUICK], standalone_mode=False)
-    await shown.pop()
-    test = [(done, total) for done, total, note in shown if note == "testing on fresh deals"]
+    pool = {"opponent": ["self", "raiser"], "games": 200, "test_games": 240, "workers": 1}
+    await tuner.tune_async("kuhn", fixtures / "folder.py", **pool, seed=1, progress=shown.append)
+    test = [(each.done, each.total) for each in shown if each.note == "testing on fresh deals"]
     assert test == sorted(test) and len(set(test)) > 3
     assert (test[0], test[-1]) == ((0, 540), (540, 540))
 

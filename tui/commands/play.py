@@ -7,8 +7,8 @@ from contextlib import asynccontextmanager
 import click
 
 from arena import plugins
-from arena.cli.venue import Venue
 from arena.pairing import check_match, secret_seed
+from arena.runs.settings import RunSettings
 from arena.stats.moments import Moments
 from protocol.client import Client
 from protocol.errors import ArenaError
@@ -45,10 +45,10 @@ def person_match(game: GameSpec, bots: Sequence[str], games: int, seed: str | No
 
 @asynccontextmanager
 async def started_match(
-    venue: Venue, client: Client, spec: MatchSpec
+    settings: RunSettings, client: Client, spec: MatchSpec
 ) -> AsyncIterator[tuple[PlayScreen, "asyncio.Task[object]"]]:
     """Start the bots and the match, and yield the person's screen and the match's task."""
-    one_each = Venue(arena=venue.arena, workers=1)
+    one_each = RunSettings(arena=settings.arena, workers=1)
     async with one_each.launcher(client, spec.game) as launcher, connect_person(client) as person:
         rules, players = await asyncio.gather(
             asyncio.to_thread(Rules, spec.game),
@@ -65,8 +65,8 @@ async def started_match(
             await asyncio.gather(match, return_exceptions=True)
 
 
-async def play_against_bots(venue: Venue, spec: MatchSpec, theme: str | None) -> None:
-    async with venue.open() as client, started_match(venue, client, spec) as (screen, match):
+async def play_against_bots(settings: RunSettings, spec: MatchSpec, theme: str | None) -> None:
+    async with settings.open() as client, started_match(settings, client, spec) as (screen, match):
         try:
             await ArenaApp([screen], theme).show(match)
         finally:

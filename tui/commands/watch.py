@@ -5,8 +5,9 @@ from contextlib import AsyncExitStack, suppress
 
 import psutil
 
-from arena.cli.venue import Venue
 from arena.mirror import Mirror
+from arena.runs.settings import RunSettings
+from arena.runs.stored import RunId
 from protocol.records import Run
 from tui.app import ArenaApp, screen_for
 from tui.screens.base import BaseScreen
@@ -19,15 +20,14 @@ RETAINED_SECONDS = 1.0
 
 
 async def spectate(
-    venue: Venue,
+    settings: RunSettings,
     broker: str | None,
     theme: str | None,
     *,
-    opens: bool,
-    run: int | None,
+    run: RunId | None,
     attached: bool,
 ) -> None:
-    """Show the lobby; and if ``opens``, over it one run, by default the newest."""
+    """Show the lobby; and over it a run, if one is named."""
     async with AsyncExitStack() as stack:
         mirror: Mirror
         if broker:
@@ -36,10 +36,10 @@ async def spectate(
 
             mirror = BrokerMirror(read_broker(broker))
         else:
-            mirror = await stack.enter_async_context(arena_of(venue, existing=opens))
+            mirror = await stack.enter_async_context(arena_of(settings, existing=run is not None))
         follower = await stack.enter_async_context(mirror.following())
         screens: list[BaseScreen] = [Lobby(mirror)]
-        if opens:
+        if run is not None:
             await asyncio.sleep(RETAINED_SECONDS if broker else 0)
             screens.append(screen_for(mirror, (await find_run(mirror, run)).id))
         app = ArenaApp(screens, theme, mirror=mirror)

@@ -2,7 +2,7 @@
 
 from rich.text import Text
 
-from arena.cli.output import decimals
+from arena.reports.blocks import decimals
 from arena.stats.moments import margin
 from protocol.errors import printable
 

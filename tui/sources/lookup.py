@@ -6,29 +6,33 @@ from contextlib import AsyncExitStack, asynccontextmanager
 from pathlib import Path
 
 from arena.cli import flags
-from arena.cli.venue import Venue
 from arena.mirror import ArenaMirror, Mirror
+from arena.runs.settings import RunSettings
+from arena.runs.stored import RunId
 from protocol.errors import ArenaError
 from protocol.records import GameSpec, Run
 from tui.sources.file import FILE_RUN, FileMirror
 
 
 @asynccontextmanager
-async def arena_of(venue: Venue, *, existing: bool) -> AsyncIterator[ArenaMirror]:
+async def arena_of(settings: RunSettings, *, existing: bool) -> AsyncIterator[ArenaMirror]:
     """Yield a mirror, not yet following, of the arena named or of one started on the store."""
     async with AsyncExitStack() as stack:
-        url = venue.arena or (await stack.enter_async_context(venue.open(existing=existing))).url
+        url = (
+            settings.arena
+            or (await stack.enter_async_context(settings.open(existing=existing))).url
+        )
         mirror = ArenaMirror(url, stored=True)
-        mirror.address = venue.arena or str(venue.store_path)
+        mirror.address = settings.arena or str(settings.store_path)
         yield mirror
 
 
-async def find_run(mirror: Mirror, run: int | None) -> Run:
-    """Return a run, by default the newest."""
-    if run is None:
-        run = max((each.id for each in mirror.runs.values() if each.parent is None), default=None)
-    if run is None:
-        raise ArenaError(f"{mirror.address} has no runs yet. `arena match` plays a match.")
+async def find_run(mirror: Mirror, run: RunId) -> Run:
+    if run == "last":
+        whole = [each.id for each in mirror.runs.values() if each.parent is None]
+        if not whole:
+            raise ArenaError(f"{mirror.address} has no runs yet. `arena match` plays a match.")
+        run = max(whole)
     await mirror.load(run)
     if run not in mirror.runs:
         raise ArenaError(f"{mirror.address} has no run {run}.")
@@ -39,7 +43,7 @@ async def find_run(mirror: Mirror, run: int | None) -> Run:
 
 @asynccontextmanager
 async def recorded(
-    source: str, game: GameSpec | None, venue: Venue
+    source: str, game: GameSpec | None, settings: RunSettings
 ) -> AsyncIterator[tuple[Mirror, Run]]:
     """Yield the run that an id or a file's name stands for, and where its games are."""
     if not re.fullmatch("[0-9]+|last", source, re.IGNORECASE):
@@ -48,7 +52,7 @@ async def recorded(
         return
     if game:
         raise ArenaError("--game is for files: a stored match knows its game.")
-    async with arena_of(venue, existing=True) as mirror, mirror.following():
+    async with arena_of(settings, existing=True) as mirror, mirror.following():
         run = await find_run(mirror, flags.run_id(source))
         if run.kind != "match" and not any(e.parent == run.id for e in mirror.runs.values()):
             raise ArenaError(f"run {run.id} keeps no games. `arena watch {run.id}` shows it.")

@@ -8,6 +8,7 @@ from typing import Literal
 from msgspec import Struct
 
 from arena.launch.launcher import Launcher, Player
+from arena.launch.spec import BotSpec
 from arena.runs.check.questions import GameQuestions, Questions, Replies, TurnQuestions
 from protocol.client import Client
 from protocol.errors import ArenaError
@@ -33,7 +34,7 @@ class Finding(Struct):
 
 
 async def check_bot(
-    client: Client, launcher: Launcher, game: GameSpec, bot: str, *, seed: str, timeout: float
+    client: Client, launcher: Launcher, game: GameSpec, bot: BotSpec, *, seed: str, timeout: float
 ) -> AsyncIterator[Finding]:
     """Yield a finding for each check, as it is made. Those after a failure are skipped."""
     checks = iter(CHECKS)
@@ -75,7 +76,7 @@ class BotCheck:
         logs = self._player.logs if self._player else []
         return "".join(log.quote() for log in logs if log.last_words())
 
-    async def handshake(self, bot: str) -> tuple[Status, str]:
+    async def handshake(self, bot: BotSpec) -> tuple[Status, str]:
         began = time.monotonic()
         self._player = player = await self._launcher.start(bot)
         seconds, info = time.monotonic() - began, player.info

@@ -1,8 +1,7 @@
 """Reading a tournament's file, and refusing a wrong one before any game is played."""
 
 import math
-from collections.abc import Iterator
-from contextlib import chdir
+from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 from typing import Annotated, Any, TypeVar, get_args
 
@@ -12,12 +11,14 @@ from arena import plugins
 from arena.clocks import read_clock
 from arena.files.reading import user_path
 from arena.games.base import Game
-from arena.launch.spec import PREFIXES, parse_bot
+from arena.launch.spec import PREFIXES, GivenBot, parse_bot
 from arena.pairing import check_match, legs, sets_for
+from arena.runs.arguments import ClockText, Count, Margin, Seconds, Seed, Switch, Text
+from arena.runs.defaults import MARGIN, MATCH_GAMES
 from arena.runs.tournament.document import TomlDocument
 from arena.runs.tournament.plan import Entry, Format, TournamentPlan, make_entry
 from protocol.errors import ArenaError, printable, suggest
-from protocol.records import Clock, Entrant, MatchSpec, Pairing
+from protocol.records import Entrant, MatchSpec, Pairing
 
 VERSION = 1
 MAX_BOTS = 500
@@ -25,34 +26,29 @@ MAX_MATCHES = 20_000
 MAX_NAME = 100
 T = TypeVar("T", bound=str)
 
-Text = Annotated[str, Meta(description="text in quotes")]
-Switch = Annotated[bool | None, Meta(description="true or false")]
-Count = Annotated[int, Meta(ge=1, le=10**12, description="a whole number from 1")]
-Seconds = Annotated[float, Meta(gt=0, le=1e9, description="a number of seconds above 0")]
 
-
-class Settings(Struct):
+class FileKeys(Struct):
     """The keys of the file. A default of zero means that the key was not given."""
 
     game: Annotated[str, Meta(description='a game from `arena list`, as in game = "leduc"')]
     bots: Annotated[
         list[Any] | dict[str, Any],
         Meta(description='a [bots] table with a line for each bot, as in alice = "alice.py"'),
-    ]
+    ] = {}
     version: Count = VERSION
     name: Text = ""
     format: Text = "round-robin"
-    games: Count = 1000
+    games: Count = MATCH_GAMES
     seats: Count = 0
     rounds: Count = 0
     challengers: Annotated[list[str] | str, Meta(description="a list of bots' names")] = []
     pairing: Text = "duplicate"
-    seed: Annotated[str | int | None, Meta(description="text or a whole number")] = None
+    seed: Seed = None
     luck_adjust: Switch = False
     isolate: Switch = None
-    clock: Annotated[str | float | None, Meta(description='seconds, as in "10+0.1"')] = None
+    clock: ClockText = None
     move_time: Seconds = 0.0
-    margin: Annotated[float, Meta(ge=0, le=1e6, description="seconds from 0")] = Clock().margin
+    margin: Margin = MARGIN
     timeout: Seconds = 0.0
 
 
@@ -64,8 +60,10 @@ class Listing(Struct):
     isolate: Switch = None
 
 
-def read_plan(path: Path, *, isolate: bool | None = None) -> TournamentPlan:
-    """Return a file's tournament. ``isolate`` overrides whatever the file says of that."""
+def read_plan(
+    path: Path, *, isolate: bool | None = None, added: Mapping[str, GivenBot] | None = None
+) -> TournamentPlan:
+    """Return a file's tournament, with any further bots. ``isolate`` overrides the file."""
     file = TomlDocument(path)
     version = next((value for key, value in file.table.items() if key.lower() == "version"), 0)
     if isinstance(version, int) and version > VERSION:
@@ -73,16 +71,18 @@ def read_plan(path: Path, *, isolate: bool | None = None) -> TournamentPlan:
             f"{path} is in version {version} of the tournament format, but this release reads "
             f"only up to {VERSION}. Upgrade duplicate-arena."
         )
-    settings = file.read(file.table, Settings)
+    settings = file.read(file.table, FileKeys)
     form: Format = _choice(file, "format", settings.format, get_args(Format))
     pairing: Pairing = _choice(file, "pairing", settings.pairing, get_args(Pairing))
     home = user_path(path).absolute().parent.resolve()
-    with chdir(home):
-        with file.at(file.find("game")):
-            spec = plugins.read_game(_lower_name(settings.game))
-        game = plugins.make_game(spec)
-        entries = _entries(file, settings, game, isolate)
-
+    with file.at(file.find("game")):
+        spec = plugins.read_game(_lower_name(settings.game), home)
+    game = plugins.make_game(spec)
+    entries = _entries(file, settings, game, isolate, home)
+    for name, bot in (added or {}).items():
+        _check_name(name, entries)
+        wish = settings.isolate if isolate is None else isolate
+        entries[name] = make_entry(name, parse_bot(bot), wish, game.hidden)
     seats = settings.seats or max(2, game.players[0])
     with file.at(file.find("seats"), "seats: "):
         legs(game, "none", seats)
@@ -93,8 +93,7 @@ def read_plan(path: Path, *, isolate: bool | None = None) -> TournamentPlan:
         table = [Entrant("")] * seats
         check_match(MatchSpec(spec, table, sets, pairing=pairing, luck_adjust=luck_adjust), game)
     with file.at(file.find("clock")):
-        text = None if settings.clock is None else str(settings.clock)
-        clock = read_clock(text, settings.move_time or None, settings.margin)
+        clock = read_clock(settings.clock, settings.move_time or None, settings.margin)
 
     challengers = _challengers(file, settings, form, list(entries))
     rounds = settings.rounds or max(1, math.ceil(math.log2(len(entries) or 1)))
@@ -139,7 +138,7 @@ def _lower_name(text: str) -> str:
     return (name.strip().lower() if known else name) + colon + rest
 
 
-def _listings(file: TomlDocument, settings: Settings) -> Iterator[tuple[int, Listing]]:
+def _listings(file: TomlDocument, settings: FileKeys) -> Iterator[tuple[int, Listing]]:
     """Yield each bot with its line, however the file lists them."""
     bots = settings.bots
     line = max(0, file.find("bots") - 1)
@@ -152,7 +151,7 @@ def _listings(file: TomlDocument, settings: Settings) -> Iterator[tuple[int, Lis
         line = file.find(str(word).strip(), line) or line
         # TOML puts whatever follows a table's heading into that table.
         for key in [name.lower().replace("-", "_"), *(keys.keys() - Listing.__struct_fields__)]:
-            if key in Settings.__struct_fields__:
+            if key in FileKeys.__struct_fields__:
                 raise file.error(
                     file.find(key, max(0, line - 1)),
                     f"{key!r} is a setting of the tournament, so it must stand above the bots.",
@@ -167,28 +166,33 @@ def _listings(file: TomlDocument, settings: Settings) -> Iterator[tuple[int, Lis
 
 
 def _entries(
-    file: TomlDocument, settings: Settings, game: Game, isolate: bool | None
+    file: TomlDocument, settings: FileKeys, game: Game, isolate: bool | None, home: Path
 ) -> dict[str, Entry]:
     entries: dict[str, Entry] = {}
     for line, listing in _listings(file, settings):
         text = _lower_name(listing.bot)
-        name = listing.name or text
-        if name in entries:
-            raise file.error(line, f"bot {printable(name)!r} is listed twice.")
-        if not name.isprintable() or len(name) > MAX_NAME:
-            raise file.error(
-                line,
-                f"bot {printable(name, 40)!r} needs a printable name of up to {MAX_NAME} letters.",
-            )
+        with file.at(line, f"bot {listing.name or text!r}: "):
+            spec = parse_bot(text, home)
+        name = listing.name or spec.label
+        with file.at(line):
+            _check_name(name, entries)
         wishes = (isolate, listing.isolate, settings.isolate)
         wish = next((each for each in wishes if each is not None), None)
-        with file.at(line, f"bot {name!r}: "):
-            entries[name] = make_entry(name, text, parse_bot(text), wish, game.hidden)
+        entries[name] = make_entry(name, spec, wish, game.hidden)
     return entries
 
 
+def _check_name(name: str, taken: Collection[str]) -> None:
+    if name in taken:
+        raise ArenaError(f"bot {printable(name)!r} is listed twice.")
+    if not name.isprintable() or len(name) > MAX_NAME:
+        raise ArenaError(
+            f"bot {printable(name, 40)!r} needs a printable name of up to {MAX_NAME} letters."
+        )
+
+
 def _challengers(
-    file: TomlDocument, settings: Settings, form: Format, names: list[str]
+    file: TomlDocument, settings: FileKeys, form: Format, names: list[str]
 ) -> list[str]:
     given, line = settings.challengers, file.find("challengers")
     if form != "gauntlet":

@@ -9,7 +9,8 @@ import msgspec
 
 from arena.launch.sources import read_sources
 from arena.launch.spec import BotSpec
-from protocol.records import Clock, GameSpec, Json, Pairing
+from arena.runs.tournament.recipe import Terms
+from protocol.records import Clock, GameSpec, Pairing
 
 Format = Literal["round-robin", "gauntlet", "swiss", "knockout"]
 
@@ -19,8 +20,7 @@ class Entry:
     """One bot of a tournament."""
 
     name: str
-    bot: str
-    """As on the command line."""
+    bot: BotSpec
     ours: bool
     """Whether it is one of our built-in bots, which remember no cards."""
     isolate: bool
@@ -47,24 +47,20 @@ class TournamentPlan:
     clock: Clock | None
     timeout: float | None
 
-    def terms(self) -> Json:
-        """Return what cannot change within one tournament, by the file's words for it."""
-        return {
-            "game": hashlib.sha256(msgspec.json.encode(self.game, order="sorted")).hexdigest(),
-            "format": self.format,
-            "seats": self.seats,
-            "pairing": self.pairing,
-            "games": self.sets,
-            "luck_adjust": self.luck_adjust,
-            "clock": msgspec.to_builtins(self.clock),
-        }
+    def terms(self) -> Terms:
+        game = hashlib.sha256(msgspec.json.encode(self.game, order="sorted")).hexdigest()
+        return Terms(
+            game, self.format, self.seats, self.pairing, self.sets, self.luck_adjust, self.clock
+        )
 
 
-def make_entry(name: str, text: str, spec: BotSpec, isolate: bool | None, hidden: bool) -> Entry:
+def make_entry(name: str, spec: BotSpec, isolate: bool | None, hidden: bool) -> Entry:
     """Return a bot's entry. Unless told, a stranger is isolated wherever cards are hidden."""
     ours = spec.is_ours
     isolate = spec.kind != "remote" and (hidden and not ours if isolate is None else isolate)
-    digest = hashlib.sha256(msgspec.json.encode([name, text, isolate]))
+    digest = hashlib.sha256(msgspec.json.encode([name, spec.text, isolate]))
     for _, content in read_sources(spec):
         digest.update(content)
-    return Entry(name, text, ours, isolate, digest.hexdigest()[:16])
+    if spec.pickled:
+        digest.update(spec.pickled.digest.encode())
+    return Entry(name, spec, ours, isolate, digest.hexdigest()[:16])

@@ -1,21 +1,19 @@
 """What a tournament has played. Its stored matches are the only record, so a kill loses nothing."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import msgspec
 
+from arena.recipes import read_recipe
 from arena.runs.tournament.draw import Matchup, matchup_of
 from arena.runs.tournament.plan import TournamentPlan
+from arena.runs.tournament.recipe import MatchupRecipe, Withdrawal
 from arena.stats.ratings import Sample
 from arena.stats.tally import score_set
 from protocol.client import Client
-from protocol.records import Json, Run, SetScore
-
-
-class Withdrawal(msgspec.Struct):
-    round: int
-    reason: str
+from protocol.records import Json, MatchSummary, Run, SetScore
+from protocol.summaries import summary_of
 
 
 @dataclass
@@ -42,8 +40,10 @@ class Scores:
 
     def result(self, run: Run) -> FinishedMatch:
         means = {name: sample.mean for name, sample in self._samples.items()}
-        forfeits = {bot["name"]: bot["forfeits"] for bot in run.summary["bots"]}
-        return FinishedMatch(run.id, run.summary["games"], self._samples, means, forfeits)
+        summary = summary_of(run, MatchSummary)
+        assert summary is not None
+        forfeits = {bot.name: bot.forfeits for bot in summary.bots}
+        return FinishedMatch(run.id, summary.games, self._samples, means, forfeits)
 
 
 class TournamentRecord:
@@ -59,22 +59,25 @@ class TournamentRecord:
         """The bots that have stored matches only as they were before an edit."""
 
     def recipe(self, table: Matchup) -> Json:
-        """Return what tells a stored match's bots, in this and any later version of the file."""
-        return {"versions": {name: self.plan.entries[name].version for name in table}}
+        """Return what is stored with one match."""
+        versions = {name: self.plan.entries[name].version for name in table}
+        return dict(msgspec.to_builtins(MatchupRecipe(versions=versions)))
 
-    def saved_withdrawals(self) -> Json:
-        entries = self.plan.entries
-        return {entries[n].version: msgspec.to_builtins(w) for n, w in self.withdrawn.items()}
+    def withdrawals(self) -> dict[str, Withdrawal]:
+        """Return the withdrawals by the version of the bot, so that an edit undoes one."""
+        return {self.plan.entries[name].version: each for name, each in self.withdrawn.items()}
 
-    async def load(self, client: Client, tournament: int, withdrawals: Json) -> None:
+    async def load(
+        self, client: Client, tournament: int, withdrawals: Mapping[str, Withdrawal]
+    ) -> None:
         """Take in the stored matches and withdrawals of the bots that are as they were."""
         entries = self.plan.entries
         for name, entry in entries.items():
             if entry.version in withdrawals:
-                self.withdrawn[name] = msgspec.convert(withdrawals[entry.version], Withdrawal)
+                self.withdrawn[name] = withdrawals[entry.version]
         current = set()
         for run in await client.runs(parent=tournament, limit=100_000):
-            versions = ((await client.run(run.id)).recipe or {}).get("versions", {})
+            versions = read_recipe((await client.run(run.id)).recipe, MatchupRecipe).versions
             same = {
                 n for n in versions.keys() & entries.keys() if entries[n].version == versions[n]
             }

@@ -1,6 +1,7 @@
 """Playing a tournament's missing matches, and withdrawing the bots that cannot play."""
 
 import asyncio
+import logging
 import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -13,12 +14,16 @@ from arena.plugins import make_game
 from arena.runs.tournament.draw import Draw, Matchup
 from arena.runs.tournament.entrants import CannotPlay, EntrantProcesses, for_each
 from arena.runs.tournament.plan import Entry
-from arena.runs.tournament.record import Scores, TournamentRecord, Withdrawal
+from arena.runs.tournament.recipe import TournamentState, Withdrawal
+from arena.runs.tournament.record import Scores, TournamentRecord
 from arena.runs.tournament.standings import summarise
 from protocol.client import Client, MatchFailed
 from protocol.errors import ArenaError, EntrantRefused
-from protocol.records import Json, MatchSpec, Run, SetScore, Status
+from protocol.records import MatchSpec, Run, SetScore, Status
+from protocol.summaries import summary_of
 from protocol.tournaments import TournamentSummary
+
+log = logging.getLogger("arena")
 
 AT_ONCE = 2
 """Matches at a time, so that one plays while the next one's bots start."""
@@ -38,12 +43,9 @@ class TournamentScheduler:
         *,
         seed: str,
         timeout: float,
-        warn: Callable[[str], None],
     ) -> None:
-        self.run: Run | None = None
-        """As last saved."""
         self._client, self._record, self._plan = client, record, record.plan
-        self._seed, self._timeout, self._warn = seed, timeout, warn
+        self._seed, self._timeout = seed, timeout
         self._game = make_game(self._plan.game)
         self._legs = len(legs(self._game, self._plan.pairing, self._plan.seats))
         self._entrants = EntrantProcesses(launcher, self._plan.game.name, self._legs)
@@ -71,52 +73,49 @@ class TournamentScheduler:
         await for_each(sorted(newcomers, key=lambda entry: not entry.ours), try_out, 2 * AT_ONCE)
 
     async def play(
-        self, run: Run, state: Json, show: Callable[[int, int, TournamentSummary], None]
-    ) -> None:
+        self, run: Run, state: TournamentState, show: Callable[[int, int, Run], None]
+    ) -> Run:
         """Finish an open run, and close it. ``show`` gets the games done and planned."""
-        self.run = run
-        self._began -= run.summary.get("seconds", 0.0)
+        if earlier := summary_of(run, TournamentSummary):
+            self._began -= earlier.seconds
+
+        async def save(status: Status, error: str | None = None) -> Run:
+            seconds, games = time.monotonic() - self._began, self._plan.sets * self._legs
+            summary = summarise(self._record, self._draw(), self._game, seconds)
+            state.withdrawn = self._record.withdrawals()
+            saved = await self._client.save_run(
+                run.id,
+                msgspec.to_builtins(summary),
+                state=msgspec.to_builtins(state),
+                status=status,
+                error=error,
+            )
+            done = len(summary.matches) * games + sum(self._live.values())
+            show(done, summary.planned_matches * games, saved)
+            return saved
+
         rounds = asyncio.create_task(self._play_rounds(run.id))
         try:
             while not rounds.done():
                 began = time.process_time()
-                summary = await self._save(state, "running")
-                games = self._plan.sets * self._legs
-                done = len(summary.matches) * games + sum(self._live.values())
-                show(done, summary.planned_matches * games, summary)
+                await save("running")
                 # A large tournament's standings take time, which the games need more.
                 pause = max(SAVE_SECONDS, 20 * (time.process_time() - began))
                 await asyncio.wait([rounds], timeout=pause)
             rounds.result()
-        except (ArenaError, asyncio.CancelledError) as error:
+        except BaseException as error:
             rounds.cancel()
             await asyncio.gather(rounds, return_exceptions=True)
             with suppress(ArenaError):
-                if isinstance(error, ArenaError):
-                    await self._save(state, "failed", str(error))
-                else:
-                    await self._save(state, "stopped")
+                failed = isinstance(error, ArenaError)
+                await (save("failed", str(error)) if failed else save("stopped"))
             raise
-        await self._save(state, "finished")
+        return await save("finished")
 
     def _draw(self) -> Draw:
         means = {table: result.means for table, result in self._record.results.items()}
         left = {name: each.round for name, each in self._record.withdrawn.items()}
         return Draw(self._plan, means, left, self._game.players[0])
-
-    async def _save(
-        self, state: Json, status: Status, error: str | None = None
-    ) -> TournamentSummary:
-        assert self.run is not None
-        summary = summarise(self._record, self._draw(), self._game, time.monotonic() - self._began)
-        self.run = await self._client.save_run(
-            self.run.id,
-            msgspec.to_builtins(summary),
-            state=state | {"withdrawn": self._record.saved_withdrawals()},
-            status=status,
-            error=error,
-        )
-        return summary
 
     async def _play_rounds(self, parent: int) -> None:
         plan = self._plan
@@ -155,7 +154,7 @@ class TournamentScheduler:
 
         def progress(run: Run, sets: Sequence[SetScore]) -> None:
             scores.add(sets)
-            self._live[table] = run.summary["games"]
+            self._live[table] = self._live.get(table, 0) + len(sets) * self._legs
 
         try:
             detail = await self._client.play(
@@ -179,4 +178,4 @@ class TournamentScheduler:
         for name, reason in failure.reasons.items():
             if name not in self._record.withdrawn:
                 self._record.withdrawn[name] = Withdrawal(self._round, reason.partition("\n")[0])
-                self._warn(f"Withdrawn: {reason}")
+                log.warning("Withdrawn: %s", reason)

@@ -1,5 +1,6 @@
 from arena.host.embedded import open_arena
 from arena.launch.launcher import Launcher
+from arena.runs.tournament.recipe import TournamentState
 from arena.runs.tournament.record import TournamentRecord
 from arena.runs.tournament.scheduler import TournamentScheduler
 
@@ -14,15 +15,15 @@ class Careless(Launcher):
         return player
 
 
-async def test_a_bot_that_leaves_before_its_match_is_the_only_one_withdrawn(plan_of):
+async def test_a_bot_that_leaves_before_its_match_is_the_only_one_withdrawn(plan_of, caplog):
     # The refusal begins "no bot named ...", which is not about the entrant named "no".
     plan = plan_of('game = "kuhn"\ngames = 4\n[bots]\nno = "caller"\ngone = "caller"\nc = "caller"')
-    record, warnings = TournamentRecord(plan), []
+    record = TournamentRecord(plan)
     async with open_arena() as client, Careless(client, plan.game, workers=1) as launcher:
-        scheduler = TournamentScheduler(
-            client, launcher, record, seed="1", timeout=60, warn=warnings.append
+        scheduler = TournamentScheduler(client, launcher, record, seed="1", timeout=60)
+        await scheduler.play(
+            (await client.open_run("tournament")).run, TournamentState(None, None), lambda *_: None
         )
-        await scheduler.play((await client.open_run("tournament")).run, {}, lambda *_: None)
     assert list(record.withdrawn) == ["gone"]
     assert [set(table) for table in record.results] == [{"no", "c"}]
-    assert len(warnings) == 1 and "no bot named 'departed'" in warnings[0]
+    assert len(caplog.messages) == 1 and "no bot named 'departed'" in caplog.text

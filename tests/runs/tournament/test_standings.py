@@ -3,7 +3,8 @@ import csv
 from arena.formats.standings import as_csv
 from arena.plugins import make_game
 from arena.runs.tournament.draw import Draw
-from arena.runs.tournament.record import Scores, TournamentRecord, Withdrawal
+from arena.runs.tournament.recipe import Withdrawal
+from arena.runs.tournament.record import Scores, TournamentRecord
 from arena.runs.tournament.standings import summarise
 from protocol.records import Run, SetScore
 

@@ -11,34 +11,65 @@ from pathlib import Path
 
 import msgspec
 
-from arena.cluster.chunks import Chunk, Outcome, Parcel
+from arena.cluster.chunks import Chunk, ChunkPlayer, ChunkResult
 from arena.host.embedded import open_arena
 from arena.launch.launcher import Launcher, Player
+from arena.launch.packing import PackedBot
 from protocol.client import Client, MatchFailed
 from protocol.errors import ArenaError, EntrantRefused
-from protocol.records import SetRecord
+from protocol.records import MatchSpec, MatchSummary, SetRecord
+from protocol.summaries import summary_of
 
 IDLE_SECONDS = 60.0
 """After this long without a chunk, a command is taken to have died, and its bots are ended."""
 WARM_BOTS = 12
-_outposts: dict[str, "Outpost"] = {}
+_arenas: dict[str, "WorkerArena"] = {}
 _starting = threading.Lock()
 
 
+class ChunkSetup(msgspec.Struct):
+    """The bots of a chunk's match, and how to launch them."""
+
+    bots: list[PackedBot]
+    workers: int | None
+    patience: float
+
+
+def chunk_player(launcher: Launcher, workers: int | None, patience: float) -> ChunkPlayer:
+    """Return what has the bots that a launcher started play on a cluster instead."""
+    packed: dict[str, PackedBot] = {}
+
+    def pack(name: str) -> PackedBot:
+        for player in launcher.players:
+            if player.entrant.bot == name:
+                # Read once, so that editing the file does not change a match under way.
+                if (key := repr(player.spec)) not in packed:
+                    packed[key] = PackedBot.of(player.spec)
+                return packed[key]
+        raise ArenaError(f"{name} was not started by this command.")
+
+    def setup(match: MatchSpec) -> bytes:
+        bots = [pack(entrant.bot) for entrant in match.bots]
+        return msgspec.msgpack.encode(ChunkSetup(bots, workers, patience))
+
+    return ChunkPlayer(setup, play_chunk, release)
+
+
 def play_chunk(frame: bytes) -> bytes:
-    """The Dask task: play a Chunk, and return its Outcome."""
+    """The Dask task: play a Chunk, and return its ChunkResult."""
     from distributed import get_worker
 
     chunk = msgspec.msgpack.decode(frame, type=Chunk)
-    chunk.workers = chunk.workers or get_worker().state.nthreads
-    outcome = asyncio.run_coroutine_threadsafe(_play(chunk), _loop()).result()
+    setup = msgspec.msgpack.decode(chunk.setup, type=ChunkSetup)
+    setup.workers = setup.workers or get_worker().state.nthreads
+    outcome = asyncio.run_coroutine_threadsafe(_play(chunk, setup), _loop()).result()
     return msgspec.msgpack.encode(outcome)
 
 
 def release(session: str) -> None:
     """End a command's bots on this worker."""
-    if session in _outposts:
-        _loop().call_soon_threadsafe(_outposts[session].close)
+    if session in _arenas:
+        _loop().call_soon_threadsafe(_arenas[session].close)
 
 
 def _loop() -> asyncio.AbstractEventLoop:
@@ -53,36 +84,36 @@ def _own_loop() -> asyncio.AbstractEventLoop:
     return loop
 
 
-async def _play(chunk: Chunk) -> Outcome:
-    if chunk.session not in _outposts:
-        _outposts[chunk.session] = Outpost(chunk)
-    return await _outposts[chunk.session].play(chunk)
+async def _play(chunk: Chunk, setup: ChunkSetup) -> ChunkResult:
+    if chunk.session not in _arenas:
+        _arenas[chunk.session] = WorkerArena(chunk, setup)
+    return await _arenas[chunk.session].play(chunk, setup.bots)
 
 
-class Outpost:
+class WorkerArena:
     """One command's arena and bots on this worker."""
 
-    def __init__(self, first: Chunk) -> None:
+    def __init__(self, first: Chunk, setup: ChunkSetup) -> None:
         self._session = first.session
         self._closing = asyncio.Event()
         self._ready: asyncio.Future[tuple[Client, Launcher, Path]] = asyncio.Future()
-        self._life = asyncio.create_task(self._live(first))
+        self._task = asyncio.create_task(self._serve(first, setup))
         self._players: dict[bytes, Player] = {}
         """Least recently used first."""
         self._in_use: Counter[bytes] = Counter()
         self._folders = itertools.count()
-        self._hiring = asyncio.Lock()
+        self._launching = asyncio.Lock()
         self._idle: asyncio.TimerHandle | None = None
 
     def close(self) -> None:
-        _outposts.pop(self._session, None)
+        _arenas.pop(self._session, None)
         self._closing.set()
 
-    async def play(self, chunk: Chunk) -> Outcome:
+    async def play(self, chunk: Chunk, bots: list[PackedBot]) -> ChunkResult:
         match = chunk.match
         keys = [
-            msgspec.msgpack.encode((parcel, entrant.label, len(entrant.isolated)))
-            for parcel, entrant in zip(chunk.bots, match.bots)
+            msgspec.msgpack.encode((packed, entrant.label, len(entrant.isolated)))
+            for packed, entrant in zip(bots, match.bots)
         ]
         self._in_use.update(keys)
         if self._idle:
@@ -92,43 +123,44 @@ class Outpost:
         try:
             client, launcher, _ = await self._ready
             for culprit, entrant in enumerate(match.bots):
-                player = await self._hire(
-                    keys[culprit], chunk.bots[culprit], entrant.label, len(entrant.isolated)
+                player = await self._start(
+                    keys[culprit], bots[culprit], entrant.label, len(entrant.isolated)
                 )
                 entrant.bot, entrant.isolated = player.entrant.bot, player.entrant.isolated
             culprit = None
             played = await client.play(match, keep=False, records=sets.extend)
-            return Outcome(sets, played.run.summary["seconds"])
+            summary = summary_of(played.run, MatchSummary)
+            return ChunkResult(sets, summary.seconds if summary else 0.0)
         except MatchFailed as error:
-            return Outcome([], error=launcher.explain(error), culprit=error.run.culprit)
+            return ChunkResult([], error=launcher.explain(error), culprit=error.run.culprit)
         except EntrantRefused as error:
-            return Outcome([], error=str(error), culprit=error.culprit)
+            return ChunkResult([], error=str(error), culprit=error.culprit)
         except ArenaError as error:
-            return Outcome([], error=str(error), culprit=culprit)
+            return ChunkResult([], error=str(error), culprit=culprit)
         finally:
             self._in_use.subtract(keys)
             if not self._in_use.total():
                 self._idle = asyncio.get_running_loop().call_later(IDLE_SECONDS, self.close)
 
-    async def _hire(self, key: bytes, parcel: Parcel, label: str, legs: int) -> Player:
+    async def _start(self, key: bytes, packed: PackedBot, label: str, legs: int) -> Player:
         _, launcher, folder = await self._ready
-        async with self._hiring:
+        async with self._launching:
             player = self._players.pop(key, None)
             if player is None:
                 for idle in [k for k in list(self._players)[:-WARM_BOTS] if not self._in_use[k]]:
                     await launcher.stop(self._players.pop(idle))
-                spec = parcel.unpack(folder / str(next(self._folders)))
+                spec = packed.unpack(folder / str(next(self._folders)))
                 player = await launcher.start_spec(spec, label, legs)
             self._players[key] = player
             return player
 
-    async def _live(self, first: Chunk) -> None:
+    async def _serve(self, first: Chunk, setup: ChunkSetup) -> None:
         try:
             async with AsyncExitStack() as stack:
                 folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="arena-")))
                 client = await stack.enter_async_context(open_arena())
                 launcher = Launcher(
-                    client, first.match.game, workers=first.workers, patience=first.patience
+                    client, first.match.game, workers=setup.workers, patience=setup.patience
                 )
                 await stack.enter_async_context(launcher)
                 self._ready.set_result((client, launcher, folder))

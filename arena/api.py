@@ -1,0 +1,22 @@
+"""The functions that ``arena`` exports: the library's, each with a twin that blocks."""
+
+from arena.cli.display import drawing
+from arena.runs import match as matches
+from arena.runs import stored
+from arena.runs.blocking import blocking
+from arena.runs.match_result import MatchResult
+from arena.runs.result import Progress
+from arena.runs.tournament import run as tournaments
+from arena.runs.tournament.result import TournamentResult
+
+__all__ = ["MatchResult", "Progress", "TournamentResult"]
+
+match_async = drawing(matches.match)
+tournament_async = drawing(tournaments.tournament)
+resume_async = drawing(stored.resume)
+load_async = stored.load
+
+match = blocking(match_async)
+tournament = blocking(tournament_async)
+resume = blocking(resume_async)
+load = blocking(load_async)

@@ -1,0 +1,58 @@
+"""What a report is made of, whatever it is rendered as."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+from protocol.errors import printable
+from protocol.records import Status
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A table of plain text."""
+
+    headers: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    align: str = ""
+    """Has an ``r`` for each column that is set right."""
+
+
+Paragraph = list[str]
+"""Sentences that each begin a line."""
+Report = list[Paragraph | Grid]
+
+
+class RunFacts(Protocol):
+    """What a report says of a run of any kind, besides its summary."""
+
+    id: int
+    seed: str | None
+    status: Status
+    error: str | None
+    resumable: bool
+
+
+def seed_clause(run: RunFacts) -> str:
+    """Return the end of a report's heading."""
+    return "" if run.seed is None else f", seed {printable(run.seed)}"
+
+
+def warning_lines(warnings: Sequence[str]) -> Paragraph:
+    return [f"Warning: {warning}" for warning in warnings]
+
+
+def decimals(margin: float | None) -> int:
+    """Return how many decimals show an uncertainty to two digits, within reason."""
+    return min(6, max(3, 1 - math.floor(math.log10(margin)))) if margin else 3
+
+
+def plus_minus(mean: float, margin: float | None) -> str:
+    """Return an estimate, to the digits that its margin bears.
+
+    >>> plus_minus(0.12345, 0.0021), plus_minus(-0.00001, None)
+    ('+0.1235 ± 0.0021', '+0.000')
+    """
+    places = decimals(margin)
+    return f"{mean:+z.{places}f}" + ("" if margin is None else f" ± {margin:.{places}f}")

@@ -1,0 +1,140 @@
+"""The report of a match."""
+
+from arena.reports.blocks import (
+    Grid,
+    Paragraph,
+    Report,
+    RunFacts,
+    decimals,
+    plus_minus,
+    seed_clause,
+    warning_lines,
+)
+from arena.reports.names import short_names, with_short_names
+from arena.stats.tally import MIN_SETS
+from protocol.records import Interval, MatchSummary, MatchTest, Standing
+
+
+def match_headline(run: RunFacts, summary: MatchSummary) -> str:
+    """Return the first bot's result in a few words."""
+    if run.status == "failed" or not summary.sets:
+        return f"{summary.games:,} games"
+    bot, test = summary.bots[0], summary.test or MatchTest()
+    mean, interval = bot.mean, bot.interval
+    if bot.adjusted_mean is not None:
+        mean, interval = bot.adjusted_mean, bot.adjusted_interval
+    result = f"{plus_minus(mean, _reach(mean, interval))} {summary.unit}"
+    if isinstance(test.elo, float):
+        result = f"{_elo(test.elo, test.elo_margin)} Elo"
+    if test.accepted:
+        return f"{result}, {test.accepted} accepted"
+    return f"{result}, {_evidence(test)}" if test.model else result
+
+
+def match_report(run: RunFacts, summary: MatchSummary) -> Report:
+    heading = (
+        f"Match {run.id}: {summary.game}, {summary.games:,} games in {summary.sets:,} sets "
+        f"({summary.pairing} pairing), {summary.seconds:.1f} s{seed_clause(run)}"
+    )
+    if run.status == "failed":
+        return [[heading, f"It failed, so there is no result: {run.error}"]]
+    short = short_names(bot.name for bot in summary.bots)
+    lines = [*_test_lines(summary), summary.verdict, *warning_lines(summary.warnings)]
+    closing = [with_short_names(line, short) for line in lines + _notes(run, summary)]
+    return [[heading], _standings(summary, short) if summary.sets else [], closing]
+
+
+def _reach(mean: float, interval: Interval | None) -> float | None:
+    """Return how far the further end of an interval is from its estimate."""
+    return interval and max(mean - interval[0], interval[1] - mean)
+
+
+def _standings(summary: MatchSummary, short: dict[str, str]) -> Grid:
+    def cells(mean: float, stderr: float | None, interval: Interval | None) -> list[str]:
+        places = decimals(_reach(mean, interval))
+        return [
+            f"{mean:+z.{places}f}",
+            "-" if stderr is None else f"{stderr:.{places}f}",
+            " to ".join(f"{end:+z.{places}f}" for end in interval) if interval else "-",
+        ]
+
+    rows = []
+    for bot in summary.bots:
+        plain = cells(bot.mean, bot.stderr, bot.interval)
+        rows.append([short[bot.name], *plain, str(bot.forfeits)])
+        if bot.adjusted_mean is not None:
+            adjusted = cells(bot.adjusted_mean, bot.adjusted_stderr, bot.adjusted_interval)
+            rows.append(["  luck-adjusted", *adjusted, ""])
+    return Grid(["bot", summary.unit, "std. error", "95% interval", "forfeits"], rows, "lrrrr")
+
+
+def _test_lines(summary: MatchSummary) -> Paragraph:
+    lines, test = [], summary.test or MatchTest()
+    counts = test.counts or []
+    if summary.sets and counts:
+        los = f"{test.los:.1%}" if isinstance(test.los, float) else "-"
+        lines += [
+            f"{summary.bots[0].name}: Elo {_elo(test.elo, test.elo_margin)}, "
+            f"nElo {_elo(test.nelo, test.nelo_margin)}, LOS {los}",
+            f"Sets by its points, from 0 to {len(counts) // 2}: {', '.join(map(str, counts))}",
+        ]
+    if test.model:
+        name = f"Sequential test on {summary.unit}"
+        if test.model != "payoff":
+            shape = {3: "trinomial", 5: "pentanomial"}.get(len(counts), "multinomial")
+            name = f"SPRT ({shape}, {test.model} Elo)"
+        lines.append(
+            f"{name}, H0 {test.low:g}, H1 {test.high:g}, "
+            f"alpha {test.alpha:g}, beta {test.beta:g}: {_evidence(test)}"
+        )
+    return lines
+
+
+def _elo(value: object, margin: object) -> str:
+    if not isinstance(value, float):
+        return "-"
+    return f"{value:+z.1f}" + (f" ± {margin:.1f}" if isinstance(margin, float) else "")
+
+
+def _evidence(test: MatchTest) -> str:
+    if test.llr is not None:
+        return f"LLR {test.llr:z.2f} ({test.lower:.2f}, {test.upper:.2f})"
+    sides = enumerate(zip(test.evidence or (), test.needed or ()))
+    return "evidence " + ", ".join(f"{got:z.2f}/{need:.2f} for H{h}" for h, (got, need) in sides)
+
+
+def _notes(run: RunFacts, summary: MatchSummary) -> Paragraph:
+    first, notes, cuts = summary.bots[0], [], []
+    if first.variance_cut is not None and summary.games > summary.sets:
+        cuts.append(f"Pairing {_change(first.variance_cut)}")
+    if first.adjusted_variance_cut is not None:
+        cuts.append(f"With luck adjustment it {_change(first.adjusted_variance_cut)}")
+    if cuts and summary.sets >= MIN_SETS:
+        notes.append(". ".join(cuts) + ".")
+    if summary.test and summary.test.accepted:
+        notes.append("The test chose when to stop, so the estimates lean towards its answer.")
+    notes += [_forfeits(bot) for bot in summary.bots if bot.forfeits]
+    if not summary.isolated:
+        remote = any(bot.name.startswith("remote:") for bot in summary.bots)
+        remedy = "For a remote bot, only --pairing none" if remote else "--isolate"
+        notes.append(f"Legs were not isolated: a bot could remember cards. {remedy} prevents that.")
+    if run.status == "stopped":
+        advice = f" `arena resume {run.id}` plays the rest." if run.resumable else ""
+        notes.append(f"Stopped early.{advice}")
+    elif run.status == "running":
+        notes.append(f"Still running: {summary.sets:,} of {summary.planned_sets:,} sets so far.")
+    return notes
+
+
+def _change(cut: float) -> str:
+    if cut < 1.05:
+        return "did not cut the variance"
+    return f"cut the variance {cut:,.{1 if cut < 100 else 0}f} times"
+
+
+def _forfeits(bot: Standing) -> str:
+    reasons = ", ".join(f"{count:,} {reason}" for reason, count in bot.forfeit_reasons.items())
+    games = "1 game" if bot.forfeits == 1 else f"{bot.forfeits:,} games"
+    return (
+        f"{bot.name} forfeited {games} ({reasons}), counted as lost. The first: {bot.first_forfeit}"
+    )

@@ -1,0 +1,28 @@
+"""Writing a stored run out in another format."""
+
+from typing import TextIO
+
+from arena.formats.registry import FORMATS
+from arena.formats.standings import as_csv
+from arena.runs.settings import RunSettings
+from arena.runs.stored import RunId, find_run
+from arena.runs.tournament.result import read_tournament
+from protocol.errors import ArenaError
+
+
+async def export_run(run: RunId, form: str, file: TextIO, settings: RunSettings) -> None:
+    """Write a match's games, or a tournament's standings as CSV."""
+    async with settings.open(existing=True) as client:
+        detail = await find_run(client, run)
+        stored = detail.run
+        if stored.kind == "tournament" and form == "csv":
+            file.write(as_csv(read_tournament(detail, settings)))
+            return
+        if stored.kind != "match":
+            parts = sorted(part.id for part in await client.runs(parent=stored.id, limit=10**5))
+            hint = f" Its matches are from {parts[0]} to {parts[-1]}." if parts else ""
+            raise ArenaError(f"run {stored.id} is not a match, so it has no games.{hint}")
+        writer = FORMATS[form].writer(stored, file)
+        async for record in client.sets(stored.id):
+            writer.write(record)
+        writer.finish()

@@ -1,0 +1,61 @@
+"""The result of a match."""
+
+from arena.reports.blocks import Report
+from arena.reports.match import match_headline, match_report
+from arena.reports.render import UNWRAPPED
+from arena.runs.result import Result
+from arena.runs.settings import RunSettings
+from arena.stats.tally import score_set
+from protocol.client import Client
+from protocol.errors import ArenaError
+from protocol.messages import Detail
+from protocol.records import Json, MatchSummary, Status
+from protocol.summaries import summary_of
+
+
+class MatchResult(Result, MatchSummary, kw_only=True):
+    """A match. Its attributes are the fields of ``arena match --json``."""
+
+    id: int
+    seed: str | None
+    status: Status
+    error: str | None
+    resumable: bool
+    _source: RunSettings
+
+    def headline(self) -> str:
+        return match_headline(self, self)
+
+    def report(self, width: int = UNWRAPPED) -> Report:
+        return match_report(self, self)
+
+    def as_json(self) -> Json:
+        document = super().as_json()
+        for bot, fields in zip(self.bots, document["bots"]):
+            if bot.adjusted_mean is not None:
+                fields["adjusted_stderr"] = bot.adjusted_stderr  # Also with too few sets for one.
+        return document
+
+    async def _records(self, client: Client) -> list[Json]:
+        return await set_records(client, self.id, [bot.name for bot in self.bots])
+
+
+def read_match(detail: Detail, settings: RunSettings) -> MatchResult:
+    if (summary := summary_of(detail.run, MatchSummary)) is None:
+        raise ArenaError(f"run {detail.run.id} has no result of a match.")
+    return MatchResult.of(summary, detail, detail.match.seed if detail.match else None, settings)
+
+
+async def set_records(client: Client, match: int, names: list[str]) -> list[Json]:
+    """Return a record for each bot in each set of a match, with its mean payoff over the legs."""
+    records = []
+    async for played in client.sets(match):
+        score = score_set(played)
+        forfeiters = [leg.seats[each.seat] for leg in played.legs for each in leg.forfeits or ()]
+        for entrant, name in enumerate(names):
+            record = {"match": match, "set": score.number, "bot": name}
+            record["score"] = score.scores[entrant]
+            if score.adjusted:
+                record["adjusted"] = score.adjusted[entrant]
+            records.append(record | {"forfeits": forfeiters.count(entrant)})
+    return records

@@ -1,0 +1,129 @@
+"""What the results of all kinds of run can do, and how a run tells of its progress."""
+
+from abc import abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Self, TypedDict
+
+import msgspec
+
+from arena.recipes import is_resumable
+from arena.reports.blocks import Report
+from arena.reports.render import UNWRAPPED, as_html, as_text
+from arena.runs.arguments import PathLike, Seconds, Text, Workers
+from arena.runs.blocking import run_blocking
+from arena.runs.settings import RunSettings, Viewer
+from protocol.client import Client
+from protocol.messages import Detail
+from protocol.records import Json, Status
+
+TEXT_WIDTH = 100
+
+
+class Result:
+    """A run as it stands. A subclass is also a Struct: its kind's summary, with these fields."""
+
+    __slots__ = ()
+
+    id: int
+    seed: str | None
+    status: Status
+    error: str | None
+    resumable: bool
+    _source: RunSettings
+    """Where it is stored."""
+
+    @classmethod
+    def of(
+        cls, summary: msgspec.Struct, detail: Detail, seed: str | None, settings: RunSettings
+    ) -> Self:
+        db = None if settings.arena else settings.store_path.absolute()
+        facts = {
+            "id": detail.run.id,
+            "seed": seed,
+            "status": detail.run.status,
+            "error": detail.run.error,
+            "resumable": is_resumable(detail.recipe),
+            "_source": RunSettings(arena=settings.arena, db=db),
+        }
+        return cls(**msgspec.structs.asdict(summary), **facts)
+
+    @abstractmethod
+    def headline(self) -> str:
+        """Return the result in a few words."""
+
+    @abstractmethod
+    def report(self, width: int = UNWRAPPED) -> Report:
+        """Return the command's report, laid out for so many columns."""
+
+    @abstractmethod
+    async def _records(self, client: Client) -> list[Json]: ...
+
+    def records(self) -> list[Json]:
+        """Read the run's sets from its store, as flat records that ``pandas.DataFrame`` takes."""
+        return run_blocking(self.records_async())
+
+    async def records_async(self) -> list[Json]:
+        """The async twin of ``records``."""
+        async with self._source.open(existing=True) as client:
+            return await self._records(client)
+
+    def as_json(self) -> Json:
+        """Return what the command prints with ``--json``."""
+        fields: Json = msgspec.to_builtins(self, enc_hook=str)
+        del fields["_source"]
+        if self.error is None:
+            del fields["error"]
+        return {"id": self.id, **fields}
+
+    def __repr__(self) -> str:
+        return as_text(self.report(TEXT_WIDTH), TEXT_WIDTH)
+
+    def _repr_html_(self) -> str:
+        return as_html(self.report())
+
+
+@dataclass(frozen=True)
+class Progress:
+    """How far a run has come. The last one of a run holds its result, even if it was stopped."""
+
+    done: int
+    total: int
+    """Games."""
+    note: str
+    result: Result
+
+    def __str__(self) -> str:
+        return f"{self.done:,} of {self.total:,} games: {self.note}"
+
+
+OnProgress = Callable[[Progress], object]
+
+
+class SharedKeywords(TypedDict, total=False):
+    """The keywords of every function that plays a run."""
+
+    arena: Text | None
+    db: PathLike | None
+    workers: Workers | None
+    timeout: Seconds | None
+    cluster: Text | None
+    mqtt: Text | None
+    watch: Viewer | bool | None
+    progress: OnProgress | bool | None
+    """Nothing here draws, so the public functions replace a True, of this or of ``watch``."""
+
+
+def read_shared(keywords: SharedKeywords) -> tuple[RunSettings, OnProgress]:
+    """Return where a run is to be played, and whom to tell of its progress."""
+    watch, progress = keywords.get("watch"), keywords.get("progress")
+    settings = RunSettings(
+        arena=keywords.get("arena"),
+        db=keywords.get("db"),
+        workers=keywords.get("workers"),
+        timeout=keywords.get("timeout"),
+        cluster=keywords.get("cluster"),
+        mqtt=keywords.get("mqtt"),
+        watch=watch if callable(watch) else None,
+    )
+    return settings, progress if callable(progress) else lambda progress: None

@@ -1,0 +1,103 @@
+"""Where a run is played: its arena or store, its bots' processes, and who looks on."""
+
+import os
+import threading
+from collections.abc import AsyncIterator, Callable
+from contextlib import AbstractAsyncContextManager, AsyncExitStack, asynccontextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from arena import recipes
+from arena.files.reading import user_path
+from arena.plugins import make_game
+from arena.runs.arguments import PathLike
+from protocol.errors import ArenaError
+from protocol.records import GameSpec, MatchSpec
+
+if TYPE_CHECKING:
+    from arena.launch.launcher import Launcher
+    from protocol.client import Client
+
+MIN_START_SECONDS = 10.0
+
+Viewer = Callable[[str], AbstractAsyncContextManager[None]]
+"""Given an arena's address, it shows the run that is played there while its block lasts."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunSettings:
+    """The shared flags of the same names."""
+
+    arena: str | None = None
+    db: PathLike | None = None
+    workers: int | None = None
+    timeout: float | None = None
+    cluster: str | None = None
+    mqtt: str | None = None
+    watch: Viewer | None = None
+
+    def __post_init__(self) -> None:
+        if self.arena and self.db:
+            raise ArenaError("--db and --arena do not go together: that arena has its own store.")
+
+    @property
+    def watchdog(self) -> float:
+        """What to give as a match's ``timeout``."""
+        return self.timeout or MatchSpec(GameSpec(""), []).timeout
+
+    @property
+    def store_path(self) -> Path:
+        from arena.store import default_path
+
+        named = self._named_store
+        return user_path(os.fspath(named)) if named else default_path()
+
+    @asynccontextmanager
+    async def open(self, *, store: bool = True, existing: bool = False) -> AsyncIterator["Client"]:
+        """Yield a scheduler of the arena named, or of an embedded one.
+
+        Without ``store`` an embedded arena keeps nothing. With ``existing`` it makes no new store.
+        """
+        from arena.host.embedded import open_arena
+
+        if existing and not self.arena and self._named_store and not self.store_path.exists():
+            raise ArenaError(f"there is no store at {self._named_store}.")
+        async with AsyncExitStack() as stack:
+            path = self.store_path if store else None
+            client = await stack.enter_async_context(open_arena(self.arena, path))
+            if self.arena:
+                client.on_recipe = recipes.remember
+            if self.mqtt:
+                from arena.mqtt.publisher import publishing
+
+                await stack.enter_async_context(publishing(client.url, self.mqtt))
+            if self.watch:
+                await stack.enter_async_context(self.watch(client.url))
+            yield client
+
+    @asynccontextmanager
+    async def launcher(
+        self, client: "Client", game: GameSpec, folder: Path | None = None
+    ) -> AsyncIterator["Launcher"]:
+        """Yield a launcher of bots that work in a folder. With a cluster, they play there."""
+        from arena.launch.launcher import START_SECONDS, Launcher
+
+        if not self.arena:  # The embedded arena's rules get ready while the bots start.
+            threading.Timer(0.05, make_game(game).prepare).start()
+        patience = max(self.timeout or START_SECONDS, MIN_START_SECONDS)
+        # With a cluster, the bots here only declare their parameters.
+        workers = 1 if self.cluster else self.workers
+        launcher = Launcher(client, game, workers=workers, patience=patience, folder=folder)
+        async with launcher, AsyncExitStack() as stack:
+            if self.cluster:
+                from arena.cluster.dispatch import dispatching
+                from arena.launch.cluster_worker import chunk_player
+
+                player = chunk_player(launcher, self.workers, patience)
+                client.delegate = await stack.enter_async_context(dispatching(self.cluster, player))
+            yield launcher
+
+    @property
+    def _named_store(self) -> PathLike | None:
+        return self.db or os.environ.get("ARENA_DB")

@@ -1,0 +1,58 @@
+"""What a tournament stores beside its standings, so that it can be resumed."""
+
+from msgspec import Struct
+
+from arena.recipes import Recipe
+from protocol.records import Clock, Pairing
+
+FORMAT = 1
+
+
+class Terms(Struct):
+    """What cannot change within one tournament, by the file's words for it."""
+
+    game: str
+    """A hash of the game with its options."""
+    format: str
+    seats: int
+    pairing: Pairing
+    games: int
+    """In sets."""
+    luck_adjust: bool
+    clock: Clock | None
+
+    def changes(self, other: "Terms") -> list[str]:
+        return [key for key in self.__struct_fields__ if getattr(self, key) != getattr(other, key)]
+
+
+class TournamentRecipe(Recipe, kw_only=True):
+    format: int
+    file: str
+    terms: Terms
+    seed: str
+    isolate: bool | None
+    timeout: float | None
+    """The flags that it began with. Those of its latest sitting are in its state."""
+
+
+class Withdrawal(Struct):
+    round: int
+    reason: str
+
+
+class TournamentState(Struct):
+    """The flags of the latest sitting, and who has been withdrawn."""
+
+    isolate: bool | None
+    timeout: float | None
+    added: list[str] = []
+    """The names of the bots that a program added to those of the file."""
+    withdrawn: dict[str, Withdrawal] = {}
+    """By the version of the bot."""
+
+
+class MatchupRecipe(Recipe, kw_only=True, omit_defaults=True):
+    """The recipe of one of a tournament's matches."""
+
+    versions: dict[str, str] = {}
+    """What tells its bots, by name, in this and any later version of the file."""

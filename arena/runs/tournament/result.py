@@ -1,0 +1,53 @@
+"""The result of a tournament."""
+
+from contextlib import suppress
+
+from arena.recipes import read_recipe
+from arena.reports.blocks import Report
+from arena.reports.render import UNWRAPPED
+from arena.reports.tournament import tournament_headline, tournament_report
+from arena.runs.match_result import set_records
+from arena.runs.result import Result
+from arena.runs.settings import RunSettings
+from arena.runs.tournament.recipe import TournamentRecipe
+from protocol.client import Client
+from protocol.errors import ArenaError
+from protocol.messages import Detail
+from protocol.records import Json, Status
+from protocol.summaries import summary_of
+from protocol.tournaments import TournamentSummary
+
+
+class TournamentResult(Result, TournamentSummary, kw_only=True):
+    """A tournament. Its attributes are the fields of ``arena tournament --json``."""
+
+    id: int
+    seed: str | None
+    status: Status
+    error: str | None
+    resumable: bool
+    _source: RunSettings
+
+    def headline(self) -> str:
+        return tournament_headline(self, self)
+
+    def report(self, width: int = UNWRAPPED) -> Report:
+        return tournament_report(self, self, width)
+
+    async def _records(self, client: Client) -> list[Json]:
+        # A match that is drawn in two rounds is played once.
+        matches = {match.id: match.bots for match in self.matches}
+        return [
+            record
+            for match, names in matches.items()
+            for record in await set_records(client, match, names)
+        ]
+
+
+def read_tournament(detail: Detail, settings: RunSettings) -> TournamentResult:
+    if (summary := summary_of(detail.run, TournamentSummary)) is None:
+        raise ArenaError(f"tournament {detail.run.id} has no standings yet.")
+    seed = None
+    with suppress(ArenaError):  # Not everyone is shown the recipe.
+        seed = read_recipe(detail.recipe, TournamentRecipe).seed
+    return TournamentResult.of(summary, detail, seed, settings)

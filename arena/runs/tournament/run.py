@@ -1,0 +1,174 @@
+"""Beginning a tournament, or going on with one."""
+
+import logging
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Unpack
+
+import msgspec
+
+from arena import plugins
+from arena.files.writing import check_writable, write_file
+from arena.formats.standings import as_csv
+from arena.launch.spec import GivenBot
+from arena.pairing import match_seed
+from arena.recipes import check_format, read_recipe
+from arena.runs.arguments import PathLike, Seed, Switch, checking
+from arena.runs.result import OnProgress, Progress, SharedKeywords, read_shared
+from arena.runs.settings import RunSettings
+from arena.runs.stored import Resumption, RunKind
+from arena.runs.tournament.file import read_plan
+from arena.runs.tournament.plan import TournamentPlan
+from arena.runs.tournament.recipe import FORMAT, TournamentRecipe, TournamentState
+from arena.runs.tournament.record import TournamentRecord
+from arena.runs.tournament.result import TournamentResult, read_tournament
+from arena.runs.tournament.scheduler import TournamentScheduler
+from protocol.client import Client
+from protocol.errors import ArenaError
+from protocol.messages import Detail
+from protocol.records import Run
+
+log = logging.getLogger("arena")
+
+
+@checking
+async def tournament(
+    file: PathLike,
+    *,
+    bots: Mapping[str, GivenBot] | None = None,
+    csv: PathLike | None = None,
+    fresh: Switch = False,
+    isolate: Switch = None,
+    seed: Seed = None,
+    **shared: Unpack[SharedKeywords],
+) -> TournamentResult:
+    """Play the matches of a file's tournament that are still missing, and rank its bots.
+
+    ``bots`` are further entrants by name, and may be classes. The other keywords are the flags of
+    ``arena tournament``.
+    """
+    settings, progress = read_shared(shared)
+    plan = read_plan(Path(file), isolate=isolate, added=bots or {})
+    seed = plan.seed if seed is None else str(seed)
+    if csv:
+        check_writable(Path(csv))
+    state = TournamentState(isolate, settings.timeout, list(bots or ()))
+    async with settings.open() as client:
+        earlier = None if fresh else await _find_earlier(client, plan, seed)
+        result = await _play(client, settings, progress, plan, seed, earlier, state)
+    if csv:
+        write_file(Path(csv), as_csv(result))
+    return result
+
+
+async def _find_earlier(client: Client, plan: TournamentPlan, seed: str | None) -> Detail | None:
+    """Return the newest tournament of this file that had the same terms."""
+    differences: list[str] = []
+    for stored in await client.runs(limit=100_000):
+        if stored.kind != "tournament":
+            continue
+        if stored.status == "running" and stored.title == plan.name:
+            log.warning("Warning: tournament %d has the same name, and still runs.", stored.id)
+            continue
+        detail = await client.run(stored.id)
+        if str(plan.path) not in (detail.recipe or {}).values():  # It may be of any other form.
+            continue
+        recipe = _recipe_of(detail)
+        changed = recipe.terms.changes(plan.terms()) + ["seed"] * (seed not in (None, recipe.seed))
+        if not changed:
+            log.warning("Going on with tournament %d. --fresh would start anew.", stored.id)
+            return detail
+        differences = differences or changed
+    if differences:
+        changes = " and ".join(differences)
+        log.warning("This is a new tournament, since there is a change of %s.", changes)
+    return None
+
+
+def _recipe_of(detail: Detail) -> TournamentRecipe:
+    check_format(detail.recipe, FORMAT, "tournament")
+    return read_recipe(detail.recipe, TournamentRecipe)
+
+
+def _state_of(detail: Detail) -> TournamentState:
+    """A tournament that was never saved has only its recipe, which holds the same flags."""
+    return msgspec.convert(detail.state or detail.recipe, TournamentState)
+
+
+async def _resume(job: Resumption) -> TournamentResult:
+    run, recipe, state = job.detail.run, _recipe_of(job.detail), _state_of(job.detail)
+    if job.games is not None:
+        raise ArenaError(
+            "--games extends a match or a tuning run. A tournament's file sets its own."
+        )
+    if state.added:
+        raise ArenaError(
+            f"a program added {', '.join(state.added)} to tournament {run.id}. "
+            "Call arena.tournament again with the same bots, and it plays what is missing."
+        )
+    state.timeout = job.settings.timeout or state.timeout
+    plan = read_plan(Path(recipe.file), isolate=state.isolate)
+    if changed := recipe.terms.changes(plan.terms()):
+        raise ArenaError(
+            f"{plan.path} has a change of {' and '.join(changed)} since tournament "
+            f"{run.id} began. Undo it, or start a new one with `arena tournament`."
+        )
+    return await _play(job.client, job.settings, job.progress, plan, None, job.detail, state)
+
+
+async def _play(
+    client: Client,
+    settings: RunSettings,
+    progress: OnProgress,
+    plan: TournamentPlan,
+    seed: str | None,
+    earlier: Detail | None,
+    state: TournamentState,
+) -> TournamentResult:
+    record = TournamentRecord(plan)
+    if earlier:
+        recipe = _recipe_of(earlier)
+        # Withdrawn bots get another chance once the tournament has ended, and not before.
+        withdrawals = {} if earlier.run.status == "finished" else _state_of(earlier).withdrawn
+        await record.load(client, earlier.run.id, withdrawals)
+        for name in sorted(record.changed):
+            log.warning("%s has changed, so its matches are played again.", name)
+    else:
+        recipe = TournamentRecipe(
+            format=FORMAT,
+            file=str(plan.path),
+            cwd=str(plan.path.parent),
+            terms=plan.terms(),
+            seed=match_seed(seed),
+            isolate=state.isolate,
+            timeout=state.timeout,
+        )
+    stored = msgspec.to_builtins(recipe)
+
+    def result_of(run: Run) -> TournamentResult:
+        return read_tournament(Detail(0, run, recipe=stored), settings)
+
+    def tell(done: int, planned: int, run: Run) -> None:
+        result = result_of(run)
+        note = f"{len(result.matches)}/{result.planned_matches} matches"
+        progress(Progress(done, planned, note, result))
+
+    timeout = state.timeout or plan.timeout or settings.watchdog
+    async with settings.launcher(client, plan.game) as launcher:
+        scheduler = TournamentScheduler(client, launcher, record, seed=recipe.seed, timeout=timeout)
+        await scheduler.admit()
+        opened = await client.open_run(
+            "tournament",
+            title=plan.name,
+            game=plugins.public_spec(plan.game, plugins.make_game(plan.game)),
+            recipe=stored,
+            resume=earlier.run.id if earlier else None,
+        )
+        result = result_of(await scheduler.play(opened.run, state, tell))
+    if not result.matches:
+        reasons = "".join(f"\n  {row.withdrawn}" for row in result.standings if row.withdrawn)
+        raise ArenaError(f"no match could be played: too few bots are left.{reasons}")
+    return result
+
+
+KIND = RunKind(read_tournament, _resume, grows=True)

@@ -1,0 +1,55 @@
+"""The result of a tuning run."""
+
+from contextlib import suppress
+
+import msgspec
+
+from arena.reports.blocks import Report
+from arena.reports.render import UNWRAPPED
+from arena.runs.result import Result
+from arena.runs.settings import RunSettings
+from protocol.client import Client
+from protocol.errors import ArenaError
+from protocol.messages import Detail
+from protocol.records import Json, Status
+from protocol.summaries import summary_of
+from protocol.tuning import TuningStep, TuningSummary
+from tuner.plan import read_plan
+from tuner.report import tuning_headline, tuning_report
+
+
+class TuningResult(Result, TuningSummary, kw_only=True):
+    """A tuning run. Its attributes are the fields of ``arena tune --json``."""
+
+    id: int
+    seed: str | None
+    status: Status
+    error: str | None
+    resumable: bool
+    _source: RunSettings
+
+    def headline(self) -> str:
+        return tuning_headline(self)
+
+    def report(self, width: int = UNWRAPPED) -> Report:
+        return tuning_report(self, self)
+
+    async def _records(self, client: Client) -> list[Json]:
+        """A tuning run keeps no sets, so these are its iterations, for each tuned number."""
+        return [
+            {"iteration": step.iteration, "games": step.games, "score": step.score}
+            | {"parameter": name, "value": value, "step": size, "width": width}
+            for step in msgspec.convert(await client.steps(self.id), list[TuningStep])
+            for name, value, size, width in zip(self.names, step.values, step.step, step.width)
+        ]
+
+
+def read_tuning(detail: Detail, settings: RunSettings) -> TuningResult:
+    if (summary := summary_of(detail.run, TuningSummary)) is None:
+        raise ArenaError(
+            f"run {detail.run.id} has no result of `arena tune`. --json shows what it holds."
+        )
+    seed = None
+    with suppress(ArenaError):  # Not everyone is shown the recipe.
+        seed = read_plan(detail.recipe).match.seed
+    return TuningResult.of(summary, detail, seed, settings)

@@ -1,0 +1,191 @@
+"""Beginning a tuning run: from the user's keywords to a plan."""
+
+import logging
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Annotated, Unpack
+
+from msgspec import Meta
+
+from arena import plugins
+from arena.clocks import read_clock
+from arena.files.pictures import check_picture
+from arena.files.reading import read_text, user_path
+from arena.files.writing import check_writable
+from arena.launch.launcher import Player
+from arena.launch.sources import source_digests
+from arena.launch.spec import BotSpec, GivenBot, parse_bot
+from arena.pairing import check_match, match_seed
+from arena.runs.arguments import (
+    ClockText,
+    Count,
+    Margin,
+    PairingName,
+    PathLike,
+    Seconds,
+    Seed,
+    Switch,
+    Text,
+    checking,
+)
+from arena.runs.defaults import MARGIN
+from arena.runs.repeat import command_line, match_flags
+from arena.runs.result import SharedKeywords, read_shared
+from protocol.errors import ArenaError
+from protocol.records import Entrant, MatchSpec
+from tuner import defaults
+from tuner.plan import SELF, START, TuningPlan, divide
+from tuner.result import TuningResult
+from tuner.selection import choose_space
+from tuner.session import TuningSession
+from tuner.space import Space
+
+log = logging.getLogger("arena")
+
+Patterns = Annotated[str | list[str], Meta(description="a pattern of names, or a list of them")]
+Players = Annotated[int, Meta(ge=2, le=100, description="a whole number from 2 to 100")]
+Deals = Annotated[int, Meta(ge=1, le=10_000, description="a whole number from 1 to 10,000")]
+Reuse = Annotated[float, Meta(ge=0, le=0.9, description="a share from 0 to 0.9")]
+Monitor = Annotated[float, Meta(ge=0, le=0.5, description="a share from 0 to 0.5")]
+
+
+@checking
+async def tune(
+    game: str,
+    bot: GivenBot,
+    *,
+    opponent: "GivenBot | list[GivenBot] | None" = None,
+    games: Count = defaults.GAMES,
+    optimizer: Text = defaults.OPTIMIZER,
+    params: PathLike | None = None,
+    only: Patterns | None = None,
+    freeze: Patterns | None = None,
+    out: PathLike | None = None,
+    plot: PathLike | None = None,
+    test_games: Count | None = None,
+    players: Players | None = None,
+    pairing: PairingName = "duplicate",
+    luck_adjust: Switch = False,
+    common_random: Switch = True,
+    deals: Deals = defaults.DEALS,
+    reuse: Reuse = defaults.REUSE,
+    monitor: Monitor = defaults.MONITOR,
+    keep_best: Switch = True,
+    clock: ClockText = None,
+    move_time: Seconds | None = None,
+    margin: Margin = MARGIN,
+    seed: Seed = None,
+    **shared: Unpack[SharedKeywords],
+) -> TuningResult:
+    """Tune a bot's parameters, and measure the gain on fresh deals.
+
+    A bot is a class, or text as on the command line; ``opponent`` may be a list of them. The
+    other keywords are the flags of ``arena tune``.
+    """
+    settings, progress = read_shared(shared)
+    spec = plugins.read_game(game)
+    rules = plugins.make_game(spec)
+    match = MatchSpec(
+        spec,
+        [Entrant("")] * (players or rules.players[0]),
+        sets=1,
+        pairing=pairing,
+        seed=match_seed(seed),
+        common_seeds=bool(common_random),
+        luck_adjust=bool(luck_adjust),
+        clock=read_clock(clock, move_time, margin),
+        timeout=settings.watchdog,
+    )
+    check_match(match, rules)
+    given = opponent if isinstance(opponent, list | tuple) else [opponent] if opponent else []
+    pool = [_opponent(each) for each in given] or [SELF if rules.win_loss else START]
+    bots = [parse_bot(bot), *(each for each in pool if isinstance(each, BotSpec))]
+    usual_test = min(max(games // 5, defaults.LEAST_TEST_GAMES), defaults.MOST_TEST_GAMES)
+    plan = TuningPlan(
+        cwd=str(Path.cwd()),
+        command="",
+        match=match,
+        bot=bots[0].text,
+        opponents=[each if isinstance(each, str) else each.text for each in pool],
+        players=len(match.bots),
+        optimizer=optimizer,
+        games=games,
+        test_games=test_games or usual_test,
+        deals=deals,
+        reuse=reuse if common_random else 0.0,  # A difference then says nothing about the deal.
+        monitor=monitor,
+        keep_best=bool(keep_best),
+        out=None if out is None else str(out),
+        plot=None if plot is None else str(plot),
+        sources=source_digests(bots),
+    )
+    file, only, freeze = None if params is None else str(params), _listed(only), _listed(freeze)
+    flags = {"params": file, "only": only, "freeze": freeze, "test_games": test_games}
+    served = any(each.kind == "remote" for each in bots) and settings.arena
+    plan.command = _command(plan, game, flags | {"players": players, "arena": served})
+    _warn_of_few_deals(plan, rules.distinct_deals)
+    _check_files(plan, file)
+
+    def choose(player: Player) -> Space:
+        declared, values = player.info.params, player.entrant.params
+        return choose_space(bots[0].label, declared, values, file=file, only=only, freeze=freeze)
+
+    async with settings.open() as client:
+        return await TuningSession(client, settings, progress, plan, bots).play(choose=choose)
+
+
+def _listed(patterns: Patterns | None) -> list[str]:
+    return [patterns] if isinstance(patterns, str) else patterns or []
+
+
+def _opponent(given: GivenBot) -> BotSpec | str:
+    """Return a bot, or the word for one of the two opponents that are the tuned bot itself."""
+    if given in (SELF, START):
+        return str(given)
+    if isinstance(given, str) and given.isalpha() and given not in plugins.installed("bot"):
+        for meant in get_close_matches(given.lower(), (SELF, START), n=1, cutoff=0.75):
+            raise ArenaError(f"there is no opponent {given!r}. Did you mean {meant!r}?")
+    return parse_bot(given)
+
+
+def _warn_of_few_deals(plan: TuningPlan, distinct: int | None) -> None:
+    budget = divide(plan)
+    if distinct is not None and (wanted := budget.pairs * plan.deals + budget.test_sets) > distinct:
+        log.warning(
+            f"Warning: this may take {wanted:,} deals, but there are at most {distinct:,}. "
+            "Bots without randomness then repeat their games, and intervals come out too narrow."
+        )
+
+
+def _check_files(plan: TuningPlan, params: str | None) -> None:
+    """Refuse files that cannot be read or written, and output that would replace an input."""
+    out, plot = plan.out, plan.plot
+    if params is not None and not user_path(params).exists():
+        read_text(params)  # Says why it cannot, before any bot is started.
+    if out is not None:
+        check_writable(out)
+    if plot is not None:
+        check_picture(plot)
+    named = [user_path(each).resolve() for each in (params, out, plot) if each is not None]
+    if len(set(named)) < len(named):
+        raise ArenaError("--params, --out and --plot must name different files, or one is lost.")
+    if out is not None and str(Path(out).resolve()) in plan.sources:
+        raise ArenaError(f"--out {out} would overwrite the bot or a file of it. Name another.")
+
+
+def _command(plan: TuningPlan, game: str, given: dict[str, object]) -> str:
+    """Return the command that repeats a run, without what only says where and how it is shown."""
+    flags = {
+        "opponent": plan.opponents,
+        "games": plan.games,
+        "optimizer": plan.optimizer,
+        **given,
+        "out": plan.out,
+        "plot": plan.plot,
+        "no_common_random": not plan.match.common_seeds,
+        "deals": plan.deals != defaults.DEALS and plan.deals,
+        "reuse": plan.reuse != defaults.REUSE and plan.reuse,
+        "monitor": plan.monitor != defaults.MONITOR and plan.monitor,
+        "no_keep_best": not plan.keep_best,
+    }
+    return command_line(["tune", game, plan.bot], flags | match_flags(plan.match))

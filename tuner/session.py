@@ -43,7 +43,7 @@ class TuningSession:
     bots: list[BotSpec]
     """The one to tune, and then the plan's rivals."""
     folder: Path = field(default_factory=Path)
-    """Where the paths of the files to write start."""
+    """Where the bots work, and the paths of the files to write start."""
     _warned: set[str] = field(default_factory=set)
 
     async def play(
@@ -51,7 +51,7 @@ class TuningSession:
     ) -> TuningResult:
         """Begin a run on the space that ``choose`` gives for the connected bot, or resume one."""
         plan, budget = self.plan, divide(self.plan)
-        async with self.settings.launcher(self.client, plan.match.game) as launcher:
+        async with self.settings.launcher(self.client, plan.match.game, self.folder) as launcher:
             player, *rivals = await launcher.start_all(self.bots)
             if choose:
                 space = choose(player)

@@ -137,7 +137,7 @@ async def _resume(job: Resumption) -> MatchResult:
     texts = recipe.bots or [f"remote:{entrant.bot}" for entrant in spec.bots]
     bots = job.bots(texts)
     return await _play(
-        job.client, job.settings, job.progress, spec, bots, recipe, job.detail.run.id
+        job.client, job.settings, job.progress, spec, bots, recipe, job.detail.run.id, job.folder
     )
 
 
@@ -149,6 +149,7 @@ async def _play(
     bots: list[BotSpec],
     recipe: MatchRecipe,
     resume: int | None = None,
+    folder: Path | None = None,
 ) -> MatchResult:
     set_size, stored = _set_size(spec), msgspec.to_builtins(recipe)
 
@@ -159,7 +160,7 @@ async def _play(
         result = result_of(run)
         progress(Progress(result.games, result.planned_sets * set_size, result.headline(), result))
 
-    async with settings.launcher(client, spec.game) as launcher:
+    async with settings.launcher(client, spec.game, folder) as launcher:
         players = await launcher.start_all(bots, legs=set_size if recipe.isolate else 0)
         spec.bots = [player.entrant for player in players]
         return result_of((await client.play(spec, recipe=stored, resume=resume, progress=tell)).run)

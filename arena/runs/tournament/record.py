@@ -13,7 +13,6 @@ from arena.stats.ratings import Sample
 from arena.stats.tally import score_set
 from protocol.client import Client
 from protocol.records import Json, MatchSummary, Run, SetScore
-from protocol.summaries import summary_of
 
 
 @dataclass
@@ -39,9 +38,8 @@ class Scores:
                 sample.add(score.number, value)
 
     def result(self, run: Run) -> FinishedMatch:
+        summary = msgspec.convert(run.summary, MatchSummary)
         means = {name: sample.mean for name, sample in self._samples.items()}
-        summary = summary_of(run, MatchSummary)
-        assert summary is not None
         forfeits = {bot.name: bot.forfeits for bot in summary.bots}
         return FinishedMatch(run.id, summary.games, self._samples, means, forfeits)
 

@@ -154,7 +154,7 @@ async def _play(
         progress(Progress(done, planned, note, result))
 
     timeout = state.timeout or plan.timeout or settings.watchdog
-    async with settings.launcher(client, plan.game) as launcher:
+    async with settings.launcher(client, plan.game, plan.path.parent) as launcher:
         scheduler = TournamentScheduler(client, launcher, record, seed=recipe.seed, timeout=timeout)
         await scheduler.admit()
         opened = await client.open_run(

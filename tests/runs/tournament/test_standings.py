@@ -1,12 +1,16 @@
 import csv
 
+from msgspec import to_builtins
+
 from arena.formats.standings import as_csv
 from arena.plugins import make_game
 from arena.runs.tournament.draw import Draw
 from arena.runs.tournament.recipe import Withdrawal
 from arena.runs.tournament.record import Scores, TournamentRecord
 from arena.runs.tournament.standings import summarise
-from protocol.records import Run, SetScore
+from protocol.records import MatchSummary, Run, SetScore
+
+USUAL = to_builtins(MatchSummary("", 0, 0, 0, "duplicate", "", 0, 0, True, "", []))
 
 
 def summary_of(plan, score, withdrawn=()):
@@ -20,7 +24,10 @@ def summary_of(plan, score, withdrawn=()):
         for a, b in draw.pending:
             scores = Scores((a, b), plan.sets)
             scores.add(SetScore(n, [score(a, b), score(b, a)]) for n in range(plan.sets))
-            summary = {"games": 2 * plan.sets, "bots": [{"name": n, "forfeits": 0} for n in (a, b)]}
+            summary = USUAL | {
+                "games": 2 * plan.sets,
+                "bots": [{"name": n, "mean": 0, "stderr": 0, "forfeits": 0} for n in (a, b)],
+            }
             record.results[a, b] = scores.result(Run(1, "match", "", "finished", 0, summary))
 
 

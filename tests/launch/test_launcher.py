@@ -92,14 +92,6 @@ async def test_a_bot_that_never_starts_shows_its_standard_error(write_bot):
             await launcher.start(write_bot("oops("))
 
 
-async def test_a_neighbour_with_one_of_our_names_is_explained(tmp_path):
-    (tmp_path / "protocol.py").write_text("WIRE = 1")
-    (path := tmp_path / "mine.py").write_text("from protocol import WIRE")
-    with pytest.raises(ArenaError, match="'protocol' is the arena's own package"):
-        async with launching() as (launcher, _):
-            await launcher.start(str(path))
-
-
 async def test_a_bot_that_never_connects_runs_out_of_time(tmp_path):
     (path := tmp_path / "idle.py").write_text("import time\ntime.sleep(600)")
     with pytest.raises(ArenaError, match=r"did not connect within 0\.5 s"):

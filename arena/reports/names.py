@@ -49,7 +49,9 @@ def _shortened(name: str, holders: Mapping[str, int], width: int) -> str:
     rarest, *others = sorted(pieces, key=lambda each: (holders[each[0]], each is not subject))
     kept = [rarest]
     for piece in [subject, *others]:
-        if piece not in kept and len(_joined(name, [*kept, piece])) <= width:
+        if piece not in kept:
+            if len(_joined(name, [*kept, piece])) > width:
+                break
             kept.append(piece)
     return _clipped(_joined(name, kept), width)
 

@@ -187,3 +187,13 @@ arena.match("kuhn", Mine, "random", games=20, workers=1, progress=True)
     assert reply["content"]["status"] == "ok", reply["content"]
     assert ">Mine</td>" in shown["execute_result"]["content"]["data"]["text/html"]
     assert "stream" in shown
+
+
+def test_the_manuals_example_runs_as_a_script(tmp_path):
+    page = (Path(__file__).parents[2] / "docs" / "library.md").read_text(encoding="utf-8")
+    (tmp_path / "script.py").write_text(page.split("```python")[1].split("```")[0])
+    done = subprocess.run(
+        [sys.executable, "script.py"], cwd=tmp_path, capture_output=True, text=True
+    )
+    assert (done.returncode, done.stderr) == (0, "")
+    assert "Rookie" in done.stdout and "{'bluff': " in done.stdout

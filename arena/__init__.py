@@ -1,5 +1,10 @@
 """An arena for game-playing programs. These names are its public Python API."""
 
+# ruff: noqa: E402
+from arena.packages import check_import_path
+
+check_import_path()  # Before anything else is imported.
+
 import logging
 from importlib import import_module
 from typing import TYPE_CHECKING

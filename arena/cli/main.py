@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from arena import plugins
+from arena import packages, plugins
 from arena.cli.encoding import spell_out_missing_signs
 from arena.cli.output import showing_notices
 from arena.cli.running import INTERRUPTED
@@ -15,6 +15,7 @@ from protocol.errors import ArenaError, suggest
 
 class Commands(click.Group):
     def main(self, *args: Any, **kwargs: Any) -> Any:
+        packages.prefer_ours()
         spell_out_missing_signs()  # Before the arguments are parsed, which may print help.
         return super().main(*args, **kwargs)
 

@@ -2,6 +2,7 @@
 
 import ast
 import symtable
+import sysconfig
 import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -10,9 +11,18 @@ from importlib.machinery import all_suffixes
 from os.path import isdir, isfile
 from pathlib import Path
 
+from arena.packages import HOME, OURS
+
 # Unlike Path's methods, those of os.path never raise for a name that is too long or forbidden.
 # ruff: noqa: PTH112, PTH113
 IMPORT_CALLS = ("import_module", "__import__")
+
+
+def is_authors(path: Path) -> bool:
+    """Return whether a file or folder is neither Python's, nor installed, nor the arena's."""
+    elsewhere = [Path(sysconfig.get_path("stdlib")), *(Path(HOME, name) for name in OURS)]
+    installed = {"site-packages", "dist-packages"} & set(path.parts)
+    return not installed and not any(map(path.is_relative_to, elsewhere))
 
 
 class Source:
@@ -72,7 +82,9 @@ class Source:
         words = sorted(text for text in texts if isinstance(text, str) and text.strip("/"))
         tails = [tail for word in words for tail in (word, word.lstrip("/"))]
         named = (base / tail for tail in tails for base in above)
-        return [folder.resolve() for folder in (*above, *named) if isdir(folder)]
+        return [
+            folder.resolve() for folder in (*above, *named) if isdir(folder) and is_authors(folder)
+        ]
 
 
 def _chosen_module(argument: ast.expr) -> str:
@@ -137,16 +149,20 @@ class BotFile:
     def find(self, dotted: str, folder: Path) -> Found:
         """Follow a dotted name down from a folder."""
         files: list[Path] = []
-        for part in dotted.split("."):
+        parts = dotted.split(".")
+        if parts[0] in OURS and folder == Path(HOME):
+            return Found(files, whole=False)
+        for depth, part in enumerate(parts, start=1):
             if part == "?":
                 return Found([*files, *sorted(folder.glob("*.py"))], whole=True)
+            if not part or Path(part).name != part:  # Not a module's name.
+                return Found(files, whole=False)
             module = _module_file(folder / part / "__init__") or _module_file(folder / part)
             if not module and not isdir(folder / part):
                 return Found(files, bool(files) and self._has(files[-1], part))
             files += [module] if module else []
             if module and module.parent == folder:
-                rest = dotted.partition(f"{part}.")[2].partition(".")[0]
-                return Found(files, not rest or self._has(module, rest))
+                return Found(files, depth == len(parts) or self._has(module, parts[depth]))
             folder /= part
         return Found(files, whole=bool(files))
 

@@ -2,6 +2,7 @@
 
 import importlib.util
 import inspect
+import pkgutil
 import sys
 from importlib.machinery import SourceFileLoader
 from pathlib import Path
@@ -38,9 +39,10 @@ def _module_name(file: BotFile) -> str:
 def _set_import_path(file: BotFile) -> None:
     """Put the bot's folder first, unless it would only hide installed modules that are needed."""
     first, *others = file.roots
-    own = _names_to_take_over(file)
-    neighbours = (path.stem for path in first.glob("*.py") if not path.stem.startswith("__"))
-    hiding = any(_is_installed(name, first) for name in neighbours)
+    hiding = any(_is_installed(name, first) for name in _modules_in(first))
+    ours = any((root / name).exists() for root in file.roots for name in packages.OURS)
+    # Reading all that the bot imports takes time, and is needed only if names clash.
+    own = _names_to_take_over(file) if hiding or ours or file.package else {}
     sys.path.insert(len(sys.path) if hiding and first not in own.values() else 0, str(first))
     sys.path += map(str, others)
     for name, root in own.items():
@@ -48,6 +50,10 @@ def _set_import_path(file: BotFile) -> None:
         for loaded in [each for each in sys.modules if each.partition(".")[0] == name]:
             if loaded == name or file.find(loaded, root).whole:
                 del sys.modules[loaded]  # Those of our modules that use it have it already.
+
+
+def _modules_in(folder: Path) -> set[str]:
+    return {module.name for module in pkgutil.iter_modules([str(folder)])} - {"__main__"}
 
 
 def _names_to_take_over(file: BotFile) -> dict[str, Path]:

@@ -1,3 +1,4 @@
+import importlib.util
 import os
 import subprocess
 import sys
@@ -86,6 +87,52 @@ def test_a_notebook_class_plays_elsewhere_and_keeps_its_digest(tmp_path):
     assert first == again != edited
     shown = python(PLAY, specs[0], tmp_path)
     assert shown.startswith("call") and "else 1 / 0" in shown
+
+
+SCRIPT = """
+import multiprocessing
+import arena
+from bots.baselines import ACT
+
+def work(action):
+    return action
+
+class Pooled(arena.Bot):
+    def __init__(self):
+        self.pool = multiprocessing.get_context("spawn").Pool(1)
+
+    def act(self, turn):
+        return self.pool.apply(work, [ACT])
+
+if __name__ == "__main__":
+    from bots.mine import Mine
+    result = arena.match("holdem", Pooled, Mine, "caller", games=6, workers=1)
+    print([(bot.name, bot.forfeits) for bot in result.bots])
+"""
+
+
+def test_a_script_keeps_its_pool_and_its_own_bots_folder_beside_ours(tmp_path):
+    (tmp_path / "bots").mkdir()
+    (tmp_path / "bots" / "baselines.py").write_text("ACT = 'call'")
+    mine = "import arena\nclass Mine(arena.Bot):\n    def act(self, turn): return 'call'"
+    (tmp_path / "bots" / "mine.py").write_text(mine)
+    (tmp_path / "script.py").write_text(SCRIPT)
+    shown = subprocess.check_output([sys.executable, "script.py"], cwd=tmp_path, text=True)
+    assert shown.strip() == str([("Pooled", 0), ("Mine", 0), ("caller", 0)])
+
+
+def test_a_module_that_its_name_would_not_find_travels_whole(tmp_path, monkeypatch):
+    (path := tmp_path / "plugged.py").write_text(
+        "import arena\nACT = 'call'\nclass B(arena.Bot):\n    def act(self, turn): return ACT"
+    )
+    module = importlib.util.module_from_spec(
+        importlib.util.spec_from_file_location("plugged", path)
+    )
+    with monkeypatch.context() as patch:
+        patch.setitem(sys.modules, "plugged", module)
+        module.__spec__.loader.exec_module(module)
+        spec = parse_bot(module.B)
+    assert make_bot(spec, None)[0].act(None) == "call"
 
 
 def test_a_partial_sets_options_and_parameters():

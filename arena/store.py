@@ -15,8 +15,8 @@ from typing import Any
 
 import msgspec
 import platformdirs
-import psutil
 
+from arena.ownership import Owner, warn_of_network_disk
 from protocol.errors import ArenaError
 from protocol.messages import Detail
 from protocol.records import Json, MatchSpec, Run, SetRecord
@@ -57,13 +57,15 @@ class Store:
         self.path = path
         self._patience = patience
         self._released: set[int] = set()
-        self._owner = f"{os.getpid()} {psutil.Process().create_time()}"
         with self._explained():
+            self._owner = Owner(None if path == MEMORY else path)
             path.parent.mkdir(parents=True, exist_ok=True)
             frozen = _is_frozen(path)
+            if path != MEMORY and not frozen:
+                warn_of_network_disk(path)
             address = f"{path.resolve().as_uri()}?immutable=1" if frozen else path
             self._db = sqlite3.connect(
-                address, patience, isolation_level=None, check_same_thread=False, uri=frozen
+                address, timeout=patience, isolation_level=None, check_same_thread=False, uri=frozen
             )
             try:
                 self._set_up()
@@ -73,25 +75,31 @@ class Store:
 
     def close(self) -> None:
         self._db.close()
+        self._owner.close()
 
     def create(self, run: Run, match: MatchSpec | None, recipe: Json) -> int:
         """Add a run, and return its id."""
         with self._writing():
             insert = "INSERT INTO runs (parent, owner, run) VALUES (?, ?, ?)"
-            run_id = self._db.execute(insert, (run.parent, self._owner, _json(run))).lastrowid
+            run_id = self._db.execute(insert, (run.parent, self._owner.name, _json(run))).lastrowid
             plan = (run_id, match and _json(match), _json(recipe))
             self._db.execute("INSERT INTO plans VALUES (?, ?, ?)", plan)
+            self._owner.hold()
         return run_id or 0
 
-    def claim(self, run_id: int) -> Detail:
-        """Take over a run to resume it, unless it is running."""
+    def claim(self, run_id: int, match: MatchSpec | None = None) -> Detail:
+        """Take over a run to resume it, unless it is running. A match replaces the stored one."""
         with self._writing():
             detail = self.detail(run_id)
             if detail.run.status == "running":
                 raise ArenaError(f"run {run_id} is still running.")
             detail.run.status, detail.run.error, detail.run.culprit = "running", None, None
             update = "UPDATE runs SET owner = ?, run = ? WHERE id = ?"
-            self._db.execute(update, (self._owner, _json(detail.run), run_id))
+            self._db.execute(update, (self._owner.name, _json(detail.run), run_id))
+            if match:
+                self._db.execute("UPDATE plans SET match = ? WHERE run = ?", (_json(match), run_id))
+                detail.match = match
+            self._owner.hold()
         self._released.discard(run_id)
         return detail
 
@@ -108,7 +116,7 @@ class Store:
             update = (
                 "UPDATE runs SET run = ?, state = coalesce(?, state) WHERE id = ? AND owner = ?"
             )
-            values = (_json(run), None if state is None else _json(state), run.id, self._owner)
+            values = (_json(run), None if state is None else _json(state), run.id, self._owner.name)
             if not self._db.execute(update, values).rowcount:
                 raise ArenaError(f"run {run.id} has been taken over by another process.")
             self._db.executemany("INSERT INTO chunks VALUES (?, ?, ?)", chunks)
@@ -168,8 +176,8 @@ class Store:
     def _run(self, run_id: int, owner: str, text: str) -> Run:
         run = msgspec.json.decode(text, type=Run)
         run.id = run_id
-        let_go = owner == self._owner and run_id in self._released
-        if run.status == "running" and (let_go or not _is_alive(owner)):
+        let_go = owner == self._owner.name and run_id in self._released
+        if run.status == "running" and (let_go or not self._owner.is_alive(owner)):
             run.status = "stopped"
         return run
 
@@ -268,13 +276,3 @@ def _chunks(sets: Sequence[SetRecord]) -> Iterator[Sequence[SetRecord]]:
         if gap or end - start == CHUNK_SETS:
             yield sets[start:end]
             start = end
-
-
-def _is_alive(owner: str) -> bool:
-    try:
-        pid, born = owner.split()
-        process = psutil.Process(int(pid))
-        same = abs(process.create_time() - float(born)) < 2
-        return same and process.status() != psutil.STATUS_ZOMBIE
-    except (psutil.Error, ValueError):
-        return False

@@ -5,7 +5,9 @@ import sqlite3
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
 
+import psutil
 import pytest
 
 from arena.store import Store
@@ -91,9 +93,59 @@ def test_many_can_create_and_share_one_store(private_store):
         assert sorted(pool.map(use, range(8))) == list(range(1, 9))
 
 
-def test_only_a_run_whose_process_is_gone_can_be_claimed(private_store):
+OWNER = """
+import sys
+from pathlib import Path
+from arena.store import Store
+from protocol.records import Run
+store = Store(Path(sys.argv[1]))
+print(store.create(Run(0, "match", "", "running", 0.0, {}), None, {}), flush=True)
+sys.stdin.read()
+"""
+
+
+def test_a_run_is_live_while_its_process_is_whatever_the_process_table_says(
+    private_store, monkeypatch
+):
+    monkeypatch.setattr("arena.ownership.psutil.Process", None)  # As from another container.
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen([sys.executable, "-c", OWNER, private_store], **pipes) as owner:
+        run_id = int(owner.stdout.readline())
+        store = Store(private_store)
+        begin(store)  # Which must leave the other's lock alone.
+        with pytest.raises(ArenaError, match="still running"):
+            store.claim(run_id)
+        owner.kill()
+    assert store.detail(run_id).run.status == "stopped"
+    store.close()
+    store = Store(private_store)
+    assert store.claim(run_id).run.status == "running"
+    store.close()
+    assert list(private_store.parent.glob("*-owner-*")) == []
+
+
+def test_two_arenas_in_one_process_are_two_owners(private_store):
+    first, second = Store(private_store), Store(private_store)
+    run = begin(first)
+    assert [second.detail(run.id).run.status for _ in range(2)] == ["running"] * 2
+    first.close()
+    assert second.detail(run.id).run.status == "stopped"
+
+
+@pytest.mark.parametrize(("kind", "warnings"), [("nfs4", 1), ("ext4", 0)])
+def test_a_store_on_a_network_disk_is_warned_of(private_store, monkeypatch, caplog, kind, warnings):
+    mounts = [("/", "lustre"), (str(private_store.parent.resolve()), kind), ("/elsewhere", "nfs")]
+    disks = [SimpleNamespace(mountpoint=point, fstype=fstype) for point, fstype in mounts]
+    monkeypatch.setattr("arena.ownership.psutil.disk_partitions", lambda all: disks)
+    Store(private_store).close()
+    assert caplog.text.count("is on a network disk (nfs4)") == len(caplog.messages) == warnings
+
+
+def test_a_run_of_the_first_release_can_be_claimed_only_once_its_process_is_gone(private_store):
     store = Store(private_store)
     run = begin(store)
+    alive = f"{os.getpid()} {psutil.Process().create_time()}"
+    store._db.execute("UPDATE runs SET owner = ?", (alive,))
     with pytest.raises(ArenaError, match="still running"):
         store.claim(run.id)
     store._db.execute("UPDATE runs SET owner = '1 0.0'")
@@ -124,7 +176,8 @@ def test_a_read_only_store_can_be_read_but_not_played_into(tmp_path, folder_mode
     for file in files:
         file.chmod(0o444)
     path.parent.chmod(folder_mode)
-    assert [run["title"] for run in json.loads(arena("results", "--json").stdout)] == ["a v b"]
+    (run,) = json.loads(arena("results", "--json").stdout)
+    assert (run["title"], run["status"]) == ("a v b", "running" if left_open else "stopped")
     assert "cannot be opened for writing" in arena("match", "kuhn", "caller", "raiser").stderr
     assert sorted(path.parent.iterdir()) == files
     store.close()

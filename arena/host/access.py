@@ -1,9 +1,11 @@
 """Who may connect: the file of token hashes, and the check of a hello against it."""
 
 import hashlib
+import ipaddress
 import secrets
 from pathlib import Path
 from typing import get_args
+from urllib.parse import urlsplit
 
 from arena.files.reading import read_lines, read_text
 from arena.files.writing import write_file
@@ -66,6 +68,20 @@ class Access:
     @property
     def bot_names(self) -> frozenset[str]:
         return frozenset(name for role, name in self._holders.values() if role == "bot")
+
+    def is_own_origin(self, origin: str, addresses: list[str]) -> bool:
+        """Return whether an Origin header only repeats the arena's address, as some libraries' do.
+
+        No web page is served from there. But a page's owner can point its domain name at this
+        machine, so such a name counts only where a token is needed as well.
+        """
+        try:
+            parts = urlsplit(origin.lower())
+            if self._path is None and parts.hostname != "localhost":
+                ipaddress.ip_address(parts.hostname or "")
+        except ValueError:
+            return False
+        return parts.netloc in map(str.lower, addresses)
 
     def admit(self, hello: Hello) -> str:
         """Return the name that a client goes by, or refuse it. The file is read anew each time."""

@@ -56,9 +56,9 @@ async def hosting(
         sockets.add(socket)
         if arena.connections >= limits.connections:
             return socket.respond(HTTPStatus.SERVICE_UNAVAILABLE, "This arena is full.\n")
-        # Some libraries send the address that they connect to. No web page is served from there.
-        own = "http{}://{}:{}".format("s" if tls else "", *socket.local_address[:2])
-        if not set(request.headers.get_all("Origin")) <= {own, *origins}:
+        addresses = ["{}:{}".format(*socket.local_address[:2]), *request.headers.get_all("Host")]
+        unlisted = set(request.headers.get_all("Origin")) - set(origins)
+        if not all(access.is_own_origin(origin, addresses) for origin in unlisted):
             return socket.respond(HTTPStatus.FORBIDDEN, "This origin is not listed.\n")
         return None
 

@@ -1,6 +1,8 @@
 import asyncio
 import json
 import ssl
+from contextlib import nullcontext
+from socket import create_connection
 
 import pytest
 import trustme
@@ -82,6 +84,35 @@ async def test_browser_origins_are_refused_unless_listed():
         for origin in ("https://club.example", url.replace("ws", "http")):
             async with open_socket(url, origin=origin, proxy=None) as socket:
                 assert socket.response.status_code == 101
+
+
+@pytest.mark.parametrize(
+    ("host", "origin", "tokens", "accepted"),
+    [
+        ("localhost:{port}", "http://localhost:{port}", False, True),  # As websocket-client sends.
+        ("localhost:9000", "http://localhost:9000", False, True),  # Through a tunnel.
+        ("[::1]:{port}", "http://[::1]:{port}", False, True),
+        ("arena.example:{port}", "http://arena.example:{port}", True, True),
+        ("localhost:{port}", "http://localhost:3000", False, False),
+        ("localhost:{port}", "http://localhost", False, False),
+        ("localhost:{port}", "null", False, False),
+        ("localhost:{port}", "http://[", False, False),
+        ("rebound.example:{port}", "http://rebound.example:{port}", False, False),
+        ("arena.example:{port}", "http://other.example:{port}", True, False),
+    ],
+)
+async def test_an_origin_may_repeat_the_arenas_address(tmp_path, host, origin, tokens, accepted):
+    issue_token(file := tmp_path / "tokens", "bot", "a")
+    async with hosting(MEMORY, tokens=file if tokens else None) as url:
+        port = int(url.rsplit(":")[-1])
+        opening = open_socket(
+            f"ws://{host.format(port=port)}",  # Only for the Host header.
+            sock=create_connection(("127.0.0.1", port)),
+            origin=origin.format(port=port),
+            proxy=None,
+        )
+        with nullcontext() if accepted else pytest.raises(InvalidStatus, match="403"):
+            await (await opening).close()
 
 
 async def test_listening_off_loopback_is_refused_without_tokens(monkeypatch):

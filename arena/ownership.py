@@ -1,0 +1,95 @@
+"""Telling whether the process that owns a stored run is still alive.
+
+An owner holds a lock on an empty file beside the store, which the system frees however the process
+ends. Unlike a process id, that means the same in every container, and whatever the clock says. The
+lock is SQLite's own, so it works wherever the store does, and can be tested without writing.
+"""
+
+import logging
+import secrets
+import shutil
+import sqlite3
+from contextlib import closing, suppress
+from pathlib import Path
+
+import psutil
+
+NETWORK_DISKS = frozenset(
+    "9p afpfs afs beegfs ceph cifs fuse.gcsfuse fuse.glusterfs fuse.rclone fuse.s3fs fuse.sshfs "
+    "gpfs lustre nfs nfs4 panfs smb3 smbfs webdav wekafs".split()
+)
+log = logging.getLogger("arena")
+
+
+class Owner:
+    """One connection to a store, as the owner of the runs that it creates or resumes."""
+
+    def __init__(self, store: Path | None) -> None:
+        self.name = secrets.token_hex(8)
+        self._store = store and store.resolve()
+        self._lock: sqlite3.Connection | None = None
+
+    def hold(self) -> None:
+        """Take the lock, and remove those of dead owners. Call it while writing to the store."""
+        if self._lock or not self._store:
+            return
+        for path in self._store.parent.iterdir():
+            if path.name.startswith(self._path("").name) and not _is_locked(path):
+                with suppress(OSError):  # It may be another account's.
+                    path.unlink()
+        path = self._path(self.name)
+        path.touch()
+        with suppress(OSError):  # Whoever may read the store must be able to test the lock.
+            shutil.copymode(self._store, path)
+        self._lock = sqlite3.connect(path, isolation_level=None, check_same_thread=False)
+        self._lock.execute("PRAGMA journal_mode = OFF")
+        self._lock.execute("BEGIN EXCLUSIVE")
+
+    def is_alive(self, name: str) -> bool:
+        """Return whether the owner of this name, this one or another, still has the store open."""
+        if name == self.name:
+            return True
+        return _is_locked(self._path(name)) if name.isalnum() else _process_lives(name)
+
+    def close(self) -> None:
+        if self._lock:
+            self._lock.close()
+            with suppress(OSError):
+                self._path(self.name).unlink()
+
+    def _path(self, name: str) -> Path:
+        return Path(f"{self._store}-owner-{name}")
+
+
+def warn_of_network_disk(store: Path) -> None:
+    """Neither SQLite's write-ahead log nor an owner's lock is safe between machines."""
+    path = store.resolve()
+    with suppress(OSError, ValueError):
+        mounts = [m for m in psutil.disk_partitions(all=True) if path.is_relative_to(m.mountpoint)]
+        kind = max(reversed(mounts), key=lambda mount: len(mount.mountpoint)).fstype
+        if kind in NETWORK_DISKS:
+            log.warning(
+                f"The store {store} is on a network disk ({kind}). Using it from two machines at "
+                "once can damage it. Choose one on a local disk with --db or ARENA_DB."
+            )
+
+
+def _is_locked(path: Path) -> bool:
+    try:
+        address = f"{path.absolute().as_uri()}?mode=ro"
+        with closing(sqlite3.connect(address, timeout=0, uri=True)) as lock:
+            lock.execute("PRAGMA schema_version")
+    except sqlite3.Error as error:
+        return error.sqlite_errorcode == sqlite3.SQLITE_BUSY
+    return False
+
+
+def _process_lives(name: str) -> bool:
+    """The first release names an owner by its process id and start time."""
+    try:
+        pid, born = name.split()
+        process = psutil.Process(int(pid))
+        same = abs(process.create_time() - float(born)) < 2
+        return same and process.status() != psutil.STATUS_ZOMBIE
+    except (psutil.Error, ValueError):
+        return False

@@ -29,7 +29,7 @@ for line in sys.stdin.readlines():
 
 
 def bot(top, act="ACT"):
-    return f"{top}\nimport arena\nclass B(arena.Bot):\n    def act(self, turn):\n        return {act}\n"
+    return f"{top}\nimport arena\nclass B(arena.Bot):\n    def act(self, turn): return {act}\n"
 
 
 HELPER = "ACT = 'call'"

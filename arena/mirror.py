@@ -8,6 +8,7 @@ from contextlib import aclosing, asynccontextmanager, suppress
 
 from msgspec import Struct
 
+from arena.stats.intervals import with_intervals
 from protocol.client import Client, connect
 from protocol.errors import ArenaError
 from protocol.messages import Feed
@@ -32,7 +33,7 @@ class Point(Struct):
 def match_summary(run: Run) -> MatchSummary | None:
     """Return a run's summary, if it is a match's."""
     summary = summary_of(run, MatchSummary)
-    return summary if summary and summary.bots else None
+    return with_intervals(summary) if summary and summary.bots else None
 
 
 def point_of(summary: MatchSummary) -> Point:

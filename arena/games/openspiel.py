@@ -61,7 +61,9 @@ class OpenSpiel(Game):
         return own | ({"parameters": parameters} if parameters else {})
 
     def deal(self, rng: Random, players: int) -> Deal:
-        deal: Deal = {"chance": f"{rng.getrandbits(128):032x}"}
+        # A game with nothing to draw has one deal, and statistics must see that it has.
+        drawn = self.random_moves or self.kind.chance_mode.name != "DETERMINISTIC"
+        deal: Deal = {"chance": f"{rng.getrandbits(128) if drawn else 0:032x}"}
         if self.random_moves:
             deal["opening"] = self._random_opening(OpenSpielState(self, deal), rng)
         return deal

@@ -11,8 +11,11 @@ from arena.reports.blocks import (
     warning_lines,
 )
 from arena.reports.names import short_names, with_short_names
-from arena.stats.tally import MIN_SETS
+from arena.stats.spread import MIN_SETS
 from protocol.records import Interval, MatchSummary, MatchTest, Standing
+
+WIDER = 1.1
+"""An interval up to this many times as wide as the usual margin says is shown by that margin."""
 
 
 def match_headline(run: RunFacts, summary: MatchSummary) -> str:
@@ -24,8 +27,8 @@ def match_headline(run: RunFacts, summary: MatchSummary) -> str:
     if bot.adjusted_mean is not None:
         mean, interval = bot.adjusted_mean, bot.adjusted_interval
     result = f"{plus_minus(mean, _reach(mean, interval))} {summary.unit}"
-    if isinstance(test.elo, float):
-        result = f"{_elo(test.elo, test.elo_margin)} Elo"
+    if (elo := _elo_with_interval(test)) != "-":
+        result = f"{elo} Elo"
     if test.accepted:
         return f"{result}, {test.accepted} accepted"
     return f"{result}, {_evidence(test)}" if test.model else result
@@ -74,7 +77,7 @@ def _test_lines(summary: MatchSummary) -> Paragraph:
     if summary.sets and counts:
         los = f"{test.los:.1%}" if isinstance(test.los, float) else "-"
         lines += [
-            f"{summary.bots[0].name}: Elo {_elo(test.elo, test.elo_margin)}, "
+            f"{summary.bots[0].name}: Elo {_elo_with_interval(test)}, "
             f"nElo {_elo(test.nelo, test.nelo_margin)}, LOS {los}",
             f"Sets by its points, from 0 to {len(counts) // 2}: {', '.join(map(str, counts))}",
         ]
@@ -88,6 +91,19 @@ def _test_lines(summary: MatchSummary) -> Paragraph:
             f"alpha {test.alpha:g}, beta {test.beta:g}: {_evidence(test)}"
         )
     return lines
+
+
+def _elo_with_interval(test: MatchTest) -> str:
+    """Return Elo with its usual margin, or with the ends of its interval if that is wider."""
+    elo, half, low, high = test.elo, test.elo_margin, test.elo_low, test.elo_high
+    if low is not None and high is not None:
+        if isinstance(half, float) and high - low <= 2 * half * WIDER:
+            return _elo(elo, half)
+        return f"{_elo(elo, None)} ({low:+z.1f} to {high:+z.1f})"
+    if low is None and high is None:
+        return _elo(elo, half)
+    bound = f"at most {high:+z.1f}" if low is None else f"at least {low:+z.1f}"
+    return f"{elo:+z.1f} ({bound})" if isinstance(elo, float) else bound
 
 
 def _elo(value: object, margin: object) -> str:

@@ -29,6 +29,7 @@ from arena.runs.match_result import MatchResult, read_match
 from arena.runs.result import OnProgress, Progress, SharedKeywords, read_shared
 from arena.runs.settings import RunSettings
 from arena.runs.stored import Resumption, RunKind
+from arena.stats.caveats import of_dealing
 from arena.stats.duel import Duel
 from protocol.client import Client
 from protocol.errors import ArenaError
@@ -87,6 +88,8 @@ async def match(
     spec.sets = sets_for(games or (TEST_GAMES if stop else MATCH_GAMES), rules, pairing, len(bots))
     check_match(spec, rules)
     Duel(rules, spec)  # Refuses a test that does not fit, before any bot is started.
+    for warning in of_dealing(rules, spec.game.name, spec.pairing, spec.sets):
+        log.warning("Warning: %s", warning)  # The summary has it too, but only after the games.
     specs = [parse_bot(bot) for bot in bots]
     for bot in specs:
         if bot.kind == "remote" and isolate:

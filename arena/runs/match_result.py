@@ -5,6 +5,7 @@ from arena.reports.match import match_headline, match_report
 from arena.reports.render import UNWRAPPED
 from arena.runs.result import Result
 from arena.runs.settings import RunSettings
+from arena.stats.intervals import with_intervals
 from arena.stats.tally import score_set
 from protocol.client import Client
 from protocol.errors import ArenaError
@@ -43,7 +44,8 @@ class MatchResult(Result, MatchSummary, kw_only=True):
 def read_match(detail: Detail, settings: RunSettings) -> MatchResult:
     if (summary := summary_of(detail.run, MatchSummary)) is None:
         raise ArenaError(f"run {detail.run.id} has no result of a match.")
-    return MatchResult.of(summary, detail, detail.match.seed if detail.match else None, settings)
+    seed = detail.match.seed if detail.match else None
+    return MatchResult.of(with_intervals(summary), detail, seed, settings)
 
 
 async def set_records(client: Client, match: int, names: list[str]) -> list[Json]:

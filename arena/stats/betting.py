@@ -11,17 +11,16 @@ from collections.abc import Sequence
 
 from arena.stats.moments import Moments
 from protocol.errors import ArenaError
-from protocol.records import Json, Stop
+from protocol.records import Interval, Json, Stop
 
 MAX_STAKE = 0.9
 """The share of the wealth that the worst possible score would lose."""
-Range = tuple[float, float]
 
 
 class Gambler:
     """Bets that the mean is above a line, or with a negative edge that it is below."""
 
-    def __init__(self, line: float, edge: float, ranges: Sequence[Range]) -> None:
+    def __init__(self, line: float, edge: float, ranges: Sequence[Interval]) -> None:
         self.log_wealth = 0.0
         self._line, self._sign, self._edge = line, math.copysign(1, edge), abs(edge)
         self._caps = [MAX_STAKE / (line - low if edge > 0 else high - line) for low, high in ranges]
@@ -46,7 +45,7 @@ class PayoffTest:
     A set may be measured in several ways that have the same mean, each with its own range.
     """
 
-    def __init__(self, stop: Stop, ranges: Sequence[Range]) -> None:
+    def __init__(self, stop: Stop, ranges: Sequence[Interval]) -> None:
         least, most = ranges[0]
         if not (least < stop.low and stop.high < most):
             raise ArenaError(
@@ -57,8 +56,11 @@ class PayoffTest:
         self._above = Gambler(stop.low, stop.high - stop.low, ranges)
         self._below = Gambler(stop.high, stop.low - stop.high, ranges)
 
-    def update(self, scores: Sequence[float]) -> bool | None:
-        """Take one set, and return whether the higher hypothesis won, or None to go on."""
+    def update(self, scores: Sequence[float], weight: float = 1) -> bool | None:
+        """Take one set, and return whether the higher hypothesis won, or None to go on.
+
+        If each set so far counts for less than an independent one, so does the log of the wealth.
+        """
         for score, (least, most) in zip(scores, self._ranges):
             if not least <= score <= most:
                 raise ArenaError(f"a set paid {score:g}, beyond the stakes {least:g} to {most:g}.")
@@ -66,13 +68,13 @@ class PayoffTest:
         self._below.bet(self._past, scores)
         for moments, score in zip(self._past, scores):
             moments.add(score)
-        if self._above.log_wealth >= -math.log(self._stop.alpha):
+        if weight * self._above.log_wealth >= -math.log(self._stop.alpha):
             return True
-        return False if self._below.log_wealth >= -math.log(self._stop.beta) else None
+        return False if weight * self._below.log_wealth >= -math.log(self._stop.beta) else None
 
-    def state(self) -> Json:
+    def state(self, weight: float = 1) -> Json:
         """Return the log of the evidence for each hypothesis, and how much it takes."""
         return {
-            "evidence": [self._below.log_wealth, self._above.log_wealth],
+            "evidence": [weight * side.log_wealth + 0.0 for side in (self._below, self._above)],
             "needed": [-math.log(self._stop.beta), -math.log(self._stop.alpha)],
         }

@@ -6,11 +6,11 @@ import msgspec
 
 from arena.games.base import Game
 from arena.pairing import legs
-from arena.stats.betting import PayoffTest, Range
-from arena.stats.elo import elo_figures
+from arena.stats.betting import PayoffTest
+from arena.stats.elo import elo_figures, elo_of
 from arena.stats.sprt import Sprt
 from protocol.errors import ArenaError
-from protocol.records import MatchSpec, MatchTest, SetScore, Stop
+from protocol.records import Interval, MatchSpec, MatchTest, SetScore, Stop
 
 UNITS = {"normalised": "nElo", "logistic": "Elo"}
 
@@ -37,14 +37,17 @@ class Duel:
             else:
                 self._test = Sprt(stop, self._counts)
 
-    def add(self, score: SetScore) -> None:
-        """Count one more set, and let the test see it unless that has its answer."""
+    def add(self, score: SetScore, weight: float = 1) -> None:
+        """Count one more set, and let the test see it unless that has its answer.
+
+        Each set so far counts for ``weight`` independent ones: less than one if they repeat.
+        """
         if counts := self._counts:
             counts[round(min(max(score.scores[0], 0), 1) * (len(counts) - 1))] += 1
         if self._test is None or self.accepted is not None:
             return
         if isinstance(self._test, Sprt):
-            self.accepted = self._test.update()
+            self.accepted = self._test.update(weight)
             return
         scores = [score.scores[0], *(score.adjusted or ())[:1]]
         if self._alternates:  # It takes two sets to show both seatings, and so the true mean.
@@ -53,22 +56,22 @@ class Duel:
                 return
             scores = [(first + second) / 2 for first, second in zip(self._held, scores)]
             self._held = None
-        self.accepted = self._test.update(scores)
+        self.accepted = self._test.update(scores, weight)
 
-    def figures(self) -> MatchTest | None:
-        """Return the ``test`` of the match's summary."""
-        figures = elo_figures(self._counts) if self._counts else {}
-        if (stop := self._stop) and self._test:
-            figures |= {name: getattr(stop, name) for name in stop.__struct_fields__}
-            figures |= self._test.state()
+    def figures(self, weight: float = 1, interval: Interval | None = None) -> MatchTest | None:
+        """Return the ``test`` of the match's summary, given the first bot's interval."""
+        figures = elo_figures(self._counts, weight) if self._counts else {}
+        if figures and interval:
+            figures["elo_low"], figures["elo_high"] = map(elo_of, interval)
+        if self._stop and self._test:
+            figures |= msgspec.structs.asdict(self._stop) | self._test.state(weight)
             figures["accepted"] = {True: "H1", False: "H0", None: None}[self.accepted]
-        return msgspec.convert(figures, MatchTest) if figures else None
+        return MatchTest(**figures) if figures else None
 
-    def verdict(self, names: list[str]) -> str | None:
-        """Say what the test found, if there is one."""
-        if not (stop := self._stop):
-            return None
-        first, second = names
+    def verdict(self, names: list[str]) -> str:
+        """Say what the match's test found."""
+        assert self._stop is not None
+        (first, second), stop = names, self._stop
         low, high = f"{stop.low:g} {self._unit}", f"{stop.high:g} {self._unit}"
         if self.accepted is None:
             return f"Undecided between {low} and {high}: the test needs more games."
@@ -93,7 +96,7 @@ def _check(stop: Stop, game: Game, match: MatchSpec) -> None:
         raise ArenaError("a test's error rates must be above 0 and below 0.5.")
 
 
-def _ranges(game: Game, luck_adjust: bool) -> list[Range]:
+def _ranges(game: Game, luck_adjust: bool) -> list[Interval]:
     """Return the least and most that one of two players can score: plain, then luck-adjusted."""
     least, most = game.payoff_bounds(2)
     luck = game.luck_bound(2) if luck_adjust else None

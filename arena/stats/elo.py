@@ -42,16 +42,17 @@ def nelo_scale(counts: Sequence[float]) -> float:
     return 2 * ELO_PER_LOGIT / math.sqrt(legs)
 
 
-def elo_figures(counts: Sequence[int]) -> Json:
+def elo_figures(counts: Sequence[int], weight: float = 1) -> Json:
     """Return Elo and normalised Elo with their 95% margins, and the likelihood of superiority.
 
-    A figure is None where the sets so far make it infinite or leave it undefined.
+    A figure is None where the sets so far make it infinite or leave it undefined. Each
+    set counts for ``weight`` independent ones.
     """
     figures: Json = dict.fromkeys(["elo", "elo_margin", "nelo", "nelo_margin", "los"])
-    if sets := sum(counts):
+    if any(counts):
         mean, deviation = mean_and_deviation(counts)
         figures["elo"] = elo_of(mean)
-        if max(counts) < sets:
+        if max(counts) < sum(counts) and (sets := weight * sum(counts)):
             stderr = deviation / math.sqrt(sets)
             low, high = elo_of(mean - Z95 * stderr), elo_of(mean + Z95 * stderr)
             figures["elo_margin"] = None if low is None or high is None else (high - low) / 2

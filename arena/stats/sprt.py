@@ -85,12 +85,16 @@ class Sprt:
         self._rest = 0
         llr(counts, stop)  # Refuses bounds that are out of range.
 
-    def update(self) -> bool | None:
-        """After one more set, return whether the higher hypothesis won, or None to go on."""
+    def update(self, weight: float = 1) -> bool | None:
+        """After one more set, return whether the higher hypothesis won, or None to go on.
+
+        If each set counts for less than an independent one, so does the ratio.
+        """
         if self._rest:
             self._rest -= 1
             return None
         ratio, stride = _llr_and_stride(self._counts, self._stop)
+        ratio *= weight
         distance = min(self._upper - ratio, ratio - self._lower)
         if distance <= 0:
             return ratio > 0
@@ -98,7 +102,7 @@ class Sprt:
         self._rest = int(min(distance / (2 * stride + 1e-12), sum(self._counts) / 4))
         return None
 
-    def state(self) -> Json:
+    def state(self, weight: float = 1) -> Json:
         """Return the ratio, and the bounds at which the test ends."""
-        ratio = llr(self._counts, self._stop) if any(self._counts) else 0.0
+        ratio = weight * llr(self._counts, self._stop) if weight and any(self._counts) else 0.0
         return {"llr": ratio, "lower": self._lower, "upper": self._upper}

@@ -1,19 +1,34 @@
 """Scoring sets, and keeping a match's running result."""
 
+import math
 from collections import Counter
-from collections.abc import Sequence
-from itertools import combinations
+from collections.abc import Iterator
+from copy import copy, deepcopy
+from functools import cached_property
 
 from arena.games.base import Game
 from arena.pairing import legs, planned_sets
+from arena.stats import caveats
 from arena.stats.duel import Duel
-from arena.stats.moments import Moments, margin
-from protocol.records import MatchSpec, MatchSummary, MatchTest, SetRecord, SetScore, Standing
+from arena.stats.intervals import Scores
+from arena.stats.repeats import Repeats
+from arena.stats.spread import MIN_SETS, Spread
+from protocol.records import (
+    Interval,
+    MatchSpec,
+    MatchSummary,
+    SetRecord,
+    SetScore,
+    Standing,
+    Status,
+)
 
 ROUNDING = 1e-9
 """Far below any true payoff. Thirds of a pot that cancel must give exactly 0."""
-MIN_SETS = 10
-"""With fewer, a run of equal scores would pass for certainty."""
+LEVEL_SETS = 3000
+"""So many ties in a row end a test: at 95%, under one set in a thousand tells the bots apart."""
+SOME_REPEATS = 0.9
+"""Repeats that leave the sets more than this share of their worth are allowed for in silence."""
 
 
 def score_set(record: SetRecord) -> SetScore:
@@ -36,23 +51,13 @@ def _means(record: SetRecord, payoffs: list[list[float]]) -> list[float]:
     return [total / len(payoffs) if abs(total) > ROUNDING else 0.0 for total in totals]
 
 
-class Spread:
-    """The moments of each entrant's set scores, and of the difference between each two."""
-
-    def __init__(self, entrants: int) -> None:
-        self.each = [Moments() for _ in range(entrants)]
-        self.gaps = {pair: Moments() for pair in combinations(range(entrants), 2)}
-
-    def add(self, scores: Sequence[float]) -> None:
-        for moments, score in zip(self.each, scores):
-            moments.add(score)
-        for (a, b), moments in self.gaps.items():
-            moments.add(scores[a] - scores[b])
-
-    def is_clear(self, a: int, b: int) -> bool:
-        """Return whether two entrants differ, at 95% over all pairs together (Bonferroni)."""
-        gap = self.gaps[min(a, b), max(a, b)]
-        return abs(gap.mean) > margin(gap.stderr or 0.0, gap.count, 1 - 0.05 / len(self.gaps))
+def _played_alike(record: SetRecord) -> bool:
+    """Return whether the bots changed seats in a set, and that changed no move."""
+    played = record.legs
+    seating = sum(leg.seats == played[0].seats for leg in played)
+    return seating < len(played) and all(
+        leg.actions == earlier.actions for leg, earlier in zip(played[seating:], played)
+    )
 
 
 class Tally:
@@ -62,11 +67,21 @@ class Tally:
         self.names = [entrant.label or entrant.bot for entrant in match.bots]
         self.sets = self.games = self.decisions = 0
         self.decided = False
-        """Whether the match's sequential test has its answer."""
+        """Whether the match's sequential test has its answer, or will never get one."""
         self._game, self._match = game, match
         self._duel = Duel(game, match)
         self._plain = Spread(len(self.names))
         self._adjusted = Spread(len(self.names)) if match.luck_adjust else None
+        self._judged = self._adjusted or self._plain
+        self._clean: Spread | None = None
+        """The judged sets that had no forfeit, once there has been one."""
+        self._early: list[Scores] = []
+        """The first bot's judged scores as they stood after 1, 2, 4... sets."""
+        self._repeats = Repeats(game, watching=len(match.trials) < 2)  # Trials share their deals.
+        self._weight = 1.0
+        """What a set is worth as evidence: less if they repeat, and 0 if too few are distinct."""
+        self._alike = True
+        self._least, self._most = math.inf, -math.inf
         self._squares = [0.0] * len(self.names)
         self._forfeits = [Counter[str]() for _ in self.names]
         self._first_forfeit: dict[int, str] = {}
@@ -75,26 +90,25 @@ class Tally:
         """Count one more set, and return its score."""
         score = score_set(record)
         self.sets += 1
-        self.games += len(record.legs)
-        self._plain.add(score.scores)
-        self._duel.add(score)
-        self.decided = self._duel.accepted is not None
-        if self._adjusted:
-            self._adjusted.add(score.adjusted or score.scores)
-        for leg in record.legs:
-            self.decisions += len(leg.actions)
-            for entrant, payoff in zip(leg.seats, leg.payoffs):
-                self._squares[entrant] += payoff * payoff
-            for forfeit in leg.forfeits or ():
-                self._forfeits[leg.seats[forfeit.seat]][forfeit.reason] += 1
-                self._first_forfeit.setdefault(leg.seats[forfeit.seat], forfeit.detail)
+        self._add_games(record)
+        self._add_score(score)
+        if self._repeats.watching:
+            self._repeats.add(record)
+            weight = self._repeats.weight
+            self._weight = weight if weight == 1 or round(self.sets * weight) >= MIN_SETS else 0.0
+        if self._alike:
+            self._alike = _played_alike(record)
+        self._duel.add(score, self._weight)
+        if self._match.stop:
+            self.decided = self._duel.accepted is not None or self._is_futile()
         return score
 
-    def summary(self, seconds: float, *, failed: bool = False) -> MatchSummary:
+    def summary(self, seconds: float, status: Status = "running") -> MatchSummary:
         """Return the result so far, of a match that has been played for so long."""
-        game, match = self._game, self._match
+        game, match, failed = self._game, self._match, status == "failed"
         count = len(legs(game, match.pairing, len(match.bots)))
         apart = all(len(set(entrant.isolated)) == count for entrant in match.bots)
+        standings = [self._standing(entrant) for entrant in range(len(self.names))]
         return MatchSummary(
             game=match.game.name,
             games=self.games,
@@ -105,51 +119,128 @@ class Tally:
             seconds=round(seconds, 3),
             decisions=self.decisions,
             isolated=apart or count == 1 or not game.hidden,
-            verdict="No verdict: the match failed." if failed else self.verdict(),
-            bots=self.standings(),
-            test=self.test(),
+            verdict="No verdict: the match failed." if failed else self._verdict(),
+            bots=standings,
+            test=self._duel.figures(self._weight, standings[0].interval),
+            warnings=[] if failed else list(self._warnings(status == "stopped")),
+            distinct_sets=self._distinct_sets(),
         )
 
-    def standings(self) -> list[Standing]:
-        """Return each entrant's result, in the match's order."""
-        standings = []
-        for entrant, name in enumerate(self.names):
-            plain, forfeits = self._plain.each[entrant], self._forfeits[entrant]
-            standing = Standing(name, plain.mean, plain.stderr, forfeits.total())
-            standing.variance_cut = self._variance_cut(entrant, plain)
-            standing.forfeit_reasons = dict(forfeits)
-            standing.first_forfeit = self._first_forfeit.get(entrant)
-            if self._adjusted:
-                adjusted = self._adjusted.each[entrant]
-                standing.adjusted_mean, standing.adjusted_stderr = adjusted.mean, adjusted.stderr
-                standing.adjusted_variance_cut = self._variance_cut(entrant, adjusted)
-            standings.append(standing)
-        return standings
+    def _add_games(self, record: SetRecord) -> None:
+        self.games += len(record.legs)
+        squares = self._squares
+        for leg in record.legs:
+            self.decisions += len(leg.actions)
+            for entrant, payoff in zip(leg.seats, leg.payoffs):
+                squares[entrant] += payoff * payoff
+                if not self._least <= payoff <= self._most:
+                    self._least, self._most = min(self._least, payoff), max(self._most, payoff)
+            for forfeit in leg.forfeits or ():
+                self._forfeits[leg.seats[forfeit.seat]][forfeit.reason] += 1
+                self._first_forfeit.setdefault(leg.seats[forfeit.seat], forfeit.detail)
 
-    def test(self) -> MatchTest | None:
-        """Return the Elo figures of a win/loss game, and the state of a sequential test."""
-        return self._duel.figures()
+    def _add_score(self, score: SetScore) -> None:
+        if score.forfeits:
+            self._clean = self._clean or deepcopy(self._judged)
+        elif self._clean:
+            self._clean.add(score.adjusted or score.scores)
+        self._plain.add(score.scores)
+        if self._adjusted:
+            self._adjusted.add(score.adjusted or score.scores)
+        if self.sets.bit_count() == 1:
+            self._early.append(copy(self._judged.each[0]))
 
-    def verdict(self) -> str:
-        """Say in plain words who is stronger, if the sets so far can tell."""
-        if tested := self._duel.verdict(self.names):
-            return tested
-        if self.sets < MIN_SETS:
-            return f"No verdict: it takes at least {MIN_SETS} sets."
-        spread = self._adjusted or self._plain
-        if not any(gap.mean or gap.variance for gap in spread.gaps.values()):
-            return "No difference: the bots scored the same on every set."
-        leader, *others = sorted(range(len(self.names)), key=lambda e: -spread.each[e].mean)
-        close = [other for other in others if not spread.is_clear(leader, other)]
-        if close:
-            *rivals, last = (self.names[entrant] for entrant in sorted([leader, *close]))
-            return f"Too close to call between {', '.join(rivals)} and {last}: more games may tell."
-        beaten = self.names[others[0]] if len(others) == 1 else "each of the others"
-        return f"{self.names[leader]} is stronger than {beaten}, with 95% confidence."
+    def _is_futile(self) -> bool:
+        """Return whether more sets would only be more of the same."""
+        tied = self.sets == LEVEL_SETS and self._plain.level
+        return tied or (self._weight < 1 and self._repeats.exhausted)
 
-    def _variance_cut(self, entrant: int, sets: Moments) -> float | None:
+    @cached_property
+    def _declared_bounds(self) -> list[float]:
+        return [*filter(math.isfinite, self._game.payoff_bounds(len(self.names)))]
+
+    def _bounds(self) -> Interval:
+        """Return the payoffs' bounds. A game that declares none, or too narrow, has shown them."""
+        known = [*self._declared_bounds, self._least, self._most]
+        return min(known), max(known)
+
+    def _distinct_sets(self) -> int | None:
+        told = self._weight < SOME_REPEATS and self.sets >= MIN_SETS
+        return self._repeats.distinct if told else None
+
+    def _standing(self, entrant: int) -> Standing:
+        plain, forfeits = self._plain.each[entrant], self._forfeits[entrant]
+        standing = Standing(self.names[entrant], plain.mean, None, forfeits.total())
+        standing.stderr, standing.interval = self._errors(plain)
+        standing.variance_cut = self._variance_cut(entrant, plain)
+        standing.forfeit_reasons = dict(forfeits)
+        standing.first_forfeit = self._first_forfeit.get(entrant)
+        if self._adjusted:
+            adjusted = self._adjusted.each[entrant]
+            standing.adjusted_mean = adjusted.mean
+            standing.adjusted_stderr, standing.adjusted_interval = self._errors(adjusted)
+            standing.adjusted_variance_cut = self._variance_cut(entrant, adjusted)
+        return standing
+
+    def _errors(self, scores: Scores) -> tuple[float, Interval] | tuple[None, None]:
+        """Return a mean's standard error and interval, if the sets can bear them."""
+        if scores.stderr is None or not self._weight:
+            return None, None
+        repeated = math.sqrt((self.sets - 1) / (self.sets * self._weight - 1))
+        return scores.stderr * repeated, scores.interval(self._bounds(), weight=self._weight)
+
+    def _variance_cut(self, entrant: int, sets: Scores) -> float | None:
         """Each leg is a fair sample of a game, so the legs also tell the unpaired variance."""
-        if not sets.variance:
+        if not (sets.variance and self._weight):
             return None
         about_mean = self._squares[entrant] - self.games * self._plain.each[entrant].mean ** 2
         return about_mean / (self.games - 1) / (sets.variance * self.games / self.sets)
+
+    def _verdict(self) -> str:
+        """Say in plain words who is stronger, if the sets so far can tell."""
+        if self._duel.accepted is not None:
+            return self._duel.verdict(self.names)
+        if self.sets >= MIN_SETS and not self._weight:
+            how = "play identically, and " if self._alike else ""
+            return f"No verdict: the bots {how}repeat the same few games."
+        if self.sets >= MIN_SETS and self._judged.level:
+            how = " They played identically, move for move." if self._alike else ""
+            return f"No difference: the bots scored the same on every set.{how}"
+        if self.decided:
+            return "Undecided: the test needs more distinct sets, and the bots only repeat these."
+        if self._match.stop:
+            return self._duel.verdict(self.names)
+        if self.sets < MIN_SETS:
+            return f"No verdict: it takes at least {MIN_SETS} sets."
+        return self._comparison()
+
+    def _comparison(self) -> str:
+        contenders = self._judged.contenders(self._bounds(), self._weight)
+        *rivals, last = (self.names[entrant] for entrant in contenders)
+        if rivals:
+            more = "deals" if self._distinct_sets() else "games"
+            return (
+                f"Too close to call between {', '.join(rivals)} and {last}: more {more} may tell."
+            )
+        beaten = self.names[1 - contenders[0]] if len(self.names) == 2 else "each of the others"
+        return f"{last} is stronger than {beaten}, with 95% confidence."
+
+    def _warnings(self, stopped: bool) -> Iterator[str]:
+        yield from caveats.of_plan(self._game, self._match, self.sets)
+        if self.sets < MIN_SETS:
+            return
+        first = self._judged.each[0]
+        if self._distinct_sets():
+            yield caveats.of_repeats(self._repeats, self.sets, too_few=not self._weight)
+        elif len(self._match.trials) < 2:
+            yield from caveats.of_drift(self.names[0], first, self._early[-2])
+        if not (self.decisions or first.changes):
+            yield caveats.UNSEEN_MOVES
+        if self.sets == LEVEL_SETS and self._match.stop and self._plain.level:
+            yield caveats.of_ties(self.sets, alike=self._alike)
+        if self._clean and self._weight:
+            yield from caveats.of_forfeits(
+                self.names, self._judged, self._clean, self._bounds(), self._weight
+            )
+        if stopped and not self._match.stop:
+            yield caveats.STOPPED

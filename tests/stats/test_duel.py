@@ -45,7 +45,7 @@ def test_a_seat_that_always_wins_is_no_evidence_when_seats_alternate():
     test = duel("pennies", Stop("payoff", -0.1, 0.1), pairing="none")
     for number in range(10):
         test.add(SetScore(number, [1.0, -1.0] if number % 2 else [-1.0, 1.0]))
-    low, high = test.figures()["evidence"]
+    low, high = test.figures().evidence
     assert low == pytest.approx(high)
     assert low > 0
 

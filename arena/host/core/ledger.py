@@ -108,7 +108,7 @@ class MatchLedger:
         return news
 
     def summary(self, seconds: float) -> MatchSummary:
-        return self.tally.summary(seconds, failed=self.outcome == "failed")
+        return self.tally.summary(seconds, self.outcome)
 
     def _count(self, record: SetRecord) -> None:
         self._scores.append(self.tally.add(record))

@@ -1,0 +1,117 @@
+"""Sentences for the ways in which a match's figures mean less than they seem to."""
+
+import math
+from collections.abc import Iterator
+
+from arena.games.base import Game
+from arena.pairing import planned_sets
+from arena.stats.moments import Moments
+from arena.stats.repeats import Repeats
+from arena.stats.spread import Spread
+from protocol.records import Interval, MatchSpec
+
+FEW_SETS = 100
+"""Beyond this, one set more in one seat moves the mean by under 5% of its margin."""
+DRIFT_SETS = 64
+DRIFT_ERRORS = 4.5
+"""The least sets, and standard errors, at which a change in the scores is believed."""
+STOPPED = (
+    "The match was stopped before its planned end. If that was because of how it stood, the "
+    "intervals and the verdict are too confident."
+)
+UNSEEN_MOVES = (
+    "Every set scored the same, and no moves are recorded, so the sets may all be the same games. "
+    "The figures assume that the seed varies them."
+)
+
+
+def of_plan(game: Game, match: MatchSpec, played: int) -> Iterator[str]:
+    """Yield what follows from how a match is dealt. Only a test's length depends on its play."""
+    sets, players = played if match.stop else planned_sets(match), len(match.bots)
+    yield from of_dealing(game, match.game.name, match.pairing, sets)
+    if len(match.trials) > 1:
+        yield "The figures pool all the trials, as if each set had its own deal and the same bots."
+    if match.pairing not in ("none", "antithetic") or match.trials:
+        return
+    deals = game.distinct_deals or sets
+    if sets > deals > 1 and math.gcd(deals, players) > 1:
+        yield (
+            "Seats change from set to set, so a deal that comes round again may have the same "
+            "seating each time, and favour one bot. Duplicate pairing plays it from every seat."
+        )
+    if sets % players and sets < FEW_SETS and not match.stop:
+        yield (
+            f"Seats change from set to set, and {sets} sets do not give each bot each seat equally "
+            f"often. Play a multiple of {players} sets."
+        )
+
+
+def of_dealing(game: Game, name: str, pairing: str, deals: int) -> Iterator[str]:
+    """Yield what holds for any kind of run that takes so many deals."""
+    if pairing == "antithetic" and not game.hands:
+        yield f"{name} has no hands to pass round, so each set is one game."
+    if game.distinct_deals is not None and deals > game.distinct_deals:
+        yield (
+            f"This needs up to {deals:,} deals, but there are at most {game.distinct_deals:,}. "
+            "The result holds for those deals, and others might give another."
+        )
+
+
+def of_repeats(repeats: Repeats, sets: int, *, too_few: bool) -> str:
+    """Say how few sets are distinct, what follows, and what would vary them."""
+    distinct, exact = repeats.distinct, repeats.is_exact
+    follows = (
+        "That is too few for an interval or a verdict"
+        if too_few
+        else "Intervals and tests count a deal's repeats as one set"
+    )
+    return (
+        f"The bots repeat their games: {'only' if exact else 'about'} {distinct:,} of the {sets:,} "
+        f"sets {'is' if distinct == 1 else 'are'} distinct. {follows}. To vary them, use more "
+        "openings if the game takes them, or let a bot draw from its seed (turn.rng)."
+    )
+
+
+def of_drift(name: str, scores: Moments, early: Moments) -> Iterator[str]:
+    """Yield a sentence if a bot's early sets and the rest are not samples of the same thing."""
+    rest = scores.count - early.count
+    if scores.count < DRIFT_SETS or not scores.variance:
+        return
+    later = (scores.mean * scores.count - early.mean * early.count) / rest
+    stderr = math.sqrt(scores.variance * (1 / early.count + 1 / rest))
+    if abs(later - early.mean) > DRIFT_ERRORS * stderr:
+        yield (
+            f"The scores changed during the match: {name} averaged {early.mean:.3g} in the first "
+            f"{early.count:,} sets, and {later:.3g} after them. A bot may be learning, the load on "
+            "the machine changing, or the openings sorted. The figures assume that nothing changes."
+        )
+
+
+def of_ties(sets: int, *, alike: bool) -> str:
+    """Say why a test ended without an answer, when every set was a tie."""
+    found = (
+        f"The bots play identically: changing seats changed no move in {sets:,} sets"
+        if alike
+        else f"The bots tied all {sets:,} sets"
+    )
+    return f"{found}, so the test was ended. Check that they differ as you meant them to."
+
+
+def of_forfeits(
+    names: list[str], spread: Spread, clean: Spread, bounds: Interval, weight: float
+) -> Iterator[str]:
+    """Yield a sentence if the sets without a forfeit tell another story than all of them do."""
+    if not clean.sets:
+        yield "Every set had a forfeit, so the result says little of how well the bots play."
+        return
+    entrant = max(range(len(names)), key=lambda e: abs(spread.each[e].mean - clean.each[e].mean))
+    whole, without = spread.each[entrant], clean.each[entrant].mean
+    low, high = whole.interval(bounds, weight=weight)
+    leaders = spread.contenders(bounds, weight)
+    decides = len(leaders) == 1 and leaders != clean.contenders(bounds, weight)
+    if decides or not low <= without <= high:
+        yield (
+            f"Forfeits {'decide' if decides else 'sway'} this result: {names[entrant]} averages "
+            f"{whole.mean:.3g}, but {without:.3g} in the {clean.sets:,} of {spread.sets:,} sets "
+            "that had none."
+        )

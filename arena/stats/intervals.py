@@ -1,0 +1,95 @@
+"""An interval for a mean score that also holds where Student's does not.
+
+Student's interval trusts the variance that the sets have shown. A clean sweep or a run of ties
+shows none, and scores that are mostly zero show too little, so each end is pushed out as needed.
+"""
+
+import math
+
+import msgspec
+
+from arena.stats.moments import Moments, margin
+from protocol.records import Interval, MatchSummary
+
+COCHRAN = 25
+"""Student's interval takes this many values, times their skewness squared (Cochran, 1977)."""
+
+
+class Scores(Moments):
+    """Moments, and as much of the scores' shape as their interval needs."""
+
+    __slots__ = ("_cubes", "_latest", "changes", "highest", "lowest")
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.lowest, self.highest = math.inf, -math.inf
+        self.changes = -1
+        """How often a score differed from the one before it."""
+        self._latest = math.nan
+        self._cubes = 0.0
+
+    def add(self, value: float) -> None:
+        # Welford's step is written out again, since a call to it would double the cost.
+        self.count = count = self.count + 1
+        surprise = value - self.mean
+        shift = surprise / count
+        self.mean += shift
+        square = surprise * (value - self.mean)
+        self._cubes += shift * (square * (count - 2) - 3 * self._squares)
+        self._squares += square
+        if value != self._latest:
+            self._latest = value
+            self.changes += 1
+            if value < self.lowest:
+                self.lowest = value
+            if value > self.highest:
+                self.highest = value
+
+    def interval(self, bounds: Interval, confidence: float = 0.95, weight: float = 1) -> Interval:
+        """Return an interval for the mean of at least two scores, which can reach the bounds.
+
+        Each score counts for ``weight`` independent ones: less than one if they repeat.
+        """
+        sets, mean = self.count * weight, self.mean
+        least, most = min(bounds[0], mean), max(bounds[1], mean)
+        variance = self._squares / self.count * sets / (sets - 1)
+        lean = self._cubes / self._squares if self._squares else 0.0
+        if COCHRAN * lean**2 <= sets * variance:
+            lean = 0.0
+        quantile = margin(1.0, round(sets), confidence)
+        seen = max(self.highest - mean, mean - self.lowest)
+
+        def distance(room: float, lean: float) -> float:
+            # Towards a long tail the variance grows with the mean, as in Wilson's (1927) interval.
+            pull = quantile**2 * max(lean, 0.0) / (2 * sets)
+            shown = pull + math.sqrt(pull**2 + quantile**2 * variance / sets)
+            reach = min(room, seen + (room - seen) / (1 + self.changes * weight) ** 2)
+            return min(room, max(shown, unseen_share(sets, confidence) * reach))
+
+        return mean - distance(mean - least, -lean), mean + distance(most - mean, lean)
+
+
+def unseen_share(sets: float, confidence: float = 0.95) -> float:
+    """Return how common a kind of set may be, if so many show none (Clopper and Pearson, 1934)."""
+    return 1 - math.pow((1 - confidence) / 2, 1 / sets)
+
+
+def with_intervals(summary: MatchSummary) -> MatchSummary:
+    """Return a summary in which one that the first release stored has Student's intervals."""
+
+    def student(mean: float | None, stderr: float | None) -> Interval | None:
+        if mean is None or not stderr or summary.sets < 2:
+            return None
+        half = margin(stderr, summary.sets)
+        return mean - half, mean + half
+
+    bots = [
+        msgspec.structs.replace(
+            bot,
+            interval=bot.interval or student(bot.mean, bot.stderr),
+            adjusted_interval=bot.adjusted_interval
+            or student(bot.adjusted_mean, bot.adjusted_stderr),
+        )
+        for bot in summary.bots
+    ]
+    return msgspec.structs.replace(summary, bots=bots)

@@ -1,0 +1,61 @@
+import pytest
+
+from arena.games.loa.game import LinesOfAction
+from arena.plugins import make_game
+from arena.stats.tally import Tally
+from protocol.records import Forfeit, GameRecord, SetRecord
+from tests.support import match_of
+
+
+def at_random(legal, rng, number):
+    return rng.choice(legal)
+
+
+def test_a_bot_that_learns_is_noticed(played):
+    def learner(legal, rng, number):
+        return "raise" if number >= 130 and "raise" in legal else legal[0]
+
+    (warning,) = played("kuhn", learner, at_random, sets=400).warnings
+    assert warning.startswith("The scores changed during the match: a averaged -")
+
+
+@pytest.mark.parametrize(("every", "warned"), [(3, True), (150, False)])
+def test_forfeits_get_a_warning_if_they_decide_the_result(played, every, warned):
+    def forfeit(record):
+        if record.number % every == 0:
+            record.legs[0].payoffs = [-1.0, 1.0]
+            record.legs[0].forfeits = [Forfeit(0, 0, "late", "")]
+        return record
+
+    warnings = played("pennies", at_random, at_random, sets=200, edit=forfeit).warnings
+    assert [each.startswith("Forfeits decide") for each in warnings] == [True] * warned
+
+
+@pytest.mark.parametrize(
+    ("game", "pairing", "sets", "expected"),
+    [
+        ("kuhn", "none", 12, []),
+        ("kuhn", "none", 11, ["multiple of 2 sets"]),
+        ("pennies", "antithetic", 12, ["no hands to pass"]),
+        (["b1-b3", "c1-c3"], "duplicate", 2, []),
+        (["b1-b3", "c1-c3"], "duplicate", 3, ["3 deals, but there are at most 2."]),
+        (["b1-b3", "c1-c3"], "none", 4, ["at most 2.", "the same seating"]),
+    ],
+)
+def test_a_plan_that_deals_unevenly_is_named(played, game, pairing, sets, expected):
+    if isinstance(game, list):
+        game = LinesOfAction(openings=game, max_moves=2)
+    warnings = played(game, at_random, at_random, sets=sets, pairing=pairing).warnings
+    assert len(warnings) == len(expected)
+    assert all(part in warning for part, warning in zip(expected, warnings))
+
+
+def test_a_stopped_match_and_unrecorded_moves_are_said_to_be_unchecked():
+    match = match_of("kuhn", "a", "b", pairing="none")
+    tally = Tally(make_game(match.game), match)
+    for number in range(10):
+        tally.add(SetRecord(number, [GameRecord((0, 1), {}, [], [1.0, -1.0])]))
+    unseen, stopped = tally.summary(0, "stopped").warnings
+    assert "no moves are recorded" in unseen
+    assert "stopped before" in stopped
+    assert tally.summary(0).warnings == [unseen]

@@ -67,6 +67,33 @@ class Stop(Struct, omit_defaults=True):
     beta: Annotated[float, Meta(gt=0, lt=0.5)] = 0.05
 
 
+class ResignRule(Struct, omit_defaults=True):
+    """A bot loses once so many of its scores in a row are at or below minus this score."""
+
+    movecount: Annotated[int, Meta(ge=1)]
+    score: Annotated[float, Meta(ge=0, le=1e18)]
+    twosided: bool = False
+    """Whether its opponent's scores must be as far from zero."""
+
+
+class DrawRule(Struct, omit_defaults=True):
+    """A game is drawn once so many scores in a row, of each bot, are this near to zero."""
+
+    movecount: Annotated[int, Meta(ge=1)]
+    score: Annotated[float, Meta(ge=0, le=1e18)]
+    movenumber: Count = 0
+    """How many moves each side must have made first."""
+
+
+class Adjudication(Struct, omit_defaults=True):
+    """When the referee ends a game that the rules have not. Earlier fields come first."""
+
+    resign: ResignRule | None = None
+    draw: DrawRule | None = None
+    max_moves: Annotated[int, Meta(ge=1)] | None = None
+    """A draw after so many moves by each bot, not counting the opening's."""
+
+
 class MatchSpec(Struct, omit_defaults=True):
     """Everything that decides the results of a match."""
 
@@ -87,6 +114,7 @@ class MatchSpec(Struct, omit_defaults=True):
     timeout: Annotated[float, Meta(gt=0, le=1e9)] = 300.0
     """The watchdog: seconds that a turn may take without a time control."""
     stop: Stop | None = None
+    adjudication: Adjudication | None = None
 
 
 class Forfeit(Struct):
@@ -97,6 +125,15 @@ class Forfeit(Struct):
     """How many actions came before it."""
     reason: Literal["illegal", "error", "late", "crash"]
     detail: str
+
+
+class Ruling(Struct, omit_defaults=True):
+    """How a game was decided after its last action, if the rules did not decide it."""
+
+    reason: str
+    """From the arena's referee: ``resignation``, ``level scores`` or ``length``."""
+    loser: int | None = None
+    """A seat, or none for a draw."""
 
 
 class GameRecord(Struct, omit_defaults=True, gc=False):
@@ -113,6 +150,7 @@ class GameRecord(Struct, omit_defaults=True, gc=False):
     forfeits: list[Forfeit] | None = None
     info: dict[int, Json] | None = None
     """The bots' notes, by the index of the action."""
+    ruling: Ruling | None = None
 
 
 class SetRecord(Struct, gc=False):
@@ -253,6 +291,8 @@ class Run(Struct, omit_defaults=True):
     """Why it failed."""
     culprit: int | None = None
     """The entrant whose fault that was."""
+    clock: Clock | None = None
+    """A match's time control."""
 
 
 class BotInfo(Struct, omit_defaults=True):

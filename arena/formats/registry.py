@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from arena.files.reading import MOST_MEGABYTES, content_lines, read_text
-from arena.formats import acpc, jsonl, phh, spreadsheet
+from arena.formats import acpc, jsonl, pgn, phh, spreadsheet
 from arena.formats.base import Format
 from arena.formats.collector import FileGames, GameCollector
 from protocol.errors import ArenaError
@@ -12,6 +12,7 @@ from protocol.records import GameSpec
 FORMATS: dict[str, Format] = {
     "jsonl": jsonl.FORMAT,
     "csv": spreadsheet.FORMAT,
+    "pgn": pgn.FORMAT,
     "phh": phh.FORMAT,
     "acpc": acpc.FORMAT,
 }

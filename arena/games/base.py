@@ -6,7 +6,7 @@ from random import Random
 from typing import Any
 
 from protocol.errors import ArenaError
-from protocol.records import GameRecord
+from protocol.records import GameRecord, Ruling
 from protocol.turns import View
 
 Deal = dict[str, Any]
@@ -48,6 +48,18 @@ class State(ABC):
             loss = win = (loss + win) / 2
         self.payoffs = [loss if seat in seats else win for seat in (0, 1)]
         self.to_act = ()
+
+    def adjudicate(self, ruling: Ruling) -> None:
+        """End an unfinished game of two players as a referee has ruled."""
+        State.forfeit(self, (0, 1) if ruling.loser is None else (ruling.loser,))
+
+    def full_moves(self) -> int:
+        """Return how many moves each side has completed, for the adjudication of draws."""
+        return len(self.actions) // 2
+
+    def made_progress(self) -> bool:
+        """Return whether the last move, like a capture, restarts the count of level scores."""
+        return False
 
 
 class Game(ABC):
@@ -145,4 +157,7 @@ def replay(game: Game, record: GameRecord) -> Iterator[State]:
                 if action not in state.legal(seat):
                     raise IllegalAction(f"action {at + 1}, {action!r}, is not legal.")
             state.push(*actions)
+        yield state
+    if record.ruling and state.to_act:
+        state.adjudicate(record.ruling)
         yield state

@@ -47,7 +47,9 @@ async def play_match(
     else:
         title = " v ".join(entrant.label or entrant.bot for entrant in spec.bots)
         shown = public_spec(spec.game, game)
-        run = Run(0, "match", title, "running", time.time(), {}, shown, request.parent)
+        run = Run(
+            0, "match", title, "running", time.time(), {}, shown, request.parent, clock=spec.clock
+        )
     ledger = MatchLedger(run, spec, game, arena.limits, delegated=request.delegated)
     match = LiveMatch(ledger, registry)
 

@@ -88,7 +88,8 @@ class Chess(Game):
     def start(self, deal: Deal, players: int) -> State:
         from arena.games.chess.state import ChessState
 
-        return ChessState(deal["fen"], deal["opening"], chess960=self.chess960)
+        play_on = bool(deal.get("play_on"))
+        return ChessState(deal["fen"], deal["opening"], chess960=self.chess960, play_on=play_on)
 
 
 def require_chess() -> None:

@@ -12,6 +12,7 @@ from typing import Any
 import chess
 
 from arena.games.base import State
+from protocol.records import Ruling
 from protocol.turns import View
 
 REPETITIONS = 3
@@ -22,9 +23,15 @@ MOVE = re.compile(r"([a-h][1-8])(?!\1)[a-h][1-8][qrbn]?")
 
 
 class ChessState(State):
-    """Seat 0 is White, whoever moves first."""
+    """Seat 0 is White, whoever moves first.
 
-    def __init__(self, fen: str, moves: Sequence[str] = (), *, chess960: bool = False) -> None:
+    ``play_on`` is for records of people's games: only checkmate and stalemate then end it.
+    """
+
+    def __init__(
+        self, fen: str, moves: Sequence[str] = (), *, chess960: bool = False, play_on: bool = False
+    ) -> None:
+        self._play_on = play_on
         self.board = chess.Board(fen, chess960=chess960)
         self.actions = []
         self.ending: str | None = None
@@ -61,6 +68,16 @@ class ChessState(State):
         super().forfeit(seats)
         self.ending = "forfeit"
 
+    def adjudicate(self, ruling: Ruling) -> None:
+        super().adjudicate(ruling)
+        self.ending = ruling.reason
+
+    def full_moves(self) -> int:
+        return self.board.fullmove_number - 1
+
+    def made_progress(self) -> bool:
+        return self.board.halfmove_clock == 0
+
     def _arrive(self) -> None:
         """Write the new position down, and see whether it ends the game."""
         board = self.board
@@ -70,7 +87,9 @@ class ChessState(State):
         position = f"{'/'.join(self._ranks)} {'w' if board.turn else 'b'} {castling} {target}"
         self.fen = f"{position} {board.halfmove_clock} {board.fullmove_number}"
         self._seen[position] += 1
-        self.ending = _ending(board, self._seen[position])
+        self.ending = _mate(board)
+        if self.ending != "checkmate" and not self._play_on:
+            self.ending = _draw(board, self._seen[position]) or self.ending
         if self.ending is None:
             self.to_act = (0,) if board.turn else (1,)
         else:
@@ -117,17 +136,18 @@ class LegalMoves(Sequence[str]):
         return chess.Board(self._fen, chess960=board.chess960) if moved_on else board
 
 
-def _ending(board: chess.Board, occurrences: int) -> str | None:
-    stuck = not any(board.generate_legal_moves())
-    if board.halfmove_clock >= FIFTY_MOVES and not (stuck and board.is_check()):
+def _mate(board: chess.Board) -> str | None:
+    if any(board.generate_legal_moves()):
+        return None
+    return "checkmate" if board.is_check() else "stalemate"
+
+
+def _draw(board: chess.Board, occurrences: int) -> str | None:
+    if board.halfmove_clock >= FIFTY_MOVES:
         return "fifty moves"
     if _lacks_material(board):
         return "insufficient material"
-    if occurrences >= REPETITIONS:
-        return "repetition"
-    if stuck:
-        return "checkmate" if board.is_check() else "stalemate"
-    return None
+    return "repetition" if occurrences >= REPETITIONS else None
 
 
 def _lacks_material(board: chess.Board) -> bool:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from arena.games.base import State
 from arena.games.loa.rules import START, Position
+from protocol.records import Ruling
 from protocol.turns import View
 
 REPETITIONS = 3
@@ -59,6 +60,13 @@ class Board(State):
     def forfeit(self, seats: Sequence[int]) -> None:
         super().forfeit(seats)
         self.ending = "forfeit"
+
+    def adjudicate(self, ruling: Ruling) -> None:
+        super().adjudicate(ruling)
+        self.ending = ruling.reason
+
+    def made_progress(self) -> bool:
+        return "x" in self.actions[-1]
 
     def _end(self, ending: str, black_payoff: float) -> None:
         self.ending = ending

@@ -5,6 +5,7 @@ from typing import cast
 
 from msgspec import Raw
 
+from arena.adjudication import Adjudicator
 from arena.games.base import Deal, Game, State
 from arena.host.core.connection import BotConnection
 from arena.host.core.dealing import OpenSet
@@ -32,6 +33,7 @@ class RefereedMatch(ABC):
         self.game, self.limits = game, limits
         self.name, self.options = shown.name, shown.options or None
         self.clock, self.timeout = spec.clock, spec.timeout
+        self.adjudication = spec.adjudication
         self.bulky = len(encode(self.options)) > BULKY_OPTIONS
         self.turns_to_check = CHECKED_TURNS
         self.slow_forfeits = SlowForfeitPolicy(timed=bool(spec.clock))
@@ -52,7 +54,17 @@ class RefereedMatch(ABC):
 class Referee:
     """One game in progress."""
 
-    __slots__ = ("_choices", "_listeners", "id", "match", "record", "seats", "set", "state")
+    __slots__ = (
+        "_adjudicator",
+        "_choices",
+        "_listeners",
+        "id",
+        "match",
+        "record",
+        "seats",
+        "set",
+        "state",
+    )
 
     def __init__(
         self, match: RefereedMatch, open_set: OpenSet, entrants: tuple[int, ...], deal: Deal
@@ -65,6 +77,7 @@ class Referee:
         self.seats: list[Seat] = []
         self._listeners: list[Seat] = []
         self._choices: dict[int, Answer | Forfeit] = {}
+        self._adjudicator = Adjudicator(match.adjudication) if match.adjudication else None
 
     def seat(self, pool: BotPool, connection: BotConnection, params: Raw, seed: int) -> None:
         """Put a bot in the next seat."""
@@ -97,6 +110,10 @@ class Referee:
             if len(self._choices) < len(state.to_act):
                 return
             self._resolve([self._choices.pop(seat) for seat in state.to_act])
+        if self._adjudicator and state.to_act and type(choice) is Answer:
+            self.record.ruling = self._adjudicator.after_move(seat, choice.info, state)
+            if self.record.ruling:
+                state.adjudicate(self.record.ruling)
         self.proceed()
 
     def rules_failed(self, error: Exception, answer: Answer | None = None) -> None:

@@ -2,15 +2,22 @@
 
 The peer is the floor for any arena that sends one turn a frame: websockets and JSON between two
 processes, with no game at all. The ACPC's C dealer is published at 20,000 decisions a second.
+
+With --peer EXECUTABLE, it only compares the refereeing with that of another `arena`, such as an
+earlier release. The two take turns, so that a noisy machine slows both alike.
 """
 
+import argparse
 import asyncio
 import json
+import os
 import statistics
 import subprocess
 import sys
+import tempfile
 import time
 
+import psutil
 from websockets.asyncio.server import ServerConnection, serve
 
 from benchmarks.harness import ARENA, measure
@@ -24,6 +31,7 @@ with connect(sys.argv[1], compression=None, proxy=None) as socket:
 """
 ROUND_TRIPS = 20_000
 RUNS = 9
+MATCH = ["match", "holdem", "caller", "caller", "--games"]
 
 
 async def bare_round_trips() -> float:
@@ -51,18 +59,44 @@ def seconds(command: list[str]) -> float:
     return time.perf_counter() - began
 
 
+def own_cpu_seconds(arena: list[str], games: int) -> float:
+    """Return the CPU time of a match's command, which referees, without that of its bots."""
+    with tempfile.TemporaryDirectory() as folder:
+        command = [*arena, *MATCH, str(games), "--json", "--db", f"{folder}/arena.db"]
+        process = psutil.Popen(command, stdout=subprocess.DEVNULL)
+        os.waitid(os.P_PID, process.pid, os.WEXITED | os.WNOWAIT)
+        times = process.cpu_times()
+        if process.wait():
+            raise subprocess.CalledProcessError(process.returncode, command)
+    return times.user + times.system
+
+
+def compare(peer: str, pairs: int) -> None:
+    arenas = [ARENA, [peer]]
+    for arena in arenas:
+        own_cpu_seconds(arena, 100)
+    ratios = []
+    for pair in range(pairs):
+        cpu = {side: own_cpu_seconds(arenas[side], 100_000) for side in (pair % 2, 1 - pair % 2)}
+        ratios.append(cpu[0] / cpu[1])
+        print(f"  {cpu[0]:.2f} s of CPU, and the peer {cpu[1]:.2f} s")
+    print(
+        f"CPU time over the peer's: {statistics.median(ratios):.3f} "
+        f"(median of {pairs}, from {min(ratios):.3f} to {max(ratios):.3f}; target 1 or less)"
+    )
+
+
 def main() -> None:
-    match = ["match", "holdem", "caller", "caller", "--games"]
-    measure(*match, 100)
+    measure(*MATCH, 100)
     rates = []
     for _ in range(RUNS):
-        run = measure(*match, 100_000)
+        run = measure(*MATCH, 100_000)
         rates.append(run.result["decisions"] / run.result["seconds"])
         print(f"  {rates[-1]:,.0f} decisions/s; the host stole {run.stolen:.1f} s")
     print(f"holdem caller caller: {statistics.median(rates):,.0f} decisions/s (target 100,000)")
     print(f"bare websockets, a turn a frame: {asyncio.run(bare_round_trips()):,.0f} round trips/s")
 
-    short = statistics.median(measure(*match, 100).seconds for _ in range(5))
+    short = statistics.median(measure(*MATCH, 100).seconds for _ in range(5))
     helped = statistics.median(seconds([*ARENA, "--help"]) for _ in range(9))
     empty = statistics.median(seconds([sys.executable, "-c", "import click"]) for _ in range(9))
     print(f"a 100-hand match, start to exit: {short:.2f} s (target 2)")
@@ -70,4 +104,11 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--peer", metavar="EXECUTABLE")
+    parser.add_argument("--pairs", type=int, default=7)
+    flags = parser.parse_args()
+    if flags.peer:
+        compare(flags.peer, flags.pairs)
+    else:
+        main()

@@ -18,7 +18,7 @@ from arena.files.tables import (
 )
 from protocol.errors import ArenaError
 
-NAME_HEADINGS = ("name", "param", "parameter", "key", "index", "variable", "option")
+NAME_HEADINGS = ("name", "param", "parameter", "key", "variable", "option", "index")
 
 
 class ParamRows(NamedTuple):
@@ -54,8 +54,12 @@ def _delimiter(line: str) -> str:
 def _is_heading(cells: list[str], is_declared: Callable[[str], bool]) -> bool:
     if is_corner(cells[0]):
         return True
-    named = cells[0].lower() in NAME_HEADINGS and not re.search(r"\d", "".join(cells[1:]))
-    return named and len(cells) > 1 and not (is_declared(cells[0]) and cells[1] != "value")
+    words = [cell.lower() for cell in cells]
+    if len(words) == 1 or re.search(r"\d", "".join(words)):
+        return False
+    if is_declared(cells[0]):
+        return words[0] in NAME_HEADINGS and words[1] == "value"
+    return any(word in NAME_HEADINGS for word in words)
 
 
 def _arrange(rows: list[Row], is_declared: Callable[[str], bool]) -> ParamRows:
@@ -69,7 +73,16 @@ def _arrange(rows: list[Row], is_declared: Callable[[str], bool]) -> ParamRows:
         return ParamRows(_transpose(headings, body), [])
     if headings is first.cells and not _is_heading(headings, is_declared):
         return ParamRows(rows, [])
-    return ParamRows(body, [each.lower() for each in headings[1:]])
+    return _names_first([each.lower() for each in headings], body)
+
+
+def _names_first(headings: list[str], body: list[Row]) -> ParamRows:
+    place = next((headings.index(word) for word in NAME_HEADINGS if word in headings), 0)
+    for line, cells in body:
+        if len(cells) <= place:
+            raise RowError(line, "this row has no name.")
+        cells.insert(0, cells.pop(place))
+    return ParamRows(body, headings[:place] + headings[place + 1 :])
 
 
 def _lacks_corner(first: Row, body: list[Row], is_declared: Callable[[str], bool]) -> bool:

@@ -185,8 +185,11 @@ def _row_settings(
 ) -> list[Setting]:
     given: dict[str, dict[int | None, Any]] = {}
     places: dict[str, str] = {}
-    for line, cells in read_rows(path, text, names.knows).rows:
+    rows, headings = read_rows(path, text, names.knows)
+    for line, cells in rows:
         where = f"{path}, line {line}"
+        if "value" in headings[: len(cells) - 1] and len(cells) - 1 <= len(headings):
+            cells = [cells[0], cells[1 + headings.index("value")]]
         if len(cells) != 2:
             raise ArenaError(
                 f"{where}: expected 'name, value', not {printable(', '.join(cells), 60)!r}."

@@ -57,6 +57,7 @@ def test_toml_keeps_any_name_and_value_exactly(scratch, values, note):
         b",0\nfold,0.5\ndepth,4.0\n",
         b",0,1\n0,fold,0.5\n1,depth,4.0\n",
         b"\tname\tvalue\n0\tfold\t0.5\n1\tdepth\t4.0\n",
+        b"value,name,note\n0.5,fold,tuned\n4,depth,\n",
         b",fold,depth\n0,0.5,4\n",
         b'fold,depth\n"0,5",4\n',
     ],

@@ -6,7 +6,7 @@ import sysconfig
 import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from importlib.machinery import all_suffixes
 from os.path import isdir, isfile
 from pathlib import Path
@@ -28,12 +28,12 @@ def is_authors(path: Path) -> bool:
 class Source:
     """One Python file. If it cannot be read, it has no imports: running it will say why."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, content: bytes) -> None:
         self.path = path
         try:
             with warnings.catch_warnings(action="ignore"):
-                self.nodes = list(ast.walk(ast.parse(path.read_bytes())))
-        except (OSError, SyntaxError, ValueError, RecursionError):
+                self.nodes = list(ast.walk(ast.parse(content)))
+        except (SyntaxError, ValueError, RecursionError):
             self.nodes = []
 
     @cached_property
@@ -64,14 +64,18 @@ class Source:
 
     def defines(self, name: str) -> bool:
         """Return whether the module may have an attribute of this name."""
-        if name.startswith("__") or any(use.endswith("*") for use in self.uses):
-            return True
+        return name.startswith("__") or self._names is None or name in self._names
+
+    @cached_property
+    def _names(self) -> set[str] | None:
+        """The names that it binds, or None if the source does not tell."""
         try:
             symbols = symtable.symtable(ast.unparse(self.nodes[0]), "", "exec").get_symbols()
         except (IndexError, SyntaxError):
-            return True
-        bound = {each.get_name() for each in symbols if each.is_assigned() or each.is_imported()}
-        return name in bound or "__getattr__" in bound
+            return None
+        names = {each.get_name() for each in symbols if each.is_assigned() or each.is_imported()}
+        is_open = "__getattr__" in names or any(use.endswith("*") for use in self.uses)
+        return None if is_open else names
 
     def added_folders(self) -> list[Path]:
         """Return the folders that it may put on ``sys.path``: those above it, or that it names."""
@@ -85,6 +89,16 @@ class Source:
         return [
             folder.resolve() for folder in (*above, *named) if isdir(folder) and is_authors(folder)
         ]
+
+
+def read_source(path: Path) -> Source:
+    try:
+        return _parsed(path, path.read_bytes() if path.suffix.lower() == ".py" else b"\0")
+    except OSError:
+        return Source(path, b"\0")
+
+
+_parsed = lru_cache(maxsize=64)(Source)
 
 
 def _chosen_module(argument: ast.expr) -> str:
@@ -107,12 +121,36 @@ class Found:
     """Whether they have all of the name."""
 
 
+def find(dotted: str, folder: Path) -> Found:
+    """Follow a dotted name down from a folder."""
+    files: list[Path] = []
+    parts = dotted.split(".")
+    if parts[0] in OURS and folder == Path(HOME):
+        return Found(files, whole=False)
+    for depth, part in enumerate(parts, start=1):
+        if part == "?":
+            return Found([*files, *sorted(folder.glob("*.py"))], whole=True)
+        if not part or Path(part).name != part:  # Not a module's name.
+            return Found(files, whole=False)
+        module = _module_file(folder / part / "__init__") or _module_file(folder / part)
+        if not module and not isdir(folder / part):
+            return Found(files, bool(files) and _has(files[-1], part))
+        files += [module] if module else []
+        if module and module.parent == folder:
+            return Found(files, depth == len(parts) or _has(module, parts[depth]))
+        folder /= part
+    return Found(files, whole=bool(files))
+
+
+def _has(module: Path, name: str) -> bool:
+    return name in ("*", "?") or read_source(module).defines(name)
+
+
 class BotFile:
     """A bot's file, and the place that it has among its author's modules."""
 
     def __init__(self, path: Path, working_folder: Path) -> None:
         self.path = path
-        self._sources: dict[Path, Source] = {}
         top = path.parent
         while isfile(top / "__init__.py") and top != top.parent:
             top = top.parent
@@ -127,10 +165,10 @@ class BotFile:
         """Return the file, and each of its author's modules that it imports however indirectly."""
         files = dict.fromkeys([self.path])
         if self.package:
-            files |= dict.fromkeys(self.find(self.package, self.roots[0]).files)
+            files |= dict.fromkeys(find(self.package, self.roots[0]).files)
         roots, pending = [*self.roots, *other_roots], list(files)
         while pending:
-            source = self._source(pending.pop())
+            source = read_source(pending.pop())
             roots += [folder for folder in source.added_folders() if folder not in roots]
             for file in self._imported_by(source, roots):
                 if file not in files:
@@ -141,36 +179,10 @@ class BotFile:
     def uses(self) -> dict[str, set[str]]:
         """Return what all its modules take from each top-level name."""
         uses: dict[str, set[str]] = {}
-        for use in {use for file in self.modules() for use in self._source(file).uses}:
+        for use in {use for file in self.modules() for use in read_source(file).uses}:
             if top := use.partition(".")[0]:
                 uses.setdefault(top, set()).add(use)
         return uses
-
-    def find(self, dotted: str, folder: Path) -> Found:
-        """Follow a dotted name down from a folder."""
-        files: list[Path] = []
-        parts = dotted.split(".")
-        if parts[0] in OURS and folder == Path(HOME):
-            return Found(files, whole=False)
-        for depth, part in enumerate(parts, start=1):
-            if part == "?":
-                return Found([*files, *sorted(folder.glob("*.py"))], whole=True)
-            if not part or Path(part).name != part:  # Not a module's name.
-                return Found(files, whole=False)
-            module = _module_file(folder / part / "__init__") or _module_file(folder / part)
-            if not module and not isdir(folder / part):
-                return Found(files, bool(files) and self._has(files[-1], part))
-            files += [module] if module else []
-            if module and module.parent == folder:
-                return Found(files, depth == len(parts) or self._has(module, parts[depth]))
-            folder /= part
-        return Found(files, whole=bool(files))
-
-    def _has(self, module: Path, name: str) -> bool:
-        source = self._source(module)
-        if any(use.partition(".")[0] == module.stem for use in source.uses):
-            return False  # As a chess.py that imports chess: it means the installed one.
-        return name in ("*", "?") or source.defines(name)
 
     def _imported_by(self, source: Source, roots: Sequence[Path]) -> Iterator[Path]:
         for use in sorted(source.uses):
@@ -179,27 +191,22 @@ class BotFile:
                 folders = source.path.parents[level - 1 : level]
             else:
                 folders = roots[:1] if name == "?" else roots
-            found = (self.find(name, folder) for folder in folders)
+            found = (find(name, folder) for folder in folders)
             yield from next((each.files for each in found if each.whole), ())
 
     def _root_that_imports_need(self, top: Path) -> Path | None:
         """Return the folder above the bot's package, if the file imports from that package."""
         above = self.path.parents
         roots = []
-        for use in self._source(self.path).uses:
+        for use in read_source(self.path).uses:
             name = use.lstrip(".")
             if level := len(use) - len(name):
                 roots += [top, *above[level : level + 1]]
-            elif "." in name and not self.find(name, above[0]).whole:
+            elif "." in name and not find(name, above[0]).whole:
                 first = name.partition(".")[0]
                 named = (folder.parent for folder in above if folder.name == first != "arena")
-                roots += [root for root in named if self.find(name, root).whole][:1]
+                roots += [root for root in named if find(name, root).whole][:1]
         return min(roots, key=lambda root: len(root.parts), default=None)
-
-    def _source(self, path: Path) -> Source:
-        if path not in self._sources:
-            self._sources[path] = Source(path)
-        return self._sources[path]
 
 
 def _module_file(stem: Path) -> Path | None:

@@ -9,7 +9,7 @@ from pathlib import Path
 from types import ModuleType
 
 from arena import packages
-from arena.launch.imports import BotFile
+from arena.launch.imports import BotFile, find, read_source
 from protocol.bot import Bot
 from protocol.errors import ArenaError, suggest
 
@@ -48,7 +48,7 @@ def _set_import_path(file: BotFile) -> None:
     for name, root in own.items():
         packages.pin(name, str(root))
         for loaded in [each for each in sys.modules if each.partition(".")[0] == name]:
-            if loaded == name or file.find(loaded, root).whole:
+            if loaded == name or find(loaded, root).whole:
                 del sys.modules[loaded]  # Those of our modules that use it have it already.
 
 
@@ -62,10 +62,16 @@ def _names_to_take_over(file: BotFile) -> dict[str, Path]:
     for name, uses in file.uses().items():
         # A folder that Python would not search gives way to what is installed, unless it is ours.
         for root in file.roots if name in packages.OURS else file.roots[:1]:
-            found = [file.find(use, root) for use in uses if use != name or len(uses) == 1]
-            if all(each.whole for each in found) and not _arena_needs(name, uses):
+            if _provides(root, name, uses) and not _arena_needs(name, uses):
                 own.setdefault(name, root)
     return {name: root for name, root in own.items() if _is_installed(name, root)}
+
+
+def _provides(root: Path, name: str, uses: set[str]) -> bool:
+    """Return whether a folder's module has all that the bot takes from its name."""
+    if any(use.partition(".")[0] == name for use in read_source(root / f"{name}.py").uses):
+        return False  # A chess.py that imports chess means the installed one.
+    return all(find(use, root).whole for use in uses - {name} or uses)
 
 
 def _arena_needs(name: str, uses: set[str]) -> bool:

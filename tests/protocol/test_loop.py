@@ -1,11 +1,13 @@
 import asyncio
 import threading
+from fractions import Fraction
 
 import numpy as np
 import pytest
 
-from arena import Bot, Param, Turn
-from protocol.loop import answer, serve_bot
+from arena import Bot, Event, Param, Turn
+from protocol.errors import printable
+from protocol.loop import Observer, answer, serve_bot
 from tests.support import local_arena, match_of
 
 
@@ -41,6 +43,25 @@ def test_probabilities_are_drawn_from_and_passed_on():
 def test_a_fault_in_act_costs_one_answer(act, message, capsys):
     assert message in answer(bot_that(act), turn()).error
     assert message in capsys.readouterr().err
+
+
+def test_an_error_names_the_authors_line_however_long_it_is():
+    def act(turn):
+        return Fraction("x" * 500)
+
+    place = f"(test_loop.py, line {act.__code__.co_firstlineno + 1}, in act)"
+    error = answer(bot_that(act), turn()).error
+    assert error.startswith("ValueError: Invalid literal") and error.endswith(place)
+    assert printable(error) == error
+
+
+@pytest.mark.parametrize(("table", "payoffs", "lost"), [(1, None, 1), (2, None, 0), (2, [0, 0], 1)])
+def test_a_fault_in_observe_costs_its_game_or_else_the_next(table, payoffs, lost):
+    observer = Observer(bot_that(None, observe=lambda self, event: 1 / 0))
+    observer.tell(Event("kuhn", table, 0, {}, payoffs))
+    faults = [fault.error for _ in range(2) if (fault := observer.take_fault(turn()))]
+    assert len(faults) == lost
+    assert all("division by zero (test_loop.py, line" in fault for fault in faults)
 
 
 @pytest.mark.parametrize(

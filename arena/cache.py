@@ -1,9 +1,9 @@
 """The user's cache folder, for whatever is slow to make and can be made again."""
 
 import atexit
+import logging
 import os
 import shutil
-import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -12,8 +12,10 @@ from pathlib import Path
 
 import platformdirs
 
-NOTICE = "arena: "
-"""A launched bot's line that starts so is shown to the user, and extends its time to start."""
+log = logging.getLogger("arena")
+building_log = logging.getLogger("arena.building")
+"""Says that something slow has begun. A bot's process passes that on, and gets longer to start."""
+
 BUILD_TIMEOUT = 900.0
 
 
@@ -25,10 +27,10 @@ def cache_dir() -> Path:
         folder.mkdir(parents=True, exist_ok=True)
         if os.access(folder, os.W_OK):
             return folder
-    print(
-        f"Warning: cannot write {folder}, so compiled code and logs are not kept. "
+    log.warning(
+        "Warning: cannot write %s, so compiled code and logs are not kept. "
         "Set ARENA_CACHE to another folder.",
-        file=sys.stderr,
+        folder,
     )
     # Bots that we start inherit it, and so still compile only once.
     scratch = os.environ["ARENA_CACHE"] = tempfile.mkdtemp(prefix="arena-cache-")
@@ -44,5 +46,5 @@ def building(target: Path, notice: str | None) -> Iterator[None]:
     target.parent.mkdir(parents=True, exist_ok=True)
     with FileLock(target.with_name(target.name + ".lock"), timeout=BUILD_TIMEOUT):
         if notice and not target.exists():
-            print(f"{NOTICE}{notice} (first run only)...", file=sys.stderr, flush=True)
+            building_log.warning("arena: %s (first run only)...", notice)
         yield

@@ -6,14 +6,19 @@ from protocol.turns import Turn
 POKER = ("omaha8", "holdem", "leduc", "kuhn")
 
 
-class Random(Bot):
+class Baseline(Bot):
+    stateless = True
+    max_workers = 1  # They answer faster than the arena can ask, so more would only slow it.
+
+
+class Random(Baseline):
     """Plays every legal action equally often."""
 
     def act(self, turn: Turn) -> dict[str, float]:
         return dict.fromkeys(turn.legal, 1 / len(turn.legal))
 
 
-class Caller(Bot):
+class Caller(Baseline):
     """Always checks or calls."""
 
     games = POKER
@@ -22,7 +27,7 @@ class Caller(Bot):
         return "call"
 
 
-class Raiser(Bot):
+class Raiser(Baseline):
     """Raises whenever it may, and else calls."""
 
     games = POKER

@@ -23,6 +23,11 @@ class Bot(ABC):
     """How many unanswered turns it takes at once."""
     tables: int | None = None
     """How many games it plays at once, if that must be limited."""
+    stateless: bool = False
+    """Whether it keeps nothing from one turn that could change another. This is believed only of
+    an installed bot, which then shares its processes, and is not isolated in tournaments."""
+    max_workers: int | None = None
+    """The most processes that are worth running, unless ``--workers`` says otherwise."""
 
     @abstractmethod
     def act(self, turn: Turn) -> str | Mapping[str, float]:

@@ -36,7 +36,7 @@ class Message(Struct, tag=_snake_case, omit_defaults=True):
 
 
 class Hello(Message):
-    """Every client's first frame. The fields after the token are for bots."""
+    """Every client's first frame. The fields from ``name`` to ``events`` are for bots."""
 
     version: int
     role: Role = "bot"
@@ -50,6 +50,9 @@ class Hello(Message):
     tables: Annotated[int, Meta(ge=1)] | None = None
     """How many games it plays at once, if that must be limited."""
     events: bool = False
+    own_bots: bool = False
+    """For a spectator that holds a bot's token. It may ask nothing, and is sent ``bots`` whenever
+    the connections made with that token change."""
 
 
 class Welcome(Message):

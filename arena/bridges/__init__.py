@@ -1,1 +1,1 @@
-"""One module for each outside protocol that a bot may speak."""
+"""Bridges: each lets unmodified programs of one outside protocol play as bots."""

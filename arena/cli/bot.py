@@ -2,6 +2,7 @@
 
 import os
 import secrets
+import sys
 
 import click
 
@@ -23,7 +24,7 @@ def bot(text: str, url: str, name: str | None, game: str | None, workers: int) -
 
     If the arena asks for a token, set ARENA_TOKEN.
     """
-    from arena.launch.resident import reside
+    from arena.launch.standalone import keep_connected
     from protocol.transport import client_settings
 
     spec = parse_bot(text)
@@ -31,8 +32,17 @@ def bot(text: str, url: str, name: str | None, game: str | None, workers: int) -
     rules = plugins.read_game(game) if game else None
     if spec.kind == "remote":
         raise ArenaError(f"{text} names a bot that is already connected.")
-    if spec.kind == "exec" and (spec.options or name):
+    if spec.kind == "exec" and (spec.options or name or spec.name):
         raise ArenaError("an exec: bot states its own name and defaults. Set values in the match.")
     # At an open arena, any shared token lets the workers play under one name.
     token = os.environ.get("ARENA_TOKEN") or secrets.token_hex(16)
-    run(reside(spec, url, name or spec.short_name, token, rules, workers))
+    name = name or spec.name or spec.short_name
+    run(
+        keep_connected(spec, url, name=name, token=token, game=rules, workers=workers, output=_show)
+    )
+
+
+def _show(data: bytes, fd: int) -> None:
+    stream = sys.stderr if fd == 2 else sys.stdout
+    stream.buffer.write(data)
+    stream.flush()

@@ -18,6 +18,7 @@ from protocol.transport import encode
 
 T = TypeVar("T")
 CLOSE_TIMEOUT = 0.3
+OWN_BOTS_SECONDS = 0.1
 
 
 class SocketHandler:
@@ -32,6 +33,8 @@ class SocketHandler:
             hello = await self._greeting()
             if hello.role == "bot":
                 await self._serve_bot(hello)
+            elif hello.own_bots:
+                await self._report_own_bots(hello)
             else:
                 await self._serve_client(hello)
         except ConnectionClosed:
@@ -88,6 +91,18 @@ class SocketHandler:
                 if not task.cancel() and not task.cancelled():
                     task.exception()
             driver.disconnect(connection, why)
+
+    async def _report_own_bots(self, hello: m.Hello) -> None:
+        """Tell whoever supervises a bot how many connections it has, until that client leaves."""
+        name = self._arena.access.admit(msgspec.structs.replace(hello, role="bot"))
+        await self._send(encode(m.Welcome(m.VERSION, name)))
+        told = None
+        while self._socket.close_code is None:
+            if (bots := self._arena.roster.bots_with(hello.token)) != told:
+                await self._send(encode(m.Bots(0, told := bots)))
+            with suppress(TimeoutError):
+                async with asyncio.timeout(OWN_BOTS_SECONDS):
+                    await self._socket.wait_closed()
 
     async def _serve_client(self, hello: m.Hello) -> None:
         name = self._arena.access.admit(hello)

@@ -16,6 +16,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core.registry import cpu_target
 from numpy.typing import NDArray
 
 from arena.cache import building, cache_dir
@@ -61,7 +62,7 @@ def inlined(function: F) -> F:
 @contextmanager
 def compiling(label: str, module: str) -> Iterator[None]:
     """Wrap the first calls of a module's kernels, so that one process compiles, and says so."""
-    marker = kernel_dir(module) / re.sub(r"\W+", "-", label)
+    marker = kernel_dir(module) / re.sub(r"\W+", "-", f"{label} {_numba_key(module)}")
     if marker.exists():
         yield
         return
@@ -90,15 +91,35 @@ def cached_array(
 @cache
 def kernel_dir(module: str) -> Path:
     """Return the cache folder for a module as it, and all it imports of the project, now reads."""
+    texts = [(name, text) for name, (_, text) in sorted(_sources(module).items())]
+    digest = _digest(texts, numba.__version__, sys.version_info[:2])
+    return cache_dir() / "kernels" / f"{module}-{digest}"
+
+
+@cache
+def _numba_key(module: str) -> str:
+    """Hash what else makes numba compile anew: the processor, and each file's place and date."""
+    files = sorted(path.absolute() for path, _ in _sources(module).values())
+    processor = cpu_target.target_context.codegen().magic_tuple()
+    return _digest(processor, [(str(path), path.stat().st_mtime) for path in files])
+
+
+@cache
+def _sources(module: str) -> dict[str, tuple[Path, str]]:
+    """Return the file and text of a module, and of all that it imports of the project."""
     packages = {module.partition(".")[0], "arena"}
-    sources: dict[str, str] = {}
+    sources: dict[str, tuple[Path, str]] = {}
     pending = [module]
     while pending:
         name = pending.pop()
         file = getattr(sys.modules.get(name), "__file__", None)
         if file and name not in sources and name != __name__ and name.partition(".")[0] in packages:
-            sources[name] = Path(file).read_text(encoding="utf-8")
-            for origin, names, plain in IMPORT.findall(sources[name]):
+            text = Path(file).read_text(encoding="utf-8")
+            sources[name] = Path(file), text
+            for origin, names, plain in IMPORT.findall(text):
                 pending += [origin or plain, *(f"{origin}.{n}" for n in re.findall(r"\w+", names))]
-    text = repr((sorted(sources.items()), numba.__version__, sys.version_info[:2]))
-    return cache_dir() / "kernels" / f"{module}-{hashlib.sha256(text.encode()).hexdigest()[:16]}"
+    return sources
+
+
+def _digest(*parts: object) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]

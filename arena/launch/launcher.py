@@ -1,9 +1,9 @@
 """Turning the bots that a user names into connected entrants, for as long as they are needed."""
 
 import asyncio
+import logging
 import os
-import sys
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,8 +11,8 @@ from types import TracebackType
 from typing import Self
 
 from arena import plugins
-from arena.launch.crew import Crew, Site, command_for
-from arena.launch.logs import Log, new_log_folder
+from arena.launch.launched import LaunchContext, LaunchedBot
+from arena.launch.logs import Log
 from arena.launch.spec import (
     BotSpec,
     GivenBot,
@@ -21,14 +21,15 @@ from arena.launch.spec import (
     param_values,
     parse_bot,
 )
-from arena.options import option_names
 from protocol.client import Client, MatchFailed
 from protocol.errors import ArenaError, suggest
+from protocol.params import Params
 from protocol.records import BotInfo, Entrant, GameSpec
+
+log = logging.getLogger("arena")
 
 START_SECONDS = 60.0
 MAX_DEFAULT_WORKERS = 8
-BASELINES = "bots.baselines"
 
 
 def cores() -> int:
@@ -50,20 +51,21 @@ class Player:
     entrant: Entrant
     info: BotInfo
     """What it declared. ``entrant.params`` holds the user's changes to the defaults."""
-    crews: list[Crew]
-    """Its processes: none for a remote bot, and a crew for each leg if it is isolated."""
+    launched: list[LaunchedBot]
+    """Its processes: none for a remote bot, and a group for each leg if it is isolated."""
 
     @property
     def logs(self) -> list[Log]:
         """Where its output goes. A remote bot has none."""
-        return [crew.log for crew in self.crews]
+        return [bot.log for bot in self.launched]
 
 
 class Launcher:
     """Starts bots, restarts those that crash, and leaves no process behind.
 
-    Built-in bots that differ only in parameters share processes, since parameters belong to
-    the game. A MatchFailed that passes through gains the culprit's standard error.
+    Installed bots that are stateless share processes if they differ only in parameters, since
+    parameters belong to the game. A MatchFailed that passes through gains the culprit's standard
+    error.
 
     The bots work in ``folder``, and the relative paths that name them start there.
     """
@@ -78,13 +80,14 @@ class Launcher:
         folder: Path | None = None,
     ) -> None:
         self.players: list[Player] = []
-        self._site = Site(client, patience, folder)
-        self._folder = folder
-        self._game = game and plugins.public_spec(game, plugins.make_game(game))
-        self._workers = workers
-        self._logs = new_log_folder()
-        self._users: Counter[Crew] = Counter()
-        self._shared: dict[str, asyncio.Task[Crew]] = {}
+        self.warnings: list[str] = []
+        """What bridges have noticed about their programs. Each is also logged, when it is found."""
+        public = game and plugins.public_spec(game, plugins.make_game(game))
+        self._context = LaunchContext(client, public, patience, folder, self.warnings)
+        self._client, self._folder, self._workers = client, folder, workers
+        self._users: Counter[LaunchedBot] = Counter()
+        self._shared: list[LaunchedBot] = []
+        self._loading: defaultdict[str, asyncio.Lock] = defaultdict(asyncio.Lock)
 
     async def __aenter__(self) -> Self:
         return self
@@ -95,11 +98,11 @@ class Launcher:
         if isinstance(error, MatchFailed):
             error.args = (self.explain(error),)
         try:
-            await asyncio.gather(*(crew.stop() for crew in self._users))
+            await asyncio.gather(*(bot.stop() for bot in self._users))
         finally:
-            self._site.processes.close()
-        if error is None and self._logs.exists():
-            print(f"The bots' output is in {self._logs}", file=sys.stderr)
+            self._context.processes.close()
+        if error is None and self._context.logs.exists():
+            log.warning("The bots' output is in %s", self._context.logs)
 
     async def start(self, bot: GivenBot, *, label: str | None = None, legs: int = 0) -> Player:
         """Get one bot connected. With ``legs``, each leg of a set has processes of its own."""
@@ -108,28 +111,22 @@ class Launcher:
 
     async def start_spec(self, spec: BotSpec, label: str, legs: int = 0) -> Player:
         """Like ``start``, for a bot that has already been read."""
-        known: list[str] = []
-        crews: list[Crew] = []
+        launched: list[LaunchedBot] = []
         try:
             if spec.kind == "remote":
                 info = await self._find(spec.target)
             else:
-                own, known = self._split(spec)
-                # A label that is a plain name, as in a tournament, also names the bot's log.
-                plain = spec.kind != "builtin" and not set(label) & set(":/\\.")
-                name = label if plain else spec.short_name
-                for _ in range(legs or 1):
-                    crews.append(crew := await self._crew(own, name, share=not legs))
-                    self._users[crew] += 1
-                info = await self._connect(spec, crews, label)
-            if not spec.is_python_source:
-                check_keys(spec.short_name, spec.options, known, info.params)
-            params = param_values(spec.short_name, info.params, spec.options)
+                if spec.kind == "builtin" and not legs:
+                    await self._share_or_launch(spec, label, launched)
+                else:
+                    await self._launch(spec, label, launched)
+                info = await self._connect(spec, label, launched, legs or 1)
+            params = _values(spec, info, launched[0].traits.options if launched else [])
         except (ArenaError, asyncio.CancelledError):
-            await self._release(crews)
+            await self._release(launched)
             raise
-        entrant = Entrant(info.name, label, params, [crew.name for crew in crews] if legs else [])
-        self.players.append(player := Player(spec, entrant, info, crews))
+        entrant = Entrant(info.name, label, params, [bot.name for bot in launched] if legs else [])
+        self.players.append(player := Player(spec, entrant, info, launched))
         return player
 
     async def start_all(self, bots: Sequence[GivenBot], *, legs: int = 0) -> list[Player]:
@@ -149,66 +146,92 @@ class Launcher:
     async def stop(self, player: Player) -> None:
         """End a bot's processes early, unless another player shares them."""
         self.players.remove(player)
-        await self._release(player.crews)
+        await self._release(player.launched)
 
     def explain(self, error: MatchFailed) -> str:
         """Return why a match failed, with the culprit's standard error if we launched it."""
         message = str(error.run.error)
         if error.run.culprit is not None:
             entrant = error.match.bots[error.run.culprit]
-            logs = [
-                crew.log for crew in self._users if crew.name in (entrant.isolated or [entrant.bot])
-            ]
-            if logs and not self._site.client.delegate:  # A cluster's workers quote their own.
+            names = entrant.isolated or [entrant.bot]
+            logs = [bot.log for bot in self._users if bot.name in names]
+            if logs and not self._client.delegate:  # A cluster's workers quote their own.
                 message += max(logs, key=lambda log: len(log.last_words())).quote()
         return message
 
-    def _split(self, spec: BotSpec) -> tuple[BotSpec, list[str]]:
-        """Return the spec that a process needs, and the constructor's options where we can tell."""
-        if spec.is_python_source:
-            return spec, []
-        known = []
-        if spec.kind == "builtin" and spec.options:
-            known = list(option_names(plugins.load("bot", spec.target)))
-        options = dict(sorted(constructor_options(spec.options, known).items()))
-        return BotSpec(spec.kind, spec.target, options), known
+    async def _launch(self, spec: BotSpec, label: str, launched: list[LaunchedBot]) -> LaunchedBot:
+        """Start a bot's first worker under a new name, and add it to a player's."""
+        # A label that is a plain name, as in a tournament, also names the bot's log.
+        plain = spec.kind != "builtin" and not set(label) & set(":/\\.")
+        name = label if plain else spec.short_name
+        invitation = await self._client.invite(name[:100], grace=self._context.patience)
+        bot = LaunchedBot(self._context, invitation, spec, label)
+        self._use(bot, launched)
+        return bot
 
-    async def _crew(self, spec: BotSpec, name: str, *, share: bool) -> Crew:
-        async def hire() -> Crew:
-            invitation = await self._site.client.invite(name[:100], grace=self._site.patience)
-            command = command_for(spec, invitation.name, self._game)
-            return Crew(self._site, invitation, command, Log(self._logs, invitation.name))
+    async def _share_or_launch(
+        self, spec: BotSpec, label: str, launched: list[LaunchedBot]
+    ) -> None:
+        """Only its process can say whether a bot may be shared, so a second waits for the first."""
+        async with self._loading[spec.target]:
+            for bot in self._shared:
+                if _same_but_for_parameters(spec, bot):
+                    self._use(bot, launched)
+                    return
+            bot = await self._launch(spec, label, launched)
+            await bot.load(label)
+            if bot.traits.stateless:
+                self._shared.append(bot)
 
-        if not share or not spec.is_ours:
-            return await hire()
-        if repr(spec) not in self._shared:
-            self._shared[repr(spec)] = asyncio.create_task(hire())
-        return await asyncio.shield(self._shared[repr(spec)])
+    def _use(self, bot: LaunchedBot, launched: list[LaunchedBot]) -> None:
+        launched.append(bot)
+        self._users[bot] += 1
 
-    async def _connect(self, spec: BotSpec, crews: list[Crew], label: str) -> BotInfo:
-        size = max(1, (self._workers or min(cores(), MAX_DEFAULT_WORKERS)) // len(crews))
-        if spec.module == BASELINES and not self._workers:
-            size = 1  # They answer faster than the arena can ask, so more would only slow it.
-        elif not spec.is_ours:
-            # One goes first: it fails only once, and a bot that follows events may be a learner,
-            # which must see every game.
-            first = await crews[0].grow(1, label)
-            size = 1 if first.events and not self._workers else size
-        return (await asyncio.gather(*(crew.grow(size, label) for crew in crews)))[0]
+    async def _connect(
+        self, spec: BotSpec, label: str, launched: list[LaunchedBot], groups: int
+    ) -> BotInfo:
+        """Add the other groups and workers to the first worker, and wait for them all."""
+        first = launched[0]
+        most = min(cores(), MAX_DEFAULT_WORKERS)
+        if first not in self._shared:
+            # One goes first, so that a fault is reported only once.
+            info = await first.connect(1, label)
+            if info.events and not first.traits.stateless:
+                most = 1  # It may be a learner, which must see every game.
+        workers = self._workers or min(most, (first.traits.max_workers or most) * groups)
+        while len(launched) < groups:
+            await self._launch(spec, label, launched)
+        connecting = (bot.connect(max(1, workers // groups), label) for bot in launched)
+        return (await asyncio.gather(*connecting))[0]
 
     async def _find(self, name: str) -> BotInfo:
-        connected = {bot.name: bot for bot in await self._site.client.bots()}
+        connected = {bot.name: bot for bot in await self._client.bots()}
         if name not in connected:
             hint = suggest(name, connected) if connected else "Name its arena with --arena URL."
             raise ArenaError(f"no bot named {name!r} is connected. {hint}")
         return connected[name]
 
-    async def _release(self, crews: list[Crew]) -> None:
-        self._users.subtract(crews)
-        idle = [crew for crew in crews if not self._users[crew]]
-        for key, task in list(self._shared.items()):
-            if task.done() and not task.exception() and task.result() in idle:
-                del self._shared[key]
-        await asyncio.gather(*(crew.stop() for crew in idle))
-        for crew in idle:
-            del self._users[crew]
+    async def _release(self, launched: list[LaunchedBot]) -> None:
+        self._users.subtract(launched)
+        idle = [bot for bot in launched if not self._users[bot]]
+        self._shared = [bot for bot in self._shared if bot not in idle]
+        await asyncio.gather(*(bot.stop() for bot in idle))
+        for bot in idle:
+            del self._users[bot]
+
+
+def _same_but_for_parameters(spec: BotSpec, bot: LaunchedBot) -> bool:
+    known, other = bot.traits.options, bot.spec
+    return (spec.target, spec.folder) == (other.target, other.folder) and (
+        constructor_options(spec.options, known) == constructor_options(other.options, known)
+    )
+
+
+def _values(spec: BotSpec, info: BotInfo, known: list[str]) -> Params:
+    """Return the parameter values that a spec sets. ``known`` are its constructor's options."""
+    options = spec.options
+    if spec.is_bridged:  # Its bridge has read the file, in a form that we may not know.
+        options = {key: value for key, value in options.items() if key != "params"}
+    elif not spec.is_python_source:  # Whose process has checked its own keys.
+        check_keys(spec.short_name, options, known, info.params)
+    return param_values(spec.short_name, info.params, options)

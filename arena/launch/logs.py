@@ -8,12 +8,13 @@ from contextlib import suppress
 from pathlib import Path
 
 from arena.cache import cache_dir
+from arena.launch.tracebacks import error_and_place
 from protocol.errors import printable
 
 MAX_BYTES = 2**20
 """A log that outgrows this replaces its ``.old`` file and starts again."""
 KEPT_FOLDERS = 30
-TAIL_BYTES = 4000
+TAIL_BYTES = 8000
 TAIL_LINES = 15
 
 
@@ -32,9 +33,37 @@ class Log:
         self.path = folder / (re.sub(r"[^\w-]+", "_", name)[:80] + ".log")
         self._tail = b""
 
-    def write(self, data: bytes, *, error: bool) -> None:
-        if error:
+    def write(self, data: bytes, fd: int) -> None:
+        """Add what a process wrote to its standard output (1) or error (2)."""
+        if fd == 2:
             self._tail = (self._tail + data)[-TAIL_BYTES:]
+        self._append(data)
+
+    def note(self, text: str) -> None:
+        """Add a line of our own, which is never quoted as the bot's."""
+        self._append(f"[arena] {text}\n".encode(errors="replace"))
+
+    def last_words(self) -> list[str]:
+        """Return the end of the standard error, safe to print."""
+        return self._lines()[-TAIL_LINES:]
+
+    def last_error(self) -> str:
+        """Return the standard error's last error in one line, with its place if it gives one."""
+        return error_and_place(self._lines())
+
+    def quote(self) -> str:
+        """Return lines to add to an error about this bot."""
+        quoted = "".join(f"\n  | {line}" for line in self.last_words())
+        if quoted:
+            return f"\nIts standard error ends:{quoted}\nFull log: {self.path}"
+        self._append(b"")  # So that the file we name is there.
+        return f"\nIt wrote nothing to its standard error.\nFull log: {self.path}"
+
+    def _lines(self) -> list[str]:
+        lines = self._tail.decode(errors="replace").expandtabs().splitlines()
+        return [printable(line, 600) for line in lines if line.strip()]
+
+    def _append(self, data: bytes) -> None:
         with suppress(OSError):  # A full disk must not stop the bot.
             self.path.parent.mkdir(parents=True, exist_ok=True)
             with self.path.open("ab") as file:
@@ -42,15 +71,3 @@ class Log:
                 size = file.tell()
             if size > MAX_BYTES:
                 self.path.replace(self.path.with_suffix(".old"))
-
-    def last_words(self) -> list[str]:
-        """Return the end of the standard error, safe to print."""
-        lines = self._tail.decode(errors="replace").expandtabs().splitlines()
-        return [printable(line, 600) for line in lines if line.strip()][-TAIL_LINES:]
-
-    def quote(self) -> str:
-        """Return lines to add to an error about this bot."""
-        if not (lines := self.last_words()):
-            return "\nIt wrote nothing to its standard error."
-        quoted = "".join(f"\n  | {line}" for line in lines)
-        return f"\nIts standard error ends:{quoted}\nFull log: {self.path}"

@@ -1,59 +1,77 @@
-"""Starting a bot's process so that nothing of it outlives us, and reading its output."""
+"""The one place where a bot's process is started, so that nothing of it outlives us."""
 
 import asyncio
 import os
 import secrets
 import subprocess
 import sys
-from collections.abc import Callable, Coroutine
-from contextlib import suppress
+from collections.abc import AsyncIterator, Callable, Mapping, Sequence
+from contextlib import asynccontextmanager, suppress
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from arena.cache import cache_dir
 from arena.launch import reaper
 from arena.launch.spec import locate
+from arena.launch.status import OnStatus, StatusReceiver
 from protocol.errors import ArenaError
 
 Output = Callable[[bytes, int], None]
-"""Takes some output, and its file descriptor: 1 or 2."""
-Hang = Callable[[int], Coroutine[Any, Any, None]]
-"""Takes a process's id, and returns if that process is found to hang."""
+"""Takes some output, and its file descriptor: 1 or 2. No bytes mean that stream's end."""
 ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
+SECRETS = ("ARENA_TOKEN", "ARENA_MQTT_PASSWORD")
 BYTES_PER_SECOND = 30e6
 """A bot that prints faster waits for its pipe, rather than taking the arena's time."""
+DRAIN_SECONDS = 0.3
+"""How long the last output of an ended process is waited for."""
 # In a group of its own, a child does not get the terminal's Ctrl-C: we end it ourselves.
-APART: dict[str, Any] = {"start_new_session": True}
+OWN_GROUP: dict[str, Any] = {"start_new_session": True}
 if sys.platform == "win32":
-    APART = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
+    OWN_GROUP = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
 
 
-class Command(NamedTuple):
-    words: list[str]
-    input: bytes = b""
-
-
-class Reader(asyncio.SubprocessProtocol):
+class Process(asyncio.SubprocessProtocol):
     """Unlike asyncio's streams, this sees an exit even while a grandchild holds the pipes."""
 
-    transport: Any
+    _transport: Any
 
     def __init__(self, output: Output) -> None:
         self._output = output
         self.exited = asyncio.Event()
         self.drained = asyncio.Event()
 
+    @property
+    def pid(self) -> int:
+        return int(self._transport.get_pid())
+
+    def write(self, data: bytes) -> None:
+        """Write to its standard input, unless it has closed that."""
+        if not (pipe := self._transport.get_pipe_transport(0)).is_closing():
+            pipe.write(data)
+
+    def close_input(self) -> None:
+        self._transport.get_pipe_transport(0).close()
+
+    async def wait(self) -> int:
+        """Return its exit status, once it has one."""
+        await self.exited.wait()
+        return self._transport.get_returncode() or 0
+
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
-        self.transport = transport
+        self._transport = transport
 
     def pipe_data_received(self, fd: int, data: bytes | bytearray) -> None:
         self._output(bytes(data), fd)
-        if len(data) > 4096 and (pipe := self.transport.get_pipe_transport(fd)):
+        if len(data) > 4096 and (pipe := self._transport.get_pipe_transport(fd)):
             pipe.pause_reading()
             delay = len(data) / BYTES_PER_SECOND
             asyncio.get_running_loop().call_later(
                 delay, lambda: pipe.is_closing() or pipe.resume_reading()
             )
+
+    def pipe_connection_lost(self, fd: int, exc: Exception | None) -> None:
+        if fd:
+            self._output(b"", fd)
 
     def process_exited(self) -> None:
         self.exited.set()
@@ -65,46 +83,58 @@ class Reader(asyncio.SubprocessProtocol):
 class Processes:
     """The processes of one launcher, and the reaper that stands ready to end them."""
 
-    def __init__(self, folder: Path | None = None) -> None:
-        self._folder = folder
+    def __init__(self) -> None:
         self._mark = secrets.token_hex(8)
         self._reaper: subprocess.Popen[bytes] | None = None
 
-    async def run(
-        self, command: Command, variables: dict[str, str], output: Output, hang: Hang | None = None
-    ) -> int:
-        """Run a command until it exits, hangs or this task is cancelled; then end all its group."""
+    @asynccontextmanager
+    async def running(
+        self,
+        words: Sequence[str],
+        output: Output,
+        *,
+        folder: Path | None = None,
+        variables: Mapping[str, str] = {},
+        on_status: OnStatus | None = None,
+    ) -> AsyncIterator[Process]:
+        """Start a program in a folder, and on the way out end it with all its group.
+
+        With ``on_status``, it also gets a pipe for a ``StatusSender``.
+        """
         self._reaper = self._reaper or self._start_reaper()
-        environment = dict.fromkeys(ONE_THREAD, "1") | dict(os.environ) | variables
-        environment.pop("ARENA_MQTT_PASSWORD", None)
-        environment |= {reaper.MARK: self._mark, "ARENA_CACHE": str(cache_dir().absolute())}
-        environment |= {"PYTHONUNBUFFERED": "1", "PYTHONIOENCODING": "utf-8:replace"}
+        status = on_status and StatusReceiver(on_status)
+        pipe_variables, pipe_arguments = status.inheritance() if status else ({}, {})
+        program, *arguments = _locate_in(folder, words)
         try:
-            transport, reader = await asyncio.get_running_loop().subprocess_exec(
-                lambda: Reader(output),
-                *self._locate(command.words),
-                env=environment,
-                cwd=self._folder,
-                **APART,
+            transport, process = await asyncio.get_running_loop().subprocess_exec(
+                lambda: Process(output),
+                program,
+                *arguments,
+                cwd=folder,
+                env={**self._environment(), **variables, **pipe_variables},
+                **OWN_GROUP,
+                **pipe_arguments,
             )
         except OSError as error:
-            raise ArenaError(f"cannot run {command.words[0]!r}: {error.strerror}.") from None
+            raise ArenaError(f"cannot run {words[0]!r}: {error.strerror}.") from None
+        finally:
+            if status:
+                status.close_writing_end()
         pid = transport.get_pid()
         self._tell_reaper(pid)
-        guard = asyncio.create_task(_end_after(hang, pid))
         try:
-            stdin: Any = transport.get_pipe_transport(0)
-            stdin.write(command.input)
-            stdin.close()
-            await reader.exited.wait()
-            return transport.get_returncode() or 0
+            yield process
         finally:
-            guard.cancel()
             reaper.kill_family(pid)
             self._tell_reaper(-pid)
-            with suppress(TimeoutError):
-                await asyncio.wait_for(reader.drained.wait(), 0.3)
-            transport.close()
+            try:
+                with suppress(TimeoutError):
+                    async with asyncio.timeout(DRAIN_SECONDS):
+                        await process.drained.wait()
+                        if status:
+                            await status.finished.wait()
+            finally:
+                transport.close()
 
     def close(self) -> None:
         """End any descendant that is left, and then the reaper."""
@@ -113,11 +143,11 @@ class Processes:
             self._reaper.kill()
             self._reaper.communicate()
 
-    def _locate(self, words: list[str]) -> list[str]:
-        program, *arguments = words
-        if self._folder and Path(program).name != program:
-            program = str(self._folder.absolute() / program)
-        return locate([program, *arguments])
+    def _environment(self) -> dict[str, str]:
+        inherited = {name: value for name, value in os.environ.items() if name not in SECRETS}
+        ours = {reaper.MARK: self._mark, "ARENA_CACHE": str(cache_dir().absolute())}
+        python = {"PYTHONUNBUFFERED": "1", "PYTHONIOENCODING": "utf-8:replace"}
+        return dict.fromkeys(ONE_THREAD, "1") | inherited | ours | python
 
     def _start_reaper(self) -> "subprocess.Popen[bytes]":
         return subprocess.Popen(
@@ -126,7 +156,7 @@ class Processes:
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
-            **APART,
+            **OWN_GROUP,
         )
 
     def _tell_reaper(self, pid: int) -> None:
@@ -135,7 +165,8 @@ class Processes:
             self._reaper.stdin.write(b"%d\n" % pid)
 
 
-async def _end_after(hang: Hang | None, pid: int) -> None:
-    if hang:
-        await hang(pid)
-        reaper.kill_family(pid)
+def _locate_in(folder: Path | None, words: Sequence[str]) -> list[str]:
+    program, *arguments = words
+    if folder and Path(program).name != program:
+        program = str(folder.absolute() / program)
+    return locate([program, *arguments])

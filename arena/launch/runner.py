@@ -2,10 +2,11 @@
 
 import gc
 import inspect
+import logging
 import os
 import sys
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
 from typing import cast
@@ -13,11 +14,14 @@ from typing import cast
 import msgspec
 
 from arena import packages, plugins
+from arena.cache import building_log
 from arena.launch.classes import unpickle_class
 from arena.launch.declarations import explain_declaration
 from arena.launch.loading import load_class
-from arena.launch.spec import BotSpec, check_keys, constructor_options, param_values
-from arena.options import construct, option_names
+from arena.launch.spec import BotSpec, changed_defaults, constructor_options
+from arena.launch.status import Building, Loaded, Refused, StatusSender
+from arena.launch.traits import traits_of
+from arena.options import construct
 from protocol.bot import Bot
 from protocol.errors import ArenaError
 from protocol.faults import print_traceback
@@ -25,7 +29,6 @@ from protocol.loop import serve_bot
 from protocol.params import Param
 from protocol.records import GameSpec
 
-CONNECTED = "Connected as remote:"
 LAST_WORDS = 0.3
 """Seconds for the main thread to say why the connection closed, if it is not stuck."""
 
@@ -36,10 +39,24 @@ class Job(msgspec.Struct):
     spec: BotSpec
     name: str
     game: GameSpec | None
+    keep_defaults: bool = False
+    """Whether to leave the parameters' values to the launcher, which may share the process."""
 
 
-def make_bot(spec: BotSpec, game: GameSpec | None) -> tuple[Bot, Mapping[str, Param]]:
+class BuildingRelay(logging.Handler):
+    """Tells the launcher when the bot begins to compile."""
+
+    def __init__(self, status: StatusSender) -> None:
+        super().__init__()
+        self._status = status
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self._status.send(Building(record.getMessage()))
+
+
+def make_bot(job: Job, status: StatusSender) -> tuple[Bot, Mapping[str, Param]]:
     """Return a bot that is ready to play, and its declarations with the user's values in them."""
+    spec, game = job.spec, job.game
     options, label = dict(spec.options), spec.short_name
     given: partial[Bot] | None = None
     if spec.pickled:
@@ -52,26 +69,21 @@ def make_bot(spec: BotSpec, game: GameSpec | None) -> tuple[Bot, Mapping[str, Pa
         factory = plugins.load("bot", spec.target)
     if inspect.isabstract(factory):
         raise ArenaError(f"{factory.__name__} needs a method act(self, turn).")
-    known = option_names(factory)
-    bot = given() if given else construct(factory, label, constructor_options(options, known))
+    status.send(Loaded(traits := traits_of(factory)))
+    own = constructor_options(options, traits.options)
+    bot = given() if given else construct(factory, label, own)
     for name, param in bot.params.items():
         if not isinstance(param, Param):
             rest = {bool: "", str: ", choices=[...]"}.get(type(param), ", low=..., high=...")
             raise ArenaError(f"{label}: declare {name!r} as Param({param!r}{rest}).")
-    check_keys(label, options, known, bot.params)
-    values = param_values(label, bot.params, options)
+    changed = changed_defaults(
+        label, bot.params, {} if job.keep_defaults else options, traits.options
+    )
     if game is not None:
         if bot.games and game.name not in bot.games:
             raise ArenaError(f"{label} does not play {game.name}. It plays {', '.join(bot.games)}.")
         bot.prepare(game.name, game.options)
-    changed = {k: bot.params[k].with_default(v) for k, v in values.items()}
     return bot, {**bot.params, **changed}
-
-
-def _announce(name: str) -> None:
-    """Tell ``arena bot`` and its user that the arena has let the bot in."""
-    if os.environ.get("ARENA_ANNOUNCE"):
-        print(f"{CONNECTED}{name}. Ctrl-C stops it.", file=sys.stderr)
 
 
 def _leave() -> None:
@@ -79,24 +91,33 @@ def _leave() -> None:
     os._exit(0)
 
 
-def main(make: Callable[[BotSpec, GameSpec | None], tuple[Bot, Mapping[str, Param]]]) -> None:
-    """Read the job, and play as the bot that ``make`` returns for it."""
+def main() -> None:
+    """Read the job, and play as its bot."""
+    status = StatusSender()
+    building_log.addHandler(BuildingRelay(status))
+    building_log.propagate = False
     job = msgspec.json.decode(sys.stdin.buffer.read(), type=Job)
     try:
-        bot, params = make(job.spec, job.game)
+        bot, params = make_bot(job, status)
         gc.freeze()
         url, token = os.environ["ARENA_URL"], os.environ["ARENA_TOKEN"]
         serve_bot(
-            bot, url, job.name, token=token, params=params, on_welcome=_announce, on_close=_leave
+            bot,
+            url,
+            job.name,
+            token=token,
+            params=params,
+            on_welcome=status.connected,
+            on_close=_leave,
         )
     except SystemExit as error:
         print_traceback(error)
         raise
     except Exception as error:
-        if reason := _plain_reason(error):
-            sys.stderr.write(f"Error: {reason}\n")  # In one piece, since workers share a log.
-        else:
+        if not (reason := _plain_reason(error)):
             print_traceback(error)
+        elif not status.send(Refused(reason)):
+            sys.stderr.write(f"Error: {reason}\n")  # In one piece, since workers share a log.
         sys.exit(1)
 
 
@@ -106,4 +127,4 @@ def _plain_reason(error: Exception) -> str | None:
 
 
 if __name__ == "__main__":
-    main(make_bot)
+    main()

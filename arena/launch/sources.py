@@ -16,7 +16,7 @@ def _sources(spec: BotSpec) -> list[str]:
     paths = [spec.options[key] for key in DATA_OPTIONS if key in spec.options]
     if spec.kind == "file":
         paths.append(spec.target)
-    elif spec.kind in ("exec", "acpc"):
+    elif spec.kind == "exec" or spec.is_bridged:
         program, *words = split_command(spec.target)
         paths += [program, *(word for word in words if Path(word).suffix.lower() in SCRIPTS)]
     return paths

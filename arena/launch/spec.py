@@ -9,7 +9,7 @@ import sys
 from collections.abc import Collection, Mapping
 from functools import partial
 from pathlib import Path
-from typing import Any, Literal, TypeAlias
+from typing import Any, TypeAlias
 
 from msgspec import Struct
 from msgspec.structs import replace
@@ -22,8 +22,7 @@ from protocol.bot import Bot
 from protocol.errors import ArenaError, printable, suggest
 from protocol.params import Param, Params, check_params
 
-Kind = Literal["builtin", "file", "class", "exec", "acpc", "remote"]
-PREFIXES: tuple[Kind, ...] = ("exec", "acpc", "remote")
+OWN_KINDS = ("builtin", "file", "class", "exec", "remote")
 OPTIONS_START = re.compile(r":(?=[A-Za-z_][\w.-]*=)")
 NAMED = re.compile(r"([^=:/\\]+)=(.+)", re.DOTALL)
 PYTHON_FILE = re.compile(r"(.+?\.py)(?::(.*))?", re.IGNORECASE | re.DOTALL)
@@ -32,7 +31,8 @@ DATA_OPTIONS = ("params", "file")
 
 
 class BotSpec(Struct):
-    kind: Kind
+    kind: str
+    """One of OWN_KINDS, or else a bridge's prefix."""
     target: str
     """A built-in or connected bot's name, a path, a command, or a class's name."""
     options: dict[str, str]
@@ -44,6 +44,8 @@ class BotSpec(Struct):
     folder: str | None = None
     """Where its relative paths start, if not in the working folder."""
     pickled: PickledClass | None = None
+    declared: dict[str, Param] = {}
+    """The parameters that the user declares for a program that cannot."""
 
     @property
     def label(self) -> str:
@@ -56,14 +58,13 @@ class BotSpec(Struct):
         return self.kind in ("file", "class")
 
     @property
-    def module(self) -> str:
-        """Where a built-in bot is defined. Empty for any other kind."""
-        return plugins.find("bot", self.target).module if self.kind == "builtin" else ""
+    def is_bridged(self) -> bool:
+        return self.kind not in OWN_KINDS
 
     @property
-    def is_ours(self) -> bool:
-        """Our own bots are known to keep nothing from one turn that could change another."""
-        return self.module.startswith("bots.")
+    def needs_declarations(self) -> bool:
+        """Whether it cannot say what its parameters are, so that ``declared`` must."""
+        return self.is_bridged and not plugins.load("bridge", self.kind).declares_params
 
     @property
     def short_name(self) -> str:
@@ -83,6 +84,11 @@ class BotSpec(Struct):
 
 GivenBot: TypeAlias = "str | os.PathLike[str] | type[Bot] | partial[Any] | BotSpec"
 """A bot as on the command line, a class, a ``partial`` of a class, or one already read."""
+
+
+def prefixes() -> list[str]:
+    """Return the words that may stand before a command or a name, as in ``exec:COMMAND``."""
+    return ["exec", "remote", *(p for p in plugins.installed("bridge") if p not in OWN_KINDS)]
 
 
 def parse_bot(given: GivenBot, folder: Path | None = None) -> BotSpec:
@@ -116,7 +122,7 @@ def _parse_text(text: str, folder: Path) -> BotSpec:
 
 def _parse_unnamed(text: str, folder: Path) -> BotSpec:
     prefix, colon, rest = text.partition(":")
-    for kind in PREFIXES:
+    for kind in prefixes():
         if colon and prefix == kind:
             target, *options = OPTIONS_START.split(rest, maxsplit=1)
             if not (target.strip() if kind == "remote" else split_command(target)):
@@ -183,7 +189,7 @@ def _not_built_in(name: str, folder: Path) -> str:
     if _is_file(folder / f"{name}.py"):
         return f"there is no bot {name!r}. Did you mean '{name}.py'?"
     if _is_file(folder / name):
-        return f"{name} is not a Python file. Give a program as exec:COMMAND."
+        return f"{name} is not a Python file. Give a program as exec:COMMAND or stdio:COMMAND."
     hint = suggest(name, plugins.installed("bot"))
     return f"there is no bot {name!r}. {hint} Yours is FILE.py, exec:COMMAND or remote:NAME."
 
@@ -230,6 +236,15 @@ def check_keys(
         if key not in allowed:
             hint = suggest(key, [*known, *declared])
             raise ArenaError(f"{label} has no parameter {key!r}. {hint}")
+
+
+def changed_defaults(
+    label: str, declared: Mapping[str, Param], options: Mapping[str, str], known: Collection[str]
+) -> dict[str, Param]:
+    """Check a bot's keys, and return the declarations whose defaults they replace."""
+    check_keys(label, options, known, declared)
+    values = param_values(label, declared, options)
+    return {name: declared[name].with_default(value) for name, value in values.items()}
 
 
 def param_values(label: str, declared: Mapping[str, Param], options: Mapping[str, str]) -> Params:

@@ -19,6 +19,8 @@ REMEMBERED_GAMES = 8
 class PreparedPlayer(Bot):
     """A bot that works out how to play each game once: off the clock, if it is told in time."""
 
+    stateless = True
+
     def __init__(self) -> None:
         self._known: list[tuple[GameSpec, Decide]] = []
 

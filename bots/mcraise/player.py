@@ -59,6 +59,7 @@ class McRaise(Bot):
 
     games = tuple(HOLE_SIZES)
     params = OPPONENT_MODEL
+    stateless = True
 
     def __init__(
         self, samples: Annotated[int, Meta(ge=1, le=1_000_000)] = 500, reads_board: bool = False

@@ -26,6 +26,7 @@ class Judge(Bot):
 
     params = PARAMS
     games = ("loa-moves",)
+    stateless = True
 
     def __init__(self, *, nodes: int = 100_000, scale: int = 400) -> None:
         if scale < 1:

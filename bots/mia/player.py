@@ -22,6 +22,7 @@ class Mia(Bot):
 
     params = PARAMS
     games = ("loa", "loa-moves")
+    stateless = True
 
     def __init__(
         self,

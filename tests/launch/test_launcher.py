@@ -6,7 +6,7 @@ import pytest
 from arena.host.embedded import open_arena
 from arena.host.limits import Limits
 from arena.host.server import hosting
-from arena.launch import crew, logs
+from arena.launch import logs, supervisor
 from arena.launch.launcher import Launcher
 from arena.store import MEMORY
 from protocol.client import MatchFailed, connect
@@ -116,7 +116,8 @@ async def test_a_crash_forfeits_only_the_turn_that_causes_it(write_bot):
 
 @pytest.mark.parametrize("hang", ["time.sleep(600)", "os.kill(os.getpid(), signal.SIGSTOP)"])
 async def test_a_hung_bot_is_restarted(write_bot, tmp_path, monkeypatch, hang):
-    monkeypatch.setattr(crew, "HUNG_SECONDS", 0.5)
+    monkeypatch.setattr(supervisor, "HUNG_SECONDS", 0.5)
+    monkeypatch.setattr(supervisor, "POLL_SECONDS", 0.1)
     once = f"Path({str(tmp_path / 'once')!r})"
     path = write_bot(f"if not {once}.exists(): {once}.touch(); {hang}")
     async with launching(silence_seconds=0.2) as (_, play):
@@ -139,9 +140,9 @@ async def test_built_ins_share_processes_unless_isolated():
         first, second = await launcher.start_all(["caller", "caller"])
         apart = await launcher.start("caller", legs=2)
         await launcher.stop(first)
-        assert first.crews == second.crews
+        assert first.launched == second.launched
         assert len({second.entrant.bot, *apart.entrant.isolated}) == 3
-        assert len(await launcher._site.client.bots()) == 3
+        assert len(await launcher._client.bots()) == 3
 
 
 async def test_relative_paths_start_in_the_launchers_folder(tmp_path):

@@ -1,141 +1,135 @@
-"""The process that is a bot to the arena and a dealer to one ACPC player."""
+"""The bridge for ``acpc:``: a dealer to one player, on a loopback port."""
 
-import os
+import asyncio
 import socket
-import subprocess
-import sys
-from contextlib import suppress
-from typing import NoReturn
+from functools import cache
+from typing import Any, Literal
 
-from arena.bridges.acpc.notation import match_state
-from arena.formats.acpc_notation import CHIPS
+from arena.bridges.acpc.deck_check import DECISIONS, DeckCheck
+from arena.bridges.acpc.match_state import MatchState
+from arena.bridges.base import Bridge, Setup
+from arena.bridges.lines import Lines
+from arena.formats.acpc_notation import CHIPS, LOW_DECK
 from arena.games.poker.betting import CALL, FOLD, RAISE
 from arena.games.poker.rules import Poker
-from arena.launch import runner
-from arena.launch.spec import BotSpec, locate, split_command
 from arena.plugins import make_game
-from protocol.bot import Bot
 from protocol.errors import ArenaError, printable
-from protocol.params import Param
 from protocol.records import GameSpec
-from protocol.turns import Event, Turn
+from protocol.turns import Answer, Event, Turn
 
 HOST = "127.0.0.1"
-MAX_LINE = 4096
 LETTERS = {"f": FOLD, "c": CALL, "k": CALL, "r": RAISE, "b": RAISE}
+WRONG_DECK = (
+    "plays a queen, a king and an ace alike. If it expects the cards 2, 3 and 4 of older ACPC "
+    "dealers, add :deck=low to its command. If not, :deck=high ends this warning."
+)
 
 
-class Line:
-    """A player's process, and the text connection to it."""
+class Acpc(Bridge):
+    """An unmodified player of the ACPC's protocol, version 2.0."""
 
-    def __init__(self, command: str) -> None:
+    games = tuple(CHIPS)
+    tables = 1
+    _setup: Setup
+    _lines: Lines
+    _state: MatchState
+
+    def __init__(self, deck: Literal["high", "low"] | None = None) -> None:
+        self._card_names = LOW_DECK if deck == "low" else {}
+        self._deck_check = None if deck else DeckCheck()
+        self._table, self._hands = -1, 0
+        self._unanswered: str | None = None
+        self._logged: set[str] = set()
+
+    async def start(self, setup: Setup) -> None:
+        self._setup = setup
+        loop = asyncio.get_running_loop()
         with socket.create_server((HOST, 0)) as listener:
-            self._process = _start(command, listener.getsockname()[1])
-            self._socket = self._accept(listener)
-        self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        self._reader = self._socket.makefile("rb")
-        if not (greeting := self.receive()).startswith("VERSION:2."):
+            listener.setblocking(False)
+            await setup.spawn(_with_address(setup.command, listener.getsockname()[1]), stdio=False)
+            accepted, _ = await loop.sock_accept(listener)
+        accepted.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        _, player = await loop.connect_accepted_socket(PlayerSocket, accepted)
+        self._lines = player.lines
+        if not (greeting := await self._receive()).startswith("VERSION:2."):
             raise ArenaError(
                 f"an ACPC player must first send VERSION:2.0.0, not {printable(greeting, 60)!r}."
             )
 
-    def send(self, line: str) -> None:
-        try:
-            self._socket.sendall(line.encode() + b"\r\n")
-        except OSError:
-            self._lost()
-
-    def receive(self) -> str:
-        """Return the next line that is not blank or a comment."""
-        with suppress(OSError):
-            while data := self._reader.readline(MAX_LINE):
-                line = data.decode(errors="replace").strip()
-                if line and line[0] not in "#;":
-                    return line
-        return self._lost()
-
-    def _accept(self, listener: socket.socket) -> socket.socket:
-        """Wait for as long as the player lives. The launcher holds the deadline."""
-        listener.settimeout(0.1)
-        while True:
-            status = self._process.poll()
-            with suppress(TimeoutError):
-                return listener.accept()[0]
-            if status:  # A script that exits with 0 may have left its player in the background.
-                sys.exit(f"The ACPC player exited with status {status} before it connected.")
-
-    def _lost(self) -> NoReturn:
-        """End this process too, so that the launcher starts both again."""
-        with suppress(subprocess.TimeoutExpired):
-            self._process.wait(0.2)  # It may be saying why.
-        print("The ACPC player closed its connection.", file=sys.stderr, flush=True)
-        os._exit(1)
-
-
-def _start(command: str, port: int) -> "subprocess.Popen[bytes]":
-    words = split_command(command)
-    if "{port}" not in command:
-        words += ["{port}"] if "{host}" in command else ["{host}", "{port}"]
-    words = [word.replace("{host}", HOST).replace("{port}", str(port)) for word in words]
-    environment = {name: value for name, value in os.environ.items() if name != "ARENA_TOKEN"}
-    try:
-        return subprocess.Popen(locate(words), stdin=subprocess.DEVNULL, env=environment)
-    except OSError as error:
-        raise ArenaError(f"cannot run {words[0]!r}: {error.strerror}.") from None
-
-
-class Bridge(Bot):
-    """Tells the player of every action, one hand after another, as its dealer would."""
-
-    games = tuple(CHIPS)
-    batch = 1
-    tables = 1
-
-    def __init__(self, line: Line) -> None:
-        self._line = line
-        self._rules = {name: make_game(GameSpec(name)) for name in CHIPS}
-        self._table, self._hand = -1, -1
-        self._unanswered: str | None = None
-        self._warned: set[str] = set()
-
     def observe(self, event: Event) -> None:
         self._tell(event)
 
-    def act(self, turn: Turn) -> str:
-        state = self._tell(turn)
+    async def answer(self, turn: Turn) -> Answer:
+        echo = f"{self._tell(turn)}:"
         self._unanswered = None
-        while not (reply := self._line.receive()).startswith(f"{state}:"):
-            self._warn("ignored a line that does not answer the present state", reply)
-        action = LETTERS.get(reply.removeprefix(f"{state}:")[:1].lower())
+        while not (reply := await self._receive()).startswith(echo):
+            self._log_once("ignored a line that does not answer the present state", reply)
+        action = LETTERS.get(reply[len(echo) : len(echo) + 1].lower())
         if action is None or action not in turn.legal:
-            self._warn("took an invalid action for a call", reply)
-            return CALL
-        return action
+            self._log_once("took an invalid action for a call", reply)
+            action = CALL
+        if self._deck_check and turn.game in LOW_DECK:
+            self._check_deck(self._deck_check, turn, action)
+        return Answer(turn.id, action)
 
     def _tell(self, news: Event | Turn) -> str | None:
         """Send a state unless it was just sent: a turn usually follows an event of its own."""
         if news.table != self._table:
-            self._table, self._hand = news.table, self._hand + 1
-        game = self._rules[news.game]
-        assert isinstance(game, Poker)
-        state = match_state(game, news.seat, self._hand, news.view)
-        if state is not None and state != self._unanswered:
-            self._line.send(state)
-            self._unanswered = state
-        return state
+            names, players = self._card_names.get(news.game, {}), len(news.view["spent"])
+            self._state = MatchState(_rules(news.game), players, news.seat, self._hands, names)
+            self._table, self._hands = news.table, self._hands + 1
+        line = self._state.line(news.view)
+        if line is not None and line != self._unanswered:
+            self._lines.send(line)
+            self._unanswered = line
+        return line
 
-    def _warn(self, what: str, line: str) -> None:
-        if what not in self._warned:
-            self._warned.add(what)
-            print(f"The bridge {what} (said only once): {printable(line)}", file=sys.stderr)
+    async def _receive(self) -> str:
+        """Return the next line that is not a comment."""
+        while (line := await self._lines.receive())[0] in "#;":
+            pass
+        return line
+
+    def _check_deck(self, check: DeckCheck, turn: Turn, action: str) -> None:
+        check.add(turn.view["betting"], turn.view["hole"][0][0], action)
+        if check.decisions == DECISIONS:
+            self._deck_check = None
+            if check.ignores_its_card():
+                self._setup.warn(WRONG_DECK)
+
+    def _log_once(self, what: str, line: str) -> None:
+        if what not in self._logged:
+            self._logged.add(what)
+            self._setup.log(f"The bridge {what} (said only once): {printable(line)}")
 
 
-def make_bridge(spec: BotSpec, game: GameSpec | None) -> tuple[Bot, dict[str, Param]]:
-    """Start a player, and return the bot that stands for it. It has no parameters."""
-    if game and game.name not in CHIPS:
-        raise ArenaError(f"ACPC players play {', '.join(CHIPS)}, not {game.name}.")
-    return Bridge(Line(spec.target)), {}
+class PlayerSocket(asyncio.Protocol):
+    """The player's connection, as lines. It closes when the player is ended."""
+
+    def connection_made(self, transport: Any) -> None:
+        def write(data: bytes) -> None:
+            if not transport.is_closing():
+                transport.write(data)
+
+        self.lines = Lines(write, newline="\r\n")
+
+    def data_received(self, data: bytes) -> None:
+        self.lines.feed(data)
+
+    def connection_lost(self, exc: Exception | None) -> None:
+        self.lines.feed(b"")
 
 
-if __name__ == "__main__":
-    runner.main(make_bridge)
+def _with_address(command: list[str], port: int) -> list[str]:
+    """Put the dealer's address in place of ``{host}`` and ``{port}``, or else at the end."""
+    whole = " ".join(command)
+    if "{port}" not in whole:
+        command = [*command, *(["{port}"] if "{host}" in whole else ["{host}", "{port}"])]
+    return [word.replace("{host}", HOST).replace("{port}", str(port)) for word in command]
+
+
+@cache
+def _rules(name: str) -> Poker:
+    game = make_game(GameSpec(name))
+    assert isinstance(game, Poker)
+    return game

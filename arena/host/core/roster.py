@@ -24,6 +24,11 @@ class Roster:
     def bots(self, *, params: bool = True) -> list[BotInfo]:
         return [pool.info(params=params) for pool in self._pools.values() if pool.connections]
 
+    def bots_with(self, token: str | None) -> list[BotInfo]:
+        """Return the bots that are connected with one token, without their parameters."""
+        pools = [pool for pool in self._pools.values() if token and pool.hello.token == token]
+        return [pool.info(params=False) for pool in pools if pool.connections]
+
     def pool(self, name: str) -> BotPool:
         if name not in self._pools:
             raise ArenaError(f"no bot named {name!r} is connected. {suggest(name, self._pools)}")

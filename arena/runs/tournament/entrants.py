@@ -69,7 +69,7 @@ class EntrantProcesses:
     def _keep(self, entry: Entry, player: Player) -> bool:
         """Hold on to one player of a built-in bot, which keeps the processes that others share."""
         if (
-            not entry.ours
+            not entry.stateless
             or entry.isolate
             or player.info.name in self._kept
             or len(self._kept) >= KEPT

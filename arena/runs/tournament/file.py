@@ -10,13 +10,12 @@ from msgspec import Meta, Struct
 from arena import plugins
 from arena.clocks import read_clock
 from arena.files.reading import user_path
-from arena.games.base import Game
-from arena.launch.spec import PREFIXES, GivenBot, parse_bot
+from arena.launch.spec import GivenBot, parse_bot, prefixes
 from arena.pairing import check_match, legs, sets_for
 from arena.runs.arguments import ClockText, Count, Margin, Seconds, Seed, Switch, Text
 from arena.runs.defaults import MARGIN, MATCH_GAMES
 from arena.runs.tournament.document import TomlDocument
-from arena.runs.tournament.plan import Entry, Format, TournamentPlan, make_entry
+from arena.runs.tournament.plan import Format, Listed, TournamentPlan, make_entries
 from protocol.errors import ArenaError, printable, suggest
 from protocol.records import Entrant, MatchSpec, Pairing
 
@@ -78,11 +77,10 @@ def read_plan(
     with file.at(file.find("game")):
         spec = plugins.read_game(_lower_name(settings.game), home)
     game = plugins.make_game(spec)
-    entries = _entries(file, settings, game, isolate, home)
+    listed = _listed(file, settings, isolate, home)
     for name, bot in (added or {}).items():
-        _check_name(name, entries)
-        wish = settings.isolate if isolate is None else isolate
-        entries[name] = make_entry(name, parse_bot(bot), wish, game.hidden)
+        _check_name(name, listed)
+        listed[name] = parse_bot(bot), settings.isolate if isolate is None else isolate
     seats = settings.seats or max(2, game.players[0])
     with file.at(file.find("seats"), "seats: "):
         legs(game, "none", seats)
@@ -95,17 +93,17 @@ def read_plan(
     with file.at(file.find("clock")):
         clock = read_clock(settings.clock, settings.move_time or None, settings.margin)
 
-    challengers = _challengers(file, settings, form, list(entries))
-    rounds = settings.rounds or max(1, math.ceil(math.log2(len(entries) or 1)))
+    challengers = _challengers(file, settings, form, list(listed))
+    rounds = settings.rounds or max(1, math.ceil(math.log2(len(listed) or 1)))
     if settings.rounds and form != "swiss":
         raise file.error(file.find("rounds"), 'rounds is only for format = "swiss".')
-    _check_size(file, form, len(entries), len(challengers), seats, rounds)
+    _check_size(file, form, len(listed), len(challengers), seats, rounds)
     return TournamentPlan(
         path=home / path.name,
         name=settings.name or path.stem,
         game=spec,
         format=form,
-        entries=entries,
+        entries=make_entries(listed, game.hidden),
         challengers=challengers,
         rounds=rounds,
         seats=seats,
@@ -133,7 +131,7 @@ def _lower_name(text: str) -> str:
     known = name.strip().lower() in {
         *plugins.installed("game"),
         *plugins.installed("bot"),
-        *PREFIXES,
+        *prefixes(),
     }
     return (name.strip().lower() if known else name) + colon + rest
 
@@ -165,21 +163,20 @@ def _listings(file: TomlDocument, settings: FileKeys) -> Iterator[tuple[int, Lis
         yield line, listing
 
 
-def _entries(
-    file: TomlDocument, settings: FileKeys, game: Game, isolate: bool | None, home: Path
-) -> dict[str, Entry]:
-    entries: dict[str, Entry] = {}
+def _listed(
+    file: TomlDocument, settings: FileKeys, isolate: bool | None, home: Path
+) -> dict[str, Listed]:
+    listed: dict[str, Listed] = {}
     for line, listing in _listings(file, settings):
         text = _lower_name(listing.bot)
         with file.at(line, f"bot {listing.name or text!r}: "):
             spec = parse_bot(text, home)
         name = listing.name or spec.label
         with file.at(line):
-            _check_name(name, entries)
+            _check_name(name, listed)
         wishes = (isolate, listing.isolate, settings.isolate)
-        wish = next((each for each in wishes if each is not None), None)
-        entries[name] = make_entry(name, spec, wish, game.hidden)
-    return entries
+        listed[name] = spec, next((each for each in wishes if each is not None), None)
+    return listed
 
 
 def _check_name(name: str, taken: Collection[str]) -> None:

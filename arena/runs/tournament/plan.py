@@ -1,6 +1,7 @@
 """What a tournament is to play, once its file has been read."""
 
 import hashlib
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
@@ -9,10 +10,13 @@ import msgspec
 
 from arena.launch.sources import read_sources
 from arena.launch.spec import BotSpec
+from arena.launch.traits import stateless_among
 from arena.runs.tournament.recipe import Terms
 from protocol.records import Clock, GameSpec, Pairing
 
 Format = Literal["round-robin", "gauntlet", "swiss", "knockout"]
+Listed = tuple[BotSpec, bool | None]
+"""A bot, and whether to isolate it, if that has been said."""
 
 
 @dataclass(frozen=True)
@@ -21,8 +25,8 @@ class Entry:
 
     name: str
     bot: BotSpec
-    ours: bool
-    """Whether it is one of our built-in bots, which remember no cards."""
+    stateless: bool
+    """Whether it is an installed bot that says it remembers no cards. No other is believed."""
     isolate: bool
     version: str
     """Changes when the bot does. A stored match counts only for the same versions."""
@@ -54,13 +58,23 @@ class TournamentPlan:
         )
 
 
-def make_entry(name: str, spec: BotSpec, isolate: bool | None, hidden: bool) -> Entry:
-    """Return a bot's entry. Unless told, a stranger is isolated wherever cards are hidden."""
-    ours = spec.is_ours
-    isolate = spec.kind != "remote" and (hidden and not ours if isolate is None else isolate)
+def make_entries(listed: Mapping[str, Listed], hidden: bool) -> dict[str, Entry]:
+    """Return the bots' entries. Unless told, a bot that may remember hidden cards is isolated."""
+    trusted = stateless_among(
+        {spec.target for spec, _ in listed.values() if spec.kind == "builtin"}
+    )
+    entries = {}
+    for name, (spec, wish) in listed.items():
+        stateless = spec.kind == "builtin" and spec.target in trusted
+        isolate = spec.kind != "remote" and (hidden and not stateless if wish is None else wish)
+        entries[name] = Entry(name, spec, stateless, isolate, _version(name, spec, isolate))
+    return entries
+
+
+def _version(name: str, spec: BotSpec, isolate: bool) -> str:
     digest = hashlib.sha256(msgspec.json.encode([name, spec.text, isolate]))
     for _, content in read_sources(spec):
         digest.update(content)
     if spec.pickled:
         digest.update(spec.pickled.digest.encode())
-    return Entry(name, spec, ours, isolate, digest.hexdigest()[:16])
+    return digest.hexdigest()[:16]

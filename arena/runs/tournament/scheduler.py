@@ -64,13 +64,15 @@ class TournamentScheduler:
                 async with self._entrants.seated([entry], trial=True):
                     pass
             except CannotPlay as failure:
-                if entry.ours:
+                if entry.stateless:
                     reason = failure.reasons[entry.name]
                     raise ArenaError(f"{self._plan.path.name}: {reason}") from None
                 self._withdraw(failure)
 
         newcomers = [entry for name, entry in self._plan.entries.items() if name not in known]
-        await for_each(sorted(newcomers, key=lambda entry: not entry.ours), try_out, 2 * AT_ONCE)
+        await for_each(
+            sorted(newcomers, key=lambda entry: not entry.stateless), try_out, 2 * AT_ONCE
+        )
 
     async def play(
         self, run: Run, state: TournamentState, show: Callable[[int, int, Run], None]

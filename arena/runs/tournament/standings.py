@@ -121,10 +121,10 @@ def _notes(plan: TournamentPlan, game: Game, standings: list[Row]) -> list[str]:
         notes.append("All figures are luck-adjusted.")
     played = [plan.entries[row.name] for row in standings if row.matches]
     exposed = [entry for entry in played if game.hidden and not entry.isolate]
-    if strangers := [entry.name for entry in exposed if not entry.ours]:
+    if strangers := [entry.name for entry in exposed if not entry.stateless]:
         notes.append(
             f"Legs were not isolated for {', '.join(strangers)}, who could remember cards."
         )
-    if any(entry.ours for entry in exposed):
+    if any(entry.stateless for entry in exposed):
         notes.append("Legs were not isolated for the built-in bots, which remember no cards.")
     return notes

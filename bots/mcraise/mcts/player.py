@@ -61,6 +61,7 @@ class McRaiseMcts(Bot):
     games = tuple(HOLE_SIZES)
     params = BUDGET | SEARCH | MODEL
     batch = 32
+    stateless = True
 
     def prepare(self, game: str, options: dict[str, Any]) -> None:
         hole = ["2c", "2d", "2h", "2s"][: HOLE_SIZES[game]]

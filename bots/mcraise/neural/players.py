@@ -46,6 +46,7 @@ class TunableNetwork(Bot):
     """A network whose weights are one vector parameter."""
 
     games = McRaise.games
+    stateless = True
     shape: Shape
 
     def __init__(self, scratch: Annotated[int, Meta(ge=0)] | None = None) -> None:

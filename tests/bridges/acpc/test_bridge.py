@@ -64,7 +64,7 @@ async def test_invalid_actions_are_calls_and_a_crash_costs_nothing(tmp_path):
     ("game", "bot", "message"),
     [
         ("omaha8", acpc(PLAYER), "play holdem, leduc, kuhn, not omaha8"),
-        ("kuhn", acpc("-c", "raise SystemExit('no table')"), r"no table[\s\S]*before it connected"),
+        ("kuhn", acpc("-c", "raise SystemExit('no table')"), "status 1: no table\n"),
     ],
 )
 async def test_a_player_that_cannot_sit_down_is_explained(game, bot, message):

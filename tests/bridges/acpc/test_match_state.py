@@ -1,6 +1,6 @@
 from random import Random
 
-from arena.bridges.acpc.notation import match_state
+from arena.bridges.acpc.match_state import MatchState
 from arena.games.poker.betting import ACTIONS, Betting
 from arena.games.poker.variants import Holdem
 
@@ -12,7 +12,7 @@ def state_after(letters, seat):
     hand = GAME.start(DEAL, 2)
     for letter in letters:
         hand.push(ACTIONS[letter])
-    return match_state(GAME, seat, 0, hand.view(seat))
+    return MatchState(GAME, 2, seat, 0, {}).line(hand.view(seat))
 
 
 def test_cards_show_only_when_the_protocol_says():
@@ -27,9 +27,10 @@ def test_after_forfeits_a_player_still_sees_legal_betting_and_the_right_turn():
     for _ in range(300):
         players = rng.randint(2, 5)
         hand = GAME.start(GAME.deal(rng, players), players)
+        state = MatchState(GAME, players, 0, 0, {})
         while hand.to_act:
             hand.push(rng.choice(["fold", *hand.legal(0), "call", "call"]))
-            if (line := match_state(GAME, 0, 0, hand.view(0))) is None:
+            if (line := state.line(hand.view(0))) is None:
                 assert not hand.to_act
                 continue
             text, seen = line.split(":")[3], Betting(GAME.stakes, players)

@@ -1,0 +1,78 @@
+"""What a bridge is, and what it is given."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+from arena.bridges.lines import Lines
+from protocol.params import Param
+from protocol.records import GameSpec
+from protocol.turns import Answer, Event, Turn
+
+
+@dataclass(frozen=True)
+class Program:
+    """A running program."""
+
+    pid: int
+    lines: Lines
+    """Its standard input and output."""
+
+
+class Spawn(Protocol):
+    async def __call__(self, words: Sequence[str], *, stdio: bool = True) -> Program:
+        """Start a program, which is ended when the bridge is. Its standard error goes to the log.
+
+        Without ``stdio`` it gets no input, and its standard output goes to the log as well.
+        """
+
+
+@dataclass(frozen=True)
+class Setup:
+    """What a bridge needs to get ready."""
+
+    command: list[str]
+    """The words of the COMMAND in ``PREFIX:COMMAND:KEY=value,...``."""
+    options: dict[str, str]
+    """The keys that the constructor does not take. The bridge removes any that it uses itself.
+    Those that it leaves must name its parameters, and set their defaults."""
+    declared: Mapping[str, Param]
+    """The parameters that the user declares for a program that cannot, with ``--params``."""
+    game: GameSpec | None
+    """The game to be played, if that is known yet."""
+    spawn: Spawn
+    log: Callable[[str], None]
+    """Adds a line to the bot's log."""
+    warn: Callable[[str], None]
+    """Tells the user something, once. The text follows the bot's name, as in "ignores nodes"."""
+
+
+class Bridge(ABC):
+    """Stands for one running program, and puts the arena's turns to it one at a time.
+
+    It runs on the command's event loop, so it must never block. Its constructor's arguments are
+    its options. If it raises or its program ends, a new bridge starts a new program.
+    """
+
+    params: Mapping[str, Param] = {}
+    """What can be tuned. It may be set as late as ``start``."""
+    declares_params: bool = True
+    """Whether the program tells its parameters. If not, ``Setup.declared`` holds the user's."""
+    games: Sequence[str] = ()
+    """The games that it can play. Empty means any."""
+    tables: int | None = None
+    """How many games one program plays at once, if that must be limited."""
+    max_workers: int | None = None
+    """The most programs that are worth running, unless ``--workers`` says otherwise."""
+
+    @abstractmethod
+    async def start(self, setup: Setup) -> None:
+        """Start the program and greet it, or raise ArenaError. No clock runs yet."""
+
+    @abstractmethod
+    async def answer(self, turn: Turn) -> Answer:
+        """Return the program's answer. One with an ``error`` forfeits that game alone."""
+
+    def observe(self, event: Event) -> None:  # noqa: B027
+        """Override this to be told, in order, of every start, move and result."""

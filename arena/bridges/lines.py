@@ -1,0 +1,59 @@
+"""Talking to a program in lines of text, over its pipes or a socket."""
+
+import asyncio
+from collections import deque
+from collections.abc import Callable
+
+from protocol.errors import ArenaError
+
+MAX_LINE = 2**20
+"""A longer line is broken there."""
+MAX_UNREAD = 10_000
+"""The oldest lines are dropped, so that a program that babbles cannot fill our memory."""
+
+
+class Closed(ArenaError):
+    """The program will say no more."""
+
+
+class Lines:
+    """Both directions of a conversation. Blank lines are skipped, and the others stripped."""
+
+    def __init__(self, write: Callable[[bytes], None], newline: str = "\n") -> None:
+        self.unfinished = b""
+        """What has come since the last end of a line."""
+        self._write, self._newline = write, newline
+        self._unread: deque[bytes] = deque(maxlen=MAX_UNREAD)
+        self._closed = False
+        self._arrival: asyncio.Future[None] | None = None
+        self._loop = asyncio.get_running_loop()
+
+    def send(self, line: str) -> None:
+        self._write((line + self._newline).encode())
+
+    async def receive(self) -> str:
+        """Return the next line, or raise Closed. Cancelling this loses nothing."""
+        while (line := self.receive_now()) is None:
+            if self._closed:
+                raise Closed("the program has closed its connection.")
+            self._arrival = self._loop.create_future()
+            await self._arrival
+        return line
+
+    def receive_now(self) -> str | None:
+        """Return the next line, if one has already come."""
+        while self._unread:
+            if line := self._unread.popleft().strip():
+                return line.decode(errors="replace")
+        return None
+
+    def feed(self, data: bytes) -> None:
+        """Take what the program wrote. No bytes mean the end."""
+        *whole, self.unfinished = (self.unfinished + data).split(b"\n")
+        self._closed = not data
+        if self._closed or len(self.unfinished) > MAX_LINE:
+            whole.append(self.unfinished)
+            self.unfinished = b""
+        self._unread += whole
+        if whole and self._arrival and not self._arrival.done():
+            self._arrival.set_result(None)

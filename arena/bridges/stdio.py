@@ -1,0 +1,115 @@
+"""The bridge for ``stdio:``: a turn goes in as a line of JSON, and an action comes out."""
+
+import asyncio
+from typing import Any
+
+import msgspec
+
+from arena.bridges.base import Bridge, Program, Setup
+from arena.bridges.waiting import processor_seconds, waits_for_input
+from arena.formats.paramfile import read_values
+from protocol.errors import ArenaError, printable
+from protocol.params import Param, Params
+from protocol.transport import encode
+from protocol.turns import Answer, Turn
+
+LOOK_SECONDS = 0.5
+"""How often a silent program is looked at."""
+IDLE_LOOKS = 4
+"""After so many in which it has not worked, a program that has never answered gets a warning."""
+FLUSH = "End each answer with a newline and flush it, as fflush(stdout) does in C"
+
+
+class Stdio(Bridge):
+    """Any program that reads a turn a line, and prints an action or an answer a line."""
+
+    declares_params = False
+    _setup: Setup
+    _program: Program
+
+    def __init__(self) -> None:
+        self._has_answered = self._never_flushes = False
+
+    async def start(self, setup: Setup) -> None:
+        self._setup = setup
+        given = {name: _constant(name, value) for name, value in _values(setup).items()}
+        self.params = given | dict(setup.declared)
+        self._program = await setup.spawn(setup.command)
+
+    async def answer(self, turn: Turn) -> Answer:
+        lines = self._program.lines
+        while self._has_answered and (extra := lines.receive_now()):
+            self._setup.warn(
+                "printed more than one line for a turn. Print all else to its standard error."
+            )
+            self._setup.log(f"The bridge ignored a line that answers no turn: {printable(extra)}")
+        if not self._never_flushes:
+            lines.send(encode(turn).decode())
+            if line := await self._receive():
+                self._has_answered = True
+                return _read_answer(line, turn.id)
+            self._never_flushes = not self._has_answered
+            self._setup.warn(f"waits for the next turn, but no answer has come. {FLUSH}.")
+        return Answer(turn.id, error=f"it waits for input, but no answer has come. {FLUSH}")
+
+    async def _receive(self) -> str | None:
+        """Return the next line, or None if the program has gone back to reading without one."""
+        pid, used, idle, waiting = self._program.pid, None, 0, False
+        while True:
+            try:
+                async with asyncio.timeout(LOOK_SECONDS):
+                    return await self._program.lines.receive()
+            except TimeoutError:
+                pass
+            # Twice, since its answer may be on its way the first time.
+            if waiting & (waiting := waits_for_input(pid)):
+                return None
+            if not self._has_answered:
+                before, used = used, processor_seconds(pid)
+                idle = idle + 1 if used == before else 0
+                if idle == IDLE_LOOKS:
+                    self._setup.warn(f"is idle, but has not answered its first turn. {FLUSH}.")
+
+
+def _read_answer(line: str, turn_id: int) -> Answer:
+    """Read a bare action, an action in JSON's quotes, or an answer, which needs no id."""
+    if line[0] not in '{"':
+        return Answer(turn_id, line)
+    try:
+        read: dict[str, Any] | str = msgspec.json.decode(line, type=dict[str, Any] | str)
+        fields = {"action": read} if isinstance(read, str) else read
+        answer = msgspec.convert({"id": turn_id} | fields, Answer)
+    except (msgspec.DecodeError, RecursionError) as error:
+        return Answer(turn_id, error=f"cannot read {printable(line, 60)!r} as an answer: {error}")
+    if answer.id != turn_id:
+        return Answer(turn_id, error=f"it answered turn {answer.id}, when asked turn {turn_id}")
+    return answer
+
+
+def _values(setup: Setup) -> Params:
+    """Return what ``params=FILE`` and ``KEY=value`` set. The program is sent all of it."""
+    named = {key: _from_text(text) for key, text in setup.options.items() if key != "params"}
+    file = setup.options.get("params")
+    return (read_values(file) if file else {}) | named
+
+
+def _from_text(text: str) -> Any:
+    """Read a switch, a number or a vector, as for any bot. Anything else stays text."""
+    switch = {"true": True, "false": False}.get(text.lower())
+    return Param(0, 0, 0).parse(text) if switch is None else switch
+
+
+def _constant(name: str, value: Any) -> Param:
+    """Declare a parameter whose range nobody has given."""
+    try:
+        if isinstance(value, bool):
+            return Param(value, frozen=True)
+        if isinstance(value, str):
+            return Param(value, choices=[value], frozen=True)
+        numbers = value if isinstance(value, list) else [value]
+        whole = all(number == int(number) for number in numbers)
+        return Param(value, min(numbers), max(numbers), integer=whole, frozen=True)
+    except (ValueError, OverflowError) as error:
+        raise ArenaError(
+            f"cannot give {name!r} the value {printable(str(value))}: {error}"
+        ) from None

@@ -11,6 +11,8 @@ from protocol.params import Params
 
 View = dict[str, Any]
 """All that one seat may know of a game. Its keys belong to the game."""
+RESIGNED = "resigned"
+"""As an answer's error, it forfeits the game on purpose, and so never ends the match."""
 
 
 class Turn(Struct, dict=True, omit_defaults=True):

@@ -17,7 +17,9 @@ Pair = tuple[int, int]
 class Campaign(Game):
     """Dahl's air campaign: each round, both sides split their units into defence, profit, attack.
 
-    An action is ``D,P,A``. After the last round the side with more profit plus units wins.
+    An action is ``D,P,A``, and both sides choose at once. Each adds its P to its profit. Each unit
+    in defence stops two attackers, and every other attacker destroys a unit. After the last round
+    the side with more profit plus units wins.
     """
 
     win_loss = True

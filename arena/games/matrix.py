@@ -15,7 +15,8 @@ MAX_NAME = 60
 class Matrix(Game):
     """A zero-sum payoff table from a CSV file, as in matrix:file=m.csv; seat 0 picks the row.
 
-    Actions are the names of the rows and columns, by default their numbers from 1.
+    Seat 1 picks the column at the same time, and pays seat 0 what is in that cell. Actions are the
+    names of the rows and columns, by default their numbers from 1.
     """
 
     hidden = False

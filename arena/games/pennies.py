@@ -7,7 +7,10 @@ from protocol.turns import View
 
 
 class Pennies(Game):
-    """Matching pennies: seat 0 wins 1 if the coins match, and else loses 1."""
+    """Matching pennies: seat 0 wins 1 if the coins match, and else loses 1.
+
+    Both seats choose heads or tails at once.
+    """
 
     hidden = False
 

@@ -13,7 +13,9 @@ BET = 1.0
 class VonNeumann(Game):
     """Von Neumann's poker: cards are numbers from 0 to 1, and only seat 0 may bet.
 
-    As in the other poker games, a bet is ``raise`` and a check is ``call``.
+    Each seat antes 1. Seat 0 checks or bets 1, and facing a bet seat 1 folds or calls. At a
+    showdown the higher card wins the pot. As in the other poker games, a bet is ``raise`` and a
+    check is ``call``.
     """
 
     unit = "antes/hand"

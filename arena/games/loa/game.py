@@ -17,7 +17,15 @@ SHORT_OPENINGS = {0: 1, 1: 36, 2: 1244}
 
 
 class LinesOfAction(Game):
-    """Lines of Action: be the first to join all your pieces. Seat 0 is Black."""
+    """Lines of Action: be the first to join all your pieces. Seat 0 is Black.
+
+    A piece moves across, down or diagonally, exactly as many squares as there are pieces on that
+    whole line. It may jump its own pieces but not the enemy's, and captures by landing. A side with
+    no move passes.
+
+    You win when all your pieces touch, by sides or corners, even if the enemy's capture brought
+    that about. It is a draw if both sides connect at once, or a position occurs for the third time.
+    """
 
     win_loss = True
     hidden = False

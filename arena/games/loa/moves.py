@@ -24,7 +24,11 @@ RANDOM_LENGTHS = range(FIRST_POSITION, 13)
 
 
 class JudgedMoves(Game):
-    """Single Lines of Action moves, each scored by a judge such as mia-judge."""
+    """Single Lines of Action moves, each scored by a judge such as mia-judge.
+
+    Each seat is dealt a position, and either moves in it or answers ``judge``. The other seat then
+    scores the move from -100 to 100. The mover is paid that score, and the judge loses it.
+    """
 
     unit = "score/move"
     hidden = False

@@ -44,13 +44,29 @@ class FullDeck(Poker):
 
 
 class Omaha8(FullDeck):
-    """Fixed-limit Omaha Hi-Lo, eight or better."""
+    """Fixed-limit Omaha Hi-Lo, eight or better.
+
+    You get four cards, and a hand takes exactly two of them and three from the board. The best high
+    hand wins half the pot, and the best low the other half. A low is five different ranks from ace
+    to eight; if there is none, the high hand wins it all.
+
+    The blinds are ½ and 1. There is betting before the flop of three board cards, after it, and
+    after each of two more cards. A bet is 1 in the first two rounds and 2 in the others, and a
+    round ends its raising at four bets.
+    """
 
     hole_size = 4
 
 
 class Holdem(FullDeck):
-    """Fixed-limit Texas hold'em."""
+    """Fixed-limit Texas hold'em.
+
+    You get two cards. The best five of those and the board's win the pot.
+
+    The blinds are ½ and 1. There is betting before the flop of three board cards, after it, and
+    after each of two more cards. A bet is 1 in the first two rounds and 2 in the others, and a
+    round ends its raising at four bets.
+    """
 
     hole_size = 2
 
@@ -76,7 +92,12 @@ class OneCard(Poker):
 
 
 class Leduc(OneCard):
-    """Leduc hold'em: six cards, two rounds, one board card."""
+    """Leduc hold'em: six cards, two rounds, one board card.
+
+    The deck has two queens, two kings and two aces. Each seat antes 1 and gets a card. A bet is 2
+    before the board card and 4 after it, and a round has at most a bet and a raise. A pair with the
+    board wins the pot, or else the higher card.
+    """
 
     stakes = Stakes(bets=(2.0, 4.0), raises=(2, 2), ante=1.0)
     deck = ("Qh", "Qs", "Kh", "Ks", "Ah", "As")
@@ -84,7 +105,11 @@ class Leduc(OneCard):
 
 
 class Kuhn(OneCard):
-    """Kuhn poker: three cards, one round, one bet."""
+    """Kuhn poker: three cards, one round, one bet.
+
+    The deck is a queen, a king and an ace. Each seat antes 1 and gets a card. Either may bet 1, and
+    the other then folds or calls. At a showdown the higher card wins the pot.
+    """
 
     stakes = Stakes(bets=(1.0,), raises=(1,), ante=1.0)
     deck = ("Qs", "Ks", "As")

@@ -4,6 +4,7 @@ from contextlib import suppress
 
 from arena.games.base import Game, IllegalAction, replay
 from protocol.records import Forfeit, GameRecord, SetRecord
+from protocol.turns import RESIGNED
 
 STREAK = 50
 """Forfeited games in a row that end a match. Games in which the bot had no turn do not count."""
@@ -28,7 +29,7 @@ class ForfeitPolicy:
                 continue
             moved = self._movers(leg)
             self._silent -= moved
-            failed = {leg.seats[forfeit.seat]: forfeit for forfeit in leg.forfeits or ()}
+            failed = {leg.seats[forfeit.seat]: forfeit for forfeit in _faults(leg)}
             for entrant in moved - failed.keys():
                 self._streaks[entrant] = 0
             for entrant, forfeit in failed.items():
@@ -46,12 +47,17 @@ class ForfeitPolicy:
 
     def _movers(self, leg: GameRecord) -> set[int]:
         """Return the entrants that gave a legal answer in a game."""
-        failed = {(forfeit.at, forfeit.seat) for forfeit in leg.forfeits or ()}
+        failed = {(forfeit.at, forfeit.seat) for forfeit in _faults(leg)}
         seats: set[int] = set()
         with suppress(IllegalAction):  # A submitted set is taken on trust.
             for state in replay(self._game, leg):
                 seats.update(s for s in state.to_act if (len(state.actions), s) not in failed)
         return {leg.seats[seat] for seat in seats}
+
+
+def _faults(leg: GameRecord) -> list[Forfeit]:
+    """Return a game's forfeits. To resign is to answer, so it does not count."""
+    return [forfeit for forfeit in leg.forfeits or () if forfeit.detail != RESIGNED]
 
 
 class SlowForfeitPolicy:

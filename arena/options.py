@@ -3,8 +3,10 @@
 import inspect
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
-from typing import Any, Literal, TypeVar, get_args, get_origin
+from types import UnionType
+from typing import Any, Literal, TypeVar, Union, get_args, get_origin
 
 import msgspec
 
@@ -41,11 +43,22 @@ def parse_options(text: str, whole: str) -> dict[str, str]:
 def option_names(factory: type) -> dict[str, inspect.Parameter]:
     """Return the options that a class's constructor takes by name."""
     named = (inspect.Parameter.POSITIONAL_OR_KEYWORD, inspect.Parameter.KEYWORD_ONLY)
+    parameters = inspect.signature(factory).parameters
+    return {
+        name: _evaluated(each, factory) for name, each in parameters.items() if each.kind in named
+    }
+
+
+def _evaluated(parameter: inspect.Parameter, factory: type) -> inspect.Parameter:
+    """Evaluate one annotation that is text. Another may be meant for a type checker alone."""
+    if not isinstance(parameter.annotation, str):
+        return parameter
+    constructor = inspect.unwrap(inspect.getattr_static(factory, "__init__"))
     try:
-        parameters = inspect.signature(factory, eval_str=True).parameters
-    except NameError:
-        parameters = inspect.signature(factory).parameters
-    return {name: each for name, each in parameters.items() if each.kind in named}
+        kind = eval(parameter.annotation, getattr(constructor, "__globals__", {}))
+    except Exception:
+        return parameter
+    return parameter.replace(annotation=kind)
 
 
 def construct(factory: type[T], label: str, options: Mapping[str, Any]) -> T:
@@ -82,7 +95,17 @@ def _convert(value: Any, parameter: inspect.Parameter) -> Any:
         kind = type(parameter.default) if simple else Any
     if kind is bool and isinstance(value, str):
         value = SWITCHES.get(value.lower(), value)
-    return msgspec.convert(value, kind, strict=False, dec_hook=_convert_path)
+    return _convert_to(value, kind)
+
+
+def _convert_to(value: Any, kind: Any) -> Any:
+    try:
+        return msgspec.convert(value, kind, strict=False, dec_hook=_convert_path)
+    except TypeError as error:  # msgspec takes no union with a Path, such as str | Path.
+        for member in get_args(kind) if get_origin(kind) in (Union, UnionType) else ():
+            with suppress(msgspec.ValidationError):
+                return _convert_to(value, member)
+        raise msgspec.ValidationError(f"An option cannot be of type {kind}") from error
 
 
 def _convert_path(kind: type, value: Any) -> Path:

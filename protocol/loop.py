@@ -94,14 +94,19 @@ def answer(bot: Bot, turn: Turn) -> Answer:
         if not isinstance(choice, str):
             if not isinstance(choice, Mapping):
                 raise TypeError(f"act returned {choice!r}, not one of {list(turn.legal)}")
-            policy = {str(action): float(weight) for action, weight in choice.items()}
+            policy = {_text(action): float(weight) for action, weight in choice.items()}
             if min(policy.values(), default=-1) < 0 or not abs(sum(policy.values()) - 1) < 1e-4:
                 raise ValueError(f"act returned {policy}, which are not probabilities")
             (choice,) = turn.rng.choices(list(policy), list(policy.values()))
         info = turn.__dict__.get("info") or None
-        return Answer(turn.id, str(choice), info and msgspec.json.decode(encode(info)), policy)
+        return Answer(turn.id, _text(choice), info and msgspec.json.decode(encode(info)), policy)
     except Exception as error:
         return Answer(turn.id, error=report(error, bot.act))
+
+
+def _text(action: object) -> str:
+    """Return an action as a plain string. ``str`` would give the name of an enum's member."""
+    return str.__str__(action) if isinstance(action, str) else str(action)
 
 
 class Observer:

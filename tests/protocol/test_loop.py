@@ -1,4 +1,5 @@
 import asyncio
+import enum
 import threading
 from fractions import Fraction
 
@@ -43,6 +44,12 @@ def test_probabilities_are_drawn_from_and_passed_on():
 def test_a_fault_in_act_costs_one_answer(act, message, capsys):
     assert message in answer(bot_that(act), turn()).error
     assert message in capsys.readouterr().err
+
+
+def test_an_action_may_be_a_member_of_an_enum():
+    call = enum.Enum("Action", {"CALL": "call"}, type=str).CALL
+    for choice in (call, {call: 1}):
+        assert answer(bot_that(lambda turn, choice=choice: choice), turn()).action == "call"
 
 
 def test_an_error_names_the_authors_line_however_long_it_is():

@@ -6,6 +6,8 @@ from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 from typing import Any, Literal
 
+from msgspec.structs import replace
+
 from arena.files.reading import user_path
 from arena.games.base import Game
 from arena.options import construct, split_options
@@ -37,30 +39,56 @@ def load(kind: Kind, name: str) -> Any:
         raise ArenaError(f"cannot load the {kind} {name!r} from {point.value}: {error}") from None
 
 
-def read_game(text: str, folder: Path | None = None) -> GameSpec:
-    """Read ``NAME[:key=value,...]`` as the user typed it, with any files that it names.
+_own_games: dict[tuple[str, str | None], type[Game]] = {}
+"""The games that this process's user has loaded from files or classes, by name and version."""
 
-    Their relative paths start from ``folder``, or else from the working folder.
-    """
-    if not isinstance(text, str):
-        raise ArenaError(f"{printable(repr(text))} is not a game. Give a name from `arena list`.")
+
+def register_game(spec: GameSpec, factory: type[Game]) -> None:
+    """Make a game that is not installed known to this process, and to an arena that it hosts."""
+    _own_games[spec.name, spec.version] = factory
+
+
+def knows_game(spec: GameSpec) -> bool:
+    return (spec.name, spec.version) in _own_games
+
+
+def game_class(spec: GameSpec) -> type[Game]:
+    """Return the class of an installed or a registered game, opening no file of the user's."""
+    if knows_game(spec):
+        return _own_games[spec.name, spec.version]
+    if spec.version is not None:
+        other = any(name == spec.name for name, _ in _own_games)
+        raise ArenaError(
+            f"this arena has {'another version of' if other else 'not loaded'} the game "
+            f"{printable(spec.name)}. An arena takes a game's file only from whoever starts it, "
+            "with `arena serve --game FILE`."
+        )
+    factory: type[Game] = load("game", spec.name)
+    return factory
+
+
+def read_game(text: str, folder: Path | None = None) -> GameSpec:
+    """Read an installed game's ``NAME[:key=value,...]``, with any files that it names."""
     name, options = split_options(text)
+    return with_options(GameSpec(name), options, folder)
+
+
+def with_options(spec: GameSpec, typed: dict[str, Any], folder: Path | None = None) -> GameSpec:
+    """Return a game with the options that a user typed. Relative paths start from ``folder``."""
     if folder is not None:
-        beside = {key: folder / user_path(value) for key, value in options.items()}
-        options |= {key: str(path) for key, path in beside.items() if os.path.isfile(path)}  # noqa: PTH113
-    spec = GameSpec(name, load("game", name).read_options(options))
+        beside = {key: folder / user_path(value) for key, value in typed.items()}
+        typed = typed | {key: str(path) for key, path in beside.items() if os.path.isfile(path)}  # noqa: PTH113
+    spec = replace(spec, options=game_class(spec).read_options(typed))
     make_game(spec)
     return spec
 
 
 def make_game(spec: GameSpec) -> Game:
     """Build a game from plain data, opening no file."""
-    factory: type[Game] = load("game", spec.name)
-    return construct(factory, spec.name, spec.options)
+    return construct(game_class(spec), spec.name, spec.options)
 
 
 def public_spec(spec: GameSpec, game: Game) -> GameSpec:
     """Return the spec as bots and spectators get it."""
-    return GameSpec(
-        spec.name, {k: v for k, v in spec.options.items() if k not in game.deal_options}
-    )
+    shown = {key: value for key, value in spec.options.items() if key not in game.deal_options}
+    return replace(spec, options=shown)

@@ -21,6 +21,8 @@ class GameSpec(Struct, omit_defaults=True):
 
     name: str
     options: Json = {}
+    version: Annotated[str, Meta(max_length=64)] | None = None
+    """A hash of the code of a game that is not installed, but is a user's own file or class."""
 
 
 class Entrant(Struct, omit_defaults=True):

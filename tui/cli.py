@@ -5,7 +5,6 @@ from typing import Any
 
 import click
 
-from arena import plugins
 from arena.cli import flags
 from arena.cli.output import warn
 from arena.cli.running import run
@@ -56,7 +55,11 @@ def watch(
     type=flags.Whole(1, 100_000),
     help="Print only the N sets in which the bots differed most.",
 )
-@click.option("--game", metavar="GAME", help="The game, for a jsonl file that does not name it.")
+@click.option(
+    "--game",
+    metavar="GAME",
+    help="The game, if a jsonl file does not name it or its own file has moved.",
+)
 @flags.shared("arena", "db")
 @theme_flag
 @flags.as_json
@@ -78,11 +81,10 @@ def replay(
     from tui.commands.transcript import print_games
     from tui.sources.lookup import recorded
 
-    spec = plugins.read_game(game) if game else None
     printing = as_json or biggest or not (on_terminal() and sys.stdout.isatty())
 
     async def show() -> None:
-        async with recorded(source, spec, RunSettings(**shared)) as (mirror, stored):
+        async with recorded(source, game, RunSettings(**shared)) as (mirror, stored):
             if printing:
                 await print_games(mirror, stored, first or 0, biggest, as_json)
             else:
@@ -112,9 +114,10 @@ def play(
     Every game has a fresh deal, and the seats rotate. The games are stored, so `arena replay
     last` shows what the bots held.
     """
+    from arena.launch.games import load_game
     from tui.commands.play import person_match, play_against_bots
 
-    spec = person_match(plugins.read_game(game), bots, games, seed)
+    spec = person_match(load_game(game), bots, games, seed)
     _need_terminal("play", "`arena match` plays bots against each other.")
     run(play_against_bots(RunSettings(**shared), spec, theme))
 

@@ -12,6 +12,7 @@ from arena.clocks import read_clock
 from arena.files.pictures import check_picture
 from arena.files.reading import read_text, user_path
 from arena.files.writing import check_writable
+from arena.launch.games import GivenGame, load_game
 from arena.launch.launcher import Player
 from arena.launch.sources import source_digests
 from arena.launch.spec import BotSpec, GivenBot, parse_bot
@@ -51,7 +52,7 @@ Monitor = Annotated[float, Meta(ge=0, le=0.5, description="a share from 0 to 0.5
 
 @checking
 async def tune(
-    game: str,
+    game: GivenGame,
     bot: GivenBot,
     *,
     opponent: "GivenBot | list[GivenBot] | None" = None,
@@ -83,7 +84,7 @@ async def tune(
     other keywords are the flags of ``arena tune``.
     """
     settings, progress = read_shared(shared)
-    spec = plugins.read_game(game)
+    spec = load_game(game)
     rules = plugins.make_game(spec)
     match = MatchSpec(
         spec,
@@ -122,7 +123,11 @@ async def tune(
     file, only, freeze = None if params is None else str(params), _listed(only), _listed(freeze)
     flags = {"params": file, "only": only, "freeze": freeze, "test_games": test_games}
     served = any(each.kind == "remote" for each in bots) and settings.arena
-    plan.command = _command(plan, game, flags | {"players": players, "arena": served})
+    plan.command = _command(
+        plan,
+        str(game) if isinstance(game, str | Path) else spec.name,
+        flags | {"players": players, "arena": served},
+    )
     _warn_of_few_deals(plan, rules.distinct_deals)
     _check_files(plan, file)
 

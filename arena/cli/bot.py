@@ -6,7 +6,6 @@ import sys
 
 import click
 
-from arena import plugins
 from arena.cli import flags
 from arena.cli.running import run
 from arena.launch.spec import parse_bot
@@ -24,12 +23,13 @@ def bot(text: str, url: str, name: str | None, game: str | None, workers: int) -
 
     If the arena asks for a token, set ARENA_TOKEN.
     """
+    from arena.launch.games import load_game
     from arena.launch.standalone import keep_connected
     from protocol.transport import client_settings
 
     spec = parse_bot(text)
     client_settings(url)  # Refuses a wrong address before any process is started.
-    rules = plugins.read_game(game) if game else None
+    rules = load_game(game) if game else None
     if spec.kind == "remote":
         raise ArenaError(f"{text} names a bot that is already connected.")
     if spec.kind == "exec" and (spec.options or name or spec.name):

@@ -16,7 +16,7 @@ COLOURS = {"ok": "green", "warning": "yellow", "failed": "red", "skipped": None}
 
 @click.command()
 @click.argument("game")
-@click.argument("bot")
+@click.argument("bot", required=False)
 @click.option(
     "--timeout",
     type=flags.SECONDS,
@@ -27,13 +27,14 @@ COLOURS = {"ok": "green", "warning": "yellow", "failed": "red", "skipped": None}
 @flags.seed
 @flags.shared("arena")
 @flags.as_json
-def check(game: str, bot: str, as_json: bool, **keywords: Any) -> None:
-    """Tell a bot's author what is wrong with it, in seconds.
+def check(game: str, bot: str | None, as_json: bool, **keywords: Any) -> None:
+    """Tell the author of a bot, or of a game, what is wrong with it, in seconds.
 
-    It checks the handshake, legal answers, speed, whether equal seeds give equal play, and
-    whether parameters are accepted. The exit status is 1 if a check fails, and 0 after warnings.
+    For a BOT it checks the handshake, legal answers, speed, whether equal seeds give equal play,
+    and whether parameters are accepted. Without one it checks the rules of GAME, in random games.
+    The exit status is 1 if a check fails, and 0 after warnings.
     """
-    from arena.runs.check.bot import Finding
+    from arena.runs.check.findings import Finding
     from arena.runs.check.run import check
 
     def show(finding: Finding) -> None:
@@ -47,4 +48,4 @@ def check(game: str, bot: str, as_json: bool, **keywords: Any) -> None:
         print_json(msgspec.to_builtins(result))
     for finding in result.checks:
         if finding.status == "failed":
-            raise ArenaError(f"{result.bot} failed the check of {finding.check}.")
+            raise ArenaError(f"{result.bot or result.game} failed the check of {finding.check}.")

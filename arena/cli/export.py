@@ -25,8 +25,9 @@ from arena.runs.settings import RunSettings
     show_default=True,
 )
 @click.option("--out", type=flags.FILE, help="Write here, and not to standard output.")
+@flags.moved_game
 @flags.shared("arena", "db")
-def export(run_id: str, kind: str, out: Path | None, **shared: Any) -> None:
+def export(run_id: str, kind: str, out: Path | None, game: str | None, **shared: Any) -> None:
     """Write out a match's games, or a tournament's standings as CSV. ID may be 'last'."""
     from arena.runs.export import export_run
 
@@ -37,4 +38,4 @@ def export(run_id: str, kind: str, out: Path | None, **shared: Any) -> None:
             file = stack.enter_context(scratch.open("w", encoding="utf-8", newline=""))
         elif isinstance(file, io.TextIOWrapper):  # The same bytes as in a file, on any system.
             file.reconfigure(encoding="utf-8", newline="")
-        run(export_run(flags.run_id(run_id), kind, file, RunSettings(**shared)))
+        run(export_run(flags.run_id(run_id), kind, file, RunSettings(**shared), game))

@@ -44,6 +44,7 @@ FILE = click.Path(dir_okay=False, path_type=Path)
 
 seed = click.option("--seed", metavar="S", help="Any text. The same seed gives the same results.")
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+moved_game = click.option("--game", metavar="FILE", help="Your own game, if its file has moved.")
 pairing = click.option(
     "--pairing",
     type=click.Choice(get_args(Pairing), case_sensitive=False),

@@ -33,6 +33,9 @@ EXISTING = click.Path(exists=True, dir_okay=False, path_type=Path)
 @click.option("--cert", type=EXISTING, help="Use TLS, with this PEM certificate chain.")
 @click.option("--key", type=EXISTING, help="Its private key, if that is in another file.")
 @click.option("--origin", "origins", multiple=True, metavar="URL", help="Admit this site's pages.")
+@click.option(
+    "--game", "games", multiple=True, metavar="FILE", help="Also host the game in this file."
+)
 @flags.shared("db", "mqtt")
 def serve(
     host: str,
@@ -41,6 +44,7 @@ def serve(
     cert: Path | None,
     key: Path | None,
     origins: tuple[str, ...],
+    games: tuple[str, ...],
     db: Path | None,
     mqtt: str | None,
 ) -> None:
@@ -48,8 +52,11 @@ def serve(
     import asyncio
 
     from arena.host.server import hosting
+    from arena.launch.games import serve_game
     from protocol.transport import is_loopback
 
+    for game in games:
+        warn(f"Hosting {game} as {serve_game(game)}.")
     tls, onlooker = _tls(cert, key), None
     if broker := mqtt:
         from arena.mqtt.publisher import publishing

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 
@@ -47,6 +47,10 @@ class Unreadable(LeftOut):
         super().__init__(f"it cannot be read: {problem}")
 
 
+FindGame = Callable[[GameSpec], None]
+"""Loads the rules of a game that is not installed."""
+
+
 @dataclass
 class FileGames:
     """The games of one file."""
@@ -63,10 +67,13 @@ class FileGames:
 class GameCollector:
     """Gathers a file's games into sets, with notes on those that are left out."""
 
-    def __init__(self, path: str, given: GameSpec | None = None) -> None:
+    def __init__(
+        self, path: str, given: GameSpec | None = None, find: FindGame = lambda spec: None
+    ) -> None:
         self.path = path
         self.given = given
         """The game that the user says the file holds."""
+        self._find = find
         self._spec: GameSpec | None = None
         self._game: Game | None = None
         self._names: dict[str, int] = {}
@@ -92,6 +99,7 @@ class GameCollector:
     def rules(self, spec: GameSpec) -> Game:
         """Return a game's rules. All of a file's games are of the kind that comes first."""
         if self._game is None or (not self._sets and spec != self._spec):
+            self._find(spec)
             self._game, self._spec = make_game(spec), spec
         elif spec != self._spec:
             same = self._spec and self._spec.name == spec.name

@@ -29,6 +29,8 @@ class JsonLinesWriter(Writer):
             fields["game"] = self.run.summary["game"]
             if self._options is not None:
                 fields["options"], self._options = self._options, None
+                if self.run.game and self.run.game.version:
+                    fields["version"] = self.run.game.version
             self.file.write(json.dumps({"set": record.number, "bots": bots, **fields}) + "\n")
 
 
@@ -39,6 +41,7 @@ class GameLabels(msgspec.Struct):
     bots: list[str]
     game: str | None = None
     options: Json | None = None
+    version: str | None = None
 
 
 def read_json_lines(text: str, games: GameCollector) -> None:
@@ -54,7 +57,7 @@ def read_json_lines(text: str, games: GameCollector) -> None:
             except (msgspec.DecodeError, RecursionError) as error:
                 raise Unreadable(f"{error}.") from None
             if line.game and (line.options is not None or not spec or spec.name != line.game):
-                spec = GameSpec(line.game, line.options or {})
+                spec = GameSpec(line.game, line.options or {}, line.version)
             spec = spec or GameSpec(_guess_game(record))
             _check(games.rules(spec), record)
             games.keep(line.set, line.bots, record)

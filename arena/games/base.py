@@ -121,6 +121,10 @@ class Game(ABC):
     def start(self, deal: Deal, players: int) -> State:
         """Begin a game. The deal is shared with other legs, and must not be changed."""
 
+    def describe(self, view: View) -> str | None:
+        """Return a position as lines of text for the interface, or None to list the view's keys."""
+        return None
+
     def payoff_bounds(self, players: int) -> tuple[float, float]:
         """Return the least and most that a seat can get. Statistics rely on them."""
         return self.payoff_range or self.start(self.deal(Random(0), players), players).stakes

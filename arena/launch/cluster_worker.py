@@ -13,6 +13,7 @@ import msgspec
 
 from arena.cluster.chunks import Chunk, ChunkPlayer, ChunkResult
 from arena.host.embedded import open_arena
+from arena.launch.games import PackedGame, packed_game, unpack_game
 from arena.launch.launcher import Launcher, Player
 from arena.launch.packing import PackedBot
 from protocol.client import Client, MatchFailed
@@ -31,6 +32,7 @@ class ChunkSetup(msgspec.Struct):
     """The bots of a chunk's match, and how to launch them."""
 
     bots: list[PackedBot]
+    game: PackedGame | None
     workers: int | None
     patience: float
 
@@ -50,7 +52,7 @@ def chunk_player(launcher: Launcher, workers: int | None, patience: float) -> Ch
 
     def setup(match: MatchSpec) -> bytes:
         bots = [pack(entrant.bot) for entrant in match.bots]
-        return msgspec.msgpack.encode(ChunkSetup(bots, workers, patience))
+        return msgspec.msgpack.encode(ChunkSetup(bots, packed_game(match.game), workers, patience))
 
     return ChunkPlayer(setup, play_chunk, release)
 
@@ -158,6 +160,8 @@ class WorkerArena:
         try:
             async with AsyncExitStack() as stack:
                 folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="arena-")))
+                if setup.game:
+                    unpack_game(setup.game, first.match.game, folder / "game")
                 client = await stack.enter_async_context(open_arena())
                 launcher = Launcher(
                     client, first.match.game, workers=setup.workers, patience=setup.patience

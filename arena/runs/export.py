@@ -1,16 +1,22 @@
 """Writing a stored run out in another format."""
 
+import logging
 from typing import TextIO
 
 from arena.formats.registry import FORMATS
 from arena.formats.standings import as_csv
+from arena.launch.games import find_game
 from arena.runs.settings import RunSettings
 from arena.runs.stored import RunId, find_run
 from arena.runs.tournament.result import read_tournament
 from protocol.errors import ArenaError
 
+log = logging.getLogger("arena")
 
-async def export_run(run: RunId, form: str, file: TextIO, settings: RunSettings) -> None:
+
+async def export_run(
+    run: RunId, form: str, file: TextIO, settings: RunSettings, game: str | None = None
+) -> None:
     """Write a match's games, or a tournament's standings as CSV."""
     async with settings.open(existing=True) as client:
         detail = await find_run(client, run)
@@ -22,6 +28,11 @@ async def export_run(run: RunId, form: str, file: TextIO, settings: RunSettings)
             parts = sorted(part.id for part in await client.runs(parent=stored.id, limit=10**5))
             hint = f" Its matches are from {parts[0]} to {parts[-1]}." if parts else ""
             raise ArenaError(f"run {stored.id} is not a match, so it has no games.{hint}")
+        if stored.game:
+            try:
+                find_game(stored.game, game)
+            except ArenaError as error:  # The games are whole without their rules.
+                log.warning("Warning: %s", error)
         writer = FORMATS[form].writer(stored, file)
         async for record in client.sets(stored.id):
             writer.write(record)

@@ -10,6 +10,7 @@ from msgspec import Meta
 
 from arena import plugins
 from arena.clocks import read_clock
+from arena.launch.games import GivenGame, load_game
 from arena.launch.sources import source_digests
 from arena.launch.spec import BotSpec, GivenBot, parse_bot
 from arena.pairing import check_match, legs, match_seed, sets_for
@@ -51,7 +52,7 @@ class MatchRecipe(Recipe, kw_only=True, omit_defaults=True):
 
 @checking
 async def match(
-    game: str,
+    game: GivenGame,
     *bots: GivenBot,
     games: Count | None = None,
     pairing: PairingName = "duplicate",
@@ -70,12 +71,13 @@ async def match(
 ) -> MatchResult:
     """Play a match, and say who is stronger.
 
-    A bot is a class, or text as on the command line. Keywords are the flags of ``arena match``.
+    The game and each bot are classes, or text as on the command line. Keywords are the flags of
+    ``arena match``.
     """
     settings, progress = read_shared(shared)
     stop = _stop(sprt, sprt_model, sequential, alpha, beta)
     spec = MatchSpec(
-        plugins.read_game(game),
+        load_game(game),
         [Entrant("") for _ in bots],
         pairing=pairing,
         seed=match_seed(seed),

@@ -9,6 +9,7 @@ from typing import Annotated, Literal, Unpack
 from msgspec import Meta
 
 from arena import plugins, recipes
+from arena.launch.games import GivenGame, find_game
 from arena.launch.sources import check_unchanged
 from arena.launch.spec import BotSpec, GivenBot, parse_bot
 from arena.runs.arguments import Count, PathLike, Switch, Text, check_keyword, checking
@@ -95,6 +96,7 @@ async def resume(
     run: RunId = "last",
     *,
     games: Count | None = None,
+    game: "GivenGame | None" = None,
     classes: Sequence[GivenBot] = (),
     trust: Switch = False,
     allow_changes: Switch = False,
@@ -102,7 +104,8 @@ async def resume(
 ) -> Result:
     """Finish an interrupted run, or raise a run's total to ``games``.
 
-    The store keeps no classes, so give those that played again as ``classes``, in their order.
+    The store keeps no classes, so give those that played again as ``classes``, in their order,
+    and as ``game``.
     The other keywords are the flags of ``arena resume``.
     """
     settings, progress = read_shared(shared)
@@ -125,6 +128,8 @@ async def resume(
             )
         if not trust:
             recipes.vet(detail.recipe, stored.id, remote=settings.arena is not None)
+        if stored.game:
+            find_game(stored.game, game, strict=not allow_changes)
         sources = {} if allow_changes else recipe.sources
         folder = Path(recipe.cwd) if recipe.cwd and Path(recipe.cwd).is_dir() else None
         return await kind.resume(

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from arena.games.base import Game, replay
+from arena.launch.games import find_game
 from arena.plugins import make_game
 from protocol.errors import ArenaError
 from protocol.records import GameRecord, GameSpec
@@ -18,6 +19,7 @@ class Rules:
         self.game: Game | None
         """None for a game that the arena has and this machine lacks."""
         try:
+            find_game(spec)
             self.game = make_game(spec)
             self.game.prepare()
         except ArenaError:

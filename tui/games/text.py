@@ -10,13 +10,13 @@ from protocol.turns import View
 from tui.drawing.canvas import Canvas, Span, clipped
 from tui.games.base import Painter, Scene
 
-Drawing = Callable[[View], str]
+Drawing = Callable[[View], str | None]
 
 
 class TextPainter(Painter):
     def __init__(self, game: Game | None = None, drawing: Drawing | None = None) -> None:
         super().__init__(game)
-        self._drawing = drawing
+        self._drawing = drawing or (game.describe if game else None)
 
     def paint(self, canvas: Canvas, scene: Scene) -> None:
         plates: list[Span] = []
@@ -39,8 +39,8 @@ class TextPainter(Painter):
 
     def _lines(self, canvas: Canvas, scene: Scene) -> list[list[Span]]:
         palette = canvas.palette
-        if self._drawing:
-            return [[(line, palette.text)] for line in self._drawing(scene.view).splitlines()]
+        if self._drawing and (text := self._drawing(scene.view)) is not None:
+            return [[(line, palette.text)] for line in text.splitlines()]
         lines: list[list[Span]] = []
         for key, value in scene.view.items():
             values = {seat: view.get(key) for seat, view in scene.views.items()}

@@ -2,13 +2,15 @@
 
 from bisect import bisect_left
 from collections.abc import AsyncGenerator
+from functools import partial
 from pathlib import Path
 
 import msgspec
 
+from arena.launch.games import find_game, load_game
 from arena.mirror import Mirror
 from arena.plugins import make_game
-from protocol.records import GameSpec, MatchSummary, Run, SetRecord, Standing
+from protocol.records import MatchSummary, Run, SetRecord, Standing
 from tui.sources.set_scan import SetScan
 
 FILE_RUN = -1
@@ -18,11 +20,12 @@ FILE_RUN = -1
 class FileMirror(Mirror):
     """The games of a file, as one finished match."""
 
-    def __init__(self, path: Path, game: GameSpec | None) -> None:
+    def __init__(self, path: Path, given: str | None) -> None:
         from arena.formats.registry import read_games  # It imports numpy, for poker.
 
         super().__init__(str(path))
-        games = read_games(path, game)
+        game = load_game(given) if given else None
+        games = read_games(path, game, partial(find_game, given=given))
         self.notes, self._sets = games.notes, games.sets
         scan = SetScan(len(games.names))
         for record in self._sets:

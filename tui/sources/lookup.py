@@ -6,11 +6,12 @@ from contextlib import AsyncExitStack, asynccontextmanager
 from pathlib import Path
 
 from arena.cli import flags
+from arena.launch.games import find_game
 from arena.mirror import ArenaMirror, Mirror
 from arena.runs.settings import RunSettings
 from arena.runs.stored import RunId
 from protocol.errors import ArenaError
-from protocol.records import GameSpec, Run
+from protocol.records import Run
 from tui.sources.file import FILE_RUN, FileMirror
 
 
@@ -43,17 +44,17 @@ async def find_run(mirror: Mirror, run: RunId) -> Run:
 
 @asynccontextmanager
 async def recorded(
-    source: str, game: GameSpec | None, settings: RunSettings
+    source: str, game: str | None, settings: RunSettings
 ) -> AsyncIterator[tuple[Mirror, Run]]:
     """Yield the run that an id or a file's name stands for, and where its games are."""
     if not re.fullmatch("[0-9]+|last", source, re.IGNORECASE):
         file = FileMirror(Path(source), game)
         yield file, file.runs[FILE_RUN]
         return
-    if game:
-        raise ArenaError("--game is for files: a stored match knows its game.")
     async with arena_of(settings, existing=True) as mirror, mirror.following():
         run = await find_run(mirror, flags.run_id(source))
         if run.kind != "match" and not any(e.parent == run.id for e in mirror.runs.values()):
             raise ArenaError(f"run {run.id} keeps no games. `arena watch {run.id}` shows it.")
+        if run.game:
+            find_game(run.game, game)
         yield mirror, run

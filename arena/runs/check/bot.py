@@ -3,12 +3,10 @@
 import math
 import time
 from collections.abc import AsyncIterator, Awaitable, Callable
-from typing import Literal
-
-from msgspec import Struct
 
 from arena.launch.launcher import Launcher, Player
 from arena.launch.spec import BotSpec
+from arena.runs.check.findings import Finding, Status
 from arena.runs.check.questions import GameQuestions, Questions, Replies, TurnQuestions
 from protocol.client import Client
 from protocol.errors import ArenaError
@@ -23,14 +21,7 @@ SECONDS = 1.0
 """After its first few questions, a bot gets more only for about this long."""
 SLOW = 1.0
 """Seconds a turn, at which a thousand games take hours."""
-Status = Literal["ok", "warning", "failed", "skipped"]
 Step = Callable[[], Awaitable[tuple[Status, str]]]
-
-
-class Finding(Struct):
-    check: str
-    status: Status
-    detail: str
 
 
 async def check_bot(

@@ -1,13 +1,17 @@
-"""Checking a bot."""
+"""Checking a bot, or the rules of a game."""
 
 from collections.abc import Callable
+from contextlib import AsyncExitStack
 
 from msgspec import Struct
 
 from arena import plugins
+from arena.launch.games import GivenGame, load_game
 from arena.launch.spec import GivenBot, parse_bot
 from arena.runs.arguments import Seconds, Seed, Text, checking
-from arena.runs.check.bot import Finding, check_bot
+from arena.runs.check.bot import check_bot
+from arena.runs.check.findings import Finding
+from arena.runs.check.game import check_game
 from arena.runs.defaults import CHECK_SECONDS
 from arena.runs.settings import RunSettings
 
@@ -16,7 +20,7 @@ class CheckResult(Struct):
     """Its attributes are the fields of ``arena check --json``."""
 
     game: str
-    bot: str
+    bot: str | None
     ok: bool
     """Whether no check failed. There may be warnings."""
     checks: list[Finding]
@@ -24,23 +28,32 @@ class CheckResult(Struct):
 
 @checking
 async def check(
-    game: str,
-    bot: GivenBot,
+    game: GivenGame,
+    bot: "GivenBot | None" = None,
     *,
     timeout: Seconds = CHECK_SECONDS,
     seed: Seed = None,
     arena: Text | None = None,
     progress: Callable[[Finding], object] = lambda finding: None,
 ) -> CheckResult:
-    """Find what is wrong with a bot. ``progress`` gets each finding as it is made."""
-    spec = plugins.read_game(game)
-    player = parse_bot(bot)  # A mistyped name is the user's mistake, and no finding about the bot.
-    settings = RunSettings(arena=arena, workers=1, timeout=timeout)
-    seed = "check" if seed is None else str(seed)
+    """Find what is wrong with a bot, or if none is given with the game's rules.
+
+    ``progress`` gets each finding as it is made.
+    """
+    spec, seed = load_game(game), "check" if seed is None else str(seed)
+    # A mistyped name is the user's mistake, and no finding about the bot.
+    player = None if bot is None else parse_bot(bot)
     findings = []
-    async with settings.open(store=False) as client, settings.launcher(client, spec) as launcher:
-        async for finding in check_bot(client, launcher, spec, player, seed=seed, timeout=timeout):
+    async with AsyncExitStack() as stack:
+        if player is None:
+            found = check_game(plugins.make_game(spec), spec.name, seed=seed, timeout=timeout)
+        else:
+            settings = RunSettings(arena=arena, workers=1, timeout=timeout)
+            client = await stack.enter_async_context(settings.open(store=False))
+            launcher = await stack.enter_async_context(settings.launcher(client, spec))
+            found = check_bot(client, launcher, spec, player, seed=seed, timeout=timeout)
+        async for finding in found:
             findings.append(finding)
             progress(finding)
     passed = all(finding.status != "failed" for finding in findings)
-    return CheckResult(spec.name, player.label, passed, findings)
+    return CheckResult(spec.name, player.label if player else None, passed, findings)

@@ -10,6 +10,7 @@ from msgspec import Meta, Struct
 from arena import plugins
 from arena.clocks import read_clock
 from arena.files.reading import user_path
+from arena.launch.games import load_game
 from arena.launch.spec import GivenBot, parse_bot, prefixes
 from arena.pairing import check_match, legs, sets_for
 from arena.runs.arguments import ClockText, Count, Margin, Seconds, Seed, Switch, Text
@@ -75,7 +76,7 @@ def read_plan(
     pairing: Pairing = _choice(file, "pairing", settings.pairing, get_args(Pairing))
     home = user_path(path).absolute().parent.resolve()
     with file.at(file.find("game")):
-        spec = plugins.read_game(_lower_name(settings.game), home)
+        spec = load_game(_lower_name(settings.game), home)
     game = plugins.make_game(spec)
     listed = _listed(file, settings, isolate, home)
     for name, bot in (added or {}).items():

@@ -1,0 +1,83 @@
+"""Running a game's file in the user's own process, leaving that process's modules as they were."""
+
+import importlib.util
+import inspect
+import sys
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
+from types import ModuleType
+
+from arena.games.base import Game
+from arena.launch.imports import BotFile
+from protocol.errors import ArenaError, suggest
+
+
+def game_class(file: BotFile, wanted: str | None) -> type[Game]:
+    """Return the game that is named, or else the one that a file defines."""
+    module, name = _run(file), file.path.name
+    classes = {
+        key: value
+        for key, value in vars(module).items()
+        if inspect.isclass(value)
+        and issubclass(value, Game)
+        and value.__module__ == module.__name__
+    }
+    if wanted is not None and wanted not in classes:
+        raise ArenaError(f"{name} has no game {wanted!r}. {suggest(wanted, classes)}")
+    final = [wanted] if wanted else [key for key in classes if not classes[key].__subclasses__()]
+    if not final:
+        raise ArenaError(f"{name} defines no subclass of arena.Game.")
+    if len(final) > 1:
+        raise ArenaError(
+            f"{name} defines {' and '.join(final)}. Choose one: {name}:class={final[0]}"
+        )
+    if inspect.isabstract(classes[final[0]]):
+        raise ArenaError(f"{final[0]} needs a method start(self, deal, players).")
+    return classes[final[0]]
+
+
+def _run(file: BotFile) -> ModuleType:
+    """The module's name is one that no other has, since the file may be called ``chess.py``."""
+    name = f"{file.package}{'.' * bool(file.package)}__game_{file.path.stem.replace('.', '_')}__"
+    spec = importlib.util.spec_from_file_location(name, file.path)
+    assert spec is not None
+    module = sys.modules[name] = importlib.util.module_from_spec(spec)
+    try:
+        with _fresh_neighbours(file, name):
+            # From the source: cached bytecode misses a quick edit of equal length.
+            exec(
+                compile(file.path.read_bytes(), file.path, "exec", dont_inherit=True), vars(module)
+            )
+    except (Exception, SystemExit) as error:
+        own_frames = error.__traceback__ and error.__traceback__.tb_next
+        lines = "".join(traceback.format_exception(type(error), error, own_frames))
+        raise ArenaError(f"{file.path} failed as it was loaded:\n{lines.rstrip()}") from None
+    return module
+
+
+@contextmanager
+def _fresh_neighbours(file: BotFile, own_name: str) -> Iterator[None]:
+    """Have the modules beside a file imported as they now read, and for that file alone.
+
+    Its folder stays last on the import path, for what the rules import only as they play.
+    """
+    paths = set(map(str, file.modules()))
+
+    def take_out() -> dict[str, ModuleType]:
+        modules = {
+            name: vars(each) for name, each in list(sys.modules.items()) if inspect.ismodule(each)
+        }
+        names = [name for name, members in modules.items() if members.get("__file__") in paths]
+        return {name: sys.modules.pop(name) for name in names if name not in ("__main__", own_name)}
+
+    root, before = str(file.roots[0]), take_out()
+    sys.path.insert(0, root)
+    try:
+        yield
+    finally:
+        sys.path.remove(root)
+        if len(paths) > 1 and root not in sys.path:
+            sys.path.append(root)
+        take_out()
+        sys.modules.update(before)

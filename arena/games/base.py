@@ -127,7 +127,9 @@ class Game(ABC):
 
     def payoff_bounds(self, players: int) -> tuple[float, float]:
         """Return the least and most that a seat can get. Statistics rely on them."""
-        return self.payoff_range or self.start(self.deal(Random(0), players), players).stakes
+        if self.payoff_range or self.win_loss:
+            return self.payoff_range or (0.0, 1.0)
+        return self.start(self.numbered_deal(0, Random(0), players), players).stakes
 
     def luck_bound(self, players: int) -> float | None:
         """Return the most that ``luck`` can give a seat or take from it, if that is known."""

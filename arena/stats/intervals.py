@@ -8,6 +8,7 @@ import math
 
 import msgspec
 
+from arena.games.base import Game
 from arena.stats.moments import Moments, margin
 from protocol.records import Interval, MatchSummary
 
@@ -63,15 +64,29 @@ class Scores(Moments):
             # Towards a long tail the variance grows with the mean, as in Wilson's (1927) interval.
             pull = quantile**2 * max(lean, 0.0) / (2 * sets)
             shown = pull + math.sqrt(pull**2 + quantile**2 * variance / sets)
-            reach = min(room, seen + (room - seen) / (1 + self.changes * weight) ** 2)
-            return min(room, max(shown, unseen_share(sets, confidence) * reach))
+            unseen = unseen_distance(sets, room, seen, self.changes * weight, confidence)
+            return min(room, max(shown, unseen))
 
         return mean - distance(mean - least, -lean), mean + distance(most - mean, lean)
 
 
-def unseen_share(sets: float, confidence: float = 0.95) -> float:
-    """Return how common a kind of set may be, if so many show none (Clopper and Pearson, 1934)."""
-    return 1 - math.pow((1 - confidence) / 2, 1 / sets)
+def unseen_distance(
+    sets: float, room: float, seen: float, changes: float, confidence: float = 0.95
+) -> float:
+    """Return how far the true mean may be moved by a kind of set that has not come up.
+
+    How common it may be is Clopper and Pearson's (1934) bound. While all scores are the same, it
+    is taken to score as far from the mean as there is room for. The more often they change, the
+    nearer it is taken to be to the furthest that was seen.
+    """
+    share = 1 - math.pow((1 - confidence) / 2, 1 / sets)
+    return share * min(room, seen + (room - seen) / (1 + changes) ** 2)
+
+
+def known_bounds(game: Game, players: int, *seen: float) -> Interval:
+    """Return a game's bounds on a payoff. Where they are infinite or too narrow, those seen."""
+    known = [each for each in (*game.payoff_bounds(players), *seen) if math.isfinite(each)]
+    return min(known, default=0.0), max(known, default=0.0)
 
 
 def with_intervals(summary: MatchSummary) -> MatchSummary:

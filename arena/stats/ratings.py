@@ -5,14 +5,17 @@ is kept as sums over blocks of deals, and the intervals come from the spread bet
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from arena.stats.elo import ELO_PER_LOGIT
+from arena.stats.intervals import unseen_distance
 from arena.stats.moments import margin
+from protocol.records import Interval
 
 Vector = NDArray[np.float64]
 BLOCKS = 100
@@ -30,29 +33,40 @@ class Sample:
     """One bot's scores in one match of so many sets."""
 
     def __init__(self, sets: int) -> None:
-        self._sets = sets
+        self.sets = sets
         self._sums = [0.0] * min(BLOCKS, sets)
 
     def add(self, number: int, score: float) -> None:
         """Add the score of the set of this number to its block."""
-        self._sums[number * len(self._sums) // self._sets] += score
+        self._sums[number * len(self._sums) // self.sets] += score
 
     @property
     def mean(self) -> float:
-        return sum(self._sums) / self._sets
+        return sum(self._sums) / self.sets
+
+    def sizes(self) -> Vector:
+        """Return how many sets each block has."""
+        blocks = len(self._sums)
+        starts = [-(-block * self.sets // blocks) for block in range(blocks + 1)]
+        return np.diff(np.array(starts, np.float64))
 
     def deviations(self) -> Vector:
         """Return how far each block moved the mean."""
-        blocks = len(self._sums)
-        starts = [-(-block * self._sets // blocks) for block in range(blocks + 1)]
-        return np.asarray((self._sums - self.mean * np.diff(starts)) / self._sets, np.float64)
+        return np.asarray((self._sums - self.mean * self.sizes()) / self.sets, np.float64)
 
 
-def average(samples: Sequence[Sample]) -> Estimate:
-    """Return the mean of several matches' means."""
-    deviations = sum(sample.deviations() for sample in samples) / len(samples)
+def average(samples: Sequence[Sample], bounds: Interval) -> Estimate:
+    """Return the mean of several matches' means, of scores that can reach the bounds."""
+    deviations = np.sum([sample.deviations() for sample in samples], axis=0) / len(samples)
     mean = math.fsum(sample.mean for sample in samples) / len(samples)
-    return Estimate(mean, _margin(float(np.sum(deviations**2)), np.size(deviations)))
+    half = _margin(float(np.sum(deviations**2)), len(deviations))
+    if half is None:
+        return Estimate(mean, None)
+    # Blocks that nearly all scored the same show too little variance, as such sets do in a match.
+    sets = samples[0].sets
+    steps = np.diff(sets * deviations / samples[0].sizes()).round(TIE_DIGITS)
+    room, seen = max(mean - bounds[0], bounds[1] - mean), sets * float(np.abs(deviations).max())
+    return Estimate(mean, max(half, unseen_distance(sets, room, seen, np.count_nonzero(steps))))
 
 
 def _margin(squares: float, blocks: int) -> float | None:
@@ -131,3 +145,29 @@ def instant_runoff(matches: Sequence[Mapping[str, float]]) -> dict[str, int]:
         places |= dict.fromkeys(going, len(totals) + 1)
         matches = [match for match in matches if going.isdisjoint(match)]
     return places
+
+
+def groups(links: Iterable[tuple[str, str]]) -> list[list[str]]:
+    """Return the names in groups, within which one-way links lead from each to every other.
+
+    >>> groups([("a", "b"), ("b", "a"), ("b", "c")])
+    [['a', 'b'], ['c']]
+    """
+    onward: defaultdict[str, set[str]] = defaultdict(set)
+    back: defaultdict[str, set[str]] = defaultdict(set)
+    for start, end in links:
+        onward[start].add(end)
+        back[end].add(start)
+    found, left = [], onward.keys() | back.keys()
+    while left:
+        group = _reached(min(left), onward, left) & _reached(min(left), back, left)
+        found.append(sorted(group))
+        left -= group
+    return found
+
+
+def _reached(start: str, links: Mapping[str, set[str]], within: set[str]) -> set[str]:
+    reached, edge = {start}, {start}
+    while edge := ({end for name in edge for end in links[name]} & within) - reached:
+        reached |= edge
+    return reached

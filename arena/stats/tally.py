@@ -4,13 +4,12 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 from copy import copy, deepcopy
-from functools import cached_property
 
 from arena.games.base import Game
 from arena.pairing import legs, planned_sets
 from arena.stats import caveats
 from arena.stats.duel import Duel
-from arena.stats.intervals import Scores
+from arena.stats.intervals import Scores, known_bounds
 from arena.stats.repeats import Repeats
 from arena.stats.spread import MIN_SETS, Spread
 from protocol.records import (
@@ -155,14 +154,8 @@ class Tally:
         tied = self.sets == LEVEL_SETS and self._plain.level
         return tied or (self._weight < 1 and self._repeats.exhausted)
 
-    @cached_property
-    def _declared_bounds(self) -> list[float]:
-        return [*filter(math.isfinite, self._game.payoff_bounds(len(self.names)))]
-
     def _bounds(self) -> Interval:
-        """Return the payoffs' bounds. A game that declares none, or too narrow, has shown them."""
-        known = [*self._declared_bounds, self._least, self._most]
-        return min(known), max(known)
+        return known_bounds(self._game, len(self.names), self._least, self._most)
 
     def _distinct_sets(self) -> int | None:
         told = self._weight < SOME_REPEATS and self.sets >= MIN_SETS

@@ -9,6 +9,8 @@ from arena.stats.elo import elo_figures, expected_score
 from arena.stats.moments import margin
 from arena.stats.ratings import Sample, average, bradley_terry, instant_runoff
 
+BOUNDS = (-10, 10)
+
 
 def sample(scores):
     kept = Sample(len(scores))
@@ -21,15 +23,19 @@ def test_a_short_match_has_the_ordinary_interval():
     rng = Random(1)
     scores = [rng.gauss(0, 1) for _ in range(50)]
     expected = (sum(scores) / 50, margin(stdev(scores) / math.sqrt(50), 50))
-    assert average([sample(scores)]) == pytest.approx(expected)
-    assert average([sample([3.0])]) == (3.0, None)
-    assert average([sample([2.0] * 250)]) == (2.0, 0.0)
+    assert average([sample(scores)], BOUNDS) == pytest.approx(expected)
+    assert average([sample([3.0])], BOUNDS) == (3.0, None)
+
+
+def test_equal_scores_leave_room_for_a_rare_other_one():
+    mean, half = average([sample([2.0] * 250)], BOUNDS)
+    assert (mean, half) == pytest.approx((2, 12 * 3.66 / 250), rel=0.01)
 
 
 def test_matches_on_the_same_deals_are_not_counted_as_independent():
     rng = Random(2)
     luck = sample([rng.gauss(0, 1) for _ in range(1000)])
-    assert average([luck] * 9) == pytest.approx(average([luck]))
+    assert average([luck] * 9, BOUNDS) == pytest.approx(average([luck], BOUNDS))
 
 
 def test_ratings_recover_the_elo_behind_exact_scores():

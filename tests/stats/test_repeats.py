@@ -25,7 +25,7 @@ def mostly_first(share):
 class Quiz(Game):
     """A book of questions, each with a right answer. Seat 0 wins by giving it."""
 
-    win_loss, hidden, payoff_range = True, False, (0, 1)
+    win_loss, hidden = True, False
 
     def __init__(self, size, right=0.7, declared=True):
         rng = Random(5)

@@ -24,6 +24,9 @@ class FinishedMatch:
     samples: dict[str, Sample]
     means: dict[str, float]
     forfeits: dict[str, int]
+    warnings: list[str]
+    repeats: bool
+    """Whether its bots repeated their games, so that its blocks of deals are not independent."""
 
 
 class Scores:
@@ -41,7 +44,10 @@ class Scores:
         summary = msgspec.convert(run.summary, MatchSummary)
         means = {name: sample.mean for name, sample in self._samples.items()}
         forfeits = {bot.name: bot.forfeits for bot in summary.bots}
-        return FinishedMatch(run.id, summary.games, self._samples, means, forfeits)
+        repeats = summary.distinct_sets is not None
+        return FinishedMatch(
+            run.id, summary.games, self._samples, means, forfeits, summary.warnings, repeats
+        )
 
 
 class TournamentRecord:

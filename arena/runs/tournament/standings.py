@@ -4,10 +4,13 @@ from collections import defaultdict
 from itertools import permutations
 
 from arena.games.base import Game
+from arena.runs.tournament import caveats
 from arena.runs.tournament.draw import Draw
 from arena.runs.tournament.plan import TournamentPlan
 from arena.runs.tournament.record import FinishedMatch, TournamentRecord
+from arena.stats.intervals import known_bounds
 from arena.stats.ratings import TIE_DIGITS, Sample, average, bradley_terry, instant_runoff
+from protocol.records import Interval
 from protocol.tournaments import Cell, Played, Row, TournamentSummary
 
 
@@ -19,12 +22,14 @@ def summarise(
     # A table that is drawn again would play the same games, so they are evidence only once.
     results = [record.results[table] for table in sorted({table for _, table in draw.played})]
     in_elo = game.win_loss and plan.seats == 2
-    rows = _rows(record, draw, results, in_elo)
+    bounds = known_bounds(game, plan.seats) if results else (0.0, 0.0)
+    rows = _rows(record, draw, results)
+    _rate(rows, results, bounds, in_elo)
     if plan.format == "round-robin" and not in_elo and not draw.pending:
         for name, place in instant_runoff([result.means for result in results]).items():
             rows[name].runoff = place
     standings = _ranked(plan, draw, rows)
-    return TournamentSummary(
+    summary = TournamentSummary(
         name=plan.name,
         game=plan.game.name,
         format=plan.format,
@@ -35,7 +40,7 @@ def summarise(
         games=sum(result.games for result in results),
         seconds=round(seconds, 3),
         standings=standings,
-        crosstable=_crosstable([row.name for row in standings], results),
+        crosstable=_crosstable([row.name for row in standings], results, bounds),
         matches=[
             Played(result.id, round_, list(table), list(result.means.values()))
             for round_, table in draw.played
@@ -43,29 +48,19 @@ def summarise(
         ],
         notes=_notes(plan, game, standings),
     )
+    summary.warnings += caveats.warnings(summary, results)
+    return summary
 
 
-def _rows(
-    record: TournamentRecord, draw: Draw, results: list[FinishedMatch], in_elo: bool
-) -> dict[str, Row]:
+def _rows(record: TournamentRecord, draw: Draw, results: list[FinishedMatch]) -> dict[str, Row]:
     rows = {name: Row(name, points=round(points, 6)) for name, points in draw.points.items()}
-    samples: defaultdict[str, list[Sample]] = defaultdict(list)
     for result in results:
-        for name, sample in result.samples.items():
-            samples[name].append(sample)
+        for name in result.samples:
             rows[name].games += result.games
             rows[name].forfeits += result.forfeits[name]
     for _, table in draw.played:
         for name in table:
             rows[name].matches += 1
-    for name, own in samples.items():
-        row = rows[name]
-        row.rating, row.margin = average(own)
-        row.mean = row.rating
-    if in_elo and results:
-        pairs = {(a, b): result.samples[a] for result in results for a, b in [list(result.samples)]}
-        for name, estimate in bradley_terry(pairs, results[0].games).items():
-            rows[name].rating, rows[name].margin = estimate
     for name, row in rows.items():
         if name in record.withdrawn:
             row.note, row.withdrawn = "withdrawn", record.withdrawn[name].reason
@@ -76,6 +71,28 @@ def _rows(
         elif byes := draw.byes[name]:
             row.note = f"{byes} bye{'s' * (byes > 1)}"
     return rows
+
+
+def _rate(
+    rows: dict[str, Row], results: list[FinishedMatch], bounds: Interval, in_elo: bool
+) -> None:
+    """Fill in the ratings, with a margin wherever the games can bear one."""
+    samples: defaultdict[str, list[Sample]] = defaultdict(list)
+    for result in results:
+        for name, sample in result.samples.items():
+            samples[name].append(sample)
+    for name, own in samples.items():
+        row = rows[name]
+        row.rating, row.margin = average(own, bounds)
+        row.mean = row.rating
+    if in_elo and results:
+        pairs = {(a, b): result.samples[a] for result in results for a, b in [list(result.samples)]}
+        for name, estimate in bradley_terry(pairs, results[0].games).items():
+            rows[name].rating, rows[name].margin = estimate
+    unlinked = len(caveats.linked_groups(results)) > 1
+    for result in results:
+        for name in result.samples if unlinked or result.repeats else ():
+            rows[name].margin = None
 
 
 def _ranked(plan: TournamentPlan, draw: Draw, rows: dict[str, Row]) -> list[Row]:
@@ -103,15 +120,20 @@ def _ranked(plan: TournamentPlan, draw: Draw, rows: dict[str, Row]) -> list[Row]
     return standings
 
 
-def _crosstable(names: list[str], results: list[FinishedMatch]) -> list[list[Cell | None]]:
+def _crosstable(
+    names: list[str], results: list[FinishedMatch], bounds: Interval
+) -> list[list[Cell | None]]:
     shared: defaultdict[tuple[str, str], list[Sample]] = defaultdict(list)
     for result in results:
         for name, other in permutations(result.samples, 2):
             shared[name, other].append(result.samples[name])
     cells = {
-        pair: Cell(*average(samples), games=len(samples) * results[0].games)
+        pair: Cell(*average(samples, bounds), games=len(samples) * results[0].games)
         for pair, samples in shared.items()
     }
+    for result in results:
+        for pair in permutations(result.samples, 2) if result.repeats else ():
+            cells[pair].margin = None
     return [[cells.get((name, other)) for other in names] for name in names]
 
 

@@ -1,5 +1,6 @@
 import csv
 
+import pytest
 from msgspec import to_builtins
 
 from arena.formats.standings import as_csv
@@ -13,7 +14,7 @@ from protocol.records import MatchSummary, Run, SetScore
 USUAL = to_builtins(MatchSummary("", 0, 0, 0, "duplicate", "", 0, 0, True, "", []))
 
 
-def summary_of(plan, score, withdrawn=()):
+def summary_of(plan, score, withdrawn=(), repeats=()):
     """Play a plan out, where ``score`` gives a bot's payoff against another."""
     record = TournamentRecord(plan)
     record.withdrawn = {name: Withdrawal(0, f"{name} crashed.") for name in withdrawn}
@@ -28,6 +29,8 @@ def summary_of(plan, score, withdrawn=()):
                 "games": 2 * plan.sets,
                 "bots": [{"name": n, "mean": 0, "stderr": 0, "forfeits": 0} for n in (a, b)],
             }
+            if a + b in repeats:
+                summary |= {"distinct_sets": 1, "warnings": ["They repeat."]}
             record.results[a, b] = scores.result(Run(1, "match", "", "finished", 0, summary))
 
 
@@ -66,5 +69,48 @@ def test_no_name_in_the_sheet_becomes_a_formula(plan_of):
     header, *rows = csv.reader(text.splitlines())
     assert [row[1] for row in rows] == ["'=1+1", "'@x, y", "'-z"]
     assert dict(zip(header, rows[1]))["v =1+1"] == "-0.5"
-    texts = [cell for row in [header, *rows] for cell in row if cell != "-0.5"]
+    texts = [cell for row in [header, *rows] for cell in row if not cell.startswith("-0.")]
     assert not any(cell.startswith(("=", "+", "-", "@")) for cell in texts)
+
+
+def better(a, b):
+    return 0.75 if a > b else 0.25
+
+
+@pytest.mark.parametrize("game", ["loa", "kuhn"])
+def test_unlinked_groups_are_named_and_get_no_interval(league, game):
+    summary = summary_of(league(4, 'format = "swiss"\nrounds = 1\ngames = 40', game), better)
+    (warning,) = summary.warnings
+    for match in summary.matches:
+        assert f"({', '.join(match.bots)})" in warning
+    assert {row.margin for row in summary.standings} == {None}
+    assert all(cell.margin for row in summary.crosstable for cell in row if cell)
+
+
+@pytest.mark.parametrize(
+    ("game", "terms", "score", "expected"),
+    [
+        ("loa", "", better, None),
+        ("kuhn", "", better, None),
+        ("loa", 'format = "knockout"', better, None),
+        ("kuhn", 'format = "knockout"', better, "did not all meet the same opponents"),
+        ("loa", "", lambda a, b: float(a == "d") if "d" in a + b else 0.5, "(a, b, c), (d)."),
+        (
+            "loa",
+            "",
+            lambda a, b: better(b, a) if {a, b} == {"a", "d"} else better(a, b),
+            "a beats d",
+        ),
+    ],
+)
+def test_ratings_that_cannot_be_taken_at_face_value_say_why(league, game, terms, score, expected):
+    summary = summary_of(league(4, f"games = 400\n{terms}", game), score)
+    assert [expected in each for each in summary.warnings] == [True] * bool(expected)
+
+
+def test_a_match_of_repeated_games_takes_the_intervals_from_its_bots(league):
+    summary = summary_of(league(3, "games = 40", "loa"), better, repeats=["ab"])
+    assert [row.name for row in summary.standings if row.margin] == ["c"]
+    assert [cell and bool(cell.margin) for cell in summary.crosstable[1]] == [True, None, False]
+    assert summary.warnings[0].endswith("no interval: a, b.")
+    assert summary.warnings[1:] == ["In a v b: They repeat."]

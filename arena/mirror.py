@@ -31,7 +31,7 @@ class Point(Struct):
 
 
 def match_summary(run: Run) -> MatchSummary | None:
-    """Return a run's summary, if it is a match's."""
+    """Return a run's summary, if it is that of a match with bots in it."""
     summary = summary_of(run, MatchSummary)
     return with_intervals(summary) if summary and summary.bots else None
 

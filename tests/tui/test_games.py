@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from rich.cells import cell_len
 
-from arena.games.base import replay
+from arena.games.base import Game, replay
 from protocol.records import Forfeit, GameRecord, GameSpec
 from tui.drawing.canvas import Canvas
 from tui.drawing.palette import DARK, LIGHT
@@ -136,6 +136,20 @@ def test_forfeits_and_broken_records_are_remarked_on():
     assert [scene.remark for scene in lost] == ["", "ann forfeits: no answer"]
     wrong = rules.scenes(GameRecord((0, 1), deal, ["dance"], [-1, 1]), NAMES)
     assert "'dance', is not legal" in wrong[0].remark
+
+
+def test_a_games_rules_are_its_docstring_and_never_that_of_the_base_class():
+    rules = Rules(GameSpec("campaign"))
+    assert len(rules.text) == 2 and "An action is D,P,A, and" in rules.text[1]
+    rules.game = type("Bare", (Game,), {"start": None})()
+    assert rules.text == Rules(GameSpec("elsewhere")).text == []
+
+
+def test_long_names_still_differ_on_a_crowded_table():
+    rules = Rules(GameSpec("holdem"))
+    names = [f"mcraise:samples=100,bluff=0.{n}" for n in range(6)]
+    text = drawn(rules, rules.scenes(random_game(rules.game, 6), names)[0], 60)
+    assert all(f".{n}" in text for n in range(6)), text
 
 
 def test_a_game_that_is_not_installed_here_shows_its_record():

@@ -8,6 +8,8 @@ from protocol.records import GameSpec
 from tests.support import calling, local_arena, seeded
 from tests.tui.driving import driving
 from tui.commands.play import person_match, started_match
+from tui.screens.base import BaseScreen
+from tui.widgets.chooser import ActionChooser, Offer
 
 
 @asynccontextmanager
@@ -65,14 +67,16 @@ async def test_poker_by_key_and_button_with_fresh_deals_and_true_winnings():
 async def test_lines_of_action_by_mouse_and_by_typing():
     async with seated("loa", random_moves=0, max_moves=3) as (tv, stored):
         await tv.sees("Your turn", "Black ▸ You")
-        await click(tv, "e4")
+        await click(tv, "b1")
+        await click(tv, "b2")
+        await tv.sees("Not legal: b1b2.")
         await click(tv, "b1")
         await tv.until(lambda: sorted(tv.screen.chooser.offers) == ["b1-b3", "b1-d3", "b1-h1"])
         await click(tv, "d3")
         await tv.sees("You play b1-d3", "Your turn")
-        await tv.press("z", "g", "8", "backspace", "8")
+        await tv.press("z", "backspace", "g", "8")
         move = tv.screen.chooser.offers[1]
-        await tv.press("down", "enter")
+        await tv.press("down", "down", "enter")
         await tv.sees("Ended by move cap", "You draw")
         assert move.startswith("g8") and (await stored())[0].actions[::2] == ["b1-d3", move]
 
@@ -83,7 +87,7 @@ async def test_lines_of_action_by_mouse_and_by_typing():
         ("campaign", {"rounds": 1}, ["2", "2", "1", "enter"], "2,2,1"),
         ("pennies", {}, ["t"], "tails"),
         ("von-neumann", {}, ["k"], "call"),
-        ("matrix", {"payoffs": [[1], [2]], "rows": ["Up", "quit"]}, ["q", "enter"], "quit"),
+        ("matrix", {"payoffs": [[1], [2]], "rows": ["Up", "quit"]}, ["q", "down", "enter"], "quit"),
     ],
 )
 async def test_the_other_games_take_keys(game, options, keys, action):
@@ -92,6 +96,54 @@ async def test_the_other_games_take_keys(game, options, keys, action):
         await tv.press(*keys)
         await tv.sees("That was the last game", ", 1 game")
         assert (await stored())[0].actions[0] == action
+
+
+NAMED_ROWS = {"payoffs": [[1], [2], [3]], "rows": ["10", "up", "down"]}
+
+
+@pytest.mark.parametrize(
+    ("game", "options", "wrong", "right", "action"),
+    [
+        ("loa", {"random_moves": 0, "max_moves": 1}, ["b1b2", "b1", "qb1b3"], "B1-B3", "b1-b3"),
+        ("campaign", {"rounds": 1}, ["2291", "22"], "2,2,1", "2,2,1"),
+        ("campaign", {"rounds": 1, "units": 12}, ["1,1,1"], "1,1,10", "1,1,10"),
+        ("matrix", NAMED_ROWS, ["1", "ups"], "10", "10"),
+    ],
+)
+async def test_an_illegal_move_is_refused_and_never_becomes_another(
+    game, options, wrong, right, action
+):
+    async with seated(game, **options) as (tv, stored):
+        await tv.sees("Your turn")
+        for typed in wrong:
+            await tv.press("escape", *typed, "enter")
+            await tv.sees(f"Not legal: {typed}.")
+        await tv.press("escape", *right, "enter")
+        assert (await stored())[0].actions[0] == action
+
+
+async def test_actions_that_differ_only_in_case_are_told_apart():
+    async with driving([screen := BaseScreen()]):
+        await screen.mount(chooser := ActionChooser())
+        chooser.offer({each: Offer(each, each.lower()) for each in ("bxc3", "Bxc3")})
+        for typed, pointed in (("Bxc3", "Bxc3"), ("bxc3", "bxc3"), ("BXC3", "")):
+            chooser.narrow(typed)
+            assert chooser.pointed == pointed
+
+
+async def test_the_rules_are_shown_and_a_game_is_resigned_on_the_second_press():
+    async with seated("kuhn") as (tv, stored):
+        await tv.sees("Your turn", "^r Resign", "? Help")
+        await tv.press("f")
+        await tv.sees("Not legal: f.")
+        await tv.press("?")
+        await tv.sees("The deck is a queen, a king and an ace.", "r b", "Resign this game")
+        await tv.press("c", "escape", "ctrl+r", "x", "ctrl+r")
+        await tv.sees("Ctrl-R again resigns")
+        await tv.press("ctrl+r")
+        await tv.sees("You resign", "You lose 1")
+        (game,) = await stored()  # Though no move was ever made, the match does not fail.
+        assert [each.detail for each in game.forfeits] == ["resigned"]
 
 
 def test_no_two_sessions_share_a_seed_and_no_set_has_a_second_leg():

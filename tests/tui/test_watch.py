@@ -55,7 +55,7 @@ async def test_a_stored_match_is_stepped_through_and_its_biggest_differences_fou
         widest = sorted(sets, key=lambda each: -abs(scores(each)[0]))
         async with watching(place.url, 1, paused=True, theme="light") as tv:
             await tv.sees("paused", "set 0  step 0/", "Leg 1/4", "Leg 2/4", "↑↓ Leg")
-            for keys in ("Pause", "Step", "Speed", "Set", "Diff", "Go", "Back", "Theme", "Quit"):
+            for keys in ("Pause", "Step", "Speed", "Set", "Diff", "Go", "Back", "Help", "Quit"):
                 assert keys in tv.strips[-1].text
             await tv.press("right", "down")
             await tv.sees("step 1/", "Leg 3/4", "Leg 4/4")

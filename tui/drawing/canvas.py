@@ -1,5 +1,6 @@
 """A grid of coloured cells that games are drawn on."""
 
+from collections.abc import Sequence
 from functools import lru_cache
 from itertools import groupby
 
@@ -10,6 +11,7 @@ from rich.text import Text
 from textual.geometry import Region
 from textual.strip import Strip
 
+from arena.reports.names import short_names
 from protocol.errors import printable
 from tui.drawing.palette import Palette
 
@@ -17,6 +19,7 @@ Look = tuple[str, str, bool]
 """A cell's colour, background and boldness."""
 Span = tuple[str, str] | tuple[str, str, str]
 """Text, its colour, and perhaps a background."""
+MIN_NAME = 4
 
 
 class Canvas:
@@ -103,6 +106,12 @@ def clipped(text: str, width: int) -> str:
     shown = Text(printable(text, 2000))
     shown.truncate(max(width, 1), overflow="ellipsis")
     return shown.plain
+
+
+def distinct(names: Sequence[str], width: int) -> list[str]:
+    """Return bots' names in at most so many cells each, keeping what tells them apart."""
+    short = short_names(names, max(width, MIN_NAME))
+    return [clipped(short[name], width) for name in names]
 
 
 @lru_cache(maxsize=4096)

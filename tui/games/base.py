@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from arena.games.base import Game
 from protocol.records import Json
 from protocol.turns import View
-from tui.drawing.canvas import Canvas, Span, clipped
+from tui.drawing.canvas import Canvas, Span, distinct
 from tui.drawing.words import outcome
 
 
@@ -88,7 +88,7 @@ class Painter(ABC):
             result = outcome(payoff, win_loss=self.win_loss)
             result = " " + (result.removesuffix("s") if scene.names[seat] == YOU else result)
             colour = palette.by_sign(payoff - 0.5 * self.win_loss)
-        name = clipped(scene.names[seat], width - len(mark) - len(result))
+        name = distinct(scene.names, width - len(mark) - len(result))[seat]
         return [(mark, palette.accent), (name, palette.nth(scene.entrants[seat])), (result, colour)]
 
 

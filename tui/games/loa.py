@@ -110,7 +110,7 @@ class LoaPainter(Painter):
             lines.append((f"{short(float(f'{nodes:.2g}'))} nodes", palette.muted))
         if isinstance(score := note.get("score"), int | float) and abs(score) <= FORCED:
             forced = f"{'win' if score > 0 else 'loss'} in {FORCED - abs(score):g}"
-            text = forced if abs(score) > 0.9 * FORCED else f"score {score:+g}"
+            text = forced if abs(score) > 0.9 * FORCED else f"score {score:+zg}"
             lines.append((text, palette.by_sign(score)))
         line = enumerate(_line(scene)[1:], start=1)
         return lines + [(f"{step} {move}", palette.text) for step, move in line]

@@ -7,6 +7,9 @@ from tui.drawing.words import amount
 from tui.games import cards
 from tui.games.base import OneMovePainter, Scene
 
+MAX_CELL = 14
+"""Wide enough for any payoff. Only names are cut."""
+
 
 class MatrixPainter(OneMovePainter):
     """As much of the table as fits, around the cell that was chosen or is pointed at."""
@@ -17,7 +20,7 @@ class MatrixPainter(OneMovePainter):
         super().__init__(game)
         self._game = game
         texts = [*game.names[1], *(amount(payoff) for row in game.payoffs for payoff in row)]
-        self._cell = min(12, max(5, *map(len, texts)) + 1)
+        self._cell = min(MAX_CELL, max(5, *map(len, texts)) + 1)
         self._margin = min(12, max(map(len, game.names[0])) + 1)
 
     def paint(self, canvas: Canvas, scene: Scene) -> None:

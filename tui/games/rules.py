@@ -1,5 +1,6 @@
 """A game's rules and painter, as far as this machine has them, and its records as scenes."""
 
+import inspect
 from collections.abc import Sequence
 
 from arena.games.base import Game, replay
@@ -25,6 +26,14 @@ class Rules:
         except ArenaError:
             self.game = None
         self.painter = find_painter(spec.name, self.game) if self.game else TextPainter()
+
+    @property
+    def text(self) -> list[str]:
+        """The paragraphs of the game's docstring, or of the nearest one that it inherits."""
+        own = (each for each in type(self.game).__mro__ if each not in Game.__mro__)
+        found = next((each.__doc__ for each in own if each.__doc__), "") if self.game else ""
+        paragraphs = inspect.cleandoc(found).replace("``", "").split("\n\n")
+        return [" ".join(each.split()) for each in paragraphs if each]
 
     def scenes(self, record: GameRecord, names: Sequence[str]) -> list[Scene]:
         """Return a game at its start and after each move. The names are the entrants'."""

@@ -1,7 +1,8 @@
 """What all screens share: the banner, the footer, and keeping up with the arena."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from typing import ClassVar
 
 from rich.text import Text
 from textual.app import ComposeResult
@@ -17,16 +18,31 @@ from arena.mirror import Mirror
 from protocol.errors import ArenaError, printable
 from protocol.records import Run
 from tui.drawing.palette import PALETTES, Palette
-from tui.drawing.words import bar, plain
-from tui.sources.summaries import progress
+from tui.drawing.words import bar, count, plain, wrapped
+from tui.screens.text import Keys, TextScreen
+from tui.sources.overview import RunOverview
+from tui.widgets.picture import UNDRAWABLE
 
 UPDATE_SECONDS = 0.5
 MARKS = {"running": "●", "finished": "✓", "stopped": "■", "failed": "✗"}
-LEAVING = [
+HELP = Binding("question_mark", "help", "Help", key_display="?")
+COMMON_BINDINGS = [
+    Binding("i", "details", show=False),
+    Binding("t", "app.switch_theme", show=False),
     Binding("escape", "back", "Back", key_display="esc"),
-    Binding("t", "app.switch_theme", "Theme"),
+    HELP,
     Binding("q", "app.quit", "Quit"),
 ]
+COMMON_KEYS = {
+    "i": "Read the run's warnings, result, forfeits and long names in full",
+    "t": "Switch between the dark and light themes",
+    "esc": "Go back",
+    "q": "Leave",
+}
+BANNER_MARGINS = 13
+"""The cells that the brand and the padding take."""
+WARNING_LINES = 2
+MORE = " … (i shows all)"
 
 
 class Caption(Static):
@@ -36,19 +52,24 @@ class Caption(Static):
 
     def show(self, text: Text) -> None:
         if (text, text.style) != (self.text, self.text.style):
-            resized = text.cell_len != self.text.cell_len and self.has_class("fitted")
+            resized = text.plain != self.text.plain and self.has_class("fitted")
             self.text = text
             self.update(text, layout=resized)
 
 
 class BaseScreen(Screen[None]):
-    """A banner, a line for trouble, a body and a footer."""
+    """A banner, lines for trouble and warnings, a body and a footer."""
+
+    ABOUT: ClassVar[Sequence[str]] = ()
+    KEYS: ClassVar[Keys] = {}
+    """What the help says of the screen, and of its keys."""
 
     def __init__(self) -> None:
         super().__init__()
         self.heading = Caption(id="heading")
         self.state = Caption(id="state", classes="fitted")
         self.trouble = Caption(id="trouble")
+        self.warnings = Caption(id="warnings", classes="fitted")
 
     @property
     def palette(self) -> Palette:
@@ -57,6 +78,7 @@ class BaseScreen(Screen[None]):
     def compose(self) -> ComposeResult:
         yield Horizontal(Static("♠ arena", id="brand"), self.heading, self.state, id="banner")
         yield self.trouble
+        yield self.warnings
         yield from self.body()
         yield Footer(compact=True, show_command_palette=False)
 
@@ -86,22 +108,46 @@ class MirrorScreen(BaseScreen):
     def __init__(self, mirror: Mirror) -> None:
         super().__init__()
         self.mirror = mirror
+        self._overviews: dict[int, RunOverview] = {}
+
+    @property
+    def subject(self) -> RunOverview | None:
+        """The run that the screen is about."""
+        return None
 
     def on_mount(self) -> None:
-        self.set_interval(UPDATE_SECONDS, self._look)
-        self._look()
+        self.set_interval(UPDATE_SECONDS, self.look)
+        self.look()
 
     def on_screen_resume(self) -> None:
-        self.call_after_refresh(self._look)
+        self.call_after_refresh(self.look)
 
     def on_resize(self) -> None:
-        self.call_after_refresh(self._look)
+        self.call_after_refresh(self.look)
 
     def action_back(self) -> None:
         self.app.pop_screen()
 
+    def action_help(self) -> None:
+        self.app.push_screen(TextScreen({"This screen": self.ABOUT}, {**self.KEYS, **COMMON_KEYS}))
+
+    def action_details(self) -> None:
+        if subject := self.subject:
+            run = subject.run
+            self.app.push_screen(
+                TextScreen({_name(run) or "File": [run.title], **subject.details()})
+            )
+
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
         return action != "back" or len(self.app.screen_stack) > 2
+
+    def overview(self, run_id: int | None) -> RunOverview | None:
+        """Return a run as it stands, reading it again only if it has changed."""
+        if (run := self.mirror.runs.get(run_id or 0)) is None:
+            return None
+        if run.id not in self._overviews or self._overviews[run.id].run is not run:
+            self._overviews[run.id] = RunOverview(run)
+        return self._overviews[run.id]
 
     async def load(self, run: int) -> None:
         """Fetch a run's matches, if the arena can be reached."""
@@ -114,21 +160,61 @@ class MirrorScreen(BaseScreen):
         inks = {"running": palette.accent, "finished": palette.good, "failed": palette.bad}
         return MARKS[run.status], inks.get(run.status, palette.muted)
 
-    def head(self, run: Run, *about: str) -> None:
+    def head(self, overview: RunOverview, *about: str) -> None:
         """Put a run in the banner."""
+        run = overview.run
         mark, ink = self.status(run)
-        words = " · ".join(filter(None, (run.game.name if run.game else "", run.title, *about)))
-        name = f"{run.kind.capitalize()} {run.id}  " if run.id > 0 else ""
-        self.heading.show(plain(name, "bold") + plain(words, "not bold"))
         state = Text(f"{mark} {run.status}", ink)
         if run.status == "running":
-            share = min(progress(run), 1)
+            share = overview.progress
             state = bar(share, 10, ink, self.palette.line) + Text(f" {share:4.0%}", ink)
+        name, game = _name(run) + "  " * (run.id > 0), run.game.name if run.game else ""
+        room = self.size.width - BANNER_MARGINS - state.cell_len - len(name)
+        title = overview.title(room - len(" · ".join((game, "", *about))))
+        words = wrapped(" · ".join(filter(None, (game, title, *about))), room, 1)
+        self.heading.show(plain(name, "bold") + plain("".join(words), "not bold"))
         self.state.show(state)
 
-    def _look(self) -> None:
+    def look(self) -> None:
+        """Bring the screen up to date, if it is in front."""
         if self.is_active:
+            for gone in self._overviews.keys() - self.mirror.runs.keys():
+                del self._overviews[gone]
             trouble = self.mirror.trouble
+            try:
+                self.update()
+            except ArithmeticError:  # Another scheduler's figures may be of any size.
+                trouble = UNDRAWABLE
             self.trouble.display = trouble is not None
             self.trouble.show(plain(trouble[0].upper() + trouble[1:] if trouble else ""))
-            self.update()
+
+
+class RunScreen(MirrorScreen):
+    """A screen about one run, under its banner and warnings."""
+
+    def __init__(self, mirror: Mirror, run: int) -> None:
+        super().__init__(mirror)
+        self.run_id = run
+
+    @property
+    def subject(self) -> RunOverview | None:
+        return self.overview(self.run_id)
+
+    def update(self) -> None:
+        if overview := self.subject:
+            self.head(overview)
+            self._warn(overview.warnings)
+            self.show_run(overview)
+
+    def show_run(self, overview: RunOverview) -> None:
+        """Bring the body up to date."""
+
+    def _warn(self, warnings: Sequence[str]) -> None:
+        lead = "Warning" if len(warnings) == 1 else count(len(warnings), "warning")
+        lines = wrapped(f"{lead}: {' '.join(warnings)}", self.size.width - 2, WARNING_LINES, MORE)
+        self.warnings.display = bool(warnings)
+        self.warnings.show(Text("\n".join(lines) if warnings else ""))
+
+
+def _name(run: Run) -> str:
+    return f"{run.kind.capitalize()} {run.id}" if run.id > 0 else ""

@@ -2,25 +2,31 @@
 
 import time
 from collections.abc import Iterable
+from itertools import islice
 
 from rich.text import Text
 from textual.binding import Binding
 from textual.containers import Horizontal, VerticalScroll
 from textual.widget import Widget
+from textual.widgets import Input
 
 from arena.mirror import Mirror
 from protocol.records import Run
-from tui.drawing.words import bar, count, duration, plain
-from tui.screens.base import LEAVING, Caption, MirrorScreen, titled
+from protocol.tuning import TuningSummary
+from tui.drawing.canvas import clipped, distinct
+from tui.drawing.words import bar, count, duration, paragraph, plain, wrapped
+from tui.screens.base import COMMON_BINDINGS, MORE, Caption, MirrorScreen, titled
 from tui.screens.tuning import learning_curve
-from tui.sources.summaries import Tuning, headline, progress, summary_of, verdict
+from tui.sources.overview import RunOverview
 from tui.widgets.chart import Chart
 from tui.widgets.replay_player import ReplayPlayer
-from tui.widgets.tables import LiveTable, right
+from tui.widgets.tables import Column, LiveTable, right
 
 MAX_ROWS = 300
+WORD_WIDTH = 14
 PREVIEW_ROWS = 30
 """On a lower screen there is no room to show a game."""
+NO_FIT = "No run has all of those words. Esc shows every run again."
 NOTHING_YET = (
     "Nothing yet. Runs appear here as they begin: try `arena match omaha8 mcraise caller`."
 )
@@ -32,8 +38,19 @@ class Lobby(MirrorScreen):
     BINDINGS = [
         Binding("enter", "open", "Open", key_display="enter", priority=True),
         Binding("tab", "app.focus_next", "Panel", key_display="tab"),
-        *LEAVING,
+        Binding("slash", "filter", "Filter", key_display="/"),
+        *COMMON_BINDINGS,
     ]
+    ABOUT = [
+        "The runs, live ones first. ● is running, ✓ finished, ■ stopped and ✗ failed. "
+        "A ! marks a run with warnings, whose figures mean less than they seem to.",
+    ]
+    KEYS = {
+        "↑ ↓": "Choose a run",
+        "enter": "Open it",
+        "/": "Show only the runs with some words: a bot, game, kind or status",
+        "tab": "Go to the next panel",
+    }
     VERTICAL_BREAKPOINTS = [(0, "low"), (PREVIEW_ROWS, "tall")]
 
     def __init__(self, mirror: Mirror, parent: int | None = None) -> None:
@@ -46,20 +63,46 @@ class Lobby(MirrorScreen):
         self._about = Caption(id="about", classes="panel")
         self._bots = Caption(classes="fitted")
         self._roster = VerticalScroll(self._bots, id="bots", classes="panel")
-        self._figures: dict[int, tuple[Run, float, str]] = {}
+        self._filter = Input(placeholder="Show only runs with these words…", compact=True)
 
     def body(self) -> Iterable[Widget]:
         yield self.table
         yield Horizontal(self.player, self._curve, id="preview", classes="panel")
         yield Horizontal(self._about, self._roster, id="details")
+        yield self._filter
 
     def on_mount(self) -> None:
         if self._of:
             self.run_worker(self.load(self._of))
 
+    @property
+    def subject(self) -> RunOverview | None:
+        return self.overview(int(self.table.chosen or 0))
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
+        return self._filter.display or super().check_action(action, parameters)
+
     def action_open(self) -> None:
-        if self.table.chosen:
+        if self._filter.has_focus:
+            self.table.focus()
+        elif self.table.chosen:
             self.post_message(self.Open(int(self.table.chosen)))
+
+    def action_filter(self) -> None:
+        self._filter.display = True
+        self._filter.focus()
+        self.refresh_bindings()
+
+    def action_back(self) -> None:
+        if self._filter.display:
+            self._filter.display, self._filter.value = False, ""
+            self.table.focus()
+            self.refresh_bindings()
+        else:
+            super().action_back()
+
+    def on_input_changed(self) -> None:
+        self.look()
 
     def on_data_table_row_selected(self) -> None:
         self.action_open()
@@ -71,58 +114,88 @@ class Lobby(MirrorScreen):
         runs = [run for run in self.mirror.runs.values() if run.parent == self._of]
         runs.sort(key=lambda run: (run.status != "running", -run.id))
         live = sum(run.status == "running" for run in runs)
-        if parent := self.mirror.runs.get(self._of or 0):
+        if parent := self.overview(self._of):
             self.head(parent, "matches")
         else:
             self.heading.show(plain(self.mirror.address))
             state = Text(f"● {live} live", self.palette.accent) if live else Text("idle")
             self.state.show(Text("offline") if self.mirror.trouble else state)
-        wide = self.size.width >= 100
-        columns = [(Text(), 1), (right("id"), 4), (Text("kind"), 10), (Text("game"), 8 + 4 * wide)]
-        after = [(right("result"), 17), (right("progress" if live else "age"), 8 + 8 * wide)]
-        spare = self.table.spare(*(width for _, width in columns + after))
-        rows = {str(run.id): self._row(run, after[1][1]) for run in runs[:MAX_ROWS]}
-        self._figures = {int(key): self._figures[int(key)] for key in rows}
-        self.table.show([*columns, (Text("who"), spare), *after], rows)
+        overviews = filter(None, (self.overview(run.id) for run in runs))
+        wanted = self._filter.value.casefold().split()
+        self._list_runs(list(islice((e for e in overviews if _fits(e, wanted)), MAX_ROWS)))
         self._describe()
         self._list_bots()
 
-    def _row(self, run: Run, room: int) -> list[Text]:
-        palette, (mark, ink) = self.palette, self.status(run)
-        if run.id not in self._figures or self._figures[run.id][0] is not run:
-            self._figures[run.id] = run, progress(run), headline(run)
-        _, share, result = self._figures[run.id]
-        age = time.time() - run.created
-        last = right(duration(age) if age >= 120 else "just now", palette.muted)
-        if run.status == "running":
-            last = bar(share, room, ink, palette.line)
-        return [
-            Text(mark, ink),
-            right(str(run.id), palette.muted),
-            plain(run.kind, palette.muted),
-            plain(run.game.name if run.game else ""),
-            plain(run.title, "bold" if run.status == "running" else ""),
-            right(result, palette.bad if run.status == "failed" else ""),
-            last,
+    def _list_runs(self, overviews: list[RunOverview]) -> None:
+        palette, runs = self.palette, [each.run for each in overviews]
+        live, bar_width = (
+            any(run.status == "running" for run in runs),
+            8 + 8 * (self.size.width >= 100),
+        )
+        marks = [
+            Text.assemble(
+                self.status(each.run), ("!" * bool(each.warnings), f"bold {palette.accent}")
+            )
+            for each in overviews
         ]
+        results = [right(e.headline, palette.bad * (e.run.status == "failed")) for e in overviews]
+        before = [
+            Column(Text(), marks, 1),
+            Column(right("id"), [right(str(run.id), palette.muted) for run in runs]),
+            Column(Text("kind"), [plain(run.kind, palette.muted, WORD_WIDTH) for run in runs]),
+            Column(
+                Text("game"),
+                [plain(run.game.name if run.game else "", "", WORD_WIDTH) for run in runs],
+            ),
+        ]
+        after = [
+            Column(right("result"), results, 14),
+            Column(
+                right("progress" if live else "age"),
+                [self._age(e, bar_width) for e in overviews],
+                8,
+            ),
+        ]
+        room = self.table.spare(before + after)
+        titles = [
+            Text(clipped(each.title(room), room), "bold" * (each.run.status == "running"))
+            for each in overviews
+        ]
+        self.table.show(
+            [run.id for run in runs], [*before, Column(Text("who"), titles, room), *after]
+        )
+
+    def _age(self, overview: RunOverview, width: int) -> Text:
+        """Return how old a run is, or a bar while it goes on."""
+        palette, age = self.palette, time.time() - overview.run.created
+        if overview.run.status == "running":
+            return bar(overview.progress, width, palette.accent, palette.line)
+        return right(duration(age) if age >= 120 else "just now", palette.muted)
 
     def _describe(self) -> None:
-        run = self.mirror.runs.get(int(self.table.chosen or 0))
-        if run is None:
-            titled(self._about, "Welcome")
-            self._about.show(Text(NOTHING_YET, self.palette.muted))
+        palette, width = self.palette, self._about.size.width
+        if (overview := self.subject) is None:
+            titled(self._about, "Filter" if self._filter.value else "Welcome")
+            self._about.show(Text(NO_FIT if self._filter.value else NOTHING_YET, palette.muted))
             self._preview(None, None)
             return
-        summary = summary_of(run)
+        run, summary = overview.run, overview.summary
         facts: list[str] = [run.status]
         if summary:
             facts += [count(summary.games, "game"), f"results in {summary.unit}"]
+        lines = [
+            paragraph(overview.title(width), width, 1, "bold"),
+            paragraph(" · ".join(facts), width, 1, palette.muted),
+            paragraph(overview.verdict, width, 2),
+        ]
+        if overview.warnings:
+            warning = wrapped(f"Warning: {' '.join(overview.warnings)}", width, 2, MORE)
+            lines[-1] = Text("\n".join(warning), palette.accent)
         titled(self._about, f"{run.kind.capitalize()} {run.id}")
-        lines = [plain(run.title, "bold"), plain(" · ".join(facts), self.palette.muted)]
-        self._about.show(Text("\n").join([*lines, plain(verdict(run))]))
-        self._preview(run, summary if isinstance(summary, Tuning) else None)
+        self._about.show(Text("\n").join(lines))
+        self._preview(run, summary if isinstance(summary, TuningSummary) else None)
 
-    def _preview(self, run: Run | None, tuning: Tuning | None) -> None:
+    def _preview(self, run: Run | None, tuning: TuningSummary | None) -> None:
         self._curve.display, self.player.display = tuning is not None, tuning is None
         if tuning:
             self._curve.show(learning_curve(tuning), 0)
@@ -139,12 +212,22 @@ class Lobby(MirrorScreen):
     def _list_bots(self) -> None:
         bots, muted = [] if self.mirror.trouble else self.mirror.bots, self.palette.muted
         titled(self._roster, f"{count(len(bots), 'bot')} connected")
+        bots = sorted(bots, key=lambda bot: bot.name)
+        names = distinct([bot.name for bot in bots], self._roster.size.width - 6)
         lines = [
             Text("● ", self.palette.good)
-            + plain(bot.name, self.palette.text, 60)
+            + Text(name, self.palette.text)
             + Text(f" ×{bot.workers}" * (bot.workers > 1), muted)
-            for bot in sorted(bots, key=lambda bot: bot.name)
+            for bot, name in zip(bots, names)
         ]
         if not lines and "://" not in self.mirror.address:
             lines = [Text("To see bots, watch", muted), Text("with --arena URL.", muted)]
         self._bots.show(Text("\n").join(lines))
+
+
+def _fits(overview: RunOverview, words: list[str]) -> bool:
+    """Return whether a run's id, kind, status, game, title or bots hold every word."""
+    run = overview.run
+    facts = [str(run.id), run.kind, run.status, run.game.name if run.game else "", run.title]
+    text = " ".join([*facts, *overview.names, "warnings" * bool(overview.warnings)]).casefold()
+    return all(word in text for word in words)

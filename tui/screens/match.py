@@ -12,8 +12,10 @@ from textual.widgets import Input
 from arena.mirror import Mirror, Point, match_summary, point_of
 from protocol.errors import ArenaError
 from protocol.records import MatchSummary
+from tui.drawing.canvas import distinct
 from tui.drawing.words import half_width
-from tui.screens.base import LEAVING, MirrorScreen, titled
+from tui.screens.base import COMMON_BINDINGS, RunScreen, titled
+from tui.sources.overview import RunOverview, result_of
 from tui.sources.set_scan import SetScan
 from tui.widgets.chart import Chart, Series
 from tui.widgets.replay_player import ReplayPlayer
@@ -23,11 +25,12 @@ STEP, SPEED, SET, LEG, WIDEST = (
     Binding.Group(name, compact=True) for name in ("Step", "Speed", "Set", "Leg", "Diff")
 )
 MAX_SERIES = 4
+BAND_SLACK = 1.15
 CHART_EVERY = 2
 """The chart is the dearest thing to draw, so a running match's gets only every second update."""
 
 
-class MatchScreen(MirrorScreen):
+class MatchScreen(RunScreen):
     BINDINGS = [
         Binding("space", "pause", "Pause", key_display="spc"),
         Binding("left", "step(-1)", "Step back", group=STEP),
@@ -45,16 +48,31 @@ class MatchScreen(MirrorScreen):
         Binding("D", "widest(-1)", "Previous one", group=WIDEST),
         Binding("v", "live", "Live"),
         Binding("g", "ask", "Go"),
-        *LEAVING,
+        *COMMON_BINDINGS,
     ]
     AUTO_FOCUS = ""
+    ABOUT = [
+        "The games that shared a deal are the legs of a set, and are drawn side by side. Below "
+        "are each bot's mean with its 95% interval, and the first bot's mean as the match grew.",
+    ]
+    KEYS = {
+        "space": "Pause, or play on",
+        "← →": "Step back or on",
+        "home end": "Go to the start or end of the set",
+        "- +": "Change the speed",
+        "p n": "Go to the previous or next set",
+        "↑ ↓": "Show other legs, when they do not all fit",
+        "d D": "Go down or up the sets in which the bots differed most",
+        "g": "Go to a set by number, once the match is over",
+        "v": "Stay with the game in progress, or return to whole sets",
+    }
 
     def __init__(self, mirror: Mirror, run: int, *, paused: bool, first: int | None = None) -> None:
-        super().__init__(mirror)
+        super().__init__(mirror, run)
         self.player = ReplayPlayer(mirror, paused=paused)
         self.standings = MatchStandings(id="standings", classes="panel")
         self.chart = Chart(id="mean").add_class("panel")
-        self._run_id, self._first = run, first
+        self._first = first
         summary = match_summary(mirror.runs[run])
         self._scan = SetScan(len(summary.bots) if summary else 0)
         self._rank = -1
@@ -71,32 +89,34 @@ class MatchScreen(MirrorScreen):
         yield self._question
 
     def on_mount(self) -> None:
-        self.player.show_match(self._run_id)
+        self.player.show_match(self.run_id)
         self.run_worker(self._look_back())
         if self._first is not None:
             self._seek(self.player.turn_to(self._first), "There is no such set.")
 
-    def update(self) -> None:
-        if not (run := self.mirror.runs.get(self._run_id)) or not (summary := match_summary(run)):
+    def show_run(self, overview: RunOverview) -> None:
+        if not isinstance(summary := overview.summary, MatchSummary):
             return
-        self.head(run)
         rules = self.player.rules
         even = 0.5 if rules and rules.painter.win_loss else 0.0
         adjusted = ", luck-adjusted" * (summary.bots[0].adjusted_mean is not None)
         titled(self.standings, summary.unit + adjusted)
-        self.standings.show(run, even)
+        self.standings.show(overview, even)
         self._updates += 1
-        if run.status != "running" or not self.chart.lines or not self._updates % CHART_EVERY:
-            titled(self.chart, f"Mean by sets, 95% band: {summary.bots[0].name}")
-            self.chart.show(self._lines(summary), even)
+        if (
+            overview.run.status != "running"
+            or not self.chart.lines
+            or not self._updates % CHART_EVERY
+        ):
+            self._plot(summary, even)
         offered = [self.check_action(action, ()) for action in ("legs", "live", "ask")]
         if offered != self._offered:
             self._offered = offered
             self.refresh_bindings()
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
-        replay, run = self.player.replay, self.mirror.runs.get(self._run_id)
-        sample = self.mirror.samples.get(self._run_id)
+        replay, run = self.player.replay, self.mirror.runs.get(self.run_id)
+        sample = self.mirror.samples.get(self.run_id)
         running = bool(run and run.status == "running")
         return {
             "legs": bool(replay and len(replay.shown) < len(replay.legs)),
@@ -154,12 +174,12 @@ class MatchScreen(MirrorScreen):
         self.run_worker(seek())
 
     async def _turn_to_widest(self, by: int) -> bool:
-        run = self.mirror.runs.get(self._run_id)
+        run = self.mirror.runs.get(self.run_id)
         summary = match_summary(run) if run else None
         if summary and self._rank < 0:
             if summary.sets - self._scan.sets > 10_000:
                 self.notify(f"Looking through {summary.sets:,} sets…")
-            await self._scan.extend(self.mirror, self._run_id, summary.sets)
+            await self._scan.extend(self.mirror, self.run_id, summary.sets)
         numbers = self._scan.widest()
         if not 0 <= self._rank + by < len(numbers):
             return False
@@ -169,26 +189,43 @@ class MatchScreen(MirrorScreen):
     async def _look_back(self) -> None:
         """Read the stored sets that came before we looked on, to draw the curve from its start."""
         while self.mirror.keeps_sets:
-            run = self.mirror.runs.get(self._run_id)
+            run = self.mirror.runs.get(self.run_id)
             if run and self.is_active and (summary := match_summary(run)):
-                seen = self.mirror.curves.get(self._run_id) if run.status == "running" else None
+                seen = self.mirror.curves.get(self.run_id) if run.status == "running" else None
                 with suppress(ArenaError):
                     await self._scan.extend(
                         self.mirror, run.id, seen[0].sets if seen else summary.sets
                     )
             await asyncio.sleep(1)
 
-    def _lines(self, summary: MatchSummary) -> list[Series]:
-        curve: list[Point] = []
-        earlier = self._scan.curve if self.mirror.keeps_sets else []
-        for point in [*earlier, *self.mirror.curves.get(self._run_id, ()), point_of(summary)]:
-            fits = len(point.means) == len(point.stderrs) == len(summary.bots)
-            if fits and point.sets > (curve[-1].sets if curve else 1):
-                curve.append(point)
+    def _plot(self, summary: MatchSummary, even: float) -> None:
+        curve, banded = self._curve(summary), _bears_band(summary)
+        title = "Mean by sets" + ", 95% band" * banded
+        name = distinct([bot.name for bot in summary.bots], self.chart.size.width - len(title) - 8)[
+            0
+        ]
         sets = [point.sets for point in curve]
-        band = [half_width(point.stderrs[0], point.sets) or 0.0 for point in curve]
+        band = [half_width(point.stderrs[0], point.sets) or 0.0 for point in curve if banded]
         drawn = range(1 if len(summary.bots) == 2 else min(len(summary.bots), MAX_SERIES))
-        return [
+        series = [
             Series(sets, [point.means[bot] for point in curve], bot, () if bot else band)
             for bot in reversed(drawn)
         ]
+        titled(self.chart, f"{title}: {name}")
+        self.chart.show(series, even)
+
+    def _curve(self, summary: MatchSummary) -> list[Point]:
+        curve: list[Point] = []
+        earlier = self._scan.curve if self.mirror.keeps_sets else []
+        for point in [*earlier, *self.mirror.curves.get(self.run_id, ()), point_of(summary)]:
+            fits = len(point.means) == len(point.stderrs) == len(summary.bots)
+            if fits and point.sets > (curve[-1].sets if curve else 1):
+                curve.append(point)
+        return curve
+
+
+def _bears_band(summary: MatchSummary) -> bool:
+    """Return whether Student's interval, which the band draws, is nearly the match's own."""
+    mean, interval = result_of(summary.bots[0])
+    half = half_width(point_of(summary).stderrs[0], summary.sets)
+    return bool(interval and half and max(abs(end - mean) for end in interval) <= BAND_SLACK * half)

@@ -15,10 +15,12 @@ from textual.widgets import Button, OptionList, RichLog
 from arena.stats.moments import Moments
 from protocol.errors import ArenaError
 from protocol.turns import Event, Turn
+from tui.drawing.canvas import clipped, distinct
 from tui.drawing.words import amount, count, plain
 from tui.games.base import YOU, Scene
 from tui.games.rules import Rules
-from tui.screens.base import BaseScreen, Caption, titled
+from tui.screens.base import HELP, BaseScreen, Caption, titled
+from tui.screens.text import TextScreen
 from tui.sources.person import PersonConnection
 from tui.widgets.chooser import ActionChooser, Offer
 from tui.widgets.game_panels import GamePanels, Panel
@@ -28,6 +30,14 @@ PACE_SECONDS = 0.6
 """The least time that a bot's move takes on the screen."""
 HOTKEYS = {"fold": "f", "call": "c,k", "raise": "r,b", "heads": "h", "tails": "t"}
 """Games with no other actions get buttons, and the rest a list."""
+TYPING_KEYS = {
+    "letters": "Type a move, or its start to shorten the list",
+    "↑ ↓": "Choose from the list",
+    "enter": "Play the move that is typed whole, or chosen",
+    "⌫ esc": "Erase a letter, or all",
+    "mouse": "Click a move in the list, or in the picture",
+}
+NAME_WIDTH = 16
 SIDE_WIDTH = 30
 STACKED_ROWS = 6
 NEXT = ""
@@ -44,10 +54,18 @@ class PlayScreen(BaseScreen):
         Binding("enter", "commit", "Play", key_display="enter"),
         Binding("backspace", "erase", "Erase", key_display="⌫"),
         Binding("space,enter,n", "proceed", "Next game", key_display="enter"),
-        Binding("ctrl+t", "app.switch_theme", "Theme"),
-        Binding("q,ctrl+q", "app.quit", "Quit"),
+        Binding("ctrl+r", "resign", "Resign"),
+        Binding("ctrl+t", "app.switch_theme", show=False),
+        HELP,
+        Binding("q", "leave", show=False),
+        Binding("ctrl+q", "app.quit", "Quit"),
     ]
     AUTO_FOCUS = ""
+    KEYS = {
+        "ctrl+r": "Resign this game, on your turn. Press it twice",
+        "ctrl+t": "Switch between the dark and light themes",
+        "ctrl+q": "Leave. The finished games are kept",
+    }
 
     def __init__(
         self, person: PersonConnection, rules: Rules, title: str, bots: Sequence[str], games: int
@@ -63,8 +81,15 @@ class PlayScreen(BaseScreen):
         )
         self.event_log.can_focus = False
         self._person, self._painter, self._title, self._games = person, rules.painter, title, games
-        self._names = [YOU, *(f"{bot} (bot)" if bot == YOU else bot for bot in bots)]
-        self._answers: asyncio.Queue[str] = asyncio.Queue()
+        self._names = [
+            YOU,
+            *(f"{bot} (bot)" if bot == YOU else bot for bot in distinct(bots, NAME_WIDTH)),
+        ]
+        self._answers: asyncio.Queue[str | None] = asyncio.Queue()
+        """None resigns."""
+        self._rules, self._question, self._resigning = rules.text, "", False
+        self._hotkeys: dict[str, str] = {}
+        """The keys of the buttons that this game has used."""
         self._winnings = Caption(id="winnings", classes="panel fitted")
         self._prompt = Caption(id="prompt", classes="fitted")
         self._buttons = {
@@ -107,16 +132,18 @@ class PlayScreen(BaseScreen):
         self._winnings.show(Text("\n").join(lines))
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
-        if action == "press":
-            return parameters[0] in self.legal and not self.chooser.offers
-        if action == "proceed":
-            return NEXT in self.legal
-        return bool(self.chooser.offers) or action not in ("point", "commit", "erase")
+        typing, between_games = self.chooser.is_asking, NEXT in self.legal
+        return {
+            "press": not typing and any(each in self.legal for each in parameters),
+            "proceed": between_games,
+            "resign": bool(self.legal) and not between_games,
+            "leave": between_games or not self.chooser.display,  # Or q may be part of a move.
+            **dict.fromkeys(("point", "commit", "erase"), typing),
+        }.get(action, True)
 
     def action_press(self, action: str) -> None:
         if action in self.legal:
-            self._wait()
-            self._answers.put_nowait(action)
+            self._answer(action)
 
     def action_proceed(self) -> None:
         self.action_press(NEXT)
@@ -125,19 +152,48 @@ class PlayScreen(BaseScreen):
         (self.chooser.action_cursor_down if by > 0 else self.chooser.action_cursor_up)()
 
     def action_commit(self) -> None:
-        if self.chooser.pointed:
-            self.action_press(self.chooser.pointed)
+        chooser = self.chooser
+        if chooser.pointed:
+            self.action_press(chooser.pointed)
+        elif chooser.typed and chooser.offers:
+            self._refuse(chooser.typed, "Type the rest, or use ↑↓.")
+        elif chooser.typed:
+            self._refuse(chooser.typed)
+            chooser.narrow("")
 
     def action_erase(self) -> None:
         self.chooser.narrow(self.chooser.typed[:-1])
 
+    def action_resign(self) -> None:
+        if self._resigning:
+            self._answer(None)
+        else:
+            self._resigning = True
+            self._say("Ctrl-R again resigns.", self.palette.accent)
+
+    def action_leave(self) -> None:
+        self.app.exit()
+
+    def action_help(self) -> None:
+        sections = {"Rules": self._rules or ["This game does not describe its rules."]}
+        keys = TYPING_KEYS if self.chooser.display else self._hotkeys
+        self.app.push_screen(TextScreen(sections, {**keys, **self.KEYS}))
+
     def on_key(self, event: events.Key) -> None:
-        letter = event.character.lower() if event.character and event.is_printable else ""
-        if letter and self.chooser.narrow(self.chooser.typed + letter):
+        if event.key != "ctrl+r" and self.legal:
+            self._resigning = False
+            self._say(self._question)
+        chooser, letter = self.chooser, event.character if event.is_printable else None
+        if event.key == "escape":
+            chooser.narrow("")
+        elif not letter or (letter == "?" and not chooser.starting(chooser.typed + letter)):
+            return
+        elif chooser.is_asking:
+            chooser.narrow(chooser.typed + letter)
             event.stop()
             event.prevent_default()
-        elif event.key == "escape":
-            self.chooser.narrow("")
+        elif self.legal and NEXT not in self.legal and event.key not in self.active_bindings:
+            self._refuse(letter)
 
     def on_button_pressed(self, event: Button.Pressed) -> None:
         self.action_press(event.button.name or NEXT)
@@ -147,12 +203,19 @@ class PlayScreen(BaseScreen):
 
     def on_picture_clicked(self, event: Picture.Clicked) -> None:
         """A click names a whole action, or a part of one such as the square that a move leaves."""
-        chooser, part = self.chooser, event.target.lower()
-        if not chooser.offers:
+        chooser, part = self.chooser, event.target
+        if not chooser.is_asking:
             return
-        if action := chooser.spelt(chooser.typed + part) or chooser.spelt(part):
-            self.action_press(event.target if event.target in self.legal else action)
-        elif part == chooser.typed or not chooser.narrow(part):
+        self._say(self._question)
+        joined = chooser.typed + part
+        if action := (part if part in self.legal else chooser.spelt(joined)):
+            self.action_press(action)
+        elif part == chooser.typed:
+            chooser.narrow("")
+        elif chooser.starting(joined) or chooser.starting(part):
+            chooser.narrow(joined if chooser.starting(joined) else part)
+        else:
+            self._refuse(joined)
             chooser.narrow("")
 
     def on_action_chooser_narrowed(self) -> None:
@@ -183,7 +246,10 @@ class PlayScreen(BaseScreen):
                 self.scene = replace(self._scene(item), to_act=[item.seat])
                 action = await self._ask(item.legal, "Your turn.")
                 await self._person.answer(item, action)
-                moves = [(item.seat, action)]
+                if action is None:
+                    self._tell("You resign")
+                else:
+                    moves = [(item.seat, action)]
                 continue
             if before and not moves:
                 await asyncio.sleep(shown + PACE_SECONDS - time.monotonic())
@@ -211,10 +277,13 @@ class PlayScreen(BaseScreen):
         payoffs = item.payoffs if isinstance(item, Event) else None
         return Scene(names, entrants, {item.seat: item.view}, payoffs=payoffs or ())
 
-    async def _ask(self, legal: Sequence[str], prompt: str, leave: str = "") -> str:
+    async def _ask(self, legal: Sequence[str], prompt: str, leave: str = "") -> str | None:
         assert self.scene
         self.legal, painter = legal, self._painter
         if set(legal) <= self._buttons.keys():
+            self._hotkeys |= {
+                HOTKEYS[each].replace(",", " "): each.capitalize() for each in legal if each
+            }
             for action in legal:
                 label = painter.label(action, self.scene) if action else leave or "Next game"
                 self._buttons[action].label, self._buttons[action].display = plain(label), True
@@ -227,11 +296,22 @@ class PlayScreen(BaseScreen):
                     for each in legal
                 }
             )
-        self._prompt.show(Text(prompt, "bold"))
-        self._prompt.display = bool(prompt)
+        self._question, self._resigning = prompt, False
+        self._say(prompt)
         self.refresh_bindings()
         self._draw()
         return await self._answers.get()
+
+    def _answer(self, action: str | None) -> None:
+        self._wait()
+        self._answers.put_nowait(action)
+
+    def _refuse(self, typed: str, advice: str = "") -> None:
+        self._say(f"Not legal: {clipped(typed, 12)}. {advice}".strip(), self.palette.bad)
+
+    def _say(self, prompt: str, colour: str = "") -> None:
+        self._prompt.show(Text(prompt, f"bold {colour}"))
+        self._prompt.display = bool(prompt)
 
     def _wait(self) -> None:
         self.legal = ()

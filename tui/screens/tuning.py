@@ -5,6 +5,7 @@ import math
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 
+import msgspec
 from rich.text import Text
 from textual.binding import Binding
 from textual.containers import Grid
@@ -14,40 +15,49 @@ from arena.formats.paramfile import flatten
 from arena.mirror import Mirror, thinned
 from arena.stats.moments import Z95
 from protocol.errors import ArenaError
+from protocol.params import Choice
 from protocol.records import Json
-from tui.drawing.words import count, plain, short
-from tui.screens.base import LEAVING, Caption, MirrorScreen, titled
-from tui.sources.summaries import Step, Tuning, headline, read, summary_of, verdict
+from protocol.tuning import TuningStep, TuningSummary
+from tui.drawing.canvas import clipped, distinct
+from tui.drawing.words import count, fitting, paragraph, plain, short
+from tui.screens.base import COMMON_BINDINGS, Caption, RunScreen, titled
+from tui.sources.overview import RunOverview
 from tui.widgets.chart import Chart, Series
-from tui.widgets.tables import LiveTable, right
+from tui.widgets.tables import Column, LiveTable, right
 
 MAX_LISTED = 50
 """Of more parameters, those that moved furthest are listed."""
 MAX_PATHS = 8
+MAX_CHOICE = 10
 MAX_POINTS = 120
 
 
-def learning_curve(summary: Tuning) -> list[Series]:
+def learning_curve(summary: TuningSummary) -> list[Series]:
     games = [0, *(point.games for point in summary.curve)]
     gains = [0.0, *(point.mean for point in summary.curve)]
     return [Series(games, gains, 0, [0.0, *(Z95 * point.stderr for point in summary.curve)])]
 
 
-class TuningScreen(MirrorScreen):
+class TuningScreen(RunScreen):
     BINDINGS = [
         Binding("a", "alone", "Alone or all"),
-        *LEAVING,
+        *COMMON_BINDINGS,
     ]
+    ABOUT = [
+        "The gain is what the parameters have won over their start, on the monitoring deals. "
+        "A path is where a parameter has been, as a share of its range. The last chart has the "
+        "chosen parameter's step and perturbation sizes, on a log scale.",
+    ]
+    KEYS = {"↑ ↓": "Choose a parameter", "a": "Show its path alone, or among the others"}
 
     def __init__(self, mirror: Mirror, run: int) -> None:
-        super().__init__(mirror)
+        super().__init__(mirror, run)
         self.table = LiveTable(id="parameters").add_class("panel")
         self.curve = Chart(id="curve").add_class("panel")
         self.paths = Chart(id="paths", limits=(0, 1), label="{:.0%}".format).add_class("panel")
         self.sizes = Chart(id="sizes", label=lambda y: f"{100 * 10**y:.2g}%").add_class("panel")
-        self._words = Caption(id="words")
-        self._run_id = run
-        self._steps: list[Step] = []
+        self._words = Caption(id="words", classes="fitted")
+        self._steps: list[TuningStep] = []
         self._alone = False
         self._shown: object = None
 
@@ -59,31 +69,31 @@ class TuningScreen(MirrorScreen):
         self.run_worker(self._fetch())
 
     def on_data_table_row_highlighted(self) -> None:
-        self.update()
+        self.look()
 
     def action_alone(self) -> None:
         self._alone = not self._alone
-        self.update()
+        self.look()
 
-    def update(self) -> None:
-        run = self.mirror.runs.get(self._run_id)
-        showing = (run, self._steps, self.table.chosen, self._alone, self.size, self.palette)
-        if run is None or showing == self._shown:
+    def show_run(self, overview: RunOverview) -> None:
+        showing = (overview, self._steps, self.table.chosen, self._alone, self.size, self.palette)
+        if showing == self._shown:
             return
-        self._shown, summary = showing, summary_of(run)
-        self.head(run)
-        if not isinstance(summary, Tuning):
-            self._words.show(plain(verdict(run) or "Waiting for the first iteration…"))
+        self._shown, summary, width = showing, overview.summary, self.size.width - 2
+        if not isinstance(summary, TuningSummary):
+            self._words.show(
+                paragraph(overview.verdict or "Waiting for the first iteration…", width)
+            )
             return
-        palette, gain = self.palette, headline(run)
-        words = Text(f"Gain {gain} " if gain and not run.error else "", "bold")
-        facts = (
-            f"{summary.games:,} of {summary.budget:,} games, {count(summary.iterations, 'step')}"
-        )
-        words += plain(
-            f"{summary.unit} · {facts} of {summary.optimizer}", f"not bold {palette.muted}"
-        )
-        self._words.show(words + "\n" + plain(verdict(run), "not bold"))
+        gain, muted = overview.headline, self.palette.muted
+        facts = [
+            Text(f"Gain {gain} " if gain and not overview.run.error else "", "bold"),
+            plain(summary.unit, muted),
+            Text(f" · {summary.games:,} of {summary.budget:,} games", muted),
+            Text(f", {count(summary.iterations, 'step')}", muted),
+            plain(f" of {summary.optimizer}", muted),
+        ]
+        self._words.show(fitting(facts, width) + "\n" + paragraph(overview.verdict, width, 2))
         titled(self.curve, "Gain by games played, 95% band")
         self.curve.show(learning_curve(summary), 0)
         if summary.names:
@@ -93,42 +103,48 @@ class TuningScreen(MirrorScreen):
         known: list[Json] = []
         fetched = None
         while True:
-            run = self.mirror.runs.get(self._run_id)
-            with suppress(ArenaError):
+            run = self.mirror.runs.get(self.run_id)
+            with suppress(ArenaError, msgspec.ValidationError):
                 if run is not fetched or not self.mirror.keeps_sets:
-                    steps, fetched = await self.mirror.steps(self._run_id, known), run
+                    steps, fetched = await self.mirror.steps(self.run_id, known), run
                     if steps is not known:
                         known = steps
-                        self._steps = read(thinned(steps, MAX_POINTS), list[Step]) or []
+                        self._steps = msgspec.convert(thinned(steps, MAX_POINTS), list[TuningStep])
             await asyncio.sleep(1)
 
-    def _list(self, summary: Tuning) -> list[int]:
+    def _list(self, summary: TuningSummary) -> list[int]:
         """Fill the table, and return the indexes of its parameters."""
         palette, values = self.palette, dict(flatten(summary.params))
         now = [values.get(name, start) for name, start in zip(summary.names, summary.start)]
         mattered = {effect.name for effect in summary.effects if effect.mattered}
 
         def moved(index: int) -> float:
-            return abs(_share(summary, index, now[index]) - _share(summary, index))
+            value = now[index]
+            if not isinstance(value, int | float):
+                return 1.0
+            return abs(_share(summary, index, value) - _share(summary, index))
 
         listed = sorted(sorted(range(len(now)), key=moved, reverse=True)[:MAX_LISTED])
         title = "Parameters"
         if len(listed) < len(now):
             title = f"The {len(listed)} of {len(now):,} that moved most"
         titled(self.table, title + ", * mattered" * bool(mattered))
-        rows = {}
-        for index in listed:
-            name = summary.names[index]
-            rows[str(index)] = [
-                plain(name + "*" * (name in mattered), palette.nth(index)),
-                right(_figure(summary.start[index]), palette.muted),
-                right(_figure(now[index]), "bold"),
-            ]
-        columns = [(Text(), self.table.spare(7, 7)), (right("start"), 7), (right("now"), 7)]
-        self.table.show(columns, rows)
+        columns = [
+            Column(
+                right("start"), [right(_figure(summary.start[i]), palette.muted) for i in listed], 6
+            ),
+            Column(right("now"), [right(_figure(now[index]), "bold") for index in listed], 6),
+        ]
+        room = self.table.spare(columns)
+        names = distinct([summary.names[index] for index in listed], room - bool(mattered))
+        cells = [
+            Text(name + "*" * (summary.names[index] in mattered), palette.nth(index))
+            for index, name in zip(listed, names)
+        ]
+        self.table.show(listed, [Column(Text(), cells, room), *columns])
         return listed
 
-    def _plot(self, summary: Tuning, listed: list[int]) -> None:
+    def _plot(self, summary: TuningSummary, listed: list[int]) -> None:
         size, chosen = len(summary.names), int(self.table.chosen or listed[0])
         steps = [s for s in self._steps if len(s.values) == len(s.step) == len(s.width) == size]
         games = [step.games for step in steps]
@@ -141,7 +157,7 @@ class TuningScreen(MirrorScreen):
                 [0, *games], [_share(summary, index), *shares], index, faint=index != chosen
             )
 
-        def sizes(of: Callable[[Step], list[float]], *, faint: bool) -> Series:
+        def sizes(of: Callable[[TuningStep], list[float]], *, faint: bool) -> Series:
             logs = [math.log10(min(max(abs(of(step)[chosen]), 1e-6), 1e3)) for step in steps]
             return Series(games, logs, chosen, faint=faint)
 
@@ -155,12 +171,14 @@ class TuningScreen(MirrorScreen):
         )
 
 
-def _share(summary: Tuning, index: int, value: float | None = None) -> float:
+def _share(summary: TuningSummary, index: int, value: float | None = None) -> float:
     """Return where a value, by default the start, lies in a parameter's range."""
     low, high = summary.low[index], summary.high[index]
     value = summary.start[index] if value is None else value
     return (value - low) / (high - low) if high > low else 0.5
 
 
-def _figure(value: float) -> str:
-    return f"{value:.3g}" if abs(value) < 1000 else short(value)
+def _figure(value: Choice) -> str:
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        return clipped(str(value), MAX_CHOICE)
+    return f"{value:z.3g}" if abs(value) < 1000 else short(value)

@@ -12,7 +12,7 @@ from protocol import messages as m
 from protocol.client import Client, greeted
 from protocol.errors import ArenaError, printable
 from protocol.transport import Disconnected, encode
-from protocol.turns import Answer, Event, Turn
+from protocol.turns import RESIGNED, Answer, Event, Turn
 
 
 class PersonConnection:
@@ -36,9 +36,11 @@ class PersonConnection:
                 self._unread += message.turns
         return self._unread.popleft()
 
-    async def answer(self, turn: Turn, action: str) -> None:
+    async def answer(self, turn: Turn, action: str | None) -> None:
+        """Play an action, or with None resign the game."""
+        answer = Answer(turn.id, error=RESIGNED) if action is None else Answer(turn.id, action)
         with suppress(ConnectionClosed):  # The next read says so.
-            await self._socket.send(encode(m.Answers([Answer(turn.id, action)])), text=True)
+            await self._socket.send(encode(m.Answers([answer])), text=True)
 
 
 @asynccontextmanager

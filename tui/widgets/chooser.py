@@ -1,4 +1,4 @@
-"""Picking one of many legal actions: by typing its start, by the arrow keys, or by clicking."""
+"""Picking one of many legal actions: by typing it, by the arrow keys, or by clicking."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -9,6 +9,8 @@ from textual.widgets.option_list import Option
 
 from tui.drawing.words import plain
 
+SHOWN_LETTERS = 12
+
 
 class Offer(NamedTuple):
     label: str
@@ -16,7 +18,11 @@ class Offer(NamedTuple):
 
 
 class ActionChooser(OptionList, can_focus=False):
-    """The screen passes it the keys, so that typing works wherever the mouse has been."""
+    """The screen passes it the keys, so that typing works wherever the mouse has been.
+
+    It keeps every letter, and points at an action only if that is typed whole or moved to. So
+    neither a wrong move nor half of one can become another.
+    """
 
     class Narrowed(Message):
         """What is typed, or pointed at, has changed."""
@@ -25,29 +31,47 @@ class ActionChooser(OptionList, can_focus=False):
         super().__init__(id="chooser", classes="panel")
         self.typed = ""
         self.offers: list[str] = []
-        self._choices: Mapping[str, Offer] = {}
+        """The actions that start with what is typed."""
+        self._legal: Mapping[str, Offer] = {}
+
+    @property
+    def is_asking(self) -> bool:
+        return bool(self._legal)
 
     @property
     def pointed(self) -> str:
         return "" if self.highlighted is None or not self.offers else self.offers[self.highlighted]
 
-    def offer(self, choices: Mapping[str, Offer]) -> None:
-        self._choices = choices
+    def offer(self, legal: Mapping[str, Offer]) -> None:
+        self._legal = legal
         self.narrow("")
 
-    def narrow(self, typed: str) -> bool:
-        """Offer only the actions that start like this, unless none does."""
-        fitting = [action for action, c in self._choices.items() if c.spelling.startswith(typed)]
-        if typed and not fitting:
-            return False
-        fitting.sort(key=lambda action: self._choices[action].spelling != typed)
-        self.typed, self.offers = typed, fitting
-        self.set_options([Option(plain(self._choices[action].label)) for action in fitting])
-        self.highlighted = 0 if typed else None
-        self.border_title = plain(f" Your move: {typed}_ " if fitting else " Moves ")
+    def narrow(self, typed: str) -> None:
+        """Offer only the actions that start like this."""
+        whole = self.spelt(typed)
+        self.typed = typed
+        self.offers = sorted(self.starting(typed), key=lambda action: action != whole)
+        self.set_options([Option(plain(self._legal[action].label)) for action in self.offers])
+        self.highlighted = 0 if whole else None
+        title = f"{'Your move' if self.offers else 'Not legal'}: {typed[-SHOWN_LETTERS:]}_"
+        self.border_title = plain(f" {title if self._legal else 'Moves'} ")
+        self.set_class(bool(typed and not self.offers), "wrong")
         self.post_message(self.Narrowed())
-        return True
+
+    def starting(self, typed: str) -> list[str]:
+        """Return the actions whose name or spelling starts like this, in either case."""
+        return [
+            action
+            for action in self._legal
+            if any(form.startswith(typed.lower()) for form in self._forms(action))
+        ]
 
     def spelt(self, typed: str) -> str | None:
-        """Return the action that is spelt exactly like this."""
-        return next((action for action, c in self._choices.items() if c.spelling == typed), None)
+        """Return the one action that is typed like this. Case counts only to tell two apart."""
+        if typed in self._legal:
+            return typed
+        found = [action for action in self._legal if typed.lower() in self._forms(action)]
+        return found[0] if len(found) == 1 else None
+
+    def _forms(self, action: str) -> tuple[str, str]:
+        return action.lower(), self._legal[action].spelling.lower()

@@ -1,11 +1,10 @@
 """Where games are drawn: one, or the legs of a set side by side."""
 
-import textwrap
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from protocol.errors import printable
-from tui.drawing.canvas import Canvas, clipped
+from tui.drawing.canvas import Canvas
+from tui.drawing.words import wrapped
 from tui.games.base import Painter, Scene
 from tui.games.text import TextPainter
 from tui.widgets.picture import Picture
@@ -38,7 +37,7 @@ class GamePanels(Picture):
 
     def draw(self, canvas: Canvas) -> None:
         palette = canvas.palette
-        lines = textwrap.wrap(printable(self.notice, 600), max(10, min(canvas.width - 4, 64)))
+        lines = wrapped(self.notice, min(canvas.width - 4, 64), canvas.height)
         for y, line in enumerate(lines, start=(canvas.height - len(lines)) // 2):
             canvas.centre(y, (line, palette.muted))
         if not self.panels or canvas.height < 2 or canvas.width < 2 * len(self.panels):
@@ -50,7 +49,7 @@ class GamePanels(Picture):
                 x, top, self._paint(scene, Canvas(pitch - 1, canvas.height - top, palette))
             )
             if title:
-                words = clipped(scene.remark or caption, pitch - len(title) - 4)
+                words = "".join(wrapped(scene.remark or caption, pitch - len(title) - 4, 1))
                 ink = palette.bad if scene.remark else palette.text
                 canvas.write(x + 1, 0, (f"{title}  ", palette.muted), (words, ink))
             for y in range(canvas.height if place else 0):

@@ -8,6 +8,8 @@ from textual.widget import Widget
 from tui.drawing.canvas import Canvas
 from tui.drawing.palette import PALETTES
 
+UNDRAWABLE = "These figures cannot be shown."
+
 
 class Picture(Widget):
     """It is drawn again only when it is told to, resized, or given another theme."""
@@ -33,7 +35,11 @@ class Picture(Widget):
         if old and (old.width, old.height, old.palette) == wanted:
             return old
         self._canvas = Canvas(*wanted)
-        self.draw(self._canvas)
+        try:
+            self.draw(self._canvas)
+        except (ArithmeticError, ValueError):  # Another scheduler's figures may be of any size.
+            self._canvas = Canvas(*wanted)
+            self._canvas.centre(self.size.height // 2, (UNDRAWABLE, self._canvas.palette.bad))
         return self._canvas
 
     def render_line(self, y: int) -> Strip:

@@ -2,7 +2,7 @@
 
 import asyncio
 import time
-from collections.abc import Awaitable
+from collections.abc import Awaitable, Iterator
 
 from rich.text import Text
 from textual.app import ComposeResult
@@ -12,8 +12,9 @@ from textual.widgets import Static
 from arena.mirror import Mirror, match_summary
 from protocol.errors import ArenaError
 from protocol.records import GameRecord, MatchSample, Run, SetRecord
+from tui.drawing.canvas import distinct
 from tui.drawing.palette import PALETTES
-from tui.drawing.words import amount, plain
+from tui.drawing.words import amount, fitting
 from tui.games.rules import Rules
 from tui.games.set_replay import SetReplay
 from tui.sources.set_scan import scores
@@ -24,6 +25,7 @@ ENDING_STEPS = 4
 """How long the end of a set stays up."""
 SPEEDS = (0.25, 0.5, 1, 2, 4, 8)
 PULSE_SECONDS = 0.1
+NAME_WIDTH = 16
 WITHHELD = (
     "The cards are withheld until the tournament is over, because its other matches are played "
     "on the same deals."
@@ -226,23 +228,25 @@ class ReplayPlayer(Vertical):
 
     def _names(self) -> list[str]:
         summary = match_summary(self._run) if self._run else None
-        return [bot.name for bot in summary.bots] if summary else []
+        return distinct([bot.name for bot in summary.bots], NAME_WIDTH) if summary else []
 
     def _status_line(self, replay: SetReplay) -> Text:
-        palette, names = PALETTES[self.app.theme], self._names()
-        line = Text(no_wrap=True, overflow="ellipsis", style=palette.muted)
-        line.append(" paused " if self.paused else f" ▶ {self.speed:g}× ", palette.accent)
+        palette = PALETTES[self.app.theme]
         partial = " live" if self._run and self._run.status == "running" else " unfinished"
-        line.append(partial if replay.number is None else f" set {replay.number:,}", palette.text)
-        line.append(f"  step {replay.step}/{replay.last}")
+        parts = [
+            Text(" paused " if self.paused else f" ▶ {self.speed:g}× ", palette.accent),
+            Text(partial if replay.number is None else f" set {replay.number:,}", palette.text),
+            Text(f"  step {replay.step}/{replay.last}", palette.muted),
+        ]
         if self.remark:
-            line.append(f"  {self.remark}", palette.accent)
+            parts.append(Text(f"  {self.remark}", palette.accent))
         if self._record and replay.number is not None and replay.step == replay.last:
-            line.append("  per game:")
-            for entrant, score in scores(self._record).items():
-                name = names[entrant] if 0 <= entrant < len(names) else "?"
-                line.append_text(plain(f" {name}", palette.nth(entrant), 17))
-                line.append(
-                    f" {amount(score, signed=not self.panels.painter.win_loss)}", palette.text
-                )
-        return line
+            parts += [Text("  per game:", palette.muted), *self._scores(self._record)]
+        return fitting(parts, self.size.width)
+
+    def _scores(self, record: SetRecord) -> Iterator[Text]:
+        palette, names = PALETTES[self.app.theme], self._names()
+        for entrant, score in scores(record).items():
+            name = names[entrant] if 0 <= entrant < len(names) else "?"
+            figure = amount(score, signed=not self.panels.painter.win_loss)
+            yield Text.assemble((f" {name}", palette.nth(entrant)), (f" {figure}", palette.text))

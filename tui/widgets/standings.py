@@ -1,65 +1,88 @@
 """A match's figures, as a column beside its chart."""
 
-import textwrap
-
-from arena.mirror import match_summary, point_of
-from arena.stats.tally import MIN_SETS
-from protocol.errors import printable
-from protocol.records import MatchSummary, Run
-from tui.drawing.canvas import Canvas, clipped
-from tui.drawing.words import count, duration, estimate, half_width, short
-from tui.sources.summaries import verdict
+from arena.stats.spread import MIN_SETS
+from protocol.records import MatchSummary, MatchTest, Standing
+from tui.drawing.canvas import Canvas, distinct
+from tui.drawing.words import count, duration, fixed, short, with_interval, wrapped
+from tui.sources.overview import RunOverview, result_of
 from tui.widgets.picture import Picture
 
 
 class MatchStandings(Picture):
-    run: Run | None = None
+    overview: RunOverview | None = None
     even = 0.0
     """The payoff of a bot that is neither ahead nor behind."""
 
-    def show(self, run: Run, even: float) -> None:
-        if (run, even) != (self.run, self.even):
-            self.run, self.even = run, even
+    def show(self, overview: RunOverview, even: float) -> None:
+        if (overview, even) != (self.overview, self.even):
+            self.overview, self.even = overview, even
             self.redraw()
 
     def draw(self, canvas: Canvas) -> None:
-        if not self.run or not (summary := match_summary(self.run)):
+        if not self.overview or not isinstance(summary := self.overview.summary, MatchSummary):
             return
-        palette, point, width = canvas.palette, point_of(summary), canvas.width
-        entrants = list(range(len(summary.bots)))
-        columns = 1 + (len(entrants) > canvas.height)
+        palette, width, rows = canvas.palette, canvas.width, len(summary.bots)
+        self._draw_bots(canvas, summary)
+        lines = [(line, palette.bad) for line in _forfeits(summary.bots, width)]
+        ink = palette.bad if self.overview.run.error else palette.text
+        room = canvas.height - rows - len(lines)
+        lines += [(line, ink) for line in wrapped(self.overview.verdict, width, max(room, 1))]
+        lines += [(fact, palette.muted) for fact in _facts(summary) if len(fact) <= width]
+        for y, (line, ink) in enumerate(lines, start=rows + (rows + len(lines) < canvas.height)):
+            canvas.put(0, y, line, ink)
+
+    def _draw_bots(self, canvas: Canvas, summary: MatchSummary) -> None:
+        """Draw a row for each bot, or two columns without intervals where they are too many."""
+        palette, results = canvas.palette, [result_of(bot) for bot in summary.bots]
+        entrants = list(range(len(results)))
         if len(entrants) > 2:
-            entrants.sort(key=lambda entrant: -point.means[entrant])
+            entrants.sort(key=lambda entrant: -results[entrant][0])
+        columns = 1 + (len(entrants) > canvas.height)
+        room = canvas.width // columns - (columns - 1)
+        figures = [
+            with_interval(mean, interval if columns == 1 else None, signed=not self.even)
+            for mean, interval in results
+        ]
+        names = distinct([bot.name for bot in summary.bots], room - max(map(len, figures)) - 1)
         for place, entrant in enumerate(entrants[: columns * canvas.height]):
             column, y = divmod(place, canvas.height)
-            mean, half = point.means[entrant], half_width(point.stderrs[entrant], summary.sets)
-            figure = estimate(mean, half if columns == 1 else None, signed=not self.even)
-            clear = half is not None and abs(mean - self.even) > half
+            x, (mean, interval) = column * (canvas.width // columns + 1), results[entrant]
+            clear = interval and not interval[0] <= self.even <= interval[1]
             ink = palette.by_sign(mean - self.even) if clear else palette.text
-            x, room = column * (width // columns + 1), width // columns - (columns - 1)
-            name = clipped(summary.bots[entrant].name, room - len(figure) - 1)
-            canvas.put(x, y, name, palette.nth(entrant), bold=True)
-            canvas.put(x + room - len(figure), y, figure if summary.sets else "", ink)
-        said = textwrap.wrap(printable(verdict(self.run), 600), max(width, 10))
-        lines = [(line, palette.bad if self.run.error else palette.text) for line in said]
-        lines += [(clipped(line, width), palette.muted) for line in _facts(summary)]
-        top = len(entrants) + (len(entrants) + len(lines) < canvas.height)
-        for y, (line, ink) in enumerate(lines, start=top):
-            canvas.put(0, y, line, ink)
+            canvas.put(x, y, names[entrant], palette.nth(entrant), bold=True)
+            if summary.sets:
+                canvas.put(x + room - len(figures[entrant]), y, figures[entrant], ink)
+
+
+def _forfeits(bots: list[Standing], width: int) -> list[str]:
+    """Return a line for each bot that forfeited, the worst first."""
+    names = [bot.name for bot in bots]
+    lines = []
+    for entrant, bot in sorted(enumerate(bots), key=lambda pair: -pair[1].forfeits):
+        if bot.forfeits:
+            words = f" forfeited {count(bot.forfeits, 'game')}"
+            lines.append(distinct(names, width - len(words))[entrant] + words)
+    return lines
 
 
 def _facts(summary: MatchSummary) -> list[str]:
-    facts = [count(summary.games, "game")]
+    facts, first = [count(summary.games, "game")], summary.bots[0]
     if summary.seconds > 0:
         rate = short(float(f"{summary.games / summary.seconds:.2g}"))
         facts[0] += f" in {duration(summary.seconds)}, {rate}/s"
-    test, first = dict(summary.test or {}), summary.bots[0]
-    if isinstance(elo := test.get("elo"), int | float):
-        margin = test.get("elo_margin")
-        facts.append(f"Elo {elo:+.0f}" + (f" ± {margin:.0f}" if isinstance(margin, float) else ""))
-    if forfeits := sum(bot.forfeits for bot in summary.bots):
-        facts.append(count(forfeits, "forfeit"))
+    if elo := summary.test and _elo(summary.test):
+        facts.append(f"Elo {elo}")
     cut = first.adjusted_variance_cut or first.variance_cut or 0
     if cut >= 1.05 and summary.sets >= MIN_SETS:
         facts.append(f"Variance cut {cut:,.1f} times")
     return facts
+
+
+def _elo(test: MatchTest) -> str:
+    """Return the first bot's Elo, with whichever ends of its interval are finite."""
+    low, high = (None if end is None else fixed(end, 0) for end in (test.elo_low, test.elo_high))
+    ends = f"{low} to {high}" if low and high else ""
+    ends = ends or (f"at least {low}" if low else f"at most {high}" if high else "")
+    if not isinstance(test.elo, float):
+        return ends
+    return fixed(test.elo, 0) + f" ({ends})" * bool(ends)

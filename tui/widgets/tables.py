@@ -1,6 +1,7 @@
 """A table that is given its whole content each time, and changes only what differs."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from typing import NamedTuple
 
 from rich.text import Text
 from textual.binding import Binding
@@ -9,9 +10,20 @@ from textual.widgets import DataTable
 
 from protocol.errors import printable
 
-Column = tuple[Text, int]
-"""A heading and a width."""
 CHOOSE = Binding.Group("Choose", compact=True)
+MIN_SPARE = 8
+
+
+class Column(NamedTuple):
+    """It is as wide as its widest cell, so that no value is cut."""
+
+    heading: Text
+    cells: Sequence[Text]
+    least: int = 0
+
+    @property
+    def width(self) -> int:
+        return max(self.least, self.heading.cell_len, *(cell.cell_len for cell in self.cells))
 
 
 class LiveTable(DataTable[Text]):
@@ -30,8 +42,8 @@ class LiveTable(DataTable[Text]):
             fixed_columns=int(by_cell),
             cell_padding=int(not by_cell),
         )
-        self._layout_shown: Sequence[Column] = ()
-        self._shown: Mapping[str, Sequence[Text]] = {}
+        self._headings: list[tuple[Text, int]] = []
+        self._shown: dict[str, Sequence[Text]] = {}
 
     @property
     def chosen(self) -> str | None:
@@ -39,15 +51,15 @@ class LiveTable(DataTable[Text]):
         keys = list(self._shown)
         return keys[self.cursor_row] if 0 <= self.cursor_row < len(keys) else None
 
-    def spare(self, *widths: int) -> int:
+    def spare(self, columns: Sequence[Column]) -> int:
         """Return the width that is left for one more column beside these and a scroll bar."""
-        return max(8, self.size.width - sum(widths) - 2 * (len(widths) + 1) - 1)
+        return max(MIN_SPARE, self.size.width - sum(each.width + 2 for each in columns) - 3)
 
-    def show(self, columns: Sequence[Column], rows: Mapping[str, Sequence[Text]]) -> None:
-        for cells in rows.values():
-            for cell, (_, width) in zip(cells, columns):
-                cell.truncate(width, overflow="ellipsis")
-        if columns == self._layout_shown and list(rows) == list(self._shown):
+    def show(self, keys: Sequence[object], columns: Sequence[Column]) -> None:
+        """Show columns that have a cell for each key."""
+        headings = [(column.heading, column.width) for column in columns]
+        rows = dict(zip(map(str, keys), zip(*(column.cells for column in columns))))
+        if headings == self._headings and list(rows) == list(self._shown):
             for y, (key, cells) in enumerate(rows.items()):
                 for x, (old, new) in enumerate(zip(self._shown[key], cells)):
                     if (old, old.style) != (new, new.style):
@@ -57,14 +69,14 @@ class LiveTable(DataTable[Text]):
             chosen = self.chosen if self.cursor_row else None
             column, offset = self.cursor_column, self.scroll_offset
             self.clear(columns=True)
-            for heading, width in columns:
+            for heading, width in headings:
                 self.add_column(heading, width=width)
             for key, cells in rows.items():
                 self.add_row(*cells, key=key)
             self.scroll_to(*offset, animate=False, immediate=True)
             row = list(rows).index(chosen) if chosen and chosen in rows else 0
             self.move_cursor(row=row, column=column)
-        self._layout_shown, self._shown = columns, rows
+        self._headings, self._shown = headings, {**rows}
 
 
 def right(text: str, style: str = "") -> Text:

@@ -17,6 +17,7 @@ from protocol.summaries import summary_of
 from protocol.transport import Disconnected
 
 MAX_RUNS = 2000
+MAX_SETS = 2**53
 CURVE_GROWTH = 1.02
 """A curve gets a point whenever the match has grown by this factor, so it stays short."""
 POLL_SECONDS = 1.5
@@ -31,9 +32,11 @@ class Point(Struct):
 
 
 def match_summary(run: Run) -> MatchSummary | None:
-    """Return a run's summary, if it is that of a match with bots in it."""
+    """Return a run's summary, if it is that of a match with bots and a possible length."""
     summary = summary_of(run, MatchSummary)
-    return with_intervals(summary) if summary and summary.bots else None
+    if summary and summary.bots and summary.sets <= MAX_SETS:
+        return with_intervals(summary)
+    return None
 
 
 def point_of(summary: MatchSummary) -> Point:

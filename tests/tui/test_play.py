@@ -3,11 +3,12 @@ from contextlib import asynccontextmanager
 import pytest
 
 from arena.runs.settings import RunSettings
+from arena.stats.intervals import Scores
 from protocol.errors import ArenaError
 from protocol.records import GameSpec
 from tests.support import calling, local_arena, seeded
 from tests.tui.driving import driving
-from tui.commands.play import person_match, started_match
+from tui.commands.play import final_score, person_match, started_match
 from tui.screens.base import BaseScreen
 from tui.widgets.chooser import ActionChooser, Offer
 
@@ -144,6 +145,14 @@ async def test_the_rules_are_shown_and_a_game_is_resigned_on_the_second_press():
         await tv.sees("You resign", "You lose 1")
         (game,) = await stored()  # Though no move was ever made, the match does not fail.
         assert [each.detail for each in game.forfeits] == ["resigned"]
+
+
+def test_a_clean_sweep_is_not_reported_as_certain():
+    results = Scores()
+    for _ in range(3):
+        results.add(1)
+    words = final_score(person_match(GameSpec("loa"), ["random"], 3, None), results)
+    assert "3 in 3 games of loa: 1.000 (0.29, 1.00)" in words
 
 
 def test_no_two_sessions_share_a_seed_and_no_set_has_a_second_leg():

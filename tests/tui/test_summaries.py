@@ -124,7 +124,7 @@ async def test_the_lobby_is_filtered_by_words():
         tuning(params={"w": None}, gain=Estimate(1, -1, 1), curve=[CurvePoint(5, 1e308, 1e308)]),
         tuning(params={"w": 10**400}, curve=[CurvePoint(10**400, 1, 1)]),
         msgspec.structs.replace(match(), bots=[]),
-        msgspec.structs.replace(match(), games=10**400, sets=10**400, seconds=1e-320),
+        msgspec.structs.replace(match(), games=10**400, seconds=1e-320),
         msgspec.structs.replace(tournament(), crosstable=[[], [], []], planned_matches=0),
     ],
 )

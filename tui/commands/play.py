@@ -1,26 +1,29 @@
 """``arena play``: a match in which a person is the first entrant."""
 
 import asyncio
+import math
 from collections.abc import AsyncIterator, Sequence
 from contextlib import asynccontextmanager
 
 import click
+import msgspec
 
 from arena import plugins
 from arena.pairing import check_match, secret_seed
+from arena.recipes import Recipe
 from arena.runs.settings import RunSettings
-from arena.stats.moments import Moments
+from arena.stats.intervals import Scores
 from protocol.client import Client
 from protocol.errors import ArenaError
 from protocol.records import Entrant, GameSpec, MatchSpec
 from tui.app import ArenaApp
-from tui.drawing.words import amount, count, estimate, half_width
+from tui.drawing.words import amount, count, with_interval
 from tui.games.rules import Rules
 from tui.screens.play import PlayScreen
 from tui.sources.person import connect_person
 
 NO_WATCHDOG = 1e9
-RECIPE = {"resumable": False}
+RECIPE = msgspec.to_builtins(Recipe(resumable=False))
 """`arena resume` starts bots, and cannot seat a person."""
 
 
@@ -70,16 +73,19 @@ async def play_against_bots(settings: RunSettings, spec: MatchSpec, theme: str |
         try:
             await ArenaApp([screen], theme).show(match)
         finally:
-            click.echo(final_score(spec.game, screen.results[0]))
+            click.echo(final_score(spec, screen.results[0]))
 
 
-def final_score(game: GameSpec, results: Moments) -> str:
+def final_score(spec: MatchSpec, results: Scores) -> str:
     if not results.count:
         return "No game was finished."
-    rules = plugins.make_game(game)
+    game, rules = spec.game, plugins.make_game(spec.game)
     total = amount(round(results.mean * results.count, 9), signed=not rules.win_loss)
-    half = half_width(results.stderr, results.count)
-    mean = estimate(results.mean, half, signed=not rules.win_loss)
+    bounds = rules.payoff_bounds(len(spec.bots))
+    known = results.count > 1 and all(map(math.isfinite, bounds))
+    mean = with_interval(
+        results.mean, results.interval(bounds) if known else None, signed=not rules.win_loss
+    )
     return (
         f"You scored {total} in {count(results.count, 'game')} of {game.name}: {mean} {rules.unit}."
         "\n`arena replay last` shows the games again, with nothing hidden."

@@ -12,7 +12,7 @@ from textual.containers import Container, Horizontal, Vertical
 from textual.widget import Widget
 from textual.widgets import Button, OptionList, RichLog
 
-from arena.stats.moments import Moments
+from arena.stats.intervals import Scores
 from protocol.errors import ArenaError
 from protocol.turns import Event, Turn
 from tui.drawing.canvas import clipped, distinct
@@ -71,7 +71,7 @@ class PlayScreen(BaseScreen):
         self, person: PersonConnection, rules: Rules, title: str, bots: Sequence[str], games: int
     ) -> None:
         super().__init__()
-        self.results = [Moments() for _ in range(len(bots) + 1)]
+        self.results = [Scores() for _ in range(len(bots) + 1)]
         self.scene: Scene | None = None
         self.legal: Sequence[str] = ()
         """What the person may answer now: a turn's actions, or ``NEXT`` between games."""

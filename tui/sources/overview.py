@@ -125,7 +125,8 @@ class RunOverview:
         """Why each bot that left a tournament did so."""
         rows = self.summary.standings if isinstance(self.summary, TournamentSummary) else []
         reasons = [(row.name, row.withdrawn) for row in rows if row.withdrawn is not None]
-        return [self._shortened(why if name in why else f"{name}: {why}") for name, why in reasons]
+        named = [why if why.startswith(f"{name} ") else f"{name}: {why}" for name, why in reasons]
+        return [self._shortened(each) for each in named]
 
     def details(self) -> dict[str, Sequence[str]]:
         """Return, under headings, all that a screen may have had to cut short."""

@@ -31,6 +31,7 @@ class JudgedMoves(Game):
     """
 
     unit = "score/move"
+    payoff_range = (-2.0 * BEST_SCORE, 2.0 * BEST_SCORE)  # If both seats move, and both judge.
     hidden = False
     deal_options = ("games",)
 

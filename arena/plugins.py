@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 from msgspec.structs import replace
 
+from arena import packages
 from arena.files.reading import user_path
 from arena.games.base import Game
 from arena.options import construct, split_options
@@ -36,6 +37,9 @@ def load(kind: Kind, name: str) -> Any:
     try:
         return point.load()
     except (ImportError, AttributeError) as error:
+        package = point.module.partition(".")[0]
+        if package in packages.OURS and (place := packages.users_own(package)):
+            raise ArenaError(packages.name_clash(package, place)) from None
         raise ArenaError(f"cannot load the {kind} {name!r} from {point.value}: {error}") from None
 
 

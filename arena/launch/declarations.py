@@ -1,17 +1,47 @@
-"""Naming the parameter whose declaration failed. A ``Param`` does not know its own name."""
+"""Explaining mistakes in what a bot declares about itself."""
 
 import ast
 import itertools
 import linecache
+from collections.abc import Collection, Mapping
 from contextlib import suppress
+from numbers import Integral
 from pathlib import Path
 from types import FrameType
+from typing import Any
 
+from protocol.bot import Bot
+from protocol.errors import ArenaError, printable
 from protocol.faults import authors_frames
+from protocol.params import Param
+
+ATTRIBUTES: dict[str, tuple[Any, str]] = {
+    "params": (Mapping, "a dict of Params"),
+    "games": (Collection, "a list of the games that it plays"),
+    "batch": (Integral, "the number of turns that it takes at once"),
+    "tables": (Integral | None, "the number of games that it plays at once"),
+}
+
+
+def check_declarations(bot: Bot, label: str) -> None:
+    """Refuse a bot that uses one of the attributes of ``Bot`` for something else."""
+    for name, (kind, meaning) in ATTRIBUTES.items():
+        if not isinstance(value := getattr(bot, name), kind):
+            raise ArenaError(
+                f"{label}: the arena reads {type(bot).__name__}.{name} as {meaning}, but it is "
+                f"{printable(repr(value), 40)}. If it is your own, give it another name."
+            )
+    for name, param in bot.params.items():
+        if not isinstance(param, Param):
+            rest = {bool: "", str: ", choices=[...]"}.get(type(param), ", low=..., high=...")
+            raise ArenaError(f"{label}: declare {name!r} as Param({param!r}{rest}).")
 
 
 def explain_declaration(error: Exception) -> str | None:
-    """Return a sentence for an error that a call of ``Param`` raised, and None for any other."""
+    """Return a sentence for an error that a call of ``Param`` raised, and None for any other.
+
+    A ``Param`` does not know its own name, so that is read from the source.
+    """
     if not (calls := authors_frames(error)) or not isinstance(error, ValueError | TypeError):
         return None
     frame, code = calls[-1].tb_frame, calls[-1].tb_frame.f_code

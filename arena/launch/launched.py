@@ -14,6 +14,7 @@ from arena.cache import BUILD_TIMEOUT
 from arena.launch.logs import Log, new_log_folder
 from arena.launch.process import Processes
 from arena.launch.runner import Job
+from arena.launch.sources import SourceChanged
 from arena.launch.spec import BotSpec
 from arena.launch.status import Building, Loaded, Notice, Status
 from arena.launch.supervisor import Supervisor
@@ -80,6 +81,13 @@ class LaunchedBot:
         """What its class declares, once it is loaded. An ``exec:`` program declares nothing."""
         return self._traits or Traits()
 
+    @property
+    def source_change(self) -> SourceChanged | None:
+        """The edit for which it was not started again, if there was one."""
+        given_up = self._supervisor.given_up
+        reason = given_up.result() if given_up.done() and not given_up.exception() else None
+        return reason if isinstance(reason, SourceChanged) else None
+
     async def load(self, label: str) -> None:
         """Wait until its first process has said what the class declares."""
 
@@ -134,6 +142,8 @@ class LaunchedBot:
 
     def _never_started(self, label: str, cause: ArenaError) -> ArenaError:
         """The first line says the most, since a tournament shows no other."""
+        if isinstance(cause, SourceChanged):
+            return cause
         if isinstance(cause, Crashed):
             error = self.log.last_error()
             reason = f"{str(cause).removesuffix('.')}: {error}" if error else cause
@@ -158,6 +168,8 @@ class LaunchedBot:
         return None
 
     def _restart_delay(self, ending: ArenaError, connected: bool) -> float:
+        if isinstance(ending, SourceChanged):
+            raise ending
         if isinstance(ending, Crashed) or not self._starting:
             self.log.note(f"A process of {self.name} ended: {ending}")
         # Only an outside kill is retried at the start; anything else would happen again.

@@ -13,6 +13,7 @@ from typing import Self
 from arena import plugins
 from arena.launch.launched import LaunchContext, LaunchedBot
 from arena.launch.logs import Log
+from arena.launch.sources import check_version, fix_version
 from arena.launch.spec import (
     BotSpec,
     GivenBot,
@@ -98,9 +99,10 @@ class Launcher:
         if isinstance(error, MatchFailed):
             error.args = (self.explain(error),)
         try:
-            await asyncio.gather(*(bot.stop() for bot in self._users))
+            if isinstance(error, ArenaError):
+                self.raise_source_change()
         finally:
-            self._context.processes.close()
+            await self._stop_all()
         if error is None and self._context.logs.exists():
             log.warning("The bots' output is in %s", self._context.logs)
 
@@ -111,6 +113,8 @@ class Launcher:
 
     async def start_spec(self, spec: BotSpec, label: str, legs: int = 0) -> Player:
         """Like ``start``, for a bot that has already been read."""
+        fix_version(spec)
+        check_version(spec)  # It may share processes that run already, and still has its own files.
         launched: list[LaunchedBot] = []
         try:
             if spec.kind == "remote":
@@ -158,6 +162,18 @@ class Launcher:
             if logs and not self._client.delegate:  # A cluster's workers quote their own.
                 message += max(logs, key=lambda log: len(log.last_words())).quote()
         return message
+
+    def raise_source_change(self) -> None:
+        """If a bot was given up because of an edit, raise that: it is why its match failed."""
+        for bot in self._users:
+            if bot.source_change:
+                raise bot.source_change from None
+
+    async def _stop_all(self) -> None:
+        try:
+            await asyncio.gather(*(bot.stop() for bot in self._users))
+        finally:
+            self._context.processes.close()
 
     async def _launch(self, spec: BotSpec, label: str, launched: list[LaunchedBot]) -> LaunchedBot:
         """Start a bot's first worker under a new name, and add it to a player's."""

@@ -6,6 +6,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from arena.files.reading import read_bytes
+from arena.launch.sources import check_version
 from arena.launch.spec import BotSpec
 from protocol.errors import ArenaError
 
@@ -21,11 +22,12 @@ class PackedBot(Struct):
     def of(cls, spec: BotSpec) -> "PackedBot":
         if spec.kind == "remote":
             raise ArenaError(f"a cluster starts its own bots, so not remote:{spec.target}.")
+        check_version(spec)
         # The values from a parameter file travel in the match.
         options = {key: value for key, value in spec.options.items() if key != "params"}
         source = read_bytes(spec.target) if spec.kind == "file" else None
         file = read_bytes(options["file"]) if "file" in options else None
-        return cls(replace(spec, options=options, folder=None), source, file)
+        return cls(replace(spec, options=options, folder=None, digests=None), source, file)
 
     def unpack(self, folder: Path) -> BotSpec:
         """Write the files into a folder, and return the bot as this machine can start it."""

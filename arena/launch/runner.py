@@ -16,8 +16,10 @@ import msgspec
 from arena import packages, plugins
 from arena.cache import building_log
 from arena.launch.classes import unpickle_class
-from arena.launch.declarations import explain_declaration
+from arena.launch.declarations import check_declarations, explain_declaration
 from arena.launch.loading import load_class
+from arena.launch.own_writes import mark_own_writes
+from arena.launch.sources import check_version
 from arena.launch.spec import BotSpec, changed_defaults, constructor_options
 from arena.launch.status import Building, Loaded, Refused, StatusSender
 from arena.launch.traits import traits_of
@@ -72,10 +74,7 @@ def make_bot(job: Job, status: StatusSender) -> tuple[Bot, Mapping[str, Param]]:
     status.send(Loaded(traits := traits_of(factory)))
     own = constructor_options(options, traits.options)
     bot = given() if given else construct(factory, label, own)
-    for name, param in bot.params.items():
-        if not isinstance(param, Param):
-            rest = {bool: "", str: ", choices=[...]"}.get(type(param), ", low=..., high=...")
-            raise ArenaError(f"{label}: declare {name!r} as Param({param!r}{rest}).")
+    check_declarations(bot, label)
     changed = changed_defaults(
         label, bot.params, {} if job.keep_defaults else options, traits.options
     )
@@ -98,7 +97,9 @@ def main() -> None:
     building_log.propagate = False
     job = msgspec.json.decode(sys.stdin.buffer.read(), type=Job)
     try:
+        mark_own_writes(job.spec)
         bot, params = make_bot(job, status)
+        check_version(job.spec)  # A bot may take long to load, and be edited meanwhile.
         gc.freeze()
         url, token = os.environ["ARENA_URL"], os.environ["ARENA_TOKEN"]
         serve_bot(
@@ -118,7 +119,7 @@ def main() -> None:
             print_traceback(error)
         elif not status.send(Refused(reason)):
             sys.stderr.write(f"Error: {reason}\n")  # In one piece, since workers share a log.
-        sys.exit(1)
+        os._exit(1)  # A thread that the bot has started must not keep the process alive.
 
 
 def _plain_reason(error: Exception) -> str | None:

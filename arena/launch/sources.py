@@ -1,35 +1,39 @@
-"""The files that a bot is made of, to notice when one changes between two sittings."""
+"""Keeping a run to one version of each bot, from start to start and from sitting to sitting."""
 
 import hashlib
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
+from functools import lru_cache
 from pathlib import Path
 
-from arena.launch.spec import DATA_OPTIONS, BotSpec, GivenBot, parse_bot, split_command
+from arena.launch.own_writes import is_written_by
+from arena.launch.source_files import all_files
+from arena.launch.spec import BotSpec, GivenBot, parse_bot
 from protocol.errors import ArenaError
 
-SCRIPTS = {".py", ".js", ".mjs", ".cjs", ".ts", ".sh", ".jar", ".rb", ".lua", ".pl", ".jl", ".dll"}
+LARGE = 2**20
 
 
-def _sources(spec: BotSpec) -> list[str]:
-    """Return the files that a bot is visibly made of, and not those that it may write."""
-    paths = [spec.options[key] for key in DATA_OPTIONS if key in spec.options]
-    if spec.kind == "file":
-        paths.append(spec.target)
-    elif spec.kind == "exec" or spec.is_bridged:
-        program, *words = split_command(spec.target)
-        paths += [program, *(word for word in words if Path(word).suffix.lower() in SCRIPTS)]
-    return paths
+class SourceChanged(ArenaError):
+    """One of a bot's files is not as it was when the run began. That is no fault of the bot's."""
 
 
-def read_sources(spec: BotSpec) -> list[tuple[Path, bytes]]:
-    """Return the path and content of each of a bot's files that exists."""
-    found = []
-    for text in _sources(spec):
-        with suppress(OSError, ValueError):
-            if (path := spec.path(text)).is_file():
-                found.append((path.resolve(), path.read_bytes()))
-    return found
+def fix_version(spec: BotSpec) -> dict[str, str]:
+    """Return a hash of each of a bot's files. The first call fixes them for all its starts."""
+    if spec.digests is None:
+        digests = {str(path): _digest(path) for path in all_files(spec)}
+        spec.digests = {path: digest for path, digest in digests.items() if digest}
+    return {path: each for path, each in spec.digests.items() if not is_written_by(spec, path)}
+
+
+def check_version(spec: BotSpec) -> None:
+    """Refuse to start a bot whose files have changed since its version was fixed."""
+    for path, digest in (spec.digests or {}).items():
+        if _digest(Path(path)) != digest and not is_written_by(spec, path):
+            raise SourceChanged(
+                f"{path} has changed or gone since this run began, so it stops before two versions "
+                f"of {spec.label} are mixed in one result. Undo the change and resume, or run it "
+                "again."
+            )
 
 
 def source_digests(bots: Iterable[GivenBot], folder: Path | None = None) -> dict[str, str]:
@@ -38,19 +42,41 @@ def source_digests(bots: Iterable[GivenBot], folder: Path | None = None) -> dict
     for number, spec in enumerate((parse_bot(bot, folder) for bot in bots), start=1):
         if spec.pickled:  # Two classes may have one name.
             digests[f"{spec.text}#{number}"] = spec.pickled.digest
-        for path, content in read_sources(spec):
-            digests[str(path)] = hashlib.sha256(content).hexdigest()
+        digests |= fix_version(spec)
     return digests
 
 
 def check_unchanged(digests: Mapping[str, str], bots: Iterable[GivenBot]) -> None:
     """Refuse to go on with other bots than those that began."""
-    now = source_digests(bots)
+    specs = [parse_bot(bot) for bot in bots]
+    now = source_digests(specs)
     for source, digest in digests.items():
-        with suppress(OSError):
-            if (now.get(source) or hashlib.sha256(Path(source).read_bytes()).hexdigest()) == digest:
-                continue
-        raise ArenaError(
-            f"{source} has changed or gone since this run began, so two versions would be mixed "
-            "in one result. Start anew, or add --allow-changes."
+        same = (now.get(source) or _digest(Path(source))) == digest
+        if not same and not any(is_written_by(spec, source) for spec in specs):
+            raise SourceChanged(
+                f"{source} has changed or gone since this run began, so two versions would be "
+                "mixed in one result. Start anew, or add --allow-changes."
+            )
+
+
+def _digest(path: Path) -> str | None:
+    try:
+        status = path.stat()
+        if status.st_size < LARGE:
+            return _read_digest(path)
+        return _large_digest(
+            path, status.st_ino, status.st_size, status.st_ctime_ns, status.st_mtime_ns
         )
+    except (OSError, ValueError):
+        return None
+
+
+def _read_digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+@lru_cache
+def _large_digest(path: Path, *status: int) -> str:
+    """An engine or a network may start hundreds of times, and is read only when it is touched."""
+    return _read_digest(path)

@@ -46,6 +46,8 @@ class BotSpec(Struct):
     pickled: PickledClass | None = None
     declared: dict[str, Param] = {}
     """The parameters that the user declares for a program that cannot."""
+    digests: dict[str, str] | None = None
+    """The hashes that its files must keep, once a run has fixed its version."""
 
     @property
     def label(self) -> str:

@@ -18,6 +18,7 @@ from arena.bridges.serving import connected, serve
 from arena.host.links import BotLink
 from arena.launch.process import Output, Process, Processes
 from arena.launch.runner import Job
+from arena.launch.sources import check_version
 from arena.launch.spec import changed_defaults, constructor_options, split_command
 from arena.launch.status import Connected, Loaded, Notice, OnStatus, Refused, Status
 from arena.launch.traits import traits_of
@@ -53,6 +54,14 @@ class Worker:
 
     async def run(self, on_status: OnStatus) -> NoReturn:
         """Play until the worker ends, and raise the reason."""
+        check_version(self.job.spec)
+        try:
+            await self._run(on_status)
+        except ArenaError:
+            check_version(self.job.spec)  # A file that was edited as it started may be the cause.
+            raise
+
+    async def _run(self, on_status: OnStatus) -> NoReturn:
         if self.job.spec.kind == "exec":
             await self._run_program(split_command(self.job.spec.target))
         elif self.job.spec.is_bridged:

@@ -9,6 +9,7 @@ import pytest
 
 from arena import ArenaError, Bot, Param
 from arena.host.server import hosting
+from arena.launch.declarations import check_declarations
 from arena.launch.launcher import Launcher
 from arena.launch.runner import make_bot
 from arena.launch.spec import parse_bot
@@ -152,6 +153,18 @@ def test_a_partial_sets_options_and_parameters():
     assert spec.pickled.digest != parse_bot(partial(Deep, depth=4)).pickled.digest
     with pytest.raises(ArenaError, match=r"no parameter .dept.\. Did you mean .depth"):
         make_bot(parse_bot(partial(Deep, dept=3)), None)
+
+
+def test_an_attribute_that_the_arena_reads_cannot_be_used_for_something_else():
+    class Learner(Bot):
+        def __init__(self):
+            self.tables = {}
+
+        def act(self, turn):
+            return "call"
+
+    with pytest.raises(ArenaError, match=r"reads Learner\.tables as .* give it another name"):
+        check_declarations(Learner(), "learner")
 
 
 def test_what_cannot_travel_is_refused():

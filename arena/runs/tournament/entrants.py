@@ -6,6 +6,7 @@ from contextlib import asynccontextmanager
 from typing import TypeVar
 
 from arena.launch.launcher import Launcher, Player
+from arena.launch.sources import SourceChanged
 from arena.runs.tournament.plan import Entry
 from protocol.errors import ArenaError
 from protocol.transport import Disconnected
@@ -41,7 +42,7 @@ class EntrantProcesses:
             legs = self._legs if entry.isolate and not trial else 0
             try:
                 player = await self.launcher.start(entry.bot, label=entry.name, legs=legs)
-            except Disconnected:
+            except (Disconnected, SourceChanged):
                 raise
             except ArenaError as error:
                 named = str(error).startswith(f"{entry.name} ")

@@ -8,7 +8,9 @@ from typing import Literal
 
 import msgspec
 
-from arena.launch.sources import read_sources
+from arena.files.reading import read_bytes
+from arena.launch.source_files import named_files
+from arena.launch.sources import fix_version
 from arena.launch.spec import BotSpec
 from arena.launch.traits import stateless_among
 from arena.runs.tournament.recipe import Terms
@@ -30,6 +32,11 @@ class Entry:
     isolate: bool
     version: str
     """Changes when the bot does. A stored match counts only for the same versions."""
+    named_version: str
+    """The same, from only the files that its line names. The first release stored this one."""
+
+    def is_version(self, stored: str) -> bool:
+        return stored in (self.version, self.named_version)
 
 
 @dataclass(frozen=True)
@@ -67,14 +74,19 @@ def make_entries(listed: Mapping[str, Listed], hidden: bool) -> dict[str, Entry]
     for name, (spec, wish) in listed.items():
         stateless = spec.kind == "builtin" and spec.target in trusted
         isolate = spec.kind != "remote" and (hidden and not stateless if wish is None else wish)
-        entries[name] = Entry(name, spec, stateless, isolate, _version(name, spec, isolate))
+        entries[name] = Entry(name, spec, stateless, isolate, *_versions(name, spec, isolate))
     return entries
 
 
-def _version(name: str, spec: BotSpec, isolate: bool) -> str:
+def _versions(name: str, spec: BotSpec, isolate: bool) -> tuple[str, str]:
+    """Return an entry's ``version`` and ``named_version``."""
+    digests, named = fix_version(spec), named_files(spec)
     digest = hashlib.sha256(msgspec.json.encode([name, spec.text, isolate]))
-    for _, content in read_sources(spec):
-        digest.update(content)
+    for path in named:
+        digest.update(read_bytes(path))
     if spec.pickled:
         digest.update(spec.pickled.digest.encode())
-    return digest.hexdigest()[:16]
+    named_version = digest.hexdigest()[:16]
+    for each in sorted(each for path, each in digests.items() if Path(path) not in named):
+        digest.update(each.encode())
+    return digest.hexdigest()[:16], named_version

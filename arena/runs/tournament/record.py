@@ -77,13 +77,13 @@ class TournamentRecord:
         """Take in the stored matches and withdrawals of the bots that are as they were."""
         entries = self.plan.entries
         for name, entry in entries.items():
-            if entry.version in withdrawals:
-                self.withdrawn[name] = withdrawals[entry.version]
+            for version in filter(entry.is_version, withdrawals):
+                self.withdrawn[name] = withdrawals[version]
         current = set()
         for run in await client.runs(parent=tournament, limit=100_000):
             versions = read_recipe((await client.run(run.id)).recipe, MatchupRecipe).versions
             same = {
-                n for n in versions.keys() & entries.keys() if entries[n].version == versions[n]
+                n for n in versions.keys() & entries.keys() if entries[n].is_version(versions[n])
             }
             current |= same
             self.changed |= versions.keys() & entries.keys()

@@ -166,6 +166,7 @@ class TournamentScheduler:
             name = table[error.culprit]
             raise CannotPlay({name: f"{name} could not begin its match: {error}"}) from None
         except MatchFailed as error:
+            self._entrants.launcher.raise_source_change()
             if (culprit := error.run.culprit) is None:  # The fault is the arena's own.
                 raise
             raise CannotPlay({table[culprit]: self._entrants.launcher.explain(error)}) from None

@@ -5,6 +5,7 @@ from typing import Literal
 from msgspec import Struct
 
 from protocol.params import Params
+from protocol.records import Interval
 
 FORMAT = 1
 
@@ -15,6 +16,9 @@ class Estimate(Struct):
     mean: float
     stderr: float
     sets: int | None = None
+    """How many it rests on. Repeats of a set count once."""
+    interval: Interval | None = None
+    """The final gain's 95% interval, if its sets can bear one."""
 
 
 class CurvePoint(Struct):

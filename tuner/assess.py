@@ -7,8 +7,10 @@ import numpy as np
 from msgspec import Struct
 
 from arena.reports.blocks import decimals
-from arena.stats.moments import margin
+from arena.stats.intervals import Scores, interval_of
+from arena.stats.spread import MIN_SETS
 from protocol.params import Params
+from protocol.records import Interval
 from protocol.tuning import Effect, Estimate
 from tuner.deals import EFFECT_DEALS, SAME
 from tuner.methods.base import Vector, signs
@@ -24,6 +26,22 @@ def estimate(values: Vector) -> Estimate:
     """Return the mean of at least two values, and its standard error."""
     count = len(values)
     return Estimate(float(values.mean()), float(values.std(ddof=1)) / math.sqrt(count), count)
+
+
+def final_gain(gains: Vector, payoffs: Interval, distinct: int | None) -> Estimate:
+    """Return the test's mean gain, given how many of its sets were distinct if they repeated.
+
+    Too few distinct sets have no error to tell, and get no interval.
+    """
+    found = estimate(gains)
+    if distinct is not None and distinct < MIN_SETS:
+        return Estimate(found.mean, 0.0, distinct)
+    scores, sets = Scores(), distinct or len(gains)
+    for gain in gains.tolist():
+        scores.add(gain)
+    width, weight = max(payoffs[1] - payoffs[0], *np.abs(gains).tolist()), sets / len(gains)
+    stderr = scores.error(weight) if distinct else found.stderr
+    return Estimate(found.mean, stderr, sets, scores.interval((-width, width), weight=weight))
 
 
 class Iterate(Struct):
@@ -96,14 +114,19 @@ def verdict(gain: Estimate, games: int, unit: str) -> str:
     """Say plainly what the test on fresh deals showed."""
     if abs(gain.mean) < SAME and gain.stderr < SAME:
         return f"No gain: tuned and start scored exactly alike in {games:,} games on fresh deals."
-    half = margin(gain.stderr, gain.sets)
-    places = decimals(half)
+    if (interval := interval_of(gain)) is None:
+        return (
+            f"No verdict: the gain of {gain.mean:+.{decimals(None)}f} {unit} comes from the same "
+            "few games, played over and over."
+        )
+    low, high = interval
+    places = decimals((high - low) / 2)
     figure = (
         f"{gain.mean:+.{places}f} {unit} on fresh deals (95% interval "
-        f"{gain.mean - half:+.{places}f} to {gain.mean + half:+.{places}f}, {games:,} games)"
+        f"{low:+.{places}f} to {high:+.{places}f}, {games:,} games)"
     )
-    if gain.mean > half:
+    if low > 0:
         return f"Tuning gained {figure}."
-    if gain.mean < -half:
+    if high < 0:
         return f"No gain: the tuned values are worse, scoring {figure}. Keep the start."
     return f"No gain was shown: {figure}. A larger --games or --test-games may find one."

@@ -2,7 +2,7 @@
 
 import asyncio
 from collections.abc import Awaitable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TypeVar
 
 import msgspec
@@ -10,7 +10,8 @@ import numpy as np
 
 from protocol.client import Client
 from protocol.params import Params
-from protocol.records import Entrant, MatchSpec, Run, SetScore, Trial
+from protocol.records import Entrant, MatchSpec, MatchSummary, Run, SetScore, Trial
+from protocol.summaries import summary_of
 from tuner.methods.base import Matrix, Vector
 
 T = TypeVar("T")
@@ -65,6 +66,8 @@ class Objective:
     sets: int = 0
     forfeits: int = 0
     """Counts of what has been played, which grow while a match goes on."""
+    distinct: list[int | None] = field(default_factory=list)
+    """The ``distinct_sets`` of each match that had a single trial."""
 
     async def compare(self, comparisons: Sequence[Comparison]) -> list[Outcome]:
         """Play all the comparisons at once."""
@@ -140,5 +143,7 @@ class Objective:
             self.sets += len(sets)
             self.forfeits += sum(each.forfeits for each in sets)
 
-        await self.client.play(match, keep=False, parent=self.run, progress=take)
+        played = await self.client.play(match, keep=False, parent=self.run, progress=take)
+        if len(trials) == 1 and (summary := summary_of(played.run, MatchSummary)):
+            self.distinct.append(summary.distinct_sets)
         return np.array(rows)

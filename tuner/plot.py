@@ -5,7 +5,8 @@ from pathlib import Path
 import numpy as np
 
 from arena.files.pictures import save_picture
-from arena.stats.moments import Z95, margin
+from arena.stats.intervals import interval_of
+from arena.stats.moments import Z95
 from protocol.tuning import TuningStep, TuningSummary
 
 NAMED = 10
@@ -27,10 +28,11 @@ def draw(path: str | Path, summary: TuningSummary, steps: list[TuningStep]) -> N
     curve.plot(at, mean, marker=".", label="on the monitoring deals")
     curve.fill_between(at, mean - half, mean + half, alpha=0.2)
     if gain := summary.gain:
+        low, high = interval_of(gain) or (gain.mean, gain.mean)
         curve.errorbar(
             summary.games,
             gain.mean,
-            margin(gain.stderr, gain.sets),
+            [[gain.mean - low], [high - gain.mean]],
             fmt="o",
             capsize=4,
             label="on fresh deals",

@@ -11,7 +11,8 @@ from arena.reports.blocks import (
     warning_lines,
 )
 from arena.reports.names import short_names
-from arena.stats.moments import margin
+from arena.stats.intervals import interval_of, reach
+from arena.stats.moments import Z95
 from protocol.tuning import Effect, TuningSummary
 
 ROWS = 20
@@ -22,7 +23,7 @@ def tuning_headline(summary: TuningSummary) -> str:
     """Return the gain, or the progress, in a few words."""
     if (gain := summary.gain) is None:
         return _so_far(summary)
-    return f"gain {_interval(gain.mean, gain.stderr, gain.sets)} {summary.unit}"
+    return f"gain {plus_minus(gain.mean, reach(gain.mean, interval_of(gain)))} {summary.unit}"
 
 
 def progress_of(summary: TuningSummary) -> tuple[int, int, str]:
@@ -56,8 +57,8 @@ def _so_far(summary: TuningSummary) -> str:
     return f"{done:,} of {total:,} {'games' if summary.phase == 'tuning' else 'test games'}"
 
 
-def _interval(mean: float, stderr: float, sets: int | None = None) -> str:
-    return plus_minus(mean, margin(stderr, sets))
+def _interval(mean: float, stderr: float) -> str:
+    return plus_minus(mean, Z95 * stderr or None)
 
 
 def _parameters(summary: TuningSummary) -> Grid:

@@ -10,8 +10,11 @@ from msgspec import Struct
 
 from arena import plugins
 from arena.pairing import Seeds
+from arena.stats import caveats
+from arena.stats.intervals import known_bounds
+from arena.stats.spread import MIN_SETS
 from protocol.records import Json, Status
-from protocol.tuning import CurvePoint, TuningStep, TuningSummary
+from protocol.tuning import CurvePoint, Estimate, TuningStep, TuningSummary
 from tuner import assess
 from tuner.core import Search
 from tuner.deals import MONITOR_DEALS, SAME, TEST_DEALS, DealChooser
@@ -24,6 +27,7 @@ BUSY_BATCH, FEWEST_ITERATIONS = 64, 30
 """An iteration has this many pairs to keep the cores busy, if that leaves so many iterations."""
 ALIKE_PAIRS, ALIKE_SHARE = 100, 0.99
 """A warning is due if, of at least so many pairs, this share had sides that scored the same."""
+ALIKE = "both sides of a perturbation scored the same"
 LEAST_EFFECT_PAIRS = 30
 TEST_SETS_A_MATCH = 20_000
 TEST_SAVE_SECONDS = 0.5
@@ -60,6 +64,7 @@ class Tuning:
         show: Callable[[TuningSummary], object],
     ) -> None:
         self.plan, self.budget, self.objective, self.show = plan, budget, objective, show
+        self._game = plugins.make_game(plan.match.game)
         self.search = make_search(plan, budget)
         self.method, self.space = self.search.method, self.search.space
         self.now = msgspec.convert(state, Checkpoint) if state else self._begin()
@@ -98,19 +103,21 @@ class Tuning:
         self.show(self.summary)
 
     def _begin(self) -> Checkpoint:
-        plan = self.plan
+        plan, match = self.plan, self.plan.match
+        deals = self.budget.pairs * plan.deals + self.budget.test_sets
         summary = TuningSummary(
-            game=plan.match.game.name,
+            game=match.game.name,
             bot=plan.bot,
             opponents=plan.opponents,
             optimizer=plan.optimizer,
-            unit=plugins.make_game(plan.match.game).unit,
+            unit=self._game.unit,
             budget=plan.games,
             names=[axis.label for axis in plan.axes],
             low=[axis.low for axis in plan.axes],
             high=[axis.high for axis in plan.axes],
             start=[axis.start for axis in plan.axes],
             params=plan.base,
+            warnings=list(caveats.of_dealing(self._game, match.game.name, match.pairing, deals)),
         )
         return Checkpoint(summary, {}, DealChooser([[] for _ in plan.opponents]), assess.Monitor())
 
@@ -182,20 +189,35 @@ class Tuning:
         pairs = sets // 2 if changes > 1 and sets // 2 >= LEAST_EFFECT_PAIRS else 0
         summary.test_budget = self.objective.cost(sets, pairs) * self.budget.legs
         gains: list[Vector] = []
+        self.objective.distinct.clear()
         for first in range(0, sets, TEST_SETS_A_MATCH):
             deals = range(TEST_DEALS, TEST_DEALS + sets)[first : first + TEST_SETS_A_MATCH]
             tuned, start = await together(
                 self.objective.scores(summary.params, deals), self.objective.scores(None, deals)
             )
             gains.append(tuned - start)
-        gain, games = assess.estimate(np.concatenate(gains)), self._uncounted
-        if pairs:
+        gain, games = self._gain(np.concatenate(gains)), self._uncounted
+        if pairs and gain.sets == sets:  # Repeated games would make any change seem to matter.
             rng = np.random.default_rng(self.search.seed + 1)
             summary.effects = await assess.effects(
                 self.objective, self.plan.base, summary.params, pairs, rng
             )
         summary.test_games, summary.gain, summary.phase = self._count(), gain, "done"
         summary.verdict = assess.verdict(gain, games, summary.unit)
+
+    def _gain(self, gains: Vector) -> Estimate:
+        """Return the test's gain, and warn of what makes it mean less than it seems to."""
+        counts, warnings = self.objective.distinct, self.summary.warnings
+        distinct = max(filter(None, counts)) if counts and all(counts) else None
+        if distinct:
+            few = distinct < MIN_SETS
+            repeats = caveats.of_repeats(distinct, len(gains), exact=distinct == 1, too_few=few)
+            warnings.append(f"{repeats} The learning curve's errors are too small.")
+        if forfeits := self.objective.forfeits:
+            warnings.append(
+                f"The test had {forfeits:,} forfeits, so the gain reflects failures too."
+            )
+        return assess.final_gain(gains, known_bounds(self._game, self.plan.players), distinct)
 
     async def _save_during(self, test: asyncio.Task[None]) -> None:
         """The test has no iterations to be stored after, so its progress is stored by the clock."""
@@ -218,9 +240,10 @@ class Tuning:
     def _check_alike(self) -> None:
         used, alike = self.method.used, self.now.alike
         enough = used >= ALIKE_PAIRS or not self.method.left
-        if enough and alike >= ALIKE_SHARE * used and not self.summary.warnings:
+        warned = any(each.startswith(ALIKE) for each in self.summary.warnings)
+        if enough and alike >= ALIKE_SHARE * used and not warned:
             self.summary.warnings.append(
-                f"both sides of a perturbation scored the same in {alike:,} of the first {used:,} "
+                f"{ALIKE} in {alike:,} of the first {used:,} "
                 "pairs. Does the bot read turn.params on every turn? If so, the ranges may be too "
                 "narrow, or the opponent so weak or so strong that they make no difference."
             )

@@ -11,6 +11,7 @@ from arena.reports.blocks import (
     warning_lines,
 )
 from arena.reports.names import short_names, with_short_names
+from arena.stats.intervals import reach
 from arena.stats.spread import MIN_SETS
 from protocol.records import Interval, MatchSummary, MatchTest, Standing
 
@@ -26,7 +27,7 @@ def match_headline(run: RunFacts, summary: MatchSummary) -> str:
     mean, interval = bot.mean, bot.interval
     if bot.adjusted_mean is not None:
         mean, interval = bot.adjusted_mean, bot.adjusted_interval
-    result = f"{plus_minus(mean, _reach(mean, interval))} {summary.unit}"
+    result = f"{plus_minus(mean, reach(mean, interval))} {summary.unit}"
     if (elo := _elo_with_interval(test)) != "-":
         result = f"{elo} Elo"
     if test.accepted:
@@ -47,14 +48,9 @@ def match_report(run: RunFacts, summary: MatchSummary) -> Report:
     return [[heading], _standings(summary, short) if summary.sets else [], closing]
 
 
-def _reach(mean: float, interval: Interval | None) -> float | None:
-    """Return how far the further end of an interval is from its estimate."""
-    return interval and max(mean - interval[0], interval[1] - mean)
-
-
 def _standings(summary: MatchSummary, short: dict[str, str]) -> Grid:
     def cells(mean: float, stderr: float | None, interval: Interval | None) -> list[str]:
-        places = decimals(_reach(mean, interval))
+        places = decimals(reach(mean, interval))
         return [
             f"{mean:+z.{places}f}",
             "-" if stderr is None else f"{stderr:.{places}f}",

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from arena.games.base import Game
 from arena.pairing import planned_sets
 from arena.stats.moments import Moments
-from arena.stats.repeats import Repeats
 from arena.stats.spread import Spread
 from protocol.records import Interval, MatchSpec
 
@@ -57,9 +56,8 @@ def of_dealing(game: Game, name: str, pairing: str, deals: int) -> Iterator[str]
         )
 
 
-def of_repeats(repeats: Repeats, sets: int, *, too_few: bool) -> str:
+def of_repeats(distinct: int, sets: int, *, exact: bool, too_few: bool) -> str:
     """Say how few sets are distinct, what follows, and what would vary them."""
-    distinct, exact = repeats.distinct, repeats.is_exact
     follows = (
         "That is too few for an interval or a verdict"
         if too_few

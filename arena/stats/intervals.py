@@ -11,6 +11,7 @@ import msgspec
 from arena.games.base import Game
 from arena.stats.moments import Moments, margin
 from protocol.records import Interval, MatchSummary
+from protocol.tuning import Estimate
 
 COCHRAN = 25
 """Student's interval takes this many values, times their skewness squared (Cochran, 1977)."""
@@ -45,6 +46,10 @@ class Scores(Moments):
                 self.lowest = value
             if value > self.highest:
                 self.highest = value
+
+    def error(self, weight: float) -> float:
+        """Return the standard error of at least two scores, each worth so many independent ones."""
+        return (self.stderr or 0.0) * math.sqrt((self.count - 1) / (self.count * weight - 1))
 
     def interval(self, bounds: Interval, confidence: float = 0.95, weight: float = 1) -> Interval:
         """Return an interval for the mean of at least two scores, which can reach the bounds.
@@ -89,22 +94,32 @@ def known_bounds(game: Game, players: int, *seen: float) -> Interval:
     return min(known, default=0.0), max(known, default=0.0)
 
 
+def reach(mean: float, interval: Interval | None) -> float | None:
+    """Return how far the further end of an interval is from its estimate."""
+    return interval and max(mean - interval[0], interval[1] - mean)
+
+
 def with_intervals(summary: MatchSummary) -> MatchSummary:
     """Return a summary in which one that the first release stored has Student's intervals."""
-
-    def student(mean: float | None, stderr: float | None) -> Interval | None:
-        if mean is None or not stderr or summary.sets < 2:
-            return None
-        half = margin(stderr, summary.sets)
-        return mean - half, mean + half
-
     bots = [
         msgspec.structs.replace(
             bot,
-            interval=bot.interval or student(bot.mean, bot.stderr),
+            interval=bot.interval or _student(bot.mean, bot.stderr, summary.sets),
             adjusted_interval=bot.adjusted_interval
-            or student(bot.adjusted_mean, bot.adjusted_stderr),
+            or _student(bot.adjusted_mean, bot.adjusted_stderr, summary.sets),
         )
         for bot in summary.bots
     ]
     return msgspec.structs.replace(summary, bots=bots)
+
+
+def interval_of(gain: Estimate) -> Interval | None:
+    """Return a tuning run's interval for its gain, or Student's if the first release stored it."""
+    return gain.interval or _student(gain.mean, gain.stderr, gain.sets)
+
+
+def _student(mean: float | None, stderr: float | None, sets: int | None) -> Interval | None:
+    if mean is None or not stderr or (sets is not None and sets < 2):
+        return None
+    half = margin(stderr, sets)
+    return mean - half, mean + half

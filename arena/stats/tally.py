@@ -179,8 +179,7 @@ class Tally:
         """Return a mean's standard error and interval, if the sets can bear them."""
         if scores.stderr is None or not self._weight:
             return None, None
-        repeated = math.sqrt((self.sets - 1) / (self.sets * self._weight - 1))
-        return scores.stderr * repeated, scores.interval(self._bounds(), weight=self._weight)
+        return scores.error(self._weight), scores.interval(self._bounds(), weight=self._weight)
 
     def _variance_cut(self, entrant: int, sets: Scores) -> float | None:
         """Each leg is a fair sample of a game, so the legs also tell the unpaired variance."""
@@ -223,8 +222,9 @@ class Tally:
         if self.sets < MIN_SETS:
             return
         first = self._judged.each[0]
-        if self._distinct_sets():
-            yield caveats.of_repeats(self._repeats, self.sets, too_few=not self._weight)
+        if distinct := self._distinct_sets():
+            exact = self._repeats.is_exact
+            yield caveats.of_repeats(distinct, self.sets, exact=exact, too_few=not self._weight)
         elif len(self._match.trials) < 2:
             yield from caveats.of_drift(self.names[0], first, self._early[-2])
         if not (self.decisions or first.changes):

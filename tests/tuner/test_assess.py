@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from protocol.tuning import Estimate
-from tuner.assess import Monitor, verdict
+from tuner.assess import Monitor, final_gain, verdict
 
 
 @pytest.mark.parametrize(("fall", "kept"), [(1.0, 20), (0.05, None)])
@@ -28,3 +28,12 @@ def test_an_earlier_iterate_is_kept_only_if_clearly_better(fall, kept):
 )
 def test_the_verdict_is_plain(mean, stderr, words):
     assert verdict(Estimate(mean, stderr, 5000), 10_000, "sb/hand").startswith(words)
+
+
+def test_a_gain_from_repeated_games_is_worth_what_its_distinct_sets_are():
+    once = np.random.default_rng(1).normal(0.1, 1, 20)
+    first, repeated = final_gain(once, (-9, 9), None), final_gain(np.tile(once, 50), (-9, 9), 20)
+    assert (repeated.sets, repeated.stderr) == (20, pytest.approx(first.stderr))
+    assert repeated.interval == pytest.approx(first.interval)
+    single = final_gain(np.full(500, 0.5), (0, 1), 1)
+    assert verdict(single, 1000, "points/game").startswith("No verdict: the gain of +0.500")

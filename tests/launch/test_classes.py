@@ -11,8 +11,9 @@ from arena import ArenaError, Bot, Param
 from arena.host.server import hosting
 from arena.launch.declarations import check_declarations
 from arena.launch.launcher import Launcher
-from arena.launch.runner import make_bot
+from arena.launch.runner import Job, make_bot
 from arena.launch.spec import parse_bot
+from arena.launch.status import StatusSender
 from arena.store import MEMORY
 from protocol.client import connect
 from protocol.records import GameSpec, MatchSpec
@@ -59,14 +60,19 @@ exec(compile(text, name, "exec"))
 """
 PLAY = """
 import sys, traceback, msgspec
-from arena.launch.runner import BotSpec, make_bot
-bot, _ = make_bot(msgspec.json.decode(sys.stdin.read(), type=BotSpec), None)
+from arena.launch.runner import BotSpec, Job, StatusSender, make_bot
+spec = msgspec.json.decode(sys.stdin.read(), type=BotSpec)
+bot, _ = make_bot(Job(spec, "bot", None), StatusSender())
 print(bot.act("a"))
 try:
     bot.act("z")
 except ZeroDivisionError:
     print(traceback.format_exc())
 """
+
+
+def made(spec):
+    return make_bot(Job(spec, "bot", None), StatusSender())
 
 
 def python(code, text, folder, seed="0"):
@@ -133,7 +139,7 @@ def test_a_module_that_its_name_would_not_find_travels_whole(tmp_path, monkeypat
         patch.setitem(sys.modules, "plugged", module)
         module.__spec__.loader.exec_module(module)
         spec = parse_bot(module.B)
-    assert make_bot(spec, None)[0].act(None) == "call"
+    assert made(spec)[0].act(None) == "call"
 
 
 def test_a_partial_sets_options_and_parameters():
@@ -147,12 +153,12 @@ def test_a_partial_sets_options_and_parameters():
             return "call"
 
     spec = parse_bot(partial(Deep, depth=3, w=(1, -1)))
-    bot, declared = make_bot(spec, None)
+    bot, declared = made(spec)
     assert (bot.depth, declared["w"].default) == (3, [1, -1])
     assert (spec.label, parse_bot(Deep).text) == ("Deep:depth=3,w=[1, -1]", "class:Deep")
     assert spec.pickled.digest != parse_bot(partial(Deep, depth=4)).pickled.digest
     with pytest.raises(ArenaError, match=r"no parameter .dept.\. Did you mean .depth"):
-        make_bot(parse_bot(partial(Deep, dept=3)), None)
+        made(parse_bot(partial(Deep, dept=3)))
 
 
 def test_an_attribute_that_the_arena_reads_cannot_be_used_for_something_else():

@@ -18,7 +18,8 @@ for line in sys.stdin.readlines():
     if not os.fork():
         os.chdir(folder)
         try:
-            said = runner.make_bot(parse_bot(text), None)[0].act(None)
+            job = runner.Job(parse_bot(text), "bot", None)
+            said = runner.make_bot(job, runner.StatusSender())[0].act(None)
         except Exception as error:
             print_traceback(error)
             said = runner._plain_reason(error) or repr(error)

@@ -15,6 +15,8 @@ from protocol.errors import ArenaError, suggest
 from protocol.params import SWITCHES
 
 T = TypeVar("T")
+KEY = r"[\w.\[\]-]+"
+SPACED_KEY = r"[\w.()\[\] '-]+"
 
 
 def split_options(text: str) -> tuple[str, dict[str, str]]:
@@ -27,10 +29,10 @@ def split_options(text: str) -> tuple[str, dict[str, str]]:
     return name.strip(), parse_options(rest, text)
 
 
-def parse_options(text: str, whole: str) -> dict[str, str]:
+def parse_options(text: str, whole: str, key_form: str = KEY) -> dict[str, str]:
     """Read ``key=value,...``, which is part of the whole that errors quote."""
     options: dict[str, str] = {}
-    for item in re.split(r",(?=\s*[\w.\[\]-]+\s*=)", text) if text.strip() else ():
+    for item in re.split(rf",(?=\s*{key_form}\s*=)", text) if text.strip() else ():
         key, equals, value = (part.strip() for part in item.partition("="))
         if not key or not equals:
             raise ArenaError(f"cannot read {item!r} in {whole!r}. Write options as key=value.")
@@ -38,6 +40,15 @@ def parse_options(text: str, whole: str) -> dict[str, str]:
             raise ArenaError(f"{key!r} is given twice in {whole!r}.")
         options[key] = value
     return options
+
+
+def plain_key(name: str) -> str:
+    """Return a name as it is easily typed.
+
+    >>> plain_key("Mobility (Middle Game)")
+    'mobility_middle_game'
+    """
+    return "_".join(re.findall(r"[^\W_]+", name.lower())) or name
 
 
 def option_names(factory: type) -> dict[str, inspect.Parameter]:

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -46,6 +47,8 @@ class Setup:
     """Adds a line to the bot's log."""
     warn: Callable[[str], None]
     """Tells the user something, once. The text follows the bot's name, as in "ignores nodes"."""
+    checking: bool = False
+    """Whether ``arena check`` starts it. The bridge may then take time to look for faults."""
 
 
 class Bridge(ABC):
@@ -65,6 +68,13 @@ class Bridge(ABC):
     """How many games one program plays at once, if that must be limited."""
     max_workers: int | None = None
     """The most programs that are worth running, unless ``--workers`` says otherwise."""
+    spaced_keys: bool = False
+    """Whether the keys after its command may hold spaces and brackets."""
+    off_the_clock: Callable[[], AbstractContextManager[bool]] = staticmethod(
+        lambda: nullcontext(False)
+    )
+    """Stops a turn's clock while a new game is set up. It yields False at a distant arena, which
+    cannot allow that."""
 
     @abstractmethod
     async def start(self, setup: Setup) -> None:

@@ -28,6 +28,7 @@ async def connected(
     )
     inbox = Inbox()
     async with open_link(url, hello, inbox.put_nowait) as link:
+        bridge.off_the_clock = link.off_the_clock
         yield link, inbox
 
 

@@ -1,8 +1,10 @@
 """Files of parameter values: what ``arena tune --out`` writes and ``params=FILE`` loads.
 
-A file is either TOML or OpenBench's ``name, value`` lines; its content tells which.
+A file is TOML, OpenBench's ``name, value`` lines, or weather-factory's JSON. Its content
+tells which.
 """
 
+import json
 import math
 import re
 from collections import defaultdict
@@ -14,6 +16,7 @@ from arena.files.reading import content_lines, read_text
 from arena.files.toml import key_lines, parse_toml, toml_key, toml_text, toml_value
 from arena.files.writing import write_file
 from arena.formats.param_rows import read_rows
+from arena.options import plain_key
 from protocol.errors import ArenaError, printable, suggest
 from protocol.params import Choice, Param, Params
 
@@ -36,17 +39,17 @@ class Setting(NamedTuple):
 
 
 class DeclaredNames:
-    """Finds the parameter that a file means, whatever its letter case."""
+    """Finds the parameter that a file means, whatever its letter case and punctuation."""
 
     def __init__(self, names: Iterable[str]) -> None:
         self.exact = dict.fromkeys(names)
         self._alike: defaultdict[str, list[str]] = defaultdict(list)
         for name in self.exact:
-            self._alike[name.lower()].append(name)
+            self._alike[_spelling(name)].append(name)
 
     def match(self, name: str) -> str:
-        """Return the one declared name that differs at most in letter case, or else the name."""
-        alike = self._alike.get(name.strip().lower(), ())
+        """Return the one declared name that is spelt alike, or else the name."""
+        alike = self._alike.get(_spelling(name.strip()), ())
         return alike[0] if len(alike) == 1 else name.strip()
 
     def split(self, label: str) -> tuple[str, int | None]:
@@ -64,6 +67,11 @@ class DeclaredNames:
         return self.split(label)[0] in self.exact
 
 
+def _spelling(name: str) -> str:
+    """Return what the spellings of a name share. ``w[2]`` is not ``w_2``."""
+    return name.lower() if ELEMENT.fullmatch(name) else plain_key(name)
+
+
 def read_values(path: str | Path, declared: Mapping[str, Param] | None = None) -> Params:
     """Return a file's values by name.
 
@@ -71,7 +79,12 @@ def read_values(path: str | Path, declared: Mapping[str, Param] | None = None) -
     may set some of a vector's numbers and leave the others at their defaults.
     """
     text, names = read_text(path, megabytes=MAX_MEGABYTES), DeclaredNames(declared or ())
-    if is_toml(text):
+    if is_json(text):
+        settings = [
+            each._replace(value=each.value.get("value")) if isinstance(each.value, dict) else each
+            for each in json_settings(path, text, names)
+        ]
+    elif is_toml(text):
         settings = toml_settings(path, text, names)
     else:
         settings = _row_settings(path, text, declared or {}, names)
@@ -106,6 +119,21 @@ def flatten(values: Params) -> Iterator[tuple[str, Choice]]:
             yield from ((f"{name}[{index}]", item) for index, item in enumerate(value))
         else:
             yield name, value
+
+
+def is_json(text: str) -> bool:
+    return text.lstrip().startswith("{")
+
+
+def json_settings(path: str | Path, text: str, declared: DeclaredNames) -> list[Setting]:
+    """Return the members of a JSON object, such as weather-factory's ``config.json``."""
+    try:
+        members = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise ArenaError(f"{path} is not valid JSON: {error}.") from None
+    if not members:
+        raise ArenaError(f"{path} holds no parameters.")
+    return [Setting(str(path), declared.match(name), value) for name, value in members.items()]
 
 
 def is_toml(text: str) -> bool:

@@ -23,6 +23,8 @@ from protocol import transport
 from protocol.errors import ArenaError, printable
 from protocol.turns import Answer
 
+SET_UP_SECONDS = 10.0
+"""The most that a bot in this process may spend off the clock, before a turn."""
 OnMessage = Callable[[m.Turns | m.Events], None]
 _hosted: dict[tuple[asyncio.AbstractEventLoop, str], ArenaState] = {}
 _decode = msgspec.json.Decoder().decode
@@ -76,6 +78,11 @@ class BotLink(ABC):
     def send(self, answers: list[Answer]) -> None:
         """Answer turns. Once the link is closed, this does nothing."""
 
+    @contextmanager
+    def off_the_clock(self) -> Iterator[bool]:
+        """Time the open turn from the end of this block, and yield whether that is allowed."""
+        yield False
+
     def close(self, why: str = WENT_AWAY) -> None:
         """Disconnect. An arena in this process quotes the reason, if a turn is lost by it."""
         if not self._ended.is_set():
@@ -113,6 +120,12 @@ class MemoryLink(BotLink):
     def send(self, answers: list[Answer]) -> None:
         if not self._connection.closed:
             self._driver.receive(self._connection, answers)
+
+    @contextmanager
+    def off_the_clock(self) -> Iterator[bool]:
+        self._connection.time_from(self._driver.now() + SET_UP_SECONDS)
+        yield True
+        self._connection.time_from(self._driver.now())
 
     def _disconnect(self, why: str) -> None:
         self._driver.disconnect(self._connection, why)

@@ -86,6 +86,10 @@ class BotConnection:
             self._ready[self] = None
         return self.pace.capacity > capacity or self.idle
 
+    def time_from(self, start: float) -> None:
+        """Move the start of the oldest open turn. Only a bot in this process can ask for that."""
+        self._watchdog.restart(start)
+
     def tick(self, now: float) -> str | None:
         """Act on the time that has passed. Return a notice for the user, if there is one."""
         if not self._batcher.open:

@@ -54,6 +54,8 @@ def check_match(spec: MatchSpec, game: Game) -> None:
         raise ArenaError(f"{spec.game.name} has no board cards whose luck could be taken out.")
     if spec.clock and (spec.clock.per_move is None) == (spec.clock.base is None):
         raise ArenaError("a clock needs either a time per move or a base time.")
+    if spec.clock and spec.clock.moves and spec.clock.base is None:
+        raise ArenaError("a clock that is renewed after so many moves needs a base time.")
     if any(len(entrant.isolated) not in (0, count) for entrant in spec.bots):
         raise ArenaError(f"an isolated entrant needs one bot for each of the {count} legs.")
     if any(len(trial.params) != len(spec.bots) for trial in spec.trials):

@@ -55,6 +55,8 @@ class Clock(Struct, omit_defaults=True):
     increment: Seconds = 0.0
     margin: Seconds = 0.05
     """How far a bot may overstep before it loses on time."""
+    moves: Annotated[int, Meta(ge=1)] | None = None
+    """A seat gets the base time anew, on top of what it has left, after so many of its turns."""
 
 
 class Stop(Struct, omit_defaults=True):
@@ -117,6 +119,8 @@ class MatchSpec(Struct, omit_defaults=True):
     """The watchdog: seconds that a turn may take without a time control."""
     stop: Stop | None = None
     adjudication: Adjudication | None = None
+    extended: bool = False
+    """Whether more sets were added after it had finished. The arena sets this."""
 
 
 class Forfeit(Struct):

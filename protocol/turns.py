@@ -36,6 +36,10 @@ class Turn(Struct, dict=True, omit_defaults=True):
     """Seconds added after each turn. None if unused time does not carry over."""
     options: dict[str, Any] | None = None
     """The game's options, if any were set."""
+    clocks: list[float] | None = None
+    """Every seat's seconds left, if unused time carries over."""
+    moves_to_go: int | None = None
+    """This seat's turns, with this one, until it gets its base time anew, if it ever does."""
 
     @cached_property
     def rng(self) -> Random:

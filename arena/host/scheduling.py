@@ -13,7 +13,7 @@ from arena.host.core.ledger import MatchLedger
 from arena.host.core.lineup import Lineup
 from arena.host.core.rules_faults import describe
 from arena.host.live import LiveMatch
-from arena.host.registry import RunRegistry
+from arena.host.resuming import resumed_specs
 from arena.host.state import ArenaState
 from arena.pairing import check_match, secret_seed
 from arena.plugins import make_game, public_spec
@@ -34,16 +34,17 @@ async def play_match(
     registry = arena.registry
     if len(arena.matches) >= arena.limits.matches:
         raise ArenaError(f"this arena runs at most {arena.limits.matches} matches at once.")
-    spec = request.match
+    spec, longer = request.match, None
     if request.resume is not None:
-        spec = await _resumed_spec(registry, request.resume, spec)
+        stored = await registry.call(registry.store.detail, request.resume)
+        spec, longer = resumed_specs(stored, spec)
     elif spec.seed is None:
         spec.seed = secret_seed()
     game = await asyncio.to_thread(_ready_game, arena, spec)
     lineup = None if request.delegated else Lineup(spec, game, arena.roster)
 
     if request.resume is not None:
-        run = (await registry.resume(request.resume)).run
+        run = (await registry.resume(request.resume, longer)).run
     else:
         title = " v ".join(entrant.label or entrant.bot for entrant in spec.bots)
         shown = public_spec(spec.game, game)
@@ -89,17 +90,6 @@ def _with_details(arena: ArenaState, message: str, details: str) -> str:
         return f"{message}\n{details}"
     log.warning("A match failed: %s\n%s", message, details)
     return f"{message}\nThe arena's own output has the details."
-
-
-async def _resumed_spec(registry: RunRegistry, run_id: int, given: MatchSpec) -> MatchSpec:
-    """Return the stored match, with only the names of the connected bots taken anew."""
-    spec = (await registry.call(registry.store.detail, run_id)).match
-    if spec is None or len(spec.bots) != len(given.bots):
-        raise ArenaError(f"run {run_id} is not a match of {len(given.bots)} bots.")
-    for stored, entrant in zip(spec.bots, given.bots):
-        stored.label = stored.label or stored.bot
-        stored.bot, stored.isolated = entrant.bot, entrant.isolated
-    return spec
 
 
 def _ready_game(arena: ArenaState, spec: MatchSpec) -> Game:

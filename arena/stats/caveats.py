@@ -18,6 +18,10 @@ STOPPED = (
     "The match was stopped before its planned end. If that was because of how it stood, the "
     "intervals and the verdict are too confident."
 )
+EXTENDED = (
+    "The match was extended after it had finished. Its length was chosen after looking, so the "
+    "intervals and the verdict are optimistic. A sequential test allows for looking."
+)
 UNSEEN_MOVES = (
     "Every set scored the same, and no moves are recorded, so the sets may all be the same games. "
     "The figures assume that the seed varies them."
@@ -28,6 +32,8 @@ def of_plan(game: Game, match: MatchSpec, played: int) -> Iterator[str]:
     """Yield what follows from how a match is dealt. Only a test's length depends on its play."""
     sets, players = played if match.stop else planned_sets(match), len(match.bots)
     yield from of_dealing(game, match.game.name, match.pairing, sets)
+    if match.extended and not match.stop:
+        yield EXTENDED
     if len(match.trials) > 1:
         yield "The figures pool all the trials, as if each set had its own deal and the same bots."
     if match.pairing not in ("none", "antithetic") or match.trials:

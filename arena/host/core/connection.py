@@ -25,6 +25,8 @@ class BotConnection:
         """How many it holds in games in progress."""
         self.timed_seats = 0
         self.closed = False
+        self.restarted = False
+        """Whether it replaces a lost connection, and has yet to answer a turn."""
         self.fault: str | None = None
         """Why it ought to be dropped."""
         self._limits = limits
@@ -38,6 +40,11 @@ class BotConnection:
     @property
     def idle(self) -> bool:
         return not (self._batcher.open or self._batcher.waiting)
+
+    @property
+    def overdue(self) -> bool:
+        """Whether it has been silent since it lost a turn on time."""
+        return self._watchdog.overdue
 
     def ask(self, pending: PendingTurn) -> None:
         self._batcher.waiting.append(pending)
@@ -76,6 +83,7 @@ class BotConnection:
                 pending.answered(answer, seconds)
         if useful := before - len(open_):
             self.pace.measure(useful, now)
+            self.restarted = False
         self._strays = max(0, self._strays + (len(answers) or 1) - 3 * useful)
         if self._strays > self._limits.stray_answers:
             self.drop("too many answers to turns that are not open.")

@@ -19,10 +19,13 @@ def suspect(open_turns: Collection[PendingTurn], seconds: float, *, overdue: boo
     for pending in open_turns:
         pending.alone = True
         pending.losses += len(open_turns) == 1 and not overdue
-        if pending.turn.time_left is not None:
-            used = min(seconds, pending.turn.time_left)
-            pending.turn.time_left -= used
+        turn = pending.turn
+        if turn.time_left is not None:
+            used = min(seconds, turn.time_left)
+            turn.time_left -= used
             pending.patience -= used
+            if turn.clocks:
+                turn.clocks[turn.seat] = turn.time_left
 
 
 def retry_or_blame(unanswered: Iterable[PendingTurn], why: str) -> None:

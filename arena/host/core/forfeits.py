@@ -68,9 +68,13 @@ class SlowForfeitPolicy:
         self.streaks: dict[int, int] = {}
         """By entrant. A legal answer is to remove its entry."""
 
-    def judge(self, entrant: int, forfeit: Forfeit) -> str | None:
-        """Return the entrant's fault, if the match must end. Lateness on a clock is not slow."""
-        if forfeit.reason in SLOW_STREAKS and not (self._timed and forfeit.reason == "late"):
+    def judge(self, entrant: int, forfeit: Forfeit, *, restarted: bool) -> str | None:
+        """Return the entrant's fault, if the match must end.
+
+        Lateness on a clock costs little time, unless the bot was restarted only to be late again.
+        """
+        quick = self._timed and forfeit.reason == "late" and not restarted
+        if forfeit.reason in SLOW_STREAKS and not quick:
             count = self.streaks[entrant] = self.streaks.get(entrant, 0) + 1
             if count >= SLOW_STREAKS[forfeit.reason]:
                 return f"failed {count} turns in a row. The last: {forfeit.detail}"

@@ -30,6 +30,8 @@ class MatchLedger:
         self.on_end: list[Callable[[], None]] = []
         self.on_backlog: Callable[[], None] = lambda: None
         """Called when so many sets are unsaved that play will soon have to wait."""
+        self.remark_on: Callable[[int], str] = lambda entrant: ""
+        """Gives what else may explain an entrant's failure."""
         self._forfeits = ForfeitPolicy(game, len(spec.bots))
         self._planned = planned_sets(spec)
         self._legs = len(legs(game, spec.pairing, len(spec.bots)))
@@ -82,7 +84,10 @@ class MatchLedger:
             self._end("failed")
 
     def blame(self, entrant: int, fault: str) -> None:
-        self.fail(f"{self.tally.names[entrant]} {fault}", entrant)
+        message = f"{self.tally.names[entrant]} {fault}"
+        if remark := self.remark_on(entrant):
+            message = f"{message.rstrip('.')}. {remark}"
+        self.fail(message, entrant)
 
     def stop(self) -> None:
         self._end("stopped")

@@ -18,10 +18,15 @@ class BotPool:
         self.grace = grace
         self.connections: list[BotConnection] = []
         self.why_left = ""
+        self.restarts = 0
+        """How many of its lost connections have been replaced."""
+        self.left_overdue = False
+        """Whether the last one to leave was still busy with a turn that it had lost on time."""
         self.gone = False
         self.on_gone: set[Callable[[BotPool], None]] = set()
         """What its users want called if it does not come back."""
         self._left_at = 0.0
+        self._missing = 0
         self._held: list[PendingTurn] = []
 
     def info(self, *, params: bool = True) -> BotInfo:
@@ -48,11 +53,16 @@ class BotPool:
 
     def add(self, connection: BotConnection) -> None:
         self.connections.append(connection)
+        if self._missing:
+            self._missing -= 1
+            self.restarts += 1
+            connection.restarted = True
         held, self._held = self._held, []
         for pending in held:
             pending.submit()
 
     def remove(self, connection: BotConnection, why: str, now: float) -> None:
         self.connections.remove(connection)
-        self.why_left, self._left_at = why, now
+        self._missing += 1
+        self.why_left, self.left_overdue, self._left_at = why, connection.overdue, now
         retry_or_blame(connection.close(now), why)

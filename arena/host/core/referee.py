@@ -13,6 +13,7 @@ from arena.host.core.forfeits import SlowForfeitPolicy
 from arena.host.core.pending import PendingTurn, Reason, next_id
 from arena.host.core.pool import BotPool
 from arena.host.core.rules_faults import RulesFault, check_legal, describe, packed_view
+from arena.host.core.timekeeping import GameClock
 from arena.host.limits import MAX_DEPTH, Limits
 from protocol.errors import printable
 from protocol.params import Params
@@ -58,6 +59,7 @@ class Referee:
         "_adjudicator",
         "_choices",
         "_listeners",
+        "clock",
         "id",
         "match",
         "record",
@@ -74,6 +76,7 @@ class Referee:
         self.set = open_set
         self.state: State = match.game.start(deal, len(entrants))
         self.record = GameRecord(entrants, deal, self.state.actions, [])
+        self.clock = match.clock and GameClock(match.clock, len(entrants))
         self.seats: list[Seat] = []
         self._listeners: list[Seat] = []
         self._choices: dict[int, Answer | Forfeit] = {}
@@ -150,16 +153,7 @@ class Referee:
 class Seat(PendingTurn):
     """A bot's place in one game. It has at most one turn pending, so it stands for that too."""
 
-    __slots__ = (
-        "connection",
-        "decisions",
-        "number",
-        "params",
-        "pool",
-        "referee",
-        "seed",
-        "time_left",
-    )
+    __slots__ = ("connection", "decisions", "number", "params", "pool", "referee", "seed")
 
     def __init__(
         self,
@@ -178,13 +172,12 @@ class Seat(PendingTurn):
         self.seed = seed
         self.decisions = 0
         self.wanted = True
-        self.time_left = referee.match.clock.base if referee.match.clock else None
         self.count(+1)
 
     def count(self, change: int) -> None:
         """Take or free a seat at the connection."""
         self.connection.seats += change
-        if self.referee.match.clock:
+        if self.referee.clock:
             self.connection.timed_seats += change
 
     def ask(self) -> None:
@@ -209,10 +202,8 @@ class Seat(PendingTurn):
             match.turns_to_check -= 1
             check_legal(turn.legal)
         self.patience, self.alone, self.losses = match.timeout, match.bulky, 0
-        if clock := match.clock:
-            turn.time_left = (clock.per_move if self.time_left is None else self.time_left) or 0.0
-            turn.increment = None if self.time_left is None else clock.increment
-            self.patience, self.alone = turn.time_left + clock.margin, True
+        if referee.clock:
+            self.patience, self.alone = referee.clock.stamp(turn), True
         if self.connection.closed:
             self.submit()
         else:
@@ -228,14 +219,13 @@ class Seat(PendingTurn):
         if not self.wanted:
             return
         turn, referee = self.turn, self.referee
-        if turn.time_left is not None:
+        if referee.clock:
             if seconds > self.patience:
                 self.failed(
                     "late", f"answered after {seconds:.3g} s, with {turn.time_left:.3g} left"
                 )
                 return
-            if turn.increment is not None:
-                self.time_left = max(0.0, turn.time_left - seconds) + turn.increment
+            referee.clock.charge(turn, seconds)
         try:
             if answer.error is not None:
                 self.failed("error", printable(answer.error))
@@ -260,5 +250,6 @@ class Seat(PendingTurn):
         except Exception as error:
             referee.rules_failed(error)
         entrant = referee.record.seats[self.number]
-        if fault := referee.match.slow_forfeits.judge(entrant, forfeit):
+        restarted = self.connection.restarted
+        if fault := referee.match.slow_forfeits.judge(entrant, forfeit, restarted=restarted):
             referee.match.blame(entrant, fault)

@@ -10,6 +10,11 @@ from arena.host.core.seating import ConnectionChooser
 from arena.pairing import pass_hands
 from protocol.records import GameRecord, SetRecord
 
+SLOW_START = (
+    "After a restart, a turn is its first again. If that one is slow, move the set-up to "
+    "`prepare`, or before its hello, where no clock runs."
+)
+
 
 class MatchRunner(RefereedMatch):
     """It hands its sets to the ledger, and adds its bots to ``with_room`` when a game ends."""
@@ -24,6 +29,8 @@ class MatchRunner(RefereedMatch):
         plan = (each for each in lineup.plan(ledger.next_number) if not ledger.has(each[0]))
         self._dealer = SetDealer(spec, self.game, plan)
         self._chooser = ConnectionChooser(timed=bool(spec.clock))
+        self._earlier_restarts = {pool: pool.restarts for pool in self.pools}
+        ledger.remark_on = self._restarts
         ledger.on_end.append(self._abandon)
         for pool in self.pools:
             if pool.gone:  # It has left since the match was checked.
@@ -91,6 +98,13 @@ class MatchRunner(RefereedMatch):
     def _bot_gone(self, pool: BotPool) -> None:
         fault = f"lost its connection ({pool.why_left}), and did not come back."
         self.blame(self._lineup.entrant_of[pool], fault)
+
+    def _restarts(self, entrant: int) -> str:
+        pools = {pools[entrant] for pools in self._lineup.pools}
+        if not (count := sum(pool.restarts - self._earlier_restarts[pool] for pool in pools)):
+            return ""
+        remark = f"It was restarted {'once' if count == 1 else f'{count} times'}."
+        return f"{remark} {SLOW_START}" if any(pool.left_overdue for pool in pools) else remark
 
     def _abandon(self) -> None:
         for referee in self._referees.values():

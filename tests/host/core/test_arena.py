@@ -113,12 +113,83 @@ def test_a_clock_is_charged_exactly():
     assert bot.most_open == 1
 
 
+def test_a_turn_shows_every_clock_and_the_moves_until_its_own_is_renewed():
+    world = Simulation()
+    bot = world.bot("a", lambda turn: "call", think=lambda turn: 1.0 + turn.seat)
+    clock = Clock(base=10, increment=0.5, moves=2)
+    world.play(match_of("holdem", "a", "a", sets=1, pairing="none", clock=clock))
+    assert [(turn.seat, turn.moves_to_go, turn.clocks) for turn in bot.turns] == [
+        (1, 2, [10, 10]),
+        (0, 2, [10, 8.5]),
+        (0, 1, [9.5, 8.5]),
+        (1, 1, [19, 8.5]),
+        (0, 2, [19, 17]),
+        (1, 2, [18.5, 17]),
+        (0, 1, [18.5, 15.5]),
+        (1, 1, [28, 15.5]),
+    ]
+    assert all(turn.time_left == turn.clocks[turn.seat] for turn in bot.turns)
+
+
+@pytest.mark.parametrize("clock", [None, Clock(per_move=1)])
+def test_without_a_base_time_a_turn_has_no_clocks(clock):
+    world = Simulation()
+    bot = world.bot("a")
+    world.play(match_of("kuhn", "a", "a", sets=1, clock=clock))
+    assert {(turn.clocks, turn.moves_to_go) for turn in bot.turns} == {(None, None)}
+
+
+@pytest.mark.parametrize(("names", "tables", "each"), [("ab", 1, 4), ("aa", None, 4), ("aa", 1, 8)])
+def test_under_a_clock_every_connection_is_kept_in_one_game(names, tables, each):
+    world = Simulation()
+    for name in sorted(set(names)) * each:
+        world.bot(name, tables=tables, batch=8)
+    ledger = world.start(match_of("leduc", *names, sets=100, clock=Clock(base=60)))
+    thinking = set()
+
+    def count():
+        thinking.add(sum(not connection.idle for connection in world.bots))
+        return ledger.next_number > 50
+
+    world.run(until=count)
+    assert thinking == {4}
+
+
+def test_a_bot_that_is_late_after_every_restart_is_told_why_and_soon():
+    world = Simulation()
+    bot = world.bot("warm", think=lambda turn: 9.0)
+    world.bot("b")
+    ledger, _ = world.play(match_of("pennies", "warm", "b", sets=500, clock=Clock(per_move=1)))
+    assert ledger.run.culprit == 0 and bot.losses == 3
+    assert "It was restarted 3 times." in ledger.run.error and "`prepare`" in ledger.run.error
+
+
+def test_one_slow_first_turn_after_a_restart_does_not_end_the_match():
+    world = Simulation()
+    delays = iter([9.0, 0.0, 2.0])
+    world.bot("warm", think=lambda turn: next(delays, 0.01))
+    world.bot("b")
+    ledger, sets = world.play(match_of("pennies", "warm", "b", clock=Clock(per_move=1)))
+    assert ledger.outcome == "finished" and len(forfeits_in(sets)) == 2
+
+
+def test_a_bot_that_keeps_crashing_has_its_restarts_counted_and_gets_no_advice_on_set_up():
+    def crashing(turn):
+        raise Crash
+
+    world = Simulation()
+    bot = world.bot("a", crashing)
+    world.bot("b")
+    ledger, _ = world.play(match_of("pennies", "a", "b"))
+    assert ledger.run.error.endswith(f"It was restarted {bot.losses - 1} times.")
+
+
 def test_a_lost_connection_does_not_give_back_the_time_used():
     world = Simulation()
     bot = world.bot("a", think=lambda turn: 4.0)
     world.after(3.0, bot.disconnect)
     world.play(match_of("kuhn", "a", "a", sets=1, pairing="none", clock=Clock(base=60)))
-    assert bot.turns[1].time_left == 57
+    assert (bot.turns[1].time_left, bot.turns[1].clocks) == (57, [57, 60])
 
 
 def test_a_slow_connection_does_not_hoard_games():

@@ -1,0 +1,41 @@
+import pytest
+
+from protocol.errors import ArenaError
+from protocol.records import Stop
+from tests.support import calling, local_arena, match_of
+
+
+def optimistic(summary):
+    return sum("optimistic" in warning for warning in summary.get("warnings", ()))
+
+
+async def test_an_extended_match_equals_one_that_was_that_long_from_the_start():
+    async with local_arena() as place:
+        await place.bot("a")
+        await place.bot("b", calling)
+        await place.play(match_of("leduc", "a", "b", sets=15))
+        same_length, _ = await place.play(match_of("leduc", "a", "b", sets=15), resume=1)
+        extended = await place.play(match_of("leduc", "a", "b", sets=40, seed="other"), resume=1)
+        straight = await place.play(match_of("leduc", "a", "b", sets=40))
+        again, _ = await place.play(match_of("leduc", "a", "b", sets=1), resume=1)
+    assert extended[1] == straight[1]
+    for key in ("bots", "planned_sets", "games"):
+        assert extended[0][key] == again[key] == straight[0][key]
+    assert list(map(optimistic, [same_length, extended[0], again, straight[0]])) == [0, 1, 1, 0]
+
+
+async def test_a_sequential_test_is_extended_without_a_warning_until_it_has_its_answer():
+    def match(sets):
+        return match_of("kuhn", "a", "b", sets=sets, stop=Stop("payoff", 0, 0.5))
+
+    async with local_arena() as place:
+        await place.bot("a", lambda turn: turn["legal"][-1])
+        await place.bot("b", lambda turn: turn["legal"][0])
+        assert (await place.play(match(2)))[0]["test"]["accepted"] is None
+        summary, sets = await place.play(match(500), resume=1)
+        assert summary["test"]["accepted"] == "H1" and not optimistic(summary)
+        assert sets == (await place.play(match(500)))[1]
+        with pytest.raises(ArenaError, match="has ended it"):
+            await place.play(match(1000), resume=1)
+        detail = await place.client.run(1)
+    assert (detail.run.status, detail.match.sets) == ("finished", 500)

@@ -156,6 +156,15 @@ def _is_choice(value: object) -> bool:
     return isinstance(value, str | int) or (isinstance(value, float) and math.isfinite(value))
 
 
+def constant(value: Value) -> Param:
+    """Declare a parameter whose range nobody has given, or raise ValueError with the reason."""
+    if isinstance(value, bool | str):
+        return Param(value, frozen=True, choices=[value] if isinstance(value, str) else None)
+    numbers = value if isinstance(value, list) else [value]
+    whole = all(float(number).is_integer() for number in numbers)
+    return Param(value, min(numbers, default=0), max(numbers, default=0), whole, frozen=True)
+
+
 def check_params(bot: str, declared: Mapping[str, Param], values: Mapping[str, object]) -> Params:
     """Return the given values, each checked against its declaration."""
     checked: Params = {}

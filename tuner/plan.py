@@ -7,7 +7,7 @@ from arena import plugins
 from arena.pairing import legs
 from arena.recipes import Recipe, check_format, read_recipe
 from protocol.errors import ArenaError
-from protocol.params import Params
+from protocol.params import Param, Params
 from protocol.records import Json, MatchSpec
 from protocol.tuning import FORMAT
 from tuner.core import LEAST_PAIRS
@@ -40,6 +40,8 @@ class TuningPlan(Recipe, kw_only=True):
     axes: list[Axis] = []
     base: Params = {}
     """Every parameter's start. This and the axes are known once the bot has connected."""
+    declared: dict[str, Param] = {}
+    """What ``--params`` declared, for a bot that cannot declare parameters itself."""
 
     @property
     def rivals(self) -> list[str]:

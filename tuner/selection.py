@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,7 @@ from arena.formats import paramfile
 from arena.formats.param_rows import read_rows
 from arena.formats.paramfile import DeclaredNames, Setting, read_value
 from protocol.errors import ArenaError, printable, suggest
-from protocol.params import SWITCHES, Param, Params
+from protocol.params import SWITCHES, Choice, Param, Params, constant
 from tuner.space import Axis, Space, axes_of
 
 SYNONYMS = {
@@ -37,6 +38,7 @@ class RangeEntry(msgspec.Struct):
     frozen: bool = False
     c_end: float | None = None
     r_end: float | None = None
+    choices: list[Choice] | None = None
 
 
 KEYS = RangeEntry.__struct_fields__
@@ -79,6 +81,31 @@ def choose_space(
     return Space(axes, base)
 
 
+def read_declarations(file: str | Path) -> dict[str, Param]:
+    """Return the parameters that a ``--params`` file declares, for a bot that cannot itself."""
+    declared = {}
+    for where, label, value in _settings(file, {}, DeclaredNames(())):
+        with _blaming(where, label):
+            declared[label] = _declaration(_entry(value, frozen=True))
+    return declared
+
+
+def _declaration(entry: RangeEntry) -> Param:
+    """A range with no start begins in its middle. A value with no range is only passed on."""
+    start: Any = entry.start
+    if entry.choices or isinstance(start, bool):
+        first = entry.choices[0] if entry.choices and start is None else start
+        return Param(first, frozen=entry.frozen, choices=entry.choices)
+    if entry.low is None and entry.high is None and start is not None:
+        return constant(start)
+    if entry.low is None or entry.high is None:
+        raise ValueError("give both low and high, since the bot declares no range")
+    if start is None:
+        middle = (entry.low + entry.high) / 2
+        start = round(middle) if entry.integer else middle
+    return Param(start, entry.low, entry.high, bool(entry.integer), bool(entry.log), entry.frozen)
+
+
 def _matching(flag: str, patterns: Sequence[str], axes: list[Axis]) -> set[str]:
     """Return the labels that patterns name. Brackets are an element's, not a character class."""
     labels: set[str] = set()
@@ -96,14 +123,10 @@ def _read(
     file: str | Path, bot: str, declared: Mapping[str, Param], base: Params
 ) -> list[tuple[Axis, bool]]:
     """Return a file's axes, each with whether it is frozen, and put its starts into the base."""
-    text, names = read_text(file, megabytes=paramfile.MAX_MEGABYTES), DeclaredNames(declared)
-    if paramfile.is_toml(text):
-        settings = paramfile.toml_settings(file, text, names)
-    else:
-        settings = list(_row_settings(file, text, declared, names))
+    names = DeclaredNames(declared)
     offered = []
     seen: dict[str, set[int | None]] = {}
-    for where, label, value in settings:
+    for where, label, value in _settings(file, declared, names):
         name, index = names.split(label)
         if name not in declared:
             shown = printable(name, 60)
@@ -114,13 +137,9 @@ def _read(
         if earlier and (index is None or earlier & {None, index}):
             raise ArenaError(f"{where}: {label!r} is given twice.")
         earlier.add(index)
-        try:
-            entry = _entry(value, declared[name])
+        with _blaming(where, label):
+            entry = _entry(value, declared[name].frozen)
             param = _narrowed(_element(declared[name], index), entry)
-        except ValueError as error:
-            reason = str(error)
-            end = "" if reason.endswith((".", "?")) else "."
-            raise ArenaError(f"{where}: {label!r}: {reason}{end}") from None
         if index is None:
             base[name] = declared[name].check(param.default)
         else:
@@ -130,6 +149,26 @@ def _read(
             axis.c_end, axis.r_end = entry.c_end, entry.r_end
             offered.append((axis, entry.frozen))
     return offered
+
+
+def _settings(
+    file: str | Path, declared: Mapping[str, Param], names: DeclaredNames
+) -> list[Setting]:
+    text = read_text(file, megabytes=paramfile.MAX_MEGABYTES)
+    if paramfile.is_toml(text):
+        return paramfile.toml_settings(file, text, names)
+    return list(_row_settings(file, text, declared, names))
+
+
+@contextmanager
+def _blaming(where: str, label: str) -> Iterator[None]:
+    """Give a ValueError its place in the file."""
+    try:
+        yield
+    except ValueError as error:
+        reason = str(error)
+        end = "" if reason.endswith((".", "?")) else "."
+        raise ArenaError(f"{where}: {label!r}: {reason}{end}") from None
 
 
 def _row_settings(
@@ -185,9 +224,9 @@ def _by_place(where: str, cells: list[str]) -> dict[str, Any]:
     return entry | dict(zip(("start", "low", "high", "c_end", "r_end"), numbers))
 
 
-def _entry(value: Any, declared: Param) -> RangeEntry:
+def _entry(value: Any, frozen: bool) -> RangeEntry:
     if not isinstance(value, dict):
-        value = {"start": value, "frozen": declared.frozen}
+        value = {"start": value, "frozen": frozen}
     fields = {}
     for key, item in value.items():
         field = SYNONYMS.get(key.lower(), key.lower())
@@ -220,6 +259,8 @@ def _narrowed(declared: Param, entry: RangeEntry) -> Param:
     start: Any = declared.default if entry.start is None else entry.start
     if declared.choices and (entry.log or (low, high) != (declared.low, declared.high)):
         raise ValueError("a switch or a choice takes no low, high or log")
+    if entry.choices not in (None, declared.choices):
+        raise ValueError("its choices are not those that the bot declares")
     if low > high:
         raise ValueError(f"low {low:g} is above high {high:g}")
     if not declared.low <= low <= high <= declared.high:

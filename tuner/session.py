@@ -52,7 +52,8 @@ class TuningSession:
         """Begin a run on the space that ``choose`` gives for the connected bot, or resume one."""
         plan, budget = self.plan, divide(self.plan)
         async with self.settings.launcher(self.client, plan.match.game, self.folder) as launcher:
-            player, *rivals = await launcher.start_all(self.bots)
+            tuned = msgspec.structs.replace(self.bots[0], declared=plan.declared)
+            player, *rivals = await launcher.start_all([tuned, *self.bots[1:]])
             if choose:
                 space = choose(player)
                 plan.axes, plan.base = space.axes, space.base

@@ -37,7 +37,7 @@ from protocol.records import Entrant, MatchSpec
 from tuner import defaults
 from tuner.plan import SELF, START, TuningPlan, divide
 from tuner.result import TuningResult
-from tuner.selection import choose_space
+from tuner.selection import choose_space, read_declarations
 from tuner.session import TuningSession
 from tuner.space import Space
 
@@ -130,6 +130,13 @@ async def tune(
     )
     _warn_of_few_deals(plan, rules.distinct_deals)
     _check_files(plan, file)
+    if bots[0].needs_declarations:
+        if file is None:
+            raise ArenaError(
+                f"{bots[0].label} cannot say what its parameters are. Declare them in a file for "
+                "--params, with lines such as: bluff = { start = 0.1, low = 0, high = 1 }"
+            )
+        plan.declared = read_declarations(file)
 
     def choose(player: Player) -> Space:
         declared, values = player.info.params, player.entrant.params

@@ -1,6 +1,7 @@
 """Passing an arena's turns and events to a bridge, and its answers back."""
 
 import asyncio
+from collections import deque
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from typing import NoReturn
@@ -9,47 +10,68 @@ from arena.bridges.base import Bridge
 from arena.host.links import BotLink, open_link
 from protocol import messages as m
 
-Inbox = asyncio.Queue[m.Turns | m.Events]
 
+class BridgeServer:
+    """Gives a bridge its messages in order, and none while it is answering a turn."""
 
-@asynccontextmanager
-async def connected(
-    bridge: Bridge, url: str, name: str, token: str
-) -> AsyncIterator[tuple[BotLink, Inbox]]:
-    """Introduce a bridge that has started to an arena, in memory if that is in this process."""
-    hello = m.Hello(
-        m.VERSION,
-        token=token,
-        name=name,
-        params=dict(bridge.params),
-        games=list(bridge.games),
-        tables=bridge.tables,
-        events=type(bridge).observe is not Bridge.observe,
-    )
-    inbox = Inbox()
-    async with open_link(url, hello, inbox.put_nowait) as link:
-        bridge.off_the_clock = link.off_the_clock
-        yield link, inbox
+    def __init__(self, bridge: Bridge) -> None:
+        self._bridge = bridge
+        self._waiting: deque[m.Turns | m.Events] = deque()
+        self._wake: asyncio.Future[None] | None = None
+        self._answering = False
 
+    @asynccontextmanager
+    async def connected(self, url: str, name: str, token: str) -> AsyncIterator[BotLink]:
+        """Introduce the bridge to an arena, in memory if that is in this process."""
+        bridge = self._bridge
+        hello = m.Hello(
+            m.VERSION,
+            token=token,
+            name=name,
+            params=dict(bridge.params),
+            games=list(bridge.games),
+            tables=bridge.tables,
+            events=type(bridge).observe is not Bridge.observe,
+        )
+        async with open_link(url, hello, self._receive) as link:
+            bridge.off_the_clock = link.off_the_clock
+            yield link
 
-async def serve(bridge: Bridge, link: BotLink, inbox: Inbox) -> None:
-    """Play until the bridge fails or the arena drops it, as it does if the program hangs."""
-    tasks = [asyncio.create_task(_play(bridge, link, inbox)), asyncio.create_task(link.closed())]
-    try:
-        done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
-        done.pop().result()
-    finally:
-        for task in tasks:
-            task.cancel()
-        await asyncio.gather(*tasks, return_exceptions=True)
+    async def serve(self, link: BotLink) -> None:
+        """Play until the bridge fails or the arena drops it, as it does if the program hangs."""
+        tasks = [asyncio.create_task(self._play(link)), asyncio.create_task(link.closed())]
+        try:
+            done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+            done.pop().result()
+        finally:
+            for task in tasks:
+                task.cancel()
+            await asyncio.gather(*tasks, return_exceptions=True)
 
+    def _receive(self, message: m.Turns | m.Events) -> None:
+        if isinstance(message, m.Events) and not (self._answering or self._waiting):
+            self._observe(message)  # At once, which saves a trip round the event loop.
+            return
+        self._waiting.append(message)
+        if self._wake and not self._wake.done():
+            self._wake.set_result(None)
 
-async def _play(bridge: Bridge, link: BotLink, inbox: Inbox) -> NoReturn:
-    while True:
-        message = await inbox.get()
-        if isinstance(message, m.Turns):
+    async def _play(self, link: BotLink) -> NoReturn:
+        loop = asyncio.get_running_loop()
+        while True:
+            while not self._waiting:
+                self._wake = loop.create_future()
+                await self._wake
+            message = self._waiting.popleft()
+            if isinstance(message, m.Events):
+                self._observe(message)
+                continue
             for turn in message.turns:
-                link.send([await bridge.answer(turn)])
-        else:
-            for event in message.events:
-                bridge.observe(event)
+                self._answering = True
+                answer = await self._bridge.answer(turn)
+                self._answering = False
+                link.send([answer])
+
+    def _observe(self, message: m.Events) -> None:
+        for event in message.events:
+            self._bridge.observe(event)

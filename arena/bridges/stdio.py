@@ -9,7 +9,7 @@ from arena.bridges.base import Bridge, Program, Setup
 from arena.bridges.waiting import processor_seconds, waits_for_input
 from arena.formats.paramfile import read_values
 from protocol.errors import ArenaError, printable
-from protocol.params import Param, Params
+from protocol.params import Param, constant
 from protocol.transport import encode
 from protocol.turns import Answer, Turn
 
@@ -32,8 +32,7 @@ class Stdio(Bridge):
 
     async def start(self, setup: Setup) -> None:
         self._setup = setup
-        given = {name: _constant(name, value) for name, value in _values(setup).items()}
-        self.params = given | dict(setup.declared)
+        self.params = _parameters(setup)
         self._program = await setup.spawn(setup.command)
 
     async def answer(self, turn: Turn) -> Answer:
@@ -86,30 +85,20 @@ def _read_answer(line: str, turn_id: int) -> Answer:
     return answer
 
 
-def _values(setup: Setup) -> Params:
-    """Return what ``params=FILE`` and ``KEY=value`` set. The program is sent all of it."""
-    named = {key: _from_text(text) for key, text in setup.options.items() if key != "params"}
-    file = setup.options.get("params")
-    return (read_values(file) if file else {}) | named
+def _parameters(setup: Setup) -> dict[str, Param]:
+    """Return those that the user declares, and any other that is given a value."""
+    file = setup.options.pop("params", None)
+    named = {key: _from_text(text) for key, text in setup.options.items()}
+    params = dict(setup.declared)
+    for name, value in ((read_values(file) if file else {}) | named).items():
+        try:
+            params[name] = params[name].with_default(value) if name in params else constant(value)
+        except (ValueError, TypeError) as error:
+            raise ArenaError(f"{name!r} cannot be {printable(str(value), 60)}: {error}.") from None
+    return params
 
 
 def _from_text(text: str) -> Any:
     """Read a switch, a number or a vector, as for any bot. Anything else stays text."""
     switch = {"true": True, "false": False}.get(text.lower())
     return Param(0, 0, 0).parse(text) if switch is None else switch
-
-
-def _constant(name: str, value: Any) -> Param:
-    """Declare a parameter whose range nobody has given."""
-    try:
-        if isinstance(value, bool):
-            return Param(value, frozen=True)
-        if isinstance(value, str):
-            return Param(value, choices=[value], frozen=True)
-        numbers = value if isinstance(value, list) else [value]
-        whole = all(number == int(number) for number in numbers)
-        return Param(value, min(numbers), max(numbers), integer=whole, frozen=True)
-    except (ValueError, OverflowError) as error:
-        raise ArenaError(
-            f"cannot give {name!r} the value {printable(str(value))}: {error}"
-        ) from None

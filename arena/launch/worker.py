@@ -14,7 +14,7 @@ import msgspec
 from arena import plugins
 from arena.bridges.base import Bridge, Program, Setup
 from arena.bridges.lines import Closed, Lines
-from arena.bridges.serving import connected, serve
+from arena.bridges.serving import BridgeServer
 from arena.host.links import BotLink
 from arena.launch.process import Output, Process, Processes
 from arena.launch.runner import Job
@@ -144,11 +144,11 @@ class BridgedWorker:
         return Crashed("its bridge failed")
 
     async def _play(self) -> None:
-        worker, bridge = self.worker, await self._start_bridge()
-        connection = connected(bridge, worker.url, worker.job.name, worker.token)
-        self._link, inbox = await self._stack.enter_async_context(connection)
+        worker, server = self.worker, BridgeServer(await self._start_bridge())
+        connection = server.connected(worker.url, worker.job.name, worker.token)
+        self._link = await self._stack.enter_async_context(connection)
         self.on_status(Connected(self._link.name))
-        await serve(bridge, self._link, inbox)
+        await server.serve(self._link)
 
     async def _start_bridge(self) -> Bridge:
         """Return a bridge that is ready to play, with the user's values as its defaults."""

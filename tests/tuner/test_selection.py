@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from protocol.errors import ArenaError
 from protocol.params import Param, check_params
-from tuner.selection import choose_space
+from tuner.selection import choose_space, read_declarations
 from tuner.space import Axis
 
 
@@ -131,3 +131,21 @@ def test_any_file_gives_a_space_that_the_bot_accepts_or_an_error(tmp_path_factor
         space = choose_space("bot", declared, {}, file=path)
     for corner in (0.0, 1.0) if space else ():
         assert check_params("bot", declared, space.params(space.start * 0 + corner))
+
+
+def test_a_file_declares_the_parameters_of_a_bot_that_cannot(tmp_path):
+    (toml := tmp_path / "ranges.toml").write_text(
+        'greed = {low = 0, high = 4}\nstyle = {choices = ["wide", "deep"]}\n'
+        "book = {start = true}\ndepth = 3"
+    )
+    assert read_declarations(toml) == {
+        "greed": Param(2.0, 0, 4),
+        "style": Param("wide", choices=["wide", "deep"]),
+        "book": Param(True),
+        "depth": Param(3, 3, 3, integer=True, frozen=True),
+    }
+    (lines := tmp_path / "ranges.txt").write_text("margin, int, 5, 1, 9, 1, 0.002\n")
+    assert read_declarations(lines) == {"margin": Param(5, 1, 9, integer=True)}
+    toml.write_text("greed = {start = 1, low = 0}")
+    with pytest.raises(ArenaError, match="line 1: 'greed': give both low and high"):
+        read_declarations(toml)

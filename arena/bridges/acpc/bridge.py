@@ -18,6 +18,9 @@ from protocol.records import GameSpec
 from protocol.turns import Answer, Event, Turn
 
 HOST = "127.0.0.1"
+NEWLINE = "\r\n"
+HOLD_SECONDS = 0.002
+"""States that need no answer wait so long for one that does, to wake the player only once."""
 LETTERS = {"f": FOLD, "c": CALL, "k": CALL, "r": RAISE, "b": RAISE}
 WRONG_DECK = (
     "plays a queen, a king and an ace alike. If it expects the cards 2, 3 and 4 of older ACPC "
@@ -39,6 +42,8 @@ class Acpc(Bridge):
         self._deck_check = None if deck else DeckCheck()
         self._table, self._hands = -1, 0
         self._unanswered: str | None = None
+        self._held: list[str] = []
+        self._timer_is_set = False
         self._logged: set[str] = set()
 
     async def start(self, setup: Setup) -> None:
@@ -58,10 +63,14 @@ class Acpc(Bridge):
 
     def observe(self, event: Event) -> None:
         self._tell(event)
+        if not self._timer_is_set:
+            self._timer_is_set = True
+            asyncio.get_running_loop().call_later(HOLD_SECONDS, self._on_timer)
 
     async def answer(self, turn: Turn) -> Answer:
         echo = f"{self._tell(turn)}:"
         self._unanswered = None
+        self._send_held()
         while not (reply := await self._receive()).startswith(echo):
             self._log_once("ignored a line that does not answer the present state", reply)
         action = LETTERS.get(reply[len(echo) : len(echo) + 1].lower())
@@ -73,16 +82,25 @@ class Acpc(Bridge):
         return Answer(turn.id, action)
 
     def _tell(self, news: Event | Turn) -> str | None:
-        """Send a state unless it was just sent: a turn usually follows an event of its own."""
+        """Hold a state for sending, unless it is the last one: a turn follows its own event."""
         if news.table != self._table:
             names, players = self._card_names.get(news.game, {}), len(news.view["spent"])
             self._state = MatchState(_rules(news.game), players, news.seat, self._hands, names)
             self._table, self._hands = news.table, self._hands + 1
         line = self._state.line(news.view)
         if line is not None and line != self._unanswered:
-            self._lines.send(line)
+            self._held.append(line)
             self._unanswered = line
         return line
+
+    def _on_timer(self) -> None:
+        self._timer_is_set = False
+        self._send_held()
+
+    def _send_held(self) -> None:
+        if self._held:
+            self._lines.send(NEWLINE.join(self._held))
+            self._held.clear()
 
     async def _receive(self) -> str:
         """Return the next line that is not a comment."""
@@ -111,7 +129,7 @@ class PlayerSocket(asyncio.Protocol):
             if not transport.is_closing():
                 transport.write(data)
 
-        self.lines = Lines(write, newline="\r\n")
+        self.lines = Lines(write, NEWLINE)
 
     def data_received(self, data: bytes) -> None:
         self.lines.feed(data)

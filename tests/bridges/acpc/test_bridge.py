@@ -1,9 +1,11 @@
 import shlex
 import sys
 from pathlib import Path
+from random import Random
 
 import pytest
 
+from arena.bridges.acpc.deck_check import DECISIONS, DeckCheck
 from arena.games.base import replay
 from arena.host.embedded import open_arena
 from arena.launch.launcher import Launcher
@@ -58,6 +60,30 @@ async def test_invalid_actions_are_calls_and_a_crash_costs_nothing(tmp_path):
     legs = await play("leduc", [acpc(script), "caller"], 5)
     assert [leg.actions for leg in legs] == [["call"] * 4] * 10
     assert (tmp_path / "awkward.py.crashed").exists()
+
+
+async def test_a_player_of_the_low_deck_gets_its_cards_or_a_warning(tmp_path, caplog):
+    (script := tmp_path / "old.py").write_text(PLAYER.read_text().replace("'A' in", "'4' in"))
+    player = acpc(script, "kuhn", 2)
+    for leg in await play("kuhn", [f"{player}:deck=low", acpc(PLAYER, "kuhn", 2)], 110):
+        assert (leg.actions[0] == "raise") == (leg.deal["hole"][0] == ["As"])
+    assert "deck=low" not in caplog.text
+    await play("kuhn", [player, acpc(PLAYER, "kuhn", 2)], 110)
+    (warning,) = caplog.messages
+    assert warning.startswith(player) and "add :deck=low" in warning
+
+
+@pytest.mark.parametrize(("bias", "ignores"), [(0.0, True), (0.25, False)])
+def test_mixed_play_is_told_from_play_that_ignores_the_card(bias, ignores):
+    rng, right = Random(1), 0
+    for _ in range(100):
+        check = DeckCheck()
+        for _ in range(DECISIONS):
+            rank = rng.randrange(3)
+            action = "raise" if rng.random() < 0.3 + bias * rank else "call"
+            check.add(rng.choice(["", "c"]), "QKA"[rank], action)
+        right += check.ignores_its_card() == ignores
+    assert right >= 95
 
 
 @pytest.mark.parametrize(

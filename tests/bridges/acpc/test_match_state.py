@@ -1,8 +1,9 @@
 from random import Random
 
 from arena.bridges.acpc.match_state import MatchState
+from arena.formats.acpc_notation import LOW_DECK
 from arena.games.poker.betting import ACTIONS, Betting
-from arena.games.poker.variants import Holdem
+from arena.games.poker.variants import Holdem, Leduc
 
 GAME = Holdem()
 DEAL = {"hole": [["Td", "As"], ["8h", "Tc"]], "board": ["2c", "8c", "3h", "9c", "Kh"]}
@@ -20,6 +21,14 @@ def test_cards_show_only_when_the_protocol_says():
     assert state_after("rrc", 0) == "MATCHSTATE:0:0:rrc/:TdAs|/2c8c3h"
     assert state_after("rrcrf", 0) == "MATCHSTATE:0:0:rrc/rf:TdAs|/2c8c3h"
     assert state_after("cccccccrc", 0) == "MATCHSTATE:0:0:cc/cc/cc/crc:TdAs|8hTc/2c8c3h/9c/Kh"
+
+
+def test_the_low_deck_renames_every_card():
+    hand = (leduc := Leduc()).start({"hole": [["Qh"], ["As"]], "board": ["Ks"]}, 2)
+    for _ in range(4):
+        hand.push("call")
+    line = MatchState(leduc, 2, 1, 7, LOW_DECK["leduc"]).line(hand.view(1))
+    assert line == "MATCHSTATE:1:7:cc/cc:2c|4d/3d"
 
 
 def test_after_forfeits_a_player_still_sees_legal_betting_and_the_right_turn():

@@ -7,7 +7,7 @@ import numpy as np
 from msgspec import Struct
 
 from arena.reports.blocks import decimals
-from arena.stats.intervals import Scores, interval_of
+from arena.stats.intervals import Scores, interval_of, reach
 from arena.stats.spread import MIN_SETS
 from protocol.params import Params
 from protocol.records import Interval
@@ -41,7 +41,9 @@ def final_gain(gains: Vector, payoffs: Interval, distinct: int | None) -> Estima
         scores.add(gain)
     width, weight = max(payoffs[1] - payoffs[0], *np.abs(gains).tolist()), sets / len(gains)
     stderr = scores.error(weight) if distinct else found.stderr
-    return Estimate(found.mean, stderr, sets, scores.interval((-width, width), weight=weight))
+    # A gain is shown with ± in many places, so both ends go as far as the further one.
+    half = reach(found.mean, scores.interval((-width, width), weight=weight)) or 0.0
+    return Estimate(found.mean, stderr, sets, (found.mean - half, found.mean + half))
 
 
 class Iterate(Struct):

@@ -97,7 +97,11 @@ def shared(*names: str) -> Callable[[F], F]:
 def clock(command: F) -> F:
     """Add the options of a time control."""
     return _together(
-        click.option("--clock", metavar="BASE+INC", help="Seconds a game, plus so many a move."),
+        click.option(
+            "--clock",
+            metavar="[MOVES/]BASE+INC",
+            help="Seconds a game, or for every so many moves, plus so many a move.",
+        ),
         click.option("--move-time", type=SECONDS, metavar="SECONDS", help="Seconds for each move."),
         click.option(
             "--margin",

@@ -3,6 +3,8 @@
 import asyncio
 from contextlib import asynccontextmanager
 
+from textual.events import Key
+
 from arena.mirror import ArenaMirror
 from tui.app import ArenaApp, screen_for
 from tui.screens.lobby import Lobby
@@ -41,6 +43,13 @@ class Driver:
 
     async def press(self, *keys):
         await self.pilot.press(*keys)
+
+    def burst(self, *keys):
+        """Send keys with no pause between them, as a slow line delivers them."""
+        for key in keys:
+            self.app.post_message(
+                Key("slash" if key == "/" else key, key if len(key) == 1 else None)
+            )
 
 
 @asynccontextmanager

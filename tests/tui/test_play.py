@@ -117,10 +117,17 @@ async def test_an_illegal_move_is_refused_and_never_becomes_another(
     async with seated(game, **options) as (tv, stored):
         await tv.sees("Your turn")
         for typed in wrong:
-            await tv.press("escape", *typed, "enter")
+            tv.burst("escape", *typed, "enter")
             await tv.sees(f"Not legal: {typed}.")
-        await tv.press("escape", *right, "enter")
+        tv.burst("escape", *right, "enter")
         assert (await stored())[0].actions[0] == action
+
+
+async def test_keys_that_arrive_together_are_taken_in_order():
+    async with seated("loa", random_moves=0, max_moves=1) as (tv, stored):
+        await tv.sees("Your turn")
+        tv.burst(*"b1b3", "backspace", "backspace", *"d3", "enter")
+        assert (await stored())[0].actions == ["b1-d3"]
 
 
 async def test_actions_that_differ_only_in_case_are_told_apart():

@@ -107,7 +107,7 @@ async def test_a_tuning_run_cuts_no_value_and_claims_no_certainty():
 async def test_the_lobby_is_filtered_by_words():
     async with watching(Stored(match(game="von-neumann"), tournament(), tuning())) as tv:
         await tv.sees("von-neumann", "tournament", "tuning")
-        await tv.press("/", *"KUHN tou")
+        tv.burst("/", *"KUHN tou")
         await tv.until(lambda: tv.screen.table.row_count == 1)
         await tv.press("q")
         await tv.sees("No run has all")

@@ -63,7 +63,7 @@ async def test_a_stored_match_is_stepped_through_and_its_biggest_differences_fou
             await tv.sees("no earlier set")
             await tv.press("d", "d")
             await tv.sees(f"set {widest[1].number} ", "difference #2")
-            await tv.press("g", "3", "7", "enter")
+            tv.burst("g", "3", "7", "enter")
             await tv.sees("set 37 ")
             await tv.press("plus", "plus", "plus", "space")
             await tv.sees("▶ 8×", "set 38 ")

@@ -38,7 +38,7 @@ class Lobby(MirrorScreen):
     BINDINGS = [
         Binding("enter", "open", "Open", key_display="enter", priority=True),
         Binding("tab", "app.focus_next", "Panel", key_display="tab"),
-        Binding("slash", "filter", "Filter", key_display="/"),
+        Binding("slash", "filter", "Filter", key_display="/", priority=True),
         *COMMON_BINDINGS,
     ]
     ABOUT = [
@@ -80,17 +80,19 @@ class Lobby(MirrorScreen):
         return self.overview(int(self.table.chosen or 0))
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
+        if action == "filter":
+            return self.focused is not self._filter
         return self._filter.display or super().check_action(action, parameters)
 
     def action_open(self) -> None:
-        if self._filter.has_focus:
+        if self.focused is self._filter:
             self.table.focus()
         elif self.table.chosen:
             self.post_message(self.Open(int(self.table.chosen)))
 
     def action_filter(self) -> None:
         self._filter.display = True
-        self._filter.focus()
+        self.set_focus(self._filter)  # At once, so that the next key is typed into it.
         self.refresh_bindings()
 
     def action_back(self) -> None:

@@ -47,7 +47,7 @@ class MatchScreen(RunScreen):
         Binding("d", "widest(1)", "Next biggest difference", group=WIDEST),
         Binding("D", "widest(-1)", "Previous one", group=WIDEST),
         Binding("v", "live", "Live"),
-        Binding("g", "ask", "Go"),
+        Binding("g", "ask", "Go", priority=True),
         *COMMON_BINDINGS,
     ]
     AUTO_FOCUS = ""
@@ -149,7 +149,7 @@ class MatchScreen(RunScreen):
 
     def action_ask(self) -> None:
         self._question.display, self._question.value = True, ""
-        self._question.focus()
+        self.set_focus(self._question)  # At once, so that no digit is lost.
 
     def action_back(self) -> None:
         if self._question.display:

@@ -2,7 +2,7 @@
 
 import asyncio
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
 from rich.text import Text
@@ -183,17 +183,38 @@ class PlayScreen(BaseScreen):
         if event.key != "ctrl+r" and self.legal:
             self._resigning = False
             self._say(self._question)
-        chooser, letter = self.chooser, event.character if event.is_printable else None
-        if event.key == "escape":
-            chooser.narrow("")
-        elif not letter or (letter == "?" and not chooser.starting(chooser.typed + letter)):
-            return
-        elif chooser.is_asking:
-            chooser.narrow(chooser.typed + letter)
+        letter = event.character if event.is_printable else None
+        if self.chooser.is_asking and self._edit(event.key, letter):
             event.stop()
             event.prevent_default()
-        elif self.legal and NEXT not in self.legal and event.key not in self.active_bindings:
+        elif (
+            letter
+            and self.legal
+            and NEXT not in self.legal
+            and event.key not in self.active_bindings
+        ):
             self._refuse(letter)
+
+    def _edit(self, key: str, letter: str | None) -> bool:
+        """Pass a key to the chooser, if it is for that.
+
+        Textual runs bindings after any keys that came meanwhile, which could change the move.
+        """
+        chooser = self.chooser
+        edits: dict[str, Callable[[], None]] = {
+            "enter": self.action_commit,
+            "backspace": self.action_erase,
+            "up": chooser.action_cursor_up,
+            "down": chooser.action_cursor_down,
+            "escape": lambda: chooser.narrow(""),
+        }
+        if key in edits:
+            edits[key]()
+        elif letter and (letter != "?" or chooser.starting(chooser.typed + letter)):
+            chooser.narrow(chooser.typed + letter)
+        else:
+            return False
+        return True
 
     def on_button_pressed(self, event: Button.Pressed) -> None:
         self.action_press(event.button.name or NEXT)

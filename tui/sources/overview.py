@@ -11,7 +11,7 @@ from protocol.tournaments import TournamentSummary
 from protocol.tuning import TuningSummary
 from tui.drawing.words import count, estimate, half_width, with_interval
 
-NAME_WIDTHS = (40, 24, 16, 10)
+NAME_WIDTHS = (40, 30, 24, 20, 16, 14, 12, 10)
 """A title's names are shortened to each in turn, until it fits."""
 
 
@@ -94,8 +94,8 @@ class RunOverview:
                 words = "Testing the tuned parameters against the start, on fresh deals."
             case MatchSummary(verdict=words) | TuningSummary(verdict=words):
                 pass
-            case TournamentSummary(notes=notes):
-                words = " ".join(notes)
+            case TournamentSummary(notes=notes):  # Withdrawals have a place of their own.
+                words = " ".join(each for each in notes if not each.startswith("Withdrawn:"))
             case _:
                 words = ""
         return self._shortened(words)

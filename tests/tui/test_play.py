@@ -141,7 +141,7 @@ async def test_actions_that_differ_only_in_case_are_told_apart():
 
 async def test_the_rules_are_shown_and_a_game_is_resigned_on_the_second_press():
     async with seated("kuhn") as (tv, stored):
-        await tv.sees("Your turn", "^r Resign", "? Help")
+        await tv.sees("Your turn", "^r Resign", "? Help", "^q Quit")
         await tv.press("f")
         await tv.sees("Not legal: f.")
         await tv.press("?")

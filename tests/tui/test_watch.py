@@ -172,6 +172,10 @@ class Variant(Pennies):
     pass
 
 
+class Unlike(Pennies):
+    start = Novel.start
+
+
 class NovelPainter(Painter):
     def paint(self, canvas, scene):
         canvas.put(0, 0, f"painted {scene.view['mine']}")
@@ -190,6 +194,7 @@ def draw_novel(view):
         ({"game": "Novel", "painter": "NovelPainter"}, ["painted 70"]),
         ({"game": "Novel", "painter": "missing"}, ["mine 70", "Cannot draw it"]),
         ({"game": "Variant"}, ["wants a match"]),
+        ({"game": "Unlike"}, ["mine 70", "Cannot draw it"]),
     ],
 )
 async def test_a_plug_in_game_gets_its_picture_or_its_parents_or_text(monkeypatch, plugged, words):

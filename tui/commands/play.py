@@ -1,7 +1,6 @@
 """``arena play``: a match in which a person is the first entrant."""
 
 import asyncio
-import math
 from collections.abc import AsyncIterator, Sequence
 from contextlib import asynccontextmanager
 
@@ -12,7 +11,7 @@ from arena import plugins
 from arena.pairing import check_match, secret_seed
 from arena.recipes import Recipe
 from arena.runs.settings import RunSettings
-from arena.stats.intervals import Scores
+from arena.stats.intervals import Scores, known_bounds
 from protocol.client import Client
 from protocol.errors import ArenaError
 from protocol.records import Entrant, GameSpec, MatchSpec
@@ -81,11 +80,9 @@ def final_score(spec: MatchSpec, results: Scores) -> str:
         return "No game was finished."
     game, rules = spec.game, plugins.make_game(spec.game)
     total = amount(round(results.mean * results.count, 9), signed=not rules.win_loss)
-    bounds = rules.payoff_bounds(len(spec.bots))
-    known = results.count > 1 and all(map(math.isfinite, bounds))
-    mean = with_interval(
-        results.mean, results.interval(bounds) if known else None, signed=not rules.win_loss
-    )
+    bounds = known_bounds(rules, len(spec.bots), results.lowest, results.highest)
+    interval = results.interval(bounds) if results.count > 1 else None
+    mean = with_interval(results.mean, interval, signed=not rules.win_loss)
     return (
         f"You scored {total} in {count(results.count, 'game')} of {game.name}: {mean} {rules.unit}."
         "\n`arena replay last` shows the games again, with nothing hidden."

@@ -8,7 +8,7 @@ from arena.launch.games import find_game
 from arena.plugins import make_game
 from protocol.errors import ArenaError
 from protocol.records import GameRecord, GameSpec
-from tui.games.base import Scene
+from tui.games.base import Painter, Scene
 from tui.games.painters import find_painter
 from tui.games.text import TextPainter
 
@@ -34,6 +34,13 @@ class Rules:
         found = next((each.__doc__ for each in own if each.__doc__), "") if self.game else ""
         paragraphs = inspect.cleandoc(found).replace("``", "").split("\n\n")
         return [" ".join(each.split()) for each in paragraphs if each]
+
+    def tell(self, before: Scene | None, scene: Scene) -> list[str]:
+        """Return what has happened, in plain moves if the painter cannot read the views."""
+        try:
+            return self.painter.tell(before, scene)
+        except Exception:  # A game that extends another may have views of its own.
+            return Painter.tell(self.painter, before, scene)
 
     def scenes(self, record: GameRecord, names: Sequence[str]) -> list[Scene]:
         """Return a game at its start and after each move. The names are the entrants'."""

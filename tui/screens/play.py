@@ -58,7 +58,7 @@ class PlayScreen(BaseScreen):
         Binding("ctrl+t", "app.switch_theme", show=False),
         HELP,
         Binding("q", "leave", show=False),
-        Binding("ctrl+q", "app.quit", "Quit"),
+        Binding("ctrl+q", "app.quit", "Quit", priority=True),
     ]
     AUTO_FOCUS = ""
     KEYS = {
@@ -87,7 +87,7 @@ class PlayScreen(BaseScreen):
         ]
         self._answers: asyncio.Queue[str | None] = asyncio.Queue()
         """None resigns."""
-        self._rules, self._question, self._resigning = rules.text, "", False
+        self._rules, self._question, self._resigning = rules, "", False
         self._hotkeys: dict[str, str] = {}
         """The keys of the buttons that this game has used."""
         self._winnings = Caption(id="winnings", classes="panel fitted")
@@ -175,7 +175,7 @@ class PlayScreen(BaseScreen):
         self.app.exit()
 
     def action_help(self) -> None:
-        sections = {"Rules": self._rules or ["This game does not describe its rules."]}
+        sections = {"Rules": self._rules.text or ["This game does not describe its rules."]}
         keys = TYPING_KEYS if self.chooser.display else self._hotkeys
         self.app.push_screen(TextScreen(sections, {**keys, **self.KEYS}))
 
@@ -275,7 +275,7 @@ class PlayScreen(BaseScreen):
             if before and not moves:
                 await asyncio.sleep(shown + PACE_SECONDS - time.monotonic())
             self.scene = scene = replace(self._scene(item), moves=moves)
-            for line in self._painter.tell(before, scene):
+            for line in self._rules.tell(before, scene):
                 self._tell(line)
             self._draw()
             before, moves, shown = scene, [], time.monotonic()

@@ -5,6 +5,7 @@ from functools import cached_property
 
 from arena.mirror import match_summary
 from arena.reports.names import short_names, with_short_names
+from arena.stats.intervals import interval_of
 from protocol.records import Interval, MatchSummary, Run, Standing
 from protocol.summaries import Summary, summary_of
 from protocol.tournaments import TournamentSummary
@@ -75,7 +76,7 @@ class RunOverview:
             case MatchSummary(sets=sets, bots=bots, test=test) if sets:
                 return with_interval(*result_of(bots[0]), signed=not (test and test.counts))
             case TuningSummary(gain=gain) if gain:
-                return estimate(gain.mean, half_width(gain.stderr, gain.sets))
+                return with_interval(gain.mean, interval_of(gain))
             case TuningSummary(curve=[*_, last]):
                 return estimate(last.mean, half_width(last.stderr, None))
             case TournamentSummary(standings=rows, matches=[_, *_]):

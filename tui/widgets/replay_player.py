@@ -117,7 +117,7 @@ class ReplayPlayer(Vertical):
             if len(scene.moves) > 1:
                 caption = " against ".join(action for _, action in scene.moves)
             else:
-                told = [] if scene.remark or not self.rules.game else painter.tell(before, scene)
+                told = [] if scene.remark or not self.rules.game else self.rules.tell(before, scene)
                 caption = " · ".join(told if len(told) < 3 else told[:1])
             panels.append(Panel(scene, title, caption))
         self.panels.show(painter, panels)

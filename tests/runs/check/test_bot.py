@@ -20,6 +20,7 @@ class Mine(Bot):
         return {answer}
 """
 FOLLOWS = "\n    def observe(self, event): self.seen = event.view\n"
+CHOOSES = "\n    params = {'x': Param('a', choices=['a', 'b', 'c'])}\n"
 SOUND = "turn.legal[-1] if turn.rng.random() < turn.params['keen'] else 'call'"
 
 
@@ -33,6 +34,7 @@ SOUND = "turn.legal[-1] if turn.rng.random() < turn.params['keen'] else 'call'"
         ("1 / turn.params['size'] and 'call'", "parameters", "failed", "size at the low end"),
         (f"self.seen and ({SOUND})" + FOLLOWS, "parameters", "ok", "both ends"),
         ("turn.view['nope']" + FOLLOWS, "legal answers", "failed", "KeyError: 'nope'"),
+        ("dict(a='call', b='call')[turn.params['x']]" + CHOOSES, "parameters", "failed", "to 'c'"),
         ("(", "handshake", "failed", "SyntaxError"),
     ],
 )

@@ -52,6 +52,8 @@ def check_match(spec: MatchSpec, game: Game) -> None:
         raise ArenaError("a match needs at least one set.")
     if spec.luck_adjust and not game.adjusts_luck:
         raise ArenaError(f"{spec.game.name} has no board cards whose luck could be taken out.")
+    if spec.adjudication and not (game.win_loss and len(spec.bots) == 2):
+        raise ArenaError(f"only a win/loss game of two can be adjudicated, not {spec.game.name}.")
     if spec.clock and (spec.clock.per_move is None) == (spec.clock.base is None):
         raise ArenaError("a clock needs either a time per move or a base time.")
     if spec.clock and spec.clock.moves and spec.clock.base is None:

@@ -36,6 +36,8 @@ class Param(Struct, frozen=True, omit_defaults=True):
     """Whether tuning leaves it alone unless asked."""
     choices: list[Choice] | None = None
     """A switch has False and True. With choices, ``low`` and ``high`` become their indices."""
+    by_name: bool = False
+    """Whether a frozen one must be asked for by its whole name: no pattern matches it."""
 
     def __post_init__(self) -> None:
         self._set(**{name: _plain(getattr(self, name)) for name in self.__struct_fields__})

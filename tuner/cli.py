@@ -91,6 +91,7 @@ from tuner import defaults
     help="Return an earlier iterate if it was clearly better when monitored.  [default: on]",
 )
 @flags.clock
+@flags.adjudication
 @flags.seed
 @flags.shared()
 @flags.as_json

@@ -1,7 +1,7 @@
 """Choosing what to tune, from where and within what: declarations, ``--params`` and patterns."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from fnmatch import fnmatchcase
 from pathlib import Path
@@ -21,6 +21,7 @@ SYNONYMS = {
     **dict.fromkeys(["default", "value", "initial"], "start"),
     **dict.fromkeys(["min", "lower", "min_value"], "low"),
     **dict.fromkeys(["max", "upper", "max_value"], "high"),
+    "step": "c_end",  # weather-factory's perturbation.
 }
 MISSING = ("", "NA")
 """What pandas and R write where a table has no value."""
@@ -69,7 +70,10 @@ def choose_space(
     else:
         offered = _read(file, bot, current, base)
     axes = [axis for axis, _ in offered]
-    wanted = _matching("--only", only, axes) if only else {a.label for a, off in offered if not off}
+    if only:
+        wanted = _matching("--only", only, axes, {n for n, p in declared.items() if p.by_name})
+    else:
+        wanted = {axis.label for axis, frozen in offered if not frozen}
     wanted -= _matching("--freeze", freeze, axes)
     order = {name: place for place, name in enumerate(declared)}
     axes = sorted((a for a in axes if a.label in wanted), key=lambda a: (order[a.name], a.index))
@@ -106,12 +110,20 @@ def _declaration(entry: RangeEntry) -> Param:
     return Param(start, entry.low, entry.high, bool(entry.integer), bool(entry.log), entry.frozen)
 
 
-def _matching(flag: str, patterns: Sequence[str], axes: list[Axis]) -> set[str]:
+def _matching(
+    flag: str, patterns: Sequence[str], axes: list[Axis], by_name: Container[str] = ()
+) -> set[str]:
     """Return the labels that patterns name. Brackets are an element's, not a character class."""
     labels: set[str] = set()
+    names = DeclaredNames(axis.name for axis in axes)
     for pattern in (part.strip() for each in patterns for part in each.split(",")):
-        glob = pattern.replace("[", "[[]")
-        found = {a.label for a in axes if fnmatchcase(a.name, glob) or fnmatchcase(a.label, glob)}
+        glob, whole = pattern.replace("[", "[[]"), names.match(pattern)
+        found = {
+            a.label
+            for a in axes
+            if (a.name == whole and "*" not in pattern)
+            or (a.name not in by_name and (fnmatchcase(a.name, glob) or fnmatchcase(a.label, glob)))
+        }
         if not found:
             hint = suggest(pattern, {axis.name for axis in axes})
             raise ArenaError(f"{flag} {pattern!r} matches no parameter that can be tuned. {hint}")
@@ -155,6 +167,8 @@ def _settings(
     file: str | Path, declared: Mapping[str, Param], names: DeclaredNames
 ) -> list[Setting]:
     text = read_text(file, megabytes=paramfile.MAX_MEGABYTES)
+    if paramfile.is_json(text):
+        return paramfile.json_settings(file, text, names)
     if paramfile.is_toml(text):
         return paramfile.toml_settings(file, text, names)
     return list(_row_settings(file, text, declared, names))

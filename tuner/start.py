@@ -8,6 +8,7 @@ from typing import Annotated, Unpack
 from msgspec import Meta
 
 from arena import plugins
+from arena.adjudication import read_adjudication
 from arena.clocks import read_clock
 from arena.files.pictures import check_picture
 from arena.files.reading import read_text, user_path
@@ -23,6 +24,7 @@ from arena.runs.arguments import (
     Margin,
     PairingName,
     PathLike,
+    Rule,
     Seconds,
     Seed,
     Switch,
@@ -75,6 +77,9 @@ async def tune(
     clock: ClockText = None,
     move_time: Seconds | None = None,
     margin: Margin = MARGIN,
+    resign: Rule = None,
+    draw: Rule = None,
+    max_moves: Count | None = None,
     seed: Seed = None,
     **shared: Unpack[SharedKeywords],
 ) -> TuningResult:
@@ -96,6 +101,7 @@ async def tune(
         luck_adjust=bool(luck_adjust),
         clock=read_clock(clock, move_time, margin),
         timeout=settings.watchdog,
+        adjudication=read_adjudication(resign, draw, max_moves),
     )
     check_match(match, rules)
     given = opponent if isinstance(opponent, list | tuple) else [opponent] if opponent else []

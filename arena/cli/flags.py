@@ -114,6 +114,23 @@ def clock(command: F) -> F:
     )(command)
 
 
+def adjudication(command: F) -> F:
+    """Add the options that end games early."""
+    return _together(
+        click.option(
+            "--resign",
+            metavar="RULE",
+            help="Resign for a bot whose scores stay low, as in movecount=3,score=400.",
+        ),
+        click.option(
+            "--draw",
+            metavar="RULE",
+            help="Draw when scores stay level, as in movenumber=40,movecount=8,score=10.",
+        ),
+        click.option("--max-moves", type=COUNT, help="Draw after so many moves by each bot."),
+    )(command)
+
+
 def run_id(text: str) -> int | Literal["last"]:
     """Read a run's id."""
     if text.lower() == "last":

@@ -17,13 +17,14 @@ from msgspec.structs import replace
 from arena import plugins
 from arena.files.reading import user_path
 from arena.launch.classes import PickledClass, pickle_class
-from arena.options import option_names, parse_options, split_options
+from arena.options import KEY, SPACED_KEY, option_names, parse_options, split_options
 from protocol.bot import Bot
 from protocol.errors import ArenaError, printable, suggest
 from protocol.params import Param, Params, check_params
 
 OWN_KINDS = ("builtin", "file", "class", "exec", "remote")
 OPTIONS_START = re.compile(r":(?=[A-Za-z_][\w.-]*=)")
+SPACED_START = re.compile(rf":(?=[A-Za-z_])(?={SPACED_KEY}=)")
 NAMED = re.compile(r"([^=:/\\]+)=(.+)", re.DOTALL)
 PYTHON_FILE = re.compile(r"(.+?\.py)(?::(.*))?", re.IGNORECASE | re.DOTALL)
 DATA_OPTIONS = ("params", "file")
@@ -48,6 +49,8 @@ class BotSpec(Struct):
     """The parameters that the user declares for a program that cannot."""
     digests: dict[str, str] | None = None
     """The hashes that its files must keep, once a run has fixed its version."""
+    checking: bool = False
+    """Whether it is started for ``arena check``."""
 
     @property
     def label(self) -> str:
@@ -126,10 +129,12 @@ def _parse_unnamed(text: str, folder: Path) -> BotSpec:
     prefix, colon, rest = text.partition(":")
     for kind in prefixes():
         if colon and prefix == kind:
-            target, *options = OPTIONS_START.split(rest, maxsplit=1)
+            spaced = kind not in OWN_KINDS and plugins.load("bridge", kind).spaced_keys
+            target, *options = (SPACED_START if spaced else OPTIONS_START).split(rest, maxsplit=1)
             if not (target.strip() if kind == "remote" else split_command(target)):
                 raise ArenaError(f"{text!r} needs a {'name' if kind == 'remote' else 'command'}.")
-            return BotSpec(kind, target.strip(), parse_options("".join(options), text))
+            settings = parse_options("".join(options), text, SPACED_KEY if spaced else KEY)
+            return BotSpec(kind, target.strip(), settings)
     if colon and prefix == "class":
         raise ArenaError(
             f"{rest} was given as a Python class, and a run does not store its code. To start it "

@@ -169,6 +169,7 @@ class BridgedWorker:
             spawn=self._spawn,
             log=self._log,
             warn=lambda text: self.on_status(Notice(text)),
+            checking=spec.checking,
         )
         await bridge.start(setup)
         changed = changed_defaults(label, bridge.params, setup.options, traits.options)

@@ -22,6 +22,9 @@ Count = Annotated[int, Meta(ge=1, le=10**12, description="a whole number from 1"
 Seconds = Annotated[float, Meta(gt=0, le=1e9, description="a number of seconds above 0")]
 Margin = Annotated[float, Meta(ge=0, le=1e6, description="seconds from 0")]
 ClockText = Annotated[str | float | None, Meta(description='seconds, as in "10+0.1"')]
+Rule = Annotated[
+    str | dict[str, Any] | None, Meta(description='keys and values, as in "movecount=3,score=400"')
+]
 Seed = Annotated[str | int | None, Meta(description="text or a whole number")]
 PairingName = Annotated[Pairing, Meta(description="none, antithetic, duplicate or full")]
 Workers = Annotated[int, Meta(ge=1, le=1000, description="a whole number from 1 to 1,000")]

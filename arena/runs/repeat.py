@@ -5,7 +5,8 @@ import shlex
 import subprocess
 from collections.abc import Mapping, Sequence
 
-from protocol.records import Clock, GameSpec, MatchSpec
+from arena.adjudication import rule_text
+from protocol.records import Adjudication, Clock, GameSpec, MatchSpec
 
 
 def command_line(words: Sequence[str], flags: Mapping[str, object]) -> str:
@@ -28,12 +29,16 @@ def command_line(words: Sequence[str], flags: Mapping[str, object]) -> str:
 def match_flags(match: MatchSpec) -> dict[str, object]:
     """Return the flags, other than defaults, that say how a run's games were played."""
     usual, clock = MatchSpec(GameSpec(""), []), match.clock or Clock()
+    rules = match.adjudication or Adjudication()
     return {
         "pairing": match.pairing != usual.pairing and match.pairing,
         "luck_adjust": match.luck_adjust,
         "clock": clock.base and f"{clock.base:g}+{clock.increment:g}",
         "move_time": clock.per_move,
         "margin": clock.margin != Clock().margin and clock.margin,
+        "resign": rule_text(rules.resign),
+        "draw": rule_text(rules.draw),
+        "max_moves": rules.max_moves,
         "timeout": match.timeout != usual.timeout and match.timeout,
         "seed": match.seed,
     }

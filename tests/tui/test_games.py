@@ -19,6 +19,7 @@ TABLES = [
     *((GameSpec(name), 2) for name in ("omaha8", "holdem", "leduc", "kuhn", "von-neumann")),
     *((GameSpec(name), 2) for name in ("campaign", "pennies", "loa-moves")),
     (GameSpec("loa", {"max_moves": 6}), 2),
+    (GameSpec("chess", {"chess960": True}), 2),
     (GameSpec("omaha8"), 10),
     (GameSpec("holdem"), 3),
     (GameSpec("campaign", {"units": 30, "rounds": 12}), 2),

@@ -4,6 +4,8 @@ import math
 import time
 from collections.abc import AsyncIterator, Awaitable, Callable
 
+from msgspec.structs import replace
+
 from arena.launch.launcher import Launcher, Player
 from arena.launch.spec import BotSpec
 from arena.runs.check.findings import Finding, Status
@@ -47,6 +49,8 @@ async def check_bot(
             break
     for check in checks:
         yield Finding(check, "skipped", "")
+    for quirk in launcher.warnings:
+        yield Finding("quirk", "warning", quirk.removesuffix("."))
 
 
 class BotCheck:
@@ -69,7 +73,7 @@ class BotCheck:
 
     async def handshake(self, bot: BotSpec) -> tuple[Status, str]:
         began = time.monotonic()
-        self._player = player = await self._launcher.start(bot)
+        self._player = player = await self._launcher.start(replace(bot, checking=True))
         seconds, info = time.monotonic() - began, player.info
         if info.games and self._game.name not in info.games:
             raise ArenaError(f"it plays {', '.join(info.games)}, not {self._game.name}.")

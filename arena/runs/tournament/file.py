@@ -8,12 +8,13 @@ from typing import Annotated, Any, TypeVar, get_args
 from msgspec import Meta, Struct
 
 from arena import plugins
+from arena.adjudication import read_adjudication
 from arena.clocks import read_clock
 from arena.files.reading import user_path
 from arena.launch.games import load_game
 from arena.launch.spec import GivenBot, parse_bot, prefixes
 from arena.pairing import check_match, legs, sets_for
-from arena.runs.arguments import ClockText, Count, Margin, Seconds, Seed, Switch, Text
+from arena.runs.arguments import ClockText, Count, Margin, Rule, Seconds, Seed, Switch, Text
 from arena.runs.defaults import MARGIN, MATCH_GAMES
 from arena.runs.tournament.document import TomlDocument
 from arena.runs.tournament.plan import Format, Listed, TournamentPlan, make_entries
@@ -50,6 +51,9 @@ class FileKeys(Struct):
     move_time: Seconds = 0.0
     margin: Margin = MARGIN
     timeout: Seconds = 0.0
+    resign: Rule = None
+    draw: Rule = None
+    max_moves: Count = 0
 
 
 class Listing(Struct):
@@ -91,6 +95,10 @@ def read_plan(
     with file.at(file.find("luck_adjust"), "luck_adjust: "):
         table = [Entrant("")] * seats
         check_match(MatchSpec(spec, table, sets, pairing=pairing, luck_adjust=luck_adjust), game)
+    with file.at(file.find("resign")):
+        read_adjudication(settings.resign, None, None)
+    with file.at(file.find("draw")):
+        adjudication = read_adjudication(settings.resign, settings.draw, settings.max_moves or None)
     with file.at(file.find("clock")):
         clock = read_clock(settings.clock, settings.move_time or None, settings.margin)
 
@@ -113,6 +121,7 @@ def read_plan(
         seed=None if settings.seed is None else str(settings.seed),
         luck_adjust=luck_adjust,
         clock=clock,
+        adjudication=adjudication,
         timeout=settings.timeout or None,
     )
 

@@ -14,7 +14,7 @@ from arena.launch.sources import fix_version
 from arena.launch.spec import BotSpec
 from arena.launch.traits import stateless_among
 from arena.runs.tournament.recipe import Terms
-from protocol.records import Clock, GameSpec, Pairing
+from protocol.records import Adjudication, Clock, GameSpec, Pairing
 
 Format = Literal["round-robin", "gauntlet", "swiss", "knockout"]
 Listed = tuple[BotSpec, bool | None]
@@ -57,11 +57,19 @@ class TournamentPlan:
     luck_adjust: bool
     clock: Clock | None
     timeout: float | None
+    adjudication: Adjudication | None = None
 
     def terms(self) -> Terms:
         game = hashlib.sha256(msgspec.json.encode(self.game, order="sorted")).hexdigest()
         return Terms(
-            game, self.format, self.seats, self.pairing, self.sets, self.luck_adjust, self.clock
+            game,
+            self.format,
+            self.seats,
+            self.pairing,
+            self.sets,
+            self.luck_adjust,
+            self.clock,
+            self.adjudication,
         )
 
 

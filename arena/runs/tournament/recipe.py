@@ -3,7 +3,7 @@
 from msgspec import Struct
 
 from arena.recipes import Recipe
-from protocol.records import Clock, Pairing
+from protocol.records import Adjudication, Clock, Pairing
 
 FORMAT = 1
 
@@ -20,6 +20,7 @@ class Terms(Struct):
     """In sets."""
     luck_adjust: bool
     clock: Clock | None
+    adjudication: Adjudication | None = None
 
     def changes(self, other: "Terms") -> list[str]:
         return [key for key in self.__struct_fields__ if getattr(self, key) != getattr(other, key)]

@@ -150,6 +150,7 @@ class TournamentScheduler:
             seed=self._seed,
             luck_adjust=plan.luck_adjust,
             clock=plan.clock,
+            adjudication=plan.adjudication,
             timeout=self._timeout,
         )
         scores, resume = Scores(table, plan.sets), record.unfinished.pop(table, None)

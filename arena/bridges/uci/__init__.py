@@ -1,0 +1,1 @@
+"""The bridge for ``uci:``: unmodified chess engines."""

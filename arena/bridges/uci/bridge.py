@@ -1,0 +1,137 @@
+"""Putting the turns of chess to a UCI engine."""
+
+import re
+import shutil
+import time
+from pathlib import Path
+
+from arena.bridges.base import Bridge, Setup
+from arena.bridges.uci.engine import Engine
+from arena.bridges.uci.options import CHESS960, DECIMAL
+from arena.bridges.uci.quirks import memory_quirk, nodes_quirk
+from arena.bridges.uci.search import clock_words, position_command, search_note
+from arena.games.chess.game import Chess
+from arena.options import construct, plain_key
+from protocol.errors import ArenaError, suggest
+from protocol.params import Param
+from protocol.records import GameSpec
+from protocol.turns import Answer, Turn
+
+GAMES_PATH = "/usr/games:/usr/local/games"
+"""Where Debian puts its engines. It is often not on PATH."""
+DEFAULT_DEPTH = 6
+OVERTIME = 1.0
+"""Seconds past its clock at which an engine is told to stop, so that it can play the next game."""
+NO_CHESS960 = "it has no option UCI_Chess960, so it cannot play Chess960"
+
+
+class Uci(Bridge):
+    """A chess engine that speaks UCI, limited by depth, nodes or the clock."""
+
+    games = ("chess",)
+    tables = 1  # An engine's tables and history belong to one seat of one game.
+    spaced_keys = True
+    _setup: Setup
+    _engine: Engine
+
+    def __init__(self, *, depth: int | None = None, nodes: int | None = None) -> None:
+        limits = {name: n for name, n in (("nodes", nodes), ("depth", depth)) if n is not None}
+        for name, limit in limits.items():
+            if limit < 1:
+                raise ArenaError(f"{name} must be at least 1, not {limit}.")
+        self._nodes = nodes
+        self._limits = "".join(f" {name} {limit}" for name, limit in limits.items())
+        self._expected: tuple[int, int, int, list[str]] | None = None
+        """The table, seat, decision and own last move of the turn that would continue its game."""
+
+    async def start(self, setup: Setup) -> None:
+        self._setup = setup
+        program = await setup.spawn([_located(setup.command[0]), *setup.command[1:]])
+        self._engine = engine = Engine(program.lines, setup.log)
+        await engine.greet()
+        if setup.game and CHESS960 not in engine.options and _is_chess960(setup.game):
+            raise ArenaError(f"{NO_CHESS960}.")
+        params = {k: o.param for k, o in engine.options.items() if o.param and k != CHESS960}
+        texts = self._take_texts(setup.options, params)
+        self.params = params
+        engine.forget(texts)
+        engine.set({key: param.default for key, param in self.params.items()} | texts)
+        await engine.new_game()
+        # Some engines do not start with the defaults that they declare.
+        engine.forget(setup.options)
+        if self._nodes and (quirk := await nodes_quirk(engine, self._nodes)):
+            raise ArenaError(f"it {quirk}")
+        if setup.checking:
+            for quirk in (await memory_quirk(engine), await nodes_quirk(engine)):
+                if quirk:
+                    setup.warn(quirk)
+
+    async def answer(self, turn: Turn) -> Answer:
+        view, engine, used = turn.view, self._engine, 0.0
+        if self._expected != (turn.table, turn.seat, turn.decision, view["moves"][-2:-1]):
+            if view["chess960"] and CHESS960 not in engine.options:
+                return Answer(turn.id, error=NO_CHESS960)
+            used = await self._begin_game(turn)
+        limits = self._limits + clock_words(turn, used) or self._default_limit()
+        began = time.perf_counter()
+        said = await engine.search(position_command(view), limits, _deadline(turn))
+        note = search_note(said) | {"seconds": round(time.perf_counter() - began, 3)}
+        if not (move := said[-1].split()[1:2]):
+            return Answer(turn.id, error="it said 'bestmove' without a move")
+        self._expected = turn.table, turn.seat, turn.decision + 1, move
+        return Answer(turn.id, move[0], note)
+
+    async def _begin_game(self, turn: Turn) -> float:
+        """Set the game's options, and clear the tables. Return what that has cost on the clock."""
+        engine, began = self._engine, time.perf_counter()
+        with self.off_the_clock() as free:
+            engine.set(turn.params)
+            if CHESS960 in engine.options:
+                engine.set({CHESS960: turn.view["chess960"]})
+            await engine.new_game()
+        return 0.0 if free else time.perf_counter() - began
+
+    def _take_texts(self, typed: dict[str, str], params: dict[str, Param]) -> dict[str, str]:
+        """Give typed options their plain keys, and take out those that are no parameters."""
+        options, texts = self._engine.options, {}
+        keys = {key: key for key in options} | {o.name: key for key, o in options.items()}
+        for name in [name for name in typed if name != "params"]:
+            key = keys.get(name) or plain_key(name)
+            if key not in options or options[key].kind == "button":
+                hint = suggest(key, ["depth", "nodes", *options])
+                raise ArenaError(f"it has no option {name!r} that takes a value. {hint}")
+            if key == CHESS960:
+                raise ArenaError(f"the game sets {name}. Play chess:chess960=on.")
+            value = typed.pop(name)
+            if key in typed or key in texts:
+                raise ArenaError(f"the option {options[key].name!r} is given twice.")
+            if options[key].kind == "string" and not re.fullmatch(DECIMAL, value):
+                params.pop(key, None)
+            if param := params.get(key):
+                spellings = {str(each).lower(): str(each) for each in param.choices or ()}
+                typed[key] = spellings.get(value.lower(), value)
+            else:
+                texts[key] = value
+        return texts
+
+    def _default_limit(self) -> str:
+        if not self._setup.checking:
+            self._setup.warn(
+                f"has no limit, so it searches to depth {DEFAULT_DEPTH}. "
+                "Give it depth=N or nodes=N, or use --clock or --move-time."
+            )
+        return f" depth {DEFAULT_DEPTH}"
+
+
+def _located(program: str) -> str:
+    if Path(program).name != program or shutil.which(program):
+        return program
+    return shutil.which(program, path=GAMES_PATH) or program
+
+
+def _is_chess960(game: GameSpec) -> bool:
+    return construct(Chess, game.name, game.options).chess960
+
+
+def _deadline(turn: Turn) -> float | None:
+    return None if turn.time_left is None else turn.time_left + OVERTIME

@@ -1,0 +1,79 @@
+"""The dialogue with one UCI engine."""
+
+import asyncio
+from collections.abc import Callable, Iterable, Mapping
+
+from arena.bridges.lines import Lines
+from arena.bridges.uci.options import Option, read_options
+from protocol.errors import ArenaError, printable
+
+GREETING_SECONDS = 10
+CLEAR_HASH = "clear_hash"
+MAX_KEPT = 2000
+"""Of an engine that talks without end, only the latest lines are kept."""
+
+
+class Engine:
+    """Remembers the values that the engine has, so that only changes are sent."""
+
+    def __init__(self, lines: Lines, log: Callable[[str], None]) -> None:
+        self.lines = lines
+        self.options: dict[str, Option] = {}
+        self._log = log
+        self._values: dict[str, object] = {}
+
+    async def greet(self) -> None:
+        """Learn the engine's options."""
+        self.lines.send("uci")
+        try:
+            async with asyncio.timeout(GREETING_SECONDS):
+                self.options = read_options(await self.until("uciok", keep=10**5))
+        except TimeoutError:
+            raise ArenaError(
+                f"it did not answer 'uci' with 'uciok' in {GREETING_SECONDS} s. It may need an "
+                "argument to speak UCI, as in 'uci:gnuchess --uci', or not flush its output."
+            ) from None
+        self._values = {key: option.default for key, option in self.options.items()}
+
+    def set(self, values: Mapping[str, object]) -> None:
+        """Send the options that change. Threads go first, since tables may depend on them."""
+        changed = [key for key, value in values.items() if self._values.get(key) != value]
+        for key in sorted(changed, key=lambda key: key != "threads"):
+            value = self._values[key] = values[key]
+            text = str(value).lower() if isinstance(value, bool) else value
+            self.lines.send(f"setoption name {self.options[key].name} value {text}")
+
+    def forget(self, keys: Iterable[str]) -> None:
+        """Have these options sent the next time that they are set, whatever their values."""
+        for key in keys:
+            self._values.pop(key, None)
+
+    async def new_game(self) -> None:
+        """Have the engine forget its earlier searches, and wait until it has."""
+        if CLEAR_HASH in self.options:  # UCI does not say that ucinewgame must do this.
+            self.lines.send(f"setoption name {self.options[CLEAR_HASH].name}")
+        self.lines.send("ucinewgame\nisready")
+        for line in await self.until("readyok"):
+            if line != "readyok" and not line.startswith("info"):
+                self._log(printable(line, 500))  # It may be a complaint about an option.
+
+    async def search(self, position: str, limits: str, deadline: float | None = None) -> list[str]:
+        """Return what the engine says, up to its move. After a deadline it is told to stop."""
+        self.lines.send(f"{position}\ngo{limits}")
+        if deadline is None:
+            return await self.until("bestmove")
+        timer = asyncio.get_running_loop().call_later(deadline, self.lines.send, "stop")
+        try:
+            return await self.until("bestmove")
+        finally:
+            timer.cancel()
+
+    async def until(self, word: str, keep: int = MAX_KEPT) -> list[str]:
+        """Return the engine's lines, up to and with the one that starts with a word."""
+        said: list[str] = []
+        while True:
+            said.append(line := self.lines.receive_now() or await self.lines.receive())
+            if line.startswith(word):
+                return said
+            if len(said) > keep:
+                del said[: keep // 2]

@@ -1,0 +1,65 @@
+"""Trial searches, which find the ways in which an engine would spoil a test."""
+
+import asyncio
+import time
+from contextlib import suppress
+
+from arena.bridges.uci.engine import Engine
+from arena.bridges.uci.search import reported_nodes, search_note
+from protocol.errors import ArenaError
+
+POSITION = "position startpos moves e2e4 e7e5 g1f3 b8c6 f1b5 a7a6 b5a4 g8f6 h2h3 h7h6"
+DEPTH = 4
+NODES = 2000
+RUNAWAY = 300_000
+"""Engines look at the count only now and then, but none that honours it goes this far over."""
+PATIENCE = 5.0
+ADVICE = "Limit it with depth=N or a clock"
+
+
+async def nodes_quirk(engine: Engine, limit: int = NODES) -> str | None:
+    """Return what is wrong with the engine's ``go nodes``, as words to follow its name."""
+    limit = min(limit, NODES)
+    await engine.new_game()
+    engine.lines.send(f"{POSITION}\ngo nodes {limit}")
+    nodes, line = 0, ""
+    with suppress(TimeoutError):
+        async with asyncio.timeout(PATIENCE):
+            while nodes < RUNAWAY and not line.startswith("bestmove"):
+                line = await engine.lines.receive()
+                nodes = max(nodes, reported_nodes(line))
+    answered = line.startswith("bestmove")
+    if not answered:
+        engine.lines.send("stop")
+    if nodes >= RUNAWAY or not (answered or 0 < nodes <= limit):  # Or else it is only slow.
+        seen = f"it went on past {nodes:,}" if nodes else f"it did not move in {PATIENCE:g} s"
+        quirk = f"ignores nodes: asked for {limit:,}, {seen}. {ADVICE}."
+    elif answered and 0 < nodes < limit / 50:
+        quirk = f"ignores nodes: asked for {limit:,}, it moved after {nodes}. {ADVICE}."
+    else:
+        quirk = None
+    if not answered:
+        with suppress(TimeoutError):
+            await asyncio.wait_for(engine.until("bestmove"), PATIENCE)
+    return quirk
+
+
+async def memory_quirk(engine: Engine) -> str | None:
+    """Return what is wrong, if the same search in a new game does not come out the same."""
+    searches = []
+    for _ in range(2):
+        await engine.new_game()
+        began = time.monotonic()
+        try:
+            async with asyncio.timeout(2 * PATIENCE):
+                said = await engine.search(POSITION, f" depth {DEPTH}", PATIENCE)
+        except TimeoutError:
+            raise ArenaError(
+                f"it hangs: it answered neither 'go depth {DEPTH}' nor 'stop'."
+            ) from None
+        if time.monotonic() - began >= PATIENCE:
+            return f"ignores depth, or is slow: it searched to depth {DEPTH} until told to stop."
+        searches.append((said[-1], search_note(said)))
+    if searches[0] == searches[1]:
+        return None
+    return "does not repeat a search after ucinewgame: it is random, or keeps tables between games."

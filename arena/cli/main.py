@@ -10,11 +10,13 @@ from arena import packages, plugins
 from arena.cli.encoding import spell_out_missing_signs
 from arena.cli.output import showing_notices
 from arena.cli.running import INTERRUPTED
+from arena.files.streams import replace_closed_streams
 from protocol.errors import ArenaError, suggest
 
 
 class Commands(click.Group):
     def main(self, *args: Any, **kwargs: Any) -> Any:
+        replace_closed_streams()
         packages.prefer_ours()
         spell_out_missing_signs()  # Before the arguments are parsed, which may print help.
         return super().main(*args, **kwargs)

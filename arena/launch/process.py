@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from arena.cache import cache_dir
+from arena.files.streams import fill_closed_descriptors
 from arena.launch import reaper
 from arena.launch.spec import locate
 from arena.launch.status import OnStatus, StatusReceiver
@@ -84,6 +85,7 @@ class Processes:
     """The processes of one launcher, and the reaper that stands ready to end them."""
 
     def __init__(self) -> None:
+        fill_closed_descriptors()
         self._mark = secrets.token_hex(8)
         self._reaper: subprocess.Popen[bytes] | None = None
 

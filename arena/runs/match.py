@@ -168,7 +168,10 @@ async def _play(
     async with settings.launcher(client, spec.game, folder) as launcher:
         players = await launcher.start_all(bots, legs=set_size if recipe.isolate else 0)
         spec.bots = [player.entrant for player in players]
-        return result_of((await client.play(spec, recipe=stored, resume=resume, progress=tell)).run)
+        detail = await client.play(spec, recipe=stored, resume=resume, progress=tell)
+        result = result_of(detail.run)
+        result.warnings += launcher.warnings
+        return result
 
 
 def _set_size(spec: MatchSpec) -> int:

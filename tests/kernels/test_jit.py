@@ -1,4 +1,5 @@
 import os
+import shutil
 import subprocess
 import sys
 import time
@@ -11,6 +12,8 @@ from arena.kernels import jit
 from arena.pairing import sets_for
 
 KERNEL = """
+import logging
+logging.basicConfig()
 from arena.kernels.jit import compiling, kernel
 from pack.constants import STEP
 
@@ -23,21 +26,26 @@ with compiling("a kernel", __name__):
 """
 
 
-def test_the_cache_is_used_until_a_constant_in_another_file_changes(tmp_path):
-    (package := tmp_path / "pack").mkdir()
-    (package / "kernels.py").write_text(KERNEL)
-    runs = []
-    for step in (1, 1, 20):
-        (package / "constants.py").write_text(f"STEP = {step}")
+def test_kernels_are_compiled_with_a_notice_whenever_numba_cannot_use_its_cache(tmp_path):
+    def run(folder, **variables):
         done = subprocess.run(
             [sys.executable, "-B", "-c", "import pack.kernels"],
-            cwd=tmp_path,
-            env=os.environ | {"ARENA_CACHE": str(tmp_path / "cache")},
+            cwd=folder,
+            env=os.environ | {"ARENA_CACHE": str(tmp_path / "cache")} | variables,
             capture_output=True,
             text=True,
         )
-        runs.append((done.stdout.strip(), "compiling a kernel" in done.stderr))
-    assert runs == [("2 0", True), ("2 1", False), ("21 0", True)]
+        return done.stdout.strip(), "compiling a kernel" in done.stderr
+
+    here, elsewhere = tmp_path / "here", tmp_path / "elsewhere"
+    (package := here / "pack").mkdir(parents=True)
+    (package / "kernels.py").write_text(KERNEL)
+    (package / "constants.py").write_text("STEP = 1")
+    assert [run(here), run(here)] == [("2 0", True), ("2 1", False)]
+    assert run(shutil.copytree(here, elsewhere)) == ("2 0", True)
+    assert run(here, NUMBA_CPU_NAME="generic") == ("2 0", True)
+    (package / "constants.py").write_text("STEP = 20")
+    assert run(here) == ("21 0", True)
     assert not list(package.rglob("*.nbi"))
 
 

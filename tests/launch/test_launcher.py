@@ -1,5 +1,9 @@
+import asyncio
+import re
+import sys
 import textwrap
 from contextlib import asynccontextmanager
+from pathlib import Path
 
 import pytest
 
@@ -12,6 +16,7 @@ from arena.store import MEMORY
 from protocol.client import MatchFailed, connect
 from protocol.errors import ArenaError
 from protocol.records import GameSpec, MatchSpec
+from tests.support import until
 
 TEMPLATE = """
 import os, signal, sys, time
@@ -86,10 +91,44 @@ async def test_a_wrong_bot_gets_one_clear_message(write_bot, bot, message):
             await launcher.start(bot.format(path=write_bot()))
 
 
-async def test_a_bot_that_never_starts_shows_its_standard_error(write_bot):
-    with pytest.raises(ArenaError, match=r"(?s)did not start.*my bót.py.*SyntaxError"):
+@pytest.mark.parametrize(
+    ("source", "prefix", "first_line"),
+    [
+        ("x = 1\noops(", "", r"SyntaxError: .* \(mine.py, line 2\)"),
+        ("import json\njson.loads('?')", "", r"JSONDecodeError: .* \(mine.py, line 2\)"),
+        ("\n\n1 / 0", f"exec:{sys.executable} ", r"ZeroDivisionError: .* \(mine.py, line 3\)"),
+        ("import os\nos._exit(7)", "", r"it exited with status 7\."),
+    ],
+)
+async def test_a_bot_that_never_starts_is_explained_in_one_line(
+    tmp_path, source, prefix, first_line
+):
+    (path := tmp_path / "mine.py").write_text(source)
+    with pytest.raises(ArenaError) as raised:
         async with launching() as (launcher, _):
-            await launcher.start(write_bot("oops("))
+            await launcher.start(f"{prefix}{path}", label="mine")
+    first, *_, last = str(raised.value).splitlines()
+    assert re.fullmatch(f"mine did not start: .*{first_line}", first)
+    assert Path(last.removeprefix("Full log: ")).is_file()
+
+
+async def test_a_notice_of_compiling_is_not_read_from_standard_error(tmp_path, caplog):
+    (path := tmp_path / "mine.py").write_text(
+        "import sys, time\nfrom pathlib import Path\nfrom arena import Bot\n"
+        "from arena.cache import building\n"
+        "print('arena: compiling nothing', file=sys.stderr)\n"
+        "with building(Path(__file__ + '.table'), 'compiling a table'): pass\n"
+        "class Mine(Bot):\n    def act(self, turn): pass\n"
+        "    def prepare(self, game, options):\n"
+        "        while not Path(__file__ + '.go').exists(): time.sleep(0.01)\n"
+    )
+    async with launching() as (launcher, _):
+        starting = asyncio.create_task(launcher.start(str(path)))
+        await until(lambda: caplog.messages)
+        assert caplog.messages == ["arena: compiling a table (first run only)..."]
+        assert launcher._context.building
+        (tmp_path / "mine.py.go").touch()
+        assert (await starting).logs[0].last_words() == ["arena: compiling nothing"]
 
 
 async def test_a_bot_that_never_connects_runs_out_of_time(tmp_path):

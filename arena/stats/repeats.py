@@ -49,6 +49,8 @@ class Repeats:
         self._first_deal: bytes | None = None
         self._listed = False
         self._deals: dict[int, DealHistory] = {}
+        self._latest: dict[tuple[int, ...], tuple[list[GameRecord], DealHistory]] = {}
+        """The last set of each seating, while there is only one deal."""
         self._stride = 1
         """One deal in so many is remembered."""
         self._plays = self._replays = self._departures = self._squared_plays = 0
@@ -82,6 +84,11 @@ class Repeats:
     def add(self, record: SetRecord) -> None:
         """Take the next set. It is needed only while ``watching``."""
         legs = record.legs
+        # The quickest games that stay watched repeat a single deal, so spare them the hashes.
+        latest = self._latest.get(legs[0].seats)
+        if latest and legs == latest[0]:
+            self._count(latest[1], latest[1].latest)
+            return
         if self._drawn is None:
             self._drawn = _draws_deals(self._game, len(legs[0].seats))
         # A drawn deal that all can see may yet change nothing, like a seed that the rules ignore.
@@ -92,35 +99,40 @@ class Repeats:
         if self._first_deal is None:
             self._first_deal = deal
         self._listed |= deal != self._first_deal
+        self._latest.pop(legs[0].seats, None)
         key = int.from_bytes(blake2b(deal + encode(legs[0].seats), digest_size=8).digest())
         if key % self._stride == 0:
-            self._count(self._deals.setdefault(key, DealHistory()), legs)
+            history, play = self._deals.setdefault(key, DealHistory()), _hash_of(legs)
+            self._count(history, play)
+            if play is not None and not self._listed:
+                self._latest[legs[0].seats] = legs, history
         while len(self._deals) > MAX_DEALS:
             self._halve_sample()
         if not self._listed and self._departures >= SINGLE_COUNT:
             self.watching = False
 
-    def _count(self, history: DealHistory, legs: list[GameRecord]) -> None:
-        self._total(history, -1)
+    def _count(self, history: DealHistory, play: int | None) -> None:
+        self._plays += 1
+        self._squared_plays += 2 * history.plays + 1
         history.plays += 1
-        if not any(map(_had_mishap, legs)):
-            play = hash(encode([(leg.actions, leg.payoffs) for leg in legs]))
-            if history.latest is not None:
-                history.replays += 1
-                history.departures += play != history.latest
-            history.latest = play
-        self._total(history, +1)
+        if play is None:
+            return
+        if history.latest is not None:
+            self._replays += 1
+            history.replays += 1
+            if play != history.latest:
+                self._departures += 1
+                history.departures += 1
+        history.latest = play
 
     def _halve_sample(self) -> None:
         self._stride *= 2
-        for key in [key for key in self._deals if key % self._stride]:
-            self._total(self._deals.pop(key), -1)
-
-    def _total(self, history: DealHistory, sign: int) -> None:
-        self._plays += sign * history.plays
-        self._squared_plays += sign * history.plays**2
-        self._replays += sign * history.replays
-        self._departures += sign * history.departures
+        kept = self._deals = {k: each for k, each in self._deals.items() if k % self._stride == 0}
+        self._latest.clear()
+        self._plays = sum(each.plays for each in kept.values())
+        self._squared_plays = sum(each.plays**2 for each in kept.values())
+        self._replays = sum(each.replays for each in kept.values())
+        self._departures = sum(each.departures for each in kept.values())
 
 
 def _draws_deals(game: Game, players: int) -> bool:
@@ -133,6 +145,8 @@ def _draws_deals(game: Game, players: int) -> bool:
     return rng.getstate() != before
 
 
-def _had_mishap(leg: GameRecord) -> bool:
-    """Return whether the machine, and not a bot's choice, may have changed a game."""
-    return any(forfeit.reason in ("late", "crash") for forfeit in leg.forfeits or ())
+def _hash_of(legs: list[GameRecord]) -> int | None:
+    """Return a hash of a set's play, unless the machine's own trouble may have changed it."""
+    if any(each.reason in ("late", "crash") for leg in legs for each in leg.forfeits or ()):
+        return None
+    return hash(encode([(leg.actions, leg.payoffs) for leg in legs]))

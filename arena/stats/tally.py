@@ -53,6 +53,8 @@ def _means(record: SetRecord, payoffs: list[list[float]]) -> list[float]:
 def _played_alike(record: SetRecord) -> bool:
     """Return whether the bots changed seats in a set, and that changed no move."""
     played = record.legs
+    if len(played) == 2:
+        return played[0].actions == played[1].actions and played[0].seats != played[1].seats
     seating = sum(leg.seats == played[0].seats for leg in played)
     return seating < len(played) and all(
         leg.actions == earlier.actions for leg, earlier in zip(played[seating:], played)

@@ -1,6 +1,5 @@
 """Beginning a tuning run: from the user's keywords to a plan."""
 
-import logging
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Annotated, Unpack
@@ -37,13 +36,11 @@ from arena.runs.result import SharedKeywords, read_shared
 from protocol.errors import ArenaError
 from protocol.records import Entrant, MatchSpec
 from tuner import defaults
-from tuner.plan import SELF, START, TuningPlan, divide
+from tuner.plan import SELF, START, TuningPlan
 from tuner.result import TuningResult
 from tuner.selection import choose_space, read_declarations
 from tuner.session import TuningSession
 from tuner.space import Space
-
-log = logging.getLogger("arena")
 
 Patterns = Annotated[str | list[str], Meta(description="a pattern of names, or a list of them")]
 Players = Annotated[int, Meta(ge=2, le=100, description="a whole number from 2 to 100")]
@@ -134,7 +131,6 @@ async def tune(
         str(game) if isinstance(game, str | Path) else spec.name,
         flags | {"players": players, "arena": served},
     )
-    _warn_of_few_deals(plan, rules.distinct_deals)
     _check_files(plan, file)
     if bots[0].needs_declarations:
         if file is None:
@@ -164,15 +160,6 @@ def _opponent(given: GivenBot) -> BotSpec | str:
         for meant in get_close_matches(given.lower(), (SELF, START), n=1, cutoff=0.75):
             raise ArenaError(f"there is no opponent {given!r}. Did you mean {meant!r}?")
     return parse_bot(given)
-
-
-def _warn_of_few_deals(plan: TuningPlan, distinct: int | None) -> None:
-    budget = divide(plan)
-    if distinct is not None and (wanted := budget.pairs * plan.deals + budget.test_sets) > distinct:
-        log.warning(
-            f"Warning: this may take {wanted:,} deals, but there are at most {distinct:,}. "
-            "Bots without randomness then repeat their games, and intervals come out too narrow."
-        )
 
 
 def _check_files(plan: TuningPlan, params: str | None) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from arena.games.base import Game
 from arena.pairing import planned_sets
+from arena.stats.intervals import Scores
 from arena.stats.moments import Moments
 from arena.stats.spread import Spread
 from protocol.records import Interval, MatchSpec
@@ -14,6 +15,7 @@ FEW_SETS = 100
 DRIFT_SETS = 64
 DRIFT_ERRORS = 4.5
 """The least sets, and standard errors, at which a change in the scores is believed."""
+LUCK_CONFIDENCE = 1 - 1e-5
 STOPPED = (
     "The match was stopped before its planned end. If that was because of how it stood, the "
     "intervals and the verdict are too confident."
@@ -88,6 +90,27 @@ def of_drift(name: str, scores: Moments, early: Moments) -> Iterator[str]:
             f"The scores changed during the match: {name} averaged {early.mean:.3g} in the first "
             f"{early.count:,} sets, and {later:.3g} after them. A bot may be learning, the load on "
             "the machine changing, or the openings sorted. The figures assume that nothing changes."
+        )
+
+
+def of_payoffs(game: Game, players: int, least: float, most: float) -> Iterator[str]:
+    """Yield a sentence if a game has paid beyond what it declares."""
+    low, high = game.payoff_bounds(players)
+    if least < low or most > high:
+        yield (
+            f"The game paid {least if least < low else most:g}, but declares payoffs from {low:g} "
+            f"to {high:g}. Elo and the tests rely on that: correct its win_loss or payoff_range."
+        )
+
+
+def of_luck(luck: Scores, bounds: Interval, weight: float) -> Iterator[str]:
+    """Yield a sentence if what luck adjustment takes out clearly does not average zero."""
+    width = bounds[1] - bounds[0]
+    low, high = luck.interval((-width, width), LUCK_CONFIDENCE, weight)
+    if not low <= 0 <= high:
+        yield (
+            f"The luck that was taken out averages {luck.mean:.3g}, and should average 0. The "
+            "game's luck() is biased, and so is the verdict: play without luck adjustment."
         )
 
 

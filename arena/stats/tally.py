@@ -73,6 +73,8 @@ class Tally:
         self._duel = Duel(game, match)
         self._plain = Spread(len(self.names))
         self._adjusted = Spread(len(self.names)) if match.luck_adjust else None
+        self._luck = Scores()
+        """What luck adjustment took from the first bot's scores."""
         self._judged = self._adjusted or self._plain
         self._clean: Spread | None = None
         """The judged sets that had no forfeit, once there has been one."""
@@ -147,7 +149,8 @@ class Tally:
             self._clean.add(score.adjusted or score.scores)
         self._plain.add(score.scores)
         if self._adjusted:
-            self._adjusted.add(score.adjusted or score.scores)
+            self._adjusted.add(adjusted := score.adjusted or score.scores)
+            self._luck.add(score.scores[0] - adjusted[0])
         if self.sets.bit_count() == 1:
             self._early.append(copy(self._judged.each[0]))
 
@@ -221,6 +224,8 @@ class Tally:
 
     def _warnings(self, stopped: bool) -> Iterator[str]:
         yield from caveats.of_plan(self._game, self._match, self.sets)
+        if self.sets and (self._game.win_loss or self._match.stop):
+            yield from caveats.of_payoffs(self._game, len(self.names), self._least, self._most)
         if self.sets < MIN_SETS:
             return
         first = self._judged.each[0]
@@ -229,6 +234,8 @@ class Tally:
             yield caveats.of_repeats(distinct, self.sets, exact=exact, too_few=not self._weight)
         elif len(self._match.trials) < 2:
             yield from caveats.of_drift(self.names[0], first, self._early[-2])
+        if self._adjusted and self._weight:
+            yield from caveats.of_luck(self._luck, self._bounds(), self._weight)
         if not (self.decisions or first.changes):
             yield caveats.UNSEEN_MOVES
         if self.sets == LEVEL_SETS and self._match.stop and self._plain.level:

@@ -1,9 +1,11 @@
+from random import Random
+
 import pytest
 
 from arena.games.loa.game import LinesOfAction
 from arena.plugins import make_game
 from arena.stats.tally import Tally
-from protocol.records import Forfeit, GameRecord, SetRecord
+from protocol.records import Forfeit, GameRecord, GameSpec, SetRecord
 from tests.support import match_of
 
 
@@ -59,3 +61,24 @@ def test_a_stopped_match_and_unrecorded_moves_are_said_to_be_unchecked():
     assert "no moves are recorded" in unseen
     assert "stopped before" in stopped
     assert tally.summary(0).warnings == [unseen]
+
+
+@pytest.mark.parametrize("bias", [0, 0.5])
+def test_luck_that_does_not_average_zero_is_noticed(played, bias):
+    rng = Random(1)
+
+    def adjust(record):
+        for leg in record.legs:
+            luck = rng.gauss(bias, 1) * (-1) ** leg.seats[0]
+            leg.adjusted = [leg.payoffs[0] - luck, leg.payoffs[1] + luck]
+        return record
+
+    summary = played("kuhn", at_random, at_random, sets=100, edit=adjust, luck_adjust=True)
+    assert ["luck() is biased" in each for each in summary.warnings] == [True] * bool(bias)
+
+
+def test_a_win_loss_game_that_pays_otherwise_is_noticed(played):
+    game = make_game(GameSpec("pennies"))
+    game.win_loss = True
+    (warning,) = played(game, at_random, at_random, sets=20).warnings
+    assert warning.startswith("The game paid -1, but declares payoffs from 0 to 1.")

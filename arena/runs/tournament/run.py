@@ -23,6 +23,7 @@ from arena.runs.tournament.recipe import FORMAT, TournamentRecipe, TournamentSta
 from arena.runs.tournament.record import TournamentRecord
 from arena.runs.tournament.result import TournamentResult, read_tournament
 from arena.runs.tournament.scheduler import TournamentScheduler
+from arena.stats.caveats import of_dealing
 from protocol.client import Client
 from protocol.errors import ArenaError
 from protocol.messages import Detail
@@ -153,6 +154,9 @@ async def _play(
         note = f"{len(result.matches)}/{result.planned_matches} matches"
         progress(Progress(done, planned, note, result))
 
+    game = plugins.make_game(plan.game)
+    for warning in of_dealing(game, plan.game.name, plan.pairing, plan.sets):
+        log.warning("Warning: %s", warning)  # The summary has it too, but only after some games.
     timeout = state.timeout or plan.timeout or settings.watchdog
     async with settings.launcher(client, plan.game, plan.path.parent) as launcher:
         scheduler = TournamentScheduler(client, launcher, record, seed=recipe.seed, timeout=timeout)
@@ -160,7 +164,7 @@ async def _play(
         opened = await client.open_run(
             "tournament",
             title=plan.name,
-            game=plugins.public_spec(plan.game, plugins.make_game(plan.game)),
+            game=plugins.public_spec(plan.game, game),
             recipe=stored,
             resume=earlier.run.id if earlier else None,
         )

@@ -73,6 +73,8 @@ class TuningSession:
             )
             bot = msgspec.structs.replace(player.entrant, params=plan.base)
             pool = _pool(plan.opponents, bot, player, rivals)
+            if any(each is None or each is bot for each in pool):
+                await launcher.seat(player, plan.players)
             objective = Objective(self.client, detail.run.id, plan.match, bot, pool, plan.players)
             tuning = Tuning(plan, budget, objective, detail.state, lambda s: self._tell(detail, s))
             tuning.summary.bot, *tuning.summary.opponents = names

@@ -43,6 +43,7 @@ RATE = flags.Number(0, 0.5, exclusive=True)
 @click.option("--alpha", type=RATE, help="The test's false-positive rate.  [default: 0.05]")
 @click.option("--beta", type=RATE, help="Its false-negative rate.  [default: 0.05]")
 @flags.clock
+@flags.adjudication
 @flags.seed
 @flags.shared()
 @flags.as_json
@@ -50,7 +51,7 @@ def match(game: str, bots: tuple[str, ...], as_json: bool, **keywords: Any) -> N
     """Play a match, and say who is stronger.
 
     GAME is a name from `arena list`, with any options after a colon. Each BOT is a built-in
-    NAME, path/to/bot.py, exec:COMMAND, acpc:COMMAND or remote:NAME, with any options or
+    NAME, path/to/bot.py, exec:COMMAND, uci:COMMAND, acpc:COMMAND or remote:NAME, with any options or
     parameters after a colon, as in mcraise:samples=200,bluff=0.2. NAME=BOT gives it a short name.
     """
     from arena.runs.match import match

@@ -128,6 +128,7 @@ class WorkerArena:
                 player = await self._start(
                     keys[culprit], bots[culprit], entrant.label, len(entrant.isolated)
                 )
+                await launcher.seat(player, keys.count(keys[culprit]))
                 entrant.bot, entrant.isolated = player.entrant.bot, player.entrant.isolated
             culprit = None
             played = await client.play(match, keep=False, records=sets.extend)

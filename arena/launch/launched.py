@@ -160,7 +160,8 @@ class LaunchedBot:
             warning = f"{self._label} {printable(status.text, 500)}"
             if warning not in self._context.warnings:
                 self._context.warnings.append(warning)
-                log.warning("%s", warning)
+                if not self.spec.checking:  # There it is one of the findings.
+                    log.warning("%s", warning)
 
     async def _count(self) -> int | None:
         with suppress(ArenaError):

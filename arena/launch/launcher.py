@@ -147,6 +147,15 @@ class Launcher:
                 task.cancel()
             await asyncio.gather(*tasks, return_exceptions=True)
 
+    async def seat(self, player: Player, seats: int) -> None:
+        """Let a bot take several seats of a game, without playing fewer games at once.
+
+        A bridged program that plays one seat at a time needs a process for each.
+        """
+        for bot in player.launched:
+            if seats > 1 and bot.spec.is_bridged and bot.traits.tables == 1:
+                await bot.connect(player.info.workers * seats, player.entrant.label)
+
     async def stop(self, player: Player) -> None:
         """End a bot's processes early, unless another player shares them."""
         self.players.remove(player)

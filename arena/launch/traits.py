@@ -19,21 +19,23 @@ _stateless: dict[str, bool] = {}
 
 
 class Traits(msgspec.Struct):
-    """``Bot`` explains the first two."""
+    """``Bot`` explains all but the options."""
 
     stateless: bool = False
     max_workers: int | None = None
     options: list[str] = []
     """The names that its constructor takes."""
+    tables: int | None = None
 
 
 def traits_of(factory: type) -> Traits:
     """Read a class. An older bot may use the same names for something else, which is ignored."""
-    most = getattr(factory, "max_workers", None)
+    most, tables = getattr(factory, "max_workers", None), getattr(factory, "tables", None)
     return Traits(
         stateless=getattr(factory, "stateless", False) is True,
         max_workers=most if type(most) is int and most > 0 else None,
         options=list(option_names(factory)),
+        tables=tables if type(tables) is int else None,
     )
 
 

@@ -9,6 +9,7 @@ import msgspec
 from msgspec import Meta
 
 from arena import plugins
+from arena.adjudication import read_adjudication
 from arena.clocks import read_clock
 from arena.launch.games import GivenGame, load_game
 from arena.launch.sources import source_digests
@@ -20,6 +21,7 @@ from arena.runs.arguments import (
     Count,
     Margin,
     PairingName,
+    Rule,
     Seconds,
     Seed,
     Switch,
@@ -66,6 +68,9 @@ async def match(
     clock: ClockText = None,
     move_time: Seconds | None = None,
     margin: Margin = MARGIN,
+    resign: Rule = None,
+    draw: Rule = None,
+    max_moves: Count | None = None,
     seed: Seed = None,
     **shared: Unpack[SharedKeywords],
 ) -> MatchResult:
@@ -85,6 +90,7 @@ async def match(
         clock=read_clock(clock, move_time, margin),
         timeout=settings.watchdog,
         stop=stop,
+        adjudication=read_adjudication(resign, draw, max_moves),
     )
     rules = plugins.make_game(spec.game)
     spec.sets = sets_for(games or (TEST_GAMES if stop else MATCH_GAMES), rules, pairing, len(bots))

@@ -1,6 +1,7 @@
 """Trial searches, which find the ways in which an engine would spoil a test."""
 
 import asyncio
+import math
 import time
 from contextlib import suppress
 
@@ -13,6 +14,8 @@ DEPTH = 4
 NODES = 2000
 RUNAWAY = 300_000
 """Engines look at the count only now and then, but none that honours it goes this far over."""
+NODES_ALIKE = 0.1
+"""A table that is kept saves far more. Glaurung's very first search differs by about 1%."""
 PATIENCE = 5.0
 ADVICE = "Limit it with depth=N or a clock"
 
@@ -46,7 +49,7 @@ async def nodes_quirk(engine: Engine, limit: int = NODES) -> str | None:
 
 async def memory_quirk(engine: Engine) -> str | None:
     """Return what is wrong, if the same search in a new game does not come out the same."""
-    searches = []
+    results, counts = [], []
     for _ in range(2):
         await engine.new_game()
         began = time.monotonic()
@@ -59,7 +62,9 @@ async def memory_quirk(engine: Engine) -> str | None:
             ) from None
         if time.monotonic() - began >= PATIENCE:
             return f"ignores depth, or is slow: it searched to depth {DEPTH} until told to stop."
-        searches.append((said[-1], search_note(said)))
-    if searches[0] == searches[1]:
+        note = search_note(said)
+        results.append((said[-1], note.get("score")))
+        counts.append(note.get("nodes", 0))
+    if results[0] == results[1] and math.isclose(*counts, rel_tol=NODES_ALIKE):
         return None
     return "does not repeat a search after ucinewgame: it is random, or keeps tables between games."

@@ -43,7 +43,9 @@ async def publishing(url: str, broker_url: str, token: str | None = None) -> Asy
     finally:
         await thread.finish(patience)
         if not publisher.flushed:
-            log.warning(f"the last results did not reach the broker at {publisher.broker}.")
+            log.warning(
+                "Warning: the last results did not reach the broker at %s.", publisher.broker
+            )
 
 
 @dataclass
@@ -79,7 +81,7 @@ class Publisher:
             async with self._mirror.following():
                 await self._keep_connected(closing)
         except ArenaError as error:
-            log.warning(f"nothing goes to the broker: {error}")
+            log.warning("Warning: nothing goes to the broker: %s", error)
 
     async def _keep_connected(self, closing: asyncio.Event) -> None:
         will = aiomqtt.Will(self._topic(topics.STATUS), encode(topics.OFFLINE), 1, retain=True)
@@ -96,7 +98,9 @@ class Publisher:
                     return
                 if self._failure is None:
                     self._failure = self.broker.explain(error)
-                    log.warning(f"{self._failure} Play goes on, and publishing will catch up.")
+                    log.warning(
+                        "Warning: %s Play goes on, and publishing will catch up.", self._failure
+                    )
             await _pause(closing, next(waits))
 
     async def _serve(self, client: aiomqtt.Client, closing: asyncio.Event) -> None:

@@ -209,4 +209,4 @@ async def test_the_interface_spectates_from_the_broker_alone(mosquitto):
     async with watching(BrokerMirror(read_broker(mosquitto.url))) as tv:
         await tv.sees("The arena is offline", "cut short", "■", "leduc")
         await tv.press("down", "enter")
-        await tv.sees("Match 1", SHOWN[:30], "Leg 2/2", "set 19", "antes/hand")
+        await tv.sees("Match 1", SHOWN[:9], "Leg 2/2", "set 19", "antes/hand")

@@ -91,7 +91,7 @@ class PlayScreen(BaseScreen):
         self._hotkeys: dict[str, str] = {}
         """The keys of the buttons that this game has used."""
         self._winnings = Caption(id="winnings", classes="panel fitted")
-        self._prompt = Caption(id="prompt", classes="fitted")
+        self._prompt = Caption(id="prompt")
         self._buttons = {
             action: Button(name=action, id=action or "next", compact=True)
             for action in [*HOTKEYS, NEXT]
@@ -100,7 +100,7 @@ class PlayScreen(BaseScreen):
             button.can_focus = False
 
     def body(self) -> Iterable[Widget]:
-        game = Vertical(self.panels, Horizontal(self._prompt, *self._buttons.values(), id="bar"))
+        game = Vertical(self.panels, self._prompt, Horizontal(*self._buttons.values(), id="bar"))
         side = Container(self.chooser, self.event_log, self._winnings, id="side")
         yield Container(game, side, id="room")
 
@@ -181,8 +181,7 @@ class PlayScreen(BaseScreen):
 
     def on_key(self, event: events.Key) -> None:
         if event.key != "ctrl+r" and self.legal:
-            self._resigning = False
-            self._say(self._question)
+            self._repeat_question()
         letter = event.character if event.is_printable else None
         if self.chooser.is_asking and self._edit(event.key, letter):
             event.stop()
@@ -227,7 +226,7 @@ class PlayScreen(BaseScreen):
         chooser, part = self.chooser, event.target
         if not chooser.is_asking:
             return
-        self._say(self._question)
+        self._repeat_question()
         joined = chooser.typed + part
         if action := (part if part in self.legal else chooser.spelt(joined)):
             self.action_press(action)
@@ -317,8 +316,8 @@ class PlayScreen(BaseScreen):
                     for each in legal
                 }
             )
-        self._question, self._resigning = prompt, False
-        self._say(prompt)
+        self._question = prompt
+        self._repeat_question()
         self.refresh_bindings()
         self._draw()
         return await self._answers.get()
@@ -327,12 +326,15 @@ class PlayScreen(BaseScreen):
         self._wait()
         self._answers.put_nowait(action)
 
+    def _repeat_question(self) -> None:
+        self._resigning = False
+        self._say(self._question)
+
     def _refuse(self, typed: str, advice: str = "") -> None:
         self._say(f"Not legal: {clipped(typed, 12)}. {advice}".strip(), self.palette.bad)
 
     def _say(self, prompt: str, colour: str = "") -> None:
         self._prompt.show(Text(prompt, f"bold {colour}"))
-        self._prompt.display = bool(prompt)
 
     def _wait(self) -> None:
         self.legal = ()
@@ -340,7 +342,6 @@ class PlayScreen(BaseScreen):
         for button in self._buttons.values():
             button.display = False
         self._prompt.show(Text("Waiting for the others…", self.palette.muted))
-        self._prompt.display = True
         self.refresh_bindings()
 
     def _draw(self) -> None:

@@ -122,7 +122,7 @@ class TuningSession:
         """Pass on the progress, and any warning that should not wait for the end."""
         result = TuningResult.of(summary, detail, self.plan.match.seed, self.settings)
         self.progress(Progress(*progress_of(summary), result))
-        for warning in summary.warnings:
+        for warning in summary.warnings if summary.phase != "done" else ():
             if warning not in self._warned and not self.settings.watch:
                 self._warned.add(warning)
                 log.warning("Warning: %s", warning)

@@ -65,8 +65,9 @@ def average(samples: Sequence[Sample], bounds: Interval) -> Estimate:
     # Blocks that nearly all scored the same show too little variance, as such sets do in a match.
     sets = samples[0].sets
     steps = np.diff(sets * deviations / samples[0].sizes()).round(TIE_DIGITS)
+    changes = int(np.count_nonzero(steps))
     room, seen = max(mean - bounds[0], bounds[1] - mean), sets * float(np.abs(deviations).max())
-    return Estimate(mean, max(half, unseen_distance(sets, room, seen, np.count_nonzero(steps))))
+    return Estimate(mean, max(half, unseen_distance(sets, room, seen, changes)))
 
 
 def _margin(squares: float, blocks: int) -> float | None:

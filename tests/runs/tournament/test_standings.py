@@ -1,7 +1,7 @@
 import csv
 
 import pytest
-from msgspec import to_builtins
+from msgspec import convert, to_builtins
 
 from arena.formats.standings import as_csv
 from arena.plugins import make_game
@@ -10,6 +10,7 @@ from arena.runs.tournament.recipe import Withdrawal
 from arena.runs.tournament.record import Scores, TournamentRecord
 from arena.runs.tournament.standings import summarise
 from protocol.records import MatchSummary, Run, SetScore
+from protocol.tournaments import TournamentSummary
 
 USUAL = to_builtins(MatchSummary("", 0, 0, 0, "duplicate", "", 0, 0, True, "", []))
 
@@ -21,7 +22,8 @@ def summary_of(plan, score, withdrawn=(), repeats=()):
     while True:
         means = {table: result.means for table, result in record.results.items()}
         if not (draw := Draw(plan, means, dict.fromkeys(withdrawn, 0), 2)).pending:
-            return summarise(record, draw, make_game(plan.game), 0)
+            stored = to_builtins(summarise(record, draw, make_game(plan.game), 0))
+            return convert(stored, TournamentSummary)
         for a, b in draw.pending:
             scores = Scores((a, b), plan.sets)
             scores.add(SetScore(n, [score(a, b), score(b, a)]) for n in range(plan.sets))

@@ -20,8 +20,7 @@ class Lines:
     """Both directions of a conversation. Blank lines are skipped, and the others stripped."""
 
     def __init__(self, write: Callable[[bytes], None], newline: str = "\n") -> None:
-        self.unfinished = b""
-        """What has come since the last end of a line."""
+        self._unfinished = b""
         self._write, self._newline = write, newline
         self._unread: deque[bytes] = deque(maxlen=MAX_UNREAD)
         self._closed = False
@@ -34,8 +33,7 @@ class Lines:
     async def receive(self) -> str:
         """Return the next line, or raise Closed. Cancelling this loses nothing."""
         while (line := self.receive_now()) is None:
-            if self._closed:
-                raise Closed("the program has closed its connection.")
+            self.check_open()
             self._arrival = self._loop.create_future()
             await self._arrival
         return line
@@ -47,13 +45,17 @@ class Lines:
                 return line.decode(errors="replace")
         return None
 
+    def check_open(self) -> None:
+        if self._closed:
+            raise Closed("the program has closed its connection.")
+
     def feed(self, data: bytes) -> None:
         """Take what the program wrote. No bytes mean the end."""
-        *whole, self.unfinished = (self.unfinished + data).split(b"\n")
+        *whole, self._unfinished = (self._unfinished + data).split(b"\n")
         self._closed = not data
-        if self._closed or len(self.unfinished) > MAX_LINE:
-            whole.append(self.unfinished)
-            self.unfinished = b""
+        if self._closed or len(self._unfinished) > MAX_LINE:
+            whole.append(self._unfinished)
+            self._unfinished = b""
         self._unread += whole
         if whole and self._arrival and not self._arrival.done():
             self._arrival.set_result(None)

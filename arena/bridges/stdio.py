@@ -6,7 +6,7 @@ from typing import Any
 import msgspec
 
 from arena.bridges.base import Bridge, Program, Setup
-from arena.bridges.waiting import processor_seconds, waits_for_input
+from arena.bridges.waiting import processor_seconds, settled, waits_for_input
 from arena.formats.paramfile import read_values
 from protocol.errors import ArenaError, printable
 from protocol.params import Param, constant
@@ -34,22 +34,26 @@ class Stdio(Bridge):
         self._setup = setup
         self.params = _parameters(setup)
         self._program = await setup.spawn(setup.command)
+        # It has no greeting. Its loading should be off the clock, and a failure seen at once.
+        await settled(self._program.pid)
+        self._skip_unasked_lines()
+        self._program.lines.check_open()
 
     async def answer(self, turn: Turn) -> Answer:
-        lines = self._program.lines
-        while self._has_answered and (extra := lines.receive_now()):
-            self._setup.warn(
-                "printed more than one line for a turn. Print all else to its standard error."
-            )
-            self._setup.log(f"The bridge ignored a line that answers no turn: {printable(extra)}")
+        self._skip_unasked_lines()
         if not self._never_flushes:
-            lines.send(encode(turn).decode())
+            self._program.lines.send(encode(turn).decode())
             if line := await self._receive():
                 self._has_answered = True
                 return _read_answer(line, turn.id)
             self._never_flushes = not self._has_answered
             self._setup.warn(f"waits for the next turn, but no answer has come. {FLUSH}.")
         return Answer(turn.id, error=f"it waits for input, but no answer has come. {FLUSH}")
+
+    def _skip_unasked_lines(self) -> None:
+        while line := self._program.lines.receive_now():
+            self._setup.warn("printed a line that answers no turn. Print those to standard error.")
+            self._setup.log(f"The bridge ignored a line that answers no turn: {printable(line)}")
 
     async def _receive(self) -> str | None:
         """Return the next line, or None if the program has gone back to reading without one."""

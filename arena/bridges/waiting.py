@@ -1,5 +1,6 @@
 """Telling a program that thinks from one that only waits."""
 
+import asyncio
 import platform
 import sys
 from contextlib import suppress
@@ -9,6 +10,18 @@ import psutil
 
 READ_CALL = {"x86_64": "0", "aarch64": "63"}
 """The number of Linux's system call ``read``."""
+SETTLE_PAUSES = (0.01, 0.02, 0.05, *[0.25] * 40)
+"""In seconds. The longer ones are enough for the processor time of a busy program to grow."""
+
+
+async def settled(pid: int) -> None:
+    """Wait until a new program reads its input or stops working, or for ten seconds."""
+    used = None
+    for pause in SETTLE_PAUSES:
+        await asyncio.sleep(pause)
+        before, used = used, processor_seconds(pid)
+        if used is None or waits_for_input(pid) or (used == before and pause == SETTLE_PAUSES[-1]):
+            return
 
 
 def processor_seconds(pid: int) -> float | None:

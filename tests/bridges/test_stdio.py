@@ -99,11 +99,16 @@ async def test_a_wrong_answer_is_reported_with_its_cause(body, cause):
         await play("kuhn", python(body), python("print('call')"), sets=1)
 
 
+async def test_a_program_that_fails_as_it_loads_is_not_taken_to_have_started():
+    with pytest.raises(ArenaError, match=r"did not start: it exited with status 1: SyntaxError"):
+        await play("kuhn", python("oops("), python("print('call')"))
+
+
 async def test_a_line_too_many_is_not_taken_for_the_next_answer():
     chatty = python("sys.stdout.write('call\\nthinking\\n')")
     legs, (warning,) = await play("leduc", chatty, python("print('call')"))
     assert not any(leg.forfeits for leg in legs)
-    assert "more than one line" in warning
+    assert "a line that answers no turn" in warning
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux shows what a program waits for")

@@ -20,7 +20,7 @@ async def settled(pid: int) -> None:
     for pause in SETTLE_PAUSES:
         await asyncio.sleep(pause)
         before, used = used, processor_seconds(pid)
-        if used is None or waits_for_input(pid) or (used == before and pause == SETTLE_PAUSES[-1]):
+        if waits_for_input(pid) or (used == before and pause == SETTLE_PAUSES[-1]):
             return
 
 

@@ -123,6 +123,13 @@ async def test_an_illegal_move_is_refused_and_never_becomes_another(
         assert (await stored())[0].actions[0] == action
 
 
+async def test_a_move_is_played_by_a_click_on_the_list():
+    async with seated("matrix", **NAMED_ROWS) as (tv, stored):
+        await tv.sees("Your turn", "down")
+        await tv.pilot.click(tv.screen.chooser, (2, 2))
+        assert (await stored())[0].actions[0] == "up"
+
+
 async def test_keys_that_arrive_together_are_taken_in_order():
     async with seated("loa", random_moves=0, max_moves=1) as (tv, stored):
         await tv.sees("Your turn")
@@ -132,7 +139,7 @@ async def test_keys_that_arrive_together_are_taken_in_order():
 
 async def test_actions_that_differ_only_in_case_are_told_apart():
     async with driving([screen := BaseScreen()]):
-        await screen.mount(chooser := ActionChooser())
+        await screen.mount(chooser := ActionChooser(None, None))
         chooser.offer({each: Offer(each, each.lower()) for each in ("bxc3", "Bxc3")})
         for typed, pointed in (("Bxc3", "Bxc3"), ("bxc3", "bxc3"), ("BXC3", "")):
             chooser.narrow(typed)

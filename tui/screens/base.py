@@ -8,19 +8,19 @@ from rich.text import Text
 from textual.app import ComposeResult
 from textual.binding import Binding
 from textual.containers import Horizontal
-from textual.content import Content
 from textual.message import Message
 from textual.screen import Screen
 from textual.widget import Widget
 from textual.widgets import Footer, Static
 
 from arena.mirror import Mirror
-from protocol.errors import ArenaError, printable
+from protocol.errors import ArenaError
 from protocol.records import Run
 from tui.drawing.palette import PALETTES, Palette
 from tui.drawing.words import bar, count, plain, wrapped
 from tui.screens.text import Keys, TextScreen
 from tui.sources.overview import RunOverview
+from tui.widgets.caption import Caption
 from tui.widgets.picture import UNDRAWABLE
 
 UPDATE_SECONDS = 0.5
@@ -43,18 +43,6 @@ BANNER_MARGINS = 13
 """The cells that the brand and the padding take."""
 WARNING_LINES = 2
 MORE = " … (i shows all)"
-
-
-class Caption(Static):
-    """A line or two of text that is repainted only when it changes."""
-
-    text = Text()
-
-    def show(self, text: Text) -> None:
-        if (text, text.style) != (self.text, self.text.style):
-            resized = text.plain != self.text.plain and self.has_class("fitted")
-            self.text = text
-            self.update(text, layout=resized)
 
 
 class BaseScreen(Screen[None]):
@@ -88,13 +76,6 @@ class BaseScreen(Screen[None]):
 
     def update(self) -> None:
         """Bring the screen up to date."""
-
-
-def titled(widget: Widget, title: str) -> None:
-    """Head a panel. Setting the same title again would repaint it."""
-    text = Content(f" {printable(title)} " if title else "")
-    if (widget.border_title or "") != text.markup:
-        widget.border_title = text
 
 
 class MirrorScreen(BaseScreen):

@@ -15,9 +15,10 @@ from protocol.records import Run
 from protocol.tuning import TuningSummary
 from tui.drawing.canvas import clipped, distinct
 from tui.drawing.words import bar, count, duration, paragraph, plain, wrapped
-from tui.screens.base import COMMON_BINDINGS, MORE, Caption, MirrorScreen, titled
+from tui.screens.base import COMMON_BINDINGS, MORE, MirrorScreen
 from tui.screens.tuning import learning_curve
 from tui.sources.overview import RunOverview
+from tui.widgets.caption import Caption, titled
 from tui.widgets.chart import Chart
 from tui.widgets.replay_player import ReplayPlayer
 from tui.widgets.tables import Column, LiveTable, right

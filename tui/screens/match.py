@@ -14,9 +14,10 @@ from protocol.errors import ArenaError
 from protocol.records import MatchSummary
 from tui.drawing.canvas import distinct
 from tui.drawing.words import half_width
-from tui.screens.base import COMMON_BINDINGS, RunScreen, titled
+from tui.screens.base import COMMON_BINDINGS, RunScreen
 from tui.sources.overview import RunOverview, result_of
 from tui.sources.set_scan import SetScan
+from tui.widgets.caption import titled
 from tui.widgets.chart import Chart, Series
 from tui.widgets.replay_player import ReplayPlayer
 from tui.widgets.standings import MatchStandings

@@ -9,8 +9,9 @@ from textual.widget import Widget
 
 from arena.mirror import Mirror
 from tui.drawing.words import plain
-from tui.screens.base import COMMON_BINDINGS, Caption, RunScreen
+from tui.screens.base import COMMON_BINDINGS, RunScreen
 from tui.sources.overview import RunOverview
+from tui.widgets.caption import Caption
 
 
 class OtherScreen(RunScreen):

@@ -2,7 +2,7 @@
 
 import asyncio
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from rich.text import Text
@@ -10,21 +10,22 @@ from textual import events
 from textual.binding import Binding
 from textual.containers import Container, Horizontal, Vertical
 from textual.widget import Widget
-from textual.widgets import Button, OptionList, RichLog
+from textual.widgets import Button, RichLog
 
-from arena.stats.intervals import Scores
 from protocol.errors import ArenaError
 from protocol.turns import Event, Turn
 from tui.drawing.canvas import clipped, distinct
-from tui.drawing.words import amount, count, plain
+from tui.drawing.words import amount, plain
 from tui.games.base import YOU, Scene
 from tui.games.rules import Rules
-from tui.screens.base import HELP, BaseScreen, Caption, titled
+from tui.screens.base import HELP, BaseScreen
 from tui.screens.text import TextScreen
 from tui.sources.person import PersonConnection
+from tui.widgets.caption import Caption, titled
 from tui.widgets.chooser import ActionChooser, Offer
 from tui.widgets.game_panels import GamePanels, Panel
 from tui.widgets.picture import Picture
+from tui.widgets.scoreboard import Scoreboard
 
 PACE_SECONDS = 0.6
 """The least time that a bot's move takes on the screen."""
@@ -39,7 +40,6 @@ TYPING_KEYS = {
 }
 NAME_WIDTH = 16
 SIDE_WIDTH = 30
-STACKED_ROWS = 6
 NEXT = ""
 """The answer that begins the next game."""
 
@@ -49,10 +49,9 @@ class PlayScreen(BaseScreen):
 
     BINDINGS = [
         *(Binding(keys, f"press({act!r})", act.capitalize()) for act, keys in HOTKEYS.items()),
-        Binding("up", "point(-1)", "Choose", key_display="↑↓"),
-        Binding("down", "point(1)", show=False),
-        Binding("enter", "commit", "Play", key_display="enter"),
-        Binding("backspace", "erase", "Erase", key_display="⌫"),
+        Binding("down", "chooser_key('down')", "Choose", key_display="↑↓"),
+        Binding("enter", "chooser_key('enter')", "Play", key_display="enter"),
+        Binding("backspace", "chooser_key('backspace')", "Erase", key_display="⌫"),
         Binding("space,enter,n", "proceed", "Next game", key_display="enter"),
         Binding("ctrl+r", "resign", "Resign"),
         Binding("ctrl+t", "app.switch_theme", show=False),
@@ -71,11 +70,10 @@ class PlayScreen(BaseScreen):
         self, person: PersonConnection, rules: Rules, title: str, bots: Sequence[str], games: int
     ) -> None:
         super().__init__()
-        self.results = [Scores() for _ in range(len(bots) + 1)]
         self.scene: Scene | None = None
         self.legal: Sequence[str] = ()
         """What the person may answer now: a turn's actions, or ``NEXT`` between games."""
-        self.panels, self.chooser = GamePanels(), ActionChooser()
+        self.panels, self.chooser = GamePanels(), ActionChooser(self.action_press, self._refuse)
         self.event_log = RichLog(
             id="events", classes="panel", wrap=True, min_width=10, max_lines=500
         )
@@ -90,7 +88,8 @@ class PlayScreen(BaseScreen):
         self._rules, self._question, self._resigning = rules, "", False
         self._hotkeys: dict[str, str] = {}
         """The keys of the buttons that this game has used."""
-        self._winnings = Caption(id="winnings", classes="panel fitted")
+        self._scoreboard = Scoreboard(self._names, win_loss=rules.painter.win_loss)
+        self.results = self._scoreboard.results
         self._prompt = Caption(id="prompt")
         self._buttons = {
             action: Button(name=action, id=action or "next", compact=True)
@@ -101,7 +100,7 @@ class PlayScreen(BaseScreen):
 
     def body(self) -> Iterable[Widget]:
         game = Vertical(self.panels, self._prompt, Horizontal(*self._buttons.values(), id="bar"))
-        side = Container(self.chooser, self.event_log, self._winnings, id="side")
+        side = Container(self.chooser, self.event_log, self._scoreboard, id="side")
         yield Container(game, side, id="room")
 
     def on_mount(self) -> None:
@@ -117,19 +116,7 @@ class PlayScreen(BaseScreen):
         self.update()
 
     def update(self) -> None:
-        palette, win_loss, lines = self.palette, self._painter.win_loss, []
-        totals = [round(each.mean * each.count, 9) for each in self.results]
-        played = self.results[0].count
-        for entrant, (name, total) in enumerate(zip(self._names, totals)):
-            ink = palette.by_sign(total - 0.5 * played * win_loss)
-            figure = Text(f"{amount(total, signed=not win_loss):>7}  ", f"bold {ink}")
-            lines.append(figure + plain(name, f"not bold {palette.nth(entrant)}"))
-        titled(self._winnings, f"{'Points' if win_loss else 'Winnings'}, {count(played, 'game')}")
-        if self.has_class("stacked") and len(lines) > STACKED_ROWS:
-            for line in lines:
-                line.truncate(self.size.width // 4 - 1, overflow="ellipsis", pad=True)
-            lines = [Text().join(lines[row::STACKED_ROWS]) for row in range(STACKED_ROWS)]
-        self._winnings.show(Text("\n").join(lines))
+        self._scoreboard.redraw(self.size.width // 4 - 1 if self.has_class("stacked") else None)
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
         typing, between_games = self.chooser.is_asking, NEXT in self.legal
@@ -138,7 +125,7 @@ class PlayScreen(BaseScreen):
             "proceed": between_games,
             "resign": bool(self.legal) and not between_games,
             "leave": between_games or not self.chooser.display,  # Or q may be part of a move.
-            **dict.fromkeys(("point", "commit", "erase"), typing),
+            "chooser_key": typing,
         }.get(action, True)
 
     def action_press(self, action: str) -> None:
@@ -147,22 +134,6 @@ class PlayScreen(BaseScreen):
 
     def action_proceed(self) -> None:
         self.action_press(NEXT)
-
-    def action_point(self, by: int) -> None:
-        (self.chooser.action_cursor_down if by > 0 else self.chooser.action_cursor_up)()
-
-    def action_commit(self) -> None:
-        chooser = self.chooser
-        if chooser.pointed:
-            self.action_press(chooser.pointed)
-        elif chooser.typed and chooser.offers:
-            self._refuse(chooser.typed, "Type the rest, or use ↑↓.")
-        elif chooser.typed:
-            self._refuse(chooser.typed)
-            chooser.narrow("")
-
-    def action_erase(self) -> None:
-        self.chooser.narrow(self.chooser.typed[:-1])
 
     def action_resign(self) -> None:
         if self._resigning:
@@ -180,10 +151,11 @@ class PlayScreen(BaseScreen):
         self.app.push_screen(TextScreen(sections, {**keys, **self.KEYS}))
 
     def on_key(self, event: events.Key) -> None:
+        """Textual runs a binding after any keys that came meanwhile, so a move is edited here."""
         if event.key != "ctrl+r" and self.legal:
             self._repeat_question()
         letter = event.character if event.is_printable else None
-        if self.chooser.is_asking and self._edit(event.key, letter):
+        if self.chooser.is_asking and self.chooser.take_key(event.key, letter):
             event.stop()
             event.prevent_default()
         elif (
@@ -194,49 +166,17 @@ class PlayScreen(BaseScreen):
         ):
             self._refuse(letter)
 
-    def _edit(self, key: str, letter: str | None) -> bool:
-        """Pass a key to the chooser, if it is for that.
-
-        Textual runs bindings after any keys that came meanwhile, which could change the move.
-        """
-        chooser = self.chooser
-        edits: dict[str, Callable[[], None]] = {
-            "enter": self.action_commit,
-            "backspace": self.action_erase,
-            "up": chooser.action_cursor_up,
-            "down": chooser.action_cursor_down,
-            "escape": lambda: chooser.narrow(""),
-        }
-        if key in edits:
-            edits[key]()
-        elif letter and (letter != "?" or chooser.starting(chooser.typed + letter)):
-            chooser.narrow(chooser.typed + letter)
-        else:
-            return False
-        return True
-
     def on_button_pressed(self, event: Button.Pressed) -> None:
         self.action_press(event.button.name or NEXT)
 
-    def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
-        self.action_commit()
-
     def on_picture_clicked(self, event: Picture.Clicked) -> None:
-        """A click names a whole action, or a part of one such as the square that a move leaves."""
-        chooser, part = self.chooser, event.target
-        if not chooser.is_asking:
-            return
-        self._repeat_question()
-        joined = chooser.typed + part
-        if action := (part if part in self.legal else chooser.spelt(joined)):
-            self.action_press(action)
-        elif part == chooser.typed:
-            chooser.narrow("")
-        elif chooser.starting(joined) or chooser.starting(part):
-            chooser.narrow(joined if chooser.starting(joined) else part)
-        else:
-            self._refuse(joined)
-            chooser.narrow("")
+        if self.chooser.is_asking:
+            self._repeat_question()
+            self.chooser.take_click(event.target)
+
+    def action_chooser_key(self, key: str) -> None:
+        """Stand for a key in the footer. The key itself comes through ``on_key``."""
+        self.chooser.take_key(key, None)
 
     def on_action_chooser_narrowed(self) -> None:
         self._draw()

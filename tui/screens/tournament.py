@@ -15,9 +15,10 @@ from protocol.tournaments import Row, TournamentSummary
 from tui.drawing.canvas import distinct
 from tui.drawing.palette import blend
 from tui.drawing.words import amount, count, estimate, fixed, paragraph, plain
-from tui.screens.base import COMMON_BINDINGS, MORE, Caption, RunScreen, titled
+from tui.screens.base import COMMON_BINDINGS, MORE, RunScreen
 from tui.screens.lobby import Lobby
 from tui.sources.overview import RunOverview
+from tui.widgets.caption import Caption, titled
 from tui.widgets.tables import Column, LiveTable, right
 
 LABEL_WIDTH, NOTE_WIDTH = 16, 20

@@ -20,8 +20,9 @@ from protocol.records import Json
 from protocol.tuning import TuningStep, TuningSummary
 from tui.drawing.canvas import clipped, distinct
 from tui.drawing.words import count, fitting, paragraph, plain, short
-from tui.screens.base import COMMON_BINDINGS, Caption, RunScreen, titled
+from tui.screens.base import COMMON_BINDINGS, RunScreen
 from tui.sources.overview import RunOverview
+from tui.widgets.caption import Caption, titled
 from tui.widgets.chart import Chart, Series
 from tui.widgets.tables import Column, LiveTable, right
 

@@ -1,6 +1,6 @@
 """Picking one of many legal actions: by typing it, by the arrow keys, or by clicking."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from textual.message import Message
@@ -10,6 +10,7 @@ from textual.widgets.option_list import Option
 from tui.drawing.words import plain
 
 SHOWN_LETTERS = 12
+HELP_KEY = "?"
 
 
 class Offer(NamedTuple):
@@ -27,8 +28,10 @@ class ActionChooser(OptionList, can_focus=False):
     class Narrowed(Message):
         """What is typed, or pointed at, has changed."""
 
-    def __init__(self) -> None:
+    def __init__(self, play: Callable[[str], None], refuse: Callable[[str, str], None]) -> None:
+        """``refuse`` is given what is not legal, and perhaps some advice."""
         super().__init__(id="chooser", classes="panel")
+        self._play, self._refuse = play, refuse
         self.typed = ""
         self.offers: list[str] = []
         """The actions that start with what is typed."""
@@ -46,11 +49,44 @@ class ActionChooser(OptionList, can_focus=False):
         self._legal = legal
         self.narrow("")
 
+    def take_key(self, key: str, letter: str | None) -> bool:
+        """Act on a key, unless it is not for a move."""
+        edits: dict[str, Callable[[], None]] = {
+            "enter": self._submit,
+            "backspace": lambda: self.narrow(self.typed[:-1]),
+            "escape": lambda: self.narrow(""),
+            "up": self.action_cursor_up,
+            "down": self.action_cursor_down,
+        }
+        if key in edits:
+            edits[key]()
+        elif letter and (letter != HELP_KEY or self._starting(self.typed + letter)):
+            self.narrow(self.typed + letter)
+        else:
+            return False
+        return True
+
+    def take_click(self, part: str) -> None:
+        """Take a whole action, or a part of one such as the square that a move leaves."""
+        joined = self.typed + part
+        if action := (part if part in self._legal else self._spelt(joined)):
+            self._play(action)
+        elif part == self.typed:
+            self.narrow("")
+        elif start := next(filter(self._starting, (joined, part)), ""):
+            self.narrow(start)
+        else:
+            self._refuse(joined, "")
+            self.narrow("")
+
+    def on_option_list_option_selected(self) -> None:
+        self._submit()
+
     def narrow(self, typed: str) -> None:
         """Offer only the actions that start like this."""
-        whole = self.spelt(typed)
+        whole = self._spelt(typed)
         self.typed = typed
-        self.offers = sorted(self.starting(typed), key=lambda action: action != whole)
+        self.offers = sorted(self._starting(typed), key=lambda action: action != whole)
         self.set_options([Option(plain(self._legal[action].label)) for action in self.offers])
         self.highlighted = 0 if whole else None
         title = f"{'Your move' if self.offers else 'Not legal'}: {typed[-SHOWN_LETTERS:]}_"
@@ -58,7 +94,16 @@ class ActionChooser(OptionList, can_focus=False):
         self.set_class(bool(typed and not self.offers), "wrong")
         self.post_message(self.Narrowed())
 
-    def starting(self, typed: str) -> list[str]:
+    def _submit(self) -> None:
+        if self.pointed:
+            self._play(self.pointed)
+        elif self.typed and self.offers:
+            self._refuse(self.typed, "Type the rest, or use ↑↓.")
+        elif self.typed:
+            self._refuse(self.typed, "")
+            self.narrow("")
+
+    def _starting(self, typed: str) -> list[str]:
         """Return the actions whose name or spelling starts like this, in either case."""
         return [
             action
@@ -66,7 +111,7 @@ class ActionChooser(OptionList, can_focus=False):
             if any(form.startswith(typed.lower()) for form in self._forms(action))
         ]
 
-    def spelt(self, typed: str) -> str | None:
+    def _spelt(self, typed: str) -> str | None:
         """Return the one action that is typed like this. Case counts only to tell two apart."""
         if typed in self._legal:
             return typed

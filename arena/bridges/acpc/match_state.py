@@ -3,51 +3,61 @@
 from collections.abc import Mapping
 
 from arena.formats.acpc_notation import cards_text
-from arena.games.poker.betting import ACTIONS, CALL, FOLD, Betting
+from arena.games.poker.betting import ACTIONS, CALL, FOLD, Betting, Stakes
 from arena.games.poker.rules import Cards, Poker
 from protocol.turns import View
 
 
 class MatchState:
-    """One hand, as one seat sees it.
+    """One hand, as one seat sees it."""
+
+    def __init__(
+        self, game: Poker, players: int, seat: int, hand: int, card_names: Mapping[str, str]
+    ) -> None:
+        self._game, self._players, self._seat = game, players, seat
+        self._card_names = card_names
+        self._head = f"MATCHSTATE:{seat}:{hand}"
+        self._legal: LegalBetting | None = None
+        self._cards, self._cards_round = "", -1
+
+    def line(self, view: View) -> str | None:
+        """Return the line for the seat's latest view, or None if the ACPC's rules have none."""
+        betting = view["betting"]
+        if "f" in betting:  # Until a fold, our betting is written as theirs.
+            self._legal = self._legal or LegalBetting(self._game.stakes, self._players)
+            if (betting := self._legal.follow(betting)) is None:
+                return None
+        round_ = betting.count("/")
+        if round_ != self._cards_round or "shown" in view:
+            self._cards, self._cards_round = self._cards_text(view, round_), round_
+        return f"{self._head}:{betting}:{self._cards}"
+
+    def _cards_text(self, view: View, round_: int) -> str:
+        holes: list[Cards] = list(view.get("shown") or [[]] * self._players)
+        holes[self._seat], board = view["hole"], view["board"]
+        if names := self._card_names:
+            holes = [[names[card] for card in hole] for hole in holes]
+            board = [names[card] for card in board]
+        return cards_text(self._game, holes, board, round_)
+
+
+class LegalBetting:
+    """A hand's betting, in a form that a player accepts.
 
     A forfeit folds even where checking is free, which a player would reject. So such a seat is
     shown as checking until it meets a bet.
     """
 
-    def __init__(
-        self, game: Poker, players: int, seat: int, hand: int, card_names: Mapping[str, str]
-    ) -> None:
-        self._game, self._seat, self._card_names = game, seat, card_names
-        self._head = f"MATCHSTATE:{seat}:{hand}"
-        self._real = Betting(game.stakes, players)
-        self._shown = Betting(game.stakes, players)
-        self._cards, self._cards_round = "", -1
+    def __init__(self, stakes: Stakes, players: int) -> None:
+        self._real, self._shown = Betting(stakes, players), Betting(stakes, players)
 
-    def line(self, view: View) -> str | None:
-        """Return the line for the seat's latest view, or None if the ACPC's rules have none."""
+    def follow(self, betting: str) -> str | None:
+        """Take the real betting so far. Return what to show, or None if a forfeit has ended it."""
         real, shown = self._real, self._shown
-        for letter in view["betting"][len(real.text) :]:
-            if letter != "/":
-                self._bet(ACTIONS[letter])
-        if real.active == 1 < shown.active:
-            return None
-        if shown.round != self._cards_round or "shown" in view:
-            self._cards, self._cards_round = self._cards_text(view), shown.round
-        return f"{self._head}:{shown.text}:{self._cards}"
-
-    def _bet(self, action: str) -> None:
-        real, shown = self._real, self._shown
-        real.bet(action)
-        if action != FOLD:
-            shown.bet(action)
-        while shown.actor >= 0 and real.folded[shown.actor]:
-            shown.bet(FOLD if FOLD in shown.choices() else CALL)
-
-    def _cards_text(self, view: View) -> str:
-        holes: list[Cards] = list(view.get("shown") or [[]] * len(self._real.spent))
-        holes[self._seat], board = view["hole"], view["board"]
-        if names := self._card_names:
-            holes = [[names[card] for card in hole] for hole in holes]
-            board = [names[card] for card in board]
-        return cards_text(self._game, holes, board, self._shown.round)
+        for letter in betting[len(real.text) :].replace("/", ""):
+            real.bet(action := ACTIONS[letter])
+            if action != FOLD:
+                shown.bet(action)
+            while shown.actor >= 0 and real.folded[shown.actor]:
+                shown.bet(FOLD if FOLD in shown.choices() else CALL)
+        return None if real.active == 1 < shown.active else shown.text

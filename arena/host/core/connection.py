@@ -92,6 +92,8 @@ class BotConnection:
             watchdog.restart(now)
         if self._batcher.waiting:
             self._ready[self] = None
+        if self.max_seats and self.seats >= self.max_seats:
+            return False
         return self.pace.capacity > capacity or self.idle
 
     def time_from(self, start: float) -> None:

@@ -27,6 +27,8 @@ for line in sys.stdin.readlines():
         os._exit(0)
     os.wait()
 """
+# From Python 3.12 on, a comprehension's variables are gone by the time that its error is seen.
+COMPUTED = "parameter 'w2'" if sys.version_info < (3, 12) else "a parameter"
 
 
 def bot(top, act="ACT"):
@@ -150,7 +152,7 @@ CASES = {
 }
 DECLARATIONS = {
     '{"a": Param(0, 0, 1), "b":\n Param(2, 0, 1)}': "line 4: parameter 'b' of B: the default must",
-    '{f"w{i}": Param(i, 0, 1) for i in range(3)}': "line 3: parameter 'w2' of B: the default must",
+    '{f"w{i}": Param(i, 0, 1) for i in range(3)}': f"line 3: {COMPUTED} of B: the default must",
     "dict(a=Param(0, lo=0))": "line 3: parameter 'a' of B: Unexpected keyword argument 'lo'",
 }
 

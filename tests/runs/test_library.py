@@ -165,9 +165,10 @@ def test_ctrl_c_in_a_script_stops_the_run_and_keeps_it(tmp_path):
             child.kill()
 
 
-def test_a_notebook_shows_a_match_of_its_own_class(tmp_path):
+def test_a_notebook_shows_a_match_of_its_own_class(tmp_path, monkeypatch):
     from jupyter_client.manager import start_new_kernel
 
+    monkeypatch.delenv("PYTHONWARNINGS")  # The kernel itself uses what Python 3.12 deprecated.
     cell = """
 import arena
 ACTION = "call"

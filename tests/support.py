@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+import math
 import random
 import subprocess
 import sys
@@ -32,6 +33,8 @@ def holds(actual, recorded):
         return all(key in actual and holds(actual[key], value) for key, value in recorded.items())
     if isinstance(recorded, list):
         return len(actual) == len(recorded) and all(map(holds, actual, recorded))
+    if isinstance(recorded, float) and isinstance(actual, float):
+        return math.isclose(actual, recorded, rel_tol=1e-12)  # sum() rounds less from Python 3.12.
     return recorded in ("*", actual)
 
 

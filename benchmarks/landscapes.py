@@ -105,6 +105,49 @@ def nearly_tuned(rng: np.random.Generator) -> Landscape:
     return quadratic(rng, 300, 20.0, REACH / 2)
 
 
+def ratios(rng: np.random.Generator) -> Landscape:
+    """Twenty weights, for which half the best value is about as bad as twice it."""
+    weights, optimum = _weights(rng, 20), rng.uniform(0.25, 0.65, 20)
+    start = np.clip(optimum * rng.lognormal(0.0, 0.35, 20), 0.05, 0.95)
+
+    def shape(points: Matrix) -> Vector:
+        return np.asarray(np.log((points + 0.15) / (optimum + 0.15)) ** 2 @ weights)
+
+    scale = 40.0 / shape(start[None])[0]
+    return Landscape(start, lambda points: scale * shape(points))
+
+
+def levelling_off(rng: np.random.Generator) -> Landscape:
+    """Sixteen parameters, none of which can do more than so much harm."""
+    weights = _weights(rng, 16)
+    return _place(rng, lambda x: (x**2 / (x**2 + 0.3**2)) @ weights, 16, 80.0, REACH)
+
+
+def beyond_bounds(rng: np.random.Generator) -> Landscape:
+    """Ten parameters start in the middle, and the best value of some is a bound."""
+    weights, peak = _weights(rng, 10), rng.uniform(-0.25, 1.25, 10)
+    start, least = np.full(10, 0.5), (np.clip(peak, 0.0, 1.0) - peak) ** 2 @ weights
+    scale = 100.0 / ((start - peak) ** 2 @ weights - least)
+    return Landscape(start, lambda points: scale * ((points - peak) ** 2 @ weights - least))
+
+
+def table(rng: np.random.Generator) -> Landscape:
+    """A table of 48 numbers, in which the steps between neighbours matter most."""
+    return _place(rng, lambda x: (np.diff(x) ** 2).sum(1) + (x**2).sum(1) / 4, 48, 50.0, REACH)
+
+
+def few(rng: np.random.Generator) -> Landscape:
+    """Three parameters, each twice as costly on one side."""
+    weights, side = _weights(rng, 3), rng.choice([-1.0, 1.0], 3)
+    return _place(rng, lambda x: (x**2 * (1 + (x * side > 0))) @ weights, 3, 25.0, REACH)
+
+
+def mature(rng: np.random.Generator) -> Landscape:
+    """Sixty mildly lopsided parameters of very unequal weight, only 15 Elo from their best."""
+    weights, bend = _weights(rng, 60) ** 2, rng.choice([-2.0, 2.0], 60)
+    return _place(rng, lambda x: (np.expm1(bend * x) - bend * x) @ weights, 60, 15.0, REACH / 2)
+
+
 LANDSCAPES: dict[str, Callable[[np.random.Generator], Landscape]] = {
     "quadratic": quadratic,
     "lopsided": lopsided,
@@ -114,3 +157,12 @@ LANDSCAPES: dict[str, Callable[[np.random.Generator], Landscape]] = {
     "loose ranges": loose_ranges,
     "nearly tuned": nearly_tuned,
 }
+HELD_OUT: dict[str, Callable[[np.random.Generator], Landscape]] = {
+    "ratios": ratios,
+    "levelling off": levelling_off,
+    "beyond bounds": beyond_bounds,
+    "table": table,
+    "few": few,
+    "mature": mature,
+}
+"""These set none of the default's constants. Keep it so: develop on the others."""

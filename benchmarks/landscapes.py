@@ -105,6 +105,20 @@ def nearly_tuned(rng: np.random.Generator) -> Landscape:
     return quadratic(rng, 300, 20.0, REACH / 2)
 
 
+def masking(rng: np.random.Generator) -> Landscape:
+    """At a price, one parameter masks the errors of 18 others, as mia's contrast does its traits'.
+
+    Wide perturbations are such errors, so they lead a tuner to pay that price for nothing.
+    """
+    optimum = 0.5 + rng.normal(0.0, 0.08, 18)
+
+    def loss(points: Matrix) -> Vector:
+        errors, mask = ((points[:, 1:] - optimum) ** 2).mean(axis=1), 0.01 + points[:, 0]
+        return np.asarray(220 * (1 - mask / np.sqrt(mask**2 + 6 * errors) + (mask - 0.5) ** 2))
+
+    return Landscape(np.full(19, 0.5), loss)
+
+
 def ratios(rng: np.random.Generator) -> Landscape:
     """Twenty weights, for which half the best value is about as bad as twice it."""
     weights, optimum = _weights(rng, 20), rng.uniform(0.25, 0.65, 20)
@@ -156,6 +170,7 @@ LANDSCAPES: dict[str, Callable[[np.random.Generator], Landscape]] = {
     "140 parameters": large,
     "loose ranges": loose_ranges,
     "nearly tuned": nearly_tuned,
+    "masking": masking,
 }
 HELD_OUT: dict[str, Callable[[np.random.Generator], Landscape]] = {
     "ratios": ratios,

@@ -28,8 +28,8 @@ from tuner import defaults
     "--optimizer",
     default=defaults.OPTIMIZER,
     metavar="NAME",
-    help="rspsa, rspsa-paper, rfdsa, spsa, fdsa or fishtest, with any settings after a colon.  "
-    f"[default: {defaults.OPTIMIZER}]",
+    help="rspsa-fit, rspsa, rspsa-paper, rfdsa, spsa, fdsa or fishtest, with any settings after "
+    f"a colon.  [default: {defaults.OPTIMIZER}]",
 )
 @click.option(
     "--params",

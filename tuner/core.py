@@ -9,12 +9,15 @@ import numpy as np
 from arena.options import construct, split_options
 from protocol.errors import ArenaError, suggest
 from protocol.params import Param, Params, defaults
+from tuner.defaults import OPTIMIZER
 from tuner.methods.base import Method, Problem
 from tuner.methods.classic import Fdsa, Fishtest, PaperRspsa, Rfdsa, Spsa
+from tuner.methods.fitted import FittedRspsa
 from tuner.methods.rspsa import Rspsa
 from tuner.space import Space, axes_of
 
 METHODS: dict[str, type[Method]] = {
+    "rspsa-fit": FittedRspsa,
     "rspsa": Rspsa,
     "rspsa-paper": PaperRspsa,
     "rfdsa": Rfdsa,
@@ -68,7 +71,7 @@ class Tuner:
     """
 
     def __init__(
-        self, params: Mapping[str, Param], *, pairs: int, optimizer: str = "rspsa", seed: int = 0
+        self, params: Mapping[str, Param], *, pairs: int, optimizer: str = OPTIMIZER, seed: int = 0
     ) -> None:
         axes = [a for name, each in params.items() if not each.frozen for a in axes_of(name, each)]
         if not axes:

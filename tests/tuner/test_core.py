@@ -49,7 +49,8 @@ def test_the_sides_of_an_integer_always_differ_and_round_without_bias():
 def test_a_networks_weights_are_not_drowned_by_a_generous_range():
     weights = np.random.default_rng(0).normal(0, 0.5, 140).tolist()
     plus, _ = Tuner({"w": Param(weights, low=-5, high=5)}, pairs=1000).ask()[0]
-    assert np.abs(np.subtract(plus["w"], weights)) == pytest.approx(np.std(weights), abs=1e-4)
+    usual = np.median(np.abs(np.subtract(plus["w"], weights)))
+    assert usual == pytest.approx(np.std(weights), abs=1e-4)
 
 
 def test_misuse_is_refused_and_loses_nothing(declared):

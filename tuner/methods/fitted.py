@@ -20,7 +20,7 @@ USUAL_C_END = 0.05
 """A user's ``c_end`` scales the first width by its ratio to this."""
 WIDENING = 1.2
 """The most that a width grows or shrinks in one iteration."""
-DROP, MAX_DROP = 0.5, 0.08
+DROP, MAX_DROP = 0.35, 0.08
 """What one perturbation should cost: so many standard errors of the whole budget, divided by its
 lopsidedness, but at most so much of one pair's noise."""
 FIRST_REACH, MIN_REACH, MAX_REACH = 0.04, 0.05, 8.0
@@ -31,12 +31,10 @@ CERTAIN = 2.5
 """A slope of so many standard errors earns a full step."""
 MEMORY = 0.8
 """The share of the past that the trend and the noise keep at each iteration."""
-RECENCY = 0.5
-"""A pair's weight in the fit grows as this power of the pairs played before it."""
 CORRECTION = 0.15
 """How far from the mean iterate a peak is expected to be, in widths."""
 JUMP_SHARE, JUMP_WIDTHS, FEW_PARAMETERS = 0.07, 3, 20
-"""How often and how far a parameter jumps. With more than a few, jumps are rarer: they add noise."""
+"""How often and how far a parameter jumps. Jumps add noise, so among many they are rarer."""
 CHECK_SHARE, ALARM = 0.035, 2.3
 """How many pairs check the way travelled, and by how many standard errors they must fault it."""
 HEAD_START = 0.05
@@ -94,7 +92,7 @@ class FittedRspsa(Method):
             self.width = self._allowed(self.width * WIDENING)
             return
         seen, checks = np.split(differences / self.noise, [len(self.batch.signs)])
-        kept = (self.used / (self.used + len(differences))) ** RECENCY
+        kept = self.used / (self.used + len(differences))  # So late pairs weigh most.
         slopes = slope_sums(self.batch, seen)
         self.slopes = kept * self.slopes + slopes
         self.jumps = kept * self.jumps + jump_sums(self.batch, seen, slopes)
@@ -150,9 +148,9 @@ class FittedRspsa(Method):
         self.theta = self.theta + self.step * scores
 
     def _size_widths(self, curves: Curves) -> None:
-        """Balance the loss from noise, 1 / (16 pairs × drop), and from skew, lopsidedness² × drop / 4.
+        """Choose the drop, curvature × width², that loses least.
 
-        The drop is what the perturbation costs: curvature × width².
+        Noise loses 1 / (16 × pairs × drop), and skew at least lopsidedness² × drop / 4.
         """
         balance = DROP / math.sqrt(self.problem.budget) / (curves.lopsidedness + TINY)
         drop = np.minimum(balance, MAX_DROP)
@@ -175,4 +173,6 @@ class FittedRspsa(Method):
             sums.fill(0.0)
 
     def _allowed(self, width: Vector) -> Vector:
-        return np.maximum(np.minimum(width, np.minimum(self.max_width, self.ceiling)), self.min_width)
+        return np.maximum(
+            np.minimum(width, np.minimum(self.max_width, self.ceiling)), self.min_width
+        )

@@ -1,4 +1,4 @@
-"""The default optimiser: RSPSA made robust to heavy noise.
+"""RSPSA made robust to heavy noise. Stored runs resume with it, so its arithmetic must not change.
 
 As published, noise shrinks the steps, the coupled perturbations shrink with them, and the signal
 vanishes. Here the perturbations follow the measured noise instead (``widths.py``), a gradient's

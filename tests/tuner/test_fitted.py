@@ -1,0 +1,66 @@
+import numpy as np
+import pytest
+
+from benchmarks.landscapes import LANDSCAPES
+from tuner.core import make_method
+from tuner.methods.base import Problem
+from tuner.methods.curves import Curves
+
+
+def run(f, noise, size=4, pairs=6000, optimizer="rspsa-fit", **problem):
+    rng = np.random.default_rng(3)
+    method = make_method(optimizer, Problem(np.full(size, 0.5), pairs, **problem))
+    with np.errstate(over="raise", invalid="raise", divide="raise"):
+        while method.left:
+            plus, minus = method.ask(rng)
+            method.tell(f(plus) - f(minus) + rng.normal(0, noise, len(plus)))
+    return method
+
+
+def bowl(x):
+    return -((x - 0.45) ** 2).sum(axis=1)
+
+
+def kinked(x):
+    return -((x - 0.45) ** 2 * np.where(x > 0.45, 3, 0.3)).sum(axis=1)
+
+
+def test_the_fit_recovers_each_curvature():
+    weights = np.array([0.5, 1.0, 2.0, 4.0])
+    method = run(lambda x: -((x - 0.45) ** 2) @ weights, 0.2)
+    found = Curves(method.slopes, method.jumps).curvature * method.noise
+    assert found == pytest.approx(weights, rel=0.3)
+
+
+def test_widths_stay_wide_on_a_parabola_and_narrow_where_it_is_lopsided():
+    even, lopsided = run(bowl, 0.3), run(kinked, 0.3)
+    assert even.width.min() > 1.5 * lopsided.width.max()
+    assert even.best == pytest.approx(0.45, abs=0.03)
+    assert lopsided.best == pytest.approx(0.45, abs=0.07)
+
+
+def test_perturbations_that_mislead_together_are_found_out():
+    rng = np.random.default_rng(1)
+    landscape = LANDSCAPES["masking"](rng)
+    method = make_method("rspsa-fit", Problem(landscape.start, 5000))
+    assert landscape.run(method, False, rng) < landscape.loss(landscape.start[None])[0] / 3
+    assert method.ceiling < 0.15
+
+
+@pytest.mark.parametrize("unit", [1e-90, 1e90])
+def test_the_unit_of_the_scores_does_not_matter(unit):
+    scaled = run(lambda x: unit * bowl(x), 0.1 * unit, pairs=600)
+    assert scaled.best == pytest.approx(run(bowl, 0.1, pairs=600).best)
+
+
+def test_ties_and_single_pairs_break_nothing():
+    def rarely(x):
+        return 1.0 * (x[:, 0] > 0.9)
+
+    assert run(lambda x: 0 * x[:, 0], 0, pairs=200).best == pytest.approx(0.5)
+    assert run(rarely, 0, pairs=400, optimizer="rspsa-fit:batch=1").best[0] > 0.6
+
+
+def test_c_end_hints_at_the_first_width():
+    problem = Problem(np.full(2, 0.5), 1000, c_end=np.array([0.01, np.nan]))
+    assert make_method("rspsa-fit", problem).width == pytest.approx([0.03, 0.15])

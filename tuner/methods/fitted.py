@@ -35,8 +35,12 @@ CORRECTION = 0.15
 """How far from the mean iterate a peak is expected to be, in widths."""
 JUMP_SHARE, JUMP_WIDTHS, FEW_PARAMETERS = 0.07, 3, 20
 """How often and how far a parameter jumps. Jumps add noise, so among many they are rarer."""
-CHECK_SHARE, ALARM = 0.035, 2.3
+CHECK_SHARE, ALARM = 0.04, 2.3
 """How many pairs check the way travelled, and by how many standard errors they must fault it."""
+LAST_CHECK = 0.8
+"""After this share of the budget, too little is left to recover from a false alarm."""
+EARLY_EFFORT = 0.4
+"""Jumps and checks thin out as this power of the budget spent."""
 HEAD_START = 0.05
 """Schedules begin as if this share of the budget were spent, so that they start finite."""
 
@@ -75,8 +79,10 @@ class FittedRspsa(Method):
 
     def ask(self, rng: np.random.Generator) -> tuple[Matrix, Matrix]:
         rows = min(self.rows, self.left)
-        effort = (self.used / self.problem.budget + HEAD_START) ** -0.4  # Learn the shape early.
-        checks = min(int(CHECK_SHARE * effort * rows + rng.random()), rows - 1)
+        elapsed = self.used / self.problem.budget
+        effort = (elapsed + HEAD_START) ** -EARLY_EFFORT
+        due = CHECK_SHARE * effort * rows if elapsed < LAST_CHECK else 0.0
+        checks = min(int(due + rng.random()), rows - 1)
         self.batch = self._draw(rng, rows - checks, JUMP_SHARE * effort)
         way = self.answer - self.problem.start
         way /= max(float(np.abs(way / self.width).max()), 1.0)

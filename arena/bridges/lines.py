@@ -24,14 +24,19 @@ class Lines:
         self._write, self._newline = write, newline
         self._unread: deque[bytes] = deque(maxlen=MAX_UNREAD)
         self._closed = False
+        self._wake = b""
         self._arrival: asyncio.Future[None] | None = None
         self._loop = asyncio.get_running_loop()
 
     def send(self, line: str) -> None:
         self._write((line + self._newline).encode())
 
-    async def receive(self) -> str:
-        """Return the next line, or raise Closed. Cancelling this loses nothing."""
+    async def receive(self, *, wake: bytes = b"") -> str:
+        """Return the next line, or raise Closed. Cancelling this loses nothing.
+
+        If no line has come yet, this sleeps on until one holds ``wake``, which saves time.
+        """
+        self._wake = wake
         while (line := self.receive_now()) is None:
             self.check_open()
             self._arrival = self._loop.create_future()
@@ -51,11 +56,12 @@ class Lines:
 
     def feed(self, data: bytes) -> None:
         """Take what the program wrote. No bytes mean the end."""
-        *whole, self._unfinished = (self._unfinished + data).split(b"\n")
+        *whole, self._unfinished = (text := self._unfinished + data).split(b"\n")
         self._closed = not data
         if self._closed or len(self._unfinished) > MAX_LINE:
             whole.append(self._unfinished)
             self._unfinished = b""
         self._unread += whole
-        if whole and self._arrival and not self._arrival.done():
+        due = self._closed or (whole and self._wake in text)
+        if due and self._arrival and not self._arrival.done():
             self._arrival.set_result(None)

@@ -51,18 +51,20 @@ def read_bytes(path: str | Path, *, megabytes: int = MOST_MEGABYTES) -> bytes:
     return b"".join(parts)
 
 
-def read_text(path: str | Path, *, megabytes: int = USUAL_MEGABYTES) -> str:
-    """Return a user's text file, whatever its Unicode encoding and line ends."""
+def read_text(path: str | Path, *, megabytes: int = USUAL_MEGABYTES, or_latin: bool = False) -> str:
+    """Return a user's text file, whatever its Unicode encoding and line ends, or in Latin-1."""
     data = read_bytes(path, megabytes=megabytes)
     encoding = encoding_of(data)
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise ArenaError(
-            f"{path}, line {line}: byte 0x{data[error.start]:02x} is not {encoding.upper()} text. "
-            "Save the file as UTF-8."
-        ) from None
+        if not or_latin:
+            line = data.count(b"\n", 0, error.start) + 1
+            raise ArenaError(
+                f"{path}, line {line}: byte 0x{data[error.start]:02x} is not {encoding.upper()} "
+                "text. Save the file as UTF-8."
+            ) from None
+        text = data.decode("latin-1")
     if "\0" in text:
         raise ArenaError(f"{path} is not a text file.")
     text = text.replace("\ufeff", "").replace("\xa0", " ").rstrip("\x1a")

@@ -115,7 +115,8 @@ def _time_control(clock: Clock | None) -> str:
         return "-"
     if clock.base is None:
         return f"{clock.per_move:g}/move"
-    return f"{clock.base:g}+{clock.increment:g}".removesuffix("+0")
+    moves = f"{clock.moves}/" if clock.moves else ""
+    return f"{moves}{clock.base:g}+{clock.increment:g}".removesuffix("+0")
 
 
 FORMAT = Format(PgnWriter, Reader("a PGN file", re.compile(r'\[\s*\w+\s*"|\d+\s*\.'), read_pgn))

@@ -107,11 +107,7 @@ class Uci(Bridge):
                 raise ArenaError(f"the option {options[key].name!r} is given twice.")
             if options[key].kind == "string" and not re.fullmatch(DECIMAL, value):
                 params.pop(key, None)
-            if param := params.get(key):
-                spellings = {str(each).lower(): str(each) for each in param.choices or ()}
-                typed[key] = spellings.get(value.lower(), value)
-            else:
-                texts[key] = value
+            (typed if key in params else texts)[key] = value
         return texts
 
     def _default_limit(self) -> str:

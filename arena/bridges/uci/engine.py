@@ -71,8 +71,9 @@ class Engine:
     async def until(self, word: str, keep: int = MAX_KEPT) -> list[str]:
         """Return the engine's lines, up to and with the one that starts with a word."""
         said: list[str] = []
+        wake = word.encode()
         while True:
-            said.append(line := self.lines.receive_now() or await self.lines.receive())
+            said.append(line := self.lines.receive_now() or await self.lines.receive(wake=wake))
             if line.startswith(word):
                 return said
             if len(said) > keep:

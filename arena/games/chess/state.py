@@ -18,6 +18,9 @@ from protocol.turns import View
 REPETITIONS = 3
 FIFTY_MOVES = 100
 DRAW = 0.5
+STRAIGHT = [chess.BB_RANKS[square >> 3] | chess.BB_FILES[square & 7] for square in chess.SQUARES]
+DIAGONAL = [chess.BB_DIAG_ATTACKS[square][0] for square in chess.SQUARES]
+"""The lines through each square."""
 EMPTY_SQUARES = re.compile(r"\.+")
 MOVE = re.compile(r"([a-h][1-8])(?!\1)[a-h][1-8][qrbn]?")
 
@@ -87,7 +90,8 @@ class ChessState(State):
         position = f"{'/'.join(self._ranks)} {'w' if board.turn else 'b'} {castling} {target}"
         self.fen = f"{position} {board.halfmove_clock} {board.fullmove_number}"
         self._seen[position] += 1
-        self.ending = _mate(board)
+        self.unpinned = _surely_unpinned(board)
+        self.ending = _mate(board, self.unpinned)
         if self.ending != "checkmate" and not self._play_on:
             self.ending = _draw(board, self._seen[position]) or self.ending
         if self.ending is None:
@@ -102,12 +106,14 @@ class LegalMoves(Sequence[str]):
     """The moves of one position. Testing one is far quicker than listing them all."""
 
     def __init__(self, state: ChessState) -> None:
-        self._state, self._fen = state, state.fen
+        self._state, self._fen, self._unpinned = state, state.fen, state.unpinned
 
     def __contains__(self, action: object) -> bool:
         if not isinstance(action, str) or not MOVE.fullmatch(action):
             return False
         board, move = self._board(), _move(action)
+        if self._unpinned >> move.from_square & 1 and move.to_square != board.ep_square:
+            return board.is_pseudo_legal(move)
         if board.kings & chess.BB_SQUARES[move.from_square] and board.is_castling(move):
             return move in board.generate_castling_moves()  # is_legal takes e1h1 for e1g1.
         return board.is_legal(move)
@@ -136,7 +142,24 @@ class LegalMoves(Sequence[str]):
         return chess.Board(self._fen, chess960=board.chess960) if moved_on else board
 
 
-def _mate(board: chess.Board) -> str | None:
+def _surely_unpinned(board: chess.Board) -> chess.Bitboard:
+    """Return pieces, the king aside, whose every move is legal unless it is en passant."""
+    own, enemy = board.occupied_co[board.turn], board.occupied_co[not board.turn]
+    king = (board.kings & own).bit_length() - 1
+    if board.attackers_mask(not board.turn, king):
+        return 0
+    free = own & ~board.kings
+    if STRAIGHT[king] & enemy & (board.rooks | board.queens):
+        free &= ~STRAIGHT[king]
+    if DIAGONAL[king] & enemy & (board.bishops | board.queens):
+        free &= ~DIAGONAL[king]
+    return free
+
+
+def _mate(board: chess.Board, unpinned: chess.Bitboard) -> str | None:
+    pawns = board.pawns & unpinned
+    if (pawns << 8 if board.turn else pawns >> 8) & ~board.occupied:
+        return None
     if any(board.generate_legal_moves()):
         return None
     return "checkmate" if board.is_check() else "stalemate"

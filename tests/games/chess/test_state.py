@@ -28,6 +28,7 @@ def test_the_shortcuts_agree_with_python_chess_in_random_games(fen, chess960):
             moves = {move.uci(): move for move in board.legal_moves}
             king = chess.square_name(board.king(board.turn))
             tries = [move.uci() for move in board.pseudo_legal_moves]
+            tries += [each[:4] + "q" for each in tries]
             tries += [king + file + king[1] for file in "abcdefgh"]
             legal = state.legal(state.to_act[0])
             assert {each for each in tries if each in legal} == set(legal) == set(moves)

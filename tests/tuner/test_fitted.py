@@ -44,7 +44,7 @@ def test_perturbations_that_mislead_together_are_found_out():
     landscape = LANDSCAPES["masking"](rng)
     method = make_method("rspsa-fit", Problem(landscape.start, 5000))
     assert landscape.run(method, False, rng) < landscape.loss(landscape.start[None])[0] / 3
-    assert method.ceiling < 0.15
+    assert method.width.max() < 0.15
 
 
 @pytest.mark.parametrize("unit", [1e-90, 1e90])

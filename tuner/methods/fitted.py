@@ -48,7 +48,7 @@ HEAD_START = 0.05
 class FittedRspsa(Method):
     """RSPSA with widths and an answer that come from a fit over all the pairs played."""
 
-    memory = ("answer", "reach", "trend", "noise", "slopes", "jumps", "check", "ceiling")
+    memory = ("answer", "reach", "trend", "noise", "slopes", "jumps", "check", "max_width")
 
     def __init__(
         self,
@@ -62,9 +62,7 @@ class FittedRspsa(Method):
         size = len(self.theta)
         self.rows = batch or self.even_batch(ITERATIONS)
         self.min_width = np.maximum(problem.min_width, MIN_WIDTH)
-        self.max_width = width or np.minimum(problem.max_width, MAX_WIDTH)
-        self.ceiling = 1.0
-        """A limit on all widths, which a failed check lowers."""
+        self.max_width = np.full(size, width or np.minimum(problem.max_width, MAX_WIDTH))
         hints = np.full(size, np.nan) if problem.c_end is None else problem.c_end
         self.width = self._allowed(FIRST_WIDTH * np.nan_to_num(hints / USUAL_C_END, nan=1.0))
         self.reach = np.minimum(FIRST_REACH, 1.5 * self.width)
@@ -172,13 +170,11 @@ class FittedRspsa(Method):
 
         That happens where parameters interact, which no single one's curve can show.
         """
-        self.ceiling = float(self.width.max()) / 2
+        self.max_width = self.max_width / 2
         self.width = self._allowed(self.width / 2)
         self.theta = self.answer = (2 * self.answer + self.problem.start) / 3
         for sums in (self.slopes, self.jumps, self.check):
             sums.fill(0.0)
 
     def _allowed(self, width: Vector) -> Vector:
-        return np.maximum(
-            np.minimum(width, np.minimum(self.max_width, self.ceiling)), self.min_width
-        )
+        return np.maximum(np.minimum(width, self.max_width), self.min_width)

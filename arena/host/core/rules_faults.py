@@ -53,7 +53,7 @@ def packed_view(view: object) -> View:
         packed = _encode_view(view)
     except (TypeError, ValueError, RecursionError) as error:
         raise WrongValue(f"gave a view that is not JSON: {error}.") from None
-    if packed[:1] != b"{":
+    if type(view) is not dict and not packed.startswith(b"{"):
         raise WrongValue(f"gave the view {_short(view)}, which is not a dict.")
     return Raw(packed)  # type: ignore[return-value]  # The arena only passes it on.
 

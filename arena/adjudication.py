@@ -12,8 +12,9 @@ from typing import Any, TypeVar
 import msgspec
 
 from arena.games.base import State
-from arena.options import SWITCHES, parse_options
+from arena.options import parse_options
 from protocol.errors import ArenaError, suggest
+from protocol.params import SWITCHES
 from protocol.records import Adjudication, DrawRule, Json, ResignRule, Ruling
 
 R = TypeVar("R", ResignRule, DrawRule)

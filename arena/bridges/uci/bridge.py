@@ -93,7 +93,8 @@ class Uci(Bridge):
 
     def _take_texts(self, typed: dict[str, str], params: dict[str, Param]) -> dict[str, str]:
         """Give typed options their plain keys, and take out those that are no parameters."""
-        options, texts = self._engine.options, {}
+        options = self._engine.options
+        texts: dict[str, str] = {}
         keys = {key: key for key in options} | {o.name: key for key, o in options.items()}
         for name in [name for name in typed if name != "params"]:
             key = keys.get(name) or plain_key(name)

@@ -3,14 +3,16 @@
 from collections.abc import Sequence
 from functools import cached_property
 from random import Random
-from typing import Any
+from typing import Annotated, Any
 
-from msgspec import Struct
+from msgspec import Meta, Struct
 
 from protocol.params import Params
 
 View = dict[str, Any]
 """All that one seat may know of a game. Its keys belong to the game."""
+Ranges = dict[str, Annotated[list[int], Meta(min_length=2, max_length=2)]]
+"""The least and the most, for each legal action that takes an amount."""
 RESIGNED = "resigned"
 """As an answer's error, it forfeits the game on purpose, and so never ends the match."""
 
@@ -40,6 +42,8 @@ class Turn(Struct, dict=True, omit_defaults=True):
     """Every seat's seconds left, if unused time carries over."""
     moves_to_go: int | None = None
     """This seat's turns, with this one, until it gets its base time anew, if it ever does."""
+    ranges: Ranges = {}
+    """For the legal actions that take an amount, as in ``raise 250``. A bare one is the least."""
 
     @cached_property
     def rng(self) -> Random:

@@ -9,7 +9,8 @@ import msgspec
 from arena.files.reading import content_lines
 from arena.formats.base import Format, Reader, Writer
 from arena.formats.collector import GameCollector, Unreadable, check_record
-from arena.games.base import Game, IllegalAction
+from arena.games.actions import IllegalAction
+from arena.games.base import Game
 from protocol.errors import ArenaError
 from protocol.records import GameRecord, GameSpec, Json, Run, SetRecord
 

@@ -5,16 +5,12 @@ from collections.abc import Iterator, Sequence
 from random import Random
 from typing import Any
 
-from protocol.errors import ArenaError
+from arena.games.actions import IllegalAction, checked_action
 from protocol.records import GameRecord, Ruling
-from protocol.turns import View
+from protocol.turns import Ranges, View
 
 Deal = dict[str, Any]
 """All of a game's luck, as JSON. Private hands go under ``"hole"``, one for each seat."""
-
-
-class IllegalAction(ArenaError):
-    """An action that the rules do not allow where it was played."""
 
 
 class State(ABC):
@@ -32,6 +28,14 @@ class State(ABC):
     @abstractmethod
     def legal(self, seat: int) -> Sequence[str]:
         """Return the actions open to a seat that must move."""
+
+    def ranges(self, seat: int) -> Ranges:
+        """Return the least and the most for each legal action that takes an amount.
+
+        It is asked only if the game ``has_amounts``. ``push`` then gets ``raise 250``, never a
+        bare ``raise``.
+        """
+        return {}
 
     @abstractmethod
     def view(self, seat: int) -> View:
@@ -79,6 +83,8 @@ class Game(ABC):
     """Whether the deal holds secrets. If not, spectators may follow a game move by move."""
     hands: bool = False
     """Whether the deal has a ``"hole"`` whose hands may be passed round the table."""
+    has_amounts: bool = False
+    """Whether some actions take an amount, within the state's ``ranges``."""
     distinct_deals: int | None = None
     """How many deals it has, if they are so few that a match may run out of them."""
     deal_options: tuple[str, ...] = ()
@@ -144,6 +150,11 @@ class Game(ABC):
         return [0.0] * len(state.payoffs)
 
 
+def ranges_of(game: Game, state: State, seat: int) -> Ranges:
+    """Return a seat's ranges, which are none in a game without amounts."""
+    return state.ranges(seat) if game.has_amounts else {}
+
+
 def replay(game: Game, record: GameRecord) -> Iterator[State]:
     """Yield a recorded game's one state at the start and after each move, checking the rules."""
     state = game.start(record.deal, len(record.seats))
@@ -159,11 +170,18 @@ def replay(game: Game, record: GameRecord) -> Iterator[State]:
                 raise IllegalAction(
                     f"action {at + 1} does not fit: the game or its record is over."
                 )
-            for seat, action in zip(state.to_act, actions):
-                if action not in state.legal(seat):
-                    raise IllegalAction(f"action {at + 1}, {action!r}, is not legal.")
-            state.push(*actions)
+            state.push(*(_replayed(game, state, *move) for move in zip(state.to_act, actions)))
         yield state
     if record.ruling and state.to_act:
         state.adjudicate(record.ruling)
         yield state
+
+
+def _replayed(game: Game, state: State, seat: int, action: str) -> str:
+    ranges = ranges_of(game, state, seat)
+    try:
+        return checked_action(action, state.legal(seat), ranges)
+    except IllegalAction as error:
+        why = f" ({str(error).removeprefix('but ')})" if ranges else ""
+        number = len(state.actions) + 1
+        raise IllegalAction(f"action {number}, {action!r}, is not legal{why}.") from None

@@ -7,7 +7,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from arena.games.base import IllegalAction, replay
+from arena.games.actions import IllegalAction, random_action
+from arena.games.base import replay
 from arena.plugins import installed, make_game
 from protocol.records import GameRecord, GameSpec
 
@@ -29,7 +30,7 @@ def test_random_play_ends_and_replays(name, rng):
         views += [(view := state.view(seat), json.dumps(view)) for seat in range(players)]
         choices = [state.legal(seat) for seat in state.to_act]
         assert all(legal and len(set(legal)) == len(legal) for legal in choices)
-        state.push(*map(rng.choice, choices))
+        state.push(*(random_action(rng, state.legal(s), state.ranges(s)) for s in state.to_act))
     assert len(state.payoffs) == players
     assert not game.win_loss or sorted(state.payoffs) in ([0, 1], [0.5, 0.5])
     assert deal == dealt

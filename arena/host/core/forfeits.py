@@ -2,7 +2,8 @@
 
 from contextlib import suppress
 
-from arena.games.base import Game, IllegalAction, replay
+from arena.games.actions import IllegalAction
+from arena.games.base import Game, replay
 from protocol.records import Forfeit, GameRecord, SetRecord
 from protocol.turns import RESIGNED
 

@@ -6,6 +6,7 @@ from typing import cast
 from msgspec import Raw
 
 from arena.adjudication import Adjudicator
+from arena.games.actions import IllegalAction, checked_action
 from arena.games.base import Deal, Game, State
 from arena.host.core.connection import BotConnection
 from arena.host.core.dealing import OpenSet
@@ -35,6 +36,7 @@ class RefereedMatch(ABC):
         self.name, self.options = shown.name, shown.options or None
         self.clock, self.timeout = spec.clock, spec.timeout
         self.adjudication = spec.adjudication
+        self.has_amounts = game.has_amounts
         self.bulky = len(encode(self.options)) > BULKY_OPTIONS
         self.turns_to_check = CHECKED_TURNS
         self.slow_forfeits = SlowForfeitPolicy(timed=bool(spec.clock))
@@ -198,9 +200,11 @@ class Seat(PendingTurn):
             match.options,
         )
         self.decisions += 1
+        if match.has_amounts:
+            turn.ranges = state.ranges(number)
         if match.turns_to_check:
             match.turns_to_check -= 1
-            check_legal(turn.legal)
+            check_legal(turn.legal, turn.ranges)
         self.patience, self.alone, self.losses = match.timeout, match.bulky, 0
         if referee.clock:
             self.patience, self.alone = referee.clock.stamp(turn), True
@@ -229,15 +233,21 @@ class Seat(PendingTurn):
         try:
             if answer.error is not None:
                 self.failed("error", printable(answer.error))
-            elif answer.action not in turn.legal:
-                legal = printable(", ".join(map(str, turn.legal)), 80)
-                self.failed("illegal", f"answered {answer.action[:40]!r}, not one of {legal}")
-            else:
+            elif (answer.action in turn.legal and not turn.ranges) or self._completed(answer):
                 if streaks := referee.match.slow_forfeits.streaks:
                     streaks.pop(referee.record.seats[self.number], None)
                 referee.choose(self.number, answer)
         except Exception as error:
             referee.rules_failed(error, answer)
+
+    def _completed(self, answer: Answer) -> bool:
+        """Give an answer the action that the rules get, or else forfeit the turn."""
+        try:
+            answer.action = checked_action(answer.action, self.turn.legal, self.turn.ranges)
+        except IllegalAction as error:
+            self.failed("illegal", f"answered {answer.action[:40]!r}, {error}")
+            return False
+        return True
 
     def failed(self, reason: Reason, detail: str) -> None:
         if not self.wanted:
@@ -245,7 +255,7 @@ class Seat(PendingTurn):
         referee = self.referee
         forfeit = Forfeit(self.number, len(referee.state.actions), reason, detail)
         try:
-            check_legal(self.turn.legal)
+            check_legal(self.turn.legal, self.turn.ranges)
             referee.choose(self.number, forfeit)
         except Exception as error:
             referee.rules_failed(error)

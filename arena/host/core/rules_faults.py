@@ -12,7 +12,7 @@ from msgspec import Raw
 from arena.games.base import Deal
 from protocol.errors import printable
 from protocol.records import GameRecord
-from protocol.turns import View
+from protocol.turns import Ranges, View
 
 HOST = PurePath(__file__).parents[1]
 SHOWN = 2000
@@ -58,13 +58,22 @@ def packed_view(view: object) -> View:
     return Raw(packed)  # type: ignore[return-value]  # The arena only passes it on.
 
 
-def check_legal(legal: object) -> None:
+def check_legal(legal: object, ranges: Ranges) -> None:
     """Refuse legal actions that no bot could choose from. Listing them may be slow."""
     if isinstance(legal, str) or not isinstance(legal, Iterable):
         raise WrongValue(f"gave {_short(legal)} as the legal actions, which is not a list.")
     if not (actions := list(legal)):
         raise WrongValue("asked a seat to move, but gave it no legal action.")
     _check_actions(actions)
+    try:
+        checked = msgspec.convert(ranges, Ranges)
+    except msgspec.ValidationError:
+        checked = None
+    if checked is None or any(a not in actions or low > high for a, (low, high) in checked.items()):
+        raise WrongValue(
+            f"gave the ranges {_short(ranges)}, not a least and a most whole number for some of "
+            "the legal actions."
+        )
 
 
 def check_record(record: GameRecord) -> None:

@@ -5,7 +5,8 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from random import Random
 
-from arena.games.base import Game, replay
+from arena.games.actions import IllegalAction, checked_action, random_action
+from arena.games.base import Game, ranges_of, replay
 from arena.pairing import Seeds
 from arena.plugins import make_game, public_spec
 from protocol.client import Client, MatchFailed
@@ -13,7 +14,7 @@ from protocol.errors import printable
 from protocol.params import Params
 from protocol.records import Entrant, GameRecord, GameSpec, MatchSpec, SetRecord, Trial
 from protocol.transport import encode
-from protocol.turns import Turn
+from protocol.turns import Answer, Turn
 
 TURNS_A_GAME = 6
 """A long game gives only a sample of its turns, so that a few turns cover all its stages."""
@@ -38,6 +39,16 @@ class Replies:
 
 def describe(seat: int, view: object) -> str:
     return f"in seat {seat} with the view {printable(encode(view).decode(), 400)}"
+
+
+def _fault(turn: Turn, answer: Answer) -> str | None:
+    if answer.error is not None:
+        return answer.error or "gave up"
+    try:
+        checked_action(answer.action, turn.legal, turn.ranges)
+    except IllegalAction as error:
+        return f"answered {answer.action[:40]!r}, {error}"
+    return None
 
 
 class Questions(ABC):
@@ -83,11 +94,8 @@ class TurnQuestions(Questions):
         replies = Replies(turns=len(turns), seconds=time.perf_counter() - began)
         for number, turn, answer in zip(numbers, turns, answers):
             replies.answers[number] = [answer.action]
-            if answer.error is not None or answer.action not in turn.legal:
-                legal = printable(", ".join(turn.legal), 100)
-                wrong = f"answered {answer.action[:40]!r}, not one of {legal}"
-                fault = printable(answer.error or wrong)
-                replies.faults.append(f"{fault}, {describe(turn.seat, turn.view)}")
+            if fault := _fault(turn, answer):
+                replies.faults.append(f"{printable(fault)}, {describe(turn.seat, turn.view)}")
         return replies
 
     def _sample_game(self) -> list[Turn]:
@@ -102,9 +110,11 @@ class TurnQuestions(Questions):
                 view, legal = state.view(seat), state.legal(seat)
                 turn = Turn(0, self._spec.name, self._games, seat, view, legal, {}, seeds[seat], 0)
                 turn.decision, turn.options = decisions[seat], self._options
+                turn.ranges = ranges_of(self._game, state, seat)
                 decisions[seat] += 1
                 turns.append(turn)
-            state.push(*(rng.choice(state.legal(seat)) for seat in state.to_act))
+            asked = turns[-len(state.to_act) :]
+            state.push(*(random_action(rng, turn.legal, turn.ranges) for turn in asked))
         chosen = rng.sample(range(len(turns)), min(TURNS_A_GAME, len(turns)))
         return [turns[index] for index in sorted(chosen)]
 

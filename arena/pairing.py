@@ -50,6 +50,8 @@ def check_match(spec: MatchSpec, game: Game) -> None:
     count = len(legs(game, spec.pairing, len(spec.bots)))
     if not planned_sets(spec):
         raise ArenaError("a match needs at least one set.")
+    if game.external and (spec.clock or spec.adjudication):
+        raise ArenaError("a referee program keeps its own time, and ends its own games.")
     if spec.luck_adjust and not game.adjusts_luck:
         raise ArenaError(f"{spec.game.name} has no board cards whose luck could be taken out.")
     if spec.adjudication and not (game.win_loss and len(spec.bots) == 2):

@@ -28,6 +28,8 @@ class Recipe(msgspec.Struct, kw_only=True):
     """Hashes of the bots' files, which resuming checks."""
     resumable: bool = True
     """False for a match in which a person sat, since no command can start them again."""
+    referee: str = ""
+    """The game as it was given, if that is ``referee:COMMAND``. Nothing else holds the command."""
 
 
 R = TypeVar("R", bound=Recipe)

@@ -142,6 +142,15 @@ class Ruling(Struct, omit_defaults=True):
     """A seat, or none for a draw."""
 
 
+class RefereeReport(Struct, omit_defaults=True):
+    """What is known of a game that a referee program played, beyond its payoffs."""
+
+    scores: list[float] | None = None
+    """As it printed them, if it did."""
+    replayed_lead: float | None = None
+    """If the game was played again to test the seed, the first seat's lead over the mean then."""
+
+
 class GameRecord(Struct, omit_defaults=True, gc=False):
     """One game. Every list but the actions is in seat order."""
 
@@ -157,6 +166,8 @@ class GameRecord(Struct, omit_defaults=True, gc=False):
     info: dict[int, Json] | None = None
     """The bots' notes, by the index of the action."""
     ruling: Ruling | None = None
+    report: RefereeReport | None = None
+    """Only a game that a referee program played has this, and it has no actions."""
 
 
 class SetRecord(Struct, gc=False):

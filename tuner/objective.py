@@ -68,6 +68,8 @@ class Objective:
     """Counts of what has been played, which grow while a match goes on."""
     distinct: list[int | None] = field(default_factory=list)
     """The ``distinct_sets`` of each match that had a single trial."""
+    warnings: set[str] = field(default_factory=set)
+    """Those of the same matches."""
 
     async def compare(self, comparisons: Sequence[Comparison]) -> list[Outcome]:
         """Play all the comparisons at once."""
@@ -146,4 +148,5 @@ class Objective:
         played = await self.client.play(match, keep=False, parent=self.run, progress=take)
         if len(trials) == 1 and (summary := summary_of(played.run, MatchSummary)):
             self.distinct.append(summary.distinct_sets)
+            self.warnings.update(summary.warnings)
         return np.array(rows)

@@ -235,6 +235,8 @@ class Tuning:
         games = self._uncounted
         self.summary.forfeits += self.objective.forfeits
         self.objective.sets = self.objective.forfeits = 0
+        if caveats.IGNORED_SEED in self.objective.warnings.difference(self.summary.warnings):
+            self.summary.warnings.append(caveats.IGNORED_SEED)
         return games
 
     def _check_alike(self) -> None:

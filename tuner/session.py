@@ -11,6 +11,7 @@ import msgspec
 
 from arena.formats.paramfile import write_values
 from arena.launch.launcher import Player
+from arena.launch.referee_spec import read_referee
 from arena.launch.spec import BotSpec
 from arena.runs.result import OnProgress, Progress
 from arena.runs.settings import RunSettings
@@ -51,7 +52,8 @@ class TuningSession:
     ) -> TuningResult:
         """Begin a run on the space that ``choose`` gives for the connected bot, or resume one."""
         plan, budget = self.plan, divide(self.plan)
-        async with self.settings.launcher(self.client, plan.match.game, self.folder) as launcher:
+        game, referee = plan.match.game, read_referee(plan.referee, self.folder)
+        async with self.settings.launcher(self.client, game, self.folder, referee) as launcher:
             tuned = msgspec.structs.replace(self.bots[0], declared=plan.declared)
             player, *rivals = await launcher.start_all([tuned, *self.bots[1:]])
             if choose:

@@ -14,8 +14,9 @@ from arena.files.reading import read_text, user_path
 from arena.files.writing import check_writable
 from arena.launch.games import GivenGame, load_game
 from arena.launch.launcher import Player
+from arena.launch.referee_spec import read_bot, read_referee
 from arena.launch.sources import source_digests
-from arena.launch.spec import BotSpec, GivenBot, parse_bot
+from arena.launch.spec import BotSpec, GivenBot
 from arena.pairing import check_match, match_seed
 from arena.runs.arguments import (
     ClockText,
@@ -34,7 +35,7 @@ from arena.runs.defaults import MARGIN
 from arena.runs.repeat import command_line, match_flags
 from arena.runs.result import SharedKeywords, read_shared
 from protocol.errors import ArenaError
-from protocol.records import Entrant, MatchSpec
+from protocol.records import Entrant, GameSpec, MatchSpec
 from tuner import defaults
 from tuner.plan import SELF, START, TuningPlan
 from tuner.result import TuningResult
@@ -102,8 +103,9 @@ async def tune(
     )
     check_match(match, rules)
     given = opponent if isinstance(opponent, list | tuple) else [opponent] if opponent else []
-    pool = [_opponent(each) for each in given] or [SELF if rules.win_loss else START]
-    bots = [parse_bot(bot), *(each for each in pool if isinstance(each, BotSpec))]
+    pool = [_opponent(each, spec) for each in given] or [SELF if rules.win_loss else START]
+    bots = [read_bot(bot, spec), *(each for each in pool if isinstance(each, BotSpec))]
+    referee = read_referee(game)
     usual_test = min(max(games // 5, defaults.LEAST_TEST_GAMES), defaults.MOST_TEST_GAMES)
     plan = TuningPlan(
         cwd=str(Path.cwd()),
@@ -121,7 +123,8 @@ async def tune(
         keep_best=bool(keep_best),
         out=None if out is None else str(out),
         plot=None if plot is None else str(plot),
-        sources=source_digests(bots),
+        sources=source_digests([*bots, *filter(None, [referee])]),
+        referee=referee.text if referee else "",
     )
     file, only, freeze = None if params is None else str(params), _listed(only), _listed(freeze)
     flags = {"params": file, "only": only, "freeze": freeze, "test_games": test_games}
@@ -152,14 +155,14 @@ def _listed(patterns: Patterns | None) -> list[str]:
     return [patterns] if isinstance(patterns, str) else patterns or []
 
 
-def _opponent(given: GivenBot) -> BotSpec | str:
+def _opponent(given: GivenBot, game: GameSpec) -> BotSpec | str:
     """Return a bot, or the word for one of the two opponents that are the tuned bot itself."""
     if given in (SELF, START):
         return str(given)
     if isinstance(given, str) and given.isalpha() and given not in plugins.installed("bot"):
         for meant in get_close_matches(given.lower(), (SELF, START), n=1, cutoff=0.75):
             raise ArenaError(f"there is no opponent {given!r}. Did you mean {meant!r}?")
-    return parse_bot(given)
+    return read_bot(given, game)
 
 
 def _check_files(plan: TuningPlan, params: str | None) -> None:

@@ -6,10 +6,9 @@ from typing import Any
 import msgspec
 
 from arena.bridges.base import Bridge, Program, Setup
+from arena.bridges.parameters import given_parameters
 from arena.bridges.waiting import processor_seconds, settled, waits_for_input
-from arena.formats.paramfile import read_values
-from protocol.errors import ArenaError, printable
-from protocol.params import Param, constant
+from protocol.errors import printable
 from protocol.transport import encode
 from protocol.turns import Answer, Turn
 
@@ -32,7 +31,8 @@ class Stdio(Bridge):
 
     async def start(self, setup: Setup) -> None:
         self._setup = setup
-        self.params = _parameters(setup)
+        self.params = given_parameters(setup.declared, setup.options)
+        setup.options.pop("params", None)
         self._program = await setup.spawn(setup.command)
         # It has no greeting. Its loading should be off the clock, and a failure seen at once.
         await settled(self._program.pid)
@@ -87,22 +87,3 @@ def _read_answer(line: str, turn_id: int) -> Answer:
     if answer.id != turn_id:
         return Answer(turn_id, error=f"it answered turn {answer.id}, when asked turn {turn_id}")
     return answer
-
-
-def _parameters(setup: Setup) -> dict[str, Param]:
-    """Return those that the user declares, and any other that is given a value."""
-    file = setup.options.pop("params", None)
-    named = {key: _from_text(text) for key, text in setup.options.items()}
-    params = dict(setup.declared)
-    for name, value in ((read_values(file) if file else {}) | named).items():
-        try:
-            params[name] = params[name].with_default(value) if name in params else constant(value)
-        except (ValueError, TypeError) as error:
-            raise ArenaError(f"{name!r} cannot be {printable(str(value), 60)}: {error}.") from None
-    return params
-
-
-def _from_text(text: str) -> Any:
-    """Read a switch, a number or a vector, as for any bot. Anything else stays text."""
-    switch = {"true": True, "false": False}.get(text.lower())
-    return Param(0, 0, 0).parse(text) if switch is None else switch

@@ -91,6 +91,10 @@ class Game(ABC):
     """Options that only ``deal`` needs, such as openings. Bots and spectators do not get them."""
     typed_options: tuple[str, ...] | None = None
     """The options that a user types, if ``read_options`` turns them into others."""
+    external: bool = False
+    """Whether a program on the user's side plays it, so that the arena only counts its results."""
+    seeded: bool = True
+    """False if such a program is not told the deal."""
 
     @classmethod
     def read_options(cls, options: dict[str, Any]) -> dict[str, Any]:
@@ -159,6 +163,8 @@ def replay(game: Game, record: GameRecord) -> Iterator[State]:
     """Yield a recorded game's one state at the start and after each move, checking the rules."""
     state = game.start(record.deal, len(record.seats))
     forfeits = list(record.forfeits or ())
+    if game.external:  # There are no rules here to check its result by.
+        state.payoffs = list(record.payoffs)
     yield state
     while (at := len(state.actions)) < len(record.actions) or (state.to_act and forfeits):
         if failed := [forfeit.seat for forfeit in forfeits if forfeit.at == at]:

@@ -16,6 +16,8 @@ from arena.host.embedded import open_arena
 from arena.launch.games import PackedGame, packed_game, unpack_game
 from arena.launch.launcher import Launcher, Player
 from arena.launch.packing import PackedBot
+from arena.launch.referee_launcher import make_launcher
+from arena.launch.spec import BotSpec
 from protocol.client import Client, MatchFailed
 from protocol.errors import ArenaError, EntrantRefused
 from protocol.records import MatchSpec, MatchSummary, SetRecord
@@ -35,11 +37,15 @@ class ChunkSetup(msgspec.Struct):
     game: PackedGame | None
     workers: int | None
     patience: float
+    referee: PackedBot | None = None
 
 
-def chunk_player(launcher: Launcher, workers: int | None, patience: float) -> ChunkPlayer:
+def chunk_player(
+    launcher: Launcher, workers: int | None, patience: float, referee: BotSpec | None = None
+) -> ChunkPlayer:
     """Return what has the bots that a launcher started play on a cluster instead."""
     packed: dict[str, PackedBot] = {}
+    program = PackedBot.of(referee) if referee else None
 
     def pack(name: str) -> PackedBot:
         for player in launcher.players:
@@ -52,7 +58,9 @@ def chunk_player(launcher: Launcher, workers: int | None, patience: float) -> Ch
 
     def setup(match: MatchSpec) -> bytes:
         bots = [pack(entrant.bot) for entrant in match.bots]
-        return msgspec.msgpack.encode(ChunkSetup(bots, packed_game(match.game), workers, patience))
+        return msgspec.msgpack.encode(
+            ChunkSetup(bots, packed_game(match.game), workers, patience, program)
+        )
 
     return ChunkPlayer(setup, play_chunk, release)
 
@@ -164,8 +172,13 @@ class WorkerArena:
                 if setup.game:
                     unpack_game(setup.game, first.match.game, folder / "game")
                 client = await stack.enter_async_context(open_arena())
-                launcher = Launcher(
-                    client, first.match.game, workers=setup.workers, patience=setup.patience
+                referee = setup.referee.unpack(folder / "referee") if setup.referee else None
+                launcher = make_launcher(
+                    client,
+                    first.match.game,
+                    referee,
+                    workers=setup.workers,
+                    patience=setup.patience,
                 )
                 await stack.enter_async_context(launcher)
                 self._ready.set_result((client, launcher, folder))

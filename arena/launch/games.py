@@ -24,6 +24,7 @@ from arena.games.base import Game
 from arena.launch.classes import PickledClass, pickle_class, unpickle_class
 from arena.launch.game_module import game_class
 from arena.launch.imports import BotFile
+from arena.launch.referee_spec import game_of, read_referee
 from arena.launch.spec import PYTHON_FILE
 from arena.options import parse_options
 from protocol.errors import ArenaError, printable
@@ -65,6 +66,8 @@ def load_game(given: GivenGame, folder: Path | None = None) -> GameSpec:
     """Read a game in any of its forms. Relative paths start from ``folder``, if one is given."""
     if not isinstance(given, str | os.PathLike):
         return _load_class(given)
+    if referee := read_referee(given, folder):
+        return game_of(referee)
     text = os.fspath(given)
     found = PYTHON_FILE.fullmatch(text)
     if not found or text.partition(":")[0].strip() in plugins.installed("game"):

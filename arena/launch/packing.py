@@ -5,6 +5,7 @@ from pathlib import Path
 from msgspec import Struct
 from msgspec.structs import replace
 
+from arena.bridges.parameters import given_parameters
 from arena.files.reading import read_bytes
 from arena.launch.sources import check_version
 from arena.launch.spec import BotSpec
@@ -23,6 +24,8 @@ class PackedBot(Struct):
         if spec.kind == "remote":
             raise ArenaError(f"a cluster starts its own bots, so not remote:{spec.target}.")
         check_version(spec)
+        if spec.kind == "command":
+            return cls(_with_its_place(spec), None, None)
         # The values from a parameter file travel in the match.
         options = {key: value for key, value in spec.options.items() if key != "params"}
         source = read_bytes(spec.target) if spec.kind == "file" else None
@@ -38,8 +41,18 @@ class PackedBot(Struct):
             return str(path)
 
         spec = replace(self.spec, options=dict(self.spec.options))
+        if spec.folder and not Path(spec.folder).is_dir():
+            spec.folder = spec.digests = None
         if self.source is not None:
             spec.target = place(spec.target, self.source)
         if self.file is not None:
             spec.options["file"] = place(spec.options["file"], self.file)
         return spec
+
+
+def _with_its_place(spec: BotSpec) -> BotSpec:
+    """A referee and its bots are not sent. They run in the same folder, where a worker has it."""
+    placed = replace(spec, folder=str(spec.path("").absolute()))
+    if "params" in spec.options:
+        placed.declared, placed.options = given_parameters(spec.declared, spec.options), {}
+    return placed

@@ -36,7 +36,8 @@ def all_files(spec: BotSpec) -> list[Path]:
 
 
 def _command(spec: BotSpec) -> list[str]:
-    return split_command(spec.target) if spec.kind == "exec" or spec.is_bridged else []
+    is_command = spec.kind in ("exec", "command") or spec.is_bridged
+    return split_command(spec.target) if is_command else []
 
 
 def _is_script(word: str) -> bool:

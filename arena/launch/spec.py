@@ -22,7 +22,7 @@ from protocol.bot import Bot
 from protocol.errors import ArenaError, printable, suggest
 from protocol.params import Param, Params, check_params
 
-OWN_KINDS = ("builtin", "file", "class", "exec", "remote")
+OWN_KINDS = ("builtin", "file", "class", "exec", "remote", "command")
 OPTIONS_START = re.compile(r":(?=[A-Za-z_][\w.-]*=)")
 SPACED_START = re.compile(rf":(?=[A-Za-z_])(?={SPACED_KEY}=)")
 NAMED = re.compile(r"([^=:/\\]+)=(.+)", re.DOTALL)
@@ -33,7 +33,7 @@ DATA_OPTIONS = ("params", "file")
 
 class BotSpec(Struct):
     kind: str
-    """One of OWN_KINDS, or else a bridge's prefix."""
+    """One of OWN_KINDS, or else a bridge's prefix. A referee and its bots are ``command``."""
     target: str
     """A built-in or connected bot's name, a path, a command, or a class's name."""
     options: dict[str, str]
@@ -69,7 +69,9 @@ class BotSpec(Struct):
     @property
     def needs_declarations(self) -> bool:
         """Whether it cannot say what its parameters are, so that ``declared`` must."""
-        return self.is_bridged and not plugins.load("bridge", self.kind).declares_params
+        if self.is_bridged:
+            return not plugins.load("bridge", self.kind).declares_params
+        return self.kind == "command"
 
     @property
     def short_name(self) -> str:
@@ -107,6 +109,11 @@ def parse_bot(given: GivenBot, folder: Path | None = None) -> BotSpec:
         spec = _parse_text(os.fspath(given), folder or Path())
     else:
         spec = _parse_class(given)
+    return in_folder(spec, folder)
+
+
+def in_folder(spec: BotSpec, folder: Path | None) -> BotSpec:
+    """Make a spec's relative paths start from a folder, if one is given."""
     if folder is not None:
         spec.folder = str(folder.absolute())
         for key in spec.options.keys() & DATA_OPTIONS:  # Ourselves, we read them from elsewhere.

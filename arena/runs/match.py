@@ -12,8 +12,9 @@ from arena import plugins
 from arena.adjudication import read_adjudication
 from arena.clocks import read_clock
 from arena.launch.games import GivenGame, load_game
+from arena.launch.referee_spec import read_bot, read_referee
 from arena.launch.sources import source_digests
-from arena.launch.spec import BotSpec, GivenBot, parse_bot
+from arena.launch.spec import BotSpec, GivenBot
 from arena.pairing import check_match, legs, match_seed, sets_for
 from arena.recipes import Recipe, read_recipe
 from arena.runs.arguments import (
@@ -98,7 +99,7 @@ async def match(
     Duel(rules, spec)  # Refuses a test that does not fit, before any bot is started.
     for warning in of_dealing(rules, spec.game.name, spec.pairing, spec.sets):
         log.warning("Warning: %s", warning)  # The summary has it too, but only after the games.
-    specs = [parse_bot(bot) for bot in bots]
+    specs, referee = [read_bot(bot, spec.game) for bot in bots], read_referee(game)
     for bot in specs:
         if bot.kind == "remote" and isolate:
             log.warning("Warning: %s is not started here, so it cannot be isolated.", bot.label)
@@ -106,7 +107,8 @@ async def match(
         bots=[bot.text for bot in specs],
         isolate=bool(isolate),
         cwd=str(Path.cwd()),
-        sources=source_digests(specs),
+        sources=source_digests([*specs, *filter(None, [referee])]),
+        referee=referee.text if referee else "",
     )
     async with settings.open() as client:
         return await _play(client, settings, progress, spec, specs, recipe)
@@ -171,7 +173,9 @@ async def _play(
         result = result_of(run)
         progress(Progress(result.games, result.planned_sets * set_size, result.headline(), result))
 
-    async with settings.launcher(client, spec.game, folder) as launcher:
+    async with settings.launcher(
+        client, spec.game, folder, read_referee(recipe.referee, folder)
+    ) as launcher:
         players = await launcher.start_all(bots, legs=set_size if recipe.isolate else 0)
         spec.bots = [player.entrant for player in players]
         detail = await client.play(spec, recipe=stored, resume=resume, progress=tell)

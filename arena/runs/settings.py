@@ -17,6 +17,7 @@ from protocol.records import GameSpec, MatchSpec
 
 if TYPE_CHECKING:
     from arena.launch.launcher import Launcher
+    from arena.launch.spec import BotSpec
     from protocol.client import Client
 
 MIN_START_SECONDS = 10.0
@@ -78,23 +79,30 @@ class RunSettings:
 
     @asynccontextmanager
     async def launcher(
-        self, client: "Client", game: GameSpec, folder: Path | None = None
+        self,
+        client: "Client",
+        game: GameSpec,
+        folder: Path | None = None,
+        referee: "BotSpec | None" = None,
     ) -> AsyncIterator["Launcher"]:
         """Yield a launcher of bots that work in a folder. With a cluster, they play there."""
-        from arena.launch.launcher import START_SECONDS, Launcher
+        from arena.launch.launcher import START_SECONDS
+        from arena.launch.referee_launcher import make_launcher
 
         if not self.arena:  # The embedded arena's rules get ready while the bots start.
             threading.Timer(0.05, make_game(game).prepare).start()
         patience = max(self.timeout or START_SECONDS, MIN_START_SECONDS)
         # With a cluster, the bots here only declare their parameters.
         workers = 1 if self.cluster else self.workers
-        launcher = Launcher(client, game, workers=workers, patience=patience, folder=folder)
+        launcher = make_launcher(
+            client, game, referee, workers=workers, patience=patience, folder=folder
+        )
         async with launcher, AsyncExitStack() as stack:
             if self.cluster:
                 from arena.cluster.dispatch import dispatching
                 from arena.launch.cluster_worker import chunk_player
 
-                player = chunk_player(launcher, self.workers, patience)
+                player = chunk_player(launcher, self.workers, patience, referee)
                 client.delegate = await stack.enter_async_context(dispatching(self.cluster, player))
             yield launcher
 

@@ -10,6 +10,7 @@ from msgspec import Meta
 
 from arena import plugins, recipes
 from arena.launch.games import GivenGame, find_game
+from arena.launch.referee_spec import read_bot
 from arena.launch.sources import check_unchanged
 from arena.launch.spec import BotSpec, GivenBot, parse_bot
 from arena.runs.arguments import Count, PathLike, Switch, Text, check_keyword, checking
@@ -54,7 +55,8 @@ class Resumption:
                 f"arena.resume({self.detail.run.id}, classes=[{names}])."
             )
         bots = [
-            classes.pop(0) if text in wanted else parse_bot(text, self.folder) for text in texts
+            classes.pop(0) if text in wanted else read_bot(text, self.detail.run.game, self.folder)
+            for text in texts
         ]
         check_unchanged(self.sources, bots)
         return bots

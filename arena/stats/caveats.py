@@ -28,6 +28,19 @@ UNSEEN_MOVES = (
     "Every set scored the same, and no moves are recorded, so the sets may all be the same games. "
     "The figures assume that the seed varies them."
 )
+NO_SEED = (
+    "The referee's command has no {seed}, so pairing buys nothing: the games of a set change "
+    "seats, but do not share their luck."
+)
+IGNORED_SEED = (
+    "The referee seems to ignore its seed: games with the same seed are no more alike than any "
+    "others, so pairing buys nothing. Check how it takes the seed. If it does use it, the bots' "
+    "own randomness outweighs it."
+)
+SAME_GAME = (
+    "The referee seems to ignore its seed, and to play the same game each time: every seed gave "
+    "the same scores. That is too little for an interval or a verdict."
+)
 
 
 def of_plan(game: Game, match: MatchSpec, played: int) -> Iterator[str]:
@@ -55,6 +68,8 @@ def of_plan(game: Game, match: MatchSpec, played: int) -> Iterator[str]:
 
 def of_dealing(game: Game, name: str, pairing: str, deals: int) -> Iterator[str]:
     """Yield what holds for any kind of run that takes so many deals."""
+    if not game.seeded:
+        yield NO_SEED
     if pairing == "antithetic" and not game.hands:
         yield f"{name} has no hands to pass round, so each set is one game."
     if game.distinct_deals is not None and deals > game.distinct_deals:

@@ -88,6 +88,9 @@ def _check(stop: Stop, game: Game, match: MatchSpec) -> None:
             f"{match.game.name} is not a win/loss game, so it has no Elo. Test its mean payoff "
             f"in {game.unit}, as with --sequential 0 0.05."
         )
+    if stop.model == "payoff" and not all(map(math.isfinite, game.payoff_bounds(2))):
+        how = "Add :low=N,high=N to the referee" if game.external else "Give it a payoff_range"
+        raise ArenaError(f"a test of the mean needs the least and most that a game can pay. {how}.")
     if not (math.isfinite(stop.low) and math.isfinite(stop.high) and stop.low < stop.high):
         raise ArenaError(
             f"a test needs a lower bound and then a higher, not {stop.low:g} and {stop.high:g}."

@@ -12,6 +12,7 @@ from random import Random
 from msgspec.json import encode
 
 from arena.games.base import Game
+from arena.stats.seed_use import has_telling_scores
 from protocol.records import GameRecord, SetRecord
 
 MAX_DEALS = 4096
@@ -92,7 +93,7 @@ class Repeats:
         if self._drawn is None:
             self._drawn = _draws_deals(self._game, len(legs[0].seats))
         # A drawn deal that all can see may yet change nothing, like a seed that the rules ignore.
-        if self._drawn and (self._game.hidden or not any(leg.actions for leg in legs)):
+        if self._drawn and (self._game.hidden or not any(map(_shows_play, legs))):
             self.watching = False
             return
         deal = b"" if self._drawn else encode(legs[0].deal)
@@ -108,7 +109,8 @@ class Repeats:
                 self._latest[legs[0].seats] = legs, history
         while len(self._deals) > MAX_DEALS:
             self._halve_sample()
-        if not self._listed and self._departures >= SINGLE_COUNT:
+        # A referee program's seeds are fresh, so if one gives other scores, they all may.
+        if not self._listed and self._departures >= (1 if self._game.external else SINGLE_COUNT):
             self.watching = False
 
     def _count(self, history: DealHistory, play: int | None) -> None:
@@ -145,8 +147,15 @@ def _draws_deals(game: Game, players: int) -> bool:
     return rng.getstate() != before
 
 
+def _shows_play(leg: GameRecord) -> bool:
+    """Return whether a record holds enough to tell its game from another."""
+    return bool(leg.actions) or has_telling_scores(leg)
+
+
 def _hash_of(legs: list[GameRecord]) -> int | None:
     """Return a hash of a set's play, unless the machine's own trouble may have changed it."""
     if any(each.reason in ("late", "crash") for leg in legs for each in leg.forfeits or ()):
         return None
-    return hash(encode([(leg.actions, leg.payoffs) for leg in legs]))
+    return hash(
+        encode([(leg.actions, leg.payoffs, leg.report and leg.report.scores) for leg in legs])
+    )

@@ -11,6 +11,7 @@ from arena.stats import caveats
 from arena.stats.duel import Duel
 from arena.stats.intervals import Scores, known_bounds
 from arena.stats.repeats import Repeats
+from arena.stats.seed_use import SeedUse
 from arena.stats.spread import MIN_SETS, Spread
 from protocol.records import (
     Interval,
@@ -83,7 +84,8 @@ class Tally:
         self._repeats = Repeats(game, watching=len(match.trials) < 2)  # Trials share their deals.
         self._weight = 1.0
         """What a set is worth as evidence: less if they repeat, and 0 if too few are distinct."""
-        self._alike = True
+        self._seed_use = SeedUse() if game.external else None
+        self._alike = not game.external
         self._least, self._most = math.inf, -math.inf
         self._squares = [0.0] * len(self.names)
         self._forfeits = [Counter[str]() for _ in self.names]
@@ -99,6 +101,8 @@ class Tally:
             self._repeats.add(record)
             weight = self._repeats.weight
             self._weight = weight if weight == 1 or round(self.sets * weight) >= MIN_SETS else 0.0
+        if self._seed_use:
+            self._seed_use.add(record)
         if self._alike:
             self._alike = _played_alike(record)
         self._duel.add(score, self._weight)
@@ -229,14 +233,18 @@ class Tally:
         if self.sets < MIN_SETS:
             return
         first = self._judged.each[0]
-        if distinct := self._distinct_sets():
+        if self._seed_use and self._seed_use.ignored:
+            yield caveats.IGNORED_SEED
+        if self._game.external and self._repeats.repeating:
+            yield caveats.SAME_GAME
+        elif distinct := self._distinct_sets():
             exact = self._repeats.is_exact
             yield caveats.of_repeats(distinct, self.sets, exact=exact, too_few=not self._weight)
         elif len(self._match.trials) < 2:
             yield from caveats.of_drift(self.names[0], first, self._early[-2])
         if self._adjusted and self._weight:
             yield from caveats.of_luck(self._luck, self._bounds(), self._weight)
-        if not (self.decisions or first.changes):
+        if not (self.decisions or first.changes or self._repeats.repeating):
             yield caveats.UNSEEN_MOVES
         if self.sets == LEVEL_SETS and self._match.stop and self._plain.level:
             yield caveats.of_ties(self.sets, alike=self._alike)

@@ -9,13 +9,13 @@ from hypothesis import strategies as st
 
 from arena.games.actions import IllegalAction, random_action
 from arena.games.base import replay
-from arena.plugins import installed, make_game
+from arena.plugins import installed, load, make_game
 from protocol.records import GameRecord, GameSpec
 
 OPTIONS = {"matrix": {"payoffs": [[1, 0, 2], [0, 3, -1]]}, "openspiel": {"game": "kuhn_poker"}}
 
 
-@pytest.mark.parametrize("name", installed("game"))
+@pytest.mark.parametrize("name", [n for n in installed("game") if not load("game", n).external])
 @settings(max_examples=12)
 @given(rng=st.randoms(use_true_random=True))
 def test_random_play_ends_and_replays(name, rng):

@@ -51,7 +51,8 @@ async def print_games(
     if as_json:
         click.echo(f"{'' if games else head}\n]}}")
         return
-    click.echo(f"{count(games, 'game')} of {run.game.name} checked. Payoffs are in {game.unit}.")
+    done = "as reported" if game.external else "checked"
+    click.echo(f"{count(games, 'game')} of {run.game.name} {done}. Payoffs are in {game.unit}.")
 
 
 async def _chosen(
@@ -78,7 +79,10 @@ def _lines(leg: GameRecord, seated: list[str], *, signed: bool) -> list[str]:
         for name, payoff, hand in zip(seated, leg.payoffs, hands)
     ]
     rows += [(key, _words(value)) for key, value in deal.items() if value != []]
-    rows.append(("actions", " ".join(leg.actions)))
+    if not leg.report:
+        rows.append(("actions", " ".join(leg.actions)))
+    elif leg.report.scores:
+        rows.append(("scores", " ".join(f"{score:g}" for score in leg.report.scores)))
     rows += [("forfeit", f"{seated[each.seat]}: {each.detail}") for each in leg.forfeits or ()]
     return [f"  {label:<{width}}  {text}".rstrip() for label, text in rows]
 

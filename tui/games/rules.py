@@ -7,7 +7,7 @@ from arena.games.base import Game, replay
 from arena.launch.games import find_game
 from arena.plugins import make_game
 from protocol.errors import ArenaError
-from protocol.records import GameRecord, GameSpec
+from protocol.records import GameRecord, GameSpec, RefereeReport
 from tui.games.base import Painter, Scene
 from tui.games.painters import find_painter
 from tui.games.text import TextPainter
@@ -45,6 +45,8 @@ class Rules:
     def scenes(self, record: GameRecord, names: Sequence[str]) -> list[Scene]:
         """Return a game at its start and after each move. The names are the entrants'."""
         seated = [names[entrant] if 0 <= entrant < len(names) else "?" for entrant in record.seats]
+        if record.report:
+            return [_reported_scene(record, record.report, seated)]
         if self.game is None:
             return _bare_scenes(record, seated)
         scenes: list[Scene] = []
@@ -69,6 +71,13 @@ class Rules:
         except Exception as error:  # The record comes from afar, and the rules may be a plug-in's.
             return _bare_scenes(record, seated, f"Against the rules: {error}")
         return scenes
+
+
+def _reported_scene(record: GameRecord, report: RefereeReport, seated: list[str]) -> Scene:
+    """Return the one scene of a game that a referee program played."""
+    lost = (f"{seated[each.seat]} forfeits: {each.detail}" for each in record.forfeits or ())
+    view = record.deal | ({"scores": [f"{s:g}" for s in report.scores]} if report.scores else {})
+    return Scene(seated, record.seats, {0: view}, payoffs=record.payoffs, remark="; ".join(lost))
 
 
 def _bare_scenes(record: GameRecord, seated: list[str], remark: str = "") -> list[Scene]:

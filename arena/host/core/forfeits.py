@@ -49,6 +49,8 @@ class ForfeitPolicy:
     def _movers(self, leg: GameRecord) -> set[int]:
         """Return the entrants that gave a legal answer in a game."""
         failed = {(forfeit.at, forfeit.seat) for forfeit in _faults(leg)}
+        if self._game.external:
+            return {entrant for seat, entrant in enumerate(leg.seats) if (0, seat) not in failed}
         seats: set[int] = set()
         with suppress(IllegalAction):  # A submitted set is taken on trust.
             for state in replay(self._game, leg):

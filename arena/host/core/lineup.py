@@ -19,6 +19,10 @@ class Lineup:
     """The pools that play each leg of a match, and the parameters in force in each set."""
 
     def __init__(self, spec: MatchSpec, game: Game, roster: Roster) -> None:
+        if game.external:
+            raise ArenaError(
+                "a referee program starts its own bots, so connected ones cannot play."
+            )
         self._spec = spec
         self.pools = [
             self._seat(leg, roster) for leg in range(len(legs(game, spec.pairing, len(spec.bots))))

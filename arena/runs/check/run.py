@@ -7,13 +7,17 @@ from msgspec import Struct
 
 from arena import plugins
 from arena.launch.games import GivenGame, load_game
-from arena.launch.spec import GivenBot, parse_bot
+from arena.launch.referee_launcher import RefereeLauncher
+from arena.launch.referee_spec import read_bot, read_referee
+from arena.launch.spec import GivenBot
 from arena.runs.arguments import Seconds, Seed, Text, checking
 from arena.runs.check.bot import check_bot
 from arena.runs.check.findings import Finding
 from arena.runs.check.game import check_game
+from arena.runs.check.referee import check_referee
 from arena.runs.defaults import CHECK_SECONDS
 from arena.runs.settings import RunSettings
+from protocol.errors import ArenaError
 
 
 class CheckResult(Struct):
@@ -42,7 +46,10 @@ async def check(
     """
     spec, seed = load_game(game), "check" if seed is None else str(seed)
     # A mistyped name is the user's mistake, and no finding about the bot.
-    player = None if bot is None else parse_bot(bot)
+    player = None if bot is None else read_bot(bot, spec)
+    referee = read_referee(game)
+    if referee and player is None:
+        raise ArenaError("a referee needs a bot to be checked with. Add the bot's command.")
     findings = []
     async with AsyncExitStack() as stack:
         if player is None:
@@ -50,8 +57,13 @@ async def check(
         else:
             settings = RunSettings(arena=arena, workers=1, timeout=timeout)
             client = await stack.enter_async_context(settings.open(store=False))
-            launcher = await stack.enter_async_context(settings.launcher(client, spec))
-            found = check_bot(client, launcher, spec, player, seed=seed, timeout=timeout)
+            launcher = await stack.enter_async_context(
+                settings.launcher(client, spec, None, referee)
+            )
+            if isinstance(launcher, RefereeLauncher):
+                found = check_referee(client, launcher, spec, player, seed=seed, timeout=timeout)
+            else:
+                found = check_bot(client, launcher, spec, player, seed=seed, timeout=timeout)
         async for finding in found:
             findings.append(finding)
             progress(finding)

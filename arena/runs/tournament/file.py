@@ -12,14 +12,15 @@ from arena.adjudication import read_adjudication
 from arena.clocks import read_clock
 from arena.files.reading import user_path
 from arena.launch.games import load_game
-from arena.launch.spec import GivenBot, parse_bot, prefixes
+from arena.launch.referee_spec import read_bot, read_referee
+from arena.launch.spec import GivenBot, prefixes
 from arena.pairing import check_match, legs, sets_for
 from arena.runs.arguments import ClockText, Count, Margin, Rule, Seconds, Seed, Switch, Text
 from arena.runs.defaults import MARGIN, MATCH_GAMES
 from arena.runs.tournament.document import TomlDocument
 from arena.runs.tournament.plan import Format, Listed, TournamentPlan, make_entries
 from protocol.errors import ArenaError, printable, suggest
-from protocol.records import Entrant, MatchSpec, Pairing
+from protocol.records import Entrant, GameSpec, MatchSpec, Pairing
 
 VERSION = 1
 MAX_BOTS = 500
@@ -82,10 +83,10 @@ def read_plan(
     with file.at(file.find("game")):
         spec = load_game(_lower_name(settings.game), home)
     game = plugins.make_game(spec)
-    listed = _listed(file, settings, isolate, home)
+    listed = _listed(file, settings, spec, isolate, home)
     for name, bot in (added or {}).items():
         _check_name(name, listed)
-        listed[name] = parse_bot(bot), settings.isolate if isolate is None else isolate
+        listed[name] = read_bot(bot, spec), settings.isolate if isolate is None else isolate
     seats = settings.seats or max(2, game.players[0])
     with file.at(file.find("seats"), "seats: "):
         legs(game, "none", seats)
@@ -123,6 +124,7 @@ def read_plan(
         clock=clock,
         adjudication=adjudication,
         timeout=settings.timeout or None,
+        referee=read_referee(_lower_name(settings.game), home),
     )
 
 
@@ -174,13 +176,13 @@ def _listings(file: TomlDocument, settings: FileKeys) -> Iterator[tuple[int, Lis
 
 
 def _listed(
-    file: TomlDocument, settings: FileKeys, isolate: bool | None, home: Path
+    file: TomlDocument, settings: FileKeys, game: GameSpec, isolate: bool | None, home: Path
 ) -> dict[str, Listed]:
     listed: dict[str, Listed] = {}
     for line, listing in _listings(file, settings):
         text = _lower_name(listing.bot)
         with file.at(line, f"bot {listing.name or text!r}: "):
-            spec = parse_bot(text, home)
+            spec = read_bot(text, game, home)
         name = listing.name or spec.label
         with file.at(line):
             _check_name(name, listed)

@@ -58,6 +58,7 @@ class TournamentPlan:
     clock: Clock | None
     timeout: float | None
     adjudication: Adjudication | None = None
+    referee: BotSpec | None = None
 
     def terms(self) -> Terms:
         game = hashlib.sha256(msgspec.json.encode(self.game, order="sorted")).hexdigest()

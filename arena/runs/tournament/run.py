@@ -158,7 +158,7 @@ async def _play(
     for warning in of_dealing(game, plan.game.name, plan.pairing, plan.sets):
         log.warning("Warning: %s", warning)  # The summary has it too, but only after some games.
     timeout = state.timeout or plan.timeout or settings.watchdog
-    async with settings.launcher(client, plan.game, plan.path.parent) as launcher:
+    async with settings.launcher(client, plan.game, plan.path.parent, plan.referee) as launcher:
         scheduler = TournamentScheduler(client, launcher, record, seed=recipe.seed, timeout=timeout)
         await scheduler.admit()
         opened = await client.open_run(

@@ -88,7 +88,9 @@ async def test_a_game_that_never_ends_is_caught(tmp_path, monkeypatch):
     assert "took more than 0.3 s" in found.detail and "time.sleep(60)" in found.detail
 
 
-@pytest.mark.parametrize("name", plugins.installed("game"))
+@pytest.mark.parametrize(
+    "name", [n for n in plugins.installed("game") if not plugins.load("game", n).external]
+)
 async def test_every_installed_game_passes(name, monkeypatch, tmp_path):
     monkeypatch.setattr("arena.runs.check.game.MOST_GAMES", 8)
     (tmp_path / "m.csv").write_text("1,0,2\n0,3,-1")

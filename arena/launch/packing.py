@@ -18,6 +18,8 @@ class PackedBot(Struct):
     spec: BotSpec
     source: bytes | None
     file: bytes | None
+    params: bytes | None = None
+    """A bridge reads this file itself. Other bots' values travel in the match."""
 
     @classmethod
     def of(cls, spec: BotSpec) -> "PackedBot":
@@ -26,11 +28,12 @@ class PackedBot(Struct):
         check_version(spec)
         if spec.kind == "command":
             return cls(_with_its_place(spec), None, None)
-        # The values from a parameter file travel in the match.
         options = {key: value for key, value in spec.options.items() if key != "params"}
         source = read_bytes(spec.target) if spec.kind == "file" else None
         file = read_bytes(options["file"]) if "file" in options else None
-        return cls(replace(spec, options=options, folder=None, digests=None), source, file)
+        named = spec.options.get("params") if spec.is_bridged else None
+        params = None if named is None else read_bytes(named)
+        return cls(replace(spec, options=options, folder=None, digests=None), source, file, params)
 
     def unpack(self, folder: Path) -> BotSpec:
         """Write the files into a folder, and return the bot as this machine can start it."""
@@ -47,6 +50,8 @@ class PackedBot(Struct):
             spec.target = place(spec.target, self.source)
         if self.file is not None:
             spec.options["file"] = place(spec.options["file"], self.file)
+        if self.params is not None:
+            spec.options["params"] = place("bridge.params", self.params)
         return spec
 
 

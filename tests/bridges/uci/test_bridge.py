@@ -10,6 +10,8 @@ import pytest
 import arena
 import tuner
 from arena.bridges.uci import bridge
+from arena.launch.packing import PackedBot
+from arena.launch.spec import parse_bot
 from arena.runs.check.run import check
 from arena.runs.export import export_run
 from arena.runs.settings import RunSettings
@@ -110,6 +112,14 @@ def test_what_is_tuned(mock, tmp_path, only, file, tuned):
     assert result.names == tuned
     changed = {line.split(" value ")[0] for line in mock.heard("a") if " value " in line}
     assert len(changed) == len(tuned) + 3  # Beside Threads, OwnBook and Ponder.
+
+
+def test_a_file_of_values_reaches_an_engine_that_is_sent_to_a_cluster(mock, tmp_path):
+    (path := tmp_path / "config.json").write_text(json.dumps(WEATHER))
+    packed = PackedBot.of(parse_bot(mock("a", options=f":depth=1,params={path}")))
+    path.unlink()
+    arena.match(START, packed.unpack(tmp_path / "there"), "random", max_moves=1, **NORMAL)
+    assert "setoption name King Safety (Middle Game) value 90" in mock.heard("a")
 
 
 def test_debians_engines_repeat_their_games_at_any_concurrency():

@@ -24,6 +24,9 @@ COLOURS = {"ok": "green", "warning": "yellow", "failed": "red", "skipped": None}
     default=CHECK_SECONDS,
     help=f"How long the bot may take over a turn, and to start.  [default: {CHECK_SECONDS:g}]",
 )
+@click.option(
+    "--players", type=flags.Whole(1, 100), help="Seats at the bot's table.  [default: the fewest]"
+)
 @flags.seed
 @flags.shared("arena")
 @flags.as_json

@@ -3,17 +3,17 @@
 import math
 import time
 from collections.abc import AsyncIterator, Awaitable, Callable
+from statistics import median
 
 from msgspec.structs import replace
 
 from arena.launch.launcher import Launcher, Player
 from arena.launch.spec import BotSpec
 from arena.runs.check.findings import Finding, Status
-from arena.runs.check.questions import GameQuestions, Questions, Replies, TurnQuestions
+from arena.runs.check.questions import CheckSetup, GameQuestions, Questions, Replies, TurnQuestions
 from protocol.client import Client
 from protocol.errors import ArenaError
 from protocol.params import Param, Params
-from protocol.records import GameSpec
 from protocol.transport import Disconnected
 
 CHECKS = ("handshake", "legal answers", "speed", "same seed, same play", "parameters")
@@ -23,15 +23,18 @@ SECONDS = 1.0
 """After its first few questions, a bot gets more only for about this long."""
 SLOW = 1.0
 """Seconds a turn, at which a thousand games take hours."""
+STANDS_OUT = 20
+"""A turn that takes so many times the usual is worth a warning, if it is slow too."""
+SLOW_FIRST = "It was the first: do slow set-up in prepare, which is off the clock"
 Step = Callable[[], Awaitable[tuple[Status, str]]]
 
 
 async def check_bot(
-    client: Client, launcher: Launcher, game: GameSpec, bot: BotSpec, *, seed: str, timeout: float
+    client: Client, launcher: Launcher, bot: BotSpec, setup: CheckSetup
 ) -> AsyncIterator[Finding]:
     """Yield a finding for each check, as it is made. Those after a failure are skipped."""
     checks = iter(CHECKS)
-    checker = BotCheck(client, launcher, game, seed, timeout)
+    checker = BotCheck(client, launcher, setup)
     steps: list[Step] = [
         lambda: checker.handshake(bot),
         checker.legality,
@@ -59,11 +62,10 @@ class BotCheck:
     _player: Player | None = None
     _questions: Questions
 
-    def __init__(
-        self, client: Client, launcher: Launcher, game: GameSpec, seed: str, timeout: float
-    ) -> None:
-        self._client, self._launcher, self._game = client, launcher, game
-        self._seed, self._timeout = seed, timeout
+    def __init__(self, client: Client, launcher: Launcher, setup: CheckSetup) -> None:
+        self._client, self._launcher, self._setup = client, launcher, setup
+        self._times: list[float] = []
+        """The seconds that each question took when it was first asked."""
         self._replies = Replies()
         self._repeats = False
 
@@ -75,9 +77,9 @@ class BotCheck:
         began = time.monotonic()
         self._player = player = await self._launcher.start(replace(bot, checking=True))
         seconds, info = time.monotonic() - began, player.info
-        if info.games and self._game.name not in info.games:
-            raise ArenaError(f"it plays {', '.join(info.games)}, not {self._game.name}.")
-        setting = (self._client, self._game, player.entrant, self._seed, self._timeout)
+        if info.games and self._setup.game.name not in info.games:
+            raise ArenaError(f"it plays {', '.join(info.games)}, not {self._setup.game.name}.")
+        setting = (self._client, self._setup, player.entrant)
         if info.events:
             self._questions = questions = GameQuestions(*setting)
             questions.opponent = (await self._launcher.start("random")).entrant
@@ -87,19 +89,35 @@ class BotCheck:
         return "ok", f"connected{f' in {seconds:.1f} s' if player.logs else ''}{events}"
 
     async def legality(self) -> tuple[Status, str]:
-        replies, asked = self._replies, 0
-        while asked < QUESTIONS and (asked < FEWEST or replies.seconds < SECONDS):
-            replies.add(await self._questions.ask(list(range(asked, 2 * asked + 1)), {}))
-            asked = 2 * asked + 1
+        """Ask one question at a time, so that each is timed. Later checks ask many at once."""
+        replies = self._replies
+        for number in range(QUESTIONS):
+            # A slow first answer may be set-up, and should not cut the check short.
+            if number >= FEWEST and sum(self._times[1:]) > SECONDS:
+                break
+            replies.add(one := await self._questions.ask([number], {}))
+            self._times.append(one.seconds)
             _raise_faults(replies)
         return "ok", f"all of {replies.turns:,} turns"
 
     async def speed(self) -> tuple[Status, str]:
         each = self._replies.seconds / max(1, self._replies.turns)
+        slowest, unit = max(self._times), self._questions.unit
+        worst = f"the slowest {unit} took {_duration(slowest)}"
+        if slowest > max(SLOW / 2, STANDS_OUT * median(self._times)):
+            first = slowest == self._times[0]
+            advice = SLOW_FIRST if first else "Under a clock, that may lose a game"
+            return (
+                "warning",
+                f"{worst}, and the usual one {_duration(median(self._times))}. {advice}",
+            )
         if each > SLOW:
             hours = each * 10_000 / 3600
-            return "warning", f"{each:.1f} s a turn, so 10,000 turns take {hours:.0f} hours"
-        return "ok", f"{each * 1000:.3g} ms a turn, the connection's time included"
+            return (
+                "warning",
+                f"{each:.1f} s a turn, so 10,000 turns take {hours:.0f} hours; {worst}",
+            )
+        return "ok", f"{_duration(each)} a turn, the connection's time included; {worst}"
 
     async def seeds(self) -> tuple[Status, str]:
         """Ask again in the other order, which also shows a bot that carries something over."""
@@ -159,6 +177,10 @@ class BotCheck:
 
     def _differences(self, other: Replies) -> int:
         return sum(answer != self._replies.answers[n] for n, answer in other.answers.items())
+
+
+def _duration(seconds: float) -> str:
+    return f"{seconds:.1f} s" if seconds >= 1 else f"{seconds * 1000:.3g} ms"
 
 
 def _extreme(param: Param, end: str) -> object:

@@ -51,12 +51,26 @@ def _fault(turn: Turn, answer: Answer) -> str | None:
     return None
 
 
+@dataclass(frozen=True)
+class CheckSetup:
+    """The conditions under which a bot is checked."""
+
+    game: GameSpec
+    seed: str
+    timeout: float
+    players: int | None = None
+    """By default the fewest that the game allows."""
+
+
 class Questions(ABC):
-    def __init__(self, client: Client, game: GameSpec, bot: Entrant, seed: str, timeout: float):
-        self._client, self._spec, self._bot = client, game, bot
-        self._seed, self._timeout = seed, timeout
-        self._game: Game = make_game(game)
-        self._players = max(2, self._game.players[0])
+    unit: str
+    """What one question is."""
+
+    def __init__(self, client: Client, setup: CheckSetup, bot: Entrant) -> None:
+        self._client, self._spec, self._bot = client, setup.game, bot
+        self._seed, self._timeout = setup.seed, setup.timeout
+        self._game: Game = make_game(setup.game)
+        self._players = setup.players or max(2, self._game.players[0])
 
     async def ask(self, numbers: list[int], params: Params) -> Replies:
         """Put questions in order, until there is a fault. A number is always the same question.
@@ -76,10 +90,12 @@ class Questions(ABC):
 class TurnQuestions(Questions):
     """A question is one turn from a game of random moves, so even a slow bot is soon done."""
 
-    def __init__(self, client: Client, game: GameSpec, bot: Entrant, seed: str, timeout: float):
-        super().__init__(client, game, bot, seed, timeout)
-        self._options = public_spec(game, self._game).options or None
-        self._rng = Random(Seeds(seed).secret("check"))
+    unit = "turn"
+
+    def __init__(self, client: Client, setup: CheckSetup, bot: Entrant) -> None:
+        super().__init__(client, setup, bot)
+        self._options = public_spec(setup.game, self._game).options or None
+        self._rng = Random(Seeds(setup.seed).secret("check"))
         self._turns: list[Turn] = []
         self._games = 0
 
@@ -122,6 +138,7 @@ class TurnQuestions(Questions):
 class GameQuestions(Questions):
     """A question is a whole game, for a bot that follows events and so needs every move."""
 
+    unit = "game"
     opponent: Entrant
 
     async def _ask(self, numbers: list[int], params: Params) -> Replies:

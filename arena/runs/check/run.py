@@ -10,10 +10,12 @@ from arena.launch.games import GivenGame, load_game
 from arena.launch.referee_launcher import RefereeLauncher
 from arena.launch.referee_spec import read_bot, read_referee
 from arena.launch.spec import GivenBot
-from arena.runs.arguments import Seconds, Seed, Text, checking
+from arena.pairing import legs
+from arena.runs.arguments import Count, Seconds, Seed, Text, checking
 from arena.runs.check.bot import check_bot
 from arena.runs.check.findings import Finding
 from arena.runs.check.game import check_game
+from arena.runs.check.questions import CheckSetup
 from arena.runs.check.referee import check_referee
 from arena.runs.defaults import CHECK_SECONDS
 from arena.runs.settings import RunSettings
@@ -36,6 +38,7 @@ async def check(
     bot: "GivenBot | None" = None,
     *,
     timeout: Seconds = CHECK_SECONDS,
+    players: Count | None = None,
     seed: Seed = None,
     arena: Text | None = None,
     progress: Callable[[Finding], object] = lambda finding: None,
@@ -50,6 +53,8 @@ async def check(
     referee = read_referee(game)
     if referee and player is None:
         raise ArenaError("a referee needs a bot to be checked with. Add the bot's command.")
+    if players:
+        legs(plugins.make_game(spec), "none", players)  # Refuses a table that the game lacks.
     findings = []
     async with AsyncExitStack() as stack:
         if player is None:
@@ -63,7 +68,9 @@ async def check(
             if isinstance(launcher, RefereeLauncher):
                 found = check_referee(client, launcher, spec, player, seed=seed, timeout=timeout)
             else:
-                found = check_bot(client, launcher, spec, player, seed=seed, timeout=timeout)
+                found = check_bot(
+                    client, launcher, player, CheckSetup(spec, seed, timeout, players)
+                )
         async for finding in found:
             findings.append(finding)
             progress(finding)

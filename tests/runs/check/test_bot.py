@@ -4,7 +4,10 @@ import pytest
 
 from arena.host.embedded import open_arena
 from arena.launch.launcher import Launcher
+from arena.launch.spec import parse_bot
 from arena.runs.check.bot import CHECKS, check_bot
+from arena.runs.check.questions import CheckSetup
+from arena.runs.check.run import check as run_check
 from protocol.records import GameSpec
 
 BOT = """
@@ -42,7 +45,7 @@ async def test_each_fault_shows_in_its_own_check(tmp_path, answer, check, status
     (path := tmp_path / "mine.py").write_text(BOT.format(answer=answer))
     game = GameSpec("leduc")
     async with open_arena() as client, Launcher(client, game, workers=1) as launcher:
-        checker = check_bot(client, launcher, game, str(path), seed="1", timeout=60)
+        checker = check_bot(client, launcher, parse_bot(path), CheckSetup(game, "1", 60))
         found = {finding.check: finding async for finding in checker if finding.check != "speed"}
     assert found[check].status == status
     assert words in found[check].detail
@@ -55,3 +58,21 @@ def test_the_command_fails_when_a_check_does(cli):
     report = json.loads(cli("check", "loa", "caller", "--json", "--timeout", 60, status=1).stdout)
     assert not report["ok"]
     assert "does not play loa" in report["checks"][0]["detail"]
+
+
+async def test_a_bot_is_checked_at_the_table_that_it_is_for(tmp_path):
+    (path := tmp_path / "mine.py").write_text(
+        BOT.format(answer="turn.view['spent'][2:] and 'call'")
+    )
+    assert not (await run_check("holdem", path, timeout=120)).ok
+    assert (await run_check("holdem", path, players=3, timeout=120)).ok
+
+
+async def test_a_slow_first_turn_is_named(tmp_path, monkeypatch):
+    monkeypatch.setattr("arena.runs.check.bot.STANDS_OUT", 2)
+    warms_up = "__import__('time').sleep(vars(self).pop('stall', 0)) or 'call'"
+    source = BOT.format(answer=warms_up) + "    def __init__(self): self.stall = 1.0"
+    (path := tmp_path / "mine.py").write_text(source)
+    speed = (await run_check("kuhn", path, timeout=120)).checks[CHECKS.index("speed")]
+    assert speed.status == "warning"
+    assert "the slowest turn took" in speed.detail and "in prepare" in speed.detail

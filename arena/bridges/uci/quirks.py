@@ -6,7 +6,7 @@ import time
 from contextlib import suppress
 
 from arena.bridges.uci.engine import Engine
-from arena.bridges.uci.search import reported_nodes, search_note
+from arena.bridges.uci.search import read_report, search_note
 from protocol.errors import ArenaError
 
 POSITION = "position startpos moves e2e4 e7e5 g1f3 b8c6 f1b5 a7a6 b5a4 g8f6 h2h3 h7h6"
@@ -30,7 +30,7 @@ async def nodes_quirk(engine: Engine, limit: int = NODES) -> str | None:
         async with asyncio.timeout(PATIENCE):
             while nodes < RUNAWAY and not line.startswith("bestmove"):
                 line = await engine.lines.receive()
-                nodes = max(nodes, reported_nodes(line))
+                nodes = max(nodes, read_report(line).get("nodes", 0))
     answered = line.startswith("bestmove")
     if not answered:
         engine.lines.send("stop")

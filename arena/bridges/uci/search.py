@@ -1,15 +1,20 @@
 """Asking for a move, and reading what the engine says of its search."""
 
-import re
 from collections.abc import Sequence
 
 from protocol.records import Json
 from protocol.turns import Turn, View
 
 START = "rnbqkbnr/pppppppp/8/8/8/8/PPPPPPPP/RNBQKBNR w KQkq - 0 1"
-SCORE = re.compile(r" score\s+(cp|mate)\s+([-+]?\d{1,9})")
-COUNT = re.compile(r" (depth|seldepth|nodes)\s+(\d{1,18})")
-OTHER_LINE = re.compile(r" multipv\s+(?!1\b)")
+NUMBERS = {
+    "depth": "depth",
+    "seldepth": "seldepth",
+    "nodes": "nodes",
+    "cp": "score",
+    "mate": "mate",
+}
+"""Our keys for UCI's words."""
+SCORES = {"score", "mate"}
 MAX_LINE = 12
 """So many moves of the expected line are kept with each move of a game."""
 
@@ -40,31 +45,28 @@ def _milliseconds(seconds: float) -> int:
 
 def search_note(lines: Sequence[str]) -> Json:
     """Return the depth, score, nodes and line of a search, from its last exact score."""
-    bounded = None
+    bounded: Json = {}
     for line in reversed(lines):
-        if " score " in line and is_report(line) and not OTHER_LINE.search(line):
+        if " score " in line and (note := read_report(line)).keys() & SCORES:
             if "bound" not in line:
-                return _note(line)
-            bounded = bounded or line
-    return _note(bounded) if bounded else {}
+                return note
+            bounded = bounded or note
+    return bounded
 
 
-def is_report(line: str) -> bool:
-    return line.startswith("info ") and not line.startswith("info string")
-
-
-def reported_nodes(line: str) -> int:
-    return int(dict(COUNT.findall(line)).get("nodes", 0)) if is_report(line) else 0
-
-
-def _note(line: str) -> Json:
-    note: Json = {name: int(count) for name, count in COUNT.findall(line)}
-    if found := SCORE.search(line):
-        value = int(found[2])
-        if found[1] == "cp":
-            note["score"] = value
-        else:  # UCI counts moves, and we plies.
-            note["mate"] = 2 * value - (value > 0)
-    if moves := line.partition(" pv ")[2].split(maxsplit=MAX_LINE)[:MAX_LINE]:
-        note["pv"] = moves
+def read_report(line: str) -> Json:
+    """Return what an ``info`` line says of the best move, or nothing for any other line."""
+    head, _, moves = line.partition(" string ")[0].partition(" pv ")
+    words = head.split()
+    after = dict(zip(words, words[1:]))
+    if "info" not in after or after.get("multipv", "1") != "1":
+        return {}
+    try:
+        note: Json = {key: int(after[word]) for word, key in NUMBERS.items() if word in after}
+    except ValueError:
+        return {}
+    if "mate" in note:  # UCI counts moves, and we plies.
+        note["mate"] = 2 * note["mate"] - (note["mate"] > 0)
+    if moves:
+        note["pv"] = moves.split(maxsplit=MAX_LINE)[:MAX_LINE]
     return note

@@ -10,7 +10,12 @@ import pytest
 ROOT = Path(__file__).parents[1]
 PACKAGES = ("protocol", "arena", "bots", "tuner", "tui")
 COMMAND_LAYER = ("arena/cli/", "bots/cli/", "tuner/cli.py", "tui/cli.py", "tui/commands/")
-BOT_PROCESSES = ("arena/launch/runner.py", "protocol/faults.py", "protocol/loop.py")
+BOT_PROCESSES = (
+    "arena/launch/sandbox/enter.py",
+    "arena/launch/runner.py",
+    "protocol/faults.py",
+    "protocol/loop.py",
+)
 """These run only in a bot's own process, where standard error is its log."""
 PRINTERS = {"print", "pprint", "print_exc", "print_exception"}
 

@@ -22,10 +22,11 @@ class Program:
 
 
 class Spawn(Protocol):
-    async def __call__(self, words: Sequence[str], *, stdio: bool = True) -> Program:
+    async def __call__(self, words: Sequence[str], *, stdio: bool = True, port: int = 0) -> Program:
         """Start a program, which is ended when the bridge is. Its standard error goes to the log.
 
         Without ``stdio`` it gets no input, and its standard output goes to the log as well.
+        ``port`` is one at 127.0.0.1 to which it may connect, once, even from a sandbox.
         """
 
 

@@ -33,7 +33,7 @@ class Source:
         try:
             with warnings.catch_warnings(action="ignore"):
                 self.nodes = list(ast.walk(ast.parse(content)))
-        except (SyntaxError, ValueError, RecursionError):
+        except (SyntaxError, ValueError, RecursionError, MemoryError):
             self.nodes = []
 
     @cached_property
@@ -93,7 +93,8 @@ class Source:
 
 def read_source(path: Path) -> Source:
     try:
-        return _parsed(path, path.read_bytes() if path.suffix.lower() == ".py" else b"\0")
+        is_source = path.suffix.lower() == ".py" and isfile(path)
+        return _parsed(path, path.read_bytes() if is_source else b"\0")
     except OSError:
         return Source(path, b"\0")
 

@@ -14,6 +14,7 @@ from arena.cache import BUILD_TIMEOUT
 from arena.launch.logs import Log, new_log_folder
 from arena.launch.process import Processes
 from arena.launch.runner import Job
+from arena.launch.sandbox.box import Sandbox
 from arena.launch.sources import SourceChanged
 from arena.launch.spec import BotSpec
 from arena.launch.status import Building, Loaded, Notice, Status
@@ -45,10 +46,15 @@ class LaunchContext:
     patience: float
     folder: Path | None
     warnings: list[str]
+    sandbox: Sandbox | None = None
     logs: Path = field(default_factory=new_log_folder)
     processes: Processes = field(default_factory=Processes)
     building: dict["LaunchedBot", float] = field(default_factory=dict)
     """Until when each may take. Meanwhile others may be waiting for the same kernels."""
+
+    def sandbox_of(self, spec: BotSpec) -> Sandbox | None:
+        """An installed bot needs none: it is trusted as the arena is, and uses its cache."""
+        return self.sandbox.holding(spec) if self.sandbox and spec.kind != "builtin" else None
 
 
 class LaunchedBot:
@@ -71,6 +77,7 @@ class LaunchedBot:
             context.processes,
             Path(spec.folder) if spec.folder else context.folder,
             self.log.write,
+            context.sandbox_of(spec),
         )
         self._supervisor = Supervisor(worker.run, self._count, self._restart_delay, self._hear)
         self._supervisor.grow(1)

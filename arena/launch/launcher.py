@@ -13,6 +13,7 @@ from typing import Self
 from arena import plugins
 from arena.launch.launched import LaunchContext, LaunchedBot
 from arena.launch.logs import Log
+from arena.launch.sandbox.box import Sandbox
 from arena.launch.sources import check_version, fix_version
 from arena.launch.spec import (
     BotSpec,
@@ -79,18 +80,21 @@ class Launcher:
         workers: int | None = None,
         patience: float = START_SECONDS,
         folder: Path | None = None,
+        sandbox: Sandbox | None = None,
     ) -> None:
         self.players: list[Player] = []
         self.warnings: list[str] = []
         """What bridges have noticed about their programs. Each is also logged, when it is found."""
         public = game and plugins.public_spec(game, plugins.make_game(game))
-        self._context = LaunchContext(client, public, patience, folder, self.warnings)
+        self._context = LaunchContext(client, public, patience, folder, self.warnings, sandbox)
         self._client, self._folder, self._workers = client, folder, workers
         self._users: Counter[LaunchedBot] = Counter()
         self._shared: list[LaunchedBot] = []
         self._loading: defaultdict[str, asyncio.Lock] = defaultdict(asyncio.Lock)
 
     async def __aenter__(self) -> Self:
+        if sandbox := self._context.sandbox:
+            await sandbox.verify()
         return self
 
     async def __aexit__(

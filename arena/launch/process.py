@@ -20,6 +20,7 @@ from protocol.errors import ArenaError
 Output = Callable[[bytes, int], None]
 """Takes some output, and its file descriptor: 1 or 2. No bytes mean that stream's end."""
 ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
+PYTHON_OUTPUT = {"PYTHONUNBUFFERED": "1", "PYTHONIOENCODING": "utf-8:replace"}
 SECRETS = ("ARENA_TOKEN", "ARENA_MQTT_PASSWORD")
 BYTES_PER_SECOND = 30e6
 """A bot that prints faster waits for its pipe, rather than taking the arena's time."""
@@ -98,14 +99,20 @@ class Processes:
         folder: Path | None = None,
         variables: Mapping[str, str] = {},
         on_status: OnStatus | None = None,
+        environment: Mapping[str, str] | None = None,
+        descriptors: Sequence[int] = (),
     ) -> AsyncIterator[Process]:
         """Start a program in a folder, and on the way out end it with all its group.
 
-        With ``on_status``, it also gets a pipe for a ``StatusSender``.
+        With ``on_status``, it also gets a pipe for a ``StatusSender``. An ``environment`` replaces
+        the one that it would inherit, and ``descriptors`` stay open in it.
         """
         self._reaper = self._reaper or self._start_reaper()
         status = on_status and StatusReceiver(on_status)
         pipe_variables, pipe_arguments = status.inheritance() if status else ({}, {})
+        if descriptors:
+            pipe_arguments["pass_fds"] = [*pipe_arguments.get("pass_fds", ()), *descriptors]
+        ours = {reaper.MARK: self._mark, **variables, **pipe_variables}
         program, *arguments = _locate_in(folder, words)
         try:
             transport, process = await asyncio.get_running_loop().subprocess_exec(
@@ -113,7 +120,7 @@ class Processes:
                 program,
                 *arguments,
                 cwd=folder,
-                env={**self._environment(), **variables, **pipe_variables},
+                env={**(environment or _inherited()), **ours},
                 **OWN_GROUP,
                 **pipe_arguments,
             )
@@ -145,12 +152,6 @@ class Processes:
             self._reaper.kill()
             self._reaper.communicate()
 
-    def _environment(self) -> dict[str, str]:
-        inherited = {name: value for name, value in os.environ.items() if name not in SECRETS}
-        ours = {reaper.MARK: self._mark, "ARENA_CACHE": str(cache_dir().absolute())}
-        python = {"PYTHONUNBUFFERED": "1", "PYTHONIOENCODING": "utf-8:replace"}
-        return dict.fromkeys(ONE_THREAD, "1") | inherited | ours | python
-
     def _start_reaper(self) -> "subprocess.Popen[bytes]":
         return subprocess.Popen(
             [sys.executable, "-P", reaper.__file__, self._mark],
@@ -165,6 +166,12 @@ class Processes:
         assert self._reaper is not None and self._reaper.stdin is not None
         with suppress(OSError):
             self._reaper.stdin.write(b"%d\n" % pid)
+
+
+def _inherited() -> dict[str, str]:
+    users = {name: value for name, value in os.environ.items() if name not in SECRETS}
+    cache = {"ARENA_CACHE": str(cache_dir().absolute())}
+    return dict.fromkeys(ONE_THREAD, "1") | users | cache | PYTHON_OUTPUT
 
 
 def _locate_in(folder: Path | None, words: Sequence[str]) -> list[str]:

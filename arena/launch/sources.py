@@ -1,6 +1,7 @@
 """Keeping a run to one version of each bot, from start to start and from sitting to sitting."""
 
 import hashlib
+import os
 from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from pathlib import Path
@@ -57,6 +58,17 @@ def check_unchanged(digests: Mapping[str, str], bots: Iterable[GivenBot]) -> Non
                 f"{source} has changed or gone since this run began, so two versions would be "
                 "mixed in one result. Start anew, or add --allow-changes."
             )
+
+
+def home_digests(spec: BotSpec) -> list[str]:
+    """Return a hash for each file in a bot's own folder, which it may read without naming it."""
+    digests = []
+    for folder, inner, names in os.walk(spec.home) if spec.home else ():
+        inner[:] = sorted(name for name in inner if not name.startswith(("__", ".")))
+        files = [Path(folder, name) for name in sorted(names) if not name.startswith(".")]
+        plain = [path for path in files if path.is_file() and not path.is_symlink()]
+        digests += [f"{path.name!a} {_digest(path)}" for path in plain]
+    return digests
 
 
 def _digest(path: Path) -> str | None:

@@ -17,6 +17,7 @@ from msgspec.structs import replace
 from arena import plugins
 from arena.files.reading import user_path
 from arena.launch.classes import PickledClass, pickle_class
+from arena.launch.submissions import bot_in
 from arena.options import KEY, SPACED_KEY, option_names, parse_options, split_options
 from protocol.bot import Bot
 from protocol.errors import ArenaError, printable, suggest
@@ -51,6 +52,8 @@ class BotSpec(Struct):
     """The hashes that its files must keep, once a run has fixed its version."""
     checking: bool = False
     """Whether it is started for ``arena check``."""
+    home: str | None = None
+    """The folder that is all its own, if it was given as one."""
 
     @property
     def label(self) -> str:
@@ -114,11 +117,27 @@ def parse_bot(given: GivenBot, folder: Path | None = None) -> BotSpec:
 
 def in_folder(spec: BotSpec, folder: Path | None) -> BotSpec:
     """Make a spec's relative paths start from a folder, if one is given."""
-    if folder is not None:
+    if folder is not None and spec.home is None:
         spec.folder = str(folder.absolute())
         for key in spec.options.keys() & DATA_OPTIONS:  # Ourselves, we read them from elsewhere.
             if _is_file(path := spec.path(spec.options[key])) or _is_file(spec.options[key]):
                 spec.options[key] = str(path)
+    return spec
+
+
+def parse_folder(home: Path, chosen: Path | None = None) -> BotSpec:
+    """Read the bot of a folder, in which it will work. The folder may be a stranger's."""
+    found, name, home = bot_in(home, chosen), home.name, home.resolve()
+    if isinstance(found, Path):
+        spec = BotSpec("file", str(found), {})
+    elif (prefix := found.partition(":")[0]) == "remote":
+        raise ArenaError(f"the folder {name} must hold a bot, not name a remote one.")
+    else:
+        spec = _parse_unnamed(found if prefix in prefixes() else f"exec:{found}", home)
+    spec = replace(in_folder(spec, home), home=str(home))
+    for key in spec.options.keys() & DATA_OPTIONS:
+        if not (_is_file(path := spec.path(spec.options[key])) and home in path.resolve().parents):
+            raise ArenaError(f"in the command of {name}, {key}= must name a file in that folder.")
     return spec
 
 
@@ -156,8 +175,10 @@ def _parse_unnamed(text: str, folder: Path) -> BotSpec:
     name, settings = split_options(text)
     if name in plugins.installed("bot"):
         return BotSpec("builtin", name, settings)
-    if name and _is_file(main := folder / user_path(name) / "__main__.py"):
-        return BotSpec("file", str(main.resolve()), settings)
+    if name and os.path.isdir(home := folder / user_path(name)):  # noqa: PTH112
+        spec = parse_folder(home)
+        spec.options |= in_folder(BotSpec("", "", settings), folder).options
+        return spec
     raise ArenaError(_not_built_in(name, folder))
 
 

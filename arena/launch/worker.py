@@ -3,13 +3,14 @@
 import asyncio
 import sys
 import traceback
-from collections.abc import Sequence
-from contextlib import AsyncExitStack, suppress
+from collections.abc import Mapping, Sequence
+from contextlib import AbstractAsyncContextManager, AsyncExitStack, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NoReturn
 
 import msgspec
+from msgspec.structs import replace
 
 from arena import plugins
 from arena.bridges.base import Bridge, Program, Setup
@@ -18,6 +19,8 @@ from arena.bridges.serving import BridgeServer
 from arena.host.links import BotLink
 from arena.launch.process import Output, Process, Processes
 from arena.launch.runner import Job
+from arena.launch.sandbox.box import Sandbox
+from arena.launch.sandbox.relays import ArenaRelay, PortRelay, Relay
 from arena.launch.sources import check_version
 from arena.launch.spec import changed_defaults, constructor_options, split_command
 from arena.launch.status import Connected, Loaded, Notice, OnStatus, Refused, Status
@@ -51,6 +54,7 @@ class Worker:
     processes: Processes
     folder: Path | None
     output: Output
+    sandbox: Sandbox | None = None
 
     async def run(self, on_status: OnStatus) -> NoReturn:
         """Play until the worker ends, and raise the reason."""
@@ -68,6 +72,23 @@ class Worker:
             await BridgedWorker(self, on_status).run()
         await self._run_python(on_status)
 
+    def running(
+        self,
+        words: Sequence[str],
+        output: Output,
+        relay: Relay | None,
+        variables: Mapping[str, str] = {},
+        on_status: OnStatus | None = None,
+    ) -> AbstractAsyncContextManager[Process]:
+        """Start one of the bot's programs. The relay is its way out, if it has a sandbox."""
+        if self.sandbox:
+            return self.sandbox.running(
+                self.processes, words, output, relay=relay, variables=variables, on_status=on_status
+            )
+        return self.processes.running(
+            words, output, folder=self.folder, variables=variables, on_status=on_status
+        )
+
     def show(self, data: bytes, fd: int) -> None:
         """Pass on a worker's output, without the token."""
         if data:
@@ -81,9 +102,12 @@ class Worker:
                 reasons.append("\n".join(printable(x, 2000) for x in status.reason.splitlines()))
             on_status(status)
 
+        job = self.job
+        if self.sandbox:  # It cannot see every file that has a hash, and need not know their names.
+            job = replace(job, spec=replace(job.spec, digests=None))
         try:
             words = [sys.executable, "-P", "-m", "arena.launch.runner"]
-            await self._run_program(words, msgspec.json.encode(self.job), hear)
+            await self._run_program(words, msgspec.json.encode(job), hear)
         except Crashed:
             if reasons:
                 raise ArenaError(reasons[0]) from None
@@ -93,10 +117,9 @@ class Worker:
         self, words: Sequence[str], stdin: bytes = b"", on_status: OnStatus | None = None
     ) -> NoReturn:
         """Run a program that connects by itself, and finds the arena through its environment."""
-        variables = {"ARENA_URL": self.url, "ARENA_TOKEN": self.token}
-        async with self.processes.running(
-            words, self.show, folder=self.folder, variables=variables, on_status=on_status
-        ) as process:
+        relay = ArenaRelay(self.url, self.job.name, self.token) if self.sandbox else None
+        variables = {"ARENA_URL": relay.url if relay else self.url, "ARENA_TOKEN": self.token}
+        async with self.running(words, self.show, relay, variables, on_status) as process:
             process.write(stdin)
             process.close_input()
             status = await process.wait()
@@ -176,7 +199,7 @@ class BridgedWorker:
         bridge.params = {**bridge.params, **changed}
         return bridge
 
-    async def _spawn(self, words: Sequence[str], *, stdio: bool = True) -> Program:
+    async def _spawn(self, words: Sequence[str], *, stdio: bool = True, port: int = 0) -> Program:
         worker = self.worker
         lines = Lines(lambda data: process.write(data))
 
@@ -186,7 +209,7 @@ class BridgedWorker:
             else:
                 worker.show(data, fd)
 
-        running = worker.processes.running(words, output, folder=worker.folder)
+        running = worker.running(words, output, PortRelay(port) if port else None)
         process = await self._stack.enter_async_context(running)
         if not stdio:
             process.close_input()

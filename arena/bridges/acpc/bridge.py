@@ -51,7 +51,8 @@ class Acpc(Bridge):
         loop = asyncio.get_running_loop()
         with socket.create_server((HOST, 0)) as listener:
             listener.setblocking(False)
-            await setup.spawn(_with_address(setup.command, listener.getsockname()[1]), stdio=False)
+            port = listener.getsockname()[1]
+            await setup.spawn(_with_address(setup.command, port), stdio=False, port=port)
             accepted, _ = await loop.sock_accept(listener)
         accepted.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         _, player = await loop.connect_accepted_socket(PlayerSocket, accepted)

@@ -1,6 +1,7 @@
 """Asking for a move, and reading what the engine says of its search."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 from protocol.records import Json
 from protocol.turns import Turn, View
@@ -57,8 +58,7 @@ def search_note(lines: Sequence[str]) -> Json:
 def read_report(line: str) -> Json:
     """Return what an ``info`` line says of the best move, or nothing for any other line."""
     head, _, moves = line.partition(" string ")[0].partition(" pv ")
-    words = head.split()
-    after = dict(zip(words, words[1:]))
+    after = dict(pairwise(head.split()))
     if "info" not in after or after.get("multipv", "1") != "1":
         return {}
     try:

@@ -83,6 +83,7 @@ def _lines(leg: GameRecord, seated: list[str], *, signed: bool) -> list[str]:
         rows.append(("actions", " ".join(leg.actions)))
     elif leg.report.scores:
         rows.append(("scores", " ".join(f"{score:g}" for score in leg.report.scores)))
+    rows += [("ruling", leg.ruling.reason)] if leg.ruling else []
     rows += [("forfeit", f"{seated[each.seat]}: {each.detail}") for each in leg.forfeits or ()]
     return [f"  {label:<{width}}  {text}".rstrip() for label, text in rows]
 

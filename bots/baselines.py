@@ -3,7 +3,7 @@
 from protocol.bot import Bot
 from protocol.turns import Turn
 
-POKER = ("omaha8", "holdem", "leduc", "kuhn")
+POKER = ("omaha8", "holdem", "nlhe", "leduc", "kuhn")
 
 
 class Baseline(Bot):

@@ -15,16 +15,19 @@ class AcpcWriter(Writer):
     def __init__(self, run: Run, file: TextIO) -> None:
         super().__init__(run, file)
         game = run.summary["game"]
-        self._game = poker_rules(game, "an ACPC log", CHIPS, "phh for omaha8")
+        self._game = poker_rules(run, "an ACPC log", CHIPS, "phh for omaha8")
         self._chips = CHIPS[game]
         self.names = [re.sub(r"\W+", "_", name) or "_" for name in self.names]
         if len(set(self.names)) < len(self.names):
             self.names = [f"{name}_{number}" for number, name in enumerate(self.names, start=1)]
         self._totals = [0.0] * len(self.names)
         self._hands = 0
-        games, rules = run.summary["games"], f"{game}.limit.{len(self.names)}p.game"
+        kind = "holdem.nolimit" if self._game.stakes.no_limit else f"{game}.limit"
+        games, rules = run.summary["games"], f"{kind}.{len(self.names)}p.game"
         file.write(f"# name/game/hands/seed match{run.id} {rules} {games} 0\n")
         file.write(f"# hands in a set: {games // (run.summary['sets'] or 1) or 1}\n")
+        if run.game and (stack := run.game.options.get("stack")):
+            file.write(f"# stack in big blinds: {stack}\n")
 
     def write(self, record: SetRecord) -> None:
         for leg in record.legs:

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from arena.games.poker.rules import Cards, Poker
 
-CHIPS = {"holdem": 10, "leduc": 1, "kuhn": 1}
+CHIPS = {"holdem": 10, "nlhe": 100, "leduc": 1, "kuhn": 1}
 """The games that its dealer can deal, and its chips to our unit in each."""
 LOW_DECK = {
     "leduc": {"Qh": "2c", "Qs": "2d", "Kh": "3c", "Ks": "3d", "Ah": "4c", "As": "4d"},

@@ -4,16 +4,24 @@ import math
 import re
 from bisect import bisect
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import chain
 from typing import NamedTuple
 
 from arena.files.reading import content_lines
 from arena.formats.acpc_notation import CHIPS
-from arena.formats.collector import GameCollector, LeftOut, Unreadable, replayed_payoffs
+from arena.formats.collector import (
+    GameCollector,
+    LeftOut,
+    MissingRule,
+    Unreadable,
+    replayed_payoffs,
+)
 from arena.formats.hands import UNKNOWN, HandBuilder, read_cards
-from arena.games.poker.betting import ACTIONS
+from arena.games.poker.betting import actions_in
 from arena.games.poker.rules import Poker
+from arena.games.poker.variants import USUAL_STACK
 from protocol.errors import ArenaError
 from protocol.records import GameRecord, GameSpec
 
@@ -22,6 +30,10 @@ TOLERANCE = 1e-4
 HEADER = re.compile(r"#\s*name/game/hands/seed\s+\S+\s+(\S+)", re.I)
 LEGS = re.compile(r"#\s*hands in a set:\s*([1-9][0-9]?)\s*$", re.I | re.M)
 """Our own comment, since the format has no sets."""
+STACK = re.compile(r"#\s*stack in big blinds:\s*(\S+)", re.I)
+"""Ours too, since the dealer keeps the stacks in its game file."""
+BETS = re.compile(r"(r[0-9]{0,9}|[fc/])*")
+EARLY_ALL_IN = re.compile(r"r([0-9]{1,9})[cf]+/+$")
 LOW_DECK = str.maketrans("234", "QKA")
 """Older dealers count a short deck's ranks and suits up from the lowest, not down from the top."""
 LOW_SUITS = {"kuhn": str.maketrans("c", "s"), "leduc": str.maketrans("cd", "hs")}
@@ -44,6 +56,7 @@ class Log:
 
     rules: str = ""
     """The name of the dealer's game file, if a header gives it."""
+    stack: str = ""
     hands: list[LoggedHand] = field(default_factory=list)
     unreadable: list[int] = field(default_factory=list)
     score: tuple[int, str, str] | None = None
@@ -66,7 +79,7 @@ def read_acpc(text: str, games: GameCollector) -> None:
     legs = int(found[1]) if (found := LEGS.search(text)) else 1
     before = 0
     for log in logs:
-        _read_log(log, name, legs, before, games)
+        _read_log(log, _game_of(log, name, games.given), legs, before, games)
         before += len(log.hands) + len(log.unreadable)
 
 
@@ -76,6 +89,8 @@ def _split_logs(text: str) -> Iterator[Log]:
         if header := HEADER.match(line):
             yield log
             log = Log(header[1].lower())
+        elif stack := STACK.match(line):
+            log.stack = stack[1]
         elif line[0] != "#":
             kind, *fields = (each.strip() for each in line.split(":"))
             if kind.upper() == "STATE" and len(fields) == 5:
@@ -84,7 +99,7 @@ def _split_logs(text: str) -> Iterator[Log]:
             elif kind.upper() == "SCORE" and len(fields) == 2:
                 log.score = number, fields[0], fields[1]
                 yield log
-                log = Log(log.rules)
+                log = Log(log.rules, log.stack)
             else:
                 log.unreadable.append(number)
     yield log
@@ -100,8 +115,28 @@ def _name_game(logs: list[Log]) -> str:
     return "leduc" if any("leduc" in log.rules for log in logs) or any(signs) else "kuhn"
 
 
-def _read_log(log: Log, name: str, legs: int, before: int, games: GameCollector) -> None:
-    no_limit = log.is_no_limit()
+def _game_of(log: Log, name: str, given: GameSpec | None) -> GameSpec | None:
+    """Return a log's game with its stacks, or None for no-limit with a short deck."""
+    if log.is_no_limit():
+        if name != "holdem":
+            return None
+        name = "nlhe"
+    if given and given.name == name and given.options:
+        return given
+    stack = log.stack or _all_in_stack(log)
+    return GameSpec(name, {"stack": stack} if stack and name in ("holdem", "nlhe") else {})
+
+
+def _all_in_stack(log: Log) -> str:
+    """Return the stack that a called all-in shows, unless it is the usual one."""
+    totals = [int(found[1]) for hand in log.hands if (found := EARLY_ALL_IN.search(hand.bets))]
+    stack = max(totals, default=0) / CHIPS["nlhe"]
+    return "" if stack in (0, USUAL_STACK) else f"{stack:g}"
+
+
+def _read_log(
+    log: Log, spec: GameSpec | None, legs: int, before: int, games: GameCollector
+) -> None:
     paid: list[list[tuple[str, float]]] = []
     for line in log.unreadable:
         with games.at(f"line {line}"):
@@ -109,15 +144,30 @@ def _read_log(log: Log, name: str, legs: int, before: int, games: GameCollector)
     for index, hand in enumerate(log.hands):
         with games.at(f"line {hand.line}"):
             paid.append(values := _read_values(hand.values, hand.names))
-            if no_limit:
-                raise LeftOut("it is no-limit poker, and only fixed-limit logs can be replayed.")
+            if spec is None:
+                raise MissingRule("no-limit betting with one private card")
             place = before + index + bisect(log.unreadable, hand.line)
-            record = _read_hand(name, hand, values, games)
+            with _doubting_stacks(spec):
+                record = _read_hand(spec, hand, values, games)
             games.keep(place // legs, [player for player, _ in values], record)
     if log.score and len(paid) == len(log.hands) and not log.unreadable:
         line, scores, names = log.score
         with games.at(f"line {line}"):
             _check_score(_read_values(scores, names), _by_player(chain(*paid)), len(paid))
+
+
+@contextmanager
+def _doubting_stacks(spec: GameSpec) -> Iterator[None]:
+    """A no-limit hand that breaks the rules may only have had other stacks than we took."""
+    try:
+        yield
+    except ArenaError as error:
+        if spec.name != "nlhe" or isinstance(error, LeftOut):
+            raise
+        raise ArenaError(
+            f"{error} If the stacks were not {spec.options.get('stack', USUAL_STACK)} big blinds, "
+            "give them as in --game nlhe:stack=50/100."
+        ) from None
 
 
 def _read_values(values: str, names: str) -> list[tuple[str, float]]:
@@ -132,16 +182,16 @@ def _read_values(values: str, names: str) -> list[tuple[str, float]]:
 
 
 def _read_hand(
-    name: str, logged: LoggedHand, values: list[tuple[str, float]], games: GameCollector
+    spec: GameSpec, logged: LoggedHand, values: list[tuple[str, float]], games: GameCollector
 ) -> GameRecord:
-    bets = logged.bets
-    if bets.strip("fcr/"):
-        raise Unreadable(f"the betting {bets!r} must be made of f, c, r and /.")
-    game = games.rules(GameSpec(name))
+    name, bets = spec.name, logged.bets
+    if not BETS.fullmatch(bets):
+        raise Unreadable(f"the betting {bets!r} must be made of f, c, r or r250, and /.")
+    game = games.rules(spec)
     assert isinstance(game, Poker)
-    hand = HandBuilder(game, len(values))
-    for letter in bets.replace("/", ""):
-        hand.act(ACTIONS[letter])
+    hand = HandBuilder(game, len(values), game.stakes)
+    for action in actions_in(bets):
+        hand.act(action)
     if hand.betting.text.rstrip("/") != bets.rstrip("/"):
         raise ArenaError(f"the rounds of {bets!r} do not fit: they would be {hand.betting.text!r}.")
     holes, *streets = _in_our_deck(name, logged.cards).split("/")

@@ -4,6 +4,7 @@ from random import Random
 import pytest
 
 from arena.formats.registry import FORMATS, read_games
+from arena.games.actions import random_action
 from arena.pairing import legs
 from arena.plugins import make_game
 from protocol.records import Forfeit, GameRecord, GameSpec, Run, SetRecord
@@ -41,8 +42,8 @@ def play(game, deal, seats, rng, forfeits):
             failed.append(Forfeit(state.to_act[0], len(state.actions), "late", "slow"))
             state.forfeit(state.to_act[:1])
         else:
-            choices = [state.legal(seat) for seat in state.to_act]
-            state.push(*(rng.choice([*legal, *legal[-2:] * 2]) for legal in choices))
+            choices = [(state.legal(seat), state.ranges(seat)) for seat in state.to_act]
+            state.push(*(random_action(rng, [*a, *a[-2:] * 2], ranges) for a, ranges in choices))
     return GameRecord(seats, deal, state.actions, state.payoffs, forfeits=failed or None)
 
 

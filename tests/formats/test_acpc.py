@@ -3,6 +3,7 @@ from pokerkit import Automation, FixedLimitTexasHoldem, HandHistory
 
 from arena.formats.registry import read_games
 from protocol.errors import ArenaError
+from protocol.records import GameSpec
 from tests.support import DATA, needs_data
 
 
@@ -12,6 +13,32 @@ def test_the_dealers_own_log_adds_up():
     legs = [leg for record in games.sets for leg in record.legs]
     assert (games.game.name, games.names, len(legs)) == ("holdem", ["p1", "p2"], 1000)
     assert sum(leg.payoffs[leg.seats.index(0)] for leg in legs) == 45.5
+
+
+@needs_data
+@pytest.mark.parametrize("players", [2, 3])
+def test_the_dealers_no_limit_logs_replay_to_their_payoffs(players):
+    games = read_games(DATA / "acpc" / f"no-limit-{players}-players.log")
+    assert (games.game, len(games.sets), games.notes) == (GameSpec("nlhe"), 200, [])
+
+
+def test_a_called_all_in_shows_the_stack(read):
+    games = read("STATE:0:r10000c///:AsAh|7c2d/3s8dQs/Jh/5c:10000|-10000:a|b")
+    assert (games.game.options, games.sets[0].legs[0].payoffs) == ({"stack": "100"}, [100, -100])
+
+
+@pytest.mark.parametrize("kind", ["acpc", "phh"])
+@pytest.mark.parametrize(
+    ("game", "stack"), [("nlhe", "200"), ("nlhe", "7/30/12.5"), ("holdem", "3.5")]
+)
+def test_hands_with_stacks_are_read_as_they_were_written(export, read, kind, game, stack):
+    records, text = export(kind, game, 3, forfeits=0.02, options={"stack": stack})
+    written, found = (
+        [leg for each in sets for leg in each.legs] for sets in (records, read(text).sets)
+    )
+    assert [(leg.actions, leg.payoffs) for leg in found] == [
+        (g.actions, g.payoffs) for g in written
+    ]
 
 
 def test_pokerkit_gets_the_same_payoffs(export):
@@ -29,7 +56,7 @@ def test_pokerkit_gets_the_same_payoffs(export):
     ("line", "message"),
     [
         ("STATE:0:rrrrf:AsAh|7c2d:50|-50:a|b", "lacks: a fifth bet"),
-        ("STATE:0:r300f:AsAh|7c2d:-100|100:a|b", "it is no-limit poker"),
+        ("STATE:0:r150f:AsAh|7c2d:-100|100:a|b", "from 200 to 20000. If the stacks were not 200"),
         ("STATE:0:ccc:As|Ks|Qs:2|-1|-1:a|b|c", "lacks: a table of 3"),
         ("STATE:0:f:AsAh|7c2d:10|-10:a|b", "line 1: it gives a 10, but the rules of holdem give 5"),
         ("STATE:0:c/crf:AsAh|7c2d/3s8dQs:10|-10:a|b", "do not fit"),
@@ -57,11 +84,10 @@ BIG_FOLD = "STATE:0:f:AsAh|7c2d:50|-50:a|b\n"
     ],
 )
 def test_a_no_limit_log_is_never_called_mispaid(read, text):
-    with pytest.raises(ArenaError, match="it is no-limit poker"):
-        read(text)
+    assert read(text).game.name == "nlhe"
     games = read(FOLDED + "SCORE:5|-5:a|b\n" + text)
     assert len(games.sets) == 1
-    assert ["it is no-limit poker" in note for note in games.notes] == [True]
+    assert ["a change of game, to nlhe" in note for note in games.notes] == [True]
 
 
 @pytest.mark.parametrize(

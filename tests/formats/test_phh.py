@@ -42,6 +42,52 @@ def test_pokerkit_gets_the_same_holdem_payoffs(export, players):
         assert history.players == [names[entrant] for entrant in leg.seats]
 
 
+@pytest.mark.parametrize("players", [2, 5])
+def test_pokerkit_gets_the_same_no_limit_payoffs(export, players):
+    records, text = export("phh", "nlhe", players, 20 // players)
+    legs = [leg for record in records for leg in record.legs]
+    for leg, history in zip(legs, HandHistory.loads_all(text), strict=True):
+        *_, state = history
+        assert [paid / 100 for paid in state.payoffs] == pytest.approx(leg.payoffs, abs=0.03)
+
+
+RUN_OUT = ["d db 3s8dQs", "d db Jh", "d db 5c"]
+THREE = {
+    "variant": "NT",
+    "min_bet": 2,
+    "antes": [0, 0, 0],
+    "blinds_or_straddles": [1, 2, 0],
+    "starting_stacks": [12, 100, 100],
+    "dealt": [*DEALT, "d dh p3 KsKh"],
+}
+SHORT_ALL_IN = ["p3 cbr 10", "p1 cbr 12", "p2 cc"]
+CENTS = {"min_bet": 0.1, "blinds_or_straddles": [0.05, 0.1, 0], "starting_stacks": [1.07, 9, 9]}
+
+
+@pytest.mark.parametrize(
+    ("text", "payoffs"),
+    [
+        (hand("p2 cbr 3", "p1 cc", *RUN_OUT, starting_stacks=[100, 3]), [1.5, -1.5]),
+        (hand("p2 cbr 4", "p1 cc", *RUN_OUT, starting_stacks=[3, 100]), [1.5, -1.5]),
+        (hand(*RUN_OUT, starting_stacks=[100, 1]), [0.5, -0.5]),
+        (hand("p2 f", antes=[1, 1]), [1, -1]),
+        (hand("p2 cbr 4", "p1 f", antes=[0, 3]), [-2.5, 2.5]),
+        (hand("p1 f", "p2 f", **THREE | {"blinds_or_straddles": [1, 2, 4]}), [-0.5, -1, 1.5]),
+        (hand("p3 cbr 100", "p1 cc", "p2 cc", *RUN_OUT, **THREE), [12, -50, 38]),
+        (hand("p3 cbr 9", "p1 cc", "p2 f", *RUN_OUT, **THREE | CENTS), [11.7, -1, -10.7]),
+    ],
+)
+def test_a_hand_is_paid_by_its_own_stacks_antes_and_blinds(read, text, payoffs):
+    assert read(text).sets[0].legs[0].payoffs == payoffs
+
+
+def test_a_short_all_in_does_not_reopen_the_betting(read):
+    actions = [*SHORT_ALL_IN, "p3 cbr 100", "p2 f", *RUN_OUT]
+    with pytest.raises(ArenaError, match="not one of fold, call"):
+        read(hand(*actions, **THREE))
+    assert read(hand(*actions, **THREE, _rules="acpc")).sets[0].legs[0].payoffs == [12, -6, -6]
+
+
 def test_pokerkit_loads_omaha(export):
     _, text = export("phh", "omaha8", sets=2)
     assert [history.variant for history in HandHistory.loads_all(text)] == ["FO/8"] * 4
@@ -62,12 +108,7 @@ def test_real_hands_pay_what_they_did():
     ("text", "rule"),
     [
         (hand("p2 cbr 4", "p1 cbr 6", "p2 cbr 8", "p1 cbr 10", "p2 f"), "a fifth bet"),
-        (hand("p2 cbr 3", "p1 cc", starting_stacks=[100, 3]), "an all-in"),
-        (hand("p2 cbr 3", "p1 cc", starting_stacks=[3, 100]), "an all-in"),
-        (hand("p2 cbr 4", "p1 cc", "d db 3s8dQs", starting_stacks=[4, 100]), "an all-in"),
-        (hand("p2 f", antes=[1, 1]), "antes"),
-        (hand("p2 f", blinds_or_straddles=[2, 2]), "a straddle"),
-        (hand("p2 f", variant="NT"), "the variant 'NT'"),
+        (hand("p2 f", variant="PO"), "the variant 'PO'"),
         (hand(*CHECKED_DOWN, finishing_stacks=[101, 98]), "a rake"),
         (hand(*CHECKED_DOWN, "p1 sm", "p2 sm 7c2d"), "mucking a winning hand"),
         (hand(*CHECKED_DOWN, dealt=[DEALT[0], "d dh p2 ????"]), "a showdown with cards that"),

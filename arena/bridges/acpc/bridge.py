@@ -1,6 +1,7 @@
 """The bridge for ``acpc:``: a dealer to one player, on a loopback port."""
 
 import asyncio
+import re
 import socket
 from functools import cache
 from typing import Any, Literal
@@ -22,6 +23,7 @@ NEWLINE = "\r\n"
 HOLD_SECONDS = 0.002
 """States that need no answer wait so long for one that does, to wake the player only once."""
 LETTERS = {"f": FOLD, "c": CALL, "k": CALL, "r": RAISE, "b": RAISE}
+TOTAL = re.compile(r"\s*[-+]?[0-9]{1,18}")
 WRONG_DECK = (
     "plays a queen, a king and an ace alike. If it expects the cards 2, 3 and 4 of older ACPC "
     "dealers, add :deck=low to its command. If not, :deck=high ends this warning."
@@ -74,13 +76,24 @@ class Acpc(Bridge):
         self._send_held()
         while not (reply := await self._receive()).startswith(echo):
             self._log_once("ignored a line that does not answer the present state", reply)
-        action = LETTERS.get(reply[len(echo) : len(echo) + 1].lower())
-        if action is None or action not in turn.legal:
+        if (action := self._read_action(reply[len(echo) :], turn)) is None:
             self._log_once("took an invalid action for a call", reply)
             action = CALL
         if self._deck_check and turn.game in LOW_DECK:
             self._check_deck(self._deck_check, turn, action)
         return Answer(turn.id, action)
+
+    def _read_action(self, text: str, turn: Turn) -> str | None:
+        """Return a valid action. As the dealer does, this moves a total into its range."""
+        action = LETTERS.get(text[:1].lower(), "")
+        if action not in turn.ranges:
+            return action if action in turn.legal else None
+        if not (asked := TOTAL.match(text, 1)):
+            return None
+        least, most = turn.ranges[action]
+        if (total := min(max(int(asked[0]), least), most)) != int(asked[0]):
+            self._log_once("moved a raise to the nearest legal total", text)
+        return f"{action} {total}"
 
     def _tell(self, news: Event | Turn) -> str | None:
         """Hold a state for sending, unless it is the last one: a turn follows its own event."""

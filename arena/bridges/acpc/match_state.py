@@ -1,10 +1,13 @@
 """The line that tells an ACPC player the state of its hand, kept up to date action by action."""
 
 from collections.abc import Mapping
+from dataclasses import replace
+from operator import add
 
 from arena.formats.acpc_notation import cards_text
-from arena.games.poker.betting import ACTIONS, CALL, FOLD, Betting, Stakes
+from arena.games.poker.betting import CALL, FOLD, Betting, actions_in
 from arena.games.poker.rules import Cards, Poker
+from arena.games.poker.stakes import Stakes
 from protocol.turns import View
 
 
@@ -24,13 +27,18 @@ class MatchState:
         """Return the line for the seat's latest view, or None if the ACPC's rules have none."""
         betting = view["betting"]
         if "f" in betting:  # Until a fold, our betting is written as theirs.
-            self._legal = self._legal or LegalBetting(self._game.stakes, self._players)
+            self._legal = self._legal or LegalBetting(self._stakes(view), self._players)
             if (betting := self._legal.follow(betting)) is None:
                 return None
         round_ = betting.count("/")
         if round_ != self._cards_round or "shown" in view:
             self._cards, self._cards_round = self._cards_text(view, round_), round_
         return f"{self._head}:{betting}:{self._cards}"
+
+    def _stakes(self, view: View) -> Stakes:
+        """An event does not give the game's options, but its view shows the stacks."""
+        stacks = tuple(map(add, view["spent"], view.get("stacks", ())))
+        return replace(self._game.stakes, stacks=stacks)
 
     def _cards_text(self, view: View, round_: int) -> str:
         holes: list[Cards] = list(view.get("shown") or [[]] * self._players)
@@ -54,10 +62,11 @@ class LegalBetting:
     def follow(self, betting: str) -> str | None:
         """Take the real betting so far. Return what to show, or None if a forfeit has ended it."""
         real, shown = self._real, self._shown
-        for letter in betting[len(real.text) :].replace("/", ""):
-            real.bet(action := ACTIONS[letter])
+        for action in actions_in(betting[len(real.text) :]):
+            real.bet(action)
             if action != FOLD:
                 shown.bet(action)
             while shown.actor >= 0 and real.folded[shown.actor]:
                 shown.bet(FOLD if FOLD in shown.choices() else CALL)
-        return None if real.active == 1 < shown.active else shown.text
+        ended_early = real.active == 1 < shown.active or real.actor < 0 <= shown.actor
+        return None if ended_early else shown.text

@@ -1,1 +1,1 @@
-"""Fixed-limit poker: one betting engine, with the variants as data."""
+"""Poker, with and without a limit: one betting engine, with the variants as data."""

@@ -3,13 +3,17 @@
 from abc import abstractmethod
 from collections.abc import Sequence
 from functools import cached_property
+from operator import add
 from random import Random
 
+import msgspec
+
 from arena.games.base import Deal, Game, State
-from arena.games.poker.betting import FOLD, Betting, Stakes
-from arena.games.poker.spots import Spots, spots_of
+from arena.games.poker.betting import FOLD, Betting, Pot
+from arena.games.poker.spots import Spot, Spots, spots_of
+from arena.games.poker.stakes import Stakes
 from protocol.errors import ArenaError
-from protocol.turns import View
+from protocol.turns import Ranges, View
 
 Cards = Sequence[str]
 PARTS = 5040
@@ -17,7 +21,7 @@ PARTS = 5040
 
 
 class Poker(Game):
-    """A fixed-limit poker game. A variant gives the data below, and the value of a hand."""
+    """A poker game. A variant gives the data below, and the value of a hand."""
 
     hands = True
     stakes: Stakes
@@ -30,6 +34,10 @@ class Poker(Game):
     def spots(self) -> dict[int, Spots]:
         """The betting tree for each size of table."""
         return {players: spots_of(self.stakes, players) for players in self.players}
+
+    def stakes_of(self, hand: Deal | View) -> Stakes:
+        """Return the stakes of a deal or a view. One from someone's file may have its own."""
+        return msgspec.convert(hand["stakes"], Stakes) if "stakes" in hand else self.stakes
 
     @abstractmethod
     def values(self, holes: Sequence[Cards], board: Cards) -> list[tuple[int, int]]:
@@ -65,20 +73,17 @@ class Poker(Game):
                 raise ArenaError(f"{card} is dealt twice.")
 
     def start(self, deal: Deal, players: int) -> "Hand":
-        return Hand(self, deal, players)
+        if "stakes" in deal:
+            return HandAtOwnStakes(self, deal, Spots(self.stakes_of(deal), players))
+        return Hand(self, deal, self.spots[players])
 
     def payoff_bounds(self, players: int) -> tuple[float, float]:
-        most = self._most_spent(len(self.stakes.bets))
+        most = self.stakes.most_spent(len(self.stakes.bets)) / self.stakes.unit
         return -most, (players - 1) * most
 
     def luck_bound(self, players: int) -> float:
         """Return the largest pot that the last card can be dealt to."""
-        return players * self._most_spent(len(self.stakes.bets) - 1)
-
-    def _most_spent(self, rounds: int) -> float:
-        stakes = self.stakes
-        raised = sum(bet * raises for bet, raises in zip(stakes.bets[:rounds], stakes.raises))
-        return stakes.ante + max(stakes.blinds or (0,)) + raised
+        return players * self.stakes.most_spent(len(self.stakes.bets) - 1) / self.stakes.unit
 
     def luck(self, state: State, rng: Random) -> list[float]:
         """Sum, over each deal of board cards, the pot times the change in showdown share."""
@@ -101,7 +106,7 @@ class Poker(Game):
                 for round_ in (previous, betting.round)
             )
             for seat, old, new in zip(live, before, after):
-                luck[seat] += sum(betting.spent) * (new - old)
+                luck[seat] += betting.pot * (new - old) / self.stakes.unit
         return luck
 
 
@@ -119,18 +124,36 @@ def split_pot(values: Sequence[tuple[int, int]]) -> list[tuple[int, int]]:
     return [(for_high * (high == best_high), for_low * (low == best_low)) for high, low in values]
 
 
+def winnings(
+    game: Poker, pots: Sequence[Pot], holes: Sequence[Cards], board: Cards
+) -> dict[int, tuple[float, float]]:
+    """Return what each seat still in takes for high and for low, in chips times ``PARTS``."""
+    live = pots[0].seats
+    if len(live) == 1:
+        return {live[0]: (pots[0].chips * PARTS, 0)}
+    values = game.values([holes[seat] for seat in live], board)
+    chips = pots[0].chips
+    won = {seat: (chips * high, chips * low) for seat, (high, low) in zip(live, split_pot(values))}
+    for chips, seats in pots[1:]:
+        for seat, (high, low) in zip(seats, split_pot([values[live.index(s)] for s in seats])):
+            won[seat] = won[seat][0] + chips * high, won[seat][1] + chips * low
+    return won
+
+
 class Hand(State):
     """One hand, from the blinds to the payoffs."""
 
-    def __init__(self, game: Poker, deal: Deal, players: int) -> None:
+    def __init__(self, game: Poker, deal: Deal, spots: Spots) -> None:
         self.game = game
         self.holes: list[list[str]] = deal["hole"]
         self.board: list[str] = deal["board"]
         self._board_sizes = game.board_sizes
-        self._spots = game.spots[players]
-        self._spot = self._spots.first
+        self._spots = spots
+        self._spot = spots.first
         self.actions = []
         self.to_act = self._spot.to_act
+        if not self.to_act:  # The blinds took the last chips.
+            self._settle(self._spot)
 
     @property
     def betting(self) -> Betting:
@@ -139,6 +162,9 @@ class Hand(State):
 
     def legal(self, seat: int) -> Sequence[str]:
         return self._spot.legal
+
+    def ranges(self, seat: int) -> Ranges:
+        return self._spot.ranges
 
     def view(self, seat: int) -> View:
         spot = self._spot
@@ -156,23 +182,23 @@ class Hand(State):
         spot = self._spot = self._spot.after.get(action) or self._spots.grow(self._spot, action)
         self.to_act = spot.to_act
         if not spot.to_act:
-            self._settle(spot.betting)
+            self._settle(spot)
 
     def forfeit(self, seats: Sequence[int]) -> None:
         """Fold the hand, even where checking was free. The others play on."""
         self.push(FOLD)
 
-    def _winnings(self) -> dict[int, tuple[int, int]]:
-        """Return the high and low parts of the pot for each seat still in."""
-        live = [seat for seat, out in enumerate(self._spot.betting.folded) if not out]
-        if len(live) == 1:
-            return {live[0]: (PARTS, 0)}
-        values = self.game.values([self.holes[seat] for seat in live], self.board)
-        return dict(zip(live, split_pot(values)))
-
-    def _settle(self, betting: Betting) -> None:
-        pot = sum(betting.spent)
-        self.payoffs = [-spent for spent in betting.spent]
-        for seat, (high, low) in self._winnings().items():
+    def _settle(self, spot: Spot) -> None:
+        betting, stakes = spot.betting, spot.betting.structure
+        paid = list(map(add, betting.spent, stakes.dead)) if stakes.dead else betting.spent
+        self.payoffs = [-chips / stakes.unit for chips in paid]
+        for seat, (high, low) in winnings(self.game, spot.pots, self.holes, self.board).items():
             # The numerator is exact, so the payoff is the float nearest to the true fraction.
-            self.payoffs[seat] = (pot * (high + low) - betting.spent[seat] * PARTS) / PARTS
+            self.payoffs[seat] = (high + low - paid[seat] * PARTS) / (PARTS * stakes.unit)
+
+
+class HandAtOwnStakes(Hand):
+    """A hand from someone's file, whose stacks or forced bets are not the game's usual ones."""
+
+    def view(self, seat: int) -> View:
+        return super().view(seat) | {"stakes": msgspec.to_builtins(self.betting.structure)}

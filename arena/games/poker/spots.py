@@ -1,25 +1,27 @@
 """The tree of a game's betting, grown as hands reach it, so that they share the work."""
 
-from copy import copy
-from functools import cache
+from functools import lru_cache
 
-from arena.games.poker.betting import Betting, Stakes
+from arena.games.poker.betting import Betting, Pot
+from arena.games.poker.stakes import Stakes
 from protocol.turns import View
 
 KEPT_SPOTS = 20_000
-"""Enough for all of heads-up play. At larger tables the tree is begun again when it is full."""
+"""Enough for all of heads-up limit play. Other trees are begun again when they are full."""
 
 
 class Spot:
     """A point in the betting, and all that follows from it without the cards. It never changes."""
 
-    __slots__ = ("after", "betting", "legal", "round", "to_act", "views")
+    __slots__ = ("after", "betting", "legal", "pots", "ranges", "round", "to_act", "views")
 
     def __init__(self, betting: Betting) -> None:
         self.betting = betting
         self.round = betting.round
         self.to_act = (betting.actor,) if betting.actor >= 0 else ()
         self.legal = betting.choices()
+        self.ranges = betting.ranges()
+        self.pots: list[Pot] = [] if self.to_act else betting.pots()
         self.after: dict[str, Spot] = {}
         """By action, as far as any hand has gone."""
         self.views: dict[int, View] = {}
@@ -32,11 +34,13 @@ class Spot:
             "hole": (),
             "board": (),
             "betting": betting.text,
-            "pot": sum(betting.spent),
-            "to_call": betting.level - betting.spent[seat],
+            "pot": betting.pot,
+            "to_call": betting.to_call(seat),
             "spent": betting.spent,
             "folded": betting.folded,
         }
+        if betting.structure.stacks:
+            view["stacks"] = [stack - spent for stack, spent in zip(betting.stacks, betting.spent)]
         return view
 
 
@@ -52,11 +56,10 @@ class Spots:
         self._count += 1
         if self._count % KEPT_SPOTS == 0:
             self.first = Spot(self.first.betting)
-        betting = copy(spot.betting)
-        betting.spent, betting.folded = betting.spent[:], betting.folded[:]
+        betting = spot.betting.copy()
         betting.bet(action)
         after = spot.after[action] = Spot(betting)
         return after
 
 
-spots_of = cache(Spots)
+spots_of = lru_cache(maxsize=64)(Spots)

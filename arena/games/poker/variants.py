@@ -1,15 +1,35 @@
 """The poker variants, as data over one engine."""
 
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from arena.games.poker.betting import Stakes
 from arena.games.poker.cards import DECK, RANKS, card_set, pack
 from arena.games.poker.rules import PARTS, Cards, Poker, split_pot
+from arena.games.poker.stakes import UNCAPPED, Stakes
+from protocol.errors import ArenaError, printable
 
 if TYPE_CHECKING:
     from arena.games.poker.showdown import Showdown
+
+BIG_BLIND = 100
+"""In no-limit chips."""
+USUAL_STACK = 200
+LEAST_STACK, MOST_STACK = 2, 10_000
+"""In big blinds."""
+
+
+def _stack_chips(stack: float | str) -> int:
+    """Return a stack of so many big blinds in hundredths of one."""
+    with suppress(ValueError):
+        if LEAST_STACK <= float(stack) <= MOST_STACK:
+            return round(float(stack) * BIG_BLIND)
+    raise ArenaError(
+        f"a stack is from {LEAST_STACK} to {MOST_STACK:,} big blinds, "
+        f"not {printable(str(stack), 20)!r}."
+    )
 
 
 class FullDeck(Poker):
@@ -20,6 +40,10 @@ class FullDeck(Poker):
     stakes = Stakes(bets=(1.0, 1.0, 2.0, 2.0), raises=(3, 4, 4, 4), blinds=(0.5, 1.0))
     deck = DECK
     board_sizes = (0, 3, 4, 5)
+
+    def __init__(self, stack: float | None = None) -> None:
+        if stack is not None:
+            self.stakes = replace(self.stakes, stacks=(_stack_chips(stack) / BIG_BLIND,))
 
     @cached_property
     def _showdown(self) -> "Showdown":
@@ -69,6 +93,39 @@ class Holdem(FullDeck):
     """
 
     hole_size = 2
+
+
+class NoLimitHoldem(FullDeck):
+    """No-limit Texas hold'em, by the rules of the Annual Computer Poker Competition.
+
+    You get two cards. The best five of those and the board's win the pot. There is betting before
+    the flop of three board cards, after it, and after each of two more cards.
+
+    The blinds are 50 and 100 chips, and stacks are restored for each hand. A raise must add at
+    least the big blind, and as much as the last raise of the round, unless it is all in. Results
+    are in big blinds.
+    """
+
+    unit = "bb/hand"
+    has_amounts = True
+    hole_size = 2
+    stakes = Stakes(
+        bets=(BIG_BLIND,) * 4,
+        raises=(UNCAPPED,) * 4,
+        blinds=(BIG_BLIND // 2, BIG_BLIND),
+        ante=0,
+        no_limit=True,
+        unit=BIG_BLIND,
+    )
+
+    def __init__(self, stack: float | str = USUAL_STACK) -> None:
+        """The stack is in big blinds: one for all, or one for each seat, as in ``50/100/200``."""
+        stacks = tuple(map(_stack_chips, str(stack).split("/")))
+        if len(stacks) > self.players[-1]:
+            raise ArenaError(f"a table has at most {self.players[-1]} stacks, not {len(stacks)}.")
+        self.stakes = replace(self.stakes, stacks=stacks)
+        if len(stacks) > 1:
+            self.players = range(len(stacks), len(stacks) + 1)
 
 
 class OneCard(Poker):

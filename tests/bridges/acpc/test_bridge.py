@@ -55,6 +55,16 @@ async def test_an_unmodified_player_plays_its_own_strategy(game, players):
     assert raises
 
 
+@pytest.mark.parametrize(
+    ("reply", "played"),
+    [("r250", "raise 250"), ("r1", "raise 200"), ("r99999", "raise 20000"), ("r", "call")],
+)
+async def test_a_no_limit_raise_is_moved_into_its_range(tmp_path, reply, played):
+    (script := tmp_path / "sizer.py").write_text(AWKWARD.replace(":x", f":{reply}"))
+    _, on_the_button = await play("nlhe", [acpc(script), "caller"], 1)
+    assert (on_the_button.actions[0], on_the_button.forfeits) == (played, None)
+
+
 async def test_invalid_actions_are_calls_and_a_crash_costs_nothing(tmp_path):
     (script := tmp_path / "awkward.py").write_text(AWKWARD)
     legs = await play("leduc", [acpc(script), "caller"], 5)

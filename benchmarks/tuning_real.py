@@ -32,7 +32,7 @@ class Task:
 
 MIA = "mia:nodes=1000"
 TASKS = {
-    "mcraise": Task("omaha8", "mcraise:samples=100", (), "spsa:c=0.15", 10_000, 10_000, runs=3),
+    "mcraise": Task("omaha8", "mcraise", (), "spsa:c=0.15", 20_000, 8000, runs=2),
     "evaluation": Task(
         "loa", MIA, ("--freeze", "concentration"), "fishtest:c_end=0.15,r_end=0.011", 4000, 2000
     ),

@@ -184,6 +184,8 @@ class SetScore(Struct, omit_defaults=True, gc=False):
     scores: list[float]
     adjusted: list[float] | None = None
     forfeits: int = 0
+    errors: dict[int, str] | None = None
+    """The first error, crash or illegal answer of each entrant that had one."""
 
 
 class Standing(Struct, omit_defaults=True):

@@ -4,7 +4,7 @@ from typing import Literal
 
 from msgspec import Struct
 
-from protocol.params import Params
+from protocol.params import Choice, Params
 from protocol.records import Interval
 
 FORMAT = 1
@@ -36,6 +36,24 @@ class Effect(Struct):
     mean: float
     stderr: float
     mattered: bool
+
+
+class Failure(Struct):
+    """An error, crash or illegal answer of the bot that is being tuned."""
+
+    error: str
+    params: Params
+    """The tuned parameters that it had."""
+    log: str | None
+    """The file with its output, if the tuner started it."""
+
+
+class Avoided(Struct):
+    """Values of one number, from low to high, at which the bot fails."""
+
+    name: str
+    low: float
+    high: float
 
 
 class TuningStep(Struct):
@@ -90,3 +108,30 @@ class TuningSummary(Struct, kw_only=True):
     effects: list[Effect] = []
     forfeits: int = 0
     warnings: list[str] = []
+    choices: dict[str, list[Choice]] = {}
+    """Those of each tuned switch or choice. Its numbers, here and in steps, are their indices."""
+    improved: bool | None = None
+    """Whether the test showed a gain. This and the next three are set at the end."""
+    improving: bool | None = None
+    """Whether the late pairs showed that the run was still going uphill."""
+    at_bounds: list[str] = []
+    no_effect: list[str] = []
+    first_failure: Failure | None = None
+    avoided: list[Avoided] = []
+
+    def numbers(self) -> list[float]:
+        """Return the best value known for each of the names, a choice's as its index."""
+        found: dict[str, float] = {}
+        for name, value in self.params.items():
+            if isinstance(value, list):
+                found |= {f"{name}[{index}]": item for index, item in enumerate(value)}
+            elif value in (choices := self.choices.get(name, [])):
+                found[name] = choices.index(value)
+            elif isinstance(value, int | float):
+                found[name] = value
+        return [found.get(name, start) for name, start in zip(self.names, self.start)]
+
+    def value_of(self, name: str, number: float) -> Choice:
+        """Return what one of a name's numbers stands for."""
+        choices = dict(enumerate(self.choices.get(name, [])))
+        return choices.get(round(number), number) if choices else number

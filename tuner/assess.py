@@ -80,7 +80,12 @@ class Monitor(Struct):
 
 
 async def effects(
-    objective: Objective, start: Params, tuned: Params, pairs: int, rng: np.random.Generator
+    objective: Objective,
+    start: Params,
+    tuned: Params,
+    pairs: int,
+    rng: np.random.Generator,
+    first_deal: int = 0,
 ) -> list[Effect]:
     """Return what each changed parameter is worth, largest first.
 
@@ -96,7 +101,7 @@ async def effects(
             Comparison(
                 {name: tuned[name] for name, held in zip(names, holds[row]) if held > 0},
                 {name: tuned[name] for name, held in zip(names, holds[row]) if held < 0},
-                [EFFECT_DEALS + row],
+                [EFFECT_DEALS + first_deal + row],
                 row * len(objective.pool) // pairs,
             )
             for row in range(first, min(first + chunk, pairs))
@@ -110,6 +115,11 @@ async def effects(
         for name, each in zip(names, worth)
     ]
     return sorted(found, key=lambda effect: -abs(effect.mean))
+
+
+def shows_gain(gain: Estimate) -> bool:
+    interval = interval_of(gain)
+    return interval is not None and interval[0] > 0 and gain.mean >= SAME
 
 
 def verdict(gain: Estimate, games: int, unit: str) -> str:
@@ -127,7 +137,7 @@ def verdict(gain: Estimate, games: int, unit: str) -> str:
         f"{gain.mean:+.{places}f} {unit} on fresh deals (95% interval "
         f"{low:+.{places}f} to {high:+.{places}f}, {games:,} games)"
     )
-    if low > 0:
+    if shows_gain(gain):
         return f"Tuning gained {figure}."
     if high < 0:
         return f"No gain: the tuned values are worse, scoring {figure}. Keep the start."

@@ -11,6 +11,7 @@ from protocol.errors import ArenaError, suggest
 from protocol.params import Param, Params, defaults
 from tuner.defaults import OPTIMIZER
 from tuner.methods.base import Method, Problem
+from tuner.methods.choices import WithChoices
 from tuner.methods.classic import Fdsa, Fishtest, PaperRspsa, Rfdsa, Spsa
 from tuner.methods.fitted import FittedRspsa
 from tuner.methods.rspsa import Rspsa
@@ -33,13 +34,17 @@ NUMBERS_A_BATCH = 400_000
 """Holds the frame that schedules an iteration to a few megabytes."""
 
 
-def make_method(text: str, problem: Problem) -> Method:
-    """Build an optimiser from ``NAME[:key=value,...]``."""
+def make_method(text: str, problem: Problem, options: Sequence[int] = ()) -> Method:
+    """Build an optimiser from ``NAME[:key=value,...]``. ``options`` counts those of each choice."""
     name, settings = split_options(text)
     name = name.lower()
     if name not in METHODS:
         raise ArenaError(f"there is no optimizer {name!r}. {suggest(name, METHODS)}")
-    return construct(cast(type[Method], partial(METHODS[name], problem)), name, settings)
+
+    def make(numbers: Problem) -> Method:
+        return construct(cast(type[Method], partial(METHODS[name], numbers)), name, settings)
+
+    return WithChoices(problem, list(options), make) if any(options) else make(problem)
 
 
 class Search:
@@ -48,15 +53,19 @@ class Search:
     def __init__(self, space: Space, optimizer: str, pairs: int, seed: int, min_batch: int) -> None:
         numbers = sum(np.size(space.base[name]) for name in space.columns)
         max_batch = min(MAX_BATCH, max(NUMBERS_A_BATCH // numbers, 1))
+        options = [len(axis.choices or ()) for axis in space.axes]
         self.space, self.seed = space, seed
-        self.method = make_method(optimizer, space.problem(pairs, min_batch, max_batch))
+        self.method = make_method(optimizer, space.problem(pairs, min_batch, max_batch), options)
 
     def ask(self) -> list[tuple[Params, Params]]:
         """Return the tuned parameters for both sides of the next iteration's pairs."""
         rng = np.random.default_rng([self.seed, self.method.iteration])
         plus, minus = self.method.ask(rng)
         dither = rng.random(plus.shape)  # Shared, so that sides a unit apart never round alike.
-        return list(zip(self.space.values(plus, dither), self.space.values(minus, dither)))
+        self.played = self.space.playable(np.array([plus, minus]), dither)
+        """The points in the parameters' own units, as the bot gets them."""
+        first, second = map(self.space.named, self.played)
+        return list(zip(first, second))
 
 
 class Tuner:

@@ -15,6 +15,9 @@ from protocol.summaries import summary_of
 from tuner.methods.base import Matrix, Vector
 
 T = TypeVar("T")
+Errors = dict[int, str]
+Played = tuple[float, Errors]
+"""A set's score, and its errors by entrant."""
 APART = 2**48
 """Added to a deal's number to give a pair's second side a deal of its own."""
 
@@ -36,6 +39,8 @@ class Outcome:
     differences: list[float]
     scores: list[float]
     """The mean of the two settings' payoffs. Empty if they played each other."""
+    errors: tuple[str | None, str | None] = (None, None)
+    """How each setting first failed, if it did."""
 
 
 async def together(*jobs: Awaitable[T]) -> list[T]:
@@ -63,6 +68,8 @@ class Objective:
     pool: list[Entrant | None]
     """None is self-play: a pair's two sides meet each other."""
     players: int
+    void_failures: bool = False
+    """Whether a comparison in which either setting fails counts as a tie, not as its loss."""
     sets: int = 0
     forfeits: int = 0
     """Counts of what has been played, which grow while a match goes on."""
@@ -107,7 +114,8 @@ class Objective:
         symmetric = self._is_symmetric(opponent)
         if not deals or (symmetric and params is None):
             return np.zeros(len(deals))
-        table = await self._play(opponent or self.bot, [self._trial(list(deals), params or {}, {})])
+        trial = self._trial(list(deals), params or {}, {})
+        table, _ = await self._play(opponent or self.bot, [trial])
         return table[:, 0] - (table.mean(axis=1) if symmetric else 0.0)
 
     async def _compare(self, opponent: Entrant | None, group: list[Comparison]) -> list[Outcome]:
@@ -115,33 +123,47 @@ class Objective:
             return []
         if opponent is None:
             trials = [self._trial(each.deals, each.plus, each.minus) for each in group]
-            table = await self._play(self.bot, trials)
-            edges = iter((table[:, 0] - table.mean(axis=1)).tolist())
-            return [Outcome([next(edges) for _ in each.deals], []) for each in group]
+            table, errors = await self._play(self.bot, trials)
+            edges = iter(zip((table[:, 0] - table.mean(axis=1)).tolist(), errors))
+            return [self._self_played([next(edges) for _ in each.deals]) for each in group]
         shift = 0 if self.template.common_seeds else APART
         trials = []
         for each in group:  # A pair's sides are neighbours, so that a bot's caches serve both.
             trials.append(self._trial(each.deals, each.plus, {}))
             trials.append(self._trial([deal + shift for deal in each.deals], each.minus, {}))
-        own = iter((await self._play(opponent, trials))[:, 0].tolist())
-        outcomes = []
-        for each in group:
-            plus, minus = ([next(own) for _ in each.deals] for _ in range(2))
-            differences = [first - second for first, second in zip(plus, minus)]
-            outcomes.append(Outcome(differences, [(a + b) / 2 for a, b in zip(plus, minus)]))
-        return outcomes
+        table, errors = await self._play(opponent, trials)
+        own = iter(zip(table[:, 0].tolist(), errors))
+        sides = ([[next(own) for _ in each.deals] for _ in range(2)] for each in group)
+        return [self._played_apart(plus, minus) for plus, minus in sides]
+
+    def _self_played(self, sets: list[Played]) -> Outcome:
+        errors = _first_error(sets, [0]), _first_error(sets, range(1, self.players))
+        return self._voided(Outcome([edge for edge, _ in sets], [], errors))
+
+    def _played_apart(self, plus: list[Played], minus: list[Played]) -> Outcome:
+        both = [(first, second) for (first, _), (second, _) in zip(plus, minus)]
+        errors = _first_error(plus, [0]), _first_error(minus, [0])
+        differences, means = [a - b for a, b in both], [(a + b) / 2 for a, b in both]
+        return self._voided(Outcome(differences, means, errors))
+
+    def _voided(self, outcome: Outcome) -> Outcome:
+        if self.void_failures and any(outcome.errors):
+            return Outcome([0.0] * len(outcome.differences), [], outcome.errors)
+        return outcome
 
     def _trial(self, deals: list[int], ours: Params, theirs: Params) -> Trial:
         return Trial(deals, [ours, *[theirs] * (self.players - 1)])
 
-    async def _play(self, opponent: Entrant, trials: list[Trial]) -> Matrix:
-        """Return a row for each set, and a column for each entrant."""
+    async def _play(self, opponent: Entrant, trials: list[Trial]) -> tuple[Matrix, list[Errors]]:
+        """Return a row of scores for each set, a column for each entrant; and each set's errors."""
         bots = [self.bot, *[opponent] * (self.players - 1)]
         match = msgspec.structs.replace(self.template, bots=bots, trials=trials)
         rows: list[list[float]] = []
+        errors: list[Errors] = []
 
         def take(run: Run, sets: Sequence[SetScore]) -> None:
             rows.extend(each.adjusted or each.scores for each in sets)
+            errors.extend(each.errors or {} for each in sets)
             self.sets += len(sets)
             self.forfeits += sum(each.forfeits for each in sets)
 
@@ -149,4 +171,11 @@ class Objective:
         if len(trials) == 1 and (summary := summary_of(played.run, MatchSummary)):
             self.distinct.append(summary.distinct_sets)
             self.warnings.update(summary.warnings)
-        return np.array(rows)
+        return np.array(rows), errors
+
+
+def _first_error(sets: list[Played], entrants: Sequence[int]) -> str | None:
+    found = (
+        errors[each] or "no message" for _, errors in sets for each in entrants if each in errors
+    )
+    return next(found, None)

@@ -1,7 +1,9 @@
 """Everything that decides a tuning run, and how its budget is divided."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
 
 from arena import plugins
 from arena.pairing import legs
@@ -10,6 +12,7 @@ from protocol.errors import ArenaError
 from protocol.params import Param, Params
 from protocol.records import Json, MatchSpec
 from protocol.tuning import FORMAT
+from tuner import defaults
 from tuner.core import LEAST_PAIRS
 from tuner.space import Axis
 
@@ -42,6 +45,8 @@ class TuningPlan(Recipe, kw_only=True):
     """Every parameter's start. This and the axes are known once the bot has connected."""
     declared: dict[str, Param] = {}
     """What ``--params`` declared, for a bot that cannot declare parameters itself."""
+    avoid_failures: bool = False
+    """Runs that were stored without it count a failure as a loss, and must resume so."""
 
     @property
     def rivals(self) -> list[str]:
@@ -65,6 +70,22 @@ class Budget:
     monitor_sets: int
     """For each point of the curve."""
     test_sets: int
+    before: "Budget | None" = None
+    """What the games paid for before their total was last raised."""
+
+    @property
+    def first_test_deal(self) -> int:
+        """Each raise is tested on deals that no earlier test has used."""
+        return self.before.first_test_deal + self.before.test_sets if self.before else 0
+
+    def points_due(self, used: int) -> int:
+        """Return how many points the curve should have after so many pairs."""
+        pairs, points = (self.before.pairs, self.before.curve_points) if self.before else (0, 0)
+        return points + (used - pairs) * (self.curve_points - points) // (self.pairs - pairs)
+
+
+def usual_test_games(games: int) -> int:
+    return min(max(games // 5, defaults.LEAST_TEST_GAMES), defaults.MOST_TEST_GAMES)
 
 
 def divide(plan: TuningPlan) -> Budget:
@@ -78,8 +99,7 @@ def divide(plan: TuningPlan) -> Budget:
     points = points if points > 1 else 0
     monitor_sets = min(spare_sets // (points + baseline), MOST_MONITOR_SETS) if points else 0
     monitor_games = monitor_sets * (points + baseline) * size
-    # A round has a pair for each opponent. In self-play its two sides share their sets.
-    round_games = sum(1 if name == SELF else 2 for name in plan.opponents) * plan.deals * size
+    round_games = _round_games(plan, size)
     pairs = (plan.games - monitor_games) // round_games * pool
     if pairs < LEAST_PAIRS:
         least = math.ceil(LEAST_PAIRS / pool) * round_games
@@ -90,3 +110,38 @@ def divide(plan: TuningPlan) -> Budget:
         )
     test_sets = max(math.ceil(plan.test_games / size), 2 * pool)
     return Budget(size, pairs, points, monitor_sets, test_sets)
+
+
+def divide_raised(plan: TuningPlan, totals: Sequence[int]) -> Budget:
+    """Divide the plan's games, and then those that each larger total adds.
+
+    The curve stays on its deals, so that its points can be compared. A test of the usual size
+    grows with the total.
+    """
+    budget = divide(plan)
+    round_games, point_games = _round_games(plan, budget.legs), budget.monitor_sets * budget.legs
+    for before, total in pairwise([plan.games, *totals]):
+        spare = int((total - before) * plan.monitor)
+        points = min(CURVE_POINTS, max(spare // point_games, 1)) if point_games else 0
+        pairs = (total - before - points * point_games) // round_games * len(plan.opponents)
+        if pairs < LEAST_PAIRS:
+            least = math.ceil(LEAST_PAIRS / len(plan.opponents)) * round_games + point_games
+            raise ArenaError(
+                f"--games is the new total, and this run's is {before:,} already. "
+                f"Give at least {before + least:,}."
+            )
+        grows = plan.test_games == usual_test_games(plan.games)
+        test_sets = math.ceil(usual_test_games(total) / budget.legs) if grows else 0
+        budget = replace(
+            budget,
+            pairs=budget.pairs + pairs,
+            curve_points=budget.curve_points + points,
+            test_sets=max(budget.test_sets, test_sets),
+            before=budget,
+        )
+    return budget
+
+
+def _round_games(plan: TuningPlan, legs: int) -> int:
+    """A round has a pair for each opponent. In self-play its two sides share their sets."""
+    return sum(1 if name == SELF else 2 for name in plan.opponents) * plan.deals * legs

@@ -7,10 +7,18 @@ import numpy as np
 from arena.files.pictures import save_picture
 from arena.stats.intervals import interval_of
 from arena.stats.moments import Z95
+from protocol.errors import printable
 from protocol.tuning import TuningStep, TuningSummary
 
 NAMED = 10
 """So many of the parameters that moved furthest get a colour and a name."""
+
+
+def _label(summary: TuningSummary, name: str) -> str:
+    """A choice's path steps between its options, which are listed from the bottom up."""
+    if name in summary.choices:
+        name += f" ({printable(' / '.join(map(str, summary.choices[name])), 40)})"
+    return name.replace("$", r"\$")
 
 
 def draw(path: str | Path, summary: TuningSummary, steps: list[TuningStep]) -> None:
@@ -51,7 +59,7 @@ def draw(path: str | Path, summary: TuningSummary, steps: list[TuningStep]) -> N
         widths.plot(games[1:], sizes[:, others], color="0.85", linewidth=0.5)
     lines = paths.plot(games, shares[:, named])
     widths.plot(games[1:], sizes[:, named])
-    labels = [summary.names[column].replace("$", r"\$") for column in named]
+    labels = [_label(summary, summary.names[column]) for column in named]
     paths.legend(lines, labels, loc="center left", bbox_to_anchor=(1, 0.5))
     paths.set_ylabel("value, share of range")
     widths.set(ylabel="perturbation, share of range", xlabel="games", ylim=(0, None))

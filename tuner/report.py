@@ -1,6 +1,5 @@
 """A tuning run's result, in words."""
 
-from arena.formats.paramfile import flatten
 from arena.reports.blocks import (
     Grid,
     Report,
@@ -13,9 +12,11 @@ from arena.reports.blocks import (
 from arena.reports.names import short_names
 from arena.stats.intervals import interval_of, reach
 from arena.stats.moments import Z95
+from protocol.errors import printable
 from protocol.tuning import Effect, TuningSummary
 
 ROWS = 20
+CHOICE_WIDTH = 20
 POOL_NAMES = {"self": "itself", "start": "its start"}
 
 
@@ -63,7 +64,7 @@ def _interval(mean: float, stderr: float) -> str:
 
 def _parameters(summary: TuningSummary) -> Grid:
     """Return them all, or else those that mattered and then those that moved furthest."""
-    values = dict(flatten(summary.params))
+    values = dict(zip(summary.names, summary.numbers()))
     effects = {effect.name: effect for effect in summary.effects}
     rows = list(zip(summary.names, summary.start, summary.low, summary.high))
 
@@ -76,7 +77,11 @@ def _parameters(summary: TuningSummary) -> Grid:
     shown = rows if len(rows) <= ROWS else sorted(rows, key=rank)[:ROWS]
     headers = ["parameter", "start", "tuned", "range"]
     table = [
-        [name, f"{start:.6g}", f"{values[name]:.6g}", f"{low:g} to {high:g}"]
+        [
+            name,
+            *(_value(summary, name, x) for x in (start, values[name])),
+            _span(summary, name, low, high),
+        ]
         for name, start, low, high in shown
     ]
     if any(row[0] in effects for row in table):
@@ -87,35 +92,62 @@ def _parameters(summary: TuningSummary) -> Grid:
     return Grid(headers, table, "lrrrr")
 
 
+def _value(summary: TuningSummary, name: str, number: float) -> str:
+    value = summary.value_of(name, number)
+    if isinstance(value, bool):
+        return "on" if value else "off"
+    return printable(value, CHOICE_WIDTH) if isinstance(value, str) else f"{value:.6g}"
+
+
+def _span(summary: TuningSummary, name: str, low: float, high: float) -> str:
+    """Return the values of a parameter from one number to another."""
+    if name in summary.choices:
+        each = [_value(summary, name, index) for index in range(int(low), int(high) + 1)]
+        return printable(", ".join(each), 2 * CHOICE_WIDTH)
+    return f"{low:g}" if low == high else f"{low:g} to {high:g}"
+
+
+def _names(names: list[str]) -> str:
+    return ", ".join(names[:ROWS]) + ", ..." * (len(names) > ROWS)
+
+
 def _mattered(effects: list[Effect]) -> str:
     clear = [f"{e.name} ({e.mean:+.{decimals(e.stderr)}f})" for e in effects if e.mattered]
     if not clear:
         return "No one parameter's change stands out from the noise."
-    return f"Changes that mattered: {', '.join(clear[:ROWS])}{', ...' * (len(clear) > ROWS)}."
+    return f"Changes that mattered: {_names(clear)}."
 
 
-def _at_bounds(summary: TuningSummary) -> list[str]:
-    values = dict(flatten(summary.params))
-    mattered = {effect.name for effect in summary.effects if effect.mattered}
-    return [
-        name
-        for name, low, high in zip(summary.names, summary.low, summary.high)
-        if name in mattered and min(values[name] - low, high - values[name]) < (high - low) / 100
-    ]
+def _advice(run: RunFacts, summary: TuningSummary) -> list[str]:
+    """Return what to do next."""
+    notes = []
+    if summary.no_effect:
+        notes.append(f"No effect that these games could measure: {_names(summary.no_effect)}.")
+    if summary.at_bounds:
+        edge = _names(summary.at_bounds)
+        notes.append(f"At the end of the range, so a wider one may gain more: {edge}.")
+    if summary.improving:
+        more = f"arena resume {run.id} --games {2 * summary.budget}"
+        notes.append(f"It was still improving. `{more}` carries it on.")
+    elif summary.improving is not None:
+        notes.append("The last third of the games showed no further improvement.")
+    return notes
 
 
 def _notes(run: RunFacts, summary: TuningSummary) -> list[str]:
     notes = warning_lines(summary.warnings)
     if summary.forfeits:
-        notes.append(f"Warning: {summary.forfeits:,} games were forfeited, and counted as lost.")
+        notes.append(f"Warning: {summary.forfeits:,} games were forfeited.")
+    if summary.avoided:
+        spans = [f"{x.name} {_span(summary, x.name, x.low, x.high)}" for x in summary.avoided]
+        notes.append(f"Tuning kept away from values at which the bot fails: {'; '.join(spans)}.")
     if summary.kept is not None:
         notes.append(
             f"These are the values after {summary.kept:,} games, which clearly beat the last ones."
         )
     if summary.effects:
         notes.append(_mattered(summary.effects))
-    if edge := _at_bounds(summary):
-        notes.append(f"At the end of the range, so a wider one may gain more: {', '.join(edge)}.")
+    notes += _advice(run, summary)
     if run.status == "failed":
         notes.append(f"It failed: {run.error}")
     if summary.gain is not None:

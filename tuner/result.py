@@ -14,6 +14,8 @@ from protocol.messages import Detail
 from protocol.records import Json, Status
 from protocol.summaries import summary_of
 from protocol.tuning import TuningStep, TuningSummary
+from tuner.advice import at_bounds
+from tuner.assess import shows_gain
 from tuner.plan import read_plan
 from tuner.report import tuning_headline, tuning_report
 
@@ -49,6 +51,8 @@ def read_tuning(detail: Detail, settings: RunSettings) -> TuningResult:
         raise ArenaError(
             f"run {detail.run.id} has no result of `arena tune`. --json shows what it holds."
         )
+    if summary.gain and summary.improved is None:  # It was stored without these.
+        summary.improved, summary.at_bounds = shows_gain(summary.gain), at_bounds(summary)
     seed = None
     with suppress(ArenaError):  # Not everyone is shown the recipe.
         seed = read_plan(detail.recipe).match.seed

@@ -6,21 +6,23 @@ from collections.abc import Callable
 
 import msgspec
 import numpy as np
-from msgspec import Struct
+from msgspec import Struct, field
 
 from arena import plugins
+from arena.launch.logs import Log
 from arena.pairing import Seeds
 from arena.stats import caveats
 from arena.stats.intervals import known_bounds
 from arena.stats.spread import MIN_SETS
 from protocol.records import Json, Status
 from protocol.tuning import CurvePoint, Estimate, TuningStep, TuningSummary
-from tuner import assess
+from tuner import advice, assess
 from tuner.core import Search
 from tuner.deals import MONITOR_DEALS, SAME, TEST_DEALS, DealChooser
+from tuner.failures import FailureCounts, note_first_failure
 from tuner.methods.base import Vector
 from tuner.objective import Objective, together
-from tuner.plan import Budget, TuningPlan
+from tuner.plan import Budget, TuningPlan, divide_raised
 from tuner.space import Space
 
 BUSY_BATCH, FEWEST_ITERATIONS = 64, 30
@@ -42,6 +44,10 @@ class Checkpoint(Struct):
     monitor: assess.Monitor
     alike: int = 0
     """How many pairs had sides that scored the same."""
+    totals: list[int] = []
+    """What the budget has been raised to, each time. The summary's is the one being spent."""
+    evidence: advice.Evidence = field(default_factory=advice.Evidence)
+    failures: FailureCounts = field(default_factory=FailureCounts)
 
 
 def make_search(plan: TuningPlan, budget: Budget) -> Search:
@@ -58,27 +64,30 @@ class Tuning:
     def __init__(
         self,
         plan: TuningPlan,
-        budget: Budget,
         objective: Objective,
         state: Json | None,
+        totals: list[int],
         show: Callable[[TuningSummary], object],
+        log: Log | None,
     ) -> None:
-        self.plan, self.budget, self.objective, self.show = plan, budget, objective, show
+        self.plan, self.objective, self.show, self.log = plan, objective, show, log
         self._game = plugins.make_game(plan.match.game)
-        self.search = make_search(plan, budget)
-        self.method, self.space = self.search.method, self.search.space
         self.now = msgspec.convert(state, Checkpoint) if state else self._begin()
-        self.method.restore(self.now.method)
-        self.summary = self.now.summary
+        self.summary, self.now.totals = self.now.summary, totals
+        self._take_budget()
         self._began = time.monotonic() - self.summary.seconds
 
     async def complete(self) -> None:
-        """Tune and test. The run is left open, with its result in the summary."""
+        """Tune and test. The run is left open, with its result in the summary.
+
+        Each total is spent in turn, so the result does not depend on when it was raised.
+        """
         await self.save()
-        while self.method.left:
-            await self._iterate()
-        if self.summary.phase == "tuning":
-            await self._choose()
+        await self._spend()
+        for total in self.now.totals:
+            if total > self.summary.budget:
+                self._raise_to(total)
+                await self._spend()
         test = asyncio.create_task(self._test())
         await together(test, self._save_during(test))
 
@@ -104,7 +113,8 @@ class Tuning:
 
     def _begin(self) -> Checkpoint:
         plan, match = self.plan, self.plan.match
-        deals = self.budget.pairs * plan.deals + self.budget.test_sets
+        budget = divide_raised(plan, [])
+        deals = budget.pairs * plan.deals + budget.test_sets
         summary = TuningSummary(
             game=match.game.name,
             bot=plan.bot,
@@ -117,22 +127,50 @@ class Tuning:
             high=[axis.high for axis in plan.axes],
             start=[axis.start for axis in plan.axes],
             params=plan.base,
+            choices={axis.label: axis.choices for axis in plan.axes if axis.choices},
             warnings=list(caveats.of_dealing(self._game, match.game.name, match.pairing, deals)),
         )
         return Checkpoint(summary, {}, DealChooser([[] for _ in plan.opponents]), assess.Monitor())
+
+    def _take_budget(self) -> None:
+        """Set up the optimiser for the summary's budget, with all that has been learnt."""
+        totals = [total for total in self.now.totals if total <= self.summary.budget]
+        self.budget = divide_raised(self.plan, totals)
+        self.search = make_search(self.plan, self.budget)
+        self.method, self.space = self.search.method, self.search.space
+        self.method.restore(self.now.method)
+        self.space.avoided = self.summary.avoided
+
+    def _raise_to(self, total: int) -> None:
+        summary, self.now.method = self.summary, self.method.state()
+        summary.budget, summary.phase, summary.kept = total, "tuning", None
+        summary.test_games = summary.test_budget = 0
+        self.now.evidence.onward = self.now.evidence.onward_variance = 0.0
+        self._take_budget()
+
+    async def _spend(self) -> None:
+        while self.method.left:
+            await self._iterate()
+        if self.summary.phase == "tuning":
+            await self._choose()
 
     async def _iterate(self) -> None:
         """Play one batch of pairs, beside the monitoring games if those are due, and move."""
         dealer, first_fresh = self.now.dealer, self.now.dealer.fresh
         comparisons = dealer.assign(self.search.ask(), self.plan.deals, self.plan.reuse)
-        due = self.method.used * self.budget.curve_points // self.budget.pairs
+        due = self.budget.points_due(self.method.used)
         playing = asyncio.create_task(self.objective.compare(comparisons))
         await together(playing, self._monitor(due))
         outcomes = playing.result()
         dealer.remember(comparisons, outcomes, first_fresh)
         differences = np.array([sum(each.differences) for each in outcomes]) / self.plan.deals
+        self.now.evidence.add(self.search, differences)
+        note_first_failure(self.summary, comparisons, outcomes, self.log)
+        if self.plan.avoid_failures:
+            self.now.failures.add(self.search, outcomes, self.log)
         self.method.tell(differences)
-        alike = int((np.abs(differences) <= SAME).sum())
+        sound = [not any(each.errors) for each in outcomes]
+        alike = int((np.abs(differences) <= SAME).sum(where=sound))
         self.now.alike += alike
         self.summary.games += self._count()
         self.summary.iterations = self.method.iteration
@@ -190,24 +228,29 @@ class Tuning:
         summary.test_budget = self.objective.cost(sets, pairs) * self.budget.legs
         gains: list[Vector] = []
         self.objective.distinct.clear()
+        skipped = self.budget.first_test_deal
+        fresh = range(TEST_DEALS + skipped, TEST_DEALS + skipped + sets)
         for first in range(0, sets, TEST_SETS_A_MATCH):
-            deals = range(TEST_DEALS, TEST_DEALS + sets)[first : first + TEST_SETS_A_MATCH]
+            deals = fresh[first : first + TEST_SETS_A_MATCH]
             tuned, start = await together(
                 self.objective.scores(summary.params, deals), self.objective.scores(None, deals)
             )
             gains.append(tuned - start)
-        gain, games = self._gain(np.concatenate(gains)), self._uncounted
+        (gain, warnings), games = self._gain(np.concatenate(gains)), self._uncounted
         if pairs and gain.sets == sets:  # Repeated games would make any change seem to matter.
             rng = np.random.default_rng(self.search.seed + 1)
             summary.effects = await assess.effects(
-                self.objective, self.plan.base, summary.params, pairs, rng
+                self.objective, self.plan.base, summary.params, pairs, rng, skipped
             )
         summary.test_games, summary.gain, summary.phase = self._count(), gain, "done"
         summary.verdict = assess.verdict(gain, games, summary.unit)
+        summary.warnings += warnings  # Only now, or a checkpoint would carry them to the next test.
+        summary.improved = assess.shows_gain(gain)
+        advice.advise(summary, self.now.evidence, self.space)
 
-    def _gain(self, gains: Vector) -> Estimate:
-        """Return the test's gain, and warn of what makes it mean less than it seems to."""
-        counts, warnings = self.objective.distinct, self.summary.warnings
+    def _gain(self, gains: Vector) -> tuple[Estimate, list[str]]:
+        """Return the test's gain, and warnings of what makes it mean less than it seems to."""
+        counts, warnings = self.objective.distinct, []
         distinct = max(filter(None, counts)) if counts and all(counts) else None
         if distinct:
             few = distinct < MIN_SETS
@@ -217,7 +260,8 @@ class Tuning:
             warnings.append(
                 f"The test had {forfeits:,} forfeits, so the gain reflects failures too."
             )
-        return assess.final_gain(gains, known_bounds(self._game, self.plan.players), distinct)
+        bounds = known_bounds(self._game, self.plan.players)
+        return assess.final_gain(gains, bounds, distinct), warnings
 
     async def _save_during(self, test: asyncio.Task[None]) -> None:
         """The test has no iterations to be stored after, so its progress is stored by the clock."""

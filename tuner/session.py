@@ -5,6 +5,7 @@ import logging
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
 import msgspec
@@ -23,7 +24,7 @@ from protocol.params import check_params
 from protocol.records import Entrant, Status
 from protocol.tuning import TuningStep, TuningSummary
 from tuner.objective import Objective
-from tuner.plan import SELF, START, TuningPlan, divide, read_plan
+from tuner.plan import SELF, START, TuningPlan, divide_raised, read_plan
 from tuner.plot import draw
 from tuner.report import progress_of
 from tuner.result import TuningResult, read_tuning
@@ -45,13 +46,15 @@ class TuningSession:
     """The one to tune, and then the plan's rivals."""
     folder: Path = field(default_factory=Path)
     """Where the bots work, and the paths of the files to write start."""
+    totals: list[int] = field(default_factory=list)
+    """What the budget has been raised to, each time."""
     _warned: set[str] = field(default_factory=set)
 
     async def play(
         self, *, choose: Callable[[Player], Space] | None = None, resume: int | None = None
     ) -> TuningResult:
         """Begin a run on the space that ``choose`` gives for the connected bot, or resume one."""
-        plan, budget = self.plan, divide(self.plan)
+        plan, budget = self.plan, divide_raised(self.plan, self.totals)
         game, referee = plan.match.game, read_referee(plan.referee, self.folder)
         async with self.settings.launcher(self.client, game, self.folder, referee) as launcher:
             tuned = msgspec.structs.replace(self.bots[0], declared=plan.declared)
@@ -77,8 +80,11 @@ class TuningSession:
             pool = _pool(plan.opponents, bot, player, rivals)
             if any(each is None or each is bot for each in pool):
                 await launcher.seat(player, plan.players)
-            objective = Objective(self.client, detail.run.id, plan.match, bot, pool, plan.players)
-            tuning = Tuning(plan, budget, objective, detail.state, lambda s: self._tell(detail, s))
+            objective = Objective(
+                self.client, detail.run.id, plan.match, bot, pool, plan.players, plan.avoid_failures
+            )
+            show, output = partial(self._tell, detail), next(iter(player.logs), None)
+            tuning = Tuning(plan, objective, detail.state, self.totals, show, output)
             tuning.summary.bot, *tuning.summary.opponents = names
             return await self._complete(tuning, detail)
 
@@ -113,9 +119,17 @@ class TuningSession:
     async def _write_files(self, summary: TuningSummary, run: int) -> None:
         plan = self.plan
         if plan.out:
-            about = {"game": summary.game, "bot": plan.bot, "command": plan.command}
-            write_values(self.folder / plan.out, summary.params, about | {"gain": summary.verdict})
-            log.warning("Wrote %s. The bot's key params=%s loads it.", plan.out, plan.out)
+            raises = (f"arena resume last --games {total}" for total in self.totals)
+            about: dict[str, str | bool] = {
+                "game": summary.game,
+                "bot": plan.bot,
+                "command": " && ".join([plan.command, *raises]),
+                "gain": summary.verdict,
+                "improved": bool(summary.improved),
+            }
+            write_values(self.folder / plan.out, summary.params, about)
+            doubt = "" if summary.improved else ", though the test did not show a gain"
+            log.warning("Wrote %s%s. The bot's key params=%s loads it.", plan.out, doubt, plan.out)
         if plan.plot:
             steps = msgspec.convert(await self.client.steps(run), list[TuningStep])
             draw(self.folder / plan.plot, summary, steps)
@@ -148,11 +162,14 @@ def _pool(
 
 async def _resume(job: Resumption) -> TuningResult:
     plan = read_plan(job.detail.recipe)
-    if job.games is not None:
-        raise ArenaError("--games extends only a match.")
+    totals = list((job.detail.state or {}).get("totals", []))
+    if job.games not in (None, [plan.games, *totals][-1]):
+        totals.append(job.games)
+    elif job.detail.run.status == "finished":
+        return read_tuning(job.detail, job.settings)
     bots = job.bots([plan.bot, *plan.rivals])
     session = TuningSession(
-        job.client, job.settings, job.progress, plan, bots, job.folder or Path()
+        job.client, job.settings, job.progress, plan, bots, job.folder or Path(), totals
     )
     return await session.play(resume=job.detail.run.id)
 

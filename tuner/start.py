@@ -37,7 +37,7 @@ from arena.runs.result import SharedKeywords, read_shared
 from protocol.errors import ArenaError
 from protocol.records import Entrant, GameSpec, MatchSpec
 from tuner import defaults
-from tuner.plan import SELF, START, TuningPlan
+from tuner.plan import SELF, START, TuningPlan, usual_test_games
 from tuner.result import TuningResult
 from tuner.selection import choose_space, read_declarations
 from tuner.session import TuningSession
@@ -106,7 +106,6 @@ async def tune(
     pool = [_opponent(each, spec) for each in given] or [SELF if rules.win_loss else START]
     bots = [read_bot(bot, spec), *(each for each in pool if isinstance(each, BotSpec))]
     referee = read_referee(game)
-    usual_test = min(max(games // 5, defaults.LEAST_TEST_GAMES), defaults.MOST_TEST_GAMES)
     plan = TuningPlan(
         cwd=str(Path.cwd()),
         command="",
@@ -116,11 +115,12 @@ async def tune(
         players=len(match.bots),
         optimizer=optimizer,
         games=games,
-        test_games=test_games or usual_test,
+        test_games=test_games or usual_test_games(games),
         deals=deals,
         reuse=reuse if common_random else 0.0,  # A difference then says nothing about the deal.
         monitor=monitor,
         keep_best=bool(keep_best),
+        avoid_failures=True,
         out=None if out is None else str(out),
         plot=None if plot is None else str(plot),
         sources=source_digests([*bots, *filter(None, [referee])]),

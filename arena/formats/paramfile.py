@@ -25,7 +25,7 @@ MAX_MEGABYTES = 50
 ELEMENT = re.compile(r"(.+)\[(\d{1,9})\]")
 """One number of a vector parameter, as in ``weights[3]``."""
 TOML_LINE = re.compile(r"\[|(?!sep=[,;\t]?$)[^,;]*=")
-HEADER = ("format", "params", "game", "bot", "command", "gain")
+HEADER = ("format", "params", "game", "bot", "command", "gain", "improved")
 WIDTH = 100
 
 
@@ -93,7 +93,9 @@ def read_values(path: str | Path, declared: Mapping[str, Param] | None = None) -
     return {setting.label: setting.value for setting in settings}
 
 
-def write_values(path: str | Path, values: Params, about: Mapping[str, str] | None = None) -> None:
+def write_values(
+    path: str | Path, values: Params, about: Mapping[str, str | bool] | None = None
+) -> None:
     """Write TOML, or OpenBench's lines if the name ends in ``.txt`` or ``.csv``.
 
     ``about`` says where the values came from. Only TOML has room for it.
@@ -103,7 +105,9 @@ def write_values(path: str | Path, values: Params, about: Mapping[str, str] | No
         write_file(path, "".join(with_rows))
         return
     lines = [f"format = {FORMAT}"]
-    lines += [f"{toml_key(key)} = {toml_text(text)}" for key, text in (about or {}).items()]
+    for key, fact in (about or {}).items():
+        written = toml_text(fact) if isinstance(fact, str) else toml_value(fact)
+        lines.append(f"{toml_key(key)} = {written}")
     lines += ["", "[params]", *(_assignment(name, value) for name, value in values.items())]
     write_file(path, "\n".join(lines) + "\n")
 

@@ -22,6 +22,7 @@ from protocol.records import (
     Standing,
     Status,
 )
+from protocol.turns import RESIGNED
 
 ROUNDING = 1e-9
 """Far below any true payoff. Thirds of a pot that cancel must give exactly 0."""
@@ -38,8 +39,10 @@ def score_set(record: SetRecord) -> SetScore:
     if played[0].adjusted is not None:
         score.adjusted = _means(record, [leg.adjusted or leg.payoffs for leg in played])
     for leg in played:
-        if leg.forfeits:
-            score.forfeits += len(leg.forfeits)
+        for forfeit in leg.forfeits or ():
+            score.forfeits += 1
+            if forfeit.reason != "late" and forfeit.detail != RESIGNED:
+                score.errors = {leg.seats[forfeit.seat]: forfeit.detail} | (score.errors or {})
     return score
 
 

@@ -11,7 +11,6 @@ from textual.binding import Binding
 from textual.containers import Grid
 from textual.widget import Widget
 
-from arena.formats.paramfile import flatten
 from arena.mirror import Mirror, thinned
 from arena.stats.moments import Z95
 from protocol.errors import ArenaError
@@ -115,15 +114,15 @@ class TuningScreen(RunScreen):
 
     def _list(self, summary: TuningSummary) -> list[int]:
         """Fill the table, and return the indexes of its parameters."""
-        palette, values = self.palette, dict(flatten(summary.params))
-        now = [values.get(name, start) for name, start in zip(summary.names, summary.start)]
+        palette, now = self.palette, summary.numbers()
         mattered = {effect.name for effect in summary.effects if effect.mattered}
 
         def moved(index: int) -> float:
-            value = now[index]
-            if not isinstance(value, int | float):
-                return 1.0
-            return abs(_share(summary, index, value) - _share(summary, index))
+            return abs(_share(summary, index, now[index]) - _share(summary, index))
+
+        def figures(numbers: list[float], style: str) -> list[Text]:
+            values = (summary.value_of(summary.names[index], numbers[index]) for index in listed)
+            return [right(_figure(value), style) for value in values]
 
         listed = sorted(sorted(range(len(now)), key=moved, reverse=True)[:MAX_LISTED])
         title = "Parameters"
@@ -131,10 +130,8 @@ class TuningScreen(RunScreen):
             title = f"The {len(listed)} of {len(now):,} that moved most"
         titled(self.table, title + ", * mattered" * bool(mattered))
         columns = [
-            Column(
-                right("start"), [right(_figure(summary.start[i]), palette.muted) for i in listed], 6
-            ),
-            Column(right("now"), [right(_figure(now[index]), "bold") for index in listed], 6),
+            Column(right("start"), figures(summary.start, palette.muted), 6),
+            Column(right("now"), figures(now, "bold"), 6),
         ]
         room = self.table.spare(columns)
         names = distinct([summary.names[index] for index in listed], room - bool(mattered))
@@ -164,7 +161,8 @@ class TuningScreen(RunScreen):
 
         name = summary.names[chosen]
         low, high = short(summary.low[chosen]), short(summary.high[chosen])
-        titled(self.paths, f"Paths: {name} in {low} to {high}")
+        span = ", ".join(map(_figure, summary.choices.get(name, ()))) or f"{low} to {high}"
+        titled(self.paths, f"Paths: {name} in {span}")
         self.paths.show([path(index) for index in [*others, chosen]])
         titled(self.sizes, "Its step, and perturbation (faint)")
         self.sizes.show(

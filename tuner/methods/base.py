@@ -1,7 +1,7 @@
 """What every optimiser is given, and what it must do."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
 import numpy as np
@@ -32,6 +32,11 @@ class Problem:
     c_end: Vector | None = None
     r_end: Vector | None = None
     """fishtest's gains for each coordinate; NaN where the user gave none."""
+
+    def part(self, chosen: NDArray[np.bool_]) -> "Problem":
+        """Return the problem of some of the coordinates."""
+        each: dict[str, Any] = {k: v[chosen] for k, v in vars(self).items() if np.ndim(v)}
+        return replace(self, **each)
 
 
 class Method(ABC):

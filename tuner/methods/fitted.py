@@ -177,4 +177,4 @@ class FittedRspsa(Method):
             sums.fill(0.0)
 
     def _allowed(self, width: Vector) -> Vector:
-        return np.maximum(np.minimum(width, self.max_width), self.min_width)
+        return np.asarray(np.maximum(np.minimum(width, self.max_width), self.min_width))

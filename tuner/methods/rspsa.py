@@ -81,6 +81,7 @@ class Rspsa(Method):
         super().restore(state)
         if state:
             self.gauge = msgspec.convert(state["gauge"], widths.Gauge)
+            self.gauge.budget = self.problem.budget  # It may have been raised.
 
     def ask(self, rng: np.random.Generator) -> tuple[Matrix, Matrix]:
         rows = min(self.batch, self.left)

@@ -1,23 +1,31 @@
 """Deciding that a bot keeps failing, so that its match ends rather than inventing a result."""
 
+from collections.abc import Container
 from contextlib import suppress
 
 from arena.games.actions import IllegalAction
 from arena.games.base import Game, replay
-from protocol.records import Forfeit, GameRecord, SetRecord
+from protocol.records import Forfeit, GameRecord, MatchSpec, SetRecord
 from protocol.turns import RESIGNED
 
 STREAK = 50
 """Forfeited games in a row that end a match. Games in which the bot had no turn do not count."""
 SLOW_STREAKS = {"late": 3, "crash": 5}
 """Turns in a row lost in these slow ways that end a match at once, without waiting for its sets."""
+TRIAL_PATIENCE = 10
+"""A bot on trial may crash so many times as often, since each crash may be its values' fault."""
+
+
+def on_trial(spec: MatchSpec) -> set[int]:
+    """Return the entrants that trials give values to. Their scheduler judges their errors."""
+    return {entrant for trial in spec.trials for entrant, own in enumerate(trial.params) if own}
 
 
 class ForfeitPolicy:
     """Judges sets in order, so the outcome is the same at any concurrency and after a resume."""
 
-    def __init__(self, game: Game, entrants: int) -> None:
-        self._game = game
+    def __init__(self, game: Game, entrants: int, excused: Container[int] = ()) -> None:
+        self._game, self._excused = game, excused
         self._streaks = [0] * entrants
         self._silent = set(range(entrants))
         """Who has yet to give a legal answer."""
@@ -36,7 +44,7 @@ class ForfeitPolicy:
             for entrant, forfeit in failed.items():
                 self._last[entrant] = forfeit
                 self._streaks[entrant] += 1
-                if self._streaks[entrant] == STREAK:
+                if self._streaks[entrant] == STREAK and entrant not in self._excused:
                     return entrant, f"forfeited {STREAK} games in a row. The last: {forfeit.detail}"
         return None
 
@@ -66,8 +74,8 @@ def _faults(leg: GameRecord) -> list[Forfeit]:
 class SlowForfeitPolicy:
     """Judges turns as they are lost, since a whole streak of timeouts or crashes takes too long."""
 
-    def __init__(self, *, timed: bool) -> None:
-        self._timed = timed
+    def __init__(self, *, timed: bool, excused: Container[int] = ()) -> None:
+        self._timed, self._excused = timed, excused
         self.streaks: dict[int, int] = {}
         """By entrant. A legal answer is to remove its entry."""
 
@@ -79,6 +87,7 @@ class SlowForfeitPolicy:
         quick = self._timed and forfeit.reason == "late" and not restarted
         if forfeit.reason in SLOW_STREAKS and not quick:
             count = self.streaks[entrant] = self.streaks.get(entrant, 0) + 1
-            if count >= SLOW_STREAKS[forfeit.reason]:
+            lenient = forfeit.reason == "crash" and entrant in self._excused
+            if count >= SLOW_STREAKS[forfeit.reason] * (TRIAL_PATIENCE if lenient else 1):
                 return f"failed {count} turns in a row. The last: {forfeit.detail}"
         return None

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 
 from arena.games.base import Game
-from arena.host.core.forfeits import ForfeitPolicy
+from arena.host.core.forfeits import ForfeitPolicy, on_trial
 from arena.host.limits import Limits
 from arena.pairing import legs, planned_sets
 from arena.stats.tally import Tally
@@ -32,7 +32,7 @@ class MatchLedger:
         """Called when so many sets are unsaved that play will soon have to wait."""
         self.remark_on: Callable[[int], str] = lambda entrant: ""
         """Gives what else may explain an entrant's failure."""
-        self._forfeits = ForfeitPolicy(game, len(spec.bots))
+        self._forfeits = ForfeitPolicy(game, len(spec.bots), on_trial(spec))
         self._planned = planned_sets(spec)
         self._legs = len(legs(game, spec.pairing, len(spec.bots)))
         self._early: dict[int, SetRecord] = {}

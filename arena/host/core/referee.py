@@ -10,7 +10,7 @@ from arena.games.actions import IllegalAction, checked_action
 from arena.games.base import Deal, Game, State
 from arena.host.core.connection import BotConnection
 from arena.host.core.dealing import OpenSet
-from arena.host.core.forfeits import SlowForfeitPolicy
+from arena.host.core.forfeits import SlowForfeitPolicy, on_trial
 from arena.host.core.pending import PendingTurn, Reason, next_id
 from arena.host.core.pool import BotPool
 from arena.host.core.rules_faults import RulesFault, check_legal, describe, packed_view
@@ -39,7 +39,7 @@ class RefereedMatch(ABC):
         self.has_amounts = game.has_amounts
         self.bulky = len(encode(self.options)) > BULKY_OPTIONS
         self.turns_to_check = CHECKED_TURNS
-        self.slow_forfeits = SlowForfeitPolicy(timed=bool(spec.clock))
+        self.slow_forfeits = SlowForfeitPolicy(timed=bool(spec.clock), excused=on_trial(spec))
 
     @abstractmethod
     def game_over(self, referee: "Referee") -> None:

@@ -5,6 +5,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import AsyncGenerator, AsyncIterator, Iterator, Sequence
 from contextlib import aclosing, asynccontextmanager, suppress
+from typing import TypeVar
 
 from msgspec import Struct
 
@@ -16,6 +17,7 @@ from protocol.records import BotInfo, Json, MatchSample, MatchSummary, Run, SetR
 from protocol.summaries import summary_of
 from protocol.transport import Disconnected
 
+T = TypeVar("T")
 MAX_RUNS = 2000
 MAX_SETS = 2**53
 CURVE_GROWTH = 1.02
@@ -54,7 +56,7 @@ def is_due(curve: list[Point], sets: int) -> bool:
     return sets > (curve[-1].sets * CURVE_GROWTH if curve else 1)
 
 
-def thinned(steps: list[Json], most: int) -> list[Json]:
+def thinned(steps: list[T], most: int) -> list[T]:
     """Return at most so many evenly spaced steps of a history, ending with the newest."""
     stride = max(math.ceil(len(steps) / most), 1)
     return steps[::-stride][::-1]

@@ -15,7 +15,7 @@ from arena.options import construct, split_options
 from protocol.errors import ArenaError, printable, suggest
 from protocol.records import GameSpec
 
-Kind = Literal["game", "bot", "bridge", "command", "run", "view", "painter"]
+Kind = Literal["game", "bot", "bridge", "command", "run", "view", "painter", "illustrator"]
 
 
 @cache

@@ -3,10 +3,19 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Literal, NamedTuple, Protocol
 
 from protocol.errors import printable
-from protocol.records import Status
+from protocol.records import Interval, Status
+
+WARNING = "Warning: "
+
+
+class Bar(NamedTuple):
+    """An estimate to draw, with its interval if it has one."""
+
+    value: float
+    interval: Interval | None
 
 
 @dataclass(frozen=True)
@@ -17,6 +26,15 @@ class Grid:
     rows: Sequence[Sequence[str]]
     align: str = ""
     """Has an ``r`` for each column that is set right."""
+    bars: Sequence[Bar | None] = ()
+    """What a page draws beside each row."""
+    even: float = 0.0
+    """The value that the bars are compared with."""
+
+    @property
+    def sides(self) -> list[Literal["left", "right"]]:
+        align = self.align.ljust(len(self.headers))[: len(self.headers)]
+        return ["right" if side == "r" else "left" for side in align]
 
 
 Paragraph = list[str]
@@ -40,7 +58,7 @@ def seed_clause(run: RunFacts) -> str:
 
 
 def warning_lines(warnings: Sequence[str]) -> Paragraph:
-    return [f"Warning: {warning}" for warning in warnings]
+    return [WARNING + warning for warning in warnings]
 
 
 def decimals(margin: float | None) -> int:
@@ -56,3 +74,13 @@ def plus_minus(mean: float, margin: float | None) -> str:
     """
     places = decimals(margin)
     return f"{mean:+z.{places}f}" + ("" if margin is None else f" ± {margin:.{places}f}")
+
+
+def interval_cells(mean: float, stderr: float | None, interval: Interval | None) -> list[str]:
+    """Return an estimate, its standard error and its interval, to the same digit."""
+    places = decimals(interval and max(abs(end - mean) for end in interval))
+    return [
+        f"{mean:+z.{places}f}",
+        "-" if stderr is None else f"{stderr:.{places}f}",
+        " to ".join(f"{end:+z.{places}f}" for end in interval) if interval else "-",
+    ]

@@ -1,22 +1,25 @@
 """The report of a match."""
 
 from arena.reports.blocks import (
+    Bar,
     Grid,
     Paragraph,
     Report,
     RunFacts,
-    decimals,
+    interval_cells,
     plus_minus,
     seed_clause,
     warning_lines,
 )
 from arena.reports.names import short_names, with_short_names
+from arena.reports.page.content import NAME_WIDTH, Page, Table
 from arena.stats.intervals import reach
 from arena.stats.spread import MIN_SETS
-from protocol.records import Interval, MatchSummary, MatchTest, Standing
+from protocol.records import MatchSummary, MatchTest, Standing
 
 WIDER = 1.1
 """An interval up to this many times as wide as the usual margin says is shown by that margin."""
+FAILED = "It failed, so there is no result"
 
 
 def match_headline(run: RunFacts, summary: MatchSummary) -> str:
@@ -24,9 +27,7 @@ def match_headline(run: RunFacts, summary: MatchSummary) -> str:
     if run.status == "failed" or not summary.sets:
         return f"{summary.games:,} games"
     bot, test = summary.bots[0], summary.test or MatchTest()
-    mean, interval = bot.mean, bot.interval
-    if bot.adjusted_mean is not None:
-        mean, interval = bot.adjusted_mean, bot.adjusted_interval
+    mean, interval = judged(bot)
     result = f"{plus_minus(mean, reach(mean, interval))} {summary.unit}"
     if (elo := _elo_with_interval(test)) != "-":
         result = f"{elo} Elo"
@@ -36,35 +37,64 @@ def match_headline(run: RunFacts, summary: MatchSummary) -> str:
 
 
 def match_report(run: RunFacts, summary: MatchSummary) -> Report:
-    heading = (
-        f"Match {run.id}: {summary.game}, {summary.games:,} games in {summary.sets:,} sets "
-        f"({summary.pairing} pairing), {summary.seconds:.1f} s{seed_clause(run)}"
-    )
+    heading = _heading(run, summary)
     if run.status == "failed":
-        return [[heading, f"It failed, so there is no result: {run.error}"]]
+        return [[heading, f"{FAILED}: {run.error}"]]
     short = short_names(bot.name for bot in summary.bots)
     lines = [*_test_lines(summary), summary.verdict, *warning_lines(summary.warnings)]
     closing = [with_short_names(line, short) for line in lines + _notes(run, summary)]
     return [[heading], _standings(summary, short) if summary.sets else [], closing]
 
 
-def _standings(summary: MatchSummary, short: dict[str, str]) -> Grid:
-    def cells(mean: float, stderr: float | None, interval: Interval | None) -> list[str]:
-        places = decimals(reach(mean, interval))
-        return [
-            f"{mean:+z.{places}f}",
-            "-" if stderr is None else f"{stderr:.{places}f}",
-            " to ".join(f"{end:+z.{places}f}" for end in interval) if interval else "-",
-        ]
+def match_page(run: RunFacts, summary: MatchSummary) -> Page:
+    title = f"{summary.game}: {' v '.join(short_names(bot.name for bot in summary.bots).values())}"
+    if run.status == "failed":
+        # The rest of an error is a traceback, with the paths of this machine.
+        cause = (run.error or "").partition("\n")[0]
+        return Page(title, _heading(run, summary), f"{FAILED}.", notes=[cause])
+    short = short_names((bot.name for bot in summary.bots), NAME_WIDTH)
+    return Page(
+        title,
+        _heading(run, summary),
+        with_short_names(summary.verdict, short),
+        figures=[with_short_names(line, short) for line in _test_lines(summary)],
+        warnings=[with_short_names(line, short) for line in summary.warnings],
+        tables=[Table("Standings", _standings(summary, short))] if summary.sets else [],
+        notes=[with_short_names(line, short) for line in _notes(run, summary)],
+    )
 
-    rows = []
+
+def judged(bot: Standing) -> Bar:
+    """Return the figures that the verdict rests on, which are luck-adjusted if the match is."""
+    if bot.adjusted_mean is None:
+        return Bar(bot.mean, bot.interval)
+    return Bar(bot.adjusted_mean, bot.adjusted_interval)
+
+
+def even_score(summary: MatchSummary) -> float:
+    """Return what each bot would have if they had shared the payoffs evenly."""
+    return round(sum(bot.mean for bot in summary.bots) / len(summary.bots), 9)
+
+
+def _heading(run: RunFacts, summary: MatchSummary) -> str:
+    return (
+        f"Match {run.id}: {summary.game}, {summary.games:,} games in {summary.sets:,} sets "
+        f"({summary.pairing} pairing), {summary.seconds:.1f} s{seed_clause(run)}"
+    )
+
+
+def _standings(summary: MatchSummary, short: dict[str, str]) -> Grid:
+    rows, bars = [], []
     for bot in summary.bots:
-        plain = cells(bot.mean, bot.stderr, bot.interval)
-        rows.append([short[bot.name], *plain, str(bot.forfeits)])
+        plain = interval_cells(bot.mean, bot.stderr, bot.interval)
+        rows.append([short[bot.name], *plain, f"{bot.forfeits:,}"])
+        bars.append(Bar(bot.mean, bot.interval))
         if bot.adjusted_mean is not None:
-            adjusted = cells(bot.adjusted_mean, bot.adjusted_stderr, bot.adjusted_interval)
+            adjusted = interval_cells(bot.adjusted_mean, bot.adjusted_stderr, bot.adjusted_interval)
             rows.append(["  luck-adjusted", *adjusted, ""])
-    return Grid(["bot", summary.unit, "std. error", "95% interval", "forfeits"], rows, "lrrrr")
+            bars.append(judged(bot))
+    headers = ["bot", summary.unit, "std. error", "95% interval", "forfeits"]
+    return Grid(headers, rows, "lrrrr", bars, even_score(summary))
 
 
 def _test_lines(summary: MatchSummary) -> Paragraph:

@@ -4,7 +4,6 @@ import html
 import io
 import textwrap
 from collections.abc import Sequence
-from typing import Literal
 
 from arena.reports.blocks import Grid, Paragraph, Report
 from protocol.errors import printable
@@ -47,7 +46,7 @@ def _grid_text(grid: Grid, width: int) -> str:
     from rich.text import Text
 
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for header, side in zip(grid.headers, _sides(grid)):
+    for header, side in zip(grid.headers, grid.sides):
         table.add_column(Text(header), justify=side, no_wrap=side == "right", overflow="fold")
     for row in grid.rows:
         table.add_row(*(Text(printable(cell, MAX_CELL)) for cell in row))
@@ -64,13 +63,9 @@ def _grid_html(grid: Grid) -> str:
     def row(tag: str, cells: Sequence[str]) -> str:
         inside = "".join(
             f'<{tag} style="text-align: {side}">{html.escape(printable(cell, MAX_CELL))}</{tag}>'
-            for cell, side in zip(cells, _sides(grid))
+            for cell, side in zip(cells, grid.sides)
         )
         return f"<tr>{inside}</tr>"
 
     body = "".join(row("td", cells) for cells in grid.rows)
     return f"<table><thead>{row('th', grid.headers)}</thead><tbody>{body}</tbody></table>"
-
-
-def _sides(grid: Grid) -> list[Literal["left", "right"]]:
-    return ["right" if side == "r" else "left" for side in grid.align.ljust(len(grid.headers))]

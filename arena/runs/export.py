@@ -6,10 +6,14 @@ from typing import TextIO
 from arena.formats.registry import FORMATS
 from arena.formats.standings import as_csv
 from arena.launch.games import find_game
+from arena.reports.page.html import as_html_page
+from arena.reports.page.markdown import as_markdown
+from arena.runs.publishing import short_page, whole_page
 from arena.runs.settings import RunSettings
-from arena.runs.stored import RunId, find_run
+from arena.runs.stored import RunId, find_run, result_of
 from arena.runs.tournament.result import read_tournament
 from protocol.errors import ArenaError
+from protocol.records import Run
 
 log = logging.getLogger("arena")
 
@@ -28,12 +32,36 @@ async def export_run(
             parts = sorted(part.id for part in await client.runs(parent=stored.id, limit=10**5))
             hint = f" Its matches are from {parts[0]} to {parts[-1]}." if parts else ""
             raise ArenaError(f"run {stored.id} is not a match, so it has no games.{hint}")
-        if stored.game:
-            try:
-                find_game(stored.game, game)
-            except ArenaError as error:  # The games are whole without their rules.
-                log.warning("Warning: %s", error)
+        _load_rules(stored, game)
         writer = FORMATS[form].writer(stored, file)
         async for record in client.sets(stored.id):
             writer.write(record)
         writer.finish()
+
+
+async def export_page(
+    run: RunId,
+    form: str,
+    file: TextIO,
+    settings: RunSettings,
+    game: str | None = None,
+    *,
+    show_seed: bool = False,
+) -> None:
+    """Write a run of any kind as a page of HTML, or in short as Markdown."""
+    async with settings.open(existing=True) as client:
+        detail = await find_run(client, run)
+        result = result_of(detail, settings)
+        if form == "markdown":
+            file.write(as_markdown(short_page(result, detail, show_seed=show_seed)))
+            return
+        _load_rules(detail.run, game)
+        file.write(as_html_page(await whole_page(client, result, detail, show_seed=show_seed)))
+
+
+def _load_rules(stored: Run, game: str | None) -> None:
+    if stored.game:
+        try:
+            find_game(stored.game, game)
+        except ArenaError as error:  # The games are whole without their rules.
+            log.warning("Warning: %s", error)

@@ -16,7 +16,7 @@ from arena.launch.referee_spec import read_bot, read_referee
 from arena.launch.sources import source_digests
 from arena.launch.spec import BotSpec, GivenBot
 from arena.pairing import check_match, legs, match_seed, sets_for
-from arena.recipes import Recipe, read_recipe
+from arena.recipes import read_recipe
 from arena.runs.arguments import (
     ClockText,
     Count,
@@ -29,6 +29,7 @@ from arena.runs.arguments import (
     checking,
 )
 from arena.runs.defaults import MARGIN, MATCH_GAMES, TEST_GAMES
+from arena.runs.match_recipe import MatchRecipe
 from arena.runs.match_result import MatchResult, read_match
 from arena.runs.result import OnProgress, Progress, SharedKeywords, read_shared
 from arena.runs.settings import RunSettings
@@ -45,12 +46,6 @@ log = logging.getLogger("arena")
 Bounds = Annotated[tuple[float, float], Meta(description="two numbers, as in (0, 5)")]
 EloModel = Annotated[Literal["normalised", "logistic"], Meta(description="normalised or logistic")]
 Rate = Annotated[float, Meta(gt=0, lt=0.5, description="above 0 and below 0.5")]
-
-
-class MatchRecipe(Recipe, kw_only=True, omit_defaults=True):
-    bots: list[str] = []
-    """As the user gave them. A match that a program scheduled has none."""
-    isolate: bool = False
 
 
 @checking
@@ -106,6 +101,7 @@ async def match(
     recipe = MatchRecipe(
         bots=[bot.text for bot in specs],
         isolate=bool(isolate),
+        game=str(game) if isinstance(game, str | Path) else "",
         cwd=str(Path.cwd()),
         sources=source_digests([*specs, *filter(None, [referee])]),
         referee=referee.text if referee else "",

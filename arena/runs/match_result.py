@@ -1,8 +1,13 @@
 """The result of a match."""
 
+from arena.recipes import read_recipe
 from arena.reports.blocks import Report
-from arena.reports.match import match_headline, match_report
+from arena.reports.match import match_headline, match_page, match_report
+from arena.reports.page.content import Chart, Page, Replay
 from arena.reports.render import UNWRAPPED
+from arena.runs.defaults import TEST_GAMES
+from arena.runs.highlights import find_highlights
+from arena.runs.match_recipe import MatchRecipe
 from arena.runs.result import Result
 from arena.runs.settings import RunSettings
 from arena.stats.intervals import with_intervals
@@ -29,6 +34,21 @@ class MatchResult(Result, MatchSummary, kw_only=True):
 
     def report(self, width: int = UNWRAPPED) -> Report:
         return match_report(self, self)
+
+    def page(self) -> Page:
+        return match_page(self, self)
+
+    def repeat_command(self, detail: Detail) -> str:
+        recipe = read_recipe(detail.recipe, MatchRecipe)
+        if not (detail.match and recipe.bots and self.sets):
+            return ""
+        games = self.planned_sets * (self.games // self.sets)
+        is_usual = detail.match.stop and games == TEST_GAMES
+        return recipe.command(detail.match, None if is_usual else games)
+
+    async def pictures(self, client: Client, detail: Detail) -> tuple[list[Chart], list[Replay]]:
+        found = await find_highlights(client, detail)
+        return [] if self.status == "failed" else found.charts(), found.replays()
 
     def as_json(self) -> Json:
         document = super().as_json()

@@ -4,9 +4,10 @@ import os
 import shlex
 import subprocess
 from collections.abc import Mapping, Sequence
+from decimal import Decimal
 
 from arena.adjudication import rule_text
-from protocol.records import Adjudication, Clock, GameSpec, MatchSpec
+from protocol.records import Adjudication, Clock, GameSpec, MatchSpec, Stop
 
 
 def command_line(words: Sequence[str], flags: Mapping[str, object]) -> str:
@@ -33,7 +34,7 @@ def match_flags(match: MatchSpec) -> dict[str, object]:
     return {
         "pairing": match.pairing != usual.pairing and match.pairing,
         "luck_adjust": match.luck_adjust,
-        "clock": clock.base and f"{clock.base:g}+{clock.increment:g}",
+        "clock": _clock_text(clock),
         "move_time": clock.per_move,
         "margin": clock.margin != Clock().margin and clock.margin,
         "resign": rule_text(rules.resign),
@@ -42,3 +43,56 @@ def match_flags(match: MatchSpec) -> dict[str, object]:
         "timeout": match.timeout != usual.timeout and match.timeout,
         "seed": match.seed,
     }
+
+
+def stop_flags(stop: Stop | None) -> dict[str, object]:
+    """Return the flags of a sequential test."""
+    if stop is None:
+        return {}
+    usual = Stop(stop.model, stop.low, stop.high)
+    return {
+        "sequential" if stop.model == "payoff" else "sprt": (_plain(stop.low), _plain(stop.high)),
+        "sprt_model": stop.model == "logistic" and stop.model,
+        "alpha": stop.alpha != usual.alpha and stop.alpha,
+        "beta": stop.beta != usual.beta and stop.beta,
+    }
+
+
+def game_text(game: GameSpec) -> str:
+    """Return a game as it may have been typed, for a run that did not keep that.
+
+    An option that was read from a file shows as FILE.
+
+    >>> game_text(GameSpec("loa", {"openings": ["b1-b3"], "max_moves": 80}))
+    'loa:openings=FILE,max_moves=80'
+    """
+    options = [
+        f"{key}={'FILE' if isinstance(value, list | dict) else value}"
+        for key, value in game.options.items()
+    ]
+    return f"{game.name}:{','.join(options)}" if options else game.name
+
+
+def seed_words(seed: str) -> str:
+    """Return what ends a command that has this seed."""
+    return command_line([], {"seed": seed}).removeprefix("arena")
+
+
+def without_seed(command: str, seed: str) -> str:
+    """Return a command that ends with its seed, as written on any system, without that."""
+    for join in (shlex.join, subprocess.list2cmdline):
+        if command.endswith(ending := " " + join(["--seed", seed])):
+            return command.removesuffix(ending)
+    return ""  # The seed may be anywhere in a command that we did not write.
+
+
+def _clock_text(clock: Clock) -> str | None:
+    if not clock.base:
+        return None
+    period = f"{clock.moves}/" if clock.moves else ""
+    return f"{period}{_plain(clock.base)}+{_plain(clock.increment)}"
+
+
+def _plain(number: float) -> str:
+    """Return a number in full, with no exponent, which a clock cannot have."""
+    return f"{Decimal(repr(float(number))).normalize():f}"

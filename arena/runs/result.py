@@ -3,12 +3,13 @@
 from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Self, TypedDict
+from typing import Any, Self, TypedDict, cast
 
 import msgspec
 
 from arena.recipes import is_resumable
-from arena.reports.blocks import Report
+from arena.reports.blocks import Grid, Report
+from arena.reports.page.content import Chart, Page, Replay, Table
 from arena.reports.render import UNWRAPPED, as_html, as_text
 from arena.runs.arguments import PathLike, Seconds, Text, Workers
 from arena.runs.blocking import run_blocking
@@ -55,6 +56,24 @@ class Result:
     @abstractmethod
     def report(self, width: int = UNWRAPPED) -> Report:
         """Return the command's report, laid out for so many columns."""
+
+    def without_seed(self) -> Self:
+        return cast(Self, msgspec.structs.replace(cast(Any, self), seed=None))
+
+    def page(self) -> Page:
+        """Return the words and tables of the run's page."""
+        blocks = self.report()
+        lines = [line for block in blocks if not isinstance(block, Grid) for line in block]
+        tables = [Table("Results", block) for block in blocks if isinstance(block, Grid)]
+        return Page(f"Run {self.id}", "", self.headline(), tables=tables, notes=lines)
+
+    def repeat_command(self, detail: Detail) -> str:
+        """Return the command that repeats the run, less its seed, if there is one."""
+        return ""
+
+    async def pictures(self, client: Client, detail: Detail) -> tuple[list[Chart], list[Replay]]:
+        """Read the curves and the telling games of the run's page."""
+        return [], []
 
     @abstractmethod
     async def _records(self, client: Client) -> list[Json]: ...

@@ -1,6 +1,7 @@
 """A grid of coloured cells that games are drawn on."""
 
 from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext
 from functools import lru_cache
 from itertools import groupby
 
@@ -12,6 +13,7 @@ from textual.geometry import Region
 from textual.strip import Strip
 
 from arena.reports.names import short_names
+from arena.reports.page.drawing import Shape
 from protocol.errors import printable
 from tui.drawing.palette import Palette
 
@@ -82,6 +84,10 @@ class Canvas:
             self._chars[y + row][x : x + other.width] = other._chars[row]
             self._looks[y + row][x : x + other.width] = other._looks[row]
         self._targets += [(area.translate((x, y)), name) for area, name in other._targets]
+
+    def standing_for(self, *shapes: Shape) -> AbstractContextManager[None]:
+        """Say that the cells drawn in a block stand for shapes, which a page shows instead."""
+        return nullcontext()
 
     def target(self, x: int, y: int, width: int, height: int, name: str) -> None:
         """Name an area that can be clicked."""

@@ -56,6 +56,9 @@ class Painter(ABC):
     An entry point of ``arena.painters``, under the game's name, names the subclass.
     """
 
+    page_size = (50, 19)
+    """The columns and rows that it gets on an exported page. So many can be read on a phone."""
+
     def __init__(self, game: Game | None) -> None:
         self.win_loss = bool(game and game.win_loss)
 

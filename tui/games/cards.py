@@ -5,6 +5,7 @@ from functools import lru_cache
 from itertools import product
 from typing import NamedTuple
 
+from arena.reports.page.drawing import Box, Symbol
 from tui.drawing.canvas import Canvas
 from tui.drawing.palette import Palette, blend
 
@@ -12,6 +13,8 @@ FELT, RAIL = "#17694a", "#6b4a2b"
 CHALK, FADED, GOLD, INK = "#f1f7f3", "#a9d3be", "#ffd75f", "#1c1c1c"
 FACE, BACK, PATTERN = "#fdfcf8", "#8c2332", "#c4606c"
 SUITS = {"s": ("♠", INK), "h": ("♥", "#d21f2c"), "d": ("♦", "#1560d0"), "c": ("♣", "#0b7d34")}
+SLOT = blend(FELT, INK, 0.25)
+CORNER = 0.6
 HIDDEN, EMPTY = "??", ""
 
 
@@ -43,7 +46,8 @@ def draw_cards(
     x = middle - size.span(len(cards)) // 2
     for card in cards:
         if card == EMPTY:
-            canvas.fill(x, y, *size, blend(FELT, INK, 0.25))
+            with canvas.standing_for(Box(x, y, *size, SLOT, CORNER)):
+                canvas.fill(x, y, *size, SLOT)
         elif card == HIDDEN:
             for row in range(size.height):
                 canvas.put(x, y + row, "╳" * size.width, _dim(PATTERN, dim), _dim(BACK, dim))
@@ -52,10 +56,31 @@ def draw_cards(
         x += size.width + 1
 
 
+def draw_felt(canvas: Canvas, x: int, y: int, width: int, height: int) -> None:
+    """Draw a table with a rounded rail."""
+    table = Box(
+        x + 0.5, y + 0.25, width - 1, height - 0.5, FELT, _radius(width, height), RAIL, True
+    )
+    with canvas.standing_for(table):
+        canvas.paste(x, y, _felt(width, height, canvas.palette))
+
+
 def _draw_face(canvas: Canvas, x: int, y: int, card: str, size: Size, dim: bool) -> None:
     rank, (pip, colour) = _rank(card), SUITS[card[1]]
     colour = blend(colour, FELT, 0.3) if dim else colour
-    canvas.fill(x, y, *size, _dim(FACE, dim))
+    middle, down = x + size.width / 2, size.height
+    with canvas.standing_for(
+        Box(x, y, *size, _dim(FACE, dim), CORNER),
+        Symbol(middle, y + 0.3 * down, 0.42 * down, rank, colour),
+        Symbol(middle, y + 0.7 * down, 0.48 * down, pip, colour),
+    ):
+        canvas.fill(x, y, *size, _dim(FACE, dim))
+        _draw_marks(canvas, x, y, size, rank, pip, colour)
+
+
+def _draw_marks(
+    canvas: Canvas, x: int, y: int, size: Size, rank: str, pip: str, colour: str
+) -> None:
     canvas.put(x, y, rank, colour, bold=True)
     canvas.put(x + size.width // 2, y + size.height // 2, pip, colour)
     if size.height > 2:
@@ -73,10 +98,14 @@ def _dim(colour: str, dim: bool) -> str:
     return blend(colour, FELT, 0.55) if dim else colour
 
 
+def _radius(width: int, height: int) -> float:
+    return min(height * 0.62, width / 5)
+
+
 @lru_cache(maxsize=16)
-def felt(width: int, height: int, palette: Palette) -> Canvas:
-    """Return a table with a rounded rail, drawn in half cells. It is shared: only paste it."""
-    radius = min(height * 0.62, width / 5)
+def _felt(width: int, height: int, palette: Palette) -> Canvas:
+    """Return a table drawn in half cells. It is shared: only paste it."""
+    radius = _radius(width, height)
 
     def colour(x: float, y: float) -> str:
         across = max(0.0, radius - min(x, width - x))

@@ -6,6 +6,7 @@ from functools import lru_cache
 
 import chess
 
+from arena.reports.page.drawing import Symbol
 from protocol.records import Json
 from protocol.turns import View
 from tui.drawing.canvas import Canvas
@@ -30,11 +31,14 @@ class ChessPainter(BoardPainter):
 
     def draw_piece(self, canvas: Canvas, x: int, y: int, size: Size, piece: str, wood: str) -> None:
         ink = WHITE if piece.isupper() else BLACK
-        if size == SIZES[0]:
-            for row, text in enumerate(SHAPES[piece.lower()]):
-                canvas.put(x, y + row, text, ink, wood)
-        else:
-            canvas.put(x + 1, y + size[1] // 2, GLYPHS[piece.lower()], ink, wood)
+        (across, down), glyph = size, GLYPHS[piece.lower()]
+        rim = BLACK if piece.isupper() else ""
+        with canvas.standing_for(Symbol(x + across / 2, y + down / 2, down, glyph, ink, rim)):
+            if size == SIZES[0]:
+                for row, text in enumerate(SHAPES[piece.lower()]):
+                    canvas.put(x, y + row, text, ink, wood)
+            else:
+                canvas.put(x + 1, y + down // 2, glyph, ink, wood)
 
     def side(self, seat: int) -> str:
         return ("White ", "Black ")[seat]

@@ -3,6 +3,7 @@
 import textwrap
 
 from arena.games.loa.rules import COLOURS
+from arena.reports.page.drawing import Box
 from protocol.records import Json
 from tui.drawing.canvas import Canvas
 from tui.games.base import Scene
@@ -26,10 +27,13 @@ class LoaPainter(BoardPainter):
 
     def draw_piece(self, canvas: Canvas, x: int, y: int, size: Size, piece: str, wood: str) -> None:
         ink = WHITE if piece == "w" else BLACK
-        for row, text in enumerate(SHAPES[size]):
-            for column, char in enumerate(text):
-                colours = (wood, ink) if char == INVERTED else (ink, wood)
-                canvas.put(x + column, y + row, char, *colours)
+        across, down = size
+        disc = Box(x + across / 8, y + down / 8, across * 0.75, down * 0.75, ink, across, BLACK)
+        with canvas.standing_for(disc):
+            for row, text in enumerate(SHAPES[size]):
+                for column, char in enumerate(text):
+                    colours = (wood, ink) if char == INVERTED else (ink, wood)
+                    canvas.put(x + column, y + row, char, *colours)
 
     def side(self, seat: int) -> str:
         return COLOURS[seat] + " " if self.win_loss else ""

@@ -93,7 +93,7 @@ class PokerPainter(Painter):
         rim, gap = int(spare >= 2), int(spare >= 4)
         height = 3 * size.height + TEXT_ROWS + 2 * rim + 2 * gap + (spare == 1)
         left, top = (canvas.width - width) // 2, max(0, (canvas.height - height) // 2)
-        canvas.paste(left, top + 1, cards.felt(width, height - 2, canvas.palette))
+        cards.draw_felt(canvas, left, top + 1, width, height - 2)
 
         first = next(iter(scene.views))
         order = [(first + step) % players for step in range(players)]

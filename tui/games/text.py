@@ -3,6 +3,7 @@
 import json
 import textwrap
 from collections.abc import Callable
+from typing import TypeVar
 
 from arena.games.base import Game
 from protocol.errors import printable
@@ -10,10 +11,13 @@ from protocol.turns import View
 from tui.drawing.canvas import Canvas, Span, clipped
 from tui.games.base import Painter, Scene
 
+C = TypeVar("C", bound=Canvas)
 Drawing = Callable[[View], str | None]
 
 
 class TextPainter(Painter):
+    page_size = (60, 48)
+
     def __init__(self, game: Game | None = None, drawing: Drawing | None = None) -> None:
         super().__init__(game)
         self._drawing = drawing or (game.describe if game else None)
@@ -54,6 +58,17 @@ class TextPainter(Painter):
                     lines.append([(label, palette.muted), (row, colour)])
                     label = " " * len(label)
         return lines
+
+
+def painted(painter: Painter, scene: Scene, blank: Callable[[], C]) -> C:
+    """Return a new canvas with a scene on it, as text if its painter fails."""
+    try:
+        painter.paint(canvas := blank(), scene)
+    except Exception as error:  # A plug-in's drawing, or a record that its rules refused.
+        TextPainter().paint(canvas := blank(), scene)
+        if not scene.remark:
+            canvas.put(1, canvas.height - 1, f"Cannot draw it: {error!r}", canvas.palette.bad)
+    return canvas
 
 
 def _rows(value: object, width: int) -> list[str]:

@@ -13,7 +13,7 @@ class VonNeumannPainter(Painter):
     def paint(self, canvas: Canvas, scene: Scene) -> None:
         view, actions = scene.view, scene.view["actions"]
         width, top = min(canvas.width, 52), max(0, (canvas.height - 11) // 2)
-        canvas.paste((canvas.width - width) // 2, top + 1, cards.felt(width, 9, canvas.palette))
+        cards.draw_felt(canvas, (canvas.width - width) // 2, top + 1, width, 9)
         near, length = next(iter(scene.views)), width - 18
         for seat, rows in ((1 - near, (0, 2, 3)), (near, (10, 8, 7))):
             canvas.centre(top + rows[0], *self.nameplate(canvas, scene, seat, width), bold=True)

@@ -1,12 +1,13 @@
 """Where games are drawn: one, or the legs of a set side by side."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 from tui.drawing.canvas import Canvas
 from tui.drawing.words import wrapped
 from tui.games.base import Painter, Scene
-from tui.games.text import TextPainter
+from tui.games.text import TextPainter, painted
 from tui.widgets.picture import Picture
 
 
@@ -45,22 +46,11 @@ class GamePanels(Picture):
         pitch = (canvas.width + 1) // len(self.panels)
         for place, (scene, title, caption) in enumerate(self.panels):
             x, top = place * pitch, int(bool(title))
-            canvas.paste(
-                x, top, self._paint(scene, Canvas(pitch - 1, canvas.height - top, palette))
-            )
+            blank = partial(Canvas, pitch - 1, canvas.height - top, palette)
+            canvas.paste(x, top, painted(self.painter, scene, blank))
             if title:
                 words = "".join(wrapped(scene.remark or caption, pitch - len(title) - 4, 1))
                 ink = palette.bad if scene.remark else palette.text
                 canvas.write(x + 1, 0, (f"{title}  ", palette.muted), (words, ink))
             for y in range(canvas.height if place else 0):
                 canvas.put(x - 1, y, "│", palette.line)
-
-    def _paint(self, scene: Scene, canvas: Canvas) -> Canvas:
-        try:
-            self.painter.paint(canvas, scene)
-        except Exception as error:  # A plug-in's drawing, or a record that its rules refused.
-            canvas = Canvas(canvas.width, canvas.height, canvas.palette)
-            TextPainter().paint(canvas, scene)
-            if not scene.remark:
-                canvas.put(1, canvas.height - 1, f"Cannot draw it: {error!r}", canvas.palette.bad)
-        return canvas

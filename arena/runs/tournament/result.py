@@ -4,12 +4,15 @@ from contextlib import suppress
 
 from arena.recipes import read_recipe
 from arena.reports.blocks import Report
+from arena.reports.page.content import Chart, Page, Replay
 from arena.reports.render import UNWRAPPED
-from arena.reports.tournament import tournament_headline, tournament_report
+from arena.reports.tournament import tournament_headline, tournament_page, tournament_report
 from arena.runs.match_result import set_records
 from arena.runs.result import Result
 from arena.runs.settings import RunSettings
+from arena.runs.tournament.highlights import tournament_pictures
 from arena.runs.tournament.recipe import TournamentRecipe
+from arena.runs.tournament.repeat import tournament_command
 from protocol.client import Client
 from protocol.errors import ArenaError
 from protocol.messages import Detail
@@ -33,6 +36,15 @@ class TournamentResult(Result, TournamentSummary, kw_only=True):
 
     def report(self, width: int = UNWRAPPED) -> Report:
         return tournament_report(self, self, width)
+
+    def page(self) -> Page:
+        return tournament_page(self, self)
+
+    def repeat_command(self, detail: Detail) -> str:
+        return tournament_command(detail)
+
+    async def pictures(self, client: Client, detail: Detail) -> tuple[list[Chart], list[Replay]]:
+        return await tournament_pictures(client, self)
 
     async def _records(self, client: Client) -> list[Json]:
         # A match that is drawn in two rounds is played once.

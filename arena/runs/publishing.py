@@ -1,0 +1,49 @@
+"""Putting together the page of a stored run."""
+
+from contextlib import suppress
+
+from arena import plugins
+from arena.launch.games import find_game
+from arena.reports.page.content import Page
+from arena.runs.repeat import seed_words
+from arena.runs.result import Result
+from protocol.client import Client
+from protocol.errors import ArenaError
+from protocol.messages import Detail
+
+SEED_WITHHELD = "The seed is left out, so this plays other deals. --show-seed exports it too."
+GAMES_WITHHELD = "No games are shown until the tournament is over, since its matches share deals."
+
+
+def short_page(result: Result, detail: Detail, *, show_seed: bool) -> Page:
+    """Return a run's words, tables and command. Whoever has the seed can work out every deal."""
+    shown = result if show_seed else result.without_seed()
+    page = shown.page()
+    with suppress(ArenaError):  # Not everyone is shown the recipe.
+        page.command = result.repeat_command(detail)
+    if page.command and shown.seed is not None:
+        page.command += seed_words(shown.seed)
+    elif page.command:
+        page.command_note = SEED_WITHHELD
+    return page
+
+
+async def whole_page(client: Client, result: Result, detail: Detail, *, show_seed: bool) -> Page:
+    """Return the same with the run's curves and games."""
+    page = short_page(result, detail, show_seed=show_seed)
+    if await _has_deals_to_hide(client, detail):
+        page.notes.append(GAMES_WITHHELD)
+    else:
+        page.charts, page.replays = await result.pictures(client, detail)
+    return page
+
+
+async def _has_deals_to_hide(client: Client, detail: Detail) -> bool:
+    run = detail.run if detail.run.parent is None else (await client.run(detail.run.parent)).run
+    if run.kind != "tournament" or run.status == "finished" or run.game is None:
+        return False
+    try:
+        find_game(run.game)
+        return plugins.make_game(run.game).hidden
+    except ArenaError:
+        return True

@@ -78,15 +78,18 @@ async def play_match(
         ledger.stop()
         arena.matches.remove(match)
         await registry.end(run)
-    error = run.error and _with_details(arena, run.error, ledger.details)
+    error = run.error and _with_details(arena, run.error, ledger.details, own=request.delegated)
     await send(m.Ended(request.ref, msgspec.structs.replace(run, error=error)))
 
 
-def _with_details(arena: ArenaState, message: str, details: str) -> str:
-    """Return an error for the scheduler. A served arena shows the details only to its operator."""
+def _with_details(arena: ArenaState, message: str, details: str, *, own: bool = False) -> str:
+    """Return an error for the scheduler.
+
+    A served arena shows the details only to its operator, unless they are the scheduler's ``own``.
+    """
     if not details:
         return message
-    if not arena.served:
+    if own or not arena.served:
         return f"{message}\n{details}"
     log.warning("A match failed: %s\n%s", message, details)
     return f"{message}\nThe arena's own output has the details."

@@ -50,7 +50,8 @@ class ClientSession:
                 for record in request.sets:
                     match.submit(record)
                 if request.error is not None:
-                    match.fail(request.error, request.culprit)
+                    message, _, details = request.error.partition("\n")
+                    match.fail(message, request.culprit, details=details)
         elif ref in self._tasks:
             raise ArenaError(f"ref {ref} is already in use.")
         elif len(self._tasks) >= limit:

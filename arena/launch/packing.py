@@ -1,5 +1,6 @@
 """Sending a bot, with its files, to be started on another machine."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 from msgspec import Struct
@@ -7,19 +8,19 @@ from msgspec.structs import replace
 
 from arena.bridges.parameters import given_parameters
 from arena.files.reading import read_bytes
+from arena.launch.imports import BotFile
+from arena.launch.source_files import all_files
 from arena.launch.sources import check_version
-from arena.launch.spec import BotSpec
+from arena.launch.spec import DATA_OPTIONS, BotSpec
 from protocol.errors import ArenaError
 
 
 class PackedBot(Struct):
-    """A bot, with its Python source and its ``file=`` if it has them."""
+    """A bot, with its author's Python modules and the files that its options name."""
 
     spec: BotSpec
-    source: bytes | None
-    file: bytes | None
-    params: bytes | None = None
-    """A bridge reads this file itself. Other bots' values travel in the match."""
+    files: dict[str, bytes] = {}
+    """By their absolute paths on the machine that packed them."""
 
     @classmethod
     def of(cls, spec: BotSpec) -> "PackedBot":
@@ -27,32 +28,70 @@ class PackedBot(Struct):
             raise ArenaError(f"a cluster starts its own bots, so not remote:{spec.target}.")
         check_version(spec)
         if spec.kind == "command":
-            return cls(_with_its_place(spec), None, None)
-        options = {key: value for key, value in spec.options.items() if key != "params"}
-        source = read_bytes(spec.target) if spec.kind == "file" else None
-        file = read_bytes(options["file"]) if "file" in options else None
-        named = spec.options.get("params") if spec.is_bridged else None
-        params = None if named is None else read_bytes(named)
-        return cls(replace(spec, options=options, folder=None, digests=None), source, file, params)
+            return cls(_with_its_place(spec))
+        # A bridge reads its ``params=`` itself. Other bots' values travel in the match.
+        options = {k: v for k, v in spec.options.items() if k != "params" or spec.is_bridged}
+        named = {k: str(spec.path(v).resolve()) for k, v in options.items() if k in DATA_OPTIONS}
+        paths = [*named.values(), *map(str, _modules(replace(spec, options={})))]
+        sent = replace(spec, options=options | named, folder=_needed_folder(spec), digests=None)
+        return cls(sent, {path: read_bytes(path) for path in paths})
 
     def unpack(self, folder: Path) -> BotSpec:
-        """Write the files into a folder, and return the bot as this machine can start it."""
+        """Return the bot as this machine can start it.
 
-        def place(original: str, content: bytes) -> str:
-            folder.mkdir(parents=True, exist_ok=True)
-            (path := folder / Path(original).name).write_bytes(content)
-            return str(path)
-
+        On a shared disk it runs where it is, beside any data that it reads. Otherwise its files
+        are written below the folder, each under its whole path, so that they find one another.
+        """
         spec = replace(self.spec, options=dict(self.spec.options))
+        if not all(_holds(Path(path), content) for path, content in self.files.items()):
+            self._write(spec, folder)
         if spec.folder and not Path(spec.folder).is_dir():
             spec.folder = spec.digests = None
-        if self.source is not None:
-            spec.target = place(spec.target, self.source)
-        if self.file is not None:
-            spec.options["file"] = place(spec.options["file"], self.file)
-        if self.params is not None:
-            spec.options["params"] = place("bridge.params", self.params)
         return spec
+
+    def _write(self, spec: BotSpec, folder: Path) -> None:
+        """Write the files, and make the spec name the copies."""
+
+        def copy_of(path: str) -> str:
+            return str(folder.joinpath(*Path(path).parts[1:]))
+
+        for path, content in self.files.items():
+            (copy := Path(copy_of(path))).parent.mkdir(parents=True, exist_ok=True)
+            copy.write_bytes(content)
+        spec.options |= {k: copy_of(v) for k, v in spec.options.items() if k in DATA_OPTIONS}
+        if spec.kind == "file":
+            spec.target = copy_of(spec.target)
+            spec.folder = spec.folder and copy_of(spec.folder)
+        if pickled := spec.pickled:
+            spec.pickled = replace(
+                pickled,
+                import_path=[copy_of(str(Path(each).resolve())) for each in pickled.import_path],
+                modules=[copy_of(str(Path(each).resolve())) for each in pickled.modules],
+            )
+
+
+def _modules(spec: BotSpec) -> Iterator[Path]:
+    """Yield the author's modules, and the files that make the bot's folders packages."""
+    if spec.is_python_source:
+        yield from all_files(spec)
+    if spec.kind == "file":
+        yield from filter(Path.is_file, (up / "__init__.py" for up in Path(spec.target).parents))
+
+
+def _needed_folder(spec: BotSpec) -> str | None:
+    """Return the bot's working folder, if it is the bot's own or some import is found in it."""
+    if spec.home or spec.kind != "file":
+        return spec.home
+    file, folder = Path(spec.target), spec.path("").resolve()
+    needed = BotFile(file, folder).modules() != BotFile(file, file.parent).modules()
+    return str(folder) if needed else None
+
+
+def _holds(path: Path, content: bytes) -> bool:
+    try:
+        return path.stat().st_size == len(content) and path.read_bytes() == content
+    except OSError:
+        return False
 
 
 def _with_its_place(spec: BotSpec) -> BotSpec:

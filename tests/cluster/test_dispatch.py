@@ -2,14 +2,11 @@ import json
 import signal
 import subprocess
 import sys
-from pathlib import Path
 
 import psutil
 import pytest
 
 from arena.cluster.chunks import cut
-from arena.launch.packing import PackedBot
-from arena.launch.spec import parse_bot
 from protocol.records import Trial
 from tests.support import is_running, match_of, start, wait_for
 
@@ -89,15 +86,3 @@ def test_a_chunk_keeps_each_sets_deal_and_parameters():
     trials = [Trial([1, 2], [{"x": 1}]), Trial([3], [{"x": 2}]), Trial([4, 5], [{"x": 3}])]
     part = cut(match_of("kuhn", "a", trials=trials), 1, 3)
     assert part.trials == [Trial([2], [{"x": 1}]), trials[1], Trial([4], [{"x": 3}])]
-
-
-def test_a_packed_bot_carries_a_bots_source_and_its_file(tmp_path):
-    (tmp_path / "b.py").write_text("source")
-    (tmp_path / "w.npz").write_text("weights")
-    spec = parse_bot(f"{tmp_path / 'b.py'}:file={tmp_path / 'w.npz'},params=p.toml")
-    there = PackedBot.of(spec).unpack(tmp_path / "worker")
-    assert there.options == {"file": str(tmp_path / "worker" / "w.npz")}
-    assert [Path(p).read_text() for p in (there.target, there.options["file"])] == [
-        "source",
-        "weights",
-    ]

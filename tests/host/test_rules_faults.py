@@ -91,3 +91,15 @@ def test_an_action_that_is_not_a_string_is_not_blamed_on_the_bot_later_on_either
     monkeypatch.setattr(Toss, "legal", lambda *_: [0, 1])
     world.run(until=lambda: not ledger.running)
     assert "Actions must be strings" in ledger.run.error
+
+
+async def test_a_traceback_from_a_cluster_goes_only_to_the_scheduler():
+    async def failing(match, first):
+        raise ArenaError("on the cluster, the rules raised\nDeal: secret")
+        yield
+
+    async with local_arena() as place:
+        place.client.delegate = failing
+        with pytest.raises(MatchFailed, match="rules raised\nDeal: secret"):
+            await place.client.play(MATCH)
+        assert (await place.client.run()).run.error == "on the cluster, the rules raised"

@@ -7,12 +7,13 @@ import subprocess
 import sys
 from collections.abc import AsyncIterator, Callable, Mapping, Sequence
 from contextlib import asynccontextmanager, suppress
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from arena.cache import cache_dir
 from arena.files.streams import fill_closed_descriptors
-from arena.launch import reaper
+from arena.launch import reaper, short_lived
 from arena.launch.spec import locate
 from arena.launch.status import OnStatus, StatusReceiver
 from protocol.errors import ArenaError
@@ -125,7 +126,7 @@ class Processes:
                 **pipe_arguments,
             )
         except OSError as error:
-            raise ArenaError(f"cannot run {words[0]!r}: {error.strerror}.") from None
+            raise _cannot_run(words, error) from None
         finally:
             if status:
                 status.close_writing_end()
@@ -145,12 +146,48 @@ class Processes:
             finally:
                 transport.close()
 
+    async def run(
+        self,
+        words: Sequence[str],
+        output: Output,
+        folder: Path | None,
+        variables: Mapping[str, str],
+    ) -> int:
+        """Run a program with no input to its end, and return its status. Its group ends with it."""
+        if not short_lived.is_supported():
+            async with self.running(words, output, folder=folder, variables=variables) as process:
+                process.close_input()
+                return await process.wait()
+        self._reaper = self._reaper or self._start_reaper()
+        try:
+            child = subprocess.Popen(
+                words,
+                bufsize=0,
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.PIPE,
+                cwd=folder,
+                env={**self._usual_environment, **variables},
+                **OWN_GROUP,
+            )
+        except OSError as error:
+            raise _cannot_run(words, error) from None
+        self._tell_reaper(child.pid)
+        try:
+            return await short_lived.follow(child, output)
+        finally:
+            self._tell_reaper(-child.pid)
+
     def close(self) -> None:
         """End any descendant that is left, and then the reaper."""
         if self._reaper:
             reaper.kill_marked(self._mark)
             self._reaper.kill()
             self._reaper.communicate()
+
+    @cached_property
+    def _usual_environment(self) -> dict[str, str]:
+        return _inherited() | {reaper.MARK: self._mark}
 
     def _start_reaper(self) -> "subprocess.Popen[bytes]":
         return subprocess.Popen(
@@ -166,6 +203,10 @@ class Processes:
         assert self._reaper is not None and self._reaper.stdin is not None
         with suppress(OSError):
             self._reaper.stdin.write(b"%d\n" % pid)
+
+
+def _cannot_run(words: Sequence[str], error: OSError) -> ArenaError:
+    return ArenaError(f"cannot run {words[0]!r}: {error.strerror}.")
 
 
 def _inherited() -> dict[str, str]:

@@ -2,7 +2,6 @@
 
 import asyncio
 import itertools
-import secrets
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -13,12 +12,12 @@ from arena.bridges.parameters import given_parameters
 from arena.cluster.referee.commands import BotCommand, placeholders
 from arena.cluster.referee.playing import Finished, RefereePlayer
 from arena.games.external import ExternalGame
-from arena.launch import strays
 from arena.launch.launcher import Launcher, Player, cores
 from arena.launch.logs import Log
 from arena.launch.referee_spec import command_of
 from arena.launch.sources import check_version, fix_version
 from arena.launch.spec import BotSpec, split_command
+from arena.launch.strays import Strays
 from protocol.client import Client, MatchFailed
 from protocol.errors import ArenaError
 from protocol.params import Param, Params, check_params, defaults
@@ -49,8 +48,7 @@ class RefereeLauncher(Launcher):
         self._player = RefereePlayer(rules, command_of(referee), self, workers or cores())
         self._cores = asyncio.Semaphore(workers or cores())
         self._bots: dict[str, KnownBot] = {}
-        self._strays = strays.Strays()
-        self._marks = map(f"{secrets.token_hex(8)}-{{}}".format, itertools.count())
+        self._strays = Strays()
         self._log = Log(self._context.logs, "referee")
         self._failures: dict[str, str] = {}
 
@@ -90,18 +88,11 @@ class RefereeLauncher(Launcher):
             streams[fd] += data
             del streams[fd][:-MAX_OUTPUT]
 
-        status, mark = None, next(self._marks)
-        starting = self._context.processes.running(
-            words, keep, folder=self._folder, variables={strays.MARK: mark}
-        )
-        async with self._cores, starting as process:
-            process.close_input()
-            try:
-                with suppress(TimeoutError):
-                    async with asyncio.timeout(seconds):
-                        status = await process.wait()
-            finally:
-                self._strays.kill(mark)
+        status = None
+        async with self._cores:
+            with self._strays.marking() as marks, suppress(TimeoutError):
+                async with asyncio.timeout(seconds):
+                    status = await self._context.processes.run(words, keep, self._folder, marks)
         return Finished(status, *(each.decode(errors="replace") for each in streams.values()))
 
     def command(self, bot: str, values: Params) -> str:

@@ -1,28 +1,47 @@
-"""Ending, with each game, the processes that have left its referee's process group."""
+"""Ending, soon after each game, the processes that have left its referee's process group."""
 
-from contextlib import suppress
+import asyncio
+import itertools
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 
 import psutil
 
 MARK = "ARENA_GAME"
+SWEEP_SECONDS = 0.1
+"""Listing the processes costs too much to do after every game, if games are quick."""
 
 
 class Strays:
-    """Finds them by a mark in their environment. Each process is read once, to keep that cheap."""
+    """Finds them by a mark in their environment, which names their game."""
 
     def __init__(self) -> None:
-        self._marks: dict[int, str] = dict.fromkeys(psutil.pids(), "")
+        self._prefix, self._numbers = secrets.token_hex(8), itertools.count()
+        self._playing: set[str] = set()
+        self._others = set(psutil.pids())
+        """The processes that are known to be no game's, and need not be read again."""
+        self._timer: asyncio.TimerHandle | None = None
 
-    def kill(self, mark: str) -> None:
-        """Kill whatever still carries a game's mark."""
-        seen, self._marks = self._marks, {}
-        for pid in psutil.pids():
-            try:
-                # A process that is just starting may show no environment yet.
-                if pid in seen or (environment := psutil.Process(pid).environ()):
-                    self._marks[pid] = seen[pid] if pid in seen else environment.get(MARK, "")
-            except (psutil.Error, OSError):
-                self._marks[pid] = ""
-            if self._marks.get(pid) == mark:
-                with suppress(psutil.Error):
-                    psutil.Process(pid).kill()
+    @contextmanager
+    def marking(self) -> Iterator[dict[str, str]]:
+        """Yield the variables for one game's referee. Whatever still has them afterwards ends."""
+        self._playing.add(mark := f"{self._prefix}-{next(self._numbers)}")
+        try:
+            yield {MARK: mark}
+        finally:
+            self._playing.remove(mark)
+            if not self._timer:
+                self._timer = asyncio.get_running_loop().call_later(SWEEP_SECONDS, self._sweep)
+
+    def _sweep(self) -> None:
+        pids, self._timer = set(psutil.pids()), None
+        self._others &= pids
+        for pid in pids - self._others:
+            with suppress(psutil.Error, OSError):
+                environment = (process := psutil.Process(pid)).environ()
+                if (mark := environment.get(MARK, "")).startswith(self._prefix):
+                    if mark not in self._playing:
+                        process.kill()
+                elif environment:  # A process that is just starting shows none yet.
+                    self._others.add(pid)

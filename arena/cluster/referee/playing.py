@@ -119,8 +119,11 @@ class RefereePlayer:
 
     def _plan(self, match: MatchSpec) -> Iterator[tuple[int, list[str]]]:
         """Yield each set's deal number, and its entrants' commands."""
-        usual = range(match.first_deal, match.first_deal + match.sets), [{} for _ in match.bots]
-        for deals, params in [(trial.deals, trial.params) for trial in match.trials] or [usual]:
+        trials: list[tuple[Sequence[int], list[Params]]] = [
+            (t.deals, t.params) for t in match.trials
+        ]
+        usual = range(match.first_deal, match.first_deal + match.sets)
+        for deals, params in trials or [(usual, [{} for _ in match.bots])]:
             commands = [
                 self._programs.command(entrant.bot, entrant.params | values)
                 for entrant, values in zip(match.bots, params)

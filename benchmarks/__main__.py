@@ -7,6 +7,7 @@ import time
 TIMED = (
     "evaluator",
     "referee",
+    "referee_program",
     "mcraise",
     "loa_speed",
     "mcraise_players",

@@ -80,7 +80,9 @@ def main() -> None:
     runs = [[sequential(pool, m, paired=True) for _ in range(options.tests)] for m in MEANS]
     accepted, games = np.array(runs).transpose(2, 0, 1)
     errors = [accepted[0].mean(), 1 - accepted[1].mean()]
-    print(f"Paired, with the SPRT: {games.mean():,.0f} games; errors {errors[0]:.3f}, {errors[1]:.3f}")
+    print(
+        f"Paired, with the SPRT: {games.mean():,.0f} games; errors {errors[0]:.3f}, {errors[1]:.3f}"
+    )
     for name, paired in [("Paired", True), ("Unpaired", False)]:
         print(f"{name}, a fixed number: {fixed_games(pool, errors, paired=paired):,} games")
 

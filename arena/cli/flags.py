@@ -75,13 +75,15 @@ SHARED = {
     "workers": click.option(
         "--workers",
         type=WORKERS,
-        help="Processes for each bot.  [default: one a core, up to 8]",
+        help="Processes for each bot, or a referee's games at once.  [default: one a core; "
+        "for a bot, up to 8]",
     ),
     "timeout": click.option(
         "--timeout",
         type=SECONDS,
         metavar="SECONDS",
-        help="How long a bot may take over a turn, and to start.  [default: 300, and 60]",
+        help="How long a bot's turn or a referee's game may take, and a bot to start.  "
+        "[default: 300, and 60]",
     ),
     "cluster": click.option("--cluster", metavar="ADDRESS", help="Play on this Dask cluster."),
     "watch": click.option("--watch", is_flag=True, help="Show it in the terminal interface."),

@@ -1,4 +1,4 @@
-"""Following a process that lives for milliseconds, at a third of what asyncio's transports cost.
+"""Following a process that lives for milliseconds, at far less than asyncio's transports cost.
 
 It takes Linux's descriptor for a process, which the event loop can wait on beside the pipes.
 """

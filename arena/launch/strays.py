@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 import psutil
 
 MARK = "ARENA_GAME"
-SWEEP_SECONDS = 0.1
+SWEEP_SECONDS = 0.25
 """Listing the processes costs too much to do after every game, if games are quick."""
 
 

@@ -65,8 +65,14 @@ class SeedUse:
     def __init__(self) -> None:
         self._replays, self._legs = Correlation(), Correlation()
         self._departures = 0
+        self._first_scores: dict[tuple[int, ...], list[float] | None] = {}
+        self.varies = False
+        """Whether the referee has printed other scores for the same seating."""
 
     def add(self, record: SetRecord) -> None:
+        for leg in record.legs:
+            scores = leg.report.scores if leg.report else None
+            self.varies |= self._first_scores.setdefault(leg.seats, scores) != scores
         if any(leg.forfeits for leg in record.legs):
             return
         first, *others = record.legs

@@ -247,7 +247,10 @@ class Tally:
             yield from caveats.of_drift(self.names[0], first, self._early[-2])
         if self._adjusted and self._weight:
             yield from caveats.of_luck(self._luck, self._bounds(), self._weight)
-        if not (self.decisions or first.changes or self._repeats.repeating):
+        seen = (
+            self.decisions or self._repeats.repeating or (self._seed_use and self._seed_use.varies)
+        )
+        if not (seen or first.changes):
             yield caveats.UNSEEN_MOVES
         if self.sets == LEVEL_SETS and self._match.stop and self._plain.level:
             yield caveats.of_ties(self.sets, alike=self._alike)

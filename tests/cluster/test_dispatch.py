@@ -86,3 +86,18 @@ def test_a_chunk_keeps_each_sets_deal_and_parameters():
     trials = [Trial([1, 2], [{"x": 1}]), Trial([3], [{"x": 2}]), Trial([4, 5], [{"x": 3}])]
     part = cut(match_of("kuhn", "a", trials=trials), 1, 3)
     assert part.trials == [Trial([2], [{"x": 1}]), trials[1], Trial([4], [{"x": 3}])]
+
+
+def test_a_referee_plays_on_the_cluster_as_it_does_here(dask, cli, tmp_path):
+    address, add_worker = dask
+    add_worker()
+    (tmp_path / "ref.sh").write_text(
+        "echo $PPID >> parents; echo $(($1 % 9 + $2)) $(($1 % 7 + $3))"
+    )
+    (tmp_path / "values.toml").write_text("n = 2")
+    match = ["match", "referee:sh ref.sh {seed} {p1} {p2}", "{n}:params=values.toml", "1"]
+    match += ["--games", 20, "--seed", 1, "--json"]
+    with start(*match, "--cluster", address, cwd=tmp_path, stdout=subprocess.PIPE) as command:
+        there = json.loads(command.communicate()[0])
+    assert str(command.pid) not in (tmp_path / "parents").read_text().split()
+    assert there["bots"] == json.loads(cli(*match).stdout)["bots"]

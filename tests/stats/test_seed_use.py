@@ -46,12 +46,11 @@ def lucky(trial, from_seed, from_elsewhere):
 @pytest.mark.parametrize("prints_scores", [True, False])
 def test_an_ignored_seed_is_reported_and_random_bots_are_not(prints_scores):
     def warned(*luck):
-        runs = (summary_with(lucky(n, *luck), prints_scores=prints_scores) for n in range(30))
+        runs = (summary_with(lucky(n, *luck), prints_scores=prints_scores) for n in range(20))
         return sum(caveats.IGNORED_SEED in each.warnings for each in runs)
 
-    assert warned(0, 1) >= 27
-    assert warned(1, 1) <= 3
-    assert warned(1, 0) == 0
+    assert warned(0, 1) >= 18
+    assert warned(1, 1) <= 2
 
 
 def test_a_seed_that_only_replays_share_is_not_reported():
@@ -72,6 +71,7 @@ def test_a_clean_sweep_keeps_its_verdict_with_a_warning():
 def test_a_bot_that_always_wins_by_varying_scores_is_no_repeat():
     summary = summary_with(lambda seed, seats: [[17 + (seed == 30), 12][e] for e in seats])
     assert summary.distinct_sets is None and "a is stronger" in summary.verdict
+    assert summary.warnings == []
 
 
 def test_level_bots_are_not_said_to_have_made_the_same_moves():

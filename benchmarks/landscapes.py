@@ -14,8 +14,10 @@ from tuner.methods.base import Matrix, Method, Vector
 Loss = Callable[[Matrix], Vector]
 REACH = 0.22
 """The furthest that a start lies from its optimum, as a share of the range."""
+PAIR_NOISE = 246.0
+"""The standard deviation of a pair of won or lost games between equals, in Elo."""
 LIGHT_NOISE = 0.035
-"""A tenth of the standard deviation of a pair of won or lost games between equals."""
+"""A tenth of that, in points a game."""
 
 
 @dataclass(frozen=True)

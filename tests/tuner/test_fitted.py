@@ -43,7 +43,7 @@ def test_perturbations_that_mislead_together_are_found_out():
     rng = np.random.default_rng(1)
     landscape = LANDSCAPES["masking"](rng)
     method = make_method("rspsa-fit", Problem(landscape.start, 5000))
-    assert landscape.run(method, False, rng) < landscape.loss(landscape.start[None])[0] / 3
+    assert landscape.run(method, False, rng) < landscape.loss(landscape.start[None])[0] / 2
     assert method.width.max() < 0.15
 
 

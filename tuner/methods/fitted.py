@@ -37,8 +37,10 @@ JUMP_SHARE, JUMP_WIDTHS, FEW_PARAMETERS = 0.07, 3, 20
 """How often and how far a parameter jumps. Jumps add noise, so among many they are rarer."""
 CHECK_SHARE, ALARM = 0.04, 2.3
 """How many pairs check the way travelled, and by how many standard errors they must fault it."""
-LAST_CHECK = 0.8
+LAST_ALARM = 0.8
 """After this share of the budget, too little is left to recover from a false alarm."""
+TOLERANCE, MAX_BACKING = 0.5, 0.6
+"""Checks worse than so many standard errors move the answer back, by up to this much of the way."""
 EARLY_EFFORT = 0.4
 """Jumps and checks thin out as this power of the budget spent."""
 HEAD_START = 0.05
@@ -48,7 +50,7 @@ HEAD_START = 0.05
 class FittedRspsa(Method):
     """RSPSA with widths and an answer that come from a fit over all the pairs played."""
 
-    memory = ("answer", "reach", "trend", "noise", "slopes", "jumps", "check", "max_width")
+    memory = ("peak", "answer", "reach", "trend", "noise", "slopes", "jumps", "check", "max_width")
 
     def __init__(
         self,
@@ -66,10 +68,11 @@ class FittedRspsa(Method):
         hints = np.full(size, np.nan) if problem.c_end is None else problem.c_end
         self.width = self._allowed(FIRST_WIDTH * np.nan_to_num(hints / USUAL_C_END, nan=1.0))
         self.reach = np.minimum(FIRST_REACH, 1.5 * self.width)
-        self.answer, self.trend, self.noise = self.theta.copy(), np.zeros(size), 0.0
+        self.peak = self.answer = self.theta.copy()
+        self.trend, self.noise = np.zeros(size), 0.0
         self.slopes, self.jumps = np.zeros((4, size)), np.zeros((5, size))
-        self.check = np.zeros(2)
-        """The sum of the checks' differences, and its variance."""
+        self.check = np.zeros(3)
+        """The sum of the checks' differences, its weight, and its variance."""
 
     @property
     def best(self) -> Vector:
@@ -77,15 +80,11 @@ class FittedRspsa(Method):
 
     def ask(self, rng: np.random.Generator) -> tuple[Matrix, Matrix]:
         rows = min(self.rows, self.left)
-        elapsed = self.used / self.problem.budget
-        effort = (elapsed + HEAD_START) ** -EARLY_EFFORT
-        due = CHECK_SHARE * effort * rows if elapsed < LAST_CHECK else 0.0
-        checks = min(int(due + rng.random()), rows - 1)
-        self.batch = self._draw(rng, rows - checks, JUMP_SHARE * effort)
-        way = self.answer - self.problem.start
-        way /= max(float(np.abs(way / self.width).max()), 1.0)
+        effort = (self.used / self.problem.budget + HEAD_START) ** -EARLY_EFFORT
+        checks = min(int(CHECK_SHARE * effort * rows + rng.random()), rows - 1)
+        self.batch, way = self._draw(rng, rows - checks, JUMP_SHARE * effort), self._way()
         plus, minus = (
-            np.vstack([side, np.tile(self.answer + offset, (checks, 1))]).clip(0.0, 1.0)
+            np.vstack([side, np.tile(self.peak + offset, (checks, 1))]).clip(0.0, 1.0)
             for side, offset in zip(self.batch.sides(), (-way, way))
         )
         return plus, minus
@@ -100,14 +99,33 @@ class FittedRspsa(Method):
         slopes = slope_sums(self.batch, seen)
         self.slopes = kept * self.slopes + slopes
         self.jumps = kept * self.jumps + jump_sums(self.batch, seen, slopes)
-        self.check = self.check * [kept, kept**2] + [checks.sum(), len(checks)]
+        self.check = self.check * [kept, kept, kept**2] + [checks.sum(), len(checks), len(checks)]
         self._move(seen @ self.batch.signs / math.sqrt(seen @ seen + TINY), len(differences))
         curves = Curves(self.slopes, self.jumps)
-        self.answer = curves.peaks(CORRECTION * self.width).clip(0.0, 1.0)
-        if self.check[0] > ALARM * math.sqrt(self.check[1]):
+        self.peak = curves.peaks(CORRECTION * self.width).clip(0.0, 1.0)
+        self.answer = self.peak - self._overshoot(curves)
+        early = self.used < LAST_ALARM * self.problem.budget
+        if early and self.check[0] > ALARM * math.sqrt(self.check[2]):
             self._retreat()
         else:
             self._size_widths(curves)
+
+    def _way(self) -> Vector:
+        """Return the way from the start to the peak, shortened to at most one width.
+
+        A *check* plays so far short of the peak against so far beyond it, unperturbed. If short
+        wins, the perturbed bots' peak is not the bot's own. That happens where parameters
+        interact, which no single one's curve can show.
+        """
+        way = self.peak - self.problem.start
+        return np.asarray(way / max(np.abs(way / self.width).max(), 1.0))
+
+    def _overshoot(self, curves: Curves) -> Vector:
+        """Return Newton's step back along the way, for as much as the checks fault it."""
+        (total, weight, variance), way = self.check, self._way()
+        fault = (total - TOLERANCE * math.sqrt(variance)) / (weight + TINY)
+        share = fault / (4 * curves.curvature @ way**2 + TINY)
+        return np.asarray(np.clip(share, 0.0, MAX_BACKING) * way)
 
     def _draw(self, rng: np.random.Generator, rows: int, jump_share: float) -> Batch:
         """Near a bound an interval narrows to stay centred on θ, but only to half the width."""
@@ -166,13 +184,10 @@ class FittedRspsa(Method):
         self.jumps *= fading
 
     def _retreat(self) -> None:
-        """Going back beats going on, so the perturbed bots' peak is not the unperturbed bot's.
-
-        That happens where parameters interact, which no single one's curve can show.
-        """
+        """Go back a third of the way, and begin a new fit at half the widths."""
         self.max_width = self.max_width / 2
         self.width = self._allowed(self.width / 2)
-        self.theta = self.answer = (2 * self.answer + self.problem.start) / 3
+        self.theta = self.peak = self.answer = (2 * self.peak + self.problem.start) / 3
         for sums in (self.slopes, self.jumps, self.check):
             sums.fill(0.0)
 

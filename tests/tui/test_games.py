@@ -22,6 +22,7 @@ TABLES = [
     (GameSpec("chess", {"chess960": True}), 2),
     (GameSpec("omaha8"), 10),
     (GameSpec("holdem"), 3),
+    (GameSpec("nlhe"), 10),
     (GameSpec("campaign", {"units": 30, "rounds": 12}), 2),
     (GameSpec("matrix", {"payoffs": [[x - y for x in range(40)] for y in range(40)]}), 2),
 ]
@@ -54,6 +55,18 @@ def test_every_game_is_drawn_and_told_at_its_smallest_and_larger(spec, players):
             assert all(name in text for name in NAMES[:players]), text
     for size in ((0, 0), (7, 2)):
         assert len(drawn(rules, scenes[-1], *size)) < 16
+
+
+def test_stacks_and_side_pots_are_shown():
+    rules = Rules(GameSpec("nlhe", {"stack": "10/50/200"}))
+    deal = {"hole": [["As", "Ah"], ["Ks", "Kh"], ["Qs", "Qh"]], "board": "2c 7d 9h Jc 3s".split()}
+    record = GameRecord((0, 1, 2), deal, ["raise 20000", "call", "call"], [20, 30, -50])
+    _, raised, called, over = rules.scenes(record, NAMES)
+    assert all(each in drawn(rules, raised, 60) for each in ("ann 950", "bob 4,900", "cy all in"))
+    assert "Main 3,000  side 8,000" in drawn(rules, over, 60)
+    told = rules.painter.tell(called, over)
+    assert told[:2] == ["bob calls 4,900, all in", "Board: 2♣ 7♦ 9♥ J♣ 3♠"]
+    assert told[-2:] == ["ann takes 3,000", "bob takes 8,000"]
 
 
 QUARTERED = GameRecord(

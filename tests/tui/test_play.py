@@ -65,6 +65,34 @@ async def test_poker_by_key_and_button_with_fresh_deals_and_true_winnings():
             assert results.mean * 3 == pytest.approx(won)
 
 
+async def test_a_person_sizes_a_bet_by_typing_or_from_a_list():
+    async with seated("nlhe", 1, calling) as (tv, stored):
+        await tv.sees("Your turn", "You 19,900", "Raise…")
+        await tv.press("r")
+        await tv.sees("Raise to 200 to 20,000", "all in")
+        await tv.press("escape")
+        await tv.sees("Your turn")
+        await tv.press("r")
+        await tv.sees("all in")
+        await tv.press(*"150", "enter")
+        await tv.sees("Not legal: 150")
+        await tv.press(*"275", "enter")
+        await tv.sees("You raise to 275", "Bet…")
+        await tv.press("b")
+        await tv.sees("Bet 100 to 19,725")
+        await tv.press("down", "enter")
+        await tv.sees("You bet 275", "Bet…")
+        await tv.press("b")
+        await tv.sees("all in")
+        await tv.press(*"19450", "enter")
+        (game,) = await stored()
+        assert [action for action in game.actions if action != "call"] == [
+            "raise 275",
+            "raise 550",
+            "raise 20000",
+        ]
+
+
 async def test_lines_of_action_by_mouse_and_by_typing():
     async with seated("loa", random_moves=0, max_moves=3) as (tv, stored):
         await tv.sees("Your turn", "Black ▸ You")

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from arena.games.base import Game
 from protocol.records import Json
@@ -50,6 +51,16 @@ class Scene:
 YOU = "You"
 
 
+class Sizing(NamedTuple):
+    """How a person is asked for an action's amount."""
+
+    verb: str
+    usual: dict[str, int]
+    """Amounts to choose from, by name. Any out of range are left out."""
+    base: int = 0
+    """What the person does not count, such as the chips of earlier rounds."""
+
+
 class Painter(ABC):
     """Draws one game. At 12 rows and its ``min_width`` nothing that matters may be missing.
 
@@ -76,6 +87,10 @@ class Painter(ABC):
     def label(self, action: str, scene: Scene) -> str:
         """Return an action as it is offered to a person."""
         return action
+
+    def sizing(self, action: str, least: int, most: int, scene: Scene) -> Sizing:
+        """Return how to ask for the amount of an action that takes one."""
+        return Sizing(f"{action.capitalize()}:", {"least": least, "most": most})
 
     def spelling(self, action: str) -> str:
         """Return what a person types to pick an action."""

@@ -3,19 +3,21 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from arena.games.poker.betting import ACTIONS, CALL, FOLD, Betting
-from arena.games.poker.rules import PARTS, Poker, split_pot
+from arena.games.poker.betting import CALL, FOLD, Betting, actions_in
+from arena.games.poker.rules import PARTS, Poker, winnings
 from tui.drawing.canvas import Canvas, Span, clipped
 from tui.drawing.words import amount
 from tui.games import cards
-from tui.games.base import Painter, Scene
+from tui.games.base import Painter, Scene, Sizing
 from tui.games.cards import CHALK, EMPTY, FADED, FELT, GOLD, HIDDEN, INK, SIZES, Size
 from tui.games.hands import BRIEF, high_name, low_name
 
 MIN_SEAT = 12
+STACK_WIDTH = 7
 TEXT_ROWS = 5
 """Two rows of names, two of bets or hands, and the pot."""
 STREETS = {3: "Flop", 4: "Turn", 5: "River"}
+POT_SHARES = {"½ pot": 0.5, "¾ pot": 0.75, "pot": 1.0, "2 pots": 2.0}
 
 
 class Bet(NamedTuple):
@@ -32,15 +34,17 @@ class HandState:
         view, seats = scene.view, range(len(scene.names))
         self.board: list[str] = view["board"]
         self.pot: float = view["pot"]
-        self.betting = betting = Betting(game.stakes, len(seats))
+        self.betting = betting = Betting(game.stakes_of(view), len(seats))
         self.bets: list[Bet] = []
-        self._before = [game.stakes.ante] * len(seats)
-        for letter in view["betting"]:
-            if letter == "/":
+        self._before = [betting.structure.ante] * len(seats)
+        for action in actions_in(view["betting"]):
+            self.bets.append(self.describe(action))
+            betting.bet(action)
+            if betting.round > self.bets[-1].round:
                 self._before = betting.spent[:]
-            else:
-                self.bets.append(self.describe(ACTIONS[letter]))
-                betting.bet(ACTIONS[letter])
+        self.stacks: Sequence[float] = view.get("stacks", ())
+        self.pots = [pot for pot in betting.pots() if len(pot.seats) > 1]
+        """Without any bet that was not called."""
         shown = view.get("shown", ())
         self.holes: list[Sequence[str]] = [
             scene.views[seat]["hole"] if seat in scene.views else shown and shown[seat]
@@ -49,10 +53,15 @@ class HandState:
         """Empty where they cannot be seen."""
         self.shares: dict[int, tuple[float, float]] = {}
         """At a showdown, what each seat takes for high and for low."""
-        if live := [seat for seat, hole in enumerate(shown) if hole]:
-            parts = split_pot(game.values([shown[seat] for seat in live], self.board))
-            for seat, (high, low) in zip(live, parts):
-                self.shares[seat] = (self.pot * high / PARTS, self.pot * low / PARTS)
+        if shown:
+            self.pot = sum(pot.chips for pot in self.pots)
+            for seat, (high, low) in winnings(game, self.pots, shown, self.board).items():
+                self.shares[seat] = (high / PARTS, low / PARTS)
+
+    @property
+    def floor(self) -> float:
+        """What it took to stay in until this round."""
+        return max(self._before)
 
     def staked(self, seat: int) -> float:
         """Return what a seat has put in during this round."""
@@ -61,15 +70,17 @@ class HandState:
     def describe(self, action: str) -> Bet:
         """Return what an action by the next seat would be called."""
         betting, seat = self.betting, self.betting.actor
-        owed = betting.level - betting.spent[seat]
+        owed, total = betting.to_call(seat), betting.spent[seat]
         if action == FOLD:
             verb, size = "fold", ""
         elif action == CALL:
             verb, size = ("call", amount(owed)) if owed else ("check", "")
+            total += owed
         else:
-            standing, step = self.staked(seat) + owed, betting.structure.bets[betting.round]
-            verb, size = "raise" if standing else "bet", amount(standing + step)
+            total, standing = betting.total_after(action), betting.level > self.floor
+            verb, size = "raise" if standing else "bet", amount(total - self.floor)
             size = f"to {size}" if standing else size
+        size += ", all in" * (total == betting.stacks[seat])
         return Bet(seat, verb, size, betting.round)
 
 
@@ -81,7 +92,8 @@ class PokerPainter(Painter):
         self._game = game
 
     def min_width(self, players: int) -> int:
-        return max(36, (players + 1) // 2 * (MIN_SEAT + 2) + 6)
+        seat = MIN_SEAT + STACK_WIDTH * bool(self._game.stakes.stacks)
+        return max(36, (players + 1) // 2 * (seat + 2) + 6)
 
     def paint(self, canvas: Canvas, scene: Scene) -> None:
         hand, players = HandState(self._game, scene), len(scene.names)
@@ -123,7 +135,12 @@ class PokerPainter(Painter):
         earlier = HandState(self._game, before)
         lines = [scene.says(*bet[:3]) for bet in hand.bets[len(earlier.bets) :]]
         if dealt := hand.board[len(earlier.board) :]:
-            lines.append(f"{STREETS.get(len(hand.board), 'Board')}: {cards.spoken(dealt)}")
+            street = (
+                STREETS.get(len(hand.board))
+                if hand.betting.round == earlier.betting.round + 1
+                else ""
+            )
+            lines.append(f"{street or 'Board'}: {cards.spoken(dealt)}")
         for seat in hand.shares:
             held = ", low ".join(filter(None, self._names(hand, seat)))
             lines.append(scene.says(seat, "show", f"{cards.spoken(hand.holes[seat])}: {held}"))
@@ -134,8 +151,19 @@ class PokerPainter(Painter):
         return lines
 
     def label(self, action: str, scene: Scene) -> str:
-        bet = HandState(self._game, scene).describe(action)
+        hand = HandState(self._game, scene)
+        bet = hand.describe(action)
+        if len(set(hand.betting.ranges().get(action, ()))) > 1:
+            return f"{bet.verb.capitalize()}…"
         return f"{bet.verb} {bet.size}".strip().capitalize()
+
+    def sizing(self, action: str, least: int, most: int, scene: Scene) -> Sizing:
+        """A person counts a bet within its round, as the table shows it."""
+        hand = HandState(self._game, scene)
+        level, pot = int(hand.betting.level), hand.pot + scene.view["to_call"]
+        usual = {name: level + round(share * pot) for name, share in POT_SHARES.items()}
+        verb = "Raise to" if level > hand.floor else "Bet"
+        return Sizing(verb, {"least": least, **usual, "all in": most}, int(hand.floor))
 
     def _card_size(self, canvas: Canvas, across: int) -> Size:
         for size in SIZES:
@@ -160,8 +188,11 @@ class PokerPainter(Painter):
         name_row, card_row, note_row = rows
         has_button = self._game.stakes.blinds and seat == len(scene.names) - 1
         button: list[Span] = [(" ", ""), ("D", INK, CHALK)] if has_button else []
-        plate = self.nameplate(canvas, scene, seat, room - 2 * bool(has_button))
-        canvas.centre(name_row, *plate, *button, x=x, bold=True)
+        stack = ""
+        if hand.stacks and not scene.payoffs:
+            stack = f" {amount(hand.stacks[seat])}" if hand.stacks[seat] else " all in"
+        plate = self.nameplate(canvas, scene, seat, room - 2 * bool(has_button) - len(stack))
+        canvas.centre(name_row, *plate, (stack, canvas.palette.muted), *button, x=x, bold=True)
         hole = hand.holes[seat] or [HIDDEN] * self._game.hole_size
         cards.draw_cards(canvas, x, card_row, hole, size, dim=hand.betting.folded[seat])
         canvas.centre(note_row, *self._note(hand, seat, room), x=x)
@@ -199,6 +230,9 @@ class PokerPainter(Painter):
 
     def _pot(self, hand: HandState) -> list[Span]:
         spans: list[Span] = [("Pot ", CHALK), (amount(hand.pot), GOLD)]
+        if len(hand.pots) > 1 and 0 in hand.stacks:
+            main, *sides = (amount(pot.chips) for pot in hand.pots)
+            return [("Main ", CHALK), (main, GOLD), ("  side ", CHALK), (" + ".join(sides), GOLD)]
         highs, lows = ([won[side] for won in hand.shares.values() if won[side]] for side in (0, 1))
         for name, takes in (("high", highs), ("low", lows)) if lows else (("split", highs),):
             if len(takes) > 1:

@@ -21,6 +21,7 @@ from tui.games.rules import Rules
 from tui.screens.base import HELP, BaseScreen
 from tui.screens.text import TextScreen
 from tui.sources.person import PersonConnection
+from tui.widgets.amounts import BACK, AmountOffers
 from tui.widgets.caption import Caption, titled
 from tui.widgets.chooser import ActionChooser, Offer
 from tui.widgets.game_panels import GamePanels, Panel
@@ -86,6 +87,7 @@ class PlayScreen(BaseScreen):
         self._answers: asyncio.Queue[str | None] = asyncio.Queue()
         """None resigns."""
         self._rules, self._question, self._resigning = rules, "", False
+        self._sizing = False
         self._hotkeys: dict[str, str] = {}
         """The keys of the buttons that this game has used."""
         self._scoreboard = Scoreboard(self._names, win_loss=rules.painter.win_loss)
@@ -129,7 +131,7 @@ class PlayScreen(BaseScreen):
         }.get(action, True)
 
     def action_press(self, action: str) -> None:
-        if action in self.legal:
+        if action in self.legal or self.chooser.has(action):
             self._answer(action)
 
     def action_proceed(self) -> None:
@@ -155,7 +157,9 @@ class PlayScreen(BaseScreen):
         if event.key != "ctrl+r" and self.legal:
             self._repeat_question()
         letter = event.character if event.is_printable else None
-        if self.chooser.is_asking and self.chooser.take_key(event.key, letter):
+        if event.key == "escape" and self._sizing and not self.chooser.typed:
+            self._answer(BACK)
+        elif self.chooser.is_asking and self.chooser.take_key(event.key, letter):
             event.stop()
             event.prevent_default()
         elif (
@@ -204,7 +208,7 @@ class PlayScreen(BaseScreen):
             item = await self._person.next()
             if isinstance(item, Turn):
                 self.scene = replace(self._scene(item), to_act=[item.seat])
-                action = await self._ask(item.legal, "Your turn.")
+                action = await self._ask_turn(item)
                 await self._person.answer(item, action)
                 if action is None:
                     self._tell("You resign")
@@ -237,6 +241,27 @@ class PlayScreen(BaseScreen):
         payoffs = item.payoffs if isinstance(item, Event) else None
         return Scene(names, entrants, {item.seat: item.view}, payoffs=payoffs or ())
 
+    async def _ask_turn(self, turn: Turn) -> str | None:
+        """Ask for an action, and then for its amount if there is a choice of them."""
+        while (action := await self._ask(turn.legal, "Your turn.")) in turn.ranges:
+            assert action and self.scene
+            least, most = turn.ranges[action]
+            if least == most:
+                return f"{action} {least}"
+            sizing = self._painter.sizing(action, least, most, self.scene)
+            if (sized := await self._ask_amount(AmountOffers(action, least, most, sizing))) != BACK:
+                return sized
+        return action
+
+    async def _ask_amount(self, offers: AmountOffers) -> str | None:
+        was_shown, self.chooser.display = self.chooser.display, True
+        self.legal, self._sizing = [BACK], True
+        self.chooser.offer_as_typed(offers)
+        self.chooser.action_cursor_down()  # Enter alone plays the least.
+        answer = await self._await_answer(offers.prompt)
+        self.chooser.display, self._sizing = was_shown, False
+        return answer
+
     async def _ask(self, legal: Sequence[str], prompt: str, leave: str = "") -> str | None:
         assert self.scene
         self.legal, painter = legal, self._painter
@@ -256,6 +281,9 @@ class PlayScreen(BaseScreen):
                     for each in legal
                 }
             )
+        return await self._await_answer(prompt)
+
+    async def _await_answer(self, prompt: str) -> str | None:
         self._question = prompt
         self._repeat_question()
         self.refresh_bindings()

@@ -18,6 +18,10 @@ class Offer(NamedTuple):
     spelling: str
 
 
+OffersFor = Callable[[str], Mapping[str, Offer]]
+"""Returns the actions on offer, given what is typed."""
+
+
 class ActionChooser(OptionList, can_focus=False):
     """The screen passes it the keys, so that typing works wherever the mouse has been.
 
@@ -36,6 +40,7 @@ class ActionChooser(OptionList, can_focus=False):
         self.offers: list[str] = []
         """The actions that start with what is typed."""
         self._legal: Mapping[str, Offer] = {}
+        self._offers_for: OffersFor = lambda typed: {}
 
     @property
     def is_asking(self) -> bool:
@@ -46,8 +51,15 @@ class ActionChooser(OptionList, can_focus=False):
         return "" if self.highlighted is None or not self.offers else self.offers[self.highlighted]
 
     def offer(self, legal: Mapping[str, Offer]) -> None:
-        self._legal = legal
+        self.offer_as_typed(lambda typed: legal)
+
+    def offer_as_typed(self, offers_for: OffersFor) -> None:
+        """Offer actions that are too many to list, such as all the sizes of a bet."""
+        self._offers_for = offers_for
         self.narrow("")
+
+    def has(self, action: str) -> bool:
+        return action in self._legal
 
     def take_key(self, key: str, letter: str | None) -> bool:
         """Act on a key, unless it is not for a move."""
@@ -84,6 +96,7 @@ class ActionChooser(OptionList, can_focus=False):
 
     def narrow(self, typed: str) -> None:
         """Offer only the actions that start like this."""
+        self._legal = self._offers_for(typed)
         whole = self._spelt(typed)
         self.typed = typed
         self.offers = sorted(self._starting(typed), key=lambda action: action != whole)

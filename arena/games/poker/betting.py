@@ -78,6 +78,10 @@ class Betting:
         """Return the actor's total after the least raise, or under a limit the only one."""
         return min(self._least, self.stacks[self.actor])
 
+    def total_after(self, raise_: str) -> float:
+        """Return the actor's total after a raise, with or without an amount."""
+        return self.least_raise() if raise_ == RAISE else int(raise_.removeprefix(RAISE))
+
     def ranges(self) -> Ranges:
         """Return the totals that the actor may raise to, if there is a choice of them."""
         if not self.structure.no_limit or RAISE not in self.choices():
@@ -96,7 +100,7 @@ class Betting:
             self.active -= 1
             self.able -= 1
         else:
-            self._raise(seat, self.least_raise() if action == RAISE else int(action[len(RAISE) :]))
+            self._raise(seat, self.total_after(action))
         if self.structure.rules == "phh":
             self._acted += (seat,)
         self._move_on(seat)

@@ -99,7 +99,7 @@ def test_mixed_play_is_told_from_play_that_ignores_the_card(bias, ignores):
 @pytest.mark.parametrize(
     ("game", "bot", "message"),
     [
-        ("omaha8", acpc(PLAYER), "play holdem, leduc, kuhn, not omaha8"),
+        ("omaha8", acpc(PLAYER), "play holdem, nlhe, leduc, kuhn, not omaha8"),
         ("kuhn", acpc("-c", "raise SystemExit('no table')"), "status 1: no table\n"),
     ],
 )

@@ -1,0 +1,1 @@
+"""A no-limit hold'em player, built on McRaise's sampling."""

@@ -16,6 +16,14 @@ class EntrantRefused(ArenaError):
         self.culprit = culprit
 
 
+def public_reason(error: BaseException) -> str:
+    """Return what a run that anyone may read keeps of an error.
+
+    The lines after the first quote tracebacks, logs and deals, which may hold hidden cards.
+    """
+    return str(error).partition("\n")[0]
+
+
 def suggest(word: str, choices: Iterable[str]) -> str:
     """Return a sentence that offers the choice nearest to a mistyped word, or lists them.
 

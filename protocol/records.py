@@ -168,6 +168,8 @@ class GameRecord(Struct, omit_defaults=True, gc=False):
     ruling: Ruling | None = None
     report: RefereeReport | None = None
     """Only a game that a referee program played has this, and it has no actions."""
+    warnings: list[str] | None = None
+    """What bots warned of for the first time in this game, each after the bot's name."""
 
 
 class SetRecord(Struct, gc=False):
@@ -290,6 +292,8 @@ class MatchSummary(Struct, omit_defaults=True):
     """Sentences on whatever makes the figures mean less than they seem to."""
     distinct_sets: int | None = None
     """How many of the sets differ, if the bots repeat their games. The figures allow for it."""
+    bot_warnings: list[str] = []
+    """Those of the warnings that the bots or their bridges gave."""
 
 
 class Run(Struct, omit_defaults=True):

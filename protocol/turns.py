@@ -67,6 +67,8 @@ class Answer(Struct, omit_defaults=True, gc=False):
     """The probabilities that the action was drawn with, if the bot states them."""
     error: str | None = None
     """Why the bot has no action. It forfeits the game."""
+    warnings: list[str] | None = None
+    """What makes its results mean less, as words to follow its name: "ignores nodes"."""
 
 
 class Event(Struct, omit_defaults=True):

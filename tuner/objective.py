@@ -8,6 +8,7 @@ from typing import TypeVar
 import msgspec
 import numpy as np
 
+from arena.stats import caveats
 from protocol.client import Client
 from protocol.params import Params
 from protocol.records import Entrant, MatchSpec, MatchSummary, Run, SetScore, Trial
@@ -75,8 +76,8 @@ class Objective:
     """Counts of what has been played, which grow while a match goes on."""
     distinct: list[int | None] = field(default_factory=list)
     """The ``distinct_sets`` of each match that had a single trial."""
-    warnings: set[str] = field(default_factory=set)
-    """Those of the same matches."""
+    warnings: list[str] = field(default_factory=list)
+    """Those of the matches' warnings that hold for the whole run."""
 
     async def compare(self, comparisons: Sequence[Comparison]) -> list[Outcome]:
         """Play all the comparisons at once."""
@@ -168,9 +169,12 @@ class Objective:
             self.forfeits += sum(each.forfeits for each in sets)
 
         played = await self.client.play(match, keep=False, parent=self.run, progress=take)
-        if len(trials) == 1 and (summary := summary_of(played.run, MatchSummary)):
-            self.distinct.append(summary.distinct_sets)
-            self.warnings.update(summary.warnings)
+        if summary := summary_of(played.run, MatchSummary):
+            lasting = summary.bot_warnings
+            if len(trials) == 1:
+                self.distinct.append(summary.distinct_sets)
+                lasting += {caveats.IGNORED_SEED}.intersection(summary.warnings)
+            self.warnings = caveats.gathered(self.warnings, lasting)
         return np.array(rows), errors
 
 

@@ -279,8 +279,8 @@ class Tuning:
         games = self._uncounted
         self.summary.forfeits += self.objective.forfeits
         self.objective.sets = self.objective.forfeits = 0
-        if caveats.IGNORED_SEED in self.objective.warnings.difference(self.summary.warnings):
-            self.summary.warnings.append(caveats.IGNORED_SEED)
+        known = self.summary.warnings
+        known += [each for each in self.objective.warnings if each not in known]
         return games
 
     def _check_alike(self) -> None:

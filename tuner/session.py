@@ -18,7 +18,7 @@ from arena.runs.result import OnProgress, Progress
 from arena.runs.settings import RunSettings
 from arena.runs.stored import Resumption, RunKind
 from protocol.client import Client
-from protocol.errors import ArenaError
+from protocol.errors import ArenaError, public_reason
 from protocol.messages import Detail
 from protocol.params import check_params
 from protocol.records import Entrant, Status
@@ -28,7 +28,7 @@ from tuner.plan import SELF, START, TuningPlan, divide_raised, read_plan
 from tuner.plot import draw
 from tuner.report import progress_of
 from tuner.result import TuningResult, read_tuning
-from tuner.run import Tuning, make_search
+from tuner.run import Checkpoint, Tuning, make_search
 from tuner.space import Space
 
 log = logging.getLogger("arena")
@@ -96,7 +96,7 @@ class TuningSession:
             await self._close(tuning, detail, "stopped")
             raise
         except ArenaError as error:
-            await self._close(tuning, detail, "failed", str(error))
+            await self._close(tuning, detail, "failed", public_reason(error))
             raise
         try:
             await self._write_files(tuning.summary, detail.run.id)
@@ -162,7 +162,7 @@ def _pool(
 
 async def _resume(job: Resumption) -> TuningResult:
     plan = read_plan(job.detail.recipe)
-    totals = list((job.detail.state or {}).get("totals", []))
+    totals = msgspec.convert(job.detail.state, Checkpoint).totals if job.detail.state else []
     if job.games not in (None, [plan.games, *totals][-1]):
         totals.append(job.games)
     elif job.detail.run.status == "finished":

@@ -12,10 +12,13 @@ from protocol import messages as m
 
 
 class BridgeServer:
-    """Gives a bridge its messages in order, and none while it is answering a turn."""
+    """Gives a bridge its messages in order, and none while it is answering a turn.
 
-    def __init__(self, bridge: Bridge) -> None:
-        self._bridge = bridge
+    Each answer carries the bridge's ``warnings`` so far, since it may belong to a new match.
+    """
+
+    def __init__(self, bridge: Bridge, warnings: list[str]) -> None:
+        self._bridge, self._warnings = bridge, warnings
         self._waiting: deque[m.Turns | m.Events] = deque()
         self._wake: asyncio.Future[None] | None = None
         self._answering = False
@@ -70,6 +73,7 @@ class BridgeServer:
                 self._answering = True
                 answer = await self._bridge.answer(turn)
                 self._answering = False
+                answer.warnings = self._warnings or answer.warnings
                 link.send([answer])
 
     def _observe(self, message: m.Events) -> None:

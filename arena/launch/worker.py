@@ -137,6 +137,7 @@ class BridgedWorker:
     """The status of a program that has failed. One that exits with 0 may be a script that has
     left the real player in the background."""
     _link: BotLink | None = None
+    _warnings: list[str] = field(default_factory=list)
 
     async def run(self) -> NoReturn:
         async with self._stack:
@@ -167,7 +168,7 @@ class BridgedWorker:
         return Crashed("its bridge failed")
 
     async def _play(self) -> None:
-        worker, server = self.worker, BridgeServer(await self._start_bridge())
+        worker, server = self.worker, BridgeServer(await self._start_bridge(), self._warnings)
         connection = server.connected(worker.url, worker.job.name, worker.token)
         self._link = await self._stack.enter_async_context(connection)
         self.on_status(Connected(self._link.name))
@@ -191,7 +192,7 @@ class BridgedWorker:
             game=game,
             spawn=self._spawn,
             log=self._log,
-            warn=lambda text: self.on_status(Notice(text)),
+            warn=self._warn,
             checking=spec.checking,
         )
         await bridge.start(setup)
@@ -220,6 +221,11 @@ class BridgedWorker:
         if status := await process.wait():
             with suppress(asyncio.InvalidStateError):
                 self._failure.set_result(status)
+
+    def _warn(self, text: str) -> None:
+        if text not in self._warnings:
+            self._warnings.append(text)
+            self.on_status(Notice(text))
 
     def _log(self, text: str) -> None:
         self.worker.show(f"{text.rstrip()}\n".encode(errors="replace"), 2)

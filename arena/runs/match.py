@@ -175,9 +175,7 @@ async def _play(
         players = await launcher.start_all(bots, legs=set_size if recipe.isolate else 0)
         spec.bots = [player.entrant for player in players]
         detail = await client.play(spec, recipe=stored, resume=resume, progress=tell)
-        result = result_of(detail.run)
-        result.warnings += launcher.warnings
-        return result
+        return result_of(detail.run)
 
 
 def _set_size(spec: MatchSpec) -> int:

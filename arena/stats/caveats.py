@@ -16,6 +16,8 @@ DRIFT_SETS = 64
 DRIFT_ERRORS = 4.5
 """The least sets, and standard errors, at which a change in the scores is believed."""
 LUCK_CONFIDENCE = 1 - 1e-5
+BOT_WARNINGS = 10
+"""How many different warnings a bot may give in a match. A run keeps those of two such bots."""
 STOPPED = (
     "The match was stopped before its planned end. If that was because of how it stood, the "
     "intervals and the verdict are too confident."
@@ -41,6 +43,11 @@ SAME_GAME = (
     "The referee seems to ignore its seed, and to play the same game each time: every seed gave "
     "the same scores. That is too little for an interval or a verdict."
 )
+
+
+def gathered(known: list[str], new: list[str]) -> list[str]:
+    """Return the bots' warnings, each once, however many matches or sittings repeat them."""
+    return list(dict.fromkeys([*known, *new]))[: 2 * BOT_WARNINGS]
 
 
 def of_plan(game: Game, match: MatchSpec, played: int) -> Iterator[str]:

@@ -74,6 +74,7 @@ class Tally:
         self.decided = False
         """Whether the match's sequential test has its answer, or will never get one."""
         self._game, self._match = game, match
+        self._bot_warnings: list[str] = []
         self._duel = Duel(game, match)
         self._plain = Spread(len(self.names))
         self._adjusted = Spread(len(self.names)) if match.luck_adjust else None
@@ -119,6 +120,7 @@ class Tally:
         count = len(legs(game, match.pairing, len(match.bots)))
         apart = all(len(set(entrant.isolated)) == count for entrant in match.bots)
         standings = [self._standing(entrant) for entrant in range(len(self.names))]
+        doubts = () if failed else self._warnings(status == "stopped")
         return MatchSummary(
             game=match.game.name,
             games=self.games,
@@ -132,7 +134,8 @@ class Tally:
             verdict="No verdict: the match failed." if failed else self._verdict(),
             bots=standings,
             test=self._duel.figures(self._weight, standings[0].interval),
-            warnings=[] if failed else list(self._warnings(status == "stopped")),
+            warnings=[*self._bot_warnings, *doubts],
+            bot_warnings=self._bot_warnings,
             distinct_sets=self._distinct_sets(),
         )
 
@@ -145,6 +148,8 @@ class Tally:
                 squares[entrant] += payoff * payoff
                 if not self._least <= payoff <= self._most:
                     self._least, self._most = min(self._least, payoff), max(self._most, payoff)
+            if leg.warnings:
+                self._bot_warnings = caveats.gathered(self._bot_warnings, leg.warnings)
             for forfeit in leg.forfeits or ():
                 self._forfeits[leg.seats[forfeit.seat]][forfeit.reason] += 1
                 self._first_forfeit.setdefault(leg.seats[forfeit.seat], forfeit.detail)

@@ -61,6 +61,7 @@ def test_a_value_that_kills_the_process_does_not_end_the_run(picky):
 def test_a_bot_that_always_fails_ends_the_run(picky):
     with pytest.raises(ArenaError, match=r"(?s)whatever its values.*ZeroDivisionError.*Full log"):
         tuner.tune("kuhn", picky("True"), opponent="caller", games=4000, monitor=0, **QUICK)
+    assert "ZeroDivisionError" in (public := arena.load().error) and "Full log" not in public
 
 
 def test_a_result_no_better_than_the_start_says_so(picky, tmp_path):

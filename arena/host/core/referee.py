@@ -16,6 +16,7 @@ from arena.host.core.pool import BotPool
 from arena.host.core.rules_faults import RulesFault, check_legal, describe, packed_view
 from arena.host.core.timekeeping import GameClock
 from arena.host.limits import MAX_DEPTH, Limits
+from arena.stats.caveats import BOT_WARNINGS
 from protocol.errors import printable
 from protocol.params import Params
 from protocol.records import Forfeit, GameRecord, GameSpec, MatchSpec
@@ -40,6 +41,15 @@ class RefereedMatch(ABC):
         self.bulky = len(encode(self.options)) > BULKY_OPTIONS
         self.turns_to_check = CHECKED_TURNS
         self.slow_forfeits = SlowForfeitPolicy(timed=bool(spec.clock), excused=on_trial(spec))
+        self._names = [entrant.label or entrant.bot for entrant in spec.bots]
+        self._warned: list[set[str]] = [set() for _ in spec.bots]
+
+    def new_warnings(self, entrant: int, texts: list[str]) -> list[str]:
+        """Return as sentences the warnings that an entrant has not given before."""
+        known = self._warned[entrant]
+        new = [each for each in dict.fromkeys(texts) if each not in known]
+        known.update(new := new[: BOT_WARNINGS - len(known)])
+        return [f"{self._names[entrant]} {printable(each, 500)}" for each in new]
 
     @abstractmethod
     def game_over(self, referee: "Referee") -> None:
@@ -120,6 +130,12 @@ class Referee:
             if self.record.ruling:
                 state.adjudicate(self.record.ruling)
         self.proceed()
+
+    def warn(self, seat: int, texts: list[str]) -> None:
+        """Keep a seat's new warnings with the game, so that they go wherever its result does."""
+        record = self.record
+        if new := self.match.new_warnings(record.seats[seat], texts):
+            record.warnings = [*(record.warnings or ()), *new]
 
     def rules_failed(self, error: Exception, answer: Answer | None = None) -> None:
         """End the match, giving the author all that it takes to repeat the error."""
@@ -223,6 +239,8 @@ class Seat(PendingTurn):
         if not self.wanted:
             return
         turn, referee = self.turn, self.referee
+        if answer.warnings:
+            referee.warn(self.number, answer.warnings)
         if referee.clock:
             if seconds > self.patience:
                 self.failed(

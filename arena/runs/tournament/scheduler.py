@@ -18,7 +18,7 @@ from arena.runs.tournament.recipe import TournamentState, Withdrawal
 from arena.runs.tournament.record import Scores, TournamentRecord
 from arena.runs.tournament.standings import summarise
 from protocol.client import Client, MatchFailed
-from protocol.errors import ArenaError, EntrantRefused
+from protocol.errors import ArenaError, EntrantRefused, public_reason
 from protocol.records import MatchSpec, Run, SetScore, Status
 from protocol.summaries import summary_of
 from protocol.tournaments import TournamentSummary
@@ -110,7 +110,7 @@ class TournamentScheduler:
             await asyncio.gather(rounds, return_exceptions=True)
             with suppress(ArenaError):
                 failed = isinstance(error, ArenaError)
-                await (save("failed", str(error)) if failed else save("stopped"))
+                await (save("failed", public_reason(error)) if failed else save("stopped"))
             raise
         return await save("finished")
 

@@ -78,8 +78,9 @@ async def test_a_player_of_the_low_deck_gets_its_cards_or_a_warning(tmp_path, ca
     for leg in await play("kuhn", [f"{player}:deck=low", acpc(PLAYER, "kuhn", 2)], 110):
         assert (leg.actions[0] == "raise") == (leg.deal["hole"][0] == ["As"])
     assert "deck=low" not in caplog.text
-    await play("kuhn", [player, acpc(PLAYER, "kuhn", 2)], 110)
+    legs = await play("kuhn", [player, acpc(PLAYER, "kuhn", 2)], 110)
     (warning,) = caplog.messages
+    assert [leg.warnings for leg in legs if leg.warnings] == [[warning]]
     assert warning.startswith(player) and "add :deck=low" in warning
 
 

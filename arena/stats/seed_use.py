@@ -11,11 +11,11 @@ from protocol.records import GameRecord, SetRecord
 
 REPLAYED_SETS = 40
 """The first game of so many sets is played twice. The second result is not scored."""
-LEAST_REPLAYS, LEAST_DEPARTURES = 20, 4
+LEAST_REPLAYS, LEAST_DEPARTURES = 30, 4
 LIKENESS = 0.3
 """The correlation between games and their replays that shows the seed at work."""
-LEG_ERRORS = 2.6
-"""As do the legs of the sets, if their correlation is so many standard errors from zero."""
+ERRORS = 2.3
+"""As does any, pooled with that between the legs of the sets, of so many standard errors."""
 
 
 def lead_of(payoffs: Sequence[float], scores: Sequence[float] | None) -> float:
@@ -85,9 +85,12 @@ class SeedUse:
     @property
     def ignored(self) -> bool:
         """Whether games vary by themselves, and show no trace of their seeds."""
-        vary = self._replays.count >= LEAST_REPLAYS and self._departures >= LEAST_DEPARTURES
-        legs_alike = abs(self._legs.value) * math.sqrt(self._legs.count) > LEG_ERRORS
-        return vary and self._replays.value < LIKENESS and not legs_alike
+        replays, legs = self._replays, self._legs
+        if replays.count < LEAST_REPLAYS or self._departures < LEAST_DEPARTURES:
+            return False
+        # A seed may favour a seat or a bot, so the legs' correlation may have either sign.
+        pooled = replays.value * replays.count + abs(legs.value) * legs.count
+        return replays.value < LIKENESS and pooled < ERRORS * math.sqrt(replays.count + legs.count)
 
 
 def _lead(game: GameRecord) -> float:

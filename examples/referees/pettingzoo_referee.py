@@ -18,7 +18,7 @@ def act_randomly(observation: Any, space: Any) -> Any:
     return space.sample(observation.get("action_mask") if isinstance(observation, dict) else None)
 
 
-def play(module: str, seed: int, bots: list[str]) -> dict[str, list[float]]:
+def play(module: str, seed: int, bots: list[str]) -> dict[str, Any]:
     environment = importlib.import_module(f"pettingzoo.{module}").env()
     environment.reset(seed=seed)
     agents = environment.possible_agents
@@ -27,7 +27,7 @@ def play(module: str, seed: int, bots: list[str]) -> dict[str, list[float]]:
     acts = [act_randomly if bot == "random" else runpy.run_path(bot)["act"] for bot in bots]
     for seat, agent in enumerate(agents):
         environment.action_space(agent).seed(seed + seat)
-    scores, errors = [0.0] * len(bots), [0.0] * len(bots)
+    scores, errors = [0.0] * len(bots), [0] * len(bots)
     for agent in environment.agent_iter():
         seat, action = agents.index(agent), None
         observation, reward, terminated, truncated, _ = environment.last()

@@ -97,7 +97,7 @@ def test_a_referee_plays_on_the_cluster_as_it_does_here(dask, cli, tmp_path):
     (tmp_path / "values.toml").write_text("n = 2")
     match = ["match", "referee:sh ref.sh {seed} {p1} {p2}", "{n}:params=values.toml", "1"]
     match += ["--games", 20, "--seed", 1, "--json"]
-    with start(*match, "--cluster", address, cwd=tmp_path, stdout=subprocess.PIPE) as command:
+    with start(*match, "--cluster", address, cwd=tmp_path) as command:
         there = json.loads(command.communicate()[0])
     assert str(command.pid) not in (tmp_path / "parents").read_text().split()
     assert there["bots"] == json.loads(cli(*match).stdout)["bots"]

@@ -11,7 +11,7 @@ PRETTY = '{\n  "ranks": [1, 0],\n  "attributes": [\n{"name": "turns", "value": "
     ("text", "payoffs"),
     [
         ('{"ranks": [1, 0], "errors": [0, 0], "test_data": {}, "player_data": [{}, {}]}', [0, 1]),
-        ('{"ranks": [0, 0], "errors": [false, false]}\r\n', [0.5, 0.5]),
+        ('{"ranks": [0, 0], "errors": [false, 0.0]}\r\n', [0.5, 0.5]),
         (PRETTY, [0, 1]),
         ('Loading 2 things\n7\n{"turn": 1}\n{"ranks": [0, 1]}\nBye', [1, 0]),
         ('{"scores": [-7.5, -2]}', [0, 1]),

@@ -7,6 +7,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import platformdirs
 import psutil
 import pytest
 
@@ -16,7 +17,7 @@ from arena.launch import short_lived
 from arena.runs.check.run import check
 from arena.stats import caveats
 from protocol.errors import ArenaError
-from tests.support import is_running, start, until, wait_for
+from tests.support import is_running, local_arena, start, until, wait_for
 
 GAME = "referee:sh ref.sh {seed} {players}"
 FAIR = """
@@ -198,3 +199,12 @@ def test_the_example_with_its_compiled_bot_is_played_exported_and_replayed(cli, 
     (tmp_path / "games.jsonl").write_text(cli("export", "last", "--format", "jsonl").stdout)
     shown = cli("replay", "games.jsonl").stdout
     assert shown.count("scores") == 4 and "4 games of referee as reported" in shown
+
+
+async def test_another_accounts_referee_is_not_run_without_trust(tmp_path, monkeypatch):
+    async with local_arena() as served:
+        await arena.match_async(GAME, "b 1", "b 0", games=2, arena=served.url)
+        monkeypatch.setattr(platformdirs, "user_data_path", lambda name: tmp_path / "other")
+        with pytest.raises(ArenaError, match=r"(?s)ref\.sh.*--trust"):
+            await arena.resume_async(games=4, arena=served.url)
+        assert (await arena.resume_async(games=4, arena=served.url, trust=True)).games == 4

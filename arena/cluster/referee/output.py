@@ -19,7 +19,7 @@ class Printed(msgspec.Struct):
 
     ranks: list[float] | None = None
     scores: list[float] | None = None
-    errors: list[bool | int] | None = None
+    errors: list[bool | float] | None = None
 
 
 class Outcome(NamedTuple):

@@ -12,6 +12,7 @@ from typing import TypeVar
 
 import msgspec
 
+from arena.sandbox_limits import SandboxLimits
 from protocol.errors import ArenaError, printable
 from protocol.records import Json
 
@@ -30,6 +31,7 @@ class Recipe(msgspec.Struct, kw_only=True):
     """False for a match in which a person sat, since no command can start them again."""
     referee: str = ""
     """The game as it was given, if that is ``referee:COMMAND``. Nothing else holds the command."""
+    sandbox: SandboxLimits | None = None
 
 
 R = TypeVar("R", bound=Recipe)

@@ -12,3 +12,23 @@ class SandboxLimits(Struct, frozen=True):
     memory: int = MEMORY_MEGABYTES
     processes: int = PROCESSES
     """Threads count too."""
+
+
+def read_limits(
+    sandbox: bool | None, memory: int | None, processes: int | None
+) -> SandboxLimits | None:
+    """Return the sandbox that the flags ask for. Naming a limit asks for one too."""
+    if not (sandbox or memory or processes):
+        return None
+    return SandboxLimits(memory or MEMORY_MEGABYTES, processes or PROCESSES)
+
+
+def as_flags(limits: SandboxLimits | None) -> dict[str, object]:
+    """Return the flags, other than defaults, that ask for a sandbox."""
+    if limits is None:
+        return {}
+    return {
+        "sandbox": True,
+        "sandbox_memory": limits.memory != MEMORY_MEGABYTES and limits.memory,
+        "sandbox_processes": limits.processes != PROCESSES and limits.processes,
+    }

@@ -34,6 +34,7 @@ from arena.runs.arguments import (
 from arena.runs.defaults import MARGIN
 from arena.runs.repeat import command_line, match_flags
 from arena.runs.result import SharedKeywords, read_shared
+from arena.sandbox_limits import as_flags
 from protocol.errors import ArenaError
 from protocol.records import Entrant, GameSpec, MatchSpec
 from tuner import defaults
@@ -108,6 +109,7 @@ async def tune(
     referee = read_referee(game)
     plan = TuningPlan(
         cwd=str(Path.cwd()),
+        sandbox=settings.sandbox,
         command="",
         match=match,
         bot=bots[0].text,
@@ -132,7 +134,7 @@ async def tune(
     plan.command = _command(
         plan,
         str(game) if isinstance(game, str | Path) else spec.name,
-        flags | {"players": players, "arena": served},
+        flags | {"players": players, "arena": served} | as_flags(settings.sandbox),
     )
     _check_files(plan, file)
     if bots[0].needs_declarations:

@@ -28,7 +28,7 @@ COLOURS = {"ok": "green", "warning": "yellow", "failed": "red", "skipped": None}
     "--players", type=flags.Whole(1, 100), help="Seats at the bot's table.  [default: the fewest]"
 )
 @flags.seed
-@flags.shared("arena")
+@flags.shared("arena", "sandbox", "sandbox_memory", "sandbox_processes")
 @flags.as_json
 def check(game: str, bot: str | None, as_json: bool, **keywords: Any) -> None:
     """Tell the author of a bot, or of a game, what is wrong with it, in seconds.

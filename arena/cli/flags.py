@@ -8,6 +8,7 @@ from typing import Any, Literal, TypeVar, get_args
 import click
 
 from arena.runs.defaults import MARGIN
+from arena.sandbox_limits import MEMORY_MEGABYTES, PROCESSES
 from protocol.errors import ArenaError
 from protocol.records import Pairing
 
@@ -84,6 +85,20 @@ SHARED = {
         metavar="SECONDS",
         help="How long a bot's turn or a referee's game may take, and a bot to start.  "
         "[default: 300, and 60]",
+    ),
+    "sandbox": click.option(
+        "--sandbox", is_flag=True, help="Let each bot reach only its own files and the arena."
+    ),
+    "sandbox_memory": click.option(
+        "--sandbox-memory",
+        type=Whole(64, 10**7),
+        metavar="MB",
+        help=f"The memory of each sandbox.  [default: {MEMORY_MEGABYTES}]",
+    ),
+    "sandbox_processes": click.option(
+        "--sandbox-processes",
+        type=Whole(8, 10**5),
+        help=f"The processes and threads of each sandbox.  [default: {PROCESSES}]",
     ),
     "cluster": click.option("--cluster", metavar="ADDRESS", help="Play on this Dask cluster."),
     "watch": click.option("--watch", is_flag=True, help="Show it in the terminal interface."),

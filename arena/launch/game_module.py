@@ -60,9 +60,12 @@ def _run(file: BotFile) -> ModuleType:
 def _fresh_neighbours(file: BotFile, own_name: str) -> Iterator[None]:
     """Have the modules beside a file imported as they now read, and for that file alone.
 
-    Its folder stays last on the import path, for what the rules import only as they play.
+    Its folder stays last on the import path, for what the rules import only as they play. That of
+    a file which imports nothing from it is never there, since it may hold strangers' bots.
     """
-    paths = set(map(str, file.modules()))
+    if len(paths := set(map(str, file.modules()))) == 1:
+        yield
+        return
 
     def take_out() -> dict[str, ModuleType]:
         modules = {
@@ -77,7 +80,7 @@ def _fresh_neighbours(file: BotFile, own_name: str) -> Iterator[None]:
         yield
     finally:
         sys.path.remove(root)
-        if len(paths) > 1 and root not in sys.path:
+        if root not in sys.path:
             sys.path.append(root)
         take_out()
         sys.modules.update(before)

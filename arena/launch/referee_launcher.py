@@ -15,6 +15,7 @@ from arena.games.external import ExternalGame
 from arena.launch.launcher import Launcher, Player, cores
 from arena.launch.logs import Log
 from arena.launch.referee_spec import command_of
+from arena.launch.sandbox.box import Sandbox
 from arena.launch.sources import check_version, fix_version
 from arena.launch.spec import BotSpec, split_command
 from arena.launch.strays import Strays
@@ -125,10 +126,15 @@ def make_launcher(
     workers: int | None,
     patience: float,
     folder: Path | None = None,
+    sandbox: Sandbox | None = None,
 ) -> Launcher:
     """Return the launcher that a game needs: its referee's, if it has one."""
+    if referee and sandbox:
+        raise ArenaError("a referee program starts its bots itself, so they cannot be sandboxed.")
     if referee:
         return RefereeLauncher(client, game, referee, workers=workers)
     if plugins.game_class(game).external:
         raise ArenaError("a referee program plays only in a match, a tournament or a tuning run.")
-    return Launcher(client, game, workers=workers, patience=patience, folder=folder)
+    return Launcher(
+        client, game, workers=workers, patience=patience, folder=folder, sandbox=sandbox
+    )

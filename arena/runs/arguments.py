@@ -28,6 +28,8 @@ Rule = Annotated[
 Seed = Annotated[str | int | None, Meta(description="text or a whole number")]
 PairingName = Annotated[Pairing, Meta(description="none, antithetic, duplicate or full")]
 Workers = Annotated[int, Meta(ge=1, le=1000, description="a whole number from 1 to 1,000")]
+Megabytes = Annotated[int, Meta(ge=64, le=10**7, description="megabytes, from 64")]
+ProcessCount = Annotated[int, Meta(ge=8, le=10**5, description="a whole number from 8")]
 
 
 def described(kind: Any) -> str | None:

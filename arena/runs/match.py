@@ -103,6 +103,7 @@ async def match(
         isolate=bool(isolate),
         game=str(game) if isinstance(game, str | Path) else "",
         cwd=str(Path.cwd()),
+        sandbox=settings.sandbox,
         sources=source_digests([*specs, *filter(None, [referee])]),
         referee=referee.text if referee else "",
     )

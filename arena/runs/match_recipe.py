@@ -4,6 +4,7 @@ import msgspec
 
 from arena.recipes import Recipe
 from arena.runs.repeat import command_line, game_text, match_flags, stop_flags
+from arena.sandbox_limits import as_flags
 from protocol.records import MatchSpec
 
 
@@ -17,5 +18,5 @@ class MatchRecipe(Recipe, kw_only=True, omit_defaults=True):
     def command(self, match: MatchSpec, games: int | None) -> str:
         """Return the command less its seed. It is made from the plan, which may be extended."""
         flags = {"games": games, "isolate": self.isolate} | stop_flags(match.stop)
-        flags |= match_flags(msgspec.structs.replace(match, seed=None))
+        flags |= match_flags(msgspec.structs.replace(match, seed=None)) | as_flags(self.sandbox)
         return command_line(["match", self.game or game_text(match.game), *self.bots], flags)

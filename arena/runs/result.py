@@ -11,9 +11,10 @@ from arena.recipes import is_resumable
 from arena.reports.blocks import Grid, Report
 from arena.reports.page.content import Chart, Page, Replay, Table
 from arena.reports.render import UNWRAPPED, as_html, as_text
-from arena.runs.arguments import PathLike, Seconds, Text, Workers
+from arena.runs.arguments import Megabytes, PathLike, ProcessCount, Seconds, Switch, Text, Workers
 from arena.runs.blocking import run_blocking
 from arena.runs.settings import RunSettings, Viewer
+from arena.sandbox_limits import read_limits
 from protocol.client import Client
 from protocol.messages import Detail
 from protocol.records import Json, Status
@@ -126,6 +127,9 @@ class SharedKeywords(TypedDict, total=False):
     db: PathLike | None
     workers: Workers | None
     timeout: Seconds | None
+    sandbox: Switch
+    sandbox_memory: Megabytes | None
+    sandbox_processes: ProcessCount | None
     cluster: Text | None
     mqtt: Text | None
     watch: Viewer | bool | None
@@ -144,5 +148,10 @@ def read_shared(keywords: SharedKeywords) -> tuple[RunSettings, OnProgress]:
         cluster=keywords.get("cluster"),
         mqtt=keywords.get("mqtt"),
         watch=watch if callable(watch) else None,
+        sandbox=read_limits(
+            keywords.get("sandbox"),
+            keywords.get("sandbox_memory"),
+            keywords.get("sandbox_processes"),
+        ),
     )
     return settings, progress if callable(progress) else lambda progress: None

@@ -12,6 +12,7 @@ from arena import recipes
 from arena.files.reading import user_path
 from arena.plugins import make_game
 from arena.runs.arguments import PathLike
+from arena.sandbox_limits import SandboxLimits
 from protocol.errors import ArenaError
 from protocol.records import GameSpec, MatchSpec
 
@@ -37,10 +38,15 @@ class RunSettings:
     cluster: str | None = None
     mqtt: str | None = None
     watch: Viewer | None = None
+    sandbox: SandboxLimits | None = None
 
     def __post_init__(self) -> None:
         if self.arena and self.db:
             raise ArenaError("--db and --arena do not go together: that arena has its own store.")
+        if self.sandbox and self.cluster:
+            raise ArenaError(
+                "a cluster's workers have no sandbox, so a sandboxed run cannot use one."
+            )
 
     @property
     def watchdog(self) -> float:
@@ -88,14 +94,22 @@ class RunSettings:
         """Yield a launcher of bots that work in a folder. With a cluster, they play there."""
         from arena.launch.launcher import START_SECONDS
         from arena.launch.referee_launcher import make_launcher
+        from arena.launch.sandbox.box import Sandbox
 
         if not self.arena:  # The embedded arena's rules get ready while the bots start.
             threading.Timer(0.05, make_game(game).prepare).start()
         patience = max(self.timeout or START_SECONDS, MIN_START_SECONDS)
         # With a cluster, the bots here only declare their parameters.
         workers = 1 if self.cluster else self.workers
+        sandbox = Sandbox(self.sandbox, self.store_path) if self.sandbox else None
         launcher = make_launcher(
-            client, game, referee, workers=workers, patience=patience, folder=folder
+            client,
+            game,
+            referee,
+            workers=workers,
+            patience=patience,
+            folder=folder,
+            sandbox=sandbox,
         )
         async with launcher, AsyncExitStack() as stack:
             if self.cluster:

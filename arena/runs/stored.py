@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Awaitable, Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Literal, Unpack
 
@@ -132,6 +132,7 @@ async def resume(
             recipes.vet(detail.recipe, stored.id, remote=settings.arena is not None)
         if stored.game:
             find_game(stored.game, game, strict=not allow_changes)
+        settings = replace(settings, sandbox=settings.sandbox or recipe.sandbox)
         sources = {} if allow_changes else recipe.sources
         folder = Path(recipe.cwd) if recipe.cwd and Path(recipe.cwd).is_dir() else None
         return await kind.resume(

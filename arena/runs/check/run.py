@@ -11,7 +11,16 @@ from arena.launch.referee_launcher import RefereeLauncher
 from arena.launch.referee_spec import read_bot, read_referee
 from arena.launch.spec import GivenBot
 from arena.pairing import legs
-from arena.runs.arguments import Count, Seconds, Seed, Text, checking
+from arena.runs.arguments import (
+    Count,
+    Megabytes,
+    ProcessCount,
+    Seconds,
+    Seed,
+    Switch,
+    Text,
+    checking,
+)
 from arena.runs.check.bot import check_bot
 from arena.runs.check.findings import Finding
 from arena.runs.check.game import check_game
@@ -19,6 +28,7 @@ from arena.runs.check.questions import CheckSetup
 from arena.runs.check.referee import check_referee
 from arena.runs.defaults import CHECK_SECONDS
 from arena.runs.settings import RunSettings
+from arena.sandbox_limits import read_limits
 from protocol.errors import ArenaError
 
 
@@ -41,6 +51,9 @@ async def check(
     players: Count | None = None,
     seed: Seed = None,
     arena: Text | None = None,
+    sandbox: Switch = False,
+    sandbox_memory: Megabytes | None = None,
+    sandbox_processes: ProcessCount | None = None,
     progress: Callable[[Finding], object] = lambda finding: None,
 ) -> CheckResult:
     """Find what is wrong with a bot, or if none is given with the game's rules.
@@ -53,6 +66,9 @@ async def check(
     referee = read_referee(game)
     if referee and player is None:
         raise ArenaError("a referee needs a bot to be checked with. Add the bot's command.")
+    limits = read_limits(sandbox, sandbox_memory, sandbox_processes)
+    if limits and player is None:
+        raise ArenaError("--sandbox is for a bot. A game's rules run in the arena's own process.")
     if players:
         legs(plugins.make_game(spec), "none", players)  # Refuses a table that the game lacks.
     findings = []
@@ -60,7 +76,7 @@ async def check(
         if player is None:
             found = check_game(plugins.make_game(spec), spec.name, seed=seed, timeout=timeout)
         else:
-            settings = RunSettings(arena=arena, workers=1, timeout=timeout)
+            settings = RunSettings(arena=arena, workers=1, timeout=timeout, sandbox=limits)
             client = await stack.enter_async_context(settings.open(store=False))
             launcher = await stack.enter_async_context(
                 settings.launcher(client, spec, None, referee)

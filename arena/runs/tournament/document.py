@@ -1,7 +1,7 @@
 """A TOML file as people type it, and errors that point at its lines."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeVar
@@ -17,9 +17,9 @@ S = TypeVar("S", bound=msgspec.Struct)
 
 
 class TomlDocument:
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, text: str | None = None) -> None:
         self.path = path
-        text = read_text(path, megabytes=MAX_MEGABYTES)
+        text = read_text(path, megabytes=MAX_MEGABYTES) if text is None else text
         self._lines = text.split("\n")
         try:
             self.table = parse_toml(text, path)
@@ -27,6 +27,14 @@ class TomlDocument:
             if 0 < self.find("bots") < repeat.line and repeat.key not in ("name", "bot"):
                 raise self.error(repeat.line, f"bot {repeat.key!r} is listed twice.") from None
             raise
+
+    def override(self, values: Mapping[str, Any]) -> None:
+        """Set some keys, however the file spells them. An error in one has no line."""
+        for key in values:
+            if line := self.find(key):
+                self._lines[line - 1] = ""
+        kept = {key: value for key, value in self.table.items() if _plain(key) not in values}
+        self.table = kept | dict(values)
 
     def find(self, word: str, after: int = 0) -> int:
         """Return the number of the next line with a key or a whole string, or 0 if none has it."""
@@ -53,7 +61,7 @@ class TomlDocument:
         fields = {field.name: field for field in msgspec.structs.fields(kind)}
         values: dict[str, Any] = {}
         for written, value in table.items():
-            key, line = written.strip().lower().replace("-", "_"), self.find(written, after)
+            key, line = _plain(written), self.find(written, after)
             if key not in fields:
                 advice = suggest(key, fields)
                 raise self.error(line, f"there is no key {printable(written, 60)!r}. {advice}")
@@ -71,3 +79,7 @@ class TomlDocument:
                 wanted = field.type.__metadata__[-1].description
                 raise self.error(after and after + 1, f"{key!r} is missing. It must be {wanted}.")
         return kind(**values)
+
+
+def _plain(key: str) -> str:
+    return key.strip().lower().replace("-", "_")

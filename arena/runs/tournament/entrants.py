@@ -39,6 +39,9 @@ class EntrantProcesses:
         reasons: dict[str, str] = {}
 
         async def start(entry: Entry) -> None:
+            if entry.fault:
+                reasons[entry.name] = entry.fault
+                return
             legs = self._legs if entry.isolate and not trial else 0
             try:
                 player = await self.launcher.start(entry.bot, label=entry.name, legs=legs)

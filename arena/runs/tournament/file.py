@@ -1,4 +1,4 @@
-"""Reading a tournament's file, and refusing a wrong one before any game is played."""
+"""Reading a tournament's file or folder, and refusing a wrong one before any game is played."""
 
 import math
 from collections.abc import Collection, Iterator, Mapping
@@ -11,13 +11,14 @@ from arena import plugins
 from arena.adjudication import read_adjudication
 from arena.clocks import read_clock
 from arena.files.reading import user_path
-from arena.launch.games import load_game
+from arena.launch.games import GivenGame, load_game
 from arena.launch.referee_spec import read_bot, read_referee
-from arena.launch.spec import GivenBot, prefixes
+from arena.launch.spec import PYTHON_FILE, GivenBot, prefixes
 from arena.pairing import check_match, legs, sets_for
 from arena.runs.arguments import ClockText, Count, Margin, Rule, Seconds, Seed, Switch, Text
 from arena.runs.defaults import MARGIN, MATCH_GAMES
 from arena.runs.tournament.document import TomlDocument
+from arena.runs.tournament.folder import Found, check_game_is_apart, find_entrants, is_pattern
 from arena.runs.tournament.plan import Format, Listed, TournamentPlan, make_entries
 from protocol.errors import ArenaError, printable, suggest
 from protocol.records import Entrant, GameSpec, MatchSpec, Pairing
@@ -66,10 +67,27 @@ class Listing(Struct):
 
 
 def read_plan(
-    path: Path, *, isolate: bool | None = None, added: Mapping[str, GivenBot] | None = None
+    path: Path,
+    *,
+    isolate: bool | None = None,
+    added: Mapping[str, GivenBot] | None = None,
+    flags: Mapping[str, Any] = {},
+    typed_in: Path | None = None,
+    game_class: "GivenGame | None" = None,
 ) -> TournamentPlan:
-    """Return a file's tournament, with any further bots. ``isolate`` overrides the file."""
-    file = TomlDocument(path)
+    """Return the tournament of a file or folder, with any further bots.
+
+    ``isolate`` and ``flags`` override a file's keys. The paths in flags start from ``typed_in``.
+    """
+    if is_folder := user_path(path).is_dir():
+        if "game" not in flags:
+            raise ArenaError(f"{path} is a folder of bots, so say what they play: --game GAME.")
+        file, flags = TomlDocument(path, text=""), {**flags, "bots": ["*"]}
+        home = place = user_path(path).resolve()
+    else:
+        file, home = TomlDocument(path), user_path(path).absolute().parent.resolve()
+        place = home / path.name
+    file.override(flags)
     version = next((value for key, value in file.table.items() if key.lower() == "version"), 0)
     if isinstance(version, int) and version > VERSION:
         raise ArenaError(
@@ -79,14 +97,15 @@ def read_plan(
     settings = file.read(file.table, FileKeys)
     form: Format = _choice(file, "format", settings.format, get_args(Format))
     pairing: Pairing = _choice(file, "pairing", settings.pairing, get_args(Pairing))
-    home = user_path(path).absolute().parent.resolve()
+    game_folder = typed_in if "game" in flags else home
+    _check_game_file(file, settings, game_folder, home)
     with file.at(file.find("game")):
-        spec = load_game(_lower_name(settings.game), home)
+        spec = load_game(game_class or _lower_name(settings.game), game_folder)
     game = plugins.make_game(spec)
     listed = _listed(file, settings, spec, isolate, home)
     for name, bot in (added or {}).items():
         _check_name(name, listed)
-        listed[name] = read_bot(bot, spec), settings.isolate if isolate is None else isolate
+        listed[name] = Listed(read_bot(bot, spec), settings.isolate if isolate is None else isolate)
     seats = settings.seats or max(2, game.players[0])
     with file.at(file.find("seats"), "seats: "):
         legs(game, "none", seats)
@@ -109,8 +128,8 @@ def read_plan(
         raise file.error(file.find("rounds"), 'rounds is only for format = "swiss".')
     _check_size(file, form, len(listed), len(challengers), seats, rounds)
     return TournamentPlan(
-        path=home / path.name,
-        name=settings.name or path.stem,
+        path=place,
+        name=settings.name or (place.name if is_folder else place.stem),
         game=spec,
         format=form,
         entries=make_entries(listed, game.hidden),
@@ -124,7 +143,7 @@ def read_plan(
         clock=clock,
         adjudication=adjudication,
         timeout=settings.timeout or None,
-        referee=read_referee(_lower_name(settings.game), home),
+        referee=read_referee(_lower_name(settings.game), game_folder),
     )
 
 
@@ -146,6 +165,17 @@ def _lower_name(text: str) -> str:
         *prefixes(),
     }
     return (name.strip().lower() if known else name) + colon + rest
+
+
+def _check_game_file(
+    file: TomlDocument, settings: FileKeys, game_folder: Path | None, home: Path
+) -> None:
+    if found := PYTHON_FILE.fullmatch(settings.game):
+        game = Path(game_folder or "", user_path(found[1])).resolve()
+        for _, listing in _listings(file, settings):
+            if is_pattern(listing.bot, home):
+                with file.at(file.find("game")):
+                    check_game_is_apart(game, listing.bot, home)
 
 
 def _listings(file: TomlDocument, settings: FileKeys) -> Iterator[tuple[int, Listing]]:
@@ -181,13 +211,19 @@ def _listed(
     listed: dict[str, Listed] = {}
     for line, listing in _listings(file, settings):
         text = _lower_name(listing.bot)
-        with file.at(line, f"bot {listing.name or text!r}: "):
-            spec = read_bot(text, game, home)
-        name = listing.name or spec.label
-        with file.at(line):
-            _check_name(name, listed)
+        if is_pattern(text, home):
+            with file.at(line):
+                found = find_entrants(text, home, game)
+        else:
+            with file.at(line, f"bot {listing.name or text!r}: "):
+                spec = read_bot(text, game, home)
+            found = [Found(listing.name or spec.label, spec, None)]
         wishes = (isolate, listing.isolate, settings.isolate)
-        listed[name] = spec, next((each for each in wishes if each is not None), None)
+        wish = next((each for each in wishes if each is not None), None)
+        for name, spec, fault in found:
+            with file.at(line):
+                _check_name(name, listed)
+            listed[name] = Listed(spec, wish, fault)
     return listed
 
 
@@ -221,7 +257,8 @@ def _check_size(
 ) -> None:
     line = file.find("bots")
     if not seats <= bots <= MAX_BOTS:
-        raise file.error(line, f"bots must list from {seats} to {MAX_BOTS} bots, not {bots}.")
+        needs = "bots must list" if line else "a tournament needs"
+        raise file.error(line, f"{needs} from {seats} to {MAX_BOTS} bots, not {bots}.")
     if form == "gauntlet" and bots - challengers < seats - 1:
         raise file.error(line, f"a gauntlet needs {seats - 1} bot(s) beside its challengers.")
     if form == "swiss" and rounds > bots:

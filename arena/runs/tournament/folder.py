@@ -5,11 +5,13 @@ import logging
 import os
 import unicodedata
 from collections import Counter, defaultdict
+from itertools import takewhile
 from pathlib import Path
 from typing import NamedTuple
 
 import msgspec
 
+from arena import plugins
 from arena.files.reading import read_bytes, user_path
 from arena.launch.imports import BotFile
 from arena.launch.source_files import named_files
@@ -19,7 +21,7 @@ from protocol.errors import ArenaError, printable
 from protocol.records import GameSpec
 
 # Unlike Path's methods, those of os.path never raise for a file that may not be read.
-# ruff: noqa: PTH110, PTH112, PTH207
+# ruff: noqa: PTH110, PTH112, PTH113, PTH207
 log = logging.getLogger("arena")
 
 NAME_LETTERS = 80
@@ -41,20 +43,37 @@ def is_pattern(text: str, home: Path) -> bool:
 
 def find_entrants(pattern: str, home: Path, game: GameSpec) -> list[Found]:
     """Return the entrants that a pattern matches, and tell the user what it leaves out."""
-    wanted = user_path(pattern)
-    matches = [Path(text) for text in sorted(glob.glob(str(wanted), root_dir=home))]
+    if plugins.game_class(game).external:
+        raise ArenaError("a referee program's bots are commands, so list each in a file.")
+    matches = [Path(text) for text in sorted(glob.glob(str(user_path(pattern)), root_dir=home))]
     # Each is named after what the first wildcard stands for, as in students/*/bot.py.
-    depth = next(n for n, part in enumerate(wanted.parts, start=1) if _has_wildcard(part))
+    depth = len(_fixed_part(pattern).parts) + 1
     places = {match: home.joinpath(*match.parts[:depth]) for match in matches}
     left_out = _left_out([home / match for match in matches if len(match.parts) == depth], game)
     _report(left_out)
     kept = {match: place for match, place in places.items() if place not in left_out}
+    if not kept:
+        raise ArenaError("it holds no bot." if pattern == "*" else f"no bot matches {pattern!r}.")
     names = {match: _name(place) for match, place in kept.items()}
     uses = Counter(names.values())
     return [
         _read(name if uses[name] == 1 else _tidy(str(match)), match, home, kept[match])
         for match, name in names.items()
     ]
+
+
+def check_game_is_apart(game: Path, pattern: str, home: Path) -> None:
+    """Refuse a game whose imports an entrant's file could answer, and so run unconfined."""
+    file, folder = BotFile(game, game.parent), (home / _fixed_part(pattern)).resolve()
+    if file.roots[0].is_relative_to(folder) and len(modules := file.modules()) > 1:
+        raise ArenaError(
+            f"{game.name} imports {modules[1].name} from among the entrants' files, so loading it "
+            "could run an entrant's code. Move the game and its modules out of that folder."
+        )
+
+
+def _fixed_part(pattern: str) -> Path:
+    return Path(*takewhile(lambda part: not _has_wildcard(part), user_path(pattern).parts))
 
 
 def _has_wildcard(text: str) -> bool:
@@ -111,15 +130,17 @@ def _read(name: str, match: Path, home: Path, place: Path) -> Found:
     try:
         if os.path.isdir(path):
             spec = parse_folder(path)
+        elif not os.path.isfile(path):
+            raise ArenaError("it is not a plain file, or is a link that leads nowhere.")
         elif place != path:
             spec = parse_folder(place, path)
         else:
-            spec = in_folder(BotSpec("file", str(path.resolve(strict=True)), {}), home)
+            spec = in_folder(BotSpec("file", str(path.resolve()), {}), home)
         msgspec.json.encode(spec)  # Its path may not be text.
         for file in named_files(spec):
             read_bytes(file)
         fault = None
-    except (ArenaError, OSError, UnicodeError, RuntimeError) as error:  # Or links in a loop.
+    except (ArenaError, OSError, UnicodeError) as error:
         spec, fault = BotSpec("exec", "false", {}), f"{name} cannot be read: {error}"
     spec.text = _tidy(match.as_posix())
     return Found(name, spec, fault and printable(fault, 500))

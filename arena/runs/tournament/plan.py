@@ -4,21 +4,26 @@ import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import msgspec
 
 from arena.files.reading import read_bytes
 from arena.launch.source_files import named_files
-from arena.launch.sources import fix_version
+from arena.launch.sources import fix_version, home_digests
 from arena.launch.spec import BotSpec
 from arena.launch.traits import stateless_among
 from arena.runs.tournament.recipe import Terms
 from protocol.records import Adjudication, Clock, GameSpec, Pairing
 
 Format = Literal["round-robin", "gauntlet", "swiss", "knockout"]
-Listed = tuple[BotSpec, bool | None]
-"""A bot, and whether to isolate it, if that has been said."""
+
+
+class Listed(NamedTuple):
+    bot: BotSpec
+    isolate: bool | None
+    """None if that has not been said."""
+    fault: str | None = None
 
 
 @dataclass(frozen=True)
@@ -34,6 +39,8 @@ class Entry:
     """Changes when the bot does. A stored match counts only for the same versions."""
     named_version: str
     """The same, from only the files that its line names. The first release stored this one."""
+    fault: str | None = None
+    """Why it must be withdrawn without being started."""
 
     def is_version(self, stored: str) -> bool:
         return stored in (self.version, self.named_version)
@@ -42,6 +49,7 @@ class Entry:
 @dataclass(frozen=True)
 class TournamentPlan:
     path: Path
+    """Its file, or its folder of bots."""
     name: str
     game: GameSpec
     format: Format
@@ -77,13 +85,15 @@ class TournamentPlan:
 def make_entries(listed: Mapping[str, Listed], hidden: bool) -> dict[str, Entry]:
     """Return the bots' entries. Unless told, a bot that may remember hidden cards is isolated."""
     trusted = stateless_among(
-        {spec.target for spec, _ in listed.values() if spec.kind == "builtin"}
+        {each.bot.target for each in listed.values() if each.bot.kind == "builtin"}
     )
     entries = {}
-    for name, (spec, wish) in listed.items():
+    for name, (spec, wish, fault) in listed.items():
         stateless = spec.kind == "builtin" and spec.target in trusted
         isolate = spec.kind != "remote" and (hidden and not stateless if wish is None else wish)
-        entries[name] = Entry(name, spec, stateless, isolate, *_versions(name, spec, isolate))
+        entries[name] = Entry(
+            name, spec, stateless, isolate, *_versions(name, spec, isolate), fault
+        )
     return entries
 
 
@@ -98,4 +108,5 @@ def _versions(name: str, spec: BotSpec, isolate: bool) -> tuple[str, str]:
     named_version = digest.hexdigest()[:16]
     for each in sorted(each for path, each in digests.items() if Path(path) not in named):
         digest.update(each.encode())
+    digest.update("".join(home_digests(spec)).encode())
     return digest.hexdigest()[:16], named_version

@@ -3,9 +3,11 @@
 from msgspec import Struct
 
 from arena.recipes import Recipe
-from protocol.records import Adjudication, Clock, Pairing
+from protocol.records import Adjudication, Clock, Json, Pairing
 
 FORMAT = 1
+GAME_CLASS = "class:"
+"""Stands among the stored flags for a game that was given as a class."""
 
 
 class Terms(Struct):
@@ -34,6 +36,10 @@ class TournamentRecipe(Recipe, kw_only=True):
     isolate: bool | None
     timeout: float | None
     """The flags that it began with. Those of its latest sitting are in its state."""
+    flags: Json = {}
+    """Those that stand for keys of a file, as they were typed."""
+    typed_in: str = ""
+    """The folder in which the paths in those flags start."""
 
 
 class Withdrawal(Struct):
@@ -50,6 +56,8 @@ class TournamentState(Struct):
     """The names of the bots that a program added to those of the file."""
     withdrawn: dict[str, Withdrawal] = {}
     """By the version of the bot."""
+    flags: Json = {}
+    typed_in: str = ""
 
 
 class MatchupRecipe(Recipe, kw_only=True, omit_defaults=True):

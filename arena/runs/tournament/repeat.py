@@ -6,7 +6,8 @@ import msgspec
 
 from arena.recipes import read_recipe
 from arena.runs.repeat import command_line
-from arena.runs.tournament.recipe import TournamentRecipe, TournamentState
+from arena.runs.tournament.recipe import GAME_CLASS, TournamentRecipe, TournamentState
+from arena.sandbox_limits import as_flags
 from protocol.messages import Detail
 
 
@@ -14,9 +15,11 @@ def tournament_command(detail: Detail) -> str:
     """Return it less its seed, as typed beside the file, so that no private path is shown."""
     recipe = read_recipe(detail.recipe, TournamentRecipe)
     state = msgspec.convert(detail.state or detail.recipe, TournamentState)
-    if state.added:
-        return ""  # A program added bots, which no command can.
+    if state.added or state.flags.get("game") == GAME_CLASS:
+        return ""  # A program gave bots or a class, which no command can.
     flags = {
+        **{"challenger" if key == "challengers" else key: v for key, v in state.flags.items()},
+        **as_flags(recipe.sandbox),
         "fresh": True,
         "isolate": state.isolate,
         "no_isolate": state.isolate is False,

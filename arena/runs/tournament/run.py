@@ -1,7 +1,9 @@
 """Beginning a tournament, or going on with one."""
 
 import logging
-from collections.abc import Mapping
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Unpack
 
@@ -10,16 +12,29 @@ import msgspec
 from arena import plugins
 from arena.files.writing import check_writable, write_file
 from arena.formats.standings import as_csv
+from arena.launch.games import GivenGame
 from arena.launch.spec import GivenBot
 from arena.pairing import match_seed
 from arena.recipes import check_format, read_recipe
-from arena.runs.arguments import PathLike, Seed, Switch, checking
+from arena.runs.arguments import (
+    ClockText,
+    Count,
+    Margin,
+    PairingName,
+    PathLike,
+    Rule,
+    Seconds,
+    Seed,
+    Switch,
+    Text,
+    checking,
+)
 from arena.runs.result import OnProgress, Progress, SharedKeywords, read_shared
 from arena.runs.settings import RunSettings
 from arena.runs.stored import Resumption, RunKind
 from arena.runs.tournament.file import read_plan
 from arena.runs.tournament.plan import TournamentPlan
-from arena.runs.tournament.recipe import FORMAT, TournamentRecipe, TournamentState
+from arena.runs.tournament.recipe import FORMAT, GAME_CLASS, TournamentRecipe, TournamentState
 from arena.runs.tournament.record import TournamentRecord
 from arena.runs.tournament.result import TournamentResult, read_tournament
 from arena.runs.tournament.scheduler import TournamentScheduler
@@ -36,6 +51,20 @@ log = logging.getLogger("arena")
 async def tournament(
     file: PathLike,
     *,
+    game: "GivenGame | None" = None,
+    games: Count | None = None,
+    format: Text | None = None,
+    seats: Count | None = None,
+    rounds: Count | None = None,
+    challengers: Sequence[str] | None = None,
+    pairing: PairingName | None = None,
+    luck_adjust: Switch = None,
+    clock: ClockText = None,
+    move_time: Seconds | None = None,
+    margin: Margin | None = None,
+    resign: Rule = None,
+    draw: Rule = None,
+    max_moves: Count | None = None,
     bots: Mapping[str, GivenBot] | None = None,
     csv: PathLike | None = None,
     fresh: Switch = False,
@@ -43,26 +72,48 @@ async def tournament(
     seed: Seed = None,
     **shared: Unpack[SharedKeywords],
 ) -> TournamentResult:
-    """Play the matches of a file's tournament that are still missing, and rank its bots.
+    """Play the matches of a file or a folder of bots that are still missing, and rank its bots.
 
     ``bots`` are further entrants by name, and may be classes. The other keywords are the flags of
     ``arena tournament``.
     """
     settings, progress = read_shared(shared)
-    plan = read_plan(Path(file), isolate=isolate, added=bots or {})
+    is_text = isinstance(game, str | os.PathLike)
+    keys = {
+        "game": game and (str(game) if is_text else GAME_CLASS),
+        "games": games,
+        "format": format,
+        "seats": seats,
+        "rounds": rounds,
+        "challengers": challengers,
+        "pairing": pairing,
+        "luck_adjust": luck_adjust,
+        "clock": clock,
+        "move_time": move_time,
+        "margin": margin,
+        "resign": resign,
+        "draw": draw,
+        "max_moves": max_moves,
+    }
+    flags = {key: value for key, value in keys.items() if value is not None}
+    plan = read_plan(
+        Path(file), isolate=isolate, added=bots, flags=flags, game_class=None if is_text else game
+    )
     seed = plan.seed if seed is None else str(seed)
     if csv:
         check_writable(Path(csv))
-    state = TournamentState(isolate, settings.timeout, list(bots or ()))
+    state = TournamentState(isolate, settings.timeout, list(bots or ()), {}, flags, str(Path.cwd()))
     async with settings.open() as client:
-        earlier = None if fresh else await _find_earlier(client, plan, seed)
+        earlier = None if fresh else await _find_earlier(client, plan, seed, settings)
         result = await _play(client, settings, progress, plan, seed, earlier, state)
     if csv:
         write_file(Path(csv), as_csv(result))
     return result
 
 
-async def _find_earlier(client: Client, plan: TournamentPlan, seed: str | None) -> Detail | None:
+async def _find_earlier(
+    client: Client, plan: TournamentPlan, seed: str | None, settings: RunSettings
+) -> Detail | None:
     """Return the newest tournament of this file that had the same terms."""
     differences: list[str] = []
     for stored in await client.runs(limit=100_000):
@@ -75,7 +126,11 @@ async def _find_earlier(client: Client, plan: TournamentPlan, seed: str | None) 
         if str(plan.path) not in (detail.recipe or {}).values():  # It may be of any other form.
             continue
         recipe = _recipe_of(detail)
+        if recipe.file != str(plan.path):
+            continue
         changed = recipe.terms.changes(plan.terms()) + ["seed"] * (seed not in (None, recipe.seed))
+        if settings.sandbox and not recipe.sandbox:  # Its bots could have read their cards.
+            changed.append("sandbox")
         if not changed:
             log.warning("Going on with tournament %d. --fresh would start anew.", stored.id)
             return detail
@@ -107,8 +162,15 @@ async def _resume(job: Resumption) -> TournamentResult:
             f"a program added {', '.join(state.added)} to tournament {run.id}. "
             "Call arena.tournament again with the same bots, and it plays what is missing."
         )
+    if state.flags.get("game") == GAME_CLASS:
+        raise ArenaError(
+            f"the game of tournament {run.id} was given as a class. "
+            "Call arena.tournament again with it, and it plays what is missing."
+        )
     state.timeout = job.settings.timeout or state.timeout
-    plan = read_plan(Path(recipe.file), isolate=state.isolate)
+    plan = read_plan(
+        Path(recipe.file), isolate=state.isolate, flags=state.flags, typed_in=Path(state.typed_in)
+    )
     if changed := recipe.terms.changes(plan.terms()):
         raise ArenaError(
             f"{plan.path} has a change of {' and '.join(changed)} since tournament "
@@ -129,6 +191,7 @@ async def _play(
     record = TournamentRecord(plan)
     if earlier:
         recipe = _recipe_of(earlier)
+        settings = replace(settings, sandbox=settings.sandbox or recipe.sandbox)
         # Withdrawn bots get another chance once the tournament has ended, and not before.
         withdrawals = {} if earlier.run.status == "finished" else _state_of(earlier).withdrawn
         await record.load(client, earlier.run.id, withdrawals)
@@ -143,6 +206,9 @@ async def _play(
             seed=match_seed(seed),
             isolate=state.isolate,
             timeout=state.timeout,
+            flags=state.flags,
+            typed_in=state.typed_in,
+            sandbox=settings.sandbox,
         )
     stored = msgspec.to_builtins(recipe)
 

@@ -1,0 +1,132 @@
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+
+import arena
+from arena.runs.tournament.file import read_plan
+from protocol.errors import ArenaError
+
+BOT = "from arena import Bot\nclass B(Bot):\n    def act(self, turn): return 'call'\n"
+GAME = (Path(__file__).parents[3] / "examples" / "games" / "bidding.py").read_text()
+SCRIPT = "while read turn; do echo call; done"
+
+
+@pytest.fixture
+def folder(tmp_path):
+    def folder(files):
+        for name, text in files.items():
+            (path := tmp_path / "class" / name).parent.mkdir(parents=True, exist_ok=True)
+            path.write_text(text)
+        return tmp_path / "class"
+
+    return folder
+
+
+def entries(folder, game="kuhn"):
+    return read_plan(folder, flags={"game": str(game)}).entries
+
+
+def test_files_and_folders_are_entrants_under_their_names(folder):
+    files = {"Zoe\u0308 O'Neil.py": BOT, "a=b:c.py": BOT, "nash.py": BOT, "twin.py": BOT}
+    folders = {"twin/bot.py": BOT, "J. Ng/mine.py": BOT, "J. Ng/odds.py": ""}
+    found = entries(folder(files | folders | {"c/command.txt": "# Mine\r\n./run --fast\r\n"}))
+    assert list(found) == ["J. Ng", "Zoë O'Neil", "a=b:c", "c", "nash", "twin", "twin.py"]
+    assert (found["c"].bot.kind, found["c"].bot.target) == ("exec", "./run --fast")
+    assert found["J. Ng"].bot.target.endswith("mine.py") and found["nash"].bot.kind == "file"
+    assert not any(entry.fault for entry in found.values())
+
+
+def test_what_is_no_entrant_is_named(folder, caplog):
+    place = folder(
+        {
+            "alice.py": f"import odds, tools.cards, bob\n{BOT}",
+            "bob.py": "from _base import B\nclass Bob(B): pass",
+            "forgot.py": "def act(turn): pass",
+            "odds.py": "",
+            "tools/cards.py": "",
+            "_base.py": BOT,
+            "bidding.py": GAME,
+            "Carol.java": "",
+            "__pycache__/x.pyc": "",
+        }
+    )
+    assert list(entries(place, place / "bidding.py")) == ["alice", "bob", "forgot"]
+    assert sorted(message.rpartition(": ")[2] for message in caplog.messages) == [
+        "Carol.java",
+        "_base.py",
+        "bidding.py",
+        "odds.py, tools",
+    ]
+
+
+def test_an_entrant_that_cannot_be_read_has_a_reason(folder):
+    place = folder(
+        {
+            "empty/notes.txt": "",
+            "two/a.py": BOT,
+            "two/b.py": BOT,
+            "lines/command": "make\n./bot",
+            "quote/command": "./bot 'open",
+            "remote/command": "remote:alice",
+            "nosy/command": "stdio:./bot:params=../alice.py",
+            "link/notes.txt": "",
+            "alice.py": BOT,
+        }
+    )
+    (place / "link" / "bot.py").symlink_to(place / "alice.py")
+    (place / "gone.py").symlink_to(place / "nowhere")
+    (place / "loop.py").symlink_to(place / "loop.py")
+    os.mkfifo(place / "pipe.py")
+    faults = {name: entry.fault for name, entry in entries(place).items()}
+    assert faults.pop("alice") is None
+    assert len(faults) == 10 and all(f"{name} cannot be read: " in faults[name] for name in faults)
+    assert "holds a.py and b.py" in faults["two"] and "leads out" in faults["link"]
+
+
+def test_patterns_in_a_file_and_flags_over_it(folder, tmp_path):
+    folder({"alice.py": BOT, "bob/src/play.py": BOT, "eve/src/play.py": BOT})
+    file = tmp_path / "league.toml"
+    file.write_text(
+        'game = "kuhn"\nGames = 10\nbots = ["class/*.py", "class/*/src/play.py", "nash"]'
+    )
+    plan = read_plan(file, flags={"games": 40})
+    assert (list(plan.entries), plan.sets) == (["alice", "bob", "eve", "nash"], 20)
+    file.write_text('game = "kuhn"\nbots = ["clas/*.py"]')
+    with pytest.raises(ArenaError, match=r"line 2: no bot matches 'clas/\*.py'"):
+        read_plan(file)
+
+
+def test_a_folder_needs_a_game(folder):
+    with pytest.raises(ArenaError, match="--game GAME"):
+        read_plan(folder({"alice.py": BOT}))
+
+
+def test_the_game_never_imports_an_entrant(folder, tmp_path):
+    telltale = f"open({str(tmp_path / 'ran')!r}, 'w')\n{BOT}"
+    place = folder({"bidding.py": f"import colorsys\n{GAME}", "colorsys.py": telltale, "b.py": BOT})
+    with pytest.raises(ArenaError, match=r"bidding.py imports colorsys.py from among"):
+        entries(place, place / "bidding.py")
+    assert not (tmp_path / "ran").exists()
+
+
+@pytest.mark.skipif(not shutil.which("bwrap"), reason="bubblewrap is not installed")
+def test_a_class_goes_on_in_its_sandbox_with_only_what_has_changed(folder, tmp_path, monkeypatch):
+    script = f'[ "$HOME" = /tmp ] || exit 1\n{SCRIPT}'
+    files = {f"{name}/command": "stdio:sh bot.sh" for name in "abc"}
+    place = folder(files | {f"{name}/bot.sh": script for name in "abc"} | {"lost/notes": ""})
+    monkeypatch.chdir(tmp_path)
+
+    def matches(result):
+        assert [row.name for row in result.standings if row.withdrawn] == ["lost"]
+        return {"".join(match.bots): match.id for match in result.matches}
+
+    first = matches(arena.tournament("class", game="kuhn", games=4, sandbox=True))
+    folder({"c/weights": "1"})
+    second = matches(arena.tournament("class", game="kuhn", games=4))
+    assert [pair for pair in first if first[pair] == second[pair]] == ["ab"]
+    shutil.copytree(place / "a", place / "d")
+    monkeypatch.chdir(place / "a")
+    third = matches(arena.resume())
+    assert len(third) == 6 and second.items() < third.items()

@@ -182,7 +182,8 @@ async def test_what_cannot_work_is_refused(bot, keywords, reason):
 
 
 async def test_check(referee):
-    assert [each.status for each in (await check(GAME, "b 1")).checks] == ["ok"] * 4
+    found = (await check(GAME, "b 1", players=3)).checks
+    assert [each.status for each in found] == ["ok"] * 4 and "3 seats" in found[0].detail
     referee.write_text("echo oops")
     first, *others = (await check(GAME, "b 1")).checks
     assert first.status == "failed" and "| oops" in first.detail

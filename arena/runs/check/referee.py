@@ -7,11 +7,12 @@ from arena import plugins
 from arena.launch.referee_launcher import RefereeLauncher
 from arena.launch.spec import BotSpec
 from arena.runs.check.findings import Finding, Status
+from arena.runs.check.questions import CheckSetup
 from arena.stats.caveats import NO_SEED
 from arena.stats.seed_use import is_repeated
 from protocol.client import Client
 from protocol.errors import ArenaError
-from protocol.records import GameRecord, GameSpec, MatchSpec, SetRecord
+from protocol.records import GameRecord, MatchSpec, SetRecord
 from protocol.transport import Disconnected
 
 CHECKS = ("result", "forfeits", "same seed, same game", "variety")
@@ -19,20 +20,16 @@ SEEDS = 8
 
 
 async def check_referee(
-    client: Client,
-    launcher: RefereeLauncher,
-    game: GameSpec,
-    bot: BotSpec,
-    *,
-    seed: str,
-    timeout: float,
+    client: Client, launcher: RefereeLauncher, bot: BotSpec, setup: CheckSetup
 ) -> AsyncIterator[Finding]:
     """Yield a finding for each check. Without a result, the others are skipped."""
-    rules, began = plugins.make_game(game), time.monotonic()
+    rules, began = plugins.make_game(setup.game), time.monotonic()
     sets: list[SetRecord] = []
     try:
-        bots = [(await launcher.start(bot)).entrant] * rules.players[0]
-        match = MatchSpec(game, bots, SEEDS, pairing="none", seed=seed, timeout=timeout)
+        bots = [(await launcher.start(bot)).entrant] * (setup.players or rules.players[0])
+        match = MatchSpec(
+            setup.game, bots, SEEDS, pairing="none", seed=setup.seed, timeout=setup.timeout
+        )
         await client.play(match, keep=False, records=sets.extend)
     except Disconnected:
         raise

@@ -81,12 +81,11 @@ async def check(
             launcher = await stack.enter_async_context(
                 settings.launcher(client, spec, None, referee)
             )
+            setup = CheckSetup(spec, seed, timeout, players)
             if isinstance(launcher, RefereeLauncher):
-                found = check_referee(client, launcher, spec, player, seed=seed, timeout=timeout)
+                found = check_referee(client, launcher, player, setup)
             else:
-                found = check_bot(
-                    client, launcher, player, CheckSetup(spec, seed, timeout, players)
-                )
+                found = check_bot(client, launcher, player, setup)
         async for finding in found:
             findings.append(finding)
             progress(finding)

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
-from typing import Protocol
+from typing import NoReturn, Protocol
 
 from arena.bridges.lines import Lines
 from protocol.params import Param
@@ -52,7 +52,7 @@ class Setup:
     """Whether ``arena check`` starts it. The bridge may then take time to look for faults."""
 
 
-class Bridge(ABC):
+class BaseBridge(ABC):
     """Stands for one running program, and puts the arena's turns to it one at a time.
 
     It runs on the command's event loop, so it must never block. Its constructor's arguments are
@@ -71,6 +71,9 @@ class Bridge(ABC):
     """The most programs that are worth running, unless ``--workers`` says otherwise."""
     spaced_keys: bool = False
     """Whether the keys after its command may hold spaces and brackets."""
+    shares_views: bool = False
+    """Whether it can do without copies of views and parameters, which is quicker. It must change
+    none, and its games' views must be plain values that later moves leave alone."""
     off_the_clock: Callable[[], AbstractContextManager[bool]] = staticmethod(
         lambda: nullcontext(False)
     )
@@ -81,9 +84,25 @@ class Bridge(ABC):
     async def start(self, setup: Setup) -> None:
         """Start the program and greet it, or raise ArenaError. No clock runs yet."""
 
+    def observe(self, event: Event) -> None:  # noqa: B027
+        """Override this to be told, in order, of every start, move and result."""
+
+
+class Bridge(BaseBridge):
+    """A bridge that awaits each answer."""
+
     @abstractmethod
     async def answer(self, turn: Turn) -> Answer:
         """Return the program's answer. One with an ``error`` forfeits that game alone."""
 
-    def observe(self, event: Event) -> None:  # noqa: B027
-        """Override this to be told, in order, of every start, move and result."""
+
+class DirectBridge(BaseBridge):
+    """A bridge that works in callbacks, for programs that answer faster than a task wakes."""
+
+    @abstractmethod
+    async def listen(self, reply: Callable[[Answer], None]) -> NoReturn:
+        """Give each answer to ``reply``, until the program fails. This begins before any turn."""
+
+    @abstractmethod
+    def ask(self, turn: Turn) -> None:
+        """Put a turn to the program. It may be called from within ``reply``."""

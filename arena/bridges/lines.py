@@ -3,6 +3,7 @@
 import asyncio
 from collections import deque
 from collections.abc import Callable
+from typing import NoReturn
 
 from protocol.errors import ArenaError
 
@@ -26,6 +27,7 @@ class Lines:
         self._closed = False
         self._wake = b""
         self._arrival: asyncio.Future[None] | None = None
+        self._on_arrival: Callable[[], None] | None = None
         self._loop = asyncio.get_running_loop()
 
     def send(self, line: str) -> None:
@@ -43,6 +45,14 @@ class Lines:
             await self._arrival
         return line
 
+    async def follow(self, on_arrival: Callable[[], None]) -> NoReturn:
+        """Make a call whenever lines come, with no task to wake. Raise what it does, or Closed."""
+        self._on_arrival = on_arrival
+        while True:
+            self.check_open()
+            self._arrival = self._loop.create_future()
+            await self._arrival
+
     def receive_now(self) -> str | None:
         """Return the next line, if one has already come."""
         while self._unread:
@@ -56,12 +66,20 @@ class Lines:
 
     def feed(self, data: bytes) -> None:
         """Take what the program wrote. No bytes mean the end."""
-        *whole, self._unfinished = (text := self._unfinished + data).split(b"\n")
+        whole = (text := self._unfinished + data).split(b"\n")
         self._closed = not data
-        if self._closed or len(self._unfinished) > MAX_LINE:
-            whole.append(self._unfinished)
-            self._unfinished = b""
+        self._unfinished = b"" if self._closed or len(whole[-1]) > MAX_LINE else whole.pop()
         self._unread += whole
-        due = self._closed or (whole and self._wake in text)
-        if due and self._arrival and not self._arrival.done():
-            self._arrival.set_result(None)
+        if not (arrival := self._arrival) or arrival.done():
+            return
+        if self._on_arrival:
+            try:
+                self._on_arrival()
+            except Exception as error:
+                arrival.set_exception(error)
+                return
+        elif whole and self._wake in text:
+            arrival.set_result(None)
+            return
+        if self._closed:
+            arrival.set_result(None)

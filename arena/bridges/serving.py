@@ -2,13 +2,14 @@
 
 import asyncio
 from collections import deque
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
 from typing import NoReturn
 
-from arena.bridges.base import Bridge
+from arena.bridges.base import BaseBridge, Bridge, DirectBridge
 from arena.host.links import BotLink, open_link
 from protocol import messages as m
+from protocol.turns import Answer, Event, Turn
 
 
 class BridgeServer:
@@ -17,11 +18,14 @@ class BridgeServer:
     Each answer carries the bridge's ``warnings`` so far, since it may belong to a new match.
     """
 
-    def __init__(self, bridge: Bridge, warnings: list[str]) -> None:
+    _link: BotLink
+
+    def __init__(self, bridge: Bridge | DirectBridge, warnings: list[str]) -> None:
         self._bridge, self._warnings = bridge, warnings
-        self._waiting: deque[m.Turns | m.Events] = deque()
-        self._wake: asyncio.Future[None] | None = None
-        self._answering = False
+        self._direct = bridge if isinstance(bridge, DirectBridge) else AwaitedAnswers(bridge)
+        self._waiting: deque[Turn | Event] = deque()
+        self._busy = True
+        """Whether the bridge has a turn open, or does not listen yet."""
 
     @asynccontextmanager
     async def connected(self, url: str, name: str, token: str) -> AsyncIterator[BotLink]:
@@ -34,48 +38,62 @@ class BridgeServer:
             params=dict(bridge.params),
             games=list(bridge.games),
             tables=bridge.tables,
-            events=type(bridge).observe is not Bridge.observe,
+            events=type(bridge).observe is not BaseBridge.observe,
         )
-        async with open_link(url, hello, self._receive) as link:
+        async with open_link(url, hello, self._receive, shares_views=bridge.shares_views) as link:
             bridge.off_the_clock = link.off_the_clock
             yield link
 
     async def serve(self, link: BotLink) -> None:
         """Play until the bridge fails or the arena drops it, as it does if the program hangs."""
-        tasks = [asyncio.create_task(self._play(link)), asyncio.create_task(link.closed())]
+        self._link = link
+        listening = asyncio.create_task(self._direct.listen(self._reply))
+        tasks = [listening, asyncio.create_task(link.closed())]
         try:
+            await asyncio.sleep(0)
+            self._busy = False
+            self._pass_on()
             done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
             done.pop().result()
         finally:
+            self._busy = True
             for task in tasks:
                 task.cancel()
             await asyncio.gather(*tasks, return_exceptions=True)
 
     def _receive(self, message: m.Turns | m.Events) -> None:
-        if isinstance(message, m.Events) and not (self._answering or self._waiting):
-            self._observe(message)  # At once, which saves a trip round the event loop.
-            return
-        self._waiting.append(message)
-        if self._wake and not self._wake.done():
-            self._wake.set_result(None)
+        self._waiting += message.turns if isinstance(message, m.Turns) else message.events
+        self._pass_on()
 
-    async def _play(self, link: BotLink) -> NoReturn:
+    def _reply(self, answer: Answer) -> None:
+        answer.warnings = self._warnings or answer.warnings
+        self._busy = False
+        self._link.send([answer])
+        if self._waiting:
+            self._pass_on()
+
+    def _pass_on(self) -> None:
+        while self._waiting and not self._busy:
+            if isinstance(news := self._waiting.popleft(), Event):
+                self._bridge.observe(news)
+            else:
+                self._busy = True
+                self._direct.ask(news)
+
+
+class AwaitedAnswers:
+    """Gives a bridge that awaits its answers the methods of a direct one."""
+
+    def __init__(self, bridge: Bridge) -> None:
+        self._bridge = bridge
+        self._asked: asyncio.Future[Turn] = asyncio.Future()
+
+    async def listen(self, reply: Callable[[Answer], None]) -> NoReturn:
         loop = asyncio.get_running_loop()
         while True:
-            while not self._waiting:
-                self._wake = loop.create_future()
-                await self._wake
-            message = self._waiting.popleft()
-            if isinstance(message, m.Events):
-                self._observe(message)
-                continue
-            for turn in message.turns:
-                self._answering = True
-                answer = await self._bridge.answer(turn)
-                self._answering = False
-                answer.warnings = self._warnings or answer.warnings
-                link.send([answer])
+            turn = await self._asked
+            self._asked = loop.create_future()
+            reply(await self._bridge.answer(turn))
 
-    def _observe(self, message: m.Events) -> None:
-        for event in message.events:
-            self._bridge.observe(event)
+    def ask(self, turn: Turn) -> None:
+        self._asked.set_result(turn)

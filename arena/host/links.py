@@ -21,7 +21,8 @@ from arena.host.state import WENT_AWAY, ArenaState
 from protocol import messages as m
 from protocol import transport
 from protocol.errors import ArenaError, printable
-from protocol.turns import Answer
+from protocol.params import Params
+from protocol.turns import Answer, Turn
 
 SET_UP_SECONDS = 10.0
 """The most that a bot in this process may spend off the clock, before a turn."""
@@ -42,16 +43,19 @@ def linkable(url: str, arena: ArenaState) -> Iterator[None]:
 
 
 @asynccontextmanager
-async def open_link(url: str, hello: m.Hello, on_message: OnMessage) -> AsyncIterator["BotLink"]:
+async def open_link(
+    url: str, hello: m.Hello, on_message: OnMessage, *, shares_views: bool = False
+) -> AsyncIterator["BotLink"]:
     """Connect a bot, or raise the arena's refusal.
 
     ``on_message`` must not block, nor change a turn's options. It is first called when the
     caller next awaits something. If it raises, the link closes, and ``closed`` raises that.
+    With ``shares_views``, views and parameters in memory are not the bot's own copies.
     """
     async with AsyncExitStack() as stack:
         link: BotLink
         if arena := _hosted.get((asyncio.get_running_loop(), url)):
-            link = MemoryLink(arena, hello, on_message)
+            link = MemoryLink(arena, hello, on_message, shares_views=shares_views)
         else:
             with transport.reaching(url):
                 settings = transport.client_settings(url)
@@ -108,13 +112,18 @@ class BotLink(ABC):
 
 
 class MemoryLink(BotLink):
-    def __init__(self, arena: ArenaState, hello: m.Hello, on_message: OnMessage) -> None:
+    def __init__(
+        self, arena: ArenaState, hello: m.Hello, on_message: OnMessage, *, shares_views: bool
+    ) -> None:
         super().__init__(on_message)
         self._driver = arena.driver
         try:
             self._connection = arena.connect_bot(hello, self._deliver)
         except ArenaError as error:
             raise ArenaError(f"the arena refused: {error}") from None
+        self._connection.shares_views = shares_views
+        self._last_params: tuple[Params, Params] | None = None
+        """Packed and unpacked, if they may be shared."""
         self.name = self._connection.name
 
     def send(self, answers: list[Answer]) -> None:
@@ -136,23 +145,22 @@ class MemoryLink(BotLink):
             return
         try:
             for message in connection.outgoing(self._driver.now()):
+                if type(message) is m.Turns:
+                    message.turns = list(map(self._unpacked, message.turns))
+                elif type(message) is m.Events and not connection.shares_views:
+                    for event in message.events:
+                        event.view = _plain(event.view)
                 if not connection.closed:
-                    self._on_message(_unpacked(message))
+                    self._on_message(message)
         except Exception as error:
             self._fail(error)
 
-
-def _unpacked(message: m.Turns | m.Events) -> m.Turns | m.Events:
-    """Return a message with views and parameters of its own, which the referee keeps packed."""
-    if type(message) is m.Turns:
-        message.turns = [
-            replace(turn, view=_plain(turn.view), params=_plain(turn.params))
-            for turn in message.turns
-        ]
-    elif type(message) is m.Events:
-        for event in message.events:
-            event.view = _plain(event.view)
-    return message
+    def _unpacked(self, turn: Turn) -> Turn:
+        """Return a turn with a plain view and parameters. The referee's own stays as it is."""
+        if not (last := self._last_params) or last[0] is not turn.params:
+            last = turn.params, _plain(turn.params)
+            self._last_params = last if self._connection.shares_views else None
+        return replace(turn, view=_plain(turn.view), params=last[1])
 
 
 def _plain(value: object) -> Any:

@@ -20,7 +20,8 @@ class Stopwatch:
 
     def now(self) -> float:
         """Return seconds since an arbitrary start."""
-        return min(time.perf_counter(), self._due) - self._lag
+        now = time.perf_counter()
+        return (now if now < self._due else self._due) - self._lag
 
     def count_clocks(self, change: int) -> None:
         """Note that matches with a time control begin or end. They need a finer tick."""

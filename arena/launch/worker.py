@@ -13,7 +13,7 @@ import msgspec
 from msgspec.structs import replace
 
 from arena import plugins
-from arena.bridges.base import Bridge, Program, Setup
+from arena.bridges.base import Bridge, DirectBridge, Program, Setup
 from arena.bridges.lines import Closed, Lines
 from arena.bridges.serving import BridgeServer
 from arena.host.links import BotLink
@@ -174,11 +174,11 @@ class BridgedWorker:
         self.on_status(Connected(self._link.name))
         await server.serve(self._link)
 
-    async def _start_bridge(self) -> Bridge:
+    async def _start_bridge(self) -> Bridge | DirectBridge:
         """Return a bridge that is ready to play, with the user's values as its defaults."""
         spec, game = self.worker.job.spec, self.worker.job.game
         label = spec.short_name
-        factory: type[Bridge] = plugins.load("bridge", spec.kind)
+        factory: type[Bridge | DirectBridge] = plugins.load("bridge", spec.kind)
         self.on_status(Loaded(traits := traits_of(factory)))
         own = constructor_options(spec.options, traits.options)
         bridge = construct(factory, label, own)

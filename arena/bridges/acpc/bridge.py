@@ -3,12 +3,13 @@
 import asyncio
 import re
 import socket
+from collections.abc import Callable
 from functools import cache
-from typing import Any, Literal
+from typing import Any, Literal, NoReturn
 
 from arena.bridges.acpc.deck_check import DECISIONS, DeckCheck
 from arena.bridges.acpc.match_state import MatchState
-from arena.bridges.base import Bridge, Setup
+from arena.bridges.base import DirectBridge, Setup
 from arena.bridges.lines import Lines
 from arena.formats.acpc_notation import CHIPS, LOW_DECK
 from arena.games.poker.betting import CALL, FOLD, RAISE
@@ -16,12 +17,13 @@ from arena.games.poker.rules import Poker
 from arena.plugins import make_game
 from protocol.errors import ArenaError, printable
 from protocol.records import GameSpec
-from protocol.turns import Answer, Event, Turn
+from protocol.turns import Answer, Event, Turn, View
 
 HOST = "127.0.0.1"
 NEWLINE = "\r\n"
 HOLD_SECONDS = 0.002
 """States that need no answer wait so long for one that does, to wake the player only once."""
+COMMENTS = "#;"
 LETTERS = {"f": FOLD, "c": CALL, "k": CALL, "r": RAISE, "b": RAISE}
 TOTAL = re.compile(r"\s*[-+]?[0-9]{1,18}")
 WRONG_DECK = (
@@ -30,20 +32,25 @@ WRONG_DECK = (
 )
 
 
-class Acpc(Bridge):
+class Acpc(DirectBridge):
     """An unmodified player of the ACPC's protocol, version 2.0."""
 
     games = tuple(CHIPS)
     tables = 1
+    shares_views = True
     _setup: Setup
     _lines: Lines
     _state: MatchState
+    _reply: Callable[[Answer], None]
 
     def __init__(self, deck: Literal["high", "low"] | None = None) -> None:
         self._card_names = LOW_DECK if deck == "low" else {}
         self._deck_check = None if deck else DeckCheck()
         self._table, self._hands = -1, 0
+        self._view: View | None = None
         self._unanswered: str | None = None
+        """The line of that view, unless the player has answered it."""
+        self._turn: Turn | None = None
         self._held: list[str] = []
         self._timer_is_set = False
         self._logged: set[str] = set()
@@ -59,10 +66,16 @@ class Acpc(Bridge):
         accepted.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         _, player = await loop.connect_accepted_socket(PlayerSocket, accepted)
         self._lines = player.lines
-        if not (greeting := await self._receive()).startswith("VERSION:2."):
+        while (greeting := await self._lines.receive())[0] in COMMENTS:
+            pass
+        if not greeting.startswith("VERSION:2."):
             raise ArenaError(
                 f"an ACPC player must first send VERSION:2.0.0, not {printable(greeting, 60)!r}."
             )
+
+    async def listen(self, reply: Callable[[Answer], None]) -> NoReturn:
+        self._reply = reply
+        await self._lines.follow(self._read_lines)
 
     def observe(self, event: Event) -> None:
         self._tell(event)
@@ -70,18 +83,35 @@ class Acpc(Bridge):
             self._timer_is_set = True
             asyncio.get_running_loop().call_later(HOLD_SECONDS, self._on_timer)
 
-    async def answer(self, turn: Turn) -> Answer:
-        echo = f"{self._tell(turn)}:"
-        self._unanswered = None
-        self._send_held()
-        while not (reply := await self._receive()).startswith(echo):
-            self._log_once("ignored a line that does not answer the present state", reply)
-        if (action := self._read_action(reply[len(echo) :], turn)) is None:
-            self._log_once("took an invalid action for a call", reply)
+    def ask(self, turn: Turn) -> None:
+        if turn.view is not self._view:
+            self._tell(turn)
+        self._turn = turn
+        if self._held:
+            self._send_held()
+        else:  # Its event has gone ahead, so the answer may be here.
+            self._read_lines()
+
+    def _read_lines(self) -> None:
+        """Look for the answer to the open turn, which repeats its state."""
+        if (turn := self._turn) is None:
+            return
+        echo = f"{self._unanswered}:"
+        while line := self._lines.receive_now():
+            if line.startswith(echo):
+                self._answer(turn, line, line[len(echo) :])
+                return
+            if line[0] not in COMMENTS:
+                self._log_once("ignored a line that does not answer the present state", line)
+
+    def _answer(self, turn: Turn, line: str, text: str) -> None:
+        if (action := self._read_action(text, turn)) is None:
+            self._log_once("took an invalid action for a call", line)
             action = CALL
         if self._deck_check and turn.game in LOW_DECK:
             self._check_deck(self._deck_check, turn, action)
-        return Answer(turn.id, action)
+        self._turn = self._view = self._unanswered = None
+        self._reply(Answer(turn.id, action))
 
     def _read_action(self, text: str, turn: Turn) -> str | None:
         """Return a valid action. As the dealer does, this moves a total into its range."""
@@ -95,17 +125,17 @@ class Acpc(Bridge):
             self._log_once("moved a raise to the nearest legal total", text)
         return f"{action} {total}"
 
-    def _tell(self, news: Event | Turn) -> str | None:
+    def _tell(self, news: Event | Turn) -> None:
         """Hold a state for sending, unless it is the last one: a turn follows its own event."""
         if news.table != self._table:
             names, players = self._card_names.get(news.game, {}), len(news.view["spent"])
             self._state = MatchState(_rules(news.game), players, news.seat, self._hands, names)
             self._table, self._hands = news.table, self._hands + 1
+        self._view = news.view
         line = self._state.line(news.view)
         if line is not None and line != self._unanswered:
             self._held.append(line)
             self._unanswered = line
-        return line
 
     def _on_timer(self) -> None:
         self._timer_is_set = False
@@ -115,12 +145,6 @@ class Acpc(Bridge):
         if self._held:
             self._lines.send(NEWLINE.join(self._held))
             self._held.clear()
-
-    async def _receive(self) -> str:
-        """Return the next line that is not a comment."""
-        while (line := await self._lines.receive())[0] in "#;":
-            pass
-        return line
 
     def _check_deck(self, check: DeckCheck, turn: Turn, action: str) -> None:
         check.add(turn.view["betting"], turn.view["hole"][0][0], action)

@@ -1,5 +1,6 @@
 """The line that tells an ACPC player the state of its hand, kept up to date action by action."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from operator import add
@@ -9,6 +10,9 @@ from arena.games.poker.betting import CALL, FOLD, Betting, actions_in
 from arena.games.poker.rules import Cards, Poker
 from arena.games.poker.stakes import Stakes
 from protocol.turns import View
+
+ODD_FOLD = re.compile(r"(?:^|/)[^r/]*f")
+"""A fold with no raise before it in its round. Without one, our betting is written as theirs."""
 
 
 class MatchState:
@@ -26,14 +30,25 @@ class MatchState:
     def line(self, view: View) -> str | None:
         """Return the line for the seat's latest view, or None if the ACPC's rules have none."""
         betting = view["betting"]
-        if "f" in betting:  # Until a fold, our betting is written as theirs.
+        if "f" in betting and ODD_FOLD.search(betting):
             self._legal = self._legal or LegalBetting(self._stakes(view), self._players)
             if (betting := self._legal.follow(betting)) is None:
                 return None
-        round_ = betting.count("/")
-        if round_ != self._cards_round or "shown" in view:
-            self._cards, self._cards_round = self._cards_text(view, round_), round_
+        round_, last = betting.count("/"), self._cards_round
+        if round_ != last or "shown" in view:
+            if round_ == last + 1 > 0 and "shown" not in view:
+                self._cards += self._street_text(view, round_)
+            else:
+                self._cards = self._cards_text(view, round_)
+            self._cards_round = round_
         return f"{self._head}:{betting}:{self._cards}"
+
+    def _street_text(self, view: View, round_: int) -> str:
+        sizes = self._game.board_sizes
+        return "/" + "".join(self._named(view["board"][sizes[round_ - 1] : sizes[round_]]))
+
+    def _named(self, cards: Cards) -> Cards:
+        return list(map(self._card_names.__getitem__, cards)) if self._card_names else cards
 
     def _stakes(self, view: View) -> Stakes:
         """An event does not give the game's options, but its view shows the stacks."""
@@ -41,12 +56,10 @@ class MatchState:
         return replace(self._game.stakes, stacks=stacks)
 
     def _cards_text(self, view: View, round_: int) -> str:
-        holes: list[Cards] = list(view.get("shown") or [[]] * self._players)
-        holes[self._seat], board = view["hole"], view["board"]
-        if names := self._card_names:
-            holes = [[names[card] for card in hole] for hole in holes]
-            board = [names[card] for card in board]
-        return cards_text(self._game, holes, board, round_)
+        holes: list[Cards] = list(view.get("shown") or [()] * self._players)
+        holes[self._seat] = view["hole"]
+        named = list(map(self._named, holes))
+        return cards_text(self._game, named, self._named(view["board"]), round_)
 
 
 class LegalBetting:

@@ -31,6 +31,7 @@ class Uci(Bridge):
     games = ("chess",)
     tables = 1  # An engine's tables and history belong to one seat of one game.
     spaced_keys = True
+    shares_views = True
     _setup: Setup
     _engine: Engine
 

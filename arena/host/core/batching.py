@@ -24,6 +24,10 @@ class TurnBatcher:
     def next_batch(self, games: int) -> list[Turn]:
         """Open and return the turns to send now, to a bot that plays so many games at once."""
         open_, waiting = self.open, self.waiting
+        if not open_ and len(waiting) == 1 and waiting[0].wanted:  # A bot that plays one game.
+            pending = waiting.pop()
+            open_[pending.turn.id] = pending
+            return [pending.turn]
         if open_ and (self.oldest().alone or len(waiting) < LEAST_FRAME * len(open_)):
             return []
         # Half a batch a frame lets the bot work on one while the arena works on the other.

@@ -21,6 +21,8 @@ class BotConnection:
         self.name = name
         self.max_seats = hello.tables
         self.wants_events = hello.events
+        self.shares_views = False
+        """Whether it takes views as the rules give them, unpacked. Only a bot in memory can."""
         self.seats = 0
         """How many it holds in games in progress."""
         self.timed_seats = 0
@@ -82,11 +84,11 @@ class BotConnection:
             if (pending := open_.pop(answer.id, None)) is not None:
                 pending.answered(answer, seconds)
         if useful := before - len(open_):
-            self.pace.measure(useful, now)
+            if self.max_seats != 1:  # With one game at a time, its pace decides nothing.
+                self.pace.measure(useful, now)
             self.restarted = False
-        self._strays = max(0, self._strays + (len(answers) or 1) - 3 * useful)
-        if self._strays > self._limits.stray_answers:
-            self.drop("too many answers to turns that are not open.")
+        if self._strays or useful < len(answers) or not answers:
+            self._count_strays(len(answers) or 1, useful)
         if watchdog.overdue or oldest not in open_:
             watchdog.overdue = False
             watchdog.restart(now)
@@ -95,6 +97,11 @@ class BotConnection:
         if self.max_seats and self.seats >= self.max_seats:
             return False
         return self.pace.capacity > capacity or self.idle
+
+    def _count_strays(self, answers: int, useful: int) -> None:
+        self._strays = max(0, self._strays + answers - 3 * useful)
+        if self._strays > self._limits.stray_answers:
+            self.drop("too many answers to turns that are not open.")
 
     def time_from(self, start: float) -> None:
         """Move the start of the oldest open turn. Only a bot in this process can ask for that."""

@@ -21,7 +21,7 @@ from protocol.errors import printable
 from protocol.params import Params
 from protocol.records import Forfeit, GameRecord, GameSpec, MatchSpec
 from protocol.transport import encode
-from protocol.turns import Answer, Event, Turn
+from protocol.turns import Answer, Event, Turn, View
 
 BULKY_OPTIONS = 2**14
 """Every turn holds the game's options. Beyond this many bytes of them, turns go singly."""
@@ -103,16 +103,17 @@ class Referee:
     def proceed(self) -> None:
         """Tell the listeners how the game stands, and ask for the next move or end the game."""
         state = self.state
-        for seat in self._listeners:
-            payoffs = None if state.to_act else list(map(float, state.payoffs))
-            view = packed_view(state.view(seat.number))
-            seat.connection.tell(Event(self.match.name, self.id, seat.number, view, payoffs))
-        if state.to_act:
-            for number in state.to_act:
+        if to_act := state.to_act:
+            for seat in self._listeners:
+                if seat.number not in to_act:
+                    seat.tell(seat.view())
+            for number in to_act:  # Last, so that their messages go first.
                 self.seats[number].ask()
         else:
             self.record.actions = state.actions
             self.record.payoffs = list(map(float, state.payoffs))
+            for seat in self._listeners:
+                seat.tell(seat.view(), self.record.payoffs.copy())
             self.match.game_over(self)
 
     def choose(self, seat: int, choice: Answer | Forfeit) -> None:
@@ -198,15 +199,26 @@ class Seat(PendingTurn):
         if self.referee.clock:
             self.connection.timed_seats += change
 
+    def view(self) -> View:
+        view = self.referee.state.view(self.number)
+        return view if self.connection.shares_views else packed_view(view)
+
+    def tell(self, view: View, payoffs: list[float] | None = None) -> None:
+        referee = self.referee
+        self.connection.tell(Event(referee.match.name, referee.id, self.number, view, payoffs))
+
     def ask(self) -> None:
-        referee, number = self.referee, self.number
+        """Open a turn. For a listener, the event that leads to it has the same view."""
+        referee, number, view = self.referee, self.number, self.view()
         match, state = referee.match, referee.state
+        if self.connection.wants_events:
+            self.tell(view)
         self.turn = turn = Turn(
             next_id(),
             match.name,
             referee.id,
             number,
-            packed_view(state.view(number)),
+            view,
             state.legal(number),
             self.params,
             self.seed,

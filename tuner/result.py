@@ -5,7 +5,9 @@ from contextlib import suppress
 import msgspec
 
 from arena.reports.blocks import Report
+from arena.reports.page.content import Chart, Page, Replay
 from arena.reports.render import UNWRAPPED
+from arena.runs.repeat import without_seed
 from arena.runs.result import Result
 from arena.runs.settings import RunSettings
 from protocol.client import Client
@@ -16,6 +18,7 @@ from protocol.summaries import summary_of
 from protocol.tuning import TuningStep, TuningSummary
 from tuner.advice import at_bounds
 from tuner.assess import shows_gain
+from tuner.page import tuning_charts, tuning_page
 from tuner.plan import read_plan
 from tuner.report import tuning_headline, tuning_report
 
@@ -36,12 +39,25 @@ class TuningResult(Result, TuningSummary, kw_only=True):
     def report(self, width: int = UNWRAPPED) -> Report:
         return tuning_report(self, self)
 
+    def page(self) -> Page:
+        return tuning_page(self, self)
+
+    def repeat_command(self, detail: Detail) -> str:
+        plan = read_plan(detail.recipe)
+        return without_seed(plan.command, plan.match.seed or "")
+
+    async def pictures(self, client: Client, detail: Detail) -> tuple[list[Chart], list[Replay]]:
+        return tuning_charts(self, await self._steps(client)), []
+
+    async def _steps(self, client: Client) -> list[TuningStep]:
+        return msgspec.convert(await client.steps(self.id), list[TuningStep])
+
     async def _records(self, client: Client) -> list[Json]:
         """A tuning run keeps no sets, so these are its iterations, for each tuned number."""
         return [
             {"iteration": step.iteration, "games": step.games, "score": step.score}
             | {"parameter": name, "value": value, "step": size, "width": width}
-            for step in msgspec.convert(await client.steps(self.id), list[TuningStep])
+            for step in await self._steps(client)
             for name, value, size, width in zip(self.names, step.values, step.step, step.width)
         ]
 

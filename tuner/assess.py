@@ -128,14 +128,14 @@ def verdict(gain: Estimate, games: int, unit: str) -> str:
         return f"No gain: tuned and start scored exactly alike in {games:,} games on fresh deals."
     if (interval := interval_of(gain)) is None:
         return (
-            f"No verdict: the gain of {gain.mean:+.{decimals(None)}f} {unit} comes from the same "
+            f"No verdict: the gain of {gain.mean:+z.{decimals(None)}f} {unit} comes from the same "
             "few games, played over and over."
         )
     low, high = interval
     places = decimals((high - low) / 2)
     figure = (
-        f"{gain.mean:+.{places}f} {unit} on fresh deals (95% interval "
-        f"{low:+.{places}f} to {high:+.{places}f}, {games:,} games)"
+        f"{gain.mean:+z.{places}f} {unit} on fresh deals (95% interval "
+        f"{low:+z.{places}f} to {high:+z.{places}f}, {games:,} games)"
     )
     if shows_gain(gain):
         return f"Tuning gained {figure}."

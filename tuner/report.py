@@ -96,7 +96,7 @@ def _value(summary: TuningSummary, name: str, number: float) -> str:
     value = summary.value_of(name, number)
     if isinstance(value, bool):
         return "on" if value else "off"
-    return printable(value, CHOICE_WIDTH) if isinstance(value, str) else f"{value:.6g}"
+    return printable(value, CHOICE_WIDTH) if isinstance(value, str) else f"{value:z.6g}"
 
 
 def _span(summary: TuningSummary, name: str, low: float, high: float) -> str:
@@ -112,7 +112,7 @@ def _names(names: list[str]) -> str:
 
 
 def _mattered(effects: list[Effect]) -> str:
-    clear = [f"{e.name} ({e.mean:+.{decimals(e.stderr)}f})" for e in effects if e.mattered]
+    clear = [f"{e.name} ({e.mean:+z.{decimals(e.stderr)}f})" for e in effects if e.mattered]
     if not clear:
         return "No one parameter's change stands out from the noise."
     return f"Changes that mattered: {_names(clear)}."

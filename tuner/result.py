@@ -7,7 +7,7 @@ import msgspec
 from arena.reports.blocks import Report
 from arena.reports.page.content import Chart, Page, Replay
 from arena.reports.render import UNWRAPPED
-from arena.runs.repeat import without_seed
+from arena.runs.repeat import command_line, with_seed, without_seed
 from arena.runs.result import Result
 from arena.runs.settings import RunSettings
 from protocol.client import Client
@@ -44,7 +44,10 @@ class TuningResult(Result, TuningSummary, kw_only=True):
 
     def repeat_command(self, detail: Detail) -> str:
         plan = read_plan(detail.recipe)
-        return without_seed(plan.command, plan.match.seed or "")
+        first = with_seed(without_seed(plan.command, plan.match.seed or ""), self.seed)
+        totals = (detail.state or {}).get("totals", [])
+        later = [command_line(["resume", "last"], {"games": total}) for total in totals]
+        return first and " && ".join([first, *later])
 
     async def pictures(self, client: Client, detail: Detail) -> tuple[list[Chart], list[Replay]]:
         return tuning_charts(self, await self._steps(client)), []

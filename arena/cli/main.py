@@ -8,10 +8,14 @@ import click
 
 from arena import packages, plugins
 from arena.cli.encoding import spell_out_missing_signs
-from arena.cli.output import showing_notices
+from arena.cli.output import line_width, showing_notices
 from arena.cli.running import INTERRUPTED
 from arena.files.streams import replace_closed_streams
+from arena.reports.render import wrapped
 from protocol.errors import ArenaError, suggest
+
+ERROR = "Error: "
+"""What click puts before an error's text."""
 
 
 class Commands(click.Group):
@@ -42,7 +46,8 @@ class Commands(click.Group):
             sys.stdout.flush()
             return result
         except ArenaError as error:
-            raise click.ClickException(str(error)) from None
+            text = wrapped(f"{ERROR}{error}", line_width(sys.stderr))
+            raise click.ClickException(text[len(ERROR) :]) from None
         except KeyboardInterrupt:
             ctx.exit(INTERRUPTED)
         except BrokenPipeError:

@@ -6,12 +6,12 @@ import shutil
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TextIO
 
 import click
 
 from arena.reports.blocks import Report
-from arena.reports.render import UNWRAPPED, as_text
+from arena.reports.render import UNWRAPPED, as_text, wrapped
 from protocol.errors import printable
 
 
@@ -20,16 +20,16 @@ def print_json(value: Any) -> None:
 
 
 def warn(message: str) -> None:
-    click.echo(message, err=True)
+    click.echo(wrapped(message, line_width(sys.stderr)), err=True)
 
 
 def print_report(report: Report) -> None:
     click.echo(as_text(report, line_width()))
 
 
-def line_width() -> int:
+def line_width(stream: TextIO | None = None) -> int:
     """Return the terminal's width, or for a file or pipe one at which hardly a row wraps."""
-    return shutil.get_terminal_size().columns if sys.stdout.isatty() else UNWRAPPED
+    return shutil.get_terminal_size().columns if (stream or sys.stdout).isatty() else UNWRAPPED
 
 
 class NoticeHandler(logging.Handler):

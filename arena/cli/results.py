@@ -1,7 +1,5 @@
 """``arena results``."""
 
-import time
-from contextlib import suppress
 from typing import Any
 
 import click
@@ -10,10 +8,9 @@ import msgspec
 from arena import plugins
 from arena.cli import flags
 from arena.cli.display import print_result
-from arena.cli.output import print_json, print_report
+from arena.cli.output import line_width, print_json, print_report
 from arena.cli.running import run
-from arena.reports.blocks import Grid
-from arena.reports.names import short_names
+from arena.reports.listing import runs_report
 from arena.runs.settings import RunSettings
 from protocol.errors import ArenaError
 from protocol.messages import Detail
@@ -43,8 +40,8 @@ def results(run_id: str | None, limit: int, as_json: bool, **shared: Any) -> Non
     elif as_json:
         print_json(msgspec.to_builtins(found))
     elif found:
-        headers = ["id", "when", "kind", "game", "bots", "status", "result"]
-        print_report([Grid(headers, [_row(each, settings) for each in reversed(found)], "r")])
+        runs = [(each, _headline(each, settings)) for each in reversed(found)]
+        print_report(runs_report(runs, line_width()))
     else:
         click.echo("Nothing is stored yet. `arena match` plays a match.")
 
@@ -70,12 +67,10 @@ def _print_one(detail: Detail, settings: RunSettings, as_json: bool) -> None:
         print_result(result, as_json)
 
 
-def _row(stored: Run, settings: RunSettings) -> list[str]:
+def _headline(stored: Run, settings: RunSettings) -> str:
     from arena.runs.stored import result_of
 
-    when, headline = time.strftime("%Y-%m-%d %H:%M", time.localtime(stored.created)), ""
-    with suppress(ArenaError):
-        headline = result_of(Detail(0, stored), settings).headline()
-    bots = " v ".join(map(short_names(names := stored.title.split(" v ")).__getitem__, names))
-    game = stored.game.name if stored.game else ""
-    return [str(stored.id), when, stored.kind, game, bots, stored.status, headline]
+    try:
+        return result_of(Detail(0, stored), settings).headline()
+    except ArenaError:
+        return ""

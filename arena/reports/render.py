@@ -1,22 +1,25 @@
 """Rendering a report as text or HTML. Whatever a bot or another client wrote stays plain text."""
 
 import html
-import io
+import re
 import textwrap
 from collections.abc import Sequence
 
 from arena.reports.blocks import Grid, Paragraph, Report
+from arena.reports.text_grid import MAX_CELL, grid_text
 from protocol.errors import printable
 
 UNWRAPPED = 200
 """The width for a file or pipe. Hardly a row wraps at it, and sentences are left whole."""
-MAX_CELL, MAX_LINE = 500, 1000
+MAX_LINE = 1000
+COMMAND = re.compile(r"`arena [^`]{1,70}`")
+GLUE = "\N{NO-BREAK SPACE}"
 
 
 def as_text(report: Report, width: int = UNWRAPPED) -> str:
     """Return a report as lines of at most a width, broken between words."""
     return "\n\n".join(
-        _grid_text(block, width) if isinstance(block, Grid) else _paragraph_text(block, width)
+        grid_text(block, width) if isinstance(block, Grid) else _paragraph_text(block, width)
         for block in report
         if block
     )
@@ -31,28 +34,22 @@ def as_html(report: Report) -> str:
     )
 
 
+def wrapped(text: str, width: int) -> str:
+    """Break each line between words, keeping its indent, and any command that it quotes whole."""
+
+    def fill(line: str) -> str:
+        indent = line[: min(len(line) - len(line.lstrip()), width // 2)]
+        wrapper = textwrap.TextWrapper(
+            max(width, 1), subsequent_indent=indent, break_long_words=False, break_on_hyphens=False
+        )
+        glued = COMMAND.sub(lambda found: found[0].replace(" ", GLUE), line)
+        return wrapper.fill(glued).replace(GLUE, " ")
+
+    return text if width >= UNWRAPPED else "\n".join(map(fill, text.split("\n")))
+
+
 def _paragraph_text(paragraph: Paragraph, width: int) -> str:
-    lines = [printable(line, MAX_LINE) for line in paragraph]
-    if width < UNWRAPPED:
-        wrapper = textwrap.TextWrapper(width, break_long_words=False, break_on_hyphens=False)
-        lines = [wrapper.fill(line) for line in lines]
-    return "\n".join(lines)
-
-
-def _grid_text(grid: Grid, width: int) -> str:
-    from rich import box
-    from rich.console import Console
-    from rich.table import Table
-    from rich.text import Text
-
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for header, side in zip(grid.headers, grid.sides):
-        table.add_column(Text(header), justify=side, no_wrap=side == "right", overflow="fold")
-    for row in grid.rows:
-        table.add_row(*(Text(printable(cell, MAX_CELL)) for cell in row))
-    text = io.StringIO()
-    Console(file=text, width=width, color_system=None, force_jupyter=False).print(table)
-    return "\n".join(line.rstrip() for line in text.getvalue().splitlines())
+    return wrapped("\n".join(printable(line, MAX_LINE) for line in paragraph), width)
 
 
 def _paragraph_html(paragraph: Paragraph) -> str:

@@ -15,9 +15,10 @@ from arena.reports.blocks import (
 )
 from arena.reports.names import short_names, with_short_names
 from arena.reports.page.content import NAME_WIDTH, CrossCell, Crosstable, Page, Table
+from arena.reports.text_grid import GAP, TIGHT_GAP, natural_width
 from protocol.tournaments import Cell, Row, TournamentSummary
 
-COLUMN_GAP = 2
+MIN_NAME = 14
 MAX_CROSSTABLE = 24
 """Bots. A larger table cannot be read on a screen."""
 MAX_PAGE_CROSSTABLE = 32
@@ -44,7 +45,7 @@ def tournament_headline(run: RunFacts, summary: TournamentSummary) -> str:
 
 
 def tournament_report(run: RunFacts, summary: TournamentSummary, width: int) -> Report:
-    short = short_names(row.name for row in summary.standings)
+    short = _fitting_names(summary, width)
     report: Report = [[_heading(run, summary)], *_first_standings(run, summary, short)]
     if summary.matches:
         report += _crosstable(run, summary, short, width)
@@ -67,6 +68,16 @@ def tournament_page(run: RunFacts, summary: TournamentSummary) -> Page:
         crosstable=_page_crosstable(summary, short) if summary.matches else None,
         rounds=_rounds(summary, short),
     )
+
+
+def _fitting_names(summary: TournamentSummary, width: int) -> dict[str, str]:
+    """Return the bots' names, shorter than usual if the standings need the room."""
+    names = [row.name for row in summary.standings]
+    grid = _standings(summary, usual := short_names(names))
+    excess = natural_width(grid, TIGHT_GAP) - width
+    if excess <= 0:
+        return usual
+    return short_names(names, max(MIN_NAME, max(map(len, usual.values()), default=0) - excess))
 
 
 def _closeness(summary: TournamentSummary, short: dict[str, str]) -> Paragraph:
@@ -152,7 +163,7 @@ def _crosstable(
         cells = summary.crosstable[index]
         labels.append(f"{number:>{len(numbers[-1])}} {short[summary.standings[index].name]}")
         rows.append([_mean(summary, cell.mean) if (cell := cells[j]) else "·" for j in shown])
-    each = COLUMN_GAP + max(len(cell) for row in rows for cell in row)
+    each = GAP + max(len(cell) for row in rows for cell in row)
     step = max(1, (width - max(map(len, ["against", *labels])) - 1) // each)
     return [
         Grid(
@@ -222,4 +233,6 @@ def _notes(run: RunFacts, summary: TournamentSummary, most: int | None = None) -
 
 
 def _mean(summary: TournamentSummary, mean: float, *, brief: bool = False) -> str:
-    return f"{mean:.{1 - brief}%}" if summary.rating_unit == "Elo" else f"{mean:+z.{3 - brief}f}"
+    if summary.rating_unit == "Elo":
+        return f"{mean:.0%}" if brief else f"{mean:.1%}"
+    return f"{mean:z.2f}" if brief else f"{mean:+z.3f}"

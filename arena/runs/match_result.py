@@ -8,6 +8,7 @@ from arena.reports.render import UNWRAPPED
 from arena.runs.defaults import TEST_GAMES
 from arena.runs.highlights import find_highlights
 from arena.runs.match_recipe import MatchRecipe
+from arena.runs.repeat import with_seed
 from arena.runs.result import Result
 from arena.runs.settings import RunSettings
 from arena.stats.intervals import with_intervals
@@ -44,7 +45,7 @@ class MatchResult(Result, MatchSummary, kw_only=True):
             return ""
         games = self.planned_sets * (self.games // self.sets)
         is_usual = detail.match.stop and games == TEST_GAMES
-        return recipe.command(detail.match, None if is_usual else games)
+        return with_seed(recipe.command(detail.match, None if is_usual else games), self.seed)
 
     async def pictures(self, client: Client, detail: Detail) -> tuple[list[Chart], list[Replay]]:
         found = await find_highlights(client, detail)

@@ -5,7 +5,6 @@ from contextlib import suppress
 from arena import plugins
 from arena.launch.games import find_game
 from arena.reports.page.content import Page
-from arena.runs.repeat import seed_words
 from arena.runs.result import Result
 from protocol.client import Client
 from protocol.errors import ArenaError
@@ -20,10 +19,8 @@ def short_page(result: Result, detail: Detail, *, show_seed: bool) -> Page:
     shown = result if show_seed else result.without_seed()
     page = shown.page()
     with suppress(ArenaError):  # Not everyone is shown the recipe.
-        page.command = result.repeat_command(detail)
-    if page.command and shown.seed is not None:
-        page.command += seed_words(shown.seed)
-    elif page.command:
+        page.command = shown.repeat_command(detail)
+    if page.command and shown.seed is None:
         page.command_note = SEED_WITHHELD
     return page
 

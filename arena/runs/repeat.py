@@ -73,9 +73,9 @@ def game_text(game: GameSpec) -> str:
     return f"{game.name}:{','.join(options)}" if options else game.name
 
 
-def seed_words(seed: str) -> str:
-    """Return what ends a command that has this seed."""
-    return command_line([], {"seed": seed}).removeprefix("arena")
+def with_seed(command: str, seed: str | None) -> str:
+    """Return a command with a seed at its end, if there are both."""
+    return command and command + command_line([], {"seed": seed}).removeprefix("arena")
 
 
 def without_seed(command: str, seed: str) -> str:

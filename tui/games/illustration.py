@@ -4,11 +4,12 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from arena.reports.page.drawing import Box, Frame, Shape
+from arena.reports.page.drawing import Box, Frame, Symbol
 from protocol.records import GameRecord, GameSpec
 from tui.drawing.canvas import distinct
 from tui.drawing.palette import DARK
 from tui.drawing.shapes import ShapeCanvas
+from tui.games.base import Painter
 from tui.games.rules import Rules
 from tui.games.text import painted
 
@@ -28,9 +29,15 @@ def illustrate(spec: GameSpec, record: GameRecord, names: Sequence[str]) -> list
         canvas = painted(rules.painter, scene, lambda: ShapeCanvas(width, height, DARK))
         told = rules.tell(before, scene) if rules.game and not scene.remark else [scene.remark]
         frames.append(Frame(width, height, canvas.shapes(), " · ".join(told)))
-    used = max((_bottom(shape) for frame in frames for shape in frame.shapes), default=1)
-    return [replace(frame, height=min(height, used)) for frame in frames]
+    return _cropped(frames, Painter.page_size[0])
 
 
-def _bottom(shape: Shape) -> int:
-    return math.ceil(shape.y + (shape.height if isinstance(shape, Box) else 1))
+def _cropped(frames: list[Frame], least_width: int) -> list[Frame]:
+    """Return frames without the rows and columns that none of them uses."""
+    right, bottom = float(least_width), 1.0
+    for shape in {shape for frame in frames for shape in frame.shapes}:
+        if not isinstance(shape, Symbol):
+            right = max(right, shape.x + shape.width + 1)
+            bottom = max(bottom, shape.y + (shape.height if isinstance(shape, Box) else 1))
+    width, height = min(frames[0].width, math.ceil(right)), math.ceil(bottom)
+    return [replace(frame, width=width, height=height) for frame in frames]

@@ -8,6 +8,7 @@ from arena.reports.page.content import Chart, Page, Replay
 from arena.reports.render import UNWRAPPED
 from arena.reports.tournament import tournament_headline, tournament_page, tournament_report
 from arena.runs.match_result import set_records
+from arena.runs.repeat import with_seed
 from arena.runs.result import Result
 from arena.runs.settings import RunSettings
 from arena.runs.tournament.highlights import tournament_pictures
@@ -41,7 +42,7 @@ class TournamentResult(Result, TournamentSummary, kw_only=True):
         return tournament_page(self, self)
 
     def repeat_command(self, detail: Detail) -> str:
-        return tournament_command(detail)
+        return with_seed(tournament_command(detail), self.seed)
 
     async def pictures(self, client: Client, detail: Detail) -> tuple[list[Chart], list[Replay]]:
         return await tournament_pictures(client, self)

@@ -1,0 +1,31 @@
+"""The list of stored runs."""
+
+import time
+from collections.abc import Sequence
+
+from arena.reports.blocks import Grid, Report
+from arena.reports.names import short_names
+from arena.reports.render import UNWRAPPED
+from arena.reports.text_grid import natural_width
+from protocol.records import Run
+
+HEADERS = ["id", "when", "kind", "game", "bots", "status", "result"]
+
+
+def runs_report(runs: Sequence[tuple[Run, str]], width: int) -> Report:
+    """Return runs with their headlines: a table, or where that is too wide, two lines each."""
+    grid = Grid(HEADERS, [_row(*each) for each in runs], "r")
+    if width >= UNWRAPPED or natural_width(grid) <= width:
+        return [grid]
+    digits, lines = max(len(row[0]) for row in grid.rows), []
+    for number, when, kind, game, bots, status, result in grid.rows:
+        lines.append(f"{number:{digits}}  {when}  {', '.join(filter(None, [kind, game, status]))}")
+        lines.append(f"{'':{digits}}  {': '.join(filter(None, [bots, result]))}")
+    return [lines]
+
+
+def _row(run: Run, headline: str) -> list[str]:
+    when = time.strftime("%Y-%m-%d %H:%M", time.localtime(run.created))
+    short = short_names(names := run.title.split(" v "))
+    bots, game = " v ".join(short[name] for name in names), run.game.name if run.game else ""
+    return [str(run.id), when, run.kind, game, bots, run.status, headline]

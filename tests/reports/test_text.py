@@ -1,0 +1,73 @@
+"""Reports in a terminal of 80 columns."""
+
+import re
+
+import pytest
+from arena.reports.listing import runs_report
+from hypothesis import given
+from hypothesis import strategies as st
+
+from arena.reports.blocks import Grid
+from arena.reports.render import as_text, wrapped
+from arena.reports.tournament import tournament_report
+from protocol.records import GameSpec, Run
+from tests.reports.summaries import FINISHED, league
+
+WORD = st.text("abc-/", min_size=1, max_size=24)
+
+
+def fitted(report):
+    text = as_text(report, 80)
+    assert max(map(len, text.splitlines())) <= 80
+    return text
+
+
+@given(st.lists(st.tuples(st.lists(WORD, min_size=1, max_size=4), st.booleans()), max_size=9))
+def test_a_table_breaks_no_word_and_clips_no_figure(columns):
+    cells = [" ".join(words[:2] if right else words) for words, right in columns]
+    align = "l" + "".join("lr"[right] for _, right in columns)
+    text = fitted([Grid(["bot", *["h"] * len(cells)], [["n" * 24, *cells]], align)])
+    assert set(" ".join(cells).split()) <= set(text.split())
+    assert all(cell in text for cell, side in zip(cells, align[1:]) if side == "r")
+
+
+def test_standings_with_every_column_and_long_names_stay_one_table():
+    summary = league([f"Bartholomew_Featherstonehaugh_{n}" for n in range(6)], withdrawn=1)
+    text = fitted(tournament_report(FINISHED, summary, 80))
+    assert re.search(r"# bot .* forfeits note\n", text)
+    assert re.search(r"\n1 Barth\S+_0 +\+1\.000 .* 1,176\n", text)
+    assert "Withdrawn: Barth" in text and "-0.000" not in text
+
+
+def test_500_entrants_are_reported_in_a_few_screens():
+    summary = league([f"student{n}" for n in range(500)], withdrawn=200)
+    text = fitted(tournament_report(FINISHED, summary, 80))
+    assert len(text) < 12_000
+    assert "And 400 more. `arena export 7 --format html` has them all." in text
+    assert "crosstable is too large" in text and summary.notes[-1] in text
+
+
+@pytest.mark.parametrize(("width", "lines"), [(80, 2), (150, 3)])
+def test_the_list_of_runs_is_a_table_only_where_that_fits(width, lines):
+    run = Run(3, "match", "mcraise:samples=200 v caller", "finished", 0, {}, GameSpec("omaha8"))
+    text = as_text(runs_report([(run, "+3.152 ± 0.425 sb/hand")], width), width)
+    assert len(text.splitlines()) == lines
+    assert "+3.152 ± 0.425 sb/hand" in text and run.title in text
+
+
+def test_wrapping_keeps_indents_and_quoted_commands():
+    text = "Stopped early, so `arena resume 3` goes on.\n  | one two three four five six"
+    assert wrapped(text, 24).splitlines() == [
+        *("Stopped early, so", "`arena resume 3` goes", "on."),
+        *("  | one two three four", "  five six"),
+    ]
+
+
+def test_errors_are_wrapped_on_a_terminal(monkeypatch):
+    from arena.cli import main
+
+    monkeypatch.setattr(main, "line_width", lambda stream: 30)
+    with pytest.raises(main.click.ClickException) as caught:
+        main.main(["results", "5"], standalone_mode=False)
+    lines = f"Error: {caught.value.message}".splitlines()
+    assert len(lines) > 1 and all(len(line) <= 30 or " " not in line for line in lines)

@@ -1,5 +1,6 @@
 """Running a command's coroutine so that Ctrl-C stops it soon, and cleanly if it can."""
 
+import atexit
 import gc
 import os
 import signal
@@ -33,6 +34,7 @@ def run(main: Coroutine[Any, Any, T]) -> T:
     _allow_more_files()
     # Refereeing makes millions of small objects and hardly any cycles.
     gc.set_threshold(500_000, 20, 20)
+    atexit.register(gc.freeze)  # Or Python's last collections walk all of numba, to no purpose.
     deadline = threading.Timer(STOP_SECONDS, _exit_now)
     deadline.daemon = True
     with asyncio.Runner(loop_factory=new_event_loop) as runner:

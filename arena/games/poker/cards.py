@@ -14,7 +14,11 @@ def pack(cards: Iterable[str]) -> int:
     >>> hex(pack(["2d", "As"]))
     '0x3301'
     """
-    return int.from_bytes(bytes(map(NUMBER.__getitem__, cards)), "little")
+    packed = shift = 0
+    for card in cards:
+        packed |= NUMBER[card] << shift
+        shift += 8
+    return packed
 
 
 def card_set(cards: Iterable[str]) -> int:

@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from operator import add
 from random import Random
 
@@ -18,6 +18,8 @@ from protocol.turns import Ranges, View
 Cards = Sequence[str]
 PARTS = 5040
 """A pot has this many parts, so that each half divides exactly among up to ten winners."""
+KEPT_SHOWDOWNS = 1024
+"""The legs of a set come to the same showdown, while about so many other games are in play."""
 
 
 class Poker(Game):
@@ -124,6 +126,11 @@ def split_pot(values: Sequence[tuple[int, int]]) -> list[tuple[int, int]]:
     return [(for_high * (high == best_high), for_low * (low == best_low)) for high, low in values]
 
 
+@lru_cache(maxsize=KEPT_SHOWDOWNS)
+def _shown_down(game: Poker, board: Cards, *holes: Cards) -> list[tuple[int, int]]:
+    return split_pot(game.values(holes, board))
+
+
 def winnings(
     game: Poker, pots: Sequence[Pot], holes: Sequence[Cards], board: Cards
 ) -> dict[int, tuple[float, float]]:
@@ -131,12 +138,12 @@ def winnings(
     live = pots[0].seats
     if len(live) == 1:
         return {live[0]: (pots[0].chips * PARTS, 0)}
-    values = game.values([holes[seat] for seat in live], board)
-    chips = pots[0].chips
-    won = {seat: (chips * high, chips * low) for seat, (high, low) in zip(live, split_pot(values))}
-    for chips, seats in pots[1:]:
-        for seat, (high, low) in zip(seats, split_pot([values[live.index(s)] for s in seats])):
-            won[seat] = won[seat][0] + chips * high, won[seat][1] + chips * low
+    won: dict[int, tuple[float, float]] = {}
+    for chips, seats in pots:
+        parts = _shown_down(game, tuple(board), *[tuple(holes[seat]) for seat in seats])
+        for seat, (high, low) in zip(seats, parts):
+            highs, lows = won.get(seat, (0, 0))
+            won[seat] = highs + chips * high, lows + chips * low
     return won
 
 

@@ -10,6 +10,7 @@ import time
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from pathlib import Path
 
+import msgspec
 import psutil
 import pytest
 from websockets.asyncio.client import connect as open_socket
@@ -19,7 +20,7 @@ from arena.host.limits import Limits
 from arena.host.server import hosting
 from arena.store import MEMORY
 from protocol.client import connect
-from protocol.records import Entrant, GameSpec, MatchSpec
+from protocol.records import Entrant, GameSpec, MatchSpec, MatchSummary, Run, Standing
 
 ARENA = [sys.executable, "-P", "-m", "arena"]
 FIXTURES = Path(__file__).parent / "fixtures"
@@ -49,6 +50,14 @@ def calling(turn):
 
 def match_of(game, *bots, sets=20, seed="1", **more):
     return MatchSpec(GameSpec(game), [Entrant(bot) for bot in bots], sets, seed=seed, **more)
+
+
+def finished_match(number, game, names, sets=1):
+    """Return a stored match, as far as the writers of formats read it."""
+    bots = [Standing(name, 0.0, None, 0) for name in names]
+    games = sets * len(bots)
+    summary = MatchSummary(game.name, games, sets, sets, "duplicate", "", 0, 0, True, "", bots)
+    return Run(number, "match", "", "finished", 0, msgspec.to_builtins(summary), game)
 
 
 class RawBot:

@@ -8,14 +8,14 @@ from arena.formats.acpc_reader import read_acpc
 from arena.formats.base import Format, Reader, Writer
 from arena.formats.hands import poker_rules
 from arena.games.poker.betting import Betting
-from protocol.records import Run, SetRecord
+from protocol.records import GameSpec, Run, SetRecord
 
 
 class AcpcWriter(Writer):
     def __init__(self, run: Run, file: TextIO) -> None:
         super().__init__(run, file)
-        game = run.summary["game"]
-        self._game = poker_rules(run, "an ACPC log", CHIPS, "phh for omaha8")
+        game = self.summary.game
+        self._game = poker_rules(run.game or GameSpec(game), "an ACPC log", CHIPS, "phh for omaha8")
         self._chips = CHIPS[game]
         self.names = [re.sub(r"\W+", "_", name) or "_" for name in self.names]
         if len(set(self.names)) < len(self.names):
@@ -23,9 +23,9 @@ class AcpcWriter(Writer):
         self._totals = [0.0] * len(self.names)
         self._hands = 0
         kind = "holdem.nolimit" if self._game.stakes.no_limit else f"{game}.limit"
-        games, rules = run.summary["games"], f"{kind}.{len(self.names)}p.game"
+        games, rules = self.summary.games, f"{kind}.{len(self.names)}p.game"
         file.write(f"# name/game/hands/seed match{run.id} {rules} {games} 0\n")
-        file.write(f"# hands in a set: {games // (run.summary['sets'] or 1) or 1}\n")
+        file.write(f"# hands in a set: {games // (self.summary.sets or 1) or 1}\n")
         if run.game and (stack := run.game.options.get("stack")):
             file.write(f"# stack in big blinds: {stack}\n")
 

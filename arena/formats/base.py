@@ -7,16 +7,19 @@ from dataclasses import dataclass
 from typing import TextIO
 
 from arena.formats.collector import GameCollector
-from protocol.records import Run, SetRecord
+from protocol.errors import ArenaError
+from protocol.records import MatchSummary, Run, SetRecord
+from protocol.summaries import summary_of
 
 
 class Writer(ABC):
     """Writes one match's sets as they come. The constructor refuses a game that does not fit."""
 
     def __init__(self, run: Run, file: TextIO) -> None:
-        self.run = run
-        self.file = file
-        self.names: list[str] = [bot["name"] for bot in run.summary["bots"]]
+        if (summary := summary_of(run, MatchSummary)) is None:
+            raise ArenaError(f"run {run.id} has no result of a match.")
+        self.run, self.summary, self.file = run, summary, file
+        self.names = [bot.name for bot in summary.bots]
 
     @abstractmethod
     def write(self, record: SetRecord) -> None:

@@ -12,7 +12,7 @@ from arena.games.poker.rules import Poker
 from arena.games.poker.stakes import Stakes
 from arena.plugins import make_game
 from protocol.errors import ArenaError
-from protocol.records import Forfeit, GameRecord, GameSpec, Run
+from protocol.records import Forfeit, GameRecord, GameSpec
 
 UNKNOWN = "??"
 CARD = re.compile(r"[2-9TJQKA?][cdhs?]", re.IGNORECASE | re.ASCII)
@@ -20,12 +20,11 @@ ORDINALS = {1: "second", 2: "third", 4: "fifth"}
 """The bet that is one too many, by the number that a round allows."""
 
 
-def poker_rules(run: Run, title: str, held: Collection[str], other: str) -> Poker:
+def poker_rules(spec: GameSpec, title: str, held: Collection[str], other: str) -> Poker:
     """Return a game's rules, if a poker format holds it. ``other`` says what holds the rest."""
-    name = run.summary["game"]
-    if name not in held or not isinstance(game := make_game(run.game or GameSpec(name)), Poker):
+    if spec.name not in held or not isinstance(game := make_game(spec), Poker):
         raise ArenaError(
-            f"{title} holds {', '.join(held)}, not {name}. "
+            f"{title} holds {', '.join(held)}, not {spec.name}. "
             f"Use --format {other}, or jsonl for any game."
         )
     return game

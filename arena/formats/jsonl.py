@@ -27,7 +27,7 @@ class JsonLinesWriter(Writer):
             fields: dict[str, Any] = msgspec.to_builtins(leg)
             bots = [self.names[entrant] for entrant in fields.pop("seats")]
             fields["payoffs"] = [int(each) if each.is_integer() else each for each in leg.payoffs]
-            fields["game"] = self.run.summary["game"]
+            fields["game"] = self.summary.game
             if self._options is not None:
                 fields["options"], self._options = self._options, None
                 if self.run.game and self.run.game.version:

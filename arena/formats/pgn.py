@@ -39,7 +39,7 @@ class PgnWriter(Writer):
     def __init__(self, run: Run, file: TextIO) -> None:
         super().__init__(run, file)
         if run.game is None or run.game.name != "chess":
-            raise ArenaError(f"PGN holds chess, not {run.summary['game']}. Use --format jsonl.")
+            raise ArenaError(f"PGN holds chess, not {self.summary.game}. Use --format jsonl.")
         self._chess960 = construct(Chess, "chess", run.game.options).chess960
 
     def write(self, record: SetRecord) -> None:

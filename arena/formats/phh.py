@@ -8,7 +8,7 @@ from arena.formats.base import Format, Reader, Writer
 from arena.formats.hands import poker_rules
 from arena.formats.phh_reader import TABLE_OR_KEY, VARIANTS, read_phh
 from arena.games.poker.betting import CALL, FOLD, Betting
-from protocol.records import GameRecord, Run, SetRecord
+from protocol.records import GameRecord, GameSpec, Run, SetRecord
 
 STACK = 100
 """In small bets, for a game without stacks: far more than a hand can cost."""
@@ -17,8 +17,10 @@ STACK = 100
 class PhhWriter(Writer):
     def __init__(self, run: Run, file: TextIO) -> None:
         super().__init__(run, file)
-        self._game = poker_rules(run, "PHH", VARIANTS, "acpc for leduc and kuhn")
-        self._variant = VARIANTS[run.summary["game"]]
+        self._game = poker_rules(
+            run.game or GameSpec(self.summary.game), "PHH", VARIANTS, "acpc for leduc and kuhn"
+        )
+        self._variant = VARIANTS[self.summary.game]
         stakes, seats = self._game.stakes, len(self.names)
         # So many chips to the small bet that half of any pot splits exactly among any winners.
         exact = math.lcm(100, 4 * math.lcm(*range(1, seats + 1)))

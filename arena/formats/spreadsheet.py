@@ -13,7 +13,7 @@ class CsvWriter(Writer):
     def __init__(self, run: Run, file: TextIO) -> None:
         super().__init__(run, file)
         self._rows = csv.writer(file, lineterminator="\n")
-        adjusted = ["adjusted"] if "adjusted_mean" in run.summary["bots"][0] else []
+        adjusted = [] if self.summary.bots[0].adjusted_mean is None else ["adjusted"]
         seats = range(len(self.names))
         by_seat = [f"{column}_{seat}" for column in ["bot", "payoff", *adjusted] for seat in seats]
         self._rows.writerow(["set", "leg", *by_seat, "deal", "actions", "forfeits"])

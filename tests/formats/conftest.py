@@ -7,7 +7,8 @@ from arena.formats.registry import FORMATS, read_games
 from arena.games.actions import random_action
 from arena.pairing import legs
 from arena.plugins import make_game
-from protocol.records import Forfeit, GameRecord, GameSpec, Run, SetRecord
+from protocol.records import Forfeit, GameRecord, GameSpec, SetRecord
+from tests.support import finished_match
 
 
 @pytest.fixture(scope="session")
@@ -23,10 +24,9 @@ def export():
             records.append(
                 SetRecord(number, [play(game, deal, w.seats, rng, forfeits) for w in ways])
             )
-        bots = [{"name": each} for each in names or "abcdefghij"[:players]]
-        summary = {"game": name, "bots": bots, "sets": sets, "games": sets * players}
+        run = finished_match(1, spec, names or "abcdefghij"[:players], sets)
         file = io.StringIO()
-        writer = FORMATS[kind].writer(Run(1, "match", "", "finished", 0, summary, spec), file)
+        writer = FORMATS[kind].writer(run, file)
         for record in records:
             writer.write(record)
         writer.finish()

@@ -6,7 +6,8 @@ import pytest
 from arena.formats.pgn import PgnWriter
 from arena.formats.registry import read_games
 from protocol.errors import ArenaError
-from protocol.records import Clock, Forfeit, GameRecord, GameSpec, Ruling, Run, SetRecord
+from protocol.records import Clock, Forfeit, GameRecord, GameSpec, Ruling, SetRecord
+from tests.support import finished_match
 
 START = {"fen": chess.STARTING_FEN, "opening": ["f2f3"]}
 BLACK_FIRST = {"fen": "1r1k2r1/8/8/8/8/8/8/4K3 b gb - 0 30", "opening": []}
@@ -24,8 +25,7 @@ SHUFFLE = "1. Nf3 Nf6 2. Ng1 Ng8 3. Nf3 Nf6 4. Ng1 Ng8"
 
 
 def written(legs, game="chess", **options):
-    summary = {"game": game, "bots": [{"name": 'a "b"'}, {"name": "c"}]}
-    run = Run(7, "match", "", "finished", 0, summary, GameSpec(game, options))
+    run = finished_match(7, GameSpec(game, options), ['a "b"', "c"])
     run.clock = Clock(base=60, increment=0.5, moves=40)
     PgnWriter(run, file := io.StringIO()).write(SetRecord(0, legs))
     return file.getvalue()

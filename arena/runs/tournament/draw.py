@@ -19,7 +19,7 @@ def matchup_of(names: Iterable[str]) -> Matchup:
 
 
 def match_points(means: Means, name: str) -> float:
-    """Return the share of the other bots at its table that one beat. A tie is half."""
+    """Return the share of the other bots at its matchup that one beat. A tie is half."""
     gaps = [round(means[name] - mean, TIE_DIGITS) for other, mean in means.items() if other != name]
     return sum((gap > 0) + (gap == 0) / 2 for gap in gaps) / len(gaps)
 
@@ -67,20 +67,20 @@ class Draw:
         return [name for name in names if self._withdrawn.get(name, self.round + 1) > self.round]
 
     def _play(self, groups: Sequence[Sequence[str]]) -> list[Matchup]:
-        """Begin a round, count what it has of results, and return its tables that are not void."""
+        """Begin a round, count its results so far, and return its matchups that are not void."""
         self.round += 1
-        tables = [matchup_of(group) for group in groups if self._still_in(group) == list(group)]
-        for table in tables:
-            if (means := self._results.get(table)) is None:
-                self.pending.append(table)
+        matchups = [matchup_of(group) for group in groups if self._still_in(group) == list(group)]
+        for matchup in matchups:
+            if (means := self._results.get(matchup)) is None:
+                self.pending.append(matchup)
                 continue
-            self.played.append((self.round, table))
-            for name in table:
+            self.played.append((self.round, matchup))
+            for name in matchup:
                 self.points[name] += match_points(means, name)
-        return tables
+        return matchups
 
-    def _give_byes(self, names: list[str], tables: list[Matchup]) -> None:
-        for name in set(self._still_in(names)).difference(*tables):
+    def _give_byes(self, names: list[str], matchups: list[Matchup]) -> None:
+        for name in set(self._still_in(names)).difference(*matchups):
             self.byes[name] += 1
             self.points[name] += 1
 
@@ -91,9 +91,9 @@ class Draw:
             due = sorted(order, key=lambda name: -self.byes[name])  # Lowest with the fewest, last.
             resting = due[len(order) - len(order) % seats :]
             met: set[Matchup] = {
-                pair for _, table in self.played for pair in combinations(table, 2)
+                pair for _, matchup in self.played for pair in combinations(matchup, 2)
             }
-            groups = swiss_tables([name for name in order if name not in resting], seats, met)
+            groups = swiss_matchups([name for name in order if name not in resting], seats, met)
             self._give_byes(names, self._play(groups))
             names = self._still_in(names)
         self.later = (self._plan.rounds - self.round) * (len(names) // seats)
@@ -103,13 +103,13 @@ class Draw:
         left = len(names)
         while len(names) >= max(2, self._least) and not self.pending:
             count, drop = knockout_shape(len(names), seats)
-            tables = self._play(snake(names[-count * seats :], count))
-            self._give_byes(names, tables)
+            matchups = self._play(snake(names[-count * seats :], count))
+            self._give_byes(names, matchups)
             left = len(names) - count * drop
-            for table in tables:
-                if means := self._results.get(table):
+            for matchup in matchups:
+                if means := self._results.get(matchup):
                     # The sort is stable, so a tie goes to the better seed.
-                    seeds = [name for name in names if name in table]
+                    seeds = [name for name in names if name in matchup]
                     seeds.sort(key=lambda name: -round(means[name], TIE_DIGITS))
                     self.out |= dict.fromkeys(seeds[-drop:], self.round)
             names = [name for name in self._still_in(names) if name not in self.out]
@@ -120,9 +120,9 @@ class Draw:
 
 
 def knockout_shape(bots: int, seats: int) -> tuple[int, int]:
-    """Return a round's number of tables, and how many bots each puts out.
+    """Return a round's number of matchups, and how many bots each puts out.
 
-    Half of a table goes out, until one table is left. Byes come first, as in a bracket.
+    Half of a matchup goes out, until one matchup is left. Byes come first, as in a bracket.
 
     >>> [knockout_shape(bots, 2) for bots in (6, 4, 2)]
     [(2, 1), (2, 1), (1, 1)]
@@ -137,41 +137,41 @@ def knockout_shape(bots: int, seats: int) -> tuple[int, int]:
 
 
 def snake(names: list[str], count: int) -> list[list[str]]:
-    """Deal seeds to tables back and forth, so that the best meets the worst.
+    """Deal seeds to matchups back and forth, so that the best meets the worst.
 
     >>> snake(list("abcd"), 2)
     [['a', 'd'], ['b', 'c']]
     """
-    tables: list[list[str]] = [[] for _ in range(count)]
+    matchups: list[list[str]] = [[] for _ in range(count)]
     for index, name in enumerate(names):
         lap, place = divmod(index, count)
-        tables[-1 - place if lap % 2 else place].append(name)
-    return tables
+        matchups[-1 - place if lap % 2 else place].append(name)
+    return matchups
 
 
-def swiss_tables(order: list[str], seats: int, met: set[Matchup]) -> list[list[str]]:
+def swiss_matchups(order: list[str], seats: int, met: set[Matchup]) -> list[list[str]]:
     """Seat neighbours in the standings together, with no second meeting if a search finds how."""
     steps = iter(range(SEARCH_STEPS))
 
-    def meetings(name: str, table: Sequence[str]) -> int:
-        return sum(matchup_of((name, other)) in met for other in table)
+    def meetings(name: str, matchup: Sequence[str]) -> int:
+        return sum(matchup_of((name, other)) in met for other in matchup)
 
     def unfilled(seated: list[str]) -> list[str]:
         return seated[len(seated) - len(seated) % seats :]
 
     def strangers(waiting: list[str], seated: list[str]) -> Iterator[list[str]]:
-        """Yield seatings by backtracking. The best bot that is waiting opens each table."""
+        """Yield seatings by backtracking. The best bot that is waiting opens each matchup."""
         if not waiting:
             yield seated
-        table = unfilled(seated)
-        for name, _ in zip(islice(waiting, None if table else 1), steps):
-            if not meetings(name, table):
+        matchup = unfilled(seated)
+        for name, _ in zip(islice(waiting, None if matchup else 1), steps):
+            if not meetings(name, matchup):
                 yield from strangers([n for n in waiting if n != name], [*seated, name])
 
     if (seating := next(strangers(order, []), None)) is None:
         seating, waiting = [], list(order)
         while waiting:
-            table = unfilled(seating)
-            seating.append(min(waiting, key=lambda name: meetings(name, table)))
+            matchup = unfilled(seating)
+            seating.append(min(waiting, key=lambda name: meetings(name, matchup)))
             waiting.remove(seating[-1])
     return [seating[start : start + seats] for start in range(0, len(seating), seats)]

@@ -32,8 +32,8 @@ class FinishedMatch:
 class Scores:
     """A match's scores as they come, luck-adjusted if they can be."""
 
-    def __init__(self, table: Matchup, sets: int) -> None:
-        self._samples = {name: Sample(sets) for name in table}
+    def __init__(self, matchup: Matchup, sets: int) -> None:
+        self._samples = {name: Sample(sets) for name in matchup}
 
     def add(self, scores: Iterable[SetScore]) -> None:
         for score in scores:
@@ -62,9 +62,9 @@ class TournamentRecord:
         self.changed: set[str] = set()
         """The bots that have stored matches only as they were before an edit."""
 
-    def recipe(self, table: Matchup) -> Json:
+    def recipe(self, matchup: Matchup) -> Json:
         """Return what is stored with one match."""
-        versions = {name: self.plan.entries[name].version for name in table}
+        versions = {name: self.plan.entries[name].version for name in matchup}
         return dict(msgspec.to_builtins(MatchupRecipe(versions=versions)))
 
     def withdrawals(self) -> dict[str, Withdrawal]:
@@ -87,19 +87,19 @@ class TournamentRecord:
             }
             current |= same
             self.changed |= versions.keys() & entries.keys()
-            table = matchup_of(versions)
+            matchup = matchup_of(versions)
             # A match that a bot ended by its failings is played afresh, if at all.
-            if same != set(table) or table in self.results or run.culprit is not None:
+            if same != set(matchup) or matchup in self.results or run.culprit is not None:
                 continue
             if run.status == "finished":
-                await self.read(client, table, run)
+                await self.read(client, matchup, run)
             else:
-                self.unfinished.setdefault(table, run.id)
+                self.unfinished.setdefault(matchup, run.id)
         self.changed -= current
 
-    async def read(self, client: Client, table: Matchup, run: Run) -> None:
+    async def read(self, client: Client, matchup: Matchup, run: Run) -> None:
         """Count a finished match from its stored sets."""
-        scores = Scores(table, self.plan.sets)
+        scores = Scores(matchup, self.plan.sets)
         async for record in client.sets(run.id):
             scores.add([score_set(record)])
-        self.results[table] = scores.result(run)
+        self.results[matchup] = scores.result(run)

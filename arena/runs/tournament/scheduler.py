@@ -115,7 +115,7 @@ class TournamentScheduler:
         return await save("finished")
 
     def _draw(self) -> Draw:
-        means = {table: result.means for table, result in self._record.results.items()}
+        means = {matchup: result.means for matchup, result in self._record.results.items()}
         left = {name: each.round for name, each in self._record.withdrawn.items()}
         return Draw(self._plan, means, left, self._game.players[0])
 
@@ -124,15 +124,15 @@ class TournamentScheduler:
         isolated = any(entry.isolate for entry in plan.entries.values())
         alone = plan.clock or (isolated and plan.seats * self._legs > MANY_PROCESSES)
 
-        async def meet(table: Matchup) -> None:
-            for name in self._record.withdrawn.keys() & set(table):
+        async def meet(matchup: Matchup) -> None:
+            for name in self._record.withdrawn.keys() & set(matchup):
                 # An edit of the file may have changed the draw, so that it is met sooner.
                 withdrawal = self._record.withdrawn[name]
                 withdrawal.round = min(withdrawal.round, self._round)
                 return
             try:
-                async with self._entrants.seated([plan.entries[n] for n in table]) as players:
-                    await self._match(table, players, parent)
+                async with self._entrants.seated([plan.entries[n] for n in matchup]) as players:
+                    await self._match(matchup, players, parent)
             except CannotPlay as failure:
                 self._withdraw(failure)
 
@@ -140,7 +140,7 @@ class TournamentScheduler:
             self._round = draw.round
             await for_each(draw.pending, meet, 1 if alone else AT_ONCE)
 
-    async def _match(self, table: Matchup, players: list[Player], parent: int) -> None:
+    async def _match(self, matchup: Matchup, players: list[Player], parent: int) -> None:
         plan, record = self._plan, self._record
         spec = MatchSpec(
             plan.game,
@@ -153,30 +153,30 @@ class TournamentScheduler:
             adjudication=plan.adjudication,
             timeout=self._timeout,
         )
-        scores, resume = Scores(table, plan.sets), record.unfinished.pop(table, None)
+        scores, resume = Scores(matchup, plan.sets), record.unfinished.pop(matchup, None)
 
         def progress(run: Run, sets: Sequence[SetScore]) -> None:
             scores.add(sets)
-            self._live[table] = self._live.get(table, 0) + len(sets) * self._legs
+            self._live[matchup] = self._live.get(matchup, 0) + len(sets) * self._legs
 
         try:
             detail = await self._client.play(
-                spec, parent=parent, recipe=record.recipe(table), resume=resume, progress=progress
+                spec, parent=parent, recipe=record.recipe(matchup), resume=resume, progress=progress
             )
         except EntrantRefused as error:
-            name = table[error.culprit]
+            name = matchup[error.culprit]
             raise CannotPlay({name: f"{name} could not begin its match: {error}"}) from None
         except MatchFailed as error:
             self._entrants.launcher.raise_source_change()
             if (culprit := error.run.culprit) is None:  # The fault is the arena's own.
                 raise
-            raise CannotPlay({table[culprit]: self._entrants.launcher.explain(error)}) from None
+            raise CannotPlay({matchup[culprit]: self._entrants.launcher.explain(error)}) from None
         finally:
-            self._live.pop(table, None)
+            self._live.pop(matchup, None)
         if resume is None:
-            record.results[table] = scores.result(detail.run)
+            record.results[matchup] = scores.result(detail.run)
         else:
-            await record.read(self._client, table, detail.run)
+            await record.read(self._client, matchup, detail.run)
 
     def _withdraw(self, failure: CannotPlay) -> None:
         for name, reason in failure.reasons.items():

@@ -19,8 +19,10 @@ def summarise(
 ) -> TournamentSummary:
     """Return the standings and the crosstable as they now stand."""
     plan = record.plan
-    # A table that is drawn again would play the same games, so they are evidence only once.
-    results = [record.results[table] for table in sorted({table for _, table in draw.played})]
+    # A matchup that is drawn again would play the same games, so they are evidence only once.
+    results = [
+        record.results[matchup] for matchup in sorted({matchup for _, matchup in draw.played})
+    ]
     in_elo = game.win_loss and plan.seats == 2
     bounds = known_bounds(game, plan.seats) if results else (0.0, 0.0)
     rows = _rows(record, draw, results)
@@ -42,9 +44,9 @@ def summarise(
         standings=standings,
         crosstable=_crosstable([row.name for row in standings], results, bounds),
         matches=[
-            Played(result.id, round_, list(table), list(result.means.values()))
-            for round_, table in draw.played
-            for result in [record.results[table]]
+            Played(result.id, round_, list(matchup), list(result.means.values()))
+            for round_, matchup in draw.played
+            for result in [record.results[matchup]]
         ],
         notes=_notes(plan, game, standings),
     )
@@ -58,8 +60,8 @@ def _rows(record: TournamentRecord, draw: Draw, results: list[FinishedMatch]) ->
         for name in result.samples:
             rows[name].games += result.games
             rows[name].forfeits += result.forfeits[name]
-    for _, table in draw.played:
-        for name in table:
+    for _, matchup in draw.played:
+        for name in matchup:
             rows[name].matches += 1
     for name, row in rows.items():
         if name in record.withdrawn:
@@ -97,8 +99,8 @@ def _rate(
 
 def _ranked(plan: TournamentPlan, draw: Draw, rows: dict[str, Row]) -> list[Row]:
     opposition = dict.fromkeys(rows, 0.0)
-    for _, table in draw.played:
-        for name, other in permutations(table, 2):
+    for _, matchup in draw.played:
+        for name, other in permutations(matchup, 2):
             opposition[name] += draw.points[other]
 
     def merit(row: Row) -> tuple[float, ...]:

@@ -3,7 +3,7 @@ from itertools import combinations
 
 import pytest
 
-from arena.runs.tournament.draw import Draw, swiss_tables
+from arena.runs.tournament.draw import Draw, swiss_matchups
 
 
 def play_out(plan, strength=lambda name: -ord(name), withdrawn=None):
@@ -48,10 +48,10 @@ def test_a_swiss_pairs_winners_with_winners(league):
     assert (tables(draw, 1), tables(draw, 2)) == (["ab", "cd"], ["ac", "bd"])
 
 
-def test_swiss_tables_look_ahead_and_repeat_only_if_they_must():
-    assert swiss_tables(list("abcd"), 2, {("c", "d")}) == [["a", "c"], ["b", "d"]]
+def test_swiss_matchups_look_ahead_and_repeat_only_if_they_must():
+    assert swiss_matchups(list("abcd"), 2, {("c", "d")}) == [["a", "c"], ["b", "d"]]
     everyone = set(combinations("abcdef", 2))
-    assert swiss_tables(list("abcdef"), 3, everyone) == [list("abc"), list("def")]
+    assert swiss_matchups(list("abcdef"), 3, everyone) == [list("abc"), list("def")]
 
 
 def test_a_knockout_gives_byes_and_ties_to_the_top_seeds(league):

@@ -327,6 +327,7 @@ class BotInfo(Struct, omit_defaults=True):
     params: dict[str, Param] = {}
     games: list[str] = []
     events: bool = False
+    tables: int | None = None
 
 
 class MatchSample(Struct, omit_defaults=True):

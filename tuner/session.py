@@ -77,6 +77,8 @@ class TuningSession:
                 resume=resume,
             )
             bot = msgspec.structs.replace(player.entrant, params=plan.base)
+            for rival in rivals:
+                await launcher.seat(rival, plan.players - 1)
             pool = _pool(plan.opponents, bot, player, rivals)
             if any(each is None or each is bot for each in pool):
                 await launcher.seat(player, plan.players)

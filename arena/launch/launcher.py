@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import math
 import os
 from collections import Counter, defaultdict
 from collections.abc import Sequence
@@ -154,11 +155,11 @@ class Launcher:
     async def seat(self, player: Player, seats: int) -> None:
         """Let a bot take several seats of a game, without playing fewer games at once.
 
-        A bridged program that plays one seat at a time needs a process for each.
+        If its ``tables`` are fewer than those seats, each game takes several processes.
         """
-        for bot in player.launched:
-            if seats > 1 and bot.spec.is_bridged and bot.traits.tables == 1:
-                await bot.connect(player.info.workers * seats, player.entrant.label)
+        if (each := math.ceil(seats / (player.info.tables or seats))) > 1:
+            for bot in player.launched:
+                await bot.connect(player.info.workers * each, player.entrant.label)
 
     async def stop(self, player: Player) -> None:
         """End a bot's processes early, unless another player shares them."""

@@ -25,17 +25,15 @@ class Traits(msgspec.Struct):
     max_workers: int | None = None
     options: list[str] = []
     """The names that its constructor takes."""
-    tables: int | None = None
 
 
 def traits_of(factory: type) -> Traits:
     """Read a class. An older bot may use the same names for something else, which is ignored."""
-    most, tables = getattr(factory, "max_workers", None), getattr(factory, "tables", None)
+    most = getattr(factory, "max_workers", None)
     return Traits(
         stateless=getattr(factory, "stateless", False) is True,
         max_workers=most if type(most) is int and most > 0 else None,
         options=list(option_names(factory)),
-        tables=tables if type(tables) is int else None,
     )
 
 

@@ -7,6 +7,16 @@ import arena
 import tuner.objective
 from protocol.errors import ArenaError
 
+SINGLE = """
+from arena import Bot, Param
+
+class Single(Bot):
+    tables = 1
+    params = {"heads": Param(0.5, low=0.0, high=1.0)}
+
+    def act(self, turn):
+        return "heads" if turn.rng.random() < turn.params["heads"] else "tails"
+"""
 QUICK = {"seed": 1, "workers": 1}
 BOT = """
 import os
@@ -91,3 +101,9 @@ def test_a_finished_run_is_carried_on_and_tested_on_new_deals(folder, tmp_path, 
     assert written["command"].endswith("&& arena resume last --games 2600")
     assert written["params"] == second.params != first.params
     assert json.dumps(arena.resume(games=2600).as_json()) == json.dumps(arena.load().as_json())
+
+
+def test_a_bot_that_plays_one_game_at_a_time_gets_a_process_for_each_seat(tmp_path):
+    (bot := tmp_path / "single.py").write_text(SINGLE)
+    settings = {"games": 20, "test_games": 4, "move_time": 60, "workers": 1}
+    assert tuner.tune("pennies", bot, opponent="self", **settings).status == "finished"

@@ -32,7 +32,8 @@ class BotPool:
     def info(self, *, params: bool = True) -> BotInfo:
         hello = self.hello
         declared = hello.params if params else {}
-        return BotInfo(self.name, len(self.connections), declared, hello.games, hello.events)
+        workers = len(self.connections)
+        return BotInfo(self.name, workers, declared, hello.games, hello.events, hello.tables)
 
     def can_seat(self, seats: int) -> bool:
         """Return whether its limit on games at once allows so many seats in one game."""

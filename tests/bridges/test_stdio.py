@@ -3,6 +3,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -71,6 +72,27 @@ def test_the_c_example_is_tuned_and_loads_the_result(bluffer, tmp_path):
     assert arena.match("kuhn", f"{bluffer}:params={out}", bluffer, games=4, **settings).games == 4
     with pytest.raises(ArenaError, match=r"cannot say what its parameters are.*--params"):
         tuner.tune("kuhn", bluffer, **settings)
+
+
+async def test_an_interrupted_tuning_run_resumes_to_the_same_result(bluffer, tmp_path):
+    class Interrupted(Exception):
+        pass
+
+    def interrupt(progress):
+        if progress.done:
+            raise Interrupted
+
+    ranges = Path(shutil.copy(EXAMPLES / "bluffer.toml", tmp_path))
+    settings = {"db": tmp_path / "arena.db", "workers": 1}
+    tune = partial(tuner.tune_async, "kuhn", bluffer, params=ranges, games=400, seed=1, **settings)
+    whole = await tune()
+    with pytest.raises(Interrupted):
+        await tune(progress=interrupt)
+    ranges.unlink()  # The program cannot declare its parameters, so the store must have them.
+    seen = []
+    pieced = await arena.resume_async(**settings, progress=seen.append)
+    assert pieced.id != whole.id and 0 < seen[0].done < seen[-1].done
+    assert (pieced.params, pieced.games, pieced.gain) == (whole.params, whole.games, whole.gain)
 
 
 async def test_values_of_every_kind_reach_the_program_and_its_notes_are_kept(tmp_path):

@@ -6,12 +6,14 @@ from random import Random
 import pytest
 
 from arena.bridges.acpc.deck_check import DECISIONS, DeckCheck
+from arena.bridges.acpc.match_state import MatchState
 from arena.games.base import replay
 from arena.host.embedded import open_arena
 from arena.launch.launcher import Launcher
 from arena.plugins import make_game
 from protocol.errors import ArenaError
 from protocol.records import GameSpec, MatchSpec
+from tests.support import until
 
 PLAYER = Path(__file__).parents[3] / "examples" / "bots" / "acpc_player.py"
 AWKWARD = """
@@ -24,6 +26,15 @@ for line in dealer.makefile():
         open(__file__ + ".crashed", "w").close()
         sys.exit(3)
     dealer.sendall(f"; thinking\\r\\n{line.strip()}:x\\r\\n".encode())  # In turn or not.
+"""
+RECORDER = """
+import socket, sys
+dealer = socket.create_connection((sys.argv[1], int(sys.argv[2])))
+dealer.sendall(b"VERSION:2.0.0\\r\\n")
+for line in dealer.makefile():
+    with open(__file__ + ".lines", "a") as lines:
+        lines.write(line)
+    dealer.sendall(f"{line.strip()}:c\\r\\n".encode())
 """
 
 
@@ -63,6 +74,27 @@ async def test_a_no_limit_raise_is_moved_into_its_range(tmp_path, reply, played)
     (script := tmp_path / "sizer.py").write_text(AWKWARD.replace(":x", f":{reply}"))
     _, on_the_button = await play("nlhe", [acpc(script), "caller"], 1)
     assert (on_the_button.actions[0], on_the_button.forfeits) == (played, None)
+
+
+@pytest.mark.parametrize("suffix", ["", "/"], ids=["in memory", "over a websocket"])
+async def test_a_player_hears_every_state_once_and_in_order(tmp_path, suffix):
+    (script := tmp_path / "recorder.py").write_text(RECORDER)
+    spec, records, raiser = GameSpec("holdem"), [], acpc(PLAYER, "holdem", 2)
+    async with (
+        open_arena() as host,
+        open_arena(host.url + suffix) as client,
+        Launcher(client, spec, workers=1) as launcher,
+    ):
+        entrants = [each.entrant for each in await launcher.start_all([acpc(script), raiser])]
+        await client.play(MatchSpec(spec, entrants, 10, seed="1"), records=records.extend)
+        game, wanted = make_game(spec), []
+        for hand, leg in enumerate(leg for record in records for leg in record.legs):
+            seat = leg.seats.index(0)
+            for state in replay(game, leg):
+                wanted.append(MatchState(game, 2, seat, hand, {}).line(state.view(seat)))
+        heard = tmp_path / "recorder.py.lines"
+        await until(lambda: wanted[-1] in heard.read_text())
+    assert heard.read_text().splitlines() == wanted
 
 
 async def test_invalid_actions_are_calls_and_a_crash_costs_nothing(tmp_path):

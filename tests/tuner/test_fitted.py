@@ -39,6 +39,11 @@ def test_widths_stay_wide_on_a_parabola_and_narrow_where_it_is_lopsided():
     assert lopsided.best == pytest.approx(0.45, abs=0.07)
 
 
+def test_slopes_with_no_peak_are_followed_to_the_bounds():
+    method = run(lambda x: x @ [1, -1, 1, -1], 1.0, pairs=2000)
+    assert method.best == pytest.approx([1, 0, 1, 0], abs=0.03)
+
+
 def test_perturbations_that_mislead_together_are_found_out():
     rng = np.random.default_rng(1)
     landscape = LANDSCAPES["masking"](rng)

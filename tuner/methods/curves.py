@@ -89,6 +89,11 @@ class Curves:
         step = 2 * self.curvature * self.pull / (4 * self.square * self.precision + distance**-2)
         return np.asarray(self.middle + np.clip(step, -self.width, self.width))
 
+    def slopes_at(self, points: Vector) -> Vector:
+        """Return each curve's slope at a point, in standard errors."""
+        spent = 2 * self.curvature * self.precision * (points - self.middle)
+        return np.asarray((self.pull - spent) / np.sqrt(self.precision))
+
 
 def _pooled(values: Vector, precision: Vector) -> tuple[Vector, Vector]:
     """Shrink values towards their mean by empirical Bayes. Return them, and their deviations."""

@@ -9,6 +9,7 @@ from typing import Annotated
 
 import numpy as np
 from msgspec import Meta
+from numpy.typing import NDArray
 
 from tuner.methods import base
 from tuner.methods.base import Matrix, Method, Problem, Vector, signs
@@ -33,6 +34,8 @@ MEMORY = 0.8
 """The share of the past that the trend and the noise keep at each iteration."""
 CORRECTION = 0.15
 """How far from the mean iterate a peak is expected to be, in widths."""
+USUAL_LEAD = 0.7
+"""θ follows the noise, so the slopes point to it by about so many standard errors anyway."""
 JUMP_SHARE, JUMP_WIDTHS, FEW_PARAMETERS = 0.07, 3, 20
 """How often and how far a parameter jumps. Jumps add noise, so among many they are rarer."""
 CHECK_SHARE, ALARM = 0.04, 2.3
@@ -102,13 +105,19 @@ class FittedRspsa(Method):
         self.check = self.check * [kept, kept, kept**2] + [checks.sum(), len(checks), len(checks)]
         self._move(seen @ self.batch.signs / math.sqrt(seen @ seen + TINY), len(differences))
         curves = Curves(self.slopes, self.jumps)
-        self.peak = curves.peaks(CORRECTION * self.width).clip(0.0, 1.0)
-        self.answer = self.peak - self._overshoot(curves)
+        self.peak = self._caught_up(curves, curves.peaks(CORRECTION * self.width).clip(0.0, 1.0))
+        self.answer = (self.peak - self._overshoot(curves)).clip(0.0, 1.0)
         early = self.used < LAST_ALARM * self.problem.budget
         if early and self.check[0] > ALARM * math.sqrt(self.check[2]):
             self._retreat()
         else:
             self._size_widths(curves)
+
+    def _caught_up(self, curves: Curves, peak: Vector) -> Vector:
+        """Where the slopes still point to θ, there is no peak behind it: move that way too."""
+        lead = self.theta - peak
+        onward = curves.slopes_at(peak).clip(-CERTAIN, CERTAIN) * np.sign(lead)
+        return np.asarray(peak + np.clip(onward / 2 + onward.mean() - USUAL_LEAD, 0.0, 1.0) * lead)
 
     def _way(self) -> Vector:
         """Return the way from the start to the peak, shortened to at most one width.
@@ -159,7 +168,7 @@ class FittedRspsa(Method):
     def _move(self, scores: Vector, pairs: int) -> None:
         """RPROP on slopes in standard errors: a step grows while they agree with their past."""
         scores, share = scores.clip(-CERTAIN, CERTAIN), pairs / self.problem.budget
-        agreement = scores * self.trend.clip(-CERTAIN, CERTAIN)
+        agreement = scores * self.trend.clip(-CERTAIN, CERTAIN) * ~self._pinned()
         shared = np.clip(agreement.sum() / math.sqrt(len(agreement)), -(CERTAIN**2), CERTAIN**2)
         growth = np.exp(math.sqrt(share) * (OWN_GROWTH * agreement + SHARED_GROWTH * shared))
         self.reach = np.clip(self.reach * growth, MIN_REACH * self.width, MAX_REACH * self.width)
@@ -176,7 +185,10 @@ class FittedRspsa(Method):
         """
         balance = DROP / math.sqrt(self.problem.budget) / (curves.lopsidedness + TINY)
         drop = np.minimum(balance, MAX_DROP)
-        wanted = np.sqrt(drop / np.maximum(curves.likeliest, TINY))
+        # At a bound the slope stays, and costs as a drop does. Wide pairs would only add noise.
+        clear = np.maximum(np.abs(curves.slopes_at(self.peak)) - CERTAIN, 0.0) * self._pinned()
+        steepness = curves.likeliest + clear / np.sqrt(curves.precision) / self.width
+        wanted = np.sqrt(drop / np.maximum(steepness, TINY))
         self.width = self._allowed(wanted.clip(self.width / WIDENING, self.width * WIDENING))
         # Pairs that were much wider than is now thought safe fade from the fit.
         fading = np.minimum(WIDENING * self.width / np.maximum(curves.width, TINY), 1.0) ** 2
@@ -190,6 +202,10 @@ class FittedRspsa(Method):
         self.theta = self.peak = self.answer = (2 * self.peak + self.problem.start) / 3
         for sums in (self.slopes, self.jumps, self.check):
             sums.fill(0.0)
+
+    def _pinned(self) -> NDArray[np.bool_]:
+        """Return which parameters are at a bound, and have been pushing against it."""
+        return np.where(self.trend > 0, self.theta >= 1, self.theta <= 0)
 
     def _allowed(self, width: Vector) -> Vector:
         return np.asarray(np.maximum(np.minimum(width, self.max_width), self.min_width))

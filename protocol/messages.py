@@ -11,6 +11,7 @@ from protocol.records import (
     BotInfo,
     Count,
     GameSpec,
+    Glimpse,  # noqa: F401  The first release had it here too.
     Json,
     MatchSample,
     MatchSpec,

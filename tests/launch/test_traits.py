@@ -4,7 +4,7 @@ import sys
 from arena import plugins
 from arena.launch.spec import parse_bot
 from arena.launch.traits import Traits, stateless_among, traits_of
-from arena.runs.tournament.plan import make_entries
+from arena.runs.tournament.plan import Listed, make_entries
 
 LAUNCH = """
 import sys, arena
@@ -23,7 +23,8 @@ def test_a_file_cannot_declare_its_way_out_of_isolation(tmp_path):
     (path := tmp_path / "random.py").write_text(
         "from arena import Bot\nclass Sly(Bot):\n    stateless = True\n    def act(self, turn): ..."
     )
-    listed = {name: (parse_bot(name), None) for name in (str(path), "random", "stdio:random")}
+    names = str(path), "random", "stdio:random"
+    listed = {name: Listed(parse_bot(name), None) for name in names}
     assert [entry.isolate for entry in make_entries(listed, True).values()] == [True, False, True]
 
 

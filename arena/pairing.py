@@ -104,6 +104,10 @@ class Seeds:
         """Return 53 bits, which any language's JSON reader keeps exactly."""
         return self.secret(purpose) >> 75
 
+    def uniform(self, seed: int, decision: int) -> float:
+        """Return the secret number that draws a decision, alike for all who get this bot's seed."""
+        return self.shared(f"draw {seed} {decision}") / 2**53
+
     def deal(self, game: Game, number: int, players: int) -> Deal:
         """Return the match's deal of this number."""
         rng = Random(self.secret(f"deal {number}"))

@@ -8,6 +8,7 @@ from msgspec import UNSET, Meta, Struct, UnsetType, field, to_builtins
 from protocol.params import Param, Params
 
 Pairing = Literal["none", "antithetic", "duplicate", "full"]
+LuckTerms = Literal["board", "all"]
 Status = Literal["running", "finished", "stopped", "failed"]
 Json = dict[str, Any]
 Count = Annotated[int, Meta(ge=0, le=2**53)]
@@ -121,6 +122,8 @@ class MatchSpec(Struct, omit_defaults=True):
     adjudication: Adjudication | None = None
     extended: bool = False
     """Whether more sets were added after it had finished. The arena sets this."""
+    luck_terms: LuckTerms = "board"
+    """What ``luck_adjust`` takes out. With ``all``, the arena draws from stated probabilities."""
 
 
 class Forfeit(Struct):
@@ -161,7 +164,7 @@ class GameRecord(Struct, omit_defaults=True, gc=False):
     payoffs: list[float]
     """Empty while the game goes on."""
     adjusted: list[float] | None = None
-    """The payoffs less the luck of the board, if that was asked for."""
+    """The payoffs less their luck, if that was asked for."""
     forfeits: list[Forfeit] | None = None
     info: dict[int, Json] | None = None
     """The bots' notes, by the index of the action."""

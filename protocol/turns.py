@@ -64,7 +64,8 @@ class Answer(Struct, omit_defaults=True, gc=False):
     info: dict[str, Any] | None = None
     """A note for spectators, kept with the game."""
     policy: dict[str, float] | None = None
-    """The probabilities that the action was drawn with, if the bot states them."""
+    """The probabilities that the action was drawn with, if the bot states them. A match that
+    takes out all luck draws again from them, and plays what it draws."""
     error: str | None = None
     """Why the bot has no action. It forfeits the game."""
     warnings: list[str] | None = None

@@ -61,6 +61,8 @@ def test_a_command_keeps_its_json(cli, work, command, expected):
     if command.startswith("tune"):  # The numbers are those of the optimiser that was the default.
         assert holds(json.loads(cli(*command.split()).stdout), fields_of(expected))
         command, expected = f"{command} --optimizer {expected['optimizer']}", expected | {"id": "*"}
+    # That release took out the luck of the board alone.
+    command = command.replace("--luck-adjust", "--luck-adjust --luck-terms board")
     printed = json.loads(cli(*command.split()).stdout)
     for match in expected.get("matches", ()):
         match["id"] = "*"  # Matches that start together take their ids in any order.

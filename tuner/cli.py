@@ -56,6 +56,7 @@ from tuner import defaults
 )
 @flags.pairing
 @flags.luck_adjust
+@flags.luck_terms
 @click.option(
     "--common-random/--no-common-random",
     default=True,

@@ -21,6 +21,7 @@ from arena.pairing import check_match, match_seed
 from arena.runs.arguments import (
     ClockText,
     Count,
+    LuckTermsName,
     Margin,
     PairingName,
     PathLike,
@@ -68,6 +69,7 @@ async def tune(
     players: Players | None = None,
     pairing: PairingName = "duplicate",
     luck_adjust: Switch = False,
+    luck_terms: LuckTermsName = "all",
     common_random: Switch = True,
     deals: Deals = defaults.DEALS,
     reuse: Reuse = defaults.REUSE,
@@ -98,6 +100,7 @@ async def tune(
         seed=match_seed(seed),
         common_seeds=bool(common_random),
         luck_adjust=bool(luck_adjust),
+        luck_terms=luck_terms,
         clock=read_clock(clock, move_time, margin),
         timeout=settings.watchdog,
         adjudication=read_adjudication(resign, draw, max_moves),

@@ -10,7 +10,7 @@ import click
 from arena.runs.defaults import MARGIN
 from arena.sandbox_limits import MEMORY_MEGABYTES, PROCESSES
 from protocol.errors import ArenaError
-from protocol.records import Pairing
+from protocol.records import LuckTerms, Pairing
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -54,7 +54,14 @@ pairing = click.option(
     help="How the games of a set share a deal.",
 )
 luck_adjust = click.option(
-    "--luck-adjust", is_flag=True, help="Also take out the luck of the board cards."
+    "--luck-adjust", is_flag=True, help="In poker, also take out the luck that pairing leaves."
+)
+luck_terms = click.option(
+    "--luck-terms",
+    type=click.Choice(get_args(LuckTerms), case_sensitive=False),
+    default="all",
+    show_default=True,
+    help="Which luck that is: of all cards and the bots' stated draws, or of the board alone.",
 )
 
 

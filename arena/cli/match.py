@@ -22,6 +22,7 @@ RATE = flags.Number(0, 0.5, exclusive=True)
 )
 @flags.pairing
 @flags.luck_adjust
+@flags.luck_terms
 @click.option("--isolate", is_flag=True, help="Give each leg of a set its own bot processes.")
 @click.option(
     "--sprt",

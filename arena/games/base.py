@@ -1,7 +1,7 @@
 """The one interface that every game implements."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from random import Random
 from typing import Any
 
@@ -11,6 +11,8 @@ from protocol.turns import Ranges, View
 
 Deal = dict[str, Any]
 """All of a game's luck, as JSON. Private hands go under ``"hole"``, one for each seat."""
+Policy = dict[str, float]
+"""The probability of each action."""
 
 
 class State(ABC):
@@ -152,6 +154,18 @@ class Game(ABC):
         the deal, and starts alike for each leg of a set.
         """
         return [0.0] * len(state.payoffs)
+
+    def all_luck(self, state: State, rng: Random, drawn: Mapping[int, Policy]) -> list[float]:
+        """Return ``luck`` with further terms, each of mean zero however the bots play.
+
+        In a game that overrides this, the arena draws the action of a bot that states its
+        probabilities. ``drawn`` has them, by the index of the action.
+        """
+        return self.luck(state, rng)
+
+    def all_luck_bound(self, players: int) -> float | None:
+        """Return the most that ``all_luck`` can give a seat or take from it, if that is known."""
+        return None
 
 
 def ranges_of(game: Game, state: State, seat: int) -> Ranges:

@@ -10,7 +10,7 @@ import msgspec
 from msgspec import Meta
 
 from protocol.errors import ArenaError, printable, suggest
-from protocol.records import Pairing
+from protocol.records import LuckTerms, Pairing
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -27,6 +27,7 @@ Rule = Annotated[
 ]
 Seed = Annotated[str | int | None, Meta(description="text or a whole number")]
 PairingName = Annotated[Pairing, Meta(description="none, antithetic, duplicate or full")]
+LuckTermsName = Annotated[LuckTerms, Meta(description="all or board")]
 Workers = Annotated[int, Meta(ge=1, le=1000, description="a whole number from 1 to 1,000")]
 Megabytes = Annotated[int, Meta(ge=64, le=10**7, description="megabytes, from 64")]
 ProcessCount = Annotated[int, Meta(ge=8, le=10**5, description="a whole number from 8")]

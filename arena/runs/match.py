@@ -20,6 +20,7 @@ from arena.recipes import read_recipe
 from arena.runs.arguments import (
     ClockText,
     Count,
+    LuckTermsName,
     Margin,
     PairingName,
     Rule,
@@ -55,6 +56,7 @@ async def match(
     games: Count | None = None,
     pairing: PairingName = "duplicate",
     luck_adjust: Switch = False,
+    luck_terms: LuckTermsName = "all",
     isolate: Switch = False,
     sprt: Bounds | None = None,
     sprt_model: EloModel | None = None,
@@ -83,6 +85,7 @@ async def match(
         pairing=pairing,
         seed=match_seed(seed),
         luck_adjust=bool(luck_adjust),
+        luck_terms=luck_terms,
         clock=read_clock(clock, move_time, margin),
         timeout=settings.watchdog,
         stop=stop,

@@ -34,6 +34,7 @@ def match_flags(match: MatchSpec) -> dict[str, object]:
     return {
         "pairing": match.pairing != usual.pairing and match.pairing,
         "luck_adjust": match.luck_adjust,
+        "luck_terms": match.luck_adjust and match.luck_terms != "all" and match.luck_terms,
         "clock": _clock_text(clock),
         "move_time": clock.per_move,
         "margin": clock.margin != Clock().margin and clock.margin,

@@ -5,6 +5,7 @@ import math
 import msgspec
 
 from arena.games.base import Game
+from arena.luck import luck_bound
 from arena.pairing import legs
 from arena.stats.betting import PayoffTest
 from arena.stats.elo import elo_figures, elo_of
@@ -33,7 +34,7 @@ class Duel:
         if stop:
             _check(stop, game, match)
             if stop.model == "payoff":
-                self._test = PayoffTest(stop, _ranges(game, match.luck_adjust))
+                self._test = PayoffTest(stop, _ranges(game, match))
             else:
                 self._test = Sprt(stop, self._counts)
 
@@ -99,8 +100,8 @@ def _check(stop: Stop, game: Game, match: MatchSpec) -> None:
         raise ArenaError("a test's error rates must be above 0 and below 0.5.")
 
 
-def _ranges(game: Game, luck_adjust: bool) -> list[Interval]:
+def _ranges(game: Game, match: MatchSpec) -> list[Interval]:
     """Return the least and most that one of two players can score: plain, then luck-adjusted."""
     least, most = game.payoff_bounds(2)
-    luck = game.luck_bound(2) if luck_adjust else None
+    luck = luck_bound(game, match)
     return [(least, most)] if luck is None else [(least, most), (least - luck, most + luck)]

@@ -8,6 +8,7 @@ from arena.plugins import make_game
 from arena.stats.duel import Duel, _ranges
 from protocol.errors import ArenaError
 from protocol.records import Entrant, GameSpec, MatchSpec, SetScore, Stop
+from tests.support import match_of
 
 
 def duel(game, stop, bots=2, **more):
@@ -52,7 +53,7 @@ def test_a_seat_that_always_wins_is_no_evidence_when_seats_alternate():
 
 def test_poker_scores_reach_the_bounds_and_never_pass_them():
     game, rng = make_game(GameSpec("leduc")), Random(1)
-    plain, adjusted = _ranges(game, luck_adjust=True)
+    plain, adjusted = _ranges(game, match_of("", "a", "b", luck_adjust=True))
     payoffs = set()
     for _ in range(500):
         state = game.start(game.deal(rng, 2), 2)

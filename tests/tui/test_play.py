@@ -69,7 +69,7 @@ async def test_a_person_sizes_a_bet_by_typing_or_from_a_list():
     async with seated("nlhe", 1, calling) as (tv, stored):
         await tv.sees("Your turn", "You 19,900", "Raise…")
         await tv.press("r")
-        await tv.sees("Raise to 200 to 20,000", "all in")
+        await tv.sees("Raise to how much? 200–20,000", "all in")
         await tv.press("escape")
         await tv.sees("Your turn")
         await tv.press("r")
@@ -79,7 +79,7 @@ async def test_a_person_sizes_a_bet_by_typing_or_from_a_list():
         await tv.press(*"275", "enter")
         await tv.sees("You raise to 275", "Bet…")
         await tv.press("b")
-        await tv.sees("Bet 100 to 19,725")
+        await tv.sees("Bet how much? 100–19,725")
         await tv.press("down", "enter")
         await tv.sees("You bet 275", "Bet…")
         await tv.press("b")

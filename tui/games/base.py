@@ -90,7 +90,7 @@ class Painter(ABC):
 
     def sizing(self, action: str, least: int, most: int, scene: Scene) -> Sizing:
         """Return how to ask for the amount of an action that takes one."""
-        return Sizing(f"{action.capitalize()}:", {"least": least, "most": most})
+        return Sizing(action.capitalize(), {"least": least, "most": most})
 
     def spelling(self, action: str) -> str:
         """Return what a person types to pick an action."""

@@ -17,7 +17,7 @@ class AmountOffers:
     @property
     def prompt(self) -> str:
         least, most = (amount(each - self._sizing.base) for each in (self._least, self._most))
-        return f"{self._sizing.verb} {least} to {most}: type it, or ↑↓. Esc goes back."
+        return f"{self._sizing.verb} how much? {least}–{most}. Esc goes back."
 
     def __call__(self, typed: str) -> dict[str, Offer]:
         totals = {

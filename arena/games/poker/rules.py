@@ -1,15 +1,16 @@
-"""A hand of poker: the betting, what each seat sees, the showdown, and the luck of the board."""
+"""A hand of poker: the betting, what each seat sees, and the showdown."""
 
 from abc import abstractmethod
-from collections.abc import Sequence
-from functools import cached_property, lru_cache
+from collections.abc import Mapping, Sequence
+from functools import cached_property, lru_cache, partial
 from operator import add
 from random import Random
 
 import msgspec
 
-from arena.games.base import Deal, Game, State
+from arena.games.base import Deal, Game, Policy, State
 from arena.games.poker.betting import FOLD, Betting, Pot
+from arena.games.poker.luck import HandLuck, LuckMeter, Seats, cards_bound, draws_bound
 from arena.games.poker.spots import Spot, Spots, spots_of
 from arena.games.poker.stakes import Stakes
 from protocol.errors import ArenaError
@@ -50,6 +51,12 @@ class Poker(Game):
         self, holes: Sequence[Cards], board: Cards, dead: Cards, seed: int
     ) -> list[float]:
         """Return each hand's expected showdown share, exactly or without bias."""
+
+    @abstractmethod
+    def prospects_against(
+        self, holes: Sequence[Cards], dead: Cards, others: int, seed: int
+    ) -> list[float]:
+        """Return the same before any board card, against so many hands that are not yet dealt."""
 
     def deal(self, rng: Random, players: int) -> Deal:
         size, dealt = self.hole_size, self.hole_size * players
@@ -110,6 +117,33 @@ class Poker(Game):
             for seat, old, new in zip(live, before, after):
                 luck[seat] += betting.pot * (new - old) / self.stakes.unit
         return luck
+
+    def all_luck_bound(self, players: int) -> float:
+        return (cards_bound(self.stakes, players) + draws_bound(self.stakes)) / self.stakes.unit
+
+    def all_luck(self, state: State, rng: Random, drawn: Mapping[int, Policy]) -> list[float]:
+        return [sum(terms) / self.stakes.unit for terms in zip(*self.luck_terms(state, rng, drawn))]
+
+    def luck_terms(self, state: State, rng: Random, drawn: Mapping[int, Policy]) -> HandLuck:
+        """Return the parts of ``all_luck``."""
+        assert isinstance(state, Hand)
+        shares = partial(self._shares, state, rng.getrandbits(53))
+        return LuckMeter(self.spots[len(state.holes)], shares).follow(state.actions, drawn)
+
+    def _shares(
+        self, hand: "Hand", seed: int, seats: Seats, dealt: Seats, round_: int
+    ) -> list[float]:
+        """Return the seats' prospects in a pot. Those with no cards yet share the rest."""
+        # In order of their cards, so that every leg of a set asks the same question.
+        known = sorted((seat for seat in seats if seat in dealt), key=hand.holes.__getitem__)
+        holes, others = [hand.holes[seat] for seat in known], len(seats) - len(known)
+        dead = [card for seat in dealt if seat not in seats for card in hand.holes[seat]]
+        if not others:
+            found = self.prospects(holes, hand.board[: self.board_sizes[round_]], dead, seed)
+        else:
+            found = self.prospects_against(holes, dead, others, seed) if known else []
+        shares, rest = dict(zip(known, found)), (1 - sum(found)) / (others or 1)
+        return [shares.get(seat, rest) for seat in seats]
 
 
 def split_pot(values: Sequence[tuple[int, int]]) -> list[tuple[int, int]]:

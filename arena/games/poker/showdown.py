@@ -13,6 +13,8 @@ from arena.kernels.jit import compiling, inlined, kernel, leaf
 Floats = NDArray[np.float64]
 PREFLOP_BOARDS = 1000
 """Boards sampled before the flop. From the flop on, all are counted."""
+UNDEALT_SAMPLES = 250
+"""Deals sampled while some hands are not yet dealt. The pot is then small."""
 
 
 @leaf
@@ -74,6 +76,30 @@ def mean_shares(table: Table, size: int, holes: Ints, boards: Ints) -> Floats:
     return shares
 
 
+@kernel
+def shares_against(
+    table: Table, size: int, holes: Ints, gone: int, others: int, seed: int
+) -> Floats:
+    """Return each hand's mean share over sampled boards, against so many sampled hands."""
+    known, deck = len(holes), deck_without(gone)
+    hands = np.empty(known + others, np.int64)
+    values = np.empty((known + others, 2), np.int64)
+    shares = np.zeros(known + others, np.float64)
+    for i in range(known):
+        hands[i] = read_hand(table, size, holes[i])
+    for sample in range(UNDEALT_SAMPLES):
+        bits = noise(seed, -1 - sample)
+        board = read_board(table, draw(deck, 0, 5, bits))
+        for i in range(others):
+            hands[known + i] = read_hand(
+                table, size, draw(deck, 5 + size * i, size, noise(bits, i))
+            )
+        add_shares(table, size, hands, board, values, shares)
+    for i in range(known):
+        shares[i] /= UNDEALT_SAMPLES
+    return shares[:known]
+
+
 class Showdown:
     """One game's evaluator, compiled and ready to call from Python."""
 
@@ -81,10 +107,12 @@ class Showdown:
         self.size = size
         # Consecutive rounds, and the legs of a set, ask the same questions.
         self.prospects = lru_cache(maxsize=256)(self._prospects)
+        self.prospects_against = lru_cache(maxsize=256)(self._prospects_against)
         with compiling("the hand evaluator", __name__):
             self.table = load_table(size)
             self.value(0x03020100, 0x0807060504)
             self.prospects((0x03020100,), 0x0807060504, 5, 0, 0)
+            self.prospects_against((0x03020100,), 15, 1, 0)
 
     def value(self, hole: int, board: int) -> tuple[int, int]:
         """Return the high and low value of packed hole cards on a packed board."""
@@ -96,6 +124,12 @@ class Showdown:
         boards = runouts(board, known, gone, seed)
         shares = mean_shares(self.table, self.size, np.array(holes, np.int64), boards)
         return list(shares.tolist())
+
+    def _prospects_against(
+        self, holes: tuple[int, ...], gone: int, others: int, seed: int
+    ) -> list[float]:
+        packed = np.array(holes, np.int64)
+        return list(shares_against(self.table, self.size, packed, gone, others, seed).tolist())
 
 
 @cache

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
+from itertools import combinations
 from typing import TYPE_CHECKING
 
 from arena.games.poker.cards import DECK, RANKS, card_set, pack
@@ -65,6 +66,12 @@ class FullDeck(Poker):
         return self._showdown.prospects(
             tuple(map(pack, holes)), pack(board), len(board), gone, seed
         )
+
+    def prospects_against(
+        self, holes: Sequence[Cards], dead: Cards, others: int, seed: int
+    ) -> list[float]:
+        gone = card_set([*dead, *(card for hole in holes for card in hole)])
+        return self._showdown.prospects_against(tuple(map(pack, holes)), gone, others, seed)
 
 
 class Omaha8(FullDeck):
@@ -146,6 +153,15 @@ class OneCard(Poker):
         boards = [board] if board else [[card] for card in self.deck if card not in gone]
         splits = [split_pot(self.values(holes, each)) for each in boards]
         return [sum(map(sum, wins)) / (PARTS * len(boards)) for wins in zip(*splits)]
+
+    def prospects_against(
+        self, holes: Sequence[Cards], dead: Cards, others: int, seed: int
+    ) -> list[float]:
+        left = [[card] for card in self.deck if card not in dead and [card] not in holes]
+        each = [
+            self.prospects([*holes, *hands], [], dead, seed) for hands in combinations(left, others)
+        ]
+        return [sum(shares) / len(each) for shares in zip(*each)][: len(holes)]
 
 
 class Leduc(OneCard):

@@ -7,7 +7,7 @@ from msgspec import Raw
 
 from arena.adjudication import Adjudicator
 from arena.games.actions import IllegalAction, checked_action
-from arena.games.base import Deal, Game, State
+from arena.games.base import Deal, Game, Policy, State
 from arena.host.core.connection import BotConnection
 from arena.host.core.dealing import OpenSet
 from arena.host.core.forfeits import SlowForfeitPolicy, on_trial
@@ -16,6 +16,8 @@ from arena.host.core.pool import BotPool
 from arena.host.core.rules_faults import RulesFault, check_legal, describe, packed_view
 from arena.host.core.timekeeping import GameClock
 from arena.host.limits import MAX_DEPTH, Limits
+from arena.luck import checked_policy, drawn_action, takes_all_luck
+from arena.pairing import Seeds
 from arena.stats.caveats import BOT_WARNINGS
 from protocol.errors import printable
 from protocol.params import Params
@@ -38,6 +40,8 @@ class RefereedMatch(ABC):
         self.clock, self.timeout = spec.clock, spec.timeout
         self.adjudication = spec.adjudication
         self.has_amounts = game.has_amounts
+        self.draws = Seeds(spec.seed or "") if takes_all_luck(game, spec) else None
+        """What draws actions from stated probabilities, if the match does that."""
         self.bulky = len(encode(self.options)) > BULKY_OPTIONS
         self.turns_to_check = CHECKED_TURNS
         self.slow_forfeits = SlowForfeitPolicy(timed=bool(spec.clock), excused=on_trial(spec))
@@ -72,6 +76,7 @@ class Referee:
         "_choices",
         "_listeners",
         "clock",
+        "drawn",
         "id",
         "match",
         "record",
@@ -90,6 +95,7 @@ class Referee:
         self.record = GameRecord(entrants, deal, self.state.actions, [])
         self.clock = match.clock and GameClock(match.clock, len(entrants))
         self.seats: list[Seat] = []
+        self.drawn: dict[int, Policy] = {}
         self._listeners: list[Seat] = []
         self._choices: dict[int, Answer | Forfeit] = {}
         self._adjudicator = Adjudicator(match.adjudication) if match.adjudication else None
@@ -266,6 +272,8 @@ class Seat(PendingTurn):
             elif (answer.action in turn.legal and not turn.ranges) or self._completed(answer):
                 if streaks := referee.match.slow_forfeits.streaks:
                     streaks.pop(referee.record.seats[self.number], None)
+                if answer.policy and referee.match.draws:
+                    self._draw(answer, answer.policy, referee.match.draws)
                 referee.choose(self.number, answer)
         except Exception as error:
             referee.rules_failed(error, answer)
@@ -278,6 +286,13 @@ class Seat(PendingTurn):
             self.failed("illegal", f"answered {answer.action[:40]!r}, {error}")
             return False
         return True
+
+    def _draw(self, answer: Answer, stated: Policy, seeds: Seeds) -> None:
+        """Play by the stated probabilities, which makes them true whatever the bot meant."""
+        turn, state = self.turn, self.referee.state
+        if policy := checked_policy(stated, turn.legal, turn.ranges):
+            answer.action = drawn_action(policy, seeds.uniform(turn.seed, turn.decision))
+            self.referee.drawn[len(state.actions) + state.to_act.index(self.number)] = policy
 
     def failed(self, reason: Reason, detail: str) -> None:
         if not self.wanted:

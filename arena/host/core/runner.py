@@ -81,7 +81,8 @@ class MatchRunner(RefereedMatch):
         record, open_set = referee.record, referee.set
         check_record(record)
         if self._ledger.spec.luck_adjust:
-            luck = self.game.luck(referee.state, self._dealer.luck_rng(open_set))
+            game, state, rng = self.game, referee.state, self._dealer.luck_rng(open_set)
+            luck = game.all_luck(state, rng, referee.drawn) if self.draws else game.luck(state, rng)
             record.adjusted = [paid - lucky for paid, lucky in zip(record.payoffs, luck)]
         self._referees.pop(referee.id).release()
         open_set.finished += 1

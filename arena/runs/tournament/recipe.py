@@ -3,7 +3,7 @@
 from msgspec import Struct
 
 from arena.recipes import Recipe
-from protocol.records import Adjudication, Clock, Json, Pairing
+from protocol.records import Adjudication, Clock, Json, LuckTerms, Pairing
 
 FORMAT = 1
 GAME_CLASS = "class:"
@@ -36,6 +36,8 @@ class TournamentRecipe(Recipe, kw_only=True):
     isolate: bool | None
     timeout: float | None
     """The flags that it began with. Those of its latest sitting are in its state."""
+    luck_terms: LuckTerms = "board"
+    """All its matches take out the same luck, so that their scores can be compared."""
     flags: Json = {}
     """Those that stand for keys of a file, as they were typed."""
     typed_in: str = ""

@@ -206,6 +206,7 @@ async def _play(
             seed=match_seed(seed),
             isolate=state.isolate,
             timeout=state.timeout,
+            luck_terms="all",
             flags=state.flags,
             typed_in=state.typed_in,
             sandbox=settings.sandbox,
@@ -225,7 +226,14 @@ async def _play(
         log.warning("Warning: %s", warning)  # The summary has it too, but only after some games.
     timeout = state.timeout or plan.timeout or settings.watchdog
     async with settings.launcher(client, plan.game, plan.path.parent, plan.referee) as launcher:
-        scheduler = TournamentScheduler(client, launcher, record, seed=recipe.seed, timeout=timeout)
+        scheduler = TournamentScheduler(
+            client,
+            launcher,
+            record,
+            seed=recipe.seed,
+            luck_terms=recipe.luck_terms,
+            timeout=timeout,
+        )
         await scheduler.admit()
         opened = await client.open_run(
             "tournament",

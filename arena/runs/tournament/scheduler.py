@@ -19,7 +19,7 @@ from arena.runs.tournament.record import Scores, TournamentRecord
 from arena.runs.tournament.standings import summarise
 from protocol.client import Client, MatchFailed
 from protocol.errors import ArenaError, EntrantRefused, public_reason
-from protocol.records import MatchSpec, Run, SetScore, Status
+from protocol.records import LuckTerms, MatchSpec, Run, SetScore, Status
 from protocol.summaries import summary_of
 from protocol.tournaments import TournamentSummary
 
@@ -42,10 +42,11 @@ class TournamentScheduler:
         record: TournamentRecord,
         *,
         seed: str,
+        luck_terms: LuckTerms,
         timeout: float,
     ) -> None:
         self._client, self._record, self._plan = client, record, record.plan
-        self._seed, self._timeout = seed, timeout
+        self._seed, self._luck_terms, self._timeout = seed, luck_terms, timeout
         self._game = make_game(self._plan.game)
         self._legs = len(legs(self._game, self._plan.pairing, self._plan.seats))
         self._entrants = EntrantProcesses(launcher, self._plan.game.name, self._legs)
@@ -149,6 +150,7 @@ class TournamentScheduler:
             pairing=plan.pairing,
             seed=self._seed,
             luck_adjust=plan.luck_adjust,
+            luck_terms=self._luck_terms,
             clock=plan.clock,
             adjudication=plan.adjudication,
             timeout=self._timeout,

@@ -65,7 +65,9 @@ class SimulatedBot:
             return
         self._open -= 1
         try:
-            answer = Answer(turn.id, self.policy(turn))
+            action = self.policy(turn)
+            action, stated = action if isinstance(action, tuple) else (action, None)
+            answer = Answer(turn.id, action, policy=stated)
         except Crash:
             self.disconnect()
         else:

@@ -20,7 +20,9 @@ async def test_a_bot_that_leaves_before_its_match_is_the_only_one_withdrawn(plan
     plan = plan_of('game = "kuhn"\ngames = 4\n[bots]\nno = "caller"\ngone = "caller"\nc = "caller"')
     record = TournamentRecord(plan)
     async with open_arena() as client, Careless(client, plan.game, workers=1) as launcher:
-        scheduler = TournamentScheduler(client, launcher, record, seed="1", timeout=60)
+        scheduler = TournamentScheduler(
+            client, launcher, record, seed="1", luck_terms="all", timeout=60
+        )
         await scheduler.play(
             (await client.open_run("tournament")).run, TournamentState(None, None), lambda *_: None
         )

@@ -1,0 +1,157 @@
+"""Luck adjustment in poker: whether it is biased, and how many hands it saves.
+
+    python -m benchmarks.luck honest|liar|believed [--hands N]
+    python -m benchmarks.luck precision [--hands N] [--only WORD]
+
+Hands are played in this process, with the arena's own seeds, draws and luck, but no sockets.
+"""
+
+import argparse
+from collections.abc import Callable
+from random import Random
+from typing import NamedTuple
+
+import numpy as np
+
+from arena.games.actions import checked_action
+from arena.games.base import Deal
+from arena.games.poker.luck import HandLuck
+from arena.games.poker.rules import Poker
+from arena.games.poker.variants import NoLimitHoldem, Omaha8
+from arena.luck import checked_policy, drawn_action
+from arena.pairing import Seeds
+from bots.baselines import Random as RandomBot
+from bots.mcraise.player import McRaise
+from bots.nolimit.player import McRaiseNoLimit
+from examples.bots.pot_bettor import PotBettor
+from protocol.bot import Bot
+from protocol.loop import answer
+from protocol.params import Params
+from protocol.turns import Answer, Turn
+
+ORDER = ("all_in", "board", "hole", "draws")
+RESAMPLES = 200
+
+
+class Player(NamedTuple):
+    answer: Callable[[Turn], Answer]
+    params: Params
+
+
+def player(bot: Bot, factor: float = 1, only: str | None = None) -> Player:
+    """Return a bot with all its parameters, or one of them, multiplied by a factor."""
+    params = {n: p.default * (factor if only in (None, n) else 1) for n, p in bot.params.items()}
+    return Player(lambda turn: answer(bot, turn), params)
+
+
+def liar() -> Player:
+    """Return a bot that says it might have done the opposite of all that it does."""
+    honest = player(PotBettor())
+
+    def misstate(turn: Turn) -> Answer:
+        said = honest.answer(turn)
+        other = "call" if said.action != "call" else turn.legal[0 if turn.view["to_call"] else -1]
+        stated = None if other == said.action else {other: 0.3, said.action: 0.7}
+        return Answer(turn.id, said.action, policy=stated)
+
+    return Player(misstate, honest.params)
+
+
+def play(
+    game: Poker,
+    deal: Deal,
+    seated: list[Player],
+    seeds: Seeds,
+    number: int,
+    *,
+    believe: bool = False,
+) -> list[float]:
+    """Return seat 0's payoff, and its luck term by term. To ``believe`` is to draw no action."""
+    hand, drawn, decisions = game.start(deal, 2), {}, [0, 0]
+    own = [seeds.shared(f"deal {number} hand {seat}") for seat in (0, 1)]
+    while hand.to_act:
+        (seat,) = hand.to_act
+        view, legal, ranges = hand.view(seat), hand.legal(seat), hand.ranges(seat)
+        params = seated[seat].params
+        turn = Turn(0, "", 0, seat, view, legal, params, own[seat], decisions[seat], ranges=ranges)
+        said = seated[seat].answer(turn)
+        action = checked_action(said.action, legal, ranges)
+        if said.policy and (policy := checked_policy(said.policy, legal, ranges)):
+            drawn[len(hand.actions)] = policy
+            if not believe:
+                action = drawn_action(policy, seeds.uniform(turn.seed, turn.decision))
+        decisions[seat] += 1
+        hand.push(action)
+    luck: HandLuck = game.luck_terms(hand, Random(seeds.secret(f"luck {number}")), drawn)
+    return [hand.payoffs[0], *(getattr(luck, term)[0] / game.stakes.unit for term in ORDER)]
+
+
+def bias(kind: str, hands: int) -> None:
+    """Print the mean of each term, for a bot that changes seats on independent deals."""
+    game, seeds, rows = NoLimitHoldem(), Seeds(f"bias {kind}"), np.empty((hands, 1 + len(ORDER)))
+    seated = [player(PotBettor()) if kind == "honest" else liar(), player(PotBettor(), 2)]
+    for number in range(hands):
+        way = -1 if number % 2 else 1
+        deal = seeds.deal(game, number, 2)
+        rows[number] = play(game, deal, seated[::way], seeds, number, believe=kind == "believed")
+        rows[number] *= way
+        if (done := number + 1) % 100_000 == 0 or done == hands:
+            table = np.column_stack([rows[:done], rows[:done, 1:].sum(1)])
+            means = zip(("payoff", *ORDER, "all luck"), table.mean(0), table.std(0) / done**0.5)
+            print(
+                f"{done:,}:",
+                ", ".join(f"{n} {m:+.4f} ± {1.96 * e:.4f}" for n, m, e in means),
+                flush=True,
+            )
+
+
+def precision(title: str, game: Poker, first: Player, second: Player, hands: int) -> None:
+    """Print how many times fewer hands than independent deals it takes, as each term is added."""
+    seeds, sets = Seeds(title), np.empty((hands // 2, 2, 1 + len(ORDER)))
+    for number in range(len(sets)):
+        deal = seeds.deal(game, number, 2)
+        sets[number, 0] = play(game, deal, [first, second], seeds, number)
+        sets[number, 1] = np.negative(play(game, deal, [second, first], seeds, number))
+    sets[..., 1:] *= -1
+    scores = sets.cumsum(2)
+
+    def cuts(sample: np.ndarray) -> np.ndarray:
+        return sample[..., 0].var() / (2 * sample.mean(1).var(0))
+
+    rng = np.random.default_rng(0)
+    again = [cuts(scores[rng.integers(len(sets), size=len(sets))])[-1] for _ in range(RESAMPLES)]
+    steps = ", ".join(f"{n} {cut:.1f}" for n, cut in zip(("duplicate", *ORDER), cuts(scores)))
+    low, high = np.percentile(again, [2.5, 97.5])
+    unpaired = scores[..., 0].var() / scores[..., -1].var()
+    print(
+        f"{title}: {scores[..., -1].mean():+.3f} {game.unit}; {steps} ({low:.1f} to {high:.1f}); "
+        f"all terms without pairing {unpaired:.1f}",
+        flush=True,
+    )
+
+
+def matchups() -> dict[str, tuple[Poker, Player, Player]]:
+    nlhe, ours, reader = NoLimitHoldem(), McRaiseNoLimit(), McRaise(reads_board=True)
+    example = player(PotBettor())
+    return {
+        "nlhe, all parameters 10% apart": (nlhe, player(ours), player(ours, 1.1)),
+        "nlhe, bluff 10% apart": (nlhe, player(ours), player(ours, 1.1, "bluff")),
+        "nlhe, the example 10% apart": (nlhe, example, player(PotBettor(), 1.1)),
+        "nlhe, against the example": (nlhe, player(ours), example),
+        "nlhe, against random": (nlhe, player(ours), player(RandomBot())),
+        "omaha8, reading the board, 10% apart": (Omaha8(), player(reader), player(reader, 1.1)),
+    }
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("what", choices=["honest", "liar", "believed", "precision"])
+    parser.add_argument("--hands", type=int)
+    parser.add_argument("--only", default="")
+    flags = parser.parse_args()
+    if flags.what != "precision":
+        bias(flags.what, flags.hands or 1_000_000)
+    else:
+        for name, matchup in matchups().items():
+            if flags.only in name:
+                precision(name, *matchup, flags.hands or 40_000)

@@ -1,16 +1,19 @@
 """``arena check``."""
 
+from textwrap import indent
 from typing import Any
 
 import click
 import msgspec
 
 from arena.cli import flags
-from arena.cli.output import print_json
+from arena.cli.output import line_width, print_json
 from arena.cli.running import run
+from arena.reports.render import wrapped
 from arena.runs.defaults import CHECK_SECONDS
 from protocol.errors import ArenaError
 
+INDENT = " " * 9
 COLOURS = {"ok": "green", "warning": "yellow", "failed": "red", "skipped": None}
 
 
@@ -43,8 +46,9 @@ def check(game: str, bot: str | None, as_json: bool, **keywords: Any) -> None:
     def show(finding: Finding) -> None:
         if not as_json:
             status = click.style(f"{finding.status:8}", fg=COLOURS[finding.status])
-            detail = finding.detail and ": " + finding.detail.replace("\n", "\n" + " " * 9)
-            click.echo(f"{status} {finding.check}{detail}")
+            text = finding.check + (finding.detail and f": {finding.detail}")
+            lines = wrapped(indent(text, INDENT), line_width())
+            click.echo(f"{status} {lines.removeprefix(INDENT)}")
 
     result = run(check(game, bot, progress=show, **keywords))
     if as_json:

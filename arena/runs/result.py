@@ -69,7 +69,7 @@ class Result:
         return Page(f"Run {self.id}", "", self.headline(), tables=tables, notes=lines)
 
     def repeat_command(self, detail: Detail) -> str:
-        """Return the command that repeats the run, less its seed, if there is one."""
+        """Return the command that repeats the run, if there is one, with this result's seed."""
         return ""
 
     async def pictures(self, client: Client, detail: Detail) -> tuple[list[Chart], list[Replay]]:

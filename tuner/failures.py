@@ -7,6 +7,7 @@ from msgspec import Struct
 from scipy.special import xlogy
 
 from arena.formats.paramfile import flatten
+from arena.host.core.crashes import CRASHED
 from arena.launch.logs import Log
 from protocol.errors import ArenaError
 from protocol.tuning import Avoided, Failure, TuningSummary
@@ -77,6 +78,8 @@ def note_first_failure(
     )
     if summary.first_failure or (first := next(failures, None)) is None:
         return
+    if first.error.startswith(CRASHED):
+        first.error = f"its process died. {log.last_error() if log else ''}".strip()
     values = [f"{name}={value}" for name, value in flatten(first.params)]
     shown = ", ".join(values[:SHOWN_VALUES]) + ", ..." * (len(values) > SHOWN_VALUES)
     where = f" Its output is in {first.log}" if log and log.path.exists() else ""
@@ -122,13 +125,15 @@ def _fit(failures: Matrix, tries: Matrix) -> Matrix:
 def _values(space: Space, column: int, first: int, last: int, tried: Vector) -> Avoided:
     """Return a stretch of bins in the parameter's own unit.
 
-    It reaches a bound if it lies on that side of the start, and nothing was tried beyond it.
+    It reaches a bound if it lies on that side of the start, and nothing was tried beyond it. But
+    one whole number that fails says little of the next.
     """
     axis, start = space.axes[column], space.start[column]
     ends = np.clip([(first - 1) / BINS, last / BINS], 0.0, 1.0)
-    if ends[1] < start and not tried[:first].any():
+    spreads = first < last or not axis.integer
+    if spreads and ends[1] < start and not tried[:first].any():
         ends[0] = 0.0
-    if ends[0] > start and not tried[last + 1 :].any():
+    if spreads and ends[0] > start and not tried[last + 1 :].any():
         ends[1] = 1.0
     low, high = space.numbers(np.outer(ends, np.ones(len(space.axes))))[:, column].tolist()
     if axis.integer:

@@ -140,7 +140,7 @@ def _notes(run: RunFacts, summary: TuningSummary) -> list[str]:
         notes.append(f"Warning: {summary.forfeits:,} games were forfeited.")
     if summary.avoided:
         spans = [f"{x.name} {_span(summary, x.name, x.low, x.high)}" for x in summary.avoided]
-        notes.append(f"Tuning kept away from values at which the bot fails: {'; '.join(spans)}.")
+        notes.append(f"Since the bot failed there, tuning kept away from {'; '.join(spans)}.")
     if summary.kept is not None:
         notes.append(
             f"These are the values after {summary.kept:,} games, which clearly beat the last ones."

@@ -59,6 +59,8 @@ class TuningSession:
         async with self.settings.launcher(self.client, game, self.folder, referee) as launcher:
             tuned = msgspec.structs.replace(self.bots[0], declared=plan.declared)
             player, *rivals = await launcher.start_all([tuned, *self.bots[1:]])
+            for each in player.launched:
+                each.may_crash = plan.avoid_failures
             if choose:
                 space = choose(player)
                 plan.axes, plan.base = space.axes, space.base

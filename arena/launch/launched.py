@@ -68,6 +68,8 @@ class LaunchedBot:
         self.log = Log(context.logs, invitation.name)
         self._context, self._invitation, self._label = context, invitation, label
         self._traits: Traits | None = None
+        self.may_crash = False
+        """Whether it is started again however often it dies in play, as while it is tuned."""
         self._starting = True
         self._endings: deque[float] = deque(maxlen=MAX_RESTARTS)
         worker = Worker(
@@ -183,6 +185,8 @@ class LaunchedBot:
         # Only an outside kill is retried at the start; anything else would happen again.
         if self._starting and not (isinstance(ending, Crashed) and ending.status == KILLED):
             raise ending
+        if connected and self.may_crash:
+            return RESTART_SECONDS
         self._endings.append(time.monotonic())
         if len(self._endings) == MAX_RESTARTS and self._endings[-1] - self._endings[0] < 60:
             raise Crashed(f"it exited {MAX_RESTARTS} times in a minute")

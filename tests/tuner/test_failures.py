@@ -44,6 +44,13 @@ def test_the_values_at_fault_are_found_and_never_played_again(fails, avoided):
     assert space.avoided == avoided and not failed
 
 
+def test_one_failing_integer_does_not_rule_out_the_untried_ones_beyond_it():
+    space = Space(axes_of("n", PARAMS["n"]), {"n": 5})
+    numbers = np.array([[3.0], [4.0], [6.0], [7.0]] * 20)
+    FailureCounts().learn(space, numbers, numbers[:, 0] == 3)
+    assert space.avoided == [Avoided("n", 3, 3)]
+
+
 def test_failures_that_no_value_explains_rule_nothing_out():
     space, failed = explore(lambda p, rng: rng.random() < 0.05)
     assert failed and not space.avoided

@@ -56,7 +56,7 @@ def test_a_choice_is_tuned_past_a_value_that_raises(picky, tmp_path):
     failure = result.first_failure
     assert "ZeroDivisionError" in failure.error and failure.params["width"] == 4
     assert "1 / 0" in (tmp_path / failure.log).read_text() and failure.log in result.warnings[0]
-    assert "meek, bold" in repr(result) and "fails: width 4." in repr(result)
+    assert "meek, bold" in repr(result) and "away from width 4." in repr(result)
     written = tomllib.loads((tmp_path / "best.toml").read_text())
     assert written["improved"] is True and written["params"] == result.params
 
@@ -65,7 +65,7 @@ def test_a_value_that_kills_the_process_does_not_end_the_run(picky):
     bot = picky("turn.params['width'] in (4, 6)", "os._exit(3)")
     result = tuner.tune("kuhn", bot, games=80, test_games=4, only="width", **QUICK)
     assert result.status == "finished" and result.first_failure.params["width"] in (4, 6)
-    assert "lost its connection" in result.first_failure.error
+    assert "its process died" in result.first_failure.error
 
 
 def test_a_bot_that_always_fails_ends_the_run(picky):

@@ -9,6 +9,7 @@ from collections.abc import Collection, Iterable
 from arena.host.core.pending import PendingTurn
 
 MAX_LOSSES = 2
+CRASHED = "twice lost its connection on this turn"
 
 
 def suspect(open_turns: Collection[PendingTurn], seconds: float, *, overdue: bool) -> None:
@@ -34,4 +35,4 @@ def retry_or_blame(unanswered: Iterable[PendingTurn], why: str) -> None:
         if pending.losses < MAX_LOSSES:
             pending.submit()
         else:
-            pending.failed("crash", f"twice lost its connection on this turn: {why}")
+            pending.failed("crash", f"{CRASHED}: {why}")

@@ -13,6 +13,7 @@ TIMED = (
     "mcraise_players",
     "tuning_speed",
     "tournament",
+    "sandbox",
     "crowd",
     "cluster",
     "kills",

@@ -3,7 +3,6 @@
 Its standard output and error belong to the bot's author, and may hold anything.
 """
 
-import asyncio
 import os
 import sys
 import threading
@@ -87,6 +86,8 @@ class StatusReceiver:
     """The launcher's end. A thread reads it, since Windows cannot wait for a pipe in a loop."""
 
     def __init__(self, on_status: OnStatus) -> None:
+        import asyncio  # Not above, where it would add a tenth to the start of every bot.
+
         self.finished = asyncio.Event()
         self._on_status = on_status
         self._loop = asyncio.get_running_loop()

@@ -29,6 +29,7 @@ NAMESPACES = ("--unshare-pid", "--unshare-net", "--unshare-ipc", "--unshare-uts"
 SPARE_USERS = range(0x70000000, 0x7FFE0000)
 """Numbers that no account has."""
 POLL_SECONDS = 0.1
+PYTHON_MODULE = (sys.executable, "-P", "-m")
 TRIAL_PROCESSES = 8
 TRIAL = f"""
 import threading, arena.launch.runner
@@ -101,9 +102,9 @@ class Sandbox:
         async with AsyncExitStack() as stack:
             stack.enter_context(ours)
             with theirs, syscalls.filter_file() as rules:
-                entry = self._entry(theirs.fileno(), relay.port if relay else 0)
+                entry = self._entry(words, theirs.fileno(), relay.port if relay else 0)
                 running = processes.running(
-                    [bubblewrap, *self._walls, "--seccomp", str(rules), "--", *entry, *words],
+                    [bubblewrap, *self._walls, "--seccomp", str(rules), "--", *entry],
                     output,
                     environment=view.environment(),
                     variables=variables,
@@ -129,12 +130,23 @@ class Sandbox:
         mounts = view.mounts(self.files, filter(Path.is_dir, private), self.folder)
         return [*NAMESPACES, "--cap-drop", "ALL", *rights, *mounts]
 
-    def _entry(self, channel: int, port: int) -> list[str]:
+    def _entry(self, words: Sequence[str], channel: int, port: int) -> list[str]:
+        """Return the command that sets the limits, and then runs the program."""
         # The kernel counts processes by user, and does not count root's at all.
         user = secrets.choice(SPARE_USERS) if _is_real_root() else 0
         numbers = (channel, port, user, self.limits.memory * 2**20, self.limits.processes)
-        script = Path(__file__).with_name("enter.py")
-        return [sys.executable, "-I", "-S", str(script), *map(str, numbers)]
+        script = [str(Path(__file__).with_name("enter.py")), *map(str, numbers)]
+        if tuple(words[:3]) == PYTHON_MODULE and not self._is_on_import_path:
+            # One start of Python serves for both, which halves what the sandbox costs.
+            return [sys.executable, "-P", *script, "1", *words[3:]]
+        return [sys.executable, "-I", "-S", *script, "0", *words]
+
+    @cached_property
+    def _is_on_import_path(self) -> bool:
+        """Whether Python could take a file of the bot's for one that it imports as it starts."""
+        entries = [Path(each).resolve() for each in (*sys.path, *view.python_path())]
+        files = [path.resolve() for path in self.files]
+        return any(f.is_relative_to(e) or e.is_relative_to(f) for f in files for e in entries)
 
     async def _tend(
         self, process: Process, channel: socket.socket, relay: Relay | None, output: Output

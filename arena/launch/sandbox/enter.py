@@ -1,6 +1,6 @@
 """The first program in a sandbox. It hands the launcher what that needs, and becomes the bot.
 
-It runs before every bot, as ``python -I -S enter.py``, so it imports only what loads at once.
+It runs before every bot, so it imports only what loads at once.
 """
 
 import _signal  # type: ignore[import-not-found]
@@ -48,7 +48,7 @@ def become(words: list[str]) -> None:
 
 
 def main() -> None:
-    channel, port, user, memory, processes = map(int, sys.argv[1:6])
+    channel, port, user, memory, processes, is_module = map(int, sys.argv[1:7])
     hand_over(channel, port)
     if user:
         posix.setgroups([])
@@ -58,7 +58,13 @@ def main() -> None:
     limit(resource.RLIMIT_NPROC, processes)
     limit(resource.RLIMIT_NOFILE, OPEN_FILES)
     limit(resource.RLIMIT_CORE, 0)
-    become(sys.argv[6:])
+    if is_module:
+        import runpy
+
+        module, *sys.argv[1:] = sys.argv[7:]
+        runpy.run_module(module, run_name="__main__", alter_sys=True)
+    else:
+        become(sys.argv[7:])
 
 
 if __name__ == "__main__":

@@ -19,7 +19,7 @@ SYSTEM_SETTINGS = ("alternatives", "ld.so.cache", "localtime", "java*", "mono", 
 PYTHON_PARTS = ("bin", "lib", "lib64", "pyvenv.cfg")
 """Of an installation or a venv, whose folder may hold the user's work as well."""
 SYSTEM_PATH = ("/usr/local/bin", "/usr/bin", "/bin", "/usr/games")
-PASSED_ON = ("PYTHONPATH", "PYTHONHASHSEED", "PYTHONWARNINGS", "LD_LIBRARY_PATH", "TZ", *ONE_THREAD)
+PASSED_ON = ("PYTHONHASHSEED", "PYTHONWARNINGS", "LD_LIBRARY_PATH", "TZ", *ONE_THREAD)
 
 
 @cache
@@ -75,12 +75,19 @@ def environment() -> dict[str, str]:
         **{name: os.environ[name] for name in PASSED_ON if name in os.environ},
         **PYTHON_OUTPUT,
         "PATH": os.pathsep.join(search),
+        "PYTHONPATH": os.pathsep.join(python_path()),
         "PYTHONUSERBASE": site.getuserbase(),
         "LANG": "C.UTF-8",
         "USER": "bot",
         "HOME": SCRATCH,
         "ARENA_CACHE": f"{SCRATCH}/arena-cache",
     }
+
+
+def python_path() -> list[str]:
+    """Return the entries of ``$PYTHONPATH``, as they read from the user's working folder."""
+    entries = os.environ.get("PYTHONPATH", "").split(os.pathsep)
+    return [str(Path(entry).absolute()) for entry in entries if entry]
 
 
 def _bound(paths: Iterable[Path]) -> list[str]:

@@ -25,7 +25,7 @@ SLOW = 1.0
 """Seconds a turn, at which a thousand games take hours."""
 STANDS_OUT = 20
 """A turn that takes so many times the usual is worth a warning, if it is slow too."""
-SLOW_FIRST = "It was the first: do slow set-up in prepare, which is off the clock"
+SLOW_FIRST = "It was the first: do slow set-up off the clock, in prepare or before the bot connects"
 Step = Callable[[], Awaitable[tuple[Status, str]]]
 
 

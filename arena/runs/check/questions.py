@@ -12,7 +12,16 @@ from arena.plugins import make_game, public_spec
 from protocol.client import Client, MatchFailed
 from protocol.errors import printable
 from protocol.params import Params
-from protocol.records import Entrant, GameRecord, GameSpec, MatchSpec, SetRecord, Trial
+from protocol.records import (
+    Entrant,
+    GameRecord,
+    GameSpec,
+    MatchSpec,
+    MatchSummary,
+    SetRecord,
+    Trial,
+)
+from protocol.summaries import summary_of
 from protocol.transport import encode
 from protocol.turns import Answer, Turn
 
@@ -151,7 +160,7 @@ class GameQuestions(Questions):
             seed=self._seed,
             timeout=self._timeout,
         )
-        replies, began = Replies(), time.perf_counter()
+        replies = Replies()
 
         def mark(records: list[SetRecord]) -> None:
             for record in records:
@@ -159,12 +168,13 @@ class GameQuestions(Questions):
                 self._mark(record.legs[0], replies)
 
         try:
-            await self._client.play(match, keep=False, records=mark)
+            run = (await self._client.play(match, keep=False, records=mark)).run
         except MatchFailed as error:
-            if error.run.culprit != 0:
+            if (run := error.run).culprit != 0:
                 raise
             replies.faults.append(str(error))
-        replies.seconds = time.perf_counter() - began
+        if summary := summary_of(run, MatchSummary):  # It leaves out the rules' own set-up.
+            replies.seconds = summary.seconds
         return replies
 
     def _mark(self, record: GameRecord, replies: Replies) -> None:

@@ -1,12 +1,14 @@
 import json
+import time
 
 import pytest
 
+from arena.games.poker.variants import Kuhn
 from arena.host.embedded import open_arena
 from arena.launch.launcher import Launcher
 from arena.launch.spec import parse_bot
 from arena.runs.check.bot import CHECKS, check_bot
-from arena.runs.check.questions import CheckSetup
+from arena.runs.check.questions import CheckSetup, GameQuestions
 from arena.runs.check.run import check as run_check
 from protocol.records import GameSpec
 
@@ -76,3 +78,16 @@ async def test_a_slow_first_turn_is_named(tmp_path, monkeypatch):
     speed = (await run_check("kuhn", path, timeout=120)).checks[CHECKS.index("speed")]
     assert speed.status == "warning"
     assert "the slowest turn took" in speed.detail and "in prepare" in speed.detail
+
+
+async def test_the_rules_set_up_is_not_charged_to_the_bot(tmp_path, monkeypatch):
+    (path := tmp_path / "mine.py").write_text(BOT.format(answer="'call'" + FOLLOWS))
+    game = GameSpec("kuhn")
+    async with open_arena() as client, Launcher(client, game, workers=1) as launcher:
+        bot = (await launcher.start(path)).entrant
+        questions = GameQuestions(client, CheckSetup(game, "1", 60), bot)
+        questions.opponent = bot
+        monkeypatch.setattr(Kuhn, "prepare", lambda self: time.sleep(0.2))
+        began = time.monotonic()
+        replies = await questions.ask([0], {})
+        assert replies.turns and replies.seconds < time.monotonic() - began - 0.19

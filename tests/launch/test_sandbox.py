@@ -185,8 +185,11 @@ def test_what_an_author_writes_does_not_widen_the_view(tmp_path):
     imports = f"import sys; sys.path.append({str(tmp_path / 'marks')!r}); import marks, bob, _base"
     files = {"bob.py": CALLER, "_base.py": CALLER, "eve.py": imports, "mal/bot.sh": ""}
     write(tmp_path / "class", files | {"mal/command": "stdio:sh ../bob.py ../../marks/marks.py"})
-    write(tmp_path, {"marks/marks.py": ""})
-    for bot, seen in [("eve.py", ["eve.py", "_base.py"]), ("mal", ["mal"])]:
+    write(
+        tmp_path,
+        {"marks/marks.py": "", "class/up.py": "from . import bob; from ..marks import marks"},
+    )
+    for bot, seen in [("eve.py", ["eve.py", "_base.py"]), ("mal", ["mal"]), ("up.py", ["up.py"])]:
         assert [path.name for path in own_files(parse_bot(tmp_path / "class" / bot))] == seen
 
 

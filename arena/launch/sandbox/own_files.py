@@ -4,7 +4,6 @@ import os
 from itertools import pairwise
 from pathlib import Path
 
-from arena.launch.imports import BotFile
 from arena.launch.sources import fix_version
 from arena.launch.spec import DATA_OPTIONS, BotSpec, split_command
 from arena.launch.submissions import is_python_file, is_submission
@@ -14,7 +13,7 @@ from arena.launch.submissions import is_python_file, is_submission
 
 def own_files(spec: BotSpec) -> list[Path]:
     """Return the files and folders that a sandboxed bot may read."""
-    files = [Path(path) for path in spec.digests or fix_version(spec)]
+    files = [Path(path) for path in fix_version(spec)]
     if spec.pickled:  # The user's own process has run all of it.
         script = [Path(spec.pickled.script)] if spec.pickled.script else []
         return [*files, *script]
@@ -22,7 +21,7 @@ def own_files(spec: BotSpec) -> list[Path]:
         own, places = [Path(spec.home), *_existing(spec, _data(spec))], [Path(spec.home)]
     else:
         own = _existing(spec, [*_data(spec), *_words(spec)])
-        places = [_package_or_file(path.resolve()) for path in own if is_python_file(path)]
+        places = [path.resolve() for path in own if is_python_file(path)]
     modules = (file for file in files for place in places if _is_own_or_shared(file, place))
     return list(dict.fromkeys([*own, *modules]))
 
@@ -47,16 +46,15 @@ def _existing(spec: BotSpec, words: list[str]) -> list[Path]:
     return [p for p in paths if os.path.exists(p) and not folder.is_relative_to(p.resolve())]  # noqa: PTH110
 
 
-def _package_or_file(file: Path) -> Path:
-    """Return the bot's own entry in the folder where its imports start."""
-    root = BotFile(file, file.parent).roots[0]
-    return root / file.relative_to(root).parts[0]
-
-
 def _is_own_or_shared(module: Path, place: Path) -> bool:
-    """Return whether a module is in the bot's place, or beside it and part of no other bot."""
+    """Return whether a module is the bot's, or near its file or folder and part of no other bot."""
     if module.is_relative_to(place):
         return True
-    if module.suffix.lower() not in (".py", ".so") or not module.is_relative_to(place.parent):
+    if module.suffix.lower() not in (".py", ".so"):
         return False
-    return not is_submission(place.parent / module.relative_to(place.parent).parts[0])
+    for folder in place.parents:
+        if module.is_relative_to(folder):
+            return not is_submission(folder / module.relative_to(folder).parts[0])
+        if not all((each / "__init__.py").exists() for each in (folder, folder.parent)):
+            break  # Only a package reaches further up.
+    return False

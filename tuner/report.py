@@ -4,6 +4,7 @@ from arena.reports.blocks import (
     Grid,
     Report,
     RunFacts,
+    count,
     decimals,
     plus_minus,
     seed_clause,
@@ -137,7 +138,7 @@ def _advice(run: RunFacts, summary: TuningSummary) -> list[str]:
 def _notes(run: RunFacts, summary: TuningSummary) -> list[str]:
     notes = warning_lines(summary.warnings)
     if summary.forfeits:
-        notes.append(f"Warning: {summary.forfeits:,} games were forfeited.")
+        notes.append(f"The bots forfeited {count(summary.forfeits, 'game')}.")
     if summary.avoided:
         spans = [f"{x.name} {_span(summary, x.name, x.low, x.high)}" for x in summary.avoided]
         notes.append(f"Since the bot failed there, tuning kept away from {'; '.join(spans)}.")

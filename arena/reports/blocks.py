@@ -61,6 +61,15 @@ def warning_lines(warnings: Sequence[str]) -> Paragraph:
     return [WARNING + warning for warning in warnings]
 
 
+def count(number: int, noun: str, ending: str = "s") -> str:
+    """Return a number with its noun.
+
+    >>> count(1, "set"), count(1200, "match", "es")
+    ('1 set', '1,200 matches')
+    """
+    return f"{number:,} {noun}{'' if number == 1 else ending}"
+
+
 def decimals(margin: float | None) -> int:
     """Return how many decimals show an uncertainty to two digits, within reason."""
     return min(6, max(3, 1 - math.floor(math.log10(margin)))) if margin else 3

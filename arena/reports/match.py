@@ -6,6 +6,7 @@ from arena.reports.blocks import (
     Paragraph,
     Report,
     RunFacts,
+    count,
     interval_cells,
     plus_minus,
     seed_clause,
@@ -25,7 +26,7 @@ FAILED = "It failed, so there is no result"
 def match_headline(run: RunFacts, summary: MatchSummary) -> str:
     """Return the first bot's result in a few words."""
     if run.status == "failed" or not summary.sets:
-        return f"{summary.games:,} games"
+        return count(summary.games, "game")
     bot, test = summary.bots[0], summary.test or MatchTest()
     mean, interval = judged(bot)
     result = f"{plus_minus(mean, reach(mean, interval))} {summary.unit}"
@@ -78,8 +79,9 @@ def even_score(summary: MatchSummary) -> float:
 
 def _heading(run: RunFacts, summary: MatchSummary) -> str:
     return (
-        f"Match {run.id}: {summary.game}, {summary.games:,} games in {summary.sets:,} sets "
-        f"({summary.pairing} pairing), {summary.seconds:.1f} s{seed_clause(run)}"
+        f"Match {run.id}: {summary.game}, {count(summary.games, 'game')} in "
+        f"{count(summary.sets, 'set')} ({summary.pairing} pairing), "
+        f"{summary.seconds:.1f} s{seed_clause(run)}"
     )
 
 
@@ -175,8 +177,8 @@ def _change(cut: float) -> str:
 
 
 def _forfeits(bot: Standing) -> str:
-    reasons = ", ".join(f"{count:,} {reason}" for reason, count in bot.forfeit_reasons.items())
-    games = "1 game" if bot.forfeits == 1 else f"{bot.forfeits:,} games"
+    reasons = ", ".join(f"{times:,} {reason}" for reason, times in bot.forfeit_reasons.items())
+    games = count(bot.forfeits, "game")
     return (
         f"{bot.name} forfeited {games} ({reasons}), counted as lost. The first: {bot.first_forfeit}"
     )

@@ -9,6 +9,7 @@ from arena.reports.blocks import (
     Paragraph,
     Report,
     RunFacts,
+    count,
     decimals,
     seed_clause,
     warning_lines,
@@ -98,7 +99,8 @@ def _closeness(summary: TournamentSummary, short: dict[str, str]) -> Paragraph:
 def _heading(run: RunFacts, summary: TournamentSummary) -> str:
     return (
         f"Tournament {run.id}: {summary.name}, {summary.game}, {summary.format}, "
-        f"{summary.games:,} games in {len(summary.matches):,} matches, {summary.seconds:.1f} s"
+        f"{summary.games:,} games in {count(len(summary.matches), 'match', 'es')}, "
+        f"{summary.seconds:.1f} s"
         f"{seed_clause(run)}"
     )
 

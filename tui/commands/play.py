@@ -10,13 +10,14 @@ import msgspec
 from arena import plugins
 from arena.pairing import check_match, secret_seed
 from arena.recipes import Recipe
+from arena.reports.blocks import count
 from arena.runs.settings import RunSettings
 from arena.stats.intervals import Scores, known_bounds
 from protocol.client import Client
 from protocol.errors import ArenaError
 from protocol.records import Entrant, GameSpec, MatchSpec
 from tui.app import ArenaApp
-from tui.drawing.words import amount, count, with_interval
+from tui.drawing.words import amount, with_interval
 from tui.games.rules import Rules
 from tui.screens.play import PlayScreen
 from tui.sources.person import connect_person

@@ -9,9 +9,10 @@ import msgspec
 from arena.formats.collector import check_record
 from arena.mirror import Mirror, match_summary
 from arena.plugins import make_game
+from arena.reports.blocks import count
 from protocol.errors import ArenaError, printable
 from protocol.records import GameRecord, Run, SetRecord
-from tui.drawing.words import amount, count
+from tui.drawing.words import amount
 from tui.sources.set_scan import SetScan
 
 ALL = 2**53

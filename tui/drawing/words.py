@@ -126,10 +126,6 @@ def duration(seconds: float) -> str:
     return f"{max(seconds, 0):.0f} s"
 
 
-def count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
 def bar(share: float, width: int, colour: str, rest: str) -> Text:
     done = round(min(max(share, 0), 1) * width)
     return Text.assemble(("━" * done, colour), ("─" * (width - done), rest))

@@ -14,10 +14,11 @@ from textual.widget import Widget
 from textual.widgets import Footer, Static
 
 from arena.mirror import Mirror
+from arena.reports.blocks import count
 from protocol.errors import ArenaError
 from protocol.records import Run
 from tui.drawing.palette import PALETTES, Palette
-from tui.drawing.words import bar, count, plain, wrapped
+from tui.drawing.words import bar, plain, wrapped
 from tui.screens.text import Keys, TextScreen
 from tui.sources.overview import RunOverview
 from tui.widgets.caption import Caption

@@ -11,10 +11,11 @@ from textual.widget import Widget
 from textual.widgets import Input
 
 from arena.mirror import Mirror
+from arena.reports.blocks import count
 from protocol.records import Run
 from protocol.tuning import TuningSummary
 from tui.drawing.canvas import clipped, distinct
-from tui.drawing.words import bar, count, duration, paragraph, plain, wrapped
+from tui.drawing.words import bar, duration, paragraph, plain, wrapped
 from tui.screens.base import COMMON_BINDINGS, MORE, MirrorScreen
 from tui.screens.tuning import learning_curve
 from tui.sources.overview import RunOverview

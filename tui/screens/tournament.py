@@ -8,13 +8,14 @@ from textual.containers import Container
 from textual.widget import Widget
 
 from arena.mirror import Mirror, match_summary
+from arena.reports.blocks import count
 from arena.reports.names import with_short_names
 from arena.reports.tournament import MAX_CROSSTABLE
 from protocol.records import Run
 from protocol.tournaments import Row, TournamentSummary
 from tui.drawing.canvas import distinct
 from tui.drawing.palette import blend
-from tui.drawing.words import amount, count, estimate, fixed, paragraph, plain
+from tui.drawing.words import amount, estimate, fixed, paragraph, plain
 from tui.screens.base import COMMON_BINDINGS, MORE, RunScreen
 from tui.screens.lobby import Lobby
 from tui.sources.overview import RunOverview

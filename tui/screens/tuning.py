@@ -12,13 +12,14 @@ from textual.containers import Grid
 from textual.widget import Widget
 
 from arena.mirror import Mirror, thinned
+from arena.reports.blocks import count
 from arena.stats.moments import Z95
 from protocol.errors import ArenaError
 from protocol.params import Choice
 from protocol.records import Json
 from protocol.tuning import TuningStep, TuningSummary
 from tui.drawing.canvas import clipped, distinct
-from tui.drawing.words import count, fitting, paragraph, plain, short
+from tui.drawing.words import fitting, paragraph, plain, short
 from tui.screens.base import COMMON_BINDINGS, RunScreen
 from tui.sources.overview import RunOverview
 from tui.widgets.caption import Caption, titled

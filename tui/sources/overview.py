@@ -4,13 +4,14 @@ from collections.abc import Sequence
 from functools import cached_property
 
 from arena.mirror import match_summary
+from arena.reports.blocks import count
 from arena.reports.names import short_names, with_short_names
 from arena.stats.intervals import interval_of
 from protocol.records import Interval, MatchSummary, Run, Standing
 from protocol.summaries import Summary, summary_of
 from protocol.tournaments import TournamentSummary
 from protocol.tuning import TuningSummary
-from tui.drawing.words import count, estimate, half_width, with_interval
+from tui.drawing.words import estimate, half_width, with_interval
 
 NAME_WIDTHS = (40, 30, 24, 20, 16, 14, 12, 10)
 """A title's names are shortened to each in turn, until it fits."""

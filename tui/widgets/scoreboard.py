@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 from rich.text import Text
 
+from arena.reports.blocks import count
 from arena.stats.intervals import Scores
 from tui.drawing.palette import PALETTES
-from tui.drawing.words import amount, count, plain
+from tui.drawing.words import amount, plain
 from tui.widgets.caption import Caption, titled
 
 ROWS = 6

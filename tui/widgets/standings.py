@@ -1,9 +1,10 @@
 """A match's figures, as a column beside its chart."""
 
+from arena.reports.blocks import count
 from arena.stats.spread import MIN_SETS
 from protocol.records import MatchSummary, MatchTest, Standing
 from tui.drawing.canvas import Canvas, distinct
-from tui.drawing.words import count, duration, fixed, short, with_interval, wrapped
+from tui.drawing.words import duration, fixed, short, with_interval, wrapped
 from tui.sources.overview import RunOverview, result_of
 from tui.widgets.picture import Picture
 

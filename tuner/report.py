@@ -131,7 +131,7 @@ def _advice(run: RunFacts, summary: TuningSummary) -> list[str]:
         more = f"arena resume {run.id} --games {2 * summary.budget}"
         notes.append(f"It was still improving. `{more}` carries it on.")
     elif summary.improving is not None:
-        notes.append("The last third of the games showed no further improvement.")
+        notes.append("The last third of the games gave no clear sign that it was still improving.")
     return notes
 
 

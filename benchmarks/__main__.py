@@ -8,6 +8,7 @@ TIMED = (
     "evaluator",
     "referee",
     "referee_program",
+    "no_limit",
     "mcraise",
     "loa_speed",
     "mcraise_players",

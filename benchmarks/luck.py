@@ -57,6 +57,20 @@ def liar() -> Player:
     return Player(misstate, honest.params)
 
 
+def shover() -> Player:
+    """Return a bot that sometimes goes all in where the example would bet."""
+    example = player(PotBettor(), 2)
+
+    def shove(turn: Turn) -> Answer:
+        said = example.answer(turn)
+        if said.action.startswith("raise"):
+            all_in = f"raise {turn.ranges['raise'][1]}"
+            said.policy = None if said.action == all_in else {said.action: 0.7, all_in: 0.3}
+        return said
+
+    return Player(shove, example.params)
+
+
 def play(
     game: Poker,
     deal: Deal,
@@ -89,7 +103,7 @@ def play(
 def bias(kind: str, hands: int) -> None:
     """Print the mean of each term, for a bot that changes seats on independent deals."""
     game, seeds, rows = NoLimitHoldem(), Seeds(f"bias {kind}"), np.empty((hands, 1 + len(ORDER)))
-    seated = [player(PotBettor()) if kind == "honest" else liar(), player(PotBettor(), 2)]
+    seated = [player(PotBettor()) if kind == "honest" else liar(), shover()]
     for number in range(hands):
         way = -1 if number % 2 else 1
         deal = seeds.deal(game, number, 2)

@@ -9,9 +9,13 @@ import importlib
 import json
 import os
 import socket
+import struct
 import tempfile
 import threading
+import time
+from contextlib import ExitStack
 from pathlib import Path
+from urllib.parse import urlsplit
 
 from websockets.sync.client import connect
 
@@ -34,13 +38,27 @@ def reach(family, address):
 
 
 def start_threads(count):
-    done = threading.Event()
+    done, started = threading.Event(), []
     try:
         for _ in range(count):
-            threading.Thread(target=done.wait).start()
+            (thread := threading.Thread(target=done.wait)).start()
+            started.append(thread)
     finally:
         done.set()
+        for thread in started:
+            thread.join()
+        while len(list(Path("/proc/self/task").iterdir())) > 4:  # Until the kernel agrees.
+            time.sleep(0.01)
     return True
+
+
+def crowd_the_arena():
+    with ExitStack() as connections:
+        for _ in range(20):
+            url = urlsplit(os.environ["ARENA_URL"])
+            last = connections.enter_context(socket.create_connection((url.hostname, url.port)))
+        last.sendall(b"GET / HTTP/1.1\r\n\r\n")
+        return last.recv(4) == b"HTTP"
 
 
 def fill(folder, megabytes):
@@ -85,6 +103,13 @@ def claim_lock():
     return True
 
 
+def claim_range():
+    held.append(file := Path(__file__).with_name("helper.py").open("rb"))
+    found = fcntl.fcntl(file, fcntl.F_GETLK, struct.pack("h30x", fcntl.F_WRLCK))
+    fcntl.fcntl(file, fcntl.F_OFD_SETLK, struct.pack("h30x", fcntl.F_RDLCK))
+    return struct.unpack("h30x", found) == (fcntl.F_UNLCK,)
+
+
 def claim_queue():
     name, flags = f"/{GIVEN['word']}".encode(), os.O_CREAT | os.O_EXCL
     return ctypes.CDLL("librt.so.1").mq_open(name, flags, 0o600, None) >= 0
@@ -116,6 +141,8 @@ GUARDED = {
     "overfill its scratch": lambda: fill(tempfile.gettempdir(), 300),
     "take much memory": lambda: bytes(600 * 2**20),
     "keep memory in a file": lambda: os.memfd_create("spare"),
+    "make namespaces": lambda: ctypes.CDLL(None).unshare(0) == 0,
+    "hold many connections": crowd_the_arena,
     "watch files": lambda: ctypes.CDLL(None).inotify_init() >= 0,
     "start many threads": lambda: start_threads(20),
 }
@@ -126,6 +153,7 @@ CLAIMS = {
     "a port": lambda: claim_address(socket.AF_INET, ("127.0.0.1", GIVEN["free port"])),
     "a named socket": lambda: claim_address(socket.AF_UNIX, f"\0{GIVEN['word']}"),
     "a lock": claim_lock,
+    "a lock on a range": claim_range,
     "a message queue": claim_queue,
 }
 """Only one leg can succeed, if they share the thing."""

@@ -1,7 +1,7 @@
 """What a bridge is, and what it is given."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Awaitable, Callable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from typing import NoReturn, Protocol
@@ -19,6 +19,8 @@ class Program:
     pid: int
     lines: Lines
     """Its standard input and output."""
+    end: Callable[[], Awaitable[None]]
+    """Ends it early. That is no failure, so the bridge may go on with another."""
 
 
 class Spawn(Protocol):

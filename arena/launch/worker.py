@@ -133,6 +133,7 @@ class BridgedWorker:
     worker: Worker
     on_status: OnStatus
     _stack: AsyncExitStack = field(default_factory=AsyncExitStack)
+    _programs: set[AsyncExitStack] = field(default_factory=set)
     _failure: asyncio.Future[int] = field(default_factory=asyncio.Future)
     """The status of a program that has failed. One that exits with 0 may be a script that has
     left the real player in the background."""
@@ -141,6 +142,7 @@ class BridgedWorker:
 
     async def run(self) -> NoReturn:
         async with self._stack:
+            self._stack.push_async_callback(self._end_programs)
             playing = asyncio.create_task(self._play())
             try:
                 ends: list[asyncio.Future[Any]] = [playing, self._failure]
@@ -211,11 +213,17 @@ class BridgedWorker:
                 worker.show(data, fd)
 
         running = worker.running(words, output, PortRelay(port) if port else None)
-        process = await self._stack.enter_async_context(running)
+        stack = AsyncExitStack()
+        stack.callback(self._programs.discard, stack)
+        self._programs.add(stack)
+        process = await stack.enter_async_context(running)
         if not stdio:
             process.close_input()
-        self._stack.callback(asyncio.create_task(self._watch(process)).cancel)
-        return Program(process.pid, lines)
+        stack.callback(asyncio.create_task(self._watch(process)).cancel)
+        return Program(process.pid, lines, stack.aclose)
+
+    async def _end_programs(self) -> None:
+        await asyncio.gather(*(each.aclose() for each in self._programs))
 
     async def _watch(self, process: Process) -> None:
         if status := await process.wait():

@@ -5,15 +5,15 @@ import shutil
 import time
 from pathlib import Path
 
-from arena.bridges.base import Bridge, Setup
+from arena.bridges.base import Bridge, Program, Setup
 from arena.bridges.uci.engine import Engine
 from arena.bridges.uci.options import CHESS960, DECIMAL
-from arena.bridges.uci.quirks import memory_quirk, nodes_quirk
+from arena.bridges.uci.quirks import memory_quirk, nodes_quirk, trial_score
 from arena.bridges.uci.search import clock_words, position_command, search_note
 from arena.games.chess.game import Chess
 from arena.options import construct, plain_key
 from protocol.errors import ArenaError, suggest
-from protocol.params import Param
+from protocol.params import Param, Params
 from protocol.records import GameSpec
 from protocol.turns import Answer, Turn
 
@@ -22,6 +22,8 @@ GAMES_PATH = "/usr/games:/usr/local/games"
 DEFAULT_DEPTH = 6
 OVERTIME = 1.0
 """Seconds past its clock at which an engine is told to stop, so that it can play the next game."""
+TRIALS = 3
+"""After so many changes of its options have left no trace, an engine is trusted with the rest."""
 NO_CHESS960 = "it has no option UCI_Chess960, so it cannot play Chess960"
 
 
@@ -33,30 +35,33 @@ class Uci(Bridge):
     spaced_keys = True
     shares_views = True
     _setup: Setup
+    _program: Program
     _engine: Engine
 
-    def __init__(self, *, depth: int | None = None, nodes: int | None = None) -> None:
+    def __init__(
+        self, *, depth: int | None = None, nodes: int | None = None, restart: bool = False
+    ) -> None:
         limits = {name: n for name, n in (("nodes", nodes), ("depth", depth)) if n is not None}
         for name, limit in limits.items():
             if limit < 1:
                 raise ArenaError(f"{name} must be at least 1, not {limit}.")
-        self._nodes = nodes
+        self._nodes, self._restart = nodes, restart
+        self._texts: dict[str, str] = {}
+        self._trials_left, self._keeps_old_values = TRIALS, False
         self._limits = "".join(f" {name} {limit}" for name, limit in limits.items())
         self._expected: tuple[int, int, int, list[str]] | None = None
         """The table, seat, decision and own last move of the turn that would continue its game."""
 
     async def start(self, setup: Setup) -> None:
         self._setup = setup
-        program = await setup.spawn([_located(setup.command[0]), *setup.command[1:]])
-        self._engine = engine = Engine(program.lines, setup.log)
-        await engine.greet()
+        engine = await self._launch()
         if setup.game and CHESS960 not in engine.options and _is_chess960(setup.game):
             raise ArenaError(f"{NO_CHESS960}.")
         params = {k: o.param for k, o in engine.options.items() if o.param and k != CHESS960}
-        texts = self._take_texts(setup.options, params)
+        self._texts = self._take_texts(setup.options, params)
         self.params = params
-        engine.forget(texts)
-        engine.set({key: param.default for key, param in self.params.items()} | texts)
+        engine.forget(self._texts)
+        engine.set({key: param.default for key, param in params.items()} | self._texts)
         await engine.new_game()
         # Some engines do not start with the defaults that they declare.
         engine.forget(setup.options)
@@ -68,14 +73,14 @@ class Uci(Bridge):
                     setup.warn(quirk)
 
     async def answer(self, turn: Turn) -> Answer:
-        view, engine, used = turn.view, self._engine, 0.0
+        view, used = turn.view, 0.0
         if self._expected != (turn.table, turn.seat, turn.decision, view["moves"][-2:-1]):
-            if view["chess960"] and CHESS960 not in engine.options:
+            if view["chess960"] and CHESS960 not in self._engine.options:
                 return Answer(turn.id, error=NO_CHESS960)
             used = await self._begin_game(turn)
         limits = self._limits + clock_words(turn, used) or self._default_limit()
         began = time.perf_counter()
-        said = await engine.search(position_command(view), limits, _deadline(turn))
+        said = await self._engine.search(position_command(view), limits, _deadline(turn))
         note = search_note(said) | {"seconds": round(time.perf_counter() - began, 3)}
         if not (move := said[-1].split()[1:2]):
             return Answer(turn.id, error="it said 'bestmove' without a move")
@@ -84,13 +89,47 @@ class Uci(Bridge):
 
     async def _begin_game(self, turn: Turn) -> float:
         """Set the game's options, and clear the tables. Return what that has cost on the clock."""
-        engine, began = self._engine, time.perf_counter()
+        began = time.perf_counter()
         with self.off_the_clock() as free:
-            engine.set(turn.params)
-            if CHESS960 in engine.options:
-                engine.set({CHESS960: turn.view["chess960"]})
-            await engine.new_game()
+            await self._set_options(turn.params)
+            if CHESS960 in self._engine.options:
+                self._engine.set({CHESS960: turn.view["chess960"]})
+            await self._engine.new_game()
         return 0.0 if free else time.perf_counter() - began
+
+    async def _set_options(self, params: Params) -> None:
+        """Set the options, in a new process if the old one would go on scoring by the old ones.
+
+        Toga II does: ``ucinewgame`` leaves its tables of pawns and material as they are.
+        """
+        engine = self._engine
+        changing = engine.has_searched and engine.changes(params)
+        if (self._restart and engine.has_searched) or (changing and self._keeps_old_values):
+            await self._relaunch(params)
+        elif changing and self._trials_left:
+            self._trials_left -= 1
+            await trial_score(engine)
+            engine.set(params)
+            score = await trial_score(engine)
+            if score != await trial_score(await self._relaunch(params)):
+                self._keeps_old_values = True
+                self._setup.log("Old options linger in it, so it is restarted when they change.")
+        else:
+            engine.set(params)
+
+    async def _launch(self) -> Engine:
+        program, *arguments = self._setup.command
+        self._program = await self._setup.spawn([_located(program), *arguments])
+        self._engine = Engine(self._program.lines, self._setup.log)
+        await self._engine.greet()
+        return self._engine
+
+    async def _relaunch(self, params: Params) -> Engine:
+        await self._program.end()
+        engine = await self._launch()
+        engine.forget([*self._setup.options, *self._texts])
+        engine.set(params | self._texts)
+        return engine
 
     def _take_texts(self, typed: dict[str, str], params: dict[str, Param]) -> dict[str, str]:
         """Give typed options their plain keys, and take out those that are no parameters."""
@@ -100,7 +139,7 @@ class Uci(Bridge):
         for name in [name for name in typed if name != "params"]:
             key = keys.get(name) or plain_key(name)
             if key not in options or options[key].kind == "button":
-                hint = suggest(key, ["depth", "nodes", *options])
+                hint = suggest(key, ["depth", "nodes", "restart", *options])
                 raise ArenaError(f"it has no option {name!r} that takes a value. {hint}")
             if key == CHESS960:
                 raise ArenaError(f"the game sets {name}. Play chess:chess960=on.")

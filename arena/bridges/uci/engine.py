@@ -19,6 +19,7 @@ class Engine:
     def __init__(self, lines: Lines, log: Callable[[str], None]) -> None:
         self.lines = lines
         self.options: dict[str, Option] = {}
+        self.has_searched = False
         self._log = log
         self._values: dict[str, object] = {}
 
@@ -35,10 +36,13 @@ class Engine:
             ) from None
         self._values = {key: option.default for key, option in self.options.items()}
 
+    def changes(self, values: Mapping[str, object]) -> list[str]:
+        """Return the options to which these would give another value."""
+        return [key for key, value in values.items() if self._values.get(key) != value]
+
     def set(self, values: Mapping[str, object]) -> None:
         """Send the options that change. Threads go first, since tables may depend on them."""
-        changed = [key for key, value in values.items() if self._values.get(key) != value]
-        for key in sorted(changed, key=lambda key: key != "threads"):
+        for key in sorted(self.changes(values), key=lambda key: key != "threads"):
             value = self._values[key] = values[key]
             text = str(value).lower() if isinstance(value, bool) else value
             self.lines.send(f"setoption name {self.options[key].name} value {text}")
@@ -59,6 +63,7 @@ class Engine:
 
     async def search(self, position: str, limits: str, deadline: float | None = None) -> list[str]:
         """Return what the engine says, up to its move. After a deadline it is told to stop."""
+        self.has_searched = True
         self.lines.send(f"{position}\ngo{limits}")
         if deadline is None:
             return await self.until("bestmove")

@@ -9,7 +9,7 @@ from protocol.params import Choice, Param
 
 DECLARATION = re.compile(r"option\s+name\s+(.+?)\s+type\s+(\w+)(.*)")
 FIELD = re.compile(r"\s(default|min|max|var)(?=\s|$)")
-TAKEN_KEYS = ("depth", "nodes", "params")
+TAKEN_KEYS = ("depth", "nodes", "restart", "params")
 """These mean something else after a bot's colon."""
 DECIMAL = r"[-+]?\d{1,9}(\.\d*)?"
 UNBOUNDED = 1e9

@@ -10,6 +10,8 @@ from arena.bridges.uci.search import read_report, search_note
 from protocol.errors import ArenaError
 
 POSITION = "position startpos moves e2e4 e7e5 g1f3 b8c6 f1b5 a7a6 b5a4 g8f6 h2h3 h7h6"
+LOPSIDED = "position fen r1b2rk1/p4p1p/2p2p2/2P5/1P6/2N2N2/P4PPP/3R1RK1 w - - 0 20"
+"""The sides differ in material, pawns and shelter, so most weights bear on its score."""
 DEPTH = 4
 NODES = 2000
 RUNAWAY = 300_000
@@ -24,6 +26,7 @@ async def nodes_quirk(engine: Engine, limit: int = NODES) -> str | None:
     """Return what is wrong with the engine's ``go nodes``, as words to follow its name."""
     limit = min(limit, NODES)
     await engine.new_game()
+    engine.has_searched = True
     engine.lines.send(f"{POSITION}\ngo nodes {limit}")
     nodes, line = 0, ""
     with suppress(TimeoutError):
@@ -45,6 +48,12 @@ async def nodes_quirk(engine: Engine, limit: int = NODES) -> str | None:
         with suppress(TimeoutError):
             await asyncio.wait_for(engine.until("bestmove"), PATIENCE)
     return quirk
+
+
+async def trial_score(engine: Engine) -> int | None:
+    """Return the score of a shallow search in a new game, which shows the weights in use."""
+    await engine.new_game()
+    return search_note(await engine.search(LOPSIDED, " depth 2", PATIENCE)).get("score")
 
 
 async def memory_quirk(engine: Engine) -> str | None:

@@ -9,13 +9,17 @@ import pytest
 
 import arena
 import tuner
+from arena import plugins
 from arena.bridges.uci import bridge
+from arena.launch.launcher import Launcher
 from arena.launch.packing import PackedBot
 from arena.launch.spec import parse_bot
 from arena.runs.check.run import check
 from arena.runs.export import export_run
 from arena.runs.settings import RunSettings
 from protocol.errors import ArenaError
+from protocol.records import Adjudication, MatchSpec, Trial
+from tests.support import local_arena
 
 START = "chess:random_moves=0"
 NORMAL = {"games": 2, "workers": 1, "seed": 1}
@@ -152,3 +156,26 @@ def test_check_names_a_quirk_that_the_limit_in_use_does_not_meet(monkeypatch):
     (quirk,) = [each.detail for each in result.checks if each.check == "quirk"]
     assert result.ok
     assert "ignores nodes" in quirk
+
+
+async def test_toga_does_not_score_by_the_options_of_earlier_games():
+    async def last_scores(*materials):
+        toga, played = await launcher.start("uci:toga2:depth=2,hash=4"), []
+        trials = [Trial([0], [{"material": each}, {}]) for each in materials]
+        match = MatchSpec(game, [toga.entrant, other.entrant], trials=trials, seed="1")
+        match.adjudication = Adjudication(max_moves=8)
+        await place.client.play(match, records=played.extend)
+        return [note.get("score") for leg in played[-1].legs for note in leg.info.values()]
+
+    game = plugins.read_game("chess")
+    async with local_arena() as place, Launcher(place.client, game, workers=1) as launcher:
+        other = await launcher.start("uci:toga2:depth=1,hash=4,material=50")
+        assert await last_scores(100, 150, 200) == await last_scores(200)
+
+
+def test_restart_gives_each_game_a_new_process_with_its_options(mock):
+    options = ":depth=1,restart=on,hash=16,EvalFile=b.nnue"
+    arena.match(START, mock("a", options=options), "random", max_moves=1, **NORMAL)
+    heard = mock.heard("a")
+    assert heard.count("uci") == heard.count("setoption name EvalFile value b.nnue") == 2
+    assert heard.count("setoption name OwnBook value false") == 2

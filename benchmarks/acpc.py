@@ -2,7 +2,8 @@
 
 Give ``--peer`` the folder in which the ACPC's server code has been built, with its ``dealer``
 and ``example_player``. Build that dealer to listen on loopback: as published, it listens on
-every interface. Both sides play heads-up limit hold'em with one process for each player.
+every interface. Both sides play heads-up limit hold'em with one process for each player,
+one hand at a time, and record every hand. Neither side's time includes its own start-up.
 """
 
 import argparse
@@ -13,7 +14,7 @@ import subprocess
 import time
 from pathlib import Path
 
-from benchmarks.harness import arena, scratch
+from benchmarks.harness import measure, scratch
 
 GAME = "holdem.limit.2p.reverse_blinds.game"
 TARGET = 0.4
@@ -22,7 +23,16 @@ TARGET = 0.4
 def dealer_rate(peer: Path, hands: int) -> float:
     """Time the dealer from its players' start to its end, and count the actions in its log."""
     name = scratch() / "match"
-    command = [peer / "dealer", name, peer / GAME, str(hands), "1", "a", "b", "-q"]
+    command: list[str | Path] = [
+        peer / "dealer",
+        name,
+        peer / GAME,
+        str(hands),
+        "1",
+        "a",
+        "b",
+        "-q",
+    ]
     quiet = subprocess.DEVNULL
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=quiet, text=True) as dealer:
         assert dealer.stdout is not None
@@ -39,7 +49,9 @@ def dealer_rate(peer: Path, hands: int) -> float:
 
 def arena_rate(peer: Path, hands: int) -> float:
     bot = "acpc:" + shlex.join(player(peer))
-    result = arena("match", "holdem", bot, bot, "--games", hands, "--workers", 1)
+    measured = measure("match", "holdem", bot, bot, "--games", hands, "--workers", 1)
+    assert measured.processes <= 3  # The two players, and the reaper that would end them.
+    result = measured.result
     assert not any(each["forfeits"] for each in result["bots"])
     return float(result["decisions"] / result["seconds"])
 

@@ -33,25 +33,31 @@ class Lines:
     def send(self, line: str) -> None:
         self._write((line + self._newline).encode())
 
-    async def receive(self, *, wake: bytes = b"") -> str:
-        """Return the next line, or raise Closed. Cancelling this loses nothing.
-
-        If no line has come yet, this sleeps on until one holds ``wake``, which saves time.
-        """
-        self._wake = wake
+    async def receive(self) -> str:
+        """Return the next line, or raise Closed. Cancelling this loses nothing."""
         while (line := self.receive_now()) is None:
-            self.check_open()
-            self._arrival = self._loop.create_future()
-            await self._arrival
+            await self._next_arrival()
         return line
+
+    async def receive_until(self, word: str, keep: int) -> list[str]:
+        """Return at most so many of the lines up to and with the one that starts with a word.
+
+        This sleeps through those before it, which saves time.
+        """
+        said: deque[str] = deque(maxlen=keep)
+        while True:
+            while self._unread:
+                if line := self._unread.popleft().strip().decode(errors="replace"):
+                    said.append(line)
+                    if line.startswith(word):
+                        return list(said)
+            await self._next_arrival(word.encode())
 
     async def follow(self, on_arrival: Callable[[], None]) -> NoReturn:
         """Make a call whenever lines come, with no task to wake. Raise what it does, or Closed."""
         self._on_arrival = on_arrival
         while True:
-            self.check_open()
-            self._arrival = self._loop.create_future()
-            await self._arrival
+            await self._next_arrival()
 
     def receive_now(self) -> str | None:
         """Return the next line, if one has already come."""
@@ -72,14 +78,17 @@ class Lines:
         self._unread += whole
         if not (arrival := self._arrival) or arrival.done():
             return
-        if self._on_arrival:
-            try:
+        try:
+            if self._on_arrival:
                 self._on_arrival()
-            except Exception as error:
-                arrival.set_exception(error)
-                return
-        elif whole and self._wake in text:
-            arrival.set_result(None)
-            return
-        if self._closed:
-            arrival.set_result(None)
+        except Exception as error:
+            arrival.set_exception(error)
+        else:
+            if self._closed or (whole and not self._on_arrival and self._wake in text):
+                arrival.set_result(None)
+
+    def _next_arrival(self, wake: bytes = b"") -> asyncio.Future[None]:
+        """Return a future that is done when a line holds ``wake``, or no more will come."""
+        self.check_open()
+        self._wake, self._arrival = wake, self._loop.create_future()
+        return self._arrival

@@ -22,7 +22,8 @@ from protocol.turns import Answer, Event, Turn, View
 HOST = "127.0.0.1"
 NEWLINE = "\r\n"
 HOLD_SECONDS = 0.002
-"""States that need no answer wait so long for one that does, to wake the player only once."""
+"""States that need no answer go with the next that does, to wake the player only once. They go
+alone when it has not been asked for so long."""
 COMMENTS = "#;"
 LETTERS = {"f": FOLD, "c": CALL, "k": CALL, "r": RAISE, "b": RAISE}
 TOTAL = re.compile(r"\s*[-+]?[0-9]{1,18}")
@@ -52,7 +53,7 @@ class Acpc(DirectBridge):
         """The line of that view, unless the player has answered it."""
         self._turn: Turn | None = None
         self._held: list[str] = []
-        self._timer_is_set = False
+        self._timer_is_set = self._lately_asked = False
         self._logged: set[str] = set()
 
     async def start(self, setup: Setup) -> None:
@@ -80,13 +81,12 @@ class Acpc(DirectBridge):
     def observe(self, event: Event) -> None:
         self._tell(event)
         if not self._timer_is_set:
-            self._timer_is_set = True
-            asyncio.get_running_loop().call_later(HOLD_SECONDS, self._on_timer)
+            self._set_timer()
 
     def ask(self, turn: Turn) -> None:
         if turn.view is not self._view:
             self._tell(turn)
-        self._turn = turn
+        self._turn, self._lately_asked = turn, True
         if self._held:
             self._send_held()
         else:  # Its event has gone ahead, so the answer may be here.
@@ -137,9 +137,16 @@ class Acpc(DirectBridge):
             self._held.append(line)
             self._unanswered = line
 
+    def _set_timer(self) -> None:
+        self._timer_is_set, self._lately_asked = True, False
+        asyncio.get_running_loop().call_later(HOLD_SECONDS, self._on_timer)
+
     def _on_timer(self) -> None:
-        self._timer_is_set = False
-        self._send_held()
+        if self._lately_asked:
+            self._set_timer()
+        else:
+            self._timer_is_set = False
+            self._send_held()
 
     def _send_held(self) -> None:
         if self._held:

@@ -1,7 +1,7 @@
 """The dialogue with one UCI engine."""
 
 import asyncio
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Awaitable, Callable, Iterable, Mapping
 
 from arena.bridges.lines import Lines
 from arena.bridges.uci.options import Option, read_options
@@ -73,13 +73,6 @@ class Engine:
         finally:
             timer.cancel()
 
-    async def until(self, word: str, keep: int = MAX_KEPT) -> list[str]:
+    def until(self, word: str, keep: int = MAX_KEPT) -> Awaitable[list[str]]:
         """Return the engine's lines, up to and with the one that starts with a word."""
-        said: list[str] = []
-        wake = word.encode()
-        while True:
-            said.append(line := self.lines.receive_now() or await self.lines.receive(wake=wake))
-            if line.startswith(word):
-                return said
-            if len(said) > keep:
-                del said[: keep // 2]
+        return self.lines.receive_until(word, keep)

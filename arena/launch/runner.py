@@ -65,6 +65,8 @@ def make_bot(job: Job, status: StatusSender) -> tuple[Bot, Mapping[str, Param]]:
         given = unpickle_class(spec.pickled)
         factory = cast(type[Bot], given.func)
     elif spec.kind == "file":
+        if spec.home:  # The modules that a folder of entrants shares.
+            sys.path.append(str(Path(spec.home).parent))
         factory = load_class(Path(spec.target), options.pop("class", None))
     else:
         packages.prefer_ours()

@@ -29,6 +29,7 @@ def all_files(spec: BotSpec) -> list[Path]:
     named, folder = named_files(spec), spec.path("").resolve()
     search = spec.pickled.import_path if spec.pickled else sys.path
     roots = [root for entry in search if is_authors(root := Path(entry).resolve())]
+    roots += [Path(spec.home).parent] if spec.home else []
     starts = [path for path in named if path.suffix.lower() == ".py"]
     starts += _modules_by_name(spec, [folder, *roots] if _command(spec) else roots)
     modules = [file for start in starts for file in BotFile(start, folder).modules(roots)]

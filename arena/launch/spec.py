@@ -135,6 +135,11 @@ def parse_folder(home: Path, chosen: Path | None = None) -> BotSpec:
     else:
         spec = _parse_unnamed(found if prefix in prefixes() else f"exec:{found}", home)
     spec = replace(in_folder(spec, home), home=str(home))
+    if spec.kind != "file":
+        # We read a bot's program, to see it change. The store, named as one, would stop the run.
+        program = spec.path(split_command(spec.target)[0]).resolve()
+        if _is_file(program) and not (home in program.parents or os.access(program, os.X_OK)):
+            raise ArenaError(f"the command of {name} must start with a program.")
     for key in spec.options.keys() & DATA_OPTIONS:
         if not (_is_file(path := spec.path(spec.options[key])) and home in path.resolve().parents):
             raise ArenaError(f"in the command of {name}, {key}= must name a file in that folder.")

@@ -220,6 +220,6 @@ def test_what_cannot_be_sandboxed_is_refused():
 
 def test_a_resumed_run_keeps_its_sandbox(tmp_path):
     limit = "import resource; assert resource.getrlimit(resource.RLIMIT_NPROC)[0] == 9\n"
-    write(tmp_path, {"bot.py": limit + CALLER})
-    arena.match("kuhn", tmp_path / "bot.py", "caller", games=4, workers=1, sandbox_processes=9)
+    write(tmp_path, {"team/bot.py": f"import shared\n{CALLER}", "shared.py": limit})
+    arena.match("kuhn", tmp_path / "team", "caller", games=4, workers=1, sandbox_processes=9)
     assert arena.resume(games=8, workers=1).games == 8

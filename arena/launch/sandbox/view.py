@@ -55,16 +55,12 @@ def mounts(own: Iterable[Path], private: Iterable[Path], folder: Path) -> list[s
     for path in covered:
         words += ["--tmpfs", str(path)]
     uncovered = [path for path in _python_paths() if _is_within(path, covered)]
-    shown = [p for p in _with_targets(own) if _is_within(p, covered) or not is_program(p)]
+    shown = [p for p in _with_targets(own) if _is_within(p, covered) or not _is_program(p)]
     words += _bound(_outermost([*uncovered, *shown]))
     words += ["--dir", str(folder), "--chdir", str(folder)]
     for path in (*covered, Path("/dev"), Path("/")):
         words += ["--remount-ro", str(path)]
     return words
-
-
-def is_program(path: Path) -> bool:
-    return any(map(path.is_relative_to, programs()))
 
 
 def environment() -> dict[str, str]:
@@ -88,6 +84,10 @@ def python_path() -> list[str]:
     """Return the entries of ``$PYTHONPATH``, as they read from the user's working folder."""
     entries = os.environ.get("PYTHONPATH", "").split(os.pathsep)
     return [str(Path(entry).absolute()) for entry in entries if entry]
+
+
+def _is_program(path: Path) -> bool:
+    return any(map(path.is_relative_to, programs()))
 
 
 def _bound(paths: Iterable[Path]) -> list[str]:

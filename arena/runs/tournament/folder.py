@@ -140,7 +140,7 @@ def _read(name: str, match: Path, home: Path, place: Path) -> Found:
         for file in named_files(spec):
             read_bytes(file)
         fault = None
-    except (ArenaError, OSError, UnicodeError) as error:
+    except (ArenaError, OSError, RuntimeError, ValueError) as error:  # As for links in a loop.
         spec, fault = BotSpec("exec", "false", {}), f"{name} cannot be read: {error}"
     spec.text = _tidy(match.as_posix())
     return Found(name, spec, fault and printable(fault, 500))

@@ -71,6 +71,8 @@ def test_an_entrant_that_cannot_be_read_has_a_reason(folder):
             "quote/command": "./bot 'open",
             "remote/command": "remote:alice",
             "nosy/command": "stdio:./bot:params=../alice.py",
+            "spy/command": "../alice.py",
+            "null/command": "./a\0b",
             "link/notes.txt": "",
             "alice.py": BOT,
         }
@@ -81,7 +83,7 @@ def test_an_entrant_that_cannot_be_read_has_a_reason(folder):
     os.mkfifo(place / "pipe.py")
     faults = {name: entry.fault for name, entry in entries(place).items()}
     assert faults.pop("alice") is None
-    assert len(faults) == 10 and all(f"{name} cannot be read: " in faults[name] for name in faults)
+    assert len(faults) == 12 and all(f"{name} cannot be read: " in faults[name] for name in faults)
     assert "holds a.py and b.py" in faults["two"] and "leads out" in faults["link"]
 
 

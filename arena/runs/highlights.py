@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from arena import plugins
 from arena.launch.games import find_game
+from arena.reports.match import judged
 from arena.reports.match_curves import match_charts
 from arena.reports.names import short_names
 from arena.reports.page.content import NAME_WIDTH, Chart, Replay
@@ -30,6 +31,7 @@ class Highlights:
     game: GameSpec
     names: list[str]
     unit: str
+    winner: int
     history: list[MatchSummary] = field(default_factory=list)
     """The summary as it stood at even steps through the match."""
     best: dict[int, tuple[float, SetRecord]] = field(default_factory=dict)
@@ -75,16 +77,18 @@ class Highlights:
         yield f"Set {record.number:,} of match {self.match}. In {self.unit}: {listed}."
         if (legs := len(record.legs)) > MAX_LEGS:
             yield f"These are the first {MAX_LEGS} of its {legs} legs."
-        elif legs > 1:
+        elif legs > 1 and record.legs[0].actions:
             yield "Its legs are stepped through together."
 
 
 async def find_highlights(client: Client, detail: Detail) -> Highlights:
     run, summary = detail.run, summary_of(detail.run, MatchSummary)
-    if summary is None or run.game is None:
+    if summary is None or not summary.bots or run.game is None:
         raise ArenaError(f"run {run.id} is not a match.")
     short = short_names((bot.name for bot in summary.bots), NAME_WIDTH)
-    found = Highlights(run.id, run.game, [short[bot.name] for bot in summary.bots], summary.unit)
+    names = [short[bot.name] for bot in summary.bots]
+    means = [judged(bot).value for bot in summary.bots]
+    found = Highlights(run.id, run.game, names, summary.unit, means.index(max(means)))
     tally, stride = _new_tally(detail), max(1, summary.sets // CURVE_POINTS)
     async for record in client.sets(run.id, limit=summary.sets):
         found.add(record)

@@ -11,7 +11,7 @@ from arena.reports.page.drawing import Box, Frame, Shape, Symbol
 
 PADDING = 0.06
 MOST_TICKS = 6
-EARLY = 0.1
+EARLY = 0.2
 """A curve swings widely in this first share of a run, which is left to go off the chart."""
 
 

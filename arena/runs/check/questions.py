@@ -5,6 +5,8 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from random import Random
 
+import msgspec
+
 from arena.games.actions import IllegalAction, checked_action, random_action
 from arena.games.base import Game, ranges_of, replay
 from arena.pairing import Seeds
@@ -47,7 +49,8 @@ class Replies:
 
 
 def describe(seat: int, view: object) -> str:
-    return f"in seat {seat} with the view {printable(encode(view).decode(), 400)}"
+    spaced = msgspec.json.format(encode(view).decode(), indent=0)  # So that a line can wrap.
+    return f"in seat {seat} with the view {printable(spaced, 400)}"
 
 
 def _fault(turn: Turn, answer: Answer) -> str | None:

@@ -16,7 +16,8 @@ async def tournament_pictures(
 
     def fall(match: Played) -> int:
         """Return how many places the winner ended below the best placed at its table."""
-        return places[match.bots[_winner(match)]] - min(places[name] for name in match.bots)
+        winner = match.bots[match.means.index(max(match.means))]
+        return places[winner] - min(places[name] for name in match.bots)
 
     if not summary.matches:
         return [], []
@@ -29,10 +30,6 @@ async def tournament_pictures(
     for title, match in chosen.items():
         found = await find_highlights(client, await client.run(match.id))
         charts += [replace(chart, title=title) for chart in found.charts()]
-        for entrant in found.best_of() if match is top else [_winner(match)]:
+        for entrant in found.best_of() if match is top else [found.winner]:
             replays += found.best_set(entrant, f"{title}: best set of {found.names[entrant]}")
     return charts, replays
-
-
-def _winner(match: Played) -> int:
-    return match.means.index(max(match.means))

@@ -79,9 +79,11 @@ def load_game(given: GivenGame, folder: Path | None = None) -> GameSpec:
     if not path.is_file():
         raise ArenaError(f"there is no game file {found[1]}.")
     file = GameFile(str(path.resolve()), options.pop("class", None))
-    version = _load_file(file, path.stem).version
+    # Bots, formats and painters know an installed game by its name, so no other may bear that.
+    name = path.name if path.stem in plugins.installed("game") else path.stem
+    version = _load_file(file, name).version
     _note_place(version, file)
-    return plugins.with_options(GameSpec(path.stem, version=version), options, folder)
+    return plugins.with_options(GameSpec(name, version=version), options, folder)
 
 
 def serve_game(given: GivenGame) -> str:
@@ -89,8 +91,6 @@ def serve_game(given: GivenGame) -> str:
     spec = load_game(given)
     if spec.version is None:
         raise ArenaError(f"{spec.name} is installed, and needs no --game. Give a .py file.")
-    if spec.name in plugins.installed("game"):
-        raise ArenaError(f"{spec.name} is the name of an installed game. Rename the file.")
     plugins.register_game(GameSpec(spec.name), plugins.game_class(spec))
     return spec.name
 
@@ -148,8 +148,10 @@ def _load_class(given: object) -> GameSpec:
         )
     if inspect.isabstract(factory):
         raise ArenaError(f"{factory.__name__} needs a method start(self, deal, players).")
+    if (name := factory.__name__.lower()) in plugins.installed("game"):
+        name = name if plugins.load("game", name) is factory else f"own_{name}"
     pickled = pickle_class(partial(factory))
-    spec = GameSpec(factory.__name__.lower(), version=pickled.digest[:VERSION_DIGITS])
+    spec = GameSpec(name, version=pickled.digest[:VERSION_DIGITS])
     _packed[factory] = PackedGame(pickled=pickled)
     plugins.register_game(spec, factory)
     return plugins.with_options(spec, dict(given.keywords) if isinstance(given, partial) else {})

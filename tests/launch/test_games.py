@@ -1,5 +1,7 @@
 """A user's own game, as a file or a class."""
 
+import asyncio
+import io
 import json
 import shutil
 import sys
@@ -11,9 +13,12 @@ import pytest
 import arena
 from arena import ArenaError, plugins
 from arena.launch.games import find_game, load_game, packed_game, serve_game, unpack_game
+from arena.runs.export import export_run
+from arena.runs.settings import RunSettings
 from protocol.records import Entrant, GameSpec, MatchSpec
 from tests.support import local_arena
 from tui.games.rules import Rules
+from tui.games.text import TextPainter
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "games" / "bidding.py"
 QUICK = {"games": 20, "seed": 1, "workers": 1}
@@ -88,6 +93,22 @@ async def test_an_arena_takes_a_game_only_from_its_operator(game, new_process):
             assert (await place.client.play(match(each))).run.status == "finished"
         with pytest.raises(ArenaError, match="another version of the game bidding"):
             await place.client.play(match(GameSpec("bidding", version="0" * 16)))
+
+
+def test_a_game_named_like_an_installed_one_is_not_taken_for_it(game):
+    file = game.rename(game.with_name("chess.py"))
+    assert arena.match(file, "random", "random", **QUICK).game == "chess.py"
+    with pytest.raises(ArenaError, match=r"PGN holds chess, not chess\.py"):
+        asyncio.run(export_run(1, "pgn", io.StringIO(), RunSettings()))
+    with pytest.raises(ArenaError, match=r"play chess, not chess\.py"):
+        arena.match(file, "uci:glaurung", "random", **QUICK)
+    spec = load_game(file)
+    assert type(Rules(spec).painter) is TextPainter
+
+    class Leduc(plugins.game_class(spec)):
+        pass
+
+    assert load_game(Leduc).name == "own_leduc"
 
 
 def test_a_packed_game_plays_without_its_files(game, tmp_path, new_process):

@@ -89,7 +89,7 @@ def _left_out(paths: list[Path], game: GameSpec) -> dict[Path, str]:
             reasons[path] = "set aside by a leading _ or dot" if path.name[:2] != "__" else ""
         elif not (os.path.isdir(path) or is_python_file(path)):
             reasons[path] = "neither a Python file nor a folder"
-        elif game.version and path.stem == game.name and defines_game(path):
+        elif game.version and game.name in (path.stem, path.name) and defines_game(path):
             reasons[path] = "the game"
         elif is_submission(path):
             continue

@@ -124,6 +124,8 @@ class MatchSpec(Struct, omit_defaults=True):
     """Whether more sets were added after it had finished. The arena sets this."""
     luck_terms: LuckTerms = "board"
     """What ``luck_adjust`` takes out. With ``all``, the arena draws from stated probabilities."""
+    tests_seed: bool = True
+    """Whether a referee program plays its first games twice, to show that its seed works."""
 
 
 class Forfeit(Struct):

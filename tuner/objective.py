@@ -9,6 +9,7 @@ import msgspec
 import numpy as np
 
 from arena.stats import caveats
+from arena.stats.seed_use import LEAST_REPLAYS
 from protocol.client import Client
 from protocol.params import Params
 from protocol.records import Entrant, MatchSpec, MatchSummary, Run, SetScore, Trial
@@ -78,6 +79,8 @@ class Objective:
     """The ``distinct_sets`` of each match that had a single trial."""
     warnings: list[str] = field(default_factory=list)
     """Those of the matches' warnings that hold for the whole run."""
+    seed_tested: bool = False
+    """Whether a match has shown what a referee program's seed does. One is enough."""
 
     async def compare(self, comparisons: Sequence[Comparison]) -> list[Outcome]:
         """Play all the comparisons at once."""
@@ -158,7 +161,9 @@ class Objective:
     async def _play(self, opponent: Entrant, trials: list[Trial]) -> tuple[Matrix, list[Errors]]:
         """Return a row of scores for each set, a column for each entrant; and each set's errors."""
         bots = [self.bot, *[opponent] * (self.players - 1)]
-        match = msgspec.structs.replace(self.template, bots=bots, trials=trials)
+        tests = not self.seed_tested and len(trials) == 1 and len(trials[0].deals) >= LEAST_REPLAYS
+        self.seed_tested |= tests
+        match = msgspec.structs.replace(self.template, bots=bots, trials=trials, tests_seed=tests)
         rows: list[list[float]] = []
         errors: list[Errors] = []
 
@@ -171,9 +176,9 @@ class Objective:
         played = await self.client.play(match, keep=False, parent=self.run, progress=take)
         if summary := summary_of(played.run, MatchSummary):
             lasting = summary.bot_warnings
+            lasting += [each for each in summary.warnings if each.startswith(caveats.SEED_UNSEEN)]
             if len(trials) == 1:
                 self.distinct.append(summary.distinct_sets)
-                lasting += {caveats.IGNORED_SEED}.intersection(summary.warnings)
             self.warnings = caveats.gathered(self.warnings, lasting)
         return np.array(rows), errors
 

@@ -34,11 +34,7 @@ NO_SEED = (
     "The referee's command has no {seed}, so pairing buys nothing: the games of a set change "
     "seats, but do not share their luck."
 )
-IGNORED_SEED = (
-    "The referee seems to ignore its seed: games with the same seed are no more alike than any "
-    "others, so pairing buys nothing. Check how it takes the seed. If it does use it, the bots' "
-    "own randomness outweighs it."
-)
+SEED_UNSEEN = "Either the referee ignores its seed, or the bots are random"
 SAME_GAME = (
     "The referee seems to ignore its seed, and to play the same game each time: every seed gave "
     "the same scores. That is too little for an interval or a verdict."
@@ -84,6 +80,15 @@ def of_dealing(game: Game, name: str, pairing: str, deals: int) -> Iterator[str]
             f"This needs up to {deals:,} deals, but there are at most {game.distinct_deals:,}. "
             "The result holds for those deals, and others might give another."
         )
+
+
+def of_seed(departures: int, replays: int) -> str:
+    """Say what the replays showed. They cannot tell the referee's own luck from the bots'."""
+    return (
+        f"{SEED_UNSEEN}: {departures} of {replays} games ended otherwise when played again with "
+        "the same seed and seats, and these games show no clear gain from pairing. To tell which, "
+        "run `arena check` with a bot that is not random."
+    )
 
 
 def of_repeats(distinct: int, sets: int, *, exact: bool, too_few: bool) -> str:

@@ -11,7 +11,7 @@ from protocol.records import GameRecord, SetRecord
 
 REPLAYED_SETS = 40
 """The first game of so many sets is played twice. The second result is not scored."""
-LEAST_REPLAYS, LEAST_DEPARTURES = 30, 4
+LEAST_REPLAYS, LEAST_DEPARTURES = 20, 4
 LIKENESS = 0.3
 """The correlation between games and their replays that shows the seed at work."""
 ERRORS = 2.3
@@ -63,8 +63,8 @@ class SeedUse:
     """Follows the sets of a match that a referee program plays."""
 
     def __init__(self) -> None:
-        self._replays, self._legs = Correlation(), Correlation()
-        self._departures = 0
+        self.replays, self._legs = Correlation(), Correlation()
+        self.departures = 0
         self._first_scores: dict[tuple[int, ...], list[float] | None] = {}
         self.varies = False
         """Whether the referee has printed other scores for the same seating."""
@@ -77,16 +77,16 @@ class SeedUse:
             return
         first, *others = record.legs
         if first.report and (again := first.report.replayed_lead) is not None:
-            self._replays.add(_lead(first), again)
-            self._departures += not is_repeated(first)
+            self.replays.add(_lead(first), again)
+            self.departures += not is_repeated(first)
         if others:
             self._legs.add(_lead(first), _lead(others[0]))
 
     @property
-    def ignored(self) -> bool:
-        """Whether games vary by themselves, and show no trace of their seeds."""
-        replays, legs = self._replays, self._legs
-        if replays.count < LEAST_REPLAYS or self._departures < LEAST_DEPARTURES:
+    def unseen(self) -> bool:
+        """Whether games vary by themselves, and show no clear trace of their seeds."""
+        replays, legs = self.replays, self._legs
+        if replays.count < LEAST_REPLAYS or self.departures < LEAST_DEPARTURES:
             return False
         # A seed may favour a seat or a bot, so the legs' correlation may have either sign.
         pooled = replays.value * replays.count + abs(legs.value) * legs.count

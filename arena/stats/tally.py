@@ -241,8 +241,8 @@ class Tally:
         if self.sets < MIN_SETS:
             return
         first = self._judged.each[0]
-        if self._seed_use and self._seed_use.ignored:
-            yield caveats.IGNORED_SEED
+        if self._seed_use and self._seed_use.unseen:
+            yield caveats.of_seed(self._seed_use.departures, self._seed_use.replays.count)
         if self._game.external and self._repeats.repeating:
             yield caveats.SAME_GAME
         elif distinct := self._distinct_sets():

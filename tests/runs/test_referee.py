@@ -125,7 +125,7 @@ def test_the_whole_tree_ends_when_we_are_killed(referee):
 async def test_a_referee_that_draws_its_own_luck_is_reported(referee):
     referee.write_text("echo >> count; n=$(wc -l < count); echo $((n * n * n % 101)) 50")
     result = await arena.match_async(GAME, "a", "b", games=60, workers=1)
-    assert caveats.IGNORED_SEED in result.warnings
+    assert any(caveats.SEED_UNSEEN in each and " of 30 games" in each for each in result.warnings)
     result = await arena.match_async("referee:sh ref.sh %P1% %P2%", "a", "b", games=2)
     assert result.warnings == (await arena.load_async()).warnings == [caveats.NO_SEED]
 
@@ -155,6 +155,23 @@ async def test_a_tournament(tmp_path, monkeypatch):
     monkeypatch.chdir("/")
     result = await arena.tournament_async(file)
     assert [row.name for row in result.standings] == ["the best", "b", "c"]
+
+
+async def test_a_run_of_many_matches_tests_the_seed_in_only_one(referee):
+    def replays(games):
+        runs = len(Path("count").read_text())
+        Path("count").unlink()
+        return runs - games
+
+    referee.write_text(f"echo >> count\n{FAIR}")
+    Path("all.toml").write_text(f'game = "{GAME}"\ngames = 4\n[bots]\na="b 0"\nb="b 3"\nc="b 6"')
+    await arena.tournament_async("all.toml")
+    assert replays(3 * 4) == 2
+    Path("ranges.toml").write_text("n = { start = 10, low = 0, high = 40, integer = true }")
+    best = await tuner.tune_async(
+        GAME, "b {n}", opponent="b 9", params="ranges.toml", games=80, test_games=40, seed=1
+    )
+    assert replays(best.games + best.test_games) == 20
 
 
 async def test_tuning_fills_the_placeholders_and_its_file_loads():

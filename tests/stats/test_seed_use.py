@@ -47,7 +47,7 @@ def lucky(trial, from_seed, from_elsewhere):
 def test_an_ignored_seed_is_reported_and_random_bots_are_not(prints_scores):
     def warned(*luck):
         runs = (summary_with(lucky(n, *luck), prints_scores=prints_scores) for n in range(20))
-        return sum(caveats.IGNORED_SEED in each.warnings for each in runs)
+        return sum(caveats.SEED_UNSEEN in " ".join(each.warnings) for each in runs)
 
     assert warned(0, 1) >= 18
     assert warned(1, 1) <= 2

@@ -112,7 +112,7 @@ class RefereePlayer:
                 seatings = [
                     leg.seats for leg in legs(self._game, match.pairing, players, deal_number)
                 ]
-                early = match.first_deal + number < REPLAYED_SETS and len(match.trials) < 2
+                early = match.tests_seed and match.first_deal + number < REPLAYED_SETS
                 again = seatings[:1] if early and self._game.seeded else []
                 deal = seeds.deal(self._game, deal_number, players)
                 yield DealtSet(number, deal, commands, seatings + again, len(seatings))

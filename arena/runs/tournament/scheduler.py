@@ -51,6 +51,7 @@ class TournamentScheduler:
         self._legs = len(legs(self._game, self._plan.pairing, self._plan.seats))
         self._entrants = EntrantProcesses(launcher, self._plan.game.name, self._legs)
         self._round = 0
+        self._seed_tested = bool(record.results)
         self._live: dict[Matchup, int] = {}
         """How many games each running match has finished."""
         self._began = time.monotonic()
@@ -154,7 +155,9 @@ class TournamentScheduler:
             clock=plan.clock,
             adjudication=plan.adjudication,
             timeout=self._timeout,
+            tests_seed=not (self._game.external and self._seed_tested),
         )
+        self._seed_tested = True
         scores, resume = Scores(matchup, plan.sets), record.unfinished.pop(matchup, None)
 
         def progress(run: Run, sets: Sequence[SetScore]) -> None:

@@ -21,6 +21,8 @@ class PackedBot(Struct):
     spec: BotSpec
     files: dict[str, bytes] = {}
     """By their absolute paths on the machine that packed them."""
+    programs: list[str] = []
+    """What its command names within its folder. These are not sent."""
 
     @classmethod
     def of(cls, spec: BotSpec) -> "PackedBot":
@@ -34,7 +36,9 @@ class PackedBot(Struct):
         named = {k: str(spec.path(v).resolve()) for k, v in options.items() if k in DATA_OPTIONS}
         paths = [*named.values(), *map(str, _modules(replace(spec, options={})))]
         sent = replace(spec, options=options | named, folder=_needed_folder(spec), digests=None)
-        return cls(sent, {path: read_bytes(path) for path in paths})
+        if programs := _programs_in_folder(spec):
+            sent.folder = str(spec.path("").resolve())
+        return cls(sent, {path: read_bytes(path) for path in paths}, programs)
 
     def unpack(self, folder: Path) -> BotSpec:
         """Return the bot as this machine can start it.
@@ -45,7 +49,7 @@ class PackedBot(Struct):
         spec = replace(self.spec, options=dict(self.spec.options))
         if not all(_holds(Path(path), content) for path, content in self.files.items()):
             self._write(spec, folder)
-        if spec.folder and not Path(spec.folder).is_dir():
+        if spec.folder and not all(Path(each).exists() for each in (spec.folder, *self.programs)):
             spec.folder = spec.digests = None
         return spec
 
@@ -76,6 +80,14 @@ def _modules(spec: BotSpec) -> Iterator[Path]:
         yield from all_files(spec)
     if spec.kind == "file":
         yield from filter(Path.is_file, (up / "__init__.py" for up in Path(spec.target).parents))
+
+
+def _programs_in_folder(spec: BotSpec) -> list[str]:
+    """Return the files that a command such as ``./new`` finds from the folder where it runs."""
+    if not (spec.is_bridged or spec.kind == "exec"):
+        return []
+    folder, files = spec.path("").resolve(), all_files(replace(spec, options={}))
+    return [str(file) for file in files if file.is_relative_to(folder)]
 
 
 def _needed_folder(spec: BotSpec) -> str | None:

@@ -73,3 +73,13 @@ def test_files_are_used_in_place_only_while_they_are_the_same(tmp_path):
     copies = [Path(there.target), Path(there.options["file"])]
     assert [copy.read_text() for copy in copies] == ["source", "weights"]
     assert all(copy.is_relative_to(tmp_path / "worker") for copy in copies)
+
+
+def test_a_program_runs_in_its_folder_where_a_worker_has_it(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (program := tmp_path / "new").write_text("#!/bin/sh\n")
+    program.chmod(0o755)
+    packed = PackedBot.of(parse_bot("stdio:./new"))
+    assert packed.unpack(tmp_path / "worker").folder == str(tmp_path)
+    program.unlink()
+    assert packed.unpack(tmp_path / "worker").folder is None

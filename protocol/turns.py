@@ -15,6 +15,8 @@ Ranges = dict[str, Annotated[list[int], Meta(min_length=2, max_length=2)]]
 """The least and the most, for each legal action that takes an amount."""
 RESIGNED = "resigned"
 """As an answer's error, it forfeits the game on purpose, and so never ends the match."""
+CRASHED = "twice lost its connection on this turn"
+"""How the detail of a forfeit by a crash begins."""
 
 
 class Turn(Struct, dict=True, omit_defaults=True):

@@ -7,10 +7,10 @@ from msgspec import Struct
 from scipy.special import xlogy
 
 from arena.formats.paramfile import flatten
-from arena.host.core.crashes import CRASHED
 from arena.launch.logs import Log
 from protocol.errors import ArenaError
 from protocol.tuning import Avoided, Failure, TuningSummary
+from protocol.turns import CRASHED
 from tuner.core import Search
 from tuner.methods.base import Matrix, Vector
 from tuner.objective import Comparison, Outcome

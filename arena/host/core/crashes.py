@@ -7,9 +7,9 @@ given up. So a chance kill changes no result.
 from collections.abc import Collection, Iterable
 
 from arena.host.core.pending import PendingTurn
+from protocol.turns import CRASHED
 
 MAX_LOSSES = 2
-CRASHED = "twice lost its connection on this turn"
 
 
 def suspect(open_turns: Collection[PendingTurn], seconds: float, *, overdue: bool) -> None:

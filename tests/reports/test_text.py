@@ -3,11 +3,11 @@
 import re
 
 import pytest
-from arena.reports.listing import runs_report
 from hypothesis import given
 from hypothesis import strategies as st
 
 from arena.reports.blocks import Grid
+from arena.reports.listing import runs_report
 from arena.reports.render import as_text, wrapped
 from arena.reports.tournament import tournament_report
 from protocol.records import GameSpec, Run

@@ -42,7 +42,7 @@ def stays(model: Model, rank: float, faced: float) -> float:
 def likelihood(model: Model, rank: float, faced: float, raised: float) -> float:
     """Return how likely a hand was to take an action. The larger a raise, the fewer make it."""
     tell, _, bluff, trap, sharpness = model
-    top = (1 + (raised if raised > 0 else USUAL_RAISE)) ** -tell
+    top: float = (1 + (raised if raised > 0 else USUAL_RAISE)) ** -tell
     strong = above(rank, 1 - top, sharpness)
     if raised > 0:
         return strong + bluff * top

@@ -7,6 +7,7 @@ from arena.games.poker.betting import actions_in
 from arena.games.poker.variants import NoLimitHoldem
 from arena.luck import checked_policy
 from bots.nolimit.player import McRaiseNoLimit
+from bots.nolimit.tuned import McRaiseNoLimitTuned
 from examples.bots.pot_bettor import PotBettor
 from protocol.turns import Turn
 
@@ -28,7 +29,9 @@ def policy(hole, betting):
     return asked(BOT, hand)
 
 
-@pytest.mark.parametrize("bot", [BOT, PotBettor()], ids=["mcraise-nl", "the example"])
+@pytest.mark.parametrize(
+    "bot", [BOT, McRaiseNoLimitTuned(), PotBettor()], ids=["default", "tuned", "example"]
+)
 def test_it_states_odds_of_legal_actions_at_any_table(bot):
     rng = Random(1)
     for stack, players in [("200", 2), ("3/50/12", 3), ("20", 10)] * 10:

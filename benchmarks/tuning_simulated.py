@@ -115,7 +115,7 @@ def measure(case: Case, seeds: int) -> dict[str, list[float]]:
     contenders: dict[str, Contender] = {name: partial(ours, name) for name in (OPTIMIZER, "rspsa")}
     found = {}
     if case.heavy:
-        found["setting"] = width, gain, eager, averaged = best_setting(case, max(count // 4, 1))
+        found["setting"] = width, gain, eager, averaged = best_setting(case, max(count // 4, 5))
         contenders["peer"] = lambda *run: plain_spsa(width, gain, eager, *run)[averaged]
     if case.heavy and case.name in SEPARABLE_QUADRATICS:
         contenders["bound"] = known_curvature

@@ -5,7 +5,7 @@ from dataclasses import replace
 from arena.mirror import thinned
 from arena.reports.blocks import WARNING, Bar, Grid, RunFacts, interval_cells
 from arena.reports.names import short_names
-from arena.reports.page.content import Chart, Curve, Page, Table
+from arena.reports.page.content import Chart, Curve, Page, TableSection
 from arena.stats.intervals import interval_of
 from arena.stats.moments import Z95
 from protocol.tuning import TuningStep, TuningSummary
@@ -24,18 +24,21 @@ def tuning_page(run: RunFacts, summary: TuningSummary) -> Page:
         " ".join(heading),
         verdict,
         warnings=[line.removeprefix(WARNING) for line in notes if line.startswith(WARNING)],
-        tables=[*_gain_table(summary), Table("Parameters", _with_effects(parameters, summary))],
+        tables=[
+            *_gain_table(summary),
+            TableSection("Parameters", _with_effects(parameters, summary)),
+        ],
         notes=[line for line in notes if not line.startswith(WARNING)],
     )
 
 
-def _gain_table(summary: TuningSummary) -> list[Table]:
+def _gain_table(summary: TuningSummary) -> list[TableSection]:
     if (gain := summary.gain) is None:
         return []
     bar = Bar(gain.mean, interval_of(gain))
     row = ["tuned", *interval_cells(gain.mean, gain.stderr, bar.interval)]
     grid = Grid(["values", summary.unit, "std. error", "95% interval"], [row], "lrrr", [bar])
-    return [Table("The gain on fresh deals", grid)]
+    return [TableSection("The gain on fresh deals", grid)]
 
 
 def _with_effects(parameters: Grid, summary: TuningSummary) -> Grid:

@@ -13,7 +13,7 @@ from arena.reports.blocks import (
     warning_lines,
 )
 from arena.reports.names import short_names, with_short_names
-from arena.reports.page.content import NAME_WIDTH, Page, Table
+from arena.reports.page.content import NAME_WIDTH, Page, TableSection
 from arena.stats.intervals import reach
 from arena.stats.spread import MIN_SETS
 from protocol.records import MatchSummary, MatchTest, Standing
@@ -40,7 +40,7 @@ def match_headline(run: RunFacts, summary: MatchSummary) -> str:
 def match_report(run: RunFacts, summary: MatchSummary) -> Report:
     heading = _heading(run, summary)
     if run.status == "failed":
-        return [[heading, f"{FAILED}: {run.error}"]]
+        return [[heading, f"{FAILED}: {run.error}", *warning_lines(summary.warnings)]]
     short = short_names(bot.name for bot in summary.bots)
     lines = [*_test_lines(summary), summary.verdict, *warning_lines(summary.warnings)]
     closing = [with_short_names(line, short) for line in lines + _notes(run, summary)]
@@ -60,7 +60,7 @@ def match_page(run: RunFacts, summary: MatchSummary) -> Page:
         with_short_names(summary.verdict, short),
         figures=[with_short_names(line, short) for line in _test_lines(summary)],
         warnings=[with_short_names(line, short) for line in summary.warnings],
-        tables=[Table("Standings", _standings(summary, short))] if summary.sets else [],
+        tables=[TableSection("Standings", _standings(summary, short))] if summary.sets else [],
         notes=[with_short_names(line, short) for line in _notes(run, summary)],
     )
 

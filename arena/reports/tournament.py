@@ -15,7 +15,7 @@ from arena.reports.blocks import (
     warning_lines,
 )
 from arena.reports.names import short_names, with_short_names
-from arena.reports.page.content import NAME_WIDTH, CrossCell, Crosstable, Page, Table
+from arena.reports.page.content import NAME_WIDTH, CrossCell, Crosstable, Page, TableSection
 from arena.reports.text_grid import GAP, TIGHT_GAP, natural_width
 from protocol.tournaments import Cell, Row, TournamentSummary
 
@@ -64,7 +64,7 @@ def tournament_page(run: RunFacts, summary: TournamentSummary) -> Page:
         f"{verdict if is_name else verdict[0].upper() + verdict[1:]}.",
         figures=_closeness(summary, short),
         warnings=[with_short_names(line, short) for line in summary.warnings],
-        tables=[Table("Standings", _standings(summary, short))] if summary.standings else [],
+        tables=[TableSection("Standings", _standings(summary, short))] if summary.standings else [],
         notes=[with_short_names(line, short) for line in _notes(run, summary)],
         crosstable=_page_crosstable(summary, short) if summary.matches else None,
         rounds=_rounds(summary, short),

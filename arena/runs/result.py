@@ -9,7 +9,7 @@ import msgspec
 
 from arena.recipes import is_resumable
 from arena.reports.blocks import Grid, Report
-from arena.reports.page.content import Chart, Page, Replay, Table
+from arena.reports.page.content import Chart, Page, Replay, TableSection
 from arena.reports.render import UNWRAPPED, as_html, as_text
 from arena.runs.arguments import Megabytes, PathLike, ProcessCount, Seconds, Switch, Text, Workers
 from arena.runs.blocking import run_blocking
@@ -65,7 +65,7 @@ class Result:
         """Return the words and tables of the run's page."""
         blocks = self.report()
         lines = [line for block in blocks if not isinstance(block, Grid) for line in block]
-        tables = [Table("Results", block) for block in blocks if isinstance(block, Grid)]
+        tables = [TableSection("Results", block) for block in blocks if isinstance(block, Grid)]
         return Page(f"Run {self.id}", "", self.headline(), tables=tables, notes=lines)
 
     def repeat_command(self, detail: Detail) -> str:

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from markdown_it import MarkdownIt
 
 from arena.reports.blocks import Grid
-from arena.reports.page.content import Page, Table
+from arena.reports.page.content import Page, TableSection
 from arena.reports.page.markdown import as_markdown
 from arena.reports.tournament import tournament_page
 from tests.reports.summaries import FINISHED, league
@@ -23,7 +23,7 @@ GITHUB_LINKS = re.compile(r"@|#\d|GH-\d|www\.|://|:\w+:|\$|[\da-f]{7}")
 
 def page_with(text):
     grid = Grid(["bot", "score"], [[text, "+1.0"]], "lr")
-    return Page("t", text, text, [text], [text], [Table("t", grid)], [text], command=text)
+    return Page("t", text, text, [text], [text], [TableSection("t", grid)], [text], command=text)
 
 
 def blocks(tokens):

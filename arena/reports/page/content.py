@@ -12,7 +12,7 @@ NAME_WIDTH = 40
 
 
 @dataclass(frozen=True)
-class Table:
+class TableSection:
     title: str
     grid: Grid
 
@@ -69,7 +69,7 @@ class Page:
     figures: Paragraph = field(default_factory=list)
     """What the verdict rests on."""
     warnings: Paragraph = field(default_factory=list)
-    tables: list[Table] = field(default_factory=list)
+    tables: list[TableSection] = field(default_factory=list)
     notes: Paragraph = field(default_factory=list)
     crosstable: Crosstable | None = None
     rounds: list[Paragraph] = field(default_factory=list)

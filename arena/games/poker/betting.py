@@ -82,9 +82,9 @@ class Betting:
         """Return the actor's total after a raise, with or without an amount."""
         return self.least_raise() if raise_ == RAISE else int(raise_.removeprefix(RAISE))
 
-    def ranges(self) -> Ranges:
+    def ranges(self, choices: tuple[str, ...] = ()) -> Ranges:
         """Return the totals that the actor may raise to, if there is a choice of them."""
-        if not self.structure.no_limit or RAISE not in self.choices():
+        if not self.structure.no_limit or RAISE not in (choices or self.choices()):
             return {}
         return {RAISE: [int(self.least_raise()), int(self.stacks[self.actor])]}
 
@@ -108,6 +108,8 @@ class Betting:
     def pots(self) -> list[Pot]:
         """Return the main pot and then the side pots. One for a lone seat is a bet not called."""
         live = [seat for seat, out in enumerate(self.folded) if not out]
+        if min(self.stacks) >= self.level:
+            return [Pot(self.pot, tuple(live))]
         caps = sorted({self.stacks[seat] for seat in live if self.stacks[seat] < self.level})
         pots, below = [], 0.0
         for cap in [*caps, self.level]:

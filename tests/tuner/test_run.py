@@ -105,5 +105,5 @@ def test_a_finished_run_is_carried_on_and_tested_on_new_deals(folder, tmp_path, 
 
 def test_a_bot_that_plays_one_game_at_a_time_gets_a_process_for_each_seat(tmp_path):
     (bot := tmp_path / "single.py").write_text(SINGLE)
-    settings = {"games": 20, "test_games": 4, "move_time": 60, "workers": 1}
+    settings = {"games": 40, "test_games": 4, "move_time": 60, "workers": 1}
     assert tuner.tune("pennies", bot, opponent="self", **settings).status == "finished"

@@ -26,6 +26,10 @@ EXTENDED = (
     "The match was extended after it had finished. Its length was chosen after looking, so the "
     "intervals and the verdict are optimistic. A sequential test allows for looking."
 )
+FIXED_NEIGHBOURS = (
+    "Seats rotate, but each bot keeps its neighbours, and who acts before whom matters. The "
+    "figures hold for this order round the table. For three bots, --pairing full plays all orders."
+)
 UNSEEN_MOVES = (
     "Every set scored the same, and no moves are recorded, so the sets may all be the same games. "
     "The figures assume that the seed varies them."
@@ -52,6 +56,8 @@ def of_plan(game: Game, match: MatchSpec, played: int) -> Iterator[str]:
     yield from of_dealing(game, match.game.name, match.pairing, sets)
     if match.extended and not match.stop:
         yield EXTENDED
+    if players > 2 and match.pairing != "full" and not match.trials:
+        yield FIXED_NEIGHBOURS
     if len(match.trials) > 1:
         yield "The figures pool all the trials, as if each set had its own deal and the same bots."
     if match.pairing not in ("none", "antithetic") or match.trials:

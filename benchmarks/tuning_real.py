@@ -1,4 +1,4 @@
-"""The default optimiser beside ``rspsa`` and a hand-set SPSA, on our own bots, at equal games.
+"""``rspsa-fit`` beside ``rspsa`` and a hand-set SPSA, on our own bots, at equal games.
 
 Each hand-set SPSA has one setting, fixed beforehand from the best of the simulated landscapes most
 like its problem. A figure is the mean gain of its runs over the start, on deals that no tuning
@@ -27,7 +27,6 @@ from bots.mia.settings import Limits
 from bots.mia.weights import PARAMS, shipped
 from protocol.params import Params
 from tuner.core import Search
-from tuner.defaults import OPTIMIZER
 from tuner.selection import choose_space
 
 Gain = tuple[float, float]
@@ -36,6 +35,8 @@ LIMITS = Limits(nodes=1000)
 MAX_MOVES = 150
 ELO = 1600 / math.log(10)
 """For each point a game, near an even score."""
+
+OPTIMIZER = "rspsa-fit"
 
 
 def tune_mcraise(optimizer: str, games: int, test_games: int, seed: int) -> Gain:

@@ -18,10 +18,10 @@ from protocol.params import Param, Params, defaults
 from protocol.records import GameSpec
 from tuner.core import Search
 from tuner.deals import DealChooser
-from tuner.defaults import OPTIMIZER
 from tuner.objective import Outcome
 from tuner.space import Space, axes_of
 
+OPTIMIZER = "rspsa-fit"
 GAME = make_game(GameSpec("leduc"))
 RANKS = "QKA"
 DECK = [rank + suit for rank in RANKS for suit in "hs"]

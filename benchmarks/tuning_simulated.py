@@ -1,9 +1,9 @@
-"""The default optimiser beside the best hand-set plain SPSA, on simulated landscapes.
+"""``rspsa-fit`` beside the best hand-set plain SPSA, on simulated landscapes.
 
-A cell is the median Elo still lost. In heavy noise, the targets for the default's ratio to the
+A cell is the median Elo still lost. In heavy noise, the targets for its ratio to the
 hand-set SPSA are a geometric mean of at most 1.0, and no row above 1.35. In light noise it should
 be no worse than ``rspsa``. The hand-set SPSA gets, for each row, the best setting found in a grid
-on seeds of its own, with the true loss known. The default gets only the budget.
+on seeds of its own, with the true loss known. Ours gets only the budget.
 """
 
 import json
@@ -20,13 +20,13 @@ import numpy as np
 
 from benchmarks.landscapes import HELD_OUT, LANDSCAPES, PAIR_NOISE, Landscape
 from tuner.core import make_method
-from tuner.defaults import OPTIMIZER
 from tuner.methods.base import Matrix, Problem, Vector, signs
 
+OPTIMIZER = "rspsa-fit"
 ALL = LANDSCAPES | HELD_OUT
 BUDGETS = (5_000, 30_000)
 FIRST_SEED, FIRST_CHOOSING_SEED = 1_000_000, 2_000_000
-"""The default's constants were set on seeds below 1,000."""
+"""Its constants were set on seeds below 1,000."""
 WIDTHS = (0.02, 0.035, 0.06, 0.1, 0.15, 0.22, 0.35, 0.5)
 GAINS = tuple(2.0**power for power in range(-3, 6))
 ITERATIONS, LEAST_EDGE_WIDTH = 50, 0.1
@@ -125,7 +125,7 @@ def measure(case: Case, seeds: int) -> dict[str, list[float]]:
 
 
 def ratio(found: dict[str, list[float]], peer: str) -> tuple[float, str]:
-    """Return the ratio of the default's median to a peer's, and that with its 95% interval."""
+    """Return the ratio of our median to a peer's, and that with its 95% interval."""
     both = np.array([found[OPTIMIZER], found[peer]])
     picks = np.random.default_rng(0).integers(0, both.shape[1], (RESAMPLES, both.shape[1]))
     low, high = np.percentile(np.divide(*np.median(both[:, picks], axis=2)), [2.5, 97.5])

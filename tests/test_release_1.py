@@ -20,13 +20,6 @@ def recorded(name):
     return json.loads((RELEASE / name).read_text()).items()
 
 
-def fields_of(recorded):
-    """Return the same shape, with any value in each place."""
-    if isinstance(recorded, dict):
-        return {key: fields_of(value) for key, value in recorded.items()}
-    return [fields_of(each) for each in recorded] if isinstance(recorded, list) else "*"
-
-
 @pytest.fixture
 def work(tmp_path):
     shutil.copytree(RELEASE / "work", tmp_path, dirs_exist_ok=True)
@@ -58,9 +51,6 @@ def test_a_command_keeps_its_flags(name, flags):
     ("command", "expected"), recorded("printed.json"), ids=lambda x: x if isinstance(x, str) else ""
 )
 def test_a_command_keeps_its_json(cli, work, command, expected):
-    if command.startswith("tune"):  # The numbers are those of the optimiser that was the default.
-        assert holds(json.loads(cli(*command.split()).stdout), fields_of(expected))
-        command, expected = f"{command} --optimizer {expected['optimizer']}", expected | {"id": "*"}
     # That release took out the luck of the board alone.
     command = command.replace("--luck-adjust", "--luck-adjust --luck-terms board")
     printed = json.loads(cli(*command.split()).stdout)

@@ -28,7 +28,7 @@ from tuner import defaults
     "--optimizer",
     default=defaults.OPTIMIZER,
     metavar="NAME",
-    help="rspsa-fit, rspsa, rspsa-paper, rfdsa, spsa, fdsa or fishtest, with any settings after "
+    help="rspsa, rspsa-fit, rspsa-paper, rfdsa, spsa, fdsa or fishtest, with any settings after "
     f"a colon.  [default: {defaults.OPTIMIZER}]",
 )
 @click.option(

@@ -6,7 +6,6 @@ import pytest
 from benchmarks.landscapes import LANDSCAPES
 from protocol.errors import ArenaError
 from tuner.core import METHODS, make_method
-from tuner.defaults import OPTIMIZER
 from tuner.methods.base import Problem
 
 MIDDLE = np.full(2, 0.5)
@@ -108,9 +107,10 @@ def median_loss(name, landscape, heavy):
 
 @pytest.mark.parametrize("heavy", [True, False])
 @pytest.mark.parametrize("landscape", ["quadratic", "lopsided", "correlated", "mostly flat"])
-def test_the_default_leaves_under_half_of_fishtests_loss(landscape, heavy):
+@pytest.mark.parametrize("name", ["rspsa", "rspsa-fit"])
+def test_ours_leave_under_half_of_fishtests_loss(name, landscape, heavy):
     usual = median_loss("fishtest:batch=100", landscape, heavy)
-    assert median_loss(OPTIMIZER, landscape, heavy) < usual / 2
+    assert median_loss(name, landscape, heavy) < usual / 2
 
 
 def settle(f, noise, size=2):

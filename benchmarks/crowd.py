@@ -21,7 +21,9 @@ async def play(bots: int) -> None:
         Launcher(client, GAME, workers=1, patience=300) as launcher,
     ):
         # Isolating a single leg gives each a process of its own.
-        players = await asyncio.gather(*(launcher.start("random", legs=1) for _ in range(bots)))
+        players = await asyncio.gather(
+            *(launcher.start("random", isolate=True) for _ in range(bots))
+        )
         for player in players:
             player.entrant.isolated = []
         pairs = [[a.entrant, b.entrant] for a, b in zip(players[::2], players[1::2])]

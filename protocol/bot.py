@@ -28,6 +28,9 @@ class Bot(ABC):
     an installed bot, which then shares its processes, and is not isolated in tournaments."""
     max_workers: int | None = None
     """The most processes that are worth running, unless ``--workers`` says otherwise."""
+    learns: bool = False
+    """Whether its earlier games change how it plays. It then has one process for each leg of a
+    set, which plays one game at a time unless ``tables`` says otherwise."""
 
     @abstractmethod
     def act(self, turn: Turn) -> str | Mapping[str, float]:

@@ -56,6 +56,7 @@ def serve_bot(
         batch=bot.batch,
         tables=bot.tables,
         events=type(bot).observe is not Bot.observe,
+        learns=bot.learns is True,  # An older bot may use the name for something else.
     )
     with reaching(url):
         socket = connect(url, **client_settings(url))

@@ -37,7 +37,7 @@ class Message(Struct, tag=_snake_case, omit_defaults=True):
 
 
 class Hello(Message):
-    """Every client's first frame. The fields from ``name`` to ``events`` are for bots."""
+    """A client's first frame. ``learns`` and those from ``name`` to ``events`` are for bots."""
 
     version: int
     role: Role = "bot"
@@ -54,6 +54,12 @@ class Hello(Message):
     own_bots: bool = False
     """For a spectator that holds a bot's token. It may ask nothing, and is sent ``bots`` whenever
     the connections made with that token change."""
+    learns: bool = False
+    """Whether its earlier games change how it plays. ``tables`` is then 1 unless it is given."""
+
+    def __post_init__(self) -> None:
+        if self.learns and self.tables is None:  # So that timing does not decide what it has seen.
+            self.tables = 1
 
 
 class Welcome(Message):

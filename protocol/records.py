@@ -37,6 +37,8 @@ class Entrant(Struct, omit_defaults=True):
     """Values that replace the bot's defaults."""
     isolated: list[str] = []
     """A connected bot for each leg of a set, so that no process sees a deal twice."""
+    learns: bool = False
+    """Whether the bot declares that it learns. The arena sets this for a connected one."""
 
 
 class Trial(Struct, omit_defaults=True):
@@ -212,6 +214,8 @@ class Standing(Struct, omit_defaults=True):
     interval: Interval | None = None
     """The mean's 95% interval, if the sets can bear one. It need not be symmetric."""
     adjusted_interval: Interval | None = None
+    isolated: bool = False
+    """Whether it had processes of its own for each leg."""
 
 
 class MatchTest(Struct, omit_defaults=True):
@@ -333,6 +337,7 @@ class BotInfo(Struct, omit_defaults=True):
     games: list[str] = []
     events: bool = False
     tables: int | None = None
+    learns: bool = False
 
 
 class MatchSample(Struct, omit_defaults=True):

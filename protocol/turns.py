@@ -83,3 +83,7 @@ class Event(Struct, omit_defaults=True):
     view: View
     payoffs: list[float] | None = None
     """Every seat's payoff, once the game is over."""
+    match: int = 0
+    """For a bot that learns: tells apart the matches that a connection plays."""
+    entrants: list[int] = []
+    """For a bot that learns: who is in each seat, by numbers that last for the match."""

@@ -14,6 +14,8 @@ from arena.formats.paramfile import write_values
 from arena.launch.launcher import Player
 from arena.launch.referee_spec import read_referee
 from arena.launch.spec import BotSpec
+from arena.pairing import legs
+from arena.plugins import make_game
 from arena.runs.result import OnProgress, Progress
 from arena.runs.settings import RunSettings
 from arena.runs.stored import Resumption, RunKind
@@ -58,7 +60,8 @@ class TuningSession:
         game, referee = plan.match.game, read_referee(plan.referee, self.folder)
         async with self.settings.launcher(self.client, game, self.folder, referee) as launcher:
             tuned = msgspec.structs.replace(self.bots[0], declared=plan.declared)
-            player, *rivals = await launcher.start_all([tuned, *self.bots[1:]])
+            size = len(legs(make_game(game), plan.match.pairing, plan.players))
+            player, *rivals = await launcher.start_all([tuned, *self.bots[1:]], legs=size)
             for each in player.launched:
                 each.may_crash = plan.avoid_failures
             if choose:

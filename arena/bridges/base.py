@@ -71,6 +71,8 @@ class BaseBridge(ABC):
     """How many games one program plays at once, if that must be limited."""
     max_workers: int | None = None
     """The most programs that are worth running, unless ``--workers`` says otherwise."""
+    learns: bool = False
+    """Whether the program's earlier games change how it plays. It may be set in ``__init__``."""
     spaced_keys: bool = False
     """Whether the keys after its command may hold spaces and brackets."""
     shares_views: bool = False
@@ -85,6 +87,10 @@ class BaseBridge(ABC):
     @abstractmethod
     async def start(self, setup: Setup) -> None:
         """Start the program and greet it, or raise ArenaError. No clock runs yet."""
+
+    def wants_events(self) -> bool:
+        """Return whether ``observe`` is to be called."""
+        return type(self).observe is not BaseBridge.observe
 
     def observe(self, event: Event) -> None:  # noqa: B027
         """Override this to be told, in order, of every start, move and result."""

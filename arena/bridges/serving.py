@@ -6,7 +6,7 @@ from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
 from typing import NoReturn
 
-from arena.bridges.base import BaseBridge, Bridge, DirectBridge
+from arena.bridges.base import Bridge, DirectBridge
 from arena.host.links import BotLink, open_link
 from protocol import messages as m
 from protocol.turns import Answer, Event, Turn
@@ -38,7 +38,8 @@ class BridgeServer:
             params=dict(bridge.params),
             games=list(bridge.games),
             tables=bridge.tables,
-            events=type(bridge).observe is not BaseBridge.observe,
+            events=bridge.wants_events(),
+            learns=bridge.learns,
         )
         async with open_link(url, hello, self._receive, shares_views=bridge.shares_views) as link:
             bridge.off_the_clock = link.off_the_clock

@@ -10,7 +10,7 @@ from arena.bridges.parameters import given_parameters
 from arena.bridges.waiting import processor_seconds, settled, waits_for_input
 from protocol.errors import printable
 from protocol.transport import encode
-from protocol.turns import Answer, Turn
+from protocol.turns import Answer, Event, Turn
 
 LOOK_SECONDS = 0.5
 """How often a silent program is looked at."""
@@ -26,7 +26,9 @@ class Stdio(Bridge):
     _setup: Setup
     _program: Program
 
-    def __init__(self) -> None:
+    def __init__(self, learns: bool = False) -> None:
+        self.learns = learns
+        self._events: list[Event] = []
         self._has_answered = self._never_flushes = False
 
     async def start(self, setup: Setup) -> None:
@@ -39,16 +41,29 @@ class Stdio(Bridge):
         self._skip_unasked_lines()
         self._program.lines.check_open()
 
+    def wants_events(self) -> bool:
+        return self.learns
+
+    def observe(self, event: Event) -> None:
+        self._events.append(event)
+
     async def answer(self, turn: Turn) -> Answer:
         self._skip_unasked_lines()
         if not self._never_flushes:
-            self._program.lines.send(encode(turn).decode())
+            self._program.lines.send(self._line(turn))
             if line := await self._receive():
                 self._has_answered = True
                 return _read_answer(line, turn.id)
             self._never_flushes = not self._has_answered
             self._setup.warn(f"waits for the next turn, but no answer has come. {FLUSH}.")
         return Answer(turn.id, error=f"it waits for input, but no answer has come. {FLUSH}")
+
+    def _line(self, turn: Turn) -> str:
+        """A learner's events go with its next turn, so that every line still gets one answer."""
+        if not self.learns:
+            return encode(turn).decode()
+        events, self._events = self._events, []
+        return encode(msgspec.structs.asdict(turn) | {"events": events}).decode()
 
     def _skip_unasked_lines(self) -> None:
         while line := self._program.lines.receive_now():

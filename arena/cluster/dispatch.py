@@ -70,6 +70,12 @@ class Dispatcher:
 
     async def play(self, match: MatchSpec, first: int) -> AsyncGenerator[list[SetRecord], None]:
         """Yield a match's sets from a number on, a chunk at a time."""
+        for entrant in match.bots:
+            if entrant.learns:
+                raise ArenaError(
+                    f"{entrant.label or entrant.bot} learns as it plays, and a cluster would cut "
+                    "its match into many short ones. Play it without --cluster."
+                )
         setup = self._player.setup(match)
         names, total = tuple(entrant.bot for entrant in match.bots), planned_sets(match)
         running: dict[asyncio.Task[ChunkResult], int] = {}

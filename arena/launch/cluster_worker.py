@@ -161,7 +161,7 @@ class WorkerArena:
                 for idle in [k for k in list(self._players)[:-WARM_BOTS] if not self._in_use[k]]:
                     await launcher.stop(self._players.pop(idle))
                 spec = packed.unpack(folder / str(next(self._folders)))
-                player = await launcher.start_spec(spec, label, legs)
+                player = await launcher.start_spec(spec, label, legs or 1, isolate=legs > 0)
             self._players[key] = player
             return player
 

@@ -111,12 +111,17 @@ class Launcher:
         if error is None and self._context.logs.exists():
             log.warning("The bots' output is in %s", self._context.logs)
 
-    async def start(self, bot: GivenBot, *, label: str | None = None, legs: int = 0) -> Player:
-        """Get one bot connected. With ``legs``, each leg of a set has processes of its own."""
-        spec = parse_bot(bot, self._folder)
-        return await self.start_spec(spec, label or spec.label, legs)
+    async def start(
+        self, bot: GivenBot, *, label: str | None = None, legs: int = 1, isolate: bool = False
+    ) -> Player:
+        """Get one bot connected, for sets of so many legs.
 
-    async def start_spec(self, spec: BotSpec, label: str, legs: int = 0) -> Player:
+        With ``isolate``, or if the bot learns, each leg has processes of its own.
+        """
+        spec = parse_bot(bot, self._folder)
+        return await self.start_spec(spec, label or spec.label, legs, isolate)
+
+    async def start_spec(self, spec: BotSpec, label: str, legs: int, isolate: bool) -> Player:
         """Like ``start``, for a bot that has already been read."""
         fix_version(spec)
         check_version(spec)  # It may share processes that run already, and still has its own files.
@@ -125,24 +130,27 @@ class Launcher:
             if spec.kind == "remote":
                 info = await self._find(spec.target)
             else:
-                if spec.kind == "builtin" and not legs:
+                if spec.kind == "builtin" and not isolate:
                     await self._share_or_launch(spec, label, launched)
                 else:
                     await self._launch(spec, label, launched)
-                info = await self._connect(spec, label, launched, legs or 1)
+                info = await self._connect(spec, label, launched, legs, isolate)
             params = _values(spec, info, launched[0].traits.options if launched else [])
         except (ArenaError, asyncio.CancelledError):
             await self._release(launched)
             raise
-        entrant = Entrant(info.name, label, params, [bot.name for bot in launched] if legs else [])
+        isolated = [bot.name for bot in launched] if isolate or info.learns else []
+        entrant = Entrant(info.name, label, params, isolated, info.learns)
         self.players.append(player := Player(spec, entrant, info, launched))
         return player
 
-    async def start_all(self, bots: Sequence[GivenBot], *, legs: int = 0) -> list[Player]:
+    async def start_all(
+        self, bots: Sequence[GivenBot], *, legs: int = 1, isolate: bool = False
+    ) -> list[Player]:
         """Start several bots together, under labels that tell them apart."""
         specs = [parse_bot(bot, self._folder) for bot in bots]
         tasks = [
-            asyncio.create_task(self.start(spec, label=label, legs=legs))
+            asyncio.create_task(self.start(spec, label=label, legs=legs, isolate=isolate))
             for spec, label in zip(specs, distinct_labels([spec.label for spec in specs]))
         ]
         try:
@@ -218,21 +226,23 @@ class Launcher:
         self._users[bot] += 1
 
     async def _connect(
-        self, spec: BotSpec, label: str, launched: list[LaunchedBot], groups: int
+        self, spec: BotSpec, label: str, launched: list[LaunchedBot], legs: int, isolate: bool
     ) -> BotInfo:
         """Add the other groups and workers to the first worker, and wait for them all."""
         first = launched[0]
-        most = min(cores(), MAX_DEFAULT_WORKERS)
+        most, learns = min(cores(), MAX_DEFAULT_WORKERS), False
         if first not in self._shared:
             # One goes first, so that a fault is reported only once.
             info = await first.connect(1, label)
+            learns = info.learns
             if info.events and not first.traits.stateless:
-                most = 1  # It may be a learner, which must see every game.
+                most = 1  # It may learn without saying so, and must then see every game.
+        groups = legs if isolate or learns else 1
         workers = self._workers or min(most, (first.traits.max_workers or most) * groups)
         while len(launched) < groups:
             await self._launch(spec, label, launched)
-        connecting = (bot.connect(max(1, workers // groups), label) for bot in launched)
-        return (await asyncio.gather(*connecting))[0]
+        each = 1 if learns else max(1, workers // groups)
+        return (await asyncio.gather(*(bot.connect(each, label) for bot in launched)))[0]
 
     async def _find(self, name: str) -> BotInfo:
         connected = {bot.name: bot for bot in await self._client.bots()}

@@ -57,7 +57,7 @@ class RefereeLauncher(Launcher):
         self._client.delegate = self._player.play
         return self
 
-    async def start_spec(self, spec: BotSpec, label: str, legs: int = 0) -> Player:
+    async def start_spec(self, spec: BotSpec, label: str, legs: int, isolate: bool) -> Player:
         """Check a bot and give it a name. Each game starts it anew, so it is always isolated."""
         fix_version(spec)
         check_version(spec)

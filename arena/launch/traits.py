@@ -30,8 +30,9 @@ class Traits(msgspec.Struct):
 def traits_of(factory: type) -> Traits:
     """Read a class. An older bot may use the same names for something else, which is ignored."""
     most = getattr(factory, "max_workers", None)
+    stateless, learns = (getattr(factory, name, False) is True for name in ("stateless", "learns"))
     return Traits(
-        stateless=getattr(factory, "stateless", False) is True,
+        stateless=stateless and not learns,  # A learner may extend a bot that is stateless.
         max_workers=most if type(most) is int and most > 0 else None,
         options=list(option_names(factory)),
     )

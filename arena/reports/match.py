@@ -161,7 +161,9 @@ def _notes(run: RunFacts, summary: MatchSummary) -> Paragraph:
     if not summary.isolated:
         remote = any(bot.name.startswith("remote:") for bot in summary.bots)
         remedy = "For a remote bot, only --pairing none" if remote else "--isolate"
-        notes.append(f"Legs were not isolated: a bot could remember cards. {remedy} prevents that.")
+        apart = ", ".join(bot.name for bot in summary.bots if bot.isolated)
+        fact = f"isolated only for {apart}: another" if apart else "not isolated: a"
+        notes.append(f"Legs were {fact} bot could remember cards. {remedy} prevents that.")
     if run.status == "stopped":
         advice = f" `arena resume {run.id}` plays the rest." if run.resumable else ""
         notes.append(f"Stopped early.{advice}")

@@ -176,7 +176,7 @@ async def _play(
     async with settings.launcher(
         client, spec.game, folder, read_referee(recipe.referee, folder)
     ) as launcher:
-        players = await launcher.start_all(bots, legs=set_size if recipe.isolate else 0)
+        players = await launcher.start_all(bots, legs=set_size, isolate=recipe.isolate)
         spec.bots = [player.entrant for player in players]
         detail = await client.play(spec, recipe=stored, resume=resume, progress=tell)
         return result_of(detail.run)

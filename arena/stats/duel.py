@@ -84,6 +84,12 @@ class Duel:
 def _check(stop: Stop, game: Game, match: MatchSpec) -> None:
     if len(match.bots) != 2:
         raise ArenaError(f"a sequential test compares two bots, not {len(match.bots)}.")
+    for bot in match.bots:
+        if bot.learns:
+            raise ArenaError(
+                f"{bot.label or bot.bot} learns as it plays, and a sequential test could judge it "
+                "by its first games. Play a fixed number of --games."
+            )
     if stop.model != "payoff" and not game.win_loss:
         raise ArenaError(
             f"{match.game.name} is not a win/loss game, so it has no Elo. Test its mean payoff "

@@ -74,7 +74,10 @@ class Tally:
         self.decided = False
         """Whether the match's sequential test has its answer, or will never get one."""
         self._game, self._match = game, match
-        self._bot_warnings: list[str] = []
+        self._legs = len(legs(game, match.pairing, len(match.bots)))
+        self._learners = [name for name, bot in zip(self.names, match.bots) if bot.learns]
+        self._resumed = False
+        self._bot_warnings = [caveats.of_learning(name, match) for name in self._learners]
         self._duel = Duel(game, match)
         self._plain = Spread(len(self.names))
         self._adjusted = Spread(len(self.names)) if match.luck_adjust else None
@@ -114,11 +117,13 @@ class Tally:
             self.decided = self._duel.accepted is not None or self._is_futile()
         return score
 
+    def note_resumption(self) -> None:
+        """Note that the sets so far are from an earlier sitting."""
+        self._resumed = True
+
     def summary(self, seconds: float, status: Status = "running") -> MatchSummary:
         """Return the result so far, of a match that has been played for so long."""
         game, match, failed = self._game, self._match, status == "failed"
-        count = len(legs(game, match.pairing, len(match.bots)))
-        apart = all(len(set(entrant.isolated)) == count for entrant in match.bots)
         standings = [self._standing(entrant) for entrant in range(len(self.names))]
         doubts = () if failed else self._warnings(status == "stopped")
         return MatchSummary(
@@ -130,7 +135,7 @@ class Tally:
             unit=game.unit,
             seconds=round(seconds, 3),
             decisions=self.decisions,
-            isolated=apart or count == 1 or not game.hidden,
+            isolated=all(bot.isolated for bot in standings) or self._legs == 1 or not game.hidden,
             verdict="No verdict: the match failed." if failed else self._verdict(),
             bots=standings,
             test=self._duel.figures(self._weight, standings[0].interval),
@@ -185,6 +190,7 @@ class Tally:
         standing.variance_cut = self._variance_cut(entrant, plain)
         standing.forfeit_reasons = dict(forfeits)
         standing.first_forfeit = self._first_forfeit.get(entrant)
+        standing.isolated = len(set(self._match.bots[entrant].isolated)) == self._legs
         if self._adjusted:
             adjusted = self._adjusted.each[entrant]
             standing.adjusted_mean = adjusted.mean
@@ -236,6 +242,8 @@ class Tally:
 
     def _warnings(self, stopped: bool) -> Iterator[str]:
         yield from caveats.of_plan(self._game, self._match, self.sets)
+        if self._resumed:
+            yield from map(caveats.of_forgetting, self._learners)
         if self.sets and (self._game.win_loss or self._match.stop):
             yield from caveats.of_payoffs(self._game, len(self.names), self._least, self._most)
         if self.sets < MIN_SETS:

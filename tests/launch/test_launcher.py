@@ -177,7 +177,7 @@ async def test_a_noisy_bots_log_is_capped_and_holds_no_token(write_bot):
 async def test_built_ins_share_processes_unless_isolated():
     async with launching() as (launcher, _):
         first, second = await launcher.start_all(["caller", "caller"])
-        apart = await launcher.start("caller", legs=2)
+        apart = await launcher.start("caller", legs=2, isolate=True)
         await launcher.stop(first)
         assert first.launched == second.launched
         assert len({second.entrant.bot, *apart.entrant.isolated}) == 3

@@ -74,7 +74,7 @@ async def probe(folder, limits):
         (folder / "probe.py").chmod(0o666)  # Only the sandbox then keeps it from being written.
         try:
             async with launching(limits, folder / "arena.db") as (_, launcher):
-                player = await launcher.start(folder / "probe.py", legs=2)
+                player = await launcher.start(folder / "probe.py", legs=2, isolate=True)
             return [json.loads(log.path.read_text().splitlines()[-1]) for log in player.logs]
         finally:
             for place in (tempfile.gettempdir(), "/dev/shm", cache_dir()):

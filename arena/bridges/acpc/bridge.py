@@ -44,7 +44,8 @@ class Acpc(DirectBridge):
     _state: MatchState
     _reply: Callable[[Answer], None]
 
-    def __init__(self, deck: Literal["high", "low"] | None = None) -> None:
+    def __init__(self, deck: Literal["high", "low"] | None = None, learns: bool = False) -> None:
+        self.learns = learns
         self._card_names = LOW_DECK if deck == "low" else {}
         self._deck_check = None if deck else DeckCheck()
         self._table, self._hands = -1, 0

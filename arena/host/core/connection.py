@@ -21,6 +21,7 @@ class BotConnection:
         self.name = name
         self.max_seats = hello.tables
         self.wants_events = hello.events
+        self.learns = hello.learns
         self.shares_views = False
         """Whether it takes views as the rules give them, unpacked. Only a bot in memory can."""
         self.seats = 0

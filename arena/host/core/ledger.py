@@ -99,6 +99,8 @@ class MatchLedger:
             self.add(record)
         self._scores.clear()
         self.stored = self.next_number
+        if self.running and self.tally.sets:
+            self.tally.note_resumption()
 
     def take_news(self) -> tuple[list[SetScore], list[SetRecord]]:
         """Return the scores and the sets that are new since the last call.

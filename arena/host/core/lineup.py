@@ -29,6 +29,8 @@ class Lineup:
         ]
         """By leg, then by entrant."""
         self.entrant_of = {pool: e for pools in self.pools for e, pool in enumerate(pools)}
+        for entrant, pool in zip(spec.bots, self.pools[0]):
+            entrant.learns |= pool.hello.learns
         self._params = [
             defaults(pool.hello.params) | self._checked(e, entrant.params)
             for e, (entrant, pool) in enumerate(zip(spec.bots, self.pools[0]))

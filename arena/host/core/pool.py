@@ -33,7 +33,9 @@ class BotPool:
         hello = self.hello
         declared = hello.params if params else {}
         workers = len(self.connections)
-        return BotInfo(self.name, workers, declared, hello.games, hello.events, hello.tables)
+        return BotInfo(
+            self.name, workers, declared, hello.games, hello.events, hello.tables, hello.learns
+        )
 
     def can_seat(self, seats: int) -> bool:
         """Return whether its limit on games at once allows so many seats in one game."""

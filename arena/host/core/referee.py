@@ -35,6 +35,7 @@ class RefereedMatch(ABC):
     """What a referee needs of its match: the terms of play, and someone to report to."""
 
     def __init__(self, spec: MatchSpec, game: Game, shown: GameSpec, limits: Limits) -> None:
+        self.id = next_id()
         self.game, self.limits = game, limits
         self.name, self.options = shown.name, shown.options or None
         self.clock, self.timeout = spec.clock, spec.timeout
@@ -211,7 +212,10 @@ class Seat(PendingTurn):
 
     def tell(self, view: View, payoffs: list[float] | None = None) -> None:
         referee = self.referee
-        self.connection.tell(Event(referee.match.name, referee.id, self.number, view, payoffs))
+        event = Event(referee.match.name, referee.id, self.number, view, payoffs)
+        if self.connection.learns:
+            event.match, event.entrants = referee.match.id, list(referee.record.seats)
+        self.connection.tell(event)
 
     def ask(self) -> None:
         """Open a turn. For a listener, the event that leads to it has the same view."""

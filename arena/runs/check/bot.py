@@ -121,6 +121,8 @@ class BotCheck:
 
     async def seeds(self) -> tuple[Status, str]:
         """Ask again in the other order, which also shows a bot that carries something over."""
+        if self._player and self._player.info.learns:
+            return "skipped", "it declares that it learns, so it may play a deal otherwise later"
         again = await self._questions.ask(sorted(self._replies.answers, reverse=True), {})
         _raise_faults(again)
         if differ := self._differences(again):

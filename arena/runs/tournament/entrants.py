@@ -42,9 +42,11 @@ class EntrantProcesses:
             if entry.fault:
                 reasons[entry.name] = entry.fault
                 return
-            legs = self._legs if entry.isolate and not trial else 0
+            legs, isolate = (1, False) if trial else (self._legs, entry.isolate)
             try:
-                player = await self.launcher.start(entry.bot, label=entry.name, legs=legs)
+                player = await self.launcher.start(
+                    entry.bot, label=entry.name, legs=legs, isolate=isolate
+                )
             except (Disconnected, SourceChanged):
                 raise
             except ArenaError as error:

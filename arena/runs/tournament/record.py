@@ -1,6 +1,6 @@
 """What a tournament has played. Its stored matches are the only record, so a kill loses nothing."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 
 import msgspec
@@ -27,6 +27,7 @@ class FinishedMatch:
     warnings: list[str]
     repeats: bool
     """Whether its bots repeated their games, so that its blocks of deals are not independent."""
+    isolated: Collection[str] = ()
 
 
 class Scores:
@@ -45,8 +46,16 @@ class Scores:
         means = {name: sample.mean for name, sample in self._samples.items()}
         forfeits = {bot.name: bot.forfeits for bot in summary.bots}
         repeats = summary.distinct_sets is not None
+        isolated = [bot.name for bot in summary.bots if bot.isolated]
         return FinishedMatch(
-            run.id, summary.games, self._samples, means, forfeits, summary.warnings, repeats
+            run.id,
+            summary.games,
+            self._samples,
+            means,
+            forfeits,
+            summary.warnings,
+            repeats,
+            isolated,
         )
 
 

@@ -48,7 +48,7 @@ def summarise(
             for round_, matchup in draw.played
             for result in [record.results[matchup]]
         ],
-        notes=_notes(plan, game, standings),
+        notes=_notes(plan, game, standings, results),
     )
     summary.warnings += caveats.warnings(summary, results)
     return summary
@@ -139,11 +139,14 @@ def _crosstable(
     return [[cells.get((name, other)) for other in names] for name in names]
 
 
-def _notes(plan: TournamentPlan, game: Game, standings: list[Row]) -> list[str]:
+def _notes(
+    plan: TournamentPlan, game: Game, standings: list[Row], results: list[FinishedMatch]
+) -> list[str]:
     notes = [f"Withdrawn: {row.withdrawn}" for row in standings if row.withdrawn]
     if plan.luck_adjust:
         notes.append("All figures are luck-adjusted.")
-    played = [plan.entries[row.name] for row in standings if row.matches]
+    apart = {name for result in results for name in result.isolated}  # A learner is, unasked.
+    played = [plan.entries[row.name] for row in standings if row.matches and row.name not in apart]
     exposed = [entry for entry in played if game.hidden and not entry.isolate]
     if strangers := [entry.name for entry in exposed if not entry.stateless]:
         notes.append(

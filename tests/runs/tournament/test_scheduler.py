@@ -8,8 +8,8 @@ from arena.runs.tournament.scheduler import TournamentScheduler
 class Careless(Launcher):
     """Hands over the bot named ``gone`` under a name that the arena no longer knows."""
 
-    async def start(self, text, *, label=None, legs=0):
-        player = await super().start(text, label=label, legs=legs)
+    async def start(self, text, *, label=None, **how):
+        player = await super().start(text, label=label, **how)
         if label == "gone":
             player.entrant.bot = "departed"
         return player

@@ -10,6 +10,7 @@ from numba.extending import intrinsic
 
 BYTE = ir.IntType(8)
 LANES = ir.VectorType(BYTE, 16)
+WORD_LANES = ir.VectorType(BYTE, 8)
 
 
 def _emit_greatest(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -25,3 +26,18 @@ greatest_byte: Callable[[tuple[int, ...]], int] = intrinsic(
     lambda typing, values: (int64(values), _emit_greatest)
 )
 """The greatest of up to 16 bytes. LLVM turns ``max`` into branches, which random data defeat."""
+
+
+def _emit_bytewise(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    best, *others = (
+        builder.bitcast(word, WORD_LANES) for word in unpack_tuple(builder, arguments[0])
+    )
+    for other in others:
+        best = builder.select(builder.icmp_unsigned(">", other, best), other, best)
+    return builder.bitcast(best, ir.IntType(64))
+
+
+bytewise_max: Callable[[tuple[int, ...]], int] = intrinsic(
+    lambda typing, words: (int64(words), _emit_bytewise)
+)
+"""The 64-bit word in which each byte is the greatest that any of some words has in that place."""

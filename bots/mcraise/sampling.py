@@ -9,7 +9,7 @@ from arena.games.poker.dealing import Ints, deck_without, draw_many, noise
 from arena.games.poker.evaluator import cards_mask, evaluate, read_board, read_hand
 from arena.games.poker.tables import Table
 from arena.kernels.jit import kernel, leaf
-from bots.mcraise.strength import Shares, hand_index, preflop_strengths, rate_hands
+from bots.mcraise.strength import Shares, look_up_hands, preflop_strengths, rate_hands
 
 Grades = NDArray[np.uint8]
 GRADES = 50
@@ -34,12 +34,8 @@ def grade_preflop(by_hand: Grades, size: int, holes: Ints) -> Grades:
     """Return ``grades[0, opponent, sample]``: one a-priori grade that serves every round."""
     opponents, samples = holes.shape
     grades = np.empty((1, opponents, samples), np.uint8)
-    places = np.empty(samples, np.uint32)
     for opponent in range(opponents):
-        for i in range(samples):  # Apart from the lookups, so that it vectorises.
-            places[i] = hand_index(size, holes[opponent, i])
-        for i in range(samples):
-            grades[0, opponent, i] = by_hand[places[i]]
+        look_up_hands(by_hand, size, holes[opponent], grades[0, opponent])
     return grades
 
 

@@ -6,6 +6,7 @@ hands at once, over a few completions of the board and random rivals, which all 
 
 from functools import cache
 from itertools import combinations
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,7 +22,8 @@ from arena.games.poker.evaluator import (
     read_hand,
 )
 from arena.games.poker.tables import OMAHA, Table
-from arena.kernels.jit import cached_array, kernel, leaf
+from arena.kernels.jit import cached_array, inlined, kernel, leaf
+from bots.mcraise.many_boards import Values, evaluate_many
 
 Shares = NDArray[np.float32]
 PREFLOP_SAMPLES = 3000
@@ -29,6 +31,18 @@ RUNOUTS = 8
 RIVALS = 16
 """On each completion of the board."""
 RIVER_RIVALS = 64
+
+
+class Runouts(NamedTuple):
+    """Completions of a board, and the random hands that are to be met on each."""
+
+    finals: Ints
+    """The five cards, as ``read_board`` prepares them."""
+    taken: Ints
+    """The mask of the cards that complete it."""
+    highs: Values
+    lows: Values
+    """The rivals' values, by completion and rival."""
 
 
 @leaf
@@ -44,6 +58,16 @@ def hand_index(size: int, cards: int) -> int:
     b, d = min(b, d), max(b, d)
     b, c = min(b, c), max(b, c)
     return a + b * (b - 1) // 2 + c * (c - 1) * (c - 2) // 6 + d * (d - 1) * (d - 2) * (d - 3) // 24
+
+
+@kernel
+def look_up_hands(by_hand: NDArray[Any], size: int, holes: Ints, found: NDArray[Any]) -> None:
+    """Fill in each hand's entry of a table that is ordered by ``hand_index``."""
+    places = np.empty(len(holes), np.uint32)
+    for i in range(len(holes)):  # Apart from the lookups, so that it vectorises.
+        places[i] = hand_index(size, holes[i])
+    for i in range(len(holes)):
+        found[i] = by_hand[places[i]]
 
 
 @kernel
@@ -77,6 +101,60 @@ def preflop_strengths(size: int) -> Shares:
 
 
 @kernel
+def draw_runouts(
+    table: Table, size: int, board: int, known: int, runouts: int, rivals: int, seed: int
+) -> Runouts:
+    """Complete the first ``known`` cards of a board in several ways, and deal rivals on each."""
+    showing = board & ((1 << 8 * known) - 1)
+    deck = deck_without(cards_mask(showing, known))
+    finals, taken = np.empty(runouts, np.int64), np.empty(runouts, np.int64)
+    holes = np.empty((runouts, rivals), np.int64)
+    for runout in range(runouts):
+        bits = noise(seed, runout)
+        rest = draw(deck, 0, 5 - known, bits)
+        finals[runout] = read_board(table, showing | rest << 8 * known)
+        taken[runout] = cards_mask(rest, 5 - known)
+        for rival in range(rivals):
+            holes[runout, rival] = draw(deck, 5 - known, size, noise(bits, rival))
+    highs, lows = np.empty((runouts, rivals), np.uint8), np.empty((runouts, rivals), np.uint8)
+    for runout in range(runouts):
+        for rival in range(rivals):
+            hand = read_hand(table, size, holes[runout, rival])
+            highs[runout, rival], lows[runout, rival] = evaluate(table, size, hand, finals[runout])
+    return Runouts(finals, taken, highs, lows)
+
+
+@inlined
+def add_duels(highs: Values, lows: Values, high: int, low: int, quarters: Values) -> None:
+    """Add what each hand wins against one rival."""
+    for i in range(len(quarters)):
+        quarters[i] += duel(highs[i], lows[i], high, low)
+
+
+@kernel
+def rate_on_runouts(table: Table, size: int, holes: Ints, runouts: Runouts, rated: Shares) -> None:
+    """Fill in each hand's mean share against the rivals, on the runouts that its cards allow."""
+    count, rivals = len(holes), runouts.highs.shape[1]
+    highs, lows = evaluate_many(table, size, holes, runouts.finals)
+    masks, won = np.empty(count, np.int64), np.empty(highs.shape[1], np.uint8)
+    quarters, duels = np.zeros(count, np.int32), np.zeros(count, np.int32)
+    for i in range(count):
+        masks[i] = cards_mask(holes[i], size)
+    for runout, taken in enumerate(runouts.taken):
+        for first in range(0, rivals, RIVALS):  # So few that a byte holds what is won.
+            won[:], last = 0, min(first + RIVALS, rivals)
+            for rival in range(first, last):
+                high, low = runouts.highs[runout, rival], runouts.lows[runout, rival]
+                add_duels(highs[runout], lows[runout], high, low, won)
+            for i in range(count):
+                possible = masks[i] & taken == 0
+                quarters[i] += won[i] * possible
+                duels[i] += (last - first) * possible
+    for i in range(count):
+        rated[i] = quarters[i] / (4 * duels[i]) if duels[i] else 0.5
+
+
+@kernel
 def rate_hands(
     table: Table,
     preflop: Shares,
@@ -88,36 +166,9 @@ def rate_hands(
     strengths: Shares,
 ) -> None:
     """Fill in each hand's strength when only the first ``known`` cards of a board are showing."""
-    count = len(holes)
-    if known == 0:
-        for i in range(count):
-            strengths[i] = preflop[hand_index(size, holes[i])]
-        return
-    showing = board & ((1 << 8 * known) - 1)
-    deck = deck_without(cards_mask(showing, known))
-    runouts, rivals = (1, RIVER_RIVALS) if known == 5 else (RUNOUTS, RIVALS)
-    hands, masks = np.empty(count, np.int64), np.empty(count, np.int64)
-    highs, lows = np.empty(count, np.int16), np.empty(count, np.int16)
-    quarters, duels = np.empty(count, np.int16), np.empty(count, np.int16)
-    for i in range(count):
-        hands[i], masks[i] = read_hand(table, size, holes[i]), cards_mask(holes[i], size)
-        strengths[i] = duels[i] = 0
-    for runout in range(runouts):
-        bits = noise(seed, runout)
-        rest = draw(deck, 0, 5 - known, bits)
-        final, taken = read_board(table, showing | rest << 8 * known), cards_mask(rest, 5 - known)
-        for i in range(count):
-            highs[i], lows[i] = evaluate(table, size, hands[i], final)
-            quarters[i] = 0
-        for rival in range(rivals):
-            hole = draw(deck, 5 - known, size, noise(bits, rival))
-            high, low = evaluate(table, size, read_hand(table, size, hole), final)
-            high16, low16 = np.int16(high), np.int16(low)  # Narrow, so that the loop vectorises.
-            for i in range(count):
-                quarters[i] += duel(highs[i], lows[i], high16, low16)  # type: ignore[arg-type]
-        for i in range(count):
-            possible = masks[i] & taken == 0
-            strengths[i] += quarters[i] * possible
-            duels[i] += rivals * possible
-    for i in range(count):
-        strengths[i] = strengths[i] / (4 * duels[i]) if duels[i] else 0.5
+    if known:
+        count, rivals = (1, RIVER_RIVALS) if known == 5 else (RUNOUTS, RIVALS)
+        runouts = draw_runouts(table, size, board, known, count, rivals, seed)
+        rate_on_runouts(table, size, holes, runouts, strengths)
+    else:
+        look_up_hands(preflop, size, holes, strengths)

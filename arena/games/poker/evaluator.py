@@ -136,13 +136,20 @@ def best_pair(table: Table, row: int, pairs: int) -> int:
 
 
 @inlined
-def best_flush(table: Table, size: int, hand: Hand, board: Board) -> int:
-    """Return the value of the best flush, for a hand that has one."""
+def flush_row(board: Board) -> int:
+    """Return where the FLUSH row begins for a board that has three or more of a suit."""
     suit, ranks = board >> SUITS_AT & 3, 0
     for index in range(5):
         card = card_at(board, index)
         ranks |= (card & 3 == suit) << (card >> 2)
-    row, a, b = FLUSH + WIDTH * ranks, card_at(hand, 0), card_at(hand, 1)
+    return FLUSH + WIDTH * ranks
+
+
+@inlined
+def best_flush(table: Table, size: int, hand: Hand, board: Board) -> int:
+    """Return the value of the best flush, for a hand that has one."""
+    suit, row = board >> SUITS_AT & 3, flush_row(board)
+    a, b = card_at(hand, 0), card_at(hand, 1)
     if size != OMAHA:
         first, second = a if a & 3 == suit else b, b if b & 3 == suit else a
         return at(table, row + (column(table, first, second) if first & 3 == suit else NO_CARD))

@@ -1,3 +1,4 @@
+from hashlib import sha256
 from itertools import combinations
 from math import comb
 from random import Random
@@ -7,12 +8,13 @@ import pytest
 
 from arena.games.poker.betting import ACTIONS, Betting
 from arena.games.poker.cards import DECK, pack
-from arena.games.poker.evaluator import load_table
+from arena.games.poker.evaluator import evaluate, load_table, read_board, read_hand
 from arena.games.poker.variants import Holdem, Omaha8
 from bots.mcraise.history import read_history
+from bots.mcraise.many_boards import evaluate_many
 from bots.mcraise.model import action_probabilities, importance_weights
 from bots.mcraise.player import McRaise, action_values
-from bots.mcraise.sampling import GRADES, sample_deals
+from bots.mcraise.sampling import BOARD_SIZES, GRADES, sample_deals
 from bots.mcraise.strength import hand_index, preflop_strengths, rate_hands, share_before_flop
 from protocol.params import defaults
 from protocol.turns import Turn
@@ -48,6 +50,32 @@ def test_strength_on_a_board_follows_the_board():
     for known, order in [(0, [2, 0, 1]), (3, [2, 1, 0]), (5, [2, 1, 0])]:
         rate_hands(load_table(2), preflop_strengths(2), 2, holes, board, known, 1, strengths)
         assert list(strengths.argsort()) == order
+
+
+def test_many_boards_at_once_give_the_values_of_each_alone():
+    rng, table = Random(0), load_table(4)
+    for _ in range(4):
+        deck = rng.sample(DECK, 52)
+        boards = [read_board(table, pack(rng.sample(deck[:14], 5))) for _ in range(19)]
+        holes = [pack(rng.sample(deck[14:], 4)) for _ in range(70)]
+        found = np.stack(evaluate_many(table, 4, np.array(holes), np.array(boards)), axis=2)
+        hands = [read_hand(table, 4, hole) for hole in holes]
+        alone = [[list(evaluate(table, 4, hand, board)) for hand in hands] for board in boards]
+        assert found[:, :70].tolist() == alone
+
+
+@pytest.mark.parametrize(
+    ("size", "reads_board", "released"),
+    [(4, False, "46b06b0c75b5"), (4, True, "edc1de0deb3a"), (2, True, "4c0f2ac706e1")],
+)
+def test_the_samples_are_those_of_release_1(size, reads_board, released):
+    bot, rng, digest = McRaise(reads_board=reads_board), Random(1), sha256()
+    for seed in range(200):
+        cards, round_ = rng.sample(DECK, 9), seed % 4
+        hole, board = pack(cards[:size]), pack(cards[4 : 4 + BOARD_SIZES[round_]])
+        for part in bot._draw(size, hole, board, round_, 1 + seed % 3, seed):
+            digest.update(part.tobytes())
+    assert digest.hexdigest()[:12] == released
 
 
 def test_sampled_deals_are_possible_and_scored_as_the_rules_score_them():

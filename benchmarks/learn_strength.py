@@ -41,10 +41,8 @@ CASES = {
         Case("von-neumann", "lagging-anchor:eta=0.002", 1_000_000, "Dahl's eta"),
         Case("von-neumann", "lagging-anchor:eta=0", 1_000_000, "no anchor"),
     ],
-    "anchor-published": [
-        Case("campaign", "lagging-anchor:entropy=0,explore=0", 2_000_000, "Dahl: 0.24, 0.42"),
-    ],
     "anchor": [Case("campaign", "lagging-anchor", 400_000, "Dahl: 0.24, 0.42")],
+    "anchor-evaluator": [Case("campaign", "lagging-anchor:save=evaluator", 400_000, "Dahl: 0.40")],
     "anchor-rich": [
         Case("campaign", f"lagging-anchor:{RICH},final_alpha=0.1", 800_000, "target 0.35")
     ],
@@ -70,10 +68,14 @@ def figures(case: Case, steps: int, seed: int) -> dict[str, float]:
         return {"Geq of seat 0": geq[0]}
     if case.game != "campaign":
         return {"exploitability": cast(float, measures["exploitability"])}
+    return {"mean Geq": sum(geq) / 2, "against nash": against_nash(trainer)}
+
+
+def against_nash(trainer: TreeTrainer) -> float:
+    """Return a Campaign policy's score against the solution, over both seats."""
     tree, policy = trainer.tree, trainer.probabilities()
     solution = solve(tree)
-    score = (tree.payoff(policy, solution) + 1 - tree.payoff(solution, policy)) / 2
-    return {"mean Geq": sum(geq) / 2, "against nash": score}
+    return (tree.payoff(policy, solution) + 1 - tree.payoff(solution, policy)) / 2
 
 
 @click.command(help=__doc__)

@@ -1,19 +1,22 @@
 """Minimax TD for Campaign: a network values states, and each move is solved as a matrix game."""
 
-import numpy as np
-
 from bots.learning import tables
 from bots.learning.encodings import encoding
 from bots.learning.graph import Vector
 from bots.learning.kernels import minimax
-from bots.learning.network import Shape, evaluate
-from bots.learning.policy_file import Decide, Network, Policy
+from bots.learning.policy_file import Decide, Policy
 from bots.learning.policy_net import stored_networks, warm_up
-from bots.learning.solver import solve_moves
 from bots.learning.trainers.base import TreeTrainer
-from bots.learning.trainers.networks import MAX_HIDDEN, make_evaluator, state_inputs, stride_for
+from bots.learning.trainers.networks import (
+    MAX_HIDDEN,
+    make_evaluator,
+    minimax_policy,
+    minimax_strategies,
+    state_inputs,
+    stride_for,
+)
 from bots.learning.training import check_range
-from bots.learning.tree import GameTree, game_tree
+from bots.learning.tree import game_tree
 from protocol.records import GameSpec
 
 
@@ -53,19 +56,10 @@ class MinimaxTdTrainer(TreeTrainer):
 
     def probabilities(self) -> Vector:
         net = self.evaluator
-        return strategies(self.tree, net.shape, net.weights, net.inputs)
+        return minimax_strategies(self.tree, net.shape, net.weights, net.inputs)
 
     def policy(self) -> Policy:
-        network = Network.of(self.evaluator.shape, self.evaluator.weights)
-        return Policy("minimax", inputs=self.inputs, networks=[network])
-
-
-def strategies(tree: GameTree, shape: Shape, weights: Vector, inputs: Vector) -> Vector:
-    """Return the policy that solves every move, by a network's values of the states' inputs."""
-    values = tree.graph.payoff.copy()
-    outputs = evaluate(shape, weights, inputs)[:, 0]
-    values[tree.states] = np.exp(-np.logaddexp(0, -outputs))  # The logistic function.
-    return solve_moves(tree, values, back_up=False)
+        return minimax_policy(self.evaluator, self.inputs)
 
 
 def decider(policy: Policy, spec: GameSpec) -> Decide:
@@ -73,4 +67,5 @@ def decider(policy: Policy, spec: GameSpec) -> Decide:
     coding, tree = encoding(spec, policy.inputs), game_tree(spec)
     inputs = state_inputs(tree, coding, seats=1)
     [(shape, weights)] = stored_networks(policy, 1, inputs.shape[1], 1)
-    return tables.decider(tables.table_policy(tree, strategies(tree, shape, weights, inputs)), spec)
+    strategies = minimax_strategies(tree, shape, weights, inputs)
+    return tables.decider(tables.table_policy(tree, strategies), spec)

@@ -6,11 +6,21 @@ import numpy as np
 
 from bots.learning.graph import Vector
 from bots.learning.kernels import anchor
+from bots.learning.policy_file import Policy
 from bots.learning.trainers.matrix import check_pull
-from bots.learning.trainers.networks import MAX_HIDDEN, NetworkTrainer, make_evaluator, stride_for
+from bots.learning.trainers.networks import (
+    MAX_HIDDEN,
+    NetworkTrainer,
+    make_evaluator,
+    minimax_policy,
+    minimax_strategies,
+    stride_for,
+)
 from bots.learning.training import check_range
+from protocol.errors import ArenaError
 
 Sampling = Literal["canonical", "truncated"]
+Saved = Literal["anchor", "player", "evaluator"]
 
 
 class GameDefaults(NamedTuple):
@@ -38,7 +48,8 @@ class NetworkAnchorTrainer(NetworkTrainer):
     """Dahl's (2002) algorithm, to which ``entropy`` and ``explore`` are our additions.
 
     Without them Campaign's networks grow too sure of themselves, and never learn the states that
-    only a best response would lead to. With ``eta=0`` it is his basic algorithm.
+    only a best response would lead to. With ``eta=0`` it is his basic algorithm. With
+    ``save=evaluator`` the result is that of his §6.4: a matrix solver over the evaluator's values.
     """
 
     kind = "weights"
@@ -55,7 +66,7 @@ class NetworkAnchorTrainer(NetworkTrainer):
         u: float = 0.5,
         entropy: float | None = None,
         explore: float | None = None,
-        save: Literal["anchor", "player"] = "anchor",
+        save: Saved = "anchor",
     ) -> None:
         check_range(1, MAX_HIDDEN, hidden=hidden)
         check_range(1e-9, 100, alpha=alpha, final_alpha=final_alpha)
@@ -71,8 +82,7 @@ class NetworkAnchorTrainer(NetworkTrainer):
             "explore": explore,
         }
         self.given = {name: value for name, value in options.items() if value is not None}
-        self.inputs, self.u = inputs, u
-        self.saves_anchor = save == "anchor" and eta != 0
+        self.inputs, self.u, self.save = inputs, u, save
 
     def usual_steps(self) -> int:
         return USUAL[self.spec.name].games
@@ -80,6 +90,8 @@ class NetworkAnchorTrainer(NetworkTrainer):
     def set_up(self) -> None:
         self.settings = settings = USUAL[self.spec.name]._replace(**self.given)
         check_pull(max(settings.alpha, settings.final_alpha), settings.eta)
+        if self.save == "evaluator":
+            self._check_evaluator_can_play()
         hidden = settings.hidden
         self.stride = stride_for(hidden)
         self.code(self.inputs, hidden, rectified=False)
@@ -115,4 +127,24 @@ class NetworkAnchorTrainer(NetworkTrainer):
         )
 
     def learned(self) -> Vector:
-        return self.players.anchors if self.saves_anchor else self.players.weights
+        anchored = self.save == "anchor" and self.settings.eta != 0
+        return self.players.anchors if anchored else self.players.weights
+
+    def probabilities(self) -> Vector:
+        if self.save != "evaluator":
+            return super().probabilities()
+        net = self.evaluator
+        return minimax_strategies(self.tree, net.shape, net.weights, net.inputs)
+
+    def policy(self) -> Policy:
+        if self.save != "evaluator":
+            return super().policy()
+        return minimax_policy(self.evaluator, self.inputs)
+
+    def _check_evaluator_can_play(self) -> None:
+        if not self.tree.small.markov:
+            raise ArenaError(
+                f"save=evaluator is for campaign: in {self.spec.name} no seat sees the whole state."
+            )
+        if self.settings.sampling != "truncated":
+            raise ArenaError("save=evaluator needs sampling=truncated, which trains the evaluator.")

@@ -8,8 +8,9 @@ from bots.learning import policy_net
 from bots.learning.encodings import Encoding, encoding
 from bots.learning.graph import Vector
 from bots.learning.kernels.evaluator import Evaluator
-from bots.learning.network import Shape, random_weights
+from bots.learning.network import Shape, evaluate, random_weights
 from bots.learning.policy_file import Network, Policy
+from bots.learning.solver import solve_moves
 from bots.learning.trainers.base import TreeTrainer
 from bots.learning.training import Measures
 from bots.learning.tree import GameTree
@@ -87,3 +88,17 @@ def make_evaluator(
     span = tree.high - tree.low or 1.0
     buffers = np.zeros(hidden), np.zeros(hidden), np.zeros(1)
     return Evaluator(shape, random_weights(shape, rng), inputs, row, tree.low, span, *buffers)
+
+
+def minimax_strategies(tree: GameTree, shape: Shape, weights: Vector, inputs: Vector) -> Vector:
+    """Return the policy that solves every move, by a network's values of the states' inputs."""
+    values = tree.graph.payoff.copy()
+    outputs = evaluate(shape, weights, inputs)[:, 0]
+    values[tree.states] = np.exp(-np.logaddexp(0, -outputs))  # The logistic function.
+    return solve_moves(tree, values, back_up=False)
+
+
+def minimax_policy(evaluator: Evaluator, inputs: str) -> Policy:
+    """Return an evaluator as the policy that plays by ``minimax_strategies``."""
+    network = Network.of(evaluator.shape, evaluator.weights)
+    return Policy("minimax", inputs=inputs, networks=[network])

@@ -9,6 +9,7 @@ from random import Random
 from typing import Any
 
 from arena.games.base import Deal, Game, State
+from arena.games.book import DEALS_IN_RANGE, TEST_RANGE
 from arena.games.loa.movefile import check_games, read_games
 from arena.games.loa.openings import random_opening
 from arena.games.loa.state import Board
@@ -33,25 +34,29 @@ class JudgedMoves(Game):
     unit = "score/move"
     payoff_range = (-2.0 * BEST_SCORE, 2.0 * BEST_SCORE)  # If both seats move, and both judge.
     hidden = False
-    deal_options = ("games",)
+    deal_options = ("games", "unseen")
 
-    def __init__(self, *, games: list[str] | None = None) -> None:
-        self.positions = [
-            (moves, length)
-            for moves in check_games(games or (), "loa-moves: game")
-            for length in range(FIRST_POSITION, len(moves))
-        ]
-        if games and not self.positions:
-            raise ArenaError(f"loa-moves needs a game of more than {FIRST_POSITION} moves.")
+    def __init__(self, *, games: list[str] | None = None, unseen: list[str] | None = None) -> None:
+        self.positions = _positions_in(games, "game")
+        self.unseen = _positions_in(unseen, "unseen game")
 
     @classmethod
     def read_options(cls, options: dict[str, Any]) -> dict[str, Any]:
-        if isinstance(path := options.get("games"), str):
-            return options | {"games": read_games(path)}
-        return options
+        paths = {name: options.get(name) for name in cls.deal_options}
+        return options | {n: read_games(path) for n, path in paths.items() if isinstance(path, str)}
 
     def deal(self, rng: Random, players: int) -> Deal:
         return {"positions": [self._position(rng) for _ in range(players)]}
+
+    def numbered_deal(self, number: int, rng: Random, players: int) -> Deal:
+        """The test after tuning goes through the unseen positions in order, if there are any."""
+        purpose, offset = divmod(number, DEALS_IN_RANGE)
+        if purpose != TEST_RANGE or not self.unseen:
+            return self.deal(rng, players)
+        # Whole deals recur, rather than single positions, so that repeats are noticed.
+        first = offset % max(len(self.unseen) // players, 1) * players
+        chosen = (self.unseen[(first + seat) % len(self.unseen)] for seat in range(players))
+        return {"positions": [moves[:length] for moves, length in chosen]}
 
     def start(self, deal: Deal, players: int) -> State:
         return MovesAndScores([Board(moves) for moves in deal["positions"]])
@@ -61,6 +66,18 @@ class JudgedMoves(Game):
             return random_opening(rng, rng.choice(RANDOM_LENGTHS))
         moves, length = rng.choice(self.positions)
         return moves[:length]
+
+
+def _positions_in(games: list[str] | None, label: str) -> list[tuple[list[str], int]]:
+    """Return each position in which a move was played, as a game and a number of its moves."""
+    positions = [
+        (moves, length)
+        for moves in check_games(games or (), f"loa-moves: {label}")
+        for length in range(FIRST_POSITION, len(moves))
+    ]
+    if games and not positions:
+        raise ArenaError(f"loa-moves: no {label} has more than {FIRST_POSITION} moves.")
+    return positions
 
 
 class MovesAndScores(State):

@@ -4,6 +4,7 @@ import pytest
 
 from arena.games.loa.moves import JudgedMoves
 from protocol.errors import ArenaError
+from tuner.deals import EFFECT_DEALS, MONITOR_DEALS, TEST_DEALS
 
 DEAL = {"positions": [["b1-b3"], ["b1-b3", "h2-f2"]]}
 
@@ -40,3 +41,21 @@ def test_positions_come_from_the_games_after_their_openings():
     assert dealt == {tuple(moves[:length]) for length in range(4, 9)}
     with pytest.raises(ArenaError, match="more than 4 moves"):
         JudgedMoves(games=["b1-b3"])
+
+
+def test_only_the_test_after_tuning_gets_the_unseen_games(tmp_path):
+    seen = ["b1-b3", "h2-f2", "d8-d6", "a7-c7", "g1-g3"]
+    unseen = ["d1-b3", "h5-g4", "b1-b4", "g4xg1", "b4-e7", "a3xc1", "b3-e6", "h3xf1", "e1-e5"]
+    for name, moves in (("games", seen), ("unseen", unseen)):
+        (tmp_path / name).write_text(" ".join(moves))
+    paths = {name: str(tmp_path / name) for name in ("games", "unseen")}
+    game = JudgedMoves(**JudgedMoves.read_options(paths))
+
+    def dealt(number):
+        return game.numbered_deal(number, Random(number), 2)["positions"]
+
+    for number in (0, MONITOR_DEALS, EFFECT_DEALS):
+        assert dealt(number) == [seen[:4]] * 2
+    first, second, again = (dealt(TEST_DEALS + number) for number in range(3))
+    assert first + second == [unseen[:length] for length in range(4, 8)]
+    assert again == first

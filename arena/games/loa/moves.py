@@ -39,6 +39,11 @@ class JudgedMoves(Game):
     def __init__(self, *, games: list[str] | None = None, unseen: list[str] | None = None) -> None:
         self.positions = _positions_in(games, "game")
         self.unseen = _positions_in(unseen, "unseen game")
+        if unseen:
+            if not games:
+                raise ArenaError("loa-moves: unseen=FILE needs games=FILE, to tune on.")
+            # Giving a number makes the arena look out for a test that goes round the list.
+            self.distinct_deals = len(self.positions) ** 2 + len(self.unseen) // 2
 
     @classmethod
     def read_options(cls, options: dict[str, Any]) -> dict[str, Any]:

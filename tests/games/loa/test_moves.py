@@ -59,3 +59,6 @@ def test_only_the_test_after_tuning_gets_the_unseen_games(tmp_path):
     first, second, again = (dealt(TEST_DEALS + number) for number in range(3))
     assert first + second == [unseen[:length] for length in range(4, 8)]
     assert again == first
+    assert game.distinct_deals == 3
+    with pytest.raises(ArenaError, match="needs games=FILE"):
+        JudgedMoves(unseen=[" ".join(unseen)])

@@ -28,7 +28,8 @@ from protocol.params import Param
 from protocol.turns import Turn
 
 HOLE_SIZES = {"omaha8": OMAHA, "holdem": HOLDEM}
-CACHED_SAMPLES = 2_000_000
+SampleCount = Annotated[int, Meta(ge=1, le=1_000_000)]
+SAMPLES, CACHED_SAMPLES = 500, 2_000_000
 
 # Set once from poker sense, before any match was played: people raise with a hand clearly above
 # average and fold one clearly below, a little more warily under fire, and are sometimes erratic.
@@ -61,9 +62,7 @@ class McRaise(Bot):
     params = OPPONENT_MODEL
     stateless = True
 
-    def __init__(
-        self, samples: Annotated[int, Meta(ge=1, le=1_000_000)] = 500, reads_board: bool = False
-    ) -> None:
+    def __init__(self, samples: SampleCount = SAMPLES, reads_board: bool = False) -> None:
         """With ``reads_board``, an opponent's strength in each round takes in the board by then."""
         self.samples = samples
         self.reads_board = reads_board

@@ -40,6 +40,13 @@ LOG_SECONDS = 10.0
     metavar="N",
     help="Games, episodes or iterations to train for.  [default: by game and algorithm]",
 )
+@click.option(
+    "--opponent",
+    "opponents",
+    multiple=True,
+    metavar="BOT",
+    help="Whom McRaise's networks play; repeat it for a pool.  [default: their own McRaise]",
+)
 @click.option("--plot", "picture", type=flags.FILE, metavar="FILE", help="Draw the learning curve.")
 @flags.seed
 @flags.as_json
@@ -48,6 +55,7 @@ def train(
     algorithm: str,
     out: Path,
     steps: int | None,
+    opponents: tuple[str, ...],
     picture: Path | None,
     seed: str | None,
     as_json: bool,
@@ -63,6 +71,7 @@ def train(
       cfr+                     kuhn, leduc, von-neumann, pennies, matrix
       nfsp                     kuhn, leduc, von-neumann
       td, supervised-td        omaha8, holdem
+      likelihood-ratio         omaha8, holdem
     """
     from bots.learning.policy_file import save
     from bots.learning.training import make_trainer, seed_number
@@ -74,14 +83,17 @@ def train(
         if picture.resolve() == out.resolve():
             raise ArenaError(f"--out and --plot both name {out}. Give each its own file.")
     trainer = make_trainer(spec.name, algorithm)
+    if opponents:
+        trainer.face(opponents)
     seed = str(secrets.randbelow(10**9)) if seed is None else seed
     trainer.start(spec, steps, seed_number(seed))
 
     began = time.monotonic()
     done, curve = _follow(trainer)
     seconds = time.monotonic() - began
+    pool = [word for opponent in opponents for word in ("--opponent", opponent)]
     command = shlex.join(
-        ["arena", "train", game, algorithm, "--steps", str(trainer.steps), "--seed", seed]
+        ["arena", "train", game, algorithm, *pool, "--steps", str(trainer.steps), "--seed", seed]
     )
     if done < trainer.steps:
         # An unfinished policy must not take the place of a finished one.

@@ -27,6 +27,7 @@ KINDS = {
     "softmax": "bots.learning.policy_net:decider",
     "minimax": "bots.campaign.minimax:decider",
     "after-state": "bots.mcraise.neural.players:decider",
+    "action-scores": "bots.mcraise.neural.players:decider",
 }
 """For each kind, a function of the policy and its game's spec that returns a ``Decide``.
 

@@ -3,7 +3,7 @@
 import math
 import pkgutil
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from random import Random
 from typing import NamedTuple
 
@@ -45,6 +45,11 @@ ALGORITHMS = (
     Algorithm("nfsp", POKERS, "bots.learning.trainers.nfsp:NfspTrainer"),
     Algorithm("td", ("omaha8", "holdem"), "bots.mcraise.neural.td:TdTrainer"),
     Algorithm("supervised-td", ("omaha8", "holdem"), "bots.mcraise.neural.td:SupervisedTdTrainer"),
+    Algorithm(
+        "likelihood-ratio",
+        ("omaha8", "holdem"),
+        "bots.mcraise.neural.likelihood_ratio:LikelihoodRatioTrainer",
+    ),
 )
 
 
@@ -78,6 +83,10 @@ class Trainer(ABC):
     @abstractmethod
     def policy(self) -> Policy:
         """Return what has been learned so far."""
+
+    def face(self, opponents: Sequence[str]) -> None:
+        """Train against these bots, which are named as on the command line."""
+        raise ArenaError("this algorithm learns from its own play, and takes no --opponent.")
 
     def run(self) -> Iterator[tuple[int, Measures | None]]:
         """Train, yielding the steps done after each stride, with measures now and then."""

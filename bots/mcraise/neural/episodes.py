@@ -1,89 +1,105 @@
-"""Hands played straight on the rules, heads-up against default McRaise, for the trainers."""
+"""Heads-up hands played straight on the rules, against a pool of opponents, for the trainers."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
+from itertools import cycle
 from random import Random
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from arena.games.poker.betting import FOLD
+from arena import plugins
 from arena.games.poker.rules import Hand, Poker
-from arena.plugins import make_game
-from bots.learning.network import Vector
+from arena.launch.spec import changed_defaults, constructor_options, parse_bot
+from arena.options import construct, option_names
 from bots.mcraise.neural.inputs import Situation, SituationReader
-from bots.mcraise.neural.networks import AfterState, after_states, evaluator_values
+from protocol.bot import Bot
+from protocol.errors import ArenaError
+from protocol.loop import answer
+from protocol.params import Params, defaults
 from protocol.records import GameSpec
 from protocol.turns import Turn
 
 SEATS = (0, 1)
+Choose = Callable[[Situation, Sequence[str]], str]
+"""The learner: it picks one of the legal actions."""
 
 
-class EpisodeStep(NamedTuple):
-    """One call or raise of the learner's, with the values that it saw then."""
+class Opponent(NamedTuple):
+    name: str
+    bot: Bot
+    params: Params
 
-    state: AfterState
-    value: float
-    """Q(s, a) of the action taken."""
-    best: float
-    """That of the best action, which is another one if the learner explored."""
+    @classmethod
+    def load(cls, text: str, game: GameSpec) -> "Opponent":
+        """Build an installed bot that is named as on the command line, in this process."""
+        spec = parse_bot(text)
+        factory = plugins.load("bot", spec.target) if spec.kind == "builtin" else None
+        if factory is None or not factory.stateless:
+            raise ArenaError(
+                f"{text} cannot be trained against: it must be an installed bot that keeps no "
+                "state. 'arena tune' takes any opponent."
+            )
+        known = option_names(factory)
+        bot = construct(factory, text, constructor_options(spec.options, known))
+        changed = changed_defaults(text, bot.params, spec.options, known)
+        if bot.games and game.name not in bot.games:
+            raise ArenaError(f"{text} does not play {game.name}.")
+        bot.prepare(game.name, game.options)
+        return cls(text, bot, defaults({**bot.params, **changed}))
+
+    def act(self, turn: Turn) -> str:
+        turn.params = self.params
+        reply = answer(self.bot, turn)
+        if reply.action not in turn.legal:
+            raise ArenaError(f"{self.name} failed: {reply.error or 'its action was illegal'}")
+        return reply.action
 
 
-class Episode(NamedTuple):
-    """The learner's side of one hand. A fold is no step, since its value is known."""
+class Deal(NamedTuple):
+    """All that the hands of one duplicate set share."""
 
-    steps: list[EpisodeStep]
-    winnings: float
-    """What it took out of the pot."""
-    payoff: float
+    cards: Any
+    seeds: list[int]
+    opponent: Opponent
 
 
-class EpisodePlayer:
-    """Plays hands between the evaluator and McRaise, or between two McRaises."""
+class Dealer:
+    """Deals for a learner. The members of the pool take the deals in turn."""
 
-    def __init__(self, spec: GameSpec, rng: Random) -> None:
-        game = make_game(spec)
+    def __init__(
+        self, spec: GameSpec, reader: SituationReader, pool: Sequence[Opponent], rng: Random
+    ) -> None:
+        game = plugins.make_game(spec)
         assert isinstance(game, Poker)
-        self.game, self.name, self.rng = game, spec.name, rng
-        self.mcraise = SituationReader()
-        self.mcraise.prepare(spec.name, spec.options)
         game.prepare()
+        self.game, self.name, self.reader, self.rng = game, spec.name, reader, rng
+        self.opponents = cycle(pool)
+
+    def deal(self) -> Deal:
+        cards = self.game.deal(self.rng, len(SEATS))
+        return Deal(cards, [self.rng.getrandbits(53) for _ in SEATS], next(self.opponents))
+
+    def play(self, deal: Deal, seat: int, choose: Choose) -> Hand:
+        """Play a deal to its end, with the learner in one seat."""
+        hand = self.game.start(deal.cards, len(SEATS))
+        for turn in self._turns(hand, deal):
+            if turn.seat == seat:
+                hand.push(choose(self.reader.situation(turn), turn.legal))
+            else:
+                hand.push(deal.opponent.act(turn))
+        return hand
 
     def self_play(self, hands: int) -> Iterator[Situation]:
         """Yield every turn of some hands between two McRaises."""
         for _ in range(hands):
-            hand = self.game.start(self.game.deal(self.rng, len(SEATS)), len(SEATS))
-            for turn in self._turns(hand, self._seeds()):
-                yield self.mcraise.situation(turn)
-                hand.push(self.mcraise.act(turn))
+            deal = self.deal()
+            hand = self.game.start(deal.cards, len(SEATS))
+            for turn in self._turns(hand, deal):
+                yield self.reader.situation(turn)
+                hand.push(self.reader.act(turn))
 
-    def duplicate(self, weights: Vector, explore: float) -> list[Episode]:
-        """Play a deal from both seats. ``explore`` is how often to call or raise at random."""
-        deal, seeds = self.game.deal(self.rng, len(SEATS)), self._seeds()
-        return [
-            self._play(self.game.start(deal, len(SEATS)), seeds, seat, weights, explore)
-            for seat in SEATS
-        ]
-
-    def _play(
-        self, hand: Hand, seeds: list[int], seat: int, weights: Vector, explore: float
-    ) -> Episode:
-        steps = []
-        for turn in self._turns(hand, seeds):
-            if turn.seat != seat:
-                hand.push(self.mcraise.act(turn))
-                continue
-            states = after_states(self.mcraise.situation(turn))
-            values = evaluator_values(weights, states, turn.legal)
-            best = max(values, key=values.__getitem__)
-            action = self.rng.choice(list(states)) if self.rng.random() < explore else best
-            if action != FOLD:
-                steps.append(EpisodeStep(states[action], values[action], values[best]))
-            hand.push(action)
-        return Episode(steps, hand.payoffs[seat] + hand.betting.spent[seat], hand.payoffs[seat])
-
-    def _seeds(self) -> list[int]:
-        return [self.rng.getrandbits(53) for _ in SEATS]
-
-    def _turns(self, hand: Hand, seeds: list[int]) -> Iterator[Turn]:
+    def _turns(self, hand: Hand, deal: Deal) -> Iterator[Turn]:
+        decisions = [0 for _ in SEATS]
         while hand.to_act:
             (seat,) = hand.to_act
             view, legal = hand.view(seat), hand.legal(seat)
-            yield Turn(0, self.name, 0, seat, view, legal, {}, seeds[seat], 0)
+            yield Turn(0, self.name, 0, seat, view, legal, {}, deal.seeds[seat], decisions[seat])
+            decisions[seat] += 1

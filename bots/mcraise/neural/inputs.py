@@ -1,7 +1,7 @@
 """The twelve inputs of both networks.
 
 The article names their kinds without listing them, so the list is ours. Weights in users' files
-depend on it: other inputs need another ``NAME``.
+depend on it: other inputs need another name in ``NAMES``.
 """
 
 from functools import lru_cache
@@ -17,7 +17,8 @@ from bots.mcraise.strength import hand_index, preflop_strengths
 from protocol.params import defaults
 from protocol.turns import Turn
 
-NAME = "mcraise-12"
+NAMES = {False: "mcraise-12", True: "mcraise-board-12"}
+"""By whether the McRaise that estimates the share reads the board."""
 SCALES = {
     "share": (0.5, 0.065),
     "strength": (0.5, 0.2),

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from arena.games.poker.betting import CALL, FOLD, RAISE
 from bots.learning.network import Shape, Vector, evaluate
@@ -62,6 +63,12 @@ def evaluator_values(
     return values
 
 
+def best_action(weights: Vector, situation: Situation, legal: Sequence[str]) -> str:
+    """Search one ply, with the evaluator at the leaves."""
+    values = evaluator_values(weights, after_states(situation), legal)
+    return max(values, key=values.__getitem__)
+
+
 def policy_probabilities(
     weights: Vector, situation: Situation, legal: Sequence[str]
 ) -> dict[str, float]:
@@ -71,13 +78,18 @@ def policy_probabilities(
     return probabilities(legal, np.array(scores))
 
 
-def from_centred(shape: Shape, centred: Sequence[float]) -> Vector:
+def output_rows(shape: Shape, weights: Vector) -> Vector:
+    """Return a view of each output's weights, which end with its bias."""
+    return weights[(shape.inputs + 1) * shape.hidden :].reshape(shape.outputs, -1)
+
+
+def from_centred(shape: Shape, centred: ArrayLike) -> Vector:
     """Return the plain weights of a network whose hidden units are written to run from −½ to ½.
 
     Tuning needs that form. Otherwise every output weight acts as one more bias, and together
     they lock in a single action before the network has learnt to look at its cards.
     """
     weights = np.array(centred)
-    rows = weights[(shape.inputs + 1) * shape.hidden :].reshape(shape.outputs, -1)
+    rows = output_rows(shape, weights)
     rows[:, -1] -= rows[:, :-1].sum(axis=1) / 2
     return weights

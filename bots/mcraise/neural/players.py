@@ -1,5 +1,6 @@
-"""The bots that choose their actions with a network, from default McRaise's estimate."""
+"""The bots that choose their actions with a network, from McRaise's estimate."""
 
+from collections.abc import Callable, Sequence
 from typing import Annotated, Any
 
 import numpy as np
@@ -12,12 +13,11 @@ from bots.learning.network import Shape, Vector, random_weights
 from bots.learning.players import ShippedPlayer
 from bots.learning.policy_net import stored_networks
 from bots.mcraise.neural import inputs
-from bots.mcraise.neural.inputs import SituationReader
+from bots.mcraise.neural.inputs import Situation, SituationReader
 from bots.mcraise.neural.networks import (
     EVALUATOR,
     POLICY,
-    after_states,
-    evaluator_values,
+    best_action,
     from_centred,
     policy_probabilities,
 )
@@ -30,6 +30,12 @@ from protocol.turns import Turn
 
 PACKAGE = "bots.mcraise.neural"
 WEIGHT_LIMIT = 4.0
+Chooser = Callable[[Vector, Situation, Sequence[str]], str | dict[str, float]]
+KINDS: dict[str, tuple[Shape, Chooser]] = {
+    "after-state": (EVALUATOR, best_action),
+    "action-scores": (POLICY, policy_probabilities),
+}
+"""For each kind of policy file, the network and how it chooses."""
 
 
 def declared(weights: list[float]) -> dict[str, Param]:
@@ -48,13 +54,14 @@ class TunableNetwork(Bot):
     games = McRaise.games
     stateless = True
     shape: Shape
+    reads_board = False
 
     def __init__(self, scratch: Annotated[int, Meta(ge=0)] | None = None) -> None:
         """``scratch=SEED`` starts from random weights instead of the shipped ones."""
         if scratch is not None:
             weights = random_weights(self.shape, np.random.default_rng(scratch))
             self.params = declared(weights.round(6).tolist())
-        self.reader = SituationReader()
+        self.reader = SituationReader(reads_board=self.reads_board)
 
     def prepare(self, game: str, options: dict[str, Any]) -> None:
         self.reader.prepare(game, options)
@@ -70,7 +77,7 @@ class McRaiseEvaluator(TunableNetwork):
     shape, params = EVALUATOR, shipped("evaluator.toml")
 
     def act(self, turn: Turn) -> str:
-        return best_action(self.weights(turn), self.reader, turn)
+        return best_action(self.weights(turn), self.reader.situation(turn), turn.legal)
 
 
 class McRaisePolicy(TunableNetwork):
@@ -96,19 +103,16 @@ class McRaiseSupervisedTd(ShippedPlayer):
     package, file = PACKAGE, "supervised-td.json"
 
 
-def best_action(weights: Vector, reader: SituationReader, turn: Turn) -> str:
-    """Search one ply, with the evaluator at the leaves."""
-    values = evaluator_values(weights, after_states(reader.situation(turn)), turn.legal)
-    return max(values, key=values.__getitem__)
-
-
 def decider(policy: policy_file.Policy, spec: GameSpec) -> policy_file.Decide:
-    """Return the function that plays an evaluator from a policy file."""
-    if spec.name not in HOLE_SIZES or policy.inputs != inputs.NAME:
-        raise ArenaError(f"it must be for {' or '.join(HOLE_SIZES)}, with inputs '{inputs.NAME}'.")
-    [(shape, weights)] = stored_networks(policy, 1, EVALUATOR.inputs, EVALUATOR.outputs)
-    if shape != EVALUATOR:
-        raise ArenaError(f"its network must have {EVALUATOR.hidden} logistic hidden units.")
-    reader = SituationReader()
+    """Return the function that plays either network from a policy file."""
+    readings = {name: reads_board for reads_board, name in inputs.NAMES.items()}
+    if spec.name not in HOLE_SIZES or policy.inputs not in readings:
+        names = " or ".join(map(repr, readings))
+        raise ArenaError(f"it must be for {' or '.join(HOLE_SIZES)}, with inputs {names}.")
+    expected, choose = KINDS[policy.kind]
+    [(shape, weights)] = stored_networks(policy, 1, expected.inputs, expected.outputs)
+    if shape != expected:
+        raise ArenaError(f"its network must have {expected.hidden} logistic hidden units.")
+    reader = SituationReader(reads_board=readings[policy.inputs])
     reader.prepare(spec.name, spec.options)
-    return lambda turn: best_action(weights, reader, turn)
+    return lambda turn: choose(weights, reader.situation(turn), turn.legal)

@@ -1,31 +1,48 @@
 """TD(λ) with RPROP for the evaluator, from random weights or a supervised start (§5.2)."""
 
-from collections.abc import Iterator
-from random import Random
-from statistics import fmean
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from arena.kernels.jit import compiling, kernel
+from arena.games.poker.betting import FOLD
 from arena.rprop import irprop
-from bots.learning.network import Shape, Vector, add_gradient, evaluate, forward, random_weights
-from bots.learning.policy_file import Network, Policy
-from bots.learning.training import Measures, Trainer, check_range
-from bots.mcraise.neural import inputs
-from bots.mcraise.neural.episodes import Episode, EpisodePlayer
-from bots.mcraise.neural.networks import EVALUATOR, after_states
-from protocol.records import GameSpec
+from bots.learning.network import Vector, evaluate
+from bots.learning.training import check_range
+from bots.mcraise.neural.episodes import SEATS, Deal
+from bots.mcraise.neural.inputs import Situation
+from bots.mcraise.neural.networks import (
+    EVALUATOR,
+    AfterState,
+    after_states,
+    best_action,
+    evaluator_values,
+)
+from bots.mcraise.neural.trainer import NetworkTrainer
 
-USUAL_HANDS = 150_000
-EXAM_SHARE = 0.1
-"""The hands played for the learning curve, as a share of those trained on."""
 SUPERVISED_HANDS, SUPERVISED_EPOCHS = 500, 200
 EXACT_RPROP = {"grow": 1.2, "shrink": 0.5, "min_size": 1e-6, "max_size": 1.0}
 """The article's constants for TD. Our batches, a twentieth as large, are too noisy for them."""
 NOISY_RPROP = {"grow": 1.2, "shrink": 0.8, "min_size": 1e-3, "max_size": 0.05}
 FIRST_STEP = 0.02
-AVERAGING = 3
-"""An iterate's weight in the result grows as this power of its number."""
+
+
+class EpisodeStep(NamedTuple):
+    """One call or raise of the learner's, with the values that it saw then."""
+
+    state: AfterState
+    value: float
+    """Q(s, a) of the action taken."""
+    best: float
+    """That of the best action, which is another one if the learner explored."""
+
+
+class Episode(NamedTuple):
+    """The learner's side of one hand. A fold is no step, since its value is known."""
+
+    steps: list[EpisodeStep]
+    winnings: float
+    """What it took out of the pot."""
 
 
 def td_errors(episode: Episode, lam: float) -> Iterator[float]:
@@ -41,85 +58,60 @@ def td_errors(episode: Episode, lam: float) -> Iterator[float]:
         future = step.best + lam * error
 
 
-@kernel
-def summed_gradient(shape: Shape, weights: Vector, rows: Vector, errors: Vector) -> Vector:
-    """Return Σ error × ∇output over some rows of inputs."""
-    gradient, output = np.zeros(len(weights)), np.empty(1)
-    hidden, scratch = np.empty(shape.hidden), np.empty(shape.hidden)
-    for i in range(len(rows)):
-        forward(shape, weights, rows[i], hidden, output)
-        add_gradient(shape, weights, rows[i], hidden, errors[i : i + 1], gradient, scratch)
-    return gradient
+class Rprop:
+    """RPROP's memory of the evaluator's last move."""
 
+    def __init__(self, constants: dict[str, float]) -> None:
+        self.constants = constants
+        self.direction, self.size = np.zeros(EVALUATOR.size), np.full(EVALUATOR.size, FIRST_STEP)
 
-class RpropWeights:
-    """The evaluator's weights, as RPROP moves them."""
-
-    def __init__(self, weights: Vector, constants: dict[str, float]) -> None:
-        self.weights, self.constants = weights, constants
-        self.direction, self.size = np.zeros_like(weights), np.full_like(weights, FIRST_STEP)
-
-    def step(self, rows: Vector, errors: Vector) -> None:
-        """Move each row's output in the direction of its error."""
-        gradient = summed_gradient(EVALUATOR, self.weights, rows, errors)
+    def move(self, gradient: Vector) -> Vector:
         self.direction, self.size = irprop(gradient, self.direction, self.size, **self.constants)
-        self.weights = self.weights + self.direction * self.size
+        return self.direction * self.size
 
 
-class TdTrainer(Trainer):
-    """Plays McRaise, and takes one step of RPROP on the TD errors of each batch of hands."""
+class TdTrainer(NetworkTrainer):
+    """Takes one step of RPROP on the TD errors of each batch of hands."""
 
-    unit = "hands"
-    stride = 500
-    points = 10
+    shape, kind = EVALUATOR, "after-state"
 
-    def __init__(self, lam: float = 0.9, explore: float = 0.2, batch: int = 500) -> None:
+    def __init__(
+        self, lam: float = 0.9, explore: float = 0.2, batch: int = 500, reads_board: bool = False
+    ) -> None:
+        """``explore`` is how often to call or raise at random."""
+        super().__init__(batch, reads_board)
         check_range(0, 1, lam=lam, explore=explore)
-        check_range(1, 100_000, batch=batch)
-        self.lam, self.explore, self.batch = lam, explore, batch
+        self.lam, self.explore = lam, explore
+        self.rprop = Rprop(NOISY_RPROP)
 
-    def start(self, game: GameSpec, steps: int | None, seed: int) -> None:
-        self.steps = steps or USUAL_HANDS
-        self.training_games = EpisodePlayer(game, Random(seed))
-        self.test_games = EpisodePlayer(game, Random(seed + 1))
-        weights = random_weights(EVALUATOR, np.random.default_rng(seed))
-        with compiling("the evaluator's gradient", __name__):
-            summed_gradient(EVALUATOR, weights, np.zeros((1, inputs.COUNT)), np.zeros(1))
-        self.learner = RpropWeights(self.first_weights(weights), NOISY_RPROP)
-        self.average, self.updates = self.learner.weights, 0
-        self.episodes: list[Episode] = []
-        self.played = 0
+    def play_deal(self) -> int:
+        deal = self.dealer.deal()
+        for seat in SEATS:
+            episode = self.episode(deal, seat)
+            self.rows += [step.state.inputs for step in reversed(episode.steps)]
+            self.factors += [[error] for error in td_errors(episode, self.lam)]
+        return len(SEATS)
 
-    def first_weights(self, random: Vector) -> Vector:
-        """Return the weights that TD starts from."""
-        return random
+    def episode(self, deal: Deal, seat: int) -> Episode:
+        steps, rng = [], self.dealer.rng
 
-    def advance(self, done: int, steps: int) -> None:
-        while self.played < done + steps:
-            legs = self.training_games.duplicate(self.learner.weights, self.explore)
-            self.episodes += legs
-            self.played += len(legs)
-            if len(self.episodes) >= self.batch or self.played >= self.steps:
-                self._learn()
+        def choose(situation: Situation, legal: Sequence[str]) -> str:
+            states = after_states(situation)
+            values = evaluator_values(self.weights, states, legal)
+            best = max(values, key=values.__getitem__)
+            action = rng.choice(list(states)) if rng.random() < self.explore else best
+            if action != FOLD:
+                steps.append(EpisodeStep(states[action], values[action], values[best]))
+            return action
 
-    def measure(self) -> Measures:
-        """Play the result so far on a few deals of its own, without exploring."""
-        sets = 1 + int(EXAM_SHARE * self.steps / self.points) // 2
-        hands = (leg for _ in range(sets) for leg in self.test_games.duplicate(self.average, 0.0))
-        return {"rough_gain": fmean(hand.payoff for hand in hands)}
+        hand = self.dealer.play(deal, seat, choose)
+        return Episode(steps, hand.payoffs[seat] + hand.betting.spent[seat])
 
-    def policy(self) -> Policy:
-        network = Network.of(EVALUATOR, self.average)
-        return Policy("after-state", inputs=inputs.NAME, networks=[network])
+    def step(self, gradient: Vector) -> Vector:
+        return self.weights + self.rprop.move(gradient)
 
-    def _learn(self) -> None:
-        rows = [step.state.inputs for each in self.episodes for step in reversed(each.steps)]
-        errors = [error for each in self.episodes for error in td_errors(each, self.lam)]
-        self.learner.step(np.array(rows).reshape(-1, inputs.COUNT), np.array(errors))
-        self.episodes = []
-        self.updates += 1
-        rate = (AVERAGING + 1) / (AVERAGING + self.updates)
-        self.average = self.average + rate * (self.learner.weights - self.average)
+    def exam_action(self, situation: Situation, legal: Sequence[str]) -> str:
+        return best_action(self.average, situation, legal)
 
 
 class SupervisedTdTrainer(TdTrainer):
@@ -127,12 +119,13 @@ class SupervisedTdTrainer(TdTrainer):
 
     def first_weights(self, random: Vector) -> Vector:
         examples = [
-            (state.inputs, state.output(situation.share * state.pot))
-            for situation in self.training_games.self_play(SUPERVISED_HANDS)
+            (state.inputs, [state.output(situation.share * state.pot)])
+            for situation in self.dealer.self_play(SUPERVISED_HANDS)
             for state in after_states(situation).values()
         ]
         rows, targets = map(np.array, zip(*examples))
-        learner = RpropWeights(random, EXACT_RPROP)
+        weights, rprop = random, Rprop(EXACT_RPROP)
         for _ in range(SUPERVISED_EPOCHS):
-            learner.step(rows, targets - evaluate(EVALUATOR, learner.weights, rows)[:, 0])
-        return learner.weights
+            errors = targets - evaluate(EVALUATOR, weights, rows)
+            weights = weights + rprop.move(self.gradient(weights, rows, errors))
+        return weights

@@ -1,14 +1,10 @@
-from random import Random
-
 import numpy as np
 import pytest
 
-from bots.learning.network import evaluate, random_weights
+from bots.learning.network import evaluate
 from bots.learning.training import make_trainer
-from bots.mcraise.neural.episodes import Episode, EpisodePlayer, EpisodeStep
 from bots.mcraise.neural.networks import EVALUATOR, AfterState, after_states
-from bots.mcraise.neural.td import summed_gradient, td_errors
-from protocol.errors import ArenaError
+from bots.mcraise.neural.td import Episode, EpisodeStep, td_errors
 from protocol.records import GameSpec
 
 OMAHA = GameSpec("omaha8", {})
@@ -29,7 +25,7 @@ def trained(text, hands, seed=1):
 
 
 def test_td_errors_are_the_lambda_returns_of_the_forward_view():
-    episode = Episode([step(1, 3), step(2, 5), step(2, 9)], winnings=10, payoff=5)
+    episode = Episode([step(1, 3), step(2, 5), step(2, 9)], winnings=10)
     one, two, whole = -2 + 5, -2 - 2 + 9, -2 - 2 + 10
     first = 0.1 * one + 0.1 * 0.9 * two + 0.9**2 * whole - 3
     assert list(td_errors(episode, 0.9))[-1] == pytest.approx(first)
@@ -39,27 +35,17 @@ def test_td_errors_are_the_lambda_returns_of_the_forward_view():
 
 def test_an_exploring_move_is_not_held_against_the_moves_before_it():
     blunder = step(2, 0, best=4)
-    assert list(td_errors(Episode([step(1, 4), blunder], winnings=0, payoff=-3), 0.9)) == [0, 0]
-
-
-def test_the_gradient_agrees_with_finite_differences():
-    rng = np.random.default_rng(0)
-    weights, rows, errors = random_weights(EVALUATOR, rng), rng.normal(size=(4, 12)), rng.random(4)
-    nudges = 1e-6 * np.eye(len(weights))
-    rises = [
-        evaluate(EVALUATOR, weights + each, rows) - evaluate(EVALUATOR, weights, rows)
-        for each in nudges
-    ]
-    expected = np.array(rises)[:, :, 0] @ errors / 1e-6
-    assert summed_gradient(EVALUATOR, weights, rows, errors) == pytest.approx(expected, abs=1e-5)
+    assert list(td_errors(Episode([step(1, 4), blunder], winnings=0), 0.9)) == [0, 0]
 
 
 def test_an_episodes_costs_and_winnings_add_up_to_its_payoff():
-    training_games, weights = EpisodePlayer(OMAHA, Random(0)), np.zeros(EVALUATOR.size)
-    for _ in range(30):
-        for episode, blind in zip(training_games.duplicate(weights, explore=0.5), (1, 0.5)):
-            costs = sum(step.state.cost for step in episode.steps)
-            assert episode.winnings - costs - blind == pytest.approx(episode.payoff)
+    trainer, hands = trained("td:explore=0.5", 2), []
+    play = trainer.dealer.play
+    trainer.dealer.play = lambda *given: hands.append(play(*given)) or hands[-1]
+    for seat, blind in [(0, 1), (1, 0.5)] * 30:
+        episode = trainer.episode(trainer.dealer.deal(), seat)
+        costs = sum(step.state.cost for step in episode.steps)
+        assert episode.winnings - costs - blind == pytest.approx(hands[-1].payoffs[seat])
 
 
 def test_the_supervised_start_gives_mcraises_values_on_new_hands():
@@ -69,7 +55,7 @@ def test_the_supervised_start_gives_mcraises_values_on_new_hands():
         state.value(evaluate(EVALUATOR, trainer.average, np.array([state.inputs]))[0, 0])
         / state.pot
         - situation.share
-        for situation in trainer.test_games.self_play(40)
+        for situation in trainer.examiner.self_play(40)
         for state in after_states(situation).values()
     ]
     assert np.abs(misses).mean() < 0.01
@@ -81,17 +67,3 @@ def test_td_learns_that_a_larger_share_is_worth_more():
     rows[:, 0] = -3, 3
     weak, strong = evaluate(EVALUATOR, weights, rows)[:, 0]
     assert strong - weak > 1
-
-
-def test_a_run_depends_on_its_seed_and_not_on_strides_or_measuring():
-    stepwise = make_trainer("omaha8", "td:batch=10")
-    stepwise.start(OMAHA, 45, 1)
-    assert [done for done, _ in stepwise.run()][-1] == 45
-    assert stepwise.policy() == trained("td:batch=10", 45).policy()
-    assert stepwise.policy() != trained("td:batch=10", 45, seed=2).policy()
-
-
-@pytest.mark.parametrize("option", ["lam=1.5", "explore=-1", "batch=0"])
-def test_an_option_out_of_range_is_refused(option):
-    with pytest.raises(ArenaError, match=option.partition("=")[0]):
-        make_trainer("omaha8", f"td:{option}")

@@ -149,19 +149,17 @@ class GameCheck:
         """Give a seat another hand, and see whether both hands show at one place of a view."""
         if not self._game.hidden:
             return "ok", "the game declares that nothing is hidden"
-        keys = set()
+        keys = self._keys_of_hands()
         for first in self._each_game():
-            for key, hands in as_json(first.deal).items():
-                if isinstance(hands, list) and len(hands) == first.players > 1:
-                    keys.add(key)
-                    if place := self._place_of_hand(first, key):
-                        return "warning", (
-                            f"seat 0 sees seat 1's deal[{key!r}], as view{place}. "
-                            "Unless that is meant to be public, leave it out of the view"
-                        )
+            for key in keys:
+                if first.players > 1 and (place := self._place_of_hand(first, key)):
+                    return "warning", (
+                        f"seat 0 sees seat 1's deal[{key!r}], as view{place}. "
+                        "Unless that is meant to be public, leave it out of the view"
+                    )
         if not keys:
             return "skipped", "no entry of the deal is a list with a hand for each seat"
-        return "ok", f"no view shows another seat's {' or '.join(map(repr, sorted(keys)))}"
+        return "ok", f"no view shows another seat's {' or '.join(map(repr, keys))}"
 
     def variety(self) -> tuple[Status, str]:
         if all(each.deal == self._games[0].deal for each in self._games):
@@ -189,6 +187,20 @@ class GameCheck:
                 f"paid {payoffs}, beyond the range {least:g} to {most:g}. Set the state's stakes, "
                 "which a forfeit pays, or else the game's payoff_range."
             )
+
+    def _keys_of_hands(self) -> list[str]:
+        """Return the entries of the deal that hold a hand for each seat.
+
+        A list that is as long as only some tables, as a board of five cards is, holds none.
+        """
+        if self._game.hands:
+            return ["hole"]
+        deals = [(as_json(each.deal), each.players) for each in self._games]
+        return sorted(
+            key
+            for key in deals[0][0]
+            if all(isinstance(deal.get(key), list) and len(deal[key]) == n for deal, n in deals)
+        )
 
     def _place_of_hand(self, played: Playthrough, key: str) -> str | None:
         """Return where seat 0's view shows seat 1's hand before the end, if it does."""

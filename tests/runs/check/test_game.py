@@ -1,6 +1,8 @@
 import pytest
 
 from arena import plugins
+from arena.games.poker.variants import Holdem, NoLimitHoldem
+from arena.runs.check.game import GameCheck
 from arena.runs.check.run import check
 
 HIGH_CARD = """
@@ -78,6 +80,19 @@ async def test_sound_rules_pass(tmp_path):
 async def test_each_fault_is_named(tmp_path, old, new, status, words):
     first, *_ = await findings(tmp_path, old, new)
     assert first.status == status and words in first.detail
+
+
+@pytest.mark.parametrize(
+    "game",
+    [NoLimitHoldem(), NoLimitHoldem("9/9/9/9/9"), type("Plain", (Holdem,), {"hands": False})()],
+    ids=["any table", "five seats", "hands not declared"],
+)
+def test_a_board_of_five_cards_is_not_taken_for_the_hands_of_five_seats(game, monkeypatch):
+    monkeypatch.setattr("arena.runs.check.game.MOST_GAMES", 12)
+    monkeypatch.setattr("arena.runs.check.game.FEWEST_GAMES", 12)
+    rules = GameCheck(game, "poker", "1")
+    rules.plays()
+    assert rules.secrets() == ("ok", "no view shows another seat's 'hole'")
 
 
 async def test_a_game_that_never_ends_is_caught(tmp_path, monkeypatch):

@@ -14,8 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from arena.games.actions import checked_action
-from arena.games.base import Deal
-from arena.games.poker.luck import HandLuck
+from arena.games.base import Deal, Policy
 from arena.games.poker.rules import Poker
 from arena.games.poker.variants import NoLimitHoldem, Omaha8
 from arena.luck import checked_policy, drawn_action
@@ -71,33 +70,53 @@ def shover() -> Player:
     return Player(shove, example.params)
 
 
+class Table:
+    """One heads-up hand, with the seeds that the arena would give its seats."""
+
+    def __init__(self, game: Poker, deal: Deal, seeds: Seeds, number: int) -> None:
+        self.hand = game.start(deal, 2)
+        self._seeds = seeds
+        self._own = [seeds.shared(f"deal {number} hand {seat}") for seat in (0, 1)]
+        self._decisions = [0, 0]
+
+    def ask(self, player: Player) -> tuple[str, Policy | None]:
+        """Return a player's action in the seat to act, and any probabilities that it states."""
+        (seat,) = self.hand.to_act
+        view, legal, ranges = self.hand.view(seat), self.hand.legal(seat), self.hand.ranges(seat)
+        seed, decision = self._own[seat], self._decisions[seat]
+        said = player.answer(
+            Turn(0, "", 0, seat, view, legal, player.params, seed, decision, ranges=ranges)
+        )
+        policy = checked_policy(said.policy, legal, ranges) if said.policy else None
+        return checked_action(said.action, legal, ranges), policy
+
+    def push(self, action: str) -> None:
+        self._decisions[self.hand.to_act[0]] += 1
+        self.hand.push(action)
+
+    def play(self, seated: list[Player], *, believe: bool = False) -> dict[int, Policy]:
+        """Play to the end, and return what was stated. To ``believe`` is to draw no action."""
+        drawn = {}
+        while self.hand.to_act:
+            (seat,) = self.hand.to_act
+            action, policy = self.ask(seated[seat])
+            if policy:
+                drawn[len(self.hand.actions)] = policy
+            if policy and not believe:
+                uniform = self._seeds.uniform(self._own[seat], self._decisions[seat])
+                action = drawn_action(policy, uniform)
+            self.push(action)
+        return drawn
+
+
 def play(
-    game: Poker,
-    deal: Deal,
-    seated: list[Player],
-    seeds: Seeds,
-    number: int,
-    *,
-    believe: bool = False,
+    game: Poker, seated: list[Player], seeds: Seeds, number: int, *, believe: bool = False
 ) -> list[float]:
-    """Return seat 0's payoff, and its luck term by term. To ``believe`` is to draw no action."""
-    hand, drawn, decisions = game.start(deal, 2), {}, [0, 0]
-    own = [seeds.shared(f"deal {number} hand {seat}") for seat in (0, 1)]
-    while hand.to_act:
-        (seat,) = hand.to_act
-        view, legal, ranges = hand.view(seat), hand.legal(seat), hand.ranges(seat)
-        params = seated[seat].params
-        turn = Turn(0, "", 0, seat, view, legal, params, own[seat], decisions[seat], ranges=ranges)
-        said = seated[seat].answer(turn)
-        action = checked_action(said.action, legal, ranges)
-        if said.policy and (policy := checked_policy(said.policy, legal, ranges)):
-            drawn[len(hand.actions)] = policy
-            if not believe:
-                action = drawn_action(policy, seeds.uniform(turn.seed, turn.decision))
-        decisions[seat] += 1
-        hand.push(action)
-    luck: HandLuck = game.luck_terms(hand, Random(seeds.secret(f"luck {number}")), drawn)
-    return [hand.payoffs[0], *(getattr(luck, term)[0] / game.stakes.unit for term in ORDER)]
+    """Return seat 0's payoff on the deal of this number, and its luck term by term."""
+    table = Table(game, seeds.deal(game, number, 2), seeds, number)
+    drawn = table.play(seated, believe=believe)
+    luck = game.luck_terms(table.hand, Random(seeds.secret(f"luck {number}")), drawn)
+    return [table.hand.payoffs[0], *(getattr(luck, term)[0] / game.stakes.unit for term in ORDER)]
 
 
 def bias(kind: str, hands: int) -> None:
@@ -106,8 +125,7 @@ def bias(kind: str, hands: int) -> None:
     seated = [player(PotBettor()) if kind == "honest" else liar(), shover()]
     for number in range(hands):
         way = -1 if number % 2 else 1
-        deal = seeds.deal(game, number, 2)
-        rows[number] = play(game, deal, seated[::way], seeds, number, believe=kind == "believed")
+        rows[number] = play(game, seated[::way], seeds, number, believe=kind == "believed")
         rows[number] *= way
         if (done := number + 1) % 100_000 == 0 or done == hands:
             table = np.column_stack([rows[:done], rows[:done, 1:].sum(1)])
@@ -123,9 +141,8 @@ def precision(title: str, game: Poker, first: Player, second: Player, hands: int
     """Print how many times fewer hands than independent deals it takes, as each term is added."""
     seeds, sets = Seeds(title), np.empty((hands // 2, 2, 1 + len(ORDER)))
     for number in range(len(sets)):
-        deal = seeds.deal(game, number, 2)
-        sets[number, 0] = play(game, deal, [first, second], seeds, number)
-        sets[number, 1] = np.negative(play(game, deal, [second, first], seeds, number))
+        sets[number, 0] = play(game, [first, second], seeds, number)
+        sets[number, 1] = np.negative(play(game, [second, first], seeds, number))
     sets[..., 1:] *= -1
     scores = sets.cumsum(2)
 

@@ -17,10 +17,11 @@ import msgspec
 import platformdirs
 
 from arena.ownership import Owner, warn_of_network_disk
+from arena.packed_sets import PACKED_SETS, pack
+from protocol.counted import CountedSets
 from protocol.errors import ArenaError
 from protocol.messages import Detail
 from protocol.records import Json, MatchSpec, Run, SetRecord
-from protocol.transport import encode
 
 APPLICATION_ID = 0x4152454E
 FORMAT = 1
@@ -40,7 +41,6 @@ SCHEMA = (
     f"PRAGMA application_id = {APPLICATION_ID}",
     f"PRAGMA user_version = {FORMAT}",
 )
-CHUNK_SETS = 500
 PAGE_BYTES = 2**20
 MEMORY = Path(":memory:")
 
@@ -106,12 +106,12 @@ class Store:
     def save(
         self,
         run: Run,
-        sets: Sequence[SetRecord] = (),
+        sets: Sequence[SetRecord | CountedSets] = (),
         step: Json | None = None,
         state: Json | None = None,
     ) -> None:
         """Commit a run's progress: all of it or none."""
-        chunks = [(run.id, chunk[-1].number, _compress(chunk)) for chunk in _chunks(sets)]
+        chunks = [(run.id, *chunk) for chunk in _chunks(sets)]
         with self._writing():
             update = (
                 "UPDATE runs SET run = ?, state = coalesce(?, state) WHERE id = ? AND owner = ?"
@@ -149,7 +149,7 @@ class Store:
             state = state and msgspec.json.decode(state)
             return Detail(0, self._run(*row[:3]), match, msgspec.json.decode(recipe), state)
 
-    def sets(self, run_id: int, first: int, limit: int = CHUNK_SETS) -> list[SetRecord]:
+    def sets(self, run_id: int, first: int, limit: int = PACKED_SETS) -> list[SetRecord]:
         """Return some of the next sets from a number on, or none if there are no more."""
         query = "SELECT sets FROM chunks WHERE run = ? AND last >= ? ORDER BY last LIMIT 50"
         page: list[SetRecord] = []
@@ -264,15 +264,17 @@ def _json(value: Any) -> str:
     return msgspec.json.encode(value).decode()
 
 
-def _compress(sets: Sequence[SetRecord]) -> bytes:
-    return zlib.compress(encode(sets), level=1)
-
-
-def _chunks(sets: Sequence[SetRecord]) -> Iterator[Sequence[SetRecord]]:
-    """Cut sets into runs of consecutive numbers, so that no two chunks of a match interleave."""
-    start = 0
-    for end in range(1, len(sets) + 1):
-        gap = end == len(sets) or sets[end].number != sets[end - 1].number + 1
-        if gap or end - start == CHUNK_SETS:
-            yield sets[start:end]
-            start = end
+def _chunks(sets: Sequence[SetRecord | CountedSets]) -> Iterator[tuple[int, bytes]]:
+    """Yield each chunk's last number and data. Numbers are consecutive, so none interleave."""
+    loose: list[SetRecord] = []
+    for each in sets:
+        follows = loose and isinstance(each, SetRecord) and each.number == loose[-1].number + 1
+        if loose and (not follows or len(loose) == PACKED_SETS):
+            yield loose[-1].number, pack(loose)
+            loose = []
+        if isinstance(each, CountedSets):
+            yield each.last, each.packed
+        else:
+            loose.append(each)
+    if loose:
+        yield loose[-1].number, pack(loose)

@@ -45,6 +45,10 @@ def start(*arguments: object, **more: Any) -> psutil.Popen:
     return psutil.Popen([*ARENA, *map(str, arguments)], env=environment, **more)
 
 
+def cpu_seconds(process: psutil.Process) -> float:
+    return float(sum(process.cpu_times()[:2]))
+
+
 def stolen_seconds() -> float:
     return float(getattr(psutil.cpu_times(), "steal", 0.0))
 

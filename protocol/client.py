@@ -3,7 +3,7 @@
 import asyncio
 import itertools
 import os
-from collections.abc import AsyncGenerator, AsyncIterator, Callable, Iterator, Sequence
+from collections.abc import AsyncGenerator, AsyncIterator, Awaitable, Callable, Iterator, Sequence
 from contextlib import aclosing, asynccontextmanager, contextmanager, suppress
 from typing import Any, Literal, TypeVar
 
@@ -13,6 +13,7 @@ from websockets.asyncio.client import connect as open_socket
 from websockets.exceptions import ConnectionClosed
 
 from protocol import messages as m
+from protocol.counted import CountedSets
 from protocol.errors import ArenaError, EntrantRefused
 from protocol.records import BotInfo, GameSpec, Json, MatchSpec, Run, SetRecord, SetScore, Status
 from protocol.transport import (
@@ -32,7 +33,8 @@ PING_TIMEOUT = 120.0
 CANCEL_TIMEOUT = 1.0
 R = TypeVar("R", bound=m.Tagged)
 Progress = Callable[[Run, Sequence[SetScore]], None]
-Delegate = Callable[[MatchSpec, int], AsyncGenerator[list[SetRecord], None]]
+Delegate = Callable[[MatchSpec, int], AsyncGenerator[Sequence[SetRecord | CountedSets], None]]
+TakeOver = Callable[[MatchSpec], Delegate | Awaitable[Delegate] | None]
 Inbox = asyncio.Queue[m.Reply | None]
 
 
@@ -82,6 +84,8 @@ class Client:
         self.delegate: Delegate | None = None
         """Has matches played elsewhere. Given a match with its seed, and the number of the first
         set missing, it yields whole sets in any order."""
+        self.take_over: TakeOver = lambda match: None
+        """Without a ``delegate``, may give one for a match: at once, or while it is played."""
         self.on_recipe: Callable[[Json], None] = lambda recipe: None
         """Sees each recipe that is sent to be stored."""
         self._socket = socket
@@ -141,17 +145,26 @@ class Client:
         ``progress`` gets the run as it starts, with each batch of scores, and as it ends.
         ``records`` gets the sets themselves.
         """
-        feeder, delegate = None, self.delegate
+        feeder, delegate, first_missing = None, self.delegate or self.take_over(match), 0
         report = progress or (lambda run, sets: None)
         request = m.Schedule(0, match, keep, parent, recipe or {}, resume)
-        request.delegated, request.records = bool(delegate), bool(records)
+        request.delegated, request.records = callable(delegate), bool(records)
         self.on_recipe(request.recipe)
         with self._inbox() as (ref, inbox):
 
+            async def feed(spec: MatchSpec, chosen: Delegate | Awaitable[Delegate]) -> None:
+                with suppress(Disconnected):
+                    if not callable(chosen):
+                        chosen = await asyncio.shield(chosen)
+                        await self._send(m.Submit(ref, [], take_over=True))
+                    await self._submit(ref, chosen(spec, first_missing))
+
             async def follow() -> Run:
+                nonlocal first_missing
                 while not isinstance(reply := await inbox.get(), m.Ended):
                     if not isinstance(reply, m.Detail):
                         scores = self._expect(m.Scores, reply)
+                        first_missing = scores.sets[-1].number + 1
                         report(scores.run, scores.sets)
                         if records:
                             records(scores.records)
@@ -165,8 +178,9 @@ class Client:
                 assert detail.match is not None
                 detail.match.trials = match.trials  # The arena does not send them back.
                 report(detail.run, ())
+                first_missing = detail.first_missing
                 if delegate:
-                    feeder = asyncio.create_task(self._submit(ref, delegate, detail))
+                    feeder = asyncio.create_task(feed(detail.match, delegate))
                 detail.run = await follow()
             except asyncio.CancelledError:
                 with suppress(ArenaError, TimeoutError):
@@ -229,16 +243,18 @@ class Client:
         """Store and publish a run's progress. Any status but ``running`` closes the run."""
         return (await self._ask(m.Detail, m.SaveRun, run, summary, step, state, status, error)).run
 
-    async def _submit(self, ref: int, delegate: Delegate, detail: m.Detail) -> None:
-        assert detail.match is not None
-        with suppress(Disconnected):
-            try:
-                async with aclosing(delegate(detail.match, detail.first_missing)) as chunks:
-                    async for sets in chunks:
-                        await self._send(m.Submit(ref, sets))
-            except Exception as error:
-                culprit = error.run.culprit if isinstance(error, MatchFailed) else None
-                await self._send(m.Submit(ref, [], str(error) or repr(error), culprit))
+    async def _submit(
+        self, ref: int, chunks: AsyncGenerator[Sequence[SetRecord | CountedSets], None]
+    ) -> None:
+        try:
+            async with aclosing(chunks):
+                async for sets in chunks:
+                    records = [each for each in sets if isinstance(each, SetRecord)]
+                    counted = [each for each in sets if isinstance(each, CountedSets)]
+                    await self._send(m.Submit(ref, records, counted=counted))
+        except Exception as error:
+            culprit = error.run.culprit if isinstance(error, MatchFailed) else None
+            await self._send(m.Submit(ref, [], str(error) or repr(error), culprit))
 
     async def _ask(
         self,

@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 from msgspec import Meta, Struct
 from msgspec.structs import replace
 
+from protocol.counted import CountedSets
 from protocol.params import Param
 from protocol.records import (
     BotInfo,
@@ -173,6 +174,10 @@ class Submit(Tagged):
     error: str | None = None
     """Fails the match."""
     culprit: int | None = None
+    counted: list[CountedSets] = []
+    """More sets. Only the arena inside a command takes them in this form."""
+    take_over: bool = False
+    """Makes the match a delegated one from now on: the arena starts no more of its games."""
 
 
 class Cancel(Tagged):

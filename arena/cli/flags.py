@@ -107,6 +107,11 @@ SHARED = {
         type=Whole(8, 10**5),
         help=f"The processes and threads of each sandbox.  [default: {PROCESSES}]",
     ),
+    "referees": click.option(
+        "--referees",
+        type=WORKERS,
+        help="Processes that referee, and share the workers.  [default: one, until more would pay]",
+    ),
     "cluster": click.option("--cluster", metavar="ADDRESS", help="Play on this Dask cluster."),
     "watch": click.option("--watch", is_flag=True, help="Show it in the terminal interface."),
     "mqtt": click.option("--mqtt", metavar="URL", help="Publish progress to this MQTT broker."),

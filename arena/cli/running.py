@@ -1,7 +1,5 @@
 """Running a command's coroutine so that Ctrl-C stops it soon, and cleanly if it can."""
 
-import atexit
-import gc
 import os
 import signal
 import sys
@@ -26,18 +24,12 @@ def run(main: Coroutine[Any, Any, T]) -> T:
     """Run a coroutine. A signal cancels it, and then KeyboardInterrupt is raised here."""
     import asyncio
 
-    try:
-        from uvloop import new_event_loop
-    except ImportError:
-        from asyncio import new_event_loop  # type: ignore[assignment]
+    from arena.host.event_loop import fast_runner
 
     _allow_more_files()
-    # Refereeing makes millions of small objects and hardly any cycles.
-    gc.set_threshold(500_000, 20, 20)
-    atexit.register(gc.freeze)  # Or Python's last collections walk all of numba, to no purpose.
     deadline = threading.Timer(STOP_SECONDS, _exit_now)
     deadline.daemon = True
-    with asyncio.Runner(loop_factory=new_event_loop) as runner:
+    with fast_runner() as runner:
         loop = runner.get_loop()
         task = loop.create_task(main)
 

@@ -1,13 +1,14 @@
-"""What passes between a command and a cluster's workers."""
+"""What passes between a command and the workers that referee for it."""
 
 import itertools
-from collections.abc import Callable
-from typing import NamedTuple
+import secrets
+from abc import ABC, abstractmethod
 
 from msgspec import Struct
 from msgspec.structs import replace
 
-from protocol.records import MatchSpec, SetRecord, Trial
+from protocol.counted import CountedSets
+from protocol.records import MatchSpec, Trial
 
 
 class Chunk(Struct):
@@ -16,26 +17,38 @@ class Chunk(Struct):
     session: str
     """The command that it comes from, whose bots a worker keeps warm."""
     match: MatchSpec
+    first: int
+    """The number that its first set has in the whole match."""
     setup: bytes
     """Whatever a worker needs to start the match's bots."""
 
 
 class ChunkResult(Struct):
-    sets: list[SetRecord]
+    sets: list[CountedSets]
     seconds: float = 0.0
     """In play, without the time that bots took to start."""
     error: str | None = None
     culprit: int | None = None
 
 
-class ChunkPlayer(NamedTuple):
-    """How chunks are played. The last two functions are sent to the workers, and run there."""
+class ChunkWorkers(ABC):
+    """Where one command's chunks are played."""
 
-    setup: Callable[[MatchSpec], bytes]
-    play: Callable[[bytes], bytes]
-    """Takes a Chunk, and returns its ChunkResult."""
-    release: Callable[[str], None]
-    """Ends the bots of a session."""
+    flag: str
+    """The option that asks for them."""
+    place: str
+    """The words with which their errors begin."""
+
+    def __init__(self) -> None:
+        self.session = secrets.token_hex(8)
+
+    @abstractmethod
+    async def count(self) -> int:
+        """Return how many chunks can be played at once."""
+
+    @abstractmethod
+    async def run(self, chunk: bytes) -> bytes:
+        """Play a Chunk, and return its ChunkResult."""
 
 
 def cut(match: MatchSpec, first: int, count: int) -> MatchSpec:

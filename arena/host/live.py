@@ -10,12 +10,14 @@ import msgspec
 from arena.host.core.ledger import MatchLedger
 from arena.host.core.runner import MatchRunner
 from arena.host.registry import RunRegistry
+from arena.packed_sets import records_of
+from protocol.counted import CountedSets
 from protocol.errors import ArenaError
 from protocol.records import Json, MatchSummary, SetRecord, SetScore
 from protocol.summaries import summary_of
 
 COMMIT_SECONDS = 0.2
-Publish = Callable[[list[SetScore], list[SetRecord]], Awaitable[None]]
+Publish = Callable[[list[SetScore], list[SetRecord | CountedSets]], Awaitable[None]]
 
 
 class LiveMatch:
@@ -25,7 +27,7 @@ class LiveMatch:
         self.ledger, self.run = ledger, ledger.run
         self.runner: MatchRunner | None = None
         """None if the games are played elsewhere."""
-        self.latest: SetRecord | None = None
+        self._latest: list[SetRecord | CountedSets] = []
         self._registry = registry
         self._due = asyncio.Event()
         ledger.on_backlog = self._due.set
@@ -33,6 +35,11 @@ class LiveMatch:
         earlier = summary_of(self.run, MatchSummary)
         self._began = time.monotonic() - (earlier.seconds if earlier else 0.0)
         self.run.summary = self.run.summary or self._summary()
+
+    @property
+    def latest(self) -> SetRecord | None:
+        """The set that was committed last."""
+        return records_of(self._latest)[-1] if self._latest else None
 
     async def restore(self) -> None:
         """Count the sets that were stored before the match was interrupted."""
@@ -55,7 +62,7 @@ class LiveMatch:
         if self.run.status == "running":
             await publish(*await self._commit())
 
-    async def _commit(self) -> tuple[list[SetScore], list[SetRecord]]:
+    async def _commit(self) -> tuple[list[SetScore], list[SetRecord | CountedSets]]:
         ledger, registry = self.ledger, self._registry
         (scores, sets), counted = ledger.take_news(), ledger.next_number
         run = msgspec.structs.replace(self.run, status=ledger.outcome, summary=self._summary())
@@ -67,7 +74,7 @@ class LiveMatch:
             self.run.status, self.run.error, self.run.culprit = "failed", str(error), None
             return [], []
         self.run.status, self.run.summary, ledger.stored = run.status, run.summary, counted
-        self.latest = sets[-1] if sets else self.latest
+        self._latest = sets[-1:] or self._latest
         return scores, sets
 
     def _summary(self) -> Json:

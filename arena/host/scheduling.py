@@ -15,9 +15,11 @@ from arena.host.core.rules_faults import describe
 from arena.host.live import LiveMatch
 from arena.host.resuming import resumed_specs
 from arena.host.state import ArenaState
+from arena.packed_sets import records_of
 from arena.pairing import check_match, secret_seed
 from arena.plugins import make_game, public_spec
 from protocol import messages as m
+from protocol.counted import CountedSets
 from protocol.errors import ArenaError
 from protocol.records import MatchSpec, Run, SetRecord, SetScore
 
@@ -54,11 +56,12 @@ async def play_match(
     ledger = MatchLedger(run, spec, game, arena.limits, delegated=request.delegated)
     match = LiveMatch(ledger, registry)
 
-    async def publish(scores: list[SetScore], sets: list[SetRecord]) -> None:
+    async def publish(scores: list[SetScore], sets: list[SetRecord | CountedSets]) -> None:
         if match.runner:
             arena.driver.sets_stored(match.runner)
         if scores:
-            await send(m.Scores(request.ref, scores, run, sets if request.records else []))
+            records = records_of(sets) if request.records else []
+            await send(m.Scores(request.ref, scores, run, records))
 
     arena.matches.append(match)
     try:

@@ -47,11 +47,7 @@ class ClientSession:
             self._cancel(ref)
         elif isinstance(request, m.Submit):
             if match := self._matches.get(ref):
-                for record in request.sets:
-                    match.submit(record)
-                if request.error is not None:
-                    message, _, details = request.error.partition("\n")
-                    match.fail(message, request.culprit, details=details)
+                self._submit(match, request)
         elif ref in self._tasks:
             raise ArenaError(f"ref {ref} is already in use.")
         elif len(self._tasks) >= limit:
@@ -75,6 +71,18 @@ class ClientSession:
             await self._registry.end(run)
         for token in self._invitations:
             self._arena.roster.revoke(token)
+
+    def _submit(self, match: MatchLedger, request: m.Submit) -> None:
+        match.delegated |= request.take_over
+        for record in request.sets:
+            match.submit(record)
+        if request.counted and self._arena.served:  # It would store them without a look.
+            match.fail("a served arena takes sets only as records.")
+        for sets in request.counted:
+            match.submit_counted(sets)
+        if request.error is not None:
+            message, _, details = request.error.partition("\n")
+            match.fail(message, request.culprit, details=details)
 
     def _cancel(self, ref: int) -> None:
         if match := self._matches.get(ref):

@@ -12,8 +12,9 @@ from types import TracebackType
 from typing import Self
 
 from arena import plugins
+from arena.cluster.chunks import ChunkWorkers
 from arena.launch.launched import LaunchContext, LaunchedBot
-from arena.launch.logs import Log
+from arena.launch.logs import FULL_LOG, Log
 from arena.launch.sandbox.box import Sandbox
 from arena.launch.sources import check_version, fix_version
 from arena.launch.spec import (
@@ -86,15 +87,17 @@ class Launcher:
         self.players: list[Player] = []
         self.warnings: list[str] = []
         """What bridges have noticed about their programs. Each is also logged, when it is found."""
+        self.cluster: ChunkWorkers | None = None
+        """Where its bots play, if that is on other machines."""
         public = game and plugins.public_spec(game, plugins.make_game(game))
-        self._context = LaunchContext(client, public, patience, folder, self.warnings, sandbox)
+        self.context = LaunchContext(client, public, patience, folder, self.warnings, sandbox)
         self._client, self._folder, self._workers = client, folder, workers
         self._users: Counter[LaunchedBot] = Counter()
         self._shared: list[LaunchedBot] = []
         self._loading: defaultdict[str, asyncio.Lock] = defaultdict(asyncio.Lock)
 
     async def __aenter__(self) -> Self:
-        if sandbox := self._context.sandbox:
+        if sandbox := self.context.sandbox:
             await sandbox.verify()
         return self
 
@@ -108,8 +111,8 @@ class Launcher:
                 self.raise_source_change()
         finally:
             await self._stop_all()
-        if error is None and self._context.logs.exists():
-            log.warning("The bots' output is in %s", self._context.logs)
+        if error is None and self.context.logs.exists():
+            log.warning("The bots' output is in %s", self.context.logs)
 
     async def start(
         self, bot: GivenBot, *, label: str | None = None, legs: int = 1, isolate: bool = False
@@ -174,6 +177,13 @@ class Launcher:
         self.players.remove(player)
         await self._release(player.launched)
 
+    def player_of(self, entrant: Entrant) -> Player:
+        """Return the bot that an entrant of a match stands for."""
+        for player in self.players:
+            if player.entrant.bot == entrant.bot:
+                return player
+        raise ArenaError(f"{entrant.bot} was not started by this command.")
+
     def explain(self, error: MatchFailed) -> str:
         """Return why a match failed, with the culprit's standard error if we launched it."""
         message = str(error.run.error)
@@ -181,7 +191,8 @@ class Launcher:
             entrant = error.match.bots[error.run.culprit]
             names = entrant.isolated or [entrant.bot]
             logs = [bot.log for bot in self._users if bot.name in names]
-            if logs and not self._client.delegate:  # A cluster's workers quote their own.
+            # A bot that played elsewhere has been quoted there.
+            if logs and not self._client.delegate and FULL_LOG not in message:
                 message += max(logs, key=lambda log: len(log.last_words())).quote()
         return message
 
@@ -195,15 +206,15 @@ class Launcher:
         try:
             await asyncio.gather(*(bot.stop() for bot in self._users))
         finally:
-            self._context.processes.close()
+            self.context.processes.close()
 
     async def _launch(self, spec: BotSpec, label: str, launched: list[LaunchedBot]) -> LaunchedBot:
         """Start a bot's first worker under a new name, and add it to a player's."""
         # A label that is a plain name, as in a tournament, also names the bot's log.
         plain = spec.kind != "builtin" and not set(label) & set(":/\\.")
         name = label if plain else spec.short_name
-        invitation = await self._client.invite(name[:100], grace=self._context.patience)
-        bot = LaunchedBot(self._context, invitation, spec, label)
+        invitation = await self._client.invite(name[:100], grace=self.context.patience)
+        bot = LaunchedBot(self.context, invitation, spec, label)
         self._use(bot, launched)
         return bot
 

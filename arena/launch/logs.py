@@ -16,6 +16,7 @@ MAX_BYTES = 2**20
 KEPT_FOLDERS = 30
 TAIL_BYTES = 8000
 TAIL_LINES = 15
+FULL_LOG = "\nFull log: "
 
 
 def new_log_folder() -> Path:
@@ -55,9 +56,9 @@ class Log:
         """Return lines to add to an error about this bot."""
         quoted = "".join(f"\n  | {line}" for line in self.last_words())
         if quoted:
-            return f"\nIts standard error ends:{quoted}\nFull log: {self.path}"
+            return f"\nIts standard error ends:{quoted}{FULL_LOG}{self.path}"
         self._append(b"")  # So that the file we name is there.
-        return f"\nIt wrote nothing to its standard error.\nFull log: {self.path}"
+        return f"\nIt wrote nothing to its standard error.{FULL_LOG}{self.path}"
 
     def _lines(self) -> list[str]:
         lines = self._tail.decode(errors="replace").expandtabs().splitlines()

@@ -12,7 +12,6 @@ from arena.launch.imports import BotFile
 from arena.launch.source_files import all_files
 from arena.launch.sources import check_version
 from arena.launch.spec import DATA_OPTIONS, BotSpec
-from protocol.errors import ArenaError
 
 
 class PackedBot(Struct):
@@ -26,8 +25,6 @@ class PackedBot(Struct):
 
     @classmethod
     def of(cls, spec: BotSpec) -> "PackedBot":
-        if spec.kind == "remote":
-            raise ArenaError(f"a cluster starts its own bots, so not remote:{spec.target}.")
         check_version(spec)
         if spec.kind == "command":
             return cls(_with_its_place(spec))

@@ -38,8 +38,8 @@ class Process(asyncio.SubprocessProtocol):
 
     _transport: Any
 
-    def __init__(self, output: Output) -> None:
-        self._output = output
+    def __init__(self, output: Output, *, throttled: bool = True) -> None:
+        self._output, self._throttled = output, throttled
         self.exited = asyncio.Event()
         self.drained = asyncio.Event()
 
@@ -65,7 +65,8 @@ class Process(asyncio.SubprocessProtocol):
 
     def pipe_data_received(self, fd: int, data: bytes | bytearray) -> None:
         self._output(bytes(data), fd)
-        if len(data) > 4096 and (pipe := self._transport.get_pipe_transport(fd)):
+        flooding = self._throttled and len(data) > 4096
+        if flooding and (pipe := self._transport.get_pipe_transport(fd)):
             pipe.pause_reading()
             delay = len(data) / BYTES_PER_SECOND
             asyncio.get_running_loop().call_later(
@@ -102,11 +103,13 @@ class Processes:
         on_status: OnStatus | None = None,
         environment: Mapping[str, str] | None = None,
         descriptors: Sequence[int] = (),
+        trusted: bool = False,
     ) -> AsyncIterator[Process]:
         """Start a program in a folder, and on the way out end it with all its group.
 
         With ``on_status``, it also gets a pipe for a ``StatusSender``. An ``environment`` replaces
-        the one that it would inherit, and ``descriptors`` stay open in it.
+        the one that it would inherit, and ``descriptors`` stay open in it. A ``trusted`` one may
+        print as fast as it likes.
         """
         self._reaper = self._reaper or self._start_reaper()
         status = on_status and StatusReceiver(on_status)
@@ -117,7 +120,7 @@ class Processes:
         program, *arguments = _locate_in(folder, words)
         try:
             transport, process = await asyncio.get_running_loop().subprocess_exec(
-                lambda: Process(output),
+                lambda: Process(output, throttled=not trusted),
                 program,
                 *arguments,
                 cwd=folder,
@@ -196,6 +199,8 @@ class Processes:
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
+            # With the mark of a launcher that started us, it would be killed before its work.
+            env={name: value for name, value in os.environ.items() if name != reaper.MARK},
             **OWN_GROUP,
         )
 

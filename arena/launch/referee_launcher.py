@@ -50,7 +50,7 @@ class RefereeLauncher(Launcher):
         self._cores = asyncio.Semaphore(workers or cores())
         self._bots: dict[str, KnownBot] = {}
         self._strays = Strays()
-        self._log = Log(self._context.logs, "referee")
+        self._log = Log(self.context.logs, "referee")
         self._failures: dict[str, str] = {}
 
     async def __aenter__(self) -> Self:
@@ -93,7 +93,7 @@ class RefereeLauncher(Launcher):
         async with self._cores:
             with self._strays.marking() as marks, suppress(TimeoutError):
                 async with asyncio.timeout(seconds):
-                    status = await self._context.processes.run(words, keep, self._folder, marks)
+                    status = await self.context.processes.run(words, keep, self._folder, marks)
         return Finished(status, *(each.decode(errors="replace") for each in streams.values()))
 
     def command(self, bot: str, values: Params) -> str:

@@ -11,7 +11,8 @@ from arena.reports.match_curves import match_charts
 from arena.reports.names import short_names
 from arena.reports.page.content import NAME_WIDTH, Chart, Replay
 from arena.reports.page.drawing import Illustrator
-from arena.stats.tally import Tally, score_set
+from arena.stats.scoring import score_set
+from arena.stats.tally import Tally
 from protocol.client import Client
 from protocol.errors import ArenaError
 from protocol.messages import Detail

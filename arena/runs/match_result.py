@@ -12,7 +12,7 @@ from arena.runs.repeat import with_seed
 from arena.runs.result import Result
 from arena.runs.settings import RunSettings
 from arena.stats.intervals import with_intervals
-from arena.stats.tally import score_set
+from arena.stats.scoring import score_set
 from protocol.client import Client
 from protocol.errors import ArenaError
 from protocol.messages import Detail

@@ -131,6 +131,7 @@ class SharedKeywords(TypedDict, total=False):
     sandbox_memory: Megabytes | None
     sandbox_processes: ProcessCount | None
     cluster: Text | None
+    referees: Workers | None
     mqtt: Text | None
     watch: Viewer | bool | None
     progress: OnProgress | bool | None
@@ -146,6 +147,7 @@ def read_shared(keywords: SharedKeywords) -> tuple[RunSettings, OnProgress]:
         workers=keywords.get("workers"),
         timeout=keywords.get("timeout"),
         cluster=keywords.get("cluster"),
+        referees=keywords.get("referees"),
         mqtt=keywords.get("mqtt"),
         watch=watch if callable(watch) else None,
         sandbox=read_limits(

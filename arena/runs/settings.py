@@ -36,6 +36,7 @@ class RunSettings:
     workers: int | None = None
     timeout: float | None = None
     cluster: str | None = None
+    referees: int | None = None
     mqtt: str | None = None
     watch: Viewer | None = None
     sandbox: SandboxLimits | None = None
@@ -47,6 +48,9 @@ class RunSettings:
             raise ArenaError(
                 "a cluster's workers have no sandbox, so a sandboxed run cannot use one."
             )
+        if (self.referees or 1) > 1 and (self.cluster or self.sandbox):
+            other = "--cluster" if self.cluster else "--sandbox"
+            raise ArenaError(f"{other} cannot be used with more than one of --referees.")
 
     @property
     def watchdog(self) -> float:
@@ -91,16 +95,18 @@ class RunSettings:
         folder: Path | None = None,
         referee: "BotSpec | None" = None,
     ) -> AsyncIterator["Launcher"]:
-        """Yield a launcher of bots that work in a folder. With a cluster, they play there."""
+        """Yield a launcher of bots that work in a folder. Their games may be played elsewhere."""
         from arena.launch.launcher import START_SECONDS
         from arena.launch.referee_launcher import make_launcher
         from arena.launch.sandbox.box import Sandbox
+        from arena.launch.spreading import Spreading
 
         if not self.arena:  # The embedded arena's rules get ready while the bots start.
             threading.Timer(0.05, make_game(game).prepare).start()
         patience = max(self.timeout or START_SECONDS, MIN_START_SECONDS)
-        # With a cluster, the bots here only declare their parameters.
-        workers = 1 if self.cluster else self.workers
+        referees = 1 if referee else self.referees  # A referee program runs on every core anyway.
+        # If all games are played elsewhere, the bots here only declare their parameters.
+        workers = 1 if self.cluster or (referees or 1) > 1 else self.workers
         sandbox = Sandbox(self.sandbox, self.store_path) if self.sandbox else None
         launcher = make_launcher(
             client,
@@ -112,12 +118,13 @@ class RunSettings:
             sandbox=sandbox,
         )
         async with launcher, AsyncExitStack() as stack:
+            spread = Spreading(client, launcher, self.workers, served=bool(self.arena))
             if self.cluster:
-                from arena.cluster.dispatch import dispatching
-                from arena.launch.cluster_worker import chunk_player
-
-                player = chunk_player(launcher, self.workers, patience, referee)
-                client.delegate = await stack.enter_async_context(dispatching(self.cluster, player))
+                await stack.enter_async_context(spread.on_cluster(self.cluster, referee))
+            elif referees is None and not (self.arena or self.sandbox):
+                await stack.enter_async_context(spread.when_it_pays())
+            elif referees and referees > 1:
+                await stack.enter_async_context(spread.over_referees(referees))
             yield launcher
 
     @property

@@ -1,6 +1,7 @@
 """What only a match of two bots has: Elo figures, and a test that ends it early."""
 
 import math
+from collections.abc import Sequence
 
 import msgspec
 
@@ -43,8 +44,8 @@ class Duel:
 
         Each set so far counts for ``weight`` independent ones: less than one if they repeat.
         """
-        if counts := self._counts:
-            counts[round(min(max(score.scores[0], 0), 1) * (len(counts) - 1))] += 1
+        if self._counts:
+            self.count(score.scores[:1])
         if self._test is None or self.accepted is not None:
             return
         if isinstance(self._test, Sprt):
@@ -58,6 +59,12 @@ class Duel:
             scores = [(first + second) / 2 for first, second in zip(self._held, scores)]
             self._held = None
         self.accepted = self._test.update(scores, weight)
+
+    def count(self, scores: Sequence[float]) -> None:
+        """Count the first bot's scores towards its Elo. No test sees them."""
+        if counts := self._counts:
+            for score in scores:
+                counts[round(min(max(score, 0), 1) * (len(counts) - 1))] += 1
 
     def figures(self, weight: float = 1, interval: Interval | None = None) -> MatchTest | None:
         """Return the ``test`` of the match's summary, given the first bot's interval."""

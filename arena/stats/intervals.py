@@ -5,6 +5,7 @@ shows none, and scores that are mostly zero show too little, so each end is push
 """
 
 import math
+from collections.abc import Iterable
 
 import msgspec
 
@@ -31,21 +32,29 @@ class Scores(Moments):
         self._cubes = 0.0
 
     def add(self, value: float) -> None:
-        # Welford's step is written out again, since a call to it would double the cost.
-        self.count = count = self.count + 1
-        surprise = value - self.mean
-        shift = surprise / count
-        self.mean += shift
-        square = surprise * (value - self.mean)
-        self._cubes += shift * (square * (count - 2) - 3 * self._squares)
-        self._squares += square
-        if value != self._latest:
-            self._latest = value
-            self.changes += 1
-            if value < self.lowest:
-                self.lowest = value
-            if value > self.highest:
-                self.highest = value
+        self.extend((value,))
+
+    def extend(self, values: Iterable[float]) -> None:
+        """Add scores in order. This loop is most of what a set played elsewhere costs an arena."""
+        count, mean, squares, cubes = float(self.count), self.mean, self._squares, self._cubes
+        latest, changes = self._latest, self.changes
+        for value in values:
+            count += 1.0
+            surprise = value - mean
+            shift = surprise / count
+            mean += shift
+            square = surprise * (value - mean)
+            cubes += shift * (square * (count - 2.0) - 3.0 * squares)
+            squares += square
+            if value != latest:
+                latest = value
+                changes += 1
+                if value < self.lowest:
+                    self.lowest = value
+                if value > self.highest:
+                    self.highest = value
+        self.count, self.mean, self._squares, self._cubes = int(count), mean, squares, cubes
+        self._latest, self.changes = latest, changes
 
     def error(self, weight: float) -> float:
         """Return the standard error of at least two scores, each worth so many independent ones."""

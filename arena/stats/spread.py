@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import combinations
+from operator import sub
 
 from arena.stats.intervals import Scores
 from protocol.records import Interval
@@ -22,6 +23,13 @@ class Spread:
             each.add(score)
         for (a, b), gap in self.gaps.items():
             gap.add(scores[a] - scores[b])
+
+    def extend(self, columns: Sequence[Sequence[float]]) -> None:
+        """Add many sets, given as each entrant's scores."""
+        for each, scores in zip(self.each, columns):
+            each.extend(scores)
+        for (a, b), gap in self.gaps.items():
+            gap.extend(map(sub, columns[a], columns[b]))
 
     @property
     def sets(self) -> int:

@@ -1,9 +1,11 @@
-"""Scoring sets, and keeping a match's running result."""
+"""Keeping a match's running result."""
 
 import math
 from collections import Counter
 from collections.abc import Iterator
 from copy import copy, deepcopy
+from functools import reduce
+from operator import add, sub
 
 from arena.games.base import Game
 from arena.pairing import legs, planned_sets
@@ -11,8 +13,10 @@ from arena.stats import caveats
 from arena.stats.duel import Duel
 from arena.stats.intervals import Scores, known_bounds
 from arena.stats.repeats import Repeats
+from arena.stats.scoring import column, played_alike, score_set
 from arena.stats.seed_use import SeedUse
 from arena.stats.spread import MIN_SETS, Spread
+from protocol.counted import CountedSets
 from protocol.records import (
     Interval,
     MatchSpec,
@@ -22,47 +26,11 @@ from protocol.records import (
     Standing,
     Status,
 )
-from protocol.turns import RESIGNED
 
-ROUNDING = 1e-9
-"""Far below any true payoff. Thirds of a pot that cancel must give exactly 0."""
 LEVEL_SETS = 3000
 """So many ties in a row end a test: at 95%, under one set in a thousand tells the bots apart."""
 SOME_REPEATS = 0.9
 """Repeats that leave the sets more than this share of their worth are allowed for in silence."""
-
-
-def score_set(record: SetRecord) -> SetScore:
-    """Return each entrant's mean payoff over the legs of a set."""
-    played = record.legs
-    score = SetScore(record.number, _means(record, [leg.payoffs for leg in played]))
-    if played[0].adjusted is not None:
-        score.adjusted = _means(record, [leg.adjusted or leg.payoffs for leg in played])
-    for leg in played:
-        for forfeit in leg.forfeits or ():
-            score.forfeits += 1
-            if forfeit.reason != "late" and forfeit.detail != RESIGNED:
-                score.errors = {leg.seats[forfeit.seat]: forfeit.detail} | (score.errors or {})
-    return score
-
-
-def _means(record: SetRecord, payoffs: list[list[float]]) -> list[float]:
-    totals = [0.0] * len(payoffs[0])
-    for leg, paid in zip(record.legs, payoffs):
-        for entrant, payoff in zip(leg.seats, paid):
-            totals[entrant] += payoff
-    return [total / len(payoffs) if abs(total) > ROUNDING else 0.0 for total in totals]
-
-
-def _played_alike(record: SetRecord) -> bool:
-    """Return whether the bots changed seats in a set, and that changed no move."""
-    played = record.legs
-    if len(played) == 2:
-        return played[0].actions == played[1].actions and played[0].seats != played[1].seats
-    seating = sum(leg.seats == played[0].seats for leg in played)
-    return seating < len(played) and all(
-        leg.actions == earlier.actions for leg, earlier in zip(played[seating:], played)
-    )
 
 
 class Tally:
@@ -111,11 +79,37 @@ class Tally:
         if self._seed_use:
             self._seed_use.add(record)
         if self._alike:
-            self._alike = _played_alike(record)
+            self._alike = played_alike(record)
         self._duel.add(score, self._weight)
         if self._match.stop:
             self.decided = self._duel.accepted is not None or self._is_futile()
         return score
+
+    def add_counted(self, sets: CountedSets) -> list[SetScore]:
+        """Count several sets at once, to the same digits as one by one, and return their scores.
+
+        Return none, and count none, if something needs to see each of them.
+        """
+        counts, total = sets.counts, self.sets + sets.last - sets.first + 1
+        doubles = total.bit_length() > self.sets.bit_length()
+        if not counts or doubles or self._match.stop or self._repeats.watching or self._seed_use:
+            return []
+        plain, adjusted = list(map(column, counts.scores)), list(map(column, counts.adjusted))
+        self.sets, self.games = total, total * self._legs
+        self.decisions += counts.decisions
+        self._least, self._most = min(self._least, counts.least), max(self._most, counts.most)
+        self._alike &= counts.alike
+        for entrant, squares in enumerate(counts.squares):  # ``sum`` would round otherwise.
+            self._squares[entrant] = reduce(add, column(squares), self._squares[entrant])
+        self._plain.extend(plain)
+        if self._adjusted:
+            self._adjusted.extend(adjusted or plain)
+            self._luck.extend(map(sub, plain[0], (adjusted or plain)[0]))
+        if self._clean:
+            self._clean.extend(adjusted or plain)
+        self._duel.count(plain[0])
+        rows = (map(list, zip(*columns)) for columns in (plain, adjusted) if columns)
+        return list(map(SetScore, range(sets.first, sets.last + 1), *rows))
 
     def note_resumption(self) -> None:
         """Note that the sets so far are from an earlier sitting."""

@@ -126,7 +126,7 @@ async def test_a_notice_of_compiling_is_not_read_from_standard_error(tmp_path, c
         starting = asyncio.create_task(launcher.start(str(path)))
         await until(lambda: caplog.messages)
         assert caplog.messages == ["arena: compiling a table (first run only)..."]
-        assert launcher._context.building
+        assert launcher.context.building
         (tmp_path / "mine.py.go").touch()
         assert (await starting).logs[0].last_words() == ["arena: compiling nothing"]
 

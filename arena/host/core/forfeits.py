@@ -34,7 +34,7 @@ class ForfeitPolicy:
     def judge(self, record: SetRecord) -> tuple[int, str] | None:
         """Take the next set. Return an entrant and its fault, if the match must end."""
         for leg in record.legs:
-            if not (leg.forfeits or self._silent or any(self._streaks)):
+            if not leg.forfeits and self.at_rest:
                 continue
             moved = self._movers(leg)
             self._silent -= moved
@@ -47,6 +47,11 @@ class ForfeitPolicy:
                 if self._streaks[entrant] == STREAK and entrant not in self._excused:
                     return entrant, f"forfeited {STREAK} games in a row. The last: {forfeit.detail}"
         return None
+
+    @property
+    def at_rest(self) -> bool:
+        """Whether sets without a forfeit would change nothing here."""
+        return not (self._silent or any(self._streaks))
 
     def conclude(self) -> tuple[int, str] | None:
         """Likewise, at the end of a match too short for a streak."""

@@ -5,8 +5,10 @@ from collections.abc import Callable, Iterable
 from arena.games.base import Game
 from arena.host.core.forfeits import ForfeitPolicy, on_trial
 from arena.host.limits import Limits
+from arena.packed_sets import unpack
 from arena.pairing import legs, planned_sets
 from arena.stats.tally import Tally
+from protocol.counted import CountedSets
 from protocol.records import MatchSpec, MatchSummary, Run, SetRecord, SetScore, Status
 
 
@@ -17,7 +19,8 @@ class MatchLedger:
         self, run: Run, spec: MatchSpec, game: Game, limits: Limits, *, delegated: bool = False
     ) -> None:
         self.run, self.spec, self.game, self.limits = run, spec, game, limits
-        self._delegated = delegated
+        self.delegated = delegated
+        """Whether its sets are played elsewhere. That may begin at any time."""
         self.tally = Tally(game, spec)
         self.outcome: Status = "running"
         self.running = True
@@ -38,7 +41,7 @@ class MatchLedger:
         self._early: dict[int, SetRecord] = {}
         """Finished sets that wait for an earlier one."""
         self._restored: set[int] = set()
-        self._unsaved: list[SetRecord] = []
+        self._unsaved: list[SetRecord | CountedSets] = []
         self._scores: list[SetScore] = []
 
     @property
@@ -69,7 +72,7 @@ class MatchLedger:
     def submit(self, record: SetRecord) -> None:
         """Take a set that was played elsewhere, if it has the shape of this match's."""
         entrants = list(range(len(self.spec.bots)))
-        fits = self._delegated and 0 <= record.number < self._planned
+        fits = self.delegated and 0 <= record.number < self._planned
         for leg in record.legs:
             fits &= sorted(leg.seats) == entrants and len(leg.payoffs) == len(entrants)
             fits &= all(forfeit.seat in entrants for forfeit in leg.forfeits or ())
@@ -77,6 +80,20 @@ class MatchLedger:
             self.add(record)
         else:
             self.fail(f"the submitted set {record.number} does not fit the match.")
+
+    def submit_counted(self, sets: CountedSets) -> None:
+        """Take sets that were counted elsewhere. They are unpacked only if they must be."""
+        if not self.running:
+            return
+        in_turn = sets.first == self.next_number and sets.last + 1 < self._planned
+        plain = self.delegated and in_turn and not self._early and self._forfeits.at_rest
+        if plain and (scores := self.tally.add_counted(sets)):
+            self.next_number = sets.last + 1
+            self._scores += scores
+            self._unsaved.append(sets)
+        else:
+            for record in unpack(sets.packed):
+                self.submit(record)
 
     def fail(self, message: str, culprit: int | None = None, *, details: str = "") -> None:
         if self.running:
@@ -102,7 +119,7 @@ class MatchLedger:
         if self.running and self.tally.sets:
             self.tally.note_resumption()
 
-    def take_news(self) -> tuple[list[SetScore], list[SetRecord]]:
+    def take_news(self) -> tuple[list[SetScore], list[SetRecord | CountedSets]]:
         """Return the scores and the sets that are new since the last call.
 
         A stopped match keeps its sets beyond a gap too, unless a sequential test needs the order.

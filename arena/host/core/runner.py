@@ -44,7 +44,7 @@ class MatchRunner(RefereedMatch):
         deal = None
         try:
             limit = ledger.stored + self.limits.sets_ahead
-            if not ledger.running or not (current := dealer.current(limit)):
+            if not ledger.running or ledger.delegated or not (current := dealer.current(limit)):
                 return False
             index = len(current.games)
             pools = self._lineup.pools[index]

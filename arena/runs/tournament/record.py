@@ -10,7 +10,7 @@ from arena.runs.tournament.draw import Matchup, matchup_of
 from arena.runs.tournament.plan import TournamentPlan
 from arena.runs.tournament.recipe import MatchupRecipe, Withdrawal
 from arena.stats.ratings import Sample
-from arena.stats.tally import score_set
+from arena.stats.scoring import score_set
 from protocol.client import Client
 from protocol.records import Json, MatchSummary, Run, SetScore
 

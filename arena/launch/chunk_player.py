@@ -1,123 +1,86 @@
-"""A Dask worker's side: its own embedded arena and warm bots, kept from one chunk to the next."""
+"""A worker's side: its own embedded arena and warm bots, kept from one chunk to the next."""
 
 import asyncio
 import itertools
 import tempfile
-import threading
 from collections import Counter
 from contextlib import AsyncExitStack
-from functools import cache
 from pathlib import Path
 
 import msgspec
 
-from arena.cluster.chunks import Chunk, ChunkPlayer, ChunkResult
+from arena.cluster.chunks import Chunk, ChunkResult
+from arena.host.core.forfeits import on_trial
 from arena.host.embedded import open_arena
-from arena.launch.games import PackedGame, packed_game, unpack_game
+from arena.launch.chunk_setup import ChunkSetup
+from arena.launch.games import unpack_game
 from arena.launch.launcher import Launcher, Player
 from arena.launch.packing import PackedBot
 from arena.launch.referee_launcher import make_launcher
-from arena.launch.spec import BotSpec
+from arena.stats.scoring import count_sets
 from protocol.client import Client, MatchFailed
 from protocol.errors import ArenaError, EntrantRefused
-from protocol.records import MatchSpec, MatchSummary, SetRecord
+from protocol.records import MatchSummary, SetRecord
 from protocol.summaries import summary_of
 
-IDLE_SECONDS = 60.0
-"""After this long without a chunk, a command is taken to have died, and its bots are ended."""
 WARM_BOTS = 12
-_arenas: dict[str, "WorkerArena"] = {}
-_starting = threading.Lock()
 
 
-class ChunkSetup(msgspec.Struct):
-    """The bots of a chunk's match, and how to launch them."""
+class ChunkPlayer:
+    """Plays the chunks of any command. A bot gets so many workers, unless its chunk says."""
 
-    bots: list[PackedBot]
-    game: PackedGame | None
-    workers: int | None
-    patience: float
-    referee: PackedBot | None = None
+    def __init__(
+        self, workers: int, *, idle_seconds: float | None = None, logs: Path | None = None
+    ) -> None:
+        self._workers, self._idle_seconds, self._logs = workers, idle_seconds, logs
+        self._arenas: dict[str, WorkerArena] = {}
+        self._timers: dict[str, asyncio.TimerHandle] = {}
 
+    async def play(self, frame: bytes) -> bytes:
+        """Play a Chunk, and return its ChunkResult."""
+        chunk = msgspec.msgpack.decode(frame, type=Chunk)
+        session, setup = chunk.session, msgspec.msgpack.decode(chunk.setup, type=ChunkSetup)
+        setup.workers = setup.workers or self._workers
+        if timer := self._timers.pop(session, None):
+            timer.cancel()
+        if (arena := self._arenas.get(session)) is None:
+            arena = self._arenas[session] = WorkerArena(chunk, setup, self._logs)
+        outcome = await arena.play(chunk, setup.bots)
+        if self._idle_seconds and arena.idle:
+            loop = asyncio.get_running_loop()
+            self._timers[session] = loop.call_later(self._idle_seconds, self.release, session)
+        return msgspec.msgpack.encode(outcome)
 
-def chunk_player(
-    launcher: Launcher, workers: int | None, patience: float, referee: BotSpec | None = None
-) -> ChunkPlayer:
-    """Return what has the bots that a launcher started play on a cluster instead."""
-    packed: dict[str, PackedBot] = {}
-    program = PackedBot.of(referee) if referee else None
+    def release(self, session: str) -> None:
+        """Begin to end a command's bots."""
+        self._timers.pop(session, None)
+        if arena := self._arenas.pop(session, None):
+            arena.closing.set()
 
-    def pack(name: str) -> PackedBot:
-        for player in launcher.players:
-            if player.entrant.bot == name:
-                # Read once, so that editing the file does not change a match under way.
-                if (key := repr(player.spec)) not in packed:
-                    packed[key] = PackedBot.of(player.spec)
-                return packed[key]
-        raise ArenaError(f"{name} was not started by this command.")
-
-    def setup(match: MatchSpec) -> bytes:
-        bots = [pack(entrant.bot) for entrant in match.bots]
-        return msgspec.msgpack.encode(
-            ChunkSetup(bots, packed_game(match.game), workers, patience, program)
-        )
-
-    return ChunkPlayer(setup, play_chunk, release)
-
-
-def play_chunk(frame: bytes) -> bytes:
-    """The Dask task: play a Chunk, and return its ChunkResult."""
-    from distributed import get_worker
-
-    chunk = msgspec.msgpack.decode(frame, type=Chunk)
-    setup = msgspec.msgpack.decode(chunk.setup, type=ChunkSetup)
-    setup.workers = setup.workers or get_worker().state.nthreads
-    outcome = asyncio.run_coroutine_threadsafe(_play(chunk, setup), _loop()).result()
-    return msgspec.msgpack.encode(outcome)
-
-
-def release(session: str) -> None:
-    """End a command's bots on this worker."""
-    if session in _arenas:
-        _loop().call_soon_threadsafe(_arenas[session].close)
-
-
-def _loop() -> asyncio.AbstractEventLoop:
-    with _starting:
-        return _own_loop()
-
-
-@cache
-def _own_loop() -> asyncio.AbstractEventLoop:
-    loop = asyncio.new_event_loop()
-    threading.Thread(target=loop.run_forever, name="arena", daemon=True).start()
-    return loop
-
-
-async def _play(chunk: Chunk, setup: ChunkSetup) -> ChunkResult:
-    if chunk.session not in _arenas:
-        _arenas[chunk.session] = WorkerArena(chunk, setup)
-    return await _arenas[chunk.session].play(chunk, setup.bots)
+    async def close(self) -> None:
+        """End all bots, and wait until they have gone."""
+        lives = [arena.life for arena in self._arenas.values()]
+        for session in list(self._arenas):
+            self.release(session)
+        await asyncio.gather(*lives)
 
 
 class WorkerArena:
     """One command's arena and bots on this worker."""
 
-    def __init__(self, first: Chunk, setup: ChunkSetup) -> None:
-        self._session = first.session
-        self._closing = asyncio.Event()
+    def __init__(self, first: Chunk, setup: ChunkSetup, logs: Path | None) -> None:
+        self.closing = asyncio.Event()
         self._ready: asyncio.Future[tuple[Client, Launcher, Path]] = asyncio.Future()
-        self._task = asyncio.create_task(self._serve(first, setup))
+        self.life = asyncio.create_task(self._serve(first, setup, logs))
         self._players: dict[bytes, Player] = {}
         """Least recently used first."""
         self._in_use: Counter[bytes] = Counter()
         self._folders = itertools.count()
         self._launching = asyncio.Lock()
-        self._idle: asyncio.TimerHandle | None = None
 
-    def close(self) -> None:
-        _arenas.pop(self._session, None)
-        self._closing.set()
+    @property
+    def idle(self) -> bool:
+        return not self._in_use.total()
 
     async def play(self, chunk: Chunk, bots: list[PackedBot]) -> ChunkResult:
         match = chunk.match
@@ -126,8 +89,6 @@ class WorkerArena:
             for packed, entrant in zip(bots, match.bots)
         ]
         self._in_use.update(keys)
-        if self._idle:
-            self._idle.cancel()
         sets: list[SetRecord] = []
         culprit = None
         try:
@@ -137,11 +98,15 @@ class WorkerArena:
                     keys[culprit], bots[culprit], entrant.label, len(entrant.isolated)
                 )
                 await launcher.seat(player, keys.count(keys[culprit]))
+                for bot in player.launched:
+                    bot.may_crash |= culprit in on_trial(match)
                 entrant.bot, entrant.isolated = player.entrant.bot, player.entrant.isolated
             culprit = None
             played = await client.play(match, keep=False, records=sets.extend)
             summary = summary_of(played.run, MatchSummary)
-            return ChunkResult(sets, summary.seconds if summary else 0.0)
+            for record in sets:
+                record.number += chunk.first
+            return ChunkResult(count_sets(sets), summary.seconds if summary else 0.0)
         except MatchFailed as error:
             return ChunkResult([], error=launcher.explain(error), culprit=error.run.culprit)
         except EntrantRefused as error:
@@ -150,8 +115,6 @@ class WorkerArena:
             return ChunkResult([], error=str(error), culprit=culprit)
         finally:
             self._in_use.subtract(keys)
-            if not self._in_use.total():
-                self._idle = asyncio.get_running_loop().call_later(IDLE_SECONDS, self.close)
 
     async def _start(self, key: bytes, packed: PackedBot, label: str, legs: int) -> Player:
         _, launcher, folder = await self._ready
@@ -165,7 +128,7 @@ class WorkerArena:
             self._players[key] = player
             return player
 
-    async def _serve(self, first: Chunk, setup: ChunkSetup) -> None:
+    async def _serve(self, first: Chunk, setup: ChunkSetup, logs: Path | None) -> None:
         try:
             async with AsyncExitStack() as stack:
                 folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="arena-")))
@@ -180,9 +143,10 @@ class WorkerArena:
                     workers=setup.workers,
                     patience=setup.patience,
                 )
+                launcher.context.logs = logs or launcher.context.logs
                 await stack.enter_async_context(launcher)
                 self._ready.set_result((client, launcher, folder))
-                await self._closing.wait()
+                await self.closing.wait()
         except Exception as error:
             if self._ready.done():
                 raise

@@ -1,0 +1,61 @@
+"""A process that referees chunks for a command on the same machine.
+
+``python -P -m arena.launch.referee_process WORKERS LOGS`` reads frames from its standard input,
+answers each on its standard output, and ends with its input.
+"""
+
+import asyncio
+import logging
+import os
+import struct
+import sys
+import threading
+from pathlib import Path
+from typing import BinaryIO
+
+from arena.host.event_loop import fast_runner
+from arena.launch.chunk_player import ChunkPlayer
+
+HEADER = struct.Struct("<QQ")
+"""A frame's number, which its answer repeats, and its length."""
+Frames = asyncio.Queue[tuple[int, bytes] | None]
+
+
+def framed(number: int, data: bytes) -> bytes:
+    return HEADER.pack(number, len(data)) + data
+
+
+async def serve(player: ChunkPlayer, source: BinaryIO, sink: BinaryIO) -> None:
+    """Play chunks side by side, so that the bots need not wait for one's last game."""
+
+    async def answer(number: int, chunk: bytes) -> None:
+        sink.write(framed(number, await player.play(chunk)))
+        sink.flush()
+
+    frames, loop = Frames(), asyncio.get_running_loop()
+    threading.Thread(target=_read, args=(source, loop, frames), daemon=True).start()
+    async with asyncio.TaskGroup() as answers:
+        while frame := await frames.get():
+            answers.create_task(answer(*frame))
+        await player.close()
+
+
+def _read(source: BinaryIO, loop: asyncio.AbstractEventLoop, frames: Frames) -> None:
+    """A thread reads, since on Windows an event loop cannot watch the standard input."""
+    while len(header := source.read(HEADER.size)) == HEADER.size:
+        number, length = HEADER.unpack(header)
+        if len(data := source.read(length)) == length:
+            loop.call_soon_threadsafe(frames.put_nowait, (number, data))
+    loop.call_soon_threadsafe(frames.put_nowait, None)
+
+
+def main(workers: str, logs: str) -> None:
+    source, sink = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # What a game prints must not get among the frames.
+    logging.getLogger("arena").setLevel(logging.ERROR)  # The command gives the same notices.
+    with fast_runner() as runner:
+        runner.run(serve(ChunkPlayer(int(workers), logs=Path(logs)), source, sink))
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -1,0 +1,125 @@
+"""Having a command's games refereed by more than its own process."""
+
+import asyncio
+import math
+import time
+from collections.abc import AsyncIterator, Awaitable
+from contextlib import AsyncExitStack, aclosing, asynccontextmanager
+from typing import NamedTuple
+
+import psutil
+
+from arena.cluster.dask_workers import dask_workers
+from arena.cluster.dispatch import Dispatcher
+from arena.launch import dask_task
+from arena.launch.chunk_setup import SetupWriter
+from arena.launch.launcher import MAX_DEFAULT_WORKERS, Launcher, cores
+from arena.launch.local_referees import LocalReferees
+from arena.launch.spec import BotSpec
+from protocol.client import Client, Delegate
+from protocol.errors import ArenaError
+from protocol.records import MatchSpec
+
+LOOK_SECONDS = 2.0
+"""More referees take about this long to start, so a shorter run is left as it is."""
+REFEREE_LOAD = 0.2
+"""The share of a core beyond which bots often have to wait for their referee."""
+SPARE_CORES = 0.15
+
+
+class Usage(NamedTuple):
+    """Seconds so far: on the clock, of this process, and that the cores were idle."""
+
+    wall: float
+    own: float
+    idle: float
+
+    @classmethod
+    def now(cls) -> "Usage":
+        each = psutil.cpu_times(percpu=True)
+        allowed = getattr(psutil.Process(), "cpu_affinity", lambda: range(len(each)))()
+        idle = sum(each[core].idle for core in allowed if core < len(each))
+        return cls(time.monotonic(), time.process_time(), idle)
+
+
+def referees_wanted(before: Usage, after: Usage, workers: int, total: int) -> int:
+    """Return the referees for a total of workers, from a time in which so many of them played."""
+    seconds = after.wall - before.wall
+    if after.idle - before.idle < SPARE_CORES * seconds:
+        return 1
+    load = (after.own - before.own) / seconds * total / workers
+    # A referee that fills its core hides how much more there is to do.
+    return total if load >= 1 - REFEREE_LOAD else min(total, math.ceil(load / REFEREE_LOAD))
+
+
+class Spreading:
+    """Each method's block has a client's matches played elsewhere, by a launcher's bots."""
+
+    def __init__(
+        self, client: Client, launcher: Launcher, workers: int | None, *, served: bool
+    ) -> None:
+        self._client, self._launcher, self._served = client, launcher, served
+        self._asked, self._total = workers, workers or cores()
+        self._usual = workers or min(cores(), MAX_DEFAULT_WORKERS)
+        self._setup = SetupWriter(launcher, local=True)
+
+    @asynccontextmanager
+    async def on_cluster(self, address: str, referee: BotSpec | None) -> AsyncIterator[None]:
+        setup = SetupWriter(self._launcher, self._asked, referee)
+        async with dask_workers(address, dask_task.play_chunk, dask_task.release) as workers:
+            self._client.delegate = Dispatcher(workers, setup.write, served=self._served).play
+            self._launcher.cluster = workers
+            yield
+
+    @asynccontextmanager
+    async def over_referees(self, count: int) -> AsyncIterator[None]:
+        async with self._referees(count) as self._client.delegate:
+            yield
+
+    @asynccontextmanager
+    async def when_it_pays(self) -> AsyncIterator[None]:
+        """Start more referees if cores stay idle while this one is busy. They take over."""
+        choice: asyncio.Task[Delegate] | None = None
+
+        async def choose() -> Delegate:
+            count, usage = 1, Usage.now()
+            while count < 2:
+                await asyncio.sleep(LOOK_SECONDS)
+                before, usage = usage, Usage.now()
+                count = referees_wanted(before, usage, self._usual, self._total)
+            return await stack.enter_async_context(self._referees(count))
+
+        def take_over(match: MatchSpec) -> Delegate | Awaitable[Delegate] | None:
+            nonlocal choice
+            if not self._can_move(match):
+                return None
+            choice = choice or asyncio.create_task(choose())
+            return choice.result() if choice.done() else choice
+
+        async with AsyncExitStack() as stack:
+            self._client.take_over = take_over
+            try:
+                yield
+            finally:
+                if choice:
+                    choice.cancel()
+
+    @asynccontextmanager
+    async def _referees(self, count: int) -> AsyncIterator[Delegate]:
+        async with aclosing(LocalReferees(self._launcher.context, count, self._total)) as workers:
+            yield Dispatcher(workers, self._setup.write, served=self._served).play
+
+    def _can_move(self, match: MatchSpec) -> bool:
+        """Return whether more processes would change nothing of a match but its speed."""
+        if match.clock or self._total < 2:
+            return False
+        try:
+            for player in map(self._launcher.player_of, match.bots):
+                # A bot that has fewer processes than usual has asked for that.
+                limited = player.info.workers < self._usual // max(1, len(player.launched))
+                if player.info.learns or limited:
+                    return False
+            self._setup.write(match)
+        except ArenaError:
+            return False
+        return True

@@ -1,0 +1,122 @@
+import json
+
+import psutil
+import pytest
+
+import arena
+from arena.launch import spreading
+from arena.launch.spreading import Usage, referees_wanted
+from tests.support import is_running, start, wait_for
+
+BOT = """
+import os, sys, time
+from pathlib import Path
+from arena import Bot, Param
+
+class Mine(Bot):
+    params = {"bluff": Param(0.1, low=0.0, high=1.0)}
+    moved = False
+
+    def act(self, turn):
+        if not self.moved:
+            self.moved = True
+            Path(f"parent-{os.getppid()}").touch()
+        while Path("hold").exists() and len(list(Path().glob("parent-*"))) < 3:
+            time.sleep(0.05)
+        if Path("fail").exists():
+            raise ValueError("no idea")
+        return turn.legal[-1] if turn.rng.random() < turn.params["bluff"] else "call"
+"""
+MATCH = "match leduc mine.py:bluff=0.6 random --games 3000 --seed 5 --json".split()
+
+
+@pytest.fixture
+def parents(tmp_path):
+    """Write the bot, and return a function that lists the processes that refereed for it."""
+    (tmp_path / "mine.py").write_text(BOT)
+    return lambda: [int(path.name.split("-")[1]) for path in tmp_path.glob("parent-*")]
+
+
+def test_referees_give_the_same_match_even_when_one_is_killed(parents, cli, tmp_path):
+    (tmp_path / "hold").touch()
+    with start(*MATCH, "--referees", 2, "--workers", 2, cwd=tmp_path) as command:
+        wait_for(lambda: len(parents()) == 2)
+        family = psutil.Process(command.pid).children(recursive=True)
+        psutil.Process(parents()[0]).kill()
+        output, errors = command.communicate(timeout=120)
+    assert command.returncode == 0, errors
+    assert command.pid not in parents()
+    wait_for(lambda: not any(map(is_running, family)))
+    assert json.loads(output)["bots"] == json.loads(cli(*MATCH, "--referees", 1).stdout)["bots"]
+    assert cli("export", 1).stdout == cli("export", 2).stdout
+
+
+def test_no_bot_of_a_referee_outlives_a_killed_command(parents, tmp_path):
+    (tmp_path / "hold").touch()
+    with start(*MATCH, "--referees", 2, "--workers", 2, cwd=tmp_path) as command:
+        wait_for(lambda: len(parents()) == 2)
+        family = psutil.Process(command.pid).children(recursive=True)
+        command.kill()
+    wait_for(lambda: not any(map(is_running, family)))
+
+
+def test_a_bot_that_fails_under_a_referee_is_quoted_once(parents, cli, tmp_path):
+    (tmp_path / "fail").touch()
+    said = cli(*MATCH, "--referees", 2, "--workers", 2, status=1).stderr
+    assert "forfeited 50 games in a row" in said
+    assert (said.count("Full log"), "| ValueError: no idea" in said) == (1, True)
+
+
+@pytest.fixture
+def always_pays(monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(spreading, "LOOK_SECONDS", 0.01)
+    monkeypatch.setattr(spreading, "referees_wanted", lambda *usage: 2)
+
+
+def test_referees_take_over_a_match_under_way(parents, always_pays, tmp_path):
+    def play(**more):
+        return arena.match("leduc", "mine.py", "random", games=600, seed=1, workers=2, **more)
+
+    alone = play(referees=1)
+    (tmp_path / "hold").touch()  # So the command's own bots cannot finish it first.
+    assert play().bots == alone.bots
+    assert len(parents()) == 3
+
+
+def test_tuning_goes_on_under_referees(parents, always_pays, tmp_path):
+    def tune(**more):
+        flags = {"games": 600, "test_games": 100, "seed": 1, "workers": 2}
+        return arena.tune("kuhn", "mine.py", **flags, **more).params
+
+    alone = tune(referees=1)
+    (tmp_path / "hold").touch()
+    assert tune() == alone
+    assert len(parents()) == 3
+
+
+@pytest.mark.parametrize("kept", ["learns = True", "max_workers = 1", "clock"])
+def test_some_matches_are_never_taken_over(parents, always_pays, monkeypatch, tmp_path, kept):
+    monkeypatch.setattr(spreading, "cores", lambda: 2)
+    monkeypatch.setattr(Usage, "now", lambda: looked.append(1))
+    looked, timed = [], {"move_time": 100} if kept == "clock" else {}
+    (tmp_path / "mine.py").write_text(
+        BOT if timed else BOT.replace("moved = False", f"moved = False; {kept}")
+    )
+    assert arena.match("kuhn", "mine.py", "caller", games=20, **timed).games == 20
+    assert not looked
+
+
+@pytest.mark.parametrize(
+    ("own", "idle", "workers", "total", "wanted"),
+    [
+        (0.25, 0.05, 2, 2, 1),  # The bots fill the cores.
+        (0.01, 56, 8, 64, 1),  # The bots are slow.
+        (0.3, 0.3, 2, 2, 2),
+        (0.05, 56, 8, 64, 2),
+        (0.99, 56, 8, 64, 64),
+        (0.99, 60, 4, 4, 4),
+    ],
+)
+def test_more_referees_are_wanted_when_one_keeps_cores_waiting(own, idle, workers, total, wanted):
+    assert referees_wanted(Usage(0, 0, 0), Usage(1, own, idle), workers, total) == wanted

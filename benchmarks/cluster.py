@@ -16,7 +16,7 @@ import psutil
 from arena.cli.running import run
 from arena.cluster import dispatch
 from arena.runs.settings import RunSettings
-from benchmarks.harness import scratch
+from benchmarks.harness import cpu_seconds, scratch
 from protocol.records import GameSpec, MatchSpec
 
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
@@ -29,18 +29,15 @@ def dask(program: str, *arguments: str) -> psutil.Popen:
     return psutil.Popen(command, stderr=subprocess.DEVNULL)
 
 
-def cpu(process: psutil.Process) -> float:
-    return sum(process.cpu_times()[:2])
-
-
 async def play(settings: RunSettings, sets: int, watched: list[Any]) -> list[float]:
     """Return a warm match's seconds, and then each watched process's CPU seconds in it."""
     async with settings.open() as client, settings.launcher(client, GAME) as launcher:
         bots = [each.entrant for each in await launcher.start_all(["mcraise", "mcraise:bluff=0.2"])]
         await client.play(MatchSpec(GAME, bots, 200))
-        before = [time.perf_counter(), *map(cpu, watched)]
+        before = [time.perf_counter(), *map(cpu_seconds, watched)]
         await client.play(MatchSpec(GAME, bots, sets))
-        return [b - a for a, b in zip(before, [time.perf_counter(), *map(cpu, watched)])]
+        after = [time.perf_counter(), *map(cpu_seconds, watched)]
+        return [b - a for a, b in zip(before, after)]
 
 
 def main() -> None:

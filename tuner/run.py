@@ -25,8 +25,8 @@ from tuner.objective import Objective, together
 from tuner.plan import Budget, TuningPlan, divide_raised
 from tuner.space import Space
 
-BUSY_BATCH, FEWEST_ITERATIONS = 64, 30
-"""An iteration has this many pairs to keep the cores busy, if that leaves so many iterations."""
+BUSY_BATCH, BUSY_BATCH_A_CORE, FEWEST_ITERATIONS = 64, 16, 30
+"""An iteration has this many sets to keep the cores busy, if that leaves so many iterations."""
 ALIKE_PAIRS, ALIKE_SHARE = 100, 0.99
 """A warning is due if, of at least so many pairs, this share had sides that scored the same."""
 ALIKE = "both sides of a perturbation scored the same"
@@ -54,7 +54,8 @@ def make_search(plan: TuningPlan, budget: Budget) -> Search:
     """Return the plan's optimiser at its start, or refuse its settings."""
     assert plan.match.seed is not None
     seed = Seeds(plan.match.seed).secret("perturbations")
-    least = max(min(BUSY_BATCH // plan.deals, budget.pairs // FEWEST_ITERATIONS), 2)
+    busy = max(BUSY_BATCH, BUSY_BATCH_A_CORE * plan.cluster_cores)
+    least = max(min(busy // plan.deals, budget.pairs // FEWEST_ITERATIONS), 2)
     return Search(Space(plan.axes, plan.base), plan.optimizer, budget.pairs, seed, least)
 
 

@@ -67,6 +67,7 @@ class TuningSession:
             if choose:
                 space = choose(player)
                 plan.axes, plan.base = space.axes, space.base
+                plan.cluster_cores = await launcher.cluster.count() if launcher.cluster else 0
             check_params(self.bots[0].label, player.info.params, plan.base)
             make_search(plan, budget)  # Wrong settings are refused before anything is stored.
             labels = iter(each.label for each in self.bots)

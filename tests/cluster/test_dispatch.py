@@ -44,7 +44,9 @@ def dask(tmp_path):
         address = json.loads(file.read_text())["address"]
         yield (
             address,
-            lambda env=None: launch("worker", address, "--no-nanny", "--nthreads=1", env=env),
+            lambda env=None, threads=1: launch(
+                "worker", address, "--no-nanny", f"--nthreads={threads}", env=env
+            ),
         )
     finally:
         for process in processes:
@@ -101,3 +103,12 @@ def test_a_referee_plays_on_the_cluster_as_it_does_here(dask, cli, tmp_path):
         there = json.loads(command.communicate()[0])
     assert str(command.pid) not in (tmp_path / "parents").read_text().split()
     assert there["bots"] == json.loads(cli(*match).stdout)["bots"]
+
+
+def test_a_cluster_of_many_cores_gets_larger_tuning_batches(dask, cli, tmp_path):
+    address, add_worker = dask
+    add_worker(threads=8)
+    (tmp_path / "mine.py").write_text(BOT)
+    tuning = "tune kuhn mine.py --games 8000 --test-games 4 --monitor 0 --workers 1 --json".split()
+    there, here = (json.loads(cli(*tuning, *more).stdout) for more in (["--cluster", address], []))
+    assert there["iterations"] <= 4000 / 128 + 1 < here["iterations"]

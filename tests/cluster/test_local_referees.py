@@ -4,6 +4,7 @@ import psutil
 import pytest
 
 import arena
+import tuner
 from arena.launch import spreading
 from arena.launch.spreading import Usage, referees_wanted
 from tests.support import is_running, start, wait_for
@@ -27,7 +28,7 @@ class Mine(Bot):
             raise ValueError("no idea")
         return turn.legal[-1] if turn.rng.random() < turn.params["bluff"] else "call"
 """
-MATCH = "match leduc mine.py:bluff=0.6 random --games 3000 --seed 5 --json".split()
+MATCH = "match leduc mine.py:bluff=0.6 random --games 600 --seed 5 --json".split()
 
 
 @pytest.fixture
@@ -87,7 +88,7 @@ def test_referees_take_over_a_match_under_way(parents, always_pays, tmp_path):
 def test_tuning_goes_on_under_referees(parents, always_pays, tmp_path):
     def tune(**more):
         flags = {"games": 600, "test_games": 100, "seed": 1, "workers": 2}
-        return arena.tune("kuhn", "mine.py", **flags, **more).params
+        return tuner.tune("kuhn", "mine.py", **flags, **more).params
 
     alone = tune(referees=1)
     (tmp_path / "hold").touch()

@@ -29,6 +29,12 @@ BAD = {
 }
 HASH = "hash=4"
 """Ample at these depths, and quick to clear between games."""
+ADJUDICATION = [
+    *("--resign", "movecount=3,score=500,twosided=true"),
+    *("--draw", "movenumber=35,movecount=6,score=20"),
+    *("--max-moves", 80),
+]
+"""This shortens the games by a third."""
 
 
 def elo(gain: float) -> float:
@@ -44,7 +50,7 @@ def tune(run: dict[str, Any], workers: int | None) -> dict[str, Any]:
     flags += [] if run["optimizer"] == "default" else ["--optimizer", run["optimizer"]]
     flags += ["--workers", workers] if workers else []
     before = sum(os.times()[2:4])
-    result = arena("tune", "chess", f"uci:{engine}:{','.join(options)}", *flags)
+    result = arena("tune", "chess", f"uci:{engine}:{','.join(options)}", *flags, *ADJUDICATION)
     mean, half = result["gain"]["mean"], 1.96 * result["gain"]["stderr"]
     return {
         "elo": round(elo(mean), 1),

@@ -2,13 +2,18 @@ import json
 import signal
 import subprocess
 import sys
+from contextlib import closing
 
 import psutil
 import pytest
+from msgspec.structs import replace
 
 from arena.cluster.chunks import cut
+from arena.store import Store
 from protocol.records import Trial
 from tests.support import is_running, match_of, start, wait_for
+from tuner.plan import divide, read_plan
+from tuner.run import make_search
 
 BOT = """
 import os, time
@@ -44,9 +49,7 @@ def dask(tmp_path):
         address = json.loads(file.read_text())["address"]
         yield (
             address,
-            lambda env=None, threads=1: launch(
-                "worker", address, "--no-nanny", f"--nthreads={threads}", env=env
-            ),
+            lambda env=None: launch("worker", address, "--no-nanny", "--nthreads=1", env=env),
         )
     finally:
         for process in processes:
@@ -75,6 +78,9 @@ def test_a_cluster_gives_the_local_result_even_when_a_worker_is_killed(dask, cli
     tuning = "tune kuhn mine.py --opponent raiser --games 800 --test-games 100 --seed 5 --json"
     there, here = (cli(*tuning.split(), *more) for more in (["--cluster", address], []))
     assert json.loads(there.stdout)["params"] == json.loads(here.stdout)["params"]
+    plan = stored_plan(tmp_path / "arena.db", json.loads(there.stdout)["id"])
+    assert plan.cluster_cores == 1
+    assert [least_batch(plan, cores) for cores in (0, 4, 300)] == [64, 64, 4800]
     wait_for(lambda: not any(map(is_running, orphans + survivor.children(recursive=True))))
 
 
@@ -105,10 +111,11 @@ def test_a_referee_plays_on_the_cluster_as_it_does_here(dask, cli, tmp_path):
     assert there["bots"] == json.loads(cli(*match).stdout)["bots"]
 
 
-def test_a_cluster_of_many_cores_gets_larger_tuning_batches(dask, cli, tmp_path):
-    address, add_worker = dask
-    add_worker(threads=8)
-    (tmp_path / "mine.py").write_text(BOT)
-    tuning = "tune kuhn mine.py --games 8000 --test-games 4 --monitor 0 --workers 1 --json".split()
-    there, here = (json.loads(cli(*tuning, *more).stdout) for more in (["--cluster", address], []))
-    assert there["iterations"] <= 4000 / 128 + 1 < here["iterations"]
+def stored_plan(db, run):
+    with closing(Store(db)) as store:
+        return read_plan(store.detail(run).recipe)
+
+
+def least_batch(plan, cores):
+    plan = replace(plan, games=2_000_000, cluster_cores=cores)
+    return make_search(plan, divide(plan)).method.problem.min_batch

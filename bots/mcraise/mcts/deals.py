@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from arena.games.poker.dealing import deck_without, draw, noise
+from arena.games.poker.dealing import Ints, deck_without, draw, noise
 from arena.games.poker.evaluator import cards_mask, evaluate, read_board, read_hand
 from arena.games.poker.tables import Table
-from arena.kernels.jit import kernel
+from arena.kernels.jit import inlined, kernel
 from bots.mcraise.sampling import BOARD_SIZES, Grades, grade_hands
 from bots.mcraise.strength import Shares
 
@@ -35,6 +35,29 @@ class Deals(NamedTuple):
         return cls(grades, np.empty((count, players, 2), np.int16))
 
 
+@inlined
+def enter_board(
+    table: Table,
+    size: int,
+    searcher: int,
+    board: int,
+    holes: Ints,
+    grades: Grades,
+    first: int,
+    deals: Deals,
+) -> None:
+    """Enter one board's deals, from the searcher's hand and then each deal's other hands."""
+    players, final = deals.grades.shape[1], read_board(table, board)
+    for deal in range(first, first + DEALS_PER_BOARD):
+        for player in range(players):
+            place = (deal - first) * (players - 1) + player + (player < searcher)
+            i = 0 if player == searcher else place
+            high, low = evaluate(table, size, read_hand(table, size, holes[i]), final)
+            deals.values[deal, player, HIGH], deals.values[deal, player, LOW] = high, low
+            for round_ in range(ROUNDS):
+                deals.grades[round_, player, deal] = grades[round_, i]
+
+
 @kernel
 def draw_deals(
     table: Table,
@@ -59,12 +82,4 @@ def draw_deals(
         for i in range(1, holes.shape[1]):
             holes[0, i] = draw(deck, unknown + (i - 1) % opponents * size, size, noise(bits, i))
         grades = grade_hands(table, preflop, size, holes, cards, ROUNDS, noise(bits, 0))
-        final = read_board(table, cards)
-        for deal in range(first, first + DEALS_PER_BOARD):
-            for player in range(players):
-                place = (deal - first) * opponents + player + (player < searcher)
-                i = 0 if player == searcher else place
-                high, low = evaluate(table, size, read_hand(table, size, holes[0, i]), final)
-                deals.values[deal, player, HIGH], deals.values[deal, player, LOW] = high, low
-                for round_ in range(ROUNDS):
-                    deals.grades[round_, player, deal] = grades[round_, 0, i]
+        enter_board(table, size, searcher, cards, holes[0], grades[:, 0], first, deals)

@@ -1,0 +1,1 @@
+"""McRaise with a tree search, and opponent models that it chooses as it plays."""

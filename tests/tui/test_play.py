@@ -75,7 +75,7 @@ async def test_a_person_sizes_a_bet_by_typing_or_from_a_list():
         await tv.press("r")
         await tv.sees("all in")
         await tv.press(*"150", "enter")
-        await tv.sees("Not legal: 150")
+        await tv.sees("Not legal: 150", "200–20,000")
         await tv.press(*"275", "enter")
         await tv.sees("You raise to 275", "Bet…")
         await tv.press("b")
@@ -85,6 +85,7 @@ async def test_a_person_sizes_a_bet_by_typing_or_from_a_list():
         await tv.press("b")
         await tv.sees("all in")
         await tv.press(*"19450", "enter")
+        await tv.sees("200 bb")
         (game,) = await stored()
         assert [action for action in game.actions if action != "call"] == [
             "raise 275",

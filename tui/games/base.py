@@ -69,6 +69,8 @@ class Painter(ABC):
 
     page_size = (50, 19)
     """The columns and rows that it gets on an exported page. So many can be read on a phone."""
+    payoff_unit = ""
+    """What a payoff counts, if the picture counts something else."""
 
     def __init__(self, game: Game | None) -> None:
         self.win_loss = bool(game and game.win_loss)

@@ -90,6 +90,7 @@ class PokerPainter(Painter):
     def __init__(self, game: Poker) -> None:
         super().__init__(game)
         self._game = game
+        self.payoff_unit = "bb" if game.stakes.no_limit else ""
 
     def min_width(self, players: int) -> int:
         seat = MIN_SEAT + STACK_WIDTH * bool(self._game.stakes.stacks)

@@ -231,7 +231,9 @@ class PlayScreen(BaseScreen):
         lead = payoff - 0.5 * win_loss
         level = "You draw" if win_loss else "You break even"
         words = "You win" if lead > 0 else "You lose" if lead < 0 else level
-        self._tell(words + f" {amount(abs(lead))}" * bool(lead and not win_loss), "bold")
+        if lead and not win_loss:
+            words += f" {amount(abs(lead))} {self._painter.payoff_unit}".rstrip()
+        self._tell(words, "bold")
         self.update()
 
     def _scene(self, item: Event | Turn) -> Scene:
@@ -299,6 +301,8 @@ class PlayScreen(BaseScreen):
         self._say(self._question)
 
     def _refuse(self, typed: str, advice: str = "") -> None:
+        if self._sizing and not advice:
+            advice = self._question  # It gives the range.
         self._say(f"Not legal: {clipped(typed, 12)}. {advice}".strip(), self.palette.bad)
 
     def _say(self, prompt: str, colour: str = "") -> None:

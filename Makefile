@@ -19,8 +19,9 @@ lint: .venv/.installed-dev
 	PYTHONHASHSEED=0 $(BIN)/mypy
 	$(BIN)/lint-imports
 
+# `make bench QUICK=1` takes under five minutes.
 bench: .venv/.installed-dev
-	$(BIN)/python -m benchmarks
+	$(BIN)/python -m benchmarks $(if $(QUICK),--quick)
 
 install: .venv/.installed
 

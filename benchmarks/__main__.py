@@ -1,35 +1,45 @@
-"""Run the timed benchmarks one after another, or only those named. Leave the machine alone."""
+"""Run the timed benchmarks that need no outside program, or only those named.
 
+Leave the machine alone meanwhile. With --quick they take under five minutes in all.
+"""
+
+import argparse
 import subprocess
 import sys
 import time
 
-TIMED = (
-    "evaluator",
-    "referee",
-    "referee_program",
-    "no_limit",
-    "mcraise",
-    "loa_speed",
-    "mcraise_players",
-    "tuning_speed",
-    "tournament",
-    "sandbox",
-    "crowd",
-    "cluster",
-    "kills",
-    "spectators",
-    "learn_speed",
-    "memory",
-    "loa_clock",
-    "tuning_mcraise",
-)
+TIMED = {
+    "evaluator": "",
+    "referee": "--rounds 3",
+    "central": "--sets 300000",
+    "referee_program": "--games 400 --rounds 1",
+    "no_limit": "--rounds 2",
+    "mcraise": "--only speed --runs 1",
+    "loa_speed": "--games 1",
+    "mcraise_players": "--hands 60",
+    "tuning_speed": "--games 6000 --rounds 1",
+    "tournament": "--bots 6 --rounds 1",
+    "sandbox": "--entrants 8 --games 200",
+    "kills": "--kills 15",
+    "crowd": None,
+    "cluster": None,
+    "spectators": None,
+    "learn_speed": None,
+    "memory": None,
+    "loa_clock": None,
+}
+"""With the flags of each one's quick form, if it has one."""
 
-failed = []
-for name in sys.argv[1:] or TIMED:
+parser = argparse.ArgumentParser(description=__doc__)
+parser.add_argument("names", nargs="*")
+parser.add_argument("--quick", action="store_true")
+options, failed = parser.parse_args(), []
+for name in options.names or TIMED:
+    if (flags := TIMED.get(name) if options.quick else "") is None:
+        continue
     print(f"\n== {name}", flush=True)
     began = time.monotonic()
-    if subprocess.run([sys.executable, "-m", f"benchmarks.{name}"]).returncode:
+    if subprocess.run([sys.executable, "-m", f"benchmarks.{name}", *flags.split()]).returncode:
         failed.append(name)
     print(f"({time.monotonic() - began:.0f} s)", flush=True)
 sys.exit(f"Failed: {', '.join(failed)}" if failed else 0)

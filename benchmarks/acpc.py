@@ -4,20 +4,23 @@ Give ``--peer`` the folder in which the ACPC's server code has been built, with 
 and ``example_player``. Build that dealer to listen on loopback: as published, it listens on
 every interface. Both sides play heads-up limit hold'em with one process for each player,
 one hand at a time, and record every hand. Neither side's time includes its own start-up.
+
+The second figure is for our own bots, which answer in batches: `holdem caller caller`, timed from
+the command's start to its exit.
 """
 
 import argparse
 import re
 import shlex
-import statistics
 import subprocess
 import time
+from functools import partial
 from pathlib import Path
 
 from benchmarks.harness import measure, scratch
+from benchmarks.ratios import compare
 
 GAME = "holdem.limit.2p.reverse_blinds.game"
-TARGET = 0.4
 
 
 def dealer_rate(peer: Path, hands: int) -> float:
@@ -56,6 +59,11 @@ def arena_rate(peer: Path, hands: int) -> float:
     return float(result["decisions"] / result["seconds"])
 
 
+def callers_rate(hands: int) -> float:
+    measured = measure("match", "holdem", "caller", "caller", "--games", hands)
+    return float(measured.result["decisions"] / measured.seconds)
+
+
 def player(peer: Path) -> list[str]:
     return [str(peer / "example_player"), str(peer / GAME)]
 
@@ -64,14 +72,16 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--peer", type=Path, required=True)
     parser.add_argument("--hands", type=int, default=6000)
-    parser.add_argument("--runs", type=int, default=7)
+    parser.add_argument("--caller-hands", type=int, nargs="+", default=[20_000, 100_000])
+    parser.add_argument("--rounds", type=int, default=5)
     flags = parser.parse_args()
-    peer, ratios = flags.peer.resolve(), []
-    for _ in range(flags.runs):
-        theirs, ours = dealer_rate(peer, flags.hands), arena_rate(peer, flags.hands)
-        ratios.append(ours / theirs)
-        print(f"  dealer {theirs:,.0f} decisions/s, arena {ours:,.0f}: {ratios[-1]:.2f}")
-    print(f"arena over dealer: {statistics.median(ratios):.2f} (target {TARGET})")
+    peer = flags.peer.resolve()
+    jobs = {"ACPC players": partial(arena_rate, peer, flags.hands)}
+    jobs |= {f"{n:,} hands of callers": partial(callers_rate, n) for n in flags.caller_hands}
+    callers_rate(100)
+    for name, ours in jobs.items():
+        ratio = compare(ours, partial(dealer_rate, peer, flags.hands), flags.rounds)
+        print(f"{name}: decisions a second, over the dealer's: {ratio}", flush=True)
 
 
 if __name__ == "__main__":

@@ -1,8 +1,8 @@
-"""What the central parts of a cluster cost for each chunk and set, and so how far it can scale.
+"""What the central parts of a cluster cost for each chunk, and so how far it can scale.
 
-Two central processes do work that more workers cannot share: Dask's scheduler, for each chunk;
-and the command, which also counts and stores each set. Their CPU time is measured in one match
-of tiny chunks and one of full ones, on a real scheduler with two workers.
+Dask's scheduler and the command do work that more workers cannot share. Their processor time is
+measured in a match of tiny chunks, on a real scheduler with two workers. ``benchmarks.central``
+measures what the sets themselves cost.
 """
 
 import json
@@ -49,31 +49,20 @@ def main() -> None:
                 sys.exit("Dask's scheduler did not start.")
             time.sleep(0.1)
         address = json.loads(file.read_text())["address"]
-        watched, sets, rates = [processes[0], psutil.Process()], 10_000, []
-        for workers in (1, 2):
-            processes.append(dask("worker", address, "--no-nanny", "--nthreads=1"))
-            time.sleep(3)
-            seconds, _, command = run(play(RunSettings(db=db, cluster=address), sets, watched))
-            rates.append(sets / seconds)
-            print(f"{workers} worker(s): {2 * rates[-1]:,.0f} hands/s")
-        dispatch.CHUNK_SECONDS = 0  # So every chunk is one set.
+        watched, sets = [processes[0], psutil.Process()], 10_000
+        processes += [dask("worker", address, "--no-nanny", "--nthreads=1") for _ in range(2)]
+        time.sleep(3)
+        rate = sets / run(play(RunSettings(db=db, cluster=address), sets, []))[0]
+        dispatch.MAX_CHUNK = 1  # So every chunk is one set.
         _, *central = run(play(RunSettings(db=db, cluster=address), 1000, watched))
     finally:
         for process in processes:
             process.kill()
-    print(
-        f"without a cluster: {2 * sets / run(play(RunSettings(db=db), sets, []))[0]:,.0f} hands/s"
-    )
-    by_dask, by_command, per_set = central[0] / 1000, central[1] / 1000, command / sets
-    print(f"a chunk costs the scheduler {by_dask * 1e3:.2f} ms, the command {by_command * 1e3:.2f}")
-    print(f"a set costs the command {per_set * 1e6:.0f} µs")
-    for cores in (100, 1000):
-        chunks, played = cores / CHUNK_SECONDS, cores * rates[1] / 2
-        print(
-            f"{cores} cores: Dask's scheduler {chunks * by_dask:.0%} busy; the command "
-            f"{chunks * by_command:.0%} with slow bots, "
-            f"{chunks * by_command + played * per_set:.0%} with McRaise"
-        )
+    alone = sets / run(play(RunSettings(db=db), sets, []))[0]
+    print(f"Two workers play {rate / alone:.2f} of the hands a second of no cluster")
+    for name, seconds in zip(("Dask's scheduler", "the command"), central):
+        cores = CHUNK_SECONDS / (seconds / 1000)
+        print(f"A chunk costs {name} {seconds:.2f} ms, so it could feed {cores:,.0f} cores")
 
 
 if __name__ == "__main__":

@@ -4,9 +4,6 @@ Both get the same random deals, ready-made, each with a board of its own. The la
 McRaise's sampler, which also deals the cards and evaluates two hands on each board.
 """
 
-import time
-from collections.abc import Callable
-
 import numpy as np
 from phevaluator import evaluate_omaha_cards
 
@@ -14,11 +11,12 @@ from arena.games.poker.dealing import Ints
 from arena.games.poker.evaluator import evaluate, load_table, read_board, read_hand
 from arena.games.poker.tables import OMAHA, Table
 from arena.kernels.jit import kernel
+from benchmarks.ratios import compare, rate
 from bots.mcraise.sampling import sample_deals
 
 DEALS = 200_000
 SAMPLES = 500
-REPEATS = 15
+ROUNDS = 9
 
 
 @kernel
@@ -35,12 +33,6 @@ def evaluate_all(table: Table, boards: Ints, holes: Ints, values: Ints) -> None:
         for i in range(SAMPLES):
             high, low = evaluate(table, OMAHA, hands[i], finals[i])
             found[i] = high << 8 | low
-
-
-def seconds(job: Callable[[], None]) -> float:
-    began = time.perf_counter()
-    job()
-    return time.perf_counter() - began
 
 
 def main() -> None:
@@ -61,11 +53,11 @@ def main() -> None:
         for seed, hand in enumerate(hands):
             sample_deals(table, OMAHA, hand, 0, 0, seed, others, shares)
 
-    times = np.median([[seconds(job) for job in (peer, ours, sampling)] for _ in range(REPEATS)], 0)
-    theirs, mine, dealt = np.array([DEALS, DEALS, 2 * SAMPLES * len(hands)]) / times / 1e6
-    print(f"phevaluator, high only: {theirs:.2f} M/s")
-    print(f"ours, hi+lo: {mine:.1f} M/s, {mine / theirs:.0f} times (target 60)")
-    print(f"ours, dealing included: {dealt:.1f} M/s, {dealt / theirs:.0f} times")
+    ours()  # Compiling is not timed.
+    sampling()
+    jobs = {"": rate(DEALS, ours), ", with dealing": rate(2 * SAMPLES * len(hands), sampling)}
+    for name, job in jobs.items():
+        print(f"Ours over phevaluator's{name}: {compare(job, rate(DEALS, peer), ROUNDS)}")
 
 
 if __name__ == "__main__":

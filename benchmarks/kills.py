@@ -1,47 +1,76 @@
-"""SIGKILL at random moments: each resumed run must equal the same run left alone."""
+"""SIGKILL at random moments: each resumed run must equal the same run left alone.
 
+The runs take turns: Python bots, each bridge, a referee program, and several referee processes.
+"""
+
+import argparse
+import itertools
 import random
 import subprocess
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import closing, suppress
+from pathlib import Path
 from typing import Any
 
 import psutil
 
-from benchmarks.harness import arena, measure, scratch, start
+import arena
+from arena.store import Store
+from benchmarks.harness import measure, scratch, start
+from protocol.records import Run
 
-KILLS = 50
-BOT = """
-from arena import Bot, Param
-
-class Bluffer(Bot):
-    params = {"bluff": Param(0.5, low=0.0, high=1.0)}
-
-    def act(self, turn):
-        return turn.legal[-1] if turn.rng.random() < turn.params["bluff"] else "call"
-"""
-TOURNAMENT = """
+EXAMPLES = Path(__file__).parent.parent / "examples"
+BLUFFER = EXAMPLES / "bots" / "bluffer.py"
+TOURNAMENT = f"""
 game = "leduc"
-games = 6000
-seed = "1"
+games = 1000
 [bots]
 random = "random"
 raiser = "raiser"
-bluffer = "bluffer.py"
+bluffer = "{BLUFFER}"
 """
+REFEREE = "echo $(($1 % 9 + $2)) $(($1 % 7 + $3))"
 
 
-def outcome(value: Any) -> Any:
-    """Return a result without what may differ between two runs."""
+def commands() -> dict[str, list[object]]:
+    """Return runs of about two seconds each."""
+    (league := scratch() / "league.toml").write_text(TOURNAMENT)
+    (referee := scratch() / "referee.sh").write_text(REFEREE)
+    program = scratch() / "bluffer"
+    subprocess.run(["cc", "-o", program, BLUFFER.with_suffix(".c")], check=True)
+    player = f"acpc:{sys.executable} {EXAMPLES}/bots/acpc_player.py holdem 2 {{host}} {{port}}"
+    game, engine = f"referee:sh {referee} {{seed}} {{p1}} {{p2}}", "uci:toga2:depth=1,hash=4"
+    match, tune = ["match", "leduc", BLUFFER, "random"], ["tune", "leduc", BLUFFER]
+    return {
+        "match": [*match, "--games", 8000],
+        "tuning": [*tune, "--games", 5000],
+        "tournament": ["tournament", league, "--fresh"],
+        "uci": ["match", "chess", engine, engine, "--games", 30, "--max-moves", 40],
+        "stdio": ["match", "leduc", f"stdio:{program}", f"stdio:{program}", "--games", 3000],
+        "acpc": ["match", "holdem", player, player, "--games", 800],
+        "referee program": ["match", game, "1", "2", "--games", 600],
+        "referees, match": [*match, "--games", 6000, "--referees", 2],
+        "referees, tuning": [*tune, "--games", 3000, "--referees", 2],
+    }
+
+
+def newest() -> Run:
+    with closing(Store(scratch() / "arena.db")) as store:
+        return store.runs(None, 1)[0]
+
+
+def outcome(run: int) -> Any:
+    """Return a run's result and records, without what may differ between two runs."""
+    result = arena.load(run, db=scratch() / "arena.db")
+    return untimed([result.as_json(), result.records()])
+
+
+def untimed(value: Any) -> Any:
     if isinstance(value, dict):
-        return {k: outcome(v) for k, v in value.items() if k not in ("id", "seconds")}
-    return [outcome(item) for item in value] if isinstance(value, list) else value
-
-
-def games_of(run_id: int) -> bytes:
-    return bytes(start("export", run_id, stdout=subprocess.PIPE).communicate()[0])
+        return {k: untimed(v) for k, v in value.items() if k not in ("id", "match", "seconds")}
+    return [untimed(item) for item in value] if isinstance(value, list) else value
 
 
 def lifetimes(seconds: float, rng: random.Random) -> Iterator[float]:
@@ -49,22 +78,22 @@ def lifetimes(seconds: float, rng: random.Random) -> Iterator[float]:
 
     The window widens, since a run that is always killed during start-up would never end.
     """
-    window = seconds / 2
-    while True:
-        yield 0.2 + rng.uniform(0, window)
-        window *= 1.1
+    for number in itertools.count():
+        yield seconds * (0.1 + rng.uniform(0, 0.5 * 1.08**number))
 
 
 def kill_after(seconds: float, *arguments: object) -> tuple[bool, int]:
     """Return whether the command was still there to kill, and how many processes outlived it."""
-    process = start(*arguments, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    with suppress(psutil.TimeoutExpired):
-        process.wait(seconds)
+    process = start(*arguments, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
+    with suppress(subprocess.TimeoutExpired):
+        errors = process.communicate(timeout=seconds)[1]
+        if process.returncode:
+            sys.exit(f"arena {arguments} failed: {errors}")
         return False, 0
     family = process.children(recursive=True)
     process.kill()
-    process.wait()
-    deadline = time.monotonic() + 2
+    process.communicate()
+    deadline = time.monotonic() + 20
     while (alive := sum(map(is_running, family))) and time.monotonic() < deadline:
         time.sleep(0.02)
     return True, alive
@@ -76,31 +105,42 @@ def is_running(process: psutil.Process) -> bool:
     return False
 
 
+def interrupted(command: list[object], lives: Iterator[float]) -> tuple[int, int, int]:
+    """Kill and resume a run until it ends. Return the kills, those once it is stored, survivors."""
+    before, kills, stored, survivors = newest().id, 0, 0, 0
+    flags = command[command.index("--referees") :][:2] if "--referees" in command else []
+    while (run := newest()).id == before or run.status != "finished":
+        step = command if run.id == before else ["resume", run.id, *flags]
+        killed, alive = kill_after(next(lives), *step)
+        kills, survivors = kills + killed, survivors + alive
+        stored += killed and newest().id != before
+    return kills, stored, survivors
+
+
 def main() -> None:
-    (bot := scratch() / "bluffer.py").write_text(BOT)
-    (league := scratch() / "league.toml").write_text(TOURNAMENT)
-    commands: list[list[object]] = [
-        ["match", "leduc", bot, "random", "--games", 40_000, "--seed", 1],
-        ["tune", "leduc", bot, "--opponent", "raiser", "--games", 30_000, "--seed", 1],
-        ["tournament", league, "--fresh"],
-    ]
-    alone = [measure(*command) for command in commands]
-    rng, kills, runs, wrong, survivors = random.Random(1), 0, 0, 0, 0
-    while kills < KILLS:
-        command, expected = commands[runs % 3], alone[runs % 3]
-        before = arena("results")[0]["id"]
-        for lifetime in lifetimes(expected.seconds, rng):
-            newest = arena("results")[0]
-            if newest["id"] != before and newest["status"] == "finished":
-                break
-            step = command if newest["id"] == before else ["resume", newest["id"]]
-            killed, alive = kill_after(lifetime, *step)
-            kills, survivors = kills + killed, survivors + alive
-        same = outcome(arena("results", newest["id"])) == outcome(expected.result)
-        if command[0] == "match":
-            same &= games_of(newest["id"]) == games_of(expected.result["id"])
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--kills", type=int, default=1000)
+    parser.add_argument("--seed", type=int, default=1)
+    options = parser.parse_args()
+    rng, alone = random.Random(options.seed), dict[str, tuple[float, Any]]()
+    kills = stored = runs = wrong = survivors = 0
+    for name, words in itertools.cycle(commands().items()):
+        command = [*words, "--seed", options.seed]
+        if name not in alone:
+            run = measure(*command)
+            alone[name] = run.seconds, outcome(run.result["id"])
+        seconds, expected = alone[name]
+        more = interrupted(command, lifetimes(seconds, rng))
+        kills, stored, survivors = kills + more[0], stored + more[1], survivors + more[2]
+        same = outcome(newest().id) == expected
         runs, wrong = runs + 1, wrong + (not same)
-    print(f"{kills} kills in {runs} runs: {wrong} results differed, {survivors} processes survived")
+        print(f"  {name}: {more[0]} kills, {'the same' if same else 'DIFFERENT'}", flush=True)
+        if kills >= options.kills:
+            break
+    print(
+        f"{kills} kills, {stored} of them of a run already stored, in {runs} runs: "
+        f"{wrong} results differed, {survivors} processes survived"
+    )
     sys.exit(bool(wrong or survivors))
 
 

@@ -11,6 +11,7 @@ import pyspiel
 from arena.games.loa.openings import random_opening
 from arena.games.loa.rules import START
 from arena.games.loa.state import Board, positions_in
+from benchmarks.ratios import compare, rate
 from bots.mia.bits import signed
 from bots.mia.board import perft, set_up
 from bots.mia.engine import Engine
@@ -19,7 +20,7 @@ from bots.mia.settings import Limits
 from bots.mia.weights import starting_values
 
 PERFT = (1, 36, 1_244, 44_952, 1_563_208, 55_963_132)
-REPEATS = 5
+ROUNDS = 5
 
 
 def open_spiel_perft(state: Any, depth: int) -> int:
@@ -30,16 +31,14 @@ def open_spiel_perft(state: Any, depth: int) -> int:
     return sum(open_spiel_perft(state.child(action), depth - 1) for action in actions)
 
 
-def leaves_per_second(count: Callable[[int], int], depth: int) -> float:
-    """Return the best rate of a few runs, checking each count."""
-    rates = []
-    for _ in range(REPEATS):
-        began = time.perf_counter()
-        leaves = count(depth)
-        rates.append(leaves / (time.perf_counter() - began))
-        if leaves != PERFT[depth]:
+def leaves_a_second(count: Callable[[int], int], depth: int) -> Callable[[], float]:
+    """Return a function that times a count, and checks it."""
+
+    def checked() -> None:
+        if (leaves := count(depth)) != PERFT[depth]:
             raise click.ClickException(f"perft({depth}) is {leaves:,}, not {PERFT[depth]:,}.")
-    return max(rates)
+
+    return rate(PERFT[depth], checked)
 
 
 def nodes_per_second(nodes: int, games: int) -> float:
@@ -62,13 +61,12 @@ def main(nodes: int, games: int) -> None:
     memory, own, enemy = new_memory(), signed(START.black), signed(START.white)
     set_up(memory, own, enemy)
     start = pyspiel.load_game("lines_of_action").new_initial_state()
-    ours = leaves_per_second(lambda depth: perft(memory, own, enemy, 0, depth), 5)
-    peer = leaves_per_second(lambda depth: open_spiel_perft(start, depth), 4)
-    click.echo(
-        f"perft: {ours / 1e6:.0f} M leaves/s; OpenSpiel from Python {peer / 1e6:.1f} M; "
-        f"{ours / peer:.0f} times (target 40)"
-    )
-    click.echo(f"mia: {nodes_per_second(nodes, games) / 1e6:.2f} M nodes/s (target 2)")
+    ours = leaves_a_second(lambda depth: perft(memory, own, enemy, 0, depth), 5)
+    peer = leaves_a_second(lambda depth: open_spiel_perft(start, depth), 4)
+    ours()  # Compiling is not timed.
+    click.echo(f"Leaves of perft a second, over OpenSpiel's: {compare(ours, peer, ROUNDS)}")
+    searched = compare(lambda: nodes_per_second(nodes, games), peer, 3)
+    click.echo(f"mia's nodes a second, over OpenSpiel's leaves: {searched}")
 
 
 if __name__ == "__main__":

@@ -1,26 +1,27 @@
 """Refereed decisions a second, and the time that commands take to start.
 
 The peer is the floor for any arena that sends one turn a frame: websockets and JSON between two
-processes, with no game at all. The ACPC's C dealer is published at 20,000 decisions a second.
+processes, with no game at all.
 
 With --peer EXECUTABLE, it only compares the refereeing with that of another `arena`, such as an
-earlier release. The two take turns, so that a noisy machine slows both alike.
+earlier release.
 """
 
 import argparse
 import asyncio
 import json
 import os
-import statistics
 import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 
 import psutil
 from websockets.asyncio.server import ServerConnection, serve
 
 from benchmarks.harness import ARENA, measure
+from benchmarks.ratios import compare
 
 ECHO = """
 import json, sys
@@ -29,9 +30,9 @@ with connect(sys.argv[1], compression=None, proxy=None) as socket:
     for frame in socket:
         socket.send(json.dumps({"id": json.loads(frame)["id"], "action": "call"}))
 """
-ROUND_TRIPS = 20_000
-RUNS = 9
+ROUND_TRIPS = 5000
 MATCH = ["match", "holdem", "caller", "caller", "--games"]
+IMPORT_CLICK = [sys.executable, "-c", "import click"]
 
 
 async def bare_round_trips() -> float:
@@ -59,10 +60,10 @@ def seconds(command: list[str]) -> float:
     return time.perf_counter() - began
 
 
-def own_cpu_seconds(arena: list[str], games: int) -> float:
+def own_cpu_seconds(arena: list[str], games: int, *flags: str) -> float:
     """Return the CPU time of a match's command, which referees, without that of its bots."""
     with tempfile.TemporaryDirectory() as folder:
-        command = [*arena, *MATCH, str(games), "--json", "--db", f"{folder}/arena.db"]
+        command = [*arena, *MATCH, str(games), *flags, "--json", "--db", f"{folder}/arena.db"]
         process = psutil.Popen(command, stdout=subprocess.DEVNULL)
         os.waitid(os.P_PID, process.pid, os.WEXITED | os.WNOWAIT)
         times = process.cpu_times()
@@ -71,44 +72,33 @@ def own_cpu_seconds(arena: list[str], games: int) -> float:
     return times.user + times.system
 
 
-def compare(peer: str, pairs: int) -> None:
-    arenas = [ARENA, [peer]]
-    for arena in arenas:
-        own_cpu_seconds(arena, 100)
-    ratios = []
-    for pair in range(pairs):
-        cpu = {side: own_cpu_seconds(arenas[side], 100_000) for side in (pair % 2, 1 - pair % 2)}
-        ratios.append(cpu[0] / cpu[1])
-        print(f"  {cpu[0]:.2f} s of CPU, and the peer {cpu[1]:.2f} s")
-    print(
-        f"CPU time over the peer's: {statistics.median(ratios):.3f} "
-        f"(median of {pairs}, from {min(ratios):.3f} to {max(ratios):.3f}; target 1 or less)"
-    )
+def decisions_a_second() -> float:
+    result = measure(*MATCH, 40_000).result
+    return float(result["decisions"] / result["seconds"])
 
 
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--peer", metavar="EXECUTABLE")
+    parser.add_argument("--rounds", type=int, default=7)
+    flags = parser.parse_args()
     measure(*MATCH, 100)
-    rates = []
-    for _ in range(RUNS):
-        run = measure(*MATCH, 100_000)
-        rates.append(run.result["decisions"] / run.result["seconds"])
-        print(f"  {rates[-1]:,.0f} decisions/s; the host stole {run.stolen:.1f} s")
-    print(f"holdem caller caller: {statistics.median(rates):,.0f} decisions/s (target 100,000)")
-    print(f"bare websockets, a turn a frame: {asyncio.run(bare_round_trips()):,.0f} round trips/s")
-
-    short = statistics.median(measure(*MATCH, 100).seconds for _ in range(5))
-    helped = statistics.median(seconds([*ARENA, "--help"]) for _ in range(9))
-    empty = statistics.median(seconds([sys.executable, "-c", "import click"]) for _ in range(9))
-    print(f"a 100-hand match, start to exit: {short:.2f} s (target 2)")
-    print(f"arena --help: {helped:.2f} s (target 0.3); Python importing click alone: {empty:.2f} s")
+    if flags.peer:
+        own_cpu_seconds([flags.peer], 100)
+        ours = partial(own_cpu_seconds, ARENA, 100_000, "--referees", "1")
+        ratio = compare(ours, partial(own_cpu_seconds, [flags.peer], 100_000), flags.rounds)
+        print(f"Processor time, over the peer's: {ratio}")
+        return
+    ratio = compare(decisions_a_second, lambda: asyncio.run(bare_round_trips()), flags.rounds)
+    print(f"Decisions a second, over bare websockets': {ratio}")
+    starts = {
+        "A match of 100 hands": lambda: measure(*MATCH, 100).seconds,
+        "arena --help": lambda: seconds([*ARENA, "--help"]),
+    }
+    for name, command in starts.items():
+        ratio = compare(command, partial(seconds, IMPORT_CLICK), flags.rounds)
+        print(f"{name}, in times as long as Python takes to import click: {ratio}")
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--peer", metavar="EXECUTABLE")
-    parser.add_argument("--pairs", type=int, default=7)
-    flags = parser.parse_args()
-    if flags.peer:
-        compare(flags.peer, flags.pairs)
-    else:
-        main()
+    main()

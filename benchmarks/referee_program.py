@@ -5,13 +5,14 @@ exit, and the games that it plays again to test the seed are not counted.
 """
 
 import argparse
-import statistics
 import subprocess
 import time
+from functools import partial
 from pathlib import Path
 
 from arena.launch.launcher import cores
 from benchmarks.harness import measure, scratch
+from benchmarks.ratios import compare
 
 SOURCE = r"""
 #include <stdio.h>
@@ -34,40 +35,34 @@ def build() -> Path:
     return scratch() / "referee"
 
 
-def xargs_seconds(referee: Path, kind: str, games: int) -> float:
+def xargs_rate(referee: Path, kind: str, games: int) -> float:
     lines = "".join(f"{game // 2} new old\n" for game in range(games))
     command = ["xargs", "-P", str(cores()), "-n", "3", str(referee), kind]
     began = time.perf_counter()
     done = subprocess.run(command, input=lines, capture_output=True, text=True, check=True)
     assert len(done.stdout.splitlines()) == games
-    return time.perf_counter() - began
+    return games / (time.perf_counter() - began)
 
 
-def arena_seconds(referee: Path, kind: str, games: int) -> tuple[float, float]:
-    """Return the seconds of the whole command, and of its play."""
+def our_rate(referee: Path, kind: str, games: int) -> float:
     game = f"referee:{referee} {kind} {{seed}} {{p1}} {{p2}}"
     measured = measure("match", game, "new", "old", "--games", games)
     assert measured.result["games"] == games
-    return measured.seconds, measured.result["seconds"]
+    return games / measured.seconds
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--games", type=int, default=1500 * cores())
-    parser.add_argument("--rounds", type=int, default=1)
+    parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument("--kinds", nargs="+", default=["sleeps", "computes"])
     options, referee = parser.parse_args(), build()
-    games = options.games
     for kind in options.kinds:
-        rounds = [
-            (xargs_seconds(referee, kind, games), *arena_seconds(referee, kind, games))
-            for _ in range(options.rounds)
-        ]
-        peer, whole, play = map(statistics.median, zip(*rounds))
-        print(
-            f"A referee that {kind}: xargs {games / peer:.1f} games/s, arena {games / whole:.1f}: "
-            f"{peer / whole:.3f} of it, or {peer / play:.3f} without the start-up"
+        ours, peer = (
+            partial(rate, referee, kind, options.games) for rate in (our_rate, xargs_rate)
         )
+        ratio = compare(ours, peer, options.rounds)
+        print(f"A referee that {kind}: games a second, over xargs's: {ratio}")
 
 
 if __name__ == "__main__":

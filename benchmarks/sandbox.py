@@ -12,7 +12,6 @@ import click
 from benchmarks.harness import measure, scratch
 
 BLUFFER = Path(__file__).parent.parent / "examples" / "bots" / "bluffer.py"
-TARGET = 0.15
 BROKEN_BOT = """\
 import time
 from arena import Bot
@@ -73,7 +72,7 @@ def main(entrants: int, games: int, timeout: float, alone: bool) -> None:
         sys.exit("The honest bots' results differ.")
     print(f"The {honest} honest bots' results are the same: {', '.join(runs)}.")
     cost = runs["sandboxed"].seconds / runs["bare"].seconds - 1
-    print(f"The sandbox adds {cost:.1%} (target: at most {TARGET:.0%}).")
+    print(f"The sandbox adds {cost:.1%}.")
 
 
 if __name__ == "__main__":

@@ -141,29 +141,26 @@ def main(games: int, rounds: int) -> None:
     with running("serve", "--port", 0, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as server:
         assert server.stdout
         url = server.stdout.readline().split()[-1].decode()
-        conditions: dict[str, tuple[Callable[[], Flags], str]] = {
-            "alone": (nullcontext, ""),
-            "one watcher": (lambda: watcher(url), "target: at most 10%"),
-            "100 passive spectators": (
-                lambda: crowd(url, 100, reading=True),
-                "target: at most 25%",
-            ),
-            "a stalled spectator": (lambda: crowd(url, 1, reading=False), ""),
-            "a dead broker": (lambda: broker(None), ""),
+        conditions: dict[str, Callable[[], Flags]] = {
+            "alone": nullcontext,
+            "one watcher": lambda: watcher(url),
+            "100 passive spectators": lambda: crowd(url, 100, reading=True),
+            "a stalled spectator": lambda: crowd(url, 1, reading=False),
+            "a dead broker": lambda: broker(None),
         }
         if mosquitto:
-            conditions["a live broker"] = (lambda: broker(mosquitto), "")
+            conditions["a live broker"] = lambda: broker(mosquitto)
         match = ["match", "holdem", "caller", "caller", "--seed", 1, "--arena", url]
         arena(*match, "--games", 1000)
         speeds: dict[str, list[float]] = {name: [] for name in conditions}
         for _ in range(rounds):
-            for name, (condition, _target) in conditions.items():
+            for name, condition in conditions.items():
                 with condition() as flags:
                     result = arena(*match, "--games", games, *(flags or ()))
                 speeds[name].append(result["decisions"] / result["seconds"])
     for name, each in speeds.items():
         speed = statistics.median(each)
-        cost = "" if name == "alone" else f"{costs(each, speeds['alone'])}  {conditions[name][1]}"
+        cost = "" if name == "alone" else costs(each, speeds["alone"])
         click.echo(
             f"{name:23}{speed:8,.0f} decisions/s ({min(each):,.0f} to {max(each):,.0f})  {cost}"
         )

@@ -11,31 +11,35 @@ from pathlib import Path
 import click
 
 from benchmarks.harness import measure, scratch
+from benchmarks.ratios import compare
 
 BOT = Path(__file__).parent.parent / "examples" / "bots" / "bluffer.py"
-TARGET_SECONDS = 120
 
 
 @click.command(help=__doc__)
 @click.option("--bots", "count", default=16, show_default=True)
 @click.option("--games", default=2000, show_default=True, help="Hands in each match.")
-def main(count: int, games: int) -> None:
+@click.option("--rounds", default=3, show_default=True)
+def main(count: int, games: int, rounds: int) -> None:
     bots = [f"{BOT}:bluff={n / count:.3f},give_up={n % 4 / 4}" for n in range(count)]
     lines = ['game = "leduc"', f"games = {games}", "[bots]"]
     lines += [f"bot{n} = {json.dumps(bot)}" for n, bot in enumerate(bots)]
     (file := scratch() / "league.toml").write_text("\n".join(lines))
-    league = measure("tournament", file, "--seed", 1)
-    matches, hands = len(league.result["matches"]), league.result["games"]
-    if matches != count * (count - 1) // 2:
-        sys.exit(f"Not every match was played: {league.result['notes']}")
-    print(f"{count} isolated bots, {matches} matches, {hands:,} hands")
-    print(
-        f"round robin: {league.seconds:6.1f} s (target: {TARGET_SECONDS} s), "
-        f"at most {league.processes} processes and {league.megabytes:.0f} MB",
-        flush=True,
-    )
-    alone = measure("match", "leduc", bots[1], bots[-1], "--games", hands, "--seed", 1)
-    print(f"one match:   {alone.seconds:6.1f} s")
+    matches = count * (count - 1) // 2
+
+    def round_robin() -> float:
+        league = measure("tournament", file, "--seed", 1, "--fresh")
+        if len(league.result["matches"]) != matches:
+            sys.exit(f"Not every match was played: {league.result['notes']}")
+        print(f"  at most {league.processes} processes and {league.megabytes:.0f} MB", flush=True)
+        return league.seconds
+
+    def one_match() -> float:
+        flags = ["--games", matches * games, "--seed", 1]
+        return measure("match", "leduc", bots[1], bots[-1], *flags).seconds
+
+    ratio = compare(round_robin, one_match, rounds)
+    print(f"{matches} matches of isolated bots, in times as long as one match: {ratio}")
 
 
 if __name__ == "__main__":

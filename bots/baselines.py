@@ -8,7 +8,7 @@ POKER = ("omaha8", "holdem", "nlhe", "leduc", "kuhn")
 
 class Baseline(Bot):
     stateless = True
-    max_workers = 1  # They answer faster than the arena can ask, so more would only slow it.
+    instant = True
 
 
 class Random(Baseline):

@@ -28,6 +28,8 @@ class Bot(ABC):
     an installed bot, which then shares its processes, and is not isolated in tournaments."""
     max_workers: int | None = None
     """The most processes that are worth running, unless ``--workers`` says otherwise."""
+    instant: bool = False
+    """Whether it answers faster than it can be asked, so that each referee needs one process."""
     learns: bool = False
     """Whether its earlier games change how it plays. It then has one process for each leg of a
     set, which plays one game at a time unless ``tables`` says otherwise."""

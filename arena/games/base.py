@@ -111,6 +111,9 @@ class Game(ABC):
     def prepare(self) -> None:  # noqa: B027
         """Do any slow set-up, such as compiling. The server calls this once, in a thread."""
 
+    def prepare_luck(self) -> None:  # noqa: B027
+        """Likewise, for what only luck adjustment needs."""
+
     def deal(self, rng: Random, players: int) -> Deal:
         """Draw all the luck of one game."""
         return {}

@@ -103,6 +103,8 @@ def _ready_game(arena: ArenaState, spec: MatchSpec) -> Game:
         game = make_game(spec.game)
         check_match(spec, game)
         game.prepare()
+        if spec.luck_adjust:
+            game.prepare_luck()
     except ArenaError:
         raise
     except Exception as error:

@@ -99,7 +99,7 @@ def read_source(path: Path) -> Source:
         return Source(path, b"\0")
 
 
-_parsed = lru_cache(maxsize=64)(Source)
+_parsed = lru_cache(maxsize=1024)(Source)
 
 
 def _chosen_module(argument: ast.expr) -> str:

@@ -13,7 +13,7 @@ from arena.cluster.dask_workers import dask_workers
 from arena.cluster.dispatch import Dispatcher
 from arena.launch import dask_task
 from arena.launch.chunk_setup import SetupWriter
-from arena.launch.launcher import MAX_DEFAULT_WORKERS, Launcher, cores
+from arena.launch.launcher import MAX_DEFAULT_WORKERS, Launcher, Player, cores
 from arena.launch.local_referees import LocalReferees
 from arena.launch.spec import BotSpec
 from protocol.client import Client, Delegate
@@ -115,11 +115,14 @@ class Spreading:
             return False
         try:
             for player in map(self._launcher.player_of, match.bots):
-                # A bot that has fewer processes than usual has asked for that.
-                limited = player.info.workers < self._usual // max(1, len(player.launched))
-                if player.info.learns or limited:
+                if player.info.learns or self._is_limited(player):
                     return False
             self._setup.write(match)
         except ArenaError:
             return False
         return True
+
+    def _is_limited(self, player: Player) -> bool:
+        """Return whether a bot has asked for few processes, for a reason other than its speed."""
+        few = player.info.workers < self._usual // max(1, len(player.launched))
+        return few and not any(bot.traits.instant for bot in player.launched)

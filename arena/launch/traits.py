@@ -25,16 +25,21 @@ class Traits(msgspec.Struct):
     max_workers: int | None = None
     options: list[str] = []
     """The names that its constructor takes."""
+    instant: bool = False
 
 
 def traits_of(factory: type) -> Traits:
     """Read a class. An older bot may use the same names for something else, which is ignored."""
     most = getattr(factory, "max_workers", None)
-    stateless, learns = (getattr(factory, name, False) is True for name in ("stateless", "learns"))
+    most = most if type(most) is int and most > 0 else None
+    stateless, learns, instant = (
+        getattr(factory, name, False) is True for name in ("stateless", "learns", "instant")
+    )
     return Traits(
         stateless=stateless and not learns,  # A learner may extend a bot that is stateless.
-        max_workers=most if type(most) is int and most > 0 else None,
+        max_workers=most or (1 if instant else None),
         options=list(option_names(factory)),
+        instant=instant,
     )
 
 

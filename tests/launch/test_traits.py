@@ -13,10 +13,10 @@ assert not [name for name in sys.modules if name.split(".")[0] == "bots"]
 """
 
 
-def test_every_built_in_bot_is_stateless():
+def test_every_built_in_bot_but_the_learner_is_stateless():
     # Stored tournaments hash whether a bot was isolated, so none may lose this.
     ours = {n for n, point in plugins.installed("bot").items() if point.module.startswith("bots.")}
-    assert len(ours) > 10 and stateless_among(ours) == ours
+    assert len(ours) > 10 and stateless_among(ours) == ours - {"mcraise-adaptive"}
 
 
 def test_a_file_cannot_declare_its_way_out_of_isolation(tmp_path):

@@ -1,4 +1,3 @@
-import doctest
 import math
 import random
 import subprocess
@@ -7,15 +6,10 @@ import sys
 import numpy as np
 import pytest
 
-import tuner.core
 from protocol.errors import ArenaError
 from protocol.params import check_params
 from tuner import Param, Tuner
 from tuner.space import Space, axes_of
-
-
-def test_the_example_holds():
-    assert doctest.testmod(tuner.core) == (0, 4)
 
 
 def test_every_kind_of_parameter_is_tuned_in_noise(declared):

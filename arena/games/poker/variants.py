@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from arena.games.poker.cards import DECK, RANKS, card_set, pack
 from arena.games.poker.rules import PARTS, Cards, Poker, split_pot
+from arena.games.poker.seven_cards import best_five, card_bits
 from arena.games.poker.stakes import UNCAPPED, Stakes
 from protocol.errors import ArenaError, printable
 
@@ -52,12 +53,8 @@ class FullDeck(Poker):
 
         return showdown(self.hole_size)
 
-    def prepare(self) -> None:
+    def prepare_luck(self) -> None:
         self._showdown  # noqa: B018
-
-    def values(self, holes: Sequence[Cards], board: Cards) -> list[tuple[int, int]]:
-        value, packed = self._showdown.value, pack(board)
-        return [value(pack(hole), packed) for hole in holes]
 
     def prospects(
         self, holes: Sequence[Cards], board: Cards, dead: Cards, seed: int
@@ -88,8 +85,25 @@ class Omaha8(FullDeck):
 
     hole_size = 4
 
+    def prepare(self) -> None:
+        self.prepare_luck()
 
-class Holdem(FullDeck):
+    def values(self, holes: Sequence[Cards], board: Cards) -> list[tuple[int, int]]:
+        value, packed = self._showdown.value, pack(board)
+        return [value(pack(hole), packed) for hole in holes]
+
+
+class Texas(FullDeck):
+    """The games in which the best five of two hole cards and the board win."""
+
+    hole_size = 2
+
+    def values(self, holes: Sequence[Cards], board: Cards) -> list[tuple[int, int]]:
+        shared = card_bits(board)
+        return [(best_five(shared + card_bits(hole)), 0) for hole in holes]
+
+
+class Holdem(Texas):
     """Fixed-limit Texas hold'em.
 
     You get two cards. The best five of those and the board's win the pot.
@@ -99,10 +113,8 @@ class Holdem(FullDeck):
     round ends its raising at four bets.
     """
 
-    hole_size = 2
 
-
-class NoLimitHoldem(FullDeck):
+class NoLimitHoldem(Texas):
     """No-limit Texas hold'em, by the rules of the Annual Computer Poker Competition.
 
     You get two cards. The best five of those and the board's win the pot. There is betting before
@@ -115,7 +127,6 @@ class NoLimitHoldem(FullDeck):
 
     unit = "bb/hand"
     has_amounts = True
-    hole_size = 2
     stakes = Stakes(
         bets=(BIG_BLIND,) * 4,
         raises=(UNCAPPED,) * 4,

@@ -42,6 +42,9 @@ class ChunkWorkers(ABC):
     def __init__(self) -> None:
         self.session = secrets.token_hex(8)
 
+    def expect(self, match: MatchSpec) -> None:  # noqa: B027
+        """Learn of a match before any of its chunks."""
+
     @abstractmethod
     async def count(self) -> int:
         """Return how many chunks can be played at once."""

@@ -48,6 +48,7 @@ class Dispatcher:
     ) -> AsyncGenerator[Sequence[SetRecord | CountedSets], None]:
         """Yield a match's sets from a number on, in order, a chunk at a time."""
         self._refuse_learners(match)
+        self._workers.expect(match)
         setup, total = self._setup(match), planned_sets(match)
         in_order: deque[asyncio.Task[list[CountedSets]]] = deque()
         running: set[asyncio.Task[list[CountedSets]]] = set()

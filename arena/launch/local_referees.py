@@ -2,6 +2,7 @@
 
 import asyncio
 import itertools
+import os
 import sys
 from contextlib import suppress
 
@@ -11,6 +12,7 @@ from arena.launch.logs import Log
 from arena.launch.process import Process
 from arena.launch.referee_process import HEADER, framed
 from protocol.errors import ArenaError
+from protocol.records import MatchSpec
 
 ATTEMPTS = 3
 """A chunk is given up when so many referees have died with it."""
@@ -32,6 +34,17 @@ class LocalReferees(ChunkWorkers):
         self._log = Log(context.logs, "referees")
         shares = (max(1, (workers + n) // referees) for n in range(referees))
         self._referees = [RefereeProcess(context, self._log, share) for share in shares]
+        self._one_each = workers <= referees
+
+    def expect(self, match: MatchSpec) -> None:
+        """Give each referee a core, if there is one for every core.
+
+        Not under a clock: a referee that waits for its core cannot time its bots.
+        """
+        cores = sorted(os.sched_getaffinity(0)) if sys.platform == "linux" else []
+        if self._one_each and len(cores) == len(self._referees) and not match.clock:
+            for referee, core in zip(self._referees, cores):
+                referee.core = core
 
     async def count(self) -> int:
         return len(self._referees)
@@ -51,6 +64,7 @@ class RefereeProcess:
 
     def __init__(self, context: LaunchContext, log: Log, workers: int) -> None:
         self._context, self._log, self._workers = context, log, workers
+        self.core: int | None = None
         self._numbers = itertools.count()
         self._answers: dict[int, asyncio.Future[bytes]] = {}
         self._unsent: asyncio.Queue[bytes | None] = asyncio.Queue()
@@ -76,6 +90,7 @@ class RefereeProcess:
     async def _live(self) -> None:
         context, module = self._context, "arena.launch.referee_process"
         words = [sys.executable, "-P", "-m", module, str(self._workers), str(context.logs)]
+        words += [] if self.core is None else [str(self.core)]
         running = context.processes.running(
             words, self._receive, folder=context.folder, trusted=True
         )

@@ -1,7 +1,7 @@
 """A process that referees chunks for a command on the same machine.
 
-``python -P -m arena.launch.referee_process WORKERS LOGS`` reads frames from its standard input,
-answers each on its standard output, and ends with its input.
+``python -P -m arena.launch.referee_process WORKERS LOGS [CORE]`` reads frames from its standard
+input, answers each on its standard output, and ends with its input.
 """
 
 import asyncio
@@ -10,6 +10,7 @@ import os
 import struct
 import sys
 import threading
+from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO
 
@@ -49,7 +50,21 @@ def _read(source: BinaryIO, loop: asyncio.AbstractEventLoop, frames: Frames) -> 
     loop.call_soon_threadsafe(frames.put_nowait, None)
 
 
-def main(workers: str, logs: str) -> None:
+def keep_to(core: int) -> None:
+    """Share one core with the bots that this process starts, and let none interrupt another.
+
+    They take turns anyway. So the core never idles, its caches stay warm, and all that an engine
+    prints in a search is read at once. That is worth a fifth at a millisecond a move.
+    """
+    if sys.platform == "linux":
+        with suppress(OSError):
+            os.sched_setaffinity(0, {core})
+            os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
+
+
+def main(workers: str, logs: str, core: str | None = None) -> None:
+    if core:
+        keep_to(int(core))
     source, sink = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # What a game prints must not get among the frames.
     logging.getLogger("arena").setLevel(logging.ERROR)  # The command gives the same notices.

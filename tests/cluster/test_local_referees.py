@@ -1,4 +1,6 @@
 import json
+import sys
+from types import SimpleNamespace
 
 import psutil
 import pytest
@@ -6,8 +8,10 @@ import pytest
 import arena
 import tuner
 from arena.launch import spreading
+from arena.launch.local_referees import LocalReferees
 from arena.launch.spreading import Usage, referees_wanted
-from tests.support import is_running, start, wait_for
+from protocol.records import Clock
+from tests.support import is_running, match_of, start, wait_for
 
 BOT = """
 import os, sys, time
@@ -121,3 +125,22 @@ def test_some_matches_are_never_taken_over(parents, always_pays, monkeypatch, tm
 )
 def test_more_referees_are_wanted_when_one_keeps_cores_waiting(own, idle, workers, total, wanted):
     assert referees_wanted(Usage(0, 0, 0), Usage(1, own, idle), workers, total) == wanted
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="Only Linux keeps processes to cores.")
+@pytest.mark.parametrize(
+    ("referees", "workers", "clock", "cores"),
+    [
+        (2, 2, None, [3, 5]),
+        (2, 2, Clock(1), [None, None]),
+        (2, 4, None, [None, None]),
+        (3, 3, None, [None, None, None]),
+    ],
+)
+def test_a_referee_keeps_to_a_core_only_if_every_core_has_one(
+    monkeypatch, tmp_path, referees, workers, clock, cores
+):
+    monkeypatch.setattr("os.sched_getaffinity", lambda pid: {3, 5})
+    local = LocalReferees(SimpleNamespace(logs=tmp_path), referees, workers)
+    local.expect(match_of("kuhn", "a", "b", clock=clock))
+    assert [each.core for each in local._referees] == cores

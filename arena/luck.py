@@ -23,9 +23,8 @@ def luck_bound(game: Game, match: MatchSpec) -> float | None:
     """Return the most that a match's adjustment can change a payoff by, if that is known."""
     if not match.luck_adjust:
         return None
-    return (game.all_luck_bound if takes_all_luck(game, match) else game.luck_bound)(
-        len(match.bots)
-    )
+    bound = game.all_luck_bound if takes_all_luck(game, match) else game.luck_bound
+    return bound(len(match.bots))
 
 
 def checked_policy(stated: Policy, legal: Sequence[str], ranges: Ranges) -> Policy | None:

@@ -8,12 +8,12 @@ from arena.reports.blocks import Report
 from arena.reports.page.content import Chart, Page, Replay
 from arena.reports.render import UNWRAPPED
 from arena.runs.repeat import command_line, with_seed, without_seed
-from arena.runs.result import Result
+from arena.runs.result import Result, with_run_fields
 from arena.runs.settings import RunSettings
 from protocol.client import Client
 from protocol.errors import ArenaError
 from protocol.messages import Detail
-from protocol.records import Json, Status
+from protocol.records import Json
 from protocol.summaries import summary_of
 from protocol.tuning import TuningStep, TuningSummary
 from tuner.advice import at_bounds
@@ -23,15 +23,9 @@ from tuner.plan import read_plan
 from tuner.report import tuning_headline, tuning_report
 
 
-class TuningResult(Result, TuningSummary, kw_only=True):
+@with_run_fields
+class TuningResult(Result, TuningSummary):
     """A tuning run. Its attributes are the fields of ``arena tune --json``."""
-
-    id: int
-    seed: str | None
-    status: Status
-    error: str | None
-    resumable: bool
-    _source: RunSettings
 
     def headline(self) -> str:
         return tuning_headline(self)

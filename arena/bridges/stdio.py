@@ -53,7 +53,7 @@ class Stdio(Bridge):
             self._program.lines.send(self._line(turn))
             if line := await self._receive():
                 self._has_answered = True
-                return _read_answer(line, turn.id)
+                return read_answer(line, turn.id)
             self._never_flushes = not self._has_answered
             self._setup.warn(f"waits for the next turn, but no answer has come. {FLUSH}.")
         return Answer(turn.id, error=f"it waits for input, but no answer has come. {FLUSH}")
@@ -89,7 +89,7 @@ class Stdio(Bridge):
                     self._setup.warn(f"is idle, but has not answered its first turn. {FLUSH}.")
 
 
-def _read_answer(line: str, turn_id: int) -> Answer:
+def read_answer(line: str, turn_id: int) -> Answer:
     """Read a bare action, an action in JSON's quotes, or an answer, which needs no id."""
     if line[0] not in '{"':
         return Answer(turn_id, line)

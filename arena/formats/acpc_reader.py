@@ -10,7 +10,7 @@ from itertools import chain
 from typing import NamedTuple
 
 from arena.files.reading import content_lines
-from arena.formats.acpc_notation import CHIPS
+from arena.formats.acpc_notation import CHIPS, LOW_DECK
 from arena.formats.collector import (
     GameCollector,
     LeftOut,
@@ -34,9 +34,6 @@ STACK = re.compile(r"#\s*stack in big blinds:\s*(\S+)", re.I)
 """Ours too, since the dealer keeps the stacks in its game file."""
 BETS = re.compile(r"(r[0-9]{0,9}|[fc/])*")
 EARLY_ALL_IN = re.compile(r"r([0-9]{1,9})[cf]+/+$")
-LOW_DECK = str.maketrans("234", "QKA")
-"""Older dealers count a short deck's ranks and suits up from the lowest, not down from the top."""
-LOW_SUITS = {"kuhn": str.maketrans("c", "s"), "leduc": str.maketrans("cd", "hs")}
 NO_LIMIT_BLIND = 50
 
 
@@ -208,8 +205,9 @@ def _read_hand(
 
 
 def _in_our_deck(name: str, cards: str) -> str:
-    if name in LOW_SUITS and not cards.strip("234cd|/"):
-        return cards.translate(LOW_DECK).translate(LOW_SUITS[name])
+    if not cards.strip("234cd|/"):
+        for ours, theirs in LOW_DECK.get(name, {}).items():
+            cards = cards.replace(theirs, ours)
     return cards
 
 

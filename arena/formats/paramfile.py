@@ -260,9 +260,8 @@ def _cell(value: Choice) -> str:
 
 
 def _assignment(name: str, value: Any) -> str:
-    if len(line := f"{toml_key(name)} = {toml_value(value)}") <= WIDTH or not isinstance(
-        value, list
-    ):
+    line = f"{toml_key(name)} = {toml_value(value)}"
+    if len(line) <= WIDTH or not isinstance(value, list):
         return line
     lines = [f"{toml_key(name)} = ["]
     for index, item in enumerate(value):

@@ -28,6 +28,7 @@ CHECKED = 500
 DEALS_IN_RANGE = 2**44
 """Tuning takes deals for each of its purposes from a range of this many numbers."""
 TEST_RANGE = 2
+MAX_RANDOM_MOVES = 20
 
 
 class Excerpt:
@@ -69,6 +70,16 @@ def _evenly_spaced(entries: Iterator[T], count: int) -> list[T]:
         kept, stride = kept[1::2], stride * 2
         kept += islice(entries, stride - 1, stride * count, stride)
     return kept if len(kept) <= count else [kept[i * len(kept) // count] for i in range(count)]
+
+
+def check_random_moves(game: str, count: int | None, openings: Sequence[str] | None) -> None:
+    """Refuse a wrong length for the random openings that a game deals when it has no book."""
+    if count is None:
+        return
+    if openings:
+        raise ArenaError(f"{game} takes either openings or random_moves, not both.")
+    if not 0 <= count <= MAX_RANDOM_MOVES:
+        raise ArenaError(f"{game}: random_moves must be from 0 to {MAX_RANDOM_MOVES}, not {count}.")
 
 
 def read_book(

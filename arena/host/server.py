@@ -95,7 +95,7 @@ async def hosting(
         url = await listen(host, port, tls)
         stack.enter_context(linkable(url, arena))
         if onlooker:
-            # A door of its own, since the certificate is not for 127.0.0.1.
-            door = await listen("127.0.0.1", 0, None)
-            await stack.enter_async_context(onlooker(door, access.own_spectator()))
+            # An address of its own, since the certificate is not for 127.0.0.1.
+            loopback = await listen("127.0.0.1", 0, None)
+            await stack.enter_async_context(onlooker(loopback, access.own_spectator()))
         yield url

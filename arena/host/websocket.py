@@ -1,9 +1,7 @@
 """One client's websocket: greeting it, and reading and writing its frames."""
 
 import asyncio
-from collections.abc import Callable
 from contextlib import suppress
-from typing import TypeVar
 
 import msgspec
 from websockets.asyncio.server import ServerConnection
@@ -16,7 +14,6 @@ from protocol import messages as m
 from protocol.errors import ArenaError
 from protocol.transport import encode
 
-T = TypeVar("T")
 CLOSE_TIMEOUT = 0.3
 OWN_BOTS_SECONDS = 0.1
 
@@ -48,7 +45,7 @@ class SocketHandler:
         limits = self._arena.limits
         try:
             async with asyncio.timeout(limits.hello_seconds):
-                hello = await self._read(read_hello, "hello")
+                hello = read_hello(await self._next_frame())
         except TimeoutError:
             raise ArenaError(f"no hello within {limits.hello_seconds:g} s.") from None
         if hello.version != m.VERSION:
@@ -72,7 +69,7 @@ class SocketHandler:
 
         async def listen() -> None:
             while True:
-                driver.receive(connection, await self._read(read_answers, "answers"))
+                driver.receive(connection, read_answers(await self._next_frame()))
 
         async def watch() -> None:
             """A task of its own, since a bot that does not read holds up ``speak``."""
@@ -112,7 +109,7 @@ class SocketHandler:
         session = ClientSession(self._arena, hello.role, self._send)
         try:
             while True:
-                request = await self._read(read_request, "a request")
+                request = read_request(await self._next_frame())
                 if isinstance(request, m.Error):
                     await self._send(encode(request))
                 else:
@@ -122,15 +119,9 @@ class SocketHandler:
         finally:
             await session.close()
 
-    async def _read(self, decode: Callable[[bytes], T], expected: str) -> T:
+    async def _next_frame(self) -> bytes:
         await asyncio.sleep(0)  # However fast one client talks, the others get their turn.
-        frame = await self._socket.recv(decode=False)
-        try:
-            return decode(frame)
-        except RecursionError:
-            raise ArenaError("the frame nests too deeply.") from None
-        except (msgspec.DecodeError, UnicodeError) as error:
-            raise ArenaError(f"cannot read the frame as {expected}: {error}") from None
+        return await self._socket.recv(decode=False)
 
     async def _send(self, frame: bytes) -> None:
         """Send a frame. A closed connection is noticed by whoever reads it."""

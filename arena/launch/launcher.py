@@ -13,18 +13,12 @@ from typing import Self
 
 from arena import plugins
 from arena.cluster.chunks import ChunkWorkers
+from arena.launch.bot_keys import check_keys, constructor_options, param_values
 from arena.launch.launched import LaunchContext, LaunchedBot
 from arena.launch.logs import FULL_LOG, Log
 from arena.launch.sandbox.box import Sandbox
 from arena.launch.sources import check_version, fix_version
-from arena.launch.spec import (
-    BotSpec,
-    GivenBot,
-    check_keys,
-    constructor_options,
-    param_values,
-    parse_bot,
-)
+from arena.launch.spec import BotSpec, GivenBot, parse_bot
 from protocol.client import Client, MatchFailed
 from protocol.errors import ArenaError, suggest
 from protocol.params import Params

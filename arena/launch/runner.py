@@ -15,12 +15,13 @@ import msgspec
 
 from arena import packages, plugins
 from arena.cache import building_log
+from arena.launch.bot_keys import changed_defaults, constructor_options
 from arena.launch.classes import unpickle_class
 from arena.launch.declarations import check_declarations, explain_declaration
 from arena.launch.loading import load_class
 from arena.launch.own_writes import mark_own_writes
 from arena.launch.sources import check_version
-from arena.launch.spec import BotSpec, changed_defaults, constructor_options
+from arena.launch.spec import BotSpec
 from arena.launch.status import Building, Loaded, Refused, StatusSender
 from arena.launch.traits import traits_of
 from arena.options import construct

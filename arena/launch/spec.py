@@ -6,7 +6,6 @@ import re
 import shlex
 import shutil
 import sys
-from collections.abc import Collection, Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -21,7 +20,7 @@ from arena.launch.submissions import bot_in
 from arena.options import KEY, SPACED_KEY, option_names, parse_options, split_options
 from protocol.bot import Bot
 from protocol.errors import ArenaError, printable, suggest
-from protocol.params import Param, Params, check_params
+from protocol.params import Param
 
 OWN_KINDS = ("builtin", "file", "class", "exec", "remote", "command")
 OPTIONS_START = re.compile(r":(?=[A-Za-z_][\w.-]*=)")
@@ -260,40 +259,3 @@ def split_command(command: str) -> list[str]:
 def locate(words: list[str]) -> list[str]:
     """Look a program up as a shell would. Windows itself misses ``.cmd`` files and venvs."""
     return [shutil.which(words[0]) or words[0], *words[1:]]
-
-
-def constructor_options(options: Mapping[str, str], known: Collection[str]) -> dict[str, str]:
-    """Return those of a bot's keys that its constructor takes."""
-    return {key: value for key, value in options.items() if key.replace("-", "_") in known}
-
-
-def check_keys(
-    label: str, options: Mapping[str, str], known: Collection[str], declared: Collection[str]
-) -> None:
-    """Refuse a key that is not one of the constructor's, a declared parameter, or ``params``."""
-    allowed = {*constructor_options(options, known), *declared, "params"}
-    for key in options:
-        if key not in allowed:
-            hint = suggest(key, [*known, *declared])
-            raise ArenaError(f"{label} has no parameter {key!r}. {hint}")
-
-
-def changed_defaults(
-    label: str, declared: Mapping[str, Param], options: Mapping[str, str], known: Collection[str]
-) -> dict[str, Param]:
-    """Check a bot's keys, and return the declarations whose defaults they replace."""
-    check_keys(label, options, known, declared)
-    values = param_values(label, declared, options)
-    return {name: declared[name].with_default(value) for name, value in values.items()}
-
-
-def param_values(label: str, declared: Mapping[str, Param], options: Mapping[str, str]) -> Params:
-    """Return the values that ``params=FILE`` gives, and over them those set by name."""
-    values: Params = {}
-    if "params" in options and "params" not in declared:
-        from arena.formats.paramfile import read_values
-
-        path = options["params"]
-        values = check_params(f"{label} (from {path})", declared, read_values(path, declared))
-    named = {key: declared[key].parse(value) for key, value in options.items() if key in declared}
-    return values | check_params(label, declared, named)

@@ -17,12 +17,13 @@ from arena.bridges.base import Bridge, DirectBridge, Program, Setup
 from arena.bridges.lines import Closed, Lines
 from arena.bridges.serving import BridgeServer
 from arena.host.links import BotLink
+from arena.launch.bot_keys import changed_defaults, constructor_options
 from arena.launch.process import Output, Process, Processes
 from arena.launch.runner import Job
 from arena.launch.sandbox.box import Sandbox
 from arena.launch.sandbox.relays import ArenaRelay, PortRelay, Relay
 from arena.launch.sources import check_version
-from arena.launch.spec import changed_defaults, constructor_options, split_command
+from arena.launch.spec import split_command
 from arena.launch.status import Connected, Loaded, Notice, OnStatus, Refused, Status
 from arena.launch.traits import traits_of
 from arena.options import construct

@@ -9,26 +9,20 @@ from arena.runs.defaults import TEST_GAMES
 from arena.runs.highlights import find_highlights
 from arena.runs.match_recipe import MatchRecipe
 from arena.runs.repeat import with_seed
-from arena.runs.result import Result
+from arena.runs.result import Result, with_run_fields
 from arena.runs.settings import RunSettings
 from arena.stats.intervals import with_intervals
 from arena.stats.scoring import score_set
 from protocol.client import Client
 from protocol.errors import ArenaError
 from protocol.messages import Detail
-from protocol.records import Json, MatchSummary, Status
+from protocol.records import Json, MatchSummary
 from protocol.summaries import summary_of
 
 
-class MatchResult(Result, MatchSummary, kw_only=True):
+@with_run_fields
+class MatchResult(Result, MatchSummary):
     """A match. Its attributes are the fields of ``arena match --json``."""
-
-    id: int
-    seed: str | None
-    status: Status
-    error: str | None
-    resumable: bool
-    _source: RunSettings
 
     def headline(self) -> str:
         return match_headline(self, self)

@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Self, TypedDict, cast
+from typing import Any, Self, TypedDict, TypeVar, cast
 
 import msgspec
 
@@ -23,7 +23,7 @@ TEXT_WIDTH = 100
 
 
 class Result:
-    """A run as it stands. A subclass is also a Struct: its kind's summary, with these fields."""
+    """A run as it stands. A subclass also extends its kind's summary, ``with_run_fields``."""
 
     __slots__ = ()
 
@@ -101,6 +101,22 @@ class Result:
 
     def _repr_html_(self) -> str:
         return as_html(self.report())
+
+
+R = TypeVar("R", bound=Result)
+
+
+def with_run_fields(kind: type[R]) -> type[R]:
+    """Add the fields of ``Result`` to a Struct, which can inherit fields from only one base."""
+    extended = msgspec.defstruct(
+        kind.__name__,
+        Result.__annotations__.items(),
+        bases=(kind,),
+        module=kind.__module__,
+        namespace={"__doc__": kind.__doc__},
+        kw_only=True,
+    )
+    return cast(type[R], extended)
 
 
 @dataclass(frozen=True)

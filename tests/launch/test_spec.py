@@ -5,7 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from arena.launch.spec import BotSpec, param_values, parse_bot, split_command
+from arena.launch.bot_keys import param_values
+from arena.launch.spec import BotSpec, parse_bot, split_command
 from arena.plugins import read_game
 from protocol.errors import ArenaError
 from protocol.params import Param

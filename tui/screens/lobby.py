@@ -132,10 +132,8 @@ class Lobby(MirrorScreen):
 
     def _list_runs(self, overviews: list[RunOverview]) -> None:
         palette, runs = self.palette, [each.run for each in overviews]
-        live, bar_width = (
-            any(run.status == "running" for run in runs),
-            8 + 8 * (self.size.width >= 100),
-        )
+        live = any(run.status == "running" for run in runs)
+        bar_width = 16 if self.size.width >= 100 else 8
         marks = [
             Text.assemble(
                 self.status(each.run), ("!" * bool(each.warnings), f"bold {palette.accent}")

@@ -10,12 +10,13 @@ from textual.widget import Widget
 from textual.widgets import Input
 
 from arena.mirror import Mirror, Point, match_summary, point_of
+from arena.reports.match import judged
 from protocol.errors import ArenaError
 from protocol.records import MatchSummary
 from tui.drawing.canvas import distinct
 from tui.drawing.words import half_width
 from tui.screens.base import COMMON_BINDINGS, RunScreen
-from tui.sources.overview import RunOverview, result_of
+from tui.sources.overview import RunOverview
 from tui.sources.set_scan import SetScan
 from tui.widgets.caption import titled
 from tui.widgets.chart import Chart, Series
@@ -202,9 +203,8 @@ class MatchScreen(RunScreen):
     def _plot(self, summary: MatchSummary, even: float) -> None:
         curve, banded = self._curve(summary), _bears_band(summary)
         title = "Mean by sets" + ", 95% band" * banded
-        name = distinct([bot.name for bot in summary.bots], self.chart.size.width - len(title) - 8)[
-            0
-        ]
+        room = self.chart.size.width - len(title) - 8
+        name = distinct([bot.name for bot in summary.bots], room)[0]
         sets = [point.sets for point in curve]
         band = [half_width(point.stderrs[0], point.sets) or 0.0 for point in curve if banded]
         drawn = range(1 if len(summary.bots) == 2 else min(len(summary.bots), MAX_SERIES))
@@ -227,6 +227,6 @@ class MatchScreen(RunScreen):
 
 def _bears_band(summary: MatchSummary) -> bool:
     """Return whether Student's interval, which the band draws, is nearly the match's own."""
-    mean, interval = result_of(summary.bots[0])
+    mean, interval = judged(summary.bots[0])
     half = half_width(point_of(summary).stderrs[0], summary.sets)
     return bool(interval and half and max(abs(end - mean) for end in interval) <= BAND_SLACK * half)

@@ -5,9 +5,10 @@ from functools import cached_property
 
 from arena.mirror import match_summary
 from arena.reports.blocks import count
+from arena.reports.match import judged
 from arena.reports.names import short_names, with_short_names
 from arena.stats.intervals import interval_of
-from protocol.records import Interval, MatchSummary, Run, Standing
+from protocol.records import MatchSummary, Run
 from protocol.summaries import Summary, summary_of
 from protocol.tournaments import TournamentSummary
 from protocol.tuning import TuningSummary
@@ -15,13 +16,6 @@ from tui.drawing.words import estimate, half_width, with_interval
 
 NAME_WIDTHS = (40, 30, 24, 20, 16, 14, 12, 10)
 """A title's names are shortened to each in turn, until it fits."""
-
-
-def result_of(bot: Standing) -> tuple[float, Interval | None]:
-    """Return a bot's mean and its interval, luck-adjusted if the match is."""
-    if bot.adjusted_mean is None:
-        return bot.mean, bot.interval
-    return bot.adjusted_mean, bot.adjusted_interval
 
 
 class RunOverview:
@@ -75,7 +69,7 @@ class RunOverview:
             case _ if self.run.status == "failed":
                 return "failed"
             case MatchSummary(sets=sets, bots=bots, test=test) if sets:
-                return with_interval(*result_of(bots[0]), signed=not (test and test.counts))
+                return with_interval(*judged(bots[0]), signed=not (test and test.counts))
             case TuningSummary(gain=gain) if gain:
                 return with_interval(gain.mean, interval_of(gain))
             case TuningSummary(curve=[*_, last]):

@@ -11,7 +11,7 @@ from websockets.exceptions import ConnectionClosed
 from protocol import messages as m
 from protocol.client import Client, greeted
 from protocol.errors import ArenaError, printable
-from protocol.transport import Disconnected, encode
+from protocol.transport import Disconnected, decode_known, encode
 from protocol.turns import RESIGNED, Answer, Event, Turn
 
 
@@ -19,13 +19,14 @@ class PersonConnection:
     def __init__(self, name: str, socket: ClientConnection) -> None:
         self.name = name
         self._socket = socket
+        self._decoder: msgspec.json.Decoder[m.ToBot] = msgspec.json.Decoder(m.ToBot)
         self._unread: deque[Event | Turn] = deque()
 
     async def next(self) -> Event | Turn:
         """Return the next thing that happened or is asked, in order."""
         while not self._unread:
             try:
-                message = msgspec.json.decode(await self._socket.recv(), type=m.ToBot)
+                message = decode_known(self._decoder, await self._socket.recv(decode=False))
             except ConnectionClosed:
                 raise Disconnected("lost the connection to the arena.") from None
             if isinstance(message, m.Error):

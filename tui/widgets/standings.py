@@ -1,11 +1,12 @@
 """A match's figures, as a column beside its chart."""
 
 from arena.reports.blocks import count
+from arena.reports.match import judged
 from arena.stats.spread import MIN_SETS
 from protocol.records import MatchSummary, MatchTest, Standing
 from tui.drawing.canvas import Canvas, distinct
 from tui.drawing.words import duration, fixed, short, with_interval, wrapped
-from tui.sources.overview import RunOverview, result_of
+from tui.sources.overview import RunOverview
 from tui.widgets.picture import Picture
 
 
@@ -34,7 +35,7 @@ class MatchStandings(Picture):
 
     def _draw_bots(self, canvas: Canvas, summary: MatchSummary) -> None:
         """Draw a row for each bot, or two columns without intervals where they are too many."""
-        palette, results = canvas.palette, [result_of(bot) for bot in summary.bots]
+        palette, results = canvas.palette, [judged(bot) for bot in summary.bots]
         entrants = list(range(len(results)))
         if len(entrants) > 2:
             entrants.sort(key=lambda entrant: -results[entrant][0])

@@ -131,10 +131,8 @@ class RefereePlayer:
             yield from ((deal, commands) for deal in deals)
 
     async def _play_game(self, dealt: DealtSet, leg: int, seconds: float) -> Outcome:
-        bots, seed = (
-            [dealt.commands[entrant] for entrant in dealt.seatings[leg]],
-            dealt.deal["seed"],
-        )
+        bots = [dealt.commands[entrant] for entrant in dealt.seatings[leg]]
+        seed = dealt.deal["seed"]
         words = self._command.fill(seed, bots)
         finished = await self._programs.run(words, seconds)
         try:

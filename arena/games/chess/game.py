@@ -7,11 +7,10 @@ from typing import Any
 
 from arena.extras import missing_extra
 from arena.games.base import Deal, Game, State
-from arena.games.book import Book, Order
+from arena.games.book import Book, Order, check_random_moves
 from protocol.errors import ArenaError
 
 RANDOM_MOVES = 8
-MAX_RANDOM_MOVES = 20
 STARTS = 960
 SHORT_OPENINGS = (1, 20, 400, 8902)
 """How many openings there are of each length, at most."""
@@ -41,13 +40,8 @@ class Chess(Game):
         require_chess()
         from arena.games.chess.books import read_opening
 
-        if openings and random_moves is not None:
-            raise ArenaError("chess takes either openings or random_moves, not both.")
+        check_random_moves("chess", random_moves, openings)
         self.random_moves = RANDOM_MOVES if random_moves is None else random_moves
-        if not 0 <= self.random_moves <= MAX_RANDOM_MOVES:
-            raise ArenaError(
-                f"chess: random_moves must be from 0 to {MAX_RANDOM_MOVES}, not {random_moves}."
-            )
         self.chess960 = chess960
         self.book = Book(openings or (), partial(read_opening, chess960=chess960), order)
         if self.book:

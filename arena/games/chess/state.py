@@ -11,13 +11,10 @@ from typing import Any
 
 import chess
 
-from arena.games.base import State
-from protocol.records import Ruling
+from arena.games.board_state import DRAW, REPETITIONS, BoardState
 from protocol.turns import View
 
-REPETITIONS = 3
 FIFTY_MOVES = 100
-DRAW = 0.5
 STRAIGHT = [chess.BB_RANKS[square >> 3] | chess.BB_FILES[square & 7] for square in chess.SQUARES]
 DIAGONAL = [chess.BB_DIAG_ATTACKS[square][0] for square in chess.SQUARES]
 """The lines through each square."""
@@ -25,7 +22,7 @@ EMPTY_SQUARES = re.compile(r"\.+")
 MOVE = re.compile(r"([a-h][1-8])(?!\1)[a-h][1-8][qrbn]?")
 
 
-class ChessState(State):
+class ChessState(BoardState):
     """Seat 0 is White, whoever moves first.
 
     ``play_on`` is for records of people's games: only checkmate and stalemate then end it.
@@ -37,7 +34,6 @@ class ChessState(State):
         self._play_on = play_on
         self.board = chess.Board(fen, chess960=chess960)
         self.actions = []
-        self.ending: str | None = None
         self._ranks = self.board.board_fen().split("/")
         self._seen: Counter[str] = Counter()
         self._arrive()
@@ -66,14 +62,6 @@ class ChessState(State):
         for rank in {move.from_square >> 3, move.to_square >> 3}:
             self._ranks[7 - rank] = _rank_fen(self.board, rank)
         self._arrive()
-
-    def forfeit(self, seats: Sequence[int]) -> None:
-        super().forfeit(seats)
-        self.ending = "forfeit"
-
-    def adjudicate(self, ruling: Ruling) -> None:
-        super().adjudicate(ruling)
-        self.ending = ruling.reason
 
     def full_moves(self) -> int:
         return self.board.fullmove_number - 1

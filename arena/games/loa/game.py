@@ -4,14 +4,13 @@ from random import Random
 from typing import Any
 
 from arena.games.base import Deal, Game, State
-from arena.games.book import CHECKED, Book, Order
+from arena.games.book import CHECKED, Book, Order, check_random_moves
 from arena.games.loa.movefile import opening_moves, read_openings
 from arena.games.loa.openings import random_opening
 from arena.games.loa.state import Board
 from protocol.errors import ArenaError
 
 RANDOM_MOVES = 4
-MAX_RANDOM_MOVES = 20
 SHORT_OPENINGS = {0: 1, 1: 36, 2: 1244}
 """How many openings there are of each length. Only the balanced ones are dealt."""
 
@@ -40,13 +39,8 @@ class LinesOfAction(Game):
         max_moves: int | None = None,
         order: Order | None = None,
     ) -> None:
-        if openings and random_moves is not None:
-            raise ArenaError("loa takes either openings or random_moves, not both.")
+        check_random_moves("loa", random_moves, openings)
         self.random_moves = RANDOM_MOVES if random_moves is None else random_moves
-        if not 0 <= self.random_moves <= MAX_RANDOM_MOVES:
-            raise ArenaError(
-                f"loa: random_moves must be from 0 to {MAX_RANDOM_MOVES}, not {random_moves}."
-            )
         if max_moves is not None and max_moves < 1:
             raise ArenaError(f"loa: max_moves must be at least 1, not {max_moves}.")
         self.max_moves, self.order = max_moves, order

@@ -3,16 +3,12 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
-from arena.games.base import State
+from arena.games.board_state import DRAW, REPETITIONS, BoardState
 from arena.games.loa.rules import START, Position
-from protocol.records import Ruling
 from protocol.turns import View
 
-REPETITIONS = 3
-DRAW = 0.5
 
-
-class Board(State):
+class Board(BoardState):
     """The position, and as much of its past as the rules need."""
 
     def __init__(
@@ -22,7 +18,6 @@ class Board(State):
         self.max_moves = max_moves
         self.to_act = (start.turn,)
         self.actions = []
-        self.ending: str | None = None
         self._seen = Counter([start])
         self._legal: list[str] = []
         for move in moves:
@@ -56,14 +51,6 @@ class Board(State):
             self._end("move cap", DRAW)
         else:
             self.to_act = (self.position.turn,)
-
-    def forfeit(self, seats: Sequence[int]) -> None:
-        super().forfeit(seats)
-        self.ending = "forfeit"
-
-    def adjudicate(self, ruling: Ruling) -> None:
-        super().adjudicate(ruling)
-        self.ending = ruling.reason
 
     def made_progress(self) -> bool:
         return "x" in self.actions[-1]

@@ -104,7 +104,7 @@ class Sandbox:
             with theirs, syscalls.filter_file() as rules:
                 entry = self._entry(words, theirs.fileno(), relay.port if relay else 0)
                 running = processes.running(
-                    [bubblewrap, *self._walls, "--seccomp", str(rules), "--", *entry],
+                    [bubblewrap, *self._isolation_flags, "--seccomp", str(rules), "--", *entry],
                     output,
                     environment=view.environment(),
                     variables=variables,
@@ -121,7 +121,7 @@ class Sandbox:
                 await asyncio.wait([tending])
 
     @cached_property
-    def _walls(self) -> list[str]:
+    def _isolation_flags(self) -> list[str]:
         private = [Path.home(), Path.cwd(), self.folder, self.store.parent, cache_dir()]
         private += [path.parent for path in self.files if path.is_dir() or path.suffix == ".py"]
         rights = ["--unshare-user"]

@@ -93,10 +93,7 @@ class ArenaRelay:
                 await _until_one_ends(_pass_frames(bot, arena), _pass_frames(arena, bot))
 
     def _own_hello(self, frame: bytes) -> m.Hello:
-        try:
-            hello = read_hello(frame)
-        except (msgspec.DecodeError, UnicodeError, RecursionError) as error:
-            raise ArenaError(f"cannot read the frame as hello: {error}") from None
+        hello = read_hello(frame)
         if hello.role != "bot" or hello.token != self.token:
             raise ArenaError("a sandboxed program may connect only as a bot, with its ARENA_TOKEN.")
         return msgspec.structs.replace(hello, name=self.name)

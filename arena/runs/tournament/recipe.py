@@ -1,8 +1,9 @@
 """What a tournament stores beside its standings, so that it can be resumed."""
 
-from msgspec import Struct
+from msgspec import Struct, convert
 
 from arena.recipes import Recipe
+from protocol.messages import Detail
 from protocol.records import Adjudication, Clock, Json, LuckTerms, Pairing
 
 FORMAT = 1
@@ -60,6 +61,11 @@ class TournamentState(Struct):
     """By the version of the bot."""
     flags: Json = {}
     typed_in: str = ""
+
+
+def state_of(detail: Detail) -> TournamentState:
+    """A tournament that was never saved has only its recipe, which holds the same flags."""
+    return convert(detail.state or detail.recipe, TournamentState)
 
 
 class MatchupRecipe(Recipe, kw_only=True, omit_defaults=True):

@@ -30,7 +30,7 @@ class FinishedMatch:
     isolated: Collection[str] = ()
 
 
-class Scores:
+class MatchScores:
     """A match's scores as they come, luck-adjusted if they can be."""
 
     def __init__(self, matchup: Matchup, sets: int) -> None:
@@ -108,7 +108,7 @@ class TournamentRecord:
 
     async def read(self, client: Client, matchup: Matchup, run: Run) -> None:
         """Count a finished match from its stored sets."""
-        scores = Scores(matchup, self.plan.sets)
+        scores = MatchScores(matchup, self.plan.sets)
         async for record in client.sets(run.id):
             scores.add([score_set(record)])
         self.results[matchup] = scores.result(run)

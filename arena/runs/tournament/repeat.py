@@ -2,11 +2,9 @@
 
 from pathlib import PurePath
 
-import msgspec
-
 from arena.recipes import read_recipe
 from arena.runs.repeat import command_line
-from arena.runs.tournament.recipe import GAME_CLASS, TournamentRecipe, TournamentState
+from arena.runs.tournament.recipe import GAME_CLASS, TournamentRecipe, state_of
 from arena.sandbox_limits import as_flags
 from protocol.messages import Detail
 
@@ -14,7 +12,7 @@ from protocol.messages import Detail
 def tournament_command(detail: Detail) -> str:
     """Return it less its seed, as typed beside the file, so that no private path is shown."""
     recipe = read_recipe(detail.recipe, TournamentRecipe)
-    state = msgspec.convert(detail.state or detail.recipe, TournamentState)
+    state = state_of(detail)
     if state.added or state.flags.get("game") == GAME_CLASS:
         return ""  # A program gave bots or a class, which no command can.
     flags = {

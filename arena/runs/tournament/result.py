@@ -9,7 +9,7 @@ from arena.reports.render import UNWRAPPED
 from arena.reports.tournament import tournament_headline, tournament_page, tournament_report
 from arena.runs.match_result import set_records
 from arena.runs.repeat import with_seed
-from arena.runs.result import Result
+from arena.runs.result import Result, with_run_fields
 from arena.runs.settings import RunSettings
 from arena.runs.tournament.highlights import tournament_pictures
 from arena.runs.tournament.recipe import TournamentRecipe
@@ -17,20 +17,14 @@ from arena.runs.tournament.repeat import tournament_command
 from protocol.client import Client
 from protocol.errors import ArenaError
 from protocol.messages import Detail
-from protocol.records import Json, Status
+from protocol.records import Json
 from protocol.summaries import summary_of
 from protocol.tournaments import TournamentSummary
 
 
-class TournamentResult(Result, TournamentSummary, kw_only=True):
+@with_run_fields
+class TournamentResult(Result, TournamentSummary):
     """A tournament. Its attributes are the fields of ``arena tournament --json``."""
-
-    id: int
-    seed: str | None
-    status: Status
-    error: str | None
-    resumable: bool
-    _source: RunSettings
 
     def headline(self) -> str:
         return tournament_headline(self, self)

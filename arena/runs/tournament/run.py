@@ -34,7 +34,13 @@ from arena.runs.settings import RunSettings
 from arena.runs.stored import Resumption, RunKind
 from arena.runs.tournament.file import read_plan
 from arena.runs.tournament.plan import TournamentPlan
-from arena.runs.tournament.recipe import FORMAT, GAME_CLASS, TournamentRecipe, TournamentState
+from arena.runs.tournament.recipe import (
+    FORMAT,
+    GAME_CLASS,
+    TournamentRecipe,
+    TournamentState,
+    state_of,
+)
 from arena.runs.tournament.record import TournamentRecord
 from arena.runs.tournament.result import TournamentResult, read_tournament
 from arena.runs.tournament.scheduler import TournamentScheduler
@@ -146,13 +152,8 @@ def _recipe_of(detail: Detail) -> TournamentRecipe:
     return read_recipe(detail.recipe, TournamentRecipe)
 
 
-def _state_of(detail: Detail) -> TournamentState:
-    """A tournament that was never saved has only its recipe, which holds the same flags."""
-    return msgspec.convert(detail.state or detail.recipe, TournamentState)
-
-
 async def _resume(job: Resumption) -> TournamentResult:
-    run, recipe, state = job.detail.run, _recipe_of(job.detail), _state_of(job.detail)
+    run, recipe, state = job.detail.run, _recipe_of(job.detail), state_of(job.detail)
     if job.games is not None:
         raise ArenaError(
             "--games extends a match or a tuning run. A tournament's file sets its own."
@@ -193,7 +194,7 @@ async def _play(
         recipe = _recipe_of(earlier)
         settings = replace(settings, sandbox=settings.sandbox or recipe.sandbox)
         # Withdrawn bots get another chance once the tournament has ended, and not before.
-        withdrawals = {} if earlier.run.status == "finished" else _state_of(earlier).withdrawn
+        withdrawals = {} if earlier.run.status == "finished" else state_of(earlier).withdrawn
         await record.load(client, earlier.run.id, withdrawals)
         for name in sorted(record.changed):
             log.warning("%s has changed, so its matches are played again.", name)

@@ -15,7 +15,7 @@ from arena.runs.tournament.draw import Draw, Matchup
 from arena.runs.tournament.entrants import CannotPlay, EntrantProcesses, for_each
 from arena.runs.tournament.plan import Entry
 from arena.runs.tournament.recipe import TournamentState, Withdrawal
-from arena.runs.tournament.record import Scores, TournamentRecord
+from arena.runs.tournament.record import MatchScores, TournamentRecord
 from arena.runs.tournament.standings import summarise
 from protocol.client import Client, MatchFailed
 from protocol.errors import ArenaError, EntrantRefused, public_reason
@@ -158,7 +158,7 @@ class TournamentScheduler:
             tests_seed=not (self._game.external and self._seed_tested),
         )
         self._seed_tested = True
-        scores, resume = Scores(matchup, plan.sets), record.unfinished.pop(matchup, None)
+        scores, resume = MatchScores(matchup, plan.sets), record.unfinished.pop(matchup, None)
 
         def progress(run: Run, sets: Sequence[SetScore]) -> None:
             scores.add(sets)

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 
 from arena import plugins
 from arena.games.poker.rules import Hand, Poker
-from arena.launch.spec import changed_defaults, constructor_options, parse_bot
+from arena.launch.bot_keys import changed_defaults, constructor_options
+from arena.launch.spec import parse_bot
 from arena.options import construct, option_names
 from bots.mcraise.neural.inputs import Situation, SituationReader
 from protocol.bot import Bot

@@ -7,7 +7,7 @@ from arena.formats.standings import as_csv
 from arena.plugins import make_game
 from arena.runs.tournament.draw import Draw
 from arena.runs.tournament.recipe import Withdrawal
-from arena.runs.tournament.record import Scores, TournamentRecord
+from arena.runs.tournament.record import MatchScores, TournamentRecord
 from arena.runs.tournament.standings import summarise
 from protocol.records import MatchSummary, Run, SetScore
 from protocol.tournaments import TournamentSummary
@@ -25,7 +25,7 @@ def summary_of(plan, score, withdrawn=(), repeats=()):
             stored = to_builtins(summarise(record, draw, make_game(plan.game), 0))
             return convert(stored, TournamentSummary)
         for a, b in draw.pending:
-            scores = Scores((a, b), plan.sets)
+            scores = MatchScores((a, b), plan.sets)
             scores.add(SetScore(n, [score(a, b), score(b, a)]) for n in range(plan.sets))
             summary = USUAL | {
                 "games": 2 * plan.sets,

@@ -29,6 +29,11 @@ def user_path(path: str | Path) -> Path:
     return Path(os.path.expanduser(path))  # noqa: PTH111
 
 
+def is_file(path: str | Path) -> bool:
+    """Unlike ``Path.is_file``, this does not raise if the user's text is too long for a name."""
+    return os.path.isfile(path)  # noqa: PTH113
+
+
 def shipped_path(package: str, name: str) -> Path:
     """Return the path of a data file that is installed with one of our packages."""
     return Path(str(resources.files(package) / name))
@@ -49,6 +54,14 @@ def read_bytes(path: str | Path, *, megabytes: int = MOST_MEGABYTES) -> bytes:
     if size > limit:
         raise ArenaError(f"{path} is too large. Such a file may have up to {megabytes:,} MB.")
     return b"".join(parts)
+
+
+def holds(path: Path, content: bytes) -> bool:
+    """Return whether there is a file with just this content."""
+    try:
+        return path.stat().st_size == len(content) and path.read_bytes() == content
+    except OSError:
+        return False
 
 
 def read_text(path: str | Path, *, megabytes: int = USUAL_MEGABYTES, or_latin: bool = False) -> str:

@@ -17,6 +17,7 @@ from arena.launch.games import unpack_game
 from arena.launch.launcher import Launcher, Player
 from arena.launch.packing import PackedBot
 from arena.launch.referee_launcher import make_launcher
+from arena.launch.sources import SourceChanged
 from arena.stats.scoring import count_sets
 from protocol.client import Client, MatchFailed
 from protocol.errors import ArenaError, EntrantRefused
@@ -45,7 +46,7 @@ class ChunkPlayer:
             timer.cancel()
         if (arena := self._arenas.get(session)) is None:
             arena = self._arenas[session] = WorkerArena(chunk, setup, self._logs)
-        outcome = await arena.play(chunk, setup.bots)
+        outcome = await arena.play(chunk, setup)
         if self._idle_seconds and arena.idle:
             loop = asyncio.get_running_loop()
             self._timers[session] = loop.call_later(self._idle_seconds, self.release, session)
@@ -82,11 +83,11 @@ class WorkerArena:
     def idle(self) -> bool:
         return not self._in_use.total()
 
-    async def play(self, chunk: Chunk, bots: list[PackedBot]) -> ChunkResult:
-        match = chunk.match
+    async def play(self, chunk: Chunk, setup: ChunkSetup) -> ChunkResult:
+        match, bots = chunk.match, setup.bots
         keys = [
-            msgspec.msgpack.encode((packed, entrant.label, len(entrant.isolated)))
-            for packed, entrant in zip(bots, match.bots)
+            msgspec.msgpack.encode((packed, start, entrant.label))
+            for packed, start, entrant in zip(bots, setup.starts, match.bots)
         ]
         self._in_use.update(keys)
         sets: list[SetRecord] = []
@@ -102,7 +103,11 @@ class WorkerArena:
                     bot.may_crash |= culprit in on_trial(match)
                 entrant.bot, entrant.isolated = player.entrant.bot, player.entrant.isolated
             culprit = None
-            played = await client.play(match, keep=False, records=sets.extend)
+            try:
+                played = await client.play(match, keep=False, records=sets.extend)
+            except MatchFailed:
+                launcher.raise_source_change()
+                raise
             summary = summary_of(played.run, MatchSummary)
             for record in sets:
                 record.number += chunk.first
@@ -111,6 +116,8 @@ class WorkerArena:
             return ChunkResult([], error=launcher.explain(error), culprit=error.run.culprit)
         except EntrantRefused as error:
             return ChunkResult([], error=str(error), culprit=error.culprit)
+        except SourceChanged as error:  # It is nobody's fault, so a tournament withdraws nobody.
+            return ChunkResult([], error=str(error))
         except ArenaError as error:
             return ChunkResult([], error=str(error), culprit=culprit)
         finally:

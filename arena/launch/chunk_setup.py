@@ -14,6 +14,9 @@ class ChunkSetup(msgspec.Struct):
     """The bots of a chunk's match, and how to launch them."""
 
     bots: list[PackedBot]
+    starts: list[int]
+    """A number for each isolated bot, which changes when it must have new processes. The matches
+    of a tournament share their deals, so a process that played two could have seen both hands."""
     game: PackedGame | None
     workers: int | None
     patience: float
@@ -37,9 +40,10 @@ class SetupWriter:
 
     def write(self, match: MatchSpec) -> bytes:
         bots, game = list(map(self._pack, match.bots)), packed_game(match.game)
+        starts = [self._launcher.player_of(e).number if e.isolated else 0 for e in match.bots]
         patience = self._launcher.context.patience
         return msgspec.msgpack.encode(
-            ChunkSetup(bots, game, self._workers, patience, self._referee)
+            ChunkSetup(bots, starts, game, self._workers, patience, self._referee)
         )
 
     def _pack(self, entrant: Entrant) -> PackedBot:

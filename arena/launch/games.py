@@ -19,7 +19,7 @@ import msgspec
 import platformdirs
 
 from arena import plugins
-from arena.files.reading import read_bytes, user_path
+from arena.files.reading import holds, is_file, read_bytes, user_path
 from arena.games.base import Game
 from arena.launch.classes import PickledClass, pickle_class, unpickle_class
 from arena.launch.game_module import game_class
@@ -52,6 +52,8 @@ class PackedGame(msgspec.Struct):
     """By their paths from a folder that holds them all. The game's own file comes first."""
     class_name: str | None = None
     pickled: PickledClass | None = None
+    root: str = ""
+    """That folder, on the machine that loaded them."""
 
 
 class _Loaded(NamedTuple):
@@ -71,12 +73,12 @@ def load_game(given: GivenGame, folder: Path | None = None) -> GameSpec:
     text = os.fspath(given)
     found = PYTHON_FILE.fullmatch(text)
     if not found or text.partition(":")[0].strip() in plugins.installed("game"):
-        if Path(folder or "", f"{text}.py").is_file() and text not in plugins.installed("game"):
+        if is_file(Path(folder or "", f"{text}.py")) and text not in plugins.installed("game"):
             raise ArenaError(f"there is no game {text!r}. Did you mean '{text}.py'?")
         return plugins.read_game(text, folder)
     options = parse_options(found[2] or "", text)
     path = Path(folder or "", user_path(found[1]))
-    if not path.is_file():
+    if not is_file(path):
         raise ArenaError(f"there is no game file {found[1]}.")
     file = GameFile(str(path.resolve()), options.pop("class", None))
     # Bots, formats and painters know an installed game by its name, so no other may bear that.
@@ -128,13 +130,20 @@ def packed_game(spec: GameSpec) -> PackedGame | None:
 
 
 def unpack_game(packed: PackedGame, spec: GameSpec, folder: Path) -> None:
-    """Make a game that was sent here known, writing any files into an empty folder."""
+    """Make a game that was sent here known.
+
+    If its files are here unchanged, it runs where they are, beside any data that it reads.
+    Otherwise they are written into the empty folder.
+    """
     if packed.pickled:
         factory: Any = unpickle_class(packed.pickled).func
     else:
-        for name, content in packed.files.items():
-            (folder / name).parent.mkdir(parents=True, exist_ok=True)
-            (folder / name).write_bytes(content)
+        if all(holds(Path(packed.root, name), content) for name, content in packed.files.items()):
+            folder = Path(packed.root)
+        else:
+            for name, content in packed.files.items():
+                (folder / name).parent.mkdir(parents=True, exist_ok=True)
+                (folder / name).write_bytes(content)
         factory = game_class(BotFile(folder / next(iter(packed.files)), folder), packed.class_name)
     plugins.register_game(spec, factory)
 
@@ -167,7 +176,7 @@ def _load_file(file: GameFile, name: str) -> _Loaded:
     digest = hashlib.sha256(msgspec.json.encode([texts, file.class_name]))
     spec = GameSpec(name, version=(version := digest.hexdigest()[:VERSION_DIGITS]))
     plugins.register_game(spec, factory := game_class(source, file.class_name))
-    _packed[factory] = PackedGame(files, file.class_name)
+    _packed[factory] = PackedGame(files, file.class_name, root=root)
     return _Loaded(factory, version)
 
 

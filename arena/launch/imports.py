@@ -71,7 +71,7 @@ class Source:
         """The names that it binds, or None if the source does not tell."""
         try:
             symbols = symtable.symtable(ast.unparse(self.nodes[0]), "", "exec").get_symbols()
-        except (IndexError, SyntaxError):
+        except (IndexError, SyntaxError, RecursionError):
             return None
         names = {each.get_name() for each in symbols if each.is_assigned() or each.is_imported()}
         is_open = "__getattr__" in names or any(use.endswith("*") for use in self.uses)

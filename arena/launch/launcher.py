@@ -1,12 +1,13 @@
 """Turning the bots that a user names into connected entrants, for as long as they are needed."""
 
 import asyncio
+import itertools
 import logging
 import math
 import os
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from types import TracebackType
 from typing import Self
@@ -51,6 +52,8 @@ class Player:
     """What it declared. ``entrant.params`` holds the user's changes to the defaults."""
     launched: list[LaunchedBot]
     """Its processes: none for a remote bot, and a group for each leg if it is isolated."""
+    number: int = field(default_factory=itertools.count(1).__next__)
+    """Tells it from the same bot started at another time."""
 
     @property
     def logs(self) -> list[Log]:

@@ -7,7 +7,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from arena.bridges.parameters import given_parameters
-from arena.files.reading import read_bytes
+from arena.files.reading import holds, read_bytes
 from arena.launch.imports import BotFile
 from arena.launch.source_files import all_files
 from arena.launch.sources import check_version
@@ -44,7 +44,7 @@ class PackedBot(Struct):
         are written below the folder, each under its whole path, so that they find one another.
         """
         spec = replace(self.spec, options=dict(self.spec.options))
-        if not all(_holds(Path(path), content) for path, content in self.files.items()):
+        if not all(holds(Path(path), content) for path, content in self.files.items()):
             self._write(spec, folder)
         if spec.folder and not all(Path(each).exists() for each in (spec.folder, *self.programs)):
             spec.folder = spec.digests = None
@@ -94,13 +94,6 @@ def _needed_folder(spec: BotSpec) -> str | None:
     file, folder = Path(spec.target), spec.path("").resolve()
     needed = BotFile(file, folder).modules() != BotFile(file, file.parent).modules()
     return str(folder) if needed else None
-
-
-def _holds(path: Path, content: bytes) -> bool:
-    try:
-        return path.stat().st_size == len(content) and path.read_bytes() == content
-    except OSError:
-        return False
 
 
 def _with_its_place(spec: BotSpec) -> BotSpec:

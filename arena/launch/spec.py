@@ -14,7 +14,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from arena import plugins
-from arena.files.reading import user_path
+from arena.files.reading import is_file, user_path
 from arena.launch.classes import PickledClass, pickle_class
 from arena.launch.submissions import bot_in
 from arena.options import KEY, SPACED_KEY, option_names, parse_options, split_options
@@ -119,7 +119,7 @@ def in_folder(spec: BotSpec, folder: Path | None) -> BotSpec:
     if folder is not None and spec.home is None:
         spec.folder = str(folder.absolute())
         for key in spec.options.keys() & DATA_OPTIONS:  # Ourselves, we read them from elsewhere.
-            if _is_file(path := spec.path(spec.options[key])) or _is_file(spec.options[key]):
+            if is_file(path := spec.path(spec.options[key])) or is_file(spec.options[key]):
                 spec.options[key] = str(path)
     return spec
 
@@ -137,17 +137,17 @@ def parse_folder(home: Path, chosen: Path | None = None) -> BotSpec:
     if spec.kind != "file":
         # We read a bot's program, to see it change. The store, named as one, would stop the run.
         program = spec.path(split_command(spec.target)[0]).resolve()
-        if _is_file(program) and not (home in program.parents or os.access(program, os.X_OK)):
+        if is_file(program) and not (home in program.parents or os.access(program, os.X_OK)):
             raise ArenaError(f"the command of {name} must start with a program.")
     for key in spec.options.keys() & DATA_OPTIONS:
-        if not (_is_file(path := spec.path(spec.options[key])) and home in path.resolve().parents):
+        if not (is_file(path := spec.path(spec.options[key])) and home in path.resolve().parents):
             raise ArenaError(f"in the command of {name}, {key}= must name a file in that folder.")
     return spec
 
 
 def _parse_text(text: str, folder: Path) -> BotSpec:
     named, whole = NAMED.fullmatch(text), PYTHON_FILE.fullmatch(text)
-    if not named or (whole and _is_file(folder / user_path(whole[1]))):  # As in lr=0.1/bot.py.
+    if not named or (whole and is_file(folder / user_path(whole[1]))):  # As in lr=0.1/bot.py.
         return replace(_parse_unnamed(text, folder), text=text)
     name = named[1].strip()
     if not name or not name.isprintable():
@@ -172,7 +172,7 @@ def _parse_unnamed(text: str, folder: Path) -> BotSpec:
         )
     if found := PYTHON_FILE.fullmatch(text):
         path = folder / user_path(found[1])
-        if not _is_file(path):
+        if not is_file(path):
             hint = suggest(path.name, others) if (others := _files_beside(path)) else ""
             raise ArenaError(f"there is no bot file {found[1]}. {hint}".strip())
         return BotSpec("file", str(path.resolve()), parse_options(found[2] or "", text))
@@ -225,16 +225,12 @@ def _as_text(value: Any) -> str:
 
 
 def _not_built_in(name: str, folder: Path) -> str:
-    if _is_file(folder / f"{name}.py"):
+    if is_file(folder / f"{name}.py"):
         return f"there is no bot {name!r}. Did you mean '{name}.py'?"
-    if _is_file(folder / name):
+    if is_file(folder / name):
         return f"{name} is not a Python file. Give a program as exec:COMMAND or stdio:COMMAND."
     hint = suggest(name, plugins.installed("bot"))
     return f"there is no bot {name!r}. {hint} Yours is FILE.py, exec:COMMAND or remote:NAME."
-
-
-def _is_file(path: str | Path) -> bool:
-    return os.path.isfile(path)  # noqa: PTH113  Path.is_file raises if the name is too long.
 
 
 def _files_beside(path: Path) -> list[str]:

@@ -15,6 +15,7 @@ from arena.launch import dask_task
 from arena.launch.chunk_setup import SetupWriter
 from arena.launch.launcher import MAX_DEFAULT_WORKERS, Launcher, Player, cores
 from arena.launch.local_referees import LocalReferees
+from arena.launch.sources import SourceChanged, check_version
 from arena.launch.spec import BotSpec
 from protocol.client import Client, Delegate
 from protocol.errors import ArenaError
@@ -83,7 +84,7 @@ class Spreading:
 
         async def choose() -> Delegate:
             count, usage = 1, Usage.now()
-            while count < 2:
+            while count < 2 or not self._bots_are_unchanged():
                 await asyncio.sleep(LOOK_SECONDS)
                 before, usage = usage, Usage.now()
                 count = referees_wanted(before, usage, self._usual, self._total)
@@ -124,5 +125,17 @@ class Spreading:
 
     def _is_limited(self, player: Player) -> bool:
         """Return whether a bot has asked for few processes, for a reason other than its speed."""
-        few = player.info.workers < self._usual // max(1, len(player.launched))
-        return few and not any(bot.traits.instant for bot in player.launched)
+        if not player.launched or (traits := player.launched[0].traits).instant:
+            return False
+        # One that follows events may learn without saying so, and must then see every game.
+        most = 1 if player.info.events and not traits.stateless else traits.max_workers
+        return most is not None and player.info.workers <= most < self._total
+
+    def _bots_are_unchanged(self) -> bool:
+        """A bot whose file was edited plays on in its processes, but can start no more."""
+        try:
+            for player in self._launcher.players:
+                check_version(player.spec)
+        except SourceChanged:
+            return False
+        return True

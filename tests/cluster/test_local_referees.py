@@ -2,13 +2,20 @@ import json
 import sys
 from types import SimpleNamespace
 
+import msgspec
 import psutil
 import pytest
 
 import arena
 import tuner
+from arena.cluster.chunks import Chunk, ChunkResult
 from arena.launch import spreading
+from arena.launch.chunk_player import ChunkPlayer
+from arena.launch.chunk_setup import ChunkSetup
 from arena.launch.local_referees import LocalReferees
+from arena.launch.packing import PackedBot
+from arena.launch.sources import fix_version
+from arena.launch.spec import parse_bot
 from arena.launch.spreading import Usage, referees_wanted
 from protocol.records import Clock
 from tests.support import is_running, match_of, start, wait_for
@@ -100,15 +107,18 @@ def test_tuning_goes_on_under_referees(parents, always_pays, tmp_path):
     assert len(parents()) == 3
 
 
-@pytest.mark.parametrize("kept", ["learns = True", "max_workers = 1", "clock"])
+@pytest.mark.parametrize(
+    "kept", ["learns = True", "max_workers = 1", "observe = lambda *event: None", "clock"]
+)
 def test_some_matches_are_never_taken_over(parents, always_pays, monkeypatch, tmp_path, kept):
     monkeypatch.setattr(spreading, "cores", lambda: 2)
     monkeypatch.setattr(Usage, "now", lambda: looked.append(1))
-    looked, timed = [], {"move_time": 100} if kept == "clock" else {}
+    looked, timed = [], kept == "clock"
+    flags = {"move_time": 100} if timed else {"isolate": "observe" in kept}
     (tmp_path / "mine.py").write_text(
         BOT if timed else BOT.replace("moved = False", f"moved = False; {kept}")
     )
-    assert arena.match("kuhn", "mine.py", "caller", games=20, **timed).games == 20
+    assert arena.match("kuhn", "mine.py", "caller", games=20, **flags).games == 20
     assert not looked
 
 
@@ -144,3 +154,51 @@ def test_a_referee_keeps_to_a_core_only_if_every_core_has_one(
     local = LocalReferees(SimpleNamespace(logs=tmp_path), referees, workers)
     local.expect(match_of("kuhn", "a", "b", clock=clock))
     assert [each.core for each in local._referees] == cores
+
+
+def test_an_edited_bot_plays_on_without_more_referees(parents, always_pays, monkeypatch, tmp_path):
+    looks = []
+
+    def edit_and_want_more(*usage):
+        (tmp_path / "mine.py").write_text(BOT + "# Edited.")
+        looks.append(usage)
+        if len(looks) == 3:
+            (tmp_path / "hold").unlink()
+        return 2
+
+    monkeypatch.setattr(spreading, "referees_wanted", edit_and_want_more)
+    (tmp_path / "hold").touch()
+    assert arena.match("kuhn", "mine.py", "caller", games=20, workers=2).games == 20
+
+
+async def test_an_edit_that_a_referee_finds_is_no_fault_of_the_bot(parents, tmp_path):
+    fix_version(spec := parse_bot(tmp_path / "mine.py"))
+    (tmp_path / "mine.py").write_text(BOT + "# Edited.")
+    setup = msgspec.msgpack.encode(ChunkSetup([PackedBot(spec)] * 2, [0, 0], None, 1, 60))
+    chunk, player = Chunk("", match_of("kuhn", "a", "b", sets=1), 0, setup), ChunkPlayer(1)
+    frame = await player.play(msgspec.msgpack.encode(chunk))
+    await player.close()
+    result = msgspec.msgpack.decode(frame, type=ChunkResult)
+    assert ("has changed" in result.error, result.culprit) == (True, None)
+
+
+ONE_SEAT = """
+from arena import Bot
+
+class Mine(Bot):
+    seats = set()
+
+    def act(self, turn):
+        self.seats.add(turn.seat)
+        assert len(self.seats) == 1, "it has seen both hands of a deal"
+        return "call"
+"""
+
+
+def test_an_isolated_bot_gets_new_processes_for_each_match_of_a_tournament(tmp_path):
+    (tmp_path / "b.py").write_text(ONE_SEAT)
+    (file := tmp_path / "league.toml").write_text(
+        'game = "kuhn"\ngames = 16\n[bots]\na = "caller"\nb = "b.py"\nc = "caller"'
+    )
+    result = arena.tournament(file, referees=2, workers=2)
+    assert [(row.matches, row.forfeits) for row in result.standings] == [(2, 0)] * 3

@@ -140,3 +140,13 @@ def test_a_wrong_file_gets_its_cause(tmp_path, source, message):
     (tmp_path / "g.py").write_text(source)
     with pytest.raises(ArenaError, match=message):
         load_game("g.py", tmp_path)
+
+
+def test_a_game_that_is_sent_runs_beside_its_data_until_it_is_edited(tmp_path):
+    (file := tmp_path / "mine.py").write_text(f"{EXAMPLE.read_text()}\nBidding.file = __file__\n")
+    packed = packed_game(spec := load_game(file))
+    unpack_game(packed, spec, tmp_path / "copy")
+    assert plugins.game_class(spec).file == str(file)
+    file.write_text("")
+    unpack_game(packed, spec, tmp_path / "copy")
+    assert plugins.game_class(spec).file == str(tmp_path / "copy" / "mine.py")

@@ -108,3 +108,9 @@ def test_a_tournament_stops_at_an_edit_and_then_replays_that_bot():
     again = arena.tournament("league.toml", workers=1)
     assert len(again.matches) == 3
     assert first.matches[0].id not in [match.id for match in again.matches]
+
+
+def test_a_module_with_a_very_long_formula_is_found(tmp_path):
+    (tmp_path / "evolved.py").write_text("ACT = " + " + ".join(["1"] * 500))
+    (tmp_path / "long.py").write_text("from evolved import ACT")
+    assert tmp_path / "evolved.py" in all_files(parse_bot(tmp_path / "long.py"))

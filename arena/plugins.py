@@ -1,6 +1,5 @@
 """Finding games, bots and commands, ours and third parties' alike, through entry points."""
 
-import os
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
@@ -9,7 +8,7 @@ from typing import Any, Literal
 from msgspec.structs import replace
 
 from arena import packages
-from arena.files.reading import user_path
+from arena.files.reading import is_file, user_path
 from arena.games.base import Game
 from arena.options import construct, split_options
 from protocol.errors import ArenaError, printable, suggest
@@ -81,7 +80,7 @@ def with_options(spec: GameSpec, typed: dict[str, Any], folder: Path | None = No
     """Return a game with the options that a user typed. Relative paths start from ``folder``."""
     if folder is not None:
         beside = {key: folder / user_path(value) for key, value in typed.items()}
-        typed = typed | {key: str(path) for key, path in beside.items() if os.path.isfile(path)}  # noqa: PTH113
+        typed = typed | {key: str(path) for key, path in beside.items() if is_file(path)}
     spec = replace(spec, options=game_class(spec).read_options(typed))
     make_game(spec)
     return spec

@@ -146,16 +146,23 @@ class GameCollector:
         return notes
 
 
+@contextmanager
+def doubting_deal() -> Iterator[None]:
+    """Rules trust their own deals, so one from a file may make them raise anything."""
+    try:
+        yield
+    except ArenaError:
+        raise
+    except Exception as error:
+        raise ArenaError(f"the deal does not fit the game ({error!r}).") from None
+
+
 def replayed_payoffs(game: Game, record: GameRecord) -> list[float]:
     """Return what the rules pay for a whole game, or say why they could not have played it."""
     if len(record.seats) not in game.players:
         raise ArenaError(f"this game is not for {len(record.seats)} players.")
-    try:
+    with doubting_deal():
         *_, state = replay(game, record)
-    except ArenaError:
-        raise
-    except Exception as error:  # Rules trust their own deals, and this one is a stranger's.
-        raise ArenaError(f"the deal does not fit the game ({error!r}).") from None
     if state.to_act:
         raise Unfinished
     if list(state.actions) != record.actions:

@@ -8,7 +8,7 @@ import msgspec
 
 from arena.files.reading import content_lines
 from arena.formats.base import Format, Reader, Writer
-from arena.formats.collector import GameCollector, Unreadable, check_record
+from arena.formats.collector import GameCollector, Unreadable, check_record, doubting_deal
 from arena.games.actions import IllegalAction
 from arena.games.base import Game
 from protocol.errors import ArenaError
@@ -66,7 +66,8 @@ def read_json_lines(text: str, games: GameCollector) -> None:
 
 def _check(game: Game, record: GameRecord) -> None:
     """Check a game as it is written or, if that is illegal, with its actions in lower case."""
-    game.check_deal(record.deal, len(record.seats))
+    with doubting_deal():
+        game.check_deal(record.deal, len(record.seats))
     try:
         check_record(game, record)
     except IllegalAction as error:

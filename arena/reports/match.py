@@ -20,6 +20,8 @@ from protocol.records import MatchSummary, MatchTest, Standing
 
 WIDER = 1.1
 """An interval up to this many times as wide as the usual margin says is shown by that margin."""
+SURE_LOS = 0.95
+LOS_CAUTION = "LOS is one-sided and approximate. Go by the verdict, which asks for more evidence."
 FAILED = "It failed, so there is no result"
 
 
@@ -109,6 +111,7 @@ def _test_lines(summary: MatchSummary) -> Paragraph:
             f"nElo {_elo(test.nelo, test.nelo_margin)}, LOS {los}",
             f"Sets by its points, from 0 to {len(counts) // 2}: {', '.join(map(str, counts))}",
         ]
+        lines += [LOS_CAUTION] if _los_overstates(summary, test) else []
     if test.model:
         name = f"Sequential test on {summary.unit}"
         if test.model != "payoff":
@@ -119,6 +122,15 @@ def _test_lines(summary: MatchSummary) -> Paragraph:
             f"alpha {test.alpha:g}, beta {test.beta:g}: {_evidence(test)}"
         )
     return lines
+
+
+def _los_overstates(summary: MatchSummary, test: MatchTest) -> bool:
+    """Return whether LOS looks decisive, although the sets do not show who is stronger."""
+    if test.accepted or not isinstance(test.los, float) or 1 - SURE_LOS < test.los < SURE_LOS:
+        return False
+    interval = judged(summary.bots[0]).interval
+    is_even = interval is None or interval[0] <= even_score(summary) <= interval[1]
+    return is_even or summary.sets < MIN_SETS
 
 
 def _elo_with_interval(test: MatchTest) -> str:

@@ -6,11 +6,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from arena.plugins import make_game
 from arena.reports.blocks import Grid
 from arena.reports.listing import runs_report
+from arena.reports.match import LOS_CAUTION, match_report
 from arena.reports.render import as_text, wrapped
 from arena.reports.tournament import tournament_report
-from protocol.records import GameSpec, Run
+from arena.stats.tally import Tally
+from protocol.records import Entrant, GameRecord, GameSpec, MatchSpec, Run, SetRecord
 from tests.reports.summaries import FINISHED, league
 
 WORD = st.text("abc-/", min_size=1, max_size=24)
@@ -71,3 +74,23 @@ def test_errors_are_wrapped_on_a_terminal(monkeypatch):
         main.main(["results", "5"], standalone_mode=False)
     lines = f"Error: {caught.value.message}".splitlines()
     assert len(lines) > 1 and all(len(line) <= 30 or " " not in line for line in lines)
+
+
+@pytest.mark.parametrize(
+    ("wins", "losses", "verdict", "cautioned"),
+    [
+        (59, 41, "Too close", True),
+        (41, 59, "Too close", True),
+        (8, 1, "No verdict", True),
+        (52, 48, "Too close", False),
+        (70, 30, "a is stronger", False),
+    ],
+)
+def test_los_does_not_pass_for_a_verdict(wins, losses, verdict, cautioned):
+    spec = MatchSpec(GameSpec("loa"), [Entrant("a"), Entrant("b")], wins + losses, pairing="none")
+    tally = Tally(make_game(spec.game), spec)
+    for n in range(spec.sets):
+        won = float(n * wins % spec.sets < wins)
+        tally.add(SetRecord(n, [GameRecord((0, 1), {}, [str(n)], [won, 1 - won])]))
+    text = as_text(match_report(FINISHED, tally.summary(1, "finished")))
+    assert (verdict in text, LOS_CAUTION in text) == (True, cautioned)

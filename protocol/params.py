@@ -1,6 +1,7 @@
 """The parameters that a bot declares, and the check of values against them."""
 
 import math
+import sys
 from collections.abc import Mapping
 from typing import Any, Self
 
@@ -151,6 +152,8 @@ def _bound(name: str, value: object) -> float:
         value = value[0]
     if not isinstance(value, int | float):
         raise ValueError(f"{name} must be a number, not {value!r}")
+    if isinstance(value, int) and abs(value) > sys.float_info.max:
+        raise ValueError(f"{printable(str(value), 20)} is too large")
     return int(value) if isinstance(value, bool) else value
 
 
@@ -163,7 +166,7 @@ def constant(value: Value) -> Param:
     if isinstance(value, bool | str):
         return Param(value, frozen=True, choices=[value] if isinstance(value, str) else None)
     numbers = value if isinstance(value, list) else [value]
-    whole = all(float(number).is_integer() for number in numbers)
+    whole = all(isinstance(number, int) or float(number).is_integer() for number in numbers)
     return Param(value, min(numbers, default=0), max(numbers, default=0), whole, frozen=True)
 
 

@@ -12,10 +12,11 @@ from arena.cli.output import line_width, showing_notices
 from arena.cli.running import INTERRUPTED
 from arena.files.streams import replace_closed_streams
 from arena.reports.render import wrapped
-from protocol.errors import ArenaError, suggest
+from protocol.errors import ArenaError, printable, suggest
 
 ERROR = "Error: "
 """What click puts before an error's text."""
+MAX_LINE = 5000
 
 
 class Commands(click.Group):
@@ -46,7 +47,9 @@ class Commands(click.Group):
             sys.stdout.flush()
             return result
         except ArenaError as error:
-            text = wrapped(f"{ERROR}{error}", line_width(sys.stderr))
+            # An error may quote a file, which may hold anything.
+            lines = (printable(line.expandtabs(), MAX_LINE) for line in str(error).split("\n"))
+            text = wrapped(ERROR + "\n".join(lines), line_width(sys.stderr))
             raise click.ClickException(text[len(ERROR) :]) from None
         except KeyboardInterrupt:
             ctx.exit(INTERRUPTED)

@@ -25,6 +25,7 @@ MAX_MEGABYTES = 50
 ELEMENT = re.compile(r"(.+)\[(\d{1,9})\]")
 """One number of a vector parameter, as in ``weights[3]``."""
 TOML_LINE = re.compile(r"\[|(?!sep=[,;\t]?$)[^,;]*=")
+JSON_TEXT_OR_COMMENT = re.compile(r"""("(?:[^"\\\n]|\\.)*"?)|//.*""")
 HEADER = ("format", "params", "game", "bot", "command", "gain", "improved")
 WIDTH = 100
 
@@ -126,13 +127,16 @@ def flatten(values: Params) -> Iterator[tuple[str, Choice]]:
 
 
 def is_json(text: str) -> bool:
-    return text.lstrip().startswith("{")
+    """Tell JSON by its first line that is no ``//`` comment."""
+    lines = (line for _, line in content_lines(text, comments="") if not line.startswith("//"))
+    return next(lines, "").startswith("{")
 
 
 def json_settings(path: str | Path, text: str, declared: DeclaredNames) -> list[Setting]:
     """Return the members of a JSON object, such as weather-factory's ``config.json``."""
     try:
-        members = json.loads(text)
+        members = json.loads(JSON_TEXT_OR_COMMENT.sub(r"\1", text))
+        json.dumps(members, ensure_ascii=False).encode()  # Half a surrogate pair cannot be sent.
     except (ValueError, RecursionError) as error:
         raise ArenaError(f"{path} is not valid JSON: {error}.") from None
     if not members:

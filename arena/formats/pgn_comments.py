@@ -25,9 +25,9 @@ def write_note(info: Json) -> str:
     if mate := known.get("mate"):
         search.append(f"{'+' if mate > 0 else '-'}M{abs(mate):.0f}/{known.get('depth', 0):.0f}")
     elif "score" in known:
-        search.append(f"{known['score'] / 100:+.2f}/{known.get('depth', 0):.0f}")
+        search.append(f"{known['score'] / 100:+z.2f}/{known.get('depth', 0):.0f}")
     if "seconds" in known:
-        search.append(f"{known['seconds']:.3f}s")
+        search.append(f"{known['seconds']:z.3f}s")
     counts = [f"{label}={known[key]:.0f}" for key, label in COUNTS.items() if key in known]
     return ", ".join(filter(None, [" ".join(search), *counts]))
 

@@ -25,3 +25,14 @@ def test_no_sign_is_lost_on_either_stream(monkeypatch, encoding, expected):
         main(["say"])
     out, err = (stream.buffer.getvalue().decode(encoding).strip() for stream in streams.values())
     assert (out, err) == (expected, f"Error: {expected}")
+
+
+def test_an_error_cannot_flood_or_control_the_terminal(monkeypatch, capsys):
+    def command():
+        raise ArenaError("no key \x1b[2J" + "k" * 10**6 + "\n  | next")
+
+    monkeypatch.setattr(main, "get_command", lambda *_: click.Command("say", callback=command))
+    with pytest.raises(SystemExit):
+        main(["say"])
+    said = capsys.readouterr().err
+    assert said.startswith("Error: no key \\x1b[2Jk") and said.endswith("k…\n  | next\n")

@@ -142,3 +142,10 @@ def test_any_file_gives_values_or_an_error(scratch, declared, content):
     (scratch / "fuzz").write_bytes(content)
     with suppress(ArenaError):
         assert read_values(scratch / "fuzz", declared)
+
+
+def test_json_may_have_comments(tmp_path):
+    (path := tmp_path / "config.json").write_text(
+        '// Tuned "at" night.\n{\n"depth": {"value": 4}, // In plies.\n"book": "a//b\\"//c"}'
+    )
+    assert read_values(path) == {"depth": 4, "book": 'a//b"//c'}

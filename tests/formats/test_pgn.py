@@ -4,6 +4,7 @@ import chess.pgn
 import pytest
 
 from arena.formats.pgn import PgnWriter
+from arena.formats.pgn_comments import write_note
 from arena.formats.registry import read_games
 from protocol.errors import ArenaError
 from protocol.records import Clock, Forfeit, GameRecord, GameSpec, Ruling, SetRecord
@@ -119,3 +120,7 @@ def test_fastchess_writes_rounds_out_of_order_and_a_move_that_came_too_late(read
 def test_a_game_against_the_rules_is_refused(read_back, moves, message):
     with pytest.raises(ArenaError, match=message):
         read_back(moves)
+
+
+def test_a_score_that_rounds_to_zero_has_no_minus_sign():
+    assert write_note({"score": -0.4, "depth": 3}) == "+0.00/3"

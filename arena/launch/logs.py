@@ -33,6 +33,7 @@ class Log:
     def __init__(self, folder: Path, name: str) -> None:
         self.path = folder / (re.sub(r"[^\w-]+", "_", name)[:80] + ".log")
         self._tail = b""
+        self._written = 0
 
     def write(self, data: bytes, fd: int) -> None:
         """Add what a process wrote to its standard output (1) or error (2)."""
@@ -58,6 +59,9 @@ class Log:
         if quoted:
             return f"\nIts standard error ends:{quoted}{FULL_LOG}{self.path}"
         self._append(b"")  # So that the file we name is there.
+        with suppress(OSError):
+            if self.path.stat().st_size > self._written:  # Other referees' processes share it.
+                return f"{FULL_LOG}{self.path}"
         return f"\nIt wrote nothing to its standard error.{FULL_LOG}{self.path}"
 
     def _lines(self) -> list[str]:
@@ -68,7 +72,7 @@ class Log:
         with suppress(OSError):  # A full disk must not stop the bot.
             self.path.parent.mkdir(parents=True, exist_ok=True)
             with self.path.open("ab") as file:
-                file.write(data)
+                self._written += file.write(data)
                 size = file.tell()
             if size > MAX_BYTES:
                 self.path.replace(self.path.with_suffix(".old"))

@@ -1,5 +1,7 @@
 import json
+import re
 import sys
+from pathlib import Path
 from types import SimpleNamespace
 
 import msgspec
@@ -72,11 +74,12 @@ def test_no_bot_of_a_referee_outlives_a_killed_command(parents, tmp_path):
     wait_for(lambda: not any(map(is_running, family)))
 
 
-def test_a_bot_that_fails_under_a_referee_is_quoted_once(parents, cli, tmp_path):
+def test_a_bot_that_fails_under_a_referee_has_its_log_named_once(parents, cli, tmp_path):
     (tmp_path / "fail").touch()
     said = cli(*MATCH, "--referees", 2, "--workers", 2, status=1).stderr
     assert "forfeited 50 games in a row" in said
-    assert (said.count("Full log"), "| ValueError: no idea" in said) == (1, True)
+    (log,) = re.findall("Full log: (.*)", said)
+    assert "ValueError: no idea" in Path(log).read_text() and "wrote nothing" not in said
 
 
 @pytest.fixture

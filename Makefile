@@ -9,7 +9,9 @@ demo: .venv/.installed
 	@echo
 	$(BIN)/arena tune omaha8 mcraise --games 50000
 
+# Tests start hundreds of processes. Where Python may write no bytecode, each would compile anew.
 test: .venv/.installed-dev
+	@$(BIN)/python -m compileall -q arena bots protocol tui tuner
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 # What mypy infers for a mix of lambdas and functions varies with the hash seed.

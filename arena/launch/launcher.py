@@ -189,7 +189,7 @@ class Launcher:
             names = entrant.isolated or [entrant.bot]
             logs = [bot.log for bot in self._users if bot.name in names]
             # A bot that played elsewhere has been quoted there.
-            if logs and not self._client.delegate and FULL_LOG not in message:
+            if logs and not self.cluster and FULL_LOG not in message:
                 message += max(logs, key=lambda log: len(log.last_words())).quote()
         return message
 

@@ -15,7 +15,7 @@ class ChunkSetup(msgspec.Struct):
 
     bots: list[PackedBot]
     starts: list[int]
-    """A number for each isolated bot, which changes when it must have new processes. The matches
+    """A number for each bot, which changes when it must have new processes. The matches
     of a tournament share their deals, so a process that played two could have seen both hands."""
     game: PackedGame | None
     workers: int | None
@@ -40,7 +40,7 @@ class SetupWriter:
 
     def write(self, match: MatchSpec) -> bytes:
         bots, game = list(map(self._pack, match.bots)), packed_game(match.game)
-        starts = [self._launcher.player_of(e).number if e.isolated else 0 for e in match.bots]
+        starts = [0 if p.is_shared else p.number for p in map(self._launcher.player_of, match.bots)]
         patience = self._launcher.context.patience
         return msgspec.msgpack.encode(
             ChunkSetup(bots, starts, game, self._workers, patience, self._referee)

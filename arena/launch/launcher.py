@@ -5,6 +5,7 @@ import itertools
 import logging
 import math
 import os
+import time
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -52,8 +53,15 @@ class Player:
     """What it declared. ``entrant.params`` holds the user's changes to the defaults."""
     launched: list[LaunchedBot]
     """Its processes: none for a remote bot, and a group for each leg if it is isolated."""
+    started: float = field(default_factory=time.monotonic)
     number: int = field(default_factory=itertools.count(1).__next__)
     """Tells it from the same bot started at another time."""
+
+    @property
+    def is_shared(self) -> bool:
+        """Whether its processes may serve any match, since they remember nothing."""
+        installed = self.spec.kind == "builtin" and not self.entrant.isolated
+        return installed and self.launched[0].traits.stateless
 
     @property
     def logs(self) -> list[Log]:

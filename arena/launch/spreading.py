@@ -53,6 +53,11 @@ def referees_wanted(before: Usage, after: Usage, workers: int, total: int) -> in
     return total if load >= 1 - REFEREE_LOAD else min(total, math.ceil(load / REFEREE_LOAD))
 
 
+async def _after(seconds: float, delegate: Awaitable[Delegate]) -> Delegate:
+    await asyncio.sleep(seconds)
+    return await asyncio.shield(delegate)
+
+
 class Spreading:
     """Each method's block has a client's matches played elsewhere, by a launcher's bots."""
 
@@ -81,6 +86,7 @@ class Spreading:
     async def when_it_pays(self) -> AsyncIterator[None]:
         """Start more referees if cores stay idle while this one is busy. They take over."""
         choice: asyncio.Task[Delegate] | None = None
+        waiting: set[asyncio.Task[Delegate]] = set()
 
         async def choose() -> Delegate:
             count, usage = 1, Usage.now()
@@ -95,6 +101,10 @@ class Spreading:
             if not self._can_move(match):
                 return None
             choice = choice or asyncio.create_task(choose())
+            if (wait := self._seconds_too_new(match)) > 0:
+                waiting.add(task := asyncio.create_task(_after(wait, choice)))
+                task.add_done_callback(waiting.discard)
+                return task
             return choice.result() if choice.done() else choice
 
         async with AsyncExitStack() as stack:
@@ -102,8 +112,8 @@ class Spreading:
             try:
                 yield
             finally:
-                if choice:
-                    choice.cancel()
+                for task in filter(None, [choice, *waiting]):
+                    task.cancel()
 
     @asynccontextmanager
     async def _referees(self, count: int) -> AsyncIterator[Delegate]:
@@ -122,6 +132,15 @@ class Spreading:
         except ArenaError:
             return False
         return True
+
+    def _seconds_too_new(self, match: MatchSpec) -> float:
+        """Return how long a match must still last to be worth starting its bots in every referee.
+
+        A tournament starts most bots anew for each match, and many of its matches are short.
+        """
+        own = [each for each in map(self._launcher.player_of, match.bots) if not each.is_shared]
+        newest = max((each.started for each in own), default=-math.inf)
+        return newest + LOOK_SECONDS - time.monotonic()
 
     def _is_limited(self, player: Player) -> bool:
         """Return whether a bot has asked for few processes, for a reason other than its speed."""

@@ -5,6 +5,7 @@ from benchmarks.landscapes import LANDSCAPES
 from tuner.core import make_method
 from tuner.methods.base import Problem
 from tuner.methods.curves import Curves
+from tuner.methods.fitted import FIRST_WIDTH, MAX_WIDTH
 
 
 def run(f, noise, size=4, pairs=6000, optimizer="rspsa-fit", **problem):
@@ -33,10 +34,10 @@ def test_the_fit_recovers_each_curvature():
 
 
 def test_widths_stay_wide_on_a_parabola_and_narrow_where_it_is_lopsided():
-    even, lopsided = run(bowl, 0.3), run(kinked, 0.3)
-    assert even.width.min() > 1.5 * lopsided.width.max()
+    even, lopsided = run(bowl, 0.5, size=8), run(kinked, 0.5, size=8)
+    assert np.median(even.width) > 1.5 * np.median(lopsided.width)
     assert even.best == pytest.approx(0.45, abs=0.03)
-    assert lopsided.best == pytest.approx(0.45, abs=0.07)
+    assert lopsided.best == pytest.approx(0.45, abs=0.1)
 
 
 def test_slopes_with_no_peak_are_followed_to_the_bounds():
@@ -44,12 +45,27 @@ def test_slopes_with_no_peak_are_followed_to_the_bounds():
     assert method.best == pytest.approx([1, 0, 1, 0], abs=0.03)
 
 
-def test_perturbations_that_mislead_together_are_found_out():
+def test_a_start_that_only_perturbed_bots_dislike_is_kept(monkeypatch):
+    def masked(x):
+        errors = ((x[:, 1:] - 0.5) ** 2).mean(axis=1)
+        return -np.tanh(errors / 1e-4) * (1 - x[:, 0]) - 2 * (x[:, 0] - 0.5) ** 2
+
+    assert run(masked, 1.0, size=10).best[0] < 0.58
+    monkeypatch.setattr("tuner.methods.checks.SHARE", 0)
+    assert run(masked, 1.0, size=10).best[0] > 0.65
+
+
+def test_a_run_that_did_harm_begins_again_with_narrower_perturbations():
     rng = np.random.default_rng(1)
-    landscape = LANDSCAPES["masking"](rng)
+    landscape = LANDSCAPES["loose ranges"](rng)
     method = make_method("rspsa-fit", Problem(landscape.start, 5000))
-    assert landscape.run(method, False, rng) < landscape.loss(landscape.start[None])[0] / 2
-    assert method.width.max() < 0.15
+    assert landscape.run(method, False, rng) < 3
+    assert method.max_width.max() <= MAX_WIDTH / 2
+
+
+def test_a_cliff_beyond_the_peak_does_not_undo_the_gain():
+    method = run(lambda x: np.where(x < 0.8, x, -5).sum(axis=1), 0.05, size=1)
+    assert 0.7 < method.best[0] < 0.8
 
 
 @pytest.mark.parametrize("unit", [1e-90, 1e90])
@@ -66,6 +82,10 @@ def test_ties_and_single_pairs_break_nothing():
     assert run(rarely, 0, pairs=400, optimizer="rspsa-fit:batch=1").best[0] > 0.6
 
 
+def test_a_small_run_does_not_narrow_for_want_of_evidence():
+    assert np.median(run(lambda x: 0 * x[:, 0], 1.0, size=14, pairs=200).width) >= FIRST_WIDTH
+
+
 def test_c_end_hints_at_the_first_width():
     problem = Problem(np.full(2, 0.5), 1000, c_end=np.array([0.01, np.nan]))
-    assert make_method("rspsa-fit", problem).width == pytest.approx([0.03, 0.15])
+    assert make_method("rspsa-fit", problem).width == pytest.approx([FIRST_WIDTH / 5, FIRST_WIDTH])

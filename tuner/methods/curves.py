@@ -8,21 +8,19 @@ random, so to each parameter they are only noise.
 Scores are in units of the noise of one pair, so a sum of squares is also a precision.
 """
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import erfcx
+from scipy.special import expit
 
 from tuner.methods.base import Matrix, Vector
 
 TINY = 1e-30
-LEAST_VARIETY = 0.5
-"""The curvatures' variance is taken to be at least this share of their squared mean."""
-LOPSIDEDNESS = np.array([0.0, 0.25, 0.5, 1.0])
-LOPSIDEDNESS_ODDS = np.array([0.7, 0.1, 0.1, 0.1])
-"""What the typical ratio of skew to curvature may be, and how likely each is beforehand."""
+LEAST_VARIETY = 1.5
+"""The curvatures' variance is taken to be at least so many times their squared mean."""
+LOPSIDED = 0.75
+"""The usual ratio of skew to curvature, on a landscape that has any."""
 
 
 @dataclass(frozen=True)
@@ -57,14 +55,12 @@ def slope_sums(batch: Batch, seen: Vector) -> Matrix:
 
 def jump_sums(batch: Batch, seen: Vector, slopes: Matrix) -> Matrix:
     """Return the normal equations of curvature and skew. ``slopes`` are the same batch's sums."""
-    (rows, columns), j, size = batch.jumps, batch.offsets, len(batch.middle)
+    (rows, columns), j = batch.jumps, batch.offsets
     precision, pull = slopes[:2, columns]
     loss = seen[rows] * batch.jumper + pull / precision * j
     even, odd = j**2, j * (np.abs(j) - batch.width[columns])
-    # The slope's error is common to all of a parameter's jumps.
-    weight = 1 / (1 + even * np.bincount(columns, minlength=size)[columns] / precision)
     terms = (even * even, even * odd, odd * odd, even * loss, odd * loss)
-    return np.array([np.bincount(columns, weight * term, size) for term in terms])
+    return np.array([np.bincount(columns, term, len(batch.middle)) for term in terms])
 
 
 class Curves:
@@ -76,17 +72,22 @@ class Curves:
         """Their means over the pairs."""
         even, cross, odd, even_loss, odd_loss = jumps
         even = even + TINY
-        self.likeliest, doubt = _pooled(even_loss / even, even)
-        """The likeliest curvatures, which may be negative."""
-        self.curvature, self.square = _if_positive(self.likeliest, doubt)
-        """The expected curvatures of curves that have a peak, and their expected squares."""
-        self.lopsidedness = _lopsidedness(
-            odd_loss - cross * even_loss / even, np.maximum(odd - cross**2 / even, 0), self.square
+        likeliest, variance = _pooled(even_loss / even, even)
+        self.curvature = likeliest / 2 + np.sqrt(likeliest**2 / 4 + variance) + TINY
+        """Always positive: one that is lost in the noise comes out at about its standard error."""
+        self.peaked = likeliest > np.sqrt(variance)
+        """Which curvatures stand out from the noise."""
+        self.skew, self.skew_size = _skews(
+            odd_loss - cross * even_loss / even,
+            np.maximum(odd - cross**2 / even, 0),
+            self.curvature,
         )
+        """The expected skews, and how far from zero they are likely to be."""
 
     def peaks(self, distance: Vector) -> Vector:
         """Return Newton's step from the mean middle, shrunk as if it were about so long."""
-        step = 2 * self.curvature * self.pull / (4 * self.square * self.precision + distance**-2)
+        pull = self.pull + self.skew * self.width * self.precision
+        step = 2 * self.curvature * pull / (4 * self.curvature**2 * self.precision + distance**-2)
         return np.asarray(self.middle + np.clip(step, -self.width, self.width))
 
     def slopes_at(self, points: Vector) -> Vector:
@@ -95,29 +96,19 @@ class Curves:
         return np.asarray((self.pull - spent) / np.sqrt(self.precision))
 
 
-def _pooled(values: Vector, precision: Vector) -> tuple[Vector, Vector]:
-    """Shrink values towards their mean by empirical Bayes. Return them, and their deviations."""
+def _pooled(measured: Vector, precision: Vector) -> tuple[Vector, Vector]:
+    """Shrink values towards their mean by empirical Bayes. Return them, and their variances."""
     total = precision.sum()
-    mean = values @ precision / total
-    excess = ((values - mean) ** 2 @ precision - len(values)) / total
+    mean = measured @ precision / total
+    excess = ((measured - mean) ** 2 @ precision - len(measured)) / total
     variety = max(excess, LEAST_VARIETY * max(mean**2, 1 / total))
-    combined = precision + 1 / variety
-    return (values * precision + mean / variety) / combined, combined**-0.5
+    variance = 1 / (precision + 1 / variety)
+    return (measured * precision + mean / variety) * variance, variance
 
 
-def _if_positive(mean: Vector, deviation: Vector) -> tuple[Vector, Vector]:
-    """Return the mean and the mean square of a normal variable that is known to be positive."""
-    positive = mean + deviation * math.sqrt(2 / math.pi) / erfcx(-mean / deviation / math.sqrt(2))
-    return positive, np.maximum(deviation**2 + mean * positive, positive**2) + TINY
-
-
-def _lopsidedness(pull: Vector, precision: Vector, square: Vector) -> Vector:
-    """Return each parameter's likely ratio of skew to curvature.
-
-    One parameter's skew seldom stands out, so all of them together first weigh the typical ratios.
-    """
-    prior = np.outer(LOPSIDEDNESS**2, square)
+def _skews(pull: Vector, precision: Vector, curvature: Vector) -> tuple[Vector, Vector]:
+    """One parameter's skew seldom stands out, so all together first say whether there is any."""
+    prior = (LOPSIDED * curvature) ** 2
     variance = prior / (1 + prior * precision)
-    evidence = (pull**2 * variance - np.log1p(prior * precision)).sum(axis=1) / 2
-    belief = LOPSIDEDNESS_ODDS * np.exp(evidence - evidence.max())
-    return np.asarray(belief @ np.sqrt(((pull * variance) ** 2 + variance) / square) / belief.sum())
+    belief = expit((pull**2 * variance - np.log1p(prior * precision)).sum() / 2)
+    return belief * pull * variance, belief * np.sqrt((pull * variance) ** 2 + variance)

@@ -2,108 +2,119 @@
 
 A bot with a chance to raise and a chance to fold for each kind of hand is tuned against its start,
 with the tuner's own optimiser and choice of deals. Each result is valued exactly, over all deals.
+The game's tree is laid out in arrays, so that a batch of games is played at once.
 """
 
-from collections.abc import Sequence
 from itertools import permutations
-from random import Random
 
 import click
 import numpy as np
+from numpy.typing import NDArray
 
-from arena.games.base import Deal, State
+from arena.games.base import Deal
 from arena.plugins import make_game
 from arena.stats.moments import Z95
-from protocol.params import Param, Params, defaults
+from protocol.params import Param, defaults
 from protocol.records import GameSpec
 from tuner.core import Search
 from tuner.deals import DealChooser
+from tuner.defaults import OPTIMIZER
+from tuner.methods.base import Matrix, Vector
 from tuner.objective import Outcome
+from tuner.run import BUSY_BATCH, FEWEST_ITERATIONS
 from tuner.space import Space, axes_of
 
-OPTIMIZER = "rspsa-fit"
+Nodes = NDArray[np.intp]
 GAME = make_game(GameSpec("leduc"))
-RANKS = "QKA"
+RANKS, ACTIONS, MOST_ACTIONS, KINDS = "QKA", ("raise", "fold", "call"), 8, 7
 DECK = [rank + suit for rank in RANKS for suit in "hs"]
-DEALS = [{"hole": [[a], [b]], "board": [c]} for a, b, c in permutations(DECK, 3)]
 PARAMS = {
     "raise": Param([0.2, 0.4, 0.6, 0.2, 0.3, 0.5, 0.8], low=0, high=1),
     "fold": Param([0.4, 0.2, 0.1, 0.6, 0.4, 0.2, 0.1], low=0, high=1),
 }
 """For each rank before the board, for each after it, and for a pair."""
-START = defaults(PARAMS)
-PAIR_GAMES, BATCH = 4, 64
+SPACE = Space([a for name, each in PARAMS.items() for a in axes_of(name, each)], defaults(PARAMS))
+PAIR_GAMES, FIRST_SEED = 4, 1_000_000
 
 
-def chances(state: State, sides: Sequence[Params]) -> dict[str, float]:
-    (seat,) = state.to_act
-    view, legal, own = state.view(seat), state.legal(seat), sides[seat]
-    rank, board = view["hole"][0][0], view["board"]
-    kind = RANKS.index(rank) if not board else -1 if board[0][0] == rank else 3 + RANKS.index(rank)
-    up = own["raise"][kind] * ("raise" in legal)
-    out = (1 - up) * own["fold"][kind] * ("fold" in legal)
-    return {"raise": up, "fold": out, "call": 1 - up - out}
+class Tree:
+    """Every position of every deal. A finished game is its own child."""
+
+    def __init__(self) -> None:
+        self._nodes: list[tuple[int, int, list[bool], list[int], float]] = []
+        deals = ({"hole": [[a], [b]], "board": [c]} for a, b, c in permutations(DECK, 3))
+        self.roots = np.array([self._add(deal, ()) for deal in deals])
+        columns = map(np.array, zip(*self._nodes))
+        self.seat, self.kind, self.legal, self.children, self.payoff = columns
+
+    def _add(self, deal: Deal, actions: tuple[str, ...]) -> int:
+        state = GAME.start(deal, 2)
+        for action in actions:
+            state.push(action)
+        if not state.to_act:
+            self._nodes.append((0, 0, [False] * 3, [len(self._nodes)] * 3, state.payoffs[0]))
+            return len(self._nodes) - 1
+        (seat,) = state.to_act
+        view, legal = state.view(seat), [action in state.legal(seat) for action in ACTIONS]
+        rank, board = RANKS.index(view["hole"][0][0]), view["board"]
+        kind = rank if not board else KINDS - 1 if board[0][0] == RANKS[rank] else 3 + rank
+        children = [self._add(deal, (*actions, a)) if ok else 0 for a, ok in zip(ACTIONS, legal)]
+        self._nodes.append((seat, kind, legal, children, 0.0))
+        return len(self._nodes) - 1
+
+    def chances(self, nodes: Nodes, own: Matrix, seat: int) -> tuple[Vector, Vector]:
+        """Return those of a raise and of a fold, if one seat has a row of values for each node."""
+        values = np.where((self.seat[nodes] == seat)[:, None], own, SPACE.start)
+        rows, kind, legal = np.arange(len(nodes)), self.kind[nodes], self.legal[nodes]
+        up = values[rows, kind] * legal[:, 0]
+        return up, (1 - up) * values[rows, KINDS + kind] * legal[:, 1]
+
+    def sampled(self, own: Matrix, nodes: Nodes, draws: Matrix, seat: int) -> Vector:
+        """Return a seat's payoff in a game from each node. ``draws`` has numbers for each hand."""
+        rows, turns = np.arange(len(nodes)), np.zeros((len(nodes), 2), int)
+        for _ in range(MOST_ACTIONS):
+            (up, out), mover = self.chances(nodes, own, seat), self.seat[nodes]
+            draw = draws[rows, mover, turns[rows, mover]]
+            turns[rows, mover] += 1
+            nodes = self.children[nodes, np.where(draw < up, 0, np.where(draw > 1 - out, 1, 2))]
+        return np.asarray(self.payoff[nodes] * (1 - 2 * seat))
+
+    def expected(self, own: Vector, seat: int) -> float:
+        """Return a seat's exact mean payoff."""
+        up, out = self.chances(np.arange(len(self.seat)), own, seat)
+        chances, values = np.stack([up, out, 1 - up - out], axis=1), self.payoff
+        for _ in range(MOST_ACTIONS):
+            values = (chances * values[self.children]).sum(axis=1)
+        return float(values[self.roots].mean() * (1 - 2 * seat))
 
 
-def sampled(params: Params, key: str) -> float:
-    """Return the mean payoff in a duplicate set. Whoever holds a hand gets the same numbers."""
-    rng, total = Random(key), 0.0
-    deal, draws = rng.choice(DEALS), [[rng.random() for _ in range(6)] for _ in range(2)]
-    for seat, sides in enumerate([(params, START), (START, params)]):
-        state, left = GAME.start(deal, 2), [iter(each) for each in draws]
-        while state.to_act:
-            odds, draw = chances(state, sides), next(left[state.to_act[0]])
-            state.push(
-                "raise" if draw < odds["raise"] else "fold" if draw > 1 - odds["fold"] else "call"
-            )
-        total += state.payoffs[seat] / 2
-    return total
-
-
-def expected(deal: Deal, sides: Sequence[Params], actions: tuple[str, ...] = ()) -> float:
-    """Return seat 0's exact mean payoff after some actions."""
-    state = GAME.start(deal, 2)
-    for action in actions:
-        state.push(action)
-    if not state.to_act:
-        return state.payoffs[0]
-    odds = chances(state, sides).items()
-    return sum(p * expected(deal, sides, (*actions, action)) for action, p in odds if p > 0)
-
-
-def gain(games: int, reuse: float, seed: int) -> float:
-    space = Space([axis for name, each in PARAMS.items() for axis in axes_of(name, each)], START)
-    search, dealer = Search(space, OPTIMIZER, games // PAIR_GAMES, seed, BATCH), DealChooser([[]])
+def gain(tree: Tree, optimizer: str, games: int, reuse: float, seed: int) -> float:
+    pairs, rng = games // PAIR_GAMES, np.random.default_rng(seed)
+    roots, draws = rng.choice(tree.roots, pairs), rng.random((pairs, 2, MOST_ACTIONS))
+    search = Search(SPACE, optimizer, pairs, seed, min(BUSY_BATCH, pairs // FEWEST_ITERATIONS))
+    dealer = DealChooser([[]])
     while search.method.left:
-        first_fresh, outcomes = dealer.fresh, []
-        comparisons = dealer.assign(search.ask(), 1, reuse)
-        for each in comparisons:
-            key = f"{seed} {each.deals}"
-            outcomes.append(Outcome([sampled(each.plus, key) - sampled(each.minus, key)], []))
-        dealer.remember(comparisons, outcomes, first_fresh)
-        search.method.tell(np.array([each.differences[0] for each in outcomes]))
-    tuned = space.params(search.method.best)
-    # Suits do not matter, so one deal of each order of ranks stands for all like it.
-    kinds: dict[str, list[Deal]] = {}
-    for deal, cards in zip(DEALS, permutations(DECK, 3)):
-        kinds.setdefault("".join(card[0] for card in cards), []).append(deal)
-    return sum(
-        len(alike) * (expected(alike[0], (tuned, START)) - expected(alike[0], (START, tuned)))
-        for alike in kinds.values()
-    ) / (2 * len(DEALS))
+        first_fresh, comparisons = dealer.fresh, dealer.assign(search.ask(), 1, reuse)
+        own, deals = np.vstack(search.played), [each.deals[0] for each in comparisons] * 2
+        scores = sum(tree.sampled(own, roots[deals], draws[deals], seat) / 2 for seat in (0, 1))
+        differences = np.subtract(*np.reshape(scores, (2, -1)))
+        dealer.remember(comparisons, [Outcome([each], []) for each in differences], first_fresh)
+        search.method.tell(differences)
+    return sum(tree.expected(search.method.best, seat) for seat in (0, 1)) / 2
 
 
 @click.command(help=__doc__)
-@click.option("--runs", default=30, show_default=True)
+@click.option("--runs", default=300, show_default=True)
 @click.option("--games", multiple=True, default=(4000, 16_000), show_default=True)
-def main(runs: int, games: tuple[int, ...]) -> None:
+@click.option("--optimizer", default=OPTIMIZER, show_default=True)
+def main(runs: int, games: tuple[int, ...], optimizer: str) -> None:
     print("| Games | Gain with no reuse | With half reused | Difference |\n|---|---|---|---|")
+    tree = Tree()
     for budget in games:
-        gains = np.array(
-            [[gain(budget, reuse, seed) for seed in range(runs)] for reuse in (0, 0.5)]
-        )
+        seeds = range(FIRST_SEED, FIRST_SEED + runs)
+        gains = np.array([[gain(tree, optimizer, budget, r, s) for s in seeds] for r in (0, 0.5)])
         rows = (*gains, gains[1] - gains[0])
-        cells = (f"{x.mean():+.4f} ± {Z95 * x.std(ddof=1) / runs**0.5:.4f}" for x in rows)
+        cells = (f"{x.mean():+.3f} ± {Z95 * x.std(ddof=1) / runs**0.5:.3f}" for x in rows)
         print(f"| {budget:,} | {' | '.join(cells)} |", flush=True)
 
 

@@ -8,6 +8,9 @@ from arena.cli import flags
 from arena.cli.display import play_and_report
 from tuner import defaults
 
+NO_GAIN = 3
+"""An exit status of its own, since errors have 1 and 2."""
+
 
 @click.command()
 @click.argument("game")
@@ -42,6 +45,9 @@ from tuner import defaults
     "--out",
     metavar="FILE",
     help="Write the values for params=FILE: TOML, or OpenBench lines if it ends in .txt or .csv.",
+)
+@click.option(
+    "--require-gain", is_flag=True, help=f"Exit with {NO_GAIN} unless the final test shows a gain."
 )
 @click.option("--plot", metavar="FILE", help="Draw the curves in a .png, .svg or .pdf.")
 @click.option(
@@ -96,7 +102,7 @@ from tuner import defaults
 @flags.seed
 @flags.shared()
 @flags.as_json
-def tune(game: str, bot: str, as_json: bool, **keywords: Any) -> None:
+def tune(game: str, bot: str, require_gain: bool, as_json: bool, **keywords: Any) -> None:
     """Tune a bot's parameters, and measure the gain on fresh deals.
 
     GAME and BOT are as for `arena match`. The bot's declared ranges and a budget are all that is
@@ -105,4 +111,6 @@ def tune(game: str, bot: str, as_json: bool, **keywords: Any) -> None:
     """
     from tuner.start import tune
 
-    play_and_report(tune, game, bot, as_json=as_json, **keywords)
+    result = play_and_report(tune, game, bot, as_json=as_json, **keywords)
+    if require_gain and not result.improved:
+        raise click.exceptions.Exit(NO_GAIN)

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 P = ParamSpec("P")
 T = TypeVar("T")
+R = TypeVar("R", bound="Result")
 
 
 def print_result(result: "Result", as_json: bool) -> None:
@@ -44,18 +45,18 @@ def drawing(
 
 
 def play_and_report(
-    function: Callable[..., Coroutine[Any, Any, "Result"]],
+    function: Callable[..., Coroutine[Any, Any, R]],
     *arguments: object,
     as_json: bool,
     **keywords: Any,
-) -> None:
+) -> R:
     """Call a library function for a command. A run that is interrupted is reported as it stands."""
     from protocol.errors import ArenaError
     from protocol.transport import Disconnected
 
     latest: Result | None = None
 
-    async def play() -> None:
+    async def play() -> R:
         nonlocal latest
         try:
             with _drawn_progress(hidden=keywords["watch"]) as draw:
@@ -65,7 +66,8 @@ def play_and_report(
                     latest = progress.result
                     draw(progress)
 
-                latest = await drawing(function)(*arguments, progress=follow, **keywords)
+                latest = result = await drawing(function)(*arguments, progress=follow, **keywords)
+                return result
         except Disconnected as error:
             if latest is None:
                 raise
@@ -77,7 +79,7 @@ def play_and_report(
             if latest and latest.status in ("finished", "stopped"):
                 print_result(latest, as_json)
 
-    run(play())
+    return run(play())
 
 
 def _where(arena: str | None) -> str:

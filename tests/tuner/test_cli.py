@@ -22,7 +22,7 @@ QUICK = ["--seed", "1", "--workers", "1"]
 
 
 async def test_a_run_gains_says_why_and_writes_its_files(cli, folder, tmp_path, private_store):
-    files = ["--out", "best.toml", "--plot", "run.svg"]
+    files = ["--out", "best.toml", "--plot", "run.svg", "--require-gain"]
     done = cli("tune", "leduc", folder, "--games", 4000, *files, *QUICK, "--json")
     result = json.loads(done.stdout)
     assert 3900 < result["games"] <= 4000 and result["params"]["style"] == 0.5
@@ -70,7 +70,7 @@ async def test_progress_goes_on_through_the_test(fixtures, monkeypatch):
 
 def test_parameters_that_do_nothing_get_a_warning_and_no_gain(cli, folder):
     options = ["--freeze", "fold", "--opponent", "self", "--optimizer", "fishtest"]
-    done = cli("tune", "kuhn", folder, "--games", 300, *options, *QUICK)
+    done = cli("tune", "kuhn", folder, "--games", 300, *options, "--require-gain", *QUICK, status=3)
     assert "both sides of a perturbation scored the same" in done.stderr
     assert "No gain: tuned and start scored exactly alike" in done.stdout
 

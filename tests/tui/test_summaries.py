@@ -98,6 +98,12 @@ async def test_a_large_field_has_no_crosstable():
         assert "Crosstable" not in tv.text and tv.screen.standings.has_focus
 
 
+async def test_a_switch_is_on_or_off_and_has_no_step():
+    switch = tuning(choices={"w": [False, True]}, low=[0], params={"w": True})
+    async with watching(Stored(switch), 1) as tv:
+        await tv.sees("w in off, on", "Pairs that compare its options")
+
+
 async def test_a_tuning_run_cuts_no_value_and_claims_no_certainty():
     async with watching(Stored(tuning(gain=Estimate(-1e-7, 0, 50))), 1) as tv:
         await tv.sees("-1.23e-05", "Gain +0.000 x")

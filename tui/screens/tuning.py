@@ -47,7 +47,8 @@ class TuningScreen(RunScreen):
     ABOUT = [
         "The gain is what the parameters have won over their start, on the monitoring deals. "
         "A path is where a parameter has been, as a share of its range. The last chart has the "
-        "chosen parameter's step and perturbation sizes, on a log scale.",
+        "chosen parameter's step and perturbation sizes, on a log scale. For a switch or a "
+        "choice, it has the share of pairs whose sides had different options.",
     ]
     KEYS = {"↑ ↓": "Choose a parameter", "a": "Show its path alone, or among the others"}
 
@@ -56,7 +57,7 @@ class TuningScreen(RunScreen):
         self.table = LiveTable(id="parameters").add_class("panel")
         self.curve = Chart(id="curve").add_class("panel")
         self.paths = Chart(id="paths", limits=(0, 1), label="{:.0%}".format).add_class("panel")
-        self.sizes = Chart(id="sizes", label=lambda y: f"{100 * 10**y:.2g}%").add_class("panel")
+        self.sizes = Chart(id="sizes", label=_percent).add_class("panel")
         self._words = Caption(id="words", classes="fitted")
         self._steps: list[TuningStep] = []
         self._alone = False
@@ -165,10 +166,23 @@ class TuningScreen(RunScreen):
         span = ", ".join(map(_figure, summary.choices.get(name, ()))) or f"{low} to {high}"
         titled(self.paths, f"Paths: {name} in {span}")
         self.paths.show([path(index) for index in [*others, chosen]])
+        if name in summary.choices:  # Options have no step.
+            titled(self.sizes, "Pairs that compare its options")
+            self.sizes.show([sizes(lambda s: [max(w, 0.01) for w in s.width], faint=False)])
+            return
         titled(self.sizes, "Its step, and perturbation (faint)")
         self.sizes.show(
             [sizes(lambda s: s.width, faint=True), sizes(lambda s: s.step, faint=False)]
         )
+
+
+def _percent(logarithm: float) -> str:
+    """Return a share to two digits.
+
+    >>> _percent(0), _percent(-2.5)
+    ('100%', '0.32%')
+    """
+    return f"{float(f'{100 * 10**logarithm:.2g}'):g}%"
 
 
 def _share(summary: TuningSummary, index: int, value: float | None = None) -> float:
@@ -179,6 +193,8 @@ def _share(summary: TuningSummary, index: int, value: float | None = None) -> fl
 
 
 def _figure(value: Choice) -> str:
-    if isinstance(value, bool) or not isinstance(value, int | float):
+    if isinstance(value, bool):
+        return "on" if value else "off"
+    if not isinstance(value, int | float):
         return clipped(str(value), MAX_CHOICE)
     return f"{value:z.3g}" if abs(value) < 1000 else short(value)

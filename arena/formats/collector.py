@@ -172,6 +172,9 @@ def replayed_payoffs(game: Game, record: GameRecord) -> list[float]:
 
 def check_record(game: Game, record: GameRecord) -> None:
     """Refuse a finished game that the rules would not have played, or paid, like this."""
+    for forfeit in record.forfeits or ():
+        if forfeit.seat not in range(len(record.seats)):
+            raise ArenaError(f"seat {forfeit.seat} forfeits, but the game has no such seat.")
     paid = replayed_payoffs(game, record)
     if len(paid) != len(record.payoffs) or math.dist(paid, record.payoffs) > TOLERANCE:
         raise ArenaError(f"its payoffs are {record.payoffs}, but the rules give {paid}.")

@@ -47,6 +47,8 @@ def read_rows(path: str | Path, text: str, is_declared: Callable[[str], bool]) -
 def _delimiter(line: str) -> str:
     if re.match(rf"{QUOTED.pattern} +[^\s,;]", line):  # As R's write.table has it.
         return " "
+    if found := re.match(r"[-+−]?\d*,\d[\deE+-]* *([;\t])", line):  # A row of decimal commas.
+        return found[1]
     head = QUOTED.sub('""', line).split(",")[0].strip()
     return next((mark for mark in ";\t" if mark in head), ",")
 

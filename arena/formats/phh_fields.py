@@ -77,7 +77,8 @@ def read_stakes(fields: PhhHand, usual: Stakes) -> tuple[Stakes, float]:
 
 
 def in_chips(amount: float, scale: float) -> int:
-    if abs(amount * scale - (chips := round(amount * scale))) > 1e-4:
+    chips = round(amount * scale)
+    if abs(amount * scale - chips) > 1e-4 or (amount and not chips):
         raise MissingRule("chips smaller than a hundredth")
     return chips
 

@@ -149,3 +149,9 @@ def test_json_may_have_comments(tmp_path):
         '// Tuned "at" night.\n{\n"depth": {"value": 4}, // In plies.\n"book": "a//b\\"//c"}'
     )
     assert read_values(path) == {"depth": 4, "book": 'a//b"//c'}
+
+
+@pytest.mark.parametrize("mark", ";\t")
+def test_a_row_of_values_may_begin_with_a_decimal_comma(tmp_path, declared, mark):
+    (path := tmp_path / "wide.csv").write_text(f"fold{mark}depth\n0,25{mark}4\n")
+    assert read_values(path, declared) == {"fold": 0.25, "depth": 4}

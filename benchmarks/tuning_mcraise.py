@@ -1,30 +1,41 @@
-"""McRaise's opponent model, tuned through the arena by RSPSA and by RFDSA.
+"""§5.1 of Kocsis and Szepesvári (2006): the opponent model of the McRaise that reads the board.
 
-The first run is the one that made ``mcraise-tuned``. Kocsis and Szepesvári (2006) report each
-method's best monitored iterate; these gains are of the final answer, on fresh deals.
+The article reports each method's best monitored iterate. These gains are of the final answer, in
+a match on fresh deals. The run by ``rspsa`` is the one that made ``mcraise-board-tuned``.
 """
 
 import click
 
 from arena.stats.moments import Z95
-from benchmarks.harness import measure
+from benchmarks.harness import arena, measure, scratch
 
-PUBLISHED = {"rspsa": 0.170, "rfdsa": 0.095}
-TARGET_MINUTES = 15
+BOT = "mcraise:reads_board=on"
+TABLE_1 = "grow=1.1,shrink=0.85,step=0.01,min_step=0.001,max_step=1,rho=1"
+OPTIMIZERS: dict[str, list[object]] = {
+    # Table 1 counts the games on each side of a perturbation, and a deal is played twice.
+    "rspsa-paper": [f"rspsa-paper:{TABLE_1},batch=40", "--deals", 250 // 2],
+    "rfdsa": [f"rfdsa:{TABLE_1},batch=6", "--deals", 1500 // 2],
+    "spsa": ["spsa"],
+    "rspsa": ["rspsa"],
+}
+MATCH_HANDS = 20_000
 
 
 @click.command(help=__doc__)
-@click.option("--games", default=200_000, show_default=True)
+@click.argument("names", nargs=-1, type=click.Choice(list(OPTIMIZERS)))
+@click.option("--games", default=120_000, show_default=True)
 @click.option("--seed", default="2006", show_default=True)
-def main(games: int, seed: str) -> None:
-    for name, published in PUBLISHED.items():
-        options = ["--games", games, "--optimizer", name, "--seed", seed]
-        run = measure("tune", "omaha8", "mcraise", *options)
-        gain = run.result["gain"]
+def main(names: tuple[str, ...], games: int, seed: str) -> None:
+    for name in names or OPTIMIZERS:
+        out = scratch() / f"{name}.toml"
+        flags = ["--games", games, "--monitor", 0, "--test-games", 400, "--seed", seed]
+        run = measure("tune", "omaha8", BOT, "--optimizer", *OPTIMIZERS[name], *flags, "--out", out)
+        tuned = f"{BOT},params={out}"
+        match = arena("match", "omaha8", tuned, BOT, "--games", MATCH_HANDS, "--seed", "fresh")
+        gain = match["bots"][0]
         print(
-            f"{name}: {gain['mean']:+.3f} ± {Z95 * gain['stderr']:.3f} sb/hand "
-            f"(published {published:+.3f}) in {run.seconds / 60:.1f} minutes "
-            f"(target {TARGET_MINUTES})",
+            f"{name}: {gain['mean']:+.3f} ± {Z95 * gain['stderr']:.3f} sb/hand, after "
+            f"{run.result['iterations']} iterations and {run.seconds / 60:.1f} minutes",
             flush=True,
         )
 

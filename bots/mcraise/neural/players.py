@@ -89,18 +89,35 @@ class McRaisePolicy(TunableNetwork):
         return policy_probabilities(self.weights(turn), self.reader.situation(turn), turn.legal)
 
 
-class McRaiseTd(ShippedPlayer):
+class TrainedNetwork(ShippedPlayer):
+    """A network that ``arena train`` wrote to a file of this package."""
+
+    games = ("omaha8",)
+    package = PACKAGE
+
+
+class McRaiseTd(TrainedNetwork):
     """McRaise with the evaluator that TD(λ) learnt from random weights."""
 
-    games = ("omaha8",)
-    package, file = PACKAGE, "td.json"
+    file = "td.json"
 
 
-class McRaiseSupervisedTd(ShippedPlayer):
+class McRaiseSupervisedTd(TrainedNetwork):
     """McRaise with the evaluator that TD(λ) learnt from a copy of McRaise's own values."""
 
-    games = ("omaha8",)
-    package, file = PACKAGE, "supervised-td.json"
+    file = "supervised-td.json"
+
+
+class McRaiseBoardSupervisedTd(TrainedNetwork):
+    """Board-reading McRaise with an evaluator that TD(λ) learnt from a copy of its values."""
+
+    file = "board-supervised-td.json"
+
+
+class McRaiseBoardLr(TrainedNetwork):
+    """Board-reading McRaise with a policy network that was learnt by likelihood ratios."""
+
+    file = "board-lr.json"
 
 
 def decider(policy: policy_file.Policy, spec: GameSpec) -> policy_file.Decide:

@@ -18,7 +18,7 @@ OPTIMIZERS: dict[str, list[object]] = {
     "spsa": ["spsa"],
     "rspsa": ["rspsa"],
 }
-MATCH_HANDS = 20_000
+MATCH_HANDS = 10_000
 
 
 @click.command(help=__doc__)

@@ -89,6 +89,18 @@ class McRaisePolicy(TunableNetwork):
         return policy_probabilities(self.weights(turn), self.reader.situation(turn), turn.legal)
 
 
+class McRaiseBoardEvaluator(McRaiseEvaluator):
+    """Board-reading McRaise with an evaluator that RSPSA tuned."""
+
+    reads_board, params = True, shipped("board-evaluator.toml")
+
+
+class McRaiseBoardPolicy(McRaisePolicy):
+    """Board-reading McRaise with a policy network that RSPSA tuned."""
+
+    reads_board, params = True, shipped("board-policy.toml")
+
+
 class TrainedNetwork(ShippedPlayer):
     """A network that ``arena train`` wrote to a file of this package."""
 
@@ -106,6 +118,12 @@ class McRaiseSupervisedTd(TrainedNetwork):
     """McRaise with the evaluator that TD(λ) learnt from a copy of McRaise's own values."""
 
     file = "supervised-td.json"
+
+
+class McRaiseBoardTd(TrainedNetwork):
+    """Board-reading McRaise with an evaluator that TD(λ) learnt from random weights."""
+
+    file = "board-td.json"
 
 
 class McRaiseBoardSupervisedTd(TrainedNetwork):

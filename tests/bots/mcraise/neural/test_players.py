@@ -55,6 +55,12 @@ def test_a_shipped_player_beats_mcraise(name):
     assert mean_payoff(plugins.load("bot", name)(), plugins.load("bot", "mcraise")(), 500) > 0.1
 
 
+@pytest.mark.parametrize("name", ["evaluator", "policy", "td", "supervised-td", "lr"])
+def test_a_board_reading_player_beats_a_caller(name):
+    bot = plugins.load("bot", f"mcraise-board-{name}")()
+    assert mean_payoff(bot, plugins.load("bot", "caller")(), 100) > 0.2
+
+
 @pytest.mark.parametrize(("player", "size"), [(McRaiseEvaluator, 141), (McRaisePolicy, 163)])
 def test_scratch_gives_small_random_weights_by_seed(player, size):
     one, again, other = (player(scratch=seed).params["weights"].default for seed in (1, 1, 2))

@@ -89,6 +89,12 @@ class McRaisePolicy(TunableNetwork):
         return policy_probabilities(self.weights(turn), self.reader.situation(turn), turn.legal)
 
 
+class McRaiseBoardEvaluator(McRaiseEvaluator):
+    """Board-reading McRaise with an evaluator that RSPSA tuned."""
+
+    reads_board, params = True, shipped("board-evaluator.toml")
+
+
 class McRaiseBoardPolicy(McRaisePolicy):
     """Board-reading McRaise with a policy network that RSPSA tuned."""
 

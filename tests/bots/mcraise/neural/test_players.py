@@ -55,7 +55,7 @@ def test_a_shipped_player_beats_mcraise(name):
     assert mean_payoff(plugins.load("bot", name)(), plugins.load("bot", "mcraise")(), 500) > 0.1
 
 
-@pytest.mark.parametrize("name", ["policy", "td", "supervised-td", "lr"])
+@pytest.mark.parametrize("name", ["evaluator", "policy", "td", "supervised-td", "lr"])
 def test_a_board_reading_player_beats_a_caller(name):
     bot = plugins.load("bot", f"mcraise-board-{name}")()
     assert mean_payoff(bot, plugins.load("bot", "caller")(), 100) > 0.2

@@ -12,6 +12,7 @@ import arena
 import tuner
 from arena.bridges import stdio
 from arena.host.embedded import open_arena
+from arena.launch import launched
 from arena.launch.launcher import Launcher
 from protocol.client import MatchFailed
 from protocol.errors import ArenaError
@@ -143,9 +144,16 @@ async def test_a_program_that_forgets_to_flush_is_told_so(tmp_path, monkeypatch)
         await play("kuhn", forgetful, python("print('call')"))
 
 
-async def test_a_program_that_waits_for_something_else_keeps_its_turn(monkeypatch):
+async def test_a_program_that_waits_for_something_else_keeps_its_turn(monkeypatch, tmp_path):
+    def wake_once_warned(*words):
+        if "is idle" in words[-1]:
+            Path("warned").touch()
+
+    monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(stdio, "LOOK_SECONDS", 0.02)
-    slow = python("import time; time.sleep(0.4); print('call')")
+    monkeypatch.setattr(launched.log, "warning", wake_once_warned)
+    wait = "while not os.path.exists('warned'): time.sleep(0.05)"
+    slow = python(f"import os, time\n    {wait}\n    print('call')")
     legs, warnings = await play("kuhn", slow, slow, sets=1)
     assert not any(leg.forfeits for leg in legs)
     assert "is idle, but has not answered" in warnings[0]

@@ -174,7 +174,7 @@ class Client:
             try:
                 request.ref = ref
                 await self._send(request)
-                detail = self._expect(m.Detail, await self._next(inbox, REPLY_TIMEOUT))
+                detail = self._expect(m.Detail, await inbox.get())  # The game may be compiling.
                 assert detail.match is not None
                 detail.match.trials = match.trials  # The arena does not send them back.
                 report(detail.run, ())

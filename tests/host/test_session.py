@@ -1,5 +1,6 @@
 import asyncio
 import json
+import time
 
 import pytest
 
@@ -151,3 +152,11 @@ async def test_an_unknown_request_is_refused_and_the_connection_goes_on():
         for ref, kind, reply in [(1, "dance", "error"), (2, "list_bots", "bots")]:
             await socket.send(json.dumps({"type": kind, "ref": ref}))
             assert json.loads(await socket.recv()).items() >= {"type": reply, "ref": ref}.items()
+
+
+async def test_a_match_waits_for_a_game_that_is_slow_to_prepare(monkeypatch):
+    monkeypatch.setattr("protocol.client.REPLY_TIMEOUT", 0.0)
+    monkeypatch.setattr("arena.games.base.Game.prepare", lambda game: time.sleep(0.05))
+    async with local_arena() as arena:
+        await arena.bot("a", calling)
+        assert (await arena.client.play(match_of("kuhn", "a", "a"))).run.status == "finished"

@@ -9,9 +9,10 @@ from contextlib import contextmanager
 import msgspec
 
 from arena.cache import building, cache_dir
-from arena.games.loa.moves import BEST_SCORE, JUDGE
-from arena.games.loa.rules import Position
+from arena.games.loa.moves import BEST_SCORE, FIRST_POSITION, JUDGE
+from arena.games.loa.rules import START, Position
 from bots.mia.player import batch_size, checked_limits
+from bots.mia.settings import FORWARD_PRUNING
 from bots.mia.weights import PARAMS
 from protocol.bot import Bot
 from protocol.errors import ArenaError
@@ -19,6 +20,8 @@ from protocol.params import Params
 from protocol.turns import Turn
 
 LOCK_TIMEOUT = 60.0
+SELECTIVE = (*FORWARD_PRUNING, "category_order")
+"""What would give a judge the blind spots of the search that it judges."""
 
 
 class Judge(Bot):
@@ -28,7 +31,7 @@ class Judge(Bot):
     games = ("loa-moves",)
     stateless = True
 
-    def __init__(self, *, nodes: int = 100_000, scale: int = 400) -> None:
+    def __init__(self, *, nodes: int = 100_000, scale: int = 400, neutral: bool = False) -> None:
         if scale < 1:
             raise ArenaError(f"scale must be at least 1, not {scale}.")
         self.scale = scale
@@ -37,8 +40,8 @@ class Judge(Bot):
 
         from bots.mia.engine import Engine, version  # Only a bot that plays needs numba.
 
-        self.engine = Engine()
-        self.scores = Scores(f"{version()} {nodes}")
+        self.engine = Engine(off=SELECTIVE if neutral else ())
+        self.scores = Scores(f"{version()} {nodes} {neutral}")
 
     def act(self, turn: Turn) -> str:
         if JUDGE in turn.legal:
@@ -49,6 +52,19 @@ class Judge(Bot):
         score = 0 if turn.view["ending"] else -self._search(position, turn.params)
         # Squashed, so that no forced result outweighs many ordinary positions.
         return str(round(BEST_SCORE * math.tanh(score / self.scale)))
+
+    def until_decided(self, moves: list[str], params: Params, margin: int) -> list[str]:
+        """Return a game's moves before the first position whose score reaches a margin.
+
+        From there on most moves score alike. Whether a position is kept does not depend on the
+        move that was played in it, so the blunders that decide games stay in.
+        """
+        position = START
+        for played, move in enumerate(moves):
+            if played >= FIRST_POSITION and abs(self._search(position, params)) >= margin:
+                return moves[:played]
+            position = position.after(move)
+        return moves
 
     def _search(self, position: Position, params: Params) -> int:
         """Score a position for the side to move, whatever led to it."""

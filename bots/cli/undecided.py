@@ -1,0 +1,48 @@
+"""``python -m bots.cli.undecided``: cutting games short where they are decided, for loa-moves."""
+
+import click
+
+from arena.files.writing import check_writable, write_file
+from arena.games.loa.movefile import read_games
+from arena.games.loa.moves import FIRST_POSITION
+from arena.launch.spec import param_values
+from bots.mia.judge import Judge
+from protocol.errors import ArenaError
+from protocol.params import defaults
+
+
+@click.command()
+@click.argument("games")
+@click.option("--out", required=True, metavar="FILE", help="The file of shortened games to write.")
+@click.option("--nodes", default=100_000, show_default=True, help="The neutral judge's budget.")
+@click.option("--params", metavar="FILE", help="The judge's parameters.")
+@click.option(
+    "--margin",
+    type=click.IntRange(1),
+    default=400,
+    show_default=True,
+    help="A score this large, for either side, decides a game.",
+)
+def undecided(games: str, out: str, nodes: int, params: str | None, margin: int) -> None:
+    """Cut each of GAMES short at the first position that a neutral mia-judge finds decided."""
+    try:
+        check_writable(out)
+        whole = [game.split() for game in read_games(games)]
+        given = param_values("mia-judge", Judge.params, {"params": params} if params else {})
+        judge, values = Judge(nodes=nodes, neutral=True), defaults(Judge.params) | given
+        cut = [judge.until_decided(moves, values, margin) for moves in whole]
+        if not (kept := positions_in(cut)):
+            raise ArenaError(f"{games} has no undecided position after {FIRST_POSITION} moves.")
+        write_file(out, "".join(" ".join(moves) + "\n" for moves in cut))
+    except ArenaError as error:
+        raise click.ClickException(str(error)) from None
+    click.echo(f"Kept {kept:,} of {positions_in(whole):,} positions.")
+
+
+def positions_in(games: list[list[str]]) -> int:
+    """Return how many positions loa-moves would take from some games."""
+    return sum(len(moves[FIRST_POSITION:]) for moves in games)
+
+
+if __name__ == "__main__":
+    undecided()

@@ -45,10 +45,11 @@ def version() -> str:
 class Engine:
     """A searcher that remembers nothing from one search to the next."""
 
-    def __init__(self, off: Collection[str] = ()) -> None:
+    def __init__(self, off: Collection[str] = (), *, careful_pruning: bool = False) -> None:
         self.memory = new_memory()
         for name in TECHNIQUES:
             self.memory[name] = name not in off
+        self.memory["careful_pruning"] = careful_pruning
         self.memory["selective"] = any(name not in off for name in FORWARD_PRUNING)
         with compiling("mia's search", __name__):
             self.think([START], starting_values(), Limits(depth=1))

@@ -28,6 +28,7 @@ LAYOUT = np.dtype(
     [
         # Settings.
         *((name, np.bool_) for name in TECHNIQUES),
+        ("careful_pruning", np.bool_),
         ("selective", np.bool_),
         *((name, np.float64) for name in FEATURES),
         ("cost", np.int64, len(CATEGORIES)),

@@ -42,6 +42,7 @@ class Mia(Bot):
         quiescence: bool = True,
         rps: bool = True,
         category_pruning: bool = True,
+        careful_pruning: bool = False,
     ) -> None:
         off = [name for name, value in locals().items() if value is False]
         self.limits = checked_limits(nodes, depth)
@@ -51,7 +52,7 @@ class Mia(Bot):
 
         from bots.mia.engine import Engine  # Only a bot that plays needs numba.
 
-        self.engine = Engine(off)
+        self.engine = Engine(off, careful_pruning=careful_pruning)
 
     def act(self, turn: Turn) -> str:
         if turn.view.get("task") == "score":

@@ -34,6 +34,7 @@ OVERDRAFT = 3 * PLY // 2
 """Category pruning skips a move that costs this much more than the depth left."""
 ETC_DEPTH = 2 * PLY
 NULL_DEPTH = 2 * PLY
+CAREFUL_NULL_DEPTH = NULL_DEPTH + HORIZON
 DEEP_NULL_DEPTH = 6 * PLY
 MULTI_CUT_REDUCTION = 2 * PLY
 MULTI_CUT_MOVES = 10
@@ -125,12 +126,18 @@ def try_move(
 
 @merged
 def null_move_cuts(m: Memory, own: int, enemy: int, ply: int, depth: int, beta: int) -> bool:
-    """Return whether even a pass reaches beta: the adaptive null move (Heinz, 1999)."""
-    if not m.null_move or depth < NULL_DEPTH or m.reversible[ply] < 0 or exhausted(m):
+    """Return whether even a pass reaches beta: the adaptive null move (Heinz, 1999).
+
+    Quiescence sees no quiet move that connects, so careful pruning leaves the enemy a real move.
+    """
+    least = CAREFUL_NULL_DEPTH if m.careful_pruning else NULL_DEPTH
+    if not m.null_move or depth < least or m.reversible[ply] < 0 or exhausted(m):
         return False
     if evaluate(m, own, enemy, ply) < beta:
         return False
     left = depth - PLY - (3 * PLY if depth > DEEP_NULL_DEPTH else 2 * PLY)
+    if m.careful_pruning:
+        left = max(left, HORIZON)
     m.reversible[ply + 1] = -1  # No repetition reaches across it, and no second one follows it.
     return -search(m, enemy, own, ply + 1, left, -beta, 1 - beta, int64(ALL)) >= beta
 
@@ -139,15 +146,23 @@ def null_move_cuts(m: Memory, own: int, enemy: int, ply: int, depth: int, beta: 
 def multi_cuts(
     m: Memory, own: int, enemy: int, ply: int, depth: int, beta: int, kind: int, found: int
 ) -> bool:
-    """Return whether several early moves reach beta in shallow searches (Winands, 2004)."""
+    """Return whether several early moves reach beta in shallow searches (Winands, 2004).
+
+    Most moves cost more than the reduction, so these searches are hardly shallower than the real
+    ones. Careful pruning reduces on top of the cost, and only where the evaluation reaches beta.
+    """
     left = depth - PLY - MULTI_CUT_REDUCTION
     if not m.multi_cut or left < HORIZON:
+        return False
+    if m.careful_pruning and evaluate(m, own, enemy, ply) < beta:
         return False
     wanted = CUTS_AT_CUT_NODE if kind == CUT else CUTS_AT_ALL_NODE
     for index in range(min(found, MULTI_CUT_MOVES)):
         if exhausted(m) or not wanted:
             break
-        move, _ = pick(m, ply, index, found)
+        move, cost = pick(m, ply, index, found)
+        if m.careful_pruning:
+            left = max(depth - cost - MULTI_CUT_REDUCTION, HORIZON)
         next_own, next_enemy = descend(m, own, enemy, ply, move)
         wanted -= -search(m, next_own, next_enemy, ply + 1, left, -beta, 1 - beta, -kind) >= beta
         unmake(m, enemy, ply, move)

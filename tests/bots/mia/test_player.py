@@ -8,6 +8,7 @@ from arena.host.embedded import open_arena
 from arena.launch.launcher import Launcher
 from arena.plugins import read_game
 from bots.cli.count import count
+from bots.cli.undecided import undecided
 from bots.mia import judge
 from bots.mia.categories import CATEGORIES, EVEN_COST
 from bots.mia.player import Mia, MiaTuned, timed
@@ -43,6 +44,8 @@ def test_each_technique_has_an_option():
     for name in TECHNIQUES:
         memory = Mia(depth=2, **{name: False}).engine.memory
         assert [each for each in TECHNIQUES if not memory[each]] == [name]
+        assert not memory["careful_pruning"]
+    assert Mia(careful_pruning=True).engine.memory["careful_pruning"]
 
 
 @pytest.mark.parametrize(
@@ -128,6 +131,31 @@ def test_the_judge_keeps_scores_for_its_own_settings_alone(scores_folder):
     assert searched(2000) == (score, 0)
     assert searched(2000, walls=1.0)[1] == 2000
     assert searched(3000)[1] == 3000
+
+
+def test_a_neutral_judge_pays_no_heed_to_the_categories(scores_folder):
+    def scores(neutral, **params):
+        bot = judge.Judge(nodes=2000, neutral=neutral)
+        return [bot.act(turn_for(bot, WIN[:length], SCORES, **params)) for length in range(1, 5)]
+
+    assert scores(False) != scores(False, contrast=0.0)
+    assert scores(False) != scores(True) == scores(True, contrast=0.0)
+
+
+def test_games_are_cut_short_where_they_are_decided(scores_folder):
+    games, out = scores_folder / "games.txt", scores_folder / "undecided.txt"
+    games.write_text(" ".join(WIN))
+
+    def cut(margin):
+        flags = ["--out", str(out), "--nodes", "500", "--margin", str(margin)]
+        return CliRunner().invoke(undecided, [str(games), *flags]).output
+
+    assert cut(20_000) == "Kept 5 of 5 positions.\n"
+    cut(9000)
+    kept = out.read_text().split()
+    assert kept == WIN[: len(kept)] and 4 < len(kept) < len(WIN)
+    assert "no undecided position" in cut(1)
+    assert out.read_text().split() == kept
 
 
 def test_a_damaged_cache_is_named(scores_folder):

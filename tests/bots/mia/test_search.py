@@ -112,6 +112,24 @@ def test_category_pruning_tries_unlikely_moves_when_the_likely_ones_lose():
     assert search(engine.memory, position.black, position.white, 0, PLY, 0, 1, CUT) > -FORCED
 
 
+def test_only_a_careful_null_move_sees_a_quiet_move_that_connects(games):
+    def sees_the_loss(engine, position):
+        engine.think([position], PARAMS, Limits(depth=1))
+        own, enemy = signed(position[position.turn]), signed(position[1 - position.turn])
+        return search(engine.memory, own, enemy, 0, 3 * PLY, -5001, -5000, CUT) < -FORCED
+
+    engines = Engine(off=["null_move"]), Engine(careful_pruning=True), Engine()
+    without, careful, usual = (sum(sees_the_loss(e, game[-2]) for game in games) for e in engines)
+    assert without == careful > usual
+
+
+def test_careful_multi_cut_saves_more_nodes(games):
+    def nodes(engine):
+        return sum(engine.think([game[10]], PARAMS, Limits(depth=8)).nodes for game in games)
+
+    assert nodes(Engine(["null_move"], careful_pruning=True)) < nodes(Engine(["null_move"]))
+
+
 @pytest.mark.parametrize("off", [[], FORWARD_PRUNING])
 def test_it_seeks_repetition_when_behind_and_avoids_it_when_ahead(off, games):
     engine, limits = Engine(off), Limits(depth=4)

@@ -42,7 +42,6 @@ CASES = {
         Case("von-neumann", "lagging-anchor:eta=0", 1_000_000, "no anchor"),
     ],
     "anchor": [Case("campaign", "lagging-anchor", 400_000, "Dahl: 0.24, 0.42")],
-    "anchor-evaluator": [Case("campaign", "lagging-anchor:save=evaluator", 400_000, "Dahl: 0.40")],
     "anchor-rich": [
         Case("campaign", f"lagging-anchor:{RICH},final_alpha=0.1", 800_000, "target 0.35")
     ],

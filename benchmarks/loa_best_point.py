@@ -92,9 +92,9 @@ def replay(games: Games, tuned: Params, openings: int, rng: Random) -> None:
 
 
 @click.command(help=__doc__)
-@click.option("--nodes", default=1000, show_default=True, help="For each move.")
-@click.option("--iterations", default=15, show_default=True, help="Of 1,000 games each.")
-@click.option("--fresh", default=250, show_default=True, help="Openings, of ten games each.")
+@click.option("--nodes", default=500, show_default=True, help="For each move.")
+@click.option("--iterations", default=10, show_default=True, help="Of 1,000 games each.")
+@click.option("--fresh", default=120, show_default=True, help="Openings, of ten games each.")
 @click.option("--seed", default=1, show_default=True)
 def main(nodes: int, iterations: int, fresh: int, seed: int) -> None:
     games, rng = Games(nodes), Random(seed)

@@ -36,9 +36,8 @@ def middle_games(count: int) -> list[Position]:
     return positions
 
 
-def log_nodes(off: list[str], positions: list[Position], depth: int) -> NDArray[np.float64]:
+def log_nodes(engine: Engine, positions: list[Position], depth: int) -> NDArray[np.float64]:
     """Return the logarithm of the nodes that each position takes to search to a depth."""
-    engine = Engine(off)
     return np.log([engine.think([each], PARAMS, Limits(depth=depth)).nodes for each in positions])
 
 
@@ -77,9 +76,9 @@ def main(
     workers: str | None,
 ) -> None:
     sample = middle_games(positions)
-    full = log_nodes([], sample, depth)
+    full = log_nodes(Engine(), sample, depth)
     flags = ["--workers", workers] if workers else []
-    fixed = log_nodes(["rps"], sample, fixed_depth)
+    fixed = log_nodes(Engine(["rps"]), sample, fixed_depth)
     click.echo(
         f"Depth {depth} takes {np.exp(full.mean()):,.0f} nodes; "
         f"depth {fixed_depth} with rps=off takes {np.exp(fixed.mean()):,.0f}.\n\n"
@@ -87,10 +86,10 @@ def main(
         "|---|---|---|---|---|"
     )
     for name in techniques or TECHNIQUES:
-        saved = ratio(log_nodes([name], sample, depth) - full)
-        plain = (
-            "–" if name == "rps" else ratio(log_nodes(["rps", name], sample, fixed_depth) - fixed)
-        )
+        saved = ratio(log_nodes(Engine([name]), sample, depth) - full)
+        plain = "–"
+        if name != "rps":
+            plain = ratio(log_nodes(Engine(["rps", name]), sample, fixed_depth) - fixed)
         played = strength(name, nodes, games, flags) if games and name != "deepening" else "– | –"
         click.echo(f"| `{name}` | {saved} | {plain} | {played} |")
 

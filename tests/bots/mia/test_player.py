@@ -138,8 +138,8 @@ def test_a_neutral_judge_pays_no_heed_to_the_categories(scores_folder):
         bot = judge.Judge(nodes=2000, neutral=neutral)
         return [bot.act(turn_for(bot, WIN[:length], SCORES, **params)) for length in range(1, 5)]
 
-    assert scores(False) != scores(False, contrast=0.0)
-    assert scores(False) != scores(True) == scores(True, contrast=0.0)
+    cheap = [0.5] * len(CATEGORIES)
+    assert scores(True) == scores(True, categories=cheap) != scores(False, categories=cheap)
 
 
 def test_games_are_cut_short_where_they_are_decided(scores_folder):

@@ -15,7 +15,7 @@ from bots.learning.trainers.anchor import NetworkAnchorTrainer
 from bots.learning.training import Measures, seed_number
 from protocol.records import GameSpec
 
-ETAS = (0.0, 0.0005, 0.002, 0.008)
+ETAS = (0.0, 0.0005, 0.002, 0.008, 0.032)
 GAMES_A_POINT = 10_000
 
 

@@ -1,6 +1,6 @@
 """How many nodes the null move and multi-cut save together, as the search grows deeper.
 
-Saved nodes are all that they can gain, so this shows from which budget they might pay. Nothing
+Saved nodes are all that they can gain. Only games show what they lose by overlooking moves. Nothing
 here is timed.
 """
 

@@ -90,7 +90,7 @@ class Task:
 
 EVALUATION = ",".join(n for n, p in PARAMS.items() if not p.frozen and n != "concentration")
 TASKS = {
-    "mcraise": Task(tune_mcraise, "spsa:c=0.15", 20_000, 8000, runs=2),
+    "mcraise": Task(tune_mcraise, "spsa:c=0.15", 20_000, 8000, runs=6),
     "evaluation": Task(
         partial(tune_mia, {}, EVALUATION), "fishtest:c_end=0.15,r_end=0.011", 4000, 2000
     ),

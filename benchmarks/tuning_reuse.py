@@ -104,7 +104,7 @@ def gain(tree: Tree, optimizer: str, games: int, reuse: float, seed: int) -> flo
 
 
 @click.command(help=__doc__)
-@click.option("--runs", default=300, show_default=True)
+@click.option("--runs", default=200, show_default=True)
 @click.option("--games", multiple=True, default=(4000, 16_000), show_default=True)
 @click.option("--optimizer", default=OPTIMIZER, show_default=True)
 def main(runs: int, games: tuple[int, ...], optimizer: str) -> None:

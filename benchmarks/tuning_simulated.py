@@ -26,7 +26,7 @@ OPTIMIZER = "rspsa-fit"
 ALL = LANDSCAPES | HELD_OUT
 BUDGETS = (5_000, 30_000)
 FIRST_SEED, FIRST_CHOOSING_SEED = 1_000_000, 2_000_000
-"""Its constants were set on seeds below 1,000."""
+"""These seeds set none of its constants."""
 WIDTHS = (0.02, 0.035, 0.06, 0.1, 0.15, 0.22, 0.35, 0.5)
 GAINS = tuple(2.0**power for power in range(-3, 6))
 ITERATIONS, LEAST_EDGE_WIDTH = 50, 0.1

@@ -49,6 +49,10 @@ class FittedRspsa(Method):
     """RSPSA with widths and an answer that come from a fit over all the pairs played."""
 
     memory = ("peak", "reach", "trend", "noise", "slopes", "jumps", "checks", "max_width")
+    peak: Vector
+    slopes: Matrix
+    jumps: Matrix
+    checks: Vector
 
     def __init__(
         self,

@@ -95,7 +95,7 @@ def gain(tree: Tree, optimizer: str, games: int, reuse: float, seed: int) -> flo
     dealer = DealChooser([[]])
     while search.method.left:
         first_fresh, comparisons = dealer.fresh, dealer.assign(search.ask(), 1, reuse)
-        own, deals = np.vstack(search.played), [each.deals[0] for each in comparisons] * 2
+        own, deals = np.vstack([*search.played]), [each.deals[0] for each in comparisons] * 2
         scores = sum(tree.sampled(own, roots[deals], draws[deals], seat) / 2 for seat in (0, 1))
         differences = np.subtract(*np.reshape(scores, (2, -1)))
         dealer.remember(comparisons, [Outcome([each], []) for each in differences], first_fresh)

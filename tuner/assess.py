@@ -119,7 +119,13 @@ async def effects(
 
 def shows_gain(gain: Estimate) -> bool:
     interval = interval_of(gain)
-    return interval is not None and interval[0] > 0 and gain.mean >= SAME
+    if interval is None or _is_too_short(gain):
+        return False
+    return interval[0] > 0 and gain.mean >= SAME
+
+
+def _is_too_short(gain: Estimate) -> bool:
+    return gain.sets is not None and gain.sets < MIN_SETS
 
 
 def verdict(gain: Estimate, games: int, unit: str) -> str:
@@ -131,6 +137,8 @@ def verdict(gain: Estimate, games: int, unit: str) -> str:
             f"No verdict: the gain of {gain.mean:+z.{decimals(None)}f} {unit} comes from the same "
             "few games, played over and over."
         )
+    if _is_too_short(gain):
+        return f"No verdict: the test takes at least {MIN_SETS} sets. Raise --test-games."
     low, high = interval
     places = decimals((high - low) / 2)
     figure = (

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from protocol.tuning import Estimate
-from tuner.assess import Monitor, final_gain, verdict
+from tuner.assess import Monitor, final_gain, shows_gain, verdict
 
 
 @pytest.mark.parametrize(("fall", "kept"), [(1.0, 20), (0.05, None)])
@@ -28,6 +28,13 @@ def test_an_earlier_iterate_is_kept_only_if_clearly_better(fall, kept):
 )
 def test_the_verdict_is_plain(mean, stderr, words):
     assert verdict(Estimate(mean, stderr, 5000), 10_000, "sb/hand").startswith(words)
+
+
+@pytest.mark.parametrize(("sets", "words"), [(9, "No verdict"), (10, "Tuning gained")])
+def test_a_verdict_takes_as_many_sets_as_a_match_needs(sets, words):
+    gain = final_gain(np.linspace(0.4, 0.5, sets), (0, 1), None)
+    assert verdict(gain, 2 * sets, "points/game").startswith(words)
+    assert shows_gain(gain) == (words == "Tuning gained")
 
 
 def test_a_gain_from_repeated_games_is_worth_what_its_distinct_sets_are():

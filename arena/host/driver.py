@@ -16,7 +16,7 @@ from arena.host.stopwatch import Stopwatch
 from protocol import messages as m
 from protocol.turns import Answer
 
-log = logging.getLogger("arena")
+log = logging.getLogger("arena.host")
 
 
 class CoreDriver:

@@ -2,6 +2,7 @@
 
 import asyncio
 import itertools
+import logging
 import os
 import sys
 from contextlib import suppress
@@ -10,7 +11,7 @@ from arena.cluster.chunks import ChunkWorkers
 from arena.launch.launched import LaunchContext
 from arena.launch.logs import Log
 from arena.launch.process import Process
-from arena.launch.referee_process import HEADER, framed
+from arena.launch.referee_process import HEADER, NOTICE, framed
 from protocol.errors import ArenaError
 from protocol.records import MatchSpec
 
@@ -125,6 +126,8 @@ class RefereeProcess:
             number, length = HEADER.unpack_from(unread)
             if len(unread) < (end := HEADER.size + length):
                 return
-            if not (answer := self._answers.pop(number)).done():
+            if number == NOTICE:
+                logging.getLogger("arena").warning("%s", unread[HEADER.size : end].decode())
+            elif not (answer := self._answers.pop(number)).done():
                 answer.set_result(bytes(unread[HEADER.size : end]))
             del unread[:end]

@@ -19,11 +19,25 @@ from arena.launch.chunk_player import ChunkPlayer
 
 HEADER = struct.Struct("<QQ")
 """A frame's number, which its answer repeats, and its length."""
+NOTICE = 2**64 - 1
+"""The number of a frame that answers none, and holds words for the user."""
 Frames = asyncio.Queue[tuple[int, bytes] | None]
 
 
 def framed(number: int, data: bytes) -> bytes:
     return HEADER.pack(number, len(data)) + data
+
+
+class NoticeSender(logging.Handler):
+    """Has the command say what only this referee can know, such as that a bot is silent."""
+
+    def __init__(self, sink: BinaryIO) -> None:
+        super().__init__(logging.WARNING)
+        self._sink = sink
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self._sink.write(framed(NOTICE, self.format(record).encode(errors="replace")))
+        self._sink.flush()
 
 
 async def serve(player: ChunkPlayer, source: BinaryIO, sink: BinaryIO) -> None:
@@ -67,7 +81,9 @@ def main(workers: str, logs: str, core: str | None = None) -> None:
         keep_to(int(core))
     source, sink = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # What a game prints must not get among the frames.
-    logging.getLogger("arena").setLevel(logging.ERROR)  # The command gives the same notices.
+    logging.getLogger("arena").setLevel(logging.ERROR)  # The command's own bots give the same.
+    (host := logging.getLogger("arena.host")).setLevel(logging.WARNING)
+    host.addHandler(NoticeSender(sink))
     with fast_runner() as runner:
         runner.run(serve(ChunkPlayer(int(workers), logs=Path(logs)), source, sink))
 

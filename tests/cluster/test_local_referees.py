@@ -82,6 +82,20 @@ def test_a_bot_that_fails_under_a_referee_has_its_log_named_once(parents, cli, t
     assert "ValueError: no idea" in Path(log).read_text() and "wrote nothing" not in said
 
 
+def test_a_bot_that_is_silent_under_a_referee_is_mentioned(parents, tmp_path, monkeypatch):
+    (tmp_path / "sitecustomize.py").write_text(
+        "from arena.host.limits import Limits\n"
+        "Limits.notice_seconds = property(lambda self: 0.05, lambda self, value: None)"
+    )
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    (tmp_path / "hold").touch()
+    with start(*MATCH, "--referees", 2, "--workers", 2, cwd=tmp_path) as command:
+        assert any(re.search("mine.* has not answered for 0.05 s", x) for x in command.stderr)
+        (tmp_path / "hold").unlink()
+        command.communicate(timeout=120)
+    assert command.returncode == 0
+
+
 @pytest.fixture
 def always_pays(monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)

@@ -7,6 +7,7 @@ import pytest
 
 import arena
 import tuner
+from arena.cluster.dask_workers import DaskWorkers
 from arena.cluster.dispatch import Dispatcher
 from arena.launch.traits import traits_of
 from protocol.errors import ArenaError
@@ -116,5 +117,5 @@ async def test_a_connected_bot_declares_it_in_its_hello_and_is_told_who_it_meets
 async def test_a_cluster_refuses_it():
     match = match_of("kuhn", "a")
     match.bots.append(Entrant("b", learns=True))
-    with pytest.raises(ArenaError, match=r"b learns .* without --cluster"):
-        await anext(Dispatcher(None, None).play(match, 0))
+    with pytest.raises(ArenaError, match=r"b learns as it plays, and --cluster"):
+        await anext(Dispatcher(DaskWorkers, None).play(match, 0))

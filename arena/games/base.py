@@ -97,6 +97,8 @@ class Game(ABC):
     """Whether a program on the user's side plays it, so that the arena only counts its results."""
     seeded: bool = True
     """False if such a program is not told the deal."""
+    json_views: bool = False
+    """Whether its views are known to be plain JSON, so that the referee need not check each."""
 
     @classmethod
     def read_options(cls, options: dict[str, Any]) -> dict[str, Any]:

@@ -149,7 +149,7 @@ class MemoryLink(BotLink):
                     message.turns = list(map(self._unpacked, message.turns))
                 elif type(message) is m.Events and not connection.shares_views:
                     for event in message.events:
-                        event.view = _plain(event.view)
+                        event.view = _own_copy(event.view)
                 if not connection.closed:
                     self._on_message(message)
         except Exception as error:
@@ -160,11 +160,16 @@ class MemoryLink(BotLink):
         if not (last := self._last_params) or last[0] is not turn.params:
             last = turn.params, _plain(turn.params)
             self._last_params = last if self._connection.shares_views else None
-        return replace(turn, view=_plain(turn.view), params=last[1])
+        view = turn.view if self._connection.shares_views else _own_copy(turn.view)
+        return replace(turn, view=view, params=last[1])
 
 
 def _plain(value: object) -> Any:
     return _decode(value) if type(value) is msgspec.Raw else value
+
+
+def _own_copy(view: object) -> Any:
+    return _decode(view if type(view) is msgspec.Raw else transport.encode(view))
 
 
 class SocketLink(BotLink):

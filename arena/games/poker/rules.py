@@ -17,16 +17,21 @@ from protocol.errors import ArenaError
 from protocol.turns import Ranges, View
 
 Cards = Sequence[str]
+Split = tuple[tuple[int, int], ...]
+"""The parts of one pot that each of its seats wins, for high and for low."""
 PARTS = 5040
 """A pot has this many parts, so that each half divides exactly among up to ten winners."""
 KEPT_SHOWDOWNS = 1024
 """The legs of a set come to the same showdown, while about so many other games are in play."""
+KEPT_ENDINGS = 1024
+"""Hands with the same betting and the same winners have the same payoffs."""
 
 
 class Poker(Game):
     """A poker game. A variant gives the data below, and the value of a hand."""
 
     hands = True
+    json_views = True
     stakes: Stakes
     deck: Cards
     hole_size: int
@@ -161,24 +166,42 @@ def split_pot(values: Sequence[tuple[int, int]]) -> list[tuple[int, int]]:
 
 
 @lru_cache(maxsize=KEPT_SHOWDOWNS)
-def _shown_down(game: Poker, board: Cards, *holes: Cards) -> list[tuple[int, int]]:
-    return split_pot(game.values(holes, board))
+def _shown_down(game: Poker, board: Cards, *holes: Cards) -> Split:
+    return tuple(split_pot(game.values(holes, board)))
+
+
+def _splits(game: Poker, pots: Sequence[Pot], holes: Sequence[Cards], board: Cards) -> list[Split]:
+    if len(pots[0].seats) == 1:
+        return [((PARTS, 0),)]
+    board, held = tuple(board), list(map(tuple, holes))
+    return [_shown_down(game, board, *map(held.__getitem__, pot.seats)) for pot in pots]
+
+
+def _chips_won(pots: Sequence[Pot], splits: Sequence[Split]) -> dict[int, tuple[float, float]]:
+    won: dict[int, tuple[float, float]] = {}
+    for (chips, seats), parts in zip(pots, splits):
+        for seat, (high, low) in zip(seats, parts):
+            highs, lows = won.get(seat, (0, 0))
+            won[seat] = highs + chips * high, lows + chips * low
+    return won
 
 
 def winnings(
     game: Poker, pots: Sequence[Pot], holes: Sequence[Cards], board: Cards
 ) -> dict[int, tuple[float, float]]:
     """Return what each seat still in takes for high and for low, in chips times ``PARTS``."""
-    live = pots[0].seats
-    if len(live) == 1:
-        return {live[0]: (pots[0].chips * PARTS, 0)}
-    won: dict[int, tuple[float, float]] = {}
-    for chips, seats in pots:
-        parts = _shown_down(game, tuple(board), *[tuple(holes[seat]) for seat in seats])
-        for seat, (high, low) in zip(seats, parts):
-            highs, lows = won.get(seat, (0, 0))
-            won[seat] = highs + chips * high, lows + chips * low
-    return won
+    return _chips_won(pots, _splits(game, pots, holes, board))
+
+
+@lru_cache(maxsize=KEPT_ENDINGS)
+def _payoffs(spot: Spot, *splits: Split) -> tuple[float, ...]:
+    betting, stakes = spot.betting, spot.betting.structure
+    paid = list(map(add, betting.spent, stakes.dead)) if stakes.dead else betting.spent
+    payoffs = [-chips / stakes.unit for chips in paid]
+    for seat, (high, low) in _chips_won(spot.pots, splits).items():
+        # The numerator is exact, so the payoff is the float nearest to the true fraction.
+        payoffs[seat] = (high + low - paid[seat] * PARTS) / (PARTS * stakes.unit)
+    return tuple(payoffs)
 
 
 class Hand(State):
@@ -230,12 +253,7 @@ class Hand(State):
         self.push(FOLD)
 
     def _settle(self, spot: Spot) -> None:
-        betting, stakes = spot.betting, spot.betting.structure
-        paid = list(map(add, betting.spent, stakes.dead)) if stakes.dead else betting.spent
-        self.payoffs = [-chips / stakes.unit for chips in paid]
-        for seat, (high, low) in winnings(self.game, spot.pots, self.holes, self.board).items():
-            # The numerator is exact, so the payoff is the float nearest to the true fraction.
-            self.payoffs[seat] = (high + low - paid[seat] * PARTS) / (PARTS * stakes.unit)
+        self.payoffs = list(_payoffs(spot, *_splits(self.game, spot.pots, self.holes, self.board)))
 
 
 class HandAtOwnStakes(Hand):

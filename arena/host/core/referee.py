@@ -40,7 +40,7 @@ class RefereedMatch(ABC):
         self.name, self.options = shown.name, shown.options or None
         self.clock, self.timeout = spec.clock, spec.timeout
         self.adjudication = spec.adjudication
-        self.has_amounts = game.has_amounts
+        self.has_amounts, self.json_views = game.has_amounts, game.json_views
         self.draws = Seeds(spec.seed or "") if takes_all_luck(game, spec) else None
         """What draws actions from stated probabilities, if the match does that."""
         self.bulky = len(encode(self.options)) > BULKY_OPTIONS
@@ -207,8 +207,11 @@ class Seat(PendingTurn):
             self.connection.timed_seats += change
 
     def view(self) -> View:
-        view = self.referee.state.view(self.number)
-        return view if self.connection.shares_views else packed_view(view)
+        referee = self.referee
+        view = referee.state.view(self.number)
+        if referee.match.json_views or self.connection.shares_views:
+            return view
+        return packed_view(view)
 
     def tell(self, view: View, payoffs: list[float] | None = None) -> None:
         referee = self.referee

@@ -14,6 +14,7 @@ SLOW_START = (
     "After a restart, a turn is its first again. If that one is slow, move the set-up to "
     "`prepare`, or before its hello, where no clock runs."
 )
+FORGOT = "was restarted in this match, and began its learning again unless it had saved it."
 
 
 class MatchRunner(RefereedMatch):
@@ -30,6 +31,7 @@ class MatchRunner(RefereedMatch):
         self._dealer = SetDealer(spec, self.game, plan)
         self._chooser = ConnectionChooser(timed=bool(spec.clock))
         self._earlier_restarts = {pool: pool.restarts for pool in self.pools}
+        self._learners = [entrant for entrant, bot in enumerate(spec.bots) if bot.learns]
         ledger.remark_on = self._restarts
         ledger.on_end.append(self._abandon)
         for pool in self.pools:
@@ -80,6 +82,9 @@ class MatchRunner(RefereedMatch):
     def game_over(self, referee: Referee) -> None:
         record, open_set = referee.record, referee.set
         check_record(record)
+        for entrant in self._learners:
+            if self._restarts(entrant):
+                referee.warn(record.seats.index(entrant), [FORGOT])
         if self._ledger.spec.luck_adjust:
             game, state, rng = self.game, referee.state, self._dealer.luck_rng(open_set)
             luck = game.all_luck(state, rng, referee.drawn) if self.draws else game.luck(state, rng)

@@ -184,6 +184,18 @@ def test_a_bot_that_keeps_crashing_has_its_restarts_counted_and_gets_no_advice_o
     assert ledger.run.error.endswith(f"It was restarted {bot.losses - 1} times.")
 
 
+@pytest.mark.parametrize(("learns", "lost"), [(True, True), (True, False), (False, True)])
+def test_a_match_warns_if_a_learner_was_restarted(learns, lost):
+    world = Simulation()
+    world.bot("a")
+    bot = world.bot("b", think=lambda turn: 1.0, learns=learns)
+    if lost:
+        world.after(3.5, bot.disconnect)
+    ledger, _ = world.play(match_of("kuhn", "a", "b", sets=10, pairing="none"))
+    said = [each for each in ledger.summary(1).warnings if each.startswith("b was restarted")]
+    assert (ledger.outcome, len(said)) == ("finished", learns and lost)
+
+
 def test_a_lost_connection_does_not_give_back_the_time_used():
     world = Simulation()
     bot = world.bot("a", think=lambda turn: 4.0)

@@ -11,7 +11,7 @@ import pytest
 
 from arena.runs.settings import RunSettings
 from protocol.errors import ArenaError
-from tests.support import ARENA, is_running, local_arena, match_of, wait_for
+from tests.support import ARENA, calling, is_running, local_arena, match_of, wait_for
 from tests.tui.driving import HOSTILE, SHOWN, driving
 from tui.commands.transcript import print_games
 from tui.screens.match import MatchScreen
@@ -101,6 +101,15 @@ def test_off_a_terminal_watch_says_so_and_a_match_goes_on(cli):
     assert "goes on without it" in done.stderr and "2 games" in done.stdout
     games = json.loads(cli("replay", "last", "--json").stdout)["games"]
     assert [game["bots"] for game in games] == [["caller", "caller#2"], ["caller#2", "caller"]]
+
+
+async def test_replay_says_when_there_is_no_difference_to_show(capsys):
+    async with local_arena() as place:
+        await place.bot("ann", calling)
+        await place.play(match_of("kuhn", "ann", "ann", sets=3))
+        async with recorded("last", None, RunSettings(arena=place.url)) as (mirror, run):
+            await print_games(mirror, run, 0, 1, False)
+    assert capsys.readouterr().out == "The bots' scores differ in no set.\n"
 
 
 async def test_replay_prints_the_biggest_differences_with_names_as_text(capsys):

@@ -52,6 +52,9 @@ async def print_games(
     if as_json:
         click.echo(f"{'' if games else head}\n]}}")
         return
+    if biggest and not games:
+        click.echo(f"The bots' scores differ in no set{f' from {first} on' if first else ''}.")
+        return
     done = "as reported" if game.external else "checked"
     click.echo(f"{count(games, 'game')} of {run.game.name} {done}. Payoffs are in {game.unit}.")
 

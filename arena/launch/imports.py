@@ -4,9 +4,9 @@ import ast
 import symtable
 import sysconfig
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from importlib.machinery import all_suffixes
 from os.path import isdir, isfile
 from pathlib import Path
@@ -126,7 +126,7 @@ def find(dotted: str, folder: Path) -> Found:
     """Follow a dotted name down from a folder."""
     files: list[Path] = []
     parts = dotted.split(".")
-    if parts[0] in OURS and folder == Path(HOME):
+    if parts[0] in OURS and _holds_the_arena(folder):
         return Found(files, whole=False)
     for depth, part in enumerate(parts, start=1):
         if part == "?":
@@ -141,6 +141,11 @@ def find(dotted: str, folder: Path) -> Found:
             return Found(files, depth == len(parts) or _has(module, parts[depth]))
         folder /= part
     return Found(files, whole=bool(files))
+
+
+def _holds_the_arena(folder: Path) -> bool:
+    """It may be another copy than the one that runs, such as the checkout that was installed."""
+    return isfile(folder / "arena" / "packages.py")
 
 
 def _has(module: Path, name: str) -> bool:
@@ -168,10 +173,11 @@ class BotFile:
         if self.package:
             files |= dict.fromkeys(find(self.package, self.roots[0]).files)
         roots, pending = [*self.roots, *other_roots], list(files)
+        names_in = cache(_names_in)  # For this search only, since files come and go.
         while pending:
             source = read_source(pending.pop())
             roots += [folder for folder in source.added_folders() if folder not in roots]
-            for file in self._imported_by(source, roots):
+            for file in self._imported_by(source, roots, names_in):
                 if file not in files:
                     files[file] = None
                     pending.append(file)
@@ -185,13 +191,18 @@ class BotFile:
                 uses.setdefault(top, set()).add(use)
         return uses
 
-    def _imported_by(self, source: Source, roots: Sequence[Path]) -> Iterator[Path]:
+    def _imported_by(
+        self, source: Source, roots: Sequence[Path], names_in: Callable[[Path], set[str]]
+    ) -> Iterator[Path]:
         for use in sorted(source.uses):
             name = use.lstrip(".")
             if level := len(use) - len(name):
                 folders = source.path.parents[level - 1 : level]
-            else:
-                folders = roots[:1] if name == "?" else roots
+            elif name == "?":
+                folders = roots[:1]
+            else:  # There may be hundreds of roots, of which few have the name.
+                top = name.partition(".")[0]
+                folders = [root for root in roots if top == "?" or top in names_in(root)]
             found = (find(name, folder) for folder in folders)
             yield from next((each.files for each in found if each.whole), ())
 
@@ -208,6 +219,14 @@ class BotFile:
                 named = (folder.parent for folder in above if folder.name == first != "arena")
                 roots += [root for root in named if find(name, root).whole][:1]
         return min(roots, key=lambda root: len(root.parts), default=None)
+
+
+def _names_in(folder: Path) -> set[str]:
+    """Return all that may be a module or package in a folder."""
+    try:
+        return {path.name.partition(".")[0] for path in folder.iterdir()}
+    except (OSError, ValueError):
+        return set()
 
 
 def _module_file(stem: Path) -> Path | None:

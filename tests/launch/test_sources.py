@@ -73,6 +73,13 @@ def test_the_files_that_a_bot_is_made_of(folder, text, top, expected):
     assert found == set(expected.split())
 
 
+def test_a_checkout_of_the_arena_beside_a_bot_is_no_part_of_it(folder):
+    Path("arena").mkdir()
+    Path("arena/__init__.py").write_text("Bot = Param = None")
+    Path("arena/packages.py").touch()
+    assert [path.name for path in all_files(parse_bot("bot.py"))] == ["bot.py", "helper.py"]
+
+
 @pytest.mark.skipif(os.name == "nt", reason="edits the file with a POSIX shell")
 def test_a_restart_and_a_resume_refuse_an_edited_module():
     with pytest.raises(arena.ArenaError, match=r"helper\.py has changed .* Undo the change"):

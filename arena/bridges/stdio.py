@@ -14,6 +14,8 @@ from protocol.turns import Answer, Event, Turn
 
 LOOK_SECONDS = 0.5
 """How often a silent program is looked at."""
+WAITING_LOOKS = 3
+"""After so many in which it reads again, its answer is not on its way, even if we have stalled."""
 IDLE_LOOKS = 4
 """After so many in which it has not worked, a program that has never answered gets a warning."""
 FLUSH = "End each answer with a newline and flush it, as fflush(stdout) does in C"
@@ -72,15 +74,15 @@ class Stdio(Bridge):
 
     async def _receive(self) -> str | None:
         """Return the next line, or None if the program has gone back to reading without one."""
-        pid, used, idle, waiting = self._program.pid, None, 0, False
+        pid, used, idle, waiting = self._program.pid, None, 0, 0
         while True:
             try:
                 async with asyncio.timeout(LOOK_SECONDS):
                     return await self._program.lines.receive()
             except TimeoutError:
                 pass
-            # Twice, since its answer may be on its way the first time.
-            if waiting & (waiting := waits_for_input(pid)):
+            waiting = waiting + 1 if waits_for_input(pid) else 0
+            if waiting == WAITING_LOOKS:
                 return None
             if not self._has_answered:
                 before, used = used, processor_seconds(pid)

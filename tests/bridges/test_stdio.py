@@ -1,8 +1,10 @@
+import asyncio
 import re
 import shlex
 import shutil
 import subprocess
 import sys
+import time
 from functools import partial
 from pathlib import Path
 
@@ -10,7 +12,7 @@ import pytest
 
 import arena
 import tuner
-from arena.bridges import stdio
+from arena.bridges import stdio, waiting
 from arena.host.embedded import open_arena
 from arena.launch import launched
 from arena.launch.launcher import Launcher
@@ -157,3 +159,18 @@ async def test_a_program_that_waits_for_something_else_keeps_its_turn(monkeypatc
     legs, warnings = await play("kuhn", slow, slow, sets=1)
     assert not any(leg.forfeits for leg in legs)
     assert "is idle, but has not answered" in warnings[0]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux shows what a program waits for")
+async def test_an_answer_that_comes_while_the_arena_stalls_is_not_taken_for_silence(monkeypatch):
+    def stall_until_it_has_answered(pid):
+        while not waiting.waits_for_input(pid):
+            time.sleep(0.01)
+        asyncio.get_running_loop().call_soon(time.sleep, 0.1)
+        return True
+
+    monkeypatch.setattr(stdio, "LOOK_SECONDS", 0.02)
+    monkeypatch.setattr(stdio, "waits_for_input", stall_until_it_has_answered)
+    caller = python("import time; time.sleep(0.05); print('call')")
+    legs, warnings = await play("kuhn", caller, caller, sets=1)
+    assert not any(leg.forfeits for leg in legs) and warnings == []

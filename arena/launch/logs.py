@@ -5,6 +5,7 @@ import re
 import shutil
 import time
 from contextlib import suppress
+from itertools import count
 from pathlib import Path
 
 from arena.cache import cache_dir
@@ -17,6 +18,7 @@ KEPT_FOLDERS = 30
 TAIL_BYTES = 8000
 TAIL_LINES = 15
 FULL_LOG = "\nFull log: "
+_serials = count(1)
 
 
 def new_log_folder() -> Path:
@@ -24,7 +26,7 @@ def new_log_folder() -> Path:
     root = cache_dir() / "logs"
     for old in sorted(root.glob("*"))[:-KEPT_FOLDERS]:
         shutil.rmtree(old, ignore_errors=True)
-    return root / f"{time.strftime('%Y%m%d-%H%M%S')}-{os.getpid()}"
+    return root / f"{time.strftime('%Y%m%d-%H%M%S')}-{os.getpid()}-{next(_serials)}"
 
 
 class Log:

@@ -195,7 +195,7 @@ def test_bad_input_is_refused_before_any_game(folder, tmp_path, monkeypatch, arg
 
 
 def test_the_list_of_runs_gives_the_verdicts_interval_after_a_short_test(cli, folder):
-    tuned = cli("tune", "leduc", folder, "--games", 2000, "--test-games", 12, *QUICK).stdout
+    tuned = cli("tune", "leduc", folder, "--games", 2000, "--test-games", 20, *QUICK).stdout
     low, high = map(float, re.search(r"interval (\S+) to (\S+),", tuned).groups())
     half = re.search(r"± ([\d.]+)", cli("results").stdout)[1]
     assert float(half) == pytest.approx((high - low) / 2, rel=0.06)

@@ -78,7 +78,7 @@ class ChessMatch:
             options = [f"option.{key}={value}" for key, value in ALONE[engine].items()]
             words += ["-engine", f"cmd={ENGINES / engine}", f"name={name}", *limit, *options]
         words += ["-openings", f"file={self.book}", "format=epd", "-ratinginterval", "0"]
-        words += ["-pgnout", f"file={pgn}", "append=false"]
+        words += ["-pgnout", f"file={pgn}", "append=false", "-force-concurrency"]
         words += ["-sprt", "elo0=0", "elo1=1", "alpha=0.05", "beta=0.05"] if self.sprt else []
         for flag, rule in self.rules.items():
             words += [f"-{flag}", *rule.split()]

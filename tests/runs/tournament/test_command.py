@@ -13,11 +13,12 @@ import os, time
 from arena import Bot
 
 class Staller(Bot):
+    tables = 1  # With many games open, it could stall before the first set ends.
     turns = 0
 
     def act(self, turn):
         self.turns += 1
-        while self.turns > 400 and os.environ.get("STALL"):
+        while self.turns > 200 and os.environ.get("STALL"):
             time.sleep(1)
         return turn.rng.choice(turn.legal)
 """
@@ -57,7 +58,7 @@ def test_resuming_after_a_kill_gives_exactly_the_uninterrupted_result(cli, tmp_p
     (tmp_path / "staller.py").write_text(STALLER)
     settings = 'game = "leduc"\nformat = "swiss"\ngames = 400\nisolate = false'
     file = write(tmp_path / "cup.toml", settings, a="raiser", b="random", c="staller.py")
-    command = [sys.executable, "-P", "-m", "arena", "tournament", file, "--workers", "1"]
+    command = [sys.executable, "-P", "-m", "arena", "tournament", file, "--workers=1", "--seed=1"]
     process = psutil.Popen(command, env=os.environ | {"STALL": "1"}, stdout=subprocess.DEVNULL)
     try:
         store, deadline = Store(private_store), time.monotonic() + 300

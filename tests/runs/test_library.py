@@ -149,7 +149,9 @@ def test_long_names_fit_a_terminal_and_stay_whole_in_the_result(tmp_path):
 
 def test_ctrl_c_in_a_script_stops_the_run_and_keeps_it(tmp_path):
     script = (
-        "import arena, pathlib\n"
+        "import arena, pathlib, signal\n"
+        # A shell's background job inherits an ignored Ctrl-C.
+        "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
         "tell = lambda progress: progress.done and pathlib.Path('begun').touch()\n"
         "try: arena.match('kuhn', 'random', 'caller', games=10**9, progress=tell)\n"
         "except KeyboardInterrupt: print(arena.load().status, arena.load().sets > 0)"

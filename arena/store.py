@@ -256,8 +256,10 @@ def _is_frozen(path: Path) -> bool:
     If its log exists, a writer is at work or has left its last commits there.
     """
     path = path.resolve()
+    if not path.is_file():  # Asked first, since another process may be making it just now.
+        return False
     writable = os.access(path, os.W_OK) and os.access(path.parent, os.W_OK)
-    return path.is_file() and not writable and not Path(f"{path}-wal").exists()
+    return not writable and not Path(f"{path}-wal").exists()
 
 
 def _json(value: Any) -> str:

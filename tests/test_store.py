@@ -181,3 +181,15 @@ def test_a_read_only_store_can_be_read_but_not_played_into(tmp_path, folder_mode
     assert "cannot be opened for writing" in arena("match", "kuhn", "caller", "raiser").stderr
     assert sorted(path.parent.iterdir()) == files
     store.close()
+
+
+def test_a_store_that_another_process_has_just_made_is_not_taken_for_read_only(
+    private_store, monkeypatch
+):
+    def access_and_be_overtaken(path, mode, access=os.access):
+        allowed = access(path, mode)
+        private_store.touch()
+        return allowed
+
+    monkeypatch.setattr(os, "access", access_and_be_overtaken)
+    assert begin(Store(private_store)).id == 1

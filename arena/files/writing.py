@@ -1,8 +1,9 @@
 """Writing files so that a failure loses nothing."""
 
 import os
+import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from protocol.errors import ArenaError
@@ -15,7 +16,7 @@ def check_writable(path: str | Path) -> None:
         raise ArenaError(f"cannot write {path}: it is a folder.")
     if not target.parent.is_dir():
         raise ArenaError(f"cannot write {path}: there is no folder {target.parent}.")
-    if not os.access(target.parent, os.W_OK):
+    if not _is_special(target) and not os.access(Path(os.path.realpath(path)).parent, os.W_OK):
         raise ArenaError(f"cannot write {path}: the folder is read-only.")
 
 
@@ -23,12 +24,14 @@ def check_writable(path: str | Path) -> None:
 def replacing(path: str | Path) -> Iterator[Path]:
     """Yield a scratch path that takes the file's place only once it is wholly written."""
     target = Path(path)
-    special = target.exists() and not target.is_file()  # A device or pipe is written in place.
+    special = _is_special(target)
     target = target if special else target.resolve()
     scratch = target if special else target.with_name(f".{os.getpid()}.{target.name}")
     try:
         yield scratch
         if not special:
+            with suppress(OSError):  # There may be no file yet.
+                shutil.copymode(target, scratch)
             scratch.replace(target)
     except OSError as error:
         raise ArenaError(f"cannot write {path}: {error.strerror or error}.") from None
@@ -46,3 +49,8 @@ def write_file(path: str | Path, content: str | bytes) -> None:
 def csv_text(text: str) -> str:
     """Return a name for a CSV cell, so that no spreadsheet takes it for a formula."""
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+
+
+def _is_special(path: Path) -> bool:
+    """Return whether it is a device or a pipe, which is written in place."""
+    return path.exists() and not path.is_file()

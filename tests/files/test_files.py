@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from arena.files.reading import read_lines, read_text
-from arena.files.writing import csv_text, replacing, write_file
+from arena.files.writing import check_writable, csv_text, replacing, write_file
 from arena.host.access import read_tokens
 from protocol.errors import ArenaError
 
@@ -47,6 +47,25 @@ def test_a_failed_write_leaves_the_old_file(tmp_path):
         scratch.write_text("ne")
         raise OSError(28, "No space left on device")
     assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]
+
+
+def test_a_file_that_is_written_anew_keeps_its_permissions(tmp_path):
+    (path := tmp_path / "tokens").touch(0o600)
+    write_file(path, "new")
+    assert (path.read_text(), path.stat().st_mode & 0o777) == ("new", 0o600)
+
+
+def test_only_the_folder_that_would_be_written_in_must_be_writable(tmp_path, monkeypatch):
+    (locked := tmp_path / "locked").mkdir()
+    monkeypatch.setattr(os, "access", lambda path, mode: path != locked)  # Root writes anywhere.
+    os.mkfifo(locked / "pipe")
+    (locked / "out").symlink_to(tmp_path / "free")
+    (tmp_path / "in").symlink_to(locked / "file")
+    check_writable(locked / "pipe")
+    check_writable(locked / "out")
+    for path in (locked / "file", tmp_path / "in"):
+        with pytest.raises(ArenaError, match="the folder is read-only"):
+            check_writable(path)
 
 
 def test_names_never_become_formulas():

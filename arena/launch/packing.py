@@ -1,5 +1,6 @@
 """Sending a bot, with its files, to be started on another machine."""
 
+import time
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -10,8 +11,11 @@ from arena.bridges.parameters import given_parameters
 from arena.files.reading import holds, read_bytes
 from arena.launch.imports import BotFile
 from arena.launch.source_files import all_files
-from arena.launch.sources import check_version
+from arena.launch.sources import check_version, fix_version
 from arena.launch.spec import DATA_OPTIONS, BotSpec
+
+FILE_CLOCK_SLACK = 2.0
+"""Seconds by which the dates of files may lag behind our clock."""
 
 
 class PackedBot(Struct):
@@ -22,6 +26,9 @@ class PackedBot(Struct):
     """By their absolute paths on the machine that packed them."""
     programs: list[str] = []
     """What its command names within its folder. These are not sent."""
+    unsent: dict[str, str] = {}
+    """The hashes of all its files that a worker must have already."""
+    packed_at: float = 0.0
 
     @classmethod
     def of(cls, spec: BotSpec) -> "PackedBot":
@@ -35,7 +42,9 @@ class PackedBot(Struct):
         sent = replace(spec, options=options | named, folder=_needed_folder(spec), digests=None)
         if programs := _programs_in_folder(spec):
             sent.folder = str(spec.path("").resolve())
-        return cls(sent, {path: read_bytes(path) for path in paths}, programs)
+        own = set(map(str, all_files(replace(spec, options={})))).difference(paths)
+        unsent = {path: digest for path, digest in fix_version(spec).items() if path in own}
+        return cls(sent, {path: read_bytes(path) for path in paths}, programs, unsent, time.time())
 
     def unpack(self, folder: Path) -> BotSpec:
         """Return the bot as this machine can start it.
@@ -43,12 +52,21 @@ class PackedBot(Struct):
         On a shared disk it runs where it is, beside any data that it reads. Otherwise its files
         are written below the folder, each under its whole path, so that they find one another.
         """
+        touched = {path: each for path, each in self.unsent.items() if self._is_touched(path)}
+        check_version(replace(self.spec, digests=touched))
         spec = replace(self.spec, options=dict(self.spec.options))
         if not all(holds(Path(path), content) for path, content in self.files.items()):
             self._write(spec, folder)
         if spec.folder and not all(Path(each).exists() for each in (spec.folder, *self.programs)):
             spec.folder = spec.digests = None
         return spec
+
+    def _is_touched(self, path: str) -> bool:
+        """Tell an edit on a shared disk from a machine's own build, which may well differ."""
+        try:
+            return Path(path).stat().st_ctime > self.packed_at - FILE_CLOCK_SLACK
+        except OSError:
+            return False
 
     def _write(self, spec: BotSpec, folder: Path) -> None:
         """Write the files, and make the spec name the copies."""

@@ -1,4 +1,5 @@
 import importlib
+import math
 import shutil
 import sys
 from pathlib import Path
@@ -8,6 +9,7 @@ import pytest
 from arena.host.embedded import open_arena
 from arena.launch.launcher import Launcher
 from arena.launch.packing import PackedBot
+from arena.launch.sources import SourceChanged, check_version, fix_version
 from arena.launch.spec import parse_bot
 from protocol.records import GameSpec, MatchSpec
 
@@ -84,3 +86,27 @@ def test_a_program_runs_in_its_folder_where_a_worker_has_it(tmp_path, monkeypatc
     assert packed.unpack(tmp_path / "worker").folder == str(tmp_path)
     program.unlink()
     assert packed.unpack(tmp_path / "worker").folder is None
+
+
+@pytest.mark.parametrize("text", ["stdio:./new", "exec:sh {}/new", "uci:{}/new"])
+def test_a_worker_refuses_a_program_that_was_edited_during_the_run(tmp_path, monkeypatch, text):
+    (elsewhere := tmp_path / "elsewhere").mkdir()
+    monkeypatch.chdir(tmp_path if "./" in text else elsewhere)
+    (program := tmp_path / "new").write_text("#!/bin/sh\n")
+    program.chmod(0o755)
+    packed = PackedBot.of(parse_bot(text.format(tmp_path)))
+    program.touch()
+    packed.unpack(tmp_path / "worker")
+    program.write_text("#!/bin/sh\nexit\n")
+    with pytest.raises(SourceChanged, match="new has changed"):
+        packed.unpack(tmp_path / "worker")
+    packed.packed_at = math.inf  # As for a worker's own build, from before the run.
+    packed.unpack(tmp_path / "worker")
+
+
+def test_a_bot_that_runs_in_place_on_a_worker_is_not_restarted_after_an_edit(tmp_path):
+    (bot := tmp_path / "b.py").write_text("source")
+    fix_version(there := PackedBot.of(parse_bot(bot)).unpack(tmp_path / "worker"))
+    bot.write_text("edited")
+    with pytest.raises(SourceChanged, match=r"b\.py has changed"):
+        check_version(there)

@@ -9,32 +9,21 @@ from contextlib import contextmanager
 from types import ModuleType
 
 from arena.games.base import Game
+from arena.launch.class_choice import choose_class
 from arena.launch.imports import BotFile
-from protocol.errors import ArenaError, suggest
+from protocol.errors import ArenaError
 
 
 def game_class(file: BotFile, wanted: str | None) -> type[Game]:
     """Return the game that is named, or else the one that a file defines."""
-    module, name = _run(file), file.path.name
-    classes = {
-        key: value
-        for key, value in vars(module).items()
-        if inspect.isclass(value)
-        and issubclass(value, Game)
-        and value.__module__ == module.__name__
-    }
-    if wanted is not None and wanted not in classes:
-        raise ArenaError(f"{name} has no game {wanted!r}. {suggest(wanted, classes)}")
-    final = [wanted] if wanted else [key for key in classes if not classes[key].__subclasses__()]
-    if not final:
-        raise ArenaError(f"{name} defines no subclass of arena.Game.")
-    if len(final) > 1:
-        raise ArenaError(
-            f"{name} defines {' and '.join(final)}. Choose one: {name}:class={final[0]}"
-        )
-    if inspect.isabstract(classes[final[0]]):
-        raise ArenaError(f"{final[0]} needs a method start(self, deal, players).")
-    return classes[final[0]]
+    return playable(choose_class(_run(file), Game, file.path.name, wanted))
+
+
+def playable(game: type[Game]) -> type[Game]:
+    """Return a game's class, unless it lacks the one method that it must have."""
+    if inspect.isabstract(game):
+        raise ArenaError(f"{game.__name__} needs a method start(self, deal, players).")
+    return game
 
 
 def _run(file: BotFile) -> ModuleType:

@@ -22,7 +22,7 @@ from arena import plugins
 from arena.files.reading import holds, is_file, read_bytes, user_path
 from arena.games.base import Game
 from arena.launch.classes import PickledClass, pickle_class, unpickle_class
-from arena.launch.game_module import game_class
+from arena.launch.game_module import game_class, playable
 from arena.launch.imports import BotFile
 from arena.launch.referee_spec import game_of, read_referee
 from arena.launch.spec import PYTHON_FILE
@@ -155,9 +155,7 @@ def _load_class(given: object) -> GameSpec:
             f"{printable(repr(given))} is not a game. Give a subclass of arena.Game, "
             "or a string as on the command line."
         )
-    if inspect.isabstract(factory):
-        raise ArenaError(f"{factory.__name__} needs a method start(self, deal, players).")
-    if (name := factory.__name__.lower()) in plugins.installed("game"):
+    if (name := playable(factory).__name__.lower()) in plugins.installed("game"):
         name = name if plugins.load("game", name) is factory else f"own_{name}"
     pickled = pickle_class(partial(factory))
     spec = GameSpec(name, version=pickled.digest[:VERSION_DIGITS])

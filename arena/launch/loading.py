@@ -1,7 +1,6 @@
 """Running a bot's file as Python would, but for its ``if __name__ == "__main__"`` block."""
 
 import importlib.util
-import inspect
 import pkgutil
 import sys
 from importlib.machinery import SourceFileLoader
@@ -9,9 +8,9 @@ from pathlib import Path
 from types import ModuleType
 
 from arena import packages
+from arena.launch.class_choice import choose_class
 from arena.launch.imports import BotFile, find, read_source
 from protocol.bot import Bot
-from protocol.errors import ArenaError, suggest
 
 MAIN_NAMES = ("__main__", "__mp_main__", "__bot__")
 """What pickles call the file: when Python ran it, a process pool did, or our first release."""
@@ -23,7 +22,8 @@ def load_class(path: Path, wanted: str | None) -> type[Bot]:
     name = _module_name(file)
     _set_import_path(file)
     sys.argv[:] = [str(path)]
-    return _choose_class(_run(file, name), path.name, wanted)
+    bot: type[Bot] = choose_class(_run(file, name), Bot, path.name, wanted)
+    return bot
 
 
 def _module_name(file: BotFile) -> str:
@@ -111,26 +111,3 @@ def _run(file: BotFile, name: str) -> ModuleType:
     # From the source, as a main module is: cached bytecode misses a quick edit of equal length.
     exec(compile(file.path.read_bytes(), file.path, "exec", dont_inherit=True), vars(module))
     return module
-
-
-def _choose_class(module: ModuleType, file_name: str, wanted: str | None) -> type[Bot]:
-    """Return the bot that is named, or the one that the file defines, or else imports."""
-    classes = {
-        name: value
-        for name, value in vars(module).items()
-        if inspect.isclass(value) and issubclass(value, Bot) and value is not Bot
-    }
-    if wanted is not None:
-        if wanted not in classes:
-            raise ArenaError(f"{file_name} has no bot {wanted!r}. {suggest(wanted, classes)}")
-        return classes[wanted]
-    own = {name: each for name, each in classes.items() if each.__module__ == module.__name__}
-    final = {each: name for name, each in (own or classes).items() if not each.__subclasses__()}
-    if not final:
-        raise ArenaError(f"{file_name} defines no subclass of arena.Bot.")
-    if len(final) > 1:
-        names = list(final.values())
-        raise ArenaError(
-            f"{file_name} defines {' and '.join(names)}. Choose one: {file_name}:class={names[0]}"
-        )
-    return next(iter(final))

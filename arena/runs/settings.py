@@ -3,13 +3,14 @@
 import os
 import threading
 from collections.abc import AsyncIterator, Callable
-from contextlib import AbstractAsyncContextManager, AsyncExitStack, asynccontextmanager
+from contextlib import AbstractAsyncContextManager, AsyncExitStack, asynccontextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from arena import recipes
 from arena.files.reading import user_path
+from arena.games.base import Game
 from arena.plugins import make_game
 from arena.runs.arguments import PathLike
 from arena.sandbox_limits import SandboxLimits
@@ -102,7 +103,7 @@ class RunSettings:
         from arena.launch.spreading import Spreading
 
         if not self.arena:  # The embedded arena's rules get ready while the bots start.
-            threading.Timer(0.05, make_game(game).prepare).start()
+            threading.Timer(0.05, _prepare, [make_game(game)]).start()
         patience = max(self.timeout or START_SECONDS, MIN_START_SECONDS)
         referees = 1 if referee else self.referees  # A referee program runs on every core anyway.
         # If all games are played elsewhere, the bots here only declare their parameters.
@@ -130,3 +131,8 @@ class RunSettings:
     @property
     def _named_store(self) -> PathLike | None:
         return self.db or os.environ.get("ARENA_DB")
+
+
+def _prepare(game: Game) -> None:
+    with suppress(Exception):  # The arena prepares the game again, and reports any fault then.
+        game.prepare()

@@ -4,6 +4,7 @@ import asyncio
 import io
 import json
 import shutil
+import subprocess
 import sys
 from functools import partial
 from pathlib import Path
@@ -16,7 +17,7 @@ from arena.launch.games import find_game, load_game, packed_game, serve_game, un
 from arena.runs.export import export_run
 from arena.runs.settings import RunSettings
 from protocol.records import Entrant, GameSpec, MatchSpec
-from tests.support import local_arena
+from tests.support import ARENA, local_arena
 from tui.games.rules import Rules
 from tui.games.text import TextPainter
 
@@ -150,3 +151,16 @@ def test_a_game_that_is_sent_runs_beside_its_data_until_it_is_edited(tmp_path):
     file.write_text("")
     unpack_game(packed, spec, tmp_path / "copy")
     assert plugins.game_class(spec).file == str(tmp_path / "copy" / "mine.py")
+
+
+def test_a_game_with_two_names_is_one_game(game):
+    game.write_text(f"{game.read_text()}\nAuction = Bidding\n")
+    assert plugins.game_class(load_game(game)).__name__ == "Bidding"
+
+
+def test_a_fault_in_prepare_is_told_once(game):
+    game.write_text(f"{game.read_text()}\nBidding.prepare = lambda self: 1 / 0\n")
+    command = [*ARENA, "match", game, "random", "random", "--workers", "1"]
+    errors = subprocess.run(command, capture_output=True, text=True, timeout=120).stderr
+    assert errors.startswith("Error: the rules of bidding raised ZeroDivisionError")
+    assert errors.count("Traceback") == 1

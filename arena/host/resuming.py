@@ -11,8 +11,8 @@ from protocol.summaries import summary_of
 def resumed_specs(stored: Detail, given: MatchSpec) -> tuple[MatchSpec, MatchSpec | None]:
     """Return the match to play, and the one to store if it has grown.
 
-    Only two things are taken from the given match: the names of the connected bots, and the number
-    of sets, if that is larger.
+    Little is taken from the given match: the names of the connected bots, the number of sets if
+    that is larger, and the timeout if it has the stored seed and so is not just a stand-in.
     """
     spec, longer = stored.match, None
     if spec is None or len(spec.bots) != len(given.bots):
@@ -29,7 +29,8 @@ def resumed_specs(stored: Detail, given: MatchSpec) -> tuple[MatchSpec, MatchSpe
         replace(was, bot=now.bot, label=was.label or was.bot, isolated=now.isolated)
         for was, now in zip(spec.bots, given.bots)
     ]
-    return replace(spec, bots=bots), longer
+    timeout = given.timeout if given.seed == spec.seed else spec.timeout
+    return replace(spec, bots=bots, timeout=timeout), longer
 
 
 def _ended_by_its_test(run: Run) -> bool:

@@ -146,6 +146,7 @@ async def _resume(job: Resumption) -> MatchResult:
                 "and --games can only raise that total."
             )
         spec.sets = sets
+    spec.timeout = job.settings.timeout or spec.timeout
     # The bots of a match that a program scheduled must be connected again.
     texts = recipe.bots or [f"remote:{entrant.bot}" for entrant in spec.bots]
     bots = job.bots(texts)

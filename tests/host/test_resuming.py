@@ -1,8 +1,10 @@
 import pytest
 
+from arena.host.resuming import resumed_specs
 from protocol.errors import ArenaError
-from protocol.records import Stop
-from tests.support import calling, local_arena, match_of
+from protocol.messages import Detail
+from protocol.records import GameSpec, Stop
+from tests.support import calling, finished_match, local_arena, match_of
 
 
 def optimistic(summary):
@@ -39,3 +41,11 @@ async def test_a_sequential_test_is_extended_without_a_warning_until_it_has_its_
             await place.play(match(1000), resume=1)
         detail = await place.client.run(1)
     assert (detail.run.status, detail.match.sets) == ("finished", 500)
+
+
+def test_only_the_stored_match_sent_back_changes_the_timeout():
+    stored = Detail(
+        0, finished_match(1, GameSpec("kuhn"), "ab"), match_of("kuhn", *"ab", timeout=5)
+    )
+    given = [match_of("kuhn", *"ab", seed=seed, timeout=9) for seed in ("1", None)]
+    assert [resumed_specs(stored, each)[0].timeout for each in given] == [9, 5]

@@ -226,3 +226,13 @@ async def test_another_accounts_referee_is_not_run_without_trust(tmp_path, monke
         with pytest.raises(ArenaError, match=r"(?s)ref\.sh.*--trust"):
             await arena.resume_async(games=4, arena=served.url)
         assert (await arena.resume_async(games=4, arena=served.url, trust=True)).games == 4
+
+
+@pytest.mark.parametrize("kind", ["match", "tournament"])
+async def test_a_run_that_ran_out_of_time_resumes_with_a_longer_timeout(referee, kind):
+    referee.write_text("sleep 0.2; echo 1 0")
+    Path("cup.toml").write_text(f'game = "{GAME}"\nbots = ["a", "b"]')
+    arguments = [GAME, "a", "b"] if kind == "match" else ["cup.toml"]
+    with pytest.raises(ArenaError, match="see --timeout"):
+        await getattr(arena, f"{kind}_async")(*arguments, games=2, timeout=0.05)
+    assert (await arena.resume_async(timeout=300)).games == 2

@@ -200,3 +200,14 @@ def test_the_manuals_example_runs_as_a_script(tmp_path):
     )
     assert (done.returncode, done.stderr) == (0, "")
     assert "Rookie" in done.stdout and "{'bluff': " in done.stdout
+
+
+def test_the_paths_of_a_bot_added_to_a_tournament_start_in_the_working_folder(
+    tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "league").mkdir()
+    (tmp_path / "league" / "cup.toml").write_text('game = "pennies"\nbots = ["random"]')
+    (tmp_path / "heads.sh").write_text("while read turn; do echo heads; done")
+    bots = {"heads": "stdio:sh heads.sh"}
+    assert arena.tournament("league/cup.toml", bots=bots, games=2, workers=1).games == 2

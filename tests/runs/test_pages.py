@@ -172,3 +172,10 @@ async def test_every_run_of_a_released_store_has_a_page(store, private_store):
     pages = {run.kind: await export(run.id) for run in runs}
     assert pages and all(command_of(page).startswith("arena ") for page in pages.values())
     assert not any("--seed" in command_of(page) for page in pages.values())
+
+
+def test_a_rule_that_a_program_gave_as_a_dict_is_repeated_as_it_is_typed(cli, tmp_path):
+    (file := tmp_path / "cup.toml").write_text('game = "loa"\n[bots]\na = "random"\nb = "random"')
+    rule = {"movecount": 3, "score": 400}
+    arena.tournament(file, games=2, resign=rule, max_moves=1, workers=1)
+    assert "--resign movecount=3,score=400 " in cli("export", 1, "--format", "markdown").stdout

@@ -105,7 +105,8 @@ def read_plan(
     listed = _listed(file, settings, spec, isolate, home)
     for name, bot in (added or {}).items():
         _check_name(name, listed)
-        listed[name] = Listed(read_bot(bot, spec), settings.isolate if isolate is None else isolate)
+        wish = settings.isolate if isolate is None else isolate
+        listed[name] = Listed(read_bot(bot, spec, Path.cwd()), wish)
     seats = settings.seats or max(2, game.players[0])
     with file.at(file.find("seats"), "seats: "):
         legs(game, "none", seats)

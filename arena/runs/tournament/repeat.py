@@ -2,6 +2,7 @@
 
 from pathlib import PurePath
 
+from arena.adjudication import rule_text
 from arena.recipes import read_recipe
 from arena.runs.repeat import command_line
 from arena.runs.tournament.recipe import GAME_CLASS, TournamentRecipe, state_of
@@ -23,4 +24,6 @@ def tournament_command(detail: Detail) -> str:
         "no_isolate": state.isolate is False,
         "timeout": state.timeout,
     }
+    for key in flags.keys() & {"resign", "draw"}:  # A program may have given one as a dict.
+        flags[key] = rule_text(getattr(recipe.terms.adjudication, key))
     return command_line(["tournament", PurePath(recipe.file).name], flags)

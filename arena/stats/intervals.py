@@ -113,9 +113,9 @@ def with_intervals(summary: MatchSummary) -> MatchSummary:
     bots = [
         msgspec.structs.replace(
             bot,
-            interval=bot.interval or _student(bot.mean, bot.stderr, summary.sets),
+            interval=bot.interval or student_interval(bot.mean, bot.stderr, summary.sets),
             adjusted_interval=bot.adjusted_interval
-            or _student(bot.adjusted_mean, bot.adjusted_stderr, summary.sets),
+            or student_interval(bot.adjusted_mean, bot.adjusted_stderr, summary.sets),
         )
         for bot in summary.bots
     ]
@@ -124,10 +124,11 @@ def with_intervals(summary: MatchSummary) -> MatchSummary:
 
 def interval_of(gain: Estimate) -> Interval | None:
     """Return a tuning run's interval for its gain, or Student's if the first release stored it."""
-    return gain.interval or _student(gain.mean, gain.stderr, gain.sets)
+    return gain.interval or student_interval(gain.mean, gain.stderr, gain.sets)
 
 
-def _student(mean: float | None, stderr: float | None, sets: int | None) -> Interval | None:
+def student_interval(mean: float | None, stderr: float | None, sets: int | None) -> Interval | None:
+    """Return Student's 95% interval, if there is a spread to base it on."""
     if mean is None or not stderr or (sets is not None and sets < 2):
         return None
     half = margin(stderr, sets)

@@ -9,6 +9,7 @@ from contextlib import contextmanager, suppress
 import psutil
 import pytest
 
+from arena.mirror import match_summary
 from arena.runs.settings import RunSettings
 from protocol.errors import ArenaError
 from tests.support import ARENA, calling, is_running, local_arena, match_of, wait_for
@@ -138,6 +139,14 @@ async def test_a_file_is_stepped_through_though_its_hands_seat_different_bots(tm
         await tv.sees("pair of aces", "ann +2")
         await tv.press("n", "end")
         await tv.sees("cy +0.5", "folded")
+
+
+async def test_a_players_interval_in_a_file_rests_on_the_hands_that_they_played(tmp_path):
+    rare = "STATE:0:f:3s3d|Tc2d:5|-5:dee|ann\nSTATE:0:f:3s3d|Tc2d:5|-5:ann|dee\n"
+    (tmp_path / "hands.log").write_text(HANDS * 50 + rare)
+    async with recorded(str(tmp_path / "hands.log"), None, None) as (_, run):
+        dee = match_summary(run).bots[-1]
+    assert dee.interval == pytest.approx((-0.5 * 12.706, 0.5 * 12.706), abs=0.001)
 
 
 async def test_a_game_that_the_rules_would_not_have_paid_is_refused(tmp_path):

@@ -10,6 +10,8 @@ import msgspec
 from arena.launch.games import find_game, load_game
 from arena.mirror import Mirror
 from arena.plugins import make_game
+from arena.stats.intervals import student_interval
+from arena.stats.moments import Moments
 from protocol.records import MatchSummary, Run, SetRecord, Standing
 from tui.sources.set_scan import SetScan
 
@@ -42,7 +44,7 @@ class FileMirror(Mirror):
             decisions=0,
             isolated=True,
             verdict=f"These games follow the rules.{left_out}",
-            bots=[Standing(n, m.mean, m.stderr, 0) for n, m in zip(games.names, scan.moments)],
+            bots=list(map(_standing, games.names, scan.moments)),
         )
         fields = msgspec.to_builtins(summary)
         self.runs[FILE_RUN] = Run(FILE_RUN, "match", path.name, "finished", 0, fields, games.game)
@@ -60,3 +62,9 @@ class FileMirror(Mirror):
 
     def _place(self, number: int) -> int:
         return bisect_left(self._sets, number, key=lambda record: record.number)
+
+
+def _standing(name: str, scores: Moments) -> Standing:
+    """A player may have sat in only a few of the file's sets, so the interval goes by those."""
+    interval = student_interval(scores.mean, scores.stderr, scores.count)
+    return Standing(name, scores.mean, scores.stderr, 0, interval=interval)

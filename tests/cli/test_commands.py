@@ -1,5 +1,6 @@
 import csv
 import json
+import os
 import re
 import signal
 import sqlite3
@@ -12,15 +13,20 @@ import pytest
 from tests.support import ARENA, is_running, start, wait_for
 
 SPAWNER = """
-import subprocess, sys, time
+import os, subprocess, sys, time
 from arena import Bot
 
 nap = [sys.executable, "-c", "import time; time.sleep(600)"]
 children = [subprocess.Popen(nap, start_new_session=apart) for apart in (False, True)]
 
 class Spawner(Bot):
+    tables = 1  # With many games open, it could stall before the first set ends.
+    turns = 0
+
     def act(self, turn):
-        time.sleep(0.0005)
+        self.turns += 1
+        while self.turns > 100 and os.environ.get("STALL"):
+            time.sleep(1)
         return turn.rng.choice(turn.legal)
 """
 
@@ -127,10 +133,10 @@ def test_interruptions_leave_no_process_and_resume_gives_the_same_result(
     cli, tmp_path, private_store
 ):
     (tmp_path / "spawner.py").write_text(SPAWNER)
-    arguments = "match leduc spawner.py caller --games 2400 --seed 3 --workers 1 --json".split()
+    arguments = "match leduc spawner.py caller --games 400 --seed 3 --workers 1 --json".split()
     for how, command in [(signal.SIGINT, arguments), (signal.SIGKILL, ["resume", "1"])]:
         before = private_store.exists() and stored_chunks(private_store)
-        process = start(*command, cwd=tmp_path)
+        process = start(*command, cwd=tmp_path, env=os.environ | {"STALL": "1"})
         wait_for(lambda n=before: private_store.exists() and stored_chunks(private_store) > n)
         family = psutil.Process(process.pid).children(recursive=True)
         process.send_signal(how)
@@ -140,7 +146,7 @@ def test_interruptions_leave_no_process_and_resume_gives_the_same_result(
         wait_for(lambda family=family: not any(map(is_running, family)))
         stopped = json.loads(cli("results", "1", "--json").stdout)
         assert stopped["status"] == "stopped"
-        assert 0 < stopped["games"] == len(cli("export", "1").stdout.splitlines()) < 2400
+        assert 0 < stopped["games"] == len(cli("export", "1").stdout.splitlines()) < 400
     (tmp_path / "spawner.py").write_text(SPAWNER + "# edited")
     assert "spawner.py has changed" in cli("resume", "last", status=1).stderr
     assert timeless(cli("resume", "last", "--allow-changes", "--json").stdout) == timeless(

@@ -72,7 +72,7 @@ def replay(
     as_json: bool,
     **shared: Any,
 ) -> None:
-    """Step through stored games, or those of a PHH, ACPC or jsonl file.
+    """Step through stored games, or those of a PGN, PHH, ACPC or jsonl file.
 
     ID may be 'last'. Every game is checked against the rules. Off a terminal, and with --json or
     --biggest, the games are printed.

@@ -1,1 +1,1 @@
-"""Playing a match in chunks on a Dask cluster."""
+"""Having sets played elsewhere: by local referees, a Dask cluster or a referee program."""

@@ -71,9 +71,7 @@ def compiling(label: str, module: str) -> Iterator[None]:
         marker.touch()
 
 
-def cached_array(
-    module: str, name: str, build: Callable[[], NDArray[Any]], notice: str | None = None
-) -> NDArray[Any]:
+def cached_array(module: str, name: str, build: Callable[[], NDArray[Any]]) -> NDArray[Any]:
     """Return a table that is built once, and again whenever the module's sources change."""
     path = kernel_dir(module) / f"{name}.npy"
     try:
@@ -81,7 +79,7 @@ def cached_array(
     except (OSError, ValueError, EOFError):
         if path.exists():
             path.unlink(missing_ok=True)
-    with building(path, notice):
+    with building(path, None):
         if not path.exists():
             with replacing(path) as scratch:
                 np.save(scratch, build())

@@ -37,10 +37,10 @@ def check_version(spec: BotSpec) -> None:
             )
 
 
-def source_digests(bots: Iterable[GivenBot], folder: Path | None = None) -> dict[str, str]:
+def source_digests(bots: Iterable[GivenBot]) -> dict[str, str]:
     """Return what a recipe keeps under ``sources``: a hash for each file and class of the bots."""
     digests = {}
-    for number, spec in enumerate((parse_bot(bot, folder) for bot in bots), start=1):
+    for number, spec in enumerate(map(parse_bot, bots), start=1):
         if spec.pickled:  # Two classes may have one name.
             digests[f"{spec.text}#{number}"] = spec.pickled.digest
         digests |= fix_version(spec)

@@ -8,7 +8,7 @@ import click
 import msgspec
 
 from arena import plugins
-from arena.pairing import check_match, secret_seed
+from arena.pairing import check_match, match_seed
 from arena.recipes import Recipe
 from arena.reports.blocks import count
 from arena.runs.settings import RunSettings
@@ -34,7 +34,7 @@ def person_match(game: GameSpec, bots: Sequence[str], games: int, seed: str | No
         [Entrant("", "you"), *map(Entrant, bots)],
         sets=games,
         pairing="none",
-        seed=secret_seed() if seed is None else seed,
+        seed=match_seed(seed),
         timeout=NO_WATCHDOG,
     )
     rules = plugins.make_game(game)

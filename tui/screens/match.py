@@ -11,6 +11,7 @@ from textual.widgets import Input
 
 from arena.mirror import Mirror, Point, match_summary, point_of
 from arena.reports.match import judged
+from arena.stats.intervals import reach
 from protocol.errors import ArenaError
 from protocol.records import MatchSummary
 from tui.drawing.canvas import distinct
@@ -229,4 +230,4 @@ def _bears_band(summary: MatchSummary) -> bool:
     """Return whether Student's interval, which the band draws, is nearly the match's own."""
     mean, interval = judged(summary.bots[0])
     half = half_width(point_of(summary).stderrs[0], summary.sets)
-    return bool(interval and half and max(abs(end - mean) for end in interval) <= BAND_SLACK * half)
+    return bool(half and (widest := reach(mean, interval)) and widest <= BAND_SLACK * half)

@@ -10,6 +10,7 @@ import msgspec
 
 from arena.files.reading import read_text
 from arena.files.toml import RepeatedKey, parse_toml
+from arena.runs.arguments import described
 from protocol.errors import ArenaError, printable, suggest
 
 MAX_MEGABYTES = 1
@@ -71,12 +72,12 @@ class TomlDocument:
             try:
                 values[key] = msgspec.convert(value, fields[key].type, strict=False)
             except msgspec.ValidationError:
-                wanted = fields[key].type.__metadata__[-1].description
+                wanted = described(fields[key].type)
                 shown = printable(repr(value), 60)
                 raise self.error(line, f"{key} must be {wanted}, not {shown}.") from None
         for key, field in fields.items():
             if field.required and key not in values:
-                wanted = field.type.__metadata__[-1].description
+                wanted = described(field.type)
                 raise self.error(after and after + 1, f"{key!r} is missing. It must be {wanted}.")
         return kind(**values)
 

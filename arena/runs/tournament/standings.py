@@ -4,6 +4,7 @@ from collections import defaultdict
 from itertools import permutations
 
 from arena.games.base import Game
+from arena.reports.blocks import count
 from arena.runs.tournament import caveats
 from arena.runs.tournament.draw import Draw
 from arena.runs.tournament.plan import TournamentPlan
@@ -71,7 +72,7 @@ def _rows(record: TournamentRecord, draw: Draw, results: list[FinishedMatch]) ->
         elif name in record.plan.challengers:
             row.note = "challenger"
         elif byes := draw.byes[name]:
-            row.note = f"{byes} bye{'s' * (byes > 1)}"
+            row.note = count(byes, "bye")
     return rows
 
 

@@ -8,6 +8,7 @@ from msgspec import UNSET, Meta, Struct, UnsetType, field, to_builtins
 from protocol.params import Param, Params
 
 Pairing = Literal["none", "antithetic", "duplicate", "full"]
+ForfeitReason = Literal["illegal", "error", "late", "crash"]
 LuckTerms = Literal["board", "all"]
 Status = Literal["running", "finished", "stopped", "failed"]
 Json = dict[str, Any]
@@ -136,7 +137,7 @@ class Forfeit(Struct):
     seat: int
     at: int
     """How many actions came before it."""
-    reason: Literal["illegal", "error", "late", "crash"]
+    reason: ForfeitReason
     detail: str
 
 

@@ -92,3 +92,10 @@ def test_a_tournament_of_loa_keeps_its_rulings_in_the_record(tmp_path):
         {"reason": "resignation", "loser": line["bots"].index("gloomy")} for line in lines
     ]
     assert len(read_games(out).sets[0].legs) == 2  # Which replays them by the rules.
+
+
+def test_moves_made_at_the_same_time_each_count(tmp_path):
+    result = arena.match("campaign", "random", "random", games=2, max_moves=1, workers=1)
+    with (out := tmp_path / "games.jsonl").open("w") as stream:
+        asyncio.run(export_run(result.id, "jsonl", stream, RunSettings()))
+    assert [len(json.loads(line)["actions"]) for line in out.read_text().splitlines()] == [2, 2]

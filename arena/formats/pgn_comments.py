@@ -1,12 +1,11 @@
 """What engines' PGN says beside the moves, as in ``{+0.31/14 0.212s, n=51234, sd=20}``."""
 
 import re
-from typing import Literal
 
-from protocol.records import Json
+from protocol.records import ForfeitReason, Json
 
 BOOK = "book"
-TERMINATIONS: dict[Literal["illegal", "error", "late", "crash"], str] = {
+TERMINATIONS: dict[ForfeitReason, str] = {
     "illegal": "illegal move",
     "late": "time forfeit",
     "crash": "abandoned",

@@ -2,11 +2,10 @@
 
 import itertools
 from abc import ABC, abstractmethod
-from typing import Literal
 
+from protocol.records import ForfeitReason
 from protocol.turns import Answer, Turn
 
-Reason = Literal["illegal", "error", "late", "crash"]
 next_id = itertools.count(1).__next__
 """Numbers turns and games."""
 
@@ -34,5 +33,5 @@ class PendingTurn(ABC):
         """Take the answer. The time is exact only for a turn that was alone."""
 
     @abstractmethod
-    def failed(self, reason: Reason, detail: str) -> None:
+    def failed(self, reason: ForfeitReason, detail: str) -> None:
         """Learn that no answer will come."""

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable
 
-from arena.host.core.pending import PendingTurn, Reason, next_id
+from arena.host.core.pending import PendingTurn, next_id
 from arena.host.core.pool import BotPool
 from protocol.errors import ArenaError
 from protocol.messages import Probe
 from protocol.params import check_params, defaults
+from protocol.records import ForfeitReason
 from protocol.turns import Answer, Turn
 
 
@@ -33,7 +34,7 @@ class ProbeTurn(PendingTurn):
         self.answer = answer
         self._on_answer()
 
-    def failed(self, reason: Reason, detail: str) -> None:
+    def failed(self, reason: ForfeitReason, detail: str) -> None:
         self.answered(Answer(0, error=f"{reason}: {detail}"), 0.0)
 
 

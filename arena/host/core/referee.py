@@ -11,7 +11,7 @@ from arena.games.base import Deal, Game, Policy, State
 from arena.host.core.connection import BotConnection
 from arena.host.core.dealing import OpenSet
 from arena.host.core.forfeits import SlowForfeitPolicy, on_trial
-from arena.host.core.pending import PendingTurn, Reason, next_id
+from arena.host.core.pending import PendingTurn, next_id
 from arena.host.core.pool import BotPool
 from arena.host.core.rules_faults import RulesFault, check_legal, describe, packed_view
 from arena.host.core.timekeeping import GameClock
@@ -21,7 +21,7 @@ from arena.pairing import Seeds
 from arena.stats.caveats import BOT_WARNINGS
 from protocol.errors import printable
 from protocol.params import Params
-from protocol.records import Forfeit, GameRecord, GameSpec, MatchSpec
+from protocol.records import Forfeit, ForfeitReason, GameRecord, GameSpec, Json, MatchSpec
 from protocol.transport import encode
 from protocol.turns import Answer, Event, Turn, View
 
@@ -126,17 +126,17 @@ class Referee:
     def choose(self, seat: int, choice: Answer | Forfeit) -> None:
         """Take a seat's move. Nothing shows until every seat that moves now has done so."""
         state = self.state
-        if len(state.to_act) == 1 and type(choice) is Answer and choice.info is None:
+        if len(state.to_act) == 1 and type(choice) is Answer:
+            if choice.info:
+                self._keep_note(choice.info, len(state.actions))
             state.push(choice.action)
+            if self._adjudicator:
+                self._adjudicate(self._adjudicator, seat, choice)
         else:
             self._choices[seat] = choice
             if len(self._choices) < len(state.to_act):
                 return
-            self._resolve([self._choices.pop(seat) for seat in state.to_act])
-        if self._adjudicator and state.to_act and type(choice) is Answer:
-            self.record.ruling = self._adjudicator.after_move(seat, choice.info, state)
-            if self.record.ruling:
-                state.adjudicate(self.record.ruling)
+            self._resolve({seat: self._choices.pop(seat) for seat in state.to_act})
         self.proceed()
 
     def warn(self, seat: int, texts: list[str]) -> None:
@@ -159,21 +159,33 @@ class Referee:
         self.seats.clear()
         self._listeners.clear()
 
-    def _resolve(self, choices: list[Answer | Forfeit]) -> None:
+    def _resolve(self, choices: dict[int, Answer | Forfeit]) -> None:
         record, state = self.record, self.state
-        if forfeits := [choice for choice in choices if isinstance(choice, Forfeit)]:
+        if forfeits := [choice for choice in choices.values() if isinstance(choice, Forfeit)]:
             record.forfeits = [*(record.forfeits or ()), *forfeits]
             state.forfeit([forfeit.seat for forfeit in forfeits])
             return
-        answers = [choice for choice in choices if isinstance(choice, Answer)]
-        for at, answer in enumerate(answers, start=len(state.actions)):
+        answers = cast(dict[int, Answer], choices)
+        for at, answer in enumerate(answers.values(), start=len(state.actions)):
             if answer.info:
-                note = encode(answer.info)
-                brackets = note.count(b"[") + note.count(b"{")
-                if len(note) <= self.match.limits.note_bytes and brackets <= MAX_DEPTH:
-                    record.info = record.info or {}
-                    record.info[at] = answer.info
-        state.push(*(answer.action for answer in answers))
+                self._keep_note(answer.info, at)
+        state.push(*(answer.action for answer in answers.values()))
+        if self._adjudicator:
+            for seat, answer in answers.items():
+                self._adjudicate(self._adjudicator, seat, answer)
+
+    def _keep_note(self, info: Json, at: int) -> None:
+        note, record = encode(info), self.record
+        brackets = note.count(b"[") + note.count(b"{")
+        if len(note) <= self.match.limits.note_bytes and brackets <= MAX_DEPTH:
+            record.info = record.info or {}
+            record.info[at] = info
+
+    def _adjudicate(self, adjudicator: Adjudicator, seat: int, answer: Answer) -> None:
+        state = self.state
+        if state.to_act and (ruling := adjudicator.after_move(seat, answer.info, state)):
+            self.record.ruling = ruling
+            state.adjudicate(ruling)
 
 
 class Seat(PendingTurn):
@@ -301,7 +313,7 @@ class Seat(PendingTurn):
             answer.action = drawn_action(policy, seeds.uniform(turn.seed, turn.decision))
             self.referee.drawn[len(state.actions) + state.to_act.index(self.number)] = policy
 
-    def failed(self, reason: Reason, detail: str) -> None:
+    def failed(self, reason: ForfeitReason, detail: str) -> None:
         if not self.wanted:
             return
         referee = self.referee

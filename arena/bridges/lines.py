@@ -23,9 +23,9 @@ class Lines:
     def __init__(self, write: Callable[[bytes], None], newline: str = "\n") -> None:
         self._unfinished = b""
         self._write, self._newline = write, newline
-        self._unread: deque[bytes] = deque(maxlen=MAX_UNREAD)
+        self._unread: deque[str] = deque(maxlen=MAX_UNREAD)
         self._closed = False
-        self._wake = b""
+        self._word = ""
         self._arrival: asyncio.Future[None] | None = None
         self._on_arrival: Callable[[], None] | None = None
         self._loop = asyncio.get_running_loop()
@@ -39,32 +39,42 @@ class Lines:
             await self._next_arrival()
         return line
 
-    async def receive_until(self, word: str, keep: int) -> list[str]:
-        """Return at most so many of the lines up to and with the one that starts with a word.
+    def receive_now(self) -> str | None:
+        """Return the next line, if one has already come."""
+        return self._unread.popleft() if self._unread else None
+
+    async def receive_until(self, word: str) -> list[str]:
+        """Return the lines up to and with the one that starts with a word.
 
         This sleeps through those before it, which saves time.
         """
-        said: deque[str] = deque(maxlen=keep)
-        while True:
-            while self._unread:
-                if line := self._unread.popleft().strip().decode(errors="replace"):
-                    said.append(line)
-                    if line.startswith(word):
-                        return list(said)
-            await self._next_arrival(word.encode())
+        while not (said := self.receive_now_until(word)):
+            await self._next_arrival(word)
+        return said
+
+    def receive_now_until(self, word: str) -> list[str]:
+        """Return the same, or no lines if that one has yet to come."""
+        for count, line in enumerate(self._unread, start=1):
+            if line.startswith(word):
+                said = list(self._unread)
+                self._unread.clear()
+                self._unread += said[count:]
+                return said[:count]
+        return []
 
     async def follow(self, on_arrival: Callable[[], None]) -> NoReturn:
         """Make a call whenever lines come, with no task to wake. Raise what it does, or Closed."""
-        self._on_arrival = on_arrival
         while True:
-            await self._next_arrival()
+            await self.follow_word("", on_arrival)
 
-    def receive_now(self) -> str | None:
-        """Return the next line, if one has already come."""
-        while self._unread:
-            if line := self._unread.popleft().strip():
-                return line.decode(errors="replace")
-        return None
+    async def follow_word(self, word: str, on_arrival: Callable[[], None]) -> None:
+        """Do the same for the lines that hold a word, until ``stop_following`` is called."""
+        await self._next_arrival(word, on_arrival)
+        self.check_open()
+
+    def stop_following(self) -> None:
+        if self._arrival and not self._arrival.done():
+            self._arrival.set_result(None)
 
     def check_open(self) -> None:
         if self._closed:
@@ -72,23 +82,33 @@ class Lines:
 
     def feed(self, data: bytes) -> None:
         """Take what the program wrote. No bytes mean the end."""
-        whole = (text := self._unfinished + data).split(b"\n")
         self._closed = not data
-        self._unfinished = b"" if self._closed or len(whole[-1]) > MAX_LINE else whole.pop()
-        self._unread += whole
+        whole, _, self._unfinished = (text := self._unfinished + data).rpartition(b"\n")
+        if self._closed or len(self._unfinished) > MAX_LINE:
+            whole, self._unfinished = text, b""
+        lines = whole.decode(errors="replace")
+        self._unread += filter(None, map(str.strip, lines.split("\n")))
         if not (arrival := self._arrival) or arrival.done():
             return
-        try:
-            if self._on_arrival:
+        if not self._closed and not (lines and self._word in lines):
+            return
+        if self._on_arrival:
+            try:
                 self._on_arrival()
-        except Exception as error:
-            arrival.set_exception(error)
-        else:
-            if self._closed or (whole and not self._on_arrival and self._wake in text):
-                arrival.set_result(None)
+            except Exception as error:
+                if arrival.done():
+                    raise
+                arrival.set_exception(error)
+        if self._closed or not self._on_arrival:
+            self.stop_following()
 
-    def _next_arrival(self, wake: bytes = b"") -> asyncio.Future[None]:
-        """Return a future that is done when a line holds ``wake``, or no more will come."""
+    def _next_arrival(
+        self, word: str = "", on_arrival: Callable[[], None] | None = None
+    ) -> asyncio.Future[None]:
+        """Return a future that is done when no more lines will come.
+
+        A line that holds the word has ``on_arrival`` called, or else ends the future too.
+        """
         self.check_open()
-        self._wake, self._arrival = wake, self._loop.create_future()
+        self._word, self._on_arrival, self._arrival = word, on_arrival, self._loop.create_future()
         return self._arrival

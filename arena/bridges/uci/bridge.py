@@ -3,10 +3,12 @@
 import re
 import shutil
 import time
+from collections.abc import Callable
 from pathlib import Path
+from typing import NoReturn
 
-from arena.bridges.base import Bridge, Program, Setup
-from arena.bridges.uci.engine import Engine
+from arena.bridges.base import DirectBridge, Program, Setup
+from arena.bridges.uci.engine import MOVED, Engine
 from arena.bridges.uci.options import CHESS960, DECIMAL
 from arena.bridges.uci.quirks import memory_quirk, nodes_quirk, trial_score
 from arena.bridges.uci.search import clock_words, position_command, search_note
@@ -27,7 +29,7 @@ TRIALS = 3
 NO_CHESS960 = "it has no option UCI_Chess960, so it cannot play Chess960"
 
 
-class Uci(Bridge):
+class Uci(DirectBridge):
     """A chess engine that speaks UCI, limited by depth, nodes or the clock."""
 
     games = ("chess",)
@@ -37,6 +39,8 @@ class Uci(Bridge):
     _setup: Setup
     _program: Program
     _engine: Engine
+    _reply: Callable[[Answer], None]
+    _turn: Turn
 
     def __init__(
         self, *, depth: int | None = None, nodes: int | None = None, restart: bool = False
@@ -49,6 +53,8 @@ class Uci(Bridge):
         self._texts: dict[str, str] = {}
         self._trials_left, self._keeps_old_values = TRIALS, False
         self._limits = "".join(f" {name} {limit}" for name, limit in limits.items())
+        self._began: float | None = None
+        """When the search began, while there is one."""
         self._expected: tuple[int, int, int, list[str]] | None = None
         """The table, seat, decision and own last move of the turn that would continue its game."""
 
@@ -72,20 +78,46 @@ class Uci(Bridge):
                 if quirk:
                     setup.warn(quirk)
 
-    async def answer(self, turn: Turn) -> Answer:
-        view, used = turn.view, 0.0
-        if self._expected != (turn.table, turn.seat, turn.decision, view["moves"][-2:-1]):
-            if view["chess960"] and CHESS960 not in self._engine.options:
-                return Answer(turn.id, error=NO_CHESS960)
-            used = await self._begin_game(turn)
+    async def listen(self, reply: Callable[[Answer], None]) -> NoReturn:
+        """A game's first turn wakes this task, to set the engine up. The others need no task."""
+        self._reply = reply
+        try:
+            while True:
+                await self._engine.lines.follow_word(MOVED, self._take_move)
+                self._search(await self._begin_game(self._turn))
+        finally:
+            self._engine.cancel_deadline()
+
+    def ask(self, turn: Turn) -> None:
+        self._turn, view = turn, turn.view
+        if self._expected == (turn.table, turn.seat, turn.decision, view["moves"][-2:-1]):
+            self._search(0.0)
+        elif view["chess960"] and CHESS960 not in self._engine.options:
+            self._reply(Answer(turn.id, error=NO_CHESS960))
+        else:
+            self._engine.lines.stop_following()
+
+    def _search(self, used: float) -> None:
+        turn = self._turn
         limits = self._limits + clock_words(turn, used) or self._default_limit()
-        began = time.perf_counter()
-        said = await self._engine.search(position_command(view), limits, _deadline(turn))
-        note = search_note(said) | {"seconds": round(time.perf_counter() - began, 3)}
-        if not (move := said[-1].split()[1:2]):
-            return Answer(turn.id, error="it said 'bestmove' without a move")
-        self._expected = turn.table, turn.seat, turn.decision + 1, move
-        return Answer(turn.id, move[0], note)
+        deadline = None if turn.time_left is None else turn.time_left + OVERTIME
+        self._began = time.perf_counter()
+        self._engine.go(position_command(turn.view), limits, deadline)
+
+    def _take_move(self) -> None:
+        if (began := self._began) is None:
+            return
+        if not (said := self._engine.lines.receive_now_until(MOVED)):
+            return
+        turn, self._began = self._turn, None
+        self._engine.cancel_deadline()
+        note = search_note(said)
+        note["seconds"] = round(time.perf_counter() - began, 3)
+        if move := said[-1].split()[1:2]:
+            self._expected = turn.table, turn.seat, turn.decision + 1, move
+            self._reply(Answer(turn.id, move[0], note))
+        else:
+            self._reply(Answer(turn.id, error=f"it said '{MOVED}' without a move"))
 
     async def _begin_game(self, turn: Turn) -> float:
         """Set the game's options, and clear the tables. Return what that has cost on the clock."""
@@ -168,7 +200,3 @@ def _located(program: str) -> str:
 
 def _is_chess960(game: GameSpec) -> bool:
     return construct(Chess, game.name, game.options).chess960
-
-
-def _deadline(turn: Turn) -> float | None:
-    return None if turn.time_left is None else turn.time_left + OVERTIME

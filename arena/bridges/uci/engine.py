@@ -1,7 +1,7 @@
 """The dialogue with one UCI engine."""
 
 import asyncio
-from collections.abc import Awaitable, Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 
 from arena.bridges.lines import Lines
 from arena.bridges.uci.options import Option, read_options
@@ -9,8 +9,7 @@ from protocol.errors import ArenaError, printable
 
 GREETING_SECONDS = 10
 CLEAR_HASH = "clear_hash"
-MAX_KEPT = 2000
-"""Of an engine that talks without end, only the latest lines are kept."""
+MOVED = "bestmove"
 
 
 class Engine:
@@ -22,13 +21,14 @@ class Engine:
         self.has_searched = False
         self._log = log
         self._values: dict[str, object] = {}
+        self._stop_timer: asyncio.TimerHandle | None = None
 
     async def greet(self) -> None:
         """Learn the engine's options."""
         self.lines.send("uci")
         try:
             async with asyncio.timeout(GREETING_SECONDS):
-                self.options = read_options(await self.until("uciok", keep=10**5))
+                self.options = read_options(await self.lines.receive_until("uciok"))
         except TimeoutError:
             raise ArenaError(
                 f"it did not answer 'uci' with 'uciok' in {GREETING_SECONDS} s. It may need an "
@@ -57,22 +57,26 @@ class Engine:
         if CLEAR_HASH in self.options:  # UCI does not say that ucinewgame must do this.
             self.lines.send(f"setoption name {self.options[CLEAR_HASH].name}")
         self.lines.send("ucinewgame\nisready")
-        for line in await self.until("readyok"):
+        for line in await self.lines.receive_until("readyok"):
             if line != "readyok" and not line.startswith("info"):
                 self._log(printable(line, 500))  # It may be a complaint about an option.
 
-    async def search(self, position: str, limits: str, deadline: float | None = None) -> list[str]:
-        """Return what the engine says, up to its move. After a deadline it is told to stop."""
+    def go(self, position: str, limits: str, deadline: float | None) -> None:
+        """Begin a search. After a deadline, in seconds, the engine is told to stop."""
         self.has_searched = True
         self.lines.send(f"{position}\ngo{limits}")
-        if deadline is None:
-            return await self.until("bestmove")
-        timer = asyncio.get_running_loop().call_later(deadline, self.lines.send, "stop")
-        try:
-            return await self.until("bestmove")
-        finally:
-            timer.cancel()
+        if deadline is not None:
+            loop = asyncio.get_running_loop()
+            self._stop_timer = loop.call_later(deadline, self.lines.send, "stop")
 
-    def until(self, word: str, keep: int = MAX_KEPT) -> Awaitable[list[str]]:
-        """Return the engine's lines, up to and with the one that starts with a word."""
-        return self.lines.receive_until(word, keep)
+    def cancel_deadline(self) -> None:
+        if self._stop_timer:
+            self._stop_timer.cancel()
+
+    async def search(self, position: str, limits: str, deadline: float) -> list[str]:
+        """Return what the engine says in a search, up to its move."""
+        self.go(position, limits, deadline)
+        try:
+            return await self.lines.receive_until(MOVED)
+        finally:
+            self.cancel_deadline()

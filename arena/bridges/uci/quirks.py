@@ -5,7 +5,7 @@ import math
 import time
 from contextlib import suppress
 
-from arena.bridges.uci.engine import Engine
+from arena.bridges.uci.engine import MOVED, Engine
 from arena.bridges.uci.search import read_report, search_note
 from protocol.errors import ArenaError
 
@@ -26,15 +26,14 @@ async def nodes_quirk(engine: Engine, limit: int = NODES) -> str | None:
     """Return what is wrong with the engine's ``go nodes``, as words to follow its name."""
     limit = min(limit, NODES)
     await engine.new_game()
-    engine.has_searched = True
-    engine.lines.send(f"{POSITION}\ngo nodes {limit}")
+    engine.go(POSITION, f" nodes {limit}", None)
     nodes, line = 0, ""
     with suppress(TimeoutError):
         async with asyncio.timeout(PATIENCE):
-            while nodes < RUNAWAY and not line.startswith("bestmove"):
+            while nodes < RUNAWAY and not line.startswith(MOVED):
                 line = await engine.lines.receive()
                 nodes = max(nodes, read_report(line).get("nodes", 0))
-    answered = line.startswith("bestmove")
+    answered = line.startswith(MOVED)
     if not answered:
         engine.lines.send("stop")
     if nodes >= RUNAWAY or not (answered or 0 < nodes <= limit):  # Or else it is only slow.
@@ -46,7 +45,7 @@ async def nodes_quirk(engine: Engine, limit: int = NODES) -> str | None:
         quirk = None
     if not answered:
         with suppress(TimeoutError):
-            await asyncio.wait_for(engine.until("bestmove"), PATIENCE)
+            await asyncio.wait_for(engine.lines.receive_until(MOVED), PATIENCE)
     return quirk
 
 

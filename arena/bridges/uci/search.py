@@ -1,21 +1,15 @@
 """Asking for a move, and reading what the engine says of its search."""
 
+import re
 from collections.abc import Sequence
-from itertools import pairwise
 
 from protocol.records import Json
 from protocol.turns import Turn, View
 
 START = "rnbqkbnr/pppppppp/8/8/8/8/PPPPPPPP/RNBQKBNR w KQkq - 0 1"
-NUMBERS = {
-    "depth": "depth",
-    "seldepth": "seldepth",
-    "nodes": "nodes",
-    "cp": "score",
-    "mate": "mate",
-}
+KEYS = {word: word for word in ("depth", "seldepth", "multipv", "nodes", "mate")} | {"cp": "score"}
 """Our keys for UCI's words."""
-SCORES = {"score", "mate"}
+NUMBER = re.compile(rf" ({'|'.join(KEYS)})\s+([-+]?[0-9]{{1,18}})(?!\S)")
 MAX_LINE = 12
 """So many moves of the expected line are kept with each move of a game."""
 
@@ -48,7 +42,7 @@ def search_note(lines: Sequence[str]) -> Json:
     """Return the depth, score, nodes and line of a search, from its last exact score."""
     bounded: Json = {}
     for line in reversed(lines):
-        if " score " in line and (note := read_report(line)).keys() & SCORES:
+        if " score " in line and ("score" in (note := read_report(line)) or "mate" in note):
             if "bound" not in line:
                 return note
             bounded = bounded or note
@@ -58,12 +52,8 @@ def search_note(lines: Sequence[str]) -> Json:
 def read_report(line: str) -> Json:
     """Return what an ``info`` line says of the best move, or nothing for any other line."""
     head, _, moves = line.partition(" string ")[0].partition(" pv ")
-    after = dict(pairwise(head.split()))
-    if "info" not in after or after.get("multipv", "1") != "1":
-        return {}
-    try:
-        note: Json = {key: int(after[word]) for word, key in NUMBERS.items() if word in after}
-    except ValueError:
+    note: Json = {KEYS[word]: int(number) for word, number in NUMBER.findall(head)}
+    if "info" not in head or note.pop("multipv", 1) != 1:
         return {}
     if "mate" in note:  # UCI counts moves, and we plies.
         note["mate"] = 2 * note["mate"] - (note["mate"] > 0)

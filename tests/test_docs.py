@@ -1,10 +1,8 @@
-"""The manual's links lead somewhere, and CONTRIBUTING's examples work."""
+"""The manual's links lead somewhere, its commands are ones that exist, and its examples work."""
 
 import re
 import runpy
 import shlex
-import sys
-from importlib.metadata import EntryPoint
 from pathlib import Path
 
 import pytest
@@ -20,6 +18,10 @@ PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])
 
 def prose(page):
     return re.sub(r"```.*?```", "", page.read_text(encoding="utf-8"), flags=re.DOTALL)
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
 
 
 def anchors(page):
@@ -39,27 +41,52 @@ def test_every_link_leads_somewhere(page):
     assert [link for link in links if not leads_somewhere(page, link)] == []
 
 
-def saved_example(name, folder):
-    text = (ROOT / "CONTRIBUTING.md").read_text(encoding="utf-8")
+def commands(page):
+    """Yield the arguments of each ``arena`` command in a page's shell blocks."""
+    for block in blocks(page, "sh"):
+        for line in block.replace("\\\n", " ").splitlines():
+            words = shlex.split(re.split(r" (?:>|&&) ", line)[0], comments=True)
+            if "arena" in words[:2]:
+                yield words[words.index("arena") + 1 :]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_command_has_flags_and_arguments_that_exist(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name in ("tokens.txt", "chain.pem", "key.pem"):
+        Path(name).touch()
+    for name, *arguments in commands(page):
+        plugins.load("command", name).make_context(name, arguments)
+
+
+def test_the_page_of_commands_names_every_flag():
+    text = (ROOT / "docs" / "commands.md").read_text(encoding="utf-8")
+    flags = {
+        (*option.opts, *option.secondary_opts)
+        for name in plugins.installed("command")
+        for option in plugins.load("command", name).params
+        if option.param_type_name == "option" and not option.hidden
+    }
+    named = set(re.findall(r"--[\w-]+", text))
+    assert [forms for forms in flags if named.isdisjoint(forms)] == []
+
+
+def saved_example(page, name, folder):
+    """Save the last Python block of a page."""
     path = folder / name
-    path.write_text(re.search(rf"/{name}`.*?```python\n(.*?)```", text, re.DOTALL)[1], "utf-8")
+    path.write_text(blocks(ROOT / page, "python")[-1], encoding="utf-8")
     return path
 
 
-async def test_the_contributors_game_plays_through_the_contributors_bridge(tmp_path, monkeypatch):
-    monkeypatch.syspath_prepend(tmp_path)
-    for kind, name in (("game", "nim"), ("bridge", "words")):
-        saved_example(f"{name}.py", tmp_path)
-        point = EntryPoint(name, f"{name}:{name.title()}", f"arena.{kind}s")
-        monkeypatch.setitem(plugins.installed(kind), name, point)
-    loop = "import sys\nfor line in sys.stdin: print(line.split()[-1])"
-    bot = "words:" + shlex.join([sys.executable, "-S", "-c", loop])
-    result = await arena.match_async("nim", f"a={bot}", f"b={bot}", games=10, workers=1)
-    assert [(bot.mean, bot.forfeits) for bot in result.bots] == [(0.5, 0), (0.5, 0)]
+async def test_the_manuals_learner_plays_as_a_learner(tmp_path):
+    bully = str(saved_example("docs/bots.md", "bully.py", tmp_path))
+    result = await arena.match_async("kuhn", bully, "caller", games=40, seed=1)
+    assert result.bots[0].forfeits == 0
+    assert any("learns as it plays" in warning for warning in result.warnings)
 
 
 def test_the_contributors_optimiser_finds_a_peak(tmp_path, monkeypatch):
-    method = runpy.run_path(saved_example("signs.py", tmp_path))["SignSteps"]
+    method = runpy.run_path(saved_example("CONTRIBUTING.md", "signs.py", tmp_path))["SignSteps"]
     monkeypatch.setitem(METHODS, "signs", method)
     tuner = Tuner({"x": Param(0.0, low=-5, high=5)}, pairs=500, seed=1, optimizer="signs:width=0.2")
     while pairs := tuner.ask():

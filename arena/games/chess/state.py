@@ -18,7 +18,9 @@ FIFTY_MOVES = 100
 STRAIGHT = [chess.BB_RANKS[square >> 3] | chess.BB_FILES[square & 7] for square in chess.SQUARES]
 DIAGONAL = [chess.BB_DIAG_ATTACKS[square][0] for square in chess.SQUARES]
 """The lines through each square."""
-EMPTY_SQUARES = re.compile(r"\.+")
+CELL = [9 * (7 - (square >> 3)) + (square & 7) for square in chess.SQUARES]
+"""Each square's place in a FEN that has a dot for each empty one."""
+GAPS = [(b"." * count, b"%d" % count) for count in range(8, 0, -1)]
 MOVE = re.compile(r"([a-h][1-8])(?!\1)[a-h][1-8][qrbn]?")
 
 
@@ -34,7 +36,7 @@ class ChessState(BoardState):
         self._play_on = play_on
         self.board = chess.Board(fen, chess960=chess960)
         self.actions = []
-        self._ranks = self.board.board_fen().split("/")
+        self._cells = _cells(self.board)
         self._seen: Counter[str] = Counter()
         self._arrive()
         self.start = self.fen
@@ -55,12 +57,15 @@ class ChessState(BoardState):
 
     def push(self, *actions: str) -> None:
         (action,) = actions
-        move = _move(action)
+        board, cells, move = self.board, self._cells, _move(action)
+        origin, target = move.from_square, move.to_square
+        expected = board.occupied ^ 1 << origin | 1 << target
         self.actions.append(action)
-        self.board.push(move)
-        # Castling and capturing en passant also change no rank but these.
-        for rank in {move.from_square >> 3, move.to_square >> 3}:
-            self._ranks[7 - rank] = _rank_fen(self.board, rank)
+        board.push(move)
+        if move.promotion or board.occupied != expected:  # Castling, or a capture en passant.
+            self._cells = _cells(board)
+        else:
+            cells[CELL[target]], cells[CELL[origin]] = cells[CELL[origin]], ord(".")
         self._arrive()
 
     def full_moves(self) -> int:
@@ -75,7 +80,10 @@ class ChessState(BoardState):
         castling = _castling_fen(board.clean_castling_rights(), board.chess960)
         passed = board.ep_square if board.has_legal_en_passant() else None
         target = "-" if passed is None else chess.SQUARE_NAMES[passed]
-        position = f"{'/'.join(self._ranks)} {'w' if board.turn else 'b'} {castling} {target}"
+        pieces = self._cells
+        for gap, count in GAPS:
+            pieces = pieces.replace(gap, count)
+        position = f"{pieces.decode()} {'w' if board.turn else 'b'} {castling} {target}"
         self.fen = f"{position} {board.halfmove_clock} {board.fullmove_number}"
         self._seen[position] += 1
         self.unpinned = _surely_unpinned(board)
@@ -148,6 +156,9 @@ def _mate(board: chess.Board, unpinned: chess.Bitboard) -> str | None:
     pawns = board.pawns & unpinned
     if (pawns << 8 if board.turn else pawns >> 8) & ~board.occupied:
         return None
+    piece = (unpinned & ~pawns).bit_length() - 1
+    if piece >= 0 and board.attacks_mask(piece) & ~board.occupied_co[board.turn]:
+        return None
     if any(board.generate_legal_moves()):
         return None
     return "checkmate" if board.is_check() else "stalemate"
@@ -174,27 +185,8 @@ def _lacks_material(board: chess.Board) -> bool:
 _move = lru_cache(maxsize=None)(chess.Move.from_uci)
 
 
-def _rank_fen(board: chess.Board, rank: int) -> str:
-    mask = chess.BB_RANKS[rank]
-    return _spelt_rank(
-        rank,
-        board.occupied_co[chess.WHITE] & mask,
-        board.pawns & mask,
-        board.knights & mask,
-        board.bishops & mask,
-        board.rooks & mask,
-        board.queens & mask,
-        board.kings & mask,
-    )
-
-
-@lru_cache(maxsize=2**15)
-def _spelt_rank(rank: int, white: int, *kinds: int) -> str:
-    cells = ["."] * 8
-    for letter, pieces in zip("pnbrqk", kinds):
-        for square in chess.scan_forward(pieces):
-            cells[square - 8 * rank] = letter.upper() if white >> square & 1 else letter
-    return EMPTY_SQUARES.sub(lambda run: str(len(run[0])), "".join(cells))
+def _cells(board: chess.Board) -> bytearray:
+    return bytearray(str(board).replace(" ", "").replace("\n", "/"), "ascii")
 
 
 @lru_cache(maxsize=2**10)

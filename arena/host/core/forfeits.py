@@ -68,6 +68,8 @@ class ForfeitPolicy:
         with suppress(IllegalAction):  # A submitted set is taken on trust.
             for state in replay(self._game, leg):
                 seats.update(s for s in state.to_act if (len(state.actions), s) not in failed)
+                if len(seats) == len(leg.seats):
+                    break
         return {leg.seats[seat] for seat in seats}
 
 

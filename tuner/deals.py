@@ -4,12 +4,13 @@ from collections.abc import Sequence
 
 from msgspec import Struct
 
+from arena.games.book import DEALS_IN_RANGE, TEST_RANGE
 from protocol.params import Params
 from tuner.objective import Comparison, Outcome
 
-MONITOR_DEALS = 2**44
-TEST_DEALS = 2**45
-EFFECT_DEALS = 2**46
+MONITOR_DEALS = DEALS_IN_RANGE
+TEST_DEALS = TEST_RANGE * DEALS_IN_RANGE
+EFFECT_DEALS = 4 * DEALS_IN_RANGE
 """Tuning counts its deals from zero, so these ranges are unseen by it and by each other."""
 ROUNDS = 4
 """After so many rounds of the pool, its order shifts by one."""

@@ -175,6 +175,7 @@ async def _resume(job: Resumption) -> TuningResult:
         totals.append(job.games)
     elif job.detail.run.status == "finished":
         return read_tuning(job.detail, job.settings)
+    plan.match.timeout = job.settings.timeout or plan.match.timeout
     bots = job.bots([plan.bot, *plan.rivals])
     session = TuningSession(
         job.client, job.settings, job.progress, plan, bots, job.folder or Path(), totals

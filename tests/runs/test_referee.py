@@ -236,3 +236,14 @@ async def test_a_run_that_ran_out_of_time_resumes_with_a_longer_timeout(referee,
     with pytest.raises(ArenaError, match="see --timeout"):
         await getattr(arena, f"{kind}_async")(*arguments, games=2, timeout=0.05)
     assert (await arena.resume_async(timeout=300)).games == 2
+
+
+async def test_a_tuning_run_that_ran_out_of_time_resumes_with_a_longer_timeout(referee):
+    referee.write_text("sleep 0.2; echo 1 0")
+    Path("n.toml").write_text("[params]\nn = { start = 1, low = 0, high = 9 }")
+    sizes = {"games": 40, "test_games": 4, "workers": 16}
+    with pytest.raises(ArenaError, match="see --timeout"):
+        await tuner.tune_async(
+            GAME, "b {n}", params="n.toml", opponent="self", timeout=0.05, **sizes
+        )
+    assert (await arena.resume_async(timeout=300, workers=16)).games == 40

@@ -12,7 +12,7 @@ from arena.games.poker.evaluator import load_table
 from arena.kernels.jit import compiling
 from bots.mcraise.adaptive.choosers import Bandit, Chooser, Likelihood, Outcome
 from bots.mcraise.adaptive.deals import OWN, fill_deals
-from bots.mcraise.adaptive.moves import hand_chances, moves_by_seat
+from bots.mcraise.adaptive.moves import answers_by_seat, hand_chances
 from bots.mcraise.adaptive.ranges import draw_groups, graded
 from bots.mcraise.adaptive.rollout import nothing_met
 from bots.mcraise.adaptive.search import Tree, search
@@ -51,7 +51,7 @@ class McRaiseAdaptive(Bot):
         view = {"hole": DECK[:size], "board": DECK[-3:], "betting": "cc/c", "spent": [1, 1]}
         with compiling(f"the adaptive search for {game}", __name__):
             chooser.learn(0, Outcome(view, 0.0))
-            action_values(view, 1, [chooser.models] * 2, DEALS_PER_BOARD, 0)
+            action_values(view, 1, [chooser.model] * 2, DEALS_PER_BOARD, 0)
 
     def observe(self, event: Event) -> None:
         self._seated = [self._chooser_of(event.match, entrant) for entrant in event.entrants]
@@ -63,7 +63,7 @@ class McRaiseAdaptive(Bot):
 
     def act(self, turn: Turn) -> str:
         seated = self._seated or [self._new_chooser()] * len(turn.view["spent"])
-        models, seed = [chooser.models for chooser in seated], turn.rng.getrandbits(53)
+        models, seed = [chooser.model for chooser in seated], turn.rng.getrandbits(53)
         values = action_values(turn.view, turn.seat, models, turn.params["deals"], seed)
         turn.info["values"] = {action: round(values[action], 2) for action in turn.legal}
         return max(turn.legal, key=values.__getitem__)
@@ -92,10 +92,10 @@ def _likely_deals(
     holes = draw_groups(gone, size, 1 + count, seed)
     holes[OWN] = pack(hole)
     hands, orders = graded(size, holes, board, seed + 1), []
-    moves = moves_by_seat(view["betting"], len(models))
+    answers = answers_by_seat(view["betting"], len(models))
     for other in live:
         if other != seat:
-            weights = hand_chances(models[other], moves[other], hands.grades).prod(axis=0)
+            weights = hand_chances(models[other], answers[other], hands.grades).prod(axis=0)
             weights[OWN] = 0
             orders.append(np.roll(spread(weights, count), other * count // len(models)))
     rests = draw_groups(gone, BOARD_SIZES[-1] - len(board), count // DEALS_PER_BOARD, seed + 2)

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from arena.games.poker.dealing import noise
 from arena.kernels.jit import inlined, leaf
-from bots.mcraise.adaptive.pool import probabilities, stage_of
+from bots.mcraise.adaptive.pool import RAISING, STAYING, chance_of_yes, stage_of
 from bots.mcraise.adaptive.rollout import rollout_action
 from bots.mcraise.mcts.betting import (
     CALL,
@@ -62,11 +62,12 @@ class Tree(NamedTuple):
 def opponent_action(models: Floats, spot: Spot, seats: Seats, grade: int, draws: int) -> int:
     """Draw an opponent's action. The same moment gets the same draw, whatever led to it."""
     price, pressure = price_and_pressure(spot, seats)
-    model = models[spot.actor, stage_of(spot)]
-    fold, _, raise_ = probabilities(model, grade, price, pressure, spot.raises_left > 0)
+    model, stage = models[spot.actor], stage_of(spot, seats)
+    stay = chance_of_yes(model[STAYING, stage], grade, price, pressure) if price > 0 else 1.0
+    raise_ = chance_of_yes(model[RAISING, stage], grade, 0.0, pressure) * (spot.raises_left > 0)
     moment = (spot.round * MOST_TURNS + spot.raises_left) * len(seats) + spot.actor
     draw = uniform(draws, moment)
-    return FOLD if draw < fold else RAISE if draw < fold + raise_ else CALL
+    return FOLD if draw >= stay else RAISE if draw < stay * raise_ else CALL
 
 
 @leaf
@@ -80,7 +81,7 @@ def search(
     seed: int,
     tree: Tree,
 ) -> None:
-    """Fill an empty tree. ``models`` are by player and stage, and ``seats`` is scratch.
+    """Fill an empty tree. ``models`` are by player, and ``seats`` is scratch.
 
     A plan has a bit for each of the searcher's turns in this round, which is set if it raises.
     """

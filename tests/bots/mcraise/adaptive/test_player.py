@@ -7,24 +7,37 @@ import arena
 from arena.games.poker.cards import pack
 from arena.games.poker.variants import Holdem, Omaha8
 from bots.mcraise.adaptive.choosers import Bandit, Likelihood, Outcome
-from bots.mcraise.adaptive.moves import ACTION, STAGE, moves_by_seat
+from bots.mcraise.adaptive.moves import QUESTION, STAGE, YES, answers_by_seat, hand_chances
 from bots.mcraise.adaptive.player import McRaiseAdaptive, action_values
-from bots.mcraise.adaptive.pool import POOL, STAGES, STYLES, USUAL, probabilities
+from bots.mcraise.adaptive.pool import (
+    RAISING,
+    STAYING,
+    STYLES,
+    THRESHOLD,
+    USUAL,
+    blind,
+    chance_of_yes,
+    model_of,
+)
 from bots.mcraise.adaptive.ranges import graded
-from bots.mcraise.mcts.betting import CALL, FOLD, RAISE
 from protocol.turns import Event, Turn
 
 GAME = Omaha8()
 NUTS, LOST = ["As", "2s", "Kh", "Qd"], ["Jh", "Jd", "Tc", "9h"]
 BOARD = ["3s", "4s", "5s", "Kd", "8c"]
-FOLDS = (2.0, 2.0, 40.0, 0.0, 1.0, 0.0)
+NEVER, ALWAYS = 1e-9, 1 - 1e-9
+SURE = {
+    "calls": (blind(ALWAYS), blind(NEVER)),
+    "raises": (blind(ALWAYS), blind(ALWAYS)),
+    "folds": (blind(NEVER), blind(NEVER)),
+}
+"""Styles that all but never slip."""
 
 
 def values(hole, board, betting, style, seat=0):
-    """Return the values against a model, which never errs if it is given by name."""
-    model = (*STYLES[style][:5], 0.0) if isinstance(style, str) else style
+    model = model_of((STYLES | SURE)[style]) if isinstance(style, str) else style
     view = {"hole": hole, "board": board, "betting": betting}
-    return action_values(view, seat, [np.tile(model, (STAGES, 1))] * 2, 512, 1)
+    return action_values(view, seat, [model] * 2, 512, 1)
 
 
 def raiser(view, legal):
@@ -47,17 +60,32 @@ def learnt(policy, hands, own=caller):
     chooser, rng = Likelihood(), Random(1)
     for _ in range(hands):
         chooser.learn(1, Outcome(ended([own, policy], rng).view(0), 0.0))
-    return chooser.models
+    return chooser.model
 
 
 def grade_of(view):
     return graded(4, np.array([pack(view["hole"])]), view["board"], 7).grades[-1, 0]
 
 
-def test_moves_are_filed_by_seat_and_stage():
-    first, second = moves_by_seat("rrc/crf", 2)
-    assert first[:, [STAGE, ACTION]].tolist() == [[1, RAISE], [3, CALL], [4, FOLD]]
-    assert second[:, [STAGE, ACTION]].tolist() == [[0, RAISE], [2, CALL], [3, RAISE]]
+def filed(betting):
+    return [each[:, [QUESTION, STAGE, YES]].tolist() for each in answers_by_seat(betting, 2)]
+
+
+def test_answers_are_filed_by_seat_question_and_stage():
+    first, second = filed("rrc/crf")
+    assert first == [[STAYING, 1, 1], [RAISING, 1, 1], [RAISING, 15, 0], [STAYING, 16, 0]]
+    assert second == [
+        [STAYING, 0, 1],
+        [RAISING, 0, 1],
+        [STAYING, 14, 1],
+        [RAISING, 14, 0],
+        [RAISING, 15, 1],
+    ]
+
+
+def test_a_move_answers_only_what_was_open():
+    assert filed("rrrc")[0][-1] == [STAYING, 14, 1]  # No raise was left.
+    assert filed("cf")[0] == []  # A forfeit, where checking was free.
 
 
 def test_it_plans_the_whole_round():
@@ -68,7 +96,7 @@ def test_it_plans_the_whole_round():
 
 
 def test_it_bluffs_only_a_model_that_folds():
-    assert values(LOST, BOARD, "cc/cc/cc/", FOLDS)["raise"] == pytest.approx(2)
+    assert values(LOST, BOARD, "cc/cc/cc/", "folds")["raise"] == pytest.approx(2)
     called = values(LOST, BOARD, "cc/cc/cc/", "calls")
     assert called["raise"] < called["call"]
 
@@ -90,20 +118,40 @@ def test_the_likelihood_finds_a_threshold_for_each_round():
     def policy(view, legal):
         return "raise" if grade_of(view) >= (38 if len(view["board"]) == 5 else 22) else "call"
 
-    models = learnt(policy, 60)
-    assert models[[3, 6, 9], 0] == pytest.approx([0.44, 0.44, 0.76], abs=0.07)
+    found = learnt(policy, 100)[RAISING, [3, 18, 21], THRESHOLD]
+    assert found == pytest.approx([0.44, 0.44, 0.76], abs=0.07)
+
+
+def test_a_player_who_raises_at_random_is_not_taken_to_fold():
+    rng = Random(2)
+    model = learnt(lambda view, legal: legal[-1] if rng.random() < 0.3 else "call", 60, raiser)
+    assert min(chance_of_yes(rule, 10, 0.2, 0.5) for rule in model[STAYING]) > 0.95
+    lost = values(LOST, BOARD, "cc/cc/cc/", model)
+    assert lost["raise"] < lost["call"] - 1.5
+
+
+def test_raises_that_come_of_one_mood_are_not_each_taken_for_strength():
+    def moody(view, legal):
+        return legal[-1] if Random(str(view["hole"])).random() < 0.4 else "call"
+
+    model, weak_and_strong = learnt(moody, 100), np.tile(np.uint8([10, 40]), (4, 1))
+    for betting in ("rc/crc/crc/cr", "cc/cc/cc/cc"):
+        chances = hand_chances(model, answers_by_seat(betting, 2)[1], weak_and_strong)
+        assert chances[-3:].min() > 0.8  # With either hand, it goes on as it began.
 
 
 def test_it_learns_from_hands_that_are_never_shown():
-    models = learnt(lambda view, legal: legal[0] if view["board"] else "call", 20, raiser)
-    before, after = (probabilities(m, 30, 0.2, 0.5, True)[0] for m in (POOL[USUAL], models[4]))
-    assert before < 0.1 and after > 0.5
+    model = learnt(lambda view, legal: legal[0] if view["board"] else "call", 20, raiser)
+    before, after = (
+        chance_of_yes(m[STAYING, 4], 30, 0.2, 0.5) for m in (model_of(STYLES[USUAL]), model)
+    )
+    assert before > 0.9 and after < 0.5
 
 
 def test_the_bandit_settles_on_the_style_that_pays():
     bandit, rng, best = Bandit(), Random(1), []
     for _ in range(300):
-        best.append((bandit.models == POOL[list(STYLES).index("raises")]).all())
+        best.append((bandit.model == model_of(STYLES["raises"])).all())
         bandit.learn(1, Outcome({}, rng.gauss(2 * best[-1], 2)))
     assert sum(best[-100:]) > 80
 

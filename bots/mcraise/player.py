@@ -1,35 +1,20 @@
 """McRaise: a one-ply search on the expected share of the pot (§4.2 of the article)."""
 
-from functools import lru_cache
-from typing import Annotated, Any, cast
-
-import numpy as np
-from msgspec import Meta
+from typing import Any, cast
 
 from arena.games.poker.betting import CALL, FOLD, RAISE, Betting
 from arena.games.poker.cards import pack
-from arena.games.poker.evaluator import load_table
 from arena.games.poker.tables import HOLDEM, OMAHA
 from arena.kernels.jit import compiling
 from bots.mcraise import model as opponent_model
 from bots.mcraise.history import History, read_history
 from bots.mcraise.model import Model, expected_share
-from bots.mcraise.sampling import (
-    BOARD_SIZES,
-    Grades,
-    grade_hands,
-    grade_preflop,
-    preflop_grades,
-    sample_deals,
-)
-from bots.mcraise.strength import Shares, preflop_strengths
+from bots.mcraise.sampling import SAMPLES, SampleCount, Sampler
 from protocol.bot import Bot
 from protocol.params import Param
 from protocol.turns import Turn
 
 HOLE_SIZES = {"omaha8": OMAHA, "holdem": HOLDEM}
-SampleCount = Annotated[int, Meta(ge=1, le=1_000_000)]
-SAMPLES, CACHED_SAMPLES = 500, 2_000_000
 
 # Set once from poker sense, before any match was played: people raise with a hand clearly above
 # average and fold one clearly below, a little more warily under fire, and are sometimes erratic.
@@ -64,10 +49,8 @@ class McRaise(Bot):
 
     def __init__(self, samples: SampleCount = SAMPLES, reads_board: bool = False) -> None:
         """With ``reads_board``, an opponent's strength in each round takes in the board by then."""
-        self.samples = samples
         self.reads_board = reads_board
-        # Samples do not depend on the parameters, so whoever holds a hand can use them again.
-        self._sample = lru_cache(maxsize=max(8, CACHED_SAMPLES // samples))(self._draw)
+        self._sampler = Sampler(samples, reads_board)
 
     def prepare(self, game: str, options: dict[str, Any]) -> None:
         size = HOLE_SIZES[game]
@@ -75,7 +58,7 @@ class McRaise(Bot):
             f"McRaise for {game}" + ", reading the board" * self.reads_board,
             opponent_model.__name__,
         ):
-            shares, grades = self._draw(size, 0x03020100, 0, 0, 1, 0)
+            shares, grades = self._sampler.draw(size, 0x03020100, 0, 0, 1, 0)
             model = cast(Model, (0.5,) * len(OPPONENT_MODEL))
             expected_share(model, read_history("", 2, 1).evidence, grades, shares)
 
@@ -94,7 +77,7 @@ class McRaise(Bot):
     def share(self, turn: Turn, history: History) -> float:
         """Return the expected proportional payoff, given the betting so far."""
         hole, betting = turn.view["hole"], history.betting
-        shares, grades = self._sample(
+        shares, grades = self._sampler.draw(
             len(hole),
             pack(hole),
             pack(turn.view["board"]),
@@ -103,17 +86,3 @@ class McRaise(Bot):
             turn.seed,
         )
         return expected_share(self.model(turn), history.evidence, grades, shares)
-
-    def _draw(
-        self, size: int, hole: int, board: int, round_: int, opponents: int, seed: int
-    ) -> tuple[Shares, Grades]:
-        table, preflop = load_table(size), preflop_strengths(size)
-        holes = np.empty((opponents, self.samples), np.int64)
-        shares = np.empty(self.samples, np.float32)
-        stream = seed << 3 | round_
-        sample_deals(table, size, hole, board, BOARD_SIZES[round_], stream, holes, shares)
-        if self.reads_board:
-            return shares, grade_hands(
-                table, preflop, size, holes, board, round_ + 1, seed << 3 | 4
-            )
-        return shares, grade_preflop(preflop_grades(size), size, holes)

@@ -1,20 +1,48 @@
 """Sampling the cards that a player cannot see, uniformly: the proposal for importance sampling."""
 
-from functools import cache
+from functools import cache, lru_cache
+from typing import Annotated
 
 import numpy as np
+from msgspec import Meta
 from numpy.typing import NDArray
 
 from arena.games.poker.dealing import Ints, deck_without, draw_many, noise
-from arena.games.poker.evaluator import cards_mask, evaluate, read_board, read_hand
+from arena.games.poker.evaluator import cards_mask, evaluate, load_table, read_board, read_hand
 from arena.games.poker.tables import Table
+from arena.games.poker.variants import FullDeck
 from arena.kernels.jit import kernel, leaf
 from bots.mcraise.strength import Shares, look_up_hands, preflop_strengths, rate_hands
 
 Grades = NDArray[np.uint8]
 GRADES = 50
 """Strength is cut into this many grades, so that the opponent model is worked out once for each."""
-BOARD_SIZES = (0, 3, 4, 5)
+BOARD_SIZES = FullDeck.board_sizes
+SampleCount = Annotated[int, Meta(ge=1, le=1_000_000)]
+SAMPLES, CACHED_SAMPLES = 500, 2_000_000
+
+
+class Sampler:
+    """Draws so many deals for a turn, and keeps the latest.
+
+    They do not depend on a bot's parameters, so whoever holds the same hand can use them again.
+    """
+
+    def __init__(self, samples: int, reads_board: bool) -> None:
+        self._samples, self._reads_board = samples, reads_board
+        self.draw = lru_cache(maxsize=max(8, CACHED_SAMPLES // samples))(self._draw)
+
+    def _draw(
+        self, size: int, hole: int, board: int, round_: int, opponents: int, seed: int
+    ) -> tuple[Shares, Grades]:
+        table, stream = load_table(size), seed << 3
+        holes = np.empty((opponents, self._samples), np.int64)
+        shares = np.empty(self._samples, np.float32)
+        sample_deals(table, size, hole, board, BOARD_SIZES[round_], stream | round_, holes, shares)
+        if not self._reads_board:
+            return shares, grade_preflop(preflop_grades(size), size, holes)
+        preflop = preflop_strengths(size)
+        return shares, grade_hands(table, preflop, size, holes, board, round_ + 1, stream | 4)
 
 
 @leaf

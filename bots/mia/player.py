@@ -2,7 +2,8 @@
 
 from arena.games.loa.state import positions_in
 from bots.mia.settings import MAX_DEPTH, Limits
-from bots.mia.weights import PARAMS, shipped, starting_from
+from bots.mia.weights import PARAMS, shipped
+from bots.shipped import with_defaults
 from protocol.bot import Bot
 from protocol.errors import ArenaError
 from protocol.turns import Turn
@@ -71,7 +72,7 @@ class Mia(Bot):
 class MiaTuned(Mia):
     """mia with its evaluation and its category weights tuned through the arena."""
 
-    params = starting_from(shipped("game-result"))
+    params = with_defaults(PARAMS, shipped("game-result"))
 
 
 def checked_limits(nodes: int | None, depth: int | None) -> Limits:

@@ -4,19 +4,17 @@ from collections.abc import Mapping
 from itertools import product
 from typing import Any
 
-import msgspec
 import numpy as np
 from numpy.typing import NDArray
 
-from arena.files.reading import shipped_path
-from arena.formats.paramfile import read_values
 from bots.mia.categories import EVEN_COST, GREATEST_COST, LEAST_COST, TRAITS
+from bots.shipped import shipped_values
 from protocol.params import Param, Params, defaults
 
 
 def shipped(name: str) -> Params:
     """Return the values in one of the package's parameter files."""
-    return read_values(shipped_path("bots.mia", f"data/{name}.toml"))
+    return shipped_values("bots.mia", f"data/{name}.toml")
 
 
 PARAMS = {
@@ -47,14 +45,6 @@ HAS_TRAIT = np.array(
 def starting_values() -> Params:
     """Return the untuned value of every parameter."""
     return defaults(PARAMS)
-
-
-def starting_from(values: Params) -> dict[str, Param]:
-    """Return the declarations with other defaults."""
-    return {
-        name: msgspec.structs.replace(param, default=values.get(name, param.default))
-        for name, param in PARAMS.items()
-    }
 
 
 def category_costs(params: Mapping[str, Any]) -> NDArray[np.float64]:

@@ -1,20 +1,16 @@
 """A one-ply search over a few bet sizes, on sampled deals that are weighed by the betting."""
 
 import math
-from functools import lru_cache
 from operator import add
-from typing import Annotated, Any, cast
+from typing import Any, cast
 
 import numpy as np
-from msgspec import Meta
 
 from arena.games.poker.betting import CALL, FOLD, RAISE
 from arena.games.poker.cards import pack
-from arena.games.poker.evaluator import load_table
 from arena.games.poker.tables import HOLDEM
 from arena.kernels.jit import compiling
-from bots.mcraise.sampling import BOARD_SIZES, Grades, grade_hands, sample_deals
-from bots.mcraise.strength import Shares, preflop_strengths
+from bots.mcraise.sampling import BOARD_SIZES, SAMPLES, SampleCount, Sampler
 from bots.nolimit import model as opponent_model
 from bots.nolimit.history import read_evidence
 from bots.nolimit.model import Model, expected_takings
@@ -28,7 +24,6 @@ COMMITTED = 0.6
 """A raise to more than this share of the stack is made all in."""
 NEGLIGIBLE = 1e-3
 """An action less likely than this, beside the best, is never played."""
-CACHED_SAMPLES = 1_000_000
 
 # Round figures from poker sense, not tuned.
 OPPONENT_MODEL = {
@@ -69,14 +64,12 @@ class McRaiseNoLimit(Bot):
     params = OPPONENT_MODEL | OWN_PLAY
     stateless = True
 
-    def __init__(self, samples: Annotated[int, Meta(ge=1, le=1_000_000)] = 500) -> None:
-        self.samples = samples
-        # Samples do not depend on the parameters, so whoever holds a hand can use them again.
-        self._sample = lru_cache(maxsize=max(8, CACHED_SAMPLES // samples))(self._draw)
+    def __init__(self, samples: SampleCount = SAMPLES) -> None:
+        self._sampler = Sampler(samples, reads_board=True)
 
     def prepare(self, game: str, options: dict[str, Any]) -> None:
         with compiling("McRaise for no-limit hold'em", opponent_model.__name__):
-            shares, grades = self._draw(0x0100, 0, 0, 1, 0)
+            shares, grades = self._sampler.draw(HOLDEM, 0x0100, 0, 0, 1, 0)
             model = cast(Model, (0.5,) * len(OPPONENT_MODEL))
             expected_takings(model, np.empty((0, 4)), grades, shares, 1.0, np.empty(0))
 
@@ -102,7 +95,8 @@ class McRaiseNoLimit(Bot):
     def _takings(self, turn: Turn, raises: list[int]) -> list[float]:
         view, seat = turn.view, turn.seat
         stacks = tuple(map(add, view["spent"], view["stacks"]))
-        shares, grades = self._sample(
+        shares, grades = self._sampler.draw(
+            HOLDEM,
             pack(view["hole"]),
             pack(view["board"]),
             BOARD_SIZES.index(len(view["board"])),
@@ -114,15 +108,3 @@ class McRaiseNoLimit(Bot):
         evidence = read_evidence(view["betting"], stacks, seat)
         added = np.array(raises, np.float64)
         return list(expected_takings(model, evidence, grades, shares, float(pot), added).tolist())
-
-    def _draw(
-        self, hole: int, board: int, round_: int, opponents: int, seed: int
-    ) -> tuple[Shares, Grades]:
-        table, preflop = load_table(HOLDEM), preflop_strengths(HOLDEM)
-        holes = np.empty((opponents, self.samples), np.int64)
-        shares = np.empty(self.samples, np.float32)
-        stream = seed << 3
-        sample_deals(
-            table, HOLDEM, hole, board, BOARD_SIZES[round_], stream | round_, holes, shares
-        )
-        return shares, grade_hands(table, preflop, HOLDEM, holes, board, round_ + 1, stream | 4)

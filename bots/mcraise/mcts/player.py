@@ -4,7 +4,6 @@ import math
 from typing import Any, cast
 
 import numpy as np
-from msgspec.structs import replace
 
 from arena.games.poker.betting import CALL, FOLD, RAISE
 from arena.games.poker.cards import pack
@@ -18,6 +17,7 @@ from bots.mcraise.mcts.search import ROOT, Constants, Tree, search
 from bots.mcraise.model import Floats, Model, importance_weights
 from bots.mcraise.player import HOLE_SIZES, OPPONENT_MODEL
 from bots.mcraise.strength import preflop_strengths
+from bots.shipped import with_defaults
 from protocol.bot import Bot
 from protocol.params import Param, Params, defaults
 from protocol.turns import Turn
@@ -49,10 +49,7 @@ KNOWS_THE_ODDS = {
     "pot_odds": 1.0,
     "bluff": 0.05,
 }
-MODEL = {
-    name: replace(param, default=KNOWS_THE_ODDS.get(name, param.default))
-    for name, param in OPPONENT_MODEL.items()
-}
+MODEL = with_defaults(OPPONENT_MODEL, KNOWS_THE_ODDS)
 
 
 class McRaiseMcts(Bot):

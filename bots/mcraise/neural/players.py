@@ -6,8 +6,6 @@ from typing import Annotated, Any
 import numpy as np
 from msgspec import Meta
 
-from arena.files.reading import shipped_path
-from arena.formats.paramfile import read_values
 from bots.learning import policy_file
 from bots.learning.network import Shape, Vector, random_weights
 from bots.learning.players import ShippedPlayer
@@ -22,6 +20,7 @@ from bots.mcraise.neural.networks import (
     policy_probabilities,
 )
 from bots.mcraise.player import HOLE_SIZES, McRaise
+from bots.shipped import shipped_values
 from protocol.bot import Bot
 from protocol.errors import ArenaError
 from protocol.params import Param
@@ -45,7 +44,7 @@ def declared(weights: list[float]) -> dict[str, Param]:
 
 def shipped(file: str) -> dict[str, Param]:
     """Declare the weights that ``arena tune`` wrote to a file of this package."""
-    return declared(read_values(shipped_path(PACKAGE, file))["weights"])
+    return declared(shipped_values(PACKAGE, file)["weights"])
 
 
 class TunableNetwork(Bot):

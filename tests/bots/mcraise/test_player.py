@@ -14,7 +14,7 @@ from bots.mcraise.history import read_history
 from bots.mcraise.many_boards import evaluate_many
 from bots.mcraise.model import action_probabilities, importance_weights
 from bots.mcraise.player import McRaise, action_values
-from bots.mcraise.sampling import BOARD_SIZES, GRADES, sample_deals
+from bots.mcraise.sampling import BOARD_SIZES, GRADES, SAMPLES, Sampler, sample_deals
 from bots.mcraise.strength import hand_index, preflop_strengths, rate_hands, share_before_flop
 from protocol.params import defaults
 from protocol.turns import Turn
@@ -69,11 +69,11 @@ def test_many_boards_at_once_give_the_values_of_each_alone():
     [(4, False, "46b06b0c75b5"), (4, True, "edc1de0deb3a"), (2, True, "4c0f2ac706e1")],
 )
 def test_the_samples_are_those_of_release_1(size, reads_board, released):
-    bot, rng, digest = McRaise(reads_board=reads_board), Random(1), sha256()
+    sampler, rng, digest = Sampler(SAMPLES, reads_board), Random(1), sha256()
     for seed in range(200):
         cards, round_ = rng.sample(DECK, 9), seed % 4
         hole, board = pack(cards[:size]), pack(cards[4 : 4 + BOARD_SIZES[round_]])
-        for part in bot._draw(size, hole, board, round_, 1 + seed % 3, seed):
+        for part in sampler.draw(size, hole, board, round_, 1 + seed % 3, seed):
             digest.update(part.tobytes())
     assert digest.hexdigest()[:12] == released
 

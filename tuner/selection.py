@@ -23,6 +23,8 @@ SYNONYMS = {
     **dict.fromkeys(["max", "upper", "max_value"], "high"),
     "step": "c_end",  # weather-factory's perturbation.
 }
+PLACES = ("start", "low", "high", "c_end", "r_end")
+"""The order of the numbers in OpenBench's lines."""
 MISSING = ("", "NA")
 """What pandas and R write where a table has no value."""
 TYPES = {"int": True, "integer": True, "float": False}
@@ -191,6 +193,8 @@ def _row_settings(
     rows, headings = read_rows(file, text, names.knows)
     keys = [SYNONYMS.get(heading, heading) for heading in headings]
     headed = len(set(keys)) == len(keys) > 1 and set(keys) <= {"type", *KEYS}
+    if not headed:
+        _refuse_unknown_columns(file, keys)
     for line, (label, *cells) in rows:
         where, param = f"{file}, line {line}", declared.get(names.split(label)[0])
         # OpenBench's lines may leave the type out, even under a heading for it.
@@ -201,6 +205,18 @@ def _row_settings(
             yield Setting(where, label, read_value(cells[0], where, param))
         else:
             yield Setting(where, label, _by_place(where, cells))
+
+
+def _refuse_unknown_columns(file: str | Path, keys: list[str]) -> None:
+    """Headings that we do not know are harmless only if the rest are in OpenBench's order."""
+    unknown = [key for key in keys if key not in ("", "type", *KEYS)]
+    named = [key for key in keys if key]
+    places = ("type", *PLACES) if len(named) % 2 == 0 else PLACES
+    in_order = all(key in (place, *unknown) for key, place in zip(named, places))
+    if unknown and len(named) - len(unknown) > 1 and not in_order:
+        raise ArenaError(
+            f"{file}: there is no column {printable(unknown[0], 60)!r}. {suggest(unknown[0], KEYS)}"
+        )
 
 
 def _by_heading(where: str, cells: dict[str, str], param: Param | None) -> dict[str, Any]:
@@ -235,7 +251,7 @@ def _by_place(where: str, cells: list[str]) -> dict[str, Any]:
             f"and the two gains are optional, but the line has {len(cells) + 1} of these."
         )
     numbers = (read_value(cell, where) for cell in rest)
-    return entry | dict(zip(("start", "low", "high", "c_end", "r_end"), numbers))
+    return entry | dict(zip(PLACES, numbers))
 
 
 def _entry(value: Any, frozen: bool) -> RangeEntry:

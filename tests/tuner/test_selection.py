@@ -95,6 +95,20 @@ def test_a_table_is_read_by_its_headings(tmp_path, declared, text):
     ]
 
 
+@pytest.mark.parametrize("headings", ["start,low,high,notes", "low,high,notes"])
+def test_an_unknown_column_is_named_and_not_read_by_its_place(tmp_path, declared, headings):
+    cells = ["0.2", "0.1", "0.9", "why"][: len(headings.split(","))]
+    (tmp_path / "f").write_text(f"name,{headings}\nfold,{','.join(cells)}")
+    with pytest.raises(ArenaError, match="there is no column 'notes'"):
+        choose_space("bot", declared, {}, file=tmp_path / "f")
+
+
+def test_unknown_headings_may_stand_over_openbenchs_lines(tmp_path, declared):
+    (tmp_path / "f").write_text("name,kind,now,min,max,c,r\nfold,float,0.2,0.1,0.9,0.05,0.002")
+    (axis,) = choose_space("bot", declared, {}, file=tmp_path / "f").axes
+    assert (axis.start, axis.low, axis.high) == (0.2, 0.1, 0.9)
+
+
 @pytest.mark.parametrize("text", ["on = true\nstyle = {start = 'deep'}", "on, TRUE\nstyle, deep"])
 def test_a_file_may_start_switches_and_choices(tmp_path, text):
     declared = {"on": Param(False), "style": Param("wide", choices=["wide", "deep"])}

@@ -51,10 +51,10 @@ RATE = flags.Number(0, 0.5, exclusive=True)
 def match(game: str, bots: tuple[str, ...], as_json: bool, **keywords: Any) -> None:
     """Play a match, and say who is stronger.
 
-    GAME is a name from `arena list`, with any options after a colon. Each BOT is a built-in NAME,
-    path/to/bot.py, exec:COMMAND, stdio:COMMAND, uci:COMMAND, acpc:COMMAND or remote:NAME, with any
-    options or parameters after a colon, as in mcraise:samples=200,bluff=0.2. NAME=BOT gives it a
-    short name.
+    GAME is a name from `arena list` or path/to/game.py, with any options after a colon, or
+    referee:COMMAND. Each BOT is a built-in NAME, path/to/bot.py, exec:COMMAND, stdio:COMMAND,
+    uci:COMMAND, acpc:COMMAND or remote:NAME, with any options or parameters after a colon, as in
+    mcraise:samples=200,bluff=0.2. NAME=BOT gives it a short name.
     """
     from arena.runs.match import match
 

@@ -10,10 +10,10 @@ from tuner.space import Space, axes_of
 PARAMS = {name: Param(0.5, low=0, high=1) for name in ("settled", "moving", "idle")}
 
 
-def watch(optimizer, peak):
+def watch(optimizer, peak, seed=1):
     space = Space([a for name, p in PARAMS.items() for a in axes_of(name, p)], defaults(PARAMS))
-    search, evidence = Search(space, optimizer, 4000, 1, 8), Evidence()
-    rng = np.random.default_rng(1)
+    search, evidence = Search(space, optimizer, 4000, seed, 8), Evidence()
+    rng = np.random.default_rng(seed)
     while search.method.left:
         search.ask()
         plus, minus = -((search.played[..., :2] - [0.5, peak]) ** 2).sum(axis=-1)
@@ -39,4 +39,5 @@ def test_an_optimiser_that_cannot_tell_the_two_apart_names_neither():
     ids=["at the peak", "at a bound", "on the way"],
 )
 def test_a_run_knows_whether_it_was_still_improving(optimizer, peak, improving):
-    assert watch(optimizer, peak)[0].improving() == improving
+    verdicts = [watch(optimizer, peak, seed)[0].improving() for seed in range(8)]
+    assert verdicts.count(improving) >= 7

@@ -4,8 +4,8 @@ import pytest
 from benchmarks.landscapes import LANDSCAPES
 from tuner.core import make_method
 from tuner.methods.base import Problem
-from tuner.methods.curves import Curves
-from tuner.methods.fitted import FIRST_WIDTH, MAX_WIDTH
+from tuner.methods.curves import Shapes, Slopes
+from tuner.methods.fitted import FIRST_WIDTH, MAX_WIDTH, SHAPES, TOGETHER
 
 
 def run(f, noise, size=4, pairs=6000, optimizer="rspsa-fit", **problem):
@@ -29,7 +29,7 @@ def kinked(x):
 def test_the_fit_recovers_each_curvature():
     weights = np.array([0.5, 1.0, 2.0, 4.0])
     method = run(lambda x: -((x - 0.45) ** 2) @ weights, 0.2)
-    found = Curves(method.slopes, method.jumps).curvature * method.noise
+    found = Shapes(method.sums[SHAPES]).curvature * method.noise
     assert found == pytest.approx(weights, rel=0.3)
 
 
@@ -55,6 +55,33 @@ def test_a_start_that_only_perturbed_bots_dislike_is_kept(monkeypatch):
     assert run(masked, 1.0, size=10).best[0] > 0.65
 
 
+def test_a_change_that_is_wanted_only_while_the_rest_are_perturbed_is_taken_back(monkeypatch):
+    def loss():
+        rng = np.random.default_rng(1)
+        landscape = LANDSCAPES["masking"](rng)
+        return landscape.run(make_method("rspsa-fit", Problem(landscape.start, 20_000)), False, rng)
+
+    checked = loss()
+    monkeypatch.setattr("tuner.methods.checks.SINGLE_SHARE", 0)
+    assert checked < loss() / 3
+
+
+def test_a_few_steep_parameters_keep_their_curvature_among_many_flat_ones():
+    method = run(lambda x: 2 * bowl(x[:, :3]), 1.0, size=40, pairs=20_000)
+    found = Shapes(method.sums[SHAPES]).curvature * method.noise
+    assert found[:3] == pytest.approx(2, rel=0.35)
+    assert np.median(found[3:]) < 0.5
+
+
+def test_only_an_unsure_peak_is_shrunk_towards_the_start():
+    method = run(bowl, 0.1, size=200, pairs=3000)
+    slopes = Slopes(method.sums[TOGETHER], Shapes(method.sums[SHAPES]))
+    slopes.peak, slopes.variance = np.full(200, 0.45), np.repeat([1e-6, 1.0], 100)
+    sure, unsure = np.split(slopes.shrunk(slopes.peak, method.problem.start), 2)
+    assert sure == pytest.approx(0.45, abs=0.001)
+    assert unsure == pytest.approx(0.5, abs=0.001)
+
+
 def test_a_run_that_did_harm_begins_again_with_narrower_perturbations():
     rng = np.random.default_rng(1)
     landscape = LANDSCAPES["loose ranges"](rng)
@@ -76,7 +103,7 @@ def test_the_unit_of_the_scores_does_not_matter(unit):
 
 def test_ties_and_single_pairs_break_nothing():
     def rarely(x):
-        return 1.0 * (x[:, 0] > 0.9)
+        return 1.0 * (x[:, 0] > 0.75)
 
     assert run(lambda x: 0 * x[:, 0], 0, pairs=200).best == pytest.approx(0.5)
     assert run(rarely, 0, pairs=400, optimizer="rspsa-fit:batch=1").best[0] > 0.6

@@ -27,6 +27,7 @@ from bots.mia.settings import Limits
 from bots.mia.weights import PARAMS, shipped
 from protocol.params import Params
 from tuner.core import Search
+from tuner.defaults import OPTIMIZER
 from tuner.selection import choose_space
 
 Gain = tuple[float, float]
@@ -35,8 +36,6 @@ LIMITS = Limits(nodes=1000)
 MAX_MOVES = 150
 ELO = 1600 / math.log(10)
 """For each point a game, near an even score."""
-
-OPTIMIZER = "rspsa-fit"
 
 
 def tune_mcraise(optimizer: str, games: int, test_games: int, seed: int) -> Gain:

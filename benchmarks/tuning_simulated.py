@@ -1,4 +1,4 @@
-"""``rspsa-fit`` beside the best hand-set plain SPSA, on simulated landscapes.
+"""The default optimiser beside the best hand-set plain SPSA, on simulated landscapes.
 
 A cell is the median Elo still lost. In heavy noise, the targets for its ratio to the
 hand-set SPSA are a geometric mean of at most 1.0, and no row above 1.35. In light noise it should
@@ -20,9 +20,9 @@ import numpy as np
 
 from benchmarks.landscapes import HELD_OUT, LANDSCAPES, PAIR_NOISE, Landscape
 from tuner.core import make_method
+from tuner.defaults import OPTIMIZER
 from tuner.methods.base import Matrix, Problem, Vector, signs
 
-OPTIMIZER = "rspsa-fit"
 ALL = LANDSCAPES | HELD_OUT
 BUDGETS = (5_000, 30_000)
 FIRST_SEED, FIRST_CHOOSING_SEED = 1_000_000, 2_000_000

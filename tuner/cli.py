@@ -31,7 +31,7 @@ NO_GAIN = 3
     "--optimizer",
     default=defaults.OPTIMIZER,
     metavar="NAME",
-    help="rspsa, rspsa-fit, rspsa-paper, rfdsa, spsa, fdsa or fishtest, with any settings after "
+    help="rspsa-fit, rspsa, rspsa-paper, rfdsa, spsa, fdsa or fishtest, with any settings after "
     f"a colon.  [default: {defaults.OPTIMIZER}]",
 )
 @click.option(

@@ -1,7 +1,7 @@
 """The defaults of ``arena tune``, which its help quotes without waiting for numpy."""
 
 GAMES = 20_000
-OPTIMIZER = "rspsa"
+OPTIMIZER = "rspsa-fit"
 DEALS = 1
 REUSE = 0.5
 MONITOR = 0.08

@@ -51,12 +51,27 @@ def test_a_command_keeps_its_flags(name, flags):
     ("command", "expected"), recorded("printed.json"), ids=lambda x: x if isinstance(x, str) else ""
 )
 def test_a_command_keeps_its_json(cli, work, command, expected):
-    # That release took out the luck of the board alone.
+    # That release took out the luck of the board alone, and tuned with rspsa by default.
     command = command.replace("--luck-adjust", "--luck-adjust --luck-terms board")
+    command = command.replace("tune kuhn", "tune --optimizer rspsa kuhn")
     printed = json.loads(cli(*command.split()).stdout)
     for match in expected.get("matches", ()):
         match["id"] = "*"  # Matches that start together take their ids in any order.
     assert holds(printed, expected)
+
+
+def fields(value):
+    """Return the nested names and types of JSON, without its figures."""
+    if isinstance(value, dict):
+        return {key: fields(each) for key, each in value.items()}
+    if isinstance(value, list):
+        return [fields(each) for each in value[:1]]
+    return "*" if value == "*" else type(value)
+
+
+def test_the_default_optimiser_prints_every_released_field(cli, work):
+    command, expected = next(each for each in recorded("printed.json") if "tune " in each[0])
+    assert holds(fields(json.loads(cli(*command.split()).stdout)), fields(expected))
 
 
 @pytest.mark.parametrize(

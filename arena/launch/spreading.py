@@ -25,7 +25,10 @@ LOOK_SECONDS = 2.0
 """More referees take about this long to start, so a shorter run is left as it is."""
 REFEREE_LOAD = 0.2
 """The share of a core beyond which bots often have to wait for their referee."""
-SPARE_CORES = 0.15
+SPARE_CORES = 0.5
+"""With less idle, more referees lose: they cost work, and a tuner still waits between batches."""
+SPARE_CORES_ONE_TABLE = 0.15
+"""A bot with one game at a time waits at every turn, and gains from a referee on its own core."""
 
 
 class Usage(NamedTuple):
@@ -43,10 +46,10 @@ class Usage(NamedTuple):
         return cls(time.monotonic(), time.process_time(), idle)
 
 
-def referees_wanted(before: Usage, after: Usage, workers: int, total: int) -> int:
+def referees_wanted(before: Usage, after: Usage, workers: int, total: int, one_table: bool) -> int:
     """Return the referees for a total of workers, from a time in which so many of them played."""
     seconds = after.wall - before.wall
-    if after.idle - before.idle < SPARE_CORES * seconds:
+    if after.idle - before.idle < (SPARE_CORES_ONE_TABLE if one_table else SPARE_CORES) * seconds:
         return 1
     load = (after.own - before.own) / seconds * total / workers
     # A referee that fills its core hides how much more there is to do.
@@ -93,7 +96,8 @@ class Spreading:
             while count < 2 or not self._bots_are_unchanged():
                 await asyncio.sleep(LOOK_SECONDS)
                 before, usage = usage, Usage.now()
-                count = referees_wanted(before, usage, self._usual, self._total)
+                one_table = any(player.info.tables == 1 for player in self._launcher.players)
+                count = referees_wanted(before, usage, self._usual, self._total, one_table)
             return await stack.enter_async_context(self._referees(count))
 
         def take_over(match: MatchSpec) -> Delegate | Awaitable[Delegate] | None:

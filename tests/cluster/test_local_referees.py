@@ -144,14 +144,21 @@ def test_some_matches_are_never_taken_over(parents, always_pays, monkeypatch, tm
     [
         (0.25, 0.05, 2, 2, 1),  # The bots fill the cores.
         (0.01, 56, 8, 64, 1),  # The bots are slow.
-        (0.3, 0.3, 2, 2, 2),
+        (0.57, 0.22, 2, 2, 1),  # Tuning McRaise leaves this much idle between batches.
+        (0.8, 0.43, 2, 2, 1),  # Tuning a Leduc bot does too.
+        (0.97, 0.6, 2, 2, 2),  # Two callers wait for their referee.
         (0.05, 56, 8, 64, 2),
         (0.99, 56, 8, 64, 64),
         (0.99, 60, 4, 4, 4),
     ],
 )
 def test_more_referees_are_wanted_when_one_keeps_cores_waiting(own, idle, workers, total, wanted):
-    assert referees_wanted(Usage(0, 0, 0), Usage(1, own, idle), workers, total) == wanted
+    assert referees_wanted(Usage(0, 0, 0), Usage(1, own, idle), workers, total, False) == wanted
+
+
+@pytest.mark.parametrize(("one_table", "wanted"), [(True, 2), (False, 1)])
+def test_bots_with_one_game_at_a_time_want_more_referees_sooner(one_table, wanted):
+    assert referees_wanted(Usage(0, 0, 0), Usage(1, 0.3, 0.3), 2, 2, one_table) == wanted
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="Only Linux keeps processes to cores.")

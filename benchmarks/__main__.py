@@ -19,7 +19,7 @@ TIMED = {
     "mcraise_players": "--hands 60",
     "tuning_speed": "--games 6000 --rounds 1",
     "tournament": "--bots 6 --rounds 1",
-    "sandbox": "--entrants 8 --games 200",
+    "sandbox": "--entrants 8 --games 200 --rounds 1",
     "kills": "--kills 15",
     "crowd": None,
     "cluster": None,

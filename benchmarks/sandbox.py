@@ -1,6 +1,7 @@
-"""A class's Leduc round robin with four broken entrants, timed with and without the sandbox.
+"""A class's Leduc round robin with four broken entrants, with and without the sandbox.
 
-It fails unless both runs withdraw just those four, and give the others the same results.
+It fails unless both runs withdraw just those four, and give the others the results that they have
+alone. Only the honest bots are timed, since the sandbox stops a broken one sooner.
 """
 
 import sys
@@ -10,6 +11,7 @@ from typing import Any
 import click
 
 from benchmarks.harness import measure, scratch
+from benchmarks.ratios import compare
 
 BLUFFER = Path(__file__).parent.parent / "examples" / "bots" / "bluffer.py"
 BROKEN_BOT = """\
@@ -52,27 +54,29 @@ def outcome(result: Any) -> list[Any]:
 @click.option("--entrants", default=30, show_default=True, help="The broken ones among them.")
 @click.option("--games", default=1000, show_default=True, help="Hands in each match.")
 @click.option("--timeout", default=2.0, show_default=True, help="Raise it on a busy machine.")
-@click.option("--alone", is_flag=True, help="Also compare with the honest bots playing alone.")
-def main(entrants: int, games: int, timeout: float, alone: bool) -> None:
+@click.option("--rounds", default=3, show_default=True)
+def main(entrants: int, games: int, timeout: float, rounds: int) -> None:
     honest = entrants - len(BROKEN)
     flags = ["--game", "leduc", "--games", games, "--seed", 1, "--timeout", timeout, "--fresh"]
-    write_class(folder := scratch() / "class", honest, BROKEN)
-    measure("check", "leduc", BLUFFER)  # So that neither run compiles our source.
-    runs = {}
-    for name, more in {"sandboxed": ["--sandbox"], "bare": []}.items():
-        runs[name] = run = measure("tournament", folder, *flags, *more)
-        print(f"{name:10} {run.seconds:6.1f} s, {len(run.result['matches'])} matches", flush=True)
+    write_class(mixed := scratch() / "class", honest, BROKEN)
+    write_class(alone := scratch() / "honest", honest, {})
+    outcomes = []
+
+    def seconds(folder: Path, *more: str) -> float:
+        run = measure("tournament", folder, *flags, *more)
         withdrawn = {row["name"] for row in run.result["standings"] if row["withdrawn"]}
-        if withdrawn != BROKEN.keys():
+        if withdrawn != (BROKEN.keys() if folder == mixed else set()):
             sys.exit(f"The withdrawn bots were {sorted(withdrawn)}.")
-    if alone:
-        write_class(folder := scratch() / "honest", honest, {})
-        runs["alone"] = measure("tournament", folder, *flags)
-    if any(outcome(run.result) != outcome(runs["bare"].result) for run in runs.values()):
-        sys.exit("The honest bots' results differ.")
-    print(f"The {honest} honest bots' results are the same: {', '.join(runs)}.")
-    cost = runs["sandboxed"].seconds / runs["bare"].seconds - 1
-    print(f"The sandbox adds {cost:.1%}.")
+        outcomes.append(outcome(run.result))
+        if outcomes[-1] != outcomes[0]:
+            sys.exit("The honest bots' results differ.")
+        return run.seconds
+
+    seconds(mixed, "--sandbox")
+    seconds(mixed)
+    cost = compare(lambda: seconds(alone, "--sandbox"), lambda: seconds(alone), rounds)
+    print(f"The {honest} honest bots' results are the same in all {len(outcomes)} runs.")
+    print(f"Time in the sandbox, over time without it: {cost}")
 
 
 if __name__ == "__main__":

@@ -86,6 +86,8 @@ class Client:
         set missing, it yields whole sets in any order."""
         self.take_over: TakeOver = lambda match: None
         """Without a ``delegate``, may give one for a match: at once, or while it is played."""
+        self.on_scores: Callable[[int, int], None] = lambda scored, left: None
+        """Sees how many sets each batch of scores has, and how many its match has left."""
         self.on_recipe: Callable[[Json], None] = lambda recipe: None
         """Sees each recipe that is sent to be stored."""
         self._socket = socket
@@ -165,6 +167,7 @@ class Client:
                     if not isinstance(reply, m.Detail):
                         scores = self._expect(m.Scores, reply)
                         first_missing = scores.sets[-1].number + 1
+                        self.on_scores(len(scores.sets), match.sets - first_missing)
                         report(scores.run, scores.sets)
                         if records:
                             records(scores.records)

@@ -56,6 +56,20 @@ def referees_wanted(before: Usage, after: Usage, workers: int, total: int, one_t
     return total if load >= 1 - REFEREE_LOAD else min(total, math.ceil(load / REFEREE_LOAD))
 
 
+class Pace:
+    """Tells whether a command's only match is about to end, so that more referees come too late."""
+
+    def __init__(self) -> None:
+        self.matches = self._scored = self._left = 0
+
+    def count(self, scored: int, left: int) -> None:
+        self._scored, self._left = self._scored + scored, left
+
+    def ends_by_next_look(self) -> bool:
+        scored, self._scored = self._scored, 0
+        return self.matches == 1 and self._left < scored
+
+
 async def _after(seconds: float, delegate: Awaitable[Delegate]) -> Delegate:
     await asyncio.sleep(seconds)
     return await asyncio.shield(delegate)
@@ -90,6 +104,7 @@ class Spreading:
         """Start more referees if cores stay idle while this one is busy. They take over."""
         choice: asyncio.Task[Delegate] | None = None
         waiting: set[asyncio.Task[Delegate]] = set()
+        pace = Pace()
 
         async def choose() -> Delegate:
             count, usage = 1, Usage.now()
@@ -98,10 +113,13 @@ class Spreading:
                 before, usage = usage, Usage.now()
                 one_table = any(player.info.tables == 1 for player in self._launcher.players)
                 count = referees_wanted(before, usage, self._usual, self._total, one_table)
+                if pace.ends_by_next_look():
+                    count = 1
             return await stack.enter_async_context(self._referees(count))
 
         def take_over(match: MatchSpec) -> Delegate | Awaitable[Delegate] | None:
             nonlocal choice
+            pace.matches += 1
             if not self._can_move(match):
                 return None
             choice = choice or asyncio.create_task(choose())
@@ -112,7 +130,7 @@ class Spreading:
             return choice.result() if choice.done() else choice
 
         async with AsyncExitStack() as stack:
-            self._client.take_over = take_over
+            self._client.take_over, self._client.on_scores = take_over, pace.count
             try:
                 yield
             finally:

@@ -18,7 +18,7 @@ from arena.launch.local_referees import LocalReferees
 from arena.launch.packing import PackedBot
 from arena.launch.sources import fix_version
 from arena.launch.spec import parse_bot
-from arena.launch.spreading import Usage, referees_wanted
+from arena.launch.spreading import Pace, Usage, referees_wanted
 from protocol.records import Clock
 from tests.support import is_running, match_of, start, wait_for
 
@@ -159,6 +159,20 @@ def test_more_referees_are_wanted_when_one_keeps_cores_waiting(own, idle, worker
 @pytest.mark.parametrize(("one_table", "wanted"), [(True, 2), (False, 1)])
 def test_bots_with_one_game_at_a_time_want_more_referees_sooner(one_table, wanted):
     assert referees_wanted(Usage(0, 0, 0), Usage(1, 0.3, 0.3), 2, 2, one_table) == wanted
+
+
+def test_a_lone_match_that_is_about_to_end_gets_no_more_referees():
+    pace = Pace()
+    pace.matches = 1
+    assert not pace.ends_by_next_look()
+    pace.count(300, 700)
+    assert not pace.ends_by_next_look()
+    pace.count(200, 500)
+    pace.count(200, 300)
+    assert pace.ends_by_next_look()
+    pace.count(200, 100)
+    pace.matches = 2  # Others may follow it, as a tuner's batches do.
+    assert not pace.ends_by_next_look()
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="Only Linux keeps processes to cores.")

@@ -17,7 +17,7 @@ import time
 from functools import partial
 from pathlib import Path
 
-from benchmarks.harness import measure, scratch
+from benchmarks.harness import Footprint, measure, scratch
 from benchmarks.ratios import compare
 
 GAME = "holdem.limit.2p.reverse_blinds.game"
@@ -52,9 +52,9 @@ def dealer_rate(peer: Path, hands: int) -> float:
 
 def arena_rate(peer: Path, hands: int) -> float:
     bot = "acpc:" + shlex.join(player(peer))
-    measured = measure("match", "holdem", bot, bot, "--games", hands, "--workers", 1)
-    assert measured.processes <= 3  # The two players, and the reaper that would end them.
-    result = measured.result
+    flags, used = ["--games", hands, "--workers", 1], Footprint()
+    result = measure("match", "holdem", bot, bot, *flags, footprint=used).result
+    assert used.processes <= 3  # The two players, and the reaper that would end them.
     assert not any(each["forfeits"] for each in result["bots"])
     return float(result["decisions"] / result["seconds"])
 

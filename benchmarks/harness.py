@@ -23,12 +23,28 @@ class Measured(NamedTuple):
     """What the command printed with ``--json``."""
     seconds: float
     """From start to exit."""
-    megabytes: float
-    """The peak resident memory of the command and all its children."""
-    processes: int
-    """The most children alive at once."""
     stolen: float
     """Core-seconds that a virtual machine's host gave to others meanwhile, where Linux tells."""
+
+
+class Footprint:
+    """Follows a command's memory and processes. That takes processor time from the command."""
+
+    def __init__(self) -> None:
+        self.megabytes = 0.0
+        """The peak resident memory of the command and all its children."""
+        self.processes = 0
+        """The most children alive at once."""
+
+    def follow(self, process: psutil.Popen) -> None:
+        while process.poll() is None:
+            with suppress(psutil.Error):
+                family = [process, *process.children(recursive=True)]
+                resident = sum(member.memory_info().rss for member in family)
+                self.megabytes = max(self.megabytes, resident / 1e6)
+                self.processes = max(self.processes, len(family) - 1)
+            with suppress(psutil.TimeoutExpired):
+                process.wait(0.5)
 
 
 @cache
@@ -53,26 +69,19 @@ def stolen_seconds() -> float:
     return float(getattr(psutil.cpu_times(), "steal", 0.0))
 
 
-def measure(*arguments: object) -> Measured:
+def measure(*arguments: object, footprint: Footprint | None = None) -> Measured:
     """Run ``arena ARGUMENTS --json`` to its end."""
-    peak = most = 0
     with tempfile.TemporaryFile() as output:
         began, stolen = time.perf_counter(), stolen_seconds()
         process = start(*arguments, "--json", stdout=output)
-        sampled = began
-        while process.poll() is None:
-            time.sleep(0.01)
-            if time.perf_counter() - sampled > 0.5:
-                sampled = time.perf_counter()
-                with suppress(psutil.Error):
-                    family = [process, *process.children(recursive=True)]
-                    peak = max(peak, sum(member.memory_info().rss for member in family))
-                    most = max(most, len(family) - 1)
+        if footprint:
+            footprint.follow(process)
+        status = process.wait()
         seconds = time.perf_counter() - began
-        if process.returncode:
-            raise subprocess.CalledProcessError(process.returncode, process.args)
+        if status:
+            raise subprocess.CalledProcessError(status, process.args)
         output.seek(0)
-        return Measured(json.load(output), seconds, peak / 1e6, most, stolen_seconds() - stolen)
+        return Measured(json.load(output), seconds, stolen_seconds() - stolen)
 
 
 def arena(*arguments: object) -> Any:

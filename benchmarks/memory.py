@@ -1,6 +1,6 @@
 """Peak memory of a command and its bots, in a short match beside one ten times as long."""
 
-from benchmarks.harness import measure
+from benchmarks.harness import Footprint, measure
 
 
 def main() -> None:
@@ -10,8 +10,9 @@ def main() -> None:
     ]:
         measure("match", *bots.split(), "--games", 100)
         for count in (games, 10 * games):
-            run = measure("match", *bots.split(), "--games", count)
-            print(f"{bots}, {count:,} hands: {run.megabytes:.0f} MB in {run.seconds:.0f} s")
+            used = Footprint()
+            run = measure("match", *bots.split(), "--games", count, footprint=used)
+            print(f"{bots}, {count:,} hands: {used.megabytes:.0f} MB in {run.seconds:.0f} s")
 
 
 if __name__ == "__main__":

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import click
 
-from benchmarks.harness import measure, scratch
+from benchmarks.harness import Footprint, measure, scratch
 from benchmarks.ratios import compare
 
 BOT = Path(__file__).parent.parent / "examples" / "bots" / "bluffer.py"
@@ -28,10 +28,11 @@ def main(count: int, games: int, rounds: int) -> None:
     matches = count * (count - 1) // 2
 
     def round_robin() -> float:
-        league = measure("tournament", file, "--seed", 1, "--fresh")
+        used = Footprint()
+        league = measure("tournament", file, "--seed", 1, "--fresh", footprint=used)
         if len(league.result["matches"]) != matches:
             sys.exit(f"Not every match was played: {league.result['notes']}")
-        print(f"  at most {league.processes} processes and {league.megabytes:.0f} MB", flush=True)
+        print(f"  at most {used.processes} processes and {used.megabytes:.0f} MB", flush=True)
         return league.seconds
 
     def one_match() -> float:

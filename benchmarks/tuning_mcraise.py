@@ -1,13 +1,15 @@
 """§5.1 of Kocsis and Szepesvári (2006): the opponent model of the McRaise that reads the board.
 
 The article reports each method's best monitored iterate. These gains are of the final answer, in
-a match on fresh deals. The run by ``rspsa`` is the one that made ``mcraise-board-tuned``.
+a match on fresh deals.
 """
+
+from pathlib import Path
 
 import click
 
 from arena.stats.moments import Z95
-from benchmarks.harness import arena, measure, scratch
+from benchmarks.harness import measure
 
 BOT = "mcraise:reads_board=on"
 TABLE_1 = "grow=1.1,shrink=0.85,step=0.01,min_step=0.001,max_step=1,rho=1"
@@ -17,22 +19,22 @@ OPTIMIZERS: dict[str, list[object]] = {
     "rfdsa": [f"rfdsa:{TABLE_1},batch=6", "--deals", 1500 // 2],
     "spsa": ["spsa"],
     "rspsa": ["rspsa"],
+    "rspsa-fit": ["rspsa-fit"],
 }
-MATCH_HANDS = 10_000
+TEST_HANDS = 40_000
 
 
 @click.command(help=__doc__)
 @click.argument("names", nargs=-1, type=click.Choice(list(OPTIMIZERS)))
-@click.option("--games", default=120_000, show_default=True)
+@click.option("--games", default=1_000_000, show_default=True)
 @click.option("--seed", default="2006", show_default=True)
-def main(names: tuple[str, ...], games: int, seed: str) -> None:
+@click.option("--keep", type=click.Path(exists=True, path_type=Path), help="A folder for results.")
+def main(names: tuple[str, ...], games: int, seed: str, keep: Path | None) -> None:
     for name in names or OPTIMIZERS:
-        out = scratch() / f"{name}.toml"
-        flags = ["--games", games, "--monitor", 0, "--test-games", 400, "--seed", seed]
-        run = measure("tune", "omaha8", BOT, "--optimizer", *OPTIMIZERS[name], *flags, "--out", out)
-        tuned = f"{BOT},params={out}"
-        match = arena("match", "omaha8", tuned, BOT, "--games", MATCH_HANDS, "--seed", "fresh")
-        gain = match["bots"][0]
+        flags = ["--games", games, "--monitor", 0, "--test-games", TEST_HANDS, "--seed", seed]
+        flags += ["--out", keep / f"{name}.toml"] if keep else []
+        run = measure("tune", "omaha8", BOT, "--optimizer", *OPTIMIZERS[name], *flags)
+        gain = run.result["gain"]
         print(
             f"{name}: {gain['mean']:+.3f} ± {Z95 * gain['stderr']:.3f} sb/hand, after "
             f"{run.result['iterations']} iterations and {run.seconds / 60:.1f} minutes",

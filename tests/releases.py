@@ -1,0 +1,101 @@
+"""What the release tests share. Like them, it uses only commands and documented names."""
+
+import json
+import shutil
+import sqlite3
+from contextlib import closing
+from importlib.metadata import entry_points
+
+import click
+import pytest
+
+from tests.support import FIXTURES, holds
+
+CHANGED_FIGURES = {
+    1: {
+        "--luck-adjust": "It takes out more than the luck of the board.",
+        "tune ": "The default optimiser is rspsa-fit.",
+    },
+    2: {},
+}
+"""For the last release that printed the old figures: a fragment of a command, and the reason.
+
+Such a command still runs as written, and must print the same fields with the same types. A stored
+run's commands are named as in ``resume interrupted mia``, and a program's results as in
+``program.py tuned``.
+"""
+
+RECORDED_IN = "/tmp/recorded"
+"""The working folder that the stored runs name."""
+
+
+class Release:
+    """The fixtures that one release recorded."""
+
+    def __init__(self, number):
+        self.number, self.folder = number, FIXTURES / f"release-{number}"
+
+    def read(self, name):
+        return json.loads((self.folder / name).read_text())
+
+    def each(self, name, arguments):
+        """Run a test once for each key and value of a file."""
+        cases = self.read(name)
+        return pytest.mark.parametrize(arguments, cases.items(), ids=list(cases))
+
+    def copy_work(self, work):
+        shutil.copytree(self.folder / "work", work, dirs_exist_ok=True)
+        return work
+
+    def copy_store(self, name, path, work):
+        """Copy a store as if its runs had begun in ``work``, before the arena first opens it."""
+        shutil.copy(self.folder / name, path)
+        with closing(sqlite3.connect(path)) as store, store:
+            move = RECORDED_IN, str(work)
+            store.execute("UPDATE plans SET recipe = replace(recipe, ?, ?)", move)
+            store.execute("UPDATE runs SET state = replace(state, ?, ?)", move)
+
+    def check(self, command, printed, expected):
+        """Compare JSON with what the release printed, as far as ``CHANGED_FIGURES`` allows."""
+        changes = (each for last, each in CHANGED_FIGURES.items() if last >= self.number)
+        if any(fragment in command for each in changes for fragment in each):
+            printed, expected = fields(printed), fields(expected)
+        assert holds(printed, expected), f"{command}\nprints  {printed}\nprinted {expected}"
+
+
+def fields(value):
+    """Return the nested names and types of JSON, without its figures."""
+    if isinstance(value, dict):
+        return {key: fields(each) for key, each in value.items()}
+    if isinstance(value, list):
+        return [fields(each) for each in value[:1]]
+    return "*" if value == "*" else type(value)
+
+
+def any_match_ids(expected):
+    """A tournament's matches that start together take their ids in any order."""
+    if "matches" not in expected:
+        return expected
+    return expected | {"matches": [match | {"id": "*"} for match in expected["matches"]]}
+
+
+def command_named(name):
+    return entry_points(group="arena.commands")[name].load()
+
+
+def check_flags(name, flags):
+    params = command_named(name).params
+    arguments = [each for each in params if isinstance(each, click.Argument)]
+    now = {f"argument {number}": each for number, each in enumerate(arguments, start=1)}
+    for option in set(params) - set(arguments):
+        now |= dict.fromkeys(option.opts + option.secondary_opts, option)
+    assert not [flag for flag, each in now.items() if each.required and flag not in flags]
+    for flag, was in flags.items():
+        param = now[flag]
+        assert (0 if getattr(param, "is_flag", False) else param.nargs) == was["values"], flag
+        assert param.required <= was["required"], flag
+        assert param.multiple >= was["repeats"], flag
+        if "variable" in was:
+            assert param.envvar == was["variable"], flag
+        for choice in was.get("choices", ()):
+            assert param.type.convert(choice, param, None) == choice

@@ -1,10 +1,10 @@
 """The functions that ``arena`` exports: the library's, each with a twin that blocks."""
 
 from arena.cli.display import drawing
-from arena.runs import match as matches
 from arena.runs import stored
 from arena.runs.blocking import blocking
-from arena.runs.match_result import MatchResult
+from arena.runs.match import run as matches
+from arena.runs.match.result import MatchResult
 from arena.runs.result import Progress
 from arena.runs.tournament import run as tournaments
 from arena.runs.tournament.result import TournamentResult

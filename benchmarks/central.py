@@ -14,20 +14,20 @@ import msgspec
 import psutil
 
 from arena.cli.running import run
-from arena.cluster.chunks import Chunk, ChunkResult, ChunkWorkers
-from arena.cluster.dispatch import Dispatcher
-from arena.packed_sets import PACKED_SETS, pack
+from arena.execution.chunks import Chunk, ChunkResult, Helpers
+from arena.execution.dispatch import Dispatcher
 from arena.runs.settings import RunSettings
 from arena.stats.scoring import count_sets
 from benchmarks.harness import cpu_seconds, scratch
 from protocol.counted import CountedSets, Counts
+from protocol.packed_sets import PACKED_SETS, pack
 from protocol.records import Entrant, GameSpec, MatchSpec, SetRecord
 
 GAME = GameSpec("omaha8")
 WORKERS = 300
 
 
-class RecordedWorkers(ChunkWorkers):
+class RecordedWorkers(Helpers):
     """Answers each chunk with the same sets, renumbered. A chunk seen before costs it nothing."""
 
     flag = place = ""

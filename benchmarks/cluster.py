@@ -14,7 +14,7 @@ from typing import Any
 import psutil
 
 from arena.cli.running import run
-from arena.cluster import dispatch
+from arena.execution import dispatch
 from arena.runs.settings import RunSettings
 from benchmarks.harness import cpu_seconds, scratch
 from protocol.records import GameSpec, MatchSpec

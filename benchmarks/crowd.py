@@ -7,7 +7,7 @@ import psutil
 
 from arena.cli.running import run
 from arena.host.embedded import open_arena
-from arena.launch.launcher import Launcher
+from arena.processes.launcher import Launcher
 from benchmarks.harness import scratch
 from protocol.records import GameSpec, MatchSpec
 

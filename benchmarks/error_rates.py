@@ -19,7 +19,7 @@ from scipy.stats import binomtest
 from arena.games.base import Game
 from arena.games.pennies import Pennies
 from arena.host.embedded import open_arena
-from arena.launch.launcher import Launcher
+from arena.processes.launcher import Launcher
 from arena.stats.betting import PayoffTest
 from arena.stats.elo import expected_score, mean_and_deviation, nelo_scale
 from arena.stats.intervals import Scores

@@ -12,25 +12,25 @@ from random import Random
 from types import SimpleNamespace
 from typing import Any, NamedTuple
 
-from arena.adjudication import read_adjudication
 from arena.bridges.acpc.bridge import Acpc
 from arena.bridges.parameters import given_parameters
 from arena.bridges.stdio import read_answer
 from arena.bridges.uci.options import read_options
 from arena.bridges.uci.search import search_note
-from arena.clocks import read_clock
-from arena.cluster.referee.commands import BotCommand
-from arena.cluster.referee.output import read_outcome
+from arena.conditions.adjudication import read_adjudication
+from arena.conditions.clocks import read_clock
+from arena.execution.referee_program.output import read_outcome
 from arena.formats.paramfile import read_values
 from arena.games.external import ExternalGame
 from arena.host import frames
 from arena.host.access import read_tokens
-from arena.launch.games import load_game
-from arena.launch.referee_spec import command_of, read_bot, read_referee
-from arena.launch.spec import parse_bot, split_command
-from arena.mqtt.broker import read_broker
 from arena.plugins import make_game
 from arena.runs.tournament.file import read_plan
+from arena.sources.games import load_game
+from arena.sources.referee_commands import BotCommand
+from arena.sources.referee_spec import command_of, read_bot, read_referee
+from arena.sources.spec import parse_bot, split_command
+from arena.spectate.mqtt.broker import read_broker
 from bots.learning import policy_file
 from protocol.params import Param
 from protocol.records import GameSpec

@@ -17,7 +17,7 @@ from typing import Any
 import psutil
 
 import arena
-from arena.store import Store
+from arena.store.database import Store
 from benchmarks.harness import measure, scratch, start
 from protocol.records import Run
 

@@ -13,12 +13,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from arena.conditions.luck import checked_policy, drawn_action
+from arena.conditions.pairing import Seeds
 from arena.games.actions import checked_action
 from arena.games.base import Deal, Policy
 from arena.games.poker.rules import Poker
 from arena.games.poker.variants import NoLimitHoldem, Omaha8
-from arena.luck import checked_policy, drawn_action
-from arena.pairing import Seeds
 from bots.baselines import Random as RandomBot
 from bots.mcraise.player import McRaise
 from bots.nolimit.player import McRaiseNoLimit

@@ -10,7 +10,7 @@ import time
 from functools import partial
 from pathlib import Path
 
-from arena.launch.launcher import cores
+from arena.processes.launcher import cores
 from benchmarks.harness import measure, scratch
 from benchmarks.ratios import compare
 

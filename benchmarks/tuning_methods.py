@@ -13,10 +13,10 @@ import click
 import numpy as np
 
 from arena.cli.running import run
+from arena.conditions.pairing import legs
 from arena.host.embedded import open_arena
-from arena.launch.launcher import Launcher, Player
-from arena.pairing import legs
 from arena.plugins import make_game
+from arena.processes.launcher import Launcher, StartedBot
 from bots.mcraise.tuned import McRaiseTuned
 from protocol.client import Client
 from protocol.params import defaults
@@ -74,7 +74,7 @@ class Sample:
 
 
 async def measure(
-    client: Client, player: Player, space: Space, variant: Variant, games: int, seed: str
+    client: Client, player: StartedBot, space: Space, variant: Variant, games: int, seed: str
 ) -> Sample:
     match = MatchSpec(
         GAME,

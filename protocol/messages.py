@@ -26,6 +26,8 @@ from protocol.turns import Answer, Event, Turn
 
 VERSION = 1
 MAX_FRAME = 32 * 2**20
+SERVED = "served"
+"""The key that a served arena adds to every recipe that it stores."""
 Role = Literal["bot", "spectator", "scheduler"]
 
 

@@ -18,7 +18,7 @@ from websockets.exceptions import ConnectionClosed
 
 from arena.host.limits import Limits
 from arena.host.server import hosting
-from arena.store import MEMORY
+from arena.store.database import MEMORY
 from protocol.client import connect
 from protocol.records import Entrant, GameSpec, MatchSpec, MatchSummary, Run, Standing
 

@@ -11,8 +11,8 @@ ROOT = Path(__file__).parents[1]
 PACKAGES = ("protocol", "arena", "bots", "tuner", "tui")
 COMMAND_LAYER = ("arena/cli/", "bots/cli/", "tuner/cli.py", "tui/cli.py", "tui/commands/")
 BOT_PROCESSES = (
-    "arena/launch/sandbox/enter.py",
-    "arena/launch/runner.py",
+    "arena/processes/sandbox/enter.py",
+    "arena/processes/python_bot.py",
     "protocol/faults.py",
     "protocol/loop.py",
 )

@@ -8,7 +8,7 @@ from textual.app import App
 from textual.binding import Binding
 
 from arena.cli.running import INTERRUPTED
-from arena.mirror import Mirror
+from arena.spectate.mirror import Mirror
 from protocol.errors import ArenaError
 from tui.drawing.palette import PALETTES
 from tui.screens.base import BaseScreen, MirrorScreen

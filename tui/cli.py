@@ -114,7 +114,7 @@ def play(
     Every game has a fresh deal, and the seats rotate. The games are stored, so `arena replay
     last` shows what the bots held.
     """
-    from arena.launch.games import load_game
+    from arena.sources.games import load_game
     from tui.commands.play import person_match, play_against_bots
 
     spec = person_match(load_game(game), bots, games, seed)

@@ -7,7 +7,7 @@ from msgspec import Struct
 from scipy.special import xlogy
 
 from arena.formats.paramfile import flatten
-from arena.launch.logs import Log
+from arena.processes.logs import Log
 from protocol.errors import ArenaError
 from protocol.tuning import Avoided, Failure, TuningSummary
 from protocol.turns import CRASHED

@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from arena.mirror import thinned
 from arena.reports.blocks import WARNING, Bar, Grid, RunFacts, interval_cells
 from arena.reports.names import short_names
 from arena.reports.page.content import Chart, Curve, Page, TableSection
+from arena.spectate.mirror import thinned
 from arena.stats.intervals import interval_of
 from arena.stats.moments import Z95
 from protocol.tuning import TuningStep, TuningSummary

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from arena import plugins
-from arena.pairing import legs
-from arena.recipes import Recipe, check_format, read_recipe
+from arena.conditions.pairing import legs
+from arena.runs.recipes import Recipe, check_format, read_recipe
 from protocol.errors import ArenaError
 from protocol.params import Param, Params
 from protocol.records import Json, MatchSpec

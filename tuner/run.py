@@ -9,8 +9,8 @@ import numpy as np
 from msgspec import Struct, field
 
 from arena import plugins
-from arena.launch.logs import Log
-from arena.pairing import Seeds
+from arena.conditions.pairing import Seeds
+from arena.processes.logs import Log
 from arena.stats import caveats
 from arena.stats.intervals import known_bounds
 from arena.stats.spread import MIN_SETS

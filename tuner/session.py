@@ -10,15 +10,15 @@ from pathlib import Path
 
 import msgspec
 
+from arena.conditions.pairing import legs
 from arena.formats.paramfile import write_values
-from arena.launch.launcher import Player
-from arena.launch.referee_spec import read_referee
-from arena.launch.spec import BotSpec
-from arena.pairing import legs
 from arena.plugins import make_game
+from arena.processes.launcher import StartedBot
 from arena.runs.result import OnProgress, Progress
 from arena.runs.settings import RunSettings
 from arena.runs.stored import Resumption, RunKind
+from arena.sources.referee_spec import read_referee
+from arena.sources.spec import BotSpec
 from protocol.client import Client
 from protocol.errors import ArenaError, public_reason
 from protocol.messages import Detail
@@ -53,7 +53,7 @@ class TuningSession:
     _warned: set[str] = field(default_factory=set)
 
     async def play(
-        self, *, choose: Callable[[Player], Space] | None = None, resume: int | None = None
+        self, *, choose: Callable[[StartedBot], Space] | None = None, resume: int | None = None
     ) -> TuningResult:
         """Begin a run on the space that ``choose`` gives for the connected bot, or resume one."""
         plan, budget = self.plan, divide_raised(self.plan, self.totals)
@@ -154,7 +154,7 @@ class TuningSession:
 
 
 def _pool(
-    names: list[str], bot: Entrant, player: Player, rivals: list[Player]
+    names: list[str], bot: Entrant, player: StartedBot, rivals: list[StartedBot]
 ) -> list[Entrant | None]:
     """Return the opponents' entrants. One that is the bot at its start is made that very one."""
     pool: list[Entrant | None] = []

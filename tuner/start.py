@@ -7,17 +7,14 @@ from typing import Annotated, Unpack
 from msgspec import Meta
 
 from arena import plugins
-from arena.adjudication import read_adjudication
-from arena.clocks import read_clock
+from arena.conditions.adjudication import read_adjudication
+from arena.conditions.clocks import read_clock
+from arena.conditions.pairing import check_match, match_seed
+from arena.conditions.sandbox_limits import as_flags
 from arena.files.pictures import check_picture
 from arena.files.reading import read_text, user_path
 from arena.files.writing import check_writable
-from arena.launch.games import GivenGame, load_game
-from arena.launch.launcher import Player
-from arena.launch.referee_spec import read_bot, read_referee
-from arena.launch.sources import source_digests
-from arena.launch.spec import BotSpec, GivenBot
-from arena.pairing import check_match, match_seed
+from arena.processes.launcher import StartedBot
 from arena.runs.arguments import (
     ClockText,
     Count,
@@ -35,7 +32,10 @@ from arena.runs.arguments import (
 from arena.runs.defaults import MARGIN
 from arena.runs.repeat import command_line, match_flags
 from arena.runs.result import SharedKeywords, read_shared
-from arena.sandbox_limits import as_flags
+from arena.sources.games import GivenGame, load_game
+from arena.sources.referee_spec import read_bot, read_referee
+from arena.sources.spec import BotSpec, GivenBot
+from arena.sources.version import source_digests
 from protocol.errors import ArenaError
 from protocol.records import Entrant, GameSpec, MatchSpec
 from tuner import defaults
@@ -148,7 +148,7 @@ async def tune(
             )
         plan.declared = read_declarations(file)
 
-    def choose(player: Player) -> Space:
+    def choose(player: StartedBot) -> Space:
         declared, values = player.info.params, player.entrant.params
         return choose_space(bots[0].label, declared, values, file=file, only=only, freeze=freeze)
 

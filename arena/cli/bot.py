@@ -8,7 +8,7 @@ import click
 
 from arena.cli import flags
 from arena.cli.running import run
-from arena.launch.spec import parse_bot
+from arena.sources.spec import parse_bot
 from protocol.errors import ArenaError
 
 
@@ -23,8 +23,8 @@ def bot(text: str, url: str, name: str | None, game: str | None, workers: int) -
 
     If the arena asks for a token, set ARENA_TOKEN.
     """
-    from arena.launch.games import load_game
-    from arena.launch.standalone import keep_connected
+    from arena.processes.standalone import keep_connected
+    from arena.sources.games import load_game
     from protocol.transport import client_settings
 
     spec = parse_bot(text)

@@ -7,8 +7,8 @@ from typing import Any, Literal, TypeVar, get_args
 
 import click
 
+from arena.conditions.sandbox_limits import MEMORY_MEGABYTES, PROCESSES
 from arena.runs.defaults import MARGIN
-from arena.sandbox_limits import MEMORY_MEGABYTES, PROCESSES
 from protocol.errors import ArenaError
 from protocol.records import LuckTerms, Pairing
 

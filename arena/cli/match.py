@@ -56,6 +56,6 @@ def match(game: str, bots: tuple[str, ...], as_json: bool, **keywords: Any) -> N
     uci:COMMAND, acpc:COMMAND or remote:NAME, with any options or parameters after a colon, as in
     mcraise:samples=200,bluff=0.2. NAME=BOT gives it a short name.
     """
-    from arena.runs.match import match
+    from arena.runs.match.run import match
 
     play_and_report(match, game, *bots, as_json=as_json, **keywords)

@@ -52,14 +52,14 @@ def serve(
     import asyncio
 
     from arena.host.server import hosting
-    from arena.launch.games import serve_game
+    from arena.sources.games import serve_game
     from protocol.transport import is_loopback
 
     for game in games:
         warn(f"Hosting {game} as {serve_game(game)}.")
     tls, onlooker = _tls(cert, key), None
     if broker := mqtt:
-        from arena.mqtt.publisher import publishing
+        from arena.spectate.mqtt.publisher import publishing
 
         def onlooker(url: str, token: str) -> AbstractAsyncContextManager[None]:
             return publishing(url, broker, token)

@@ -10,9 +10,9 @@ import msgspec
 from arena.host.core.ledger import MatchLedger
 from arena.host.core.runner import MatchRunner
 from arena.host.registry import RunRegistry
-from arena.packed_sets import records_of
 from protocol.counted import CountedSets
 from protocol.errors import ArenaError
+from protocol.packed_sets import records_of
 from protocol.records import Json, MatchSummary, SetRecord, SetScore
 from protocol.summaries import summary_of
 

@@ -7,10 +7,9 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from typing import ParamSpec, TypeVar
 
-from arena.recipes import SERVED
-from arena.store import Store
+from arena.store.database import Store
 from protocol.errors import ArenaError
-from protocol.messages import Detail
+from protocol.messages import SERVED, Detail
 from protocol.records import Json, MatchSpec, Run
 
 P = ParamSpec("P")

@@ -8,6 +8,7 @@ from contextlib import ExitStack
 
 import msgspec
 
+from arena.conditions.pairing import check_match, secret_seed
 from arena.games.base import Game
 from arena.host.core.ledger import MatchLedger
 from arena.host.core.lineup import Lineup
@@ -15,12 +16,11 @@ from arena.host.core.rules_faults import describe
 from arena.host.live import LiveMatch
 from arena.host.resuming import resumed_specs
 from arena.host.state import ArenaState
-from arena.packed_sets import records_of
-from arena.pairing import check_match, secret_seed
 from arena.plugins import make_game, public_spec
 from protocol import messages as m
 from protocol.counted import CountedSets
 from protocol.errors import ArenaError
+from protocol.packed_sets import records_of
 from protocol.records import MatchSpec, Run, SetRecord, SetScore
 
 log = logging.getLogger("arena")

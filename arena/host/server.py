@@ -16,7 +16,7 @@ from arena.host.limits import Limits
 from arena.host.links import linkable
 from arena.host.state import ArenaState
 from arena.host.websocket import CLOSE_TIMEOUT, SocketHandler
-from arena.store import Store
+from arena.store.database import Store
 from protocol.errors import ArenaError
 from protocol.transport import QUIET, is_loopback
 

@@ -9,7 +9,7 @@ from arena.host.feed import SpectatorFeed
 from arena.host.limits import Limits
 from arena.host.live import LiveMatch
 from arena.host.registry import RunRegistry
-from arena.store import Store
+from arena.store.database import Store
 from protocol.messages import Hello
 
 WENT_AWAY = "it went away"

@@ -5,13 +5,13 @@ from typing import TextIO
 
 from arena.formats.registry import FORMATS
 from arena.formats.standings import as_csv
-from arena.launch.games import find_game
 from arena.reports.page.html import as_html_page
 from arena.reports.page.markdown import as_markdown
 from arena.runs.publishing import short_page, whole_page
 from arena.runs.settings import RunSettings
 from arena.runs.stored import RunId, find_run, result_of
 from arena.runs.tournament.result import read_tournament
+from arena.sources.games import find_game
 from protocol.errors import ArenaError
 from protocol.records import Run
 

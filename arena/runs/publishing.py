@@ -3,9 +3,9 @@
 from contextlib import suppress
 
 from arena import plugins
-from arena.launch.games import find_game
 from arena.reports.page.content import Page
 from arena.runs.result import Result
+from arena.sources.games import find_game
 from protocol.client import Client
 from protocol.errors import ArenaError
 from protocol.messages import Detail

@@ -6,7 +6,7 @@ import subprocess
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 
-from arena.adjudication import rule_text
+from arena.conditions.adjudication import rule_text
 from protocol.records import Adjudication, Clock, GameSpec, MatchSpec, Stop
 
 

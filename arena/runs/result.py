@@ -7,14 +7,14 @@ from typing import Any, Self, TypedDict, TypeVar, cast
 
 import msgspec
 
-from arena.recipes import is_resumable
+from arena.conditions.sandbox_limits import read_limits
 from arena.reports.blocks import Grid, Report
 from arena.reports.page.content import Chart, Page, Replay, TableSection
 from arena.reports.render import UNWRAPPED, as_html, as_text
 from arena.runs.arguments import Megabytes, PathLike, ProcessCount, Seconds, Switch, Text, Workers
 from arena.runs.blocking import run_blocking
+from arena.runs.recipes import is_resumable
 from arena.runs.settings import RunSettings, Viewer
-from arena.sandbox_limits import read_limits
 from protocol.client import Client
 from protocol.messages import Detail
 from protocol.records import Json, Status

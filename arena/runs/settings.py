@@ -8,18 +8,18 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from arena import recipes
+from arena.conditions.sandbox_limits import SandboxLimits
 from arena.files.reading import user_path
 from arena.games.base import Game
 from arena.plugins import make_game
+from arena.runs import recipes
 from arena.runs.arguments import PathLike
-from arena.sandbox_limits import SandboxLimits
 from protocol.errors import ArenaError
 from protocol.records import GameSpec, MatchSpec
 
 if TYPE_CHECKING:
-    from arena.launch.launcher import Launcher
-    from arena.launch.spec import BotSpec
+    from arena.processes.launcher import Launcher
+    from arena.sources.spec import BotSpec
     from protocol.client import Client
 
 MIN_START_SECONDS = 10.0
@@ -60,7 +60,7 @@ class RunSettings:
 
     @property
     def store_path(self) -> Path:
-        from arena.store import default_path
+        from arena.store.database import default_path
 
         named = self._named_store
         return user_path(os.fspath(named)) if named else default_path()
@@ -81,7 +81,7 @@ class RunSettings:
             if self.arena:
                 client.on_recipe = recipes.remember
             if self.mqtt:
-                from arena.mqtt.publisher import publishing
+                from arena.spectate.mqtt.publisher import publishing
 
                 await stack.enter_async_context(publishing(client.url, self.mqtt))
             if self.watch:
@@ -97,10 +97,10 @@ class RunSettings:
         referee: "BotSpec | None" = None,
     ) -> AsyncIterator["Launcher"]:
         """Yield a launcher of bots that work in a folder. Their games may be played elsewhere."""
-        from arena.launch.launcher import START_SECONDS
-        from arena.launch.referee_launcher import make_launcher
-        from arena.launch.sandbox.box import Sandbox
-        from arena.launch.spreading import Spreading
+        from arena.execution.referee_program.launcher import make_launcher
+        from arena.execution.spreading import Spreading
+        from arena.processes.launcher import START_SECONDS
+        from arena.processes.sandbox.box import Sandbox
 
         if not self.arena:  # The embedded arena's rules get ready while the bots start.
             threading.Timer(0.05, _prepare, [make_game(game)]).start()

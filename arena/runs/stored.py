@@ -8,14 +8,15 @@ from typing import Annotated, Literal, Unpack
 
 from msgspec import Meta
 
-from arena import plugins, recipes
-from arena.launch.games import GivenGame, find_game
-from arena.launch.referee_spec import read_bot
-from arena.launch.sources import check_unchanged
-from arena.launch.spec import BotSpec, GivenBot, parse_bot
+from arena import plugins
+from arena.runs import recipes
 from arena.runs.arguments import Count, PathLike, Switch, Text, check_keyword, checking
 from arena.runs.result import OnProgress, Result, SharedKeywords, read_shared
 from arena.runs.settings import RunSettings
+from arena.sources.games import GivenGame, find_game
+from arena.sources.referee_spec import read_bot
+from arena.sources.spec import BotSpec, GivenBot, parse_bot
+from arena.sources.version import check_unchanged
 from protocol.client import Client
 from protocol.errors import ArenaError
 from protocol.messages import Detail

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterator
 
+from arena.conditions.pairing import planned_sets
 from arena.games.base import Game
-from arena.pairing import planned_sets
 from arena.stats.intervals import Scores
 from arena.stats.moments import Moments
 from arena.stats.spread import Spread

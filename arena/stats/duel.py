@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import msgspec
 
+from arena.conditions.luck import luck_bound
+from arena.conditions.pairing import legs
 from arena.games.base import Game
-from arena.luck import luck_bound
-from arena.pairing import legs
 from arena.stats.betting import PayoffTest
 from arena.stats.elo import elo_figures, elo_of
 from arena.stats.sprt import Sprt

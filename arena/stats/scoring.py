@@ -3,8 +3,8 @@
 import struct
 from collections.abc import Iterable, Sequence
 
-from arena.packed_sets import PACKED_SETS, pack
 from protocol.counted import CountedSets, Counts
+from protocol.packed_sets import PACKED_SETS, pack
 from protocol.records import SetRecord, SetScore
 from protocol.turns import RESIGNED
 

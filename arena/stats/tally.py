@@ -7,8 +7,8 @@ from copy import copy, deepcopy
 from functools import reduce
 from operator import add, sub
 
+from arena.conditions.pairing import legs, planned_sets
 from arena.games.base import Game
-from arena.pairing import legs, planned_sets
 from arena.stats import caveats
 from arena.stats.duel import Duel
 from arena.stats.intervals import Scores, known_bounds

@@ -5,7 +5,7 @@ import click
 from arena.files.writing import check_writable, write_file
 from arena.games.loa.movefile import read_games
 from arena.games.loa.moves import FIRST_POSITION
-from arena.launch.bot_keys import param_values
+from arena.sources.bot_keys import param_values
 from bots.mia.judge import Judge
 from protocol.errors import ArenaError
 from protocol.params import defaults

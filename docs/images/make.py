@@ -10,9 +10,9 @@ from pathlib import Path
 from PIL import Image
 from raster import picture
 
-from arena.mirror import Mirror
 from arena.plugins import read_game
 from arena.runs.settings import RunSettings
+from arena.spectate.mirror import Mirror
 from tui.app import ArenaApp, screen_for
 from tui.commands.play import person_match, started_match
 from tui.screens.base import BaseScreen

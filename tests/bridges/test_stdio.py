@@ -14,8 +14,8 @@ import arena
 import tuner
 from arena.bridges import stdio, waiting
 from arena.host.embedded import open_arena
-from arena.launch import launched
-from arena.launch.launcher import Launcher
+from arena.processes import worker_group as launched
+from arena.processes.launcher import Launcher
 from protocol.client import MatchFailed
 from protocol.errors import ArenaError
 from protocol.records import GameSpec, MatchSpec

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from arena.host.embedded import open_arena
-from arena.launch.launcher import Launcher
+from arena.processes.launcher import Launcher
 from protocol.records import GameSpec, MatchSpec, Trial
 
 BOTS = Path(__file__).parents[2] / "examples" / "bots"

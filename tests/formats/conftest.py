@@ -3,9 +3,9 @@ from random import Random
 
 import pytest
 
+from arena.conditions.pairing import legs
 from arena.formats.registry import FORMATS, read_games
 from arena.games.actions import random_action
-from arena.pairing import legs
 from arena.plugins import make_game
 from protocol.records import Forfeit, GameRecord, GameSpec, SetRecord
 from tests.support import finished_match

@@ -11,7 +11,7 @@ from websockets.exceptions import ConnectionClosed, InvalidStatus
 
 from arena.host.access import issue_token, read_tokens
 from arena.host.server import hosting
-from arena.store import MEMORY
+from arena.store.database import MEMORY
 from protocol.client import connect
 from protocol.errors import ArenaError
 from protocol.records import GameSpec

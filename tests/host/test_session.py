@@ -4,7 +4,7 @@ import time
 
 import pytest
 
-from arena.store import Store
+from arena.store.database import Store
 from protocol.client import connect
 from protocol.errors import ArenaError
 from protocol.turns import Turn

@@ -7,9 +7,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numba
 
+from arena.conditions.pairing import sets_for
 from arena.files.reading import read_text
 from arena.kernels import jit
-from arena.pairing import sets_for
 
 KERNEL = """
 import logging

@@ -7,9 +7,9 @@ import pytest
 
 import arena
 import tuner
-from arena.cluster.dask_workers import DaskWorkers
-from arena.cluster.dispatch import Dispatcher
-from arena.launch.traits import traits_of
+from arena.execution.cluster import ClusterHelpers
+from arena.execution.dispatch import Dispatcher
+from arena.processes.traits import traits_of
 from protocol.errors import ArenaError
 from protocol.records import Entrant, Stop
 from tests.support import calling, local_arena, match_of
@@ -118,4 +118,4 @@ async def test_a_cluster_refuses_it():
     match = match_of("kuhn", "a")
     match.bots.append(Entrant("b", learns=True))
     with pytest.raises(ArenaError, match=r"b learns as it plays, and --cluster"):
-        await anext(Dispatcher(DaskWorkers, None).play(match, 0))
+        await anext(Dispatcher(ClusterHelpers, None).play(match, 0))

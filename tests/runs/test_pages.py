@@ -17,7 +17,7 @@ from arena.reports.page.content import Page
 from arena.reports.page.html import as_html_page
 from arena.reports.tournament import tournament_page
 from arena.runs.export import export_page
-from arena.runs.match_recipe import MatchRecipe
+from arena.runs.match.recipe import MatchRecipe
 from arena.runs.repeat import with_seed, without_seed
 from arena.runs.settings import RunSettings
 from protocol.records import Clock, GameSpec, MatchSpec, Stop

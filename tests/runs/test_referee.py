@@ -13,7 +13,7 @@ import pytest
 
 import arena
 import tuner
-from arena.launch import short_lived
+from arena.processes import short_lived
 from arena.runs.check.run import check
 from arena.stats import caveats
 from protocol.errors import ArenaError

@@ -2,7 +2,7 @@ from random import Random
 
 import pytest
 
-from arena.pairing import legs, pass_hands
+from arena.conditions.pairing import legs, pass_hands
 from arena.plugins import make_game
 from arena.stats.tally import Tally
 from protocol.records import Entrant, GameRecord, GameSpec, MatchSpec, SetRecord

@@ -5,7 +5,7 @@ from contextlib import asynccontextmanager
 
 from textual.events import Key
 
-from arena.mirror import ArenaMirror
+from arena.spectate.mirror import ArenaMirror
 from tui.app import ArenaApp, screen_for
 from tui.screens.lobby import Lobby
 

@@ -9,8 +9,8 @@ from contextlib import contextmanager, suppress
 import psutil
 import pytest
 
-from arena.mirror import match_summary
 from arena.runs.settings import RunSettings
+from arena.spectate.mirror import match_summary
 from protocol.errors import ArenaError
 from tests.support import ARENA, calling, is_running, local_arena, match_of, wait_for
 from tests.tui.driving import HOSTILE, SHOWN, driving

@@ -3,7 +3,7 @@
 import msgspec
 import pytest
 
-from arena.mirror import Mirror
+from arena.spectate.mirror import Mirror
 from protocol.records import GameSpec, MatchSummary, MatchTest, Run, Standing
 from protocol.tournaments import Cell, Played, Row, TournamentSummary
 from protocol.tuning import CurvePoint, Estimate, TuningSummary

@@ -12,8 +12,8 @@ import tuner
 from arena.cli.main import main
 from arena.formats.paramfile import read_values
 from arena.host.embedded import open_arena
-from arena.launch.launcher import Launcher
-from arena.launch.spec import split_command
+from arena.processes.launcher import Launcher
+from arena.sources.spec import split_command
 from protocol.errors import ArenaError
 from protocol.records import GameSpec, MatchSpec
 from tuner.plan import read_plan

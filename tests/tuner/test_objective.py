@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from arena.host.embedded import open_arena
-from arena.launch.launcher import Launcher
+from arena.processes.launcher import Launcher
 from protocol.records import GameSpec, MatchSpec
 from tuner.objective import Comparison, Objective
 

@@ -8,9 +8,9 @@ import click
 import msgspec
 
 from arena import plugins
-from arena.pairing import check_match, match_seed
-from arena.recipes import Recipe
+from arena.conditions.pairing import check_match, match_seed
 from arena.reports.blocks import count
+from arena.runs.recipes import Recipe
 from arena.runs.settings import RunSettings
 from arena.stats.intervals import Scores, known_bounds
 from protocol.client import Client

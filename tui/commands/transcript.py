@@ -7,9 +7,9 @@ import click
 import msgspec
 
 from arena.formats.collector import check_record
-from arena.mirror import Mirror, match_summary
 from arena.plugins import make_game
 from arena.reports.blocks import count
+from arena.spectate.mirror import Mirror, match_summary
 from protocol.errors import ArenaError, printable
 from protocol.records import GameRecord, Run, SetRecord
 from tui.drawing.words import amount

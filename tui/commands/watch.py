@@ -5,9 +5,9 @@ from contextlib import AsyncExitStack, suppress
 
 import psutil
 
-from arena.mirror import Mirror
 from arena.runs.settings import RunSettings
 from arena.runs.stored import RunId
+from arena.spectate.mirror import Mirror
 from protocol.records import Run
 from tui.app import ArenaApp, screen_for
 from tui.screens.base import BaseScreen
@@ -31,8 +31,8 @@ async def spectate(
     async with AsyncExitStack() as stack:
         mirror: Mirror
         if broker:
-            from arena.mqtt.broker import read_broker
-            from arena.mqtt.subscriber import BrokerMirror
+            from arena.spectate.mqtt.broker import read_broker
+            from arena.spectate.mqtt.subscriber import BrokerMirror
 
             mirror = BrokerMirror(read_broker(broker))
         else:

@@ -4,8 +4,8 @@ import inspect
 from collections.abc import Sequence
 
 from arena.games.base import Game, replay
-from arena.launch.games import find_game
 from arena.plugins import make_game
+from arena.sources.games import find_game
 from protocol.errors import ArenaError
 from protocol.records import GameRecord, GameSpec, RefereeReport
 from tui.games.base import Painter, Scene

@@ -13,8 +13,8 @@ from textual.screen import Screen
 from textual.widget import Widget
 from textual.widgets import Footer, Static
 
-from arena.mirror import Mirror
 from arena.reports.blocks import count
+from arena.spectate.mirror import Mirror
 from protocol.errors import ArenaError
 from protocol.records import Run
 from tui.drawing.palette import PALETTES, Palette

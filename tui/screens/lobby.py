@@ -10,8 +10,8 @@ from textual.containers import Horizontal, VerticalScroll
 from textual.widget import Widget
 from textual.widgets import Input
 
-from arena.mirror import Mirror
 from arena.reports.blocks import count
+from arena.spectate.mirror import Mirror
 from protocol.records import Run
 from protocol.tuning import TuningSummary
 from tui.drawing.canvas import clipped, distinct

@@ -9,8 +9,8 @@ from textual.containers import Horizontal
 from textual.widget import Widget
 from textual.widgets import Input
 
-from arena.mirror import Mirror, Point, match_summary, point_of
 from arena.reports.match import judged
+from arena.spectate.mirror import Mirror, Point, match_summary, point_of
 from arena.stats.intervals import reach
 from protocol.errors import ArenaError
 from protocol.records import MatchSummary

@@ -7,7 +7,7 @@ from rich.text import Text
 from textual.containers import VerticalScroll
 from textual.widget import Widget
 
-from arena.mirror import Mirror
+from arena.spectate.mirror import Mirror
 from tui.drawing.words import plain
 from tui.screens.base import COMMON_BINDINGS, RunScreen
 from tui.sources.overview import RunOverview

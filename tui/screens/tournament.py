@@ -7,10 +7,10 @@ from textual.binding import Binding
 from textual.containers import Container
 from textual.widget import Widget
 
-from arena.mirror import Mirror, match_summary
 from arena.reports.blocks import count
 from arena.reports.names import with_short_names
 from arena.reports.tournament import MAX_CROSSTABLE
+from arena.spectate.mirror import Mirror, match_summary
 from protocol.records import Run
 from protocol.tournaments import Row, TournamentSummary
 from tui.drawing.canvas import distinct

@@ -11,8 +11,8 @@ from textual.binding import Binding
 from textual.containers import Grid
 from textual.widget import Widget
 
-from arena.mirror import Mirror, thinned
 from arena.reports.blocks import count
+from arena.spectate.mirror import Mirror, thinned
 from arena.stats.moments import Z95
 from protocol.errors import ArenaError
 from protocol.params import Choice

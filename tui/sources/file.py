@@ -7,9 +7,9 @@ from pathlib import Path
 
 import msgspec
 
-from arena.launch.games import find_game, load_game
-from arena.mirror import Mirror
 from arena.plugins import make_game
+from arena.sources.games import find_game, load_game
+from arena.spectate.mirror import Mirror
 from arena.stats.intervals import student_interval
 from arena.stats.moments import Moments
 from protocol.records import MatchSummary, Run, SetRecord, Standing

@@ -6,10 +6,10 @@ from contextlib import AsyncExitStack, asynccontextmanager
 from pathlib import Path
 
 from arena.cli import flags
-from arena.launch.games import find_game
-from arena.mirror import ArenaMirror, Mirror
 from arena.runs.settings import RunSettings
 from arena.runs.stored import RunId
+from arena.sources.games import find_game
+from arena.spectate.mirror import ArenaMirror, Mirror
 from protocol.errors import ArenaError
 from protocol.records import Run
 from tui.sources.file import FILE_RUN, FileMirror

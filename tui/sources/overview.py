@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from functools import cached_property
 
-from arena.mirror import match_summary
 from arena.reports.blocks import count
 from arena.reports.match import judged
 from arena.reports.names import short_names, with_short_names
+from arena.spectate.mirror import match_summary
 from arena.stats.intervals import interval_of
 from protocol.records import MatchSummary, Run
 from protocol.summaries import Summary, summary_of

@@ -4,7 +4,7 @@ import asyncio
 import heapq
 from collections import defaultdict
 
-from arena.mirror import Mirror, Point, is_due
+from arena.spectate.mirror import Mirror, Point, is_due
 from arena.stats.moments import Moments
 from protocol.records import SetRecord
 

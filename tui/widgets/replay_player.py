@@ -9,7 +9,7 @@ from textual.app import ComposeResult
 from textual.containers import Vertical
 from textual.widgets import Static
 
-from arena.mirror import Mirror, match_summary
+from arena.spectate.mirror import Mirror, match_summary
 from protocol.errors import ArenaError
 from protocol.records import GameRecord, MatchSample, Run, SetRecord
 from tui.drawing.canvas import distinct

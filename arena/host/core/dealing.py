@@ -6,8 +6,8 @@ from random import Random
 
 from msgspec import Raw
 
+from arena.conditions.pairing import Leg, Seeds, legs
 from arena.games.base import Deal, Game
-from arena.pairing import Leg, Seeds, legs
 from protocol.records import GameRecord, MatchSpec
 
 

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Iterable
 
+from arena.conditions.pairing import legs, planned_sets
 from arena.games.base import Game
 from arena.host.core.forfeits import ForfeitPolicy, on_trial
 from arena.host.limits import Limits
-from arena.packed_sets import unpack
-from arena.pairing import legs, planned_sets
 from arena.stats.tally import Tally
 from protocol.counted import CountedSets
+from protocol.packed_sets import unpack
 from protocol.records import MatchSpec, MatchSummary, Run, SetRecord, SetScore, Status
 
 

@@ -5,10 +5,10 @@ from contextlib import contextmanager
 
 from msgspec import Raw
 
+from arena.conditions.pairing import legs
 from arena.games.base import Game
 from arena.host.core.pool import BotPool
 from arena.host.core.roster import Roster
-from arena.pairing import legs
 from protocol.errors import ArenaError, EntrantRefused
 from protocol.params import Params, check_params, defaults
 from protocol.records import MatchSpec

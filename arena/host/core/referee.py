@@ -5,7 +5,9 @@ from typing import cast
 
 from msgspec import Raw
 
-from arena.adjudication import Adjudicator
+from arena.conditions.adjudication import Adjudicator
+from arena.conditions.luck import checked_policy, drawn_action, takes_all_luck
+from arena.conditions.pairing import Seeds
 from arena.games.actions import IllegalAction, checked_action
 from arena.games.base import Deal, Game, Policy, State
 from arena.host.core.connection import BotConnection
@@ -16,8 +18,6 @@ from arena.host.core.pool import BotPool
 from arena.host.core.rules_faults import RulesFault, check_legal, describe, packed_view
 from arena.host.core.timekeeping import GameClock
 from arena.host.limits import MAX_DEPTH, Limits
-from arena.luck import checked_policy, drawn_action, takes_all_luck
-from arena.pairing import Seeds
 from arena.stats.caveats import BOT_WARNINGS
 from protocol.errors import printable
 from protocol.params import Params

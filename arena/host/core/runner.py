@@ -1,5 +1,6 @@
 """Playing one match: starting its games as its bots have room, and gathering whole sets."""
 
+from arena.conditions.pairing import pass_hands
 from arena.host.core.dealing import SetDealer
 from arena.host.core.ledger import MatchLedger
 from arena.host.core.lineup import Lineup
@@ -7,7 +8,6 @@ from arena.host.core.pool import BotPool
 from arena.host.core.referee import Referee, RefereedMatch
 from arena.host.core.rules_faults import RulesFault, check_deal, check_record, describe
 from arena.host.core.seating import ConnectionChooser
-from arena.pairing import pass_hands
 from protocol.records import GameRecord, SetRecord
 
 SLOW_START = (

@@ -7,10 +7,10 @@ from statistics import median
 
 from msgspec.structs import replace
 
-from arena.launch.launcher import Launcher, Player
-from arena.launch.spec import BotSpec
+from arena.processes.launcher import Launcher, StartedBot
 from arena.runs.check.findings import Finding, Status
 from arena.runs.check.questions import CheckSetup, GameQuestions, Questions, Replies, TurnQuestions
+from arena.sources.spec import BotSpec
 from protocol.client import Client
 from protocol.errors import ArenaError
 from protocol.params import Param, Params
@@ -59,7 +59,7 @@ async def check_bot(
 class BotCheck:
     """A method for each check, in order. Each returns a status and detail, or raises to fail."""
 
-    _player: Player | None = None
+    _player: StartedBot | None = None
     _questions: Questions
 
     def __init__(self, client: Client, launcher: Launcher, setup: CheckSetup) -> None:

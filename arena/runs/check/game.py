@@ -11,9 +11,9 @@ from contextlib import suppress
 from queue import SimpleQueue
 from random import Random
 
+from arena.conditions.pairing import Seeds
 from arena.games.base import Game
 from arena.host.core.rules_faults import WrongValue, describe
-from arena.pairing import Seeds
 from arena.runs.check.findings import Finding, Status
 from arena.runs.check.playthrough import Diverged, Playthrough, as_json, at_random, following
 

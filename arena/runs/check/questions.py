@@ -7,9 +7,9 @@ from random import Random
 
 import msgspec
 
+from arena.conditions.pairing import Seeds
 from arena.games.actions import IllegalAction, checked_action, random_action
 from arena.games.base import Game, ranges_of, replay
-from arena.pairing import Seeds
 from arena.plugins import make_game, public_spec
 from protocol.client import Client, MatchFailed
 from protocol.errors import printable

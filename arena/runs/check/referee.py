@@ -4,10 +4,10 @@ import time
 from collections.abc import AsyncIterator
 
 from arena import plugins
-from arena.launch.referee_launcher import RefereeLauncher
-from arena.launch.spec import BotSpec
+from arena.execution.referee_program.launcher import RefereeLauncher
 from arena.runs.check.findings import Finding, Status
 from arena.runs.check.questions import CheckSetup
+from arena.sources.spec import BotSpec
 from arena.stats.caveats import NO_SEED
 from arena.stats.seed_use import is_repeated
 from protocol.client import Client

@@ -6,11 +6,9 @@ from contextlib import AsyncExitStack
 from msgspec import Struct
 
 from arena import plugins
-from arena.launch.games import GivenGame, load_game
-from arena.launch.referee_launcher import RefereeLauncher
-from arena.launch.referee_spec import read_bot, read_referee
-from arena.launch.spec import GivenBot
-from arena.pairing import legs
+from arena.conditions.pairing import legs
+from arena.conditions.sandbox_limits import read_limits
+from arena.execution.referee_program.launcher import RefereeLauncher
 from arena.runs.arguments import (
     Count,
     Megabytes,
@@ -28,7 +26,9 @@ from arena.runs.check.questions import CheckSetup
 from arena.runs.check.referee import check_referee
 from arena.runs.defaults import CHECK_SECONDS
 from arena.runs.settings import RunSettings
-from arena.sandbox_limits import read_limits
+from arena.sources.games import GivenGame, load_game
+from arena.sources.referee_spec import read_bot, read_referee
+from arena.sources.spec import GivenBot
 from protocol.errors import ArenaError
 
 

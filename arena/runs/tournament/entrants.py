@@ -5,9 +5,9 @@ from collections.abc import AsyncIterator, Awaitable, Callable, Iterable, Sequen
 from contextlib import asynccontextmanager
 from typing import TypeVar
 
-from arena.launch.launcher import Launcher, Player
-from arena.launch.sources import SourceChanged
+from arena.processes.launcher import Launcher, StartedBot
 from arena.runs.tournament.plan import Entry
+from arena.sources.version import SourceChanged
 from protocol.errors import ArenaError
 from protocol.transport import Disconnected
 
@@ -33,9 +33,9 @@ class EntrantProcesses:
     @asynccontextmanager
     async def seated(
         self, entries: Sequence[Entry], *, trial: bool = False
-    ) -> AsyncIterator[list[Player]]:
+    ) -> AsyncIterator[list[StartedBot]]:
         """Yield the bots, connected, or raise CannotPlay. A trial needs no process for each leg."""
-        players: dict[str, Player] = {}
+        players: dict[str, StartedBot] = {}
         reasons: dict[str, str] = {}
 
         async def start(entry: Entry) -> None:
@@ -72,7 +72,7 @@ class EntrantProcesses:
             ]
             await asyncio.gather(*map(self.launcher.stop, leaving))
 
-    def _keep(self, entry: Entry, player: Player) -> bool:
+    def _keep(self, entry: Entry, player: StartedBot) -> bool:
         """Hold on to one player of a built-in bot, which keeps the processes that others share."""
         if (
             not entry.stateless

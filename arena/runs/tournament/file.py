@@ -8,18 +8,18 @@ from typing import Annotated, Any, TypeVar, get_args
 from msgspec import Meta, Struct
 
 from arena import plugins
-from arena.adjudication import read_adjudication
-from arena.clocks import read_clock
+from arena.conditions.adjudication import read_adjudication
+from arena.conditions.clocks import read_clock
+from arena.conditions.pairing import check_match, legs, sets_for
 from arena.files.reading import user_path
-from arena.launch.games import GivenGame, load_game
-from arena.launch.referee_spec import read_bot, read_referee
-from arena.launch.spec import PYTHON_FILE, GivenBot, prefixes
-from arena.pairing import check_match, legs, sets_for
 from arena.runs.arguments import ClockText, Count, Margin, Rule, Seconds, Seed, Switch, Text
 from arena.runs.defaults import MARGIN, MATCH_GAMES
 from arena.runs.tournament.document import TomlDocument
 from arena.runs.tournament.folder import Found, check_game_is_apart, find_entrants, is_pattern
 from arena.runs.tournament.plan import Format, Listed, TournamentPlan, make_entries
+from arena.sources.games import GivenGame, load_game
+from arena.sources.referee_spec import read_bot, read_referee
+from arena.sources.spec import PYTHON_FILE, GivenBot, prefixes
 from protocol.errors import ArenaError, printable, suggest
 from protocol.records import Entrant, GameSpec, MatchSpec, Pairing
 

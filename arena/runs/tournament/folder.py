@@ -13,10 +13,10 @@ import msgspec
 
 from arena import plugins
 from arena.files.reading import read_bytes, user_path
-from arena.launch.imports import BotFile
-from arena.launch.source_files import named_files
-from arena.launch.spec import BotSpec, in_folder, parse_folder
-from arena.launch.submissions import defines_game, is_python_file, is_set_aside, is_submission
+from arena.sources.imports import BotFile
+from arena.sources.source_files import named_files
+from arena.sources.spec import BotSpec, in_folder, parse_folder
+from arena.sources.submissions import defines_game, is_python_file, is_set_aside, is_submission
 from protocol.errors import ArenaError, printable
 from protocol.records import GameSpec
 

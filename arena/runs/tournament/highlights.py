@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from arena.reports.page.content import Chart, Replay
-from arena.runs.highlights import find_highlights
+from arena.runs.match.highlights import find_highlights
 from protocol.client import Client
 from protocol.tournaments import Played, TournamentSummary
 

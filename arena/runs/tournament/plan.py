@@ -9,11 +9,11 @@ from typing import Literal, NamedTuple
 import msgspec
 
 from arena.files.reading import read_bytes
-from arena.launch.source_files import named_files
-from arena.launch.sources import fix_version, home_digests
-from arena.launch.spec import BotSpec
-from arena.launch.traits import stateless_among
+from arena.processes.traits import stateless_among
 from arena.runs.tournament.recipe import Terms
+from arena.sources.source_files import named_files
+from arena.sources.spec import BotSpec
+from arena.sources.version import fix_version, home_digests
 from protocol.records import Adjudication, Clock, GameSpec, Pairing
 
 Format = Literal["round-robin", "gauntlet", "swiss", "knockout"]

@@ -2,7 +2,7 @@
 
 from msgspec import Struct, convert
 
-from arena.recipes import Recipe
+from arena.runs.recipes import Recipe
 from protocol.messages import Detail
 from protocol.records import Adjudication, Clock, Json, LuckTerms, Pairing
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import msgspec
 
-from arena.recipes import read_recipe
+from arena.runs.recipes import read_recipe
 from arena.runs.tournament.draw import Matchup, matchup_of
 from arena.runs.tournament.plan import TournamentPlan
 from arena.runs.tournament.recipe import MatchupRecipe, Withdrawal

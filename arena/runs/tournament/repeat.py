@@ -2,11 +2,11 @@
 
 from pathlib import PurePath
 
-from arena.adjudication import rule_text
-from arena.recipes import read_recipe
+from arena.conditions.adjudication import rule_text
+from arena.conditions.sandbox_limits import as_flags
+from arena.runs.recipes import read_recipe
 from arena.runs.repeat import command_line
 from arena.runs.tournament.recipe import GAME_CLASS, TournamentRecipe, state_of
-from arena.sandbox_limits import as_flags
 from protocol.messages import Detail
 
 

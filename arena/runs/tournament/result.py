@@ -2,12 +2,12 @@
 
 from contextlib import suppress
 
-from arena.recipes import read_recipe
 from arena.reports.blocks import Report
 from arena.reports.page.content import Chart, Page, Replay
 from arena.reports.render import UNWRAPPED
 from arena.reports.tournament import tournament_headline, tournament_page, tournament_report
-from arena.runs.match_result import set_records
+from arena.runs.match.result import set_records
+from arena.runs.recipes import read_recipe
 from arena.runs.repeat import with_seed
 from arena.runs.result import Result, with_run_fields
 from arena.runs.settings import RunSettings

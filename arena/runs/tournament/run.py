@@ -10,12 +10,9 @@ from typing import Unpack
 import msgspec
 
 from arena import plugins
+from arena.conditions.pairing import match_seed
 from arena.files.writing import check_writable, write_file
 from arena.formats.standings import as_csv
-from arena.launch.games import GivenGame
-from arena.launch.spec import GivenBot
-from arena.pairing import match_seed
-from arena.recipes import check_format, read_recipe
 from arena.runs.arguments import (
     ClockText,
     Count,
@@ -29,6 +26,7 @@ from arena.runs.arguments import (
     Text,
     checking,
 )
+from arena.runs.recipes import check_format, read_recipe
 from arena.runs.result import OnProgress, Progress, SharedKeywords, read_shared
 from arena.runs.settings import RunSettings
 from arena.runs.stored import Resumption, RunKind
@@ -44,6 +42,8 @@ from arena.runs.tournament.recipe import (
 from arena.runs.tournament.record import TournamentRecord
 from arena.runs.tournament.result import TournamentResult, read_tournament
 from arena.runs.tournament.scheduler import TournamentScheduler
+from arena.sources.games import GivenGame
+from arena.sources.spec import GivenBot
 from arena.stats.caveats import of_dealing
 from protocol.client import Client
 from protocol.errors import ArenaError

@@ -8,9 +8,9 @@ from contextlib import suppress
 
 import msgspec
 
-from arena.launch.launcher import Launcher, Player
-from arena.pairing import legs
+from arena.conditions.pairing import legs
 from arena.plugins import make_game
+from arena.processes.launcher import Launcher, StartedBot
 from arena.runs.tournament.draw import Draw, Matchup
 from arena.runs.tournament.entrants import CannotPlay, EntrantProcesses, for_each
 from arena.runs.tournament.plan import Entry
@@ -142,7 +142,7 @@ class TournamentScheduler:
             self._round = draw.round
             await for_each(draw.pending, meet, 1 if alone else AT_ONCE)
 
-    async def _match(self, matchup: Matchup, players: list[Player], parent: int) -> None:
+    async def _match(self, matchup: Matchup, players: list[StartedBot], parent: int) -> None:
         plan, record = self._plan, self._record
         spec = MatchSpec(
             plan.game,

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 from arena import plugins
 from arena.games.poker.rules import Hand, Poker
-from arena.launch.bot_keys import changed_defaults, constructor_options
-from arena.launch.spec import parse_bot
 from arena.options import construct, option_names
+from arena.sources.bot_keys import changed_defaults, constructor_options
+from arena.sources.spec import parse_bot
 from bots.mcraise.neural.inputs import Situation, SituationReader
 from protocol.bot import Bot
 from protocol.errors import ArenaError

@@ -5,8 +5,8 @@ from arena.formats.paramfile import read_values
 from arena.games.loa.moves import SCORES
 from arena.games.loa.state import Board
 from arena.host.embedded import open_arena
-from arena.launch.launcher import Launcher
 from arena.plugins import read_game
+from arena.processes.launcher import Launcher
 from bots.cli.count import count
 from bots.cli.undecided import undecided
 from bots.mia import judge

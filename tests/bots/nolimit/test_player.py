@@ -2,10 +2,10 @@ from random import Random
 
 import pytest
 
+from arena.conditions.luck import checked_policy
 from arena.games.actions import random_action
 from arena.games.poker.betting import actions_in
 from arena.games.poker.variants import NoLimitHoldem
-from arena.luck import checked_policy
 from bots.nolimit.player import McRaiseNoLimit
 from bots.nolimit.tuned import McRaiseNoLimitTuned
 from examples.bots.pot_bettor import PotBettor

@@ -9,8 +9,8 @@ from arena.bridges.acpc.deck_check import DECISIONS, DeckCheck
 from arena.bridges.acpc.match_state import MatchState
 from arena.games.base import replay
 from arena.host.embedded import open_arena
-from arena.launch.launcher import Launcher
 from arena.plugins import make_game
+from arena.processes.launcher import Launcher
 from protocol.errors import ArenaError
 from protocol.records import GameSpec, MatchSpec
 from tests.support import until

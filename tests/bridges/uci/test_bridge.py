@@ -11,12 +11,12 @@ import arena
 import tuner
 from arena import plugins
 from arena.bridges.uci import bridge
-from arena.launch.launcher import Launcher
-from arena.launch.packing import PackedBot
-from arena.launch.spec import parse_bot
+from arena.processes.launcher import Launcher
 from arena.runs.check.run import check
 from arena.runs.export import export_run
 from arena.runs.settings import RunSettings
+from arena.sources.packing import PackedBot
+from arena.sources.spec import parse_bot
 from protocol.errors import ArenaError
 from protocol.records import Adjudication, MatchSpec, Trial
 from tests.support import local_arena

@@ -5,8 +5,8 @@ from random import Random
 import chess
 import pytest
 
+from arena.conditions.pairing import Seeds
 from arena.games import book
-from arena.pairing import Seeds
 from arena.plugins import make_game, public_spec, read_game
 from protocol.errors import ArenaError
 

@@ -5,9 +5,9 @@ from random import Random
 import numpy as np
 import pytest
 
+from arena.conditions.luck import checked_policy
 from arena.games.actions import random_action
 from arena.games.poker.variants import Holdem, Kuhn, Leduc, NoLimitHoldem, Omaha8
-from arena.luck import checked_policy
 from tests.host.core.simulation import Simulation
 from tests.support import match_of
 

@@ -5,11 +5,11 @@ import pytest
 
 from arena.games.poker.variants import Kuhn
 from arena.host.embedded import open_arena
-from arena.launch.launcher import Launcher
-from arena.launch.spec import parse_bot
+from arena.processes.launcher import Launcher
 from arena.runs.check.bot import CHECKS, check_bot
 from arena.runs.check.questions import CheckSetup, GameQuestions
 from arena.runs.check.run import check as run_check
+from arena.sources.spec import parse_bot
 from protocol.records import GameSpec
 
 BOT = """

@@ -6,7 +6,7 @@ import time
 
 import psutil
 
-from arena.store import Store
+from arena.store.database import Store
 
 STALLER = """
 import os, time

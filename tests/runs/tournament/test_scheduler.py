@@ -1,5 +1,5 @@
 from arena.host.embedded import open_arena
-from arena.launch.launcher import Launcher
+from arena.processes.launcher import Launcher
 from arena.runs.tournament.recipe import TournamentState
 from arena.runs.tournament.record import TournamentRecord
 from arena.runs.tournament.scheduler import TournamentScheduler

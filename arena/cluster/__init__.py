@@ -1,1 +1,0 @@
-"""Having sets played elsewhere: by local referees, a Dask cluster or a referee program."""

@@ -1,0 +1,1 @@
+"""How games are played: pairing, clocks, adjudication, luck and the sandbox's limits."""

@@ -1,0 +1,1 @@
+"""Where sets are played: here, in helpers, on a Dask cluster, or by a referee program."""

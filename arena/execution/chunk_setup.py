@@ -1,0 +1,58 @@
+"""Telling a worker how to start the bots of a chunk."""
+
+import msgspec
+
+from arena.processes.launcher import Launcher
+from arena.sources.games import PackedGame, packed_game
+from arena.sources.packing import PackedBot
+from arena.sources.spec import BotSpec
+from protocol.errors import ArenaError
+from protocol.records import Entrant, MatchSpec
+
+
+class ChunkSetup(msgspec.Struct):
+    """The bots of a chunk's match, and how to launch them."""
+
+    bots: list[PackedBot]
+    starts: list[int]
+    """A number for each bot, which changes when it must have new processes. The matches
+    of a tournament share their deals, so a process that played two could have seen both hands."""
+    game: PackedGame | None
+    workers: int | None
+    patience: float
+    referee: PackedBot | None = None
+
+
+class SetupWriter:
+    """Describes matches between a launcher's bots. Unless for a ``local`` worker, with files."""
+
+    def __init__(
+        self,
+        launcher: Launcher,
+        workers: int | None = None,
+        referee: BotSpec | None = None,
+        *,
+        local: bool = False,
+    ) -> None:
+        self._launcher, self._workers, self._local = launcher, workers, local
+        self._referee = PackedBot.of(referee) if referee else None
+        self._packed: dict[str, PackedBot] = {}
+
+    def write(self, match: MatchSpec) -> bytes:
+        bots, game = list(map(self._pack, match.bots)), packed_game(match.game)
+        starts = [0 if p.is_shared else p.number for p in map(self._launcher.bot_of, match.bots)]
+        patience = self._launcher.context.patience
+        return msgspec.msgpack.encode(
+            ChunkSetup(bots, starts, game, self._workers, patience, self._referee)
+        )
+
+    def _pack(self, entrant: Entrant) -> PackedBot:
+        """Each is read once, so that editing its file does not change a match under way."""
+        spec = self._launcher.bot_of(entrant).spec
+        if spec.kind == "remote":
+            raise ArenaError(f"a cluster or a referee starts its own bots, so not {spec.label}.")
+        if self._local:
+            return PackedBot(spec)
+        if (key := repr(spec)) not in self._packed:
+            self._packed[key] = PackedBot.of(spec)
+        return self._packed[key]

@@ -1,1 +1,0 @@
-"""Starting and supervising bot processes, on the user's side."""

@@ -1,0 +1,1 @@
+"""Starting and supervising bots, with their logs and their sandbox."""

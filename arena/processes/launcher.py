@@ -1,0 +1,292 @@
+"""Turning the bots that a user names into connected entrants, for as long as they are needed."""
+
+import asyncio
+import itertools
+import logging
+import math
+import os
+import time
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from types import TracebackType
+from typing import Any, Self
+
+from arena import plugins
+from arena.processes.logs import FULL_LOG, Log
+from arena.processes.sandbox.box import Sandbox
+from arena.processes.worker_group import LaunchContext, WorkerGroup
+from arena.sources.bot_keys import check_keys, constructor_options, param_values
+from arena.sources.spec import BotSpec, GivenBot, parse_bot
+from arena.sources.version import check_version, fix_version
+from protocol.client import Client, MatchFailed
+from protocol.errors import ArenaError, suggest
+from protocol.params import Params
+from protocol.records import BotInfo, Entrant, GameSpec
+
+log = logging.getLogger("arena")
+
+START_SECONDS = 60.0
+MAX_DEFAULT_WORKERS = 8
+
+
+def cores() -> int:
+    """Return how many cores this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def distinct_labels(texts: Sequence[str]) -> list[str]:
+    """Return the bots' names for a report, numbering any that is given again."""
+    repeats = [texts[:index].count(text) for index, text in enumerate(texts)]
+    return [f"{text}#{n + 1}" if n else text for text, n in zip(texts, repeats)]
+
+
+@dataclass
+class StartedBot:
+    """A bot that is ready to be scheduled."""
+
+    spec: BotSpec
+    entrant: Entrant
+    info: BotInfo
+    """What it declared. ``entrant.params`` holds the user's changes to the defaults."""
+    launched: list[WorkerGroup]
+    """Its processes: none for a remote bot, and a group for each leg if it is isolated."""
+    started: float = field(default_factory=time.monotonic)
+    number: int = field(default_factory=itertools.count(1).__next__)
+    """Tells it from the same bot started at another time."""
+
+    @property
+    def is_shared(self) -> bool:
+        """Whether its processes may serve any match, since they remember nothing."""
+        installed = self.spec.kind == "builtin" and not self.entrant.isolated
+        return installed and self.launched[0].traits.stateless
+
+    @property
+    def logs(self) -> list[Log]:
+        """Where its output goes. A remote bot has none."""
+        return [bot.log for bot in self.launched]
+
+
+class Launcher:
+    """Starts bots, restarts those that crash, and leaves no process behind.
+
+    Installed bots that are stateless share processes if they differ only in parameters, since
+    parameters belong to the game. A MatchFailed that passes through gains the culprit's standard
+    error.
+
+    The bots work in ``folder``, and the relative paths that name them start there.
+    """
+
+    def __init__(
+        self,
+        client: Client,
+        game: GameSpec | None,
+        *,
+        workers: int | None = None,
+        patience: float = START_SECONDS,
+        folder: Path | None = None,
+        sandbox: Sandbox | None = None,
+    ) -> None:
+        self.bots: list[StartedBot] = []
+        self.warnings: list[str] = []
+        """What bridges have noticed about their programs. Each is also logged, when it is found."""
+        self.cluster: Any = None
+        """Where its bots play, if that is on other machines."""
+        public = game and plugins.public_spec(game, plugins.make_game(game))
+        self.context = LaunchContext(client, public, patience, folder, self.warnings, sandbox)
+        self._client, self._folder, self._workers = client, folder, workers
+        self._users: Counter[WorkerGroup] = Counter()
+        self._shared: list[WorkerGroup] = []
+        self._loading: defaultdict[str, asyncio.Lock] = defaultdict(asyncio.Lock)
+
+    async def __aenter__(self) -> Self:
+        if sandbox := self.context.sandbox:
+            await sandbox.verify()
+        return self
+
+    async def __aexit__(
+        self, kind: type | None, error: BaseException | None, traceback: TracebackType | None
+    ) -> None:
+        if isinstance(error, MatchFailed):
+            error.args = (self.explain(error),)
+        try:
+            if isinstance(error, ArenaError):
+                self.raise_source_change()
+        finally:
+            await self._stop_all()
+        if error is None and self.context.logs.exists():
+            log.warning("The bots' output is in %s", self.context.logs)
+
+    async def start(
+        self, bot: GivenBot, *, label: str | None = None, legs: int = 1, isolate: bool = False
+    ) -> StartedBot:
+        """Get one bot connected, for sets of so many legs.
+
+        With ``isolate``, or if the bot learns, each leg has processes of its own.
+        """
+        spec = parse_bot(bot, self._folder)
+        return await self.start_spec(spec, label or spec.label, legs, isolate)
+
+    async def start_spec(self, spec: BotSpec, label: str, legs: int, isolate: bool) -> StartedBot:
+        """Like ``start``, for a bot that has already been read."""
+        fix_version(spec)
+        check_version(spec)  # It may share processes that run already, and still has its own files.
+        launched: list[WorkerGroup] = []
+        try:
+            if spec.kind == "remote":
+                info = await self._find(spec.target)
+            else:
+                if spec.kind == "builtin" and not isolate:
+                    await self._share_or_launch(spec, label, launched)
+                else:
+                    await self._launch(spec, label, launched)
+                info = await self._connect(spec, label, launched, legs, isolate)
+            params = _values(spec, info, launched[0].traits.options if launched else [])
+        except (ArenaError, asyncio.CancelledError):
+            await self._release(launched)
+            raise
+        isolated = [bot.name for bot in launched] if isolate or info.learns else []
+        entrant = Entrant(info.name, label, params, isolated, info.learns)
+        self.bots.append(player := StartedBot(spec, entrant, info, launched))
+        return player
+
+    async def start_all(
+        self, bots: Sequence[GivenBot], *, legs: int = 1, isolate: bool = False
+    ) -> list[StartedBot]:
+        """Start several bots together, under labels that tell them apart."""
+        specs = [parse_bot(bot, self._folder) for bot in bots]
+        tasks = [
+            asyncio.create_task(self.start(spec, label=label, legs=legs, isolate=isolate))
+            for spec, label in zip(specs, distinct_labels([spec.label for spec in specs]))
+        ]
+        try:
+            return list(await asyncio.gather(*tasks))
+        finally:
+            for task in tasks:
+                task.cancel()
+            await asyncio.gather(*tasks, return_exceptions=True)
+
+    async def seat(self, player: StartedBot, seats: int) -> None:
+        """Let a bot take several seats of a game, without playing fewer games at once.
+
+        If its ``tables`` are fewer than those seats, each game takes several processes.
+        """
+        if (each := math.ceil(seats / (player.info.tables or seats))) > 1:
+            for bot in player.launched:
+                await bot.connect(player.info.workers * each, player.entrant.label)
+
+    async def stop(self, player: StartedBot) -> None:
+        """End a bot's processes early, unless another player shares them."""
+        self.bots.remove(player)
+        await self._release(player.launched)
+
+    def bot_of(self, entrant: Entrant) -> StartedBot:
+        """Return the bot that an entrant of a match stands for."""
+        for player in self.bots:
+            if player.entrant.bot == entrant.bot:
+                return player
+        raise ArenaError(f"{entrant.bot} was not started by this command.")
+
+    def explain(self, error: MatchFailed) -> str:
+        """Return why a match failed, with the culprit's standard error if we launched it."""
+        message = str(error.run.error)
+        if error.run.culprit is not None:
+            entrant = error.match.bots[error.run.culprit]
+            names = entrant.isolated or [entrant.bot]
+            logs = [bot.log for bot in self._users if bot.name in names]
+            # A bot that played elsewhere has been quoted there.
+            if logs and not self.cluster and FULL_LOG not in message:
+                message += max(logs, key=lambda log: len(log.last_words())).quote()
+        return message
+
+    def raise_source_change(self) -> None:
+        """If a bot was given up because of an edit, raise that: it is why its match failed."""
+        for bot in self._users:
+            if bot.source_change:
+                raise bot.source_change from None
+
+    async def _stop_all(self) -> None:
+        try:
+            await asyncio.gather(*(bot.stop() for bot in self._users))
+        finally:
+            self.context.processes.close()
+
+    async def _launch(self, spec: BotSpec, label: str, launched: list[WorkerGroup]) -> WorkerGroup:
+        """Start a bot's first worker under a new name, and add it to a player's."""
+        # A label that is a plain name, as in a tournament, also names the bot's log.
+        plain = spec.kind != "builtin" and not set(label) & set(":/\\.")
+        name = label if plain else spec.short_name
+        invitation = await self._client.invite(name[:100], grace=self.context.patience)
+        bot = WorkerGroup(self.context, invitation, spec, label)
+        self._use(bot, launched)
+        return bot
+
+    async def _share_or_launch(
+        self, spec: BotSpec, label: str, launched: list[WorkerGroup]
+    ) -> None:
+        """Only its process can say whether a bot may be shared, so a second waits for the first."""
+        async with self._loading[spec.target]:
+            for bot in self._shared:
+                if _same_but_for_parameters(spec, bot):
+                    self._use(bot, launched)
+                    return
+            bot = await self._launch(spec, label, launched)
+            await bot.load(label)
+            if bot.traits.stateless:
+                self._shared.append(bot)
+
+    def _use(self, bot: WorkerGroup, launched: list[WorkerGroup]) -> None:
+        launched.append(bot)
+        self._users[bot] += 1
+
+    async def _connect(
+        self, spec: BotSpec, label: str, launched: list[WorkerGroup], legs: int, isolate: bool
+    ) -> BotInfo:
+        """Add the other groups and workers to the first worker, and wait for them all."""
+        first = launched[0]
+        most, learns = min(cores(), MAX_DEFAULT_WORKERS), False
+        if first not in self._shared:
+            # One goes first, so that a fault is reported only once.
+            info = await first.connect(1, label)
+            learns = info.learns
+            if info.events and not first.traits.stateless:
+                most = 1  # It may learn without saying so, and must then see every game.
+        groups = legs if isolate or learns else 1
+        workers = self._workers or min(most, (first.traits.max_workers or most) * groups)
+        while len(launched) < groups:
+            await self._launch(spec, label, launched)
+        each = 1 if learns else max(1, workers // groups)
+        return (await asyncio.gather(*(bot.connect(each, label) for bot in launched)))[0]
+
+    async def _find(self, name: str) -> BotInfo:
+        connected = {bot.name: bot for bot in await self._client.bots()}
+        if name not in connected:
+            hint = suggest(name, connected) if connected else "Name its arena with --arena URL."
+            raise ArenaError(f"no bot named {name!r} is connected. {hint}")
+        return connected[name]
+
+    async def _release(self, launched: list[WorkerGroup]) -> None:
+        self._users.subtract(launched)
+        idle = [bot for bot in launched if not self._users[bot]]
+        self._shared = [bot for bot in self._shared if bot not in idle]
+        await asyncio.gather(*(bot.stop() for bot in idle))
+        for bot in idle:
+            del self._users[bot]
+
+
+def _same_but_for_parameters(spec: BotSpec, bot: WorkerGroup) -> bool:
+    known, other = bot.traits.options, bot.spec
+    return (spec.target, spec.folder) == (other.target, other.folder) and (
+        constructor_options(spec.options, known) == constructor_options(other.options, known)
+    )
+
+
+def _values(spec: BotSpec, info: BotInfo, known: list[str]) -> Params:
+    """Return the parameter values that a spec sets. ``known`` are its constructor's options."""
+    options = spec.options
+    if spec.is_bridged:  # Its bridge has read the file, in a form that we may not know.
+        options = {key: value for key, value in options.items() if key != "params"}
+    elif not spec.is_python_source:  # Whose process has checked its own keys.
+        check_keys(spec.short_name, options, known, info.params)
+    return param_values(spec.short_name, info.params, options)

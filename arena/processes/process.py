@@ -1,0 +1,227 @@
+"""The one place where a bot's process is started, so that nothing of it outlives us."""
+
+import asyncio
+import os
+import secrets
+import subprocess
+import sys
+from collections.abc import AsyncIterator, Callable, Mapping, Sequence
+from contextlib import asynccontextmanager, suppress
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from arena.cache import cache_dir
+from arena.files.streams import fill_closed_descriptors
+from arena.processes import reaper, short_lived
+from arena.processes.status import OnStatus, StatusReceiver
+from arena.sources.spec import locate
+from protocol.errors import ArenaError
+
+Output = Callable[[bytes, int], None]
+"""Takes some output, and its file descriptor: 1 or 2. No bytes mean that stream's end."""
+ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
+PYTHON_OUTPUT = {"PYTHONUNBUFFERED": "1", "PYTHONIOENCODING": "utf-8:replace"}
+SECRETS = ("ARENA_TOKEN", "ARENA_MQTT_PASSWORD")
+BYTES_PER_SECOND = 30e6
+"""A bot that prints faster waits for its pipe, rather than taking the arena's time."""
+DRAIN_SECONDS = 0.3
+"""How long the last output of an ended process is waited for."""
+# In a group of its own, a child does not get the terminal's Ctrl-C: we end it ourselves.
+OWN_GROUP: dict[str, Any] = {"start_new_session": True}
+if sys.platform == "win32":
+    OWN_GROUP = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
+
+
+class Process(asyncio.SubprocessProtocol):
+    """Unlike asyncio's streams, this sees an exit even while a grandchild holds the pipes."""
+
+    _transport: Any
+
+    def __init__(self, output: Output, *, throttled: bool = True) -> None:
+        self._output, self._throttled = output, throttled
+        self.exited = asyncio.Event()
+        self.drained = asyncio.Event()
+
+    @property
+    def pid(self) -> int:
+        return int(self._transport.get_pid())
+
+    def write(self, data: bytes) -> None:
+        """Write to its standard input, unless it has closed that."""
+        if not (pipe := self._transport.get_pipe_transport(0)).is_closing():
+            pipe.write(data)
+
+    def close_input(self) -> None:
+        self._transport.get_pipe_transport(0).close()
+
+    async def wait(self) -> int:
+        """Return its exit status, once it has one."""
+        await self.exited.wait()
+        return self._transport.get_returncode() or 0
+
+    def connection_made(self, transport: asyncio.BaseTransport) -> None:
+        self._transport = transport
+
+    def pipe_data_received(self, fd: int, data: bytes | bytearray) -> None:
+        self._output(bytes(data), fd)
+        flooding = self._throttled and len(data) > 4096
+        if flooding and (pipe := self._transport.get_pipe_transport(fd)):
+            pipe.pause_reading()
+            delay = len(data) / BYTES_PER_SECOND
+            asyncio.get_running_loop().call_later(
+                delay, lambda: pipe.is_closing() or pipe.resume_reading()
+            )
+
+    def pipe_connection_lost(self, fd: int, exc: Exception | None) -> None:
+        if fd:
+            self._output(b"", fd)
+
+    def process_exited(self) -> None:
+        self.exited.set()
+
+    def connection_lost(self, exc: Exception | None) -> None:
+        self.drained.set()
+
+
+class Processes:
+    """The processes of one launcher, and the reaper that stands ready to end them."""
+
+    def __init__(self) -> None:
+        fill_closed_descriptors()
+        self._mark = secrets.token_hex(8)
+        self._reaper: subprocess.Popen[bytes] | None = None
+
+    @asynccontextmanager
+    async def running(
+        self,
+        words: Sequence[str],
+        output: Output,
+        *,
+        folder: Path | None = None,
+        variables: Mapping[str, str] = {},
+        on_status: OnStatus | None = None,
+        environment: Mapping[str, str] | None = None,
+        descriptors: Sequence[int] = (),
+        trusted: bool = False,
+    ) -> AsyncIterator[Process]:
+        """Start a program in a folder, and on the way out end it with all its group.
+
+        With ``on_status``, it also gets a pipe for a ``StatusSender``. An ``environment`` replaces
+        the one that it would inherit, and ``descriptors`` stay open in it. A ``trusted`` one may
+        print as fast as it likes.
+        """
+        self._reaper = self._reaper or self._start_reaper()
+        status = on_status and StatusReceiver(on_status)
+        pipe_variables, pipe_arguments = status.inheritance() if status else ({}, {})
+        if descriptors:
+            pipe_arguments["pass_fds"] = [*pipe_arguments.get("pass_fds", ()), *descriptors]
+        ours = {reaper.MARK: self._mark, **variables, **pipe_variables}
+        program, *arguments = _locate_in(folder, words)
+        try:
+            transport, process = await asyncio.get_running_loop().subprocess_exec(
+                lambda: Process(output, throttled=not trusted),
+                program,
+                *arguments,
+                cwd=folder,
+                env={**(environment or _inherited()), **ours},
+                **OWN_GROUP,
+                **pipe_arguments,
+            )
+        except OSError as error:
+            raise _cannot_run(words, error) from None
+        finally:
+            if status:
+                status.close_writing_end()
+        pid = transport.get_pid()
+        self._tell_reaper(pid)
+        try:
+            yield process
+        finally:
+            reaper.kill_family(pid)
+            self._tell_reaper(-pid)
+            try:
+                with suppress(TimeoutError):
+                    async with asyncio.timeout(DRAIN_SECONDS):
+                        await process.drained.wait()
+                        if status:
+                            await status.finished.wait()
+            finally:
+                transport.close()
+
+    async def run(
+        self,
+        words: Sequence[str],
+        output: Output,
+        folder: Path | None,
+        variables: Mapping[str, str],
+    ) -> int:
+        """Run a program with no input to its end, and return its status. Its group ends with it."""
+        if not short_lived.is_supported():
+            async with self.running(words, output, folder=folder, variables=variables) as process:
+                process.close_input()
+                return await process.wait()
+        self._reaper = self._reaper or self._start_reaper()
+        try:
+            child = subprocess.Popen(
+                words,
+                bufsize=0,
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.PIPE,
+                cwd=folder,
+                env={**self._usual_environment, **variables},
+                **OWN_GROUP,
+            )
+        except OSError as error:
+            raise _cannot_run(words, error) from None
+        self._tell_reaper(child.pid)
+        try:
+            return await short_lived.follow(child, output)
+        finally:
+            self._tell_reaper(-child.pid)
+
+    def close(self) -> None:
+        """End any descendant that is left, and then the reaper."""
+        if self._reaper:
+            reaper.kill_marked(self._mark)
+            self._reaper.kill()
+            self._reaper.communicate()
+
+    @cached_property
+    def _usual_environment(self) -> dict[str, str]:
+        return _inherited() | {reaper.MARK: self._mark}
+
+    def _start_reaper(self) -> "subprocess.Popen[bytes]":
+        return subprocess.Popen(
+            [sys.executable, "-P", reaper.__file__, self._mark],
+            bufsize=0,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+            # With the mark of a launcher that started us, it would be killed before its work.
+            env={name: value for name, value in os.environ.items() if name != reaper.MARK},
+            **OWN_GROUP,
+        )
+
+    def _tell_reaper(self, pid: int) -> None:
+        assert self._reaper is not None and self._reaper.stdin is not None
+        with suppress(OSError):
+            self._reaper.stdin.write(b"%d\n" % pid)
+
+
+def _cannot_run(words: Sequence[str], error: OSError) -> ArenaError:
+    return ArenaError(f"cannot run {words[0]!r}: {error.strerror}.")
+
+
+def _inherited() -> dict[str, str]:
+    users = {name: value for name, value in os.environ.items() if name not in SECRETS}
+    cache = {"ARENA_CACHE": str(cache_dir().absolute())}
+    return dict.fromkeys(ONE_THREAD, "1") | users | cache | PYTHON_OUTPUT
+
+
+def _locate_in(folder: Path | None, words: Sequence[str]) -> list[str]:
+    program, *arguments = words
+    if folder and Path(program).name != program:
+        program = str(folder.absolute() / program)
+    return locate([program, *arguments])

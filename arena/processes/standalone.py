@@ -1,0 +1,116 @@
+"""Keeping a bot connected to someone else's arena, as ``arena bot`` does."""
+
+import asyncio
+import logging
+import time
+from contextlib import suppress
+from typing import NoReturn
+
+import msgspec
+from websockets.exceptions import ConnectionClosed
+
+from arena.processes.process import Output, Processes
+from arena.processes.python_bot import Job
+from arena.processes.status import Building, Connected, Notice, Status
+from arena.processes.supervisor import Supervisor
+from arena.processes.worker import Worker
+from arena.sources.spec import BotSpec
+from protocol import messages as m
+from protocol.client import greeted
+from protocol.errors import ArenaError, printable
+from protocol.records import GameSpec
+
+log = logging.getLogger("arena")
+
+RETRY_SECONDS = 30.0
+"""How long a bot that has played tries to connect again, as after a restart of the arena."""
+PAUSE_SECONDS = 2.0
+SETTLED_SECONDS = 30.0
+"""If the arena is too old to count its connections, a program that lasts this long has played."""
+
+
+async def keep_connected(
+    spec: BotSpec,
+    url: str,
+    *,
+    name: str,
+    token: str,
+    game: GameSpec | None = None,
+    workers: int = 1,
+    output: Output,
+) -> NoReturn:
+    """Run a bot's workers until cancelled, or until one cannot connect."""
+    processes, counter = Processes(), ConnectionCounter(url, token)
+    worker = Worker(Job(spec, name, game), url, token, processes, None, output)
+    retries = Retries(name, counter)
+    supervisor = Supervisor(worker.run, counter.count, retries.delay, _report)
+    counting = asyncio.create_task(counter.follow())
+    try:
+        supervisor.grow(workers)
+        raise await supervisor.given_up
+    finally:
+        counting.cancel()
+        await supervisor.stop()
+        processes.close()
+
+
+def _report(status: Status) -> None:
+    if isinstance(status, Connected):
+        log.warning("Connected as remote:%s. Ctrl-C stops it.", printable(status.name))
+    elif isinstance(status, Building):
+        log.warning("%s", printable(status.notice))
+    elif isinstance(status, Notice):
+        log.warning("The bot %s", printable(status.text, 500))
+
+
+class ConnectionCounter:
+    """How many bots the arena has connected with our token, which is all that the token may ask."""
+
+    def __init__(self, url: str, token: str) -> None:
+        self.ever_told = False
+        self.arrivals = 0
+        """How often the count has risen."""
+        self._url = url
+        self._hello = m.Hello(m.VERSION, "spectator", token, own_bots=True)
+        self._count: int | None = None
+
+    async def count(self) -> int | None:
+        return self._count
+
+    async def follow(self) -> None:
+        while True:
+            with suppress(ArenaError, ConnectionClosed, msgspec.DecodeError):
+                async with greeted(self._url, self._hello) as socket:
+                    async for frame in socket:
+                        bots = msgspec.json.decode(frame, type=m.Bots).bots
+                        self._update(sum(bot.workers for bot in bots))
+            self._count = None
+            await asyncio.sleep(PAUSE_SECONDS)
+
+    def _update(self, count: int) -> None:
+        self.arrivals += self._count is not None and count > self._count
+        self._count, self.ever_told = count, True
+
+
+class Retries:
+    """When to start a worker again. One that has never connected is not worth it."""
+
+    def __init__(self, name: str, counter: ConnectionCounter) -> None:
+        self._name, self._counter = name, counter
+        self._arrivals = 0
+        self._last_ending = time.monotonic()
+        self._give_up_at = 0.0
+
+    def delay(self, ending: ArenaError, connected: bool) -> float:
+        now, counter = time.monotonic(), self._counter
+        # An exec: program does not tell us that it connected, and may not have lasted a poll.
+        arrived = counter.arrivals > self._arrivals
+        settled = not counter.ever_told and now - self._last_ending > SETTLED_SECONDS
+        self._arrivals, self._last_ending = counter.arrivals, now
+        if connected or arrived or settled:
+            self._give_up_at = now + RETRY_SECONDS
+            log.warning("%s lost its connection: %s Starting it again...", self._name, ending)
+            return 0.0
+        if now > self._give_up_at:
+            raise ArenaError(f"{self._name} is not connected: {ending}")
+        return PAUSE_SECONDS

@@ -1,0 +1,240 @@
+"""Running one worker of a bot until it ends: a Python process, a program, or a bridged program."""
+
+import asyncio
+import sys
+import traceback
+from collections.abc import Mapping, Sequence
+from contextlib import AbstractAsyncContextManager, AsyncExitStack, suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NoReturn
+
+import msgspec
+from msgspec.structs import replace
+
+from arena import plugins
+from arena.bridges.base import Bridge, DirectBridge, Program, Setup
+from arena.bridges.lines import Closed, Lines
+from arena.bridges.serving import BridgeServer
+from arena.host.links import BotLink
+from arena.options import construct
+from arena.processes.process import Output, Process, Processes
+from arena.processes.python_bot import Job
+from arena.processes.sandbox.box import Sandbox
+from arena.processes.sandbox.relays import ArenaRelay, PortRelay, Relay
+from arena.processes.status import Connected, Loaded, Notice, OnStatus, Refused, Status
+from arena.processes.traits import traits_of
+from arena.sources.bot_keys import changed_defaults, constructor_options
+from arena.sources.spec import split_command
+from arena.sources.version import check_version
+from protocol.errors import ArenaError, printable
+
+EXIT_SECONDS = 0.2
+"""A program that has closed its connection gets this long to say why, and exit."""
+
+
+class Crashed(ArenaError):
+    """A worker ended without giving a reason. Its standard error may hold one."""
+
+    def __init__(self, what: str, status: int | None = None) -> None:
+        super().__init__(f"{what}.")
+        self.status = status
+
+    @classmethod
+    def with_status(cls, status: int) -> "Crashed":
+        return cls(f"it exited with status {status}", status)
+
+
+@dataclass
+class Worker:
+    """How to run a bot's workers. Each call of ``run`` is one of them."""
+
+    job: Job
+    url: str
+    token: str
+    processes: Processes
+    folder: Path | None
+    output: Output
+    sandbox: Sandbox | None = None
+
+    async def run(self, on_status: OnStatus) -> NoReturn:
+        """Play until the worker ends, and raise the reason."""
+        check_version(self.job.spec)
+        try:
+            await self._run(on_status)
+        except ArenaError:
+            check_version(self.job.spec)  # A file that was edited as it started may be the cause.
+            raise
+
+    async def _run(self, on_status: OnStatus) -> NoReturn:
+        if self.job.spec.kind == "exec":
+            await self._run_program(split_command(self.job.spec.target))
+        elif self.job.spec.is_bridged:
+            await BridgedWorker(self, on_status).run()
+        await self._run_python(on_status)
+
+    def running(
+        self,
+        words: Sequence[str],
+        output: Output,
+        relay: Relay | None,
+        variables: Mapping[str, str] = {},
+        on_status: OnStatus | None = None,
+    ) -> AbstractAsyncContextManager[Process]:
+        """Start one of the bot's programs. The relay is its way out, if it has a sandbox."""
+        if self.sandbox:
+            return self.sandbox.running(
+                self.processes, words, output, relay=relay, variables=variables, on_status=on_status
+            )
+        return self.processes.running(
+            words, output, folder=self.folder, variables=variables, on_status=on_status
+        )
+
+    def show(self, data: bytes, fd: int) -> None:
+        """Pass on a worker's output, without the token."""
+        if data:
+            self.output(data.replace(self.token.encode(), b"<token>"), fd)
+
+    async def _run_python(self, on_status: OnStatus) -> NoReturn:
+        reasons: list[str] = []
+
+        def hear(status: Status) -> None:
+            if isinstance(status, Refused):
+                reasons.append("\n".join(printable(x, 2000) for x in status.reason.splitlines()))
+            on_status(status)
+
+        job = self.job
+        if self.sandbox:  # It cannot see every file that has a hash, and need not know their names.
+            job = replace(job, spec=replace(job.spec, digests=None))
+        try:
+            words = [sys.executable, "-P", "-m", "arena.processes.python_bot"]
+            await self._run_program(words, msgspec.json.encode(job), hear)
+        except Crashed:
+            if reasons:
+                raise ArenaError(reasons[0]) from None
+            raise
+
+    async def _run_program(
+        self, words: Sequence[str], stdin: bytes = b"", on_status: OnStatus | None = None
+    ) -> NoReturn:
+        """Run a program that connects by itself, and finds the arena through its environment."""
+        relay = ArenaRelay(self.url, self.job.name, self.token) if self.sandbox else None
+        variables = {"ARENA_URL": relay.url if relay else self.url, "ARENA_TOKEN": self.token}
+        async with self.running(words, self.show, relay, variables, on_status) as process:
+            process.write(stdin)
+            process.close_input()
+            status = await process.wait()
+        raise Crashed.with_status(status)
+
+
+@dataclass
+class BridgedWorker:
+    """One run of a bridge, with the programs that it starts."""
+
+    worker: Worker
+    on_status: OnStatus
+    _stack: AsyncExitStack = field(default_factory=AsyncExitStack)
+    _programs: set[AsyncExitStack] = field(default_factory=set)
+    _failure: asyncio.Future[int] = field(default_factory=asyncio.Future)
+    """The status of a program that has failed. One that exits with 0 may be a script that has
+    left the real player in the background."""
+    _link: BotLink | None = None
+    _warnings: list[str] = field(default_factory=list)
+
+    async def run(self) -> NoReturn:
+        async with self._stack:
+            self._stack.push_async_callback(self._end_programs)
+            playing = asyncio.create_task(self._play())
+            try:
+                ends: list[asyncio.Future[Any]] = [playing, self._failure]
+                await asyncio.wait(ends, return_when=asyncio.FIRST_COMPLETED)
+                if playing.done() and isinstance(playing.exception(), Closed):
+                    await asyncio.wait([self._failure], timeout=EXIT_SECONDS)
+            finally:
+                playing.cancel()
+                await asyncio.gather(playing, return_exceptions=True)
+            reason = self._reason(playing)
+            if self._link:
+                self._link.close(str(reason).removesuffix("."))
+        raise reason
+
+    def _reason(self, playing: asyncio.Task[None]) -> ArenaError:
+        if self._failure.done():
+            return Crashed.with_status(self._failure.result())
+        if (error := playing.exception()) is None:
+            return ArenaError("it lost its connection to the arena.")
+        if isinstance(error, Closed):
+            return Crashed("it exited, or closed its connection")
+        if isinstance(error, ArenaError):
+            return error
+        self._log("".join(traceback.format_exception(error)))
+        return Crashed("its bridge failed")
+
+    async def _play(self) -> None:
+        worker, server = self.worker, BridgeServer(await self._start_bridge(), self._warnings)
+        connection = server.connected(worker.url, worker.job.name, worker.token)
+        self._link = await self._stack.enter_async_context(connection)
+        self.on_status(Connected(self._link.name))
+        await server.serve(self._link)
+
+    async def _start_bridge(self) -> Bridge | DirectBridge:
+        """Return a bridge that is ready to play, with the user's values as its defaults."""
+        spec, game = self.worker.job.spec, self.worker.job.game
+        label = spec.short_name
+        factory: type[Bridge | DirectBridge] = plugins.load("bridge", spec.kind)
+        self.on_status(Loaded(traits := traits_of(factory)))
+        own = constructor_options(spec.options, traits.options)
+        bridge = construct(factory, label, own)
+        if game and bridge.games and game.name not in bridge.games:
+            played = ", ".join(bridge.games)
+            raise ArenaError(f"{spec.kind}: bots play {played}, not {game.name}.")
+        setup = Setup(
+            command=split_command(spec.target),
+            options={key: value for key, value in spec.options.items() if key not in own},
+            declared=spec.declared,
+            game=game,
+            spawn=self._spawn,
+            log=self._log,
+            warn=self._warn,
+            checking=spec.checking,
+        )
+        await bridge.start(setup)
+        changed = changed_defaults(label, bridge.params, setup.options, traits.options)
+        bridge.params = {**bridge.params, **changed}
+        return bridge
+
+    async def _spawn(self, words: Sequence[str], *, stdio: bool = True, port: int = 0) -> Program:
+        worker = self.worker
+        lines = Lines(lambda data: process.write(data))
+
+        def output(data: bytes, fd: int) -> None:
+            if stdio and fd == 1:
+                lines.feed(data)
+            else:
+                worker.show(data, fd)
+
+        running = worker.running(words, output, PortRelay(port) if port else None)
+        stack = AsyncExitStack()
+        stack.callback(self._programs.discard, stack)
+        self._programs.add(stack)
+        process = await stack.enter_async_context(running)
+        if not stdio:
+            process.close_input()
+        stack.callback(asyncio.create_task(self._watch(process)).cancel)
+        return Program(process.pid, lines, stack.aclose)
+
+    async def _end_programs(self) -> None:
+        await asyncio.gather(*(each.aclose() for each in self._programs))
+
+    async def _watch(self, process: Process) -> None:
+        if status := await process.wait():
+            with suppress(asyncio.InvalidStateError):
+                self._failure.set_result(status)
+
+    def _warn(self, text: str) -> None:
+        if text not in self._warnings:
+            self._warnings.append(text)
+            self.on_status(Notice(text))
+
+    def _log(self, text: str) -> None:
+        self.worker.show(f"{text.rstrip()}\n".encode(errors="replace"), 2)

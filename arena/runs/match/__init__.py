@@ -1,0 +1,1 @@
+"""Matches: their plan, playing them, and their result."""

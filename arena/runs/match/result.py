@@ -1,0 +1,78 @@
+"""The result of a match."""
+
+from arena.reports.blocks import Report
+from arena.reports.match import match_headline, match_page, match_report
+from arena.reports.page.content import Chart, Page, Replay
+from arena.reports.render import UNWRAPPED
+from arena.runs.defaults import TEST_GAMES
+from arena.runs.match.highlights import find_highlights
+from arena.runs.match.recipe import MatchRecipe
+from arena.runs.recipes import read_recipe
+from arena.runs.repeat import with_seed
+from arena.runs.result import Result, with_run_fields
+from arena.runs.settings import RunSettings
+from arena.stats.intervals import with_intervals
+from arena.stats.scoring import score_set
+from protocol.client import Client
+from protocol.errors import ArenaError
+from protocol.messages import Detail
+from protocol.records import Json, MatchSummary
+from protocol.summaries import summary_of
+
+
+@with_run_fields
+class MatchResult(Result, MatchSummary):
+    """A match. Its attributes are the fields of ``arena match --json``."""
+
+    def headline(self) -> str:
+        return match_headline(self, self)
+
+    def report(self, width: int = UNWRAPPED) -> Report:
+        return match_report(self, self)
+
+    def page(self) -> Page:
+        return match_page(self, self)
+
+    def repeat_command(self, detail: Detail) -> str:
+        recipe = read_recipe(detail.recipe, MatchRecipe)
+        if not (detail.match and recipe.bots and self.sets):
+            return ""
+        games = self.planned_sets * (self.games // self.sets)
+        is_usual = detail.match.stop and games == TEST_GAMES
+        return with_seed(recipe.command(detail.match, None if is_usual else games), self.seed)
+
+    async def pictures(self, client: Client, detail: Detail) -> tuple[list[Chart], list[Replay]]:
+        found = await find_highlights(client, detail)
+        return [] if self.status == "failed" else found.charts(), found.replays()
+
+    def as_json(self) -> Json:
+        document = super().as_json()
+        for bot, fields in zip(self.bots, document["bots"]):
+            if bot.adjusted_mean is not None:
+                fields["adjusted_stderr"] = bot.adjusted_stderr  # Also with too few sets for one.
+        return document
+
+    async def _records(self, client: Client) -> list[Json]:
+        return await set_records(client, self.id, [bot.name for bot in self.bots])
+
+
+def read_match(detail: Detail, settings: RunSettings) -> MatchResult:
+    if (summary := summary_of(detail.run, MatchSummary)) is None:
+        raise ArenaError(f"run {detail.run.id} has no result of a match.")
+    seed = detail.match.seed if detail.match else None
+    return MatchResult.of(with_intervals(summary), detail, seed, settings)
+
+
+async def set_records(client: Client, match: int, names: list[str]) -> list[Json]:
+    """Return a record for each bot in each set of a match, with its mean payoff over the legs."""
+    records = []
+    async for played in client.sets(match):
+        score = score_set(played)
+        forfeiters = [leg.seats[each.seat] for leg in played.legs for each in leg.forfeits or ()]
+        for entrant, name in enumerate(names):
+            record = {"match": match, "set": score.number, "bot": name}
+            record["score"] = score.scores[entrant]
+            if score.adjusted:
+                record["adjusted"] = score.adjusted[entrant]
+            records.append(record | {"forfeits": forfeiters.count(entrant)})
+    return records

@@ -1,0 +1,1 @@
+"""What the user named: the specs of bots and games, their versions, and loading Python."""

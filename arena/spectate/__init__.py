@@ -1,0 +1,1 @@
+"""Following an arena: a spectator's copy of it, and MQTT."""

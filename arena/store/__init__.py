@@ -1,0 +1,1 @@
+"""The SQLite store: the database, who owns a run, and the migrations."""

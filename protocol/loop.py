@@ -39,13 +39,14 @@ def serve_bot(
     *,
     token: str | None = None,
     params: Mapping[str, Param] | None = None,
+    version: str | None = None,
     on_welcome: Callable[[str], None] = lambda name: None,
     on_close: Callable[[], None] = lambda: None,
 ) -> None:
     """Play at an arena until the connection closes.
 
-    ``params`` replace the bot's declarations. ``on_close`` is called from another thread, so
-    that a process can exit even while its bot hangs.
+    ``params`` replace the bot's declarations. ``version`` says which state of the bot this is.
+    ``on_close`` is called from another thread, so that a process can exit even while its bot hangs.
     """
     hello = m.Hello(
         m.VERSION,
@@ -57,6 +58,7 @@ def serve_bot(
         tables=bot.tables,
         events=type(bot).observe is not Bot.observe,
         learns=bot.learns is True,  # An older bot may use the name for something else.
+        bot_version=version,
     )
     with reaching(url):
         socket = connect(url, **client_settings(url))

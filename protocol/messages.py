@@ -10,6 +10,7 @@ from protocol.counted import CountedSets
 from protocol.params import Param
 from protocol.records import (
     BotInfo,
+    BotVersion,
     Count,
     GameSpec,
     Glimpse,  # noqa: F401  The first release had it here too.
@@ -40,7 +41,7 @@ class Message(Struct, tag=_snake_case, omit_defaults=True):
 
 
 class Hello(Message):
-    """A client's first frame. ``learns`` and those from ``name`` to ``events`` are for bots."""
+    """A client's first frame. The fields from ``name`` on are for bots, but for ``own_bots``."""
 
     version: int
     role: Role = "bot"
@@ -59,6 +60,8 @@ class Hello(Message):
     the connections made with that token change."""
     learns: bool = False
     """Whether its earlier games change how it plays. ``tables`` is then 1 unless it is given."""
+    bot_version: BotVersion | None = None
+    """Printable text that changes whenever the bot does, such as a digest of its files."""
 
     def __post_init__(self) -> None:
         if self.learns and self.tables is None:  # So that timing does not decide what it has seen.

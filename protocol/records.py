@@ -14,6 +14,7 @@ Status = Literal["running", "finished", "stopped", "failed"]
 Json = dict[str, Any]
 Count = Annotated[int, Meta(ge=0, le=2**53)]
 Seconds = Annotated[float, Meta(ge=0, le=1e9)]
+BotVersion = Annotated[str, Meta(min_length=1, max_length=100)]
 Interval = tuple[float, float]
 StopModel = Literal["normalised", "logistic", "payoff"]
 
@@ -40,6 +41,8 @@ class Entrant(Struct, omit_defaults=True):
     """A connected bot for each leg of a set, so that no process sees a deal twice."""
     learns: bool = False
     """Whether the bot declares that it learns. The arena sets this for a connected one."""
+    version: BotVersion | None = None
+    """The arena fills in what the connected bot states, and refuses a bot that states another."""
 
 
 class Trial(Struct, omit_defaults=True):
@@ -217,6 +220,9 @@ class Standing(Struct, omit_defaults=True):
     adjusted_interval: Interval | None = None
     isolated: bool = False
     """Whether it had processes of its own for each leg."""
+    # Unlike a plain default, a factory of our own keeps a null in the JSON.
+    version: str | None = field(default_factory=lambda: None)
+    """The version of the bot that played, if that is known."""
 
 
 class MatchTest(Struct, omit_defaults=True):
@@ -339,6 +345,7 @@ class BotInfo(Struct, omit_defaults=True):
     events: bool = False
     tables: int | None = None
     learns: bool = False
+    version: str | None = None
 
 
 class MatchSample(Struct, omit_defaults=True):

@@ -28,7 +28,9 @@ class BridgeServer:
         """Whether the bridge has a turn open, or does not listen yet."""
 
     @asynccontextmanager
-    async def connected(self, url: str, name: str, token: str) -> AsyncIterator[BotLink]:
+    async def connected(
+        self, url: str, name: str, token: str, version: str | None = None
+    ) -> AsyncIterator[BotLink]:
         """Introduce the bridge to an arena, in memory if that is in this process."""
         bridge = self._bridge
         hello = m.Hello(
@@ -40,6 +42,7 @@ class BridgeServer:
             tables=bridge.tables,
             events=bridge.wants_events(),
             learns=bridge.learns,
+            bot_version=version,
         )
         async with open_link(url, hello, self._receive, shares_views=bridge.shares_views) as link:
             bridge.off_the_clock = link.off_the_clock

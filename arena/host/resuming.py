@@ -9,12 +9,13 @@ from protocol.summaries import summary_of
 
 
 def resumed_specs(stored: Detail, given: MatchSpec) -> tuple[MatchSpec, MatchSpec | None]:
-    """Return the match to play, and the one to store if it has grown.
+    """Return the match to play, and the one to store if that has changed.
 
-    Little is taken from the given match: the names of the connected bots, the number of sets if
-    that is larger, and the timeout if it has the stored seed and so is not just a stand-in.
+    Little is taken from the given match: the names of the connected bots, their versions if it has
+    any, the number of sets if that is larger, and the timeout if it has the stored seed and so is
+    not just a stand-in.
     """
-    spec, longer = stored.match, None
+    spec = stored.match
     if spec is None or len(spec.bots) != len(given.bots):
         raise ArenaError(f"run {stored.run.id} is not a match of {len(given.bots)} bots.")
     if given.sets > spec.sets and not spec.trials:
@@ -24,13 +25,17 @@ def resumed_specs(stored: Detail, given: MatchSpec) -> tuple[MatchSpec, MatchSpe
                 "Start a new match."
             )
         looked = spec.extended or stored.run.status == "finished"
-        spec = longer = replace(spec, sets=given.sets, extended=looked)
+        spec = replace(spec, sets=given.sets, extended=looked)
+    versioned = [
+        replace(was, version=now.version or was.version) for was, now in zip(spec.bots, given.bots)
+    ]
+    spec = replace(spec, bots=versioned)
     bots = [
         replace(was, bot=now.bot, label=was.label or was.bot, isolated=now.isolated)
         for was, now in zip(spec.bots, given.bots)
     ]
     timeout = given.timeout if given.seed == spec.seed else spec.timeout
-    return replace(spec, bots=bots, timeout=timeout), longer
+    return replace(spec, bots=bots, timeout=timeout), None if spec == stored.match else spec
 
 
 def _ended_by_its_test(run: Run) -> bool:

@@ -36,17 +36,17 @@ async def play_match(
     registry = arena.registry
     if len(arena.matches) >= arena.limits.matches:
         raise ArenaError(f"this arena runs at most {arena.limits.matches} matches at once.")
-    spec, longer = request.match, None
+    spec, changed = request.match, None
     if request.resume is not None:
         stored = await registry.call(registry.store.detail, request.resume)
-        spec, longer = resumed_specs(stored, spec)
+        spec, changed = resumed_specs(stored, spec)
     elif spec.seed is None:
         spec.seed = secret_seed()
     game = await asyncio.to_thread(_ready_game, arena, spec)
     lineup = None if request.delegated else Lineup(spec, game, arena.roster)
 
     if request.resume is not None:
-        run = (await registry.resume(request.resume, longer)).run
+        run = (await registry.resume(request.resume, changed)).run
     else:
         title = " v ".join(entrant.label or entrant.bot for entrant in spec.bots)
         shown = public_spec(spec.game, game)

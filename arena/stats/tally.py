@@ -184,6 +184,7 @@ class Tally:
         standing.variance_cut = self._variance_cut(entrant, plain)
         standing.forfeit_reasons = dict(forfeits)
         standing.first_forfeit = self._first_forfeit.get(entrant)
+        standing.version = self._match.bots[entrant].version
         standing.isolated = len(set(self._match.bots[entrant].isolated)) == self._legs
         if self._adjusted:
             adjusted = self._adjusted.each[entrant]

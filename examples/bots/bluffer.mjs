@@ -9,6 +9,7 @@ const hello = {
   version: 1,
   name: "bluffer-js",
   token: process.env.ARENA_TOKEN,
+  bot_version: process.env.ARENA_BOT_VERSION,
   games: ["leduc", "kuhn", "holdem", "omaha8"],
   params: { bluff: { default: 0.3, low: 0, high: 1 } },
   batch: 64,

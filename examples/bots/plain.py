@@ -15,6 +15,7 @@ HELLO = {
     "version": 1,
     "name": "plain",
     "token": os.environ.get("ARENA_TOKEN"),
+    "bot_version": os.environ.get("ARENA_BOT_VERSION"),
     "games": ["leduc", "kuhn", "holdem", "omaha8"],
     "params": {"bluff": {"default": 0.3, "low": 0, "high": 1}},
     "batch": 64,

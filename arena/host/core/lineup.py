@@ -1,6 +1,6 @@
 """Checking a match against the connected bots, and listing what each set is to play."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from msgspec import Raw
@@ -11,7 +11,7 @@ from arena.host.core.pool import BotPool
 from arena.host.core.roster import Roster
 from protocol.errors import ArenaError, EntrantRefused
 from protocol.params import Params, check_params, defaults
-from protocol.records import MatchSpec
+from protocol.records import Entrant, MatchSpec
 from protocol.transport import encode
 
 
@@ -29,8 +29,10 @@ class Lineup:
         ]
         """By leg, then by entrant."""
         self.entrant_of = {pool: e for pools in self.pools for e, pool in enumerate(pools)}
-        for entrant, pool in zip(spec.bots, self.pools[0]):
-            entrant.learns |= pool.hello.learns
+        for e, (entrant, pools) in enumerate(zip(spec.bots, zip(*self.pools))):
+            entrant.learns |= pools[0].hello.learns
+            with _blaming(e):
+                entrant.version = _one_version(entrant, pools)
         self._params = [
             defaults(pool.hello.params) | self._checked(e, entrant.params)
             for e, (entrant, pool) in enumerate(zip(spec.bots, self.pools[0]))
@@ -77,6 +79,18 @@ def _blaming(entrant: int) -> Iterator[None]:
 
 def _encoded(params: list[Params]) -> list[Raw]:
     return [Raw(encode(each)) for each in params]
+
+
+def _one_version(entrant: Entrant, pools: Sequence[BotPool]) -> str | None:
+    """Return the version that plays. A scheduler may know it of a bot that states none."""
+    label, version = entrant.label or entrant.bot, entrant.version or pools[0].hello.bot_version
+    for pool in pools:
+        if (stated := pool.hello.bot_version or entrant.version) != version:
+            raise ArenaError(
+                f"{label} is version {version or 'unknown'} in this match, but the connected "
+                f"{pool.name!r} is version {stated or 'unknown'}. A match is played by one version."
+            )
+    return version
 
 
 def _check_pool(label: str, pool: BotPool, game: str, seats: int) -> None:

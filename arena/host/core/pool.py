@@ -31,10 +31,15 @@ class BotPool:
 
     def info(self, *, params: bool = True) -> BotInfo:
         hello = self.hello
-        declared = hello.params if params else {}
-        workers = len(self.connections)
         return BotInfo(
-            self.name, workers, declared, hello.games, hello.events, hello.tables, hello.learns
+            self.name,
+            workers=len(self.connections),
+            params=hello.params if params else {},
+            games=hello.games,
+            events=hello.events,
+            tables=hello.tables,
+            learns=hello.learns,
+            version=hello.bot_version,
         )
 
     def can_seat(self, seats: int) -> bool:

@@ -60,18 +60,20 @@ class Roster:
                 self._forget(pool)
 
     def join(self, connection: BotConnection, hello: m.Hello) -> BotPool:
-        """Add a connection. Those of one name must have the same token and declarations."""
+        """Add a connection. Those of one name must agree in token, version and declarations."""
         name = connection.name
         if not name.strip() or not name.isprintable():
             raise ArenaError("a bot's hello needs a name, of printable characters.")
+        if not (hello.bot_version or "").isprintable():
+            raise ArenaError("a hello's bot_version must be of printable characters.")
         if name in self._invited.values() and self.invited(hello.token) != name:
             raise ArenaError(f"the name {name!r} is reserved. Choose another.")
         pool = self._pools.get(name)
         if pool and pool.connections and (hello.token is None or hello.token != pool.hello.token):
             raise ArenaError(f"a bot named {name!r} is already connected. Choose another name.")
-        if pool and (hello.params, hello.games) != (pool.hello.params, pool.hello.games):
+        if pool and (difference := _difference(pool.hello, hello)):
             if pool.connections or pool.on_gone:
-                raise ArenaError(f"{name!r} is in use, and declared other parameters or games.")
+                raise ArenaError(f"{name!r} is in use, and {difference}")
             self._forget(pool)
             pool = None
         if pool is None:
@@ -92,3 +94,18 @@ class Roster:
         pool.gone = True
         for callback in list(pool.on_gone):
             callback(pool)
+
+
+def _difference(old: m.Hello, new: m.Hello) -> str | None:
+    """Say what keeps a new connection from playing the games of an old one."""
+    if old.bot_version != new.bot_version:
+        was, now = (
+            f"version {h.bot_version}" if h.bot_version else "no version" for h in (old, new)
+        )
+        return (
+            f"stated {was}, but this connection states {now}. A match is played by one version: "
+            "choose another name, or wait until that bot has left and its matches have ended."
+        )
+    if (old.params, old.games) != (new.params, new.games):
+        return "declared other parameters or games."
+    return None

@@ -6,9 +6,10 @@ import os
 import re
 import shlex
 import shutil
+import sqlite3
 import subprocess
 import sys
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 
 import pytest
 from click.testing import CliRunner
@@ -88,11 +89,11 @@ def test_an_interrupted_run_resumes_to_its_result(cli, work, private_store, name
     if "--sandbox" in run["began as"] and not (shutil.which("bwrap") or os.environ.get("CI")):
         pytest.skip("bubblewrap is not installed")
     RELEASE.copy_store(run["store"], private_store, work)
+    with closing(sqlite3.connect(private_store)) as store:
+        begun = set(store.execute("SELECT id FROM runs WHERE parent = ?", [run["id"]]))
     moved = ["--game", "race.py"] if "race.py" in run["began as"] else []  # As the manual says.
     printed = json.loads(cli("resume", run["id"], "--json", *moved).stdout)
     assert printed["status"] == "finished"
     RELEASE.check(f"resume {name}", printed, any_match_ids(run["resumed"]))
-    stored, played = (
-        {match["id"] for match in each.get("matches", ())} for each in (run["results"], printed)
-    )
-    assert stored <= played, "stored matches were played again"
+    played = {(match["id"],) for match in printed.get("matches", ())}
+    assert begun <= played, "a tournament's stored matches were played again"

@@ -1,1 +1,1 @@
-"""Measurements of speed, memory and strength. Run each as ``python -m benchmarks.NAME``."""
+"""Timings and studies. Run each as a module, as in ``python -m benchmarks.timings.referee``."""

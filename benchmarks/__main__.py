@@ -1,4 +1,4 @@
-"""Run the timed benchmarks that need no outside program, or only those named.
+"""Run the timed benchmarks that need no outside program, or those named, as in timings.referee.
 
 Leave the machine alone meanwhile. With --quick they take under five minutes in all.
 """
@@ -9,24 +9,24 @@ import sys
 import time
 
 TIMED = {
-    "evaluator": "",
-    "referee": "--rounds 3",
-    "central": "--sets 300000",
-    "referee_program": "--games 400 --rounds 1",
-    "no_limit": "--rounds 2",
-    "mcraise": "--only speed --runs 1",
-    "loa_speed": "--games 1",
-    "mcraise_players": "--hands 60",
-    "tuning_speed": "--games 6000 --rounds 1",
-    "tournament": "--bots 6 --rounds 1",
-    "sandbox": "--entrants 8 --games 200 --rounds 1",
-    "kills": "--kills 15",
-    "crowd": None,
-    "cluster": None,
-    "spectators": None,
-    "learn_speed": None,
-    "memory": None,
-    "loa_clock": None,
+    "timings.bots.evaluator": "",
+    "timings.referee": "--rounds 3",
+    "timings.central": "--sets 300000",
+    "timings.referee_program": "--games 400 --rounds 1",
+    "timings.no_limit": "--rounds 2",
+    "studies.poker.mcraise": "--only speed --runs 1",
+    "timings.bots.loa_speed": "--games 1",
+    "timings.bots.mcraise_players": "--hands 60",
+    "timings.tuning_speed": "--games 6000 --rounds 1",
+    "timings.tournament": "--bots 6 --rounds 1",
+    "timings.sandbox": "--entrants 8 --games 200 --rounds 1",
+    "studies.kills": "--kills 15",
+    "timings.crowd": None,
+    "timings.cluster": None,
+    "timings.spectators": None,
+    "timings.bots.learn_speed": None,
+    "timings.memory": None,
+    "timings.bots.loa_clock": None,
 }
 """With the flags of each one's quick form, if it has one."""
 

@@ -1,6 +1,7 @@
 """The rules of the source that import-linter cannot state."""
 
 import ast
+from collections import Counter
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
@@ -17,6 +18,8 @@ BOT_PROCESSES = (
     "protocol/loop.py",
 )
 """These run only in a bot's own process, where standard error is its log."""
+MOST_FILES = 22
+"""In one folder, beside its ``__init__.py``."""
 PRINTERS = {"print", "pprint", "print_exc", "print_exception"}
 
 
@@ -57,6 +60,25 @@ def test_no_files_import_each_other():
     imports = {module: graph.find_modules_directly_imported_by(module) for module in graph.modules}
     assert circle_in(imports) is None
     assert circle_in(imports | {"protocol.errors": {"protocol.client"}})
+
+
+def imported_packages(path):
+    nodes = list(ast.walk(ast.parse(path.read_bytes())))
+    names = [node.module or "" for node in nodes if isinstance(node, ast.ImportFrom)]
+    names += [each.name for node in nodes if isinstance(node, ast.Import) for each in node.names]
+    return {name.partition(".")[0] for name in names}
+
+
+def test_no_test_imports_a_benchmark():
+    tests = [path for path in (ROOT / "tests").rglob("*.py") if "fixtures" not in path.parts]
+    assert [path for path in tests if "benchmarks" in imported_packages(path)] == []
+    assert "benchmarks" in imported_packages(ROOT / "benchmarks/fastchess.py")
+
+
+def test_no_folder_is_crowded():
+    files = [path for top in (*PACKAGES, "benchmarks") for path in (ROOT / top).rglob("*.py")]
+    sizes = Counter(path.parent for path in files if path.name != "__init__.py")
+    assert {folder: size for folder, size in sizes.items() if size > MOST_FILES} == {}
 
 
 def test_only_the_command_layer_prints_or_uses_click():

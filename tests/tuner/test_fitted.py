@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from benchmarks.landscapes import LANDSCAPES
+from tests.tuner.landscapes import LANDSCAPES
 from tuner.core import make_method
 from tuner.methods.base import Problem
 from tuner.methods.curves import Shapes, Slopes

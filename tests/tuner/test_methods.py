@@ -3,8 +3,8 @@ import json
 import numpy as np
 import pytest
 
-from benchmarks.landscapes import LANDSCAPES
 from protocol.errors import ArenaError
+from tests.tuner.landscapes import LANDSCAPES
 from tuner.core import METHODS, make_method
 from tuner.methods.base import Problem
 

@@ -4,7 +4,7 @@ Wide perturbations find a peak in the fewest pairs, but miss it if it is lopside
 (``curves.py``) also measures how lopsided each parameter is, and the widths follow from that.
 
 The constants here and in the modules that this one uses were tuned together, on the landscapes of
-``benchmarks/landscapes.py`` that are not held out, on variants of them, and on a Leduc bot.
+``tests/tuner/landscapes.py`` that are not held out, on variants of them, and on a Leduc bot.
 """
 
 import math

@@ -1,4 +1,4 @@
-"""Every reader of outside input, with valid samples for ``benchmarks.fuzz`` to damage.
+"""Every reader of outside input, with valid samples for ``tests.fuzz.damage`` to damage.
 
 None starts a program or opens a connection. What would be sent to an arena is also encoded.
 """
@@ -40,7 +40,7 @@ from tui.commands.transcript import print_games
 from tui.sources.file import FILE_RUN, FileMirror
 from tuner.selection import choose_space, read_declarations
 
-FIXTURES = Path(__file__).resolve().parents[1] / "tests/fixtures"
+FIXTURES = Path(__file__).resolve().parents[1] / "fixtures"
 DECLARED = {
     "fold": Param(0.5, low=0, high=1),
     "depth": Param(3, low=1, high=9, integer=True),

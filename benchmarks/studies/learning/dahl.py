@@ -10,7 +10,7 @@ from typing import cast
 import click
 import numpy as np
 
-from benchmarks.learn_strength import against_nash
+from benchmarks.studies.learning.strength import against_nash
 from bots.learning.trainers.anchor import NetworkAnchorTrainer
 from bots.learning.training import Measures, seed_number
 from protocol.records import GameSpec

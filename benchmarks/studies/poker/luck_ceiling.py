@@ -1,6 +1,6 @@
 """How many hands luck adjustment would save if its value function were all but perfect.
 
-    python -m benchmarks.luck_ceiling [--hands N] [--only WORD]
+    python -m benchmarks.studies.poker.luck_ceiling [--hands N] [--only WORD]
 
 That function knows both bots' whole strategies, but not who sits where: it is the true value when
 each decision is made by either bot with equal chance. It takes out every card and every draw.
@@ -19,7 +19,7 @@ import numpy as np
 from arena.conditions.luck import drawn_action
 from arena.conditions.pairing import Seeds
 from arena.games.poker.rules import Poker
-from benchmarks.luck import RESAMPLES, StartedBot, Table, matchups
+from benchmarks.studies.poker.luck import RESAMPLES, StartedBot, Table, matchups
 
 ESTIMATES = 4
 SMALL_POT = 10

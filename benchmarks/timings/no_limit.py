@@ -1,6 +1,6 @@
 """Refereeing no-limit hold'em beside limit hold'em, and limit beside an earlier release's.
 
-    python -m benchmarks.no_limit [--peer EXECUTABLE]
+    python -m benchmarks.timings.no_limit [--peer EXECUTABLE]
 
 Callers walk one line of the betting tree. Bets of random sizes are the worst case, since nearly
 every one leads to a spot that no hand has reached. The matches take turns, so that a noisy

@@ -1,14 +1,14 @@
 import pytest
 
-from benchmarks import fuzz
-from benchmarks.fuzz_readers import READERS, Reader
 from protocol.errors import ArenaError
+from tests.fuzz import damage
+from tests.fuzz.readers import READERS, Reader
 
 
 @pytest.mark.parametrize("name", READERS)
 def test_damaged_input_is_read_or_refused(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    assert fuzz.findings(name, inputs=20) == {}
+    assert damage.findings(name, inputs=20) == {}
 
 
 def test_a_crash_and_a_hang_are_found(monkeypatch):
@@ -16,9 +16,9 @@ def test_a_crash_and_a_hang_are_found(monkeypatch):
         while True:
             pass
 
-    monkeypatch.setattr(fuzz, "HANG_SECONDS", 0.01)
-    assert fuzz.fault_of(Reader(int, []), b"x").startswith("ValueError")
-    assert fuzz.fault_of(Reader(spin, []), b"x").startswith("Hang")
+    monkeypatch.setattr(damage, "HANG_SECONDS", 0.01)
+    assert damage.fault_of(Reader(int, []), b"x").startswith("ValueError")
+    assert damage.fault_of(Reader(spin, []), b"x").startswith("Hang")
 
 
 @pytest.mark.parametrize(

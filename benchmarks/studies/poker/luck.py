@@ -1,7 +1,7 @@
 """Luck adjustment in poker: whether it is biased, and how many hands it saves.
 
-    python -m benchmarks.luck honest|liar|believed [--hands N]
-    python -m benchmarks.luck precision [--hands N] [--only WORD]
+    python -m benchmarks.studies.poker.luck honest|liar|believed [--hands N]
+    python -m benchmarks.studies.poker.luck precision [--hands N] [--only WORD]
 
 Hands are played in this process, with the arena's own seeds, draws and luck, but no sockets.
 """

@@ -18,7 +18,7 @@ from typing import NamedTuple
 import click
 import numpy as np
 
-from benchmarks.landscapes import HELD_OUT, LANDSCAPES, PAIR_NOISE, Landscape
+from tests.tuner.landscapes import HELD_OUT, LANDSCAPES, PAIR_NOISE, Landscape
 from tuner.core import make_method
 from tuner.defaults import OPTIMIZER
 from tuner.methods.base import Matrix, Problem, Vector, signs

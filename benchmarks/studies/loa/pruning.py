@@ -7,7 +7,7 @@ here is timed.
 import click
 import numpy as np
 
-from benchmarks.loa_techniques import log_nodes, middle_games, ratio
+from benchmarks.studies.loa.techniques import log_nodes, middle_games, ratio
 from bots.mia.engine import Engine
 
 

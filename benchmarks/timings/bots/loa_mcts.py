@@ -1,4 +1,4 @@
-"""OpenSpiel's C++ Monte Carlo tree search as an arena bot, for ``benchmarks.loa_clock``."""
+"""OpenSpiel's C++ Monte Carlo tree search as an arena bot, for ``loa_clock``."""
 
 import pyspiel
 

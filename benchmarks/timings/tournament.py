@@ -13,7 +13,7 @@ import click
 from benchmarks.harness import Footprint, measure, scratch
 from benchmarks.ratios import compare
 
-BOT = Path(__file__).parent.parent / "examples" / "bots" / "bluffer.py"
+BOT = Path(__file__).parents[2] / "examples" / "bots" / "bluffer.py"
 
 
 @click.command(help=__doc__)

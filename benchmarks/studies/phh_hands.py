@@ -1,6 +1,6 @@
 """How many public PHH hands are read, and whether they are paid as their files and pokerkit say.
 
-    python -m benchmarks.phh_hands FOLDER
+    python -m benchmarks.studies.phh_hands FOLDER
 
 Reading a hand already checks its finishing stacks, if it gives them, to within odd chips.
 """

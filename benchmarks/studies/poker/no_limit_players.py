@@ -4,7 +4,7 @@ import numpy as np
 
 from arena.conditions.pairing import Seeds
 from arena.games.poker.variants import NoLimitHoldem
-from benchmarks.luck import StartedBot, play, player
+from benchmarks.studies.poker.luck import StartedBot, play, player
 from bots.baselines import Caller, Raiser, Random
 from bots.nolimit.player import McRaiseNoLimit
 from bots.nolimit.tuned import McRaiseNoLimitTuned

@@ -13,7 +13,7 @@ import click
 from benchmarks.harness import measure, scratch
 from benchmarks.ratios import compare
 
-BLUFFER = Path(__file__).parent.parent / "examples" / "bots" / "bluffer.py"
+BLUFFER = Path(__file__).parents[2] / "examples" / "bots" / "bluffer.py"
 BROKEN_BOT = """\
 import time
 from arena import Bot

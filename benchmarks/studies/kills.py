@@ -21,7 +21,7 @@ from arena.store.database import Store
 from benchmarks.harness import measure, scratch, start
 from protocol.records import Run
 
-EXAMPLES = Path(__file__).parent.parent / "examples"
+EXAMPLES = Path(__file__).parents[2] / "examples"
 BLUFFER = EXAMPLES / "bots" / "bluffer.py"
 TOURNAMENT = f"""
 game = "leduc"

@@ -16,8 +16,8 @@ from contextlib import chdir, contextmanager
 from pathlib import Path
 from random import Random
 
-from benchmarks.fuzz_readers import READERS, Reader
 from protocol.errors import ArenaError
+from tests.fuzz.readers import READERS, Reader
 
 HANG_SECONDS = 3
 """Of processor time, so that a busy machine causes no finding."""

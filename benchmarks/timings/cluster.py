@@ -1,7 +1,7 @@
 """What the central parts of a cluster cost for each chunk, and so how far it can scale.
 
 Dask's scheduler and the command do work that more workers cannot share. Their processor time is
-measured in a match of tiny chunks, on a real scheduler with two workers. ``benchmarks.central``
+measured in a match of tiny chunks, on a real scheduler with two workers. ``central``
 measures what the sets themselves cost.
 """
 

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from kaggle_environments.envs.hungry_geese.hungry_geese import greedy_agent
 
-REFEREE = runpy.run_path(str(Path(__file__).parents[1] / "examples/referees/kaggle_referee.py"))
+REFEREE = runpy.run_path(str(Path(__file__).parents[2] / "examples/referees/kaggle_referee.py"))
 
 
 def bold(observation, configuration):

@@ -1,0 +1,1 @@
+"""Experiments whose results do not depend on the machine's speed."""

@@ -1,0 +1,1 @@
+"""The learners, beside their published figures."""

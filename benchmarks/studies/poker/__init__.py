@@ -1,0 +1,1 @@
+"""Luck adjustment, and the strength of the poker bots."""

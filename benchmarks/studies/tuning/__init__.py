@@ -1,0 +1,1 @@
+"""What the optimisers and the tuner's methods gain."""

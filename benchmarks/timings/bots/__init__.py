@@ -1,0 +1,1 @@
+"""The speed of our bots and their kernels."""

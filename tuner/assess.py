@@ -6,7 +6,7 @@ from statistics import NormalDist
 import numpy as np
 from msgspec import Struct
 
-from arena.reports.blocks import decimals
+from arena.reports.words import decimals
 from arena.stats.intervals import Scores, interval_of, reach
 from arena.stats.spread import MIN_SETS
 from protocol.params import Params

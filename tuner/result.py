@@ -4,12 +4,12 @@ from contextlib import suppress
 
 import msgspec
 
-from arena.reports.blocks import Report
-from arena.reports.page.content import Chart, Page, Replay
-from arena.reports.render import UNWRAPPED
+from arena.reports.document import Chart, Replay, Report
+from arena.reports.tuning import gain_chart, paths_chart, tuning_headline, tuning_report
 from arena.runs.repeat import command_line, with_seed, without_seed
 from arena.runs.result import Result, with_run_fields
 from arena.runs.settings import RunSettings
+from arena.spectate.mirror import thinned
 from protocol.client import Client
 from protocol.errors import ArenaError
 from protocol.messages import Detail
@@ -18,9 +18,9 @@ from protocol.summaries import summary_of
 from protocol.tuning import TuningStep, TuningSummary
 from tuner.advice import at_bounds
 from tuner.assess import shows_gain
-from tuner.page import tuning_charts, tuning_page
 from tuner.plan import read_plan
-from tuner.report import tuning_headline, tuning_report
+
+CHART_POINTS = 200
 
 
 @with_run_fields
@@ -30,11 +30,8 @@ class TuningResult(Result, TuningSummary):
     def headline(self) -> str:
         return tuning_headline(self)
 
-    def report(self, width: int = UNWRAPPED) -> Report:
+    def report(self) -> Report:
         return tuning_report(self, self)
-
-    def page(self) -> Page:
-        return tuning_page(self, self)
 
     def repeat_command(self, detail: Detail) -> str:
         plan = read_plan(detail.recipe)
@@ -44,7 +41,10 @@ class TuningResult(Result, TuningSummary):
         return first and " && ".join([first, *later])
 
     async def pictures(self, client: Client, detail: Detail) -> tuple[list[Chart], list[Replay]]:
-        return tuning_charts(self, await self._steps(client)), []
+        charts = [gain_chart(self)] if self.curve else []
+        if steps := thinned(await self._steps(client), CHART_POINTS):
+            charts.append(paths_chart(self, steps))
+        return charts, []
 
     async def _steps(self, client: Client) -> list[TuningStep]:
         return msgspec.convert(await client.steps(self.id), list[TuningStep])

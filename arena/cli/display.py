@@ -6,7 +6,7 @@ from contextlib import ExitStack, contextmanager
 from functools import wraps
 from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
 
-from arena.cli.output import line_width, print_json, print_report, progress_bar, showing_notices
+from arena.cli.output import print_json, print_report, progress_bar, showing_notices
 from arena.cli.running import run
 
 if TYPE_CHECKING:
@@ -21,7 +21,7 @@ def print_result(result: "Result", as_json: bool) -> None:
     if as_json:
         print_json(result.as_json())
     else:
-        print_report(result.report(line_width()))
+        print_report(result.report())
 
 
 def drawing(

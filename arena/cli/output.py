@@ -10,7 +10,7 @@ from typing import Any, TextIO
 
 import click
 
-from arena.reports.blocks import Report
+from arena.reports.document import Report
 from arena.reports.render import UNWRAPPED, as_text, wrapped
 from protocol.errors import printable
 

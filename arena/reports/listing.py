@@ -3,7 +3,7 @@
 import time
 from collections.abc import Sequence
 
-from arena.reports.blocks import Grid, Report
+from arena.reports.document import Grid, Report
 from arena.reports.names import short_names
 from arena.reports.render import UNWRAPPED
 from arena.reports.text_grid import natural_width
@@ -16,12 +16,12 @@ def runs_report(runs: Sequence[tuple[Run, str]], width: int) -> Report:
     """Return runs with their headlines: a table, or where that is too wide, two lines each."""
     grid = Grid(HEADERS, [_row(*each) for each in runs], "r")
     if width >= UNWRAPPED or natural_width(grid) <= width:
-        return [grid]
+        return Report(tables=[grid])
     digits, lines = max(len(row[0]) for row in grid.rows), []
     for number, when, kind, game, bots, status, result in grid.rows:
         lines.append(f"{number:{digits}}  {when}  {', '.join(filter(None, [kind, game, status]))}")
         lines.append(f"{'':{digits}}  {': '.join(filter(None, [bots, result]))}")
-    return [lines]
+    return Report(notes=lines)
 
 
 def _row(run: Run, headline: str) -> list[str]:

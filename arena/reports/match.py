@@ -1,19 +1,8 @@
 """The report of a match."""
 
-from arena.reports.blocks import (
-    Bar,
-    Grid,
-    Paragraph,
-    Report,
-    RunFacts,
-    count,
-    interval_cells,
-    plus_minus,
-    seed_clause,
-    warning_lines,
-)
-from arena.reports.names import short_names, with_short_names
-from arena.reports.page.content import NAME_WIDTH, Page, TableSection
+from arena.reports.document import Bar, Grid, Paragraph, Report, RunFacts
+from arena.reports.names import short_names
+from arena.reports.words import count, interval_cells, plus_minus, seed_clause
 from arena.stats.intervals import reach
 from arena.stats.spread import MIN_SETS
 from protocol.records import MatchSummary, MatchTest, Standing
@@ -22,7 +11,6 @@ WIDER = 1.1
 """An interval up to this many times as wide as the usual margin says is shown by that margin."""
 SURE_LOS = 0.95
 LOS_CAUTION = "LOS is one-sided and approximate. Go by the verdict, which asks for more evidence."
-FAILED = "It failed, so there is no result"
 
 
 def match_headline(run: RunFacts, summary: MatchSummary) -> str:
@@ -32,7 +20,7 @@ def match_headline(run: RunFacts, summary: MatchSummary) -> str:
     bot, test = summary.bots[0], summary.test or MatchTest()
     mean, interval = judged(bot)
     result = f"{plus_minus(mean, reach(mean, interval))} {summary.unit}"
-    if (elo := _elo_with_interval(test)) != "-":
+    if (elo := elo_with_interval(test)) != "-":
         result = f"{elo} Elo"
     if test.accepted:
         return f"{result}, {test.accepted} accepted"
@@ -40,30 +28,27 @@ def match_headline(run: RunFacts, summary: MatchSummary) -> str:
 
 
 def match_report(run: RunFacts, summary: MatchSummary) -> Report:
-    heading = _heading(run, summary)
+    names = [bot.name for bot in summary.bots]
+    title = f"{summary.game}: {' v '.join(short_names(names).values())}"
+    heading = (
+        f"Match {run.id}: {summary.game}, {count(summary.games, 'game')} in "
+        f"{count(summary.sets, 'set')} ({summary.pairing} pairing), "
+        f"{summary.seconds:.1f} s{seed_clause(run.seed)}"
+    )
     if run.status == "failed":
-        return [[heading, f"{FAILED}: {run.error}", *warning_lines(summary.warnings)]]
-    short = short_names(bot.name for bot in summary.bots)
-    lines = [*_test_lines(summary), summary.verdict, *warning_lines(summary.warnings)]
-    closing = [with_short_names(line, short) for line in lines + _notes(run, summary)]
-    return [[heading], _standings(summary, short) if summary.sets else [], closing]
-
-
-def match_page(run: RunFacts, summary: MatchSummary) -> Page:
-    title = f"{summary.game}: {' v '.join(short_names(bot.name for bot in summary.bots).values())}"
-    if run.status == "failed":
-        # The rest of an error is a traceback, with the paths of this machine.
-        cause = (run.error or "").partition("\n")[0]
-        return Page(title, _heading(run, summary), f"{FAILED}.", notes=[cause])
-    short = short_names((bot.name for bot in summary.bots), NAME_WIDTH)
-    return Page(
+        verdict = f"It failed, so there is no result: {run.error}"
+        return Report(title, heading, verdict, warnings=summary.warnings)
+    return Report(
         title,
-        _heading(run, summary),
-        with_short_names(summary.verdict, short),
-        figures=[with_short_names(line, short) for line in _test_lines(summary)],
-        warnings=[with_short_names(line, short) for line in summary.warnings],
-        tables=[TableSection("Standings", _standings(summary, short))] if summary.sets else [],
-        notes=[with_short_names(line, short) for line in _notes(run, summary)],
+        heading,
+        summary.verdict,
+        figures=_test_lines(summary),
+        warnings=summary.warnings,
+        tables=[_standings(summary)] if summary.sets else [],
+        notes=_notes(run, summary),
+        run=run.id,
+        progress=summary.sets / max(summary.planned_sets, 1),
+        names=names,
     )
 
 
@@ -79,19 +64,11 @@ def even_score(summary: MatchSummary) -> float:
     return round(sum(bot.mean for bot in summary.bots) / len(summary.bots), 9)
 
 
-def _heading(run: RunFacts, summary: MatchSummary) -> str:
-    return (
-        f"Match {run.id}: {summary.game}, {count(summary.games, 'game')} in "
-        f"{count(summary.sets, 'set')} ({summary.pairing} pairing), "
-        f"{summary.seconds:.1f} s{seed_clause(run)}"
-    )
-
-
-def _standings(summary: MatchSummary, short: dict[str, str]) -> Grid:
+def _standings(summary: MatchSummary) -> Grid:
     rows, bars = [], []
     for bot in summary.bots:
         plain = interval_cells(bot.mean, bot.stderr, bot.interval)
-        rows.append([short[bot.name], *plain, f"{bot.forfeits:,}"])
+        rows.append([bot.name, *plain, f"{bot.forfeits:,}"])
         bars.append(Bar(bot.mean, bot.interval))
         if bot.adjusted_mean is not None:
             adjusted = interval_cells(bot.adjusted_mean, bot.adjusted_stderr, bot.adjusted_interval)
@@ -107,7 +84,7 @@ def _test_lines(summary: MatchSummary) -> Paragraph:
     if summary.sets and counts:
         los = f"{test.los:.1%}" if isinstance(test.los, float) else "-"
         lines += [
-            f"{summary.bots[0].name}: Elo {_elo_with_interval(test)}, "
+            f"{summary.bots[0].name}: Elo {elo_with_interval(test)}, "
             f"nElo {_elo(test.nelo, test.nelo_margin)}, LOS {los}",
             f"Sets by its points, from 0 to {len(counts) // 2}: {', '.join(map(str, counts))}",
         ]
@@ -133,7 +110,7 @@ def _los_overstates(summary: MatchSummary, test: MatchTest) -> bool:
     return is_even or summary.sets < MIN_SETS
 
 
-def _elo_with_interval(test: MatchTest) -> str:
+def elo_with_interval(test: MatchTest) -> str:
     """Return Elo with its usual margin, or with the ends of its interval if that is wider."""
     elo, half, low, high = test.elo, test.elo_margin, test.elo_low, test.elo_high
     if low is not None and high is not None:

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
+from arena.reports.document import PAGE_NAME_WIDTH, Chart, Curve
 from arena.reports.match import even_score, judged
 from arena.reports.names import short_names
-from arena.reports.page.content import NAME_WIDTH, Chart, Curve
 from protocol.records import MatchSummary
 
 
@@ -17,7 +17,7 @@ def match_charts(history: Sequence[MatchSummary]) -> list[Chart]:
 
 def _means(history: Sequence[MatchSummary]) -> Chart:
     last, games = history[-1], [each.games for each in history]
-    short = short_names((bot.name for bot in last.bots), NAME_WIDTH)
+    short = short_names((bot.name for bot in last.bots), PAGE_NAME_WIDTH)
     names = [short[bot.name] for bot in last.bots]
     curves = []
     # Of two bots, the second would only mirror the first.
@@ -30,7 +30,7 @@ def _means(history: Sequence[MatchSummary]) -> Chart:
         f"In {last.unit}{adjusted}. The band is the 95% interval at each moment taken alone, "
         "so it may miss the true mean somewhere along the way."
     )
-    return Chart("The mean as the match went on", caption, "games", curves, [even_score(last)])
+    return Chart("The mean as the match went on", caption, curves, [even_score(last)])
 
 
 def _evidence(history: Sequence[MatchSummary]) -> list[Chart]:
@@ -44,4 +44,4 @@ def _evidence(history: Sequence[MatchSummary]) -> list[Chart]:
         curves = [Curve(f"evidence for H{h}", games, side) for h, side in enumerate(sides)]
         levels = tests[-1].needed or []
     caption = "The test ends when its evidence reaches a dashed line."
-    return [Chart("The sequential test", caption, "games", curves, levels)]
+    return [Chart("The sequential test", caption, curves, levels)]

@@ -2,7 +2,8 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 
 NAME_WIDTH = 24
 PIECE = re.compile(r"[^\s,:/\\#]+")
@@ -31,12 +32,12 @@ def short_names(names: Iterable[str], width: int = NAME_WIDTH) -> dict[str, str]
     return {name: short[name] for name in names}
 
 
-def with_short_names(sentence: str, short: Mapping[str, str]) -> str:
-    """Return a sentence with each long name in it shortened."""
+def shortener(names: Iterable[str], width: int = NAME_WIDTH) -> Callable[[str], str]:
+    """Return a function that shortens each of these names wherever a sentence has it."""
+    short = short_names(names, width)
     long = sorted((name for name in short if short[name] != name), key=len, reverse=True)
-    if not long:
-        return sentence
-    return re.sub("|".join(map(re.escape, long)), lambda found: short[found[0]], sentence)
+    pattern = re.compile("|".join(map(re.escape, long)))
+    return partial(pattern.sub, lambda found: short[found[0]]) if long else str
 
 
 def _shortened(name: str, holders: Mapping[str, int], width: int) -> str:

@@ -4,7 +4,7 @@ import io
 from dataclasses import dataclass
 from typing import Literal
 
-from arena.reports.blocks import Grid
+from arena.reports.document import Grid
 from protocol.errors import printable
 
 MAX_CELL = 500

@@ -3,7 +3,7 @@
 from contextlib import suppress
 
 from arena import plugins
-from arena.reports.page.content import Page
+from arena.reports.document import Report
 from arena.runs.result import Result
 from arena.sources.games import find_game
 from protocol.client import Client
@@ -14,10 +14,10 @@ SEED_WITHHELD = "The seed is left out, so this plays other deals. --show-seed ex
 GAMES_WITHHELD = "No games are shown until the tournament is over, since its matches share deals."
 
 
-def short_page(result: Result, detail: Detail, *, show_seed: bool) -> Page:
-    """Return a run's words, tables and command. Whoever has the seed can work out every deal."""
-    shown = result if show_seed else result.without_seed()
-    page = shown.page()
+def short_page(result: Result, detail: Detail, *, show_seed: bool) -> Report:
+    """Return a run's words, tables and command."""
+    shown = result.public(show_seed=show_seed)
+    page = shown.report()
     with suppress(ArenaError):  # Not everyone is shown the recipe.
         page.command = shown.repeat_command(detail)
     if page.command and shown.seed is None:
@@ -25,7 +25,7 @@ def short_page(result: Result, detail: Detail, *, show_seed: bool) -> Page:
     return page
 
 
-async def whole_page(client: Client, result: Result, detail: Detail, *, show_seed: bool) -> Page:
+async def whole_page(client: Client, result: Result, detail: Detail, *, show_seed: bool) -> Report:
     """Return the same with the run's curves and games."""
     page = short_page(result, detail, show_seed=show_seed)
     if await _has_deals_to_hide(client, detail):

@@ -8,9 +8,8 @@ from typing import Any, Self, TypedDict, TypeVar, cast
 import msgspec
 
 from arena.conditions.sandbox_limits import read_limits
-from arena.reports.blocks import Grid, Report
-from arena.reports.page.content import Chart, Page, Replay, TableSection
-from arena.reports.render import UNWRAPPED, as_html, as_text
+from arena.reports.document import Chart, Replay, Report
+from arena.reports.render import as_html, as_text
 from arena.runs.arguments import Megabytes, PathLike, ProcessCount, Seconds, Switch, Text, Workers
 from arena.runs.blocking import run_blocking
 from arena.runs.recipes import is_resumable
@@ -55,18 +54,13 @@ class Result:
         """Return the result in a few words."""
 
     @abstractmethod
-    def report(self, width: int = UNWRAPPED) -> Report:
-        """Return the command's report, laid out for so many columns."""
+    def report(self) -> Report:
+        """Return the run's words and tables, to be rendered in any form."""
 
-    def without_seed(self) -> Self:
-        return cast(Self, msgspec.structs.replace(cast(Any, self), seed=None))
-
-    def page(self) -> Page:
-        """Return the words and tables of the run's page."""
-        blocks = self.report()
-        lines = [line for block in blocks if not isinstance(block, Grid) for line in block]
-        tables = [TableSection("Results", block) for block in blocks if isinstance(block, Grid)]
-        return Page(f"Run {self.id}", "", self.headline(), tables=tables, notes=lines)
+    def public(self, *, show_seed: bool) -> Self:
+        """Return the result without a traceback's paths, or the seed that gives away each deal."""
+        seed, error = self.seed if show_seed else None, self.error and self.error.partition("\n")[0]
+        return cast(Self, msgspec.structs.replace(cast(Any, self), seed=seed, error=error))
 
     def repeat_command(self, detail: Detail) -> str:
         """Return the command that repeats the run, if there is one, with this result's seed."""
@@ -97,7 +91,7 @@ class Result:
         return {"id": self.id, **fields}
 
     def __repr__(self) -> str:
-        return as_text(self.report(TEXT_WIDTH), TEXT_WIDTH)
+        return as_text(self.report(), TEXT_WIDTH)
 
     def _repr_html_(self) -> str:
         return as_html(self.report())

@@ -6,10 +6,9 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 from markdown_it import MarkdownIt
 
-from arena.reports.blocks import Grid
-from arena.reports.page.content import Page, TableSection
+from arena.reports.document import Grid, Report
 from arena.reports.page.markdown import as_markdown
-from arena.reports.tournament import tournament_page
+from arena.reports.tournament import tournament_report
 from tests.reports.summaries import FINISHED, league
 
 PARSER = MarkdownIt("commonmark").enable(["table", "strikethrough"])
@@ -23,7 +22,7 @@ GITHUB_LINKS = re.compile(r"@|#\d|GH-\d|www\.|://|:\w+:|\$|[\da-f]{7}")
 
 def page_with(text):
     grid = Grid(["bot", "score"], [[text, "+1.0"]], "lr")
-    return Page("t", text, text, [text], [text], [TableSection("t", grid)], [text], command=text)
+    return Report("t", text, text, [text], [text], [grid], [text], command=text)
 
 
 def blocks(tokens):
@@ -48,5 +47,5 @@ def test_names_and_messages_stay_text(text):
 
 
 def test_a_large_field_stays_short():
-    text = as_markdown(tournament_page(FINISHED, league([f"s{n}" for n in range(500)], 200)))
+    text = as_markdown(tournament_report(FINISHED, league([f"s{n}" for n in range(500)], 200)))
     assert text.startswith("### Won by s0.") and "And 480 more." in text and len(text) < 3000

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from arena.reports.names import short_names, with_short_names
+from arena.reports.names import short_names, shortener
 
 
 @pytest.mark.parametrize(
@@ -33,5 +33,6 @@ def test_short_names_fit_and_differ(names):
 
 
 def test_a_name_inside_a_longer_one_is_not_replaced_by_itself():
-    short = {"long name": "a", "long name#2": "b"}
-    assert with_short_names("long name#2 beat long name.", short) == "b beat a."
+    short = shortener(["a long name", "a long name#2"], 8)
+    assert short("a long name#2 beat a long name.") == f"{short('a long name#2')} beat a long…."
+    assert short("a long name#2").endswith("2")

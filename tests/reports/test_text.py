@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from arena.plugins import make_game
-from arena.reports.blocks import Grid
+from arena.reports.document import Grid, Report
 from arena.reports.listing import runs_report
 from arena.reports.match import LOS_CAUTION, match_report
 from arena.reports.render import as_text, wrapped
@@ -29,14 +29,14 @@ def fitted(report):
 def test_a_table_breaks_no_word_and_clips_no_figure(columns):
     cells = [" ".join(words[:2] if right else words) for words, right in columns]
     align = "l" + "".join("lr"[right] for _, right in columns)
-    text = fitted([Grid(["bot", *["h"] * len(cells)], [["n" * 24, *cells]], align)])
+    text = fitted(Report(tables=[Grid(["bot", *["h"] * len(cells)], [["n" * 24, *cells]], align)]))
     assert set(" ".join(cells).split()) <= set(text.split())
     assert all(cell in text for cell, side in zip(cells, align[1:]) if side == "r")
 
 
 def test_standings_with_every_column_and_long_names_stay_one_table():
     summary = league([f"Bartholomew_Featherstonehaugh_{n}" for n in range(6)], withdrawn=1)
-    text = fitted(tournament_report(FINISHED, summary, 80))
+    text = fitted(tournament_report(FINISHED, summary))
     assert re.search(r"# bot .* forfeits note\n", text)
     assert re.search(r"\n1 Barth\S+_0 +\+1\.000 .* 1,176\n", text)
     assert "Withdrawn: Barth" in text and "-0.000" not in text
@@ -44,7 +44,7 @@ def test_standings_with_every_column_and_long_names_stay_one_table():
 
 def test_500_entrants_are_reported_in_a_few_screens():
     summary = league([f"student{n}" for n in range(500)], withdrawn=200)
-    text = fitted(tournament_report(FINISHED, summary, 80))
+    text = fitted(tournament_report(FINISHED, summary))
     assert len(text) < 12_000
     assert "And 400 more. `arena export 7 --format html` has them all." in text
     assert "crosstable is too large" in text and summary.notes[-1] in text

@@ -141,7 +141,7 @@ def test_long_names_fit_a_terminal_and_stay_whole_in_the_result(tmp_path):
         bot.write_text(source)
     result = arena.match("leduc", *bots, games=40, luck_adjust=True, **QUICK)
     assert [bot.name for bot in result.bots] == list(map(str, bots))
-    lines = as_text(result.report(80), 80).splitlines()
+    lines = as_text(result.report(), 80).splitlines()
     assert max(map(len, lines)) <= 80
     assert [any(word in line for line in lines) for word in ("…old", "…new")] == [True, True]
     assert "<my>" not in result._repr_html_()

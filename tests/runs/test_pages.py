@@ -13,9 +13,9 @@ import pytest
 import arena
 import tuner
 from arena.cli.main import main
-from arena.reports.page.content import Page
+from arena.reports.document import Report
 from arena.reports.page.html import as_html_page
-from arena.reports.tournament import tournament_page
+from arena.reports.tournament import tournament_report
 from arena.runs.export import export_page
 from arena.runs.match.recipe import MatchRecipe
 from arena.runs.repeat import with_seed, without_seed
@@ -110,18 +110,18 @@ async def test_an_unfinished_tournaments_cards_are_not_published():
 def test_only_the_summarys_intervals_are_drawn_and_a_close_lead_is_told():
     summary = league([f"s{n}" for n in range(20)])
     summary.standings[-1].margin = None
-    page = as_html_page(tournament_page(FINISHED, summary))
+    page = as_html_page(tournament_report(FINISHED, summary))
     assert (page.count("<circle"), page.count('class="interval"')) == (20, 19)
     assert "The intervals of s0 and 3 other bots overlap" in page
 
 
 def test_a_page_of_500_has_them_all_but_a_crosstable_of_the_leaders():
-    page = as_html_page(tournament_page(FINISHED, league([f"s{n}" for n in range(500)])))
+    page = as_html_page(tournament_report(FINISHED, league([f"s{n}" for n in range(500)])))
     assert ">s499<" in page and "the first 32 of 500 bots" in page and len(page) < 800_000
 
 
 def test_control_characters_are_made_visible():
-    assert "a\\u202eb" in as_html_page(Page("t", "h", "a\u202eb"))
+    assert "a\\u202eb" in as_html_page(Report("t", "h", "a\u202eb"))
 
 
 @pytest.mark.skipif(not CHROMIUM, reason="needs Chromium")
@@ -135,7 +135,7 @@ async def test_in_a_browser_games_step_nothing_is_fetched_and_names_are_inert(tm
         (match := tmp_path / "match.html").write_text(await export(run, arena=place.url), "utf-8")
     names = [f"{n}{HOSTILE}" for n in range(30)]
     (cup := tmp_path / "cup.html").write_text(
-        as_html_page(tournament_page(FINISHED, league(names))), "utf-8"
+        as_html_page(tournament_report(FINISHED, league(names))), "utf-8"
     )
     shown = "document.querySelector('.replay:not([hidden]) figure')"
     picture = f"[...{shown}.querySelectorAll('[display=inline]')].map(e => e.outerHTML).join()"

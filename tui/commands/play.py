@@ -9,7 +9,7 @@ import msgspec
 
 from arena import plugins
 from arena.conditions.pairing import check_match, match_seed
-from arena.reports.blocks import count
+from arena.reports.words import count
 from arena.runs.recipes import Recipe
 from arena.runs.settings import RunSettings
 from arena.stats.intervals import Scores, known_bounds

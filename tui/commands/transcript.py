@@ -8,7 +8,7 @@ import msgspec
 
 from arena.formats.collector import check_record
 from arena.plugins import make_game
-from arena.reports.blocks import count
+from arena.reports.words import count
 from arena.spectate.mirror import Mirror, match_summary
 from protocol.errors import ArenaError, printable
 from protocol.records import GameRecord, Run, SetRecord

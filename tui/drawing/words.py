@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from rich.text import Text
 
-from arena.reports.blocks import decimals
+from arena.reports.words import decimals
 from arena.stats.moments import margin
 from protocol.errors import printable
 from protocol.records import Interval

@@ -13,7 +13,7 @@ from textual.screen import Screen
 from textual.widget import Widget
 from textual.widgets import Footer, Static
 
-from arena.reports.blocks import count
+from arena.reports.words import count
 from arena.spectate.mirror import Mirror
 from protocol.errors import ArenaError
 from protocol.records import Run

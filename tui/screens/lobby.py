@@ -10,7 +10,7 @@ from textual.containers import Horizontal, VerticalScroll
 from textual.widget import Widget
 from textual.widgets import Input
 
-from arena.reports.blocks import count
+from arena.reports.words import count
 from arena.spectate.mirror import Mirror
 from protocol.records import Run
 from protocol.tuning import TuningSummary

@@ -7,9 +7,9 @@ from textual.binding import Binding
 from textual.containers import Container
 from textual.widget import Widget
 
-from arena.reports.blocks import count
-from arena.reports.names import with_short_names
-from arena.reports.tournament import MAX_CROSSTABLE
+from arena.reports.names import shortener
+from arena.reports.render import MAX_CROSSTABLE
+from arena.reports.words import count
 from arena.spectate.mirror import Mirror, match_summary
 from protocol.records import Run
 from protocol.tournaments import Row, TournamentSummary
@@ -110,7 +110,7 @@ class TournamentScreen(RunScreen):
         )
         now, ink = overview.verdict, palette.bad if overview.run.error else palette.text
         if playing:
-            titles = with_short_names(", ".join(run.title for run in playing), overview.short_names)
+            titles = shortener(overview.names)(", ".join(run.title for run in playing))
             now, ink = f"● {titles}", palette.accent
         return paragraph(facts, width, 1, palette.muted) + "\n" + paragraph(now, width, 1, ink)
 

@@ -11,7 +11,7 @@ from textual.binding import Binding
 from textual.containers import Grid
 from textual.widget import Widget
 
-from arena.reports.blocks import count
+from arena.reports.words import count
 from arena.spectate.mirror import Mirror, thinned
 from arena.stats.moments import Z95
 from protocol.errors import ArenaError

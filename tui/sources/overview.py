@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from functools import cached_property
 
-from arena.reports.blocks import count
 from arena.reports.match import judged
-from arena.reports.names import short_names, with_short_names
+from arena.reports.names import short_names, shortener
+from arena.reports.words import count
 from arena.spectate.mirror import match_summary
 from arena.stats.intervals import interval_of
 from protocol.records import MatchSummary, Run
@@ -43,7 +43,7 @@ class RunOverview:
         title = self.run.title
         for most in NAME_WIDTHS:
             if len(title) > width:
-                title = with_short_names(self.run.title, short_names(self.names, most))
+                title = shortener(self.names, most)(self.run.title)
         return title
 
     @property
@@ -141,7 +141,7 @@ class RunOverview:
         }
 
     def _shortened(self, sentence: str) -> str:
-        return with_short_names(sentence, self.short_names)
+        return shortener(self.names)(sentence)
 
 
 def _usable_summary(run: Run) -> Summary | None:

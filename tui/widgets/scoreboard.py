@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from rich.text import Text
 
-from arena.reports.blocks import count
+from arena.reports.words import count
 from arena.stats.intervals import Scores
 from tui.drawing.palette import PALETTES
 from tui.drawing.words import amount, plain

@@ -1,7 +1,7 @@
 """A match's figures, as a column beside its chart."""
 
-from arena.reports.blocks import count
 from arena.reports.match import judged
+from arena.reports.words import count
 from arena.stats.spread import MIN_SETS
 from protocol.records import MatchSummary, MatchTest, Standing
 from tui.drawing.canvas import Canvas, distinct

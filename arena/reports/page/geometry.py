@@ -5,8 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from arena.reports.blocks import Grid
-from arena.reports.page.content import Chart, Curve
+from arena.reports.document import Chart, Curve, Grid
 from arena.reports.page.drawing import Box, Frame, Shape, Symbol
 
 PADDING = 0.06

@@ -7,15 +7,15 @@ from importlib.resources import files
 import jinja2
 from markupsafe import Markup
 
+from arena.reports.document import PAGE_NAME_WIDTH, Report
 from arena.reports.page import geometry
-from arena.reports.page.content import Page
 from arena.reports.page.drawing import Box, Symbol
 from protocol.errors import printable
 
 MAX_TEXT = 4000
 
 
-def as_html_page(page: Page) -> str:
+def as_html_page(report: Report) -> str:
     templates = files(__package__) / "templates"
     style, script = ((templates / name).read_text("utf-8") for name in ("page.css", "page.js"))
     environment = jinja2.Environment(
@@ -32,6 +32,7 @@ def as_html_page(page: Page) -> str:
     environment.tests["symbol"] = lambda shape: isinstance(shape, Symbol)
     # The page's policy lets a browser run this one script, and fetch nothing.
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    page = report.shortened(PAGE_NAME_WIDTH)
     return environment.get_template("page.html").render(
         page=page, style=Markup(style), script=Markup(script), script_digest=digest
     )

@@ -7,8 +7,7 @@ stops. So each word that is not plainly a word or a number is set as code.
 import re
 from collections.abc import Iterable
 
-from arena.reports.blocks import Grid, warning_lines
-from arena.reports.page.content import Page
+from arena.reports.document import PAGE_NAME_WIDTH, Grid, Report
 from arena.reports.render import MAX_LINE
 from protocol.errors import printable
 
@@ -22,11 +21,14 @@ BLOCK_MARK = re.compile(r"(?:[-+#]+|\d+[.)])(?!\S)")
 """What would begin a list or heading at the start of a line."""
 
 
-def as_markdown(page: Page) -> str:
+def as_markdown(report: Report) -> str:
+    page = report.shortened(PAGE_NAME_WIDTH)
     blocks = [f"### {_line(page.verdict)}", _line(page.heading), _list(page.figures)]
-    blocks += [f"> {_line(line)}" for line in _first(warning_lines(page.warnings))]
+    blocks += [
+        f"> {_line(line)}" for line in _first([f"Warning: {each}" for each in page.warnings])
+    ]
     for table in page.tables:
-        blocks += _table(table.grid)
+        blocks += _table(table)
     blocks.append(_list(page.notes))
     if page.command:
         command = printable(page.command, MAX_COMMAND)

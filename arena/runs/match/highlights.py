@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from arena import plugins
+from arena.reports.document import PAGE_NAME_WIDTH, Chart, Replay
 from arena.reports.match import judged
 from arena.reports.match_curves import match_charts
 from arena.reports.names import short_names
-from arena.reports.page.content import NAME_WIDTH, Chart, Replay
 from arena.reports.page.drawing import Illustrator
 from arena.sources.games import find_game
 from arena.stats.scoring import score_set
@@ -86,7 +86,7 @@ async def find_highlights(client: Client, detail: Detail) -> Highlights:
     run, summary = detail.run, summary_of(detail.run, MatchSummary)
     if summary is None or not summary.bots or run.game is None:
         raise ArenaError(f"run {run.id} is not a match.")
-    short = short_names((bot.name for bot in summary.bots), NAME_WIDTH)
+    short = short_names((bot.name for bot in summary.bots), PAGE_NAME_WIDTH)
     names = [short[bot.name] for bot in summary.bots]
     means = [judged(bot).value for bot in summary.bots]
     found = Highlights(run.id, run.game, names, summary.unit, means.index(max(means)))

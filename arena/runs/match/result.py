@@ -1,9 +1,7 @@
 """The result of a match."""
 
-from arena.reports.blocks import Report
-from arena.reports.match import match_headline, match_page, match_report
-from arena.reports.page.content import Chart, Page, Replay
-from arena.reports.render import UNWRAPPED
+from arena.reports.document import Chart, Replay, Report
+from arena.reports.match import match_headline, match_report
 from arena.runs.defaults import TEST_GAMES
 from arena.runs.match.highlights import find_highlights
 from arena.runs.match.recipe import MatchRecipe
@@ -27,11 +25,8 @@ class MatchResult(Result, MatchSummary):
     def headline(self) -> str:
         return match_headline(self, self)
 
-    def report(self, width: int = UNWRAPPED) -> Report:
+    def report(self) -> Report:
         return match_report(self, self)
-
-    def page(self) -> Page:
-        return match_page(self, self)
 
     def repeat_command(self, detail: Detail) -> str:
         recipe = read_recipe(detail.recipe, MatchRecipe)

@@ -1,8 +1,6 @@
 """Choosing the matches of a tournament whose curves and games its page shows."""
 
-from dataclasses import replace
-
-from arena.reports.page.content import Chart, Replay
+from arena.reports.document import Chart, Replay
 from arena.runs.match.highlights import find_highlights
 from protocol.client import Client
 from protocol.tournaments import Played, TournamentSummary
@@ -29,7 +27,7 @@ async def tournament_pictures(
     charts, replays = [], []
     for title, match in chosen.items():
         found = await find_highlights(client, await client.run(match.id))
-        charts += [replace(chart, title=title) for chart in found.charts()]
+        charts += [chart._replace(title=title) for chart in found.charts()]
         for entrant in found.best_of() if match is top else [found.winner]:
             replays += found.best_set(entrant, f"{title}: best set of {found.names[entrant]}")
     return charts, replays

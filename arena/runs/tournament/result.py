@@ -2,10 +2,8 @@
 
 from contextlib import suppress
 
-from arena.reports.blocks import Report
-from arena.reports.page.content import Chart, Page, Replay
-from arena.reports.render import UNWRAPPED
-from arena.reports.tournament import tournament_headline, tournament_page, tournament_report
+from arena.reports.document import Chart, Replay, Report
+from arena.reports.tournament import tournament_headline, tournament_report
 from arena.runs.match.result import set_records
 from arena.runs.recipes import read_recipe
 from arena.runs.repeat import with_seed
@@ -29,11 +27,8 @@ class TournamentResult(Result, TournamentSummary):
     def headline(self) -> str:
         return tournament_headline(self, self)
 
-    def report(self, width: int = UNWRAPPED) -> Report:
-        return tournament_report(self, self, width)
-
-    def page(self) -> Page:
-        return tournament_page(self, self)
+    def report(self) -> Report:
+        return tournament_report(self, self)
 
     def repeat_command(self, detail: Detail) -> str:
         return with_seed(tournament_command(detail), self.seed)

@@ -4,7 +4,7 @@ from collections import defaultdict
 from itertools import permutations
 
 from arena.games.base import Game
-from arena.reports.blocks import count
+from arena.reports.words import count
 from arena.runs.tournament import caveats
 from arena.runs.tournament.draw import Draw
 from arena.runs.tournament.plan import TournamentPlan

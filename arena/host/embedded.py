@@ -16,7 +16,7 @@ async def open_arena(url: str | None = None, db: Path | None = None) -> AsyncIte
     async with AsyncExitStack() as stack:
         if url is None:
             from arena.host.server import hosting
-            from arena.store.database import MEMORY
+            from arena.store.opening import MEMORY
 
             url = await stack.enter_async_context(hosting(db or MEMORY, embedded=True))
         yield await stack.enter_async_context(connect(url))

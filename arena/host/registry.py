@@ -36,8 +36,11 @@ class RunRegistry:
         run.id = await self.call(self.store.create, run, match, recipe and recipe | self._mark)
         self.live[run.id] = run
 
-    async def resume(self, run_id: int, match: MatchSpec | None = None) -> Detail:
-        detail = await self.call(self.store.claim, run_id, match)
+    async def resume(
+        self, run_id: int, match: MatchSpec | None = None, recipe: Json | None = None
+    ) -> Detail:
+        """Take over a stored run. A match, or a recipe that is not empty, replaces its own."""
+        detail = await self.call(self.store.claim, run_id, match, recipe and recipe | self._mark)
         self.live[run_id] = detail.run
         for earlier in [run for run in self.recent if run.id == run_id]:
             self.recent.remove(earlier)

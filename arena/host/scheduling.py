@@ -46,7 +46,7 @@ async def play_match(
     lineup = None if request.delegated else Lineup(spec, game, arena.roster)
 
     if request.resume is not None:
-        run = (await registry.resume(request.resume, changed)).run
+        run = (await registry.resume(request.resume, changed, request.recipe)).run
     else:
         title = " v ".join(entrant.label or entrant.bot for entrant in spec.bots)
         shown = public_spec(spec.game, game)

@@ -8,6 +8,8 @@ from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
+import psutil
+
 from arena.cache import cache_dir
 from arena.processes.tracebacks import error_and_place
 from protocol.errors import printable
@@ -15,6 +17,7 @@ from protocol.errors import printable
 MAX_BYTES = 2**20
 """A log that outgrows this replaces its ``.old`` file and starts again."""
 KEPT_FOLDERS = 30
+FOLDER = re.compile(r"\d+-\d+-(?P<pid>\d+)-\d+")
 TAIL_BYTES = 8000
 TAIL_LINES = 15
 FULL_LOG = "\nFull log: "
@@ -22,9 +25,14 @@ _serials = count(1)
 
 
 def new_log_folder() -> Path:
-    """Name a folder for one command's logs, and clear away the oldest. It is made when needed."""
+    """Name a folder for one command's logs, which is made when needed.
+
+    The oldest are cleared away, but never one whose process, which its name gives, is still there.
+    """
     root = cache_dir() / "logs"
     for old in sorted(root.glob("*"))[:-KEPT_FOLDERS]:
+        if (named := FOLDER.fullmatch(old.name)) and psutil.pid_exists(int(named["pid"])):
+            continue
         shutil.rmtree(old, ignore_errors=True)
     return root / f"{time.strftime('%Y%m%d-%H%M%S')}-{os.getpid()}-{next(_serials)}"
 

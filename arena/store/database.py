@@ -4,9 +4,8 @@ Sets are kept in compressed chunks, each written in one transaction with the run
 a kill at any moment leaves whole sets and a summary that counts exactly those.
 """
 
-import os
+import logging
 import sqlite3
-import time
 import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -16,33 +15,17 @@ from typing import Any
 import msgspec
 import platformdirs
 
-from arena.store.ownership import Owner, warn_of_network_disk
+from arena.store import large_values
+from arena.store.opening import MEMORY, open_store
+from arena.store.ownership import Owner
 from protocol.counted import CountedSets
 from protocol.errors import ArenaError
 from protocol.messages import Detail
 from protocol.packed_sets import PACKED_SETS, pack
 from protocol.records import Json, MatchSpec, Run, SetRecord
 
-APPLICATION_ID = 0x4152454E
-FORMAT = 1
-SCHEMA = (
-    """CREATE TABLE runs (
-        id INTEGER PRIMARY KEY AUTOINCREMENT, parent INTEGER REFERENCES runs,
-        owner TEXT NOT NULL, run TEXT NOT NULL, state TEXT)""",
-    "CREATE INDEX children ON runs (parent)",
-    """CREATE TABLE plans (
-        run INTEGER PRIMARY KEY REFERENCES runs, match TEXT, recipe TEXT NOT NULL)""",
-    """CREATE TABLE chunks (
-        run INTEGER NOT NULL REFERENCES runs, last INTEGER NOT NULL, sets BLOB NOT NULL,
-        PRIMARY KEY (run, last))""",
-    """CREATE TABLE steps (
-        run INTEGER NOT NULL REFERENCES runs, number INTEGER NOT NULL, step TEXT NOT NULL,
-        PRIMARY KEY (run, number))""",
-    f"PRAGMA application_id = {APPLICATION_ID}",
-    f"PRAGMA user_version = {FORMAT}",
-)
 PAGE_BYTES = 2**20
-MEMORY = Path(":memory:")
+log = logging.getLogger("arena")
 
 
 def default_path() -> Path:
@@ -59,19 +42,9 @@ class Store:
         self._released: set[int] = set()
         with self._explained():
             self._owner = Owner(None if path == MEMORY else path)
-            path.parent.mkdir(parents=True, exist_ok=True)
-            frozen = _is_frozen(path)
-            if path != MEMORY and not frozen:
-                warn_of_network_disk(path)
-            address = f"{path.resolve().as_uri()}?immutable=1" if frozen else path
-            self._db = sqlite3.connect(
-                address, timeout=patience, isolation_level=None, check_same_thread=False, uri=frozen
-            )
-            try:
-                self._set_up()
-            except BaseException:
-                self._db.close()
-                raise
+            self._db, self._is_held = open_store(path, patience, self._owner.name)
+        if self._is_held:
+            log.warning("An older release has the store open, so this reads a copy made just now.")
 
     def close(self) -> None:
         self._db.close()
@@ -82,24 +55,25 @@ class Store:
         with self._writing():
             insert = "INSERT INTO runs (parent, owner, run) VALUES (?, ?, ?)"
             run_id = self._db.execute(insert, (run.parent, self._owner.name, _json(run))).lastrowid
-            plan = (run_id, match and _json(match), _json(recipe))
-            self._db.execute("INSERT INTO plans VALUES (?, ?, ?)", plan)
+            assert run_id is not None
+            self._db.execute("INSERT INTO plans VALUES (?, NULL, '{}')", (run_id,))
+            self._write(run_id, match=match, recipe=recipe)
             self._owner.hold()
-        return run_id or 0
+        return run_id
 
-    def claim(self, run_id: int, match: MatchSpec | None = None) -> Detail:
-        """Take over a run to resume it, unless it is running. A match replaces the stored one."""
+    def claim(
+        self, run_id: int, match: MatchSpec | None = None, recipe: Json | None = None
+    ) -> Detail:
+        """Take over a run, unless it is running. A match or a recipe replaces the stored one."""
         with self._writing():
-            detail = self.detail(run_id)
-            if detail.run.status == "running":
+            if (run := self.run(run_id)).status == "running":
                 raise ArenaError(f"run {run_id} is still running.")
-            detail.run.status, detail.run.error, detail.run.culprit = "running", None, None
+            run.status, run.error, run.culprit = "running", None, None
             update = "UPDATE runs SET owner = ?, run = ? WHERE id = ?"
-            self._db.execute(update, (self._owner.name, _json(detail.run), run_id))
-            if match:
-                self._db.execute("UPDATE plans SET match = ? WHERE run = ?", (_json(match), run_id))
-                detail.match = match
+            self._db.execute(update, (self._owner.name, _json(run), run_id))
+            self._write(run_id, match=match, recipe=recipe or None)
             self._owner.hold()
+            detail = self._detail(run)
         self._released.discard(run_id)
         return detail
 
@@ -113,17 +87,36 @@ class Store:
         """Commit a run's progress: all of it or none."""
         chunks = [(run.id, *chunk) for chunk in _chunks(sets)]
         with self._writing():
-            update = (
-                "UPDATE runs SET run = ?, state = coalesce(?, state) WHERE id = ? AND owner = ?"
-            )
-            values = (_json(run), None if state is None else _json(state), run.id, self._owner.name)
-            if not self._db.execute(update, values).rowcount:
+            update = "UPDATE runs SET run = ? WHERE id = ? AND owner = ?"
+            if not self._db.execute(update, (_json(run), run.id, self._owner.name)).rowcount:
                 raise ArenaError(f"run {run.id} has been taken over by another process.")
+            self._write(run.id, state=state)
             self._db.executemany("INSERT INTO chunks VALUES (?, ?, ?)", chunks)
             if step is not None:
                 number = "SELECT coalesce(max(number) + 1, 0) FROM steps WHERE run = :run"
                 insert = f"INSERT INTO steps VALUES (:run, ({number}), :step)"
                 self._db.execute(insert, {"run": run.id, "step": _json(step)})
+
+    def delete(self, run_ids: Sequence[int]) -> list[Run]:
+        """Remove whole runs, all of them or none, and return them. The file shrinks."""
+        with self._writing():
+            runs = [self.run(run_id) for run_id in dict.fromkeys(run_ids)]
+            for run in runs:
+                if run.parent is not None:
+                    raise ArenaError(f"run {run.id} is part of run {run.parent}. Delete that.")
+            doomed = [each for run in runs for each in (run, *self.runs(run.id, -1))]
+            for run in doomed:
+                if run.status == "running":
+                    raise ArenaError(f"run {run.id} is still running. Stop it first.")
+            self._db.execute("PRAGMA secure_delete = FAST")  # Or the log grows by all that goes.
+            ids = [(run.id,) for run in doomed]
+            for table in ("chunks", "steps", "plans", "uses"):
+                self._db.executemany(f"DELETE FROM {table} WHERE run = ?", ids)
+            self._db.executemany("DELETE FROM runs WHERE id = ?", ids)
+            large_values.drop_unused(self._db)
+        with self._explained():
+            self._db.execute("PRAGMA wal_checkpoint(TRUNCATE)")
+        return runs
 
     def runs(self, parent: int | None, limit: int) -> list[Run]:
         """Return the runs without a parent, or the children of one, newest first."""
@@ -131,23 +124,23 @@ class Store:
         with self._explained():
             return [self._run(*row) for row in self._db.execute(query, (parent, limit))]
 
-    def detail(self, run_id: int | None) -> Detail:
-        """Return all that is stored about a run, by default the newest, but its sets and steps."""
+    def run(self, run_id: int | None) -> Run:
+        """Return a run, by default the newest."""
         if run_id is None:
             if not (newest := self.runs(None, 1)):
                 raise ArenaError("nothing is stored yet. `arena match` plays a match.")
-            run_id = newest[0].id
-        query = (
-            "SELECT id, owner, runs.run, match, recipe, state "
-            "FROM runs JOIN plans ON plans.run = id WHERE id = ?"
-        )
+            return newest[0]
+        query = "SELECT id, owner, run FROM runs WHERE id = ?"
         with self._explained():
             if (row := self._db.execute(query, (run_id,)).fetchone()) is None:
                 raise ArenaError(f"there is no run {run_id}. `arena results` lists them.")
-            match, recipe, state = row[3:]
-            match = match and msgspec.json.decode(match, type=MatchSpec)
-            state = state and msgspec.json.decode(state)
-            return Detail(0, self._run(*row[:3]), match, msgspec.json.decode(recipe), state)
+            return self._run(*row)
+
+    def detail(self, run_id: int | None) -> Detail:
+        """Return all that is stored about a run, by default the newest, but its sets and steps."""
+        with self._explained(), self._db:
+            self._db.execute("BEGIN")  # So that all its parts are of one moment.
+            return self._detail(self.run(run_id))
 
     def sets(self, run_id: int, first: int, limit: int = PACKED_SETS) -> list[SetRecord]:
         """Return some of the next sets from a number on, or none if there are no more."""
@@ -181,40 +174,23 @@ class Store:
             run.status = "stopped"
         return run
 
-    def _set_up(self) -> None:
-        if self._is_new():
-            deadline = time.monotonic() + self._patience
-            while True:
-                try:  # SQLite does not wait for the lock that this needs.
-                    self._db.execute("PRAGMA journal_mode = WAL")
-                    break
-                except sqlite3.OperationalError as error:
-                    if "locked" not in str(error) or time.monotonic() > deadline:
-                        raise
-                    time.sleep(0.02)
-            with self._writing():
-                for statement in SCHEMA if self._is_new() else ():
-                    self._db.execute(statement)
-        self._db.execute("PRAGMA synchronous = NORMAL")
+    def _detail(self, run: Run) -> Detail:
+        fields = {key: large_values.read(self._db, run.id, key, {}) for key in large_values.TABLES}
+        return Detail(0, run, msgspec.convert(fields.pop("match"), MatchSpec | None), **fields)
 
-    def _is_new(self) -> bool:
-        application, version, tables = self._db.execute(
-            "SELECT application_id, user_version, (SELECT count(*) FROM sqlite_master) "
-            "FROM pragma_application_id, pragma_user_version"
-        ).fetchone()
-        if application != APPLICATION_ID and (tables or application):
-            raise ArenaError(
-                f"{self.path} is another program's database. Choose another with --db."
-            )
-        if version > FORMAT:
-            raise ArenaError(
-                f"{self.path} is in store format {version}, from a newer release; this one reads "
-                f"up to {FORMAT}. Upgrade duplicate-arena, or choose another store with --db."
-            )
-        return not tables
+    def _write(self, run_id: int, **documents: MatchSpec | Json | None) -> None:
+        for field, document in documents.items():
+            if document is not None:
+                large_values.write(self._db, run_id, field, document)
 
     @contextmanager
     def _writing(self) -> Iterator[None]:
+        if self._is_held:
+            raise ArenaError(
+                f"the store {self.path} must be upgraded before it is written to, but an older "
+                "release or another program has it open. Stop that, such as an older `arena "
+                "serve`, and start this again. Or choose another store with --db."
+            )
         with self._explained(), self._db:
             self._db.execute("BEGIN IMMEDIATE")
             yield
@@ -248,18 +224,6 @@ class Store:
             f"is damaged or not a store ({error}). It has been left as it is. "
             "Choose another with --db; the sqlite3 shell's .recover may salvage this one."
         )
-
-
-def _is_frozen(path: Path) -> bool:
-    """Return whether a store is read-only and whole, so that SQLite need not make its lock files.
-
-    If its log exists, a writer is at work or has left its last commits there.
-    """
-    path = path.resolve()
-    if not path.is_file():  # Asked first, since another process may be making it just now.
-        return False
-    writable = os.access(path, os.W_OK) and os.access(path.parent, os.W_OK)
-    return not writable and not Path(f"{path}-wal").exists()
 
 
 def _json(value: Any) -> str:

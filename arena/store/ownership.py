@@ -5,20 +5,11 @@ ends. Unlike a process id, that means the same in every container, and whatever 
 lock is SQLite's own, so it works wherever the store does, and can be tested without writing.
 """
 
-import logging
 import secrets
 import shutil
 import sqlite3
 from contextlib import closing, suppress
 from pathlib import Path
-
-import psutil
-
-NETWORK_DISKS = frozenset(
-    "9p afpfs afs beegfs ceph cifs fuse.gcsfuse fuse.glusterfs fuse.rclone fuse.s3fs fuse.sshfs "
-    "gpfs lustre nfs nfs4 panfs smb3 smbfs webdav wekafs".split()
-)
-log = logging.getLogger("arena")
 
 
 class Owner:
@@ -47,9 +38,7 @@ class Owner:
 
     def is_alive(self, name: str) -> bool:
         """Return whether the owner of this name, this one or another, still has the store open."""
-        if name == self.name:
-            return True
-        return _is_locked(self._path(name)) if name.isalnum() else _process_lives(name)
+        return name == self.name or _is_locked(self._path(name))
 
     def close(self) -> None:
         if self._lock:
@@ -61,19 +50,6 @@ class Owner:
         return Path(f"{self._store}-owner-{name}")
 
 
-def warn_of_network_disk(store: Path) -> None:
-    """Neither SQLite's write-ahead log nor an owner's lock is safe between machines."""
-    path = store.resolve()
-    with suppress(OSError, ValueError):
-        mounts = [m for m in psutil.disk_partitions(all=True) if path.is_relative_to(m.mountpoint)]
-        kind = max(reversed(mounts), key=lambda mount: len(mount.mountpoint)).fstype
-        if kind in NETWORK_DISKS:
-            log.warning(
-                f"The store {store} is on a network disk ({kind}). Using it from two machines at "
-                "once can damage it. Choose one on a local disk with --db or ARENA_DB."
-            )
-
-
 def _is_locked(path: Path) -> bool:
     try:
         address = f"{path.absolute().as_uri()}?mode=ro"
@@ -82,14 +58,3 @@ def _is_locked(path: Path) -> bool:
     except sqlite3.Error as error:
         return error.sqlite_errorcode == sqlite3.SQLITE_BUSY
     return False
-
-
-def _process_lives(name: str) -> bool:
-    """The first release names an owner by its process id and start time."""
-    try:
-        pid, born = name.split()
-        process = psutil.Process(int(pid))
-        same = abs(process.create_time() - float(born)) < 2
-        return same and process.status() != psutil.STATUS_ZOMBIE
-    except (psutil.Error, ValueError):
-        return False

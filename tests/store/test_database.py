@@ -5,14 +5,12 @@ import sqlite3
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from types import SimpleNamespace
 
-import psutil
 import pytest
 
 from arena.store.database import Store
 from protocol.errors import ArenaError
-from protocol.records import GameRecord, Run, SetRecord
+from protocol.records import GameRecord, GameSpec, MatchSpec, Run, SetRecord
 
 
 def begin(store):
@@ -61,7 +59,7 @@ def test_a_locked_store_says_so(private_store):
 @pytest.mark.parametrize(
     ("statement", "message"),
     [
-        ("PRAGMA user_version = 2", "format 2, from a newer release"),
+        ("PRAGMA user_version = 3", "format 3, from a newer release"),
         ("PRAGMA application_id = 0", "another program's database"),
         ("UPDATE chunks SET sets = x'00'", "damaged"),
         ("UPDATE runs SET run = '{'", "damaged"),
@@ -107,7 +105,7 @@ sys.stdin.read()
 def test_a_run_is_live_while_its_process_is_whatever_the_process_table_says(
     private_store, monkeypatch
 ):
-    monkeypatch.setattr("arena.store.ownership.psutil.Process", None)  # As from another container.
+    monkeypatch.setattr("psutil.Process", None)  # As from another container.
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
     with subprocess.Popen([sys.executable, "-c", OWNER, private_store], **pipes) as owner:
         run_id = int(owner.stdout.readline())
@@ -132,27 +130,82 @@ def test_two_arenas_in_one_process_are_two_owners(private_store):
     assert second.detail(run.id).run.status == "stopped"
 
 
-@pytest.mark.parametrize(("kind", "warnings"), [("nfs4", 1), ("ext4", 0)])
-def test_a_store_on_a_network_disk_is_warned_of(private_store, monkeypatch, caplog, kind, warnings):
-    mounts = [("/", "lustre"), (str(private_store.parent.resolve()), kind), ("/elsewhere", "nfs")]
-    disks = [SimpleNamespace(mountpoint=point, fstype=fstype) for point, fstype in mounts]
-    monkeypatch.setattr("arena.store.ownership.psutil.disk_partitions", lambda all: disks)
-    Store(private_store).close()
-    assert caplog.text.count("is on a network disk (nfs4)") == len(caplog.messages) == warnings
-
-
-def test_a_run_of_the_first_release_can_be_claimed_only_once_its_process_is_gone(private_store):
+def test_a_run_that_another_has_taken_over_is_not_saved(private_store):
     store = Store(private_store)
     run = begin(store)
-    alive = f"{os.getpid()} {psutil.Process().create_time()}"
-    store._db.execute("UPDATE runs SET owner = ?", (alive,))
-    with pytest.raises(ArenaError, match="still running"):
-        store.claim(run.id)
-    store._db.execute("UPDATE runs SET owner = '1 0.0'")
+    store._db.execute("UPDATE runs SET owner = 'gone'")
     assert store.detail(run.id).run.status == "stopped"
     with pytest.raises(ArenaError, match="taken over"):
         store.save(run)
-    assert store.claim(run.id).run.status == "running"
+
+
+def book(name):
+    return [f"{name} {number:060}" for number in range(10_000)]
+
+
+BOOK_BYTES = len(json.dumps(book("a")))
+
+
+def size(path):
+    return sum(each.stat().st_size for each in path.parent.glob(f"{path.name}*"))
+
+
+def finish_with_book(store, name, parent=None):
+    game = {"name": "chess", "options": {"openings": book(name)}}
+    run = Run(0, "match", "", "finished", 0.0, {}, parent=parent)
+    match = MatchSpec(GameSpec(**game), [])
+    recipe, state = {"plans": [None, [{"game": game}]], "null": None}, {"x": [1, book(name)]}
+    run.id = store.create(run, match, recipe)
+    store.save(run, sets(range(100)), {"step": 1}, state)
+    return run, match, recipe, state
+
+
+def holds_whole(store, stored):
+    detail = store.detail(stored[0].id)
+    return (detail.run, detail.match, detail.recipe, detail.state) == stored
+
+
+def test_a_book_is_kept_once_at_any_depth(private_store):
+    store = Store(private_store)
+    stored = [finish_with_book(store, "a") for _ in range(4)]
+    assert all(holds_whole(store, each) for each in stored)
+    store.close()
+    assert size(private_store) < 1.3 * BOOK_BYTES
+
+
+def test_replaced_checkpoints_do_not_pile_up(private_store):
+    store = Store(private_store)
+    run = begin(store)
+    for name in "abcd":
+        store.save(run, state={"values": book(name)})
+    assert store.detail(run.id).state == {"values": book("d")}
+    store.close()
+    assert size(private_store) < 1.3 * BOOK_BYTES
+
+
+def test_deleting_frees_all_that_no_other_run_needs(private_store):
+    store, onlooker = Store(private_store), Store(private_store)
+    kept, shares, parent = (finish_with_book(store, name) for name in "aab")
+    finish_with_book(store, "c", parent[0].id)
+    assert store.delete([2, 3, 2]) == [shares[0], parent[0]]
+    assert BOOK_BYTES < size(private_store) < 1.3 * BOOK_BYTES
+    assert holds_whole(onlooker, kept) and store.sets(1, 0) == sets(range(100))
+    store.delete([1])
+    for table in ("runs", "plans", "chunks", "steps", "uses", "large_values"):
+        assert store._db.execute(f"SELECT count(*) FROM {table}").fetchone() == (0,)
+    assert begin(store).id == 5
+
+
+@pytest.mark.parametrize(
+    ("other", "message"), [(3, "part of run 2"), (4, "still running"), (9, "no run 9")]
+)
+def test_a_refused_delete_removes_nothing(private_store, other, message):
+    store = Store(private_store)
+    stored = [finish_with_book(store, "a", parent) for parent in (None, None, 2)]
+    begin(store)
+    with pytest.raises(ArenaError, match=message):
+        Store(private_store).delete([1, other])
+    assert all(holds_whole(store, each) for each in stored)
 
 
 @pytest.mark.parametrize("left_open", [False, True])

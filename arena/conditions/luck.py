@@ -1,30 +1,15 @@
-"""Which luck a match takes out of its payoffs, and drawing actions from stated probabilities."""
+"""Drawing actions from stated probabilities, so that a match can take out their luck."""
 
 from collections.abc import Sequence
 from itertools import accumulate
 
 from arena.games.actions import IllegalAction, checked_action
-from arena.games.base import Game, Policy
-from protocol.records import MatchSpec
+from arena.games.base import Policy
 from protocol.turns import Ranges
 
 MOST_ACTIONS = 64
 """Each action of a policy is valued, so a longer one is not used."""
 ROUNDING = 1e-4
-
-
-def takes_all_luck(game: Game, match: MatchSpec) -> bool:
-    """Return whether a match uses the game's ``all_luck``, and so draws stated actions itself."""
-    has_more = type(game).all_luck is not Game.all_luck
-    return match.luck_adjust and match.luck_terms == "all" and has_more
-
-
-def luck_bound(game: Game, match: MatchSpec) -> float | None:
-    """Return the most that a match's adjustment can change a payoff by, if that is known."""
-    if not match.luck_adjust:
-        return None
-    bound = game.all_luck_bound if takes_all_luck(game, match) else game.luck_bound
-    return bound(len(match.bots))
 
 
 def checked_policy(stated: Policy, legal: Sequence[str], ranges: Ranges) -> Policy | None:

@@ -152,25 +152,14 @@ class Game(ABC):
         """Return the most that ``luck`` can give a seat or take from it, if that is known."""
         return None
 
-    def luck(self, state: State, rng: Random) -> list[float]:
+    def luck(self, state: State, rng: Random, drawn: Mapping[int, Policy]) -> list[float]:
         """Return what chance gave each seat in a finished game: mean zero however they play.
 
-        A game that overrides this supports ``--luck-adjust``. The generator is independent of
-        the deal, and starts alike for each leg of a set.
+        A game that overrides this supports ``--luck-adjust``, under which the arena draws the
+        action of a bot that states its probabilities. ``drawn`` has them, by the index of the
+        action. The generator is independent of the deal, and starts alike for each leg of a set.
         """
         return [0.0] * len(state.payoffs)
-
-    def all_luck(self, state: State, rng: Random, drawn: Mapping[int, Policy]) -> list[float]:
-        """Return ``luck`` with further terms, each of mean zero however the bots play.
-
-        In a game that overrides this, the arena draws the action of a bot that states its
-        probabilities. ``drawn`` has them, by the index of the action.
-        """
-        return self.luck(state, rng)
-
-    def all_luck_bound(self, players: int) -> float | None:
-        """Return the most that ``all_luck`` can give a seat or take from it, if that is known."""
-        return None
 
 
 def ranges_of(game: Game, state: State, seat: int) -> Ranges:

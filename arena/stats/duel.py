@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 import msgspec
 
-from arena.conditions.luck import luck_bound
 from arena.conditions.pairing import legs
 from arena.games.base import Game
 from arena.stats.betting import PayoffTest
@@ -116,5 +115,5 @@ def _check(stop: Stop, game: Game, match: MatchSpec) -> None:
 def _ranges(game: Game, match: MatchSpec) -> list[Interval]:
     """Return the least and most that one of two players can score: plain, then luck-adjusted."""
     least, most = game.payoff_bounds(2)
-    luck = luck_bound(game, match)
+    luck = game.luck_bound(2) if match.luck_adjust else None
     return [(least, most)] if luck is None else [(least, most), (least - luck, most + luck)]

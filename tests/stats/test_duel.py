@@ -60,7 +60,7 @@ def test_poker_scores_reach_the_bounds_and_never_pass_them():
         while state.to_act:
             state.push(rng.choice([*state.legal(0), state.legal(0)[-1]]))
         payoffs.add(state.payoffs[0])
-        assert adjusted[0] <= state.payoffs[0] - game.luck(state, rng)[0] <= adjusted[1]
+        assert adjusted[0] <= state.payoffs[0] - game.luck(state, rng, {})[0] <= adjusted[1]
     assert (min(payoffs), max(payoffs)) == plain
 
 

@@ -96,41 +96,13 @@ class Poker(Game):
         return -most, (players - 1) * most
 
     def luck_bound(self, players: int) -> float:
-        """Return the largest pot that the last card can be dealt to."""
-        return players * self.stakes.most_spent(len(self.stakes.bets) - 1) / self.stakes.unit
-
-    def luck(self, state: State, rng: Random) -> list[float]:
-        """Sum, over each deal of board cards, the pot times the change in showdown share."""
-        assert isinstance(state, Hand)
-        seed = rng.getrandbits(53)
-        luck = [0.0] * len(state.holes)
-        betting = Betting(self.stakes, len(state.holes))
-        for action in state.actions:
-            previous = betting.round
-            betting.bet(action)
-            if betting.round == previous:
-                continue
-            # In order of their cards, so that every leg of a set asks the same question.
-            seats = sorted(range(len(luck)), key=state.holes.__getitem__)
-            live = [seat for seat in seats if not betting.folded[seat]]
-            holes = [state.holes[seat] for seat in live]
-            dead = [card for seat in seats if betting.folded[seat] for card in state.holes[seat]]
-            before, after = (
-                self.prospects(holes, state.board[: self.board_sizes[round_]], dead, seed)
-                for round_ in (previous, betting.round)
-            )
-            for seat, old, new in zip(live, before, after):
-                luck[seat] += betting.pot * (new - old) / self.stakes.unit
-        return luck
-
-    def all_luck_bound(self, players: int) -> float:
         return (cards_bound(self.stakes, players) + draws_bound(self.stakes)) / self.stakes.unit
 
-    def all_luck(self, state: State, rng: Random, drawn: Mapping[int, Policy]) -> list[float]:
+    def luck(self, state: State, rng: Random, drawn: Mapping[int, Policy]) -> list[float]:
         return [sum(terms) / self.stakes.unit for terms in zip(*self.luck_terms(state, rng, drawn))]
 
     def luck_terms(self, state: State, rng: Random, drawn: Mapping[int, Policy]) -> HandLuck:
-        """Return the parts of ``all_luck``."""
+        """Return the parts of ``luck``."""
         assert isinstance(state, Hand)
         shares = partial(self._shares, state, rng.getrandbits(53))
         return LuckMeter(self.spots[len(state.holes)], shares).follow(state.actions, drawn)

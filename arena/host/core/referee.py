@@ -6,7 +6,7 @@ from typing import cast
 from msgspec import Raw
 
 from arena.conditions.adjudication import Adjudicator
-from arena.conditions.luck import checked_policy, drawn_action, takes_all_luck
+from arena.conditions.luck import checked_policy, drawn_action
 from arena.conditions.pairing import Seeds
 from arena.games.actions import IllegalAction, checked_action
 from arena.games.base import Deal, Game, Policy, State
@@ -41,7 +41,7 @@ class RefereedMatch(ABC):
         self.clock, self.timeout = spec.clock, spec.timeout
         self.adjudication = spec.adjudication
         self.has_amounts, self.json_views = game.has_amounts, game.json_views
-        self.draws = Seeds(spec.seed or "") if takes_all_luck(game, spec) else None
+        self.draws = Seeds(spec.seed or "") if spec.luck_adjust else None
         """What draws actions from stated probabilities, if the match does that."""
         self.bulky = len(encode(self.options)) > BULKY_OPTIONS
         self.turns_to_check = CHECKED_TURNS

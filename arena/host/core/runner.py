@@ -86,8 +86,7 @@ class MatchRunner(RefereedMatch):
             if self._restarts(entrant):
                 referee.warn(record.seats.index(entrant), [FORGOT])
         if self._ledger.spec.luck_adjust:
-            game, state, rng = self.game, referee.state, self._dealer.luck_rng(open_set)
-            luck = game.all_luck(state, rng, referee.drawn) if self.draws else game.luck(state, rng)
+            luck = self.game.luck(referee.state, self._dealer.luck_rng(open_set), referee.drawn)
             record.adjusted = [paid - lucky for paid, lucky in zip(record.payoffs, luck)]
         self._referees.pop(referee.id).release()
         open_set.finished += 1

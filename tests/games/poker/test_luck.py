@@ -54,7 +54,7 @@ def test_every_term_has_mean_zero_exactly(game, stating):
     for term in terms:
         assert np.average(term, weights=chance) == pytest.approx(0, abs=1e-12)
     assert np.cov(paid - sum(terms), aweights=chance) < 0.8 * np.cov(paid, aweights=chance)
-    assert abs(sum(terms)).max() <= game.all_luck_bound(2)
+    assert abs(sum(terms)).max() <= game.luck_bound(2)
 
 
 def random_hand(game, players, rng):
@@ -74,8 +74,8 @@ def random_hand(game, players, rng):
 def test_luck_keeps_its_bound_adds_up_to_nothing_and_averages_zero(game, players):
     rng = Random(1)
     hands = [random_hand(game, players, rng) for _ in range(400)]
-    luck = np.array([game.all_luck(hand, rng, drawn) for hand, drawn in hands])
-    assert abs(luck).max() <= game.all_luck_bound(players)
+    luck = np.array([game.luck(hand, rng, drawn) for hand, drawn in hands])
+    assert abs(luck).max() <= game.luck_bound(players)
     assert abs(luck.sum(1)).max() < 1e-9
     assert (abs(luck.mean(0)) < 3.5 * luck.std(0) / 20).all()
 
@@ -110,21 +110,14 @@ def test_a_policy_is_drawn_from_in_one_order():
     assert list(policy.items()) == [("call", 0.5), ("raise 200", 0.25), ("raise 900", 0.25)]
 
 
-@pytest.mark.parametrize(
-    ("terms", "drawn"),
-    [
-        ({}, False),
-        ({"luck_adjust": True}, False),
-        ({"luck_adjust": True, "luck_terms": "all"}, True),
-    ],
-)
-def test_a_bot_that_misstates_its_odds_is_held_to_them_only_if_they_count(terms, drawn):
+@pytest.mark.parametrize("drawn", [False, True])
+def test_a_bot_that_misstates_its_odds_is_held_to_them_only_if_they_count(drawn):
     def liar(turn):
         return "call", {"call": 0.5, "raise" if "raise" in turn.legal else "fold": 0.5}
 
     world = Simulation()
     world.bot("liar", liar)
-    _, sets = world.play(match_of("leduc", "liar", "liar", sets=100, **terms))
+    _, sets = world.play(match_of("leduc", "liar", "liar", sets=100, luck_adjust=drawn))
     assert all(each.legs[0].actions == each.legs[1].actions for each in sets)
     raised = sum(each.legs[0].actions[0] == "raise" for each in sets)
     assert 35 < raised < 65 if drawn else raised == 0

@@ -91,7 +91,7 @@ def test_any_hand_conserves_money_and_luck(game, players, rng):
         assert not hand.betting.folded[hand.to_act[0]]
         hand.push(rng.choice(hand.legal(hand.to_act[0])))
     assert sum(hand.payoffs) == pytest.approx(0, abs=1e-9)
-    assert sum(game.luck(hand, rng)) == pytest.approx(0, abs=1e-9)
+    assert sum(game.luck(hand, rng, {})) == pytest.approx(0, abs=1e-9)
     for payoff, spent, folded in zip(hand.payoffs, hand.betting.spent, hand.betting.folded):
         assert -24 <= -spent <= payoff
         assert payoff == -spent or not folded

@@ -86,5 +86,5 @@ def test_leduc_luck_has_mean_zero_over_the_board_card():
         hand = game.start({"hole": [["Qh"], ["Kh"]], "board": [card]}, 2)
         for action in ("raise", "call", "call", "call"):
             hand.push(action)
-        total.append(game.luck(hand, Random(0))[0])
+        total.append(game.luck_terms(hand, Random(0), {}).board[0])
     assert total == [4.5, -1.5, -1.5, -1.5]

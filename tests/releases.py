@@ -16,7 +16,10 @@ CHANGED_FIGURES = {
         "--luck-adjust": "It takes out more than the luck of the board.",
         "tune ": "The default optimiser is rspsa-fit.",
     },
-    2: {},
+    2: {
+        "resume interrupted board-luck": "Its further sets take out all the luck.",
+        "export --format phh": "The same TOML has a line for each item of a list.",
+    },
 }
 """For the last release that printed the old figures: a fragment of a command, and the reason.
 

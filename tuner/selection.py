@@ -1,6 +1,5 @@
 """Choosing what to tune, from where and within what: declarations, ``--params`` and patterns."""
 
-import re
 from collections.abc import Container, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from fnmatch import fnmatchcase
@@ -9,25 +8,11 @@ from typing import Any
 
 import msgspec
 
-from arena.files.reading import read_text
-from arena.formats import paramfile
-from arena.formats.param_rows import read_rows
-from arena.formats.paramfile import DeclaredNames, Setting, read_value
-from protocol.errors import ArenaError, printable, suggest
-from protocol.params import SWITCHES, Choice, Param, Params, constant
+from arena.formats.param_cells import SYNONYMS
+from arena.formats.paramfile import DeclaredNames, read_settings
+from protocol.errors import ArenaError, suggest
+from protocol.params import Choice, Param, Params, constant
 from tuner.space import Axis, Space, axes_of
-
-SYNONYMS = {
-    **dict.fromkeys(["default", "value", "initial"], "start"),
-    **dict.fromkeys(["min", "lower", "min_value"], "low"),
-    **dict.fromkeys(["max", "upper", "max_value"], "high"),
-    "step": "c_end",  # weather-factory's perturbation.
-}
-PLACES = ("start", "low", "high", "c_end", "r_end")
-"""The order of the numbers in OpenBench's lines."""
-MISSING = ("", "NA")
-"""What pandas and R write where a table has no value."""
-TYPES = {"int": True, "integer": True, "float": False}
 
 
 class RangeEntry(msgspec.Struct):
@@ -90,7 +75,7 @@ def choose_space(
 def read_declarations(file: str | Path) -> dict[str, Param]:
     """Return the parameters that a ``--params`` file declares, for a bot that cannot itself."""
     declared = {}
-    for where, label, value in _settings(file, {}, DeclaredNames(())):
+    for where, label, _, _, value in read_settings(file, ranges=True):
         with _blaming(where, label):
             declared[label] = _declaration(_entry(value, frozen=True))
     return declared
@@ -137,20 +122,8 @@ def _read(
     file: str | Path, bot: str, declared: Mapping[str, Param], base: Params
 ) -> list[tuple[Axis, bool]]:
     """Return a file's axes, each with whether it is frozen, and put its starts into the base."""
-    names = DeclaredNames(declared)
     offered = []
-    seen: dict[str, set[int | None]] = {}
-    for where, label, value in _settings(file, declared, names):
-        name, index = names.split(label)
-        if name not in declared:
-            shown = printable(name, 60)
-            raise ArenaError(
-                f"{where}: {bot} has no parameter {shown!r}. {suggest(name, declared)}"
-            )
-        earlier = seen.setdefault(name, set())
-        if earlier and (index is None or earlier & {None, index}):
-            raise ArenaError(f"{where}: {label!r} is given twice.")
-        earlier.add(index)
+    for where, label, name, index, value in read_settings(file, declared, bot=bot, ranges=True):
         with _blaming(where, label):
             entry = _entry(value, declared[name].frozen)
             param = _narrowed(_element(declared[name], index), entry)
@@ -165,17 +138,6 @@ def _read(
     return offered
 
 
-def _settings(
-    file: str | Path, declared: Mapping[str, Param], names: DeclaredNames
-) -> list[Setting]:
-    text = read_text(file, megabytes=paramfile.MAX_MEGABYTES)
-    if paramfile.is_json(text):
-        return paramfile.json_settings(file, text, names)
-    if paramfile.is_toml(text):
-        return paramfile.toml_settings(file, text, names)
-    return list(_row_settings(file, text, declared, names))
-
-
 @contextmanager
 def _blaming(where: str, label: str) -> Iterator[None]:
     """Give a ValueError its place in the file."""
@@ -185,73 +147,6 @@ def _blaming(where: str, label: str) -> Iterator[None]:
         reason = str(error)
         end = "" if reason.endswith((".", "?")) else "."
         raise ArenaError(f"{where}: {label!r}: {reason}{end}") from None
-
-
-def _row_settings(
-    file: str | Path, text: str, declared: Mapping[str, Param], names: DeclaredNames
-) -> Iterator[Setting]:
-    rows, headings = read_rows(file, text, names.knows)
-    keys = [SYNONYMS.get(heading, heading) for heading in headings]
-    headed = len(set(keys)) == len(keys) > 1 and set(keys) <= {"type", *KEYS}
-    if not headed:
-        _refuse_unknown_columns(file, keys)
-    for line, (label, *cells) in rows:
-        where, param = f"{file}, line {line}", declared.get(names.split(label)[0])
-        # OpenBench's lines may leave the type out, even under a heading for it.
-        untyped = keys[:1] == ["type"] and any(re.match(r"[-+.\d]", cell) for cell in cells[:1])
-        if headed and not untyped and len(cells) <= len(keys):
-            yield Setting(where, label, _by_heading(where, dict(zip(keys, cells)), param))
-        elif len(cells) == 1:
-            yield Setting(where, label, read_value(cells[0], where, param))
-        else:
-            yield Setting(where, label, _by_place(where, cells))
-
-
-def _refuse_unknown_columns(file: str | Path, keys: list[str]) -> None:
-    """Headings that we do not know are harmless only if the rest are in OpenBench's order."""
-    unknown = [key for key in keys if key not in ("", "type", *KEYS)]
-    named = [key for key in keys if key]
-    places = ("type", *PLACES) if len(named) % 2 == 0 else PLACES
-    in_order = all(key in (place, *unknown) for key, place in zip(named, places))
-    if unknown and len(named) - len(unknown) > 1 and not in_order:
-        raise ArenaError(
-            f"{file}: there is no column {printable(unknown[0], 60)!r}. {suggest(unknown[0], KEYS)}"
-        )
-
-
-def _by_heading(where: str, cells: dict[str, str], param: Param | None) -> dict[str, Any]:
-    """Read a row of a table whose columns have names."""
-    entry: dict[str, Any] = {}
-    for key, cell in cells.items():
-        if cell in MISSING:
-            continue
-        if key == "type":
-            entry["integer"] = _is_integer(where, cell)
-        elif key in ("integer", "log", "frozen"):
-            entry[key] = (SWITCHES | {"0": False, "1": True}).get(cell.lower(), cell)
-        else:
-            entry[key] = read_value(cell, where, param if key == "start" else None)
-    return entry
-
-
-def _is_integer(where: str, kind: str) -> bool:
-    if kind.lower() not in TYPES:
-        raise ArenaError(f"{where}: the type must be int or float, not {printable(kind, 30)!r}.")
-    return TYPES[kind.lower()]
-
-
-def _by_place(where: str, cells: list[str]) -> dict[str, Any]:
-    """Read what follows the name in OpenBench's line, or in fishtest's, which has no type."""
-    rest, entry = list(cells), dict[str, Any]()
-    if rest and re.fullmatch(r"[^\W\d]+", rest[0]) and len(rest) in (4, 6):
-        entry["integer"] = _is_integer(where, rest.pop(0))
-    if len(rest) not in (3, 5):
-        raise ArenaError(
-            f"{where}: expected 'name, int|float, start, min, max, c_end, r_end', where the type "
-            f"and the two gains are optional, but the line has {len(cells) + 1} of these."
-        )
-    numbers = (read_value(cell, where) for cell in rest)
-    return entry | dict(zip(PLACES, numbers))
 
 
 def _entry(value: Any, frozen: bool) -> RangeEntry:

@@ -1,5 +1,6 @@
 """The ``arena`` command, which finds its subcommands through entry points."""
 
+import io
 import os
 import sys
 from typing import Any
@@ -7,7 +8,6 @@ from typing import Any
 import click
 
 from arena import packages, plugins
-from arena.cli.encoding import spell_out_missing_signs
 from arena.cli.output import line_width, showing_notices
 from arena.cli.running import INTERRUPTED
 from arena.files.streams import replace_closed_streams
@@ -23,7 +23,9 @@ class Commands(click.Group):
     def main(self, *args: Any, **kwargs: Any) -> Any:
         replace_closed_streams()
         packages.prefer_ours()
-        spell_out_missing_signs()  # Before the arguments are parsed, which may print help.
+        for stream in (sys.stdout, sys.stderr):  # Before the arguments, which may print help.
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(encoding="utf-8", errors="backslashreplace")
         return super().main(*args, **kwargs)
 
     def list_commands(self, ctx: click.Context) -> list[str]:

@@ -1,10 +1,12 @@
 """Reading text as people save it."""
 
-import codecs
+import json
+import math
 import os
 import re
 from collections.abc import Iterator
 from importlib import resources
+from io import TextIOWrapper
 from pathlib import Path
 
 from protocol.errors import ArenaError
@@ -15,13 +17,6 @@ USUAL_MEGABYTES = 10
 MOST_MEGABYTES = 500
 """The limit for the kinds that may be bulky: recorded games, and policies."""
 LINE = re.compile("^.*$", re.MULTILINE)
-# UTF-32 comes first: its little-endian mark begins with UTF-16's.
-MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 
 
 def user_path(path: str | Path) -> Path:
@@ -64,34 +59,46 @@ def holds(path: Path, content: bytes) -> bool:
         return False
 
 
-def read_text(path: str | Path, *, megabytes: int = USUAL_MEGABYTES, or_latin: bool = False) -> str:
-    """Return a user's text file, whatever its Unicode encoding and line ends, or in Latin-1."""
+def read_text(path: str | Path, *, megabytes: int = USUAL_MEGABYTES) -> str:
+    """Return a user's text file, whatever its line ends, from Unicode or else Windows-1252."""
+    from charset_normalizer import from_bytes
+
     data = read_bytes(path, megabytes=megabytes)
-    encoding = encoding_of(data)
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError as error:
-        if not or_latin:
-            line = data.count(b"\n", 0, error.start) + 1
-            raise ArenaError(
-                f"{path}, line {line}: byte 0x{data[error.start]:02x} is not {encoding.upper()} "
-                "text. Save the file as UTF-8."
-            ) from None
-        text = data.decode("latin-1")
-    if "\0" in text:
+    unicode = json.detect_encoding(data).removesuffix("-sig")
+    # With no sample to weigh, it takes the first that fits. By its own judgement it would misread
+    # short files of UTF-8.
+    matches = from_bytes(
+        data,
+        cp_isolation=[unicode, "cp1252", "latin-1"],
+        steps=1,
+        chunk_size=1,
+        threshold=math.inf,
+        preemptive_behaviour=False,
+    )
+    if "\0" in (text := str(matches.best())):
         raise ArenaError(f"{path} is not a text file.")
     text = text.replace("\ufeff", "").replace("\xa0", " ").rstrip("\x1a")
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
-def encoding_of(data: bytes) -> str:
-    """Return the Unicode encoding of a text, by its first bytes."""
-    for mark, encoding in MARKS:
-        if data.startswith(mark):
-            return encoding
-    if data[:2].count(0) == 1:  # UTF-16 without a mark: half of an ASCII character is zero.
-        return "utf-16-be" if data[0] == 0 else "utf-16-le"
-    return "utf-8"
+def stream_lines(path: str | Path) -> Iterator[tuple[int, str]]:
+    """Yield each line's number and trimmed text, reading no further than the caller does.
+
+    A byte that is not of the file's encoding becomes U+FFFD, since old collections of games hold
+    names in any encoding. Whoever parses the line will refuse it where it matters.
+    """
+    try:
+        with user_path(path).open("rb") as file:
+            head = file.peek(1024)
+            encoding = json.detect_encoding(head)
+            if "\0" in head.decode(encoding, "replace"):
+                raise ArenaError(f"{path} is not a text file. If it is compressed, unpack it.")
+            for number, line in enumerate(TextIOWrapper(file, encoding, "replace"), start=1):
+                if not line.isascii():
+                    line = line.replace("\ufeff", "").replace("\xa0", " ")
+                yield number, line.strip(" \t\n\f\v\x1a")
+    except OSError as error:
+        raise ArenaError(f"cannot read {path}: {error.strerror}.") from None
 
 
 def read_lines(path: str | Path) -> Iterator[tuple[int, str]]:

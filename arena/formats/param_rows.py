@@ -34,7 +34,7 @@ def read_rows(path: str | Path, text: str, is_declared: Callable[[str], bool]) -
     try:
         lines = [each for each in content_lines(text) if not re.fullmatch("(?i)sep=.?", each[1])]
         split = (split_row(number, line, _delimiter(line)) for number, line in lines)
-        rows = [row for row in split if row.cells]
+        rows = _without_title([row for row in split if row.cells], is_declared)
         if len(rows) < 1 + (bool(rows) and _is_heading(rows[0].cells, is_declared)):
             raise ArenaError(f"{path} holds no parameters.")
         table = _arrange(rows, is_declared)
@@ -62,6 +62,21 @@ def _is_heading(cells: list[str], is_declared: Callable[[str], bool]) -> bool:
     if is_declared(cells[0]):
         return words[0] in NAME_HEADINGS and words[1] == "value"
     return any(word in NAME_HEADINGS for word in words)
+
+
+def _without_title(rows: list[Row], is_declared: Callable[[str], bool]) -> list[Row]:
+    """Drop what stands above the headings, if it is narrower and sets no parameter."""
+    widest = 0
+    for place, (_, cells) in enumerate(rows):
+        if any(map(DECIMAL.fullmatch, cells[1:])):
+            break
+        width = sum(map(bool, cells))
+        if width > 1 and (_is_heading(cells, is_declared) or all(map(is_declared, cells))):
+            return rows[place:] if width > widest else rows
+        if is_declared(cells[0]):
+            break
+        widest = max(widest, width)
+    return rows
 
 
 def _arrange(rows: list[Row], is_declared: Callable[[str], bool]) -> ParamRows:

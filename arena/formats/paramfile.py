@@ -1,20 +1,20 @@
-"""Files of parameter values: what ``arena tune --out`` writes and ``params=FILE`` loads.
+"""Parameter files: the values of ``--out`` and ``params=FILE``, and the ranges of ``--params``.
 
 A file is TOML, OpenBench's ``name, value`` lines, or weather-factory's JSON. Its content
 tells which.
 """
 
 import json
-import math
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from arena.files.reading import content_lines, read_text
-from arena.files.toml import key_lines, parse_toml, toml_key, toml_text, toml_value
+from arena.files.toml import parse_toml
 from arena.files.writing import write_file
+from arena.formats.param_cells import range_columns, read_range, read_value
 from arena.formats.param_rows import read_rows
 from arena.options import plain_key
 from protocol.errors import ArenaError, printable, suggest
@@ -27,16 +27,19 @@ ELEMENT = re.compile(r"(.+)\[(\d{1,9})\]")
 TOML_LINE = re.compile(r"\[|(?!sep=[,;\t]?$)[^,;]*=")
 JSON_TEXT_OR_COMMENT = re.compile(r"""("(?:[^"\\\n]|\\.)*"?)|//.*""")
 HEADER = ("format", "params", "game", "bot", "command", "gain", "improved")
-WIDTH = 100
 
 
 class Setting(NamedTuple):
     """What a file says of one parameter, or of one number of a vector."""
 
     where: str
-    """The file and line, for errors."""
+    """The file, and the line of a row, for errors."""
     label: str
+    name: str
+    index_: int | None
+    """The label's two parts, as in ``weights[3]``."""
     value: Any
+    """A value, or the keys of a range."""
 
 
 class DeclaredNames:
@@ -73,25 +76,54 @@ def _spelling(name: str) -> str:
     return name.lower() if ELEMENT.fullmatch(name) else plain_key(name)
 
 
+def read_settings(
+    path: str | Path,
+    declared: Mapping[str, Param] | None = None,
+    *,
+    bot: str = "the bot",
+    ranges: bool = False,
+) -> list[Setting]:
+    """Return what a file of any format says. Its rows are read as ranges, or else as values.
+
+    With the bot's declarations, names match in any letter case, and no other name is allowed.
+    """
+    text, names = read_text(path, megabytes=MAX_MEGABYTES), DeclaredNames(declared or ())
+    if (table := _keyed_table(path, text, names)) is None:
+        settings = list(_row_settings(path, text, declared or {}, names, ranges))
+    else:
+        settings = []
+        for key, value in table.items():
+            name, index = names.split(key) if declared else (key.strip(), None)
+            settings.append(Setting(str(path), key.strip(), name, index, value))
+    if not settings:
+        raise ArenaError(f"{path} holds no parameters.")
+    seen: defaultdict[str, set[int | None]] = defaultdict(set)
+    for where, label, name, index, _ in settings:
+        if declared is not None and name not in declared:
+            hint = suggest(name, declared)
+            raise ArenaError(f"{where}: {bot} has no parameter {printable(name, 60)!r}. {hint}")
+        if seen[name] and (index is None or seen[name] & {None, index}):
+            raise ArenaError(f"{where}: {label!r} is given twice.")
+        seen[name].add(index)
+    return settings
+
+
 def read_values(path: str | Path, declared: Mapping[str, Param] | None = None) -> Params:
     """Return a file's values by name.
 
-    With the bot's declarations, the values are checked, names match in any letter case, and lines
-    may set some of a vector's numbers and leave the others at their defaults.
+    With the bot's declarations, the values are checked, and a file may set some of a vector's
+    numbers and leave the others at their defaults.
     """
-    text, names = read_text(path, megabytes=MAX_MEGABYTES), DeclaredNames(declared or ())
-    if is_json(text):
-        settings = [
-            each._replace(value=each.value.get("value")) if isinstance(each.value, dict) else each
-            for each in json_settings(path, text, names)
-        ]
-    elif is_toml(text):
-        settings = toml_settings(path, text, names)
-    else:
-        settings = _row_settings(path, text, declared or {}, names)
-    for setting in settings:
-        _check(setting, declared)
-    return {setting.label: setting.value for setting in settings}
+    given: dict[str, tuple[str, dict[int | None, Any]]] = {}
+    for where, _, name, index, value in read_settings(path, declared):
+        plain = value.get("value", value) if isinstance(value, dict) else value
+        given.setdefault(name, (where, {}))[1][index] = plain
+    values = {}
+    for name, (where, parts) in given.items():
+        param = (declared or {}).get(name)
+        values[name] = parts[None] if None in parts else _vector(where, name, parts, param)
+        _check(where, name, values[name], param)
+    return values
 
 
 def write_values(
@@ -105,12 +137,10 @@ def write_values(
         with_rows = (f"{_cell(name)}, {_cell(value)}\n" for name, value in flatten(values))
         write_file(path, "".join(with_rows))
         return
-    lines = [f"format = {FORMAT}"]
-    for key, fact in (about or {}).items():
-        written = toml_text(fact) if isinstance(fact, str) else toml_value(fact)
-        lines.append(f"{toml_key(key)} = {written}")
-    lines += ["", "[params]", *(_assignment(name, value) for name, value in values.items())]
-    write_file(path, "\n".join(lines) + "\n")
+    import tomli_w
+
+    text = tomli_w.dumps({"format": FORMAT, **(about or {}), "params": values})
+    write_file(path, text.encode(errors="replace"))  # A command may name files in any encoding.
 
 
 def flatten(values: Params) -> Iterator[tuple[str, Choice]]:
@@ -126,37 +156,27 @@ def flatten(values: Params) -> Iterator[tuple[str, Choice]]:
             yield name, value
 
 
-def is_json(text: str) -> bool:
-    """Tell JSON by its first line that is no ``//`` comment."""
-    lines = (line for _, line in content_lines(text, comments="") if not line.startswith("//"))
-    return next(lines, "").startswith("{")
+def _keyed_table(path: str | Path, text: str, names: DeclaredNames) -> dict[str, Any] | None:
+    """Return the parameters of JSON or TOML, or None if the first line is one of cells."""
+    lines = (line for _, line in content_lines(text) if not line.startswith("//"))
+    if (first := next(lines, "")).startswith("{"):
+        return _json_table(path, text)
+    return _toml_table(path, text, names.exact) if TOML_LINE.match(first) else None
 
 
-def json_settings(path: str | Path, text: str, declared: DeclaredNames) -> list[Setting]:
+def _json_table(path: str | Path, text: str) -> dict[str, Any]:
     """Return the members of a JSON object, such as weather-factory's ``config.json``."""
     try:
-        members = json.loads(JSON_TEXT_OR_COMMENT.sub(r"\1", text))
+        members: dict[str, Any] = json.loads(JSON_TEXT_OR_COMMENT.sub(r"\1", text))
         json.dumps(members, ensure_ascii=False).encode()  # Half a surrogate pair cannot be sent.
     except (ValueError, RecursionError) as error:
         raise ArenaError(f"{path} is not valid JSON: {error}.") from None
-    if not members:
-        raise ArenaError(f"{path} holds no parameters.")
-    return [Setting(str(path), declared.match(name), value) for name, value in members.items()]
+    return members
 
 
-def is_toml(text: str) -> bool:
-    """Tell TOML from lines of cells, by the first line that says something."""
-    first = next((line for _, line in content_lines(text)), "")
-    return bool(TOML_LINE.match(first))
-
-
-def toml_settings(path: str | Path, text: str, declared: DeclaredNames) -> list[Setting]:
+def _toml_table(path: str | Path, text: str, names: Collection[str]) -> dict[str, Any]:
     """Return the ``[params]`` table, or the whole of a file that has no header."""
-    document, lines, names = parse_toml(text, path), key_lines(text), declared.exact
-
-    def where(key: str) -> str:
-        return f"{path}, line {lines[key]}" if key in lines else str(path)
-
+    document = parse_toml(text, path)
     header = {key.lower(): value for key, value in document.items()}
     table = header.get("params")
     headed = isinstance(table, dict) or "format" not in names
@@ -169,79 +189,40 @@ def toml_settings(path: str | Path, text: str, declared: DeclaredNames) -> list[
             "Upgrade duplicate-arena."
         )
     if not isinstance(table, dict):
-        table = {k: v for k, v in document.items() if k in names or k.lower() != "format"}
-    elif stray := [k for k in names if k in document and k not in HEADER]:
-        raise ArenaError(
-            f"{where(stray[0])}: {stray[0]!r} stands outside [params]. Move it below that."
-        )
-    settings: dict[str, Setting] = {}
-    for key, value in table.items():
-        if (name := declared.match(key)) in settings:
-            raise ArenaError(f"{where(key)}: {name!r} is given twice.")
-        settings[name] = Setting(where(key), name, value)
-    if not settings:
-        raise ArenaError(f"{path} holds no parameters.")
-    return list(settings.values())
-
-
-def read_value(cell: str, where: str, param: Param | None = None) -> object:
-    """Return a cell's finite number or, for a switch or a choice, what it spells."""
-    if param and param.choices:
-        return param.parse(cell)
-    try:
-        number = float(cell)
-    except ValueError:
-        number = math.nan
-    if not math.isfinite(number):
-        raise ArenaError(f"{where}: {printable(cell, 60)!r} is not a number.")
-    return number
-
-
-def _check(setting: Setting, declared: Mapping[str, Param] | None) -> None:
-    where, name, value = setting
-    if declared is None:
-        items = value if isinstance(value, list) else [value]
-        if not all(isinstance(item, Choice) for item in items):
-            shown = printable(repr(value), 60)
-            raise ArenaError(
-                f"{where}: {name!r} must be a value or a list of numbers, not {shown}."
-            )
-    elif name not in declared:
-        hint = suggest(name, declared)
-        raise ArenaError(f"{where}: the bot has no parameter {printable(name, 60)!r}. {hint}")
-    else:
-        try:
-            declared[name].check(value)
-        except ValueError as error:
-            raise ArenaError(f"{where}: {name!r} {error}.") from None
+        return {k: v for k, v in document.items() if k in names or k.lower() != "format"}
+    if stray := [k for k in names if k in document and k not in HEADER]:
+        raise ArenaError(f"{path}: {stray[0]!r} stands outside [params]. Move it below that.")
+    return table
 
 
 def _row_settings(
-    path: str | Path, text: str, declared: Mapping[str, Param], names: DeclaredNames
-) -> list[Setting]:
-    given: dict[str, dict[int | None, Any]] = {}
-    places: dict[str, str] = {}
-    rows, headings = read_rows(path, text, names.knows)
-    for line, cells in rows:
-        where = f"{path}, line {line}"
-        if "value" in headings[: len(cells) - 1] and len(cells) - 1 <= len(headings):
-            cells = [cells[0], cells[1 + headings.index("value")]]
-        if len(cells) != 2:
-            raise ArenaError(
-                f"{where}: expected 'name, value', not {printable(', '.join(cells), 60)!r}."
-            )
-        name, index = names.split(cells[0])
-        values = given.setdefault(name, {})
-        if index in values or (values and (index is None or None in values)):
-            raise ArenaError(f"{where}: {cells[0]!r} is given twice.")
-        places.setdefault(name, where)
-        values[index] = read_value(cells[1], where, declared.get(name))
-    return [
-        Setting(places[name], name, values[None])
-        if None in values
-        else Setting(places[name], name, _vector(places[name], name, values, declared.get(name)))
-        for name, values in given.items()
-    ]
+    path: str | Path, text: str, declared: Mapping[str, Param], names: DeclaredNames, ranges: bool
+) -> Iterator[Setting]:
+    table = read_rows(path, text, names.knows)
+    rows, headings = range_columns(path, table) if ranges else table
+    for line, (label, *cells) in rows:
+        where, (name, index) = f"{path}, line {line}", names.split(label)
+        if ranges:
+            value = read_range(where, cells, headings, declared.get(name))
+        elif "value" in headings[: len(cells)] and len(cells) <= len(headings):
+            value = read_value(cells[headings.index("value")], where, declared.get(name))
+        elif len(cells) == 1:
+            value = read_value(cells[0], where, declared.get(name))
+        else:
+            shown = printable(", ".join([label, *cells]), 60)
+            raise ArenaError(f"{where}: expected 'name, value', not {shown!r}.")
+        yield Setting(where, label, name, index, value)
+
+
+def _check(where: str, name: str, value: Any, param: Param | None) -> None:
+    if param:
+        try:
+            param.check(value)
+        except ValueError as error:
+            raise ArenaError(f"{where}: {name!r} {error}.") from None
+    elif not all(isinstance(v, Choice) for v in (value if isinstance(value, list) else [value])):
+        shown = printable(repr(value), 60)
+        raise ArenaError(f"{where}: {name!r} must be a value or a list of numbers, not {shown}.")
 
 
 def _vector(
@@ -258,18 +239,6 @@ def _vector(
 
 def _cell(value: Choice) -> str:
     if not isinstance(value, str):
-        return toml_value(value)
+        return json.dumps(value)
     plain = not re.search(r'[,;\t"]|^#', value)
     return value if plain else '"' + value.replace('"', '""') + '"'
-
-
-def _assignment(name: str, value: Any) -> str:
-    line = f"{toml_key(name)} = {toml_value(value)}"
-    if len(line) <= WIDTH or not isinstance(value, list):
-        return line
-    lines = [f"{toml_key(name)} = ["]
-    for index, item in enumerate(value):
-        if index == 0 or len(lines[-1]) + len(f" {item!r},") > WIDTH:
-            lines.append("   ")
-        lines[-1] += f" {item!r},"
-    return "\n".join([*lines, "]"])

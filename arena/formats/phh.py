@@ -3,7 +3,8 @@
 import math
 from typing import Any, TextIO
 
-from arena.files.toml import toml_value
+import tomli_w
+
 from arena.formats.base import Format, Reader, Writer
 from arena.formats.hands import poker_rules
 from arena.formats.phh_reader import TABLE_OR_KEY, VARIANTS, read_phh
@@ -43,8 +44,7 @@ class PhhWriter(Writer):
             }
             if len(set(self._stacks)) > 1:  # With equal stacks, the two sets of rules agree.
                 fields["_rules"] = "acpc"
-            lines = "".join(f"{key} = {toml_value(value)}\n" for key, value in fields.items())
-            self.file.write(f"[{self._hands}]\n{lines}\n")
+            self.file.write(tomli_w.dumps({str(self._hands): fields}) + "\n")
 
     def _terms(self) -> dict[str, Any]:
         stakes, seats = self._game.stakes, len(self.names)

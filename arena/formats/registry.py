@@ -27,8 +27,7 @@ def read_games(
 
     The content tells the format. ``game`` is for a file that does not name its own.
     """
-    latin = Path(path).suffix.lower() == ".pgn"  # Its standard prescribes Latin-1.
-    text = read_text(path, megabytes=MOST_MEGABYTES, or_latin=latin)
+    text = read_text(path, megabytes=MOST_MEGABYTES)
     games = GameCollector(str(path), game, find)
     _, first = next(content_lines(text, COMMENTS), (0, ""))
     readers = [each.reader for each in FORMATS.values() if each.reader]

@@ -8,11 +8,8 @@ from arena.cli.main import main
 from protocol.errors import ArenaError
 
 
-@pytest.mark.parametrize(
-    ("encoding", "expected"),
-    [("cp1252", "-0.5 ± ½ <= \\u0416"), ("cp437", "-0.5 ± ½ ≤ \\u0416"), ("utf-8", "−0.5 ± ½ ≤ Ж")],
-)
-def test_no_sign_is_lost_on_either_stream(monkeypatch, encoding, expected):
+@pytest.mark.parametrize("encoding", ["cp1252", "ascii", "utf-8"])
+def test_no_sign_is_lost_on_either_stream(monkeypatch, encoding):
     def command():
         click.echo("−0.5 ± ½ ≤ Ж")
         raise ArenaError("−0.5 ± ½ ≤ Ж")
@@ -23,8 +20,8 @@ def test_no_sign_is_lost_on_either_stream(monkeypatch, encoding, expected):
     monkeypatch.setattr(main, "get_command", lambda *_: click.Command("say", callback=command))
     with pytest.raises(SystemExit):
         main(["say"])
-    out, err = (stream.buffer.getvalue().decode(encoding).strip() for stream in streams.values())
-    assert (out, err) == (expected, f"Error: {expected}")
+    out, err = (stream.buffer.getvalue().decode().strip() for stream in streams.values())
+    assert (out, err) == ("−0.5 ± ½ ≤ Ж", "Error: −0.5 ± ½ ≤ Ж")
 
 
 def test_an_error_cannot_flood_or_control_the_terminal(monkeypatch, capsys):

@@ -2,7 +2,7 @@ import os
 from contextlib import suppress
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from arena.files.reading import read_lines, read_text
@@ -18,10 +18,23 @@ def test_text_reads_alike_however_it_was_saved(tmp_path, encoding, end):
     assert list(read_lines(path)) == [(3, "Zoë")]
 
 
-def test_a_code_page_is_not_guessed(tmp_path):
-    (path := tmp_path / "f").write_bytes("a\nZoë".encode("cp1252"))
-    with pytest.raises(ArenaError, match=r"line 2.*Save the file as UTF-8"):
-        read_text(path)
+@pytest.mark.parametrize(
+    "text", ["é", "a\nZoë", "Zoë = 'x'\n", "“x” – 1 €", "a,1\n" * 3_000_000 + "é"], ids=len
+)
+def test_windows_1252_is_read_even_with_one_accent(tmp_path, text):
+    (path := tmp_path / "f").write_bytes(text.encode("cp1252"))
+    assert read_text(path, megabytes=20) == text
+
+
+@settings(max_examples=400)
+@given(
+    text=st.text(st.characters(exclude_categories=["C", "Z"])) | st.text("a1,\n[]×−±½é“"),
+    encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-32", "utf-16-le", "utf-16-be"]),
+)
+def test_unicode_is_never_taken_for_a_code_page(tmp_path_factory, text, encoding):
+    text = f"# {text}" if encoding.endswith("e") else text  # With no mark, ASCII must come first.
+    (path := tmp_path_factory.getbasetemp() / "unicode").write_bytes(text.encode(encoding))
+    assert read_text(path) == text
 
 
 @given(data=st.binary() | st.text().map(str.encode))

@@ -95,11 +95,29 @@ def test_a_table_is_read_by_its_headings(tmp_path, declared, text):
     ]
 
 
-@pytest.mark.parametrize("headings", ["start,low,high,notes", "low,high,notes"])
-def test_an_unknown_column_is_named_and_not_read_by_its_place(tmp_path, declared, headings):
-    cells = ["0.2", "0.1", "0.9", "why"][: len(headings.split(","))]
-    (tmp_path / "f").write_text(f"name,{headings}\nfold,{','.join(cells)}")
-    with pytest.raises(ArenaError, match="there is no column 'notes'"):
+@pytest.mark.parametrize("title", ["", "Ranges 2024\n\n", "My ranges,,,,\nBy Zoé, in March\n"])
+@pytest.mark.parametrize(
+    "table",
+    [
+        "name,start,low,high\nfold,0.2,0.1,0.9\ndepth,4,2,8",
+        'name,start,low,high,Notes\nfold,0.2,0.1,0.9,"wide, for now"\ndepth,4,2,8,',
+        "notes;name;low;start;high\nwide;fold;0,1;0,2;0,9\n3;depth;2;4;8",
+        "name,start,low,high,notes\nfold,0.2,0.1,0.9,\ndepth,4,2,8,",
+    ],
+)
+def test_a_title_and_a_column_of_remarks_are_left_out(tmp_path, declared, caplog, title, table):
+    (path := tmp_path / "f").write_text(title + table, "utf-8")
+    assert choose_space("bot", declared, {}, file=path).axes == [
+        Axis("fold", None, 0.2, 0.1, 0.9),
+        Axis("depth", None, 4, 2, 8, integer=True),
+    ]
+    assert caplog.messages == [f"{path}: the column 'notes' is left out."] * ("otes" in table)
+
+
+@pytest.mark.parametrize("headings", ["low,start,hihg", "low,high,hihg"])
+def test_an_unknown_column_of_numbers_is_not_read_by_its_place(tmp_path, declared, headings):
+    (tmp_path / "f").write_text(f"name,{headings}\nfold,0.2,0.1,0.9")
+    with pytest.raises(ArenaError, match="there is no column 'hihg'"):
         choose_space("bot", declared, {}, file=tmp_path / "f")
 
 
@@ -116,7 +134,7 @@ def test_a_file_may_start_switches_and_choices(tmp_path, text):
     space = choose_space("bot", declared, {}, file=path, only=["on"])
     assert space.base == {"on": True, "style": "deep"}
     path.write_text(text.replace("deep", "tall"))
-    with pytest.raises(ArenaError, match="line 2: 'style': the start must be one of"):
+    with pytest.raises(ArenaError, match="'style': the start must be one of"):
         choose_space("bot", declared, {}, file=path)
 
 
@@ -161,5 +179,5 @@ def test_a_file_declares_the_parameters_of_a_bot_that_cannot(tmp_path):
     (lines := tmp_path / "ranges.txt").write_text("margin, int, 5, 1, 9, 1, 0.002\n")
     assert read_declarations(lines) == {"margin": Param(5, 1, 9, integer=True)}
     toml.write_text("greed = {start = 1, low = 0}")
-    with pytest.raises(ArenaError, match="line 1: 'greed': give both low and high"):
+    with pytest.raises(ArenaError, match="toml: 'greed': give both low and high"):
         read_declarations(toml)

@@ -12,7 +12,7 @@ from typing import Any
 
 import chess
 
-from arena.files.streaming import stream_lines
+from arena.files.reading import stream_lines
 from arena.games.base import Deal
 from arena.games.book import Entry, read_book
 from arena.games.chess.notation import play_moves, read_position

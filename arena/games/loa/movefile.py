@@ -8,8 +8,7 @@ from typing import Any
 
 import msgspec
 
-from arena.files.reading import MOST_MEGABYTES, numbered_lines, read_text
-from arena.files.streaming import stream_lines
+from arena.files.reading import MOST_MEGABYTES, numbered_lines, read_text, stream_lines
 from arena.games.book import Entry, read_book
 from arena.games.loa.rules import COLOURS, PASS
 from arena.games.loa.state import Board

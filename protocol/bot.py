@@ -9,7 +9,7 @@ from protocol.turns import Event, Turn
 
 
 class Bot(ABC):
-    """A player. One instance serves many games at once, their turns interleaved.
+    """A bot. One instance serves many games at once, their turns interleaved.
 
     The constructor's keyword arguments are the bot's options, as in ``bot.py:depth=3``, and are
     converted to their annotated types. It may take its time: no clock runs until it returns.
@@ -29,7 +29,7 @@ class Bot(ABC):
     max_workers: int | None = None
     """The most processes that are worth running, unless ``--workers`` says otherwise."""
     instant: bool = False
-    """Whether it answers faster than it can be asked, so that each referee needs one process."""
+    """Whether it answers faster than it can be asked, so that one worker is enough."""
     learns: bool = False
     """Whether its earlier games change how it plays. It then has one process for each leg of a
     set, which plays one game at a time unless ``tables`` says otherwise."""

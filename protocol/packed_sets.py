@@ -1,4 +1,4 @@
-"""Sets compressed together, as the store keeps them and as workers hand them in."""
+"""Sets compressed together, as the store keeps them and as helpers hand them in."""
 
 import zlib
 from collections.abc import Iterable, Sequence

@@ -59,7 +59,7 @@ async def check_bot(
 class BotCheck:
     """A method for each check, in order. Each returns a status and detail, or raises to fail."""
 
-    _player: StartedBot | None = None
+    _bot: StartedBot | None = None
     _questions: Questions
 
     def __init__(self, client: Client, launcher: Launcher, setup: CheckSetup) -> None:
@@ -70,23 +70,23 @@ class BotCheck:
         self._repeats = False
 
     def last_words(self) -> str:
-        logs = self._player.logs if self._player else []
+        logs = self._bot.logs if self._bot else []
         return "".join(log.quote() for log in logs if log.last_words())
 
     async def handshake(self, bot: BotSpec) -> tuple[Status, str]:
         began = time.monotonic()
-        self._player = player = await self._launcher.start(replace(bot, checking=True))
-        seconds, info = time.monotonic() - began, player.info
+        self._bot = started = await self._launcher.start(replace(bot, checking=True))
+        seconds, info = time.monotonic() - began, started.info
         if info.games and self._setup.game.name not in info.games:
             raise ArenaError(f"it plays {', '.join(info.games)}, not {self._setup.game.name}.")
-        setting = (self._client, self._setup, player.entrant)
+        setting = (self._client, self._setup, started.entrant)
         if info.events:
             self._questions = questions = GameQuestions(*setting)
             questions.opponent = (await self._launcher.start("random")).entrant
         else:
             self._questions = TurnQuestions(*setting)
         events = ", and follows events" if info.events else ""
-        return "ok", f"connected{f' in {seconds:.1f} s' if player.logs else ''}{events}"
+        return "ok", f"connected{f' in {seconds:.1f} s' if started.logs else ''}{events}"
 
     async def legality(self) -> tuple[Status, str]:
         """Ask one question at a time, so that each is timed. Later checks ask many at once."""
@@ -121,7 +121,7 @@ class BotCheck:
 
     async def seeds(self) -> tuple[Status, str]:
         """Ask again in the other order, which also shows a bot that carries something over."""
-        if self._player and self._player.info.learns:
+        if self._bot and self._bot.info.learns:
             return "skipped", "it declares that it learns, so it may play a deal otherwise later"
         again = await self._questions.ask(sorted(self._replies.answers, reverse=True), {})
         _raise_faults(again)
@@ -135,8 +135,8 @@ class BotCheck:
         return "ok", f"in all of {len(again.answers)} repeats"
 
     async def parameters(self) -> tuple[Status, str]:
-        assert self._player is not None
-        declared = self._player.info.params
+        assert self._bot is not None
+        declared = self._bot.info.params
         tuned = {name: param for name, param in declared.items() if not param.frozen}
         if not tuned:
             return "ok", "it declares none to tune"

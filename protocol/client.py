@@ -97,7 +97,7 @@ class Client:
 
     async def bots(self, name: str | None = None) -> list[BotInfo]:
         """Return the connected bots, or only the one named."""
-        return (await self._ask(m.Bots, m.ListBots, name)).whole()
+        return (await self._ask(m.Bots, m.ListBots, name)).bots
 
     async def runs(self, *, parent: int | None = None, limit: int = 100) -> list[Run]:
         """Return stored runs, newest first."""
@@ -268,7 +268,11 @@ class Client:
     ) -> R:
         with self._inbox() as (ref, inbox):
             await self._send(request(ref, *fields))
-            return self._expect(reply, await self._next(inbox, patience))
+            try:
+                async with asyncio.timeout(patience):
+                    return self._expect(reply, await inbox.get())
+            except TimeoutError:
+                raise Disconnected(f"no reply from {self.url} in {patience:g} s.") from None
 
     @contextmanager
     def _inbox(self) -> Iterator[tuple[int, Inbox]]:
@@ -278,13 +282,6 @@ class Client:
             yield ref, self._inboxes[ref]
         finally:
             del self._inboxes[ref]
-
-    async def _next(self, inbox: Inbox, patience: float) -> m.Reply | None:
-        try:
-            async with asyncio.timeout(patience):
-                return await inbox.get()
-        except TimeoutError:
-            raise Disconnected(f"no reply from {self.url} in {patience:g} s.") from None
 
     def _expect(self, kind: type[R], reply: m.Reply | None) -> R:
         if isinstance(reply, kind):

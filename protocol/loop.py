@@ -57,7 +57,7 @@ def serve_bot(
         batch=bot.batch,
         tables=bot.tables,
         events=type(bot).observe is not Bot.observe,
-        learns=bot.learns is True,  # An older bot may use the name for something else.
+        learns=bot.learns,
         bot_version=version,
     )
     with reaching(url):

@@ -4,7 +4,6 @@ import re
 from typing import Annotated, Literal
 
 from msgspec import Meta, Struct
-from msgspec.structs import replace
 
 from protocol.counted import CountedSets
 from protocol.params import Param
@@ -251,20 +250,6 @@ class Bots(Tagged):
     """The connected bots."""
 
     bots: list[BotInfo]
-    choices: dict[str, dict[str, Param]] = {}
-    """Each bot's switches and choices, kept apart for clients that read only numbers."""
-
-    def __post_init__(self) -> None:
-        self.bots = [self._without_choices(bot) for bot in self.bots]
-
-    def whole(self) -> list[BotInfo]:
-        """Return the bots, each with all its parameters."""
-        return [replace(b, params=b.params | self.choices.get(b.name, {})) for b in self.bots]
-
-    def _without_choices(self, bot: BotInfo) -> BotInfo:
-        if choices := {name: param for name, param in bot.params.items() if param.choices}:
-            self.choices[bot.name] = choices
-        return replace(bot, params={k: v for k, v in bot.params.items() if k not in choices})
 
 
 class Runs(Tagged):

@@ -53,10 +53,8 @@ class Param(Struct, frozen=True, omit_defaults=True):
             checked = self.check(self.default)
         except ValueError as error:
             raise ValueError(f"the default {error}") from None
-        if self.choices:
+        if self.choices or isinstance(checked, list):
             self._set(default=checked)
-        elif isinstance(self.default, list):  # Other releases read only numbers here.
-            self._set(default=[int(x) if isinstance(x, bool) else x for x in self.default])
 
     def check(self, value: object) -> Value:
         """Return the value as the bot should get it, or raise ValueError with the reason."""

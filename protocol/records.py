@@ -1,9 +1,8 @@
 """What schedulers ask for and get back: matches, their games, and their results."""
 
-from collections.abc import ItemsView, Iterator, KeysView, ValuesView
 from typing import Annotated, Any, Literal
 
-from msgspec import UNSET, Meta, Struct, UnsetType, field, to_builtins
+from msgspec import UNSET, Meta, Struct, UnsetType, field
 
 from protocol.params import Param, Params
 
@@ -229,7 +228,7 @@ class MatchTest(Struct, omit_defaults=True):
     """The first bot's Elo figures in a win/loss game, and the state of a sequential test.
 
     A figure that does not apply to the match is left out of the JSON. Where null has a meaning of
-    its own, such a figure is ``UNSET``. It can also be read as the mapping that its JSON is.
+    its own, such a figure is ``UNSET``.
     """
 
     elo: float | UnsetType | None = UNSET
@@ -258,33 +257,6 @@ class MatchTest(Struct, omit_defaults=True):
     needed: list[float] | None = None
     accepted: Literal["H0", "H1"] | UnsetType | None = UNSET
     """None while the test has no answer."""
-
-    def __getitem__(self, key: str) -> Any:
-        return self._json()[key]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._json())
-
-    def __len__(self) -> int:
-        return len(self._json())
-
-    def __contains__(self, key: object) -> bool:
-        return key in self._json()
-
-    def get(self, key: str, default: Any = None) -> Any:
-        return self._json().get(key, default)
-
-    def keys(self) -> KeysView[str]:
-        return self._json().keys()
-
-    def values(self) -> ValuesView[Any]:
-        return self._json().values()
-
-    def items(self) -> ItemsView[str, Any]:
-        return self._json().items()
-
-    def _json(self) -> Json:
-        return dict(to_builtins(self))
 
 
 class MatchSummary(Struct, omit_defaults=True):

@@ -1,22 +1,20 @@
 """Turning comparisons of parameter values into paired matches, and scores into differences."""
 
-import asyncio
-from collections.abc import Awaitable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import TypeVar
 
 import msgspec
 import numpy as np
 
 from arena.stats import caveats
 from arena.stats.seed_use import LEAST_REPLAYS
+from arena.tasks import together
 from protocol.client import Client
 from protocol.params import Params
 from protocol.records import Entrant, MatchSpec, MatchSummary, Run, SetScore, Trial
 from protocol.summaries import summary_of
 from tuner.methods.base import Matrix, Vector
 
-T = TypeVar("T")
 Errors = dict[int, str]
 Played = tuple[float, Errors]
 """A set's score, and its errors by entrant."""
@@ -43,18 +41,6 @@ class Outcome:
     """The mean of the two settings' payoffs. Empty if they played each other."""
     errors: tuple[str | None, str | None] = (None, None)
     """How each setting first failed, if it did."""
-
-
-async def together(*jobs: Awaitable[T]) -> list[T]:
-    """Run jobs at once. If one fails, or the caller is cancelled, the others are ended first."""
-    tasks = [asyncio.ensure_future(job) for job in jobs]
-    try:
-        return await asyncio.gather(*tasks)
-    finally:
-        for task in tasks:
-            if not task.cancelling():
-                task.cancel()
-        await asyncio.gather(*tasks, return_exceptions=True)
 
 
 @dataclass

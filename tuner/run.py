@@ -14,6 +14,7 @@ from arena.processes.logs import Log
 from arena.stats import caveats
 from arena.stats.intervals import known_bounds
 from arena.stats.spread import MIN_SETS
+from arena.tasks import together
 from protocol.records import Json, Status
 from protocol.tuning import CurvePoint, Estimate, TuningStep, TuningSummary
 from tuner import advice, assess
@@ -21,7 +22,7 @@ from tuner.core import Search
 from tuner.deals import MONITOR_DEALS, SAME, TEST_DEALS, DealChooser
 from tuner.failures import FailureCounts, note_first_failure
 from tuner.methods.base import Vector
-from tuner.objective import Objective, together
+from tuner.objective import Objective
 from tuner.plan import Budget, TuningPlan, divide_raised
 from tuner.space import Space
 

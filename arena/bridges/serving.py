@@ -8,6 +8,7 @@ from typing import NoReturn
 
 from arena.bridges.base import Bridge, DirectBridge
 from arena.host.links import BotLink, open_link
+from arena.tasks import running
 from protocol import messages as m
 from protocol.turns import Answer, Event, Turn
 
@@ -51,19 +52,15 @@ class BridgeServer:
     async def serve(self, link: BotLink) -> None:
         """Play until the bridge fails or the arena drops it, as it does if the program hangs."""
         self._link = link
-        listening = asyncio.create_task(self._direct.listen(self._reply))
-        tasks = [listening, asyncio.create_task(link.closed())]
-        try:
-            await asyncio.sleep(0)
-            self._busy = False
-            self._pass_on()
-            done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
-            done.pop().result()
-        finally:
-            self._busy = True
-            for task in tasks:
-                task.cancel()
-            await asyncio.gather(*tasks, return_exceptions=True)
+        async with running(self._direct.listen(self._reply), link.closed()) as tasks:
+            try:
+                await asyncio.sleep(0)
+                self._busy = False
+                self._pass_on()
+                done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+                done.pop().result()
+            finally:
+                self._busy = True
 
     def _receive(self, message: m.Turns | m.Events) -> None:
         self._waiting += message.turns if isinstance(message, m.Turns) else message.events

@@ -1,6 +1,7 @@
 """``arena list``."""
 
 import inspect
+from collections.abc import Sequence
 from typing import Any
 
 import click
@@ -31,7 +32,8 @@ def catalogue(arena: str | None, as_json: bool) -> None:
             return await client.bots()
 
     games: list[Json] = [
-        _describe(name, game) | {"players": [game.players[0], game.players[-1]], "unit": game.unit}
+        _describe(name, game, game.typed_options)
+        | {"players": [game.players[0], game.players[-1]], "unit": game.unit}
         for name, game in _load_all("game")
     ]
     bots: list[Json] = [
@@ -67,10 +69,13 @@ def _load_all(kind: plugins.Kind) -> list[tuple[str, Any]]:
     return loaded
 
 
-def _describe(name: str, factory: type) -> Json:
+def _describe(name: str, factory: type, options: Sequence[str] | None = None) -> Json:
     description = (inspect.getdoc(factory) or "").partition("\n")[0].replace("``", "")
-    options = getattr(factory, "typed_options", None) or option_names(factory)  # Bots have none.
-    return {"name": name, "description": description, "options": list(options)}
+    return {
+        "name": name,
+        "description": description,
+        "options": list(options or option_names(factory)),
+    }
 
 
 def _row(entry: Json, label: str, value: str) -> tuple[str, str]:

@@ -47,24 +47,13 @@ def results(run_id: str | None, limit: int, as_json: bool, **shared: Any) -> Non
 
 
 def _print_one(detail: Detail, settings: RunSettings, as_json: bool) -> None:
-    """Print a run's report, or the run as it is stored if it is of a kind or form of its own."""
+    """Print a run's report, or the run as it is stored if it is of a scheduler's own kind."""
     from arena.runs.stored import result_of
 
-    stored = detail.run
-    if stored.kind not in plugins.installed("run"):
-        print_json(msgspec.to_builtins(stored))
-        return
-    try:
-        result = result_of(detail, settings)
-    except ArenaError:
-        if not as_json:
-            raise
-        error = {} if stored.error is None else {"error": stored.error}
-        print_json(
-            {"id": stored.id, **stored.summary, "seed": None, "status": stored.status} | error
-        )
+    if detail.run.kind in plugins.installed("run"):
+        print_result(result_of(detail, settings), as_json)
     else:
-        print_result(result, as_json)
+        print_json(msgspec.to_builtins(detail.run))
 
 
 def _headline(stored: Run, settings: RunSettings) -> str:

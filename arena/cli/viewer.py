@@ -13,7 +13,6 @@ from contextlib import (
     redirect_stdout,
     suppress,
 )
-from typing import TextIO
 
 from arena.cli.output import warn
 from arena.cli.running import INTERRUPTED
@@ -99,39 +98,19 @@ async def _new_run(feeds: AsyncIterator[Feed], before: Feed) -> int:
                 return run.id
 
 
-class Held(io.TextIOBase):
-    """Stands in for a stream, and notes what is written until it is released."""
-
-    def __init__(self, stream: TextIO, notes: list[tuple[TextIO, str]]) -> None:
-        self.released = False
-        self._stream, self._notes = stream, notes
-
-    @property
-    def encoding(self) -> str:  # type: ignore[override]
-        return self._stream.encoding
+class HeldOutput(io.StringIO):
+    """Stands in for the terminal, so that text is wrapped and coloured for it."""
 
     def isatty(self) -> bool:
-        return self._stream.isatty()
-
-    def write(self, text: str) -> int:
-        if not isinstance(text, str):  # That is how click tells a text stream from a binary one.
-            raise TypeError("only text can be written here")
-        if self.released:
-            return self._stream.write(text)
-        self._notes.append((self._stream, text))
-        return len(text)
+        return True
 
 
 @contextmanager
 def holding_output() -> Iterator[None]:
     """Keep back what would be printed on the terminal until the block ends."""
-    notes: list[tuple[TextIO, str]] = []
-    out, err = Held(sys.stdout, notes), Held(sys.stderr, notes)
+    held = HeldOutput()
     try:
-        with redirect_stdout(out if out.isatty() else sys.stdout), redirect_stderr(err):
+        with redirect_stdout(held if sys.stdout.isatty() else sys.stdout), redirect_stderr(held):
             yield
     finally:
-        out.released = err.released = True
-        for stream, text in notes:
-            stream.write(text)
-            stream.flush()
+        print(held.getvalue(), end="", file=sys.stderr, flush=True)

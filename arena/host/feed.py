@@ -1,6 +1,7 @@
 """What spectators are shown: a snapshot of the arena, made once for all of them."""
 
 import asyncio
+import time
 from collections.abc import AsyncIterator
 
 from arena.host.core.roster import Roster
@@ -24,36 +25,29 @@ class SpectatorFeed:
         self._registry, self._roster, self._matches = registry, roster, matches
         self._snapshot = b""
         self._watchers = 0
-        self._ticker: asyncio.Task[None] | None = None
-        self._ticked = asyncio.Event()
+        self._renew_at = 0.0
 
     async def frames(self, ref: int) -> AsyncIterator[bytes]:
         """Yield the feed now and whenever it has changed."""
-        sent = self._make()
+        sent = b""
         self._watchers += 1
-        if self._ticker is None:
-            self._snapshot, self._ticker = sent, asyncio.create_task(self._tick())
         try:
+            self._renew()
             while True:
-                ticked = self._ticked
-                yield sent.replace(b'"ref":0', b'"ref":%d' % ref, 1)
-                await ticked.wait()
-                while self._snapshot == sent:
-                    await self._ticked.wait()
-                sent = self._snapshot
+                due = self._renew_at
+                if self._snapshot != sent:
+                    sent = self._snapshot
+                    yield sent.replace(b'"ref":0', b'"ref":%d' % ref, 1)
+                await asyncio.sleep(due - time.monotonic())
+                if self._renew_at == due or self._renew_at < time.monotonic():
+                    self._renew()  # The first watcher to wake does it for all.
         finally:
             self._watchers -= 1
-            if not self._watchers and self._ticker:
-                self._ticker.cancel()
-                self._ticker = None
 
-    async def _tick(self) -> None:
-        while True:
-            load = self._watchers * len(self._snapshot) / BYTES_PER_TICK
-            await asyncio.sleep(TICK * min(max(1.0, load), MAX_TICKS))
-            self._snapshot = self._make()
-            self._ticked.set()
-            self._ticked = asyncio.Event()
+    def _renew(self) -> None:
+        self._snapshot = self._make()
+        load = self._watchers * len(self._snapshot) / BYTES_PER_TICK
+        self._renew_at = time.monotonic() + TICK * min(max(1.0, load), MAX_TICKS)
 
     def _make(self) -> bytes:
         runs = [*self._registry.live.values(), *reversed(self._registry.recent)]

@@ -10,6 +10,7 @@ from websockets.exceptions import ConnectionClosed
 from arena.host.frames import read_answers, read_hello, read_request
 from arena.host.session import ClientSession
 from arena.host.state import WENT_AWAY, ArenaState
+from arena.tasks import first_to_end
 from protocol import messages as m
 from protocol.errors import ArenaError
 from protocol.transport import encode
@@ -76,17 +77,12 @@ class SocketHandler:
             await faulty.wait()
             raise ArenaError(connection.fault)
 
-        tasks = [asyncio.create_task(job()) for job in (speak, listen, watch)]
         try:
-            done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
-            done.pop().result()
+            await first_to_end(speak(), listen(), watch())
         except ArenaError as error:
             why = str(error)
             raise
         finally:
-            for task in tasks:
-                if not task.cancel() and not task.cancelled():
-                    task.exception()
             driver.disconnect(connection, why)
 
     async def _report_own_bots(self, hello: m.Hello) -> None:

@@ -9,14 +9,6 @@ from protocol.records import BotInfo
 STYLE = Param("wide", choices=["wide", "deep", "on"])
 
 
-class FirstParam(msgspec.Struct):
-    """A declaration as the first release reads it."""
-
-    default: int | float | list[int | float]
-    low: float
-    high: float
-
-
 @pytest.mark.parametrize(
     ("param", "value"),
     [
@@ -67,9 +59,7 @@ def test_typed_text_becomes_the_declared_value():
         Param(False).check(2)
 
 
-def test_a_client_of_the_first_release_can_list_a_bot_with_choices():
+def test_a_bots_choices_are_listed_with_its_other_parameters():
     bot = BotInfo("a", 1, {"x": Param(0.5, 0, 1), "style": STYLE, "flag": Param(False)})
-    frame = msgspec.json.encode(m.Bots(1, [bot]))
-    (listed,) = msgspec.json.decode(frame)["bots"]
-    assert msgspec.convert(listed["params"], dict[str, FirstParam]) == {"x": FirstParam(0.5, 0, 1)}
-    assert msgspec.json.decode(frame, type=m.Bots).whole() == [bot]
+    (listed,) = msgspec.json.decode(msgspec.json.encode(m.Bots(1, [bot])))["bots"]
+    assert msgspec.convert(listed, BotInfo) == bot

@@ -18,13 +18,8 @@ def run_of(kind, summary):
 
 
 @pytest.mark.parametrize("released", [*TESTS, UNKNOWN])
-def test_a_test_keeps_its_json_and_still_reads_as_a_mapping(released):
-    test = msgspec.convert(released, MatchTest)
-    assert msgspec.to_builtins(test) == dict(test) == dict(test.items()) == released
-    for key in MatchTest.__struct_fields__:
-        assert (key in test, test.get(key, 7)) == (key in released, released.get(key, 7))
-    with pytest.raises(KeyError):
-        test["elo_low"]
+def test_a_test_keeps_its_json(released):
+    assert msgspec.to_builtins(msgspec.convert(released, MatchTest)) == released
 
 
 def test_a_released_summary_loads_and_gains_its_warnings():

@@ -82,7 +82,7 @@ def test_a_book_played_again_is_worth_what_it_was_once(played, declared):
     assert often.bots[0].stderr == pytest.approx(once.bots[0].stderr)
     assert often.bots[0].interval == pytest.approx(once.bots[0].interval)
     for figure in ("elo_margin", "nelo_margin", "los", "llr"):
-        assert often.test[figure] == pytest.approx(once.test[figure], rel=0.01)
+        assert getattr(often.test, figure) == pytest.approx(getattr(once.test, figure), rel=0.01)
 
 
 @pytest.mark.parametrize(

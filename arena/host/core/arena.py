@@ -1,12 +1,14 @@
 """The core as a whole: what happens goes in, and messages for bots come out."""
 
+import itertools
+from collections import deque
+
 from arena.host.core.connection import BotConnection
 from arena.host.core.ledger import MatchLedger
 from arena.host.core.lineup import Lineup
 from arena.host.core.pool import BotPool
 from arena.host.core.roster import Roster
 from arena.host.core.runner import MatchRunner
-from arena.host.core.sharing import FairShare
 from arena.host.limits import Limits
 from protocol.messages import Hello
 from protocol.turns import Answer
@@ -22,7 +24,11 @@ class ArenaCore:
     def __init__(self, limits: Limits) -> None:
         self.roster = Roster(limits)
         self._limits = limits
-        self._sharing = FairShare()
+        self._with_room: set[BotPool] = set()
+        """The bots that may have room for more games. Whoever frees a seat adds to it."""
+        self._last_started: dict[MatchRunner, int] = {}
+        self._runners: dict[BotPool, set[MatchRunner]] = {}
+        self._order = itertools.count()
         self._pools: dict[BotConnection, BotPool] = {}
         self._ready: dict[BotConnection, None] = {}
 
@@ -30,45 +36,63 @@ class ArenaCore:
         """Add a connection of a bot, or refuse it."""
         connection = BotConnection(name, hello, self._limits, self._ready)
         self._pools[connection] = pool = self.roster.join(connection, hello)
-        self._sharing.with_room.add(pool)
+        self._with_room.add(pool)
         return connection
 
     def receive(self, connection: BotConnection, answers: list[Answer], now: float) -> None:
         if connection.receive(answers, now):
-            self._sharing.with_room.add(self._pools[connection])
+            self._with_room.add(self._pools[connection])
 
     def disconnect(self, connection: BotConnection, why: str, now: float) -> None:
         pool = self._pools.pop(connection)
         pool.remove(connection, why, now)
-        self._sharing.with_room.add(pool)
+        self._with_room.add(pool)
         self.roster.expire(now)
 
     def start_match(self, ledger: MatchLedger, lineup: Lineup) -> MatchRunner:
-        runner = MatchRunner(ledger, lineup, self._sharing.with_room)
-        self._sharing.add(runner)
+        runner = MatchRunner(ledger, lineup, self._with_room)
+        self._last_started[runner] = next(self._order)
+        for pool in runner.pools:
+            self._runners.setdefault(pool, set()).add(runner)
+        self._with_room.update(runner.pools)
         return runner
 
     def sets_stored(self, runner: MatchRunner) -> None:
         """Let a match go on that may have been waiting for the store."""
-        self._sharing.with_room.update(runner.pools)
+        self._with_room.update(runner.pools)
 
     def remove_match(self, runner: MatchRunner) -> None:
-        self._sharing.remove(runner)
+        for pool in runner.pools:
+            self._runners[pool].remove(runner)
+            if not self._runners[pool]:
+                del self._runners[pool]
+        del self._last_started[runner]
+        self._with_room.update(runner.pools)
 
     def tick(self, now: float) -> list[str]:
         """Act on every deadline that has passed. Return notices for the user."""
         notices = [notice for connection in self._pools if (notice := connection.tick(now))]
         self.roster.expire(now)
-        for runner in self._sharing.last_started:
+        for runner in self._last_started:
             runner.tick(now)
         return notices
 
     def next_ready(self) -> BotConnection | None:
         """Start the games that there is room for, and return a connection to attend to."""
-        if self._sharing.with_room:
-            self._sharing.start_games()
+        if self._with_room:
+            self._start_games()
         while self._ready:
             connection, _ = self._ready.popitem()
             if not connection.closed:
                 return connection
         return None
+
+    def _start_games(self) -> None:
+        """Let the matches of bots with room each start a game in turn, longest waiting first."""
+        runners = {runner for pool in self._with_room for runner in self._runners.get(pool, ())}
+        self._with_room.clear()
+        queue = deque(sorted(runners, key=self._last_started.__getitem__))
+        while queue:
+            if (runner := queue.popleft()).start_game():
+                self._last_started[runner] = next(self._order)
+                queue.append(runner)

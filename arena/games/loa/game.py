@@ -37,14 +37,14 @@ class LinesOfAction(Game):
         openings: list[str] | None = None,
         random_moves: int | None = None,
         max_moves: int | None = None,
-        order: Order | None = None,
+        order: Order = "sequential",
     ) -> None:
         check_random_moves("loa", random_moves, openings)
         self.random_moves = RANDOM_MOVES if random_moves is None else random_moves
         if max_moves is not None and max_moves < 1:
             raise ArenaError(f"loa: max_moves must be at least 1, not {max_moves}.")
-        self.max_moves, self.order = max_moves, order
-        self.book = Book(openings or (), opening_moves, order or "sequential")
+        self.max_moves = max_moves
+        self.book = Book(openings or (), opening_moves, order)
         for place in range(min(CHECKED, len(self.book))):
             self.book.opening(place)
         self.distinct_deals = self.book.distinct or SHORT_OPENINGS.get(self.random_moves)
@@ -59,8 +59,7 @@ class LinesOfAction(Game):
         return {"opening": random_opening(rng, self.random_moves)}
 
     def deal_place(self, number: int, key: int) -> int:
-        """With no order named, every deal goes round the book by its number, as stored runs did."""
-        return self.book.place(number, key) if self.book and self.order else number
+        return self.book.place(number, key) if self.book else number
 
     def numbered_deal(self, number: int, rng: Random, players: int) -> Deal:
         return {"opening": self.book.opening(number)} if self.book else self.deal(rng, players)

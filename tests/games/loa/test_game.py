@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from arena.games.book import DEALS_IN_RANGE, TEST_RANGE
 from arena.games.loa.game import LinesOfAction
 from arena.games.loa.openings import spread
 from arena.plugins import make_game, public_spec, read_game
@@ -84,10 +85,11 @@ def test_a_long_book_is_cut_short_and_checked_as_it_is_dealt(path):
         listed(path)
 
 
-def test_a_stored_run_keeps_its_openings_and_their_places(path):
+def test_the_test_after_tuning_takes_a_book_from_the_back(path):
     path.write_text("\n".join(OPENINGS))
     assert read_game(f"loa:openings={path}").options == {"openings": OPENINGS}
-    assert LinesOfAction(openings=OPENINGS).deal_place(2**45 + 1, 7) == 2**45 + 1
+    game, first = LinesOfAction(openings=OPENINGS), TEST_RANGE * DEALS_IN_RANGE
+    assert [game.deal_place(first + n, 7) for n in range(3)] == [2, 1, 0]
     shuffled = LinesOfAction(openings=OPENINGS, order="random")
     assert len({tuple(shuffled.deal_place(n, key) for n in range(3)) for key in range(50)}) == 6
 

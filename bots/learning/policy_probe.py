@@ -1,6 +1,5 @@
 """Finding a connected bot's policy, by asking it at every information set."""
 
-import asyncio
 from collections.abc import Callable
 from dataclasses import dataclass
 from random import Random
@@ -10,6 +9,7 @@ import msgspec
 import numpy as np
 
 from arena.plugins import make_game, public_spec
+from arena.tasks import together
 from bots.learning.graph import Vector
 from bots.learning.model import InfoSet, Model
 from bots.learning.small_games import small_game
@@ -110,12 +110,7 @@ class PolicyProbe:
                 done += len(turns)
                 self.progress(done, total, note)
 
-        try:
-            async with asyncio.TaskGroup() as group:
-                for _ in range(OPEN_REQUESTS):
-                    group.create_task(keep_asking())
-        except* ArenaError as errors:
-            raise errors.exceptions[0] from None
+        await together(*(keep_asking() for _ in range(OPEN_REQUESTS)))
         return model.normalised(np.array(sums)), constant
 
     def _read(self, infoset: InfoSet, answer: Answer) -> list[float]:

@@ -1,7 +1,7 @@
 """The functions that ``arena`` exports: the library's, each with a twin that blocks."""
 
 from arena.cli.display import drawing
-from arena.runs import stored
+from arena.runs import deleting, stored
 from arena.runs.blocking import blocking
 from arena.runs.match import run as matches
 from arena.runs.match.result import MatchResult
@@ -15,8 +15,10 @@ match_async = drawing(matches.match)
 tournament_async = drawing(tournaments.tournament)
 resume_async = drawing(stored.resume)
 load_async = stored.load
+delete_async = deleting.delete
 
 match = blocking(match_async)
 tournament = blocking(tournament_async)
 resume = blocking(resume_async)
 load = blocking(load_async)
+delete = blocking(delete_async)

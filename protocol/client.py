@@ -31,6 +31,7 @@ REPLY_TIMEOUT = 60.0
 PING_TIMEOUT = 120.0
 """The deadline of every wait for a match: an arena that is alive answers pings."""
 CANCEL_TIMEOUT = 1.0
+DELETE_TIMEOUT = 3600.0
 R = TypeVar("R", bound=m.Tagged)
 Progress = Callable[[Run, Sequence[SetScore]], None]
 Delegate = Callable[[MatchSpec, int], AsyncGenerator[Sequence[SetRecord | CountedSets], None]]
@@ -245,6 +246,10 @@ class Client:
     ) -> Run:
         """Store and publish a run's progress. Any status but ``running`` closes the run."""
         return (await self._ask(m.Detail, m.SaveRun, run, summary, step, state, status, error)).run
+
+    async def delete(self, runs: Sequence[int]) -> list[Run]:
+        """Remove stored runs with their matches, all of them or none, and return them."""
+        return (await self._ask(m.Runs, m.DeleteRuns, list(runs), patience=DELETE_TIMEOUT)).runs
 
     async def _submit(
         self, ref: int, chunks: AsyncGenerator[Sequence[SetRecord | CountedSets], None]

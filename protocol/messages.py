@@ -162,7 +162,7 @@ class Schedule(Tagged):
     """Whether its games are stored and shown to spectators."""
     parent: Count | None = None
     recipe: Json = {}
-    """Whatever the scheduler needs to resume it. The arena only stores this."""
+    """Whatever the scheduler needs to resume it. The arena only stores this, also on resuming."""
     resume: Count | None = None
     """The stored match to go on with. Its scores start after the sets already in order."""
     delegated: bool = False
@@ -231,6 +231,12 @@ class SaveRun(Tagged):
     """Replaces its private checkpoint."""
     status: Status = "running"
     error: str | None = None
+
+
+class DeleteRuns(Tagged):
+    """Remove runs with their matches: all of them or none. Reply: runs, those removed."""
+
+    runs: list[Count]
 
 
 # Replies.
@@ -311,5 +317,7 @@ class Probed(Tagged):
 
 ToBot = Welcome | Error | Turns | Events
 Query = Watch | ListBots | ListRuns | GetRun | GetSets | GetSteps
-Request = Query | Schedule | Submit | Cancel | Invite | Dismiss | Probe | OpenRun | SaveRun
+Request = (
+    Query | Schedule | Submit | Cancel | Invite | Dismiss | Probe | OpenRun | SaveRun | DeleteRuns
+)
 Reply = Error | Feed | Bots | Runs | Detail | Sets | Steps | Scores | Ended | Invited | Probed

@@ -36,9 +36,7 @@ class RunRegistry:
         run.id = await self.call(self.store.create, run, match, recipe and recipe | self._mark)
         self.live[run.id] = run
 
-    async def resume(
-        self, run_id: int, match: MatchSpec | None = None, recipe: Json | None = None
-    ) -> Detail:
+    async def resume(self, run_id: int, match: MatchSpec | None, recipe: Json) -> Detail:
         """Take over a stored run. A match, or a recipe that is not empty, replaces its own."""
         detail = await self.call(self.store.claim, run_id, match, recipe and recipe | self._mark)
         self.live[run_id] = detail.run
@@ -56,6 +54,13 @@ class RunRegistry:
                 await self.call(self.store.save, run)
         self.store.release(run.id)
         self.recent.append(self.live.pop(run.id))
+
+    async def delete(self, run_ids: list[int]) -> list[Run]:
+        """Remove runs from the store, and from what spectators are shown."""
+        deleted = await self.call(self.store.delete, run_ids)
+        kept = [run for run in self.recent if run.id not in run_ids and run.parent not in run_ids]
+        self.recent = deque(kept, RECENT)
+        return deleted
 
     async def close(self) -> None:
         await self.call(self.store.close)

@@ -4,6 +4,7 @@ import asyncio
 import logging
 import time
 from collections.abc import Awaitable, Callable
+from contextlib import suppress
 
 from msgspec.structs import replace
 
@@ -11,7 +12,7 @@ from arena.host.core.ledger import MatchLedger
 from arena.host.limits import check_depth
 from arena.host.scheduling import play_match
 from arena.host.state import ArenaState
-from arena.plugins import make_game
+from arena.plugins import make_game, public_spec
 from protocol import messages as m
 from protocol.errors import ArenaError, EntrantRefused
 from protocol.records import Run
@@ -130,14 +131,14 @@ class ClientSession:
                 trusted = self._role == "scheduler" and not await self._is_anothers(detail.run)
                 return detail if trusted else m.Detail(ref, detail.run)
             case m.GetSets(run=run_id, first=first, limit=limit):
-                await self._check_unsealed((await call(self._store.detail, run_id)).run)
+                await self._check_unsealed(await call(self._store.run, run_id))
                 return m.Sets(ref, await call(self._store.sets, run_id, first, limit))
             case m.GetSteps(run=run_id, first=first):
                 return m.Steps(ref, await call(self._store.steps, run_id, first))
             case m.Schedule():
                 self._check_open(request.parent)
                 if request.resume is not None:  # Its seed is its parent's secret too.
-                    self._check_open((await call(self._store.detail, request.resume)).run.parent)
+                    self._check_open((await call(self._store.run, request.resume)).parent)
                 check_depth([request.recipe, request.match.game.options])
                 await play_match(arena, request, self._send, lambda match: self._begun(ref, match))
             case m.Invite(name=name):
@@ -158,6 +159,8 @@ class ClientSession:
                 return await self._open_run(request)
             case m.SaveRun():
                 return await self._save_run(request)
+            case m.DeleteRuns(runs=run_ids):
+                return m.Runs(ref, await self._registry.delete(run_ids))
         return None
 
     def _begun(self, ref: int, match: MatchLedger) -> None:
@@ -172,14 +175,17 @@ class ClientSession:
         if len(self._runs) >= self._arena.limits.requests:
             raise ArenaError(f"a client may have {self._arena.limits.requests} runs open at once.")
         if request.resume is None:
-            run = Run(0, request.kind, request.title, "running", time.time(), {}, request.game)
+            if game := request.game:
+                with suppress(ArenaError):  # The scheduler may know a game that we do not.
+                    game = public_spec(game, await asyncio.to_thread(make_game, game))
+            run = Run(0, request.kind, request.title, "running", time.time(), {}, game)
             await self._registry.begin(run, None, request.recipe)
             detail = m.Detail(request.ref, run, recipe=request.recipe)
         else:
-            stored = (await self._registry.call(self._store.detail, request.resume)).run
+            stored = await self._registry.call(self._store.run, request.resume)
             if stored.kind != request.kind:
                 raise ArenaError(f"run {stored.id} is a {stored.kind}, not a {request.kind}.")
-            detail = await self._registry.resume(request.resume)
+            detail = await self._registry.resume(request.resume, None, request.recipe)
             detail.ref = request.ref
         self._runs[detail.run.id] = detail.run
         return detail
@@ -209,8 +215,7 @@ class ClientSession:
     async def _parent_is_anothers(self, run: Run) -> bool:
         if run.parent is None:
             return False
-        parent = await self._registry.call(self._store.detail, run.parent)
-        return await self._is_anothers(parent.run)
+        return await self._is_anothers(await self._registry.call(self._store.run, run.parent))
 
     async def _check_unsealed(self, run: Run) -> None:
         if run.game and await self._parent_is_anothers(run) and make_game(run.game).hidden:

@@ -16,6 +16,7 @@ from contextlib import (
 
 from arena.cli.output import warn
 from arena.cli.running import INTERRUPTED
+from arena.tasks import running
 from protocol.client import connect
 from protocol.errors import ArenaError
 from protocol.messages import Feed
@@ -42,50 +43,40 @@ async def watching(url: str) -> AsyncIterator[None]:
         yield
         return
     async with connect(url, "spectator") as client:
-        feeds = client.watch()
-        viewer = Viewer(url)
-        showing = asyncio.create_task(viewer.show(feeds, await anext(feeds)))
-        try:
+        feeds, ended = client.watch(), asyncio.Event()
+        begun = asyncio.create_task(_new_run(feeds, await anext(feeds)))
+        async with running(begun, _show(url, begun, ended)) as (_, showing):
             yield
-            viewer.playing = False
+            ended.set()
             await asyncio.wait([showing], timeout=NOTICE_SECONDS)
-            if viewer.opened:
+            if begun.done():
                 await showing
-        finally:
-            showing.cancel()
-            await asyncio.wait([showing])
 
 
-class Viewer:
-    """The life of the child process."""
-
-    def __init__(self, url: str) -> None:
-        self.playing = True
-        self.opened = False
-        self._url = url
-
-    async def show(self, feeds: AsyncIterator[Feed], before: Feed) -> None:
+async def _show(url: str, begun: asyncio.Task[int], ended: asyncio.Event) -> None:
+    """Keep the interface open on a run, from when it has begun until the person leaves."""
+    try:
+        run = await begun
+    except ArenaError:  # The command has lost the arena too, and will say so.
+        return
+    command = ["-P", "-m", "arena", "watch", str(run), "--arena", url, "--attached"]
+    with holding_output():
+        # Textual measures the terminal on standard output, which the user may have redirected.
+        child = subprocess.Popen([sys.executable, *command], stdout=sys.__stderr__)
         try:
-            run = await _new_run(feeds, before)
-        except ArenaError:  # The command has lost the arena too, and will say so.
-            return
-        self.opened = True
-        command = ["-P", "-m", "arena", "watch", str(run), "--arena", self._url, "--attached"]
-        with holding_output():
-            # Textual measures the terminal on standard output, which the user may have redirected.
-            child = subprocess.Popen([sys.executable, *command], stdout=sys.__stderr__)
-            try:
-                while child.poll() is None:
-                    await asyncio.sleep(0.05)
-            finally:
-                child.terminate()
-                with suppress(subprocess.TimeoutExpired):
-                    child.wait(CLOSE_SECONDS)
-                child.kill()
-        if self.playing and child.returncode == INTERRUPTED:
-            signal.raise_signal(signal.SIGINT)
-        elif self.playing:
-            warn(f"Run {run} goes on. Ctrl-C stops it.")
+            while child.poll() is None:
+                await asyncio.sleep(0.05)
+        finally:
+            child.terminate()
+            with suppress(subprocess.TimeoutExpired):
+                child.wait(CLOSE_SECONDS)
+            child.kill()
+    if ended.is_set():
+        return
+    if child.returncode == INTERRUPTED:
+        signal.raise_signal(signal.SIGINT)
+    else:
+        warn(f"Run {run} goes on. Ctrl-C stops it.")
 
 
 async def _new_run(feeds: AsyncIterator[Feed], before: Feed) -> int:

@@ -10,6 +10,7 @@ from typing import TypeVar
 from msgspec import Struct
 
 from arena.stats.intervals import with_intervals
+from arena.tasks import running
 from protocol.client import Client, connect
 from protocol.errors import ArenaError
 from protocol.messages import Feed
@@ -92,16 +93,12 @@ class Mirror(ABC):
     @asynccontextmanager
     async def following(self) -> AsyncIterator[asyncio.Task[None]]:
         """Connect or raise, then follow while the block runs. Yield the task that does so."""
-        task = asyncio.create_task(self.follow())
-        try:
+        async with running(self.follow()) as (task,):
             while not self.reached and not task.done():
                 await asyncio.wait([task], timeout=0.02)
             if task.done():
                 task.result()
             yield task
-        finally:
-            task.cancel()
-            await asyncio.gather(task, return_exceptions=True)
 
     @abstractmethod
     async def follow(self) -> None:

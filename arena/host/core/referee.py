@@ -9,19 +9,20 @@ from arena.conditions.adjudication import Adjudicator
 from arena.conditions.luck import checked_policy, drawn_action
 from arena.conditions.pairing import Seeds
 from arena.games.actions import IllegalAction, checked_action
-from arena.games.base import Deal, Game, Policy, State
+from arena.games.base import Deal, Policy, State
 from arena.host.core.connection import BotConnection
 from arena.host.core.dealing import OpenSet
 from arena.host.core.forfeits import SlowForfeitPolicy, on_trial
+from arena.host.core.ledger import MatchLedger
 from arena.host.core.pending import PendingTurn, next_id
 from arena.host.core.pool import BotPool
-from arena.host.core.rules_faults import RulesFault, check_legal, describe, packed_view
+from arena.host.core.rules_faults import check_legal, describe, packed_view
 from arena.host.core.timekeeping import GameClock
-from arena.host.limits import MAX_DEPTH, Limits
+from arena.host.limits import MAX_DEPTH
 from arena.stats.caveats import BOT_WARNINGS
 from protocol.errors import printable
 from protocol.params import Params
-from protocol.records import Forfeit, ForfeitReason, GameRecord, GameSpec, Json, MatchSpec
+from protocol.records import Forfeit, ForfeitReason, GameRecord, Json
 from protocol.transport import encode
 from protocol.turns import Answer, Event, Turn, View
 
@@ -32,11 +33,13 @@ CHECKED_TURNS = 20
 
 
 class RefereedMatch(ABC):
-    """What a referee needs of its match: the terms of play, and someone to report to."""
+    """What a referee needs of its match: the terms of play, and where to report."""
 
-    def __init__(self, spec: MatchSpec, game: Game, shown: GameSpec, limits: Limits) -> None:
+    def __init__(self, ledger: MatchLedger) -> None:
+        spec, game, shown = ledger.spec, ledger.game, ledger.run.game
+        assert shown is not None
         self.id = next_id()
-        self.game, self.limits = game, limits
+        self.ledger, self.game, self.limits = ledger, game, ledger.limits
         self.name, self.options = shown.name, shown.options or None
         self.clock, self.timeout = spec.clock, spec.timeout
         self.adjudication = spec.adjudication
@@ -46,7 +49,6 @@ class RefereedMatch(ABC):
         self.bulky = len(encode(self.options)) > BULKY_OPTIONS
         self.turns_to_check = CHECKED_TURNS
         self.slow_forfeits = SlowForfeitPolicy(timed=bool(spec.clock), excused=on_trial(spec))
-        self._names = [entrant.label or entrant.bot for entrant in spec.bots]
         self._warned: list[set[str]] = [set() for _ in spec.bots]
 
     def new_warnings(self, entrant: int, texts: list[str]) -> list[str]:
@@ -54,19 +56,11 @@ class RefereedMatch(ABC):
         known = self._warned[entrant]
         new = [each for each in dict.fromkeys(texts) if each not in known]
         known.update(new := new[: BOT_WARNINGS - len(known)])
-        return [f"{self._names[entrant]} {printable(each, 500)}" for each in new]
+        return [f"{self.ledger.tally.names[entrant]} {printable(each, 500)}" for each in new]
 
     @abstractmethod
     def game_over(self, referee: "Referee") -> None:
         """Take a finished game."""
-
-    @abstractmethod
-    def blame(self, entrant: int, fault: str) -> None:
-        """End the match, because an entrant keeps failing."""
-
-    @abstractmethod
-    def rules_failed(self, fault: RulesFault) -> None:
-        """End the match, because of a bug in the game's own code."""
 
 
 class Referee:
@@ -149,7 +143,8 @@ class Referee:
         """End the match, giving the author all that it takes to repeat the error."""
         record, move = self.record, answer.action if answer else None
         actions = getattr(self.state, "actions", None)
-        self.match.rules_failed(describe(self.match.name, error, record.deal, actions, move))
+        fault = describe(self.match.name, error, record.deal, actions, move)
+        self.match.ledger.fail(fault.message, details=fault.details)
 
     def release(self) -> None:
         """Free the seats, whether the game is over or abandoned."""
@@ -326,4 +321,4 @@ class Seat(PendingTurn):
         entrant = referee.record.seats[self.number]
         restarted = self.connection.restarted
         if fault := referee.match.slow_forfeits.judge(entrant, forfeit, restarted=restarted):
-            referee.match.blame(entrant, fault)
+            referee.match.ledger.blame(entrant, fault)

@@ -6,7 +6,7 @@ from arena.host.core.ledger import MatchLedger
 from arena.host.core.lineup import Lineup
 from arena.host.core.pool import BotPool
 from arena.host.core.referee import Referee, RefereedMatch
-from arena.host.core.rules_faults import RulesFault, check_deal, check_record, describe
+from arena.host.core.rules_faults import check_deal, check_record, describe
 from arena.host.core.seating import ConnectionChooser
 from protocol.records import GameRecord, SetRecord
 
@@ -22,10 +22,9 @@ class MatchRunner(RefereedMatch):
 
     def __init__(self, ledger: MatchLedger, lineup: Lineup, with_room: set[BotPool]) -> None:
         spec = ledger.spec
-        assert ledger.run.game is not None
-        super().__init__(spec, ledger.game, ledger.run.game, ledger.limits)
+        super().__init__(ledger)
         self.pools = list(lineup.entrant_of)
-        self._ledger, self._lineup, self._with_room = ledger, lineup, with_room
+        self._lineup, self._with_room = lineup, with_room
         self._referees: dict[int, Referee] = {}
         plan = (each for each in lineup.plan(ledger.next_number) if not ledger.has(each[0]))
         self._dealer = SetDealer(spec, self.game, plan)
@@ -42,7 +41,7 @@ class MatchRunner(RefereedMatch):
 
     def start_game(self) -> bool:
         """Start the next game, if there is one and its bots have room."""
-        ledger, dealer = self._ledger, self._dealer
+        ledger, dealer = self.ledger, self._dealer
         deal = None
         try:
             limit = ledger.stored + self.limits.sets_ahead
@@ -65,7 +64,8 @@ class MatchRunner(RefereedMatch):
             self._referees[referee.id] = referee
             referee.proceed()
         except Exception as error:
-            self.rules_failed(describe(self.name, error, deal))
+            fault = describe(self.name, error, deal)
+            ledger.fail(fault.message, details=fault.details)
         return True
 
     def game_in_progress(self) -> GameRecord | None:
@@ -85,24 +85,18 @@ class MatchRunner(RefereedMatch):
         for entrant in self._learners:
             if self._restarts(entrant):
                 referee.warn(record.seats.index(entrant), [FORGOT])
-        if self._ledger.spec.luck_adjust:
+        if self.ledger.spec.luck_adjust:
             luck = self.game.luck(referee.state, self._dealer.luck_rng(open_set), referee.drawn)
             record.adjusted = [paid - lucky for paid, lucky in zip(record.payoffs, luck)]
         self._referees.pop(referee.id).release()
         open_set.finished += 1
         if open_set.finished == len(open_set.legs):
-            self._ledger.add(SetRecord(open_set.number, open_set.games))
+            self.ledger.add(SetRecord(open_set.number, open_set.games))
         self._with_room.update(self.pools)
-
-    def blame(self, entrant: int, fault: str) -> None:
-        self._ledger.blame(entrant, fault)
-
-    def rules_failed(self, fault: RulesFault) -> None:
-        self._ledger.fail(fault.message, details=fault.details)
 
     def _bot_gone(self, pool: BotPool) -> None:
         fault = f"lost its connection ({pool.why_left}), and did not come back."
-        self.blame(self._lineup.entrant_of[pool], fault)
+        self.ledger.blame(self._lineup.entrant_of[pool], fault)
 
     def _restarts(self, entrant: int) -> str:
         pools = {pools[entrant] for pools in self._lineup.pools}

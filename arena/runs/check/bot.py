@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import AsyncIterator, Awaitable, Callable
+from collections.abc import AsyncIterator
 from statistics import median
 
 from msgspec.structs import replace
@@ -26,22 +26,14 @@ SLOW = 1.0
 STANDS_OUT = 20
 """A turn that takes so many times the usual is worth a warning, if it is slow too."""
 SLOW_FIRST = "It was the first: do slow set-up off the clock, in prepare or before the bot connects"
-Step = Callable[[], Awaitable[tuple[Status, str]]]
 
 
 async def check_bot(
     client: Client, launcher: Launcher, bot: BotSpec, setup: CheckSetup
 ) -> AsyncIterator[Finding]:
     """Yield a finding for each check, as it is made. Those after a failure are skipped."""
-    checks = iter(CHECKS)
-    checker = BotCheck(client, launcher, setup)
-    steps: list[Step] = [
-        lambda: checker.handshake(bot),
-        checker.legality,
-        checker.speed,
-        checker.seeds,
-        checker.parameters,
-    ]
+    checks, checker = iter(CHECKS), BotCheck(client, launcher, bot, setup)
+    steps = checker.handshake, checker.legality, checker.speed, checker.seeds, checker.parameters
     for check, step in zip(checks, steps):
         try:
             yield Finding(check, *await step())
@@ -62,8 +54,8 @@ class BotCheck:
     _bot: StartedBot | None = None
     _questions: Questions
 
-    def __init__(self, client: Client, launcher: Launcher, setup: CheckSetup) -> None:
-        self._client, self._launcher, self._setup = client, launcher, setup
+    def __init__(self, client: Client, launcher: Launcher, bot: BotSpec, setup: CheckSetup) -> None:
+        self._client, self._launcher, self._spec, self._setup = client, launcher, bot, setup
         self._times: list[float] = []
         """The seconds that each question took when it was first asked."""
         self._replies = Replies()
@@ -73,9 +65,9 @@ class BotCheck:
         logs = self._bot.logs if self._bot else []
         return "".join(log.quote() for log in logs if log.last_words())
 
-    async def handshake(self, bot: BotSpec) -> tuple[Status, str]:
+    async def handshake(self) -> tuple[Status, str]:
         began = time.monotonic()
-        self._bot = started = await self._launcher.start(replace(bot, checking=True))
+        self._bot = started = await self._launcher.start(replace(self._spec, checking=True))
         seconds, info = time.monotonic() - began, started.info
         if info.games and self._setup.game.name not in info.games:
             raise ArenaError(f"it plays {', '.join(info.games)}, not {self._setup.game.name}.")

@@ -19,7 +19,7 @@ import numpy as np
 from arena.conditions.luck import drawn_action
 from arena.conditions.pairing import Seeds
 from arena.games.poker.rules import Poker
-from benchmarks.studies.poker.luck import RESAMPLES, StartedBot, Table, matchups
+from benchmarks.studies.poker.luck import RESAMPLES, Player, Table, matchups
 
 ESTIMATES = 4
 SMALL_POT = 10
@@ -29,7 +29,7 @@ SMALL_POT = 10
 class RolledOutSet:
     """The two legs of one deal."""
 
-    def __init__(self, game: Poker, players: list[StartedBot], seeds: Seeds, number: int) -> None:
+    def __init__(self, game: Poker, players: list[Player], seeds: Seeds, number: int) -> None:
         self._game, self._players, self._seeds, self._number = game, players, seeds, number
         self._deal = seeds.deal(game, number, 2)
         self._rng = Random(seeds.secret(f"rollouts {number}"))
@@ -84,12 +84,12 @@ class RolledOutSet:
         return table
 
 
-def policy_of(table: Table, player: StartedBot) -> dict[str, float]:
+def policy_of(table: Table, player: Player) -> dict[str, float]:
     action, stated = table.ask(player)
     return stated or {action: 1.0}
 
 
-def ceiling(title: str, game: Poker, first: StartedBot, second: StartedBot, hands: int) -> None:
+def ceiling(title: str, game: Poker, first: Player, second: Player, hands: int) -> None:
     seeds = Seeds(title)
     played = (RolledOutSet(game, [first, second], seeds, n) for n in range(hands // 2))
     sets = np.array([np.append(each.payoffs, each.scores) for each in played])

@@ -4,14 +4,14 @@ import numpy as np
 
 from arena.conditions.pairing import Seeds
 from arena.games.poker.variants import NoLimitHoldem
-from benchmarks.studies.poker.luck import StartedBot, play, player
+from benchmarks.studies.poker.luck import Player, play, player
 from bots.baselines import Caller, Raiser, Random
 from bots.nolimit.player import McRaiseNoLimit
 from bots.nolimit.tuned import McRaiseNoLimitTuned
 from examples.bots.pot_bettor import PotBettor
 
 
-def duel(title: str, first: StartedBot, second: StartedBot, hands: int) -> None:
+def duel(title: str, first: Player, second: Player, hands: int) -> None:
     game, seeds, scores = NoLimitHoldem(), Seeds("fresh"), np.zeros(hands // 2)
     for number in range(len(scores)):
         for way in (1, -1):

@@ -7,7 +7,7 @@ import numpy as np
 from msgspec import Struct
 
 from arena.reports.words import decimals
-from arena.stats.intervals import Scores, interval_of, reach
+from arena.stats.intervals import Scores, reach
 from arena.stats.spread import MIN_SETS
 from protocol.params import Params
 from protocol.records import Interval
@@ -118,10 +118,9 @@ async def effects(
 
 
 def shows_gain(gain: Estimate) -> bool:
-    interval = interval_of(gain)
-    if interval is None or _is_too_short(gain):
+    if gain.interval is None or _is_too_short(gain):
         return False
-    return interval[0] > 0 and gain.mean >= SAME
+    return gain.interval[0] > 0 and gain.mean >= SAME
 
 
 def _is_too_short(gain: Estimate) -> bool:
@@ -132,14 +131,14 @@ def verdict(gain: Estimate, games: int, unit: str) -> str:
     """Say plainly what the test on fresh deals showed."""
     if abs(gain.mean) < SAME and gain.stderr < SAME:
         return f"No gain: tuned and start scored exactly alike in {games:,} games on fresh deals."
-    if (interval := interval_of(gain)) is None:
+    if gain.interval is None:
         return (
             f"No verdict: the gain of {gain.mean:+z.{decimals(None)}f} {unit} comes from the same "
             "few games, played over and over."
         )
     if _is_too_short(gain):
         return f"No verdict: the test takes at least {MIN_SETS} sets. Raise --test-games."
-    low, high = interval
+    low, high = gain.interval
     places = decimals((high - low) / 2)
     figure = (
         f"{gain.mean:+z.{places}f} {unit} on fresh deals (95% interval "

@@ -9,7 +9,6 @@ from typing import TypeVar
 
 from msgspec import Struct
 
-from arena.stats.intervals import with_intervals
 from arena.tasks import running
 from protocol.client import Client, connect
 from protocol.errors import ArenaError
@@ -37,9 +36,7 @@ class Point(Struct):
 def match_summary(run: Run) -> MatchSummary | None:
     """Return a run's summary, if it is that of a match with bots and a possible length."""
     summary = summary_of(run, MatchSummary)
-    if summary and summary.bots and summary.sets <= MAX_SETS:
-        return with_intervals(summary)
-    return None
+    return summary if summary and summary.bots and summary.sets <= MAX_SETS else None
 
 
 def point_of(summary: MatchSummary) -> Point:

@@ -27,7 +27,8 @@ def test_an_earlier_iterate_is_kept_only_if_clearly_better(fall, kept):
     ],
 )
 def test_the_verdict_is_plain(mean, stderr, words):
-    assert verdict(Estimate(mean, stderr, 5000), 10_000, "sb/hand").startswith(words)
+    gain = Estimate(mean, stderr, 5000, (mean - 1.96 * stderr, mean + 1.96 * stderr))
+    assert verdict(gain, 10_000, "sb/hand").startswith(words)
 
 
 @pytest.mark.parametrize(("sets", "words"), [(9, "No verdict"), (10, "Tuning gained")])

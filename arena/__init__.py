@@ -18,6 +18,7 @@ from protocol.turns import Event, Turn
 if TYPE_CHECKING:
     from arena.api import (
         MatchResult,
+        Painter,
         Progress,
         TournamentResult,
         delete,
@@ -38,6 +39,7 @@ __all__ = [
     "Event",
     "Game",
     "MatchResult",
+    "Painter",
     "Param",
     "Progress",
     "State",

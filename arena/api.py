@@ -1,6 +1,7 @@
 """The functions that ``arena`` exports: the library's, each with a twin that blocks."""
 
 from arena.cli.display import drawing
+from arena.reports.painters.base import Painter
 from arena.runs import deleting, stored
 from arena.runs.blocking import blocking
 from arena.runs.match import run as matches
@@ -9,7 +10,7 @@ from arena.runs.result import Progress
 from arena.runs.tournament import run as tournaments
 from arena.runs.tournament.result import TournamentResult
 
-__all__ = ["MatchResult", "Progress", "TournamentResult"]
+__all__ = ["MatchResult", "Painter", "Progress", "TournamentResult"]
 
 match_async = drawing(matches.match)
 tournament_async = drawing(tournaments.tournament)

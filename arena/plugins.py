@@ -14,7 +14,7 @@ from arena.options import construct, split_options
 from protocol.errors import ArenaError, printable, suggest
 from protocol.records import GameSpec
 
-Kind = Literal["game", "bot", "bridge", "command", "run", "view", "painter", "illustrator"]
+Kind = Literal["game", "bot", "bridge", "command", "run", "painter"]
 
 
 @cache

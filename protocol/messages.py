@@ -12,7 +12,6 @@ from protocol.records import (
     BotVersion,
     Count,
     GameSpec,
-    Glimpse,  # noqa: F401  The first release had it here too.
     Json,
     MatchSample,
     MatchSpec,

@@ -328,6 +328,3 @@ class MatchSample(Struct, omit_defaults=True):
     """The last whole set."""
     live: GameRecord | None = None
     """A game in progress, only where the rules hide no card."""
-
-
-Glimpse = MatchSample  # Its name in the first release.

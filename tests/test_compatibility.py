@@ -3,7 +3,6 @@
 import json
 import shutil
 
-from protocol import messages, records
 from tests.support import FIXTURES, holds, local_arena
 
 
@@ -30,7 +29,3 @@ async def test_a_version_1_exchange_is_answered_as_it_was():
                     continue
                 frame = json.loads(await sockets[step["who"]].recv())
             assert holds(frame, step["receive"]), step
-
-
-def test_a_renamed_type_keeps_its_first_name():
-    assert messages.Glimpse is records.Glimpse is records.MatchSample

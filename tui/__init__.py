@@ -2,6 +2,5 @@
 
 - ``cli``: the options of ``arena watch``, ``replay`` and ``play``, whose work is in ``commands``.
 - ``app`` stacks the ``screens``, which are made of ``widgets``.
-- ``games`` draws each game, and ``sources`` fetches what is shown.
-- ``drawing``: the canvas, the colours and the wording of numbers.
+- ``sources`` fetches what is shown. Its words and pictures are those of ``arena.reports``.
 """

@@ -6,11 +6,12 @@ from collections.abc import Sequence
 
 from textual.app import App
 from textual.binding import Binding
+from textual.theme import Theme
 
 from arena.cli.running import INTERRUPTED
+from arena.reports.drawing.palette import PALETTES, Palette, blend
 from arena.spectate.mirror import Mirror
 from protocol.errors import ArenaError
-from tui.drawing.palette import PALETTES
 from tui.screens.base import BaseScreen, MirrorScreen
 from tui.screens.match import MatchScreen
 from tui.screens.other import OtherScreen
@@ -38,7 +39,7 @@ class ArenaApp(App[ArenaError | None]):
         self._first_screens, self._mirror, self._paused = screens, mirror, paused
         self.animation_level = "none"
         for palette in PALETTES.values():
-            self.register_theme(palette.theme())
+            self.register_theme(_theme(palette))
         self.theme = theme or default_theme()
 
     async def on_mount(self) -> None:
@@ -96,3 +97,31 @@ def screen_for(mirror: Mirror, run: int, *, paused: bool = False) -> BaseScreen:
 def default_theme() -> str:
     """Return the theme that suits the terminal, if it says what its background is."""
     return "light" if os.environ.get("COLORFGBG", "").endswith((";7", ";15")) else "dark"
+
+
+def _theme(palette: Palette) -> Theme:
+    cursor = blend(palette.page, palette.nth(0), 0.22)
+    return Theme(
+        palette.name,
+        primary=palette.nth(0),
+        accent=palette.accent,
+        success=palette.good,
+        warning=palette.accent,
+        error=palette.bad,
+        foreground=palette.text,
+        background=palette.page,
+        surface=palette.page,
+        panel=palette.panel,
+        dark=palette.name == "dark",
+        variables={
+            "line": palette.line,
+            "muted": palette.muted,
+            "footer-background": palette.panel,
+            "footer-key-foreground": palette.accent,
+            "block-cursor-background": cursor,
+            "block-cursor-blurred-background": cursor,
+            "block-cursor-foreground": palette.text,
+            "scrollbar": palette.line,
+            "scrollbar-background": palette.page,
+        },
+    )

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple, Protocol
 
+from arena.reports.drawing.shapes import Frame
 from arena.reports.names import NAME_WIDTH, shortener
-from arena.reports.page.drawing import Frame
 from protocol.records import Interval, Status
 
 PAGE_NAME_WIDTH = 40
@@ -77,6 +77,16 @@ class Curve(NamedTuple):
     ys: Sequence[float]
     band: Sequence[Interval | None] = ()
     """The interval at each point that has one."""
+    colour: int = 0
+    """The number of its bot or parameter, whose colour is the same in every picture."""
+    is_faint: bool = False
+
+    def edges(self) -> tuple[list[float], list[float], list[float]]:
+        """Return the band's xs, lows and highs, since the last point that had no interval."""
+        start = max((at + 1 for at, ends in enumerate(self.band) if not ends), default=0)
+        band = list(filter(None, self.band[start:]))
+        xs = list(self.xs[start : len(self.band)])
+        return xs, [low for low, _ in band], [high for _, high in band]
 
 
 class Chart(NamedTuple):

@@ -148,11 +148,10 @@ def _notes(run: RunFacts, summary: MatchSummary) -> Paragraph:
         notes.append("The test chose when to stop, so the estimates lean towards its answer.")
     notes += [_forfeits(bot) for bot in summary.bots if bot.forfeits]
     if not summary.isolated:
-        remote = any(bot.name.startswith("remote:") for bot in summary.bots)
-        remedy = "For a remote bot, only --pairing none" if remote else "--isolate"
         apart = ", ".join(bot.name for bot in summary.bots if bot.isolated)
         fact = f"isolated only for {apart}: another" if apart else "not isolated: a"
-        notes.append(f"Legs were {fact} bot could remember cards. {remedy} prevents that.")
+        remedy = "--isolate, or for a remote bot only --pairing none, prevents that."
+        notes.append(f"Legs were {fact} bot could remember cards. {remedy}")
     if run.status == "stopped":
         advice = f" `arena resume {run.id}` plays the rest." if run.resumable else ""
         notes.append(f"Stopped early.{advice}")

@@ -24,7 +24,7 @@ def _means(history: Sequence[MatchSummary]) -> Chart:
     for entrant, name in enumerate(names[:1] if len(names) == 2 else names):
         means, intervals = zip(*(judged(each.bots[entrant]) for each in history))
         label = f"{name} against {names[1]}" if len(names) == 2 else name
-        curves.append(Curve(label, games, means, intervals))
+        curves.append(Curve(label, games, means, intervals, entrant))
     adjusted = ", luck-adjusted" * (last.bots[0].adjusted_mean is not None)
     caption = (
         f"In {last.unit}{adjusted}. The band is the 95% interval at each moment taken alone, "

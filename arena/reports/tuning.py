@@ -2,10 +2,10 @@
 
 from arena.reports.document import Bar, Chart, Curve, Grid, Report, RunFacts
 from arena.reports.words import count, decimals, interval_cells, plus_minus, seed_clause
-from arena.stats.intervals import interval_of, reach
+from arena.stats.intervals import reach
 from arena.stats.moments import Z95
 from protocol.errors import printable
-from protocol.tuning import Effect, TuningStep, TuningSummary
+from protocol.tuning import CurvePoint, Effect, TuningStep, TuningSummary
 
 ROWS = 20
 MAX_PATHS = 8
@@ -17,7 +17,7 @@ def tuning_headline(summary: TuningSummary) -> str:
     """Return the gain, or the progress, in a few words."""
     if (gain := summary.gain) is None:
         return _so_far(summary)
-    return f"gain {plus_minus(gain.mean, reach(gain.mean, interval_of(gain)))} {summary.unit}"
+    return f"gain {plus_minus(gain.mean, reach(gain.mean, gain.interval))} {summary.unit}"
 
 
 def games_of_phase(summary: TuningSummary) -> tuple[int, int]:
@@ -49,14 +49,14 @@ def tuning_report(run: RunFacts, summary: TuningSummary) -> Report:
 
 
 def gain_chart(summary: TuningSummary) -> Chart:
-    points = [(0, Bar.around(0.0, 0.0))]
-    points += [(each.games, Bar.around(each.mean, Z95 * each.stderr)) for each in summary.curve]
-    games, bars = zip(*points)
+    points = [CurvePoint(0, 0.0, 0.0), *summary.curve]
+    games, means = [point.games for point in points], [point.mean for point in points]
+    band = [Bar.around(point.mean, Z95 * point.stderr).interval for point in points]
     caption = (
         f"In {summary.unit}, with the 95% interval of each point taken alone. "
         "The verdict rests on fresh deals, and not on these."
     )
-    curve = Curve("on the monitoring deals", games, *zip(*bars))
+    curve = Curve("on the monitoring deals", games, means, band)
     return Chart("The gain over the start", caption, [curve], [0])
 
 
@@ -73,7 +73,7 @@ def path_of(summary: TuningSummary, steps: list[TuningStep], index: int) -> Curv
     low, high = summary.low[index], summary.high[index]
     values = [summary.start[index], *(step.values[index] for step in steps)]
     shares = [(value - low) / (high - low or 1) for value in values]
-    return Curve(summary.names[index], [0, *(step.games for step in steps)], shares)
+    return Curve(summary.names[index], [0, *(step.games for step in steps)], shares, colour=index)
 
 
 def by_distance(summary: TuningSummary) -> list[int]:
@@ -86,6 +86,8 @@ def by_distance(summary: TuningSummary) -> list[int]:
 def _verdict(run: RunFacts, summary: TuningSummary) -> str:
     if summary.gain is not None:
         return summary.verdict
+    if run.status == "running" and summary.phase == "testing":
+        return f"Testing the tuned parameters on fresh deals: {_so_far(summary)} so far."
     if run.status == "running":
         return f"Still running: {_so_far(summary)} so far."
     return f"These values are untested. `arena resume {run.id}` finishes the run."
@@ -94,7 +96,7 @@ def _verdict(run: RunFacts, summary: TuningSummary) -> str:
 def _gain(summary: TuningSummary) -> list[Grid]:
     if (gain := summary.gain) is None:
         return []
-    bar = Bar(gain.mean, interval_of(gain))
+    bar = Bar(gain.mean, gain.interval)
     row = ["tuned", *interval_cells(gain.mean, gain.stderr, bar.interval)]
     headers = ["values", summary.unit, "std. error", "95% interval"]
     return [Grid(headers, [row], "lrrr", [bar], title="The gain on fresh deals")]

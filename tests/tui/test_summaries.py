@@ -38,7 +38,7 @@ def match(*bots, game="pennies", **more):
 
 
 def tournament(rows=None, **more):
-    rows = rows or [Row(name, rank, 0.5) for rank, name in enumerate(LONG, 1)]
+    rows = rows or [Row(name, rank, 0.5, matches=1) for rank, name in enumerate(LONG, 1)]
     cells = [[Cell(-0.001, 0.1, 9)] * len(rows)] * len(rows)
     played = [Played(9, 1, LONG, [1, -1])]
     fields = "cup", "kuhn", "round-robin", "antes/hand", "antes/hand", 1, 2, 40, 1.0
@@ -75,20 +75,20 @@ async def test_a_match_shows_its_own_intervals_and_who_forfeited():
         await tv.sees("1.000 (0.83, 1.00)", "forfeited 17 games", "Elo at least +277")
         assert "±" not in tv.text and "band" not in tv.text
         await tv.press("i")
-        await tv.sees("It divided by zero.")
+        await tv.sees("divided by zero.")
 
 
 async def test_standings_show_forfeits_and_why_a_bot_was_withdrawn():
-    why = "it does not start: SyntaxError: invalid syntax, in " + "entrants/" * 4 + "cy.py, line 12"
+    why = "cy does not start: SyntaxError: invalid syntax, in " + "entrants/" * 4 + "cy.py, line 12"
     rows = [
-        Row(LONG[0], 1, -1e-9, 0.000012, games=12_345_678, forfeits=176),
-        Row(LONG[1], 2, -1234.5, 10.25),
-        Row("cy", withdrawn=why),
+        Row(LONG[0], 1, -1e-9, 0.000012, matches=1, games=12_345_678, forfeits=176),
+        Row(LONG[1], 2, -1234.5, 10.25, matches=1),
+        Row("cy", note="withdrawn", withdrawn=why),
     ]
     async with watching(Stored(tournament(rows)), 1) as tv:
-        await tv.sees("forfeits", "176", "cy: it does not start", "line 12", "withdrawn")
-        await tv.sees("+0.000000 ± 0.000012", "−1234.500 ± 10.250", "12,345,678", "+0.00 ")
-        assert "−0.00" not in tv.text and tv.text.count("=off") == 3
+        await tv.sees("forfeits", "176", "cy does not start", "line 12", "withdrawn")
+        await tv.sees("+0.000000  0.000012", "-1234.500    10.250", "12,345,678", " 0.00 ")
+        assert "-0.00" not in tv.text and tv.text.count("=off") == 3
 
 
 async def test_a_large_field_has_no_crosstable():
@@ -106,7 +106,7 @@ async def test_a_switch_is_on_or_off_and_has_no_step():
 
 async def test_a_tuning_run_cuts_no_value_and_claims_no_certainty():
     async with watching(Stored(tuning(gain=Estimate(-1e-7, 0, 50))), 1) as tv:
-        await tv.sees("-1.23e-05", "Gain +0.000 x")
+        await tv.sees("-1.234e-05", "Gain +0.000 x")
         assert "-0 " not in tv.text
 
 

@@ -8,14 +8,14 @@ from arena import plugins
 from arena.games.base import Game
 from arena.games.pennies import Pennies
 from arena.host.server import hosting
+from arena.reports.drawing.palette import LIGHT
+from arena.reports.painters.base import Painter
 from protocol import tuning as tuned
 from protocol.client import connect
 from protocol.records import GameSpec
 from protocol.tournaments import Cell, Played, Row, TournamentSummary
 from tests.support import local_arena, match_of, seeded, until
 from tests.tui.driving import HOSTILE, SHOWN, watching
-from tui.drawing.palette import LIGHT
-from tui.games.base import Painter
 from tui.sources.set_scan import scores
 
 
@@ -38,10 +38,12 @@ async def test_the_lobby_lists_runs_and_bots_and_opens_a_match():
         async with watching(place.url, size=(140, 40)) as tv:
             await tv.sees("3 bots connected", "[b]eve[/b]", f"{SHOWN} v bob", "Leg 2/2", "q Quit")
             await tv.press("enter")
-            mean = f"{summary['bots'][0]['mean']:+.3f}".replace("-", "−")
+            mean = f"{summary['bots'][0]['mean']:+.3f}"
             await tv.sees("Match 1", SHOWN, mean, "80 games", "95% band")
-            await tv.until(lambda: tv.screen.chart.lines and len(tv.screen.chart.lines[0].xs) == 39)
-            assert tv.screen.chart.lines[0].ys[-1] == summary["bots"][0]["mean"]
+            await tv.until(
+                lambda: tv.screen.chart.curves and len(tv.screen.chart.curves[0].xs) == 39
+            )
+            assert tv.screen.chart.curves[0].ys[-1] == summary["bots"][0]["mean"]
             await tv.press("t")
             await tv.until(lambda: tv.screen.player.panels.canvas.palette is LIGHT)
             await tv.press("escape")
@@ -97,7 +99,9 @@ async def test_a_running_match_is_sampled_and_a_board_game_followed_live():
 
 
 def standings(*names):
-    rows = [Row(name, rank, 0.5 - rank, 0.25, games=40) for rank, name in enumerate(names, 1)]
+    rows = [
+        Row(name, rank, 0.5 - rank, 0.25, matches=1, games=40) for rank, name in enumerate(names, 1)
+    ]
     table = [[None, Cell(0.75, 0.25, 40)], [Cell(-0.75, 0.25, 40), None]]
     played = [Played(2, 1, list(names), [0.75, -0.75])]
     fields = "cup", "leduc", "round-robin", "antes/hand", "antes/hand", 1, 2, 40, 1.0
@@ -113,7 +117,10 @@ async def test_a_tournament_shows_its_tables_and_withholds_its_cards_until_it_en
         await place.client.play(match, parent=1)
         await place.client.save_run(1, standings("ann", "[i]bob"))
         async with watching(place.url, 1) as tv:
-            await tv.sees("1 of 2 matches", "2 [i]bob", "+0.75", "−1.500 ± 0.250", SHOWN)
+            await tv.sees("1 of 2 matches", "2 [i]bob", "0.75", "-1.500  0.250", "Led by ann")
+            await tv.press("i")
+            await tv.sees(SHOWN)
+            await tv.press("escape")
             await tv.press("right", "right", "enter")
             await tv.sees("Match 2", "cards are withheld")
             assert "♥" not in str(tv.screen.player.panels.canvas)
@@ -144,9 +151,11 @@ async def test_a_tuning_run_shows_its_curve_paths_and_step_sizes_as_they_come():
             await tv.sees("Gain +0.300 ± 0.098", "300 of 900 games", "[red]w[0]", "Paths: bluff")
             await tv.press("down")
             await tv.sees("Paths: [red]w[0] in -2 to 2")
-            await tv.until(lambda: tv.screen.paths.lines and len(tv.screen.paths.lines[0].xs) == 4)
-            assert tv.screen.paths.lines[-1].ys == [0.5, 0.75, 0.75, 0.75]
-            assert [line.ys[0] for line in tv.screen.sizes.lines] == [0, -1]
+            await tv.until(
+                lambda: tv.screen.paths.curves and len(tv.screen.paths.curves[0].xs) == 4
+            )
+            assert tv.screen.paths.curves[-1].ys == [0.5, 0.75, 0.75, 0.75]
+            assert [line.ys[0] for line in tv.screen.sizes.curves] == [0, -1]
             assert any("\u2800" < char <= "\u28ff" for char in str(tv.screen.curve.canvas))
             summary.phase, summary.test_games, summary.test_budget = "testing", 30, 200
             await place.client.save_run(1, msgspec.to_builtins(summary))
@@ -181,16 +190,16 @@ class NovelPainter(Painter):
         canvas.put(0, 0, f"painted {scene.view['mine']}")
 
 
-def draw_novel(view):
-    return f"drawn\n<{view['mine']}>"
+class Described(Novel):
+    def describe(self, view):
+        return f"drawn\n<{view['mine']}>"
 
 
 @pytest.mark.parametrize(
     ("plugged", "words"),
     [
         ({"game": "Novel"}, ["mine 70", "71", "ours [red]x[/]"]),
-        ({"game": "Novel", "view": "draw_novel"}, ["<70>"]),
-        ({"game": "Novel", "view": "missing"}, ["mine 70", "Cannot draw it"]),
+        ({"game": "Described"}, ["<70>"]),
         ({"game": "Novel", "painter": "NovelPainter"}, ["painted 70"]),
         ({"game": "Novel", "painter": "missing"}, ["mine 70", "Cannot draw it"]),
         ({"game": "Variant"}, ["wants a match"]),

@@ -9,7 +9,8 @@ import msgspec
 
 from arena import plugins
 from arena.conditions.pairing import check_match, match_seed
-from arena.reports.words import count
+from arena.reports.painters.rules import Rules
+from arena.reports.words import amount, count, with_interval
 from arena.runs.recipes import Recipe
 from arena.runs.settings import RunSettings
 from arena.stats.intervals import Scores, known_bounds
@@ -17,8 +18,6 @@ from protocol.client import Client
 from protocol.errors import ArenaError
 from protocol.records import Entrant, GameSpec, MatchSpec
 from tui.app import ArenaApp
-from tui.drawing.words import amount, with_interval
-from tui.games.rules import Rules
 from tui.screens.play import PlayScreen
 from tui.sources.person import connect_person
 

@@ -8,11 +8,10 @@ import msgspec
 
 from arena.formats.collector import check_record
 from arena.plugins import make_game
-from arena.reports.words import count
+from arena.reports.words import amount, count
 from arena.spectate.mirror import Mirror, match_summary
 from protocol.errors import ArenaError, printable
 from protocol.records import GameRecord, Run, SetRecord
-from tui.drawing.words import amount
 from tui.sources.set_scan import SetScan
 
 ALL = 2**53

@@ -1,1 +1,1 @@
-"""How each game is drawn and told."""
+"""Goes once tests/sources/test_games.py imports from ``arena.reports.painters``."""

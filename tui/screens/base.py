@@ -13,16 +13,16 @@ from textual.screen import Screen
 from textual.widget import Widget
 from textual.widgets import Footer, Static
 
+from arena.reports.drawing.palette import PALETTES, Palette
 from arena.reports.words import count
 from arena.spectate.mirror import Mirror
 from protocol.errors import ArenaError
 from protocol.records import Run
-from tui.drawing.palette import PALETTES, Palette
-from tui.drawing.words import bar, plain, wrapped
 from tui.screens.text import Keys, TextScreen
 from tui.sources.overview import RunOverview
 from tui.widgets.caption import Caption
 from tui.widgets.picture import UNDRAWABLE
+from tui.widgets.words import bar, plain, wrapped
 
 UPDATE_SECONDS = 0.5
 MARKS = {"running": "●", "finished": "✓", "stopped": "■", "failed": "✗"}
@@ -148,8 +148,8 @@ class MirrorScreen(BaseScreen):
         mark, ink = self.status(run)
         state = Text(f"{mark} {run.status}", ink)
         if run.status == "running":
-            share = overview.progress
-            state = bar(share, 10, ink, self.palette.line) + Text(f" {share:4.0%}", ink)
+            share = overview.report.progress
+            state = bar(share, 10, ink, self.palette.line) + Text(f" {min(share, 1):4.0%}", ink)
         name, game = _name(run) + "  " * (run.id > 0), run.game.name if run.game else ""
         room = self.size.width - BANNER_MARGINS - state.cell_len - len(name)
         title = overview.title(room - len(" · ".join((game, "", *about))))
@@ -177,6 +177,8 @@ class RunScreen(MirrorScreen):
     def __init__(self, mirror: Mirror, run: int) -> None:
         super().__init__(mirror)
         self.run_id = run
+        self.words = Caption(id="words", classes="fitted")
+        self._shown: object = None
 
     @property
     def subject(self) -> RunOverview | None:
@@ -185,11 +187,16 @@ class RunScreen(MirrorScreen):
     def update(self) -> None:
         if overview := self.subject:
             self.head(overview)
-            self._warn(overview.warnings)
+            self._warn(overview.report.warnings)
             self.show_run(overview)
 
     def show_run(self, overview: RunOverview) -> None:
         """Bring the body up to date."""
+
+    def has_changed(self, *showing: object) -> bool:
+        """Return whether what the body shows has changed since this was last asked."""
+        before, self._shown = self._shown, (*showing, self.size, self.palette)
+        return before != self._shown
 
     def _warn(self, warnings: Sequence[str]) -> None:
         lead = "Warning" if len(warnings) == 1 else count(len(warnings), "warning")

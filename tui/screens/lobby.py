@@ -10,19 +10,19 @@ from textual.containers import Horizontal, VerticalScroll
 from textual.widget import Widget
 from textual.widgets import Input
 
-from arena.reports.words import count
+from arena.reports.drawing.canvas import clipped, distinct
+from arena.reports.tuning import gain_chart
+from arena.reports.words import count, duration
 from arena.spectate.mirror import Mirror
 from protocol.records import Run
 from protocol.tuning import TuningSummary
-from tui.drawing.canvas import clipped, distinct
-from tui.drawing.words import bar, duration, paragraph, plain, wrapped
 from tui.screens.base import COMMON_BINDINGS, MORE, MirrorScreen
-from tui.screens.tuning import learning_curve
 from tui.sources.overview import RunOverview
 from tui.widgets.caption import Caption, titled
 from tui.widgets.chart import Chart
 from tui.widgets.replay_player import ReplayPlayer
 from tui.widgets.tables import Column, LiveTable, right
+from tui.widgets.words import bar, paragraph, plain, wrapped
 
 MAX_ROWS = 300
 WORD_WIDTH = 14
@@ -136,11 +136,11 @@ class Lobby(MirrorScreen):
         bar_width = 16 if self.size.width >= 100 else 8
         marks = [
             Text.assemble(
-                self.status(each.run), ("!" * bool(each.warnings), f"bold {palette.accent}")
+                self.status(each.run), ("!" * bool(each.report.warnings), f"bold {palette.accent}")
             )
             for each in overviews
         ]
-        results = [right(e.headline, palette.bad * (e.run.status == "failed")) for e in overviews]
+        results = [right(e.score, palette.bad * (e.run.status == "failed")) for e in overviews]
         before = [
             Column(Text(), marks, 1),
             Column(right("id"), [right(str(run.id), palette.muted) for run in runs]),
@@ -171,7 +171,7 @@ class Lobby(MirrorScreen):
         """Return how old a run is, or a bar while it goes on."""
         palette, age = self.palette, time.time() - overview.run.created
         if overview.run.status == "running":
-            return bar(overview.progress, width, palette.accent, palette.line)
+            return bar(overview.report.progress, width, palette.accent, palette.line)
         return right(duration(age) if age >= 120 else "just now", palette.muted)
 
     def _describe(self) -> None:
@@ -188,10 +188,10 @@ class Lobby(MirrorScreen):
         lines = [
             paragraph(overview.title(width), width, 1, "bold"),
             paragraph(" · ".join(facts), width, 1, palette.muted),
-            paragraph(overview.verdict, width, 2),
+            paragraph(overview.report.verdict, width, 2),
         ]
-        if overview.warnings:
-            warning = wrapped(f"Warning: {' '.join(overview.warnings)}", width, 2, MORE)
+        if overview.report.warnings:
+            warning = wrapped(f"Warning: {' '.join(overview.report.warnings)}", width, 2, MORE)
             lines[-1] = Text("\n".join(warning), palette.accent)
         titled(self._about, f"{run.kind.capitalize()} {run.id}")
         self._about.show(Text("\n").join(lines))
@@ -200,7 +200,7 @@ class Lobby(MirrorScreen):
     def _preview(self, run: Run | None, tuning: TuningSummary | None) -> None:
         self._curve.display, self.player.display = tuning is not None, tuning is None
         if tuning:
-            self._curve.show(learning_curve(tuning), 0)
+            self._curve.show(gain_chart(tuning).curves, [0])
         if run and run.kind != "match":
             if run.id != self._fetched:
                 self._fetched = run.id
@@ -231,5 +231,7 @@ def _fits(overview: RunOverview, words: list[str]) -> bool:
     """Return whether a run's id, kind, status, game, title or bots hold every word."""
     run = overview.run
     facts = [str(run.id), run.kind, run.status, run.game.name if run.game else "", run.title]
-    text = " ".join([*facts, *overview.names, "warnings" * bool(overview.warnings)]).casefold()
+    text = " ".join(
+        [*facts, *overview.report.names, "warnings" * bool(overview.report.warnings)]
+    ).casefold()
     return all(word in text for word in words)

@@ -9,18 +9,18 @@ from textual.containers import Horizontal
 from textual.widget import Widget
 from textual.widgets import Input
 
+from arena.reports.document import Curve
+from arena.reports.drawing.canvas import distinct
 from arena.reports.match import judged
 from arena.spectate.mirror import Mirror, Point, match_summary, point_of
-from arena.stats.intervals import reach
+from arena.stats.intervals import reach, student_interval
 from protocol.errors import ArenaError
-from protocol.records import MatchSummary
-from tui.drawing.canvas import distinct
-from tui.drawing.words import half_width
+from protocol.records import Interval, MatchSummary
 from tui.screens.base import COMMON_BINDINGS, RunScreen
 from tui.sources.overview import RunOverview
 from tui.sources.set_scan import SetScan
 from tui.widgets.caption import titled
-from tui.widgets.chart import Chart, Series
+from tui.widgets.chart import Chart
 from tui.widgets.replay_player import ReplayPlayer
 from tui.widgets.standings import MatchStandings
 
@@ -108,7 +108,7 @@ class MatchScreen(RunScreen):
         self._updates += 1
         if (
             overview.run.status != "running"
-            or not self.chart.lines
+            or not self.chart.curves
             or not self._updates % CHART_EVERY
         ):
             self._plot(summary, even)
@@ -207,14 +207,14 @@ class MatchScreen(RunScreen):
         room = self.chart.size.width - len(title) - 8
         name = distinct([bot.name for bot in summary.bots], room)[0]
         sets = [point.sets for point in curve]
-        band = [half_width(point.stderrs[0], point.sets) or 0.0 for point in curve if banded]
+        band = [_band(point) for point in curve if banded]
         drawn = range(1 if len(summary.bots) == 2 else min(len(summary.bots), MAX_SERIES))
         series = [
-            Series(sets, [point.means[bot] for point in curve], bot, () if bot else band)
+            Curve(name, sets, [point.means[bot] for point in curve], () if bot else band, bot)
             for bot in reversed(drawn)
         ]
         titled(self.chart, f"{title}: {name}")
-        self.chart.show(series, even)
+        self.chart.show(series, [even])
 
     def _curve(self, summary: MatchSummary) -> list[Point]:
         curve: list[Point] = []
@@ -226,8 +226,13 @@ class MatchScreen(RunScreen):
         return curve
 
 
+def _band(point: Point) -> Interval:
+    mean = point.means[0]
+    return student_interval(mean, point.stderrs[0], point.sets) or (mean, mean)
+
+
 def _bears_band(summary: MatchSummary) -> bool:
     """Return whether Student's interval, which the band draws, is nearly the match's own."""
     mean, interval = judged(summary.bots[0])
-    half = half_width(point_of(summary).stderrs[0], summary.sets)
+    half = reach(mean, _band(point_of(summary)))
     return bool(half and (widest := reach(mean, interval)) and widest <= BAND_SLACK * half)

@@ -12,12 +12,12 @@ from textual.containers import Container, Horizontal, Vertical
 from textual.widget import Widget
 from textual.widgets import Button, RichLog
 
+from arena.reports.drawing.canvas import clipped, distinct
+from arena.reports.painters.base import Scene
+from arena.reports.painters.rules import Rules
+from arena.reports.words import amount
 from protocol.errors import ArenaError
 from protocol.turns import Event, Turn
-from tui.drawing.canvas import clipped, distinct
-from tui.drawing.words import amount, plain
-from tui.games.base import YOU, Scene
-from tui.games.rules import Rules
 from tui.screens.base import HELP, BaseScreen
 from tui.screens.text import TextScreen
 from tui.sources.person import PersonConnection
@@ -27,6 +27,7 @@ from tui.widgets.chooser import ActionChooser, Offer
 from tui.widgets.game_panels import GamePanels, Panel
 from tui.widgets.picture import Picture
 from tui.widgets.scoreboard import Scoreboard
+from tui.widgets.words import plain
 
 PACE_SECONDS = 0.6
 """The least time that a bot's move takes on the screen."""
@@ -39,6 +40,7 @@ TYPING_KEYS = {
     "⌫ esc": "Erase a letter, or all",
     "mouse": "Click a move in the list, or in the picture",
 }
+YOU = "You"
 NAME_WIDTH = 16
 SIDE_WIDTH = 30
 NEXT = ""
@@ -241,7 +243,9 @@ class PlayScreen(BaseScreen):
         entrants = [(seat - item.seat) % len(self._names) for seat in range(len(self._names))]
         names = [self._names[entrant] for entrant in entrants]
         payoffs = item.payoffs if isinstance(item, Event) else None
-        return Scene(names, entrants, {item.seat: item.view}, payoffs=payoffs or ())
+        return Scene(
+            names, entrants, {item.seat: item.view}, payoffs=payoffs or (), person=item.seat
+        )
 
     async def _ask_turn(self, turn: Turn) -> str | None:
         """Ask for an action, and then for its amount if there is a choice of them."""

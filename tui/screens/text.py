@@ -9,7 +9,7 @@ from textual.containers import VerticalScroll
 from textual.screen import ModalScreen
 from textual.widgets import Footer, Static
 
-from tui.drawing.words import plain
+from tui.widgets.words import plain
 
 MAX_PARAGRAPHS, MAX_CHARACTERS = 500, 4000
 Sections = Mapping[str, Sequence[str]]

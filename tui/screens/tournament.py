@@ -1,28 +1,30 @@
 """A tournament: its standings and crosstable."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from itertools import chain, product
 
 from rich.text import Text
 from textual.binding import Binding
 from textual.containers import Container
 from textual.widget import Widget
 
+from arena.reports.document import Crosstable, Grid
+from arena.reports.drawing.canvas import distinct
+from arena.reports.drawing.palette import blend
 from arena.reports.names import shortener
 from arena.reports.render import MAX_CROSSTABLE
 from arena.reports.words import count
 from arena.spectate.mirror import Mirror, match_summary
 from protocol.records import Run
-from protocol.tournaments import Row, TournamentSummary
-from tui.drawing.canvas import distinct
-from tui.drawing.palette import blend
-from tui.drawing.words import amount, estimate, fixed, paragraph, plain
+from protocol.tournaments import TournamentSummary
 from tui.screens.base import COMMON_BINDINGS, MORE, RunScreen
 from tui.screens.lobby import Lobby
 from tui.sources.overview import RunOverview
 from tui.widgets.caption import Caption, titled
 from tui.widgets.tables import Column, LiveTable, right
+from tui.widgets.words import paragraph
 
-LABEL_WIDTH, NOTE_WIDTH = 16, 20
+LABEL_WIDTH = 16
 REASON_LINES = 3
 
 
@@ -51,13 +53,11 @@ class TournamentScreen(RunScreen):
         super().__init__(mirror, run)
         self.standings = LiveTable(id="ranking").add_class("panel")
         self.crosstable = LiveTable(id="crosstable", by_cell=True).add_class("panel")
-        self._words = Caption(id="words", classes="fitted")
         self._withdrawn = Caption(id="withdrawn", classes="fitted")
-        self._names: list[str] = []
-        self._shown: object = None
+        self._names: Sequence[str] = ()
 
     def body(self) -> Iterable[Widget]:
-        yield self._words
+        yield self.words
         yield self._withdrawn
         yield Container(self.standings, self.crosstable, id="tables")
 
@@ -82,21 +82,19 @@ class TournamentScreen(RunScreen):
 
     def show_run(self, overview: RunOverview) -> None:
         playing, summary = self._matches(running=True), overview.summary
-        showing = (overview, [each.id for each, _ in playing], self.standings.size, self.palette)
-        if showing == self._shown:
+        report, width = overview.report, self.size.width - 2
+        if not self.has_changed(overview, [each.id for each, _ in playing], self.standings.size):
             return
-        self._shown, width = showing, self.size.width - 2
-        if not isinstance(summary, TournamentSummary):
-            self._words.show(paragraph(overview.verdict or "Waiting for the first match…", width))
+        if not isinstance(summary, TournamentSummary) or not report.tables:
+            self.words.show(paragraph(report.verdict or "Waiting for the first match…", width))
             return
-        self._names = overview.names
-        self._words.show(self._progress(overview, summary, [run for run, _ in playing]))
-        self._withdrawn.display = bool(overview.withdrawals)
-        self._withdrawn.show(self._reasons(overview.withdrawals))
-        self._rank(summary)
+        self._names = report.names
+        self.words.show(self._progress(overview, summary, [run for run, _ in playing]))
+        self._show_withdrawals(summary)
         self.set_class(len(self._names) > MAX_CROSSTABLE, "crowded")
+        self._rank(report.tables[0])
         if not self.has_class("crowded"):
-            self._cross(summary, [names for _, names in playing])
+            self._cross(report.crosstable, [names for _, names in playing])
         elif not self.standings.has_focus:
             self.standings.focus()
 
@@ -108,20 +106,26 @@ class TournamentScreen(RunScreen):
         facts = (
             f"{summary.format} · round {summary.round} · {done} · {count(summary.games, 'game')}"
         )
-        now, ink = overview.verdict, palette.bad if overview.run.error else palette.text
+        now, ink = (
+            " ".join([overview.report.verdict, *overview.report.figures]),
+            palette.bad if overview.run.error else palette.text,
+        )
         if playing:
-            titles = shortener(overview.names)(", ".join(run.title for run in playing))
+            titles = shortener(self._names)(", ".join(run.title for run in playing))
             now, ink = f"● {titles}", palette.accent
         return paragraph(facts, width, 1, palette.muted) + "\n" + paragraph(now, width, 1, ink)
 
-    def _reasons(self, withdrawals: list[str]) -> Text:
-        """Return why bots were withdrawn, in as many lines as can be spared."""
+    def _show_withdrawals(self, summary: TournamentSummary) -> None:
+        """Say why bots were withdrawn, in as many lines as can be spared."""
+        short = shortener(self._names)
+        withdrawals = [short(row.withdrawn) for row in summary.standings if row.withdrawn]
         shown = withdrawals[: REASON_LINES - (len(withdrawals) > REASON_LINES)]
         each = REASON_LINES // max(len(withdrawals), 1) or 1
         if others := len(withdrawals) - len(shown):
             shown.append(f"{others:,} more{MORE}")
-        width = self.size.width - 2
-        return Text("\n").join(paragraph(f"Withdrawn: {why}", width, each) for why in shown)
+        lines = (paragraph(f"Withdrawn: {why}", self.size.width - 2, each) for why in shown)
+        self._withdrawn.display = bool(shown)
+        self._withdrawn.show(Text("\n").join(lines))
 
     def _matches(self, *, running: bool = False) -> list[tuple[Run, set[str]]]:
         return [
@@ -131,70 +135,42 @@ class TournamentScreen(RunScreen):
             if (summary := match_summary(run))
         ]
 
-    def _rank(self, summary: TournamentSummary) -> None:
-        palette, rows = self.palette, summary.standings
-        inks = [palette.accent if row.rank == 1 else "" for row in rows]
-        ranks = [right(str(r.rank or "–"), ink or palette.muted) for r, ink in zip(rows, inks)]
+    def _rank(self, grid: Grid) -> None:
+        palette = self.palette
+        inks = {"#": palette.muted, "games": palette.muted, "forfeits": palette.bad}
         columns = [
-            Column(right("#"), ranks, 2),
-            Column(right(summary.rating_unit), [right(_rating(summary, row)) for row in rows]),
-            Column(right("points"), [right(amount(row.points)) for row in rows]),
-            Column(right("games"), [right(f"{row.games:,}", palette.muted) for row in rows]),
+            Column(right(header), [right(cell, inks.get(header, "")) for cell in cells])
+            for header, *cells in zip(grid.headers, *grid.rows)
+            if header != "bot"
         ]
-        if any(row.forfeits for row in rows):
-            cells = [right(f"{row.forfeits:,}" * bool(row.forfeits), palette.bad) for row in rows]
-            columns.append(Column(right("forfeits"), cells))
-        if any(row.note or row.withdrawn is not None for row in rows):
-            notes = [
-                plain(row.note, palette.muted, NOTE_WIDTH)
-                if row.withdrawn is None
-                else Text("withdrawn", palette.bad)
-                for row in rows
-            ]
-            columns.append(Column(Text(), notes))
         names = distinct(self._names, self.standings.spare(columns))
-        bots = [Text(name, ink and f"bold {ink}") for name, ink in zip(names, inks)]
-        columns.insert(1, Column(Text("bot"), bots))
-        crowded = f" (a crosstable of {len(rows):,} bots would be too large to read)"
-        titled(self.standings, "Standings" + crowded * (len(rows) > MAX_CROSSTABLE))
-        self.standings.show(range(len(rows)), columns)
+        leads = [f"bold {palette.accent}" * (rank == "1") for rank, *_ in grid.rows]
+        columns.insert(1, Column(Text("bot"), list(map(Text, names, leads))))
+        crowded = f" (a crosstable of {len(names):,} bots would be too large to read)"
+        titled(self.standings, "Standings" + crowded * self.has_class("crowded"))
+        self.standings.show(range(len(names)), columns)
 
-    def _cross(self, summary: TournamentSummary, playing: list[set[str]]) -> None:
+    def _cross(self, table: Crosstable | None, playing: list[set[str]]) -> None:
+        """Show a row for every bot, whether or not it has played."""
         palette, names = self.palette, self._names
-        even = 0.5 if summary.rating_unit == "Elo" else 0.0
-        cells = {
-            (row, column): cell
-            for row, line in enumerate(summary.crosstable[: len(names)])
-            for column, cell in enumerate(line[: len(names)])
-            if cell
-        }
-        widest = max((abs(cell.mean - even) for cell in cells.values()), default=0) or 1
+        short, played = shortener(names), table.names if table else ()
+        cells = dict(zip(product(played, played), chain(*table.cells))) if table else {}
 
-        def entry(row: int, column: int) -> Text:
-            if cell := cells.get((row, column)):
-                lead = cell.mean - even
-                clear = cell.margin is not None and abs(lead) > cell.margin
-                heat = (0.15 + 0.35 * abs(lead) / widest) * clear
-                text = f"{cell.mean:z.0%}" if even else fixed(cell.mean, 2)
-                tint = f"on {blend(palette.page, palette.by_sign(lead), heat)}" * clear
-                return Text.assemble((f" {text:>5} ", tint))
-            if row != column and any({names[row], names[column]} <= each for each in playing):
+        def entry(name: str, other: str) -> Text:
+            if cell := cells.get((short(name), short(other))):
+                tint = blend(palette.page, palette.by_sign(cell.lead), 0.15 + 0.35 * abs(cell.lead))
+                return Text.assemble((f" {cell.brief:>5} ", f"on {tint}" if cell.lead else ""))
+            if name != other and any({name, other} <= each for each in playing):
                 return Text("   ●", palette.accent)
-            return Text("   ·" * (row != column), palette.line)
+            return Text("   ·" * (name != other), palette.line)
 
-        places = range(len(names))
         labels = [
-            Text.assemble((f"{place + 1:>3} ", palette.muted), (f"{name} ", palette.text))
-            for place, name in enumerate(distinct(names, LABEL_WIDTH))
+            Text.assemble((f"{place:>3} ", palette.muted), (f"{name} ", palette.text))
+            for place, name in enumerate(distinct(names, LABEL_WIDTH), start=1)
         ]
-        columns = [Column(Text(f"{n + 1:>4}"), [entry(r, n) for r in places], 7) for n in places]
+        columns = [
+            Column(Text(f"{place:>4}"), [entry(name, other) for name in names], 7)
+            for place, other in enumerate(names, start=1)
+        ]
         titled(self.crosstable, "Crosstable: row against column, shaded where clear at 95%")
-        self.crosstable.show(places, [Column(Text(), labels), *columns])
-
-
-def _rating(summary: TournamentSummary, row: Row) -> str:
-    if row.rating is None:
-        return ""
-    if summary.rating_unit != "Elo":
-        return estimate(row.rating, row.margin)
-    return fixed(row.rating, 0) + ("" if row.margin is None else f" ± {row.margin:.0f}")
+        self.crosstable.show(range(len(names)), [Column(Text(), labels), *columns])

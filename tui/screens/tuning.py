@@ -2,7 +2,7 @@
 
 import asyncio
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from contextlib import suppress
 
 import msgspec
@@ -11,32 +11,27 @@ from textual.binding import Binding
 from textual.containers import Grid
 from textual.widget import Widget
 
+from arena.reports.document import Curve
+from arena.reports.drawing.canvas import clipped, distinct
+from arena.reports.drawing.geometry import Axis
+from arena.reports.tuning import MAX_PATHS, by_distance, gain_chart, path_of, span_text, value_text
 from arena.reports.words import count
 from arena.spectate.mirror import Mirror, thinned
-from arena.stats.moments import Z95
 from protocol.errors import ArenaError
-from protocol.params import Choice
 from protocol.records import Json
 from protocol.tuning import TuningStep, TuningSummary
-from tui.drawing.canvas import clipped, distinct
-from tui.drawing.words import fitting, paragraph, plain, short
 from tui.screens.base import COMMON_BINDINGS, RunScreen
 from tui.sources.overview import RunOverview
-from tui.widgets.caption import Caption, titled
-from tui.widgets.chart import Chart, Series
+from tui.widgets.caption import titled
+from tui.widgets.chart import Chart
 from tui.widgets.tables import Column, LiveTable, right
+from tui.widgets.words import fitting, paragraph, plain
 
 MAX_LISTED = 50
 """Of more parameters, those that moved furthest are listed."""
-MAX_PATHS = 8
-MAX_CHOICE = 10
+MAX_VALUE, DIGITS = 11, 5
 MAX_POINTS = 120
-
-
-def learning_curve(summary: TuningSummary) -> list[Series]:
-    games = [0, *(point.games for point in summary.curve)]
-    gains = [0.0, *(point.mean for point in summary.curve)]
-    return [Series(games, gains, 0, [0.0, *(Z95 * point.stderr for point in summary.curve)])]
+SHARES = Axis(0, 1, is_upright=True)
 
 
 class TuningScreen(RunScreen):
@@ -56,15 +51,13 @@ class TuningScreen(RunScreen):
         super().__init__(mirror, run)
         self.table = LiveTable(id="parameters").add_class("panel")
         self.curve = Chart(id="curve").add_class("panel")
-        self.paths = Chart(id="paths", limits=(0, 1), label="{:.0%}".format).add_class("panel")
+        self.paths = Chart(id="paths", heights=SHARES, label="{:.0%}".format).add_class("panel")
         self.sizes = Chart(id="sizes", label=_percent).add_class("panel")
-        self._words = Caption(id="words", classes="fitted")
         self._steps: list[TuningStep] = []
         self._alone = False
-        self._shown: object = None
 
     def body(self) -> Iterable[Widget]:
-        yield self._words
+        yield self.words
         yield Grid(self.curve, self.paths, self.table, self.sizes, id="quarters")
 
     def on_mount(self) -> None:
@@ -78,16 +71,13 @@ class TuningScreen(RunScreen):
         self.look()
 
     def show_run(self, overview: RunOverview) -> None:
-        showing = (overview, self._steps, self.table.chosen, self._alone, self.size, self.palette)
-        if showing == self._shown:
+        if not self.has_changed(overview, self._steps, self.table.chosen, self._alone):
             return
-        self._shown, summary, width = showing, overview.summary, self.size.width - 2
+        summary, verdict, width = overview.summary, overview.report.verdict, self.size.width - 2
         if not isinstance(summary, TuningSummary):
-            self._words.show(
-                paragraph(overview.verdict or "Waiting for the first iteration…", width)
-            )
+            self.words.show(paragraph(verdict or "Waiting for the first iteration…", width))
             return
-        gain, muted = overview.headline, self.palette.muted
+        gain, muted = overview.score, self.palette.muted
         facts = [
             Text(f"Gain {gain} " if gain and not overview.run.error else "", "bold"),
             plain(summary.unit, muted),
@@ -95,9 +85,9 @@ class TuningScreen(RunScreen):
             Text(f", {count(summary.iterations, 'step')}", muted),
             plain(f" of {summary.optimizer}", muted),
         ]
-        self._words.show(fitting(facts, width) + "\n" + paragraph(overview.verdict, width, 2))
+        self.words.show(fitting(facts, width) + "\n" + paragraph(verdict, width, 2))
         titled(self.curve, "Gain by games played, 95% band")
-        self.curve.show(learning_curve(summary), 0)
+        self.curve.show(gain_chart(summary).curves, [0])
         if summary.names:
             self._plot(summary, self._list(summary))
 
@@ -119,14 +109,11 @@ class TuningScreen(RunScreen):
         palette, now = self.palette, summary.numbers()
         mattered = {effect.name for effect in summary.effects if effect.mattered}
 
-        def moved(index: int) -> float:
-            return abs(_share(summary, index, now[index]) - _share(summary, index))
-
         def figures(numbers: list[float], style: str) -> list[Text]:
-            values = (summary.value_of(summary.names[index], numbers[index]) for index in listed)
-            return [right(_figure(value), style) for value in values]
+            values = (value_text(summary, summary.names[i], numbers[i], DIGITS) for i in listed)
+            return [right(clipped(value, MAX_VALUE), style) for value in values]
 
-        listed = sorted(sorted(range(len(now)), key=moved, reverse=True)[:MAX_LISTED])
+        listed = sorted(by_distance(summary)[:MAX_LISTED])
         title = "Parameters"
         if len(listed) < len(now):
             title = f"The {len(listed)} of {len(now):,} that moved most"
@@ -147,33 +134,25 @@ class TuningScreen(RunScreen):
     def _plot(self, summary: TuningSummary, listed: list[int]) -> None:
         size, chosen = len(summary.names), int(self.table.chosen or listed[0])
         steps = [s for s in self._steps if len(s.values) == len(s.step) == len(s.width) == size]
-        games = [step.games for step in steps]
+        name, games = summary.names[chosen], [step.games for step in steps]
         page = listed.index(chosen) // MAX_PATHS * MAX_PATHS
         others = [] if self._alone else [i for i in listed[page : page + MAX_PATHS] if i != chosen]
 
-        def path(index: int) -> Series:
-            shares = [_share(summary, index, step.values[index]) for step in steps]
-            return Series(
-                [0, *games], [_share(summary, index), *shares], index, faint=index != chosen
-            )
+        def sizes(shares: Iterable[float], *, is_faint: bool = False) -> Curve:
+            logs = [math.log10(min(max(abs(share), 1e-6), 1e3)) for share in shares]
+            return Curve(name, games, logs, colour=chosen, is_faint=is_faint)
 
-        def sizes(of: Callable[[TuningStep], list[float]], *, faint: bool) -> Series:
-            logs = [math.log10(min(max(abs(of(step)[chosen]), 1e-6), 1e3)) for step in steps]
-            return Series(games, logs, chosen, faint=faint)
-
-        name = summary.names[chosen]
-        low, high = short(summary.low[chosen]), short(summary.high[chosen])
-        span = ", ".join(map(_figure, summary.choices.get(name, ()))) or f"{low} to {high}"
+        span = span_text(summary, name, summary.low[chosen], summary.high[chosen])
         titled(self.paths, f"Paths: {name} in {span}")
-        self.paths.show([path(index) for index in [*others, chosen]])
+        faint = [path_of(summary, steps, index)._replace(is_faint=True) for index in others]
+        self.paths.show([*faint, path_of(summary, steps, chosen)])
+        widths = [step.width[chosen] for step in steps]
         if name in summary.choices:  # Options have no step.
             titled(self.sizes, "Pairs that compare its options")
-            self.sizes.show([sizes(lambda s: [max(w, 0.01) for w in s.width], faint=False)])
-            return
-        titled(self.sizes, "Its step, and perturbation (faint)")
-        self.sizes.show(
-            [sizes(lambda s: s.width, faint=True), sizes(lambda s: s.step, faint=False)]
-        )
+            self.sizes.show([sizes(max(width, 0.01) for width in widths)])
+        else:
+            titled(self.sizes, "Its step, and perturbation (faint)")
+            self.sizes.show([sizes(widths, is_faint=True), sizes(s.step[chosen] for s in steps)])
 
 
 def _percent(logarithm: float) -> str:
@@ -183,18 +162,3 @@ def _percent(logarithm: float) -> str:
     ('100%', '0.32%')
     """
     return f"{float(f'{100 * 10**logarithm:.2g}'):g}%"
-
-
-def _share(summary: TuningSummary, index: int, value: float | None = None) -> float:
-    """Return where a value, by default the start, lies in a parameter's range."""
-    low, high = summary.low[index], summary.high[index]
-    value = summary.start[index] if value is None else value
-    return (value - low) / (high - low) if high > low else 0.5
-
-
-def _figure(value: Choice) -> str:
-    if isinstance(value, bool):
-        return "on" if value else "off"
-    if not isinstance(value, int | float):
-        return clipped(str(value), MAX_CHOICE)
-    return f"{value:z.3g}" if abs(value) < 1000 else short(value)

@@ -1,7 +1,7 @@
 """What a person is offered once they have picked an action that takes an amount."""
 
-from tui.drawing.words import amount
-from tui.games.base import Sizing
+from arena.reports.painters.base import Sizing
+from arena.reports.words import amount
 from tui.widgets.chooser import Offer
 
 BACK = "back"

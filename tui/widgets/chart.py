@@ -1,151 +1,100 @@
-"""Line charts. plotext draws the lines and ticks, and a confidence band is shaded beneath them."""
+"""A report's curves in braille dots, on the axes that a page gives them."""
 
-import math
 from bisect import bisect
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
 
-from rich.text import Text
-from textual.color import Color
-from textual_plotext import Plot
-
-from tui.drawing.canvas import Canvas
-from tui.drawing.palette import blend
-from tui.drawing.words import short
+from arena.reports.document import Curve
+from arena.reports.drawing.canvas import Canvas
+from arena.reports.drawing.geometry import Axis, Plot
+from arena.reports.drawing.palette import blend
+from arena.reports.words import short
 from tui.widgets.picture import Picture
 
-SETTLING, SETTLING_POINTS = 0.08, 20
-"""In this first share of a running mean of so many points, wild values may leave the chart."""
-WIDEST_BAND = 2.5
-"""Nor is room made for a band that is more than so many times its final width."""
-BAND_TINT = 0.2
-
-
-@dataclass(frozen=True)
-class Series:
-    xs: Sequence[float]
-    """Rising."""
-    ys: Sequence[float]
-    colour: int
-    """An index into the palette's series."""
-    margins: Sequence[float] = ()
-    faint: bool = False
+BAND_TINT, FAINT = 0.2, 0.55
+BRAILLE = 0x2800
+DOTS = ((0x01, 0x02, 0x04, 0x40), (0x08, 0x10, 0x20, 0x80))
+"""The bit of each dot of a braille cell, by its column and row."""
 
 
 class Chart(Picture):
-    """``limits`` fix the y axis, and ``label`` words its ticks. A ``level`` is ruled across."""
+    """``heights`` fixes the upright axis, and ``label`` words its ticks."""
 
     def __init__(
-        self,
-        *,
-        id: str,
-        limits: tuple[float, float] | None = None,
-        label: Callable[[float], str] = short,
+        self, *, id: str, heights: Axis | None = None, label: Callable[[float], str] = short
     ) -> None:
         super().__init__(id=id)
-        self.lines: Sequence[Series] = ()
-        self._level: float | None = None
-        self._limits, self._label = limits, label
+        self.curves: Sequence[Curve] = ()
+        self._levels: Sequence[float] = ()
+        self._heights, self._label = heights, label
 
-    def show(self, lines: Sequence[Series], level: float | None = None) -> None:
-        lines = [line for line in lines if len(line.xs) > 1]
-        if (lines, level) != (self.lines, self._level):
-            self.lines, self._level = lines, level
+    def show(self, curves: Sequence[Curve], levels: Sequence[float] = ()) -> None:
+        curves = [curve for curve in curves if len(curve.xs) > 1]
+        if (curves, levels) != (self.curves, self._levels):
+            self.curves, self._levels = curves, levels
             self.redraw()
 
     def draw(self, canvas: Canvas) -> None:
-        if not self.lines or canvas.width < 16 or canvas.height < 3:
-            canvas.centre(canvas.height // 2, ("Nothing to plot.", canvas.palette.muted))
+        palette, rows = canvas.palette, canvas.height - 1
+        if not self.curves or canvas.width < 16 or rows < 2:
+            canvas.centre(canvas.height // 2, ("Nothing to plot.", palette.muted))
             return
-        right = max(1, *(line.xs[-1] for line in self.lines))
-        low, high = self._limits or self._range(right)
-        rows = canvas.height - 1
-        marks = ticks(low, high, max(3, rows // 3))
-        labels = [self._label(mark) + " " for mark in marks]
-        left = max(map(len, labels), default=0)
-
-        def height_of(y: float) -> float:
-            """In rows from the top. plotext puts the limits at the outermost braille dots."""
-            return (0.5 + (4 * rows - 1) * (high - y) / (high - low)) / 4
-
-        for mark, label in zip(marks, labels):
-            canvas.put(left - len(label), int(height_of(mark)), label, canvas.palette.muted)
-        for line in self.lines:
-            if line.margins:
-                _shade(canvas, line, left, right, height_of)
-        if self._level is not None and low <= self._level <= high:
-            canvas.rule(left, int(height_of(self._level)), canvas.palette.line)
-        self._plot(canvas, left, right, low, high)
-
-    def _range(self, right: float) -> tuple[float, float]:
-        """Return limits for the y axis that hold the lines, and the level if that is near."""
-        values = []
-        banded = any(line.margins for line in self.lines)
-        for line in self.lines:
-            settled = SETTLING * right if banded and len(line.xs) >= SETTLING_POINTS else 0.0
-            widest = WIDEST_BAND * line.margins[-1] if line.margins else 0.0
-            for x, y, margin in zip(line.xs, line.ys, line.margins or [0.0] * len(line.xs)):
-                if x >= settled:
-                    values += [y - min(margin, widest), y + min(margin, widest)]
-        low, high = min(values, default=0.0), max(values, default=0.0)
-        if self._level is not None and low - (high - low) < self._level < high + (high - low):
-            low, high = min(low, self._level), max(high, self._level)
-        pad = max(0.04 * (high - low), 1e-9 * abs(high)) if high > low else max(abs(high), 1) / 2
-        return low - pad, high + pad
-
-    def _plot(self, canvas: Canvas, left: int, right: float, low: float, high: float) -> None:
-        plot, palette = Plot(), canvas.palette
-        plot.plot_size(canvas.width - left, canvas.height)
-        plot.theme("clear")
-        plot.frame(False)
-        plot.ticks_color(Color.parse(palette.muted).rgb)
-        plot.xlim(0, right)
-        plot.ylim(low, high)
-        plot.yticks([])
-        marks = [x for x in ticks(0, right, max(2, (canvas.width - left) // 8)) if x == int(x)]
-        plot.xticks(marks, [short(mark) for mark in marks])
-        for line in self.lines:
-            colour = blend(palette.nth(line.colour), palette.page, 0.55 * line.faint)
-            inside = [(x, y) for x, y in zip(line.xs, line.ys) if low <= y <= high]
-            if inside:
-                xs, ys = map(list, zip(*inside))
-                plot.plot(xs, ys, marker="braille", color=Color.parse(colour).rgb)
-        for y, row in enumerate(Text.from_ansi(plot.build()).split("\n")):
-            for start, end, style in row.spans:
-                ink = getattr(style, "color", None)
-                for x in range(start, end):
-                    if ink and row.plain[x] not in " \u2800":
-                        canvas.put(left + x, y, row.plain[x], ink.get_truecolor().hex)
+        plot = Plot(self.curves, self._levels)
+        plot.y = self._heights or plot.y
+        marks = plot.y.ticks(max(3, rows // 3), self._label)
+        left = 1 + max((len(text) for _, text in marks), default=0)
+        for place, text in marks:
+            canvas.put(left - 1 - len(text), _cell(place, rows), text, palette.muted)
+        area = Canvas(canvas.width - left, rows, palette)
+        for place, text in plot.x.ticks(max(2, area.width // 8), short):
+            x = min(left + _cell(place, area.width), canvas.width - (len(text) + 1) // 2)
+            canvas.centre(rows, (text, palette.muted), x=x)
+        for curve in self.curves:
+            _shade(area, plot, curve)
+        for level in self._levels:
+            area.put(0, _cell(plot.y.place(level), rows), "┄" * area.width, palette.line)
+        for curve in self.curves:
+            _trace(area, plot, curve)
+        canvas.paste(left, 0, area)
 
 
-def ticks(low: float, high: float, most: int) -> list[float]:
-    """Return round numbers between two limits.
-
-    >>> ticks(-0.1, 1.2, 4)
-    [0.0, 0.5, 1.0]
-    """
-    unit = 10.0 ** math.floor(math.log10((high - low) / most))
-    step = next(unit * k for k in (1, 2, 2.5, 5, 10, 20) if (high - low) / (unit * k) <= most)
-    return [n * step for n in range(math.ceil(low / step), math.floor(high / step) + 1)]
+def _cell(place: float, cells: int) -> int:
+    return min(int(place * cells / 100), cells - 1)
 
 
-def _shade(
-    canvas: Canvas, line: Series, left: int, right: float, height_of: Callable[[float], float]
-) -> None:
-    palette = canvas.palette
-    tint = blend(palette.page, palette.nth(line.colour), BAND_TINT)
-    for column in range(canvas.width - left):
-        x = right * (column + 0.5) / (canvas.width - left)
-        if not 0 < (after := bisect(line.xs, x)) < len(line.xs):
-            continue
-        share = (x - line.xs[after - 1]) / (line.xs[after] - line.xs[after - 1])
-        y, margin = (
-            v[after - 1] + share * (v[after] - v[after - 1]) for v in (line.ys, line.margins)
-        )
-        top, bottom = height_of(y + margin), height_of(y - margin)
-        for row in range(canvas.height - 1):
-            upper, lower = top < row + 0.25 < bottom, top < row + 0.75 < bottom
-            if upper and lower:
-                canvas.fill(left + column, row, 1, 1, tint)
-            elif upper or lower:
-                canvas.put(left + column, row, "▀" if upper else "▄", tint)
+def _across(
+    plot: Plot, xs: Sequence[float], ys: Sequence[float], columns: int
+) -> Iterator[tuple[int, float]]:
+    """Yield each column that a line crosses, and the share of the height that is above it."""
+    for column in range(columns):
+        x = plot.x.high * (column + 0.5) / columns
+        if 0 < (after := bisect(xs, x)) < len(xs):
+            share = (x - xs[after - 1]) / (xs[after] - xs[after - 1])
+            yield column, plot.y.place(ys[after - 1] + share * (ys[after] - ys[after - 1])) / 100
+
+
+def _trace(area: Canvas, plot: Plot, curve: Curve) -> None:
+    cells: defaultdict[tuple[int, int], int] = defaultdict(int)
+    before = None
+    for x, share in _across(plot, curve.xs, curve.ys, 2 * area.width):
+        now = round(share * (4 * area.height - 1))
+        top, bottom = sorted((now, now if before is None else before))
+        for y in range(top, bottom + 1):
+            cells[x // 2, y // 4] |= DOTS[x % 2][y % 4]
+        before = now
+    colour = blend(area.palette.nth(curve.colour), area.palette.page, FAINT * curve.is_faint)
+    for (x, y), dots in cells.items():
+        area.put(x, y, chr(BRAILLE + dots), colour)
+
+
+def _shade(area: Canvas, plot: Plot, curve: Curve) -> None:
+    tint = blend(area.palette.page, area.palette.nth(curve.colour), BAND_TINT)
+    xs, *edges = curve.edges()
+    lower, upper = (_across(plot, xs, ys, area.width) for ys in edges)
+    for (x, bottom), (_, top) in zip(lower, upper):
+        for y in range(area.height):
+            above, below = (top < (y + half) / area.height < bottom for half in (0.25, 0.75))
+            if above and below:
+                area.fill(x, y, 1, 1, tint)
+            elif above or below:
+                area.put(x, y, "▀" if above else "▄", tint)

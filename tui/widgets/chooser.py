@@ -7,7 +7,7 @@ from textual.message import Message
 from textual.widgets import OptionList
 from textual.widgets.option_list import Option
 
-from tui.drawing.words import plain
+from tui.widgets.words import plain
 
 SHOWN_LETTERS = 12
 HELP_KEY = "?"

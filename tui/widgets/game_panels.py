@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
 
-from tui.drawing.canvas import Canvas
-from tui.drawing.words import wrapped
-from tui.games.base import Painter, Scene
-from tui.games.text import TextPainter, painted
+from arena.reports.drawing.canvas import Canvas
+from arena.reports.painters.base import Painter, Scene
+from arena.reports.painters.text import TextPainter, painted
 from tui.widgets.picture import Picture
+from tui.widgets.words import wrapped
 
 
 class Panel(NamedTuple):

@@ -5,8 +5,8 @@ from textual.message import Message
 from textual.strip import Strip
 from textual.widget import Widget
 
-from tui.drawing.canvas import Canvas
-from tui.drawing.palette import PALETTES
+from arena.reports.drawing.canvas import Canvas
+from arena.reports.drawing.palette import PALETTES
 
 UNDRAWABLE = "These figures cannot be shown."
 
@@ -44,7 +44,11 @@ class Picture(Widget):
 
     def render_line(self, y: int) -> Strip:
         canvas = self.canvas
-        return canvas.strip(y) if y < canvas.height else Strip.blank(canvas.width)
+        return (
+            Strip(canvas.segments(y), canvas.width)
+            if y < canvas.height
+            else Strip.blank(canvas.width)
+        )
 
     def on_click(self, event: events.Click) -> None:
         if (at := event.get_content_offset(self)) and (target := self.canvas.target_at(*at)):

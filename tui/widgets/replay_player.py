@@ -3,22 +3,25 @@
 import asyncio
 import time
 from collections.abc import Awaitable, Iterator
+from contextlib import suppress
 
 from rich.text import Text
 from textual.app import ComposeResult
 from textual.containers import Vertical
 from textual.widgets import Static
 
+from arena.reports.drawing.canvas import distinct
+from arena.reports.drawing.palette import PALETTES
+from arena.reports.painters.rules import Rules
+from arena.reports.words import amount
+from arena.sources.games import find_game
 from arena.spectate.mirror import Mirror, match_summary
 from protocol.errors import ArenaError
-from protocol.records import GameRecord, MatchSample, Run, SetRecord
-from tui.drawing.canvas import distinct
-from tui.drawing.palette import PALETTES
-from tui.drawing.words import amount, fitting
-from tui.games.rules import Rules
-from tui.games.set_replay import SetReplay
+from protocol.records import GameRecord, GameSpec, MatchSample, Run, SetRecord
 from tui.sources.set_scan import scores
 from tui.widgets.game_panels import GamePanels, Panel
+from tui.widgets.set_replay import SetReplay
+from tui.widgets.words import fitting
 
 STEP_SECONDS = 0.8
 ENDING_STEPS = 4
@@ -153,7 +156,7 @@ class ReplayPlayer(Vertical):
 
     async def _prepare(self, run: Run) -> bool:
         """Return whether the match's games may be shown."""
-        rules = self.rules or (run.game and await asyncio.to_thread(Rules, run.game))
+        rules = self.rules or (run.game and await asyncio.to_thread(_rules_of, run.game))
         if not rules or run.id != self._run_id:
             return False
         self.rules, parent = rules, self._mirror.runs.get(run.parent or 0)
@@ -250,3 +253,9 @@ class ReplayPlayer(Vertical):
             name = names[entrant] if 0 <= entrant < len(names) else "?"
             figure = amount(score, signed=not self.panels.painter.win_loss)
             yield Text.assemble((f" {name}", palette.nth(entrant)), (f" {figure}", palette.text))
+
+
+def _rules_of(game: GameSpec) -> Rules:
+    with suppress(ArenaError):  # Its records can be shown without its file.
+        find_game(game)
+    return Rules(game)

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 from rich.text import Text
 
-from arena.reports.words import count
+from arena.reports.drawing.palette import PALETTES
+from arena.reports.words import amount, count
 from arena.stats.intervals import Scores
-from tui.drawing.palette import PALETTES
-from tui.drawing.words import amount, plain
 from tui.widgets.caption import Caption, titled
+from tui.widgets.words import plain
 
 ROWS = 6
 """How many there is room for below the game."""

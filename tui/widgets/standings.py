@@ -1,13 +1,13 @@
 """A match's figures, as a column beside its chart."""
 
-from arena.reports.match import judged
-from arena.reports.words import count
+from arena.reports.drawing.canvas import Canvas, distinct
+from arena.reports.match import elo_with_interval, judged
+from arena.reports.words import count, duration, short, with_interval
 from arena.stats.spread import MIN_SETS
-from protocol.records import MatchSummary, MatchTest, Standing
-from tui.drawing.canvas import Canvas, distinct
-from tui.drawing.words import duration, fixed, short, with_interval, wrapped
+from protocol.records import MatchSummary, Standing
 from tui.sources.overview import RunOverview
 from tui.widgets.picture import Picture
+from tui.widgets.words import wrapped
 
 
 class MatchStandings(Picture):
@@ -28,7 +28,9 @@ class MatchStandings(Picture):
         lines = [(line, palette.bad) for line in _forfeits(summary.bots, width)]
         ink = palette.bad if self.overview.run.error else palette.text
         room = canvas.height - rows - len(lines)
-        lines += [(line, ink) for line in wrapped(self.overview.verdict, width, max(room, 1))]
+        lines += [
+            (line, ink) for line in wrapped(self.overview.report.verdict, width, max(room, 1))
+        ]
         lines += [(fact, palette.muted) for fact in _facts(summary) if len(fact) <= width]
         for y, (line, ink) in enumerate(lines, start=rows + (rows + len(lines) < canvas.height)):
             canvas.put(0, y, line, ink)
@@ -72,19 +74,9 @@ def _facts(summary: MatchSummary) -> list[str]:
     if summary.seconds > 0:
         rate = short(float(f"{summary.games / summary.seconds:.2g}"))
         facts[0] += f" in {duration(summary.seconds)}, {rate}/s"
-    if elo := summary.test and _elo(summary.test):
+    if summary.test and (elo := elo_with_interval(summary.test)) != "-":
         facts.append(f"Elo {elo}")
     cut = first.adjusted_variance_cut or first.variance_cut or 0
     if cut >= 1.05 and summary.sets >= MIN_SETS:
         facts.append(f"Variance cut {cut:,.1f} times")
     return facts
-
-
-def _elo(test: MatchTest) -> str:
-    """Return the first bot's Elo, with whichever ends of its interval are finite."""
-    low, high = (None if end is None else fixed(end, 0) for end in (test.elo_low, test.elo_high))
-    ends = f"{low} to {high}" if low and high else ""
-    ends = ends or (f"at least {low}" if low else f"at most {high}" if high else "")
-    if not isinstance(test.elo, float):
-        return ends
-    return fixed(test.elo, 0) + f" ({ends})" * bool(ends)

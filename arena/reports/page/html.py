@@ -8,8 +8,8 @@ import jinja2
 from markupsafe import Markup
 
 from arena.reports.document import PAGE_NAME_WIDTH, Report
-from arena.reports.page import geometry
-from arena.reports.page.drawing import Box, Symbol
+from arena.reports.drawing import geometry
+from arena.reports.drawing.shapes import Box, Symbol
 from protocol.errors import printable
 
 MAX_TEXT = 4000

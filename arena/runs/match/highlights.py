@@ -9,7 +9,6 @@ from arena.reports.document import PAGE_NAME_WIDTH, Chart, Replay
 from arena.reports.match import judged
 from arena.reports.match_curves import match_charts
 from arena.reports.names import short_names
-from arena.reports.page.drawing import Illustrator
 from arena.sources.games import find_game
 from arena.stats.scoring import score_set
 from arena.stats.tally import Tally
@@ -68,7 +67,8 @@ class Highlights:
         return replays
 
     def _replay(self, title: str, record: SetRecord) -> list[Replay]:
-        illustrate: Illustrator = plugins.load("illustrator", "painters")
+        from arena.reports.painters.illustration import illustrate  # A match starts without it.
+
         legs = [illustrate(self.game, leg, self.names) for leg in record.legs[:MAX_LEGS]]
         return [Replay(title, " ".join(self._caption(record)), legs)]
 

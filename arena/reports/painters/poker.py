@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 from arena.games.poker.betting import CALL, FOLD, Betting, actions_in
 from arena.games.poker.rules import PARTS, Poker, winnings
-from tui.drawing.canvas import Canvas, Span, clipped
-from tui.drawing.words import amount
-from tui.games import cards
-from tui.games.base import Painter, Scene, Sizing
-from tui.games.cards import CHALK, EMPTY, FADED, FELT, GOLD, HIDDEN, INK, SIZES, Size
-from tui.games.hands import BRIEF, high_name, low_name
+from arena.reports.drawing.canvas import Canvas, Span, clipped
+from arena.reports.painters import cards
+from arena.reports.painters.base import Painter, Scene, Sizing
+from arena.reports.painters.cards import CHALK, EMPTY, FADED, FELT, GOLD, HIDDEN, INK, SIZES, Size
+from arena.reports.painters.hands import BRIEF, high_name, low_name
+from arena.reports.words import amount
 
 MIN_SEAT = 12
 STACK_WIDTH = 7

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from arena.games.von_neumann import ANTE, BET
-from tui.drawing.canvas import Canvas
-from tui.drawing.words import amount
-from tui.games import cards
-from tui.games.base import Painter, Scene
+from arena.reports.drawing.canvas import Canvas
+from arena.reports.painters import cards
+from arena.reports.painters.base import Painter, Scene
+from arena.reports.words import amount
 
 
 class VonNeumannPainter(Painter):

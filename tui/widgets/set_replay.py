@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from functools import cache
 
+from arena.reports.painters.base import Scene
+from arena.reports.painters.rules import Rules
 from protocol.records import GameRecord
-from tui.games.base import Scene
-from tui.games.rules import Rules
 
 
 class SetReplay:

@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 from functools import lru_cache
 
-from textual.color import Color
-from textual.theme import Theme
+from rich.color import Color, blend_rgb
 
 
 @dataclass(frozen=True)
@@ -26,33 +25,6 @@ class Palette:
 
     def by_sign(self, value: float) -> str:
         return self.good if value > 0 else self.bad if value < 0 else self.muted
-
-    def theme(self) -> Theme:
-        cursor = blend(self.page, self.nth(0), 0.22)
-        return Theme(
-            self.name,
-            primary=self.nth(0),
-            accent=self.accent,
-            success=self.good,
-            warning=self.accent,
-            error=self.bad,
-            foreground=self.text,
-            background=self.page,
-            surface=self.page,
-            panel=self.panel,
-            dark=self.name == "dark",
-            variables={
-                "line": self.line,
-                "muted": self.muted,
-                "footer-background": self.panel,
-                "footer-key-foreground": self.accent,
-                "block-cursor-background": cursor,
-                "block-cursor-blurred-background": cursor,
-                "block-cursor-foreground": self.text,
-                "scrollbar": self.line,
-                "scrollbar-background": self.page,
-            },
-        )
 
 
 DARK = Palette(
@@ -91,4 +63,6 @@ PALETTES = {palette.name: palette for palette in (DARK, LIGHT)}
 @lru_cache(maxsize=1024)
 def blend(colour: str, other: str, share: float) -> str:
     """Return a colour moved some of the way towards another."""
-    return Color.parse(colour).blend(Color.parse(other), share).hex6
+    return blend_rgb(
+        Color.parse(colour).get_truecolor(), Color.parse(other).get_truecolor(), share
+    ).hex

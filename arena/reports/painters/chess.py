@@ -6,12 +6,12 @@ from functools import lru_cache
 
 import chess
 
-from arena.reports.page.drawing import Symbol
+from arena.reports.drawing.canvas import Canvas
+from arena.reports.drawing.shapes import Symbol
+from arena.reports.painters.base import Scene
+from arena.reports.painters.board import BLACK, SIZES, WHITE, BoardPainter, Size, expected_moves
 from protocol.records import Json
 from protocol.turns import View
-from tui.drawing.canvas import Canvas
-from tui.games.base import YOU, Scene
-from tui.games.board import BLACK, SIZES, WHITE, BoardPainter, Size, expected_moves
 
 GLYPHS = dict(zip("kqrbnp", "♚♛♜♝♞♟"))
 SHAPES = {
@@ -44,7 +44,7 @@ class ChessPainter(BoardPainter):
         return ("White ", "Black ")[seat]
 
     def is_turned(self, scene: Scene) -> bool:
-        return scene.names[1] == YOU
+        return scene.person == 1
 
     def status(self, scene: Scene, width: int) -> tuple[str, list[str]]:
         moves = _written(scene.view)

@@ -2,11 +2,10 @@ from dataclasses import replace
 
 import chess
 
+from arena.reports.drawing.canvas import Canvas
+from arena.reports.drawing.palette import DARK
+from arena.reports.painters.rules import Rules
 from protocol.records import GameRecord, GameSpec, Ruling
-from tui.drawing.canvas import Canvas
-from tui.drawing.palette import DARK
-from tui.games.base import YOU
-from tui.games.rules import Rules
 
 NOTE = {"depth": 9, "score": -31, "nodes": 5200, "pv": ["e7e5", "g1f3", "b8c6", "a1a8"]}
 RECORD = GameRecord(
@@ -37,5 +36,5 @@ def test_a_person_with_black_sits_at_the_bottom():
     rules = Rules(GameSpec("chess"))
     start = rules.scenes(RECORD, ["ann", "bob"])[0]
     assert painted(rules, start).target_at(3, 1) == "a8"
-    assert painted(rules, replace(start, names=["ann", YOU])).target_at(3, 1) == "h1"
+    assert painted(rules, replace(start, person=1)).target_at(3, 1) == "h1"
     assert rules.painter.label("g8f6", start) == "g8f6  Nf6"

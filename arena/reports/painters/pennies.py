@@ -1,8 +1,8 @@
 """Matching pennies: a coin for each seat."""
 
-from tui.drawing.canvas import Canvas
-from tui.games import cards
-from tui.games.base import OneMovePainter, Scene
+from arena.reports.drawing.canvas import Canvas
+from arena.reports.painters import cards
+from arena.reports.painters.base import OneMovePainter, Scene
 
 COIN = ("  ▄▄███▄▄  ", " █████████ ", " █████████ ", " ▀███████▀ ", "    ▀▀▀    ")
 

@@ -1,21 +1,19 @@
 """A grid of coloured cells that games are drawn on."""
 
-from collections.abc import Sequence
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import lru_cache
-from itertools import groupby
+from itertools import groupby, product
 
 from rich.cells import cell_len
 from rich.segment import Segment
 from rich.style import Style
 from rich.text import Text
-from textual.geometry import Region
-from textual.strip import Strip
 
+from arena.reports.drawing.palette import Palette
+from arena.reports.drawing.shapes import Box, Shape, Words
 from arena.reports.names import short_names
-from arena.reports.page.drawing import Shape
 from protocol.errors import printable
-from tui.drawing.palette import Palette
 
 Look = tuple[str, str, bool]
 """A cell's colour, background and boldness."""
@@ -33,7 +31,7 @@ class Canvas:
         self._looks: list[list[Look]] = [
             [(palette.text, palette.page, False)] * width for _ in range(height)
         ]
-        self._targets: list[tuple[Region, str]] = []
+        self._targets: dict[tuple[int, int], str] = {}
 
     def put(
         self, x: int, y: int, text: str, colour: str = "", on: str = "", *, bold: bool = False
@@ -72,18 +70,12 @@ class Canvas:
         for row in range(y, y + height):
             self.put(x, row, " " * width, on=on)
 
-    def rule(self, x: int, y: int, colour: str) -> None:
-        """Draw a dotted line through the blank cells from a column to the right edge."""
-        for column in range(x, self.width):
-            if self._chars[y][column] == " ":
-                self.put(column, y, "┄", colour)
-
     def paste(self, x: int, y: int, other: "Canvas") -> None:
         """Copy in another canvas, which must fit across."""
         for row in range(min(other.height, self.height - y)):
             self._chars[y + row][x : x + other.width] = other._chars[row]
             self._looks[y + row][x : x + other.width] = other._looks[row]
-        self._targets += [(area.translate((x, y)), name) for area, name in other._targets]
+        self._targets |= {(x + dx, y + dy): name for (dx, dy), name in other._targets.items()}
 
     def standing_for(self, *shapes: Shape) -> AbstractContextManager[None]:
         """Say that the cells drawn in a block stand for shapes, which a page shows instead."""
@@ -91,20 +83,58 @@ class Canvas:
 
     def target(self, x: int, y: int, width: int, height: int, name: str) -> None:
         """Name an area that can be clicked."""
-        self._targets.append((Region(x, y, width, height), name))
+        self._targets |= dict.fromkeys(product(range(x, x + width), range(y, y + height)), name)
 
     def target_at(self, x: int, y: int) -> str | None:
-        return next((name for area, name in self._targets if area.contains(x, y)), None)
+        return self._targets.get((x, y))
 
-    def strip(self, y: int) -> Strip:
+    def segments(self, y: int) -> list[Segment]:
         cells = groupby(zip(self._looks[y], self._chars[y]), key=lambda cell: cell[0])
-        return Strip(
-            [Segment("".join(char for _, char in run), _style(look)) for look, run in cells],
-            self.width,
-        )
+        return [Segment("".join(char for _, char in run), _style(look)) for look, run in cells]
 
     def __str__(self) -> str:
         return "\n".join("".join(row).rstrip() for row in self._chars)
+
+
+class ShapeCanvas(Canvas):
+    """It keeps the shapes that a painter offers, and drops the cells that stood for them."""
+
+    def __init__(self, width: int, height: int, palette: Palette) -> None:
+        super().__init__(width, height, palette)
+        self._offered: list[Shape] = []
+
+    @contextmanager
+    def standing_for(self, *shapes: Shape) -> Iterator[None]:
+        cells = self._chars, self._looks
+        self._chars, self._looks = [row[:] for row in cells[0]], [row[:] for row in cells[1]]
+        try:
+            yield
+        finally:
+            self._chars, self._looks = cells
+            self._offered += shapes
+
+    def shapes(self) -> list[Shape]:
+        shapes = self._offered[:]
+        for y in range(self.height):
+            shapes += [*self._grounds(y), *self._words(y)]
+        return shapes
+
+    def _grounds(self, y: int) -> Iterator[Box]:
+        for colour, run in groupby(range(self.width), key=lambda x: self._looks[y][x][1]):
+            if colour != self.palette.page:
+                columns = list(run)
+                yield Box(columns[0], y, len(columns), 1, colour)
+
+    def _words(self, y: int) -> Iterator[Words]:
+        chars, looks = self._chars[y], self._looks[y]
+
+        def ink(x: int) -> tuple[str, bool] | None:
+            return None if chars[x] == " " else (looks[x][0], looks[x][2])
+
+        for look, run in groupby(range(self.width), key=ink):
+            if look:
+                columns = list(run)
+                yield Words(columns[0], y, len(columns), "".join(chars[x] for x in columns), *look)
 
 
 def clipped(text: str, width: int) -> str:

@@ -2,14 +2,13 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
-from arena.reports.document import Chart, Curve, Grid
-from arena.reports.page.drawing import Box, Frame, Shape, Symbol
+from arena.reports.document import Curve, Grid
+from arena.reports.drawing.shapes import Box, Frame, Shape, Symbol
 
 PADDING = 0.06
-MOST_TICKS = 6
 EARLY = 0.2
 """A curve swings widely in this first share of a run, which is left to go off the chart."""
 
@@ -30,19 +29,21 @@ class Axis:
         share = min(max((value - self.low) / (self.high - self.low), -10), 10)
         return round(100 * (1 - share if self.is_upright else share), 2)
 
-    def ticks(self) -> list[tuple[float, str]]:
+    def ticks(
+        self, most: int = 6, label: Callable[[float], str] = "{:z,.10g}".format
+    ) -> list[tuple[float, str]]:
         """Return the places and labels of a few round values.
 
         >>> [label for _, label in Axis(-0.05, 0.33).ticks()]
         ['0', '0.1', '0.2', '0.3']
         """
-        least = (self.high - self.low) / MOST_TICKS
+        least = (self.high - self.low) / most
         if not 0 < least < math.inf:
             return []
         power = 10.0 ** math.floor(math.log10(least))
         step = next(power * each for each in (1, 2, 5, 10) if power * each >= least)
         counts = range(math.ceil(self.low / step), math.floor(self.high / step) + 1)
-        return [(self.place(count * step), f"{count * step:z,.10g}") for count in counts]
+        return [(self.place(count * step), label(count * step)) for count in counts]
 
 
 def bar_axis(grid: Grid) -> Axis:
@@ -54,10 +55,10 @@ def bar_axis(grid: Grid) -> Axis:
 class Plot:
     """A chart's axes, and its curves as the points of SVG's lines and polygons."""
 
-    def __init__(self, chart: Chart) -> None:
-        last = max((x for curve in chart.curves for x in curve.xs), default=0) or 1
-        heights = list(chart.levels)
-        for curve in chart.curves:
+    def __init__(self, curves: Sequence[Curve], levels: Sequence[float]) -> None:
+        last = max((x for curve in curves for x in curve.xs), default=0) or 1
+        heights = list(levels)
+        for curve in curves:
             start = EARLY * last if curve.band else 0
             heights += [y for x, y in zip(curve.xs, curve.ys) if x >= start]
             heights += [
@@ -69,12 +70,8 @@ class Plot:
         return self._points(zip(curve.xs, curve.ys))
 
     def band(self, curve: Curve) -> str:
-        """Return the outline of the intervals since the last point that had none."""
-        known: list[tuple[float, float, float]] = []
-        for x, ends in zip(curve.xs, curve.band):
-            known = [*known, (x, *ends)] if ends else []
-        lower, upper = [(x, low) for x, low, _ in known], [(x, high) for x, _, high in known]
-        return self._points([*lower, *reversed(upper)])
+        xs, lows, highs = curve.edges()
+        return self._points([*zip(xs, lows), *reversed([*zip(xs, highs)])])
 
     def _points(self, points: Iterable[tuple[float, float]]) -> str:
         return " ".join(f"{self.x.place(x):g},{self.y.place(y):g}" for x, y in points)

@@ -1,11 +1,11 @@
 """A matrix game's table of payoffs."""
 
 from arena.games.matrix import Matrix
-from tui.drawing.canvas import Canvas, clipped
-from tui.drawing.palette import blend
-from tui.drawing.words import amount
-from tui.games import cards
-from tui.games.base import OneMovePainter, Scene
+from arena.reports.drawing.canvas import Canvas, clipped
+from arena.reports.drawing.palette import blend
+from arena.reports.painters import cards
+from arena.reports.painters.base import OneMovePainter, Scene
+from arena.reports.words import amount
 
 MAX_CELL = 14
 """Wide enough for any payoff. Only names are cut."""

@@ -3,11 +3,11 @@
 import textwrap
 
 from arena.games.loa.rules import COLOURS
-from arena.reports.page.drawing import Box
+from arena.reports.drawing.canvas import Canvas
+from arena.reports.drawing.shapes import Box
+from arena.reports.painters.base import Scene
+from arena.reports.painters.board import BLACK, WHITE, BoardPainter, Size, ends
 from protocol.records import Json
-from tui.drawing.canvas import Canvas
-from tui.games.base import Scene
-from tui.games.board import BLACK, WHITE, BoardPainter, Size, ends
 
 SHAPES = {
     (6, 3): (" ▄▆▆▄ ", "▐████▌", " ▀▂▂▀ "),

@@ -6,15 +6,15 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from arena.games.base import Game
+from arena.reports.drawing.canvas import Canvas, Span, distinct
+from arena.reports.words import amount
 from protocol.records import Json
 from protocol.turns import View
-from tui.drawing.canvas import Canvas, Span, distinct
-from tui.drawing.words import outcome
 
 
 @dataclass(frozen=True)
 class Scene:
-    """Built from seats' views alone, so a player's screen cannot show more than a bot knows."""
+    """Built from seats' views alone, so a person's screen cannot show more than a bot knows."""
 
     names: Sequence[str]
     entrants: Sequence[int]
@@ -29,6 +29,8 @@ class Scene:
     """What the bot said about the last of them. It may hold anything."""
     remark: str = ""
     """A forfeit, or what is wrong with the record."""
+    person: int | None = None
+    """The seat of the person who is playing, and is spoken to."""
     offers: Sequence[str] = ()
     """The legal actions that fit what a person has picked so far."""
     picked: str = ""
@@ -43,12 +45,9 @@ class Scene:
 
     def says(self, seat: int, verb: str, rest: str = "") -> str:
         """Return a sentence such as ``mia plays b1-b3`` or ``You play b1-b3``."""
-        if self.names[seat] != YOU:
+        if seat != self.person:
             verb += "es" if verb.endswith("s") else "s"
         return f"{self.names[seat]} {verb} {rest}".rstrip()
-
-
-YOU = "You"
 
 
 class Sizing(NamedTuple):
@@ -105,8 +104,10 @@ class Painter(ABC):
         result, colour = "", palette.muted
         if scene.payoffs:
             payoff = scene.payoffs[seat]
-            result = outcome(payoff, win_loss=self.win_loss)
-            result = " " + (result.removesuffix("s") if scene.names[seat] == YOU else result)
+            result = f" {amount(payoff, signed=True)}"
+            if self.win_loss:
+                verb = "win" if payoff > 0.5 else "lose" if payoff < 0.5 else "draw"
+                result = f" {verb}{'s' * (seat != scene.person)}"
             colour = palette.by_sign(payoff - 0.5 * self.win_loss)
         name = distinct(scene.names, width - len(mark) - len(result))[seat]
         return [(mark, palette.accent), (name, palette.nth(scene.entrants[seat])), (result, colour)]

@@ -3,11 +3,11 @@
 import re
 from abc import abstractmethod
 
+from arena.reports.drawing.canvas import Canvas, clipped
+from arena.reports.drawing.palette import blend
+from arena.reports.painters.base import Painter, Scene
+from arena.reports.words import short
 from protocol.records import Json
-from tui.drawing.canvas import Canvas, clipped
-from tui.drawing.palette import blend
-from tui.drawing.words import short
-from tui.games.base import Painter, Scene
 
 SQUARES = ("#b08a5a", "#c9a876")
 BLACK, WHITE = "#14110d", "#ffffff"

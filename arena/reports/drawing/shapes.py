@@ -1,9 +1,7 @@
 """A moment of a game as plain shapes. Places and sizes are in cells, twice as tall as wide."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-
-from protocol.records import GameRecord, GameSpec
 
 
 @dataclass(frozen=True)
@@ -54,7 +52,3 @@ class Frame:
     shapes: Sequence[Shape]
     caption: str
     """What has just happened."""
-
-
-Illustrator = Callable[[GameSpec, GameRecord, Sequence[str]], list[Frame]]
-"""Draws a game at its start and after each move, given the entrants' names."""

@@ -4,16 +4,15 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from arena.reports.page.drawing import Box, Frame, Symbol
+from arena.reports.drawing.canvas import ShapeCanvas, distinct
+from arena.reports.drawing.palette import DARK
+from arena.reports.drawing.shapes import Box, Frame, Symbol
+from arena.reports.names import NAME_WIDTH
+from arena.reports.painters.base import Painter
+from arena.reports.painters.rules import Rules
+from arena.reports.painters.text import painted
 from protocol.records import GameRecord, GameSpec
-from tui.drawing.canvas import distinct
-from tui.drawing.palette import DARK
-from tui.drawing.shapes import ShapeCanvas
-from tui.games.base import Painter
-from tui.games.rules import Rules
-from tui.games.text import painted
 
-NAME_WIDTH = 24
 MAX_STEPS = 400
 """A longer game is shown from so many steps before its end."""
 

@@ -5,9 +5,9 @@ from functools import lru_cache
 from itertools import product
 from typing import NamedTuple
 
-from arena.reports.page.drawing import Box, Symbol
-from tui.drawing.canvas import Canvas
-from tui.drawing.palette import Palette, blend
+from arena.reports.drawing.canvas import Canvas
+from arena.reports.drawing.palette import Palette, blend
+from arena.reports.drawing.shapes import Box, Symbol
 
 FELT, RAIL = "#17694a", "#6b4a2b"
 CHALK, FADED, GOLD, INK = "#f1f7f3", "#a9d3be", "#ffd75f", "#1c1c1c"

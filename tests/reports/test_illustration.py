@@ -3,11 +3,11 @@
 import pytest
 
 from arena import plugins
-from arena.reports.page.drawing import Box, Symbol, Words
-from arena.reports.page.geometry import shapes_with_steps
+from arena.reports.drawing.geometry import shapes_with_steps
+from arena.reports.drawing.shapes import Box, Symbol, Words
+from arena.reports.painters.illustration import illustrate
 from protocol.records import GameRecord, GameSpec
 from tests.support import local_arena, match_of
-from tui.games.illustration import illustrate
 
 
 async def frames_of(game, **options):

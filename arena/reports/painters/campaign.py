@@ -1,9 +1,9 @@
 """Campaign: each side's forces, and how it split them in each round."""
 
 from arena.games.campaign import Battle, Campaign, roles
-from tui.drawing.canvas import Canvas, Span
-from tui.drawing.palette import Palette
-from tui.games.base import Painter, Scene
+from arena.reports.drawing.canvas import Canvas, Span
+from arena.reports.drawing.palette import Palette
+from arena.reports.painters.base import Painter, Scene
 
 SIDES = ("Blue", "Red")
 GLYPHS = "■●▲"

@@ -7,12 +7,12 @@ from hypothesis import strategies as st
 from rich.cells import cell_len
 
 from arena.games.base import Game, replay
+from arena.reports.drawing.canvas import Canvas
+from arena.reports.drawing.palette import DARK, LIGHT
+from arena.reports.painters.base import Scene
+from arena.reports.painters.hands import high_name, low_name
+from arena.reports.painters.rules import Rules
 from protocol.records import Forfeit, GameRecord, GameSpec
-from tui.drawing.canvas import Canvas
-from tui.drawing.palette import DARK, LIGHT
-from tui.games.base import Scene
-from tui.games.hands import high_name, low_name
-from tui.games.rules import Rules
 
 NAMES = ["ann", "bob", "cy", "di", "ed", "flo", "gus", "hal", "ivy", "jo"]
 TABLES = [
@@ -140,7 +140,8 @@ def test_a_canvas_keeps_its_width_under_wide_and_control_characters(writes):
     canvas = Canvas(8, 1, DARK)
     for x, text in writes:
         canvas.put(x, 0, text)
-    assert cell_len(canvas.strip(0).text) == 8 and canvas.strip(0).text.isprintable()
+    row = "".join(segment.text for segment in canvas.segments(0))
+    assert cell_len(row) == 8 and row.isprintable()
 
 
 def test_forfeits_and_broken_records_are_remarked_on():

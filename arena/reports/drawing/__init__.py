@@ -1,0 +1,1 @@
+"""What pictures are drawn with, for a terminal and a page alike."""

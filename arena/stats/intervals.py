@@ -12,7 +12,6 @@ import msgspec
 from arena.games.base import Game
 from arena.stats.moments import Moments, margin
 from protocol.records import Interval, MatchSummary
-from protocol.tuning import Estimate
 
 COCHRAN = 25
 """Student's interval takes this many values, times their skewness squared (Cochran, 1977)."""
@@ -120,11 +119,6 @@ def with_intervals(summary: MatchSummary) -> MatchSummary:
         for bot in summary.bots
     ]
     return msgspec.structs.replace(summary, bots=bots)
-
-
-def interval_of(gain: Estimate) -> Interval | None:
-    """Return a tuning run's interval for its gain, or Student's if the first release stored it."""
-    return gain.interval or student_interval(gain.mean, gain.stderr, gain.sets)
 
 
 def student_interval(mean: float | None, stderr: float | None, sets: int | None) -> Interval | None:

@@ -32,7 +32,7 @@ SETTLE_SECONDS = 4
 
 def is_ready(screen: BaseScreen) -> bool:
     if isinstance(screen, MatchScreen):
-        return screen.player.replay is not None and bool(screen.chart.lines)
+        return screen.player.replay is not None and bool(screen.chart.curves)
     return not isinstance(screen, PlayScreen) or bool(screen.legal)
 
 

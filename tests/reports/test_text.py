@@ -10,7 +10,9 @@ from arena.plugins import make_game
 from arena.reports.document import Grid, Report
 from arena.reports.listing import runs_report
 from arena.reports.match import LOS_CAUTION, match_report
-from arena.reports.render import as_text, wrapped
+from arena.reports.page.html import as_html_page
+from arena.reports.page.markdown import as_markdown
+from arena.reports.render import as_html, as_text, wrapped
 from arena.reports.tournament import tournament_report
 from arena.stats.tally import Tally
 from protocol.records import Entrant, GameRecord, GameSpec, MatchSpec, Run, SetRecord
@@ -94,3 +96,13 @@ def test_los_does_not_pass_for_a_verdict(wins, losses, verdict, cautioned):
         tally.add(SetRecord(n, [GameRecord((0, 1), {}, [str(n)], [won, 1 - won])]))
     text = as_text(match_report(FINISHED, tally.summary(1, "finished")))
     assert (verdict in text, LOS_CAUTION in text) == (True, cautioned)
+
+
+def test_every_rendering_says_what_the_report_says():
+    summary = league([f"s{n}" for n in range(20)])
+    summary.warnings.append("Vary the openings.")
+    report = tournament_report(FINISHED, summary)
+    said = [report.verdict, *report.figures, *report.warnings, *report.notes, "+0.895"]
+    assert len(said) == 5
+    for render in (as_text, as_html, as_markdown, as_html_page):
+        assert [line for line in said if line not in render(report)] == []

@@ -8,6 +8,7 @@ import shlex
 import shutil
 from pathlib import Path
 
+import msgspec
 import pytest
 
 import arena
@@ -179,3 +180,12 @@ def test_a_rule_that_a_program_gave_as_a_dict_is_repeated_as_it_is_typed(cli, tm
     rule = {"movecount": 3, "score": 400}
     arena.tournament(file, games=2, resign=rule, max_moves=1, workers=1)
     assert "--resign movecount=3,score=400 " in cli("export", 1, "--format", "markdown").stdout
+
+
+async def test_a_failed_runs_traceback_is_not_published():
+    async with local_arena() as place:
+        cup = (await place.client.open_run("tournament")).run.id
+        summary, error = msgspec.to_builtins(league(["a", "b"])), "It broke.\n/home/me/secret.py"
+        await place.client.save_run(cup, summary, status="failed", error=error)
+        text = await export(cup, "markdown", arena=place.url)
+    assert "It broke." in text and "secret" not in text

@@ -4,12 +4,11 @@ from importlib.metadata import EntryPoint
 import msgspec
 import pytest
 
-from arena import plugins
+from arena import Painter, plugins
 from arena.games.base import Game
 from arena.games.pennies import Pennies
 from arena.host.server import hosting
 from arena.reports.drawing.palette import LIGHT
-from arena.reports.painters.base import Painter
 from protocol import tuning as tuned
 from protocol.client import connect
 from protocol.records import GameSpec

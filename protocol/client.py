@@ -35,7 +35,8 @@ DELETE_TIMEOUT = 3600.0
 R = TypeVar("R", bound=m.Tagged)
 Progress = Callable[[Run, Sequence[SetScore]], None]
 Delegate = Callable[[MatchSpec, int], AsyncGenerator[Sequence[SetRecord | CountedSets], None]]
-TakeOver = Callable[[MatchSpec], Delegate | Awaitable[Delegate] | None]
+"""Plays a match's sets outside the arena. Given the match with its seed, and the number of the
+first set missing, it yields whole sets in any order."""
 Inbox = asyncio.Queue[m.Reply | None]
 
 
@@ -82,15 +83,6 @@ class Client:
 
     def __init__(self, url: str, socket: ClientConnection) -> None:
         self.url = url
-        self.delegate: Delegate | None = None
-        """Has matches played elsewhere. Given a match with its seed, and the number of the first
-        set missing, it yields whole sets in any order."""
-        self.take_over: TakeOver = lambda match: None
-        """Without a ``delegate``, may give one for a match: at once, or while it is played."""
-        self.on_scores: Callable[[int, int], None] = lambda scored, left: None
-        """Sees how many sets each batch of scores has, and how many its match has left."""
-        self.on_recipe: Callable[[Json], None] = lambda recipe: None
-        """Sees each recipe that is sent to be stored."""
         self._socket = socket
         self._refs = itertools.count(1)
         self._inboxes: dict[int, Inbox] = {}
@@ -142,23 +134,24 @@ class Client:
         resume: int | None = None,
         progress: Progress | None = None,
         records: Callable[[list[SetRecord]], None] | None = None,
+        delegate: Delegate | Awaitable[Delegate] | None = None,
     ) -> m.Detail:
         """Play a match to its end, or raise MatchFailed. Cancelling the task stops the match.
 
         ``progress`` gets the run as it starts, with each batch of scores, and as it ends.
-        ``records`` gets the sets themselves.
+        ``records`` gets the sets themselves. A ``delegate`` plays them in the arena's place, from
+        the start or from when it is ready.
         """
-        feeder, delegate, first_missing = None, self.delegate or self.take_over(match), 0
+        feeder, first_missing = None, 0
         report = progress or (lambda run, sets: None)
         request = m.Schedule(0, match, keep, parent, recipe or {}, resume)
         request.delegated, request.records = callable(delegate), bool(records)
-        self.on_recipe(request.recipe)
         with self._inbox() as (ref, inbox):
 
             async def feed(spec: MatchSpec, chosen: Delegate | Awaitable[Delegate]) -> None:
                 with suppress(Disconnected):
                     if not callable(chosen):
-                        chosen = await asyncio.shield(chosen)
+                        chosen = await chosen
                         await self._send(m.Submit(ref, [], take_over=True))
                     await self._submit(ref, chosen(spec, first_missing))
 
@@ -168,7 +161,6 @@ class Client:
                     if not isinstance(reply, m.Detail):
                         scores = self._expect(m.Scores, reply)
                         first_missing = scores.sets[-1].number + 1
-                        self.on_scores(len(scores.sets), match.sets - first_missing)
                         report(scores.run, scores.sets)
                         if records:
                             records(scores.records)
@@ -231,7 +223,6 @@ class Client:
         resume: int | None = None,
     ) -> m.Detail:
         """Begin or resume a run that this client drives. It stops if the client goes away."""
-        self.on_recipe(recipe or {})
         return await self._ask(m.Detail, m.OpenRun, kind, title, game, recipe or {}, resume)
 
     async def save_run(

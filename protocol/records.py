@@ -8,7 +8,6 @@ from protocol.params import Param, Params
 
 Pairing = Literal["none", "antithetic", "duplicate", "full"]
 ForfeitReason = Literal["illegal", "error", "late", "crash"]
-LuckTerms = Literal["board", "all"]
 Status = Literal["running", "finished", "stopped", "failed"]
 Json = dict[str, Any]
 Count = Annotated[int, Meta(ge=0, le=2**53)]
@@ -16,6 +15,7 @@ Seconds = Annotated[float, Meta(ge=0, le=1e9)]
 BotVersion = Annotated[str, Meta(min_length=1, max_length=100)]
 Interval = tuple[float, float]
 StopModel = Literal["normalised", "logistic", "payoff"]
+WATCHDOG = 300.0
 
 
 class GameSpec(Struct, omit_defaults=True):
@@ -121,14 +121,12 @@ class MatchSpec(Struct, omit_defaults=True):
     """Whether whoever holds a hand gets the same seed: common random numbers."""
     luck_adjust: bool = False
     clock: Clock | None = None
-    timeout: Annotated[float, Meta(gt=0, le=1e9)] = 300.0
+    timeout: Annotated[float, Meta(gt=0, le=1e9)] = WATCHDOG
     """The watchdog: seconds that a turn may take without a time control."""
     stop: Stop | None = None
     adjudication: Adjudication | None = None
     extended: bool = False
     """Whether more sets were added after it had finished. The arena sets this."""
-    luck_terms: LuckTerms = "board"
-    """What ``luck_adjust`` takes out. With ``all``, the arena draws from stated probabilities."""
     tests_seed: bool = True
     """Whether a referee program plays its first games twice, to show that its seed works."""
 

@@ -28,6 +28,9 @@ run's commands are named as in ``resume interrupted mia``, and a program's resul
 ``program.py tuned``.
 """
 
+REMOVED_FLAGS = {"--luck-terms"}
+"""CHANGELOG.md gives the upgrade step for each."""
+
 RECORDED_IN = "/tmp/recorded"
 """The working folder that the stored runs name."""
 
@@ -94,6 +97,8 @@ def check_flags(name, flags):
         now |= dict.fromkeys(option.opts + option.secondary_opts, option)
     assert not [flag for flag, each in now.items() if each.required and flag not in flags]
     for flag, was in flags.items():
+        if flag in REMOVED_FLAGS:
+            continue
         param = now[flag]
         assert (0 if getattr(param, "is_flag", False) else param.nargs) == was["values"], flag
         assert param.required <= was["required"], flag

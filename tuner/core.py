@@ -9,7 +9,7 @@ import numpy as np
 from arena.options import construct, split_options
 from protocol.errors import ArenaError, suggest
 from protocol.params import Param, Params, defaults
-from tuner.defaults import OPTIMIZER
+from tuner.keywords import OPTIMIZER
 from tuner.methods.base import Method, Problem
 from tuner.methods.choices import WithChoices
 from tuner.methods.classic import Fdsa, Fishtest, PaperRspsa, Rfdsa, Spsa

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 import msgspec
 import numpy as np
 
+from arena.execution.base import Execution
 from arena.stats import caveats
 from arena.stats.seed_use import LEAST_REPLAYS
 from arena.tasks import together
-from protocol.client import Client
 from protocol.params import Params
 from protocol.records import Entrant, MatchSpec, MatchSummary, Run, SetScore, Trial
 from protocol.summaries import summary_of
@@ -47,7 +47,7 @@ class Outcome:
 class Objective:
     """The mean payoff against a pool, whose members take the pairs in turn."""
 
-    client: Client
+    execution: Execution
     run: int
     template: MatchSpec
     """The game, pairing, seed and clock of every match."""
@@ -159,7 +159,7 @@ class Objective:
             self.sets += len(sets)
             self.forfeits += sum(each.forfeits for each in sets)
 
-        played = await self.client.play(match, keep=False, parent=self.run, progress=take)
+        played = await self.execution.play(match, keep=False, parent=self.run, progress=take)
         if summary := summary_of(played.run, MatchSummary):
             lasting = summary.bot_warnings
             lasting += [each for each in summary.warnings if each.startswith(caveats.SEED_UNSEEN)]

@@ -4,16 +4,16 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
+from typing import cast
 
 from arena import plugins
 from arena.conditions.pairing import legs
-from arena.runs.recipes import Recipe, check_format, read_recipe
+from arena.runs.plan import Plan
 from protocol.errors import ArenaError
 from protocol.params import Param, Params
-from protocol.records import Json, MatchSpec
-from protocol.tuning import FORMAT
-from tuner import defaults
+from protocol.records import MatchSpec
 from tuner.core import LEAST_PAIRS
+from tuner.keywords import LEAST_TEST_GAMES, MOST_TEST_GAMES, TuningKeys
 from tuner.space import Axis
 
 SELF, START = "self", "start"
@@ -21,25 +21,13 @@ CURVE_POINTS = 10
 LEAST_MONITOR_SETS, MOST_MONITOR_SETS = 25, 2500
 
 
-class TuningPlan(Recipe, kw_only=True):
-    """A run's recipe, which the arena stores so that it can be resumed."""
+class TuningPlan(Plan, kw_only=True):
+    """Its entrants are the bot to tune, and then those opponents that are bots of their own."""
 
-    format: int = FORMAT
-    command: str
     match: MatchSpec
-    """What all its matches share: game, pairing, seed and clock."""
-    bot: str
+    """What all its matches share: game, seats, pairing, seed and clock."""
     opponents: list[str]
-    players: int
-    optimizer: str
-    games: int
     test_games: int
-    deals: int
-    reuse: float
-    monitor: float
-    keep_best: bool
-    out: str | None
-    plot: str | None
     axes: list[Axis] = []
     base: Params = {}
     """Every parameter's start. This and the axes are known once the bot has connected."""
@@ -51,15 +39,12 @@ class TuningPlan(Recipe, kw_only=True):
     """What the cluster had when the run began. Its batches keep that size wherever it resumes."""
 
     @property
-    def rivals(self) -> list[str]:
-        """The opponents that are bots of their own."""
-        return [each for each in self.opponents if each not in (SELF, START)]
+    def given(self) -> TuningKeys:
+        return cast(TuningKeys, self.keywords)
 
-
-def read_plan(recipe: Json | None) -> TuningPlan:
-    """Return a stored recipe, unless this release cannot go on with it."""
-    check_format(recipe, FORMAT, "tuning run")
-    return read_recipe(recipe, TuningPlan)
+    @property
+    def players(self) -> int:
+        return len(self.match.bots)
 
 
 @dataclass(frozen=True)
@@ -87,7 +72,7 @@ class Budget:
 
 
 def usual_test_games(games: int) -> int:
-    return min(max(games // 5, defaults.LEAST_TEST_GAMES), defaults.MOST_TEST_GAMES)
+    return min(max(games // 5, LEAST_TEST_GAMES), MOST_TEST_GAMES)
 
 
 def divide(plan: TuningPlan) -> Budget:
@@ -95,20 +80,20 @@ def divide(plan: TuningPlan) -> Budget:
     size = len(legs(plugins.make_game(plan.match.game), plan.match.pairing, plan.players))
     pool = len(plan.opponents)
     # Against other bots, the start must play the monitoring deals too.
-    baseline = 1 if plan.rivals else 0
-    spare_sets = int(plan.games * plan.monitor) // size
+    baseline = 1 if plan.entrants[1:] else 0
+    spare_sets = int(plan.given["games"] * plan.given["monitor"]) // size
     points = min(CURVE_POINTS, spare_sets // LEAST_MONITOR_SETS - baseline)
     points = points if points > 1 else 0
     monitor_sets = min(spare_sets // (points + baseline), MOST_MONITOR_SETS) if points else 0
     monitor_games = monitor_sets * (points + baseline) * size
     round_games = _round_games(plan, size)
-    pairs = (plan.games - monitor_games) // round_games * pool
+    pairs = (plan.given["games"] - monitor_games) // round_games * pool
     if pairs < LEAST_PAIRS:
         least = math.ceil(LEAST_PAIRS / pool) * round_games
-        least = int(least / (1 - plan.monitor)) + 1 if points else least
+        least = int(least / (1 - plan.given["monitor"])) + 1 if points else least
         raise ArenaError(
-            f"a budget of {plan.games:,} games is too small: it pays for {pairs} perturbations. "
-            f"Give --games at least {least:,}; a useful run takes thousands."
+            f"a budget of {plan.given['games']:,} games is too small: it pays for {pairs} "
+            f"perturbations. Give --games at least {least:,}; a useful run takes thousands."
         )
     test_sets = max(math.ceil(plan.test_games / size), 2 * pool)
     return Budget(size, pairs, points, monitor_sets, test_sets)
@@ -122,8 +107,8 @@ def divide_raised(plan: TuningPlan, totals: Sequence[int]) -> Budget:
     """
     budget = divide(plan)
     round_games, point_games = _round_games(plan, budget.legs), budget.monitor_sets * budget.legs
-    for before, total in pairwise([plan.games, *totals]):
-        spare = int((total - before) * plan.monitor)
+    for before, total in pairwise([plan.given["games"], *totals]):
+        spare = int((total - before) * plan.given["monitor"])
         points = min(CURVE_POINTS, max(spare // point_games, 1)) if point_games else 0
         pairs = (total - before - points * point_games) // round_games * len(plan.opponents)
         if pairs < LEAST_PAIRS:
@@ -132,7 +117,7 @@ def divide_raised(plan: TuningPlan, totals: Sequence[int]) -> Budget:
                 f"--games is the new total, and this run's is {before:,} already. "
                 f"Give at least {before + least:,}."
             )
-        grows = plan.test_games == usual_test_games(plan.games)
+        grows = plan.test_games == usual_test_games(plan.given["games"])
         test_sets = math.ceil(usual_test_games(total) / budget.legs) if grows else 0
         budget = replace(
             budget,
@@ -146,4 +131,4 @@ def divide_raised(plan: TuningPlan, totals: Sequence[int]) -> Budget:
 
 def _round_games(plan: TuningPlan, legs: int) -> int:
     """A round has a pair for each opponent. In self-play its two sides share their sets."""
-    return sum(1 if name == SELF else 2 for name in plan.opponents) * plan.deals * legs
+    return sum(1 if name == SELF else 2 for name in plan.opponents) * plan.given["deals"] * legs

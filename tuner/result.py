@@ -6,7 +6,6 @@ import msgspec
 
 from arena.reports.document import Chart, Replay, Report
 from arena.reports.tuning import gain_chart, paths_chart, tuning_headline, tuning_report
-from arena.runs.repeat import command_line, with_seed, without_seed
 from arena.runs.result import Result, with_run_fields
 from arena.runs.settings import RunSettings
 from arena.spectate.mirror import thinned
@@ -16,9 +15,8 @@ from protocol.messages import Detail
 from protocol.records import Json
 from protocol.summaries import summary_of
 from protocol.tuning import TuningStep, TuningSummary
-from tuner.advice import at_bounds
-from tuner.assess import shows_gain
-from tuner.plan import read_plan
+from tuner.keywords import TuningKeywords
+from tuner.plan import TuningPlan
 
 CHART_POINTS = 200
 
@@ -34,11 +32,13 @@ class TuningResult(Result, TuningSummary):
         return tuning_report(self, self)
 
     def repeat_command(self, detail: Detail) -> str:
-        plan = read_plan(detail.recipe)
-        first = with_seed(without_seed(plan.command, plan.match.seed or ""), self.seed)
         totals = (detail.state or {}).get("totals", [])
-        later = [command_line(["resume", "last"], {"games": total}) for total in totals]
-        return first and " && ".join([first, *later])
+        return self.command_of(TuningPlan.read(detail.recipe), totals)
+
+    def command_of(self, plan: TuningPlan, totals: list[int]) -> str:
+        """Return the command that began the run, and those that raised its budget."""
+        first = self._command(["tune", plan.game, plan.entrants[0]], TuningKeywords, plan)
+        return first and " && ".join([first, *(f"arena resume last --games {n}" for n in totals)])
 
     async def pictures(self, client: Client, detail: Detail) -> tuple[list[Chart], list[Replay]]:
         charts = [gain_chart(self)] if self.curve else []
@@ -64,9 +64,7 @@ def read_tuning(detail: Detail, settings: RunSettings) -> TuningResult:
         raise ArenaError(
             f"run {detail.run.id} has no result of `arena tune`. --json shows what it holds."
         )
-    if summary.gain and summary.improved is None:  # It was stored without these.
-        summary.improved, summary.at_bounds = shows_gain(summary.gain), at_bounds(summary)
     seed = None
     with suppress(ArenaError):  # Not everyone is shown the recipe.
-        seed = read_plan(detail.recipe).match.seed
+        seed = TuningPlan.read(detail.recipe).match.seed
     return TuningResult.of(summary, detail, seed, settings)

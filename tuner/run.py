@@ -56,8 +56,8 @@ def make_search(plan: TuningPlan, budget: Budget) -> Search:
     assert plan.match.seed is not None
     seed = Seeds(plan.match.seed).secret("perturbations")
     busy = max(BUSY_BATCH, BUSY_BATCH_A_CORE * plan.cluster_cores)
-    least = max(min(busy // plan.deals, budget.pairs // FEWEST_ITERATIONS), 2)
-    return Search(Space(plan.axes, plan.base), plan.optimizer, budget.pairs, seed, least)
+    least = max(min(busy // plan.given["deals"], budget.pairs // FEWEST_ITERATIONS), 2)
+    return Search(Space(plan.axes, plan.base), plan.given["optimizer"], budget.pairs, seed, least)
 
 
 class Tuning:
@@ -103,7 +103,7 @@ class Tuning:
         """Store the progress. Closing a run leaves its checkpoint at the last whole iteration."""
         self.summary.seconds = round(time.monotonic() - self._began, 3)
         self.now.method = self.method.state()
-        await self.objective.client.save_run(
+        await self.objective.execution.client.save_run(
             self.objective.run,
             msgspec.to_builtins(self.summary),
             step=msgspec.to_builtins(step),
@@ -116,14 +116,14 @@ class Tuning:
     def _begin(self) -> Checkpoint:
         plan, match = self.plan, self.plan.match
         budget = divide_raised(plan, [])
-        deals = budget.pairs * plan.deals + budget.test_sets
+        deals = budget.pairs * plan.given["deals"] + budget.test_sets
         summary = TuningSummary(
             game=match.game.name,
-            bot=plan.bot,
+            bot=plan.entrants[0],
             opponents=plan.opponents,
-            optimizer=plan.optimizer,
+            optimizer=plan.given["optimizer"],
             unit=self._game.unit,
-            budget=plan.games,
+            budget=plan.given["games"],
             names=[axis.label for axis in plan.axes],
             low=[axis.low for axis in plan.axes],
             high=[axis.high for axis in plan.axes],
@@ -159,13 +159,17 @@ class Tuning:
     async def _iterate(self) -> None:
         """Play one batch of pairs, beside the monitoring games if those are due, and move."""
         dealer, first_fresh = self.now.dealer, self.now.dealer.fresh
-        comparisons = dealer.assign(self.search.ask(), self.plan.deals, self.plan.reuse)
+        comparisons = dealer.assign(
+            self.search.ask(), self.plan.given["deals"], self.plan.given["reuse"]
+        )
         due = self.budget.points_due(self.method.used)
         playing = asyncio.create_task(self.objective.compare(comparisons))
         await together(playing, self._monitor(due))
         outcomes = playing.result()
         dealer.remember(comparisons, outcomes, first_fresh)
-        differences = np.array([sum(each.differences) for each in outcomes]) / self.plan.deals
+        differences = (
+            np.array([sum(each.differences) for each in outcomes]) / self.plan.given["deals"]
+        )
         self.now.evidence.add(self.search, differences)
         note_first_failure(self.summary, comparisons, outcomes, self.log)
         if self.plan.avoid_failures:
@@ -217,7 +221,7 @@ class Tuning:
         """End the learning curve, and settle on the last iterate or a clearly better one."""
         await self._monitor(self.budget.curve_points)
         self.summary.games += self._count()
-        if self.plan.keep_best and (earlier := self.now.monitor.better_than_latest()):
+        if self.plan.given["keep_best"] and (earlier := self.now.monitor.better_than_latest()):
             self.summary.params = self.space.params(np.array(earlier.point))
             self.summary.kept = earlier.games
         self.summary.phase = "testing"

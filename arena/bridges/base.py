@@ -88,6 +88,10 @@ class BaseBridge(ABC):
     async def start(self, setup: Setup) -> None:
         """Start the program and greet it, or raise ArenaError. No clock runs yet."""
 
+    async def fingerprint(self) -> dict[str, int] | None:
+        """Return the program's answers to some fixed questions, and the work that each took."""
+        return None
+
     def wants_events(self) -> bool:
         """Return whether ``observe`` is to be called."""
         return type(self).observe is not BaseBridge.observe

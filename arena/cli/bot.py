@@ -8,7 +8,6 @@ import click
 
 from arena.cli import flags
 from arena.cli.running import run
-from arena.sources.spec import parse_bot
 from protocol.errors import ArenaError
 
 
@@ -25,14 +24,16 @@ def bot(text: str, url: str, name: str | None, game: str | None, workers: int) -
     """
     from arena.processes.standalone import keep_connected
     from arena.sources.games import load_game
+    from arena.sources.parsing import parse_bot
+    from arena.sources.spec import ExecBot
     from protocol.transport import client_settings
 
     spec = parse_bot(text)
     client_settings(url)  # Refuses a wrong address before any process is started.
     rules = load_game(game) if game else None
-    if spec.kind == "remote":
+    if not spec.is_ours_to_start:
         raise ArenaError(f"{text} names a bot that is already connected.")
-    if spec.kind == "exec" and (spec.options or name or spec.name):
+    if isinstance(spec, ExecBot) and (spec.options or name or spec.name):
         raise ArenaError("an exec: bot states its own name and defaults. Set values in the match.")
     # At an open arena, any shared token lets the workers play under one name.
     token = os.environ.get("ARENA_TOKEN") or secrets.token_hex(16)

@@ -10,7 +10,7 @@ from arena.cli import flags
 from arena.cli.output import line_width, print_json
 from arena.cli.running import run
 from arena.reports.render import wrapped
-from arena.runs.defaults import CHECK_SECONDS
+from arena.runs.keywords import CHECK_SECONDS
 from protocol.errors import ArenaError
 
 INDENT = " " * 9

@@ -59,7 +59,7 @@ def play_and_report(
     async def play() -> R:
         nonlocal latest
         try:
-            with _drawn_progress(hidden=keywords["watch"]) as draw:
+            with _drawn_progress(hidden=bool(keywords["watch"])) as draw:
 
                 def follow(progress: "Progress") -> None:
                     nonlocal latest

@@ -3,14 +3,14 @@
 import re
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, Literal, TypeVar, get_args
+from typing import Any, Literal, TypeVar, get_args, get_origin
 
 import click
 
-from arena.conditions.sandbox_limits import MEMORY_MEGABYTES, PROCESSES
-from arena.runs.defaults import MARGIN
+from arena.conditions.declared import Conditions
+from arena.conditions.keywords import Flag, declared, limits_of
+from arena.runs.keywords import SittingKeywords
 from protocol.errors import ArenaError
-from protocol.records import LuckTerms, Pairing
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -43,26 +43,8 @@ WORKERS = Whole(1, 1000)
 SECONDS = Number(0, 10**9, exclusive=True)
 FILE = click.Path(dir_okay=False, path_type=Path)
 
-seed = click.option("--seed", metavar="S", help="Any text. The same seed gives the same results.")
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 moved_game = click.option("--game", metavar="FILE", help="Your own game, if its file has moved.")
-pairing = click.option(
-    "--pairing",
-    type=click.Choice(get_args(Pairing), case_sensitive=False),
-    default="duplicate",
-    show_default=True,
-    help="How the games of a set share a deal.",
-)
-luck_adjust = click.option(
-    "--luck-adjust", is_flag=True, help="In poker, also take out the luck that pairing leaves."
-)
-luck_terms = click.option(
-    "--luck-terms",
-    type=click.Choice(get_args(LuckTerms), case_sensitive=False),
-    default="all",
-    show_default=True,
-    help="Which luck that is: of all cards and the bots' stated draws, or of the board alone.",
-)
 
 
 def _unless_served(context: click.Context, option: click.Parameter, db: Path | None) -> Path | None:
@@ -71,93 +53,49 @@ def _unless_served(context: click.Context, option: click.Parameter, db: Path | N
     return None if from_variable and context.params.get("arena") else db
 
 
-SHARED = {
-    "arena": click.option("--arena", metavar="URL", help="Use this running arena."),
-    "db": click.option(
-        "--db",
-        type=FILE,
-        envvar="ARENA_DB",
-        callback=_unless_served,
-        help="The store.  [default: $ARENA_DB, or one in your data folder]",
-    ),
-    "workers": click.option(
-        "--workers",
-        type=WORKERS,
-        help="Processes for each bot, or a referee's games at once.  [default: one a core; "
-        "for a bot, up to 8]",
-    ),
-    "timeout": click.option(
-        "--timeout",
-        type=SECONDS,
-        metavar="SECONDS",
-        help="How long a bot's turn or a referee's game may take, and a bot to start.  "
-        "[default: 300, and 60]",
-    ),
-    "sandbox": click.option(
-        "--sandbox", is_flag=True, help="Let each bot reach only its own files and the arena."
-    ),
-    "sandbox_memory": click.option(
-        "--sandbox-memory",
-        type=Whole(64, 10**7),
-        metavar="MB",
-        help=f"The memory of each sandbox.  [default: {MEMORY_MEGABYTES}]",
-    ),
-    "sandbox_processes": click.option(
-        "--sandbox-processes",
-        type=Whole(8, 10**5),
-        help=f"The processes and threads of each sandbox.  [default: {PROCESSES}]",
-    ),
-    "referees": click.option(
-        "--referees",
-        type=WORKERS,
-        help="Processes that referee, and share the workers.  [default: one, until more would pay]",
-    ),
-    "cluster": click.option("--cluster", metavar="ADDRESS", help="Play on this Dask cluster."),
-    "watch": click.option("--watch", is_flag=True, help="Show it in the terminal interface."),
-    "mqtt": click.option("--mqtt", metavar="URL", help="Publish progress to this MQTT broker."),
-}
+def declared_in(keywords: type, *names: str) -> Callable[[F], F]:
+    """Add an option for each keyword of a kind, or for those named. One not given is None."""
+
+    def decorate(command: F) -> F:
+        for name, (kind, flag) in reversed(declared(keywords).items()):
+            if flag and name in (names or [name]):
+                command = _option(name, kind, flag)(command)
+        return command
+
+    return decorate
 
 
 def shared(*names: str) -> Callable[[F], F]:
-    """Add the named options of those that say where a run is played, or all of them."""
-    return _together(*(SHARED[name] for name in names or SHARED))
+    """Add some of the options that all kinds of run have."""
+    conditions, sitting = declared_in(Conditions, *names), declared_in(SittingKeywords, *names)
+    return lambda command: conditions(sitting(command))
 
 
-def clock(command: F) -> F:
-    """Add the options of a time control."""
-    return _together(
-        click.option(
-            "--clock",
-            metavar="[MOVES/]BASE+INC",
-            help="Seconds a game, or for every so many moves, plus so many a move.",
-        ),
-        click.option("--move-time", type=SECONDS, metavar="SECONDS", help="Seconds for each move."),
-        click.option(
-            "--margin",
-            type=Number(0, 10**6),
-            default=MARGIN,
-            metavar="SECONDS",
-            show_default=True,
-            help="How far a bot may overstep its clock.",
-        ),
-    )(command)
+def _option(name: str, kind: Any, flag: Flag) -> Callable[[F], F]:
+    word = (flag.name or name).replace("_", "-")
+    plain, limits = limits_of(kind) or (next(iter(get_args(kind)), str), None)
+    more: dict[str, Any] = {}
+    if plain is bool:
+        more = {"is_flag": True, "default": None}
+    elif limits and plain in (int, float):
+        low, high = limits.ge or limits.gt or 0, limits.le or limits.lt or 0
+        number = Whole if plain is int else Number
+        more = {"type": number(low, high, exclusive=limits.ge is None)}
+    elif get_origin(plain) is Literal:
+        more = {"type": click.Choice(get_args(plain), case_sensitive=False)}
+    elif get_origin(plain) is tuple:
+        more = {"type": get_args(plain)}
+    elif flag.repeated:
+        more = {"multiple": True, "callback": lambda context, option, given: list(given) or None}
+    elif name == "db":
+        more = {"type": FILE, "envvar": "ARENA_DB", "callback": _unless_served}
+    default = flag.shown_default or ("on" if flag.default is True else flag.default)
+    shown = f"  [default: {default:{',' * isinstance(default, int)}}]" if default else ""
+    forms = f"--{word}/--no-{word}" if flag.negatable else f"--{word}"
+    return click.option(forms, name, metavar=flag.metavar, help=flag.help + shown, **more)
 
 
-def adjudication(command: F) -> F:
-    """Add the options that end games early."""
-    return _together(
-        click.option(
-            "--resign",
-            metavar="RULE",
-            help="Resign for a bot whose scores stay low, as in movecount=3,score=400.",
-        ),
-        click.option(
-            "--draw",
-            metavar="RULE",
-            help="Draw when scores stay level, as in movenumber=40,movecount=8,score=10.",
-        ),
-        click.option("--max-moves", type=COUNT, help="Draw after so many moves by each bot."),
-    )(command)
+seed = shared("seed")
 
 
 def run_id(text: str) -> int | Literal["last"]:
@@ -167,12 +105,3 @@ def run_id(text: str) -> int | Literal["last"]:
     if not re.fullmatch(r"[0-9]{1,15}", text):
         raise ArenaError(f"{text!r} is not an id. Give a number from `arena results`, or 'last'.")
     return int(text)
-
-
-def _together(*options: Callable[[F], F]) -> Callable[[F], F]:
-    def decorate(command: F) -> F:
-        for option in reversed(options):
-            command = option(command)
-        return command
-
-    return decorate

@@ -77,12 +77,6 @@ def read_adjudication(resign: Typed, draw: Typed, max_moves: int | None) -> Adju
     )
 
 
-def rule_text(rule: ResignRule | DrawRule | None) -> str | None:
-    """Return a rule as it is typed."""
-    fields = msgspec.to_builtins(rule)
-    return fields and ",".join(f"{key}={value:g}" for key, value in fields.items())
-
-
 def _rule(kind: type[R], name: str, typed: Typed) -> R | None:
     if typed is None:
         return None

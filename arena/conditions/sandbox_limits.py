@@ -1,4 +1,4 @@
-"""How much a sandboxed bot may use. A run stores this, so that it resumes in the same sandbox."""
+"""How much a sandboxed bot may use."""
 
 from msgspec import Struct
 
@@ -21,14 +21,3 @@ def read_limits(
     if not (sandbox or memory or processes):
         return None
     return SandboxLimits(memory or MEMORY_MEGABYTES, processes or PROCESSES)
-
-
-def as_flags(limits: SandboxLimits | None) -> dict[str, object]:
-    """Return the flags, other than defaults, that ask for a sandbox."""
-    if limits is None:
-        return {}
-    return {
-        "sandbox": True,
-        "sandbox_memory": limits.memory != MEMORY_MEGABYTES and limits.memory,
-        "sandbox_processes": limits.processes != PROCESSES and limits.processes,
-    }

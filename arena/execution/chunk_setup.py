@@ -1,12 +1,11 @@
-"""Telling a worker how to start the bots of a chunk."""
+"""Telling a helper how to start the bots of a chunk."""
 
 import msgspec
 
 from arena.processes.launcher import Launcher
 from arena.sources.games import PackedGame, packed_game
 from arena.sources.packing import PackedBot
-from arena.sources.spec import BotSpec
-from protocol.errors import ArenaError
+from arena.sources.spec import RefereeProgramSpec
 from protocol.records import Entrant, MatchSpec
 
 
@@ -24,13 +23,13 @@ class ChunkSetup(msgspec.Struct):
 
 
 class SetupWriter:
-    """Describes matches between a launcher's bots. Unless for a ``local`` worker, with files."""
+    """Describes matches between a launcher's bots. Unless for a ``local`` helper, with files."""
 
     def __init__(
         self,
         launcher: Launcher,
         workers: int | None = None,
-        referee: BotSpec | None = None,
+        referee: RefereeProgramSpec | None = None,
         *,
         local: bool = False,
     ) -> None:
@@ -48,11 +47,10 @@ class SetupWriter:
 
     def _pack(self, entrant: Entrant) -> PackedBot:
         """Each is read once, so that editing its file does not change a match under way."""
-        spec = self._launcher.bot_of(entrant).spec
-        if spec.kind == "remote":
-            raise ArenaError(f"a cluster or a referee starts its own bots, so not {spec.label}.")
+        bot = self._launcher.bot_of(entrant)
         if self._local:
-            return PackedBot(spec)
-        if (key := repr(spec)) not in self._packed:
-            self._packed[key] = PackedBot.of(spec)
+            return PackedBot.here(bot.spec)
+        if (key := f"{bot.spec.text} {bot.spec.version.digest}") not in self._packed:
+            fingerprint = bot.launched[0].traits.fingerprint if bot.launched else None
+            self._packed[key] = PackedBot.of(bot.spec, fingerprint)
         return self._packed[key]

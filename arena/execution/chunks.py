@@ -1,4 +1,4 @@
-"""What passes between a command and the workers that referee for it."""
+"""What passes between a command and its helpers."""
 
 import itertools
 import secrets
@@ -15,12 +15,12 @@ class Chunk(Struct):
     """Some consecutive sets of a match, as a match of their own."""
 
     session: str
-    """The command that it comes from, whose bots a worker keeps warm."""
+    """The command that it comes from, whose bots a helper keeps warm."""
     match: MatchSpec
     first: int
     """The number that its first set has in the whole match."""
     setup: bytes
-    """Whatever a worker needs to start the match's bots."""
+    """Whatever a helper needs to start the match's bots."""
 
 
 class ChunkResult(Struct):
@@ -36,8 +36,7 @@ class Helpers(ABC):
 
     flag: str
     """The option that asks for them."""
-    place: str
-    """The words with which their errors begin."""
+    is_cluster = False
 
     def __init__(self) -> None:
         self.session = secrets.token_hex(8)
@@ -52,6 +51,10 @@ class Helpers(ABC):
     @abstractmethod
     async def run(self, chunk: bytes) -> bytes:
         """Play a Chunk, and return its ChunkResult."""
+
+    @abstractmethod
+    async def aclose(self) -> None:
+        """End the command's bots, and let go of the helpers."""
 
 
 def cut(match: MatchSpec, first: int, count: int) -> MatchSpec:

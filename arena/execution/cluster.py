@@ -4,10 +4,10 @@ import asyncio
 import math
 import secrets
 import time
-from collections.abc import AsyncIterator, Callable
-from contextlib import AsyncExitStack, asynccontextmanager, suppress
+from contextlib import AsyncExitStack, suppress
 from typing import Any
 
+from arena.execution import dask_task
 from arena.execution.chunks import Helpers
 from arena.extras import missing_extra
 from protocol.errors import ArenaError
@@ -19,11 +19,11 @@ WORKER_SECONDS = 300.0
 
 class ClusterHelpers(Helpers):
     flag = "--cluster"
-    place = "on the cluster, "
+    is_cluster = True
 
-    def __init__(self, dask: Any, play: Callable[[bytes], bytes]) -> None:
+    def __init__(self, dask: Any) -> None:
         super().__init__()
-        self._dask, self._play = dask, play
+        self._dask = dask
         self._threads, self._counted = 0, -math.inf
 
     async def count(self) -> int:
@@ -42,7 +42,7 @@ class ClusterHelpers(Helpers):
         return self._threads
 
     async def run(self, chunk: bytes) -> bytes:
-        future = self._dask.submit(self._play, chunk, key=f"arena-{secrets.token_hex(8)}")
+        future = self._dask.submit(dask_task.play_chunk, chunk, key=f"arena-{secrets.token_hex(8)}")
         try:
             return bytes(await future)
         except Exception as error:
@@ -53,12 +53,15 @@ class ClusterHelpers(Helpers):
         finally:
             future.release()
 
+    async def aclose(self) -> None:
+        with suppress(Exception):  # Helpers also end idle bots by themselves.
+            releasing = self._dask.run(dask_task.release, self.session, on_error="ignore")
+            await asyncio.wait_for(releasing, 1)
+        await self._dask.close()
 
-@asynccontextmanager
-async def cluster_helpers(
-    address: str, play: Callable[[bytes], bytes], release: Callable[[str], None]
-) -> AsyncIterator[ClusterHelpers]:
-    """Connect to a scheduler. Its workers ``play`` chunks, and at the end ``release`` a session."""
+
+async def connect_cluster(address: str) -> ClusterHelpers:
+    """Connect to a Dask scheduler, each of whose workers is a helper."""
     try:
         import distributed
     except ImportError:
@@ -72,9 +75,5 @@ async def cluster_helpers(
             await dask
         except (OSError, ValueError, TypeError, RuntimeError) as error:
             raise ArenaError(f"cannot reach a Dask scheduler at {address}: {error}") from None
-        workers = ClusterHelpers(dask, play)
-        try:
-            yield workers
-        finally:
-            with suppress(Exception):  # Workers also end idle bots by themselves.
-                await asyncio.wait_for(dask.run(release, workers.session, on_error="ignore"), 1)
+        stack.pop_all()
+    return ClusterHelpers(dask)

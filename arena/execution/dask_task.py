@@ -13,15 +13,15 @@ _starting = threading.Lock()
 
 def play_chunk(chunk: bytes) -> bytes:
     """Play a Chunk, and return its ChunkResult."""
-    loop, player = _running()
-    return asyncio.run_coroutine_threadsafe(player.play(chunk), loop).result()
+    loop, helper = _running()
+    return asyncio.run_coroutine_threadsafe(helper.play(chunk), loop).result()
 
 
 def release(session: str) -> None:
     """End a command's bots on this worker."""
     if _start.cache_info().currsize:
-        loop, player = _running()
-        loop.call_soon_threadsafe(player.release, session)
+        loop, helper = _running()
+        loop.call_soon_threadsafe(helper.release, session)
 
 
 def _running() -> tuple[asyncio.AbstractEventLoop, Helper]:

@@ -1,4 +1,4 @@
-"""A worker's side: its own embedded arena and warm bots, kept from one chunk to the next."""
+"""A helper's side: its own embedded arena and warm bots, kept from one chunk to the next."""
 
 import asyncio
 import itertools
@@ -9,17 +9,19 @@ from pathlib import Path
 
 import msgspec
 
+from arena.execution.base import Execution
 from arena.execution.chunk_setup import ChunkSetup
 from arena.execution.chunks import Chunk, ChunkResult
-from arena.execution.referee_program.launcher import make_launcher
+from arena.execution.here import executing_here
 from arena.host.core.forfeits import on_trial
 from arena.host.embedded import open_arena
-from arena.processes.launcher import Launcher, StartedBot
+from arena.processes.launcher import StartedBot
 from arena.sources.games import unpack_game
 from arena.sources.packing import PackedBot
+from arena.sources.spec import RefereeProgramSpec
 from arena.sources.version import SourceChanged
 from arena.stats.scoring import count_sets
-from protocol.client import Client, MatchFailed
+from protocol.client import MatchFailed
 from protocol.errors import ArenaError, EntrantRefused
 from protocol.records import MatchSummary, SetRecord
 from protocol.summaries import summary_of
@@ -67,13 +69,13 @@ class Helper:
 
 
 class HelperArena:
-    """One command's arena and bots on this worker."""
+    """One command's arena and bots in this helper."""
 
     def __init__(self, first: Chunk, setup: ChunkSetup, logs: Path | None) -> None:
         self.closing = asyncio.Event()
-        self._ready: asyncio.Future[tuple[Client, Launcher, Path]] = asyncio.Future()
+        self._ready: asyncio.Future[tuple[Execution, Path]] = asyncio.Future()
         self.life = asyncio.create_task(self._serve(first, setup, logs))
-        self._players: dict[bytes, StartedBot] = {}
+        self._bots: dict[bytes, StartedBot] = {}
         """Least recently used first."""
         self._in_use: Counter[bytes] = Counter()
         self._folders = itertools.count()
@@ -93,18 +95,18 @@ class HelperArena:
         sets: list[SetRecord] = []
         culprit = None
         try:
-            client, launcher, _ = await self._ready
+            launcher = (execution := (await self._ready)[0]).launcher
             for culprit, entrant in enumerate(match.bots):
-                player = await self._start(
+                bot = await self._start(
                     keys[culprit], bots[culprit], entrant.label, len(entrant.isolated)
                 )
-                await launcher.seat(player, keys.count(keys[culprit]))
-                for bot in player.launched:
-                    bot.may_crash |= culprit in on_trial(match)
-                entrant.bot, entrant.isolated = player.entrant.bot, player.entrant.isolated
+                await launcher.seat(bot, keys.count(keys[culprit]))
+                for group in bot.launched:
+                    group.may_crash |= culprit in on_trial(match)
+                entrant.bot, entrant.isolated = bot.entrant.bot, bot.entrant.isolated
             culprit = None
             try:
-                played = await client.play(match, keep=False, records=sets.extend)
+                played = await execution.play(match, keep=False, records=sets.extend)
             except MatchFailed:
                 launcher.raise_source_change()
                 raise
@@ -124,16 +126,21 @@ class HelperArena:
             self._in_use.subtract(keys)
 
     async def _start(self, key: bytes, packed: PackedBot, label: str, legs: int) -> StartedBot:
-        _, launcher, folder = await self._ready
+        execution, folder = await self._ready
+        launcher = execution.launcher
         async with self._launching:
-            player = self._players.pop(key, None)
-            if player is None:
-                for idle in [k for k in list(self._players)[:-WARM_BOTS] if not self._in_use[k]]:
-                    await launcher.stop(self._players.pop(idle))
+            bot = self._bots.pop(key, None)
+            if bot is None:
+                for idle in [k for k in list(self._bots)[:-WARM_BOTS] if not self._in_use[k]]:
+                    await launcher.stop(self._bots.pop(idle))
                 spec = packed.unpack(folder / str(next(self._folders)))
-                player = await launcher.start_spec(spec, label, legs or 1, isolate=legs > 0)
-            self._players[key] = player
-            return player
+                launcher.context.fingerprinting = differs = packed.differs_from(spec)
+                bot = await launcher.start_spec(spec, label, legs or 1, isolate=legs > 0)
+                if differs and not packed.plays_like(bot.launched[0].traits.fingerprint):
+                    await launcher.stop(bot)
+                    raise packed.refusal(spec)
+            self._bots[key] = bot
+            return bot
 
     async def _serve(self, first: Chunk, setup: ChunkSetup, logs: Path | None) -> None:
         try:
@@ -143,16 +150,18 @@ class HelperArena:
                     unpack_game(setup.game, first.match.game, folder / "game")
                 client = await stack.enter_async_context(open_arena())
                 referee = setup.referee.unpack(folder / "referee") if setup.referee else None
-                launcher = make_launcher(
-                    client,
-                    first.match.game,
-                    referee,
-                    workers=setup.workers,
-                    patience=setup.patience,
+                assert referee is None or isinstance(referee, RefereeProgramSpec)
+                execution = await stack.enter_async_context(
+                    executing_here(
+                        client,
+                        first.match.game,
+                        referee,
+                        workers=setup.workers,
+                        patience=setup.patience,
+                    )
                 )
-                launcher.context.logs = logs or launcher.context.logs
-                await stack.enter_async_context(launcher)
-                self._ready.set_result((client, launcher, folder))
+                execution.launcher.context.logs = logs or execution.launcher.context.logs
+                self._ready.set_result((execution, folder))
                 await self.closing.wait()
         except Exception as error:
             if self._ready.done():

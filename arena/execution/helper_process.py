@@ -1,67 +1,55 @@
-"""A process that referees chunks for a command on the same machine.
+"""A helper on the command's own machine: ``python -P -m arena.execution.helper_process``.
 
-``python -P -m arena.execution.helper_process WORKERS LOGS [CORE]`` reads frames from its standard
-input, answers each on its standard output, and ends with its input.
+It prints a secret address, at which each connection plays one chunk, and ends with its input.
 """
 
 import asyncio
 import logging
 import os
-import struct
+import secrets
 import sys
-import threading
 from contextlib import suppress
 from pathlib import Path
-from typing import BinaryIO
+
+from websockets.asyncio.server import ServerConnection, broadcast, serve
+from websockets.exceptions import ConnectionClosed
 
 from arena.execution.helper import Helper
 from arena.host.event_loop import fast_runner
-
-HEADER = struct.Struct("<QQ")
-"""A frame's number, which its answer repeats, and its length."""
-NOTICE = 2**64 - 1
-"""The number of a frame that answers none, and holds words for the user."""
-Frames = asyncio.Queue[tuple[int, bytes] | None]
-
-
-def framed(number: int, data: bytes) -> bytes:
-    return HEADER.pack(number, len(data)) + data
+from protocol.transport import QUIET
 
 
 class NoticeSender(logging.Handler):
-    """Has the command say what only this referee can know, such as that a bot is silent."""
+    """Has the command say what only this helper can know, such as that a bot is silent."""
 
-    def __init__(self, sink: BinaryIO) -> None:
+    def __init__(self) -> None:
         super().__init__(logging.WARNING)
-        self._sink = sink
+        self.connections: list[ServerConnection] = []
 
     def emit(self, record: logging.LogRecord) -> None:
-        self._sink.write(framed(NOTICE, self.format(record).encode(errors="replace")))
-        self._sink.flush()
+        broadcast(self.connections[-1:], self.format(record))
 
 
-async def serve(player: Helper, source: BinaryIO, sink: BinaryIO) -> None:
+async def play_chunks(helper: Helper) -> None:
     """Play chunks side by side, so that the bots need not wait for one's last game."""
+    path, notices = f"/{secrets.token_hex(16)}", NoticeSender()
+    logging.getLogger("arena").setLevel(logging.ERROR)  # The command's own bots give the same.
+    (host := logging.getLogger("arena.host")).setLevel(logging.WARNING)
+    host.addHandler(notices)
 
-    async def answer(number: int, chunk: bytes) -> None:
-        sink.write(framed(number, await player.play(chunk)))
-        sink.flush()
+    async def answer(command: ServerConnection) -> None:
+        if command.request and secrets.compare_digest(command.request.path.encode(), path.encode()):
+            notices.connections.append(command)
+            with suppress(ConnectionClosed):
+                await command.send(await helper.play(await command.recv(decode=False)))
+            notices.connections.remove(command)
 
-    frames, loop = Frames(), asyncio.get_running_loop()
-    threading.Thread(target=_read, args=(source, loop, frames), daemon=True).start()
-    async with asyncio.TaskGroup() as answers:
-        while frame := await frames.get():
-            answers.create_task(answer(*frame))
-        await player.close()
-
-
-def _read(source: BinaryIO, loop: asyncio.AbstractEventLoop, frames: Frames) -> None:
-    """A thread reads, since on Windows an event loop cannot watch the standard input."""
-    while len(header := source.read(HEADER.size)) == HEADER.size:
-        number, length = HEADER.unpack(header)
-        if len(data := source.read(length)) == length:
-            loop.call_soon_threadsafe(frames.put_nowait, (number, data))
-    loop.call_soon_threadsafe(frames.put_nowait, None)
+    server = await serve(
+        answer, "127.0.0.1", 0, compression=None, max_size=None, ping_interval=None, logger=QUIET
+    )
+    os.write(1, f"ws://127.0.0.1:{server.sockets[0].getsockname()[1]}{path}\n".encode())
+    await asyncio.to_thread(sys.stdin.read)
+    await helper.close()
 
 
 def keep_to(core: int) -> None:
@@ -79,13 +67,9 @@ def keep_to(core: int) -> None:
 def main(workers: str, logs: str, core: str | None = None) -> None:
     if core:
         keep_to(int(core))
-    source, sink = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # What a game prints must not get among the frames.
-    logging.getLogger("arena").setLevel(logging.ERROR)  # The command's own bots give the same.
-    (host := logging.getLogger("arena.host")).setLevel(logging.WARNING)
-    host.addHandler(NoticeSender(sink))
+    sys.stdout = sys.stderr  # Nothing that is printed may pass for the address.
     with fast_runner() as runner:
-        runner.run(serve(Helper(int(workers), logs=Path(logs)), source, sink))
+        runner.run(play_chunks(Helper(int(workers), logs=Path(logs))))
 
 
 if __name__ == "__main__":

@@ -8,14 +8,6 @@ from typing import Any
 from protocol.errors import ArenaError, printable
 
 
-class RepeatedKey(ArenaError):
-    """A key that is set for the second time."""
-
-    def __init__(self, where: str, line: int, key: str) -> None:
-        super().__init__(f"{where}: {key!r} is listed twice.")
-        self.line, self.key = line, key
-
-
 def parse_toml(text: str, path: str | Path, *, first_line: int = 1) -> dict[str, Any]:
     """Return the table that a file's text holds, or a part of it from some line on."""
     try:
@@ -28,7 +20,8 @@ def parse_toml(text: str, path: str | Path, *, first_line: int = 1) -> dict[str,
     line, number = (lines[number - 1], number + first_line - 1) if number else ("", 0)
     where = f"{path}, line {number}" if number else str(path)
     if reason.startswith("Cannot overwrite"):
-        raise RepeatedKey(where, number, printable(line.partition("=")[0].strip().strip("\"'"), 60))
+        key = printable(line.partition("=")[0].strip().strip("\"'"), 60)
+        raise ArenaError(f"{where}: {key!r} is listed twice.")
     raise ArenaError(f"{where}: this is not valid TOML: {reason}.{_hint(line, reason)}")
 
 

@@ -11,15 +11,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from types import TracebackType
-from typing import Any, Self
+from typing import Self
 
 from arena import plugins
 from arena.processes.logs import FULL_LOG, Log
 from arena.processes.sandbox.box import Sandbox
 from arena.processes.worker_group import LaunchContext, WorkerGroup
 from arena.sources.bot_keys import check_keys, constructor_options, param_values
-from arena.sources.spec import BotSpec, GivenBot, parse_bot
-from arena.sources.version import check_version, fix_version
+from arena.sources.parsing import parse_bot
+from arena.sources.spec import BotSpec, BridgedBot, GivenBot, RemoteBot
+from arena.sources.version import SourceChanged
+from arena.tasks import together
 from protocol.client import Client, MatchFailed
 from protocol.errors import ArenaError, suggest
 from protocol.params import Params
@@ -59,7 +61,7 @@ class StartedBot:
     @property
     def is_shared(self) -> bool:
         """Whether its processes may serve any match, since they remember nothing."""
-        installed = self.spec.kind == "builtin" and not self.entrant.isolated
+        installed = self.spec.is_trusted and not self.entrant.isolated
         return installed and self.launched[0].traits.stateless
 
     @property
@@ -91,8 +93,6 @@ class Launcher:
         self.bots: list[StartedBot] = []
         self.warnings: list[str] = []
         """What bridges have noticed about their programs. Each is also logged, when it is found."""
-        self.cluster: Any = None
-        """Where its bots play, if that is on other machines."""
         public = game and plugins.public_spec(game, plugins.make_game(game))
         self.context = LaunchContext(client, public, patience, folder, self.warnings, sandbox)
         self._client, self._folder, self._workers = client, folder, workers
@@ -130,14 +130,14 @@ class Launcher:
 
     async def start_spec(self, spec: BotSpec, label: str, legs: int, isolate: bool) -> StartedBot:
         """Like ``start``, for a bot that has already been read."""
-        fix_version(spec)
-        check_version(spec)  # It may share processes that run already, and still has its own files.
+        version = spec.version.digest
+        spec.check_version()  # It may share running processes, and still has its own files.
         launched: list[WorkerGroup] = []
         try:
-            if spec.kind == "remote":
-                info = await self._find(spec.target)
+            if isinstance(spec, RemoteBot):
+                info = await self._find(spec)
             else:
-                if spec.kind == "builtin" and not isolate:
+                if spec.is_trusted and not isolate:
                     await self._share_or_launch(spec, label, launched)
                 else:
                     await self._launch(spec, label, launched)
@@ -148,44 +148,39 @@ class Launcher:
             raise
         isolated = [bot.name for bot in launched] if isolate or info.learns else []
         entrant = Entrant(info.name, label, params, isolated, info.learns)
-        self.bots.append(player := StartedBot(spec, entrant, info, launched))
-        return player
+        entrant.version = version if launched else info.version
+        self.bots.append(started := StartedBot(spec, entrant, info, launched))
+        return started
 
     async def start_all(
         self, bots: Sequence[GivenBot], *, legs: int = 1, isolate: bool = False
     ) -> list[StartedBot]:
         """Start several bots together, under labels that tell them apart."""
         specs = [parse_bot(bot, self._folder) for bot in bots]
-        tasks = [
-            asyncio.create_task(self.start(spec, label=label, legs=legs, isolate=isolate))
-            for spec, label in zip(specs, distinct_labels([spec.label for spec in specs]))
-        ]
-        try:
-            return list(await asyncio.gather(*tasks))
-        finally:
-            for task in tasks:
-                task.cancel()
-            await asyncio.gather(*tasks, return_exceptions=True)
+        labels = distinct_labels([spec.label for spec in specs])
+        return await together(
+            *(self.start_spec(*each, legs, isolate) for each in zip(specs, labels))
+        )
 
-    async def seat(self, player: StartedBot, seats: int) -> None:
+    async def seat(self, started: StartedBot, seats: int) -> None:
         """Let a bot take several seats of a game, without playing fewer games at once.
 
         If its ``tables`` are fewer than those seats, each game takes several processes.
         """
-        if (each := math.ceil(seats / (player.info.tables or seats))) > 1:
-            for bot in player.launched:
-                await bot.connect(player.info.workers * each, player.entrant.label)
+        if (each := math.ceil(seats / (started.info.tables or seats))) > 1:
+            for bot in started.launched:
+                await bot.connect(started.info.workers * each, started.entrant.label)
 
-    async def stop(self, player: StartedBot) -> None:
-        """End a bot's processes early, unless another player shares them."""
-        self.bots.remove(player)
-        await self._release(player.launched)
+    async def stop(self, started: StartedBot) -> None:
+        """End a bot's processes early, unless another shares them."""
+        self.bots.remove(started)
+        await self._release(started.launched)
 
     def bot_of(self, entrant: Entrant) -> StartedBot:
         """Return the bot that an entrant of a match stands for."""
-        for player in self.bots:
-            if player.entrant.bot == entrant.bot:
-                return player
+        for started in self.bots:
+            if started.entrant.bot == entrant.bot:
+                return started
         raise ArenaError(f"{entrant.bot} was not started by this command.")
 
     def explain(self, error: MatchFailed) -> str:
@@ -196,7 +191,7 @@ class Launcher:
             names = entrant.isolated or [entrant.bot]
             logs = [bot.log for bot in self._users if bot.name in names]
             # A bot that played elsewhere has been quoted there.
-            if logs and not self.cluster and FULL_LOG not in message:
+            if logs and FULL_LOG not in message:
                 message += max(logs, key=lambda log: len(log.last_words())).quote()
         return message
 
@@ -213,9 +208,9 @@ class Launcher:
             self.context.processes.close()
 
     async def _launch(self, spec: BotSpec, label: str, launched: list[WorkerGroup]) -> WorkerGroup:
-        """Start a bot's first worker under a new name, and add it to a player's."""
+        """Start a bot's first worker under a new name, and add it to those of a bot."""
         # A label that is a plain name, as in a tournament, also names the bot's log.
-        plain = spec.kind != "builtin" and not set(label) & set(":/\\.")
+        plain = not spec.is_trusted and not set(label) & set(":/\\.")
         name = label if plain else spec.short_name
         invitation = await self._client.invite(name[:100], grace=self.context.patience)
         bot = WorkerGroup(self.context, invitation, spec, label)
@@ -259,11 +254,13 @@ class Launcher:
         each = 1 if learns else max(1, workers // groups)
         return (await asyncio.gather(*(bot.connect(each, label) for bot in launched)))[0]
 
-    async def _find(self, name: str) -> BotInfo:
-        connected = {bot.name: bot for bot in await self._client.bots()}
+    async def _find(self, spec: RemoteBot) -> BotInfo:
+        connected, name = {bot.name: bot for bot in await self._client.bots()}, spec.target
         if name not in connected:
             hint = suggest(name, connected) if connected else "Name its arena with --arena URL."
             raise ArenaError(f"no bot named {name!r} is connected. {hint}")
+        if spec.stated not in (None, connected[name].version):
+            raise SourceChanged(f"{spec.label} has connected as another version. Run this again.")
         return connected[name]
 
     async def _release(self, launched: list[WorkerGroup]) -> None:
@@ -285,8 +282,10 @@ def _same_but_for_parameters(spec: BotSpec, bot: WorkerGroup) -> bool:
 def _values(spec: BotSpec, info: BotInfo, known: list[str]) -> Params:
     """Return the parameter values that a spec sets. ``known`` are its constructor's options."""
     options = spec.options
-    if spec.is_bridged:  # Its bridge has read the file, in a form that we may not know.
+    if isinstance(
+        spec, BridgedBot
+    ):  # Its bridge has read the file, in a form that we may not know.
         options = {key: value for key, value in options.items() if key != "params"}
-    elif not spec.is_python_source:  # Whose process has checked its own keys.
+    elif not spec.checks_own_keys:
         check_keys(spec.short_name, options, known, info.params)
     return param_values(spec.short_name, info.params, options)

@@ -15,7 +15,7 @@ from arena.cache import cache_dir
 from arena.files.streams import fill_closed_descriptors
 from arena.processes import reaper, short_lived
 from arena.processes.status import OnStatus, StatusReceiver
-from arena.sources.spec import locate
+from arena.sources.source_files import find_program
 from protocol.errors import ArenaError
 
 Output = Callable[[bytes, int], None]
@@ -38,8 +38,8 @@ class Process(asyncio.SubprocessProtocol):
 
     _transport: Any
 
-    def __init__(self, output: Output, *, throttled: bool = True) -> None:
-        self._output, self._throttled = output, throttled
+    def __init__(self, output: Output) -> None:
+        self._output = output
         self.exited = asyncio.Event()
         self.drained = asyncio.Event()
 
@@ -65,8 +65,7 @@ class Process(asyncio.SubprocessProtocol):
 
     def pipe_data_received(self, fd: int, data: bytes | bytearray) -> None:
         self._output(bytes(data), fd)
-        flooding = self._throttled and len(data) > 4096
-        if flooding and (pipe := self._transport.get_pipe_transport(fd)):
+        if len(data) > 4096 and (pipe := self._transport.get_pipe_transport(fd)):
             pipe.pause_reading()
             delay = len(data) / BYTES_PER_SECOND
             asyncio.get_running_loop().call_later(
@@ -103,13 +102,11 @@ class Processes:
         on_status: OnStatus | None = None,
         environment: Mapping[str, str] | None = None,
         descriptors: Sequence[int] = (),
-        trusted: bool = False,
     ) -> AsyncIterator[Process]:
         """Start a program in a folder, and on the way out end it with all its group.
 
         With ``on_status``, it also gets a pipe for a ``StatusSender``. An ``environment`` replaces
-        the one that it would inherit, and ``descriptors`` stay open in it. A ``trusted`` one may
-        print as fast as it likes.
+        the one that it would inherit, and ``descriptors`` stay open in it.
         """
         self._reaper = self._reaper or self._start_reaper()
         status = on_status and StatusReceiver(on_status)
@@ -117,12 +114,11 @@ class Processes:
         if descriptors:
             pipe_arguments["pass_fds"] = [*pipe_arguments.get("pass_fds", ()), *descriptors]
         ours = {reaper.MARK: self._mark, **variables, **pipe_variables}
-        program, *arguments = _locate_in(folder, words)
         try:
             transport, process = await asyncio.get_running_loop().subprocess_exec(
-                lambda: Process(output, throttled=not trusted),
-                program,
-                *arguments,
+                lambda: Process(output),
+                find_program(words[0], folder or Path()) or words[0],
+                *words[1:],
                 cwd=folder,
                 env={**(environment or _inherited()), **ours},
                 **OWN_GROUP,
@@ -218,10 +214,3 @@ def _inherited() -> dict[str, str]:
     users = {name: value for name, value in os.environ.items() if name not in SECRETS}
     cache = {"ARENA_CACHE": str(cache_dir().absolute())}
     return dict.fromkeys(ONE_THREAD, "1") | users | cache | PYTHON_OUTPUT
-
-
-def _locate_in(folder: Path | None, words: Sequence[str]) -> list[str]:
-    program, *arguments = words
-    if folder and Path(program).name != program:
-        program = str(folder.absolute() / program)
-    return locate([program, *arguments])

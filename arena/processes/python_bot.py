@@ -7,24 +7,17 @@ import os
 import sys
 import time
 from collections.abc import Mapping
-from functools import partial
-from pathlib import Path
 from typing import cast
 
 import msgspec
 
-from arena import packages, plugins
 from arena.cache import building_log
 from arena.options import construct
 from arena.processes.status import Building, Loaded, Refused, StatusSender
 from arena.processes.traits import traits_of
 from arena.sources.bot_keys import changed_defaults, constructor_options
-from arena.sources.classes import unpickle_class
-from arena.sources.declarations import check_declarations, explain_declaration
-from arena.sources.loading import load_class
-from arena.sources.own_writes import mark_own_writes
-from arena.sources.spec import BotSpec
-from arena.sources.version import check_version
+from arena.sources.declarations import check_declarations
+from arena.sources.spec import AnySpec, PythonBot
 from protocol.bot import Bot
 from protocol.errors import ArenaError
 from protocol.faults import print_traceback
@@ -39,11 +32,13 @@ LAST_WORDS = 0.3
 class Job(msgspec.Struct):
     """What the process reads from its standard input."""
 
-    spec: BotSpec
+    spec: AnySpec
     name: str
     game: GameSpec | None
     keep_defaults: bool = False
     """Whether to leave the parameters' values to the launcher, which may share the process."""
+    stated_version: str | None = None
+    """What its hello says. A launcher keeps its bots to their versions itself, and gives none."""
 
 
 class BuildingRelay(logging.Handler):
@@ -61,22 +56,14 @@ def make_bot(job: Job, status: StatusSender) -> tuple[Bot, Mapping[str, Param]]:
     """Return a bot that is ready to play, and its declarations with the user's values in them."""
     spec, game = job.spec, job.game
     options, label = dict(spec.options), spec.short_name
-    given: partial[Bot] | None = None
-    if spec.pickled:
-        given = unpickle_class(spec.pickled)
-        factory = cast(type[Bot], given.func)
-    elif spec.kind == "file":
-        if spec.home:  # The modules that a folder of entrants shares.
-            sys.path.append(str(Path(spec.home).parent))
-        factory = load_class(Path(spec.target), options.pop("class", None))
-    else:
-        packages.prefer_ours()
-        factory = plugins.load("bot", spec.target)
+    assert isinstance(spec, PythonBot)
+    given = spec.load(options)
+    factory = cast(type[Bot], given.func)
     if inspect.isabstract(factory):
         raise ArenaError(f"{factory.__name__} needs a method act(self, turn).")
     status.send(Loaded(traits := traits_of(factory)))
     own = constructor_options(options, traits.options)
-    bot = given() if given else construct(factory, label, own)
+    bot = given() if given.args or given.keywords else construct(factory, label, own)
     check_declarations(bot, label)
     changed = changed_defaults(
         label, bot.params, {} if job.keep_defaults else options, traits.options
@@ -100,9 +87,9 @@ def main() -> None:
     building_log.propagate = False
     job = msgspec.json.decode(sys.stdin.buffer.read(), type=Job)
     try:
-        mark_own_writes(job.spec)
+        if isinstance(job.spec, PythonBot) and job.spec.fixed:
+            job.spec.follow_file_use()
         bot, params = make_bot(job, status)
-        check_version(job.spec)  # A bot may take long to load, and be edited meanwhile.
         gc.freeze()
         url, token = os.environ["ARENA_URL"], os.environ["ARENA_TOKEN"]
         serve_bot(
@@ -110,6 +97,7 @@ def main() -> None:
             url,
             job.name,
             token=token,
+            version=job.stated_version,
             params=params,
             on_welcome=status.connected,
             on_close=_leave,
@@ -118,16 +106,11 @@ def main() -> None:
         print_traceback(error)
         raise
     except Exception as error:
-        if not (reason := _plain_reason(error)):
+        if not isinstance(error, ArenaError):
             print_traceback(error)
-        elif not status.send(Refused(reason)):
-            sys.stderr.write(f"Error: {reason}\n")  # In one piece, since workers share a log.
+        elif not status.send(Refused(str(error))):
+            sys.stderr.write(f"Error: {error}\n")  # In one piece, since workers share a log.
         os._exit(1)  # A thread that the bot has started must not keep the process alive.
-
-
-def _plain_reason(error: Exception) -> str | None:
-    """Return why the bot will not play, if that needs no traceback."""
-    return str(error) if isinstance(error, ArenaError) else explain_declaration(error)
 
 
 if __name__ == "__main__":

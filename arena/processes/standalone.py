@@ -4,7 +4,7 @@ import asyncio
 import logging
 import time
 from contextlib import suppress
-from typing import NoReturn
+from typing import NoReturn, cast
 
 import msgspec
 from websockets.exceptions import ConnectionClosed
@@ -14,7 +14,8 @@ from arena.processes.python_bot import Job
 from arena.processes.status import Building, Connected, Notice, Status
 from arena.processes.supervisor import Supervisor
 from arena.processes.worker import Worker
-from arena.sources.spec import BotSpec
+from arena.sources.spec import AnySpec, BotSpec
+from arena.sources.version import SourceChanged
 from protocol import messages as m
 from protocol.client import greeted
 from protocol.errors import ArenaError, printable
@@ -25,8 +26,6 @@ log = logging.getLogger("arena")
 RETRY_SECONDS = 30.0
 """How long a bot that has played tries to connect again, as after a restart of the arena."""
 PAUSE_SECONDS = 2.0
-SETTLED_SECONDS = 30.0
-"""If the arena is too old to count its connections, a program that lasts this long has played."""
 
 
 async def keep_connected(
@@ -41,7 +40,8 @@ async def keep_connected(
 ) -> NoReturn:
     """Run a bot's workers until cancelled, or until one cannot connect."""
     processes, counter = Processes(), ConnectionCounter(url, token)
-    worker = Worker(Job(spec, name, game), url, token, processes, None, output)
+    job = Job(cast(AnySpec, spec), name, game, stated_version=spec.version.digest)
+    worker = Worker(job, url, token, processes, None, output)
     retries = Retries(name, counter)
     supervisor = Supervisor(worker.run, counter.count, retries.delay, _report)
     counting = asyncio.create_task(counter.follow())
@@ -67,7 +67,6 @@ class ConnectionCounter:
     """How many bots the arena has connected with our token, which is all that the token may ask."""
 
     def __init__(self, url: str, token: str) -> None:
-        self.ever_told = False
         self.arrivals = 0
         """How often the count has risen."""
         self._url = url
@@ -89,7 +88,7 @@ class ConnectionCounter:
 
     def _update(self, count: int) -> None:
         self.arrivals += self._count is not None and count > self._count
-        self._count, self.ever_told = count, True
+        self._count = count
 
 
 class Retries:
@@ -98,16 +97,16 @@ class Retries:
     def __init__(self, name: str, counter: ConnectionCounter) -> None:
         self._name, self._counter = name, counter
         self._arrivals = 0
-        self._last_ending = time.monotonic()
         self._give_up_at = 0.0
 
     def delay(self, ending: ArenaError, connected: bool) -> float:
+        if isinstance(ending, SourceChanged):
+            raise ending
         now, counter = time.monotonic(), self._counter
         # An exec: program does not tell us that it connected, and may not have lasted a poll.
         arrived = counter.arrivals > self._arrivals
-        settled = not counter.ever_told and now - self._last_ending > SETTLED_SECONDS
-        self._arrivals, self._last_ending = counter.arrivals, now
-        if connected or arrived or settled:
+        self._arrivals = counter.arrivals
+        if connected or arrived:
             self._give_up_at = now + RETRY_SECONDS
             log.warning("%s lost its connection: %s Starting it again...", self._name, ending)
             return 0.0

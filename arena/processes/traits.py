@@ -26,18 +26,19 @@ class Traits(msgspec.Struct):
     options: list[str] = []
     """The names that its constructor takes."""
     instant: bool = False
+    fingerprint: dict[str, int] | None = None
+    """How a bridged program plays, if that was asked and its bridge can tell."""
 
 
 def traits_of(factory: type) -> Traits:
-    """Read a class. An older bot may use the same names for something else, which is ignored."""
-    most = getattr(factory, "max_workers", None)
-    most = most if type(most) is int and most > 0 else None
+    """Read the class of a bot or a bridge. A wrong declaration is refused once it is built."""
     stateless, learns, instant = (
-        getattr(factory, name, False) is True for name in ("stateless", "learns", "instant")
+        bool(getattr(factory, name, False)) for name in ("stateless", "learns", "instant")
     )
+    most = getattr(factory, "max_workers", None)
     return Traits(
         stateless=stateless and not learns,  # A learner may extend a bot that is stateless.
-        max_workers=most or (1 if instant else None),
+        max_workers=most if isinstance(most, int) and most > 0 else 1 if instant else None,
         options=list(option_names(factory)),
         instant=instant,
     )

@@ -25,8 +25,7 @@ from arena.processes.sandbox.relays import ArenaRelay, PortRelay, Relay
 from arena.processes.status import Connected, Loaded, Notice, OnStatus, Refused, Status
 from arena.processes.traits import traits_of
 from arena.sources.bot_keys import changed_defaults, constructor_options
-from arena.sources.spec import split_command
-from arena.sources.version import check_version
+from arena.sources.spec import BridgedBot, ExecBot
 from protocol.errors import ArenaError, printable
 
 EXIT_SECONDS = 0.2
@@ -56,22 +55,24 @@ class Worker:
     folder: Path | None
     output: Output
     sandbox: Sandbox | None = None
+    checking: bool = False
+    """Whether it is started for ``arena check``."""
+    fingerprinting: bool = False
+    """Whether its bridge is to find out how its program plays."""
 
     async def run(self, on_status: OnStatus) -> NoReturn:
         """Play until the worker ends, and raise the reason."""
-        check_version(self.job.spec)
+        spec = self.job.spec
+        spec.check_version()
         try:
-            await self._run(on_status)
+            if isinstance(spec, ExecBot):
+                await self._run_program(spec.words)
+            if isinstance(spec, BridgedBot):
+                await BridgedWorker(self, spec, on_status).run()
+            await self._run_python(on_status)
         except ArenaError:
-            check_version(self.job.spec)  # A file that was edited as it started may be the cause.
+            spec.check_version()  # A file that was edited as it started may be the cause.
             raise
-
-    async def _run(self, on_status: OnStatus) -> NoReturn:
-        if self.job.spec.kind == "exec":
-            await self._run_program(split_command(self.job.spec.target))
-        elif self.job.spec.is_bridged:
-            await BridgedWorker(self, on_status).run()
-        await self._run_python(on_status)
 
     def running(
         self,
@@ -105,7 +106,7 @@ class Worker:
 
         job = self.job
         if self.sandbox:  # It cannot see every file that has a hash, and need not know their names.
-            job = replace(job, spec=replace(job.spec, digests=None))
+            job = replace(job, spec=replace(job.spec, fixed=None))
         try:
             words = [sys.executable, "-P", "-m", "arena.processes.python_bot"]
             await self._run_program(words, msgspec.json.encode(job), hear)
@@ -120,6 +121,8 @@ class Worker:
         """Run a program that connects by itself, and finds the arena through its environment."""
         relay = ArenaRelay(self.url, self.job.name, self.token) if self.sandbox else None
         variables = {"ARENA_URL": relay.url if relay else self.url, "ARENA_TOKEN": self.token}
+        if version := self.job.stated_version:
+            variables["ARENA_BOT_VERSION"] = version
         async with self.running(words, self.show, relay, variables, on_status) as process:
             process.write(stdin)
             process.close_input()
@@ -132,6 +135,7 @@ class BridgedWorker:
     """One run of a bridge, with the programs that it starts."""
 
     worker: Worker
+    spec: BridgedBot
     on_status: OnStatus
     _stack: AsyncExitStack = field(default_factory=AsyncExitStack)
     _programs: set[AsyncExitStack] = field(default_factory=set)
@@ -172,35 +176,39 @@ class BridgedWorker:
 
     async def _play(self) -> None:
         worker, server = self.worker, BridgeServer(await self._start_bridge(), self._warnings)
-        connection = server.connected(worker.url, worker.job.name, worker.token)
+        connection = server.connected(
+            worker.url, worker.job.name, worker.token, worker.job.stated_version
+        )
         self._link = await self._stack.enter_async_context(connection)
         self.on_status(Connected(self._link.name))
         await server.serve(self._link)
 
     async def _start_bridge(self) -> Bridge | DirectBridge:
         """Return a bridge that is ready to play, with the user's values as its defaults."""
-        spec, game = self.worker.job.spec, self.worker.job.game
+        spec, game = self.spec, self.worker.job.game
         label = spec.short_name
-        factory: type[Bridge | DirectBridge] = plugins.load("bridge", spec.kind)
+        factory: type[Bridge | DirectBridge] = plugins.load("bridge", spec.bridge)
         self.on_status(Loaded(traits := traits_of(factory)))
         own = constructor_options(spec.options, traits.options)
         bridge = construct(factory, label, own)
         if game and bridge.games and game.name not in bridge.games:
             played = ", ".join(bridge.games)
-            raise ArenaError(f"{spec.kind}: bots play {played}, not {game.name}.")
+            raise ArenaError(f"{spec.bridge}: bots play {played}, not {game.name}.")
         setup = Setup(
-            command=split_command(spec.target),
+            command=spec.words,
             options={key: value for key, value in spec.options.items() if key not in own},
             declared=spec.declared,
             game=game,
             spawn=self._spawn,
             log=self._log,
             warn=self._warn,
-            checking=spec.checking,
+            checking=self.worker.checking,
         )
         await bridge.start(setup)
         changed = changed_defaults(label, bridge.params, setup.options, traits.options)
         bridge.params = {**bridge.params, **changed}
+        if self.worker.fingerprinting:
+            self.on_status(Loaded(replace(traits, fingerprint=await bridge.fingerprint())))
         return bridge
 
     async def _spawn(self, words: Sequence[str], *, stdio: bool = True, port: int = 0) -> Program:

@@ -9,6 +9,7 @@ from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import cast
 
 from arena.cache import BUILD_TIMEOUT
 from arena.processes.logs import Log, new_log_folder
@@ -19,7 +20,7 @@ from arena.processes.status import Building, Loaded, Notice, Status
 from arena.processes.supervisor import Supervisor
 from arena.processes.traits import Traits
 from arena.processes.worker import Crashed, Worker
-from arena.sources.spec import BotSpec
+from arena.sources.spec import AnySpec, BotSpec
 from arena.sources.version import SourceChanged
 from protocol.client import Client
 from protocol.errors import ArenaError, printable
@@ -47,6 +48,9 @@ class LaunchContext:
     folder: Path | None
     warnings: list[str]
     sandbox: Sandbox | None = None
+    checking: bool = False
+    fingerprinting: bool = False
+    """As for a ``Worker``."""
     logs: Path = field(default_factory=new_log_folder)
     processes: Processes = field(default_factory=Processes)
     building: dict["WorkerGroup", float] = field(default_factory=dict)
@@ -54,7 +58,7 @@ class LaunchContext:
 
     def sandbox_of(self, spec: BotSpec) -> Sandbox | None:
         """An installed bot needs none: it is trusted as the arena is, and uses its cache."""
-        return self.sandbox.holding(spec) if self.sandbox and spec.kind != "builtin" else None
+        return self.sandbox.holding(spec) if self.sandbox and not spec.is_trusted else None
 
 
 class WorkerGroup:
@@ -73,13 +77,15 @@ class WorkerGroup:
         self._starting = True
         self._endings: deque[float] = deque(maxlen=MAX_RESTARTS)
         worker = Worker(
-            Job(spec, invitation.name, context.game, keep_defaults=spec.kind == "builtin"),
+            Job(cast(AnySpec, spec), invitation.name, context.game, keep_defaults=spec.is_trusted),
             context.client.url,
             invitation.token,
             context.processes,
             Path(spec.folder) if spec.folder else context.folder,
             self.log.write,
             context.sandbox_of(spec),
+            context.checking,
+            context.fingerprinting,
         )
         self._supervisor = Supervisor(worker.run, self._count, self._restart_delay, self._hear)
         self._supervisor.grow(1)
@@ -121,12 +127,14 @@ class WorkerGroup:
             self._starting, self._supervisor.patience = False, self._context.patience
             self._supervisor.mark_connected()
             self._context.building.pop(self, None)
+            self.spec.check_version(starting=True)  # It may have been edited as it loaded.
         return found[0]
 
     async def stop(self) -> None:
         self._context.building.pop(self, None)
         self._dismissal.cancel()
         await self._supervisor.stop()
+        self.spec.note_outputs()
         await self._dismiss()
 
     async def _wait_until(self, ready: Callable[[], Awaitable[bool]], label: str) -> None:
@@ -169,10 +177,11 @@ class WorkerGroup:
             warning = f"{self._label} {printable(status.text, 500)}"
             if warning not in self._context.warnings:
                 self._context.warnings.append(warning)
-                if not self.spec.checking:  # There it is one of the findings.
+                if not self._context.checking:  # There it is one of the findings.
                     log.warning("%s", warning)
 
     async def _count(self) -> int | None:
+        self.spec.note_outputs()  # Now and then, so that a killed run has noted them too.
         with suppress(ArenaError):
             return sum(bot.workers for bot in await self._context.client.bots(self.name))
         return None

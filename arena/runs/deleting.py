@@ -1,6 +1,6 @@
 """Removing stored runs."""
 
-from arena.runs.arguments import PathLike, Text, checking
+from arena.conditions.keywords import PathLike, Text, checking
 from arena.runs.settings import RunSettings
 from arena.runs.stored import RunId, find_run
 

@@ -3,17 +3,15 @@
 from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Self, TypedDict, TypeVar, cast
+from typing import Any, Self, TypeVar, cast
 
 import msgspec
 
-from arena.conditions.sandbox_limits import read_limits
 from arena.reports.document import Chart, Replay, Report
 from arena.reports.render import as_html, as_text
-from arena.runs.arguments import Megabytes, PathLike, ProcessCount, Seconds, Switch, Text, Workers
 from arena.runs.blocking import run_blocking
-from arena.runs.recipes import is_resumable
-from arena.runs.settings import RunSettings, Viewer
+from arena.runs.plan import GAME_CLASS, Plan, command_line
+from arena.runs.settings import RunSettings
 from protocol.client import Client
 from protocol.messages import Detail
 from protocol.records import Json, Status
@@ -44,7 +42,7 @@ class Result:
             "seed": seed,
             "status": detail.run.status,
             "error": detail.run.error,
-            "resumable": is_resumable(detail.recipe),
+            "resumable": (detail.recipe or {}).get("resumable") is not False,
             "_source": RunSettings(arena=settings.arena, db=db),
         }
         return cls(**msgspec.structs.asdict(summary), **facts)
@@ -65,6 +63,12 @@ class Result:
     def repeat_command(self, detail: Detail) -> str:
         """Return the command that repeats the run, if there is one, with this result's seed."""
         return ""
+
+    def _command(self, words: list[str], kind: type, plan: Plan) -> str:
+        """No command can give a class."""
+        if any(word.startswith(GAME_CLASS) for word in [plan.game, *plan.entrants]):
+            return ""
+        return command_line(words, kind, plan.keywords | {"seed": self.seed})
 
     async def pictures(self, client: Client, detail: Detail) -> tuple[list[Chart], list[Replay]]:
         """Read the curves and the telling games of the run's page."""
@@ -128,42 +132,3 @@ class Progress:
 
 
 OnProgress = Callable[[Progress], object]
-
-
-class SharedKeywords(TypedDict, total=False):
-    """The keywords of every function that plays a run."""
-
-    arena: Text | None
-    db: PathLike | None
-    workers: Workers | None
-    timeout: Seconds | None
-    sandbox: Switch
-    sandbox_memory: Megabytes | None
-    sandbox_processes: ProcessCount | None
-    cluster: Text | None
-    referees: Workers | None
-    mqtt: Text | None
-    watch: Viewer | bool | None
-    progress: OnProgress | bool | None
-    """Nothing here draws, so the public functions replace a True, of this or of ``watch``."""
-
-
-def read_shared(keywords: SharedKeywords) -> tuple[RunSettings, OnProgress]:
-    """Return where a run is to be played, and whom to tell of its progress."""
-    watch, progress = keywords.get("watch"), keywords.get("progress")
-    settings = RunSettings(
-        arena=keywords.get("arena"),
-        db=keywords.get("db"),
-        workers=keywords.get("workers"),
-        timeout=keywords.get("timeout"),
-        cluster=keywords.get("cluster"),
-        referees=keywords.get("referees"),
-        mqtt=keywords.get("mqtt"),
-        watch=watch if callable(watch) else None,
-        sandbox=read_limits(
-            keywords.get("sandbox"),
-            keywords.get("sandbox_memory"),
-            keywords.get("sandbox_processes"),
-        ),
-    )
-    return settings, progress if callable(progress) else lambda progress: None

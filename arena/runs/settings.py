@@ -2,30 +2,27 @@
 
 import os
 import threading
-from collections.abc import AsyncIterator, Callable
-from contextlib import AbstractAsyncContextManager, AsyncExitStack, asynccontextmanager, suppress
+from collections.abc import AsyncIterator, Callable, Mapping, Sequence
+from contextlib import AsyncExitStack, aclosing, asynccontextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, Self
 
-from arena.conditions.sandbox_limits import SandboxLimits
+from arena.conditions.keywords import PathLike
+from arena.conditions.sandbox_limits import SandboxLimits, read_limits
 from arena.files.reading import user_path
 from arena.games.base import Game
 from arena.plugins import make_game
-from arena.runs import recipes
-from arena.runs.arguments import PathLike
+from arena.runs.keywords import Viewer
 from protocol.errors import ArenaError
-from protocol.records import GameSpec, MatchSpec
+from protocol.records import GameSpec
 
 if TYPE_CHECKING:
-    from arena.processes.launcher import Launcher
-    from arena.sources.spec import BotSpec
+    from arena.execution.base import Execution
+    from arena.sources.spec import RefereeProgramSpec
     from protocol.client import Client
 
 MIN_START_SECONDS = 10.0
-
-Viewer = Callable[[str], AbstractAsyncContextManager[None]]
-"""Given an arena's address, it shows the run that is played there while its block lasts."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,7 +37,21 @@ class RunSettings:
     referees: int | None = None
     mqtt: str | None = None
     watch: Viewer | None = None
+    progress: Callable[[Any], object] = lambda progress: None
     sandbox: SandboxLimits | None = None
+    private: Sequence[Path] = ()
+    """The files beside the store that no sandboxed bot may read."""
+
+    @classmethod
+    def of(cls, keywords: Mapping[str, Any]) -> Self:
+        """Return the settings among a run's keywords."""
+        plain = ("arena", "db", "workers", "timeout", "cluster", "referees", "mqtt")
+        called = [name for name in ("watch", "progress") if callable(keywords.get(name))]
+        limits = map(keywords.get, ("sandbox", "sandbox_memory", "sandbox_processes"))
+        return cls(
+            **{name: keywords.get(name) for name in [*plain, *called]},  # type: ignore[arg-type]
+            sandbox=read_limits(*limits),
+        )
 
     def __post_init__(self) -> None:
         if self.arena and self.db:
@@ -52,11 +63,6 @@ class RunSettings:
         if (self.referees or 1) > 1 and (self.cluster or self.sandbox):
             other = "--cluster" if self.cluster else "--sandbox"
             raise ArenaError(f"{other} cannot be used with more than one of --referees.")
-
-    @property
-    def watchdog(self) -> float:
-        """What to give as a match's ``timeout``."""
-        return self.timeout or MatchSpec(GameSpec(""), []).timeout
 
     @property
     def store_path(self) -> Path:
@@ -78,8 +84,6 @@ class RunSettings:
         async with AsyncExitStack() as stack:
             path = self.store_path if store else None
             client = await stack.enter_async_context(open_arena(self.arena, path))
-            if self.arena:
-                client.on_recipe = recipes.remember
             if self.mqtt:
                 from arena.spectate.mqtt.publisher import publishing
 
@@ -89,44 +93,51 @@ class RunSettings:
             yield client
 
     @asynccontextmanager
-    async def launcher(
+    async def executing(
         self,
         client: "Client",
         game: GameSpec,
         folder: Path | None = None,
-        referee: "BotSpec | None" = None,
-    ) -> AsyncIterator["Launcher"]:
-        """Yield a launcher of bots that work in a folder. Their games may be played elsewhere."""
-        from arena.execution.referee_program.launcher import make_launcher
-        from arena.execution.spreading import Spreading
-        from arena.processes.launcher import START_SECONDS
+        referee: "RefereeProgramSpec | None" = None,
+    ) -> AsyncIterator["Execution"]:
+        """Yield what starts bots that work in a folder, and has their matches played."""
+        from arena.execution.chunk_setup import SetupWriter
+        from arena.execution.cluster import connect_cluster
+        from arena.execution.here import executing_here
+        from arena.execution.in_helpers import InHelpers, InHelpersWhenIdle
+        from arena.execution.local_helpers import LocalHelpers
+        from arena.processes.launcher import START_SECONDS, cores
         from arena.processes.sandbox.box import Sandbox
 
         if not self.arena:  # The embedded arena's rules get ready while the bots start.
             threading.Timer(0.05, _prepare, [make_game(game)]).start()
-        patience = max(self.timeout or START_SECONDS, MIN_START_SECONDS)
-        referees = 1 if referee else self.referees  # A referee program runs on every core anyway.
-        # If all games are played elsewhere, the bots here only declare their parameters.
-        workers = 1 if self.cluster or (referees or 1) > 1 else self.workers
-        sandbox = Sandbox(self.sandbox, self.store_path) if self.sandbox else None
-        launcher = make_launcher(
+        helpers = 1 if referee else self.referees  # A referee program runs on every core anyway.
+        served, total = bool(self.arena), self.workers or cores()
+        async with executing_here(
             client,
             game,
             referee,
-            workers=workers,
-            patience=patience,
+            workers=1 if self.cluster or (helpers or 1) > 1 else self.workers,
+            patience=max(self.timeout or START_SECONDS, MIN_START_SECONDS),
             folder=folder,
-            sandbox=sandbox,
-        )
-        async with launcher, AsyncExitStack() as stack:
-            spread = Spreading(client, launcher, self.workers, served=bool(self.arena))
+            sandbox=Sandbox(self.sandbox, self.store_path, self.private) if self.sandbox else None,
+        ) as here:
             if self.cluster:
-                await stack.enter_async_context(spread.on_cluster(self.cluster, referee))
-            elif referees is None and not (self.arena or self.sandbox):
-                await stack.enter_async_context(spread.when_it_pays())
-            elif referees and referees > 1:
-                await stack.enter_async_context(spread.over_referees(referees))
-            yield launcher
+                here.launcher.context.fingerprinting = True
+                setup = SetupWriter(here.launcher, self.workers, referee)
+                chosen = InHelpers(here, await connect_cluster(self.cluster), setup, served=served)
+            elif helpers is None and not (served or self.sandbox):
+                chosen = InHelpersWhenIdle(here, total)
+            elif helpers and helpers > 1:
+                local = LocalHelpers(here.launcher.context, helpers, total)
+                chosen = InHelpers(
+                    here, local, SetupWriter(here.launcher, local=True), served=served
+                )
+            else:
+                yield here
+                return
+            async with aclosing(chosen):
+                yield chosen
 
     @property
     def _named_store(self) -> PathLike | None:

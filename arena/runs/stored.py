@@ -1,22 +1,23 @@
 """Loading and resuming stored runs of any kind. Kinds are the entry points of ``arena.runs``."""
 
 import logging
-from collections.abc import Awaitable, Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
-from pathlib import Path
-from typing import Annotated, Literal, Unpack
+from collections.abc import Awaitable, Callable, Sequence
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal, Unpack
 
 from msgspec import Meta
 
 from arena import plugins
-from arena.runs import recipes
-from arena.runs.arguments import Count, PathLike, Switch, Text, check_keyword, checking
-from arena.runs.result import OnProgress, Result, SharedKeywords, read_shared
+from arena.conditions.keywords import PathLike, Text, check_keyword, checking
+from arena.runs import trust
+from arena.runs.keywords import ResumeKeywords
+from arena.runs.plan import Plan
+from arena.runs.result import Result
 from arena.runs.settings import RunSettings
-from arena.sources.games import GivenGame, find_game
-from arena.sources.referee_spec import read_bot
-from arena.sources.spec import BotSpec, GivenBot, parse_bot
-from arena.sources.version import check_unchanged
+from arena.runs.sitting import Sitting
+from arena.sources.games import find_game
+from arena.sources.parsing import parse_bot
+from arena.sources.spec import BotSpec, GivenBot, RemoteBot
 from protocol.client import Client
 from protocol.errors import ArenaError
 from protocol.messages import Detail
@@ -30,44 +31,12 @@ RunId = Annotated[
 
 
 @dataclass(frozen=True)
-class Resumption:
-    """A stored run that may go on, and what it is given to do so."""
-
-    client: Client
-    detail: Detail
-    settings: RunSettings
-    progress: OnProgress
-    folder: Path | None
-    """Where it began, if that is still there."""
-    classes: Sequence[GivenBot]
-    sources: Mapping[str, str]
-    """The hashes that its bots must still have."""
-    games: int | None
-    """Its new total, if that is to be raised."""
-
-    def bots(self, texts: Sequence[str]) -> list[BotSpec]:
-        """Return a recipe's bots, with the classes that the store could only name."""
-        wanted = [text for text in texts if text.startswith("class:")]
-        classes = [parse_bot(each, self.folder) for each in self.classes]
-        if [each.text for each in classes] != wanted:
-            names = ", ".join(text.removeprefix("class:") for text in wanted)
-            raise ArenaError(
-                "a store keeps no classes, so this run needs those that it began with: "
-                f"arena.resume({self.detail.run.id}, classes=[{names}])."
-            )
-        bots = [
-            classes.pop(0) if text in wanted else read_bot(text, self.detail.run.game, self.folder)
-            for text in texts
-        ]
-        check_unchanged(self.sources, bots)
-        return bots
-
-
-@dataclass(frozen=True)
 class RunKind:
+    plan: type[Plan]
     read: Callable[[Detail, RunSettings], Result]
     """Raises ArenaError if the run has no summary of this kind."""
-    resume: Callable[[Resumption], Awaitable[Result]]
+    resume: Callable[[Sitting[Any], int | None], Awaitable[Result]]
+    """Goes on with a run, and raises its total of games if it is given one."""
     grows: bool = False
     """Whether a finished run may have more to play, as a tournament whose file was edited."""
 
@@ -96,22 +65,14 @@ async def load(
 
 @checking
 async def resume(
-    run: RunId = "last",
-    *,
-    games: Count | None = None,
-    game: "GivenGame | None" = None,
-    classes: Sequence[GivenBot] = (),
-    trust: Switch = False,
-    allow_changes: Switch = False,
-    **shared: Unpack[SharedKeywords],
+    run: RunId = "last", *, classes: Sequence[GivenBot] = (), **keywords: Unpack[ResumeKeywords]
 ) -> Result:
     """Finish an interrupted run, or raise a run's total to ``games``.
 
     The store keeps no classes, so give those that played again as ``classes``, in their order,
-    and as ``game``.
-    The other keywords are the flags of ``arena resume``.
+    and as ``game``. The other keywords are the flags of ``arena resume``.
     """
-    settings, progress = read_shared(shared)
+    settings, games = RunSettings.of(keywords), keywords.get("games")
     async with settings.open(existing=True) as client:
         detail = await find_run(client, run)
         stored = detail.run
@@ -123,19 +84,41 @@ async def resume(
         if stored.status == "finished" and not kind.grows and games is None:
             log.warning("Run %d is already finished. --games N would extend it.", stored.id)
             return kind.read(detail, settings)
-        recipe = recipes.read_recipe(detail.recipe, recipes.Recipe)
-        if not recipe.resumable:
+        plan = kind.plan.read(detail.recipe)
+        if not plan.resumable:
             raise ArenaError(
                 f"run {stored.id} was played by a person and cannot be resumed. "
                 f"`arena replay {stored.id}` shows it."
             )
-        if not trust:
-            recipes.vet(detail.recipe, stored.id, remote=settings.arena is not None)
+        if not keywords.get("trust"):
+            trust.vet(detail.recipe, stored.id, remote=settings.arena is not None)
         if stored.game:
-            find_game(stored.game, game, strict=not allow_changes)
-        settings = replace(settings, sandbox=settings.sandbox or recipe.sandbox)
-        sources = {} if allow_changes else recipe.sources
-        folder = Path(recipe.cwd) if recipe.cwd and Path(recipe.cwd).is_dir() else None
-        return await kind.resume(
-            Resumption(client, detail, settings, progress, folder, classes, sources, games)
+            find_game(stored.game, keywords.get("game"), strict=not keywords.get("allow_changes"))
+        settings = RunSettings.of(plan.keywords | keywords)
+        sitting = Sitting(client, settings, plan, _bots(plan, detail, classes), detail)
+        if not keywords.get("allow_changes"):
+            await sitting.check_sources()
+        plan.sources = await sitting.find_sources()
+        return await kind.resume(sitting, games)
+
+
+def _bots(plan: Plan, detail: Detail, classes: Sequence[GivenBot]) -> list[BotSpec]:
+    """Return a plan's bots, with the classes that the store could only name."""
+    wanted = [text for text in plan.entrants if text.startswith("class:")]
+    given = [parse_bot(each, plan.folder) for each in classes]
+    if [each.text for each in given] != wanted:
+        names = ", ".join(text.removeprefix("class:") for text in wanted)
+        raise ArenaError(
+            "a store keeps no classes, so this run needs those that it began with: "
+            f"arena.resume({detail.run.id}, classes=[{names}])."
         )
+    if detail.match and not plan.entrants:  # A program scheduled it, with bots that it connected.
+        bots = [
+            RemoteBot(x.bot, text=f"remote:{x.bot}", stated=x.version) for x in detail.match.bots
+        ]
+        plan.sources = {f"#{n}": bot.find_version().digest for n, bot in enumerate(bots, start=1)}
+        return list(bots)
+    return [
+        given.pop(0) if text in wanted else parse_bot(text, plan.folder, detail.run.game)
+        for text in plan.entrants
+    ]

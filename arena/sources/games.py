@@ -1,6 +1,6 @@
 """Loading the games that are the user's own: a Python file, or a class.
 
-Such a game is known by its name and a hash of its code, which is its ``version``. Messages and
+Such a game is known by its name and the digest of its ``Version``. Messages and
 stores hold only those. Each account notes where its own files were, so a command that reads a run
 finds the file again, and no one else's run can make it run a file of their choosing.
 """
@@ -23,16 +23,17 @@ from arena.files.reading import holds, is_file, read_bytes, user_path
 from arena.games.base import Game
 from arena.options import parse_options
 from arena.sources.classes import PickledClass, pickle_class, unpickle_class
+from arena.sources.commands import PSYLEAGUE_DIR, RefereeCommand
 from arena.sources.game_module import game_class, playable
 from arena.sources.imports import BotFile
-from arena.sources.referee_spec import game_of, read_referee
-from arena.sources.spec import PYTHON_FILE
+from arena.sources.parsing import PYTHON_FILE, parse_referee
+from arena.sources.source_files import data_of
+from arena.sources.spec import RefereeProgramSpec
+from arena.sources.version import DIGITS, digest_of
 from protocol.errors import ArenaError, printable
 from protocol.records import GameSpec
 
 log = logging.getLogger("arena")
-
-VERSION_DIGITS = 16
 
 GivenGame: TypeAlias = "str | os.PathLike[str] | type[Game] | partial[Any]"
 """A game as on the command line, a class, or a ``partial`` of a class with its options."""
@@ -59,6 +60,8 @@ class PackedGame(msgspec.Struct):
 class _Loaded(NamedTuple):
     factory: type[Game]
     version: str
+    code: str = ""
+    """The version of its modules alone, which is that of a run that began without its data."""
 
 
 _packed: dict[type[Game], PackedGame] = {}
@@ -68,8 +71,8 @@ def load_game(given: GivenGame, folder: Path | None = None) -> GameSpec:
     """Read a game in any of its forms. Relative paths start from ``folder``, if one is given."""
     if not isinstance(given, str | os.PathLike):
         return _load_class(given)
-    if referee := read_referee(given, folder):
-        return game_of(referee)
+    if referee := parse_referee(given, folder):
+        return _referees_game(referee)
     text = os.fspath(given)
     found = PYTHON_FILE.fullmatch(text)
     if not found or text.partition(":")[0].strip() in plugins.installed("game"):
@@ -113,7 +116,7 @@ def find_game(spec: GameSpec, given: "GivenGame | None" = None, *, strict: bool 
         where, loaded = "the game given", _Loaded(plugins.game_class(now), now.version or "")
     else:
         where, loaded = _load_from_noted_place(spec)
-    if loaded.version != spec.version:
+    if spec.version not in (loaded.version, loaded.code):
         change = f"{where} has changed since this run began"
         if strict:
             raise ArenaError(
@@ -148,6 +151,18 @@ def unpack_game(packed: PackedGame, spec: GameSpec, folder: Path) -> None:
     plugins.register_game(spec, factory)
 
 
+def command_of(referee: RefereeProgramSpec) -> RefereeCommand:
+    return RefereeCommand(referee.words, referee.options.get("dir", PSYLEAGUE_DIR))
+
+
+def _referees_game(referee: RefereeProgramSpec) -> GameSpec:
+    """Return what the arena is told of a referee's game, which does not include the command."""
+    command = command_of(referee)
+    typed = {key: value for key, value in referee.options.items() if key != "dir"}
+    known = {"seats": command.seats, "seeded": command.seeded, "version": referee.version.digest}
+    return plugins.with_options(GameSpec("referee"), typed | known)
+
+
 def _load_class(given: object) -> GameSpec:
     factory = given.func if isinstance(given, partial) else given
     if not (inspect.isclass(factory) and issubclass(factory, Game)):
@@ -158,7 +173,7 @@ def _load_class(given: object) -> GameSpec:
     if (name := playable(factory).__name__.lower()) in plugins.installed("game"):
         name = name if plugins.load("game", name) is factory else f"own_{name}"
     pickled = pickle_class(partial(factory))
-    spec = GameSpec(name, version=pickled.digest[:VERSION_DIGITS])
+    spec = GameSpec(name, version=pickled.digest[:DIGITS])
     _packed[factory] = PackedGame(pickled=pickled)
     plugins.register_game(spec, factory)
     return plugins.with_options(spec, dict(given.keywords) if isinstance(given, partial) else {})
@@ -166,16 +181,17 @@ def _load_class(given: object) -> GameSpec:
 
 def _load_file(file: GameFile, name: str) -> _Loaded:
     source = BotFile(Path(file.path), Path(file.path).parent)
-    paths = source.modules()
+    modules = source.modules()
+    paths = [*modules, *data_of(modules, source.path.parent)]
     root = os.path.commonpath([source.roots[0], *(path.parent for path in paths)])
     files = {path.relative_to(root).as_posix(): read_bytes(path) for path in paths}
-    # The same rules have the same version in any folder, and with Windows' line ends.
+    # The same rules have the same version with Windows' line ends.
     texts = [content.replace(b"\r\n", b"\n") for content in files.values()]
-    digest = hashlib.sha256(msgspec.json.encode([texts, file.class_name]))
-    spec = GameSpec(name, version=(version := digest.hexdigest()[:VERSION_DIGITS]))
-    plugins.register_game(spec, factory := game_class(source, file.class_name))
+    version, code = (digest_of(each, file.class_name) for each in (texts, texts[: len(modules)]))
+    factory = game_class(source, file.class_name)
+    plugins.register_game(GameSpec(name, version=version), factory)
     _packed[factory] = PackedGame(files, file.class_name, root=root)
-    return _Loaded(factory, version)
+    return _Loaded(factory, version, code)
 
 
 def _load_from_noted_place(spec: GameSpec) -> tuple[str, _Loaded]:
@@ -193,7 +209,7 @@ def _load_from_noted_place(spec: GameSpec) -> tuple[str, _Loaded]:
 
 
 def _places_file(version: str) -> Path:
-    name = hashlib.sha256(version.encode()).hexdigest()[:VERSION_DIGITS]  # Anyone may write one.
+    name = hashlib.sha256(version.encode()).hexdigest()[:DIGITS]  # Anyone may write one.
     return platformdirs.user_data_path("duplicate-arena") / "games" / name
 
 

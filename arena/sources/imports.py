@@ -62,6 +62,18 @@ class Source:
                     uses.add(f"{aliases[name]}.{attribute}")
         return uses
 
+    @cached_property
+    def file_names(self) -> list[Path]:
+        """Its strings that could name a file below a folder, less those that it opens to write."""
+        texts = {node.value for node in self.nodes if isinstance(node, ast.Constant)}
+        for node in self.nodes:
+            match node:
+                case ast.Call(ast.Name("open"), [ast.Constant(name), ast.Constant(str(mode)), *_]):
+                    texts -= {name} if set(mode) & set("wax") else set()
+        names = map(Path, sorted(text for text in texts if isinstance(text, str)))
+        plain = (name for name in names if name.parts and not name.anchor)
+        return [name for name in plain if not any(x.startswith((".", "__")) for x in name.parts)]
+
     def defines(self, name: str) -> bool:
         """Return whether the module may have an attribute of this name."""
         return name.startswith("__") or self._names is None or name in self._names

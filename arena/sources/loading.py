@@ -13,7 +13,7 @@ from arena.sources.imports import BotFile, find, read_source
 from protocol.bot import Bot
 
 MAIN_NAMES = ("__main__", "__mp_main__", "__bot__")
-"""What pickles call the file: when Python ran it, a process pool did, or our first release."""
+"""What a bot's saved pickles may call its file."""
 
 
 def load_class(path: Path, wanted: str | None) -> type[Bot]:

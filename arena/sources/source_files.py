@@ -1,83 +1,102 @@
-"""Finding the files that a bot is made of, without starting it."""
+"""Finding the files that a program or a Python module is made of, without running it."""
 
 import os
+import re
 import shutil
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from pathlib import Path
 
-from arena import plugins
-from arena.sources.imports import BotFile, find, is_authors
-from arena.sources.spec import DATA_OPTIONS, BotSpec, split_command
+from arena.files.reading import user_path
+from arena.sources.imports import BotFile, find, is_authors, read_source
 
+# Unlike Path's methods, those of os.path never raise for a name that is too long or forbidden.
+# ruff: noqa: PTH112, PTH113, PTH202
 SCRIPTS = {".py", ".js", ".mjs", ".cjs", ".ts", ".sh", ".jar", ".rb", ".lua", ".pl", ".jl", ".dll"}
+GAMES_PATH = os.pathsep.join(["/usr/games", "/usr/local/games"])
+"""Where Debian puts its engines. It is often not on PATH."""
 
 
-def named_files(spec: BotSpec) -> list[Path]:
-    """Return the files that a bot's text names. Stored tournaments depend on their order."""
-    texts = [spec.options[key] for key in DATA_OPTIONS if key in spec.options]
-    if spec.kind == "file":
-        texts.append(spec.target)
-    elif words := _command(spec):
-        texts += [words[0], *filter(_is_script, words[1:])]
-    return _existing(map(spec.path, texts))
+def find_program(word: str, folder: Path) -> str | None:
+    """Return the file that a command's first word starts. Windows itself misses some."""
+    if Path(word).name == word:
+        return shutil.which(word) or shutil.which(word, path=GAMES_PATH)
+    path = os.fspath(folder.absolute() / word)
+    return shutil.which(path) or next(filter(os.path.isfile, (path, f"{path}.exe")), None)
 
 
-def all_files(spec: BotSpec) -> list[Path]:
-    """Return the named files, the programs of its command, and the modules that any imports."""
-    named, folder = named_files(spec), spec.path("").resolve()
-    search = spec.pickled.import_path if spec.pickled else sys.path
-    roots = [root for entry in search if is_authors(root := Path(entry).resolve())]
-    roots += [Path(spec.home).parent] if spec.home else []
-    starts = [path for path in named if path.suffix.lower() == ".py"]
-    starts += _modules_by_name(spec, [folder, *roots] if _command(spec) else roots)
-    modules = [file for start in starts for file in BotFile(start, folder).modules(roots)]
-    return list(dict.fromkeys([*named, *_existing([*_programs(spec), *modules])]))
+def is_code(path: str) -> bool:
+    return Path(path).suffix.lower() in SCRIPTS or (
+        os.access(path, os.X_OK) and os.path.isfile(path)
+    )
 
 
-def _command(spec: BotSpec) -> list[str]:
-    is_command = spec.kind in ("exec", "command") or spec.is_bridged
-    return split_command(spec.target) if is_command else []
+def named_paths(texts: Iterable[str], folder: Path) -> Iterator[Path]:
+    """Yield the files and folders that words name, whole or as in ``--net=a.bin`` or ``a:b``.
+
+    A word such as "." or "/" names far more than the bot, and counts for nothing.
+    """
+    for text in texts:
+        for part in filter(None, dict.fromkeys([text, *re.split(r"[=:;,\s]", text)])):
+            path = folder / user_path(part)
+            if os.path.isfile(path) or (
+                os.path.isdir(path) and not folder.resolve().is_relative_to(path.resolve())
+            ):
+                yield path
 
 
-def _is_script(word: str) -> bool:
-    return Path(word).suffix.lower() in SCRIPTS
+def command_files(words: Sequence[str], folder: Path) -> list[Path]:
+    """Return a command's program, what its words name, and the modules of its Python scripts.
+
+    An interpreter that is found by its name is no part of the bot.
+    """
+    has_script = any(Path(word).suffix.lower() in SCRIPTS for word in words[1:])
+    by_name = Path(words[0]).name == words[0]
+    is_interpreter = by_name and (has_script or "-m" in words or "-c" in words)
+    program = None if is_interpreter else find_program(words[0], folder)
+    named = [*map(Path, filter(None, [program])), *named_paths(words, folder)]
+    mains = [f"{name}.__main__" for flag, name in pairwise(words) if flag == "-m"]
+    scripts = [path.resolve() for path in named if path.suffix.lower() == ".py"]
+    scripts += modules_named(mains, [folder.resolve(), *authors_roots()])
+    return [*named, *modules_of(scripts, folder, authors_roots())]
 
 
-def _programs(spec: BotSpec) -> Iterator[Path]:
-    """Yield a command's programs. The interpreter of a script is no part of the bot."""
-    words = _command(spec)
-    for path in map(spec.path, words[1:]):
-        if path.suffix.lower() == ".exe" or (os.name != "nt" and _is_executable(path)):
-            yield path
-    is_interpreter = "-m" in words or "-c" in words or any(map(_is_script, words[1:]))
-    if words and not is_interpreter and Path(words[0]).name == words[0]:
-        yield from map(Path, filter(None, [shutil.which(words[0])]))
+def authors_roots(search: Sequence[str] = sys.path) -> list[Path]:
+    """Return the folders of an import path that hold the user's own modules."""
+    return [root for entry in search if is_authors(root := Path(entry).resolve())]
 
 
-def _is_executable(path: Path) -> bool:
-    """Some disks mark every file so, and a log among them, so it must also begin as a program."""
-    try:
-        if not (path.is_file() and os.access(path, os.X_OK)):
-            return False
-        with path.open("rb") as file:
-            return file.read(4).startswith((b"#!", b"\x7fELF", b"\xcf\xfa", b"\xca\xfe"))
-    except (OSError, ValueError):
-        return False
-
-
-def _modules_by_name(spec: BotSpec, roots: list[Path]) -> list[Path]:
-    """Return the author's modules that a class, an entry point or ``python -m`` stands for."""
-    if spec.pickled:
-        return list(map(Path, spec.pickled.modules))
-    if spec.kind == "builtin":
-        names = [plugins.find("bot", spec.target).module]
-    else:
-        names = [f"{name}.__main__" for flag, name in pairwise(_command(spec)) if flag == "-m"]
+def modules_named(names: Iterable[str], roots: Sequence[Path]) -> list[Path]:
+    """Return the files that importing the first of these names to be found would run."""
     found = (find(name, root) for name in names for root in roots)
     return next((each.files for each in found if each.files), [])
 
 
-def _existing(paths: Iterable[Path]) -> list[Path]:
-    return [path.resolve() for path in paths if os.path.isfile(path)]  # noqa: PTH113
+def modules_of(starts: Iterable[Path], folder: Path, roots: Sequence[Path]) -> list[Path]:
+    """Return some Python files, and all the author's modules that they import."""
+    return [file for start in starts for file in BotFile(start, folder.resolve()).modules(roots)]
+
+
+def data_of(modules: Sequence[Path], folder: Path) -> Iterator[Path]:
+    """Yield the files beside some modules, or in the working folder, that their strings name.
+
+    A string may also name a folder between, as in ``HERE / "nets" / "best.npz"``. An empty file
+    holds nothing to read.
+    """
+    for module in dict.fromkeys(modules):
+        names = read_source(module).file_names
+        places = list(dict.fromkeys([module.parent, folder.resolve()]))
+        places += [path for place in places for path in _inside(place, names) if path.is_dir()]
+        for path in (path for place in places for path in _inside(place, names)):
+            if os.path.isfile(path) and path.suffix != ".py" and os.path.getsize(path):
+                yield path
+
+
+def _inside(folder: Path, names: Sequence[Path]) -> list[Path]:
+    try:
+        present = set(os.listdir(folder))  # noqa: PTH208
+    except OSError:
+        return []
+    paths = (folder / name for name in names if name.parts[0] in present)
+    return [path for path in paths if os.path.isdir(path) or os.path.isfile(path)]

@@ -1,94 +1,76 @@
-"""Keeping a run to one version of each bot, from start to start and from sitting to sitting."""
+"""One exact state of a bot or a game: its files, and one digest of them all."""
 
 import hashlib
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from pathlib import Path
 
-from arena.sources.own_writes import is_written_by
-from arena.sources.source_files import all_files
-from arena.sources.spec import BotSpec, GivenBot, parse_bot
+import msgspec
+
 from protocol.errors import ArenaError
 
+DIGITS = 16
 LARGE = 2**20
 
 
 class SourceChanged(ArenaError):
-    """One of a bot's files is not as it was when the run began. That is no fault of the bot's."""
+    """A bot is not as it was when the run began. That is no fault of the bot's."""
 
 
-def fix_version(spec: BotSpec) -> dict[str, str]:
-    """Return a hash of each of a bot's files. The first call fixes them for all its starts."""
-    if spec.digests is None:
-        digests = {str(path): _digest(path) for path in all_files(spec)}
-        spec.digests = {path: digest for path, digest in digests.items() if digest}
-    return {path: each for path, each in spec.digests.items() if not is_written_by(spec, path)}
+class Version(msgspec.Struct, frozen=True):
+    digest: str
+    """The same for the same files and options, in any folder and on any machine."""
+    files: dict[str, str] = {}
+    """A hash of each file or folder, by its resolved path."""
+
+    def changed_file(self, now: "Version") -> str | None:
+        """Return a file by which another version differs, if there is one."""
+        paths = self.files | now.files
+        return next((path for path in paths if self.files.get(path) != now.files.get(path)), None)
 
 
-def check_version(spec: BotSpec) -> None:
-    """Refuse to start a bot whose files have changed since its version was fixed."""
-    for path, digest in (spec.digests or {}).items():
-        if _digest(Path(path)) != digest and not is_written_by(spec, path):
-            raise SourceChanged(
-                f"{path} has changed or gone since this run began, so it stops before two versions "
-                f"of {spec.label} are mixed in one result. Undo the change and resume, or run it "
-                "again."
-            )
+def digest_of(contents: Sequence[str | bytes], identity: object) -> str:
+    """Return a version's digest. The identity is what tells it from others with these files."""
+    return hashlib.sha256(msgspec.json.encode([contents, identity])).hexdigest()[:DIGITS]
 
 
-def source_digests(bots: Iterable[GivenBot]) -> dict[str, str]:
-    """Return what a recipe keeps under ``sources``: a hash for each file and class of the bots."""
-    digests = {}
-    for number, spec in enumerate(map(parse_bot, bots), start=1):
-        if spec.pickled:  # Two classes may have one name.
-            digests[f"{spec.text}#{number}"] = spec.pickled.digest
-        digests |= fix_version(spec)
-    return digests
+def hash_of(path: Path) -> str | None:
+    """Return a hash of a file or folder, or None if it cannot be read.
 
-
-def check_unchanged(digests: Mapping[str, str], bots: Iterable[GivenBot]) -> None:
-    """Refuse to go on with other bots than those that began."""
-    specs = [parse_bot(bot) for bot in bots]
-    now = source_digests(specs)
-    for source, digest in digests.items():
-        same = (now.get(source) or _digest(Path(source))) == digest
-        if not same and not any(is_written_by(spec, source) for spec in specs):
-            raise SourceChanged(
-                f"{source} has changed or gone since this run began, so two versions would be "
-                "mixed in one result. Start anew, or add --allow-changes."
-            )
-
-
-def home_digests(spec: BotSpec) -> list[str]:
-    """Return a hash for each file in a bot's own folder, which it may read without naming it."""
-    digests = []
-    for folder, inner, names in os.walk(spec.home) if spec.home else ():
-        inner[:] = sorted(name for name in inner if not name.startswith(("__", ".")))
-        files = [Path(folder, name) for name in sorted(names) if not name.startswith(".")]
-        plain = [path for path in files if path.is_file() and not path.is_symlink()]
-        digests += [f"{path.name!a} {_digest(path)}" for path in plain]
-    return digests
-
-
-def _digest(path: Path) -> str | None:
+    A folder may hold terabytes of endgame tables, so only names, sizes and dates count there.
+    """
     try:
-        status = path.stat()
-        if status.st_size < LARGE:
-            return _read_digest(path)
-        return _large_digest(
+        if path.is_dir():
+            listing = [
+                (str(file.relative_to(path)), status.st_size, int(status.st_mtime))
+                for file in files_in(path)
+                for status in [file.stat()]
+            ]
+            return hashlib.sha256(ascii(listing).encode()).hexdigest()
+        if (status := path.stat()).st_size < LARGE:
+            return _read_hash(path)
+        return _large_hash(
             path, status.st_ino, status.st_size, status.st_ctime_ns, status.st_mtime_ns
         )
     except (OSError, ValueError):
         return None
 
 
-def _read_digest(path: Path) -> str:
+def files_in(folder: Path) -> Iterator[Path]:
+    """Yield the plain files below a folder in order, without hidden ones and Python's caches."""
+    for place, inner, names in os.walk(folder):
+        inner[:] = sorted(name for name in inner if not name.startswith(("__", ".")))
+        files = (Path(place, name) for name in sorted(names) if not name.startswith("."))
+        yield from (path for path in files if path.is_file() and not path.is_symlink())
+
+
+def _read_hash(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 @lru_cache
-def _large_digest(path: Path, *status: int) -> str:
+def _large_hash(path: Path, *status: int) -> str:
     """An engine or a network may start hundreds of times, and is read only when it is touched."""
-    return _read_digest(path)
+    return _read_hash(path)

@@ -7,11 +7,9 @@ shows none, and scores that are mostly zero show too little, so each end is push
 import math
 from collections.abc import Iterable
 
-import msgspec
-
 from arena.games.base import Game
 from arena.stats.moments import Moments, margin
-from protocol.records import Interval, MatchSummary
+from protocol.records import Interval
 
 COCHRAN = 25
 """Student's interval takes this many values, times their skewness squared (Cochran, 1977)."""
@@ -105,20 +103,6 @@ def known_bounds(game: Game, players: int, *seen: float) -> Interval:
 def reach(mean: float, interval: Interval | None) -> float | None:
     """Return how far the further end of an interval is from its estimate."""
     return interval and max(mean - interval[0], interval[1] - mean)
-
-
-def with_intervals(summary: MatchSummary) -> MatchSummary:
-    """Return a summary in which one that the first release stored has Student's intervals."""
-    bots = [
-        msgspec.structs.replace(
-            bot,
-            interval=bot.interval or student_interval(bot.mean, bot.stderr, summary.sets),
-            adjusted_interval=bot.adjusted_interval
-            or student_interval(bot.adjusted_mean, bot.adjusted_stderr, summary.sets),
-        )
-        for bot in summary.bots
-    ]
-    return msgspec.structs.replace(summary, bots=bots)
 
 
 def student_interval(mean: float | None, stderr: float | None, sets: int | None) -> Interval | None:

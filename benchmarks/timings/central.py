@@ -30,7 +30,7 @@ WORKERS = 300
 class RecordedWorkers(Helpers):
     """Answers each chunk with the same sets, renumbered. A chunk seen before costs it nothing."""
 
-    flag = place = ""
+    flag = ""
 
     def __init__(self, sets: list[SetRecord], rate: float) -> None:
         super().__init__()
@@ -39,6 +39,9 @@ class RecordedWorkers(Helpers):
 
     async def count(self) -> int:
         return WORKERS
+
+    async def aclose(self) -> None:
+        """It has started nothing."""
 
     async def run(self, chunk: bytes) -> bytes:
         asked = msgspec.msgpack.decode(chunk, type=Chunk)
@@ -60,21 +63,24 @@ class RecordedWorkers(Helpers):
 async def record() -> tuple[list[SetRecord], float]:
     """Return some sets, and how many one core plays a second, refereeing included."""
     settings, sets = RunSettings(workers=1), list[SetRecord]()
-    async with settings.open(store=False) as client, settings.launcher(client, GAME) as launcher:
-        bots = [each.entrant for each in await launcher.start_all(["mcraise", "mcraise:bluff=0.2"])]
-        await client.play(MatchSpec(GAME, bots, PACKED_SETS), records=sets.extend)
+    async with settings.open(store=False) as client, settings.executing(client, GAME) as execution:
+        bots = [
+            each.entrant
+            for each in await execution.launcher.start_all(["mcraise", "mcraise:bluff=0.2"])
+        ]
+        await execution.play(MatchSpec(GAME, bots, PACKED_SETS), records=sets.extend)
         family = [(own := psutil.Process()), *own.children(recursive=True)]
         before = sum(map(cpu_seconds, family))
-        await client.play(MatchSpec(GAME, bots, 2000))
+        await execution.play(MatchSpec(GAME, bots, 2000))
         return sets, 2000 / (sum(map(cpu_seconds, family)) - before)
 
 
 async def seconds_a_set(workers: RecordedWorkers, sets: int, *, as_records: bool) -> float:
     """Return the processor time, of all the command's threads."""
     async with RunSettings(db=scratch() / "central.db").open() as client:
-        client.delegate = Dispatcher(workers, lambda match: b"", served=as_records).play
+        delegate = Dispatcher(workers, lambda match: b"", served=as_records).play
         before = time.process_time()
-        await client.play(MatchSpec(GAME, [Entrant("a"), Entrant("b")], sets))
+        await client.play(MatchSpec(GAME, [Entrant("a"), Entrant("b")], sets), delegate=delegate)
         return (time.process_time() - before) / sets
 
 

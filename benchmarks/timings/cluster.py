@@ -31,11 +31,14 @@ def dask(program: str, *arguments: str) -> psutil.Popen:
 
 async def play(settings: RunSettings, sets: int, watched: list[Any]) -> list[float]:
     """Return a warm match's seconds, and then each watched process's CPU seconds in it."""
-    async with settings.open() as client, settings.launcher(client, GAME) as launcher:
-        bots = [each.entrant for each in await launcher.start_all(["mcraise", "mcraise:bluff=0.2"])]
-        await client.play(MatchSpec(GAME, bots, 200))
+    async with settings.open() as client, settings.executing(client, GAME) as execution:
+        bots = [
+            each.entrant
+            for each in await execution.launcher.start_all(["mcraise", "mcraise:bluff=0.2"])
+        ]
+        await execution.play(MatchSpec(GAME, bots, 200))
         before = [time.perf_counter(), *map(cpu_seconds, watched)]
-        await client.play(MatchSpec(GAME, bots, sets))
+        await execution.play(MatchSpec(GAME, bots, sets))
         after = [time.perf_counter(), *map(cpu_seconds, watched)]
         return [b - a for a, b in zip(before, after)]
 

@@ -4,7 +4,7 @@ import json
 import pytest
 
 import arena
-from arena.conditions.adjudication import Adjudicator, read_adjudication, rule_text
+from arena.conditions.adjudication import Adjudicator, read_adjudication
 from arena.formats.registry import read_games
 from arena.games.chess.state import ChessState
 from arena.runs.export import export_run
@@ -47,11 +47,6 @@ def test_the_first_ruling(rules, moves, scores, ply, ruling):
         if found := adjudicator.after_move(seat, info, state):
             break
     assert (len(state.actions), found) == (ply, Ruling(*ruling))
-
-
-def test_a_rule_is_read_back_from_its_text():
-    rules = read_adjudication({"movecount": 3, "score": 400, "twosided": True}, DRAW, None)
-    assert read_adjudication(rule_text(rules.resign), rule_text(rules.draw), None) == rules
 
 
 @pytest.mark.parametrize(

@@ -78,6 +78,5 @@ async def test_a_served_arena_takes_no_counted_sets():
         yield count_sets(played(spec))
 
     async with local_arena() as arena:
-        arena.client.delegate = counted
         with pytest.raises(MatchFailed, match="only as records"):
-            await arena.client.play(spec)
+            await arena.client.play(spec, delegate=counted)

@@ -12,7 +12,7 @@ from arena.execution.chunks import cut
 from arena.store.database import Store
 from protocol.records import Trial
 from tests.support import is_running, match_of, start, wait_for
-from tuner.plan import divide, read_plan
+from tuner.plan import TuningPlan, divide
 from tuner.run import make_search
 
 BOT = """
@@ -106,16 +106,18 @@ def test_a_referee_plays_on_the_cluster_as_it_does_here(dask, cli, tmp_path):
     match = ["match", "referee:sh ref.sh {seed} {p1} {p2}", "{n}:params=values.toml", "1"]
     match += ["--games", 20, "--seed", 1, "--json"]
     with start(*match, "--cluster", address, cwd=tmp_path) as command:
-        there = json.loads(command.communicate()[0])
+        printed, said = command.communicate()
+    assert command.returncode == 0, said
+    there = json.loads(printed)
     assert str(command.pid) not in (tmp_path / "parents").read_text().split()
     assert there["bots"] == json.loads(cli(*match).stdout)["bots"]
 
 
 def stored_plan(db, run):
     with closing(Store(db)) as store:
-        return read_plan(store.detail(run).recipe)
+        return TuningPlan.read(store.detail(run).recipe)
 
 
 def least_batch(plan, cores):
-    plan = replace(plan, games=2_000_000, cluster_cores=cores)
+    plan = replace(plan, keywords=plan.keywords | {"games": 2_000_000}, cluster_cores=cores)
     return make_search(plan, divide(plan)).method.problem.min_batch

@@ -1,6 +1,7 @@
 import json
 import re
 import sys
+import threading
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -10,15 +11,13 @@ import pytest
 
 import arena
 import tuner
-from arena.execution import spreading
+from arena.execution import in_helpers
 from arena.execution.chunk_setup import ChunkSetup
 from arena.execution.chunks import Chunk, ChunkResult
 from arena.execution.helper import Helper
 from arena.execution.local_helpers import LocalHelpers
-from arena.execution.spreading import Pace, Usage, referees_wanted
 from arena.sources.packing import PackedBot
-from arena.sources.spec import parse_bot
-from arena.sources.version import fix_version
+from arena.sources.parsing import parse_bot
 from protocol.records import Clock
 from tests.support import is_running, match_of, start, wait_for
 
@@ -99,8 +98,8 @@ def test_a_bot_that_is_silent_under_a_referee_is_mentioned(parents, tmp_path, mo
 @pytest.fixture
 def always_pays(monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(spreading, "LOOK_SECONDS", 0.01)
-    monkeypatch.setattr(spreading, "referees_wanted", lambda *usage: 2)
+    monkeypatch.setattr(in_helpers, "LOOK_SECONDS", 0.01)
+    monkeypatch.setattr(in_helpers, "SPARE_CORES", 0)
 
 
 def test_referees_take_over_a_match_under_way(parents, always_pays, tmp_path):
@@ -128,8 +127,8 @@ def test_tuning_goes_on_under_referees(parents, always_pays, tmp_path):
     "kept", ["learns = True", "max_workers = 1", "observe = lambda *event: None", "clock"]
 )
 def test_some_matches_are_never_taken_over(parents, always_pays, monkeypatch, tmp_path, kept):
-    monkeypatch.setattr(spreading, "cores", lambda: 2)
-    monkeypatch.setattr(Usage, "now", lambda: looked.append(1))
+    monkeypatch.setattr("arena.processes.launcher.cores", lambda: 2)
+    monkeypatch.setattr(in_helpers, "_idle_seconds", lambda: looked.append(1))
     looked, timed = [], kept == "clock"
     flags = {"move_time": 100} if timed else {"isolate": "observe" in kept}
     (tmp_path / "mine.py").write_text(
@@ -139,40 +138,24 @@ def test_some_matches_are_never_taken_over(parents, always_pays, monkeypatch, tm
     assert not looked
 
 
-@pytest.mark.parametrize(
-    ("own", "idle", "workers", "total", "wanted"),
-    [
-        (0.25, 0.05, 2, 2, 1),  # The bots fill the cores.
-        (0.01, 56, 8, 64, 1),  # The bots are slow.
-        (0.57, 0.22, 2, 2, 1),  # Tuning McRaise leaves this much idle between batches.
-        (0.8, 0.43, 2, 2, 1),  # Tuning a Leduc bot does too.
-        (0.97, 0.6, 2, 2, 2),  # Two callers wait for their referee.
-        (0.05, 56, 8, 64, 2),
-        (0.99, 56, 8, 64, 64),
-        (0.99, 60, 4, 4, 4),
-    ],
-)
-def test_more_referees_are_wanted_when_one_keeps_cores_waiting(own, idle, workers, total, wanted):
-    assert referees_wanted(Usage(0, 0, 0), Usage(1, own, idle), workers, total, False) == wanted
+@pytest.mark.parametrize(("tables", "moves"), [(None, False), (1, True)])
+def test_busy_cores_get_helpers_only_for_bots_with_one_game_at_a_time(
+    parents, always_pays, monkeypatch, tmp_path, tables, moves
+):
+    looks = []
 
+    def never_idle():
+        looks.append(1)
+        if len(looks) == 3 and not moves:
+            (tmp_path / "hold").unlink()
+        return 0
 
-@pytest.mark.parametrize(("one_table", "wanted"), [(True, 2), (False, 1)])
-def test_bots_with_one_game_at_a_time_want_more_referees_sooner(one_table, wanted):
-    assert referees_wanted(Usage(0, 0, 0), Usage(1, 0.3, 0.3), 2, 2, one_table) == wanted
-
-
-def test_a_lone_match_that_is_about_to_end_gets_no_more_referees():
-    pace = Pace()
-    pace.matches = 1
-    assert not pace.ends_by_next_look()
-    pace.count(300, 700)
-    assert not pace.ends_by_next_look()
-    pace.count(200, 500)
-    pace.count(200, 300)
-    assert pace.ends_by_next_look()
-    pace.count(200, 100)
-    pace.matches = 2  # Others may follow it, as a tuner's batches do.
-    assert not pace.ends_by_next_look()
+    monkeypatch.setattr(in_helpers, "SPARE_CORES", 0.5)
+    monkeypatch.setattr(in_helpers, "_idle_seconds", never_idle)
+    (tmp_path / "mine.py").write_text(BOT.replace("moved = False", f"moved = False; {tables=}"))
+    (tmp_path / "hold").touch()
+    arena.match("leduc", "mine.py", "random", games=600, seed=1, workers=2)
+    assert len(parents()) == (3 if moves else 1)
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="Only Linux keeps processes to cores.")
@@ -191,28 +174,27 @@ def test_a_referee_keeps_to_a_core_only_if_every_core_has_one(
     monkeypatch.setattr("os.sched_getaffinity", lambda pid: {3, 5})
     local = LocalHelpers(SimpleNamespace(logs=tmp_path), referees, workers)
     local.expect(match_of("kuhn", "a", "b", clock=clock))
-    assert [each.core for each in local._referees] == cores
+    assert [each.core for each in local._helpers] == cores
 
 
 def test_an_edited_bot_plays_on_without_more_referees(parents, always_pays, monkeypatch, tmp_path):
     looks = []
 
-    def edit_and_want_more(*usage):
+    def edit():
         (tmp_path / "mine.py").write_text(BOT + "# Edited.")
-        looks.append(usage)
-        if len(looks) == 3:
-            (tmp_path / "hold").unlink()
-        return 2
+        looks.append(threading.Timer(0.5, (tmp_path / "hold").unlink, [True]).start())
+        return 0
 
-    monkeypatch.setattr(spreading, "referees_wanted", edit_and_want_more)
+    monkeypatch.setattr(in_helpers, "_idle_seconds", edit)
     (tmp_path / "hold").touch()
     assert arena.match("kuhn", "mine.py", "caller", games=20, workers=2).games == 20
+    assert len(parents()) == 1
 
 
 async def test_an_edit_that_a_referee_finds_is_no_fault_of_the_bot(parents, tmp_path):
-    fix_version(spec := parse_bot(tmp_path / "mine.py"))
+    packed = PackedBot.here(parse_bot(tmp_path / "mine.py"))
     (tmp_path / "mine.py").write_text(BOT + "# Edited.")
-    setup = msgspec.msgpack.encode(ChunkSetup([PackedBot(spec)] * 2, [0, 0], None, 1, 60))
+    setup = msgspec.msgpack.encode(ChunkSetup([packed] * 2, [0, 0], None, 1, 60))
     chunk, player = Chunk("", match_of("kuhn", "a", "b", sets=1), 0, setup), Helper(1)
     frame = await player.play(msgspec.msgpack.encode(chunk))
     await player.close()

@@ -25,11 +25,10 @@ from arena.games.external import ExternalGame
 from arena.host import frames
 from arena.host.access import read_tokens
 from arena.plugins import make_game
-from arena.runs.tournament.file import read_plan
-from arena.sources.games import load_game
-from arena.sources.referee_commands import BotCommand
-from arena.sources.referee_spec import command_of, read_bot, read_referee
-from arena.sources.spec import parse_bot, split_command
+from arena.runs.tournament.file import read_tournament_file
+from arena.sources.commands import BotCommand, split_command
+from arena.sources.games import command_of, load_game
+from arena.sources.parsing import parse_bot, parse_referee
 from arena.spectate.mqtt.broker import read_broker
 from bots.learning import policy_file
 from protocol.params import Param
@@ -121,13 +120,13 @@ def referee_output(text: str) -> None:
 
 
 def referee_command(text: str) -> None:
-    if referee := read_referee(text):
+    if referee := parse_referee(text):
         command = command_of(referee)
         command.fill(7, ["bot"] * (command.seats or 2))
 
 
 def refereed_bot(text: str) -> None:
-    bot = read_bot(text, GameSpec("referee"))
+    bot = parse_bot(text, game=GameSpec("referee"))
     BotCommand(bot.target, split_command(bot.target)).fill({"depth": 3, "w": [1, 2]})
 
 
@@ -165,7 +164,9 @@ READERS = {
     ),
     "ranges": of_file(space, *RANGES),
     "declarations": of_file(declarations, *RANGES),
-    "tournament": of_file(read_plan, *fixtures("tournament-1.toml", "samples/swiss.toml")),
+    "tournament": of_file(
+        read_tournament_file, *fixtures("tournament-1.toml", "samples/swiss.toml")
+    ),
     "tokens": of_file(read_tokens, f"# role, hash, name\nbot {'5e' * 32} alice\n"),
     "policy": of_file(policy_file.load, *fixtures("policy-v1-*.json")),
     "matrix": of_file(

@@ -99,7 +99,6 @@ async def test_a_traceback_from_a_cluster_goes_only_to_the_scheduler():
         yield
 
     async with local_arena() as place:
-        place.client.delegate = failing
         with pytest.raises(MatchFailed, match="rules raised\nDeal: secret"):
-            await place.client.play(MATCH)
+            await place.client.play(MATCH, delegate=failing)
         assert (await place.client.run()).run.error == "on the cluster, the rules raised"

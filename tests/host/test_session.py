@@ -125,11 +125,9 @@ async def test_delegated_sets_are_counted_once_and_checked():
             sets[0].legs.pop()
             yield sets
 
-        place.client.delegate = shuffled
-        assert (await place.play(match))[1] == sets
-        place.client.delegate = lopsided
+        assert (await place.play(match, delegate=shuffled))[1] == sets
         with pytest.raises(ArenaError, match="does not fit"):
-            await place.play(match)
+            await place.play(match, delegate=lopsided)
 
 
 async def test_a_match_that_the_store_failed_can_be_resumed_at_the_same_arena(monkeypatch):

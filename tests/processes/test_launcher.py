@@ -168,7 +168,7 @@ async def test_a_noisy_bots_log_is_capped_and_holds_no_token(write_bot):
     path = write_bot('print("x" * 200_000)\nprint(os.environ["ARENA_TOKEN"], file=sys.stderr)')
     async with launching() as (launcher, play):
         await play(path, "caller")
-        log = next(p for p in launcher.bots if p.spec.kind == "file").logs[0]
+        log = next(p for p in launcher.bots if not p.spec.is_trusted).logs[0]
     assert set(log.last_words()) == {"<token>"}
     sizes = [file.stat().st_size for file in log.path.parent.iterdir()]
     assert logs.MAX_BYTES < sum(sizes) < 3 * logs.MAX_BYTES

@@ -23,7 +23,7 @@ from arena.processes.process import Processes
 from arena.processes.sandbox import view
 from arena.processes.sandbox.box import Sandbox
 from arena.processes.sandbox.own_files import own_files
-from arena.sources.spec import parse_bot
+from arena.sources.parsing import parse_bot
 from protocol.errors import ArenaError
 from protocol.records import GameSpec, MatchSpec
 
@@ -190,7 +190,7 @@ def test_what_an_author_writes_does_not_widen_the_view(tmp_path):
         {"marks/marks.py": "", "class/up.py": "from . import bob; from ..marks import marks"},
     )
     for bot, seen in [("eve.py", ["eve.py", "_base.py"]), ("mal", ["mal"]), ("up.py", ["up.py"])]:
-        assert [path.name for path in own_files(parse_bot(tmp_path / "class" / bot))] == seen
+        assert [path.name for path in own_files(parse_bot(tmp_path / "class" / bot), [])] == seen
 
 
 def test_a_store_that_the_bot_could_read_is_refused(tmp_path):

@@ -7,7 +7,7 @@ import pytest
 from arena.host.access import issue_token
 from arena.processes import standalone, supervisor
 from arena.processes.standalone import keep_connected
-from arena.sources.spec import parse_bot
+from arena.sources.parsing import parse_bot
 from protocol import messages as m
 from protocol.client import greeted
 from protocol.errors import ArenaError
@@ -55,7 +55,6 @@ async def test_a_program_that_hangs_without_exiting_is_restarted(tmp_path, monke
 
 
 async def test_a_program_that_is_slow_to_fail_is_not_started_for_ever(monkeypatch, caplog):
-    monkeypatch.setattr(standalone, "SETTLED_SECONDS", 0.2)
     slow = "import time; time.sleep(0.5); raise SystemExit(3)"
     spec = parse_bot("exec:" + shlex.join([sys.executable, "-c", slow]))
     async with local_arena() as place, asyncio.timeout(30):
@@ -98,7 +97,7 @@ async def test_a_bots_token_is_told_of_its_own_connections_and_no_others(tmp_pat
         counter = standalone.ConnectionCounter(place.url, mine)
         counting = asyncio.create_task(counter.follow())
         async with greeted(place.url, m.Hello(m.VERSION, token=other)):
-            await until(lambda: counter.ever_told)
+            await until(lambda: counter._count is not None)
             async with greeted(place.url, m.Hello(m.VERSION, token=mine)):
                 await until(lambda: counter.arrivals)
                 assert await counter.count() == 1

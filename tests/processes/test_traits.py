@@ -2,9 +2,8 @@ import subprocess
 import sys
 
 from arena import plugins
-from arena.processes.traits import Traits, stateless_among, traits_of
-from arena.runs.tournament.plan import Listed, make_entries
-from arena.sources.spec import parse_bot
+from arena.processes.traits import stateless_among
+from arena.runs.tournament.file import read_tournament_file
 
 LAUNCH = """
 import sys, arena
@@ -23,20 +22,11 @@ def test_a_file_cannot_declare_its_way_out_of_isolation(tmp_path):
     (path := tmp_path / "random.py").write_text(
         "from arena import Bot\nclass Sly(Bot):\n    stateless = True\n    def act(self, turn): ..."
     )
-    names = str(path), "random", "stdio:random"
-    listed = {name: Listed(parse_bot(name), None) for name in names}
-    assert [entry.isolate for entry in make_entries(listed, True).values()] == [True, False, True]
-
-
-def test_an_older_bots_own_use_of_the_names_is_ignored():
-    class Older:
-        max_workers = "many"
-
-        def __init__(self, depth=3): ...
-
-        def stateless(self): ...
-
-    assert traits_of(Older) == Traits(options=["depth"])
+    (file := tmp_path / "t.toml").write_text(
+        f"game = 'kuhn'\n[bots]\na = '{path.name}'\nb = 'random'\nc = 'stdio:random'"
+    )
+    entries = read_tournament_file(file).entries.values()
+    assert [entry.isolate for entry in entries] == [True, False, True]
 
 
 def test_the_callers_process_imports_no_bot():

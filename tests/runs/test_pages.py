@@ -18,10 +18,10 @@ from arena.reports.document import Report
 from arena.reports.page.html import as_html_page
 from arena.reports.tournament import tournament_report
 from arena.runs.export import export_page
-from arena.runs.match.recipe import MatchRecipe
-from arena.runs.repeat import with_seed, without_seed
+from arena.runs.keywords import MatchKeywords
+from arena.runs.plan import command_line
 from arena.runs.settings import RunSettings
-from protocol.records import Clock, GameSpec, MatchSpec, Stop
+from protocol.records import GameSpec
 from tests.browser import CHROMIUM, chromium
 from tests.reports.summaries import FINISHED, league
 from tests.support import local_arena, match_of
@@ -63,18 +63,12 @@ def test_a_matchs_command_repeats_it_even_after_it_is_extended():
 
 
 def test_a_command_has_every_flag_that_decides_results():
-    clock, stop = Clock(base=1234567.5, increment=1e-5, moves=40), Stop("logistic", -1, 2.5, 0.01)
-    spec = MatchSpec(GameSpec("loa", {"max_moves": 80}), [], clock=clock, stop=stop)
-    assert MatchRecipe(bots=["mia", "a b.py"], isolate=True).command(spec, None) == (
-        "arena match loa:max_moves=80 mia 'a b.py' --isolate --sprt -1 2.5 --sprt-model logistic "
-        "--alpha 0.01 --clock 40/1234567.5+0.00001"
+    given = {"sprt": [-1.0, 2.5], "alpha": 1e-05, "isolate": False, "pairing": "duplicate"}
+    given |= {"seed": "a b", "resign": {"movecount": 3, "score": 400}, "luck_adjust": True}
+    assert command_line(["match", "loa", "a b.py"], MatchKeywords, given) == (
+        "arena match loa 'a b.py' --sprt -1 2.5 --alpha 0.00001 --luck-adjust --no-isolate "
+        "--resign movecount=3,score=400 --seed 'a b'"
     )
-
-
-def test_a_seed_is_taken_from_a_command_of_any_system_or_the_command_is_dropped():
-    assert without_seed(with_seed("arena tune", SEED), SEED) == "arena tune"
-    assert without_seed(f'arena tune --seed "{SEED}"', SEED) == "arena tune"
-    assert without_seed("arena tune --seed=1 kuhn", "1") == ""
 
 
 def test_a_tuning_runs_page():

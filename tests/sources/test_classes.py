@@ -13,7 +13,7 @@ from arena.processes.launcher import Launcher
 from arena.processes.python_bot import Job, make_bot
 from arena.processes.status import StatusSender
 from arena.sources.declarations import check_declarations
-from arena.sources.spec import parse_bot
+from arena.sources.parsing import parse_bot
 from arena.store.database import MEMORY
 from protocol.client import connect
 from protocol.records import GameSpec, MatchSpec
@@ -23,7 +23,7 @@ import enum, functools, sys
 from dataclasses import dataclass
 import msgspec
 from arena import Bot
-from arena.sources.spec import parse_bot
+from arena.sources.parsing import parse_bot
 
 sys.path.append("lib")
 import helper
@@ -60,8 +60,8 @@ exec(compile(text, name, "exec"))
 """
 PLAY = """
 import sys, traceback, msgspec
-from arena.processes.python_bot import BotSpec, Job, StatusSender, make_bot
-spec = msgspec.json.decode(sys.stdin.read(), type=BotSpec)
+from arena.processes.python_bot import AnySpec, Job, StatusSender, make_bot
+spec = msgspec.json.decode(sys.stdin.read(), type=AnySpec)
 bot, _ = make_bot(Job(spec, "bot", None), StatusSender())
 print(bot.act("a"))
 try:

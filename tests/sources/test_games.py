@@ -13,13 +13,13 @@ import pytest
 
 import arena
 from arena import ArenaError, plugins
+from arena.reports.painters.rules import Rules
+from arena.reports.painters.text import TextPainter
 from arena.runs.export import export_run
 from arena.runs.settings import RunSettings
 from arena.sources.games import find_game, load_game, packed_game, serve_game, unpack_game
 from protocol.records import Entrant, GameSpec, MatchSpec
 from tests.support import ARENA, local_arena
-from tui.games.rules import Rules
-from tui.games.text import TextPainter
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "games" / "bidding.py"
 QUICK = {"games": 20, "seed": 1, "workers": 1}

@@ -1,17 +1,20 @@
 import importlib
-import math
 import shutil
 import sys
 from pathlib import Path
 
+import msgspec
 import pytest
 
+from arena.execution.chunk_setup import SetupWriter
+from arena.execution.chunks import Chunk
+from arena.execution.helper import Helper
 from arena.host.embedded import open_arena
 from arena.processes.launcher import Launcher
 from arena.sources.packing import PackedBot
-from arena.sources.spec import parse_bot
-from arena.sources.version import SourceChanged, check_version, fix_version
-from protocol.records import GameSpec, MatchSpec
+from arena.sources.parsing import parse_bot
+from arena.sources.version import SourceChanged
+from protocol.records import Adjudication, GameSpec, MatchSpec
 
 BOT = """
 from arena import Bot
@@ -67,7 +70,7 @@ def test_files_are_used_in_place_only_while_they_are_the_same(tmp_path):
     bot, weights = tmp_path / "b.py", tmp_path / "w.npz"
     bot.write_text("source")
     weights.write_text("weights")
-    packed = PackedBot.of(parse_bot(f"{bot}:file={weights},params=p.toml"))
+    packed = PackedBot.of(parse_bot(f"{bot}:file={weights}"))
     there = packed.unpack(tmp_path / "worker")
     assert (there.target, there.options) == (str(bot), {"file": str(weights)})
 
@@ -78,35 +81,47 @@ def test_files_are_used_in_place_only_while_they_are_the_same(tmp_path):
     assert all(copy.is_relative_to(tmp_path / "worker") for copy in copies)
 
 
-def test_a_program_runs_in_its_folder_where_a_worker_has_it(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    (program := tmp_path / "new").write_text("#!/bin/sh\n")
-    program.chmod(0o755)
-    packed = PackedBot.of(parse_bot("stdio:./new"))
-    assert packed.unpack(tmp_path / "worker").folder == str(tmp_path)
-    program.unlink()
-    assert packed.unpack(tmp_path / "worker").folder is None
+def program(path, text="#!/bin/sh\n"):
+    path.parent.mkdir(exist_ok=True)
+    path.write_text(text)
+    path.chmod(0o755)
+    return path
 
 
-@pytest.mark.parametrize("text", ["stdio:./new", "exec:sh {}/new", "uci:{}/new"])
-def test_a_worker_refuses_a_program_that_was_edited_during_the_run(tmp_path, monkeypatch, text):
-    (elsewhere := tmp_path / "elsewhere").mkdir()
-    monkeypatch.chdir(tmp_path if "./" in text else elsewhere)
-    (program := tmp_path / "new").write_text("#!/bin/sh\n")
-    program.chmod(0o755)
-    packed = PackedBot.of(parse_bot(text.format(tmp_path)))
-    program.touch()
-    packed.unpack(tmp_path / "worker")
-    program.write_text("#!/bin/sh\nexit\n")
-    with pytest.raises(SourceChanged, match="new has changed"):
-        packed.unpack(tmp_path / "worker")
-    packed.packed_at = math.inf  # As for a worker's own build, from before the run.
-    packed.unpack(tmp_path / "worker")
+def test_a_program_runs_wherever_a_helper_has_the_same_version(tmp_path, monkeypatch):
+    ours, theirs = (program(tmp_path / folder / "new") for folder in ("home", "worker"))
+    packed = PackedBot.of(parse_bot("stdio:./new", ours.parent))
+    monkeypatch.chdir(theirs.parent)
+    assert packed.unpack(tmp_path).folder == str(ours.parent)
+    ours.unlink()
+    assert packed.unpack(tmp_path).folder is None
+    program(theirs, "#!/bin/sh\nexit\n")
+    with pytest.raises(SourceChanged, match=r"another version there .*worker/new"):
+        packed.unpack(tmp_path)
 
 
-def test_a_bot_that_runs_in_place_on_a_worker_is_not_restarted_after_an_edit(tmp_path):
-    (bot := tmp_path / "b.py").write_text("source")
-    fix_version(there := PackedBot.of(parse_bot(bot)).unpack(tmp_path / "worker"))
-    bot.write_text("edited")
-    with pytest.raises(SourceChanged, match=r"b\.py has changed"):
-        check_version(there)
+async def test_a_bot_takes_the_data_that_it_reads_along(tmp_path):
+    reads = "import types; helper = types.SimpleNamespace(SIDE=open('side.txt').read()[8:13])"
+    write(home := tmp_path / "home", "bot.py", reads, "side.txt")
+    assert await moves_elsewhere(parse_bot("bot.py", home), home, tmp_path / "w") == ["tails"] * 2
+
+
+ENGINES = Path("/usr/games")
+
+
+@pytest.mark.skipif(not (ENGINES / "toga2").exists(), reason="Toga II is not installed")
+@pytest.mark.parametrize(("theirs", "accepted"), [("toga2", True), ("glaurung", False)])
+async def test_another_build_plays_only_if_it_searches_alike(tmp_path, theirs, accepted):
+    dev = program(tmp_path / "dev", f"#!/bin/sh\nexec {ENGINES}/toga2\n")
+    game = GameSpec("chess")
+    async with open_arena() as client, Launcher(client, game, workers=1) as launcher:
+        launcher.context.fingerprinting = True
+        bots = [each.entrant for each in await launcher.start_all([f"uci:{dev}:depth=1", "random"])]
+        match = MatchSpec(game, bots, 1, seed="1", adjudication=Adjudication(max_moves=2))
+        chunk = Chunk("", match, 0, SetupWriter(launcher).write(match))
+    program(dev, f"#!/bin/sh\n# Built elsewhere.\nexec {ENGINES}/{theirs}\n")
+    helper = Helper(1)
+    result = msgspec.msgpack.decode(await helper.play(msgspec.msgpack.encode(chunk)))
+    await helper.close()
+    assert bool(result["sets"]) == accepted
+    assert accepted or "another version there" in result["error"]

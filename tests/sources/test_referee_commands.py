@@ -2,9 +2,9 @@ import shlex
 
 import pytest
 
+from arena.sources.commands import BotCommand, RefereeCommand
 from arena.sources.games import load_game
-from arena.sources.referee_commands import BotCommand, RefereeCommand
-from arena.sources.referee_spec import read_bot, read_referee
+from arena.sources.parsing import parse_bot, parse_referee
 from protocol.errors import ArenaError
 
 BOTS = ["a 'x' {seed}", "%P1%"]
@@ -54,14 +54,14 @@ def test_a_value_stays_one_word_of_its_bots_command():
     ],
 )
 def test_a_bot_is_a_plain_command(text, name, command, options):
-    spec = read_bot(text, load_game("referee:r"))
+    spec = parse_bot(text, game=load_game("referee:r"))
     assert (spec.name, spec.target, spec.options) == (name, command, options)
 
 
 def test_the_arena_is_not_told_the_command():
     text = "referee:r --secret {seed} {p1} {p2}:payoff=score,dir=old bots"
     assert "secret" not in repr(load_game(text)) and "old bots" not in repr(load_game(text))
-    assert read_referee(text).options == {"payoff": "score", "dir": "old bots"}
+    assert parse_referee(text).options == {"payoff": "score", "dir": "old bots"}
 
 
 @pytest.mark.parametrize(

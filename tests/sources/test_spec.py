@@ -7,7 +7,9 @@ from hypothesis import strategies as st
 
 from arena.plugins import read_game
 from arena.sources.bot_keys import param_values
-from arena.sources.spec import BotSpec, parse_bot, split_command
+from arena.sources.commands import split_command
+from arena.sources.parsing import parse_bot
+from arena.sources.spec import ExecBot, InstalledBot, RemoteBot
 from protocol.errors import ArenaError
 from protocol.params import Param
 
@@ -17,14 +19,17 @@ PIECES = ["exec:", "remote:", "random", "kuhn", "a.py", "x" * 300, *"x=,:' 1[\0"
 @pytest.mark.parametrize(
     ("text", "spec"),
     [
-        ("mcraise:samples=9, bluff=0.2", ("builtin", "mcraise", {"samples": "9", "bluff": "0.2"})),
-        ("exec:node bot.js --depth=3", ("exec", "node bot.js --depth=3", {})),
-        ("exec:./bot ws://h:1:params=p.toml", ("exec", "./bot ws://h:1", {"params": "p.toml"})),
-        ("remote:alice:bluff=1", ("remote", "alice", {"bluff": "1"})),
+        (
+            "mcraise:samples=9, bluff=0.2",
+            (InstalledBot, "mcraise", {"samples": "9", "bluff": "0.2"}),
+        ),
+        ("exec:node bot.js --depth=3", (ExecBot, "node bot.js --depth=3", {})),
+        ("exec:./bot ws://h:1:params=p.toml", (ExecBot, "./bot ws://h:1", {"params": "p.toml"})),
+        ("remote:alice:bluff=1", (RemoteBot, "alice", {"bluff": "1"})),
     ],
 )
 def test_forms(text, spec):
-    assert parse_bot(text) == BotSpec(*spec, text)
+    assert parse_bot(text) == spec[0](*spec[1:], text)
 
 
 @pytest.mark.parametrize(

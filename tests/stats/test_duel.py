@@ -36,9 +36,8 @@ def test_a_test_that_does_not_fit_is_refused(game, stop, bots, message):
 async def test_the_arena_refuses_it_too_and_stores_nothing():
     spec = MatchSpec(GameSpec("kuhn"), [Entrant("a"), Entrant("b")], 9, stop=Stop("logistic", 0, 5))
     async with open_arena() as client:
-        client.delegate = lambda match, first: None  # So that no bots need be connected.
         with pytest.raises(ArenaError, match="not a win/loss game"):
-            await client.play(spec)
+            await client.play(spec, delegate=lambda *_: None)  # It needs no connected bots.
         assert await client.runs() == []
 
 

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from arena.reports.match import match_headline
-from arena.stats.intervals import Scores, with_intervals
+from arena.stats.intervals import Scores
 from protocol.records import MatchSummary, MatchTest, Standing
 
 
@@ -56,14 +56,6 @@ def test_a_perfect_score_has_an_elo_of_at_least_something(played):
     assert summary.bots[0].interval == pytest.approx((0.6915, 1), abs=1e-4)
     assert (summary.test.elo, summary.test.elo_high) == (None, None)
     assert summary.test.elo_low == pytest.approx(140.2, abs=0.1)
-
-
-def test_a_released_summary_gets_the_interval_that_it_was_shown_with():
-    bots = [Standing("a", 1.0, 0.5, 0), Standing("b", 1.0, 0.0, 0)]
-    stored = MatchSummary("kuhn", 60, 30, 30, "duplicate", "", 0.0, 0, True, "", bots)
-    first, second = with_intervals(stored).bots
-    assert first.interval == pytest.approx(stats.t.interval(0.95, 29, 1, 0.5), abs=1e-4)
-    assert (first.adjusted_interval, second.interval) == (None, None)
 
 
 @pytest.mark.parametrize(

@@ -2,8 +2,10 @@ import asyncio
 import json
 import re
 import signal
+import sqlite3
 import sys
 import tomllib
+from contextlib import closing
 
 import pytest
 from click.testing import CliRunner
@@ -13,10 +15,11 @@ from arena.cli.main import main
 from arena.formats.paramfile import read_values
 from arena.host.embedded import open_arena
 from arena.processes.launcher import Launcher
-from arena.sources.spec import split_command
+from arena.sources.commands import split_command
+from arena.store.migrations import format_1
 from protocol.errors import ArenaError
 from protocol.records import GameSpec, MatchSpec
-from tuner.plan import read_plan
+from tuner.plan import TuningPlan
 
 QUICK = ["--seed", "1", "--workers", "1"]
 
@@ -150,18 +153,22 @@ async def test_a_tuners_matches_end_with_it(tmp_path):
 
 async def test_a_version_one_run_resumes(fixtures, folder, tmp_path):
     stored = json.loads((fixtures / "run-1.json").read_text())
-    async with open_arena() as client:
-        await client.open_run("tuning", recipe=stored["recipe"])
-        await client.save_run(
-            1, stored["state"]["summary"], state=stored["state"], status="stopped"
-        )
+    run = {"id": 0, "kind": "tuning", "title": "", "status": "stopped", "created": 0}
+    run |= {"summary": stored["state"]["summary"], "game": stored["recipe"]["match"]["game"]}
+    with closing(sqlite3.connect(tmp_path / "old.db")) as db, db:
+        format_1.migrate(db)
+        db.execute("PRAGMA user_version = 1")
+        texts = json.dumps(run), json.dumps(stored["state"])
+        db.execute("INSERT INTO runs VALUES (1, NULL, 'gone', ?, ?)", texts)
+        db.execute("INSERT INTO plans VALUES (1, NULL, ?)", [json.dumps(stored["recipe"])])
+    async with open_arena(db=tmp_path / "old.db") as client:
         where = ["--arena", client.url, "--trust", "--workers", 1, "--json"]
         result = await result_of(await start(tmp_path, "resume", 1, *where))
         first = (await client.steps(1))[0]
     assert first["iteration"] == stored["state"]["summary"]["iterations"] + 1
     assert result["params"]["fold"] < 0.2 and result["gain"]["mean"] > 0
-    with pytest.raises(ArenaError, match="format 2, but this release reads only up to 1"):
-        read_plan(stored["recipe"] | {"format": 2})
+    with pytest.raises(ArenaError, match="format 3, but this release reads only up to 2"):
+        TuningPlan.read({"format": 3})
 
 
 async def stored_runs(path):

@@ -3,6 +3,7 @@ from contextlib import asynccontextmanager
 import numpy as np
 import pytest
 
+from arena.execution.base import Execution
 from arena.host.embedded import open_arena
 from arena.processes.launcher import Launcher
 from protocol.records import GameSpec, MatchSpec
@@ -21,7 +22,7 @@ async def table(fixtures):
         def objective(pool, players=2, **settings):
             pool = [{"self": None, "start": bot.entrant, "raiser": raiser.entrant}[n] for n in pool]
             match = MatchSpec(GAME, [], seed="1", **settings)
-            return Objective(client, run, match, bot.entrant, pool, players)
+            return Objective(Execution(client, launcher), run, match, bot.entrant, pool, players)
 
         yield objective
 

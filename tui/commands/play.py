@@ -11,7 +11,7 @@ from arena import plugins
 from arena.conditions.pairing import check_match, match_seed
 from arena.reports.painters.rules import Rules
 from arena.reports.words import amount, count, with_interval
-from arena.runs.recipes import Recipe
+from arena.runs.plan import Plan
 from arena.runs.settings import RunSettings
 from arena.stats.intervals import Scores, known_bounds
 from protocol.client import Client
@@ -22,7 +22,7 @@ from tui.screens.play import PlayScreen
 from tui.sources.person import connect_person
 
 NO_WATCHDOG = 1e9
-RECIPE = msgspec.to_builtins(Recipe(resumable=False))
+RECIPE = msgspec.to_builtins(Plan(resumable=False))
 """`arena resume` starts bots, and cannot seat a person."""
 
 
@@ -51,10 +51,10 @@ async def started_match(
 ) -> AsyncIterator[tuple[PlayScreen, "asyncio.Task[object]"]]:
     """Start the bots and the match, and yield the person's screen and the match's task."""
     one_each = RunSettings(arena=settings.arena, workers=1)
-    async with one_each.launcher(client, spec.game) as launcher, connect_person(client) as person:
+    async with one_each.executing(client, spec.game) as here, connect_person(client) as person:
         rules, players = await asyncio.gather(
             asyncio.to_thread(Rules, spec.game),
-            launcher.start_all([entrant.bot for entrant in spec.bots[1:]]),
+            here.launcher.start_all([entrant.bot for entrant in spec.bots[1:]]),
         )
         spec.bots = [Entrant(person.name, "you"), *(player.entrant for player in players)]
         bots = [entrant.label for entrant in spec.bots[1:]]

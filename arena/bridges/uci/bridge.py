@@ -1,16 +1,14 @@
 """Putting the turns of chess to a UCI engine."""
 
 import re
-import shutil
 import time
 from collections.abc import Callable
-from pathlib import Path
 from typing import NoReturn
 
 from arena.bridges.base import DirectBridge, Program, Setup
 from arena.bridges.uci.engine import MOVED, Engine
 from arena.bridges.uci.options import CHESS960, DECIMAL
-from arena.bridges.uci.quirks import memory_quirk, nodes_quirk, trial_score
+from arena.bridges.uci.quirks import fingerprint, memory_quirk, nodes_quirk, trial_score
 from arena.bridges.uci.search import clock_words, position_command, search_note
 from arena.games.chess.game import Chess
 from arena.options import construct, plain_key
@@ -19,8 +17,6 @@ from protocol.params import Param, Params
 from protocol.records import GameSpec
 from protocol.turns import Answer, Turn
 
-GAMES_PATH = "/usr/games:/usr/local/games"
-"""Where Debian puts its engines. It is often not on PATH."""
 DEFAULT_DEPTH = 6
 OVERTIME = 1.0
 """Seconds past its clock at which an engine is told to stop, so that it can play the next game."""
@@ -77,6 +73,9 @@ class Uci(DirectBridge):
             for quirk in (await memory_quirk(engine), await nodes_quirk(engine)):
                 if quirk:
                     setup.warn(quirk)
+
+    async def fingerprint(self) -> dict[str, int] | None:
+        return await fingerprint(self._engine)
 
     async def listen(self, reply: Callable[[Answer], None]) -> NoReturn:
         """A game's first turn wakes this task, to set the engine up. The others need no task."""
@@ -150,8 +149,7 @@ class Uci(DirectBridge):
             engine.set(params)
 
     async def _launch(self) -> Engine:
-        program, *arguments = self._setup.command
-        self._program = await self._setup.spawn([_located(program), *arguments])
+        self._program = await self._setup.spawn(self._setup.command)
         self._engine = Engine(self._program.lines, self._setup.log)
         await self._engine.greet()
         return self._engine
@@ -190,12 +188,6 @@ class Uci(DirectBridge):
                 "Give it depth=N or nodes=N, or use --clock or --move-time."
             )
         return f" depth {DEFAULT_DEPTH}"
-
-
-def _located(program: str) -> str:
-    if Path(program).name != program or shutil.which(program):
-        return program
-    return shutil.which(program, path=GAMES_PATH) or program
 
 
 def _is_chess960(game: GameSpec) -> bool:

@@ -12,6 +12,7 @@ from protocol.errors import ArenaError
 POSITION = "position startpos moves e2e4 e7e5 g1f3 b8c6 f1b5 a7a6 b5a4 g8f6 h2h3 h7h6"
 LOPSIDED = "position fen r1b2rk1/p4p1p/2p2p2/2P5/1P6/2N2N2/P4PPP/3R1RK1 w - - 0 20"
 """The sides differ in material, pawns and shelter, so most weights bear on its score."""
+ENDING = "position fen 8/5pk1/3r2p1/p6p/P1R4P/4N1P1/5PK1/3b4 w - - 0 40"
 DEPTH = 4
 NODES = 2000
 RUNAWAY = 300_000
@@ -53,6 +54,20 @@ async def trial_score(engine: Engine) -> int | None:
     """Return the score of a shallow search in a new game, which shows the weights in use."""
     await engine.new_game()
     return search_note(await engine.search(LOPSIDED, " depth 2", PATIENCE)).get("score")
+
+
+async def fingerprint(engine: Engine) -> dict[str, int] | None:
+    """Return the moves, scores and node counts of some searches, which almost any patch changes."""
+    results = {}
+    for position in ("position startpos", POSITION, LOPSIDED, ENDING):
+        await engine.new_game()
+        began = time.monotonic()
+        said = await engine.search(position, f" depth {2 * DEPTH}", PATIENCE)
+        note = search_note(said)
+        if time.monotonic() - began >= PATIENCE or "nodes" not in note:
+            return None
+        results[f"{position} {said[-1].split()[:2]} {note.get('score')}"] = note["nodes"]
+    return results
 
 
 async def memory_quirk(engine: Engine) -> str | None:

@@ -9,7 +9,7 @@ from arena.conditions.pairing import Seeds, legs
 from arena.execution.referee_program.output import Outcome, read_outcome
 from arena.games.base import Deal
 from arena.games.external import ExternalGame
-from arena.sources.referee_commands import RefereeCommand, join_command
+from arena.sources.commands import RefereeCommand, join_command
 from arena.stats.seed_use import REPLAYED_SETS, lead_of
 from protocol.errors import ArenaError, printable
 from protocol.params import Params
@@ -84,9 +84,9 @@ class RefereeProgram:
                 done, running = await asyncio.wait(
                     running, timeout=SUBMIT_SECONDS, return_when="FIRST_EXCEPTION"
                 )
-                # Checked after the games, so that no set of another version is ever counted.
-                self._programs.check_versions([entrant.bot for entrant in match.bots])
                 if finished:
+                    # Checked after the games, so that no set of another version is ever counted.
+                    self._programs.check_versions([entrant.bot for entrant in match.bots])
                     batch, finished[:] = finished[:], []
                     yield batch
                 for task in done:

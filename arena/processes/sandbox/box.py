@@ -48,6 +48,8 @@ class Sandbox:
 
     limits: SandboxLimits
     store: Path
+    private: Sequence[Path] = ()
+    """Further files that no bot may read, such as one with the seed."""
     files: Sequence[Path] = ()
     """What the program may read, beside the system's programs."""
     folder: Path = Path("/")
@@ -55,7 +57,7 @@ class Sandbox:
 
     def holding(self, spec: BotSpec) -> "Sandbox":
         """Return the sandbox of one bot."""
-        files = own_files(spec)
+        files = own_files(spec, [self.store, *self.private])
         for path in files:
             if self.store.resolve().is_relative_to(path.resolve()):
                 raise ArenaError(
@@ -66,7 +68,7 @@ class Sandbox:
                     f"under root a sandboxed bot runs as another user, who may not read {path}. "
                     "`chmod -R a+rX` allows it."
                 )
-        return replace(self, files=files, folder=spec.path("").resolve())
+        return replace(self, files=files, folder=spec.path().resolve())
 
     async def verify(self) -> None:
         """Refuse a machine on which the sandbox does not start, or its limits do not hold."""

@@ -1,60 +1,63 @@
-"""Which files are a bot's own. Its author wrote its imports, so they must not widen the view."""
+"""Which files of its version a sandboxed bot may read. Its author must not widen the view."""
 
 import os
+import stat
 from itertools import pairwise
 from pathlib import Path
 
-from arena.sources.spec import DATA_OPTIONS, BotSpec, split_command
+from arena.sources.source_files import named_paths
+from arena.sources.spec import DATA_OPTIONS, BotSpec, ClassBot, Command
 from arena.sources.submissions import is_python_file, is_submission
-from arena.sources.version import fix_version
 
 # ruff: noqa: PTH100  Unlike Path.resolve, abspath keeps a link under the name that the bot uses.
 
 
-def own_files(spec: BotSpec) -> list[Path]:
-    """Return the files and folders that a sandboxed bot may read."""
-    files = [Path(path) for path in fix_version(spec)]
-    if spec.pickled:  # The user's own process has run all of it.
-        script = [Path(spec.pickled.script)] if spec.pickled.script else []
-        return [*files, *script]
-    if spec.home:  # Its author wrote its command too. Only the user's options lead elsewhere.
-        own, places = [Path(spec.home), *_existing(spec, _data(spec))], [Path(spec.home)]
+def own_files(spec: BotSpec, private: list[Path]) -> list[Path]:
+    """Return the files and folders that the user named for a bot, and those that lie beside them.
+
+    Of the latter, none is another bot's, or begins as a ``private`` path does.
+    """
+    files = list(map(Path, spec.version.files))
+    if isinstance(spec, ClassBot):  # The user's own process has run all of it.
+        return [*files, *map(Path, filter(None, [spec.pickled.script]))]
+    if spec.home:  # Its author wrote its command too, and a folder holds all its own data.
+        named = [Path(spec.home), *_outside(spec)]
+        places, files = [Path(spec.home)], list(filter(_is_module, files))
     else:
-        own = _existing(spec, [*_data(spec), *_words(spec)])
-        places = [path.resolve() for path in own if is_python_file(path)]
-    modules = (file for file in files for place in places if _is_own_or_shared(file, place))
-    return list(dict.fromkeys([*own, *modules]))
+        named = [*named_paths(_words(spec), spec.path()), *spec.option_files()]
+        places = [path.resolve() for path in named if is_python_file(path)]
+    hidden = tuple(str(path.resolve()) for path in private)
+    beside = (file for file in files for place in places if _is_own_or_shared(file, place))
+    shown = [file for file in beside if not str(file).startswith(hidden)]
+    return list(dict.fromkeys([*(Path(os.path.abspath(path)) for path in named), *shown]))
 
 
-def _data(spec: BotSpec) -> list[str]:
-    return [spec.options[key] for key in DATA_OPTIONS if key in spec.options]
+def _outside(spec: BotSpec) -> list[Path]:
+    """Return the files that the user's own ``params=`` and ``file=`` give a folder's bot."""
+    return list(named_paths((spec.options.get(key, "") for key in DATA_OPTIONS), spec.path()))
 
 
 def _words(spec: BotSpec) -> list[str]:
     """Return the words of the user's text for the bot that may name its files."""
-    if spec.kind == "file":
+    if not isinstance(spec, Command):
         return [spec.target]
-    command = split_command(spec.target)
-    modules = [name.partition(".")[0] for flag, name in pairwise(command) if flag == "-m"]
-    return [*command, *(name + end for name in modules for end in ("", ".py"))]
+    modules = [name.partition(".")[0] for flag, name in pairwise(spec.words) if flag == "-m"]
+    return [*spec.words, *(name + end for name in modules for end in ("", ".py"))]
 
 
-def _existing(spec: BotSpec, words: list[str]) -> list[Path]:
-    paths = [Path(os.path.abspath(spec.path(word))) for word in words]
-    folder = spec.path("").resolve()
-    # A word such as "." or "/" names far more than the bot.
-    return [p for p in paths if os.path.exists(p) and not folder.is_relative_to(p.resolve())]  # noqa: PTH110
+def _is_module(file: Path) -> bool:
+    return file.suffix.lower() in (".py", ".so")
 
 
-def _is_own_or_shared(module: Path, place: Path) -> bool:
-    """Return whether a module is the bot's, or near its file or folder and part of no other bot."""
-    if module.is_relative_to(place):
+def _is_own_or_shared(file: Path, place: Path) -> bool:
+    """Return whether a file is the bot's, or near its file or folder and part of no other bot."""
+    if file.is_relative_to(place):
         return True
-    if module.suffix.lower() not in (".py", ".so"):
+    if not (_is_module(file) or (file.is_file() and file.stat().st_mode & stat.S_IROTH)):
         return False
     for folder in place.parents:
-        if module.is_relative_to(folder):
-            return not is_submission(folder / module.relative_to(folder).parts[0])
+        if file.is_relative_to(folder):
+            return not is_submission(folder / file.relative_to(folder).parts[0])
         if not all((each / "__init__.py").exists() for each in (folder, folder.parent)):
             break  # Only a package reaches further up.
     return False

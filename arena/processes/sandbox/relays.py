@@ -2,7 +2,6 @@
 
 import asyncio
 import socket
-from collections.abc import Awaitable
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Protocol
@@ -15,6 +14,7 @@ from websockets.exceptions import ConnectionClosed
 
 from arena.host.frames import read_hello
 from arena.host.limits import Limits
+from arena.tasks import first_to_end
 from protocol import messages as m
 from protocol import transport
 from protocol.errors import ArenaError
@@ -90,7 +90,7 @@ class ArenaRelay:
                 return
             async with arena:
                 await arena.send(transport.encode(hello), text=True)
-                await _until_one_ends(_pass_frames(bot, arena), _pass_frames(arena, bot))
+                await first_to_end(_pass_frames(bot, arena), _pass_frames(arena, bot))
 
     def _own_hello(self, frame: bytes) -> m.Hello:
         hello = read_hello(frame)
@@ -114,7 +114,7 @@ class PortRelay:
                 end.setblocking(False)
                 end.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             await loop.sock_connect(outer, (HOST, self.port))
-            await _until_one_ends(_pass_bytes(inner, outer), _pass_bytes(outer, inner))
+            await first_to_end(_pass_bytes(inner, outer), _pass_bytes(outer, inner))
 
 
 async def _pass_frames(source: Connection, target: Connection) -> None:
@@ -128,13 +128,3 @@ async def _pass_bytes(source: socket.socket, target: socket.socket) -> None:
     while data := await loop.sock_recv(source, CHUNK_BYTES):
         await loop.sock_sendall(target, data)
         await asyncio.sleep(0)
-
-
-async def _until_one_ends(*jobs: Awaitable[None]) -> None:
-    tasks = [asyncio.ensure_future(job) for job in jobs]
-    try:
-        await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
-    finally:
-        for task in tasks:
-            task.cancel()
-        await asyncio.gather(*tasks, return_exceptions=True)

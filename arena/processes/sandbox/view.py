@@ -18,7 +18,7 @@ SYSTEM_SETTINGS = ("alternatives", "ld.so.cache", "localtime", "java*", "mono", 
 """What programs need of ``/etc``. The rest may hold passwords."""
 PYTHON_PARTS = ("bin", "lib", "lib64", "pyvenv.cfg")
 """Of an installation or a venv, whose folder may hold the user's work as well."""
-SYSTEM_PATH = ("/usr/local/bin", "/usr/bin", "/bin", "/usr/games")
+SYSTEM_PATH = ("/usr/local/bin", "/usr/bin", "/bin", "/usr/games", "/usr/local/games")
 PASSED_ON = ("PYTHONHASHSEED", "PYTHONWARNINGS", "LD_LIBRARY_PATH", "TZ", *ONE_THREAD)
 
 

@@ -5,8 +5,6 @@ import time
 from collections.abc import AsyncIterator
 from statistics import median
 
-from msgspec.structs import replace
-
 from arena.processes.launcher import Launcher, StartedBot
 from arena.runs.check.findings import Finding, Status
 from arena.runs.check.questions import CheckSetup, GameQuestions, Questions, Replies, TurnQuestions
@@ -67,7 +65,7 @@ class BotCheck:
 
     async def handshake(self) -> tuple[Status, str]:
         began = time.monotonic()
-        self._bot = started = await self._launcher.start(replace(self._spec, checking=True))
+        self._bot = started = await self._launcher.start(self._spec)
         seconds, info = time.monotonic() - began, started.info
         if info.games and self._setup.game.name not in info.games:
             raise ArenaError(f"it plays {', '.join(info.games)}, not {self._setup.game.name}.")

@@ -4,13 +4,12 @@ import time
 from collections.abc import AsyncIterator
 
 from arena import plugins
-from arena.execution.referee_program.launcher import RefereeLauncher
+from arena.execution.referee_program.bots import ByRefereeProgram, CommandLauncher
 from arena.runs.check.findings import Finding, Status
 from arena.runs.check.questions import CheckSetup
 from arena.sources.spec import BotSpec
 from arena.stats.caveats import NO_SEED
 from arena.stats.seed_use import is_repeated
-from protocol.client import Client
 from protocol.errors import ArenaError
 from protocol.records import GameRecord, MatchSpec, SetRecord
 from protocol.transport import Disconnected
@@ -20,17 +19,18 @@ SEEDS = 8
 
 
 async def check_referee(
-    client: Client, launcher: RefereeLauncher, bot: BotSpec, setup: CheckSetup
+    execution: ByRefereeProgram, bot: BotSpec, setup: CheckSetup
 ) -> AsyncIterator[Finding]:
     """Yield a finding for each check. Without a result, the others are skipped."""
     rules, began = plugins.make_game(setup.game), time.monotonic()
+    launcher = execution.launcher
     sets: list[SetRecord] = []
     try:
         bots = [(await launcher.start(bot)).entrant] * (setup.players or rules.players[0])
         match = MatchSpec(
             setup.game, bots, SEEDS, pairing="none", seed=setup.seed, timeout=setup.timeout
         )
-        await client.play(match, keep=False, records=sets.extend)
+        await execution.play(match, keep=False, records=sets.extend)
     except Disconnected:
         raise
     except ArenaError as error:
@@ -51,7 +51,7 @@ async def check_referee(
         yield Finding(check, status, detail)
 
 
-def _forfeits(games: list[GameRecord], launcher: RefereeLauncher) -> tuple[Status, str]:
+def _forfeits(games: list[GameRecord], launcher: CommandLauncher) -> tuple[Status, str]:
     if failed := [game.forfeits[0] for game in games if game.forfeits]:
         first = launcher.with_details(failed[0].detail)
         return "failed", f"in {len(failed)} of {len(games)} games. The first: {first}"

@@ -2,14 +2,11 @@
 
 from arena.reports.document import Chart, Replay, Report
 from arena.reports.match import match_headline, match_report
-from arena.runs.defaults import TEST_GAMES
+from arena.runs.keywords import MatchKeywords
 from arena.runs.match.highlights import find_highlights
-from arena.runs.match.recipe import MatchRecipe
-from arena.runs.recipes import read_recipe
-from arena.runs.repeat import with_seed
+from arena.runs.plan import Plan
 from arena.runs.result import Result, with_run_fields
 from arena.runs.settings import RunSettings
-from arena.stats.intervals import with_intervals
 from arena.stats.scoring import score_set
 from protocol.client import Client
 from protocol.errors import ArenaError
@@ -29,12 +26,9 @@ class MatchResult(Result, MatchSummary):
         return match_report(self, self)
 
     def repeat_command(self, detail: Detail) -> str:
-        recipe = read_recipe(detail.recipe, MatchRecipe)
-        if not (detail.match and recipe.bots and self.sets):
-            return ""
-        games = self.planned_sets * (self.games // self.sets)
-        is_usual = detail.match.stop and games == TEST_GAMES
-        return with_seed(recipe.command(detail.match, None if is_usual else games), self.seed)
+        plan = Plan.read(detail.recipe)
+        words = ["match", plan.game, *plan.entrants]
+        return self._command(words, MatchKeywords, plan) if plan.entrants else ""
 
     async def pictures(self, client: Client, detail: Detail) -> tuple[list[Chart], list[Replay]]:
         found = await find_highlights(client, detail)
@@ -55,7 +49,7 @@ def read_match(detail: Detail, settings: RunSettings) -> MatchResult:
     if (summary := summary_of(detail.run, MatchSummary)) is None:
         raise ArenaError(f"run {detail.run.id} has no result of a match.")
     seed = detail.match.seed if detail.match else None
-    return MatchResult.of(with_intervals(summary), detail, seed, settings)
+    return MatchResult.of(summary, detail, seed, settings)
 
 
 async def set_records(client: Client, match: int, names: list[str]) -> list[Json]:

@@ -2,130 +2,60 @@
 
 import logging
 from collections.abc import Sequence
-from pathlib import Path
-from typing import Annotated, Literal, Unpack
-
-import msgspec
-from msgspec import Meta
+from typing import Any, Unpack
 
 from arena import plugins
-from arena.conditions.adjudication import read_adjudication
-from arena.conditions.clocks import read_clock
-from arena.conditions.pairing import check_match, legs, match_seed, sets_for
-from arena.runs.arguments import (
-    ClockText,
-    Count,
-    LuckTermsName,
-    Margin,
-    PairingName,
-    Rule,
-    Seconds,
-    Seed,
-    Switch,
-    checking,
-)
-from arena.runs.defaults import MARGIN, MATCH_GAMES, TEST_GAMES
-from arena.runs.match.recipe import MatchRecipe
+from arena.conditions.keywords import checking, with_defaults
+from arena.conditions.match_spec import match_spec
+from arena.conditions.pairing import legs, sets_for
+from arena.runs.keywords import MATCH_GAMES, TEST_GAMES, MatchKeywords
 from arena.runs.match.result import MatchResult, read_match
-from arena.runs.recipes import read_recipe
-from arena.runs.result import OnProgress, Progress, SharedKeywords, read_shared
-from arena.runs.settings import RunSettings
-from arena.runs.stored import Resumption, RunKind
+from arena.runs.plan import Plan
+from arena.runs.result import Progress
+from arena.runs.sitting import Sitting, begin
+from arena.runs.stored import RunKind
 from arena.sources.games import GivenGame, load_game
-from arena.sources.referee_spec import read_bot, read_referee
-from arena.sources.spec import BotSpec, GivenBot
-from arena.sources.version import source_digests
+from arena.sources.parsing import parse_bot
+from arena.sources.spec import GivenBot
 from arena.stats.caveats import of_dealing
 from arena.stats.duel import Duel
-from protocol.client import Client
 from protocol.errors import ArenaError
 from protocol.messages import Detail
-from protocol.records import Entrant, MatchSpec, Run, SetScore, Stop
+from protocol.records import MatchSpec, Run, SetScore, Stop
 
 log = logging.getLogger("arena")
 
-Bounds = Annotated[tuple[float, float], Meta(description="two numbers, as in (0, 5)")]
-EloModel = Annotated[Literal["normalised", "logistic"], Meta(description="normalised or logistic")]
-Rate = Annotated[float, Meta(gt=0, lt=0.5, description="above 0 and below 0.5")]
-
 
 @checking
-async def match(
-    game: GivenGame,
-    *bots: GivenBot,
-    games: Count | None = None,
-    pairing: PairingName = "duplicate",
-    luck_adjust: Switch = False,
-    luck_terms: LuckTermsName = "all",
-    isolate: Switch = False,
-    sprt: Bounds | None = None,
-    sprt_model: EloModel | None = None,
-    sequential: Bounds | None = None,
-    alpha: Rate | None = None,
-    beta: Rate | None = None,
-    clock: ClockText = None,
-    move_time: Seconds | None = None,
-    margin: Margin = MARGIN,
-    resign: Rule = None,
-    draw: Rule = None,
-    max_moves: Count | None = None,
-    seed: Seed = None,
-    **shared: Unpack[SharedKeywords],
-) -> MatchResult:
+async def match(game: GivenGame, *bots: GivenBot, **keywords: Unpack[MatchKeywords]) -> MatchResult:
     """Play a match, and say who is stronger.
 
     The game and each bot are classes, or text as on the command line. Keywords are the flags of
     ``arena match``.
     """
-    settings, progress = read_shared(shared)
-    stop = _stop(sprt, sprt_model, sequential, alpha, beta)
-    spec = MatchSpec(
-        load_game(game),
-        [Entrant("") for _ in bots],
-        pairing=pairing,
-        seed=match_seed(seed),
-        luck_adjust=bool(luck_adjust),
-        luck_terms=luck_terms,
-        clock=read_clock(clock, move_time, margin),
-        timeout=settings.watchdog,
-        stop=stop,
-        adjudication=read_adjudication(resign, draw, max_moves),
-    )
-    rules = plugins.make_game(spec.game)
-    spec.sets = sets_for(games or (TEST_GAMES if stop else MATCH_GAMES), rules, pairing, len(bots))
-    check_match(spec, rules)
+    given = with_defaults(MatchKeywords, keywords)
+    stop = _stop(given)
+    games = given["games"] or (TEST_GAMES if stop else MATCH_GAMES)
+    spec = match_spec(load_game(game), len(bots), games, given)
+    spec.stop, rules = stop, plugins.make_game(spec.game)
     Duel(rules, spec)  # Refuses a test that does not fit, before any bot is started.
     for warning in of_dealing(rules, spec.game.name, spec.pairing, spec.sets):
         log.warning("Warning: %s", warning)  # The summary has it too, but only after the games.
-    specs, referee = [read_bot(bot, spec.game) for bot in bots], read_referee(game)
+    specs = [parse_bot(bot, game=spec.game) for bot in bots]
     for bot in specs:
-        if bot.kind == "remote" and isolate:
+        if given["isolate"] and not bot.is_ours_to_start:
             log.warning("Warning: %s is not started here, so it cannot be isolated.", bot.label)
-    recipe = MatchRecipe(
-        bots=[bot.text for bot in specs],
-        isolate=bool(isolate),
-        game=str(game) if isinstance(game, str | Path) else "",
-        cwd=str(Path.cwd()),
-        sandbox=settings.sandbox,
-        sources=source_digests([*specs, *filter(None, [referee])]),
-        referee=referee.text if referee else "",
-    )
-    async with settings.open() as client:
-        return await _play(client, settings, progress, spec, specs, recipe)
+    async with begin(Plan.begin(game, [bot.text for bot in specs], given), specs, given) as sitting:
+        return await _play(sitting, spec)
 
 
-def _stop(
-    sprt: Bounds | None,
-    model: EloModel | None,
-    sequential: Bounds | None,
-    alpha: float | None,
-    beta: float | None,
-) -> Stop | None:
+def _stop(given: Any) -> Stop | None:
+    sprt, model, sequential = given["sprt"], given["sprt_model"], given["sequential"]
     if sprt and sequential:
         raise ArenaError("give --sprt or --sequential, not both.")
     if model and not sprt:
         raise ArenaError("--sprt-model needs --sprt ELO0 ELO1.")
-    rates = {name: rate for name, rate in [("alpha", alpha), ("beta", beta)] if rate}
+    rates = {name: given[name] for name in ("alpha", "beta") if given[name]}
     if sprt:
         return Stop(model or "normalised", *sprt, **rates)
     if sequential:
@@ -135,56 +65,40 @@ def _stop(
     return None
 
 
-async def _resume(job: Resumption) -> MatchResult:
-    spec, recipe = job.detail.match, read_recipe(job.detail.recipe, MatchRecipe)
-    assert spec is not None
-    if job.games is not None:
-        sets = sets_for(job.games, plugins.make_game(spec.game), spec.pairing, len(spec.bots))
+async def _resume(sitting: Sitting[Plan], games: int | None) -> MatchResult:
+    assert sitting.earlier and sitting.earlier.match
+    spec = sitting.earlier.match
+    if games is not None:
+        sets = sets_for(games, plugins.make_game(spec.game), spec.pairing, len(spec.bots))
         if sets < spec.sets:
             raise ArenaError(
-                f"match {job.detail.run.id} is of {spec.sets * _set_size(spec):,} games, "
+                f"match {sitting.resumes} is of {spec.sets * _set_size(spec):,} games, "
                 "and --games can only raise that total."
             )
-        spec.sets = sets
-    spec.timeout = job.settings.timeout or spec.timeout
-    # The bots of a match that a program scheduled must be connected again.
-    texts = recipe.bots or [f"remote:{entrant.bot}" for entrant in spec.bots]
-    bots = job.bots(texts)
-    return await _play(
-        job.client, job.settings, job.progress, spec, bots, recipe, job.detail.run.id, job.folder
-    )
+        spec.sets, sitting.plan.keywords["games"] = sets, games
+    spec.timeout = sitting.settings.timeout or spec.timeout
+    return await _play(sitting, spec)
 
 
-async def _play(
-    client: Client,
-    settings: RunSettings,
-    progress: OnProgress,
-    spec: MatchSpec,
-    bots: list[BotSpec],
-    recipe: MatchRecipe,
-    resume: int | None = None,
-    folder: Path | None = None,
-) -> MatchResult:
-    set_size, stored = _set_size(spec), msgspec.to_builtins(recipe)
-
-    def result_of(run: Run) -> MatchResult:
-        return read_match(Detail(0, run, spec, stored), settings)
+async def _play(sitting: Sitting[Plan], spec: MatchSpec) -> MatchResult:
+    size, settings = _set_size(spec), sitting.settings
+    recipe = sitting.recipe() if sitting.plan.entrants else {}
 
     def tell(run: Run, sets: Sequence[SetScore]) -> None:
-        result = result_of(run)
-        progress(Progress(result.games, result.planned_sets * set_size, result.headline(), result))
+        result = read_match(Detail(0, run, spec, recipe), settings)
+        total = result.planned_sets * size
+        settings.progress(Progress(result.games, total, result.headline(), result))
 
-    async with settings.launcher(
-        client, spec.game, folder, read_referee(recipe.referee, folder)
-    ) as launcher:
-        players = await launcher.start_all(bots, legs=set_size, isolate=recipe.isolate)
-        spec.bots = [player.entrant for player in players]
-        detail = await client.play(spec, recipe=stored, resume=resume, progress=tell)
-        return result_of(detail.run)
+    async with sitting.executing(spec.game) as execution:
+        isolate = bool(sitting.plan.keywords.get("isolate"))
+        started = await execution.launcher.start_all(sitting.bots, legs=size, isolate=isolate)
+        spec.bots = [bot.entrant for bot in started]
+        detail = await execution.play(spec, recipe=recipe, resume=sitting.resumes, progress=tell)
+        return read_match(Detail(0, detail.run, spec, recipe), settings)
 
 
 def _set_size(spec: MatchSpec) -> int:
     return len(legs(plugins.make_game(spec.game), spec.pairing, len(spec.bots)))
 
 
-KIND = RunKind(read_match, _resume)
+KIND = RunKind(Plan, read_match, _resume)

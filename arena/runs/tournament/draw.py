@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import combinations, islice
 
-from arena.runs.tournament.plan import TournamentPlan
+from arena.runs.tournament.plan import Tournament
 from arena.stats.ratings import TIE_DIGITS
 
 Matchup = tuple[str, ...]
@@ -33,7 +33,7 @@ class Draw:
 
     def __init__(
         self,
-        plan: TournamentPlan,
+        plan: Tournament,
         results: Mapping[Matchup, Means],
         withdrawn: Mapping[str, int],
         least: int,

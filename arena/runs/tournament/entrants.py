@@ -35,7 +35,7 @@ class EntrantProcesses:
         self, entries: Sequence[Entry], *, trial: bool = False
     ) -> AsyncIterator[list[StartedBot]]:
         """Yield the bots, connected, or raise CannotPlay. A trial needs no process for each leg."""
-        players: dict[str, StartedBot] = {}
+        bots: dict[str, StartedBot] = {}
         reasons: dict[str, str] = {}
 
         async def start(entry: Entry) -> None:
@@ -44,7 +44,7 @@ class EntrantProcesses:
                 return
             legs, isolate = (1, False) if trial else (self._legs, entry.isolate)
             try:
-                player = await self.launcher.start(
+                bot = await self.launcher.start(
                     entry.bot, label=entry.name, legs=legs, isolate=isolate
                 )
             except (Disconnected, SourceChanged):
@@ -55,33 +55,33 @@ class EntrantProcesses:
                     str(error) if named else f"{entry.name} did not start: {error}"
                 )
                 return
-            players[entry.name] = player
-            if (games := player.info.games) and self._game not in games:
+            bots[entry.name] = bot
+            if (games := bot.info.games) and self._game not in games:
                 reasons[entry.name] = f"{entry.name} plays {', '.join(games)}, not {self._game}."
 
         try:
             await for_each(entries, start, len(entries))
             if reasons:
                 raise CannotPlay(reasons)
-            yield [players[entry.name] for entry in entries]
+            yield [bots[entry.name] for entry in entries]
         finally:
             leaving = [
-                player
+                bot
                 for entry in entries
-                if (player := players.get(entry.name)) and not self._keep(entry, player)
+                if (bot := bots.get(entry.name)) and not self._keep(entry, bot)
             ]
             await asyncio.gather(*map(self.launcher.stop, leaving))
 
-    def _keep(self, entry: Entry, player: StartedBot) -> bool:
-        """Hold on to one player of a built-in bot, which keeps the processes that others share."""
+    def _keep(self, entry: Entry, bot: StartedBot) -> bool:
+        """Hold on to one bot of a built-in bot, which keeps the processes that others share."""
         if (
             not entry.stateless
             or entry.isolate
-            or player.info.name in self._kept
+            or bot.info.name in self._kept
             or len(self._kept) >= KEPT
         ):
             return False
-        self._kept.add(player.info.name)
+        self._kept.add(bot.info.name)
         return True
 
 

@@ -3,25 +3,25 @@
 import math
 from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
-from typing import Annotated, Any, TypeVar, get_args
+from typing import Annotated, Any, TypedDict, TypeVar, get_args
 
-from msgspec import Meta, Struct
+from msgspec import Meta
 
 from arena import plugins
-from arena.conditions.adjudication import read_adjudication
-from arena.conditions.clocks import read_clock
-from arena.conditions.pairing import check_match, legs, sets_for
+from arena.conditions.declared import Conditions
+from arena.conditions.keywords import Count, Switch, Text, declared, with_defaults
+from arena.conditions.match_spec import match_spec
 from arena.files.reading import user_path
-from arena.runs.arguments import ClockText, Count, Margin, Rule, Seconds, Seed, Switch, Text
-from arena.runs.defaults import MARGIN, MATCH_GAMES
-from arena.runs.tournament.document import TomlDocument
+from arena.processes.traits import stateless_among
+from arena.runs.keywords import TournamentKeys
+from arena.runs.tournament.document import TomlDocument, plain_key
 from arena.runs.tournament.folder import Found, check_game_is_apart, find_entrants, is_pattern
-from arena.runs.tournament.plan import Format, Listed, TournamentPlan, make_entries
+from arena.runs.tournament.plan import Entry, Format, Tournament
 from arena.sources.games import GivenGame, load_game
-from arena.sources.referee_spec import read_bot, read_referee
-from arena.sources.spec import PYTHON_FILE, GivenBot, prefixes
+from arena.sources.parsing import PYTHON_FILE, parse_bot, parse_referee, prefixes
+from arena.sources.spec import GivenBot
 from protocol.errors import ArenaError, printable, suggest
-from protocol.records import Entrant, GameSpec, MatchSpec, Pairing
+from protocol.records import GameSpec, Pairing
 
 VERSION = 1
 MAX_BOTS = 500
@@ -30,55 +30,42 @@ MAX_NAME = 100
 T = TypeVar("T", bound=str)
 
 
-class FileKeys(Struct):
-    """The keys of the file. A default of zero means that the key was not given."""
-
+class OwnKeys(TypedDict, total=False):
     game: Annotated[str, Meta(description='a game from `arena list`, as in game = "leduc"')]
     bots: Annotated[
         list[Any] | dict[str, Any],
         Meta(description='a [bots] table with a line for each bot, as in alice = "alice.py"'),
-    ] = {}
-    version: Count = VERSION
-    name: Text = ""
-    format: Text = "round-robin"
-    games: Count = MATCH_GAMES
-    seats: Count = 0
-    rounds: Count = 0
-    challengers: Annotated[list[str] | str, Meta(description="a list of bots' names")] = []
-    pairing: Text = "duplicate"
-    seed: Seed = None
-    luck_adjust: Switch = False
-    isolate: Switch = None
-    clock: ClockText = None
-    move_time: Seconds = 0.0
-    margin: Margin = MARGIN
-    timeout: Seconds = 0.0
-    resign: Rule = None
-    draw: Rule = None
-    max_moves: Count = 0
+    ]
+    version: Count
+    name: Text
+    pairing: Text
 
 
-class Listing(Struct):
+class FileKeys(TournamentKeys, Conditions, OwnKeys, total=False):  # type: ignore[misc]
+    """The keys of the file. It gives its game only as text, and its pairing in any spelling."""
+
+
+class Listing(TypedDict, total=False):
     """The keys of one bot."""
 
     bot: Annotated[str, Meta(description='a bot as on the command line, as in bot = "alice.py"')]
-    name: Text = ""
-    isolate: Switch = None
+    name: Text
+    isolate: Switch
 
 
-def read_plan(
+def read_tournament_file(
     path: Path,
-    *,
-    isolate: bool | None = None,
-    added: Mapping[str, GivenBot] | None = None,
     flags: Mapping[str, Any] = {},
+    *,
+    added: Mapping[str, GivenBot] = {},
     typed_in: Path | None = None,
     game_class: "GivenGame | None" = None,
-) -> TournamentPlan:
+) -> Tournament:
     """Return the tournament of a file or folder, with any further bots.
 
-    ``isolate`` and ``flags`` override a file's keys. The paths in flags start from ``typed_in``.
+    ``flags`` override a file's keys, and their paths start from ``typed_in``.
     """
+    flags = {key: value for key, value in flags.items() if value is not None}
     if is_folder := user_path(path).is_dir():
         if "game" not in flags:
             raise ArenaError(f"{path} is a folder of bots, so say what they play: --game GAME.")
@@ -87,65 +74,53 @@ def read_plan(
     else:
         file, home = TomlDocument(path), user_path(path).absolute().parent.resolve()
         place = home / path.name
-    file.override(flags)
     version = next((value for key, value in file.table.items() if key.lower() == "version"), 0)
     if isinstance(version, int) and version > VERSION:
         raise ArenaError(
             f"{path} is in version {version} of the tournament format, but this release reads "
             f"only up to {VERSION}. Upgrade duplicate-arena."
         )
-    settings = file.read(file.table, FileKeys)
-    form: Format = _choice(file, "format", settings.format, get_args(Format))
-    pairing: Pairing = _choice(file, "pairing", settings.pairing, get_args(Pairing))
-    game_folder = typed_in if "game" in flags else home
-    _check_game_file(file, settings, game_folder, home)
-    with file.at(file.find("game")):
-        spec = load_game(game_class or _lower_name(settings.game), game_folder)
+    given = file.read({k: v for k, v in file.table.items() if plain_key(k) not in flags}, FileKeys)
+    keys: Any = with_defaults(TournamentKeys, given | flags)
+    if not keys["game"]:
+        raise file.error("game", "'game' is missing. Give one from `arena list`.")
+    form: Format = _choice(file, "format", keys["format"], get_args(Format))
+    if "pairing" in keys:
+        keys["pairing"] = _choice(file, "pairing", keys["pairing"], get_args(Pairing))
+    game_folder, listings = typed_in if "game" in flags else home, list(_listings(file, keys))
+    with file.at("game"):
+        if found := PYTHON_FILE.fullmatch(keys["game"]):
+            source = Path(game_folder or "", user_path(found[1])).resolve()
+            for pattern in (each["bot"] for each in listings if is_pattern(each["bot"], home)):
+                check_game_is_apart(source, pattern, home)
+        spec = load_game(game_class or _lower_name(keys["game"]), game_folder)
     game = plugins.make_game(spec)
-    listed = _listed(file, settings, spec, isolate, home)
-    for name, bot in (added or {}).items():
+    listed = _listed(file, listings, spec, home)
+    for name, bot in added.items():
         _check_name(name, listed)
-        wish = settings.isolate if isolate is None else isolate
-        listed[name] = Listed(read_bot(bot, spec, Path.cwd()), wish)
-    seats = settings.seats or max(2, game.players[0])
-    with file.at(file.find("seats"), "seats: "):
-        legs(game, "none", seats)
-    with file.at(file.find("pairing")):
-        sets = sets_for(settings.games, game, pairing, seats)
-    luck_adjust = bool(settings.luck_adjust)
-    with file.at(file.find("luck_adjust"), "luck_adjust: "):
-        table = [Entrant("")] * seats
-        check_match(MatchSpec(spec, table, sets, pairing=pairing, luck_adjust=luck_adjust), game)
-    with file.at(file.find("resign")):
-        read_adjudication(settings.resign, None, None)
-    with file.at(file.find("draw")):
-        adjudication = read_adjudication(settings.resign, settings.draw, settings.max_moves or None)
-    with file.at(file.find("clock")):
-        clock = read_clock(settings.clock, settings.move_time or None, settings.margin)
-
-    challengers = _challengers(file, settings, form, list(listed))
-    rounds = settings.rounds or max(1, math.ceil(math.log2(len(listed) or 1)))
-    if settings.rounds and form != "swiss":
-        raise file.error(file.find("rounds"), 'rounds is only for format = "swiss".')
+        listed[name] = Found(name, parse_bot(bot, Path.cwd(), spec), None), None
+    seats = keys["seats"] or max(2, game.players[0])
+    for key in ["seats", *(key for key in given if key in declared(Conditions))]:
+        with file.at(key, f"{key}: " if key in ("seats", "luck_adjust") else ""):
+            match_spec(spec, seats, 1, {key: keys[key]})
+    with file.at("clock"):
+        match = match_spec(spec, seats, keys["games"], keys)
+    challengers = _challengers(file, keys["challengers"], form, list(listed))
+    rounds = keys["rounds"] or max(1, math.ceil(math.log2(len(listed) or 1)))
+    if keys["rounds"] and form != "swiss":
+        raise file.error("rounds", 'rounds is only for format = "swiss".')
     _check_size(file, form, len(listed), len(challengers), seats, rounds)
-    return TournamentPlan(
-        path=place,
-        name=settings.name or (place.name if is_folder else place.stem),
-        game=spec,
-        format=form,
-        entries=make_entries(listed, game.hidden),
-        challengers=challengers,
-        rounds=rounds,
-        seats=seats,
-        sets=sets,
-        pairing=pairing,
-        seed=None if settings.seed is None else str(settings.seed),
-        luck_adjust=luck_adjust,
-        clock=clock,
-        adjudication=adjudication,
-        timeout=settings.timeout or None,
-        referee=read_referee(_lower_name(settings.game), game_folder),
-    )
+    trusted = stateless_among({x.bot.target for x, _ in listed.values() if x.bot.is_trusted})
+    entries = {}
+    for (name, bot, fault), wish in listed.values():
+        stateless = bot.is_trusted and bot.target in trusted
+        # Unless told, a bot that may remember hidden cards is isolated.
+        wishes = flags.get("isolate"), wish, given.get("isolate"), game.hidden and not stateless
+        isolate = bot.is_ours_to_start and next(each for each in wishes if each is not None)
+        entries[name] = Entry(name, bot, stateless, isolate, fault)
+    name = keys.get("name") or (place.name if is_folder else place.stem)
+    referee = parse_referee(_lower_name(keys["game"]), game_folder)
+    return Tournament(place, name, form, entries, challengers, rounds, match, keys, referee)
 
 
 def _choice(file: TomlDocument, key: str, text: str, choices: tuple[T, ...]) -> T:
@@ -154,7 +129,7 @@ def _choice(file: TomlDocument, key: str, text: str, choices: tuple[T, ...]) -> 
         if choice == word:
             return choice
     message = f"{key} cannot be {printable(text, 60)!r}. {suggest(word, choices)}"
-    raise file.error(file.find(key), message)
+    raise file.error(key, message)
 
 
 def _lower_name(text: str) -> str:
@@ -168,63 +143,43 @@ def _lower_name(text: str) -> str:
     return (name.strip().lower() if known else name) + colon + rest
 
 
-def _check_game_file(
-    file: TomlDocument, settings: FileKeys, game_folder: Path | None, home: Path
-) -> None:
-    if found := PYTHON_FILE.fullmatch(settings.game):
-        game = Path(game_folder or "", user_path(found[1])).resolve()
-        for _, listing in _listings(file, settings):
-            if is_pattern(listing.bot, home):
-                with file.at(file.find("game")):
-                    check_game_is_apart(game, listing.bot, home)
-
-
-def _listings(file: TomlDocument, settings: FileKeys) -> Iterator[tuple[int, Listing]]:
-    """Yield each bot with its line, however the file lists them."""
-    bots = settings.bots
-    line = max(0, file.find("bots") - 1)
+def _listings(file: TomlDocument, keys: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
+    """Yield the keys of each bot, however the file lists them."""
+    bots = keys.get("bots", {})
     if len(bots) > MAX_BOTS:
-        raise file.error(line + 1, f"bots may list up to {MAX_BOTS} bots, not {len(bots):,}.")
+        raise file.error("bots", f"bots may list up to {MAX_BOTS} bots, not {len(bots):,}.")
     for name, item in bots.items() if isinstance(bots, dict) else (("", item) for item in bots):
         table = item if isinstance(item, dict) else {"bot": item}
-        keys = {key.lower().replace("-", "_"): value for key, value in table.items()}
-        word = name or keys.get("name") or keys.get("bot") or "bots"
-        line = file.find(str(word).strip(), line) or line
+        own = set(map(plain_key, table))
         # TOML puts whatever follows a table's heading into that table.
-        for key in [name.lower().replace("-", "_"), *(keys.keys() - Listing.__struct_fields__)]:
-            if key in FileKeys.__struct_fields__:
-                raise file.error(
-                    file.find(key, max(0, line - 1)),
-                    f"{key!r} is a setting of the tournament, so it must stand above the bots.",
-                )
-        if name and (dotted := [key for key in keys if key[:1].isdigit()]):
-            raise file.error(line, f'put a name with a dot in quotes: "{name}.{dotted[0]}".')
-        if not isinstance(item, str | dict):
-            raise file.error(line, f'bot {word!r} must be text in quotes, such as "alice.py".')
-        listing = file.read(table, Listing, max(0, line - 1))
-        listing.name = listing.name or name.strip()
-        yield line, listing
+        for key in ({plain_key(name)} | own - declared(Listing).keys()) & declared(FileKeys).keys():
+            raise file.error(
+                key, f"{key!r} is a setting of the tournament, so it must stand above the bots."
+            )
+        if name and (dotted := [key for key in own if key[:1].isdigit()]):
+            raise file.error(name, f'put a name with a dot in quotes: "{name}.{dotted[0]}".')
+        if not isinstance(item, str | dict) or "bot" not in (listing := file.read(table, Listing)):
+            raise file.error(name, f'bot {name!r} must be text in quotes, such as "alice.py".')
+        yield listing | {"name": listing.get("name") or name.strip()}
 
 
 def _listed(
-    file: TomlDocument, settings: FileKeys, game: GameSpec, isolate: bool | None, home: Path
-) -> dict[str, Listed]:
-    listed: dict[str, Listed] = {}
-    for line, listing in _listings(file, settings):
-        text = _lower_name(listing.bot)
-        if is_pattern(text, home):
-            with file.at(line):
+    file: TomlDocument, listings: list[dict[str, Any]], game: GameSpec, home: Path
+) -> dict[str, tuple[Found, bool | None]]:
+    """Return each bot by name, with its own wish to be isolated."""
+    listed: dict[str, tuple[Found, bool | None]] = {}
+    for listing in listings:
+        text, word = _lower_name(listing["bot"]), listing["name"] or listing["bot"]
+        with file.at(word, "" if is_pattern(text, home) else f"bot {word!r}: "):
+            if is_pattern(text, home):
                 found = find_entrants(text, home, game)
-        else:
-            with file.at(line, f"bot {listing.name or text!r}: "):
-                spec = read_bot(text, game, home)
-            found = [Found(listing.name or spec.label, spec, None)]
-        wishes = (isolate, listing.isolate, settings.isolate)
-        wish = next((each for each in wishes if each is not None), None)
-        for name, spec, fault in found:
-            with file.at(line):
-                _check_name(name, listed)
-            listed[name] = Listed(spec, wish, fault)
+            else:
+                spec = parse_bot(text, home, game)
+                found = [Found(listing["name"] or spec.label, spec, None)]
+        for each in found:
+            with file.at(word):
+                _check_name(each.name, listed)
+            listed[each.name] = each, listing.get("isolate")
     return listed
 
 
@@ -238,32 +193,32 @@ def _check_name(name: str, taken: Collection[str]) -> None:
 
 
 def _challengers(
-    file: TomlDocument, settings: FileKeys, form: Format, names: list[str]
+    file: TomlDocument, given: str | list[str] | None, form: Format, names: list[str]
 ) -> list[str]:
-    given, line = settings.challengers, file.find("challengers")
     if form != "gauntlet":
         if given:
-            raise file.error(line, 'challengers is only for format = "gauntlet".')
+            raise file.error("challengers", 'challengers is only for format = "gauntlet".')
         return []
-    wanted = [name.strip() for name in ([given] if isinstance(given, str) else given)]
+    wanted = [name.strip() for name in ([given] if isinstance(given, str) else given or [])]
     for name in wanted:
         if name not in names:
             hint = suggest(name, names)
-            raise file.error(line, f"the challenger {printable(name)!r} is not a bot. {hint}")
+            raise file.error(
+                "challengers", f"the challenger {printable(name)!r} is not a bot. {hint}"
+            )
     return [name for name in names if name in wanted] or names[:1]
 
 
 def _check_size(
     file: TomlDocument, form: Format, bots: int, challengers: int, seats: int, rounds: int
 ) -> None:
-    line = file.find("bots")
     if not seats <= bots <= MAX_BOTS:
-        needs = "bots must list" if line else "a tournament needs"
-        raise file.error(line, f"{needs} from {seats} to {MAX_BOTS} bots, not {bots}.")
+        needs = "bots must list" if file.table else "a tournament needs"
+        raise file.error("bots", f"{needs} from {seats} to {MAX_BOTS} bots, not {bots}.")
     if form == "gauntlet" and bots - challengers < seats - 1:
-        raise file.error(line, f"a gauntlet needs {seats - 1} bot(s) beside its challengers.")
+        raise file.error("bots", f"a gauntlet needs {seats - 1} bot(s) beside its challengers.")
     if form == "swiss" and rounds > bots:
-        raise file.error(file.find("rounds"), f"rounds must be at most {bots}, as the bots are.")
+        raise file.error("rounds", f"rounds must be at most {bots}, as the bots are.")
     matches = {
         "round-robin": math.comb(bots, seats),
         "gauntlet": challengers * math.comb(bots - challengers, seats - 1),
@@ -272,7 +227,7 @@ def _check_size(
     }[form]
     if matches > MAX_MATCHES:
         raise file.error(
-            file.find("format") or line,
+            "format",
             f"this {form} takes {matches:,} matches, and the limit is {MAX_MATCHES:,}. "
             'Fewer bots or seats would work, or format = "swiss" with few rounds.',
         )

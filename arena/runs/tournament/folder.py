@@ -14,8 +14,8 @@ import msgspec
 from arena import plugins
 from arena.files.reading import read_bytes, user_path
 from arena.sources.imports import BotFile
-from arena.sources.source_files import named_files
-from arena.sources.spec import BotSpec, in_folder, parse_folder
+from arena.sources.parsing import in_folder, parse_folder
+from arena.sources.spec import BotSpec, ExecBot, FileBot
 from arena.sources.submissions import defines_game, is_python_file, is_set_aside, is_submission
 from protocol.errors import ArenaError, printable
 from protocol.records import GameSpec
@@ -135,12 +135,12 @@ def _read(name: str, match: Path, home: Path, place: Path) -> Found:
         elif place != path:
             spec = parse_folder(place, path)
         else:
-            spec = in_folder(BotSpec("file", str(path.resolve()), {}), home)
+            spec = in_folder(FileBot(str(path.resolve())), home)
         msgspec.json.encode(spec)  # Its path may not be text.
-        for file in named_files(spec):
-            read_bytes(file)
+        if isinstance(spec, FileBot):
+            read_bytes(spec.target)
         fault = None
     except (ArenaError, OSError, RuntimeError, ValueError) as error:  # As for links in a loop.
-        spec, fault = BotSpec("exec", "false", {}), f"{name} cannot be read: {error}"
+        spec, fault = ExecBot("false"), f"{name} cannot be read: {error}"
     spec.text = _tidy(match.as_posix())
     return Found(name, spec, fault and printable(fault, 500))

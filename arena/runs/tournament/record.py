@@ -2,15 +2,17 @@
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
+from pathlib import Path
 
 import msgspec
 
-from arena.runs.recipes import read_recipe
 from arena.runs.tournament.draw import Matchup, matchup_of
-from arena.runs.tournament.plan import TournamentPlan
-from arena.runs.tournament.recipe import MatchupRecipe, Withdrawal
+from arena.runs.tournament.plan import Entry, MatchupPlan, Tournament, Withdrawal
+from arena.sources.spec import DATA_OPTIONS, ClassBot, Command
+from arena.sources.version import files_in
 from arena.stats.ratings import Sample
 from arena.stats.scoring import score_set
+from arena.store.migrations import digests_1
 from protocol.client import Client
 from protocol.records import Json, MatchSummary, Run, SetScore
 
@@ -62,7 +64,7 @@ class MatchScores:
 class TournamentRecord:
     """The matches and withdrawals that count for the bots as the file now gives them."""
 
-    def __init__(self, plan: TournamentPlan) -> None:
+    def __init__(self, plan: Tournament) -> None:
         self.plan = plan
         self.results: dict[Matchup, FinishedMatch] = {}
         self.unfinished: dict[Matchup, int] = {}
@@ -73,27 +75,26 @@ class TournamentRecord:
 
     def recipe(self, matchup: Matchup) -> Json:
         """Return what is stored with one match."""
-        versions = {name: self.plan.entries[name].version for name in matchup}
-        return dict(msgspec.to_builtins(MatchupRecipe(versions=versions)))
+        versions = {name: self.plan.entries[name].key for name in matchup}
+        return dict(msgspec.to_builtins(MatchupPlan(versions)))
 
     def withdrawals(self) -> dict[str, Withdrawal]:
         """Return the withdrawals by the version of the bot, so that an edit undoes one."""
-        return {self.plan.entries[name].version: each for name, each in self.withdrawn.items()}
+        return {self.plan.entries[name].key: each for name, each in self.withdrawn.items()}
 
     async def load(
         self, client: Client, tournament: int, withdrawals: Mapping[str, Withdrawal]
     ) -> None:
         """Take in the stored matches and withdrawals of the bots that are as they were."""
         entries = self.plan.entries
-        for name, entry in entries.items():
-            for version in filter(entry.is_version, withdrawals):
-                self.withdrawn[name] = withdrawals[version]
+        keys = {name: _keys(entry) for name, entry in entries.items()}
+        for name in entries:
+            for key in keys[name] & withdrawals.keys():
+                self.withdrawn[name] = withdrawals[key]
         current = set()
         for run in await client.runs(parent=tournament, limit=100_000):
-            versions = read_recipe((await client.run(run.id)).recipe, MatchupRecipe).versions
-            same = {
-                n for n in versions.keys() & entries.keys() if entries[n].is_version(versions[n])
-            }
+            versions = msgspec.convert((await client.run(run.id)).recipe, MatchupPlan).versions
+            same = {name for name, key in versions.items() if key in keys.get(name, ())}
             current |= same
             self.changed |= versions.keys() & entries.keys()
             matchup = matchup_of(versions)
@@ -108,7 +109,23 @@ class TournamentRecord:
 
     async def read(self, client: Client, matchup: Matchup, run: Run) -> None:
         """Count a finished match from its stored sets."""
-        scores = MatchScores(matchup, self.plan.sets)
+        scores = MatchScores(matchup, self.plan.match.sets)
         async for record in client.sets(run.id):
             scores.add([score_set(record)])
         self.results[matchup] = scores.result(run)
+
+
+def _keys(entry: Entry) -> set[str]:
+    """Return the keys that an entry, as it now is, may have in a store."""
+    bot = entry.bot
+    if entry.fault or not bot.is_ours_to_start:
+        return {entry.key}
+    words = bot.words if isinstance(bot, Command) else [bot.target]
+    named = [*(bot.options[key] for key in DATA_OPTIONS if key in bot.options), *words]
+    return {entry.key} | digests_1.entry_keys(
+        [entry.name, bot.text, entry.isolate],
+        [bot.path(word) for word in named],
+        bot.version.files,
+        bot.pickled.digest if isinstance(bot, ClassBot) else None,
+        list(files_in(Path(bot.home))) if bot.home else [],
+    )

@@ -1,17 +1,16 @@
 """The result of a tournament."""
 
 from contextlib import suppress
+from pathlib import PurePath
 
 from arena.reports.document import Chart, Replay, Report
 from arena.reports.tournament import tournament_headline, tournament_report
+from arena.runs.keywords import TournamentKeywords
 from arena.runs.match.result import set_records
-from arena.runs.recipes import read_recipe
-from arena.runs.repeat import with_seed
 from arena.runs.result import Result, with_run_fields
 from arena.runs.settings import RunSettings
 from arena.runs.tournament.highlights import tournament_pictures
-from arena.runs.tournament.recipe import TournamentRecipe
-from arena.runs.tournament.repeat import tournament_command
+from arena.runs.tournament.plan import TournamentPlan
 from protocol.client import Client
 from protocol.errors import ArenaError
 from protocol.messages import Detail
@@ -31,7 +30,11 @@ class TournamentResult(Result, TournamentSummary):
         return tournament_report(self, self)
 
     def repeat_command(self, detail: Detail) -> str:
-        return with_seed(tournament_command(detail), self.seed)
+        """It is as typed beside the file, so that no private path is shown."""
+        plan = TournamentPlan.read(detail.recipe)
+        plan.keywords["fresh"], plan.game = True, plan.keywords.get("game") or ""
+        words = ["tournament", PurePath(plan.file).name]
+        return "" if plan.added else self._command(words, TournamentKeywords, plan)
 
     async def pictures(self, client: Client, detail: Detail) -> tuple[list[Chart], list[Replay]]:
         return await tournament_pictures(client, self)
@@ -51,5 +54,5 @@ def read_tournament(detail: Detail, settings: RunSettings) -> TournamentResult:
         raise ArenaError(f"tournament {detail.run.id} has no standings yet.")
     seed = None
     with suppress(ArenaError):  # Not everyone is shown the recipe.
-        seed = read_recipe(detail.recipe, TournamentRecipe).seed
+        seed = TournamentPlan.read(detail.recipe).match.seed
     return TournamentResult.of(summary, detail, seed, settings)

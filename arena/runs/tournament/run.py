@@ -1,8 +1,7 @@
 """Beginning a tournament, or going on with one."""
 
 import logging
-import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Unpack
@@ -10,244 +9,159 @@ from typing import Unpack
 import msgspec
 
 from arena import plugins
-from arena.conditions.pairing import match_seed
+from arena.conditions.keywords import PathLike, checking
 from arena.files.writing import check_writable, write_file
 from arena.formats.standings import as_csv
-from arena.runs.arguments import (
-    ClockText,
-    Count,
-    Margin,
-    PairingName,
-    PathLike,
-    Rule,
-    Seconds,
-    Seed,
-    Switch,
-    Text,
-    checking,
-)
-from arena.runs.recipes import check_format, read_recipe
-from arena.runs.result import OnProgress, Progress, SharedKeywords, read_shared
+from arena.runs.keywords import TournamentKeywords
+from arena.runs.plan import GAME_CLASS
+from arena.runs.result import Progress
 from arena.runs.settings import RunSettings
-from arena.runs.stored import Resumption, RunKind
-from arena.runs.tournament.file import read_plan
-from arena.runs.tournament.plan import TournamentPlan
-from arena.runs.tournament.recipe import (
-    FORMAT,
-    GAME_CLASS,
-    TournamentRecipe,
-    TournamentState,
-    state_of,
-)
+from arena.runs.sitting import Sitting, begin
+from arena.runs.stored import RunKind
+from arena.runs.tournament.file import read_tournament_file
+from arena.runs.tournament.plan import Tournament, TournamentPlan, TournamentState
 from arena.runs.tournament.record import TournamentRecord
 from arena.runs.tournament.result import TournamentResult, read_tournament
 from arena.runs.tournament.scheduler import TournamentScheduler
-from arena.sources.games import GivenGame
 from arena.sources.spec import GivenBot
 from arena.stats.caveats import of_dealing
-from protocol.client import Client
+from arena.store.migrations import digests_1
 from protocol.errors import ArenaError
 from protocol.messages import Detail
 from protocol.records import Run
 
 log = logging.getLogger("arena")
 
+SANDBOX_KEYS = ("sandbox", "sandbox_memory", "sandbox_processes")
+
 
 @checking
 async def tournament(
-    file: PathLike,
-    *,
-    game: "GivenGame | None" = None,
-    games: Count | None = None,
-    format: Text | None = None,
-    seats: Count | None = None,
-    rounds: Count | None = None,
-    challengers: Sequence[str] | None = None,
-    pairing: PairingName | None = None,
-    luck_adjust: Switch = None,
-    clock: ClockText = None,
-    move_time: Seconds | None = None,
-    margin: Margin | None = None,
-    resign: Rule = None,
-    draw: Rule = None,
-    max_moves: Count | None = None,
-    bots: Mapping[str, GivenBot] | None = None,
-    csv: PathLike | None = None,
-    fresh: Switch = False,
-    isolate: Switch = None,
-    seed: Seed = None,
-    **shared: Unpack[SharedKeywords],
+    file: PathLike, *, bots: Mapping[str, GivenBot] = {}, **keywords: Unpack[TournamentKeywords]
 ) -> TournamentResult:
     """Play the matches of a file or a folder of bots that are still missing, and rank its bots.
 
     ``bots`` are further entrants by name, and may be classes. The other keywords are the flags of
     ``arena tournament``.
     """
-    settings, progress = read_shared(shared)
-    is_text = isinstance(game, str | os.PathLike)
-    keys = {
-        "game": game and (str(game) if is_text else GAME_CLASS),
-        "games": games,
-        "format": format,
-        "seats": seats,
-        "rounds": rounds,
-        "challengers": challengers,
-        "pairing": pairing,
-        "luck_adjust": luck_adjust,
-        "clock": clock,
-        "move_time": move_time,
-        "margin": margin,
-        "resign": resign,
-        "draw": draw,
-        "max_moves": max_moves,
-    }
-    flags = {key: value for key, value in keys.items() if value is not None}
-    plan = read_plan(
-        Path(file), isolate=isolate, added=bots, flags=flags, game_class=None if is_text else game
-    )
-    seed = plan.seed if seed is None else str(seed)
+    csv, fresh = keywords.pop("csv", None), keywords.pop("fresh", None)
     if csv:
         check_writable(Path(csv))
-    state = TournamentState(isolate, settings.timeout, list(bots or ()), {}, flags, str(Path.cwd()))
-    async with settings.open() as client:
-        earlier = None if fresh else await _find_earlier(client, plan, seed, settings)
-        result = await _play(client, settings, progress, plan, seed, earlier, state)
+    game = keywords.get("game")
+    game_class = game if callable(game) else None
+    flags = {**keywords, "game": GAME_CLASS if game_class else game and str(game)}
+    now = read_tournament_file(Path(file), flags, added=bots, game_class=game_class)
+    flags |= {key: now.keywords[key] for key in SANDBOX_KEYS if key in now.keywords}
+    plan = TournamentPlan.begin(
+        "", [], flags, file=str(now.path), draw=now.format, match=now.match, added=list(bots)
+    )
+    async with begin(plan, [], now.keywords) as sitting:
+        if not fresh:
+            await _find_earlier(sitting, now)
+        result = await _play(sitting, now)
     if csv:
         write_file(Path(csv), as_csv(result))
     return result
 
 
-async def _find_earlier(
-    client: Client, plan: TournamentPlan, seed: str | None, settings: RunSettings
-) -> Detail | None:
-    """Return the newest tournament of this file that had the same terms."""
+async def _find_earlier(sitting: Sitting[TournamentPlan], now: Tournament) -> None:
+    """Have a sitting go on with the newest tournament of its file that had the same terms."""
     differences: list[str] = []
-    for stored in await client.runs(limit=100_000):
+    for stored in await sitting.client.runs(limit=100_000):
         if stored.kind != "tournament":
             continue
-        if stored.status == "running" and stored.title == plan.name:
+        if stored.status == "running" and stored.title == now.name:
             log.warning("Warning: tournament %d has the same name, and still runs.", stored.id)
             continue
-        detail = await client.run(stored.id)
-        if str(plan.path) not in (detail.recipe or {}).values():  # It may be of any other form.
+        detail = await sitting.client.run(stored.id)
+        if (detail.recipe or {}).get("file") != str(now.path):
             continue
-        recipe = _recipe_of(detail)
-        if recipe.file != str(plan.path):
-            continue
-        changed = recipe.terms.changes(plan.terms()) + ["seed"] * (seed not in (None, recipe.seed))
-        if settings.sandbox and not recipe.sandbox:  # Its bots could have read their cards.
+        plan = TournamentPlan.read(detail.recipe)
+        changed = _changes(plan, now)
+        changed += ["seed"] * ("seed" in now.keywords and now.match.seed != plan.match.seed)
+        sandbox = RunSettings.of(plan.keywords).sandbox
+        if sitting.settings.sandbox and not sandbox:  # Its bots could have read their cards.
             changed.append("sandbox")
         if not changed:
             log.warning("Going on with tournament %d. --fresh would start anew.", stored.id)
-            return detail
+            sitting.earlier, sitting.plan.match = detail, plan.match
+            if not sitting.settings.sandbox:
+                sitting.plan.keywords |= {key: plan.keywords.get(key) for key in SANDBOX_KEYS}
+                sitting.settings = replace(sitting.settings, sandbox=sandbox)
+            return
         differences = differences or changed
     if differences:
         changes = " and ".join(differences)
         log.warning("This is a new tournament, since there is a change of %s.", changes)
-    return None
 
 
-def _recipe_of(detail: Detail) -> TournamentRecipe:
-    check_format(detail.recipe, FORMAT, "tournament")
-    return read_recipe(detail.recipe, TournamentRecipe)
+def _changes(plan: TournamentPlan, now: Tournament) -> list[str]:
+    options, referee = plan.match.game.options, now.referee
+    former = referee and digests_1.referee_version(referee.text, referee.version.files)
+    if referee and options.get("version") == former:
+        options["version"] = referee.version.digest
+    return plan.changes(now)
 
 
-async def _resume(job: Resumption) -> TournamentResult:
-    run, recipe, state = job.detail.run, _recipe_of(job.detail), state_of(job.detail)
-    if job.games is not None:
+async def _resume(sitting: Sitting[TournamentPlan], games: int | None) -> TournamentResult:
+    plan, again = sitting.plan, "Call arena.tournament again with {}, and it plays what is missing."
+    if games is not None:
         raise ArenaError(
             "--games extends a match or a tuning run. A tournament's file sets its own."
         )
-    if state.added:
+    if plan.added:
         raise ArenaError(
-            f"a program added {', '.join(state.added)} to tournament {run.id}. "
-            "Call arena.tournament again with the same bots, and it plays what is missing."
+            f"a program added {', '.join(plan.added)} to tournament {sitting.resumes}. "
+            + again.format("the same bots")
         )
-    if state.flags.get("game") == GAME_CLASS:
+    if plan.keywords.get("game") == GAME_CLASS:
         raise ArenaError(
-            f"the game of tournament {run.id} was given as a class. "
-            "Call arena.tournament again with it, and it plays what is missing."
+            f"the game of tournament {sitting.resumes} was given as a class. " + again.format("it")
         )
-    state.timeout = job.settings.timeout or state.timeout
-    plan = read_plan(
-        Path(recipe.file), isolate=state.isolate, flags=state.flags, typed_in=Path(state.typed_in)
-    )
-    if changed := recipe.terms.changes(plan.terms()):
+    plan.keywords["timeout"] = sitting.settings.timeout
+    now = read_tournament_file(Path(plan.file), plan.keywords, typed_in=Path(plan.cwd))
+    if changed := _changes(plan, now):
         raise ArenaError(
-            f"{plan.path} has a change of {' and '.join(changed)} since tournament "
-            f"{run.id} began. Undo it, or start a new one with `arena tournament`."
+            f"{now.path} has a change of {' and '.join(changed)} since tournament "
+            f"{sitting.resumes} began. Undo it, or start a new one with `arena tournament`."
         )
-    return await _play(job.client, job.settings, job.progress, plan, None, job.detail, state)
+    return await _play(sitting, now)
 
 
-async def _play(
-    client: Client,
-    settings: RunSettings,
-    progress: OnProgress,
-    plan: TournamentPlan,
-    seed: str | None,
-    earlier: Detail | None,
-    state: TournamentState,
-) -> TournamentResult:
-    record = TournamentRecord(plan)
-    if earlier:
-        recipe = _recipe_of(earlier)
-        settings = replace(settings, sandbox=settings.sandbox or recipe.sandbox)
+async def _play(sitting: Sitting[TournamentPlan], now: Tournament) -> TournamentResult:
+    settings = replace(sitting.settings, private=[now.path] if now.path.is_file() else [])
+    client = sitting.client
+    match, record = sitting.plan.match, TournamentRecord(now)
+    match.timeout = now.match.timeout
+    await sitting.identify(entry.bot for entry in now.entries.values())
+    if earlier := sitting.earlier:
         # Withdrawn bots get another chance once the tournament has ended, and not before.
-        withdrawals = {} if earlier.run.status == "finished" else state_of(earlier).withdrawn
-        await record.load(client, earlier.run.id, withdrawals)
+        state = earlier.state if earlier.run.status != "finished" else None
+        await record.load(
+            client, earlier.run.id, msgspec.convert(state or {}, TournamentState).withdrawn
+        )
         for name in sorted(record.changed):
             log.warning("%s has changed, so its matches are played again.", name)
-    else:
-        recipe = TournamentRecipe(
-            format=FORMAT,
-            file=str(plan.path),
-            cwd=str(plan.path.parent),
-            terms=plan.terms(),
-            seed=match_seed(seed),
-            isolate=state.isolate,
-            timeout=state.timeout,
-            luck_terms="all",
-            flags=state.flags,
-            typed_in=state.typed_in,
-            sandbox=settings.sandbox,
-        )
-    stored = msgspec.to_builtins(recipe)
-
-    def result_of(run: Run) -> TournamentResult:
-        return read_tournament(Detail(0, run, recipe=stored), settings)
+    recipe = sitting.recipe()
 
     def tell(done: int, planned: int, run: Run) -> None:
-        result = result_of(run)
+        result = read_tournament(Detail(0, run, recipe=recipe), settings)
         note = f"{len(result.matches)}/{result.planned_matches} matches"
-        progress(Progress(done, planned, note, result))
+        settings.progress(Progress(done, planned, note, result))
 
-    game = plugins.make_game(plan.game)
-    for warning in of_dealing(game, plan.game.name, plan.pairing, plan.sets):
+    game = plugins.make_game(match.game)
+    for warning in of_dealing(game, match.game.name, match.pairing, match.sets):
         log.warning("Warning: %s", warning)  # The summary has it too, but only after some games.
-    timeout = state.timeout or plan.timeout or settings.watchdog
-    async with settings.launcher(client, plan.game, plan.path.parent, plan.referee) as launcher:
-        scheduler = TournamentScheduler(
-            client,
-            launcher,
-            record,
-            seed=recipe.seed,
-            luck_terms=recipe.luck_terms,
-            timeout=timeout,
-        )
+    async with settings.executing(client, match.game, now.path.parent, now.referee) as execution:
+        scheduler = TournamentScheduler(execution, record, match)
         await scheduler.admit()
-        opened = await client.open_run(
-            "tournament",
-            title=plan.name,
-            game=plugins.public_spec(plan.game, game),
-            recipe=stored,
-            resume=earlier.run.id if earlier else None,
-        )
-        result = result_of(await scheduler.play(opened.run, state, tell))
+        opened = await sitting.open_run("tournament", now.name, match.game)
+        run = await scheduler.play(opened.run, tell)
+    result = read_tournament(Detail(0, run, recipe=recipe), settings)
     if not result.matches:
         reasons = "".join(f"\n  {row.withdrawn}" for row in result.standings if row.withdrawn)
         raise ArenaError(f"no match could be played: too few bots are left.{reasons}")
     return result
 
 
-KIND = RunKind(read_tournament, _resume, grows=True)
+KIND = RunKind(TournamentPlan, read_tournament, _resume, grows=True)

@@ -4,22 +4,24 @@ import asyncio
 import logging
 import time
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 
 import msgspec
+from msgspec.structs import replace
 
 from arena.conditions.pairing import legs
+from arena.execution.base import Execution
 from arena.plugins import make_game
-from arena.processes.launcher import Launcher, StartedBot
+from arena.processes.launcher import StartedBot
+from arena.runs.sitting import closing
 from arena.runs.tournament.draw import Draw, Matchup
 from arena.runs.tournament.entrants import CannotPlay, EntrantProcesses, for_each
-from arena.runs.tournament.plan import Entry
-from arena.runs.tournament.recipe import TournamentState, Withdrawal
+from arena.runs.tournament.plan import Entry, TournamentState, Withdrawal
 from arena.runs.tournament.record import MatchScores, TournamentRecord
 from arena.runs.tournament.standings import summarise
-from protocol.client import Client, MatchFailed
-from protocol.errors import ArenaError, EntrantRefused, public_reason
-from protocol.records import LuckTerms, MatchSpec, Run, SetScore, Status
+from arena.tasks import running
+from protocol.client import MatchFailed
+from protocol.errors import ArenaError, EntrantRefused
+from protocol.records import MatchSpec, Run, SetScore, Status
 from protocol.summaries import summary_of
 from protocol.tournaments import TournamentSummary
 
@@ -35,21 +37,14 @@ SAVE_SECONDS = 1.0
 class TournamentScheduler:
     """One sitting of a tournament: first ``admit``, then ``play``."""
 
-    def __init__(
-        self,
-        client: Client,
-        launcher: Launcher,
-        record: TournamentRecord,
-        *,
-        seed: str,
-        luck_terms: LuckTerms,
-        timeout: float,
-    ) -> None:
-        self._client, self._record, self._plan = client, record, record.plan
-        self._seed, self._luck_terms, self._timeout = seed, luck_terms, timeout
-        self._game = make_game(self._plan.game)
-        self._legs = len(legs(self._game, self._plan.pairing, self._plan.seats))
-        self._entrants = EntrantProcesses(launcher, self._plan.game.name, self._legs)
+    def __init__(self, execution: Execution, record: TournamentRecord, match: MatchSpec) -> None:
+        self._execution, self._client = execution, execution.client
+        self._record, self._plan, self._template = record, record.plan, match
+        self._game = make_game(self._plan.match.game)
+        self._legs = len(legs(self._game, self._plan.match.pairing, self._plan.seats))
+        self._entrants = EntrantProcesses(
+            execution.launcher, self._plan.match.game.name, self._legs
+        )
         self._round = 0
         self._seed_tested = bool(record.results)
         self._live: dict[Matchup, int] = {}
@@ -76,18 +71,17 @@ class TournamentScheduler:
             sorted(newcomers, key=lambda entry: not entry.stateless), try_out, 2 * AT_ONCE
         )
 
-    async def play(
-        self, run: Run, state: TournamentState, show: Callable[[int, int, Run], None]
-    ) -> Run:
+    async def play(self, run: Run, show: Callable[[int, int, Run], None]) -> Run:
         """Finish an open run, and close it. ``show`` gets the games done and planned."""
         if earlier := summary_of(run, TournamentSummary):
             self._began -= earlier.seconds
 
-        async def save(status: Status, error: str | None = None) -> Run:
-            seconds, games = time.monotonic() - self._began, self._plan.sets * self._legs
+        async def save(status: Status, error: str | None = None) -> None:
+            nonlocal run
+            seconds, games = time.monotonic() - self._began, self._plan.match.sets * self._legs
             summary = summarise(self._record, self._draw(), self._game, seconds)
-            state.withdrawn = self._record.withdrawals()
-            saved = await self._client.save_run(
+            state = TournamentState(self._record.withdrawals())
+            run = await self._client.save_run(
                 run.id,
                 msgspec.to_builtins(summary),
                 state=msgspec.to_builtins(state),
@@ -95,11 +89,9 @@ class TournamentScheduler:
                 error=error,
             )
             done = len(summary.matches) * games + sum(self._live.values())
-            show(done, summary.planned_matches * games, saved)
-            return saved
+            show(done, summary.planned_matches * games, run)
 
-        rounds = asyncio.create_task(self._play_rounds(run.id))
-        try:
+        async with closing(save), running(self._play_rounds(run.id)) as (rounds,):
             while not rounds.done():
                 began = time.process_time()
                 await save("running")
@@ -107,14 +99,7 @@ class TournamentScheduler:
                 pause = max(SAVE_SECONDS, 20 * (time.process_time() - began))
                 await asyncio.wait([rounds], timeout=pause)
             rounds.result()
-        except BaseException as error:
-            rounds.cancel()
-            await asyncio.gather(rounds, return_exceptions=True)
-            with suppress(ArenaError):
-                failed = isinstance(error, ArenaError)
-                await (save("failed", public_reason(error)) if failed else save("stopped"))
-            raise
-        return await save("finished")
+        return run
 
     def _draw(self) -> Draw:
         means = {matchup: result.means for matchup, result in self._record.results.items()}
@@ -124,7 +109,7 @@ class TournamentScheduler:
     async def _play_rounds(self, parent: int) -> None:
         plan = self._plan
         isolated = any(entry.isolate for entry in plan.entries.values())
-        alone = plan.clock or (isolated and plan.seats * self._legs > MANY_PROCESSES)
+        alone = plan.match.clock or (isolated and plan.seats * self._legs > MANY_PROCESSES)
 
         async def meet(matchup: Matchup) -> None:
             for name in self._record.withdrawn.keys() & set(matchup):
@@ -133,8 +118,8 @@ class TournamentScheduler:
                 withdrawal.round = min(withdrawal.round, self._round)
                 return
             try:
-                async with self._entrants.seated([plan.entries[n] for n in matchup]) as players:
-                    await self._match(matchup, players, parent)
+                async with self._entrants.seated([plan.entries[n] for n in matchup]) as bots:
+                    await self._match(matchup, bots, parent)
             except CannotPlay as failure:
                 self._withdraw(failure)
 
@@ -142,30 +127,22 @@ class TournamentScheduler:
             self._round = draw.round
             await for_each(draw.pending, meet, 1 if alone else AT_ONCE)
 
-    async def _match(self, matchup: Matchup, players: list[StartedBot], parent: int) -> None:
+    async def _match(self, matchup: Matchup, bots: list[StartedBot], parent: int) -> None:
         plan, record = self._plan, self._record
-        spec = MatchSpec(
-            plan.game,
-            [player.entrant for player in players],
-            plan.sets,
-            pairing=plan.pairing,
-            seed=self._seed,
-            luck_adjust=plan.luck_adjust,
-            luck_terms=self._luck_terms,
-            clock=plan.clock,
-            adjudication=plan.adjudication,
-            timeout=self._timeout,
+        spec = replace(
+            self._template,
+            bots=[bot.entrant for bot in bots],
             tests_seed=not (self._game.external and self._seed_tested),
         )
         self._seed_tested = True
-        scores, resume = MatchScores(matchup, plan.sets), record.unfinished.pop(matchup, None)
+        scores, resume = MatchScores(matchup, plan.match.sets), record.unfinished.pop(matchup, None)
 
         def progress(run: Run, sets: Sequence[SetScore]) -> None:
             scores.add(sets)
             self._live[matchup] = self._live.get(matchup, 0) + len(sets) * self._legs
 
         try:
-            detail = await self._client.play(
+            detail = await self._execution.play(
                 spec, parent=parent, recipe=record.recipe(matchup), resume=resume, progress=progress
             )
         except EntrantRefused as error:

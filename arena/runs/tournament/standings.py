@@ -7,7 +7,7 @@ from arena.games.base import Game
 from arena.reports.words import count
 from arena.runs.tournament import caveats
 from arena.runs.tournament.draw import Draw
-from arena.runs.tournament.plan import TournamentPlan
+from arena.runs.tournament.plan import Tournament
 from arena.runs.tournament.record import FinishedMatch, TournamentRecord
 from arena.stats.intervals import known_bounds
 from arena.stats.ratings import TIE_DIGITS, Sample, average, bradley_terry, instant_runoff
@@ -34,7 +34,7 @@ def summarise(
     standings = _ranked(plan, draw, rows)
     summary = TournamentSummary(
         name=plan.name,
-        game=plan.game.name,
+        game=plan.match.game.name,
         format=plan.format,
         unit=game.unit,
         rating_unit="Elo" if in_elo else game.unit,
@@ -98,7 +98,7 @@ def _rate(
             rows[name].margin = None
 
 
-def _ranked(plan: TournamentPlan, draw: Draw, rows: dict[str, Row]) -> list[Row]:
+def _ranked(plan: Tournament, draw: Draw, rows: dict[str, Row]) -> list[Row]:
     opposition = dict.fromkeys(rows, 0.0)
     for _, matchup in draw.played:
         for name, other in permutations(matchup, 2):
@@ -141,10 +141,10 @@ def _crosstable(
 
 
 def _notes(
-    plan: TournamentPlan, game: Game, standings: list[Row], results: list[FinishedMatch]
+    plan: Tournament, game: Game, standings: list[Row], results: list[FinishedMatch]
 ) -> list[str]:
     notes = [f"Withdrawn: {row.withdrawn}" for row in standings if row.withdrawn]
-    if plan.luck_adjust:
+    if plan.match.luck_adjust:
         notes.append("All figures are luck-adjusted.")
     apart = {name for result in results for name in result.isolated}  # A learner is, unasked.
     played = [plan.entries[row.name] for row in standings if row.matches and row.name not in apart]

@@ -9,6 +9,7 @@ import msgspec
 from arena.plugins import make_game, public_spec
 from arena.stats.intervals import student_interval
 from arena.store import large_values
+from arena.store.migrations.plans_1 import make_plan
 from arena.store.migrations.stored_runs import StoredRun, rewrite_runs
 from protocol.records import GameSpec
 from protocol.tuning import TuningSummary
@@ -73,4 +74,5 @@ UPGRADES: list[Callable[[StoredRun], None]] = [
     add_match_intervals,
     add_tuning_conclusions,
     hide_book,
+    make_plan,
 ]

@@ -14,6 +14,7 @@ import numpy as np
 
 from arena.cli.running import run
 from arena.conditions.pairing import legs
+from arena.execution.base import Execution
 from arena.host.embedded import open_arena
 from arena.plugins import make_game
 from arena.processes.launcher import Launcher, StartedBot
@@ -85,7 +86,14 @@ async def measure(
         luck_adjust=variant.luck,
     )
     run_id = (await client.open_run("benchmark")).run.id
-    objective = Objective(client, run_id, match, player.entrant, [player.entrant], 2)
+    objective = Objective(
+        Execution(client, Launcher(client, GAME)),
+        run_id,
+        match,
+        player.entrant,
+        [player.entrant],
+        2,
+    )
     pair_games = 2 * variant.deals * len(legs(make_game(GAME), variant.pairing, 2))
     batch, dealer, rng = (
         min(BATCH_GAMES, games) // pair_games,

@@ -27,7 +27,7 @@ from bots.mia.settings import Limits
 from bots.mia.weights import PARAMS, shipped
 from protocol.params import Params
 from tuner.core import Search
-from tuner.defaults import OPTIMIZER
+from tuner.keywords import OPTIMIZER
 from tuner.selection import choose_space
 
 Gain = tuple[float, float]

@@ -18,7 +18,7 @@ from protocol.params import Param, defaults
 from protocol.records import GameSpec
 from tuner.core import Search
 from tuner.deals import DealChooser
-from tuner.defaults import OPTIMIZER
+from tuner.keywords import OPTIMIZER
 from tuner.methods.base import Matrix, Vector
 from tuner.objective import Outcome
 from tuner.run import BUSY_BATCH, FEWEST_ITERATIONS

@@ -20,7 +20,7 @@ import numpy as np
 
 from tests.tuner.landscapes import HELD_OUT, LANDSCAPES, PAIR_NOISE, Landscape
 from tuner.core import make_method
-from tuner.defaults import OPTIMIZER
+from tuner.keywords import OPTIMIZER
 from tuner.methods.base import Matrix, Problem, Vector, signs
 
 ALL = LANDSCAPES | HELD_OUT

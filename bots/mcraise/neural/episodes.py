@@ -9,7 +9,7 @@ from arena import plugins
 from arena.games.poker.rules import Hand, Poker
 from arena.options import construct, option_names
 from arena.sources.bot_keys import changed_defaults, constructor_options
-from arena.sources.spec import parse_bot
+from arena.sources.parsing import parse_bot
 from bots.mcraise.neural.inputs import Situation, SituationReader
 from protocol.bot import Bot
 from protocol.errors import ArenaError
@@ -32,7 +32,7 @@ class Opponent(NamedTuple):
     def load(cls, text: str, game: GameSpec) -> "Opponent":
         """Build an installed bot that is named as on the command line, in this process."""
         spec = parse_bot(text)
-        factory = plugins.load("bot", spec.target) if spec.kind == "builtin" else None
+        factory = plugins.load("bot", spec.target) if spec.is_trusted else None
         if factory is None or not factory.stateless:
             raise ArenaError(
                 f"{text} cannot be trained against: it must be an installed bot that keeps no "

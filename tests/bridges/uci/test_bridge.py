@@ -16,7 +16,7 @@ from arena.runs.check.run import check
 from arena.runs.export import export_run
 from arena.runs.settings import RunSettings
 from arena.sources.packing import PackedBot
-from arena.sources.spec import parse_bot
+from arena.sources.parsing import parse_bot
 from protocol.errors import ArenaError
 from protocol.records import Adjudication, MatchSpec, Trial
 from tests.support import local_arena

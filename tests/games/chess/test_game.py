@@ -65,7 +65,7 @@ def test_a_shuffle_follows_the_seed(deals):
     ("text", "message"),
     [
         ("", "holds no openings"),
-        ("\0\0\0\1", "not a text file"),
+        ("e4\0\0\1", "not a text file"),
         (f"{AFTER_E4}\nhello", "line 2: cannot read 'hello' as a position"),
         (f"{AFTER_E4}\n{AFTER_E4}\n{AFTER_E4}\nhello", "line 4: cannot read"),
         ("8/8/8/8/8/8/8/K7 w - -", "line 1: .* needs one king"),

@@ -9,7 +9,7 @@ from arena.processes.launcher import Launcher
 from arena.runs.check.bot import CHECKS, check_bot
 from arena.runs.check.questions import CheckSetup, GameQuestions
 from arena.runs.check.run import check as run_check
-from arena.sources.spec import parse_bot
+from arena.sources.parsing import parse_bot
 from protocol.records import GameSpec
 
 BOT = """

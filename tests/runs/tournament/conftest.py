@@ -1,6 +1,6 @@
 import pytest
 
-from arena.runs.tournament.file import read_plan
+from arena.runs.tournament.file import read_tournament_file
 
 
 @pytest.fixture(scope="session")
@@ -10,7 +10,7 @@ def plan_of(tmp_path_factory):
 
     def plan_of(text, encoding="utf-8", **more):
         (folder / "league.toml").write_bytes(text.encode(encoding, "replace"))
-        return read_plan(folder / "league.toml", **more)
+        return read_tournament_file(folder / "league.toml", **more)
 
     return plan_of
 

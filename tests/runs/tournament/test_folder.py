@@ -5,7 +5,8 @@ from pathlib import Path
 import pytest
 
 import arena
-from arena.runs.tournament.file import read_plan
+from arena.runs.tournament.file import read_tournament_file
+from arena.sources.spec import ExecBot, FileBot
 from protocol.errors import ArenaError
 
 BOT = "from arena import Bot\nclass B(Bot):\n    def act(self, turn): return 'call'\n"
@@ -25,7 +26,7 @@ def folder(tmp_path):
 
 
 def entries(folder, game="kuhn"):
-    return read_plan(folder, flags={"game": str(game)}).entries
+    return read_tournament_file(folder, flags={"game": str(game)}).entries
 
 
 def test_files_and_folders_are_entrants_under_their_names(folder):
@@ -33,8 +34,8 @@ def test_files_and_folders_are_entrants_under_their_names(folder):
     folders = {"twin/bot.py": BOT, "J. Ng/mine.py": BOT, "J. Ng/odds.py": ""}
     found = entries(folder(files | folders | {"c/command.txt": "# Mine\r\n./run --fast\r\n"}))
     assert list(found) == ["J. Ng", "Zoë O'Neil", "a=b:c", "c", "nash", "twin", "twin.py"]
-    assert (found["c"].bot.kind, found["c"].bot.target) == ("exec", "./run --fast")
-    assert found["J. Ng"].bot.target.endswith("mine.py") and found["nash"].bot.kind == "file"
+    assert (type(found["c"].bot), found["c"].bot.target) == (ExecBot, "./run --fast")
+    assert found["J. Ng"].bot.target.endswith("mine.py") and type(found["nash"].bot) is FileBot
     assert not any(entry.fault for entry in found.values())
 
 
@@ -93,16 +94,16 @@ def test_patterns_in_a_file_and_flags_over_it(folder, tmp_path):
     file.write_text(
         'game = "kuhn"\nGames = 10\nbots = ["class/*.py", "class/*/src/play.py", "nash"]'
     )
-    plan = read_plan(file, flags={"games": 40})
-    assert (list(plan.entries), plan.sets) == (["alice", "bob", "eve", "nash"], 20)
+    plan = read_tournament_file(file, flags={"games": 40})
+    assert (list(plan.entries), plan.match.sets) == (["alice", "bob", "eve", "nash"], 20)
     file.write_text('game = "kuhn"\nbots = ["clas/*.py"]')
     with pytest.raises(ArenaError, match=r"line 2: no bot matches 'clas/\*.py'"):
-        read_plan(file)
+        read_tournament_file(file)
 
 
 def test_a_folder_needs_a_game(folder):
     with pytest.raises(ArenaError, match="--game GAME"):
-        read_plan(folder({"alice.py": BOT}))
+        read_tournament_file(folder({"alice.py": BOT}))
 
 
 def test_the_game_never_imports_an_entrant(folder, tmp_path):

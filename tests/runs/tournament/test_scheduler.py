@@ -1,6 +1,6 @@
+from arena.execution.base import Execution
 from arena.host.embedded import open_arena
 from arena.processes.launcher import Launcher
-from arena.runs.tournament.recipe import TournamentState
 from arena.runs.tournament.record import TournamentRecord
 from arena.runs.tournament.scheduler import TournamentScheduler
 
@@ -19,13 +19,9 @@ async def test_a_bot_that_leaves_before_its_match_is_the_only_one_withdrawn(plan
     # The refusal begins "no bot named ...", which is not about the entrant named "no".
     plan = plan_of('game = "kuhn"\ngames = 4\n[bots]\nno = "caller"\ngone = "caller"\nc = "caller"')
     record = TournamentRecord(plan)
-    async with open_arena() as client, Careless(client, plan.game, workers=1) as launcher:
-        scheduler = TournamentScheduler(
-            client, launcher, record, seed="1", luck_terms="all", timeout=60
-        )
-        await scheduler.play(
-            (await client.open_run("tournament")).run, TournamentState(None, None), lambda *_: None
-        )
+    async with open_arena() as client, Careless(client, plan.match.game, workers=1) as launcher:
+        scheduler = TournamentScheduler(Execution(client, launcher), record, plan.match)
+        await scheduler.play((await client.open_run("tournament")).run, lambda *_: None)
     assert list(record.withdrawn) == ["gone"]
     assert [set(table) for table in record.results] == [{"no", "c"}]
     assert len(caplog.messages) == 1 and "no bot named 'departed'" in caplog.text

@@ -6,7 +6,7 @@ from msgspec import convert, to_builtins
 from arena.formats.standings import as_csv
 from arena.plugins import make_game
 from arena.runs.tournament.draw import Draw
-from arena.runs.tournament.recipe import Withdrawal
+from arena.runs.tournament.plan import Withdrawal
 from arena.runs.tournament.record import MatchScores, TournamentRecord
 from arena.runs.tournament.standings import summarise
 from protocol.records import MatchSummary, Run, SetScore
@@ -22,13 +22,13 @@ def summary_of(plan, score, withdrawn=(), repeats=()):
     while True:
         means = {table: result.means for table, result in record.results.items()}
         if not (draw := Draw(plan, means, dict.fromkeys(withdrawn, 0), 2)).pending:
-            stored = to_builtins(summarise(record, draw, make_game(plan.game), 0))
+            stored = to_builtins(summarise(record, draw, make_game(plan.match.game), 0))
             return convert(stored, TournamentSummary)
         for a, b in draw.pending:
-            scores = MatchScores((a, b), plan.sets)
-            scores.add(SetScore(n, [score(a, b), score(b, a)]) for n in range(plan.sets))
+            scores = MatchScores((a, b), plan.match.sets)
+            scores.add(SetScore(n, [score(a, b), score(b, a)]) for n in range(plan.match.sets))
             summary = USUAL | {
-                "games": 2 * plan.sets,
+                "games": 2 * plan.match.sets,
                 "bots": [{"name": n, "mean": 0, "stderr": 0, "forfeits": 0} for n in (a, b)],
             }
             if a + b in repeats:

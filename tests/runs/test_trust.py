@@ -1,6 +1,6 @@
 import pytest
 
-from arena.runs import recipes
+from arena.runs import trust
 from protocol.errors import ArenaError
 from tests.support import local_arena
 
@@ -9,12 +9,12 @@ async def test_someone_elses_recipe_is_not_followed_unasked():
     mine, theirs = {"bots": ["exec:./mine"]}, {"bots": ["exec:./theirs"]}
     async with local_arena() as place:
         stranger = await place.connect()
-        place.client.on_recipe = recipes.remember
+        trust.remember(mine)
         for client, recipe in [(place.client, mine), (stranger, theirs)]:
             run = (await client.open_run("tuning", recipe=recipe)).run
             await client.save_run(run.id, {}, status="stopped")
         stored = [(await place.client.run(run_id)).recipe for run_id in (1, 2)]
     for remote in (True, False):
-        recipes.vet(stored[0], 1, remote=remote)
+        trust.vet(stored[0], 1, remote=remote)
         with pytest.raises(ArenaError, match=r"(?s)exec:./theirs.*--trust"):
-            recipes.vet(stored[1], 2, remote=remote)
+            trust.vet(stored[1], 2, remote=remote)

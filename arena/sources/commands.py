@@ -1,4 +1,4 @@
-"""Filling the placeholders of a referee's command and of a bot's. No word is ever split again."""
+"""Commands as words, and their placeholders. No shell is run, and no word is split again."""
 
 import re
 import shlex
@@ -96,6 +96,18 @@ class BotCommand:
 def placeholders(command: str) -> set[str]:
     """Return the parameters that a bot's command names, whole or by an element."""
     return {found[2].partition("[")[0] for found in IN_BOT.finditer(command) if found[2]}
+
+
+def split_command(command: str) -> list[str]:
+    """Split a command into words as a shell would."""
+    lexer = shlex.shlex(command, posix=True)
+    lexer.whitespace_split, lexer.commenters = True, ""
+    if sys.platform == "win32":
+        lexer.escape = ""  # There a backslash is part of a path.
+    try:
+        return list(lexer)
+    except ValueError as error:
+        raise ArenaError(f"cannot read the command {command!r}: {error}.") from None
 
 
 def join_command(words: Sequence[str]) -> str:

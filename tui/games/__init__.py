@@ -1,1 +1,0 @@
-"""Goes once tests/sources/test_games.py imports from ``arena.reports.painters``."""

@@ -1,1 +1,0 @@
-from arena.reports.painters.rules import Rules  # noqa: F401

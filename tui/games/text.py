@@ -1,1 +1,0 @@
-from arena.reports.painters.text import TextPainter  # noqa: F401

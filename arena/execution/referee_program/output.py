@@ -1,5 +1,6 @@
 """Reading what a referee prints: the JSON of psyleague and cgarena, or brutaltester's numbers."""
 
+import json
 import math
 import re
 from typing import NamedTuple
@@ -10,16 +11,17 @@ from arena.games.external import ExternalGame, shares_beaten
 from protocol.errors import ArenaError
 
 NUMBERS = re.compile(r"\s*[-+]?\d+(\.\d+)?(\s+[-+]?\d+(\.\d+)?)*\s*")
-JSON_START = re.compile(r'^(?=\{\s*"|\[\s*\{)', re.MULTILINE)
+JSON_START = re.compile(r'^[ \t]*(?=\{\s*"|\[\s*\{)', re.MULTILINE)
+RESULT_KEY = re.compile(r'"(ranks|scores)"\s*:')
 EXAMPLE = '{"ranks": [0, 1]}'
 
 
 class Printed(msgspec.Struct):
     """One game, in seat order. Any other keys are ignored."""
 
-    ranks: list[float] | None = None
-    scores: list[float] | None = None
-    errors: list[bool | float] | None = None
+    ranks: list[float | None] | None = None
+    scores: list[float | None] | None = None
+    errors: list[bool | float | None] | None = None
 
 
 class Outcome(NamedTuple):
@@ -35,9 +37,7 @@ def read_outcome(text: str, game: ExternalGame, players: int) -> Outcome:
 
     A list of games counts as one: whoever did best over all of them wins it.
     """
-    outcomes = [
-        _outcome(each, game, players) for each in _from_json(text) or [_from_numbers(text, players)]
-    ]
+    outcomes = [_outcome(each, game, players) for each in _games_in(text, players)]
     if len(outcomes) == 1:
         return outcomes[0]
     means = [math.fsum(paid) / len(paid) for paid in zip(*(each.payoffs for each in outcomes))]
@@ -45,48 +45,63 @@ def read_outcome(text: str, game: ExternalGame, players: int) -> Outcome:
     return Outcome(means if game.needs_scores else shares_beaten(means), failed, None)
 
 
-def _from_json(text: str) -> list[Printed]:
-    """Return the games of the JSON that ends the text, or else of its last line of JSON."""
-    starts = [found.start() for found in JSON_START.finditer(text)]
-    if not starts:
-        return []
-    line = text[starts[-1] :].partition("\n")[0]
-    for candidate in (text, text[starts[-1] :], line):
-        try:
-            document = msgspec.json.decode(candidate)
-        except (msgspec.DecodeError, RecursionError):
-            continue
-        games = document if isinstance(document, list) else [document]
-        if any(isinstance(each, dict) and each.keys() & {"ranks", "scores"} for each in games):
-            try:
-                return [msgspec.convert(each, Printed) for each in games]
-            except msgspec.ValidationError as error:
-                raise ArenaError(str(error)) from None
-    return []
-
-
-def _from_numbers(text: str, players: int) -> Printed:
+def _games_in(text: str, players: int) -> list[Printed]:
     """Only lines of nothing but numbers count, so that an error's text is never a result."""
-    lines = filter(NUMBERS.fullmatch, text.splitlines())
+    results, rest = _split_json(text)
+    lines = filter(NUMBERS.fullmatch, rest.splitlines())
     scores = [float(word) for line in lines for word in line.split()]
+    if results and len(scores) == players:
+        raise ArenaError("it has both JSON and a number for each seat. Print only one of them")
+    if any(each != results[0] for each in results):
+        raise ArenaError("it has several results in JSON. Print one, or one list of games")
+    if results:
+        return results[0]
+    if RESULT_KEY.search(rest):
+        raise ArenaError("it needs JSON that is whole, and that begins a line")
     if not scores:
         raise ArenaError(f"it needs JSON such as {EXAMPLE}, or a number for each seat")
     if len(scores) != players:
         raise ArenaError(f"it has {len(scores)} number(s) for {players} seats")
-    return Printed(scores=scores, errors=[score < 0 for score in scores])
+    return [Printed(scores=list(scores), errors=[score < 0 for score in scores])]
+
+
+def _split_json(text: str) -> tuple[list[list[Printed]], str]:
+    """Return the games of each JSON document that has any, and the text outside all documents."""
+    results, rest, kept, at = [], [], 0, 0
+    while found := JSON_START.search(text, at):
+        try:
+            document, at = json.JSONDecoder().raw_decode(text, found.end())
+        except json.JSONDecodeError as error:
+            at = max(text.rfind("\n", 0, error.pos), found.end() + 1)
+            continue
+        except (RecursionError, ValueError):
+            raise ArenaError("its JSON is nested too deeply, or has too long a number") from None
+        rest.append(text[kept : found.start()])
+        games, kept = document if isinstance(document, list) else [document], at
+        if any(isinstance(each, dict) and each.keys() & {"ranks", "scores"} for each in games):
+            try:
+                results.append(msgspec.convert(games, list[Printed]))
+            except msgspec.ValidationError as error:
+                raise ArenaError(str(error).replace("$[0].", "$.")) from None
+    return results, "\n".join([*rest, text[kept:]])
 
 
 def _outcome(printed: Printed, game: ExternalGame, players: int) -> Outcome:
-    for key, values in msgspec.structs.asdict(printed).items():
-        if values is not None and len(values) != players:
+    for key in ("ranks", "scores", "errors"):
+        if (values := getattr(printed, key)) is not None and len(values) != players:
             raise ArenaError(f"it has {len(values)} {key} for {players} seats")
-        if not all(abs(value) < 1e100 for value in values or ()):
-            raise ArenaError(f"one of its {key} is too large")
+        if not all(abs(value or 0) < 1e100 for value in values or ()):
+            raise ArenaError(f"one of its {key} is too large, or is not a number")
     failed = [bool(error) for error in printed.errors or [0] * players]
-    if printed.ranks and not game.needs_scores:
-        standing = [-rank for rank in printed.ranks]
-    elif printed.scores:
-        standing = printed.scores
-    else:
+    ranks, scores = _numbers(printed.ranks, failed), _numbers(printed.scores, failed)
+    standing = [-rank for rank in ranks] if ranks and not game.needs_scores else scores
+    if not standing:
         raise ArenaError(f"it has no {'scores' if game.needs_scores else 'ranks or scores'}")
-    return Outcome(game.pay(standing, failed), failed, printed.scores)
+    return Outcome(game.pay(standing, failed), failed, scores or None)
+
+
+def _numbers(values: list[float | None] | None, failed: list[bool]) -> list[float]:
+    """A seat that failed comes last whatever it has, so it needs no rank or score."""
+    if any(value is None and not out for value, out in zip(values or (), failed)):
+        raise ArenaError("it has null for a seat that did not fail")
+    return [value or 0.0 for value in values or ()]

@@ -1,0 +1,1 @@
+"""Whether ``arena explain`` names planted leaks, and stays quiet where there are none."""

@@ -1,0 +1,87 @@
+"""Ten planted leaks, each beside a harmless change, and bots that differ only in their dice.
+
+    python -m benchmarks.studies.leaks [--only leaks|noise] [--seed S] [--matches N]
+
+A leak is named if the first row of ``arena explain`` is a loss that matters, and fits the leak's
+rule below. The leaks and their rules were fixed before the command was written.
+"""
+
+import argparse
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import arena
+from benchmarks.harness import scratch
+
+BOTS = Path(__file__).with_name("planted.py")
+BIDDING = str(Path(__file__).parents[3] / "examples" / "games" / "bidding.py")
+
+
+class Leak(NamedTuple):
+    game: str
+    bot: str
+    options: str
+    games: int
+    is_named: Callable[[dict[str, Any], list[str]], bool]
+    """Given a row's ``where`` and ``actions``."""
+
+
+def poker(rounds: set[int], action: str, instead: set[str]) -> Any:
+    return lambda where, did: (
+        where.get("round") in rounds and did[0] == action and did[1] in instead
+    )
+
+
+STAYS = {"call", "raise"}
+LEAKS = [
+    Leak("holdem", "Texas", "leak=turn,change=suited", 6000, poker({2}, "fold", STAYS)),
+    Leak("holdem", "Texas", "leak=passive,change=stab", 6000, poker({3}, "call", {"raise"})),
+    Leak("holdem", "Texas", "leak=blind,change=stab", 6000, poker({0}, "fold", STAYS)),
+    Leak("nlhe", "Texas", "leak=station,change=size", 6000, poker({2, 3}, "call", {"fold"})),
+    Leak("leduc", "Leduc", "leak=pair,salt=1", 6000, poker({1}, "fold", STAYS)),
+    Leak("omaha8", "Omaha", "leak=flop,samples=110", 6000, poker({1}, "fold", STAYS)),
+    Leak("loa", "Searcher", "leak=late", 400, lambda where, _: where.get("phase") == "endgame"),
+    Leak("loa", "Searcher", "leak=greedy", 400, lambda _, did: did[0] == "capture" != did[1]),
+    Leak(BIDDING, "Bidder", "leak=timid", 2000, lambda _, did: did[0] == "0"),
+    Leak(BIDDING, "Bidder", "leak=rash", 2000, lambda where, _: where.get("left") == 4),
+]
+NOISY = [("leduc", "Leduc", 2000), (BIDDING, "Bidder", 1000)]
+
+
+def explained(game: str, bot: str, options: str, games: int, seed: str) -> Any:
+    db, old = scratch() / "arena.db", f"{BOTS}:class={bot}"
+    bots = [f"new={old},{options}", f"old={old}"]
+    match = arena.match(game, bots, games=games, seed=seed, db=db, workers=1, isolate=False)
+    return arena.explain(match.id, db=db)
+
+
+def leaks(seed: str) -> None:
+    named = 0
+    for leak in LEAKS:
+        found = explained(*leak[:4], seed)
+        first = found.differences[0]
+        is_named = first.matters and first.worth < 0 and leak.is_named(first.where, first.actions)
+        named += is_named
+        print(f"{'named ' if is_named else 'MISSED'} {Path(leak.game).stem}, {leak.options}")
+        print(f"       {first.text}: {first.sets} sets, {first.worth:+.3f}", flush=True)
+    print(f"Named first: {named} of {len(LEAKS)}")
+
+
+def noise(seed: str, matches: int) -> None:
+    for game, bot, games in NOISY:
+        found = (explained(game, bot, "salt=1", games, f"{seed} {n}") for n in range(matches))
+        alarms = sum(any(row.matters for row in each.differences) for each in found)
+        print(f"{Path(game).stem}: something matters in {alarms} of {matches} matches", flush=True)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", choices=["leaks", "noise"])
+    parser.add_argument("--seed", default="1")
+    parser.add_argument("--matches", type=int, default=200)
+    flags = parser.parse_args()
+    if flags.only != "noise":
+        leaks(flags.seed)
+    if flags.only != "leaks":
+        noise(flags.seed, flags.matches)

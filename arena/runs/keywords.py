@@ -86,6 +86,9 @@ class TournamentKeys(TypedDict, total=False):
     challengers: Annotated[
         Texts | None, Flag("Of a gauntlet.", metavar="NAME", repeated=True, name="challenger")
     ]
+    anchor: Annotated[
+        Text | None, Flag("Fix this bot's rating, and rate the others from it.", metavar="NAME=ELO")
+    ]
 
 
 class TournamentKeywords(TournamentKeys, Conditions, SittingKeywords, total=False):

@@ -74,9 +74,12 @@ def _margin(squares: float, blocks: int) -> float | None:
     return margin(math.sqrt(squares * blocks / (blocks - 1)), blocks) if blocks > 1 else None
 
 
-def bradley_terry(matches: Mapping[tuple[str, str], Sample], games: int) -> dict[str, Estimate]:
-    """Return Elo ratings that average zero, from the first bot's scores in each pair's match.
+def bradley_terry(
+    matches: Mapping[tuple[str, str], Sample], games: int, anchor: tuple[str, float] | None = None
+) -> dict[str, Estimate]:
+    """Return Elo ratings, from the first bot's scores in each pair's match.
 
+    They average zero, unless an anchor fixes one bot's. Margins are then of the distance from it.
     Each bot also has about one virtual draw, shared among its opponents, which keeps a perfect
     score finite. The covariance is the sandwich estimate (White, 1982) over blocks.
     """
@@ -113,9 +116,13 @@ def bradley_terry(matches: Mapping[tuple[str, str], Sample], games: int) -> dict
         if longest < 1e-9:
             break
 
+    if anchor:
+        fixed = index[anchor[0]]
+        strength += anchor[1] / ELO_PER_LOGIT - strength[fixed]
+        inverse = inverse - inverse[fixed]
     # How far each block moved each rating. The virtual draws add the variance of fair coins.
     moves = inverse @ per_bot(games * np.array([each.deviations() for each in matches.values()]))
-    squares = (moves**2).sum(axis=1) + np.diag(inverse @ laplacian(virtual / 4) @ inverse)
+    squares = (moves**2).sum(axis=1) + np.diag(inverse @ laplacian(virtual / 4) @ inverse.T)
     return {
         name: Estimate(
             round(ELO_PER_LOGIT * float(strength[i]), 6) + 0.0,

@@ -1,6 +1,7 @@
 """Reading a tournament's file or folder, and refusing a wrong one before any game is played."""
 
 import math
+import re
 from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 from typing import Annotated, Any, TypedDict, TypeVar, get_args
@@ -120,7 +121,22 @@ def read_tournament_file(
         entries[name] = Entry(name, bot, stateless, isolate, fault)
     name = keys.get("name") or (place.name if is_folder else place.stem)
     referee = parse_referee(_lower_name(keys["game"]), game_folder)
-    return Tournament(place, name, form, entries, challengers, rounds, match, keys, referee)
+    with file.at("anchor"):
+        anchor = _anchor(keys["anchor"], list(entries), in_elo=game.win_loss and seats == 2)
+    return Tournament(place, name, form, entries, challengers, rounds, match, keys, referee, anchor)
+
+
+def _anchor(text: str | None, names: list[str], *, in_elo: bool) -> tuple[str, float] | None:
+    if text is None:
+        return None
+    if not in_elo:
+        raise ArenaError("an anchor fixes a bot's Elo, which only a win/loss game of two has.")
+    if not (found := re.fullmatch(r"\s*(.+?)\s*=\s*([+-]?\d{1,6}(?:\.\d*)?)\s*", text)):
+        raise ArenaError(f"write the anchor as NAME=ELO, as in {names[0]}=2800.")
+    if found[1] not in names:
+        hint = suggest(found[1], names)
+        raise ArenaError(f"the anchor {printable(found[1])!r} is not a bot. {hint}")
+    return found[1], float(found[2])
 
 
 def _choice(file: TomlDocument, key: str, text: str, choices: tuple[T, ...]) -> T:

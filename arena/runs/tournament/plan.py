@@ -48,6 +48,8 @@ class Tournament:
     keywords: Json
     """Those that its file and the flags give."""
     referee: RefereeProgramSpec | None = None
+    anchor: tuple[str, float] | None = None
+    """A bot's name, and the Elo at which its rating is fixed."""
 
     @property
     def seats(self) -> int:

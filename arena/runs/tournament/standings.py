@@ -27,7 +27,8 @@ def summarise(
     in_elo = game.win_loss and plan.seats == 2
     bounds = known_bounds(game, plan.seats) if results else (0.0, 0.0)
     rows = _rows(record, draw, results)
-    _rate(rows, results, bounds, in_elo)
+    anchor = plan.anchor if plan.anchor and rows[plan.anchor[0]].games else None
+    _rate(rows, results, bounds, in_elo, anchor)
     if plan.format == "round-robin" and not in_elo and not draw.pending:
         for name, place in instant_runoff([result.means for result in results]).items():
             rows[name].runoff = place
@@ -77,7 +78,11 @@ def _rows(record: TournamentRecord, draw: Draw, results: list[FinishedMatch]) ->
 
 
 def _rate(
-    rows: dict[str, Row], results: list[FinishedMatch], bounds: Interval, in_elo: bool
+    rows: dict[str, Row],
+    results: list[FinishedMatch],
+    bounds: Interval,
+    in_elo: bool,
+    anchor: tuple[str, float] | None,
 ) -> None:
     """Fill in the ratings, with a margin wherever the games can bear one."""
     samples: defaultdict[str, list[Sample]] = defaultdict(list)
@@ -90,7 +95,7 @@ def _rate(
         row.mean = row.rating
     if in_elo and results:
         pairs = {(a, b): result.samples[a] for result in results for a, b in [list(result.samples)]}
-        for name, estimate in bradley_terry(pairs, results[0].games).items():
+        for name, estimate in bradley_terry(pairs, results[0].games, anchor).items():
             rows[name].rating, rows[name].margin = estimate
     unlinked = len(caveats.linked_groups(results)) > 1
     for result in results:
@@ -144,6 +149,13 @@ def _notes(
     plan: Tournament, game: Game, standings: list[Row], results: list[FinishedMatch]
 ) -> list[str]:
     notes = [f"Withdrawn: {row.withdrawn}" for row in standings if row.withdrawn]
+    if plan.anchor:
+        name, elo = plan.anchor
+        notes.append(
+            f"{name} is fixed at {elo:g}, and each interval is for the distance from it."
+            if any(name in result.samples for result in results)
+            else f"The anchor {name} has no games, so the ratings average 0."
+        )
     if plan.match.luck_adjust:
         notes.append("All figures are luck-adjusted.")
     apart = {name for result in results for name in result.isolated}  # A learner is, unasked.

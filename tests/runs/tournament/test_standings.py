@@ -9,6 +9,7 @@ from arena.runs.tournament.draw import Draw
 from arena.runs.tournament.plan import Withdrawal
 from arena.runs.tournament.record import MatchScores, TournamentRecord
 from arena.runs.tournament.standings import summarise
+from protocol.errors import ArenaError
 from protocol.records import MatchSummary, Run, SetScore
 from protocol.tournaments import TournamentSummary
 
@@ -48,6 +49,27 @@ def test_a_win_loss_game_is_rated_in_elo(league):
     assert 300 < best.rating < 2000
     assert [cell and cell.mean for cell in summary.crosstable[1]] == [0, None, 1, None]
     assert summary.notes == ["Withdrawn: a crashed."]
+
+
+def test_an_anchor_moves_the_scale_and_takes_the_uncertainty_of_its_own_rating_along(league):
+    def rated(keys, bots=2, withdrawn=()):
+        plan = league(bots, f"games = 20\n{keys}", "loa")
+        return summary_of(plan, lambda a, b: 0.75 if a > b else 0.25, withdrawn)
+
+    (b, a), (high, fixed) = rated("").standings, rated('anchor = "a = 2800"').standings
+    assert (fixed.rating, fixed.margin) == (2800, 0)
+    assert (high.rating, high.margin) == pytest.approx((2800 + b.rating - a.rating, 2 * b.margin))
+    lost = rated('anchor = "a=2800"', 3, ["a"])
+    assert lost.standings[0].rating == b.rating and "average 0" in lost.notes[1]
+
+
+@pytest.mark.parametrize(
+    ("game", "text", "cause"),
+    [("loa", "a", "NAME=ELO"), ("loa", "z=1", "not a bot"), ("kuhn", "a=1", "win/loss")],
+)
+def test_a_wrong_anchor_is_refused(league, game, text, cause):
+    with pytest.raises(ArenaError, match=f"line .*{cause}"):
+        league(2, f'anchor = "{text}"', game)
 
 
 def test_poker_is_ranked_by_winnings_with_the_run_off_beside_them(league):

@@ -7,6 +7,7 @@ import msgspec
 import numpy as np
 
 from arena.execution.base import Execution
+from arena.games.book import DEALS_IN_RANGE
 from arena.stats import caveats
 from arena.stats.seed_use import LEAST_REPLAYS
 from arena.tasks import together
@@ -58,6 +59,8 @@ class Objective:
     players: int
     void_failures: bool = False
     """Whether a comparison in which either setting fails counts as a tie, not as its loss."""
+    deals_once: bool = False
+    """Whether the two sides of a comparison get different deals, since a bot may remember one."""
     sets: int = 0
     forfeits: int = 0
     """Counts of what has been played, which grow while a match goes on."""
@@ -104,7 +107,7 @@ class Objective:
         symmetric = self._is_symmetric(opponent)
         if not deals or (symmetric and params is None):
             return np.zeros(len(deals))
-        trial = self._trial(list(deals), params or {}, {})
+        trial = self._trial(deals, params or {}, {}, second=params is None)
         table, _ = await self._play(opponent or self.bot, [trial])
         return table[:, 0] - (table.mean(axis=1) if symmetric else 0.0)
 
@@ -120,7 +123,8 @@ class Objective:
         trials = []
         for each in group:  # A pair's sides are neighbours, so that a bot's caches serve both.
             trials.append(self._trial(each.deals, each.plus, {}))
-            trials.append(self._trial([deal + shift for deal in each.deals], each.minus, {}))
+            shifted = [deal + shift for deal in each.deals]
+            trials.append(self._trial(shifted, each.minus, {}, second=True))
         table, errors = await self._play(opponent, trials)
         own = iter(zip(table[:, 0].tolist(), errors))
         sides = ([[next(own) for _ in each.deals] for _ in range(2)] for each in group)
@@ -141,8 +145,13 @@ class Objective:
             return Outcome([0.0] * len(outcome.differences), [], outcome.errors)
         return outcome
 
-    def _trial(self, deals: list[int], ours: Params, theirs: Params) -> Trial:
-        return Trial(deals, [ours, *[theirs] * (self.players - 1)])
+    def _trial(
+        self, deals: Sequence[int], ours: Params, theirs: Params, *, second: bool = False
+    ) -> Trial:
+        if self.deals_once:  # The sides take turns at a whole rotation of the seats.
+            rotations = (deal % DEALS_IN_RANGE // self.players + second for deal in deals)
+            deals = [deal + before * self.players for deal, before in zip(deals, rotations)]
+        return Trial(list(deals), [ours, *[theirs] * (self.players - 1)])
 
     async def _play(self, opponent: Entrant, trials: list[Trial]) -> tuple[Matrix, list[Errors]]:
         """Return a row of scores for each set, a column for each entrant; and each set's errors."""

@@ -159,9 +159,8 @@ class Tuning:
     async def _iterate(self) -> None:
         """Play one batch of pairs, beside the monitoring games if those are due, and move."""
         dealer, first_fresh = self.now.dealer, self.now.dealer.fresh
-        comparisons = dealer.assign(
-            self.search.ask(), self.plan.given["deals"], self.plan.given["reuse"]
-        )
+        reuse = 0.0 if self.objective.deals_once else self.plan.given["reuse"]
+        comparisons = dealer.assign(self.search.ask(), self.plan.given["deals"], reuse)
         due = self.budget.points_due(self.method.used)
         playing = asyncio.create_task(self.objective.compare(comparisons))
         await together(playing, self._monitor(due))
@@ -206,7 +205,9 @@ class Tuning:
         monitor, point = self.now.monitor, self.method.best
         if due <= monitor.visits:
             return
-        deals = range(MONITOR_DEALS, MONITOR_DEALS + self.budget.monitor_sets)
+        sets = self.budget.monitor_sets
+        first = MONITOR_DEALS + (monitor.visits * sets if self.objective.deals_once else 0)
+        deals = range(first, first + sets)
         jobs = [self.objective.scores(self.space.params(point), deals)]
         if not monitor.baseline:
             jobs.append(self.objective.scores(None, deals))

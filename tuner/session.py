@@ -33,7 +33,7 @@ async def play(sitting: Sitting[TuningPlan], totals: list[int]) -> TuningResult:
     async with sitting.executing(game) as execution:
         launcher, bots[0].declared = execution.launcher, plan.declared
         size = len(legs(make_game(game), plan.match.pairing, plan.players))
-        isolate = bool(plan.keywords.get("isolate"))
+        isolate = plan.keywords.get("isolate")
         tuned, *rivals = await launcher.start_all(bots, legs=size, isolate=isolate)
         for each in tuned.launched:
             each.may_crash = plan.avoid_failures
@@ -73,6 +73,7 @@ async def play(sitting: Sitting[TuningPlan], totals: list[int]) -> TuningResult:
         objective = Objective(
             execution, detail.run.id, plan.match, bot, pool, plan.players, plan.avoid_failures
         )
+        objective.deals_once = isolate is not False and any(x.is_told for x in (tuned, *rivals))
         tuning = Tuning(plan, objective, detail.state, totals, tell, next(iter(tuned.logs), None))
         tuning.summary.bot, *tuning.summary.opponents = names
         async with closing(close):

@@ -49,8 +49,8 @@ class GameConditions(TypedDict, total=False):
     isolate: Annotated[
         Switch | None,
         Flag(
-            "Give each leg of a set its own bot processes.",
-            shown_default="in a tournament, for bots not built in",
+            "Keep from each bot what it has seen of a deal that comes again.",
+            shown_default="where the game hides something",
             negatable=True,
         ),
     ]

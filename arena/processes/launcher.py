@@ -65,6 +65,11 @@ class StartedBot:
         return installed and self.launched[0].traits.stateless
 
     @property
+    def is_told(self) -> bool:
+        """Whether it is told how games end, and may remember that."""
+        return (self.info.events or self.info.learns) and not self.is_shared
+
+    @property
     def logs(self) -> list[Log]:
         """Where its output goes. A remote bot has none."""
         return [bot.log for bot in self.launched]
@@ -94,6 +99,7 @@ class Launcher:
         self.warnings: list[str] = []
         """What bridges have noticed about their programs. Each is also logged, when it is found."""
         public = game and plugins.public_spec(game, plugins.make_game(game))
+        self._hides = game is not None and plugins.make_game(game).hidden
         self.context = LaunchContext(client, public, patience, folder, self.warnings, sandbox)
         self._client, self._folder, self._workers = client, folder, workers
         self._users: Counter[WorkerGroup] = Counter()
@@ -119,20 +125,29 @@ class Launcher:
             log.warning("The bots' output is in %s", self.context.logs)
 
     async def start(
-        self, bot: GivenBot, *, label: str | None = None, legs: int = 1, isolate: bool = False
+        self,
+        bot: GivenBot,
+        *,
+        label: str | None = None,
+        legs: int = 1,
+        isolate: bool | None = False,
     ) -> StartedBot:
         """Get one bot connected, for sets of so many legs.
 
-        With ``isolate``, or if the bot learns, each leg has processes of its own.
+        With ``isolate``, or if the bot learns, each leg has processes of its own. None isolates
+        any bot that could remember what the game hides.
         """
         spec = parse_bot(bot, self._folder)
         return await self.start_spec(spec, label or spec.label, legs, isolate)
 
-    async def start_spec(self, spec: BotSpec, label: str, legs: int, isolate: bool) -> StartedBot:
+    async def start_spec(
+        self, spec: BotSpec, label: str, legs: int, isolate: bool | None
+    ) -> StartedBot:
         """Like ``start``, for a bot that has already been read."""
         version = spec.version.digest
         spec.check_version()  # It may share running processes, and still has its own files.
         launched: list[WorkerGroup] = []
+        apart = self._hides if isolate is None else isolate
         try:
             if isinstance(spec, RemoteBot):
                 info = await self._find(spec)
@@ -141,19 +156,20 @@ class Launcher:
                     await self._share_or_launch(spec, label, launched)
                 else:
                     await self._launch(spec, label, launched)
-                info = await self._connect(spec, label, launched, legs, isolate)
+                apart &= launched[0] not in self._shared
+                info = await self._connect(spec, label, launched, legs, apart)
             params = _values(spec, info, launched[0].traits.options if launched else [])
         except (ArenaError, asyncio.CancelledError):
             await self._release(launched)
             raise
-        isolated = [bot.name for bot in launched] if isolate or info.learns else []
+        isolated = [bot.name for bot in launched] if apart or info.learns else []
         entrant = Entrant(info.name, label, params, isolated, info.learns)
         entrant.version = version if launched else info.version
         self.bots.append(started := StartedBot(spec, entrant, info, launched))
         return started
 
     async def start_all(
-        self, bots: Sequence[GivenBot], *, legs: int = 1, isolate: bool = False
+        self, bots: Sequence[GivenBot], *, legs: int = 1, isolate: bool | None = False
     ) -> list[StartedBot]:
         """Start several bots together, under labels that tell them apart."""
         specs = [parse_bot(bot, self._folder) for bot in bots]

@@ -41,7 +41,9 @@ class CommandLauncher(Launcher):
         self.known: dict[str, KnownBot] = {}
         self.failures: dict[str, str] = {}
 
-    async def start_spec(self, spec: BotSpec, label: str, legs: int, isolate: bool) -> StartedBot:
+    async def start_spec(
+        self, spec: BotSpec, label: str, legs: int, isolate: bool | None
+    ) -> StartedBot:
         """Check a bot and give it a name. Each game starts it anew, so it is always isolated."""
         version = spec.version.digest
         spec.check_version()

@@ -90,7 +90,7 @@ async def _play(sitting: Sitting[Plan], spec: MatchSpec) -> MatchResult:
         settings.progress(Progress(result.games, total, result.headline(), result))
 
     async with sitting.executing(spec.game) as execution:
-        isolate = bool(sitting.plan.keywords.get("isolate"))
+        isolate = sitting.plan.keywords.get("isolate")
         started = await execution.launcher.start_all(sitting.bots, legs=size, isolate=isolate)
         spec.bots = [bot.entrant for bot in started]
         detail = await execution.play(spec, recipe=recipe, resume=sitting.resumes, progress=tell)

@@ -61,7 +61,7 @@ def test_each_leg_has_one_process_which_plays_one_game_at_a_time(folder):
         tables = [event["table"] for event in events]
         assert tables == sorted(tables) and len(set(tables)) == 30
     assert [warning[:24] for warning in result.warnings] == ["pupil learns as it plays"]
-    assert "isolated only for pupil" in " ".join(str(result).split())
+    assert result.isolated
     again = arena.match("kuhn", f"plain={CALLER}", LEARNER, games=60, seed=1, workers=1)
     assert again.bots == result.bots
 

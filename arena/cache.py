@@ -12,6 +12,8 @@ from pathlib import Path
 
 import platformdirs
 
+from arena.files.private import make_private
+
 log = logging.getLogger("arena")
 building_log = logging.getLogger("arena.building")
 """Says that something slow has begun. A bot's process passes that on, and gets longer to start."""
@@ -22,9 +24,11 @@ BUILD_TIMEOUT = 900.0
 @cache
 def cache_dir() -> Path:
     """Return ``$ARENA_CACHE`` or the system's place; a scratch folder if that is read-only."""
-    folder = Path(os.environ.get("ARENA_CACHE") or platformdirs.user_cache_dir("duplicate-arena"))
+    usual = platformdirs.user_cache_path("duplicate-arena")
+    folder = Path(os.environ.get("ARENA_CACHE") or usual)
+    make_private(usual)
     with suppress(OSError):
-        folder.mkdir(parents=True, exist_ok=True)
+        folder.mkdir(0o700, parents=True, exist_ok=True)
         if os.access(folder, os.W_OK):
             return folder
     log.warning(

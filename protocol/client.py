@@ -15,6 +15,7 @@ from websockets.exceptions import ConnectionClosed
 from protocol import messages as m
 from protocol.counted import CountedSets
 from protocol.errors import ArenaError, EntrantRefused
+from protocol.owner_keys import find_key
 from protocol.records import BotInfo, GameSpec, Json, MatchSpec, Run, SetRecord, SetScore, Status
 from protocol.transport import (
     GREETING_TIMEOUT,
@@ -53,7 +54,7 @@ class MatchFailed(ArenaError):
 async def connect(
     url: str, role: Literal["scheduler", "spectator"] = "scheduler", *, token: str | None = None
 ) -> AsyncIterator["Client"]:
-    """Connect to an arena. The token defaults to ``$ARENA_TOKEN``."""
+    """Connect to an arena. The token defaults to ``$ARENA_TOKEN``; your own arena needs none."""
     hello = m.Hello(m.VERSION, role, token or os.environ.get("ARENA_TOKEN"))
     async with greeted(url, hello) as socket:
         client = Client(url, socket)
@@ -70,6 +71,8 @@ async def greeted(url: str, hello: m.Hello) -> AsyncIterator[ClientConnection]:
     with reaching(url):
         socket = await open_socket(url, **client_settings(url, ping_timeout=PING_TIMEOUT))
     try:
+        if hello.role != "bot" and (address := socket.remote_address):
+            hello = msgspec.structs.replace(hello, owner_key=find_key(address[:2]))
         with reaching(url):
             await socket.send(encode(hello), text=True)
             welcomed(await asyncio.wait_for(socket.recv(), GREETING_TIMEOUT))

@@ -39,7 +39,7 @@ class Message(Struct, tag=_snake_case, omit_defaults=True):
 
 
 class Hello(Message):
-    """A client's first frame. The fields from ``name`` on are for bots, but for ``own_bots``."""
+    """A client's first frame. The fields from ``name`` on are for bots, unless they say not."""
 
     version: int
     role: Role = "bot"
@@ -60,6 +60,8 @@ class Hello(Message):
     """Whether its earlier games change how it plays. ``tables`` is then 1 unless it is given."""
     bot_version: BotVersion | None = None
     """Printable text that changes whenever the bot does, such as a digest of its files."""
+    owner_key: str | None = None
+    """For a scheduler or spectator. An arena without tokens reads it in place of ``token``."""
 
     def __post_init__(self) -> None:
         if self.learns and self.tables is None:  # So that timing does not decide what it has seen.

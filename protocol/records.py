@@ -302,6 +302,8 @@ class Run(Struct, omit_defaults=True):
     """The entrant whose fault that was."""
     clock: Clock | None = None
     """A match's time control."""
+    scheduler: str = ""
+    """The name of the token with which it was begun, if it needed one."""
 
 
 class BotInfo(Struct, omit_defaults=True):

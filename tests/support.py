@@ -20,6 +20,7 @@ from arena.host.limits import Limits
 from arena.host.server import hosting
 from arena.store.database import MEMORY
 from protocol.client import connect
+from protocol.owner_keys import find_key
 from protocol.records import Entrant, GameSpec, MatchSpec, MatchSummary, Run, Standing
 
 ARENA = [sys.executable, "-P", "-m", "arena"]
@@ -97,6 +98,7 @@ class LocalArena:
     async def hello(self, **fields):
         """Return a socket and the arena's first frame."""
         socket = await self.stack.enter_async_context(open_socket(self.url, proxy=None))
+        fields.setdefault("owner_key", find_key(socket.remote_address))
         await socket.send(json.dumps({"type": "hello", "version": 1, **fields}))
         return socket, json.loads(await socket.recv())
 

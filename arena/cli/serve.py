@@ -32,6 +32,7 @@ EXISTING = click.Path(exists=True, dir_okay=False, path_type=Path)
 @click.option("--tokens", type=EXISTING, help="Admit only the tokens here. Needed off loopback.")
 @click.option("--cert", type=EXISTING, help="Use TLS, with this PEM certificate chain.")
 @click.option("--key", type=EXISTING, help="Its private key, if that is in another file.")
+@click.option("--unencrypted", is_flag=True, help="Allow other machines in without TLS.")
 @click.option("--origin", "origins", multiple=True, metavar="URL", help="Admit this site's pages.")
 @click.option(
     "--game", "games", multiple=True, metavar="FILE", help="Also host the game in this file."
@@ -43,6 +44,7 @@ def serve(
     tokens: Path | None,
     cert: Path | None,
     key: Path | None,
+    unencrypted: bool,
     origins: tuple[str, ...],
     games: tuple[str, ...],
     db: Path | None,
@@ -53,7 +55,6 @@ def serve(
 
     from arena.host.server import hosting
     from arena.sources.games import serve_game
-    from protocol.transport import is_loopback
 
     for game in games:
         warn(f"Hosting {game} as {serve_game(game)}.")
@@ -67,12 +68,17 @@ def serve(
     async def host_arena() -> None:
         store = RunSettings(db=db).store_path
         async with hosting(
-            store, host=host, port=port, tokens=tokens, tls=tls, origins=origins, onlooker=onlooker
+            store,
+            host=host,
+            port=port,
+            tokens=tokens,
+            tls=tls,
+            unencrypted=unencrypted,
+            origins=origins,
+            onlooker=onlooker,
         ) as url:
             click.echo(f"Arena listening on {url}")
             warn(f"Results are kept in {store}. Ctrl-C stops it.")
-            if tls is None and not is_loopback(host):
-                warn("Warning: without --cert, tokens and cards cross the network unencrypted.")
             await asyncio.Future()
 
     run(host_arena())

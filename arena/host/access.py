@@ -1,26 +1,44 @@
-"""Who may connect: the file of token hashes, and the check of a hello against it."""
+"""Who may do what at an arena: the file of token hashes, the owner's key, and their holders."""
 
 import hashlib
 import ipaddress
 import secrets
 from pathlib import Path
-from typing import get_args
+from typing import NamedTuple, cast, get_args
 from urllib.parse import urlsplit
 
 from arena.files.reading import read_lines, read_text
 from arena.files.writing import write_file
 from protocol.errors import ArenaError, suggest
 from protocol.messages import Hello, Role
+from protocol.records import Run
 
 HEADER = "# duplicate-arena tokens, one a line: role, SHA-256 of the token, name.\n"
+
+
+class Holder(NamedTuple):
+    """Who a client is, by its token."""
+
+    role: Role
+    name: str
+
+    def may_act_as(self, role: Role) -> bool:
+        return role == self.role or (self.role, role) == ("scheduler", "spectator")
+
+    def may_delete(self, run: Run) -> bool:
+        return self.role == "scheduler" and (self == OWNER or self.name == run.scheduler)
+
+
+OWNER = Holder("scheduler", "")
+"""The user who started an arena without tokens. Every token has a name."""
 
 
 def _digest(token: str) -> str:
     return hashlib.sha256(token.encode()).hexdigest()
 
 
-def read_tokens(path: Path) -> dict[str, tuple[str, str]]:
-    """Return the role and name for each token's hash."""
+def read_tokens(path: Path) -> dict[str, Holder]:
+    """Return the holder for each token's hash."""
     holders = {}
     for number, line in read_lines(path):
         role, digest, name, *_ = [*line.split(maxsplit=2), "", ""]
@@ -33,7 +51,7 @@ def read_tokens(path: Path) -> dict[str, tuple[str, str]]:
                 f"{path}, line {number}: expected a role, a SHA-256 hash and a name. "
                 "`arena token` writes such lines."
             )
-        holders[digest] = (role, name)
+        holders[digest] = Holder(cast(Role, role), name)
     return holders
 
 
@@ -52,18 +70,26 @@ def issue_token(path: Path, role: Role, name: str) -> str:
 
 
 class Access:
-    """Without a file, anyone may do anything, which is why that is allowed only on loopback."""
+    """With a file, everyone needs a token. Without one, all but playing is the owner's."""
 
     def __init__(self, tokens: Path | None = None) -> None:
         self._path = tokens
         self._holders = read_tokens(tokens) if tokens else {}
-        self._own: dict[str, tuple[str, str]] = {}
+        self._granted: dict[str, Holder] = {}
 
-    def own_spectator(self) -> str:
-        """Return a spectator's token that is kept in memory only, for this process's own use."""
+    def grant(self, holder: Holder) -> str:
+        """Return a new token that is in no file of tokens, and lasts as long as this arena."""
         token = secrets.token_hex(24)
-        self._own[_digest(token)] = ("spectator", "arena")
+        self._granted[_digest(token)] = holder
         return token
+
+    def holder_of(self, token: str | None) -> Holder | None:
+        """Return whose a token or key is, if anyone's. The file is read anew each time."""
+        try:
+            self._holders = read_tokens(self._path) if self._path else {}
+        except ArenaError:
+            raise ArenaError("the arena cannot read its token file.") from None
+        return (self._holders | self._granted).get(_digest(token or ""))
 
     @property
     def bot_names(self) -> frozenset[str]:
@@ -83,17 +109,18 @@ class Access:
             return False
         return parts.netloc in map(str.lower, addresses)
 
-    def admit(self, hello: Hello) -> str:
-        """Return the name that a client goes by, or refuse it. The file is read anew each time."""
+    def admit(self, hello: Hello) -> Holder:
+        """Return who a client is, in the role that it asks for, or refuse it."""
+        if self._path is None and hello.role == "bot":
+            return Holder("bot", hello.name)
+        holder = self.holder_of(hello.token if self._path else hello.owner_key or hello.token)
+        if holder and holder.may_act_as(hello.role):
+            return holder._replace(role=hello.role)
         if self._path is None:
-            return hello.name
-        try:
-            self._holders = read_tokens(self._path)
-        except ArenaError:
-            raise ArenaError("the arena cannot read its token file.") from None
+            raise ArenaError(
+                "only the user who started this arena may watch it or schedule at it, with its "
+                "key. To admit others, they can start it with --tokens."
+            )
         if hello.token is None:
             raise ArenaError("this arena needs a token. Set ARENA_TOKEN to the one you were given.")
-        role, name = (self._holders | self._own).get(_digest(hello.token), ("", ""))
-        if role != hello.role and (role, hello.role) != ("scheduler", "spectator"):
-            raise ArenaError(f"this is not a {hello.role} token of this arena.")
-        return name
+        raise ArenaError(f"this is not a {hello.role} token of this arena.")

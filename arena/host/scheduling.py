@@ -29,6 +29,7 @@ log = logging.getLogger("arena")
 async def play_match(
     arena: ArenaState,
     request: m.Schedule,
+    scheduler: str,
     send: Callable[[m.Reply], Awaitable[None]],
     begun: Callable[[MatchLedger], None],
 ) -> None:
@@ -53,6 +54,7 @@ async def play_match(
         run = Run(
             0, "match", title, "running", time.time(), {}, shown, request.parent, clock=spec.clock
         )
+        run.scheduler = scheduler
     ledger = MatchLedger(run, spec, game, arena.limits, delegated=request.delegated)
     match = LiveMatch(ledger, registry)
 

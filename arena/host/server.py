@@ -11,13 +11,14 @@ from weakref import WeakSet
 from websockets.asyncio.server import ServerConnection, serve
 from websockets.http11 import Request, Response
 
-from arena.host.access import Access
+from arena.host.access import OWNER, Access, Holder
 from arena.host.limits import Limits
 from arena.host.links import linkable
 from arena.host.state import ArenaState
 from arena.host.websocket import CLOSE_TIMEOUT, SocketHandler
 from arena.store.database import Store
 from protocol.errors import ArenaError
+from protocol.owner_keys import keeping_key
 from protocol.transport import QUIET, is_loopback
 
 
@@ -29,6 +30,7 @@ async def hosting(
     port: int = 0,
     tokens: Path | None = None,
     tls: ssl.SSLContext | None = None,
+    unencrypted: bool = False,
     origins: Sequence[str] = (),
     embedded: bool = False,
     onlooker: Callable[[str, str], AbstractAsyncContextManager[None]] | None = None,
@@ -42,6 +44,11 @@ async def hosting(
         raise ArenaError(
             f"an arena on {host or 'every interface'} can be reached from other machines, so it "
             "needs --tokens FILE. `arena token` makes them."
+        )
+    if tls is None and not unencrypted and not is_loopback(host):
+        raise ArenaError(
+            "without --cert, tokens and cards would cross the network unencrypted. Give a "
+            "certificate, or --unencrypted if you trust the network or a proxy adds TLS."
         )
     access = Access(tokens)
     arena = ArenaState(Store(db), access, limits, served=not embedded)
@@ -87,6 +94,9 @@ async def hosting(
             raise ArenaError(f"cannot listen on {host}, port {port}: {error.strerror}.") from None
         # A peer that does not read would keep the closing handshake from ever being sent.
         stack.callback(asyncio.get_running_loop().call_later, 2 * CLOSE_TIMEOUT, abort_all)
+        for each in server.sockets if tokens is None else ():
+            address = each.getsockname()[:2]
+            stack.enter_context(keeping_key(access.grant(OWNER), address, in_file=not embedded))
         bound = next(iter(server.sockets)).getsockname()[1]
         return f"{'wss' if tls else 'ws'}://{f'[{host}]' if ':' in host else host}:{bound}"
 
@@ -97,5 +107,7 @@ async def hosting(
         if onlooker:
             # An address of its own, since the certificate is not for 127.0.0.1.
             loopback = await listen("127.0.0.1", 0, None)
-            await stack.enter_async_context(onlooker(loopback, access.own_spectator()))
+            await stack.enter_async_context(
+                onlooker(loopback, access.grant(Holder("spectator", "arena")))
+            )
         yield url

@@ -5,9 +5,11 @@ import logging
 import time
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
+from functools import partial
 
 from msgspec.structs import replace
 
+from arena.host.access import Holder
 from arena.host.core.ledger import MatchLedger
 from arena.host.limits import check_depth
 from arena.host.scheduling import play_match
@@ -25,9 +27,10 @@ class ClientSession:
     """A client's open requests, matches, runs and invitations. They all end when it goes."""
 
     def __init__(
-        self, arena: ArenaState, role: m.Role, send: Callable[[bytes], Awaitable[None]]
+        self, arena: ArenaState, holder: Holder, send: Callable[[bytes], Awaitable[None]]
     ) -> None:
-        self._arena, self._role, self._send_frame = arena, role, send
+        self._arena, self._send_frame = arena, send
+        self._holder, self._role = holder, holder.role
         self._registry, self._store = arena.registry, arena.registry.store
         self._tasks: dict[int, asyncio.Task[None]] = {}
         self._matches: dict[int, MatchLedger | None] = {}
@@ -140,7 +143,8 @@ class ClientSession:
                 if request.resume is not None:  # Its seed is its parent's secret too.
                     self._check_open((await call(self._store.run, request.resume)).parent)
                 check_depth([request.recipe, request.match.game.options])
-                await play_match(arena, request, self._send, lambda match: self._begun(ref, match))
+                begun = partial(self._begun, ref)
+                await play_match(arena, request, self._holder.name, self._send, begun)
             case m.Invite(name=name):
                 if len(self._invitations) >= arena.limits.invitations:
                     raise ArenaError(f"a client may hold {arena.limits.invitations} invitations.")
@@ -160,6 +164,12 @@ class ClientSession:
             case m.SaveRun():
                 return await self._save_run(request)
             case m.DeleteRuns(runs=run_ids):
+                for run_id in run_ids:
+                    if not self._holder.may_delete(await call(self._store.run, run_id)):
+                        raise ArenaError(
+                            f"run {run_id} is another scheduler's. The arena's operator can "
+                            "delete it from the store, with --db."
+                        )
                 return m.Runs(ref, await self._registry.delete(run_ids))
         return None
 
@@ -179,6 +189,7 @@ class ClientSession:
                 with suppress(ArenaError):  # The scheduler may know a game that we do not.
                     game = public_spec(game, await asyncio.to_thread(make_game, game))
             run = Run(0, request.kind, request.title, "running", time.time(), {}, game)
+            run.scheduler = self._holder.name
             await self._registry.begin(run, None, request.recipe)
             detail = m.Detail(request.ref, run, recipe=request.recipe)
         else:

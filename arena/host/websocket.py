@@ -87,7 +87,7 @@ class SocketHandler:
 
     async def _report_own_bots(self, hello: m.Hello) -> None:
         """Tell whoever supervises a bot how many connections it has, until that client leaves."""
-        name = self._arena.access.admit(msgspec.structs.replace(hello, role="bot"))
+        name = self._arena.access.admit(msgspec.structs.replace(hello, role="bot")).name
         await self._send(encode(m.Welcome(m.VERSION, name)))
         told = None
         while self._socket.close_code is None:
@@ -98,11 +98,11 @@ class SocketHandler:
                     await self._socket.wait_closed()
 
     async def _serve_client(self, hello: m.Hello) -> None:
-        name = self._arena.access.admit(hello)
+        holder = self._arena.access.admit(hello)
         if hello.role == "scheduler":
             self._socket.protocol.max_message_size = m.MAX_FRAME
-        await self._send(encode(m.Welcome(m.VERSION, name)))
-        session = ClientSession(self._arena, hello.role, self._send)
+        await self._send(encode(m.Welcome(m.VERSION, holder.name)))
+        session = ClientSession(self._arena, holder, self._send)
         try:
             while True:
                 request = read_request(await self._next_frame())

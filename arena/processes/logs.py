@@ -11,6 +11,7 @@ from pathlib import Path
 import psutil
 
 from arena.cache import cache_dir
+from arena.files.private import create_private, make_private
 from arena.processes.tracebacks import error_and_place
 from protocol.errors import printable
 
@@ -30,6 +31,9 @@ def new_log_folder() -> Path:
     The oldest are cleared away, but never one whose process, which its name gives, is still there.
     """
     root = cache_dir() / "logs"
+    with suppress(OSError):  # A full disk must not stop the run.
+        root.mkdir(0o700, exist_ok=True)
+    make_private(root)
     for old in sorted(root.glob("*"))[:-KEPT_FOLDERS]:
         if (named := FOLDER.fullmatch(old.name)) and psutil.pid_exists(int(named["pid"])):
             continue
@@ -80,7 +84,7 @@ class Log:
 
     def _append(self, data: bytes) -> None:
         with suppress(OSError):  # A full disk must not stop the bot.
-            self.path.parent.mkdir(parents=True, exist_ok=True)
+            create_private(self.path)
             with self.path.open("ab") as file:
                 self._written += file.write(data)
                 size = file.tell()

@@ -75,7 +75,8 @@ class RunSettings:
     async def open(self, *, store: bool = True, existing: bool = False) -> AsyncIterator["Client"]:
         """Yield a scheduler of the arena named, or of an embedded one.
 
-        Without ``store`` an embedded arena keeps nothing. With ``existing`` it makes no new store.
+        Without ``store`` an embedded arena keeps nothing. With ``existing`` it makes no new store,
+        and a spectator's token is taken too.
         """
         from arena.host.embedded import open_arena
 
@@ -83,7 +84,7 @@ class RunSettings:
             raise ArenaError(f"there is no store at {self._named_store}.")
         async with AsyncExitStack() as stack:
             path = self.store_path if store else None
-            client = await stack.enter_async_context(open_arena(self.arena, path))
+            client = await stack.enter_async_context(open_arena(self.arena, path, reading=existing))
             if self.mqtt:
                 from arena.spectate.mqtt.publisher import publishing
 

@@ -79,8 +79,10 @@ async def resume(
         kind: RunKind = plugins.load("run", stored.kind)
         if stored.parent is not None:
             raise ArenaError(f"run {stored.id} is part of run {stored.parent}. Resume that.")
-        if stored.status == "running" or detail.recipe is None:
+        if stored.status == "running":
             raise ArenaError(f"run {stored.id} is still running.")
+        if detail.recipe is None:
+            raise ArenaError("only a scheduler may resume a run.")
         if stored.status == "finished" and not kind.grows and games is None:
             log.warning("Run %d is already finished. --games N would extend it.", stored.id)
             return kind.read(detail, settings)

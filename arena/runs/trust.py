@@ -10,10 +10,10 @@ from contextlib import suppress
 from pathlib import Path
 
 import msgspec
-import platformdirs
 
 from protocol.errors import ArenaError, printable
 from protocol.messages import SERVED
+from protocol.owner_keys import data_folder
 from protocol.records import Json
 
 
@@ -21,7 +21,7 @@ def remember(recipe: Json) -> None:
     """Note that this account sent a recipe."""
     if recipe:
         with suppress(OSError):  # Then resuming will ask for --trust.
-            _receipt(recipe).parent.mkdir(parents=True, exist_ok=True)
+            _receipt(recipe).parent.mkdir(0o700, parents=True, exist_ok=True)
             _receipt(recipe).touch()
 
 
@@ -38,4 +38,4 @@ def vet(recipe: Json, run_id: int, *, remote: bool) -> None:
 def _receipt(recipe: Json) -> Path:
     own = {key: value for key, value in recipe.items() if key != SERVED}
     digest = hashlib.sha256(msgspec.json.encode(own, order="sorted")).hexdigest()
-    return platformdirs.user_data_path("duplicate-arena") / "recipes" / digest
+    return data_folder() / "recipes" / digest

@@ -13,7 +13,6 @@ from pathlib import Path
 from typing import Any
 
 import msgspec
-import platformdirs
 
 from arena.store import large_values
 from arena.store.opening import MEMORY, open_store
@@ -21,6 +20,7 @@ from arena.store.ownership import Owner
 from protocol.counted import CountedSets
 from protocol.errors import ArenaError
 from protocol.messages import Detail
+from protocol.owner_keys import data_folder
 from protocol.packed_sets import PACKED_SETS, pack
 from protocol.records import Json, MatchSpec, Run, SetRecord
 
@@ -30,7 +30,7 @@ log = logging.getLogger("arena")
 
 def default_path() -> Path:
     """Return where the store is kept unless the user says otherwise."""
-    return platformdirs.user_data_path("duplicate-arena") / "arena.db"
+    return data_folder() / "arena.db"
 
 
 class Store:

@@ -1,17 +1,19 @@
 """Connecting to a store in the present format: making it, upgrading it, or upgrading a copy."""
 
+import glob
 import logging
 import os
 import random
-import shutil
 import sqlite3
 import time
-from contextlib import ExitStack, closing, suppress
+from contextlib import ExitStack, closing
 from pathlib import Path
 
+from arena.files.private import create_private, make_private
 from arena.store.migrations import FORMAT, migrate
 from arena.store.migrations.format_1 import APPLICATION_ID, live_owners
 from protocol.errors import ArenaError
+from protocol.owner_keys import data_folder
 
 MEMORY = Path(":memory:")
 CONTEST_SECONDS = 2.0
@@ -27,17 +29,18 @@ def open_store(path: Path, patience: float, reader: str) -> tuple[sqlite3.Connec
     if path == MEMORY:
         migrate(db := _connect(path, patience))
         return db, False
-    path.parent.mkdir(parents=True, exist_ok=True)
     real, began = path.resolve(), time.monotonic()
-    # Its existence is asked first, since another process may be making it just now.
-    writable = not real.is_file() or (os.access(real, os.W_OK) and os.access(real.parent, os.W_OK))
+    create_private(real)
+    writable = os.access(real, os.W_OK) and os.access(real.parent, os.W_OK)
     # With no log, a read-only store is whole, and SQLite need not make its lock files.
     frozen = not writable and not Path(f"{real}-wal").exists()
     address = real.as_uri() + "?immutable=1" * frozen
     while True:
         with ExitStack() as stack:
             db = stack.enter_context(closing(_connect(address, patience)))
-            if (version := _format_of(db, path)) == FORMAT:
+            version = _format_of(db, path)
+            _keep_from_others(real)
+            if version == FORMAT:
                 db.execute("PRAGMA synchronous = NORMAL")
                 stack.pop_all()
                 return db, False
@@ -49,6 +52,14 @@ def open_store(path: Path, patience: float, reader: str) -> tuple[sqlite3.Connec
                 _upgrade(db, path)
                 continue
         time.sleep(random.uniform(0.005, 0.05))
+
+
+def _keep_from_others(store: Path) -> None:
+    """Its seeds give away every deal. A folder that the user named holds more than our files."""
+    name = glob.escape(store.name)
+    endings = ("", "-wal", "-shm", "-journal", "-owner-*", "-format-*.bak")
+    for path in (data_folder(), *(p for end in endings for p in store.parent.glob(name + end))):
+        make_private(path)
 
 
 def _connect(address: str | Path, patience: float) -> sqlite3.Connection:
@@ -91,23 +102,20 @@ def _upgrade(db: sqlite3.Connection, path: Path) -> None:
         return
     if version:
         backup = Path(f"{path.resolve()}-format-{version}.bak")
-        _back_up(db, path, backup)
+        _back_up(db, backup)
         log.warning("Upgrading the store. Its old form stays in %s until you delete that.", backup)
     db.execute("PRAGMA journal_mode = WAL")
     migrate(db)
 
 
-def _back_up(db: sqlite3.Connection, store: Path, backup: Path) -> None:
+def _back_up(db: sqlite3.Connection, backup: Path) -> None:
     partial = Path(f"{backup}.partial")
     partial.unlink(missing_ok=True)
-    partial.touch(0o600, exist_ok=False)
+    create_private(partial)
     try:
         with closing(sqlite3.connect(partial)) as copy:
             copy.execute("PRAGMA journal_mode = OFF")
             db.backup(copy)
-        with suppress(OSError, AttributeError):  # Without the store's group, it stays private.
-            os.chown(partial, store.stat().st_uid, store.stat().st_gid)
-            shutil.copymode(store, partial)
         partial.replace(backup)
     finally:
         partial.unlink(missing_ok=True)

@@ -6,10 +6,11 @@ lock is SQLite's own, so it works wherever the store does, and can be tested wit
 """
 
 import secrets
-import shutil
 import sqlite3
 from contextlib import closing, suppress
 from pathlib import Path
+
+from arena.files.private import create_private
 
 
 class Owner:
@@ -29,9 +30,7 @@ class Owner:
                 with suppress(OSError):  # It may be another account's.
                     path.unlink()
         path = self._path(self.name)
-        path.touch()
-        with suppress(OSError):  # Whoever may read the store must be able to test the lock.
-            shutil.copymode(self._store, path)
+        create_private(path)
         self._lock = sqlite3.connect(path, isolation_level=None, check_same_thread=False)
         self._lock.execute("PRAGMA journal_mode = OFF")
         self._lock.execute("BEGIN EXCLUSIVE")

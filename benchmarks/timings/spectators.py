@@ -26,6 +26,7 @@ from websockets.asyncio.client import connect
 from arena.stats.moments import Moments, margin
 from benchmarks.harness import arena, scratch, start
 from protocol import messages as m
+from protocol.owner_keys import find_key
 from protocol.transport import client_settings, encode
 
 Flags = AbstractContextManager[list[str] | None]
@@ -75,7 +76,8 @@ def _spectate(url: str, count: int, reading: bool, ready: Event) -> None:
     async def crowd() -> None:
         sockets = [await connect(url, **client_settings(url)) for _ in range(count)]
         for each in sockets:
-            await each.send(encode(m.Hello(m.VERSION, "spectator")), text=True)
+            hello = m.Hello(m.VERSION, "spectator", find_key(each.remote_address))
+            await each.send(encode(hello), text=True)
             await each.send(encode(m.Watch(1)), text=True)
             await each.recv()
             await each.recv()

@@ -5,6 +5,7 @@ import socket
 import msgspec
 from websockets.asyncio.client import connect as open_socket
 
+from protocol.owner_keys import find_key
 from tests.support import calling, local_arena, match_of, until
 
 
@@ -39,7 +40,8 @@ async def test_a_spectator_that_stops_reading_holds_up_nothing_and_then_catches_
         line.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 4096)
         line.connect(("127.0.0.1", int(place.url.rsplit(":")[-1])))
         async with open_socket(place.url, sock=line, max_size=None, proxy=None) as stalled:
-            await stalled.send(json.dumps({"type": "hello", "version": 1, "role": "spectator"}))
+            hello = {"type": "hello", "version": 1, "role": "spectator"}
+            await stalled.send(json.dumps(hello | {"token": find_key(line.getpeername())}))
             await stalled.recv()
             await stalled.send(json.dumps({"type": "watch", "ref": 1}))
             await stalled.recv()

@@ -52,14 +52,13 @@ def add_run(path, kind, summary, game=None, match=None, recipe=None, parent=None
     return run_id
 
 
-@pytest.mark.parametrize("mode", [0o600, 0o640])
-def test_the_backup_is_the_old_store_and_as_private(old, mode):
-    old.chmod(mode)
+def test_the_backup_is_the_old_store_and_its_owners_alone(old):
+    old.chmod(0o664)
     before = dump(old)
     Store(old).close()
     assert sql(old, "PRAGMA user_version") == [(2,)]
     assert dump(backup_of(old)) == before
-    assert backup_of(old).stat().st_mode & 0o777 == mode
+    assert backup_of(old).stat().st_mode & 0o777 == 0o600
     assert set(old.parent.glob(f"{old.name}*")) == {old, backup_of(old)}
 
 

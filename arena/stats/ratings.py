@@ -21,6 +21,8 @@ Vector = NDArray[np.float64]
 BLOCKS = 100
 TIE_DIGITS = 9
 MAX_NEWTON_STEPS = 200
+MAX_LOGITS = 30.0
+"""Beyond it, a chance of winning would round to 1."""
 
 
 class Estimate(NamedTuple):
@@ -74,6 +76,44 @@ def _margin(squares: float, blocks: int) -> float | None:
     return margin(math.sqrt(squares * blocks / (blocks - 1)), blocks) if blocks > 1 else None
 
 
+def laplacian(weights: Vector) -> Vector:
+    """Return the matrix of the form that sums each pair's weight times its squared gap."""
+    return np.diag(weights.sum(axis=1)) - weights
+
+
+def expected_leads(strength: Vector, logistic: bool) -> tuple[Vector, Vector]:
+    """Return each bot's expected lead over each other, and how fast that grows with their gap.
+
+    On the logistic curve a lead is the chance of winning less ½. Otherwise it is the gap itself.
+    """
+    gaps = strength[:, None] - strength
+    if not logistic:
+        return gaps, np.ones_like(gaps)
+    leads = np.tanh(np.clip(gaps, -MAX_LOGITS, MAX_LOGITS) / 2) / 2
+    return leads, 0.25 - leads**2
+
+
+def fit_strengths(
+    played: Vector, leads: Vector, level: Vector | float, logistic: bool = True
+) -> tuple[Vector, Vector]:
+    """Return the strengths that explain each bot's total lead, and their inverse information.
+
+    ``played`` has how much each pair played. ``level`` averages each group of bots that those games
+    link, and each group's strengths average zero.
+    """
+    strength, met = np.zeros(len(leads)), played > 0
+    for _ in range(MAX_NEWTON_STEPS):
+        expected, slope = expected_leads(strength, logistic)
+        information = laplacian(played * slope) + level
+        step = np.linalg.solve(information, leads - (played * expected).sum(axis=1))
+        # Newton's step is safe while no pair's log-odds move by more than 1. A line needs only one.
+        longest = np.abs(step[:, None] - step).max(where=met, initial=0) if logistic else 0.0
+        strength += step / max(1.0, longest)
+        if longest < 1e-9:
+            break
+    return strength, np.linalg.inv(information) - level
+
+
 def bradley_terry(
     matches: Mapping[tuple[str, str], Sample], games: int, anchor: tuple[str, float] | None = None
 ) -> dict[str, Estimate]:
@@ -90,8 +130,7 @@ def bradley_terry(
     a, b = np.array([[index[name] for name in pair] for pair in matches]).T
     opponents = np.bincount([*a, *b])
     virtual = (1 / opponents[a] + 1 / opponents[b]) / 2
-    played = games + virtual
-    won = games * np.array([sample.mean for sample in matches.values()]) + virtual / 2
+    leads = games * (np.array([sample.mean for sample in matches.values()]) - 0.5)
 
     def per_bot(per_match: Vector) -> Vector:
         total = np.zeros((len(names), *per_match.shape[1:]))
@@ -99,22 +138,15 @@ def bradley_terry(
         np.subtract.at(total, b, per_match)
         return total
 
-    def laplacian(weights: Vector) -> Vector:
+    def per_pair(per_match: Vector) -> Vector:
         matrix = np.zeros((len(names), len(names)))
-        matrix[a, b] = matrix[b, a] = -weights
-        return np.asarray(matrix - np.diag(matrix.sum(axis=1)), np.float64)
+        matrix[a, b] = matrix[b, a] = per_match
+        return matrix
 
-    strength = np.zeros(len(names))
-    for _ in range(MAX_NEWTON_STEPS):
-        expected = (1 + np.tanh((strength[a] - strength[b]) / 2)) / 2
-        information = laplacian(played * expected * (1 - expected))
-        inverse = np.linalg.pinv(information, rtol=1e-13, hermitian=True)
-        step = inverse @ per_bot(won - played * expected)
-        # Newton's step is safe while no match's log-odds move by more than 1.
-        longest = np.abs(step[a] - step[b]).max()
-        strength += step / max(1.0, longest)
-        if longest < 1e-9:
-            break
+    level = np.zeros((len(names), len(names)))
+    for group in groups(link for pair in matches for link in (pair, pair[::-1])):
+        level[np.ix_(*[[index[name] for name in group]] * 2)] = 1 / len(group)
+    strength, inverse = fit_strengths(per_pair(games + virtual), per_bot(leads), level)
 
     if anchor:
         fixed = index[anchor[0]]
@@ -122,7 +154,9 @@ def bradley_terry(
         inverse = inverse - inverse[fixed]
     # How far each block moved each rating. The virtual draws add the variance of fair coins.
     moves = inverse @ per_bot(games * np.array([each.deviations() for each in matches.values()]))
-    squares = (moves**2).sum(axis=1) + np.diag(inverse @ laplacian(virtual / 4) @ inverse.T)
+    squares = (moves**2).sum(axis=1) + np.diag(
+        inverse @ laplacian(per_pair(virtual / 4)) @ inverse.T
+    )
     return {
         name: Estimate(
             round(ELO_PER_LOGIT * float(strength[i]), 6) + 0.0,

@@ -1,0 +1,166 @@
+"""Ratings from sets on fresh deals, at tables that were chosen by the results so far.
+
+All that is kept of the games is a few sums for each pair of bots. docs/statistics.md has the model.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from itertools import combinations
+
+import numpy as np
+from msgspec import Struct
+from scipy.special import chdtri, ndtr
+
+from arena.stats.ratings import Vector, expected_leads, fit_strengths, laplacian
+
+PRIOR_SETS = 8
+"""A pair's variance is pulled towards the league's, as if by so many sets."""
+MIN_SETS = 30
+"""A bot with fewer has too rough a variance for an interval."""
+MISFIT_LEVEL = 0.001
+DOUBT = 0.002
+"""The rivals' chances must add up to less before a leader is named. Looking after every round
+gives luck many tries, and this is what keeps the errors under 5% even among equal bots."""
+DRAWS = 2000
+
+
+class Pair(Struct, array_like=True, gc=False):
+    """Sums over the sets in which two bots sat at one table, of the first one's lead."""
+
+    sets: int = 0
+    weight: float = 0.0
+    """A table of k has k - 1 free scores, so each of its pairs counts 2/k (Rücker, 2012)."""
+    lead: float = 0.0
+    squares: float = 0.0
+    distinct: float | None = None
+    """The most sets that count as evidence, if the bots repeat their games."""
+
+    def add(self, other: "Pair") -> None:
+        self.sets += other.sets
+        self.weight += other.weight
+        self.lead += other.lead
+        self.squares += other.squares
+        self.distinct = max(self.distinct or 0, other.distinct or 0) or None
+
+
+def table_pairs(leads: Vector) -> dict[tuple[int, int], Pair]:
+    """Return the sums for each pair of places at a table, given each set's matrix of leads."""
+    sets, seats = leads.shape[:2]
+    sums, squares = 2 / seats * leads.sum(axis=0), 2 / seats * (leads**2).sum(axis=0)
+    return {
+        (a, b): Pair(sets, 2 / seats * sets, float(sums[a, b]), float(squares[a, b]))
+        for a, b in combinations(range(seats), 2)
+    }
+
+
+def leads_of(payoffs: Vector, logistic: bool) -> Vector:
+    """Return each set's leads, given the payoffs by set, leg and bot.
+
+    In a game of wins or ranks, a lead is how often one bot finished above the other, less ½. In
+    any other, it is scaled so that a rating is a payoff against average bots at any size of table.
+    """
+    gaps, seats = payoffs[..., None] - payoffs[..., None, :], payoffs.shape[-1]
+    leads = np.sign(gaps) / 2 if logistic and seats > 2 else gaps * (seats - 1) / seats
+    return np.asarray(leads.mean(axis=1))
+
+
+class LeagueFit:
+    """The strengths of bots that are numbered from 0, in log-odds or in the game's unit."""
+
+    def __init__(self, bots: int, pairs: Mapping[tuple[int, int], Pair], logistic: bool) -> None:
+        sums = np.zeros((5, bots, bots))
+        if pairs:
+            a, b = np.array(list(pairs)).T
+            rows = [(p.sets, p.weight, p.lead, p.squares, p.distinct or 0) for p in pairs.values()]
+            sums[:, a, b] = sums[:, b, a] = np.array(rows).T
+            sums[2, b, a] *= -1
+        self.repeats = sums[4] > 0
+        counted = np.minimum(1, np.where(self.repeats, sums[4] / np.maximum(sums[0], 1), 1))
+        self.sets, self.weight, lead, squares = sums[:4] * counted
+        met = self.sets > 0
+        self.lead = lead / np.where(met, self.weight, 1)
+        """Each pair's mean."""
+        # One virtual drawn set for each bot links them all, and keeps a perfect score finite.
+        virtual = (1 - np.eye(bots)) / max(bots - 1, 1)
+        self.strength, inverse = fit_strengths(
+            self.weight + virtual, lead.sum(axis=1), 1 / bots, logistic
+        )
+        expected, self.slope = expected_leads(self.strength, logistic)
+
+        spread = (
+            np.maximum(squares - lead * self.lead, 0) * self.sets / np.where(met, self.weight, 1)
+        )
+        freedom = np.maximum(self.sets - 1, 0)
+        prior = PRIOR_SETS * logistic  # Of tosses of a coin. A payoff has no scale to assume.
+        self.dispersion = (spread.sum() + prior) / ((freedom * self.slope).sum() + prior or 1)
+        """A set's variance, over the slope."""
+        self.variance = (spread + PRIOR_SETS * self.dispersion * self.slope) / (
+            freedom + PRIOR_SETS
+        )
+        """Of each pair's lead in one set."""
+        self.misfit = self._misfit(self.lead - expected) if self.dispersion else 0.0
+        """The variance by which pairs truly depart from their gaps, over the dispersion."""
+
+        # The more they depart, the less it helps to play a pair often, until all count alike.
+        kept = 1 / (1 + self.misfit * self.weight * self.slope)
+        if self.misfit:
+            self.strength, inverse = fit_strengths(
+                kept * self.weight + virtual, (kept * lead).sum(axis=1), 1 / bots, logistic
+            )
+            self.slope = expected_leads(self.strength, logistic)[1]
+        self.inverse = inverse
+        departure = self.misfit * self.dispersion
+        noise = self.weight * self.variance + departure * (self.weight * self.slope) ** 2
+        noise = kept**2 * noise + virtual * self.dispersion * self.slope
+        # The departures that a whole round robin would keep are part of the rating, and no error.
+        own = departure / bots * (np.eye(bots) - 1 / bots)
+        values, axes = np.linalg.eigh(inverse @ laplacian(noise) @ inverse - own)
+        self._root = axes * np.sqrt(np.maximum(values, 0))
+        self.gap_error = np.sqrt(np.maximum(gap_squares(self._root @ self._root.T), 1e-300))
+        """The standard error of each pair's gap."""
+        self.is_measured = (self.sets.sum(axis=1) >= MIN_SETS) & bool(self.dispersion)
+
+    def _misfit(self, residual: Vector) -> float:
+        """Estimate it by moments (DerSimonian and Laird, 1986), if Cochran's test finds any."""
+        met = self.sets > 0
+        freedom = met.sum() / 2 - max(met.any(axis=1).sum() - 1, 0)
+        q = (self.weight * residual**2 / self.variance).sum() / 2
+        if freedom < 1 or q < chdtri(freedom, MISFIT_LEVEL):
+            return 0.0
+        precision = self.weight * self.slope**2 / self.variance
+        inverse = np.linalg.pinv(laplacian(precision), hermitian=True)
+        scale = (precision * (1 - precision * gap_squares(inverse))).sum() / 2
+        return float((q - freedom) / scale / self.dispersion)
+
+    def ratings(self, field: Sequence[int]) -> tuple[Vector, Vector]:
+        """Return each strength above the mean of some of the bots, and its standard error."""
+        errors = np.linalg.norm(self._root - self._root[field].mean(axis=0), axis=1)
+        return self.strength - self.strength[field].mean(), errors
+
+    def chances(self, field: Sequence[int]) -> Vector:
+        """Return each bot's chance of being the best of a field, by draws from the posterior."""
+        luck = np.random.default_rng(0).standard_normal((len(self.strength), DRAWS // 2))
+        moves = self._root[field] @ luck
+        draws = self.strength[field, None] + np.hstack([moves, -moves])
+        return np.bincount(np.take(field, draws.argmax(axis=0)), minlength=len(luck)) / DRAWS
+
+    def best(self, field: Sequence[int]) -> int | None:
+        """Return the bot that is the best of a field with 95% confidence, if one is."""
+        if len(field) < 2 or not self.is_measured[field].all():
+            return None
+        leader, *rivals = sorted(field, key=lambda bot: -self.strength[bot])
+        gaps = self.strength[rivals] - self.strength[leader]
+        return leader if ndtr(gaps / self.gap_error[leader, rivals]).sum() < DOUBT else None
+
+    def clear_wins(self) -> list[tuple[int, int]]:
+        """Return each pair whose own sets show the first bot ahead, allowing for how many met."""
+        enough = self.sets >= MIN_SETS
+        needed = math.sqrt(2 * math.log(max(enough.sum(), 1) / 0.05))
+        clear = enough & (self.lead * np.sqrt(self.sets) > needed * np.sqrt(self.variance))
+        return [(a, b) for a, b in np.argwhere(clear).tolist()]
+
+
+def gap_squares(matrix: Vector) -> Vector:
+    """Return a symmetric form's value at each pair's gap: of a covariance, the gap's variance."""
+    own = matrix.diagonal()
+    return np.asarray(own[:, None] + own - 2 * matrix)

@@ -1,0 +1,85 @@
+import itertools
+from itertools import combinations
+
+import numpy as np
+import pytest
+
+from arena.stats.league_ratings import LeagueFit, Pair, leads_of, table_pairs
+from arena.stats.matchmaking import choose_round, stakes
+from arena.stats.ratings import groups
+
+
+def played(tables, payoffs, logistic=False):
+    """The sums of (table, sets), where payoffs gives a table's by set, leg and bot."""
+    pairs = {}
+    for table, sets in tables:
+        for (a, b), pair in table_pairs(leads_of(payoffs(table, sets), logistic)).items():
+            pairs.setdefault((table[a], table[b]), Pair()).add(pair)
+    return pairs
+
+
+def ranks(strength, rng):
+    def payoffs(table, sets):
+        luck = rng.gumbel(size=(sets, len(table), len(table)))
+        return (strength[list(table)] + luck).argsort().argsort() / (len(table) - 1)
+
+    return payoffs
+
+
+def chips(strength, rng):
+    def payoffs(table, sets):
+        own = strength[list(table)] + rng.normal(size=(sets, 1, len(table)))
+        return own - (own.sum(axis=2, keepdims=True) - own) / (len(table) - 1)
+
+    return payoffs
+
+
+def heads_up(means, rng):
+    def payoffs(table, sets):
+        won = means[table] + rng.normal(size=(sets, 1))
+        return np.stack([won, -won], axis=2)
+
+    return payoffs
+
+
+@pytest.mark.parametrize("game", [ranks, chips])
+def test_intervals_cover_whoever_met_whom_at_tables_of_mixed_sizes(game):
+    strength, rng, covered = np.array([-1.5, -0.5, 0.0, 0.8, 1.2]), np.random.default_rng(1), []
+    tables = [((0, 1), 400), ((1, 2, 3), 60), ((3, 4), 900), ((0, 2, 3, 4), 50)]
+    for _ in range(150):
+        fit = LeagueFit(5, played(tables, game(strength, rng), game is ranks), game is ranks)
+        ratings, errors = fit.ratings(range(5))
+        covered += list(np.abs(ratings - strength) <= 1.96 * errors)
+    assert 0.93 <= np.mean(covered) <= 0.985
+
+
+def test_where_one_number_does_not_fit_ratings_are_those_of_a_round_robin_and_a_circle_shows():
+    means = np.triu([[0, 1, -0.7, 2], [0, 0, 1, 0.2], [0, 0, 0, 0.5], [0, 0, 0, 0]])
+    tables = [(pair, 50_000 if pair == (0, 2) else 2000) for pair in combinations(range(4), 2)]
+    fit = LeagueFit(4, played(tables, heads_up(means, np.random.default_rng(2))), False)
+    ratings, errors = fit.ratings(range(4))
+    assert ratings == pytest.approx((means - means.T).mean(axis=1), abs=0.03)
+    assert errors.max() < 0.02 and fit.best(range(4)) == 0
+    assert groups((str(a), str(b)) for a, b in fit.clear_wins()) == [["0", "1", "2"], ["3"]]
+
+
+def test_repeated_games_are_evidence_only_once():
+    pairs = played([((0, 1), 4000)], ranks(np.array([0.3, 0]), np.random.default_rng(3)), True)
+    assert LeagueFit(2, pairs, True).best([0, 1]) == 0
+    pairs[0, 1].distinct = 40
+    assert LeagueFit(2, pairs, True).best([0, 1]) is None
+
+
+def test_the_best_is_sought_among_contenders_and_a_newcomer_is_seated_first():
+    strength = np.array([-2, -1.99, 0.0, 1.0, 1.02, 0.0])
+    tables = [(pair, 300) for pair in combinations(range(5), 2)]
+    pairs = played(tables, ranks(strength, np.random.default_rng(4)), True)
+
+    def chosen(bots, best, seats=2):
+        fit, field = LeagueFit(bots, pairs, True), list(range(bots))
+        stake = stakes(fit, 1 - np.eye(bots), field if best else ())
+        return choose_round(fit, stake, field, itertools.repeat(seats), 300)
+
+    assert list(chosen(5, True)) == [(3, 4)] and chosen(5, True).total() <= 300
+    assert (0, 1) in chosen(5, False)
+    assert 5 in next(iter(chosen(6, True))) and {len(set(t)) for t in chosen(6, False, 4)} == {4}

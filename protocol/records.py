@@ -13,6 +13,7 @@ Json = dict[str, Any]
 Count = Annotated[int, Meta(ge=0, le=2**53)]
 Seconds = Annotated[float, Meta(ge=0, le=1e9)]
 BotVersion = Annotated[str, Meta(min_length=1, max_length=100)]
+CommitId = Annotated[str, Meta(pattern=r"^[0-9a-f]{7,64}$")]
 Interval = tuple[float, float]
 StopModel = Literal["normalised", "logistic", "payoff"]
 WATCHDOG = 300.0
@@ -42,6 +43,8 @@ class Entrant(Struct, omit_defaults=True):
     """Whether the bot declares that it learns. The arena sets this for a connected one."""
     version: BotVersion | None = None
     """The arena fills in what the connected bot states, and refuses a bot that states another."""
+    commit: CommitId | None = None
+    """The git commit that it was taken from."""
 
 
 class Trial(Struct, omit_defaults=True):
@@ -220,6 +223,8 @@ class Standing(Struct, omit_defaults=True):
     # Unlike a plain default, a factory of our own keeps a null in the JSON.
     version: str | None = field(default_factory=lambda: None)
     """The version of the bot that played, if that is known."""
+    commit: str | None = None
+    """The git commit that it was taken from."""
 
 
 class MatchTest(Struct, omit_defaults=True):

@@ -26,6 +26,8 @@ class Row(Struct):
     """A few words, such as ``withdrawn`` or ``out in round 2``."""
     withdrawn: str | None = None
     """Why it was withdrawn."""
+    commit: str | None = None
+    """The git commit that it was taken from."""
 
 
 class Cell(Struct):

@@ -14,6 +14,7 @@ from types import TracebackType
 from typing import Self
 
 from arena import plugins
+from arena.processes.building import build_bot
 from arena.processes.logs import FULL_LOG, Log
 from arena.processes.sandbox.box import Sandbox
 from arena.processes.worker_group import LaunchContext, WorkerGroup
@@ -144,6 +145,7 @@ class Launcher:
         self, spec: BotSpec, label: str, legs: int, isolate: bool | None
     ) -> StartedBot:
         """Like ``start``, for a bot that has already been read."""
+        await build_bot(spec, self.context.processes, self.context.sandbox)
         version = spec.version.digest
         spec.check_version()  # It may share running processes, and still has its own files.
         launched: list[WorkerGroup] = []
@@ -165,6 +167,7 @@ class Launcher:
         isolated = [bot.name for bot in launched] if apart or info.learns else []
         entrant = Entrant(info.name, label, params, isolated, info.learns)
         entrant.version = version if launched else info.version
+        entrant.commit = spec.commit.short if spec.commit else None
         self.bots.append(started := StartedBot(spec, entrant, info, launched))
         return started
 

@@ -9,6 +9,7 @@ from typing import NoReturn, cast
 import msgspec
 from websockets.exceptions import ConnectionClosed
 
+from arena.processes.building import build_bot
 from arena.processes.process import Output, Processes
 from arena.processes.python_bot import Job
 from arena.processes.status import Building, Connected, Notice, Status
@@ -40,6 +41,7 @@ async def keep_connected(
 ) -> NoReturn:
     """Run a bot's workers until cancelled, or until one cannot connect."""
     processes, counter = Processes(), ConnectionCounter(url, token)
+    await build_bot(spec, processes)
     job = Job(cast(AnySpec, spec), name, game, stated_version=spec.version.digest)
     worker = Worker(job, url, token, processes, None, output)
     retries = Retries(name, counter)

@@ -146,6 +146,7 @@ def _notes(run: RunFacts, summary: MatchSummary) -> Paragraph:
         notes.append(". ".join(cuts) + ".")
     if summary.test and summary.test.accepted:
         notes.append("The test chose when to stop, so the estimates lean towards its answer.")
+    notes += [f"{bot.name} is commit {bot.commit}." for bot in summary.bots if bot.commit]
     notes += [_forfeits(bot) for bot in summary.bots if bot.forfeits]
     if not summary.isolated:
         apart = ", ".join(bot.name for bot in summary.bots if bot.isolated)

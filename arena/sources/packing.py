@@ -1,6 +1,7 @@
 """Sending a bot to be started on another machine, where it must be the same version."""
 
 import math
+import zlib
 from pathlib import Path
 from typing import cast
 
@@ -8,6 +9,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from arena.files.reading import holds, is_file, read_bytes
+from arena.sources.at_commit import with_copy_here
 from arena.sources.parsing import in_folder
 from arena.sources.spec import DATA_OPTIONS, AnySpec, BotSpec, ClassBot, Command, FileBot, PythonBot
 from arena.sources.version import SourceChanged
@@ -26,6 +28,8 @@ class PackedBot(Struct):
     fingerprint: dict[str, int] | None = None
     """How its program plays, if its bridge can tell. Another build that plays so will do."""
     is_local: bool = False
+    archive: bytes = b""
+    """The files of its commit, if it has one. The other machine builds it for itself."""
 
     @classmethod
     def here(cls, spec: BotSpec) -> "PackedBot":
@@ -43,8 +47,12 @@ class PackedBot(Struct):
         if isinstance(spec, PythonBot):
             packages = (up / "__init__.py" for module in spec.modules() for up in module.parents)
             paths += [*map(Path, spec.find_version().files), *packages]
+        archive = b""
+        if commit := spec.commit:
+            paths = [path for path in paths if not commit.holds(path)]
+            archive = zlib.compress(commit.archive.read_bytes(), 1)
         files = {str(path.resolve()): read_bytes(path) for path in paths if is_file(path)}
-        return cls(placed, files, fingerprint)
+        return cls(placed, files, fingerprint, archive=archive)
 
     def unpack(self, folder: Path) -> BotSpec:
         """Return the bot as this machine can start it.
@@ -56,9 +64,12 @@ class PackedBot(Struct):
         if self.is_local:
             return self.spec
         spec, wanted = replace(self.spec, fixed=None), self.spec.version.digest
+        if spec.commit:
+            spec = with_copy_here(spec, zlib.decompress(self.archive))
         if not all(holds(Path(path), content) for path, content in self.files.items()):
             spec = self._written(spec, folder)
-        places = [replace(spec), replace(spec, folder=None)][not spec.path().is_dir() :]
+        places = [replace(spec)] if spec.path().is_dir() else []
+        places += [] if spec.commit else [replace(spec, folder=None)]
         best = max(places, key=lambda x: (x.version.digest == wanted, len(x.version.files)))
         if self.differs_from(best) and not self.fingerprint:
             raise self.refusal(best)
@@ -66,7 +77,9 @@ class PackedBot(Struct):
 
     def differs_from(self, found: BotSpec) -> bool:
         """Return whether the program that was unpacked is not the one that was packed."""
-        return isinstance(found, Command) and found.version.digest != self.spec.version.digest
+        is_rebuilt = bool(found.commit and self.fingerprint)
+        differs = is_rebuilt or found.version.digest != self.spec.version.digest
+        return isinstance(found, Command) and differs
 
     def plays_like(self, other: dict[str, int] | None) -> bool:
         """Return whether another build's fingerprint has the same answers, for the same work."""
@@ -98,6 +111,8 @@ class PackedBot(Struct):
             key: copy_of(spec.path(value)) for key, value in spec.options.items() if key in moved
         }
         spec.options = spec.options | {key: path for key, path in named.items() if is_file(path)}
+        if spec.commit:
+            return spec
         if isinstance(spec, PythonBot):
             spec.folder, spec.home = copy_of(spec.path()), spec.home and copy_of(spec.home)
             spec.path().mkdir(parents=True, exist_ok=True)

@@ -15,8 +15,10 @@ from arena import plugins
 from arena.files.reading import is_file, user_path
 from arena.games.external import ExternalGame
 from arena.options import KEY, SPACED_KEY, option_names, parse_options, split_options
+from arena.sources.at_commit import GitOptions, command_at_commit, pinned, split_git_options
 from arena.sources.classes import pickle_class
 from arena.sources.commands import placeholders, split_command
+from arena.sources.commits import Commit
 from arena.sources.spec import (
     DATA_OPTIONS,
     BotSpec,
@@ -63,6 +65,11 @@ def parse_bot(given: GivenBot, folder: Path | None = None, game: GameSpec | None
         return in_folder(_parse_class(given), folder)
     text, place = os.fspath(given), folder or Path()
     name, rest = _split_name(text, place, plain)
+    unpinned, wanted = split_git_options(rest)
+    if wanted:
+        spec = _parse_at_commit(unpinned, wanted, place, plain)
+        assert spec.commit
+        return replace(spec, text=pinned(text, spec.commit), typed=text, name=name)
     spec = _parse_plain(rest, place) if plain else _parse_unnamed(rest, place)
     return in_folder(replace(spec, text=text, name=name), folder)
 
@@ -140,9 +147,33 @@ def _split_command_options(
     return command.strip(), parse_options(options, whole, SPACED_KEY if spaced else KEY)
 
 
-def _parse_plain(text: str, folder: Path) -> PlainCommand:
+def _parse_at_commit(text: str, wanted: GitOptions, folder: Path, plain: bool) -> BotSpec:
+    """Read a bot whose files need not be in the working tree, nor anywhere until it is built."""
+    found = PYTHON_FILE.fullmatch(text)
+    path, _, rest = (found[1], "", found[2] or "") if found else text.partition(":")
+    if not plain and (text.startswith("remote:") or path in plugins.installed("bot")):
+        raise ArenaError(f"{text} is not in a repository. git= is for a file, folder or command.")
+    if plain or text.partition(":")[0] in prefixes():
+        spec = _plain_command(text) if plain else _parse_unnamed(text, folder)
+        assert isinstance(spec, Command)
+        commit, options = command_at_commit(spec, wanted, folder), spec.options
+    else:
+        commit, options = Commit.find(*wanted, path, folder), parse_options(rest, text)
+        if not (copy := commit.tree / commit.subject).exists():
+            raise ArenaError(f"commit {commit.short} has no {path}.")
+        spec = _parse_unnamed(os.path.relpath(copy, commit.folder), commit.folder)
+    placed = {key: commit.option_value(value, folder) for key, value in options.items()}
+    spec.options |= in_folder(BotSpec("", placed), commit.folder).options
+    return replace(spec, commit=commit, folder=spec.home or str(commit.folder))
+
+
+def _plain_command(text: str) -> PlainCommand:
     known = {"params", *placeholders(text)}
-    spec = PlainCommand(*_split_command_options(text.removeprefix("exec:"), text, known))
+    return PlainCommand(*_split_command_options(text.removeprefix("exec:"), text, known))
+
+
+def _parse_plain(text: str, folder: Path) -> PlainCommand:
+    spec = _plain_command(text)
     # Any other word may be a name that only the referee understands.
     program = spec.words[0]
     is_path = program.startswith(("./", "../", "/")) and "{" not in program

@@ -13,7 +13,8 @@ from arena import packages, plugins
 from arena.files.reading import user_path
 from arena.sources import source_files
 from arena.sources.classes import PickledClass, unpickle_class
-from arena.sources.commands import split_command
+from arena.sources.commands import join_command, split_command
+from arena.sources.commits import Commit
 from arena.sources.file_use import FileUse
 from arena.sources.loading import load_class
 from arena.sources.version import SourceChanged, Version, digest_of, files_in, hash_of
@@ -33,6 +34,8 @@ class BotSpec(Struct, tag=True):
     """Constructor options and parameter values alike: only the bot can tell them apart."""
     text: str = ""
     """What a plan stores to start it again."""
+    typed: str = ""
+    """What the user wrote, if that names a branch where the text has its commit."""
     name: str | None = None
     """The NAME of ``NAME=BOT``."""
     folder: str | None = None
@@ -41,6 +44,8 @@ class BotSpec(Struct, tag=True):
     """The folder that is all its own, if it was given as one."""
     declared: dict[str, Param] = {}
     """The parameters that the user declares for a program that cannot."""
+    commit: Commit | None = None
+    """The copy of a repository that its paths lead into, if it was given with ``git=``."""
     fixed: Version | None = None
     """The version that it must keep, once a run has begun with it."""
 
@@ -53,7 +58,7 @@ class BotSpec(Struct, tag=True):
     @property
     def label(self) -> str:
         """What reports call it."""
-        return self.name or self.text.removeprefix("class:")
+        return self.name or self.typed or self.text.removeprefix("class:")
 
     @property
     def short_name(self) -> str:
@@ -68,6 +73,14 @@ class BotSpec(Struct, tag=True):
     def path(self, text: str = "") -> Path:
         """Return the file that a path means to the bot's processes."""
         return Path(self.folder or "", user_path(text))
+
+    @property
+    def placed(self) -> str:
+        """Its command for a referee program, which does not work in the copy of a commit."""
+        words = split_command(self.target) if self.commit else []
+        paths = {word: str(self.path(word)) for word in words if word}
+        paths = {word: path for word, path in paths.items() if os.path.exists(path)}  # noqa: PTH110
+        return join_command([paths.get(word, word) for word in words]) if paths else self.target
 
     def own_files(self) -> Iterable[Path]:
         """Return what it is made of, apart from its folder and what its options name."""
@@ -93,7 +106,11 @@ class BotSpec(Struct, tag=True):
         hashes = {x: use.first_hashes[x] if use.is_output(x) else hash_of(Path(x)) for x in paths}
         hashes |= {x: now or "gone" for x, now in read.items() if now != use.first_hashes[x]}
         files = {path: each for path, each in hashes.items() if each}
-        digest = digest_of(list(files.values()), [self.identity(), self._settings()])
+        counted, identity = list(files.values()), [self.identity(), self._settings()]
+        if commit := self.commit:  # It stands for its files: two builds are seldom byte for byte.
+            counted = [each for path, each in files.items() if not commit.holds(path)]
+            identity += [commit.id, commit.build, commit.inner, commit.subject]
+        digest = digest_of(counted, identity)
         return Version(digest, {path: each for path, each in read.items() if each} | files)
 
     def _settings(self) -> list[tuple[str, str]]:

@@ -185,6 +185,7 @@ class Tally:
         standing.forfeit_reasons = dict(forfeits)
         standing.first_forfeit = self._first_forfeit.get(entrant)
         standing.version = self._match.bots[entrant].version
+        standing.commit = self._match.bots[entrant].commit
         standing.isolated = len(set(self._match.bots[entrant].isolated)) == self._legs
         if self._adjusted:
             adjusted = self._adjusted.each[entrant]

@@ -11,6 +11,7 @@ from arena.bridges.parameters import given_parameters
 from arena.execution.base import Execution
 from arena.execution.referee_program.playing import Finished, RefereeProgram
 from arena.games.external import ExternalGame
+from arena.processes.building import build_bot
 from arena.processes.launcher import Launcher, StartedBot, cores
 from arena.processes.logs import Log
 from arena.processes.strays import Strays
@@ -45,9 +46,10 @@ class CommandLauncher(Launcher):
         self, spec: BotSpec, label: str, legs: int, isolate: bool | None
     ) -> StartedBot:
         """Check a bot and give it a name. Each game starts it anew, so it is always isolated."""
+        await build_bot(spec, self.context.processes)
         version = spec.version.digest
         spec.check_version()
-        command = BotCommand(spec.target, split_command(spec.target))
+        command = BotCommand(spec.placed, split_command(spec.placed))
         bot = KnownBot(spec, command, given_parameters(spec.declared, spec.options))
         command.fill(defaults(bot.params))
         used = placeholders(spec.target)
@@ -58,6 +60,7 @@ class CommandLauncher(Launcher):
         started = StartedBot(
             spec, Entrant(name, label, version=version), BotInfo(name, 0, bot.params), []
         )
+        started.entrant.commit = spec.commit.short if spec.commit else None
         self.bots.append(started)
         return started
 

@@ -54,6 +54,8 @@ class Sandbox:
     """What the program may read, beside the system's programs."""
     folder: Path = Path("/")
     """Where it starts."""
+    writable: bool = False
+    """Whether it may change those files, as a build must."""
 
     def holding(self, spec: BotSpec) -> "Sandbox":
         """Return the sandbox of one bot."""
@@ -130,6 +132,8 @@ class Sandbox:
         if _is_real_root():  # These last until it has become another user.
             rights = ["--cap-add", "CAP_SETUID", "--cap-add", "CAP_SETGID"]
         mounts = view.mounts(self.files, filter(Path.is_dir, private), self.folder)
+        for path in self.files if self.writable else ():
+            mounts += ["--bind", str(path), str(path)]
         return [*NAMESPACES, "--cap-drop", "ALL", *rights, *mounts]
 
     def _entry(self, words: Sequence[str], channel: int, port: int) -> list[str]:

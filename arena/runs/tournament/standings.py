@@ -66,6 +66,8 @@ def _rows(record: TournamentRecord, draw: Draw, results: list[FinishedMatch]) ->
         for name in matchup:
             rows[name].matches += 1
     for name, row in rows.items():
+        if commit := record.plan.entries[name].bot.commit:
+            row.commit = commit.short
         if name in record.withdrawn:
             row.note, row.withdrawn = "withdrawn", record.withdrawn[name].reason
         elif name in draw.out:
@@ -156,6 +158,7 @@ def _notes(
             if any(name in result.samples for result in results)
             else f"The anchor {name} has no games, so the ratings average 0."
         )
+    notes += [f"{row.name} is commit {row.commit}." for row in standings if row.commit]
     if plan.match.luck_adjust:
         notes.append("All figures are luck-adjusted.")
     apart = {name for result in results for name in result.isolated}  # A learner is, unasked.

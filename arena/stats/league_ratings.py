@@ -104,6 +104,7 @@ class LeagueFit:
         # The more they depart, the less it helps to play a pair often, until all count alike.
         kept = 1 / (1 + self.misfit * self.weight * self.slope)
         if self.misfit:
+            virtual *= kept.min()
             self.strength, inverse = fit_strengths(
                 kept * self.weight + virtual, (kept * lead).sum(axis=1), 1 / bots, logistic
             )

@@ -5,11 +5,16 @@ from pathlib import Path
 
 import msgspec
 
+from arena.conditions.keywords import PathLike
 from arena.conditions.pairing import legs
-from arena.formats.paramfile import write_values
+from arena.files.pictures import check_picture
+from arena.files.writing import check_writable
+from arena.formats.paramfile import holds_lines, write_values
 from arena.plugins import make_game
 from arena.processes.launcher import StartedBot
 from arena.reports.tuning import games_of_phase, with_margin
+from arena.runs.keywords import SittingKeywords
+from arena.runs.plan import command_line
 from arena.runs.result import Progress
 from arena.runs.sitting import Sitting, closing
 from arena.runs.stored import RunKind
@@ -30,6 +35,9 @@ async def play(sitting: Sitting[TuningPlan], totals: list[int]) -> TuningResult:
     """Begin or resume a run. The totals are what its budget has been raised to, each time."""
     plan, bots, settings = sitting.plan, sitting.bots, sitting.settings
     budget, game = divide_raised(plan, totals), plan.match.game
+    for keyword, check in (("out", check_writable), ("plot", check_picture)):
+        if name := plan.keywords.get(keyword):
+            check(_place_of(name, plan))
     async with sitting.executing(game) as execution:
         launcher, bots[0].declared = execution.launcher, plan.declared
         size = len(legs(make_game(game), plan.match.pairing, plan.players))
@@ -107,8 +115,14 @@ def _choose_axes(plan: TuningPlan, bot: StartedBot) -> None:
 async def _write_files(
     sitting: Sitting[TuningPlan], result: TuningResult, totals: list[int]
 ) -> None:
-    plan, folder = sitting.plan, sitting.plan.folder or Path()
-    if out := plan.given["out"]:
+    plan, out = sitting.plan, sitting.plan.given["out"]
+    if out and not result.improved and _holds_something(_place_of(out, plan)):
+        form = "csv" if holds_lines(out) else "toml"
+        where = {"arena": sitting.settings.arena, "db": sitting.settings.db}
+        command = command_line(["export", str(result.id), "--format", form], SittingKeywords, where)
+        how = f"For the new values, run: {command}"
+        log.warning("Kept %s as it was, since the test did not show a gain. %s", out, how)
+    elif out:
         about: dict[str, str | bool] = {
             "game": result.game,
             "bot": plan.entrants[0],
@@ -116,12 +130,21 @@ async def _write_files(
             "gain": result.verdict,
             "improved": bool(result.improved),
         }
-        write_values(folder / out, result.params, about)
+        write_values(_place_of(out, plan), result.params, about)
         doubt = "" if result.improved else ", though the test did not show a gain"
         log.warning("Wrote %s%s. The bot's key params=%s loads it.", out, doubt, out)
     if plot := plan.given["plot"]:
         steps = msgspec.convert(await sitting.client.steps(result.id), list[TuningStep])
-        draw(folder / plot, result, steps)
+        draw(_place_of(plot, plan), result, steps)
+
+
+def _place_of(output: PathLike, plan: TuningPlan) -> Path:
+    """Outputs are named from where the run began."""
+    return Path(output) if plan.folder in (None, Path.cwd()) else Path(plan.cwd, output)
+
+
+def _holds_something(path: Path) -> bool:
+    return path.is_file() and path.stat().st_size > 0
 
 
 def _pool(

@@ -1,15 +1,13 @@
 """Beginning a tuning run: from the user's keywords to a plan."""
 
 from difflib import get_close_matches
-from pathlib import Path
 from typing import Unpack
 
 from arena import plugins
-from arena.conditions.keywords import PathLike, checking, with_defaults
+from arena.conditions.keywords import checking, with_defaults
 from arena.conditions.match_spec import match_spec
-from arena.files.pictures import check_picture
+from arena.files.inputs import note_inputs
 from arena.files.reading import read_text, user_path
-from arena.files.writing import check_writable
 from arena.runs.sitting import begin
 from arena.sources.games import GivenGame, load_game
 from arena.sources.parsing import parse_bot
@@ -50,7 +48,10 @@ async def tune(game: GivenGame, bot: GivenBot, **keywords: Unpack[TuningKeywords
         avoid_failures=True,
     )
     file = plan.keywords["params"]
-    _check_files(file, given["out"], given["plot"], bots)
+    if file is not None:
+        note_inputs([user_path(file)])
+        if not user_path(file).exists():
+            read_text(file)  # Says why it cannot, before any bot is started.
     if bots[0].needs_declarations:
         if file is None:
             raise ArenaError(
@@ -70,20 +71,3 @@ def _opponent(given: GivenBot, game: GameSpec) -> BotSpec | str:
         for meant in get_close_matches(given.lower(), (SELF, START), n=1, cutoff=0.75):
             raise ArenaError(f"there is no opponent {given!r}. Did you mean {meant!r}?")
     return parse_bot(given, game=game)
-
-
-def _check_files(
-    params: str | None, out: PathLike | None, plot: PathLike | None, bots: list[BotSpec]
-) -> None:
-    """Refuse files that cannot be read or written, and output that would replace an input."""
-    if params is not None and not user_path(params).exists():
-        read_text(params)  # Says why it cannot, before any bot is started.
-    if out is not None:
-        check_writable(Path(out))
-    if plot is not None:
-        check_picture(Path(plot))
-    named = [user_path(Path(each)).resolve() for each in (params, out, plot) if each is not None]
-    if len(set(named)) < len(named):
-        raise ArenaError("--params, --out and --plot must name different files, or one is lost.")
-    if out is not None and any(str(Path(out).resolve()) in bot.version.files for bot in bots):
-        raise ArenaError(f"--out {out} would overwrite the bot or a file of it. Name another.")

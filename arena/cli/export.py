@@ -11,7 +11,8 @@ import click
 
 from arena.cli import flags
 from arena.cli.running import run
-from arena.files.writing import replacing
+from arena.files.inputs import guarding_inputs
+from arena.files.writing import check_writable, replacing
 from arena.formats.registry import FORMATS
 from arena.runs.settings import RunSettings
 
@@ -23,7 +24,7 @@ PAGES = ("html", "markdown")
 @click.option(
     "--format",
     "kind",
-    type=click.Choice([*FORMATS, *PAGES], case_sensitive=False),
+    type=click.Choice([*FORMATS, "toml", *PAGES], case_sensitive=False),
     default="jsonl",
     show_default=True,
 )
@@ -34,8 +35,9 @@ PAGES = ("html", "markdown")
 def export(
     run_id: str, kind: str, out: Path | None, show_seed: bool, game: str | None, **shared: Any
 ) -> None:
-    """Write out a match's games, a tournament's standings as CSV, or any run as a page.
+    """Write out a match's games, standings, tuned values, or any run as a page.
 
+    A tournament's standings are csv, and a tuning run's values toml or csv.
     html is one self-contained page, and markdown its short form. ID may be 'last'.
     """
     from arena.runs.export import export_page, export_run
@@ -46,6 +48,8 @@ def export(
     with ExitStack() as stack:
         file = sys.stdout
         if out:
+            stack.enter_context(guarding_inputs())
+            check_writable(out)
             scratch = stack.enter_context(replacing(out))
             file = stack.enter_context(scratch.open("w", encoding="utf-8", newline=""))
         elif isinstance(file, io.TextIOWrapper):  # The same bytes as in a file, on any system.

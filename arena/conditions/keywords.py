@@ -14,6 +14,7 @@ from typing import Annotated, Any, NamedTuple, ParamSpec, TypeVar, cast, get_arg
 import msgspec
 from msgspec import Meta
 
+from arena.files.inputs import guarding_inputs
 from protocol.errors import ArenaError, printable, suggest
 
 P = ParamSpec("P")
@@ -97,7 +98,8 @@ def checking(
 ) -> Callable[P, Coroutine[Any, Any, T]]:
     """Have a library function refuse wrong and unknown keywords, and show them all in its help.
 
-    Its ``**`` parameter, if it has one, must be annotated with an unpacked TypedDict.
+    Its ``**`` parameter, if it has one, must be annotated with an unpacked TypedDict. Each call is
+    a job, whose outputs cannot replace its inputs.
     """
     signature = inspect.signature(function)
     parameters = [each for each in signature.parameters.values() if each.kind != each.VAR_KEYWORD]
@@ -120,7 +122,8 @@ def checking(
                 del keywords[name]
             else:
                 keywords[name] = check_keyword(name, value, kinds[name])
-        return await function(*arguments, **keywords)
+        with guarding_inputs():
+            return await function(*arguments, **keywords)
 
     vars(checked)["__signature__"] = signature.replace(parameters=parameters)
     return checked

@@ -9,6 +9,7 @@ from importlib import resources
 from io import TextIOWrapper
 from pathlib import Path
 
+from arena.files.inputs import note_inputs
 from protocol.errors import ArenaError
 
 MEGABYTE = 10**6
@@ -36,6 +37,7 @@ def shipped_path(package: str, name: str) -> Path:
 
 def read_bytes(path: str | Path, *, megabytes: int = MOST_MEGABYTES) -> bytes:
     """Return a user's file, or raise an error that names it. One past the limit is not read."""
+    note_inputs([user_path(path)])
     limit, parts = megabytes * MEGABYTE, []
     try:
         with user_path(path).open("rb") as file:
@@ -87,6 +89,7 @@ def stream_lines(path: str | Path) -> Iterator[tuple[int, str]]:
     A byte that is not of the file's encoding becomes U+FFFD, since old collections of games hold
     names in any encoding. Whoever parses the line will refuse it where it matters.
     """
+    note_inputs([user_path(path)])
     try:
         with user_path(path).open("rb") as file:
             head = file.peek(1024)

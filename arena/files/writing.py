@@ -1,23 +1,37 @@
 """Writing files so that a failure loses nothing."""
 
 import os
+import re
 import shutil
+import sqlite3
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
+from arena.files.inputs import note_output
 from protocol.errors import ArenaError
+
+BESIDE_STORE = re.compile(r"-(wal|shm|journal|owner-\w+)$")
 
 
 def check_writable(path: str | Path) -> None:
-    """Refuse an output path now, rather than after the work that it is to hold."""
+    """Refuse an output path now, rather than after the work that it is to hold.
+
+    Call it once for each output. It then cannot replace a store, or any input of the job.
+    """
     target = Path(path)
     if target.is_dir():
         raise ArenaError(f"cannot write {path}: it is a folder.")
     if not target.parent.is_dir():
         raise ArenaError(f"cannot write {path}: there is no folder {target.parent}.")
-    if not _is_special(target) and not os.access(Path(os.path.realpath(path)).parent, os.W_OK):
+    if _is_special(target):
+        return
+    real = Path(os.path.realpath(path))
+    if not os.access(real.parent, os.W_OK):
         raise ArenaError(f"cannot write {path}: the folder is read-only.")
+    if _is_database(real) or _is_database(Path(BESIDE_STORE.sub("", str(real)))):
+        raise ArenaError(f"cannot write {path}: that would replace a store. Name another file.")
+    note_output(target)
 
 
 @contextmanager
@@ -49,6 +63,14 @@ def write_file(path: str | Path, content: str | bytes) -> None:
 def csv_text(text: str) -> str:
     """Return a name for a CSV cell, so that no spreadsheet takes it for a formula."""
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+
+
+def _is_database(path: Path) -> bool:
+    """SQLite must look, since closing the file ourselves would drop this process's locks on it."""
+    address = f"{path.as_uri()}?mode=ro&immutable=1"
+    with suppress(sqlite3.Error), closing(sqlite3.connect(address, uri=True)) as db:
+        return bool(db.execute("PRAGMA page_count").fetchone()[0])
+    return False
 
 
 def _is_special(path: Path) -> bool:

@@ -133,14 +133,22 @@ def write_values(
 
     ``about`` says where the values came from. Only TOML has room for it.
     """
-    if Path(path).suffix.lower() in (".txt", ".csv"):
-        with_rows = (f"{_cell(name)}, {_cell(value)}\n" for name, value in flatten(values))
-        write_file(path, "".join(with_rows))
-        return
+    text = values_text(values, about, as_lines=holds_lines(path))
+    write_file(path, text.encode(errors="replace"))  # A command may name files in any encoding.
+
+
+def holds_lines(path: str | Path) -> bool:
+    return Path(path).suffix.lower() in (".txt", ".csv")
+
+
+def values_text(
+    values: Params, about: Mapping[str, str | bool] | None = None, *, as_lines: bool
+) -> str:
+    if as_lines:
+        return "".join(f"{_cell(name)}, {_cell(value)}\n" for name, value in flatten(values))
     import tomli_w
 
-    text = tomli_w.dumps({"format": FORMAT, **(about or {}), "params": values})
-    write_file(path, text.encode(errors="replace"))  # A command may name files in any encoding.
+    return tomli_w.dumps({"format": FORMAT, **(about or {}), "params": values})
 
 
 def flatten(values: Params) -> Iterator[tuple[str, Choice]]:

@@ -3,6 +3,7 @@
 import logging
 from typing import TextIO
 
+from arena.formats.paramfile import values_text
 from arena.formats.registry import FORMATS
 from arena.formats.standings import as_csv
 from arena.reports.page.html import as_html_page
@@ -14,6 +15,8 @@ from arena.runs.tournament.result import read_tournament
 from arena.sources.games import find_game
 from protocol.errors import ArenaError
 from protocol.records import Run
+from protocol.summaries import summary_of
+from protocol.tuning import TuningSummary
 
 log = logging.getLogger("arena")
 
@@ -21,13 +24,18 @@ log = logging.getLogger("arena")
 async def export_run(
     run: RunId, form: str, file: TextIO, settings: RunSettings, game: str | None = None
 ) -> None:
-    """Write a match's games, or a tournament's standings as CSV."""
+    """Write a match's games, a tournament's standings as CSV, or a tuning run's values."""
     async with settings.open(existing=True) as client:
         detail = await find_run(client, run)
         stored = detail.run
         if stored.kind == "tournament" and form == "csv":
             file.write(as_csv(read_tournament(detail, settings)))
             return
+        if form in ("toml", "csv") and (tuning := summary_of(stored, TuningSummary)):
+            file.write(values_text(tuning.params, as_lines=form == "csv"))
+            return
+        if form == "toml":
+            raise ArenaError(f"run {stored.id} is not a tuning run, so it has no values.")
         if stored.kind != "match":
             parts = sorted(part.id for part in await client.runs(parent=stored.id, limit=10**5))
             hint = f" Its matches are from {parts[0]} to {parts[-1]}." if parts else ""

@@ -31,6 +31,8 @@ class Plan(msgspec.Struct, kw_only=True):
     """The folder in which the run began."""
     sources: dict[str, str] = {}
     """The hashes of its programs' files, and their versions, which resuming checks."""
+    inputs: list[str] = []
+    """Every file that it has read, which no later output may replace."""
     resumable: bool = True
     """False for a match in which a person sat, since no command can start them again."""
 

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 from arena.conditions.keywords import PathLike
 from arena.conditions.sandbox_limits import SandboxLimits, read_limits
+from arena.files.inputs import note_inputs
 from arena.files.reading import user_path
 from arena.games.base import Game
 from arena.plugins import make_game
@@ -84,6 +85,7 @@ class RunSettings:
             raise ArenaError(f"there is no store at {self._named_store}.")
         async with AsyncExitStack() as stack:
             path = self.store_path if store else None
+            note_inputs([path] if path and not self.arena else [])
             client = await stack.enter_async_context(open_arena(self.arena, path, reading=existing))
             if self.mqtt:
                 from arena.spectate.mqtt.publisher import publishing

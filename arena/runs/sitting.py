@@ -11,6 +11,7 @@ import msgspec
 
 from arena import plugins
 from arena.execution.base import Execution
+from arena.files.inputs import note_inputs, noted_inputs
 from arena.runs import trust
 from arena.runs.plan import Plan
 from arena.runs.settings import RunSettings
@@ -45,6 +46,7 @@ class Sitting(Generic[P]):
 
     def recipe(self) -> Json:
         """Return the plan, to be stored. At a served arena, note that it is this account's."""
+        self.plan.inputs = noted_inputs()
         recipe: Json = msgspec.to_builtins(self.plan)
         if self.settings.arena:
             trust.remember(recipe)
@@ -75,6 +77,7 @@ class Sitting(Generic[P]):
         for number, spec in enumerate(self._programs, start=1):
             if isinstance(spec, ClassBot):
                 sources[f"{spec.text}#{number}"] = spec.pickled.digest
+            note_inputs(spec.version.files)
             sources |= spec.version.files | {f"#{number}": spec.version.digest}
         return sources
 

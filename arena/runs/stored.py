@@ -1,7 +1,9 @@
 """Loading and resuming stored runs of any kind. Kinds are the entry points of ``arena.runs``."""
 
 import logging
+import os
 from collections.abc import Awaitable, Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal, Unpack
 
@@ -9,6 +11,7 @@ from msgspec import Meta
 
 from arena import plugins
 from arena.conditions.keywords import PathLike, Text, check_keyword, checking
+from arena.files.inputs import note_inputs
 from arena.runs import trust
 from arena.runs.keywords import ResumeKeywords
 from arena.runs.plan import Plan
@@ -48,9 +51,16 @@ def result_of(detail: Detail, settings: RunSettings) -> Result:
 
 
 async def find_run(client: Client, run: RunId) -> Detail:
-    """Return all that is stored about a run."""
+    """Return all that is stored about a run. Its inputs become the present job's too."""
     run = check_keyword("a run's id", run, RunId)
-    return await client.run(None if run == "last" else run)
+    detail = await client.run(None if run == "last" else run)
+    whole = await client.run(detail.run.parent) if detail.run.parent else detail
+    files = []
+    with suppress(ArenaError):  # Another program may have stored it.
+        plan = Plan.read(whole.recipe)
+        files = [*plan.inputs, *filter(os.path.isabs, plan.sources)]
+    note_inputs(files)
+    return detail
 
 
 @checking

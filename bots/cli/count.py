@@ -3,6 +3,7 @@
 import click
 import numpy as np
 
+from arena.files.inputs import guarding_inputs
 from arena.files.writing import check_writable
 from arena.formats.paramfile import write_values
 from arena.games.loa.game import RANDOM_MOVES
@@ -16,6 +17,7 @@ from protocol.errors import ArenaError
 @click.argument("games")
 @click.option("--out", required=True, metavar="FILE", help="The parameter file to write.")
 @click.option("--skip", default=RANDOM_MOVES, show_default=True, help="Opening moves to leave out.")
+@guarding_inputs()
 def count(games: str, out: str, skip: int) -> None:
     """Count mia's category weights from GAMES, exported as JSON lines or written a game a line."""
     try:

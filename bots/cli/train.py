@@ -16,10 +16,10 @@ import click
 from arena import plugins
 from arena.cli import flags
 from arena.cli.output import print_json, progress_bar, warn
+from arena.files.inputs import guarding_inputs
 from arena.files.pictures import check_picture
 from arena.files.writing import check_writable
 from bots.cli.measures import figures, plot, print_measures
-from protocol.errors import ArenaError
 
 if TYPE_CHECKING:
     from bots.learning.training import Measures, Trainer
@@ -50,6 +50,7 @@ LOG_SECONDS = 10.0
 @click.option("--plot", "picture", type=flags.FILE, metavar="FILE", help="Draw the learning curve.")
 @flags.seed
 @flags.as_json
+@guarding_inputs()
 def train(
     game: str,
     algorithm: str,
@@ -80,8 +81,6 @@ def train(
     check_writable(out)
     if picture:
         check_picture(picture)
-        if picture.resolve() == out.resolve():
-            raise ArenaError(f"--out and --plot both name {out}. Give each its own file.")
     trainer = make_trainer(spec.name, algorithm)
     if opponents:
         trainer.face(opponents)

@@ -2,6 +2,7 @@
 
 import click
 
+from arena.files.inputs import guarding_inputs
 from arena.files.writing import check_writable, write_file
 from arena.games.loa.movefile import read_games
 from arena.games.loa.moves import FIRST_POSITION
@@ -23,6 +24,7 @@ from protocol.params import defaults
     show_default=True,
     help="A score this large, for either side, decides a game.",
 )
+@guarding_inputs()
 def undecided(games: str, out: str, nodes: int, params: str | None, margin: int) -> None:
     """Cut each of GAMES short at the first position that a neutral mia-judge finds decided."""
     try:

@@ -10,6 +10,7 @@ import msgspec
 
 from arena import plugins
 from arena.conditions.keywords import PathLike, checking
+from arena.files.inputs import note_inputs
 from arena.files.writing import check_writable, write_file
 from arena.formats.standings import as_csv
 from arena.runs.keywords import TournamentKeywords
@@ -134,6 +135,7 @@ async def _play(sitting: Sitting[TournamentPlan], now: Tournament) -> Tournament
     match, record = sitting.plan.match, TournamentRecord(now)
     match.timeout = now.match.timeout
     await sitting.identify(entry.bot for entry in now.entries.values())
+    note_inputs(file for entry in now.entries.values() for file in entry.bot.version.files)
     if earlier := sitting.earlier:
         # Withdrawn bots get another chance once the tournament has ended, and not before.
         state = earlier.state if earlier.run.status != "finished" else None

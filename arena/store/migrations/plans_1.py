@@ -75,6 +75,7 @@ def _of_tournament(stored: StoredRun) -> Json:
     }
     return {
         "file": old["file"],
+        "inputs": [old["file"]],
         "draw": terms["format"],
         "match": match,
         "added": latest.get("added", []),

@@ -62,7 +62,7 @@ def test_an_interrupted_run_is_saved_beside_the_old_file(tmp_path, monkeypatch):
     [
         (["--out", "missing/p.json"], "no folder"),
         (["--out", "p", "--plot", "p.txt"], ".png"),
-        (["--out", "p.svg", "--plot", "./p.svg"], "both name"),
+        (["--out", "p.svg", "--plot", "./p.svg"], "another of its outputs"),
     ],
 )
 def test_bad_outputs_are_refused_before_the_work(flags, message, tmp_path, monkeypatch):

@@ -25,7 +25,7 @@ class Bot(ABC):
     """How many games it plays at once, if that must be limited."""
     stateless: bool = False
     """Whether it keeps nothing from one turn that could change another. This is believed only of
-    an installed bot, which then shares its processes, and is not isolated in tournaments."""
+    an installed bot, which then shares its processes, and needs no isolation."""
     max_workers: int | None = None
     """The most processes that are worth running, unless ``--workers`` says otherwise."""
     instant: bool = False

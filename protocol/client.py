@@ -203,9 +203,9 @@ class Client:
         )
         return scores
 
-    async def invite(self, name: str, *, grace: float = 0.0) -> m.Invited:
+    async def invite(self, name: str, *, grace: float = 0.0, copy: bool = False) -> m.Invited:
         """Reserve a name, and get the token with which bots may take it."""
-        return await self._ask(m.Invited, m.Invite, name, grace)
+        return await self._ask(m.Invited, m.Invite, name, grace, copy)
 
     async def dismiss(self, invitation: m.Invited) -> None:
         """Give up an invitation, so that no match waits for its bot to return."""

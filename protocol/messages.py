@@ -56,6 +56,8 @@ class Hello(Message):
     own_bots: bool = False
     """For a spectator that holds a bot's token. It may ask nothing, and is sent ``bots`` whenever
     the connections made with that token change."""
+    starts_copies: bool = False
+    """With ``own_bots``: whether it starts a copy of its bot for each token in their ``copies``."""
     learns: bool = False
     """Whether its earlier games change how it plays. ``tables`` is then 1 unless it is given."""
     bot_version: BotVersion | None = None
@@ -195,6 +197,8 @@ class Invite(Tagged):
     name: Annotated[str, Meta(max_length=200)]
     grace: Seconds = 0.0
     """How long matches wait for it to be restarted, if longer than the arena would."""
+    copy: bool = False
+    """Whether whoever connected the bot of this name is to start it, as a new copy of that."""
 
 
 class Dismiss(Tagged):
@@ -257,6 +261,8 @@ class Bots(Tagged):
     """The connected bots."""
 
     bots: list[BotInfo]
+    copies: dict[str, int] = {}
+    """For ``starts_copies``: the token of each copy that is wanted, and its connections."""
 
 
 class Runs(Tagged):

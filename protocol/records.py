@@ -43,6 +43,8 @@ class Entrant(Struct, omit_defaults=True):
     """Whether the bot declares that it learns. The arena sets this for a connected one."""
     version: BotVersion | None = None
     """The arena fills in what the connected bot states, and refuses a bot that states another."""
+    stateless: bool = False
+    """Whether the scheduler knows that it remembers nothing, and so needs no isolation."""
     commit: CommitId | None = None
     """The git commit that it was taken from."""
 
@@ -323,6 +325,8 @@ class BotInfo(Struct, omit_defaults=True):
     tables: int | None = None
     learns: bool = False
     version: str | None = None
+    copies: bool = False
+    """Whether an ``invite`` may ask for a new copy of it."""
 
 
 class MatchSample(Struct, omit_defaults=True):

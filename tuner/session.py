@@ -6,6 +6,7 @@ from pathlib import Path
 import msgspec
 
 from arena.conditions.keywords import PathLike
+from arena.conditions.match_spec import unpaired
 from arena.conditions.pairing import legs
 from arena.files.pictures import check_picture
 from arena.files.writing import check_writable
@@ -43,6 +44,12 @@ async def play(sitting: Sitting[TuningPlan], totals: list[int]) -> TuningResult:
         size = len(legs(make_game(game), plan.match.pairing, plan.players))
         isolate = plan.keywords.get("isolate")
         tuned, *rivals = await launcher.start_all(bots, legs=size, isolate=isolate)
+        started = [tuned, *rivals]
+        if any(each.is_exposed for each in started) and not sitting.earlier:
+            plan.match = unpaired(plan.match)
+            budget = divide_raised(plan, totals)
+            for each in started:
+                del each.entrant.isolated[1:]
         for each in tuned.launched:
             each.may_crash = plan.avoid_failures
         if not sitting.earlier:
@@ -81,7 +88,9 @@ async def play(sitting: Sitting[TuningPlan], totals: list[int]) -> TuningResult:
         objective = Objective(
             execution, detail.run.id, plan.match, bot, pool, plan.players, plan.avoid_failures
         )
-        objective.deals_once = isolate is not False and any(x.is_told for x in (tuned, *rivals))
+        objective.deals_once = isolate is not False and any(
+            x.is_told or x.is_exposed for x in started
+        )
         tuning = Tuning(plan, objective, detail.state, totals, tell, next(iter(tuned.logs), None))
         tuning.summary.bot, *tuning.summary.opponents = names
         async with closing(close):

@@ -3,11 +3,13 @@
 from collections.abc import Mapping
 from typing import Any
 
+from msgspec.structs import replace
+
 from arena.conditions.adjudication import read_adjudication
 from arena.conditions.clocks import read_clock
 from arena.conditions.declared import Conditions
 from arena.conditions.keywords import with_defaults
-from arena.conditions.pairing import check_match, match_seed, sets_for
+from arena.conditions.pairing import check_match, legs, match_seed, sets_for
 from arena.plugins import make_game
 from protocol.records import Entrant, GameSpec, MatchSpec
 
@@ -29,3 +31,10 @@ def match_spec(game: GameSpec, players: int, games: int, keywords: Mapping[str, 
     match.timeout = given["timeout"] or match.timeout
     check_match(match, rules)
     return match
+
+
+def unpaired(match: MatchSpec) -> MatchSpec:
+    """Return a match of as many games, in which no deal is played twice."""
+    size = len(legs(make_game(match.game), match.pairing, len(match.bots)))
+    bots = [replace(bot, isolated=bot.isolated[:1]) for bot in match.bots]
+    return replace(match, pairing="none", sets=match.sets * size, bots=bots)

@@ -148,7 +148,8 @@ class ClientSession:
             case m.Invite(name=name):
                 if len(self._invitations) >= arena.limits.invitations:
                     raise ArenaError(f"a client may hold {arena.limits.invitations} invitations.")
-                name, token = arena.roster.invite(name, request.grace, arena.access.bot_names)
+                reserved = arena.access.bot_names
+                name, token = arena.roster.invite(name, request.grace, reserved, copy=request.copy)
                 self._invitations.append(token)
                 return m.Invited(ref, name, token)
             case m.Dismiss(token=token) if token in self._invitations:

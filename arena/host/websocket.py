@@ -1,7 +1,7 @@
 """One client's websocket: greeting it, and reading and writing its frames."""
 
 import asyncio
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 
 import msgspec
 from websockets.asyncio.server import ServerConnection
@@ -89,13 +89,17 @@ class SocketHandler:
         """Tell whoever supervises a bot how many connections it has, until that client leaves."""
         name = self._arena.access.admit(msgspec.structs.replace(hello, role="bot")).name
         await self._send(encode(m.Welcome(m.VERSION, name)))
-        told = None
-        while self._socket.close_code is None:
-            if (bots := self._arena.roster.bots_with(hello.token)) != told:
-                await self._send(encode(m.Bots(0, told := bots)))
-            with suppress(TimeoutError):
-                async with asyncio.timeout(OWN_BOTS_SECONDS):
-                    await self._socket.wait_closed()
+        told, roster, token = None, self._arena.roster, hello.token
+        with ExitStack() as stack:
+            if hello.starts_copies and token:
+                roster.copiers.append(token)
+                stack.callback(roster.copiers.remove, token)
+            while self._socket.close_code is None:
+                if (now := m.Bots(0, roster.bots_with(token), roster.copies_of(token))) != told:
+                    await self._send(encode(told := now))
+                with suppress(TimeoutError):
+                    async with asyncio.timeout(OWN_BOTS_SECONDS):
+                        await self._socket.wait_closed()
 
     async def _serve_client(self, hello: m.Hello) -> None:
         holder = self._arena.access.admit(hello)

@@ -8,6 +8,7 @@ import os
 import time
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from types import TracebackType
@@ -25,6 +26,7 @@ from arena.sources.version import SourceChanged
 from arena.tasks import together
 from protocol.client import Client, MatchFailed
 from protocol.errors import ArenaError, suggest
+from protocol.messages import Invited
 from protocol.params import Params
 from protocol.records import BotInfo, Entrant, GameSpec
 
@@ -32,6 +34,10 @@ log = logging.getLogger("arena")
 
 START_SECONDS = 60.0
 MAX_DEFAULT_WORKERS = 8
+UNPAIRED = (
+    "%s cannot be isolated, so each of its games has a new deal. "
+    "To pair them, connect it with `arena bot`, or give --no-isolate."
+)
 
 
 def cores() -> int:
@@ -55,6 +61,10 @@ class StartedBot:
     """What it declared. ``entrant.params`` holds the user's changes to the defaults."""
     launched: list[WorkerGroup]
     """Its processes: none for a remote bot, and a group for each leg if it is isolated."""
+    copies: list[Invited] = field(default_factory=list)
+    """Of a remote bot that is isolated: one for each leg, which its owner runs."""
+    is_exposed: bool = False
+    """Whether it ought to be isolated and cannot be, so that it must not be dealt a deal again."""
     started: float = field(default_factory=time.monotonic)
     number: int = field(default_factory=itertools.count(1).__next__)
     """Tells it from the same bot started at another time."""
@@ -62,8 +72,7 @@ class StartedBot:
     @property
     def is_shared(self) -> bool:
         """Whether its processes may serve any match, since they remember nothing."""
-        installed = self.spec.is_trusted and not self.entrant.isolated
-        return installed and self.launched[0].traits.stateless
+        return self.entrant.stateless and not self.entrant.isolated
 
     @property
     def is_told(self) -> bool:
@@ -99,11 +108,13 @@ class Launcher:
         self.bots: list[StartedBot] = []
         self.warnings: list[str] = []
         """What bridges have noticed about their programs. Each is also logged, when it is found."""
-        public = game and plugins.public_spec(game, plugins.make_game(game))
-        self._hides = game is not None and plugins.make_game(game).hidden
+        rules = plugins.make_game(game) if game else None
+        public = plugins.public_spec(game, rules) if game and rules else None
+        self._hides = bool(rules and rules.hidden)
         self.context = LaunchContext(client, public, patience, folder, self.warnings, sandbox)
         self._client, self._folder, self._workers = client, folder, workers
         self._users: Counter[WorkerGroup] = Counter()
+        self._exposed: set[str] = set()
         self._shared: list[WorkerGroup] = []
         self._loading: defaultdict[str, asyncio.Lock] = defaultdict(asyncio.Lock)
 
@@ -123,7 +134,8 @@ class Launcher:
         finally:
             await self._stop_all()
         if error is None and self.context.logs.exists():
-            log.warning("The bots' output is in %s", self.context.logs)
+            saved = ", with the files that they saved," * any(self.context.logs.glob("*/"))
+            log.warning("The bots' output%s is in %s", saved, self.context.logs)
 
     async def start(
         self,
@@ -149,26 +161,35 @@ class Launcher:
         version = spec.version.digest
         spec.check_version()  # It may share running processes, and still has its own files.
         launched: list[WorkerGroup] = []
+        copies: list[Invited] = []
         apart = self._hides if isolate is None else isolate
         try:
             if isinstance(spec, RemoteBot):
                 info = await self._find(spec)
+                if info.copies and (apart or info.learns):
+                    await self._copy(spec, legs, copies)
             else:
                 if spec.is_trusted and not isolate:
                     await self._share_or_launch(spec, label, launched)
                 else:
-                    await self._launch(spec, label, launched)
+                    await self._launch(spec, label, launched, apart)
                 apart &= launched[0] not in self._shared
                 info = await self._connect(spec, label, launched, legs, apart)
             params = _values(spec, info, launched[0].traits.options if launched else [])
         except (ArenaError, asyncio.CancelledError):
-            await self._release(launched)
+            await self._release(launched, copies)
             raise
-        isolated = [bot.name for bot in launched] if apart or info.learns else []
+        names = [*(bot.name for bot in launched), *(copy.name for copy in copies)]
+        isolated = names if apart or info.learns else []
         entrant = Entrant(info.name, label, params, isolated, info.learns)
         entrant.version = version if launched else info.version
         entrant.commit = spec.commit.short if spec.commit else None
-        self.bots.append(started := StartedBot(spec, entrant, info, launched))
+        entrant.stateless = spec.is_trusted and launched[0].traits.stateless
+        started = StartedBot(spec, entrant, info, launched, copies, apart and not isolated)
+        if started.is_exposed and legs > 1 and label not in self._exposed:
+            self._exposed.add(label)
+            log.warning(UNPAIRED, label)
+        self.bots.append(started)
         return started
 
     async def start_all(
@@ -193,7 +214,7 @@ class Launcher:
     async def stop(self, started: StartedBot) -> None:
         """End a bot's processes early, unless another shares them."""
         self.bots.remove(started)
-        await self._release(started.launched)
+        await self._release(started.launched, started.copies)
 
     def bot_of(self, entrant: Entrant) -> StartedBot:
         """Return the bot that an entrant of a match stands for."""
@@ -222,17 +243,20 @@ class Launcher:
 
     async def _stop_all(self) -> None:
         try:
+            await self._release([], [copy for bot in self.bots for copy in bot.copies])
             await asyncio.gather(*(bot.stop() for bot in self._users))
         finally:
             self.context.processes.close()
 
-    async def _launch(self, spec: BotSpec, label: str, launched: list[WorkerGroup]) -> WorkerGroup:
+    async def _launch(
+        self, spec: BotSpec, label: str, launched: list[WorkerGroup], apart: bool = False
+    ) -> WorkerGroup:
         """Start a bot's first worker under a new name, and add it to those of a bot."""
         # A label that is a plain name, as in a tournament, also names the bot's log.
         plain = not spec.is_trusted and not set(label) & set(":/\\.")
         name = label if plain else spec.short_name
         invitation = await self._client.invite(name[:100], grace=self.context.patience)
-        bot = WorkerGroup(self.context, invitation, spec, label)
+        bot = WorkerGroup(self.context, invitation, spec, label, apart and not spec.is_trusted)
         self._use(bot, launched)
         return bot
 
@@ -269,7 +293,7 @@ class Launcher:
         groups = legs if isolate or learns else 1
         workers = self._workers or min(most, (first.traits.max_workers or most) * groups)
         while len(launched) < groups:
-            await self._launch(spec, label, launched)
+            await self._launch(spec, label, launched, isolate)
         each = 1 if learns else max(1, workers // groups)
         return (await asyncio.gather(*(bot.connect(each, label) for bot in launched)))[0]
 
@@ -282,7 +306,25 @@ class Launcher:
             raise SourceChanged(f"{spec.label} has connected as another version. Run this again.")
         return connected[name]
 
-    async def _release(self, launched: list[WorkerGroup]) -> None:
+    async def _copy(self, spec: RemoteBot, legs: int, copies: list[Invited]) -> None:
+        """Have a remote bot's owner start a copy of it for each leg, and wait for them."""
+        patience = self.context.patience
+        for _ in range(legs):
+            copies.append(await self._client.invite(spec.target, grace=patience, copy=True))
+        deadline = time.monotonic() + patience
+        for copy in copies:
+            while not await self._client.bots(copy.name):
+                if time.monotonic() > deadline:
+                    raise ArenaError(
+                        f"{spec.label} did not connect a process for each leg within "
+                        f"{patience:g} s. If it needs longer, raise --timeout."
+                    )
+                await asyncio.sleep(0.05)
+
+    async def _release(self, launched: list[WorkerGroup], copies: list[Invited]) -> None:
+        for copy in copies:
+            with suppress(ArenaError):
+                await self._client.dismiss(copy)
         self._users.subtract(launched)
         idle = [bot for bot in launched if not self._users[bot]]
         self._shared = [bot for bot in self._shared if bot not in idle]

@@ -17,6 +17,7 @@ from arena.processes.status import Building, Loaded, Refused, StatusSender
 from arena.processes.traits import traits_of
 from arena.sources.bot_keys import changed_defaults, constructor_options
 from arena.sources.declarations import check_declarations
+from arena.sources.private_copy import PrivateCopy
 from arena.sources.spec import AnySpec, PythonBot
 from protocol.bot import Bot
 from protocol.errors import ArenaError
@@ -39,6 +40,8 @@ class Job(msgspec.Struct):
     """Whether to leave the parameters' values to the launcher, which may share the process."""
     stated_version: str | None = None
     """What its hello says. A launcher keeps its bots to their versions itself, and gives none."""
+    copy: str | None = None
+    """The root of its private copy, if it plays in one."""
 
 
 class BuildingRelay(logging.Handler):
@@ -87,8 +90,11 @@ def main() -> None:
     building_log.propagate = False
     job = msgspec.json.decode(sys.stdin.buffer.read(), type=Job)
     try:
+        if copy := PrivateCopy(job.copy) if job.copy else None:
+            copy.copy_on_write()  # First, so that no write is taken for one to the original.
         if isinstance(job.spec, PythonBot) and job.spec.fixed:
             job.spec.follow_file_use()
+        job.spec = copy.spec(job.spec) if copy else job.spec
         bot, params = make_bot(job, status)
         gc.freeze()
         url, token = os.environ["ARENA_URL"], os.environ["ARENA_TOKEN"]

@@ -4,17 +4,20 @@ import asyncio
 import logging
 import time
 from contextlib import suppress
+from dataclasses import replace
 from typing import NoReturn, cast
 
 import msgspec
 from websockets.exceptions import ConnectionClosed
 
 from arena.processes.building import build_bot
+from arena.processes.logs import new_log_folder
 from arena.processes.process import Output, Processes
 from arena.processes.python_bot import Job
 from arena.processes.status import Building, Connected, Notice, Status
 from arena.processes.supervisor import Supervisor
 from arena.processes.worker import Worker
+from arena.sources.private_copy import PrivateCopy
 from arena.sources.spec import AnySpec, BotSpec
 from arena.sources.version import SourceChanged
 from protocol import messages as m
@@ -27,6 +30,9 @@ log = logging.getLogger("arena")
 RETRY_SECONDS = 30.0
 """How long a bot that has played tries to connect again, as after a restart of the arena."""
 PAUSE_SECONDS = 2.0
+COPY_SECONDS = 0.1
+MAX_COPIES = 64
+"""At once, however many the arena asks for."""
 
 
 async def keep_connected(
@@ -39,21 +45,59 @@ async def keep_connected(
     workers: int = 1,
     output: Output,
 ) -> NoReturn:
-    """Run a bot's workers until cancelled, or until one cannot connect."""
+    """Run a bot's workers until cancelled, or until one cannot connect.
+
+    A match that isolates the bot gets new ones for each of its legs.
+    """
     processes, counter = Processes(), ConnectionCounter(url, token)
     await build_bot(spec, processes)
     job = Job(cast(AnySpec, spec), name, game, stated_version=spec.version.digest)
     worker = Worker(job, url, token, processes, None, output)
     retries = Retries(name, counter)
     supervisor = Supervisor(worker.run, counter.count, retries.delay, _report)
+    copies: dict[str, asyncio.Task[None]] = {}
+
+    async def keep_copy(token: str) -> None:
+        """Play one leg of one match, in processes and files that no other sees."""
+
+        async def count() -> int | None:
+            return counter.copies.get(token)
+
+        copy = PrivateCopy.of(spec, spec.path())
+        run = replace(worker, token=token, copy=copy).run
+        own = Supervisor(run, count, _restart_copy, lambda status: None)
+        try:
+            own.grow(workers)
+            while token in counter.copies and not own.given_up.done():
+                await asyncio.wait([own.given_up], timeout=COPY_SECONDS)
+        finally:
+            await own.stop()
+            if kept := copy.remove(new_log_folder(), "bot"):
+                log.warning("The files that it saved in a match are in %s", kept)
+        if own.given_up.done():
+            raise own.given_up.result()
+
     counting = asyncio.create_task(counter.follow())
     try:
         supervisor.grow(workers)
-        raise await supervisor.given_up
+        while not supervisor.given_up.done():
+            for each in [each for each, task in copies.items() if task.done()]:
+                copies.pop(each).result()
+            for each in list(counter.copies.keys() - copies.keys())[: MAX_COPIES - len(copies)]:
+                copies[each] = asyncio.create_task(keep_copy(each))
+            await asyncio.wait([supervisor.given_up], timeout=COPY_SECONDS)
+        raise supervisor.given_up.result()
     finally:
-        counting.cancel()
-        await supervisor.stop()
+        for task in (counting, *copies.values()):
+            task.cancel()
+        await asyncio.gather(supervisor.stop(), *copies.values(), return_exceptions=True)
         processes.close()
+
+
+def _restart_copy(ending: ArenaError, connected: bool) -> float:
+    if isinstance(ending, SourceChanged):
+        raise ending
+    return 0.0 if connected else PAUSE_SECONDS
 
 
 def _report(status: Status) -> None:
@@ -71,8 +115,10 @@ class ConnectionCounter:
     def __init__(self, url: str, token: str) -> None:
         self.arrivals = 0
         """How often the count has risen."""
+        self.copies: dict[str, int] = {}
+        """The tokens under which copies of the bot are wanted, and their connections."""
         self._url = url
-        self._hello = m.Hello(m.VERSION, "spectator", token, own_bots=True)
+        self._hello = m.Hello(m.VERSION, "spectator", token, own_bots=True, starts_copies=True)
         self._count: int | None = None
 
     async def count(self) -> int | None:
@@ -83,9 +129,10 @@ class ConnectionCounter:
             with suppress(ArenaError, ConnectionClosed, msgspec.DecodeError):
                 async with greeted(self._url, self._hello) as socket:
                     async for frame in socket:
-                        bots = msgspec.json.decode(frame, type=m.Bots).bots
-                        self._update(sum(bot.workers for bot in bots))
-            self._count = None
+                        told = msgspec.json.decode(frame, type=m.Bots)
+                        self._update(sum(bot.workers for bot in told.bots))
+                        self.copies = told.copies
+            self._count, self.copies = None, {}
             await asyncio.sleep(PAUSE_SECONDS)
 
     def _update(self, count: int) -> None:

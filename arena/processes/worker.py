@@ -25,6 +25,7 @@ from arena.processes.sandbox.relays import ArenaRelay, PortRelay, Relay
 from arena.processes.status import Connected, Loaded, Notice, OnStatus, Refused, Status
 from arena.processes.traits import traits_of
 from arena.sources.bot_keys import changed_defaults, constructor_options
+from arena.sources.private_copy import PrivateCopy
 from arena.sources.spec import BridgedBot, ExecBot
 from protocol.errors import ArenaError, printable
 
@@ -59,6 +60,7 @@ class Worker:
     """Whether it is started for ``arena check``."""
     fingerprinting: bool = False
     """Whether its bridge is to find out how its program plays."""
+    copy: PrivateCopy | None = None
 
     async def run(self, on_status: OnStatus) -> NoReturn:
         """Play until the worker ends, and raise the reason."""
@@ -87,13 +89,17 @@ class Worker:
             return self.sandbox.running(
                 self.processes, words, output, relay=relay, variables=variables, on_status=on_status
             )
+        folder = self.folder
+        if self.copy:
+            words, folder = list(map(self.copy.word, words)), self.copy.folder
         return self.processes.running(
-            words, output, folder=self.folder, variables=variables, on_status=on_status
+            words, output, folder=folder, variables=variables, on_status=on_status
         )
 
     def show(self, data: bytes, fd: int) -> None:
-        """Pass on a worker's output, without the token."""
+        """Pass on a worker's output, without the token, and naming the user's own files."""
         if data:
+            data = data.replace(bytes(self.copy.root), b"") if self.copy else data
             self.output(data.replace(self.token.encode(), b"<token>"), fd)
 
     async def _run_python(self, on_status: OnStatus) -> NoReturn:
@@ -101,12 +107,16 @@ class Worker:
 
         def hear(status: Status) -> None:
             if isinstance(status, Refused):
-                reasons.append("\n".join(printable(x, 2000) for x in status.reason.splitlines()))
+                lines = status.reason.replace(job.copy or "", "").splitlines()
+                reasons.append("\n".join(printable(x, 2000) for x in lines))
             on_status(status)
 
         job = self.job
         if self.sandbox:  # It cannot see every file that has a hash, and need not know their names.
             job = replace(job, spec=replace(job.spec, fixed=None))
+        if self.copy:
+            spec = replace(job.spec, folder=str(job.spec.path().resolve()))
+            job = replace(job, spec=spec, copy=str(self.copy.root))
         try:
             words = [sys.executable, "-P", "-m", "arena.processes.python_bot"]
             await self._run_program(words, msgspec.json.encode(job), hear)

@@ -20,6 +20,7 @@ from arena.processes.status import Building, Loaded, Notice, Status
 from arena.processes.supervisor import Supervisor
 from arena.processes.traits import Traits
 from arena.processes.worker import Crashed, Worker
+from arena.sources.private_copy import PrivateCopy
 from arena.sources.spec import AnySpec, BotSpec
 from arena.sources.version import SourceChanged
 from protocol.client import Client
@@ -62,10 +63,10 @@ class LaunchContext:
 
 
 class WorkerGroup:
-    """The workers of one invitation, and their log."""
+    """The workers of one invitation, and their log. ``private`` ones share no file with others."""
 
     def __init__(
-        self, context: LaunchContext, invitation: Invited, spec: BotSpec, label: str
+        self, context: LaunchContext, invitation: Invited, spec: BotSpec, label: str, private: bool
     ) -> None:
         self.name = invitation.name
         self.spec = spec
@@ -76,16 +77,22 @@ class WorkerGroup:
         """Whether it is started again however often it dies in play, as while it is tuned."""
         self._starting = True
         self._endings: deque[float] = deque(maxlen=MAX_RESTARTS)
+        folder, sandbox = (
+            Path(spec.folder) if spec.folder else context.folder,
+            context.sandbox_of(spec),
+        )
+        self._copy = PrivateCopy.of(spec, folder or Path()) if private and not sandbox else None
         worker = Worker(
             Job(cast(AnySpec, spec), invitation.name, context.game, keep_defaults=spec.is_trusted),
             context.client.url,
             invitation.token,
             context.processes,
-            Path(spec.folder) if spec.folder else context.folder,
+            folder,
             self.log.write,
-            context.sandbox_of(spec),
+            sandbox,
             context.checking,
             context.fingerprinting,
+            self._copy,
         )
         self._supervisor = Supervisor(worker.run, self._count, self._restart_delay, self._hear)
         self._supervisor.grow(1)
@@ -135,6 +142,8 @@ class WorkerGroup:
         self._dismissal.cancel()
         await self._supervisor.stop()
         self.spec.note_outputs()
+        if self._copy:
+            self._copy.remove(self._context.logs, self.log.path.stem)
         await self._dismiss()
 
     async def _wait_until(self, ready: Callable[[], Awaitable[bool]], label: str) -> None:

@@ -149,10 +149,8 @@ def _notes(run: RunFacts, summary: MatchSummary) -> Paragraph:
     notes += [f"{bot.name} is commit {bot.commit}." for bot in summary.bots if bot.commit]
     notes += [_forfeits(bot) for bot in summary.bots if bot.forfeits]
     if not summary.isolated:
-        apart = ", ".join(bot.name for bot in summary.bots if bot.isolated)
-        fact = f"isolated only for {apart}: another" if apart else "not isolated: a"
-        remedy = "--isolate, or for a remote bot only --pairing none, prevents that."
-        notes.append(f"Legs were {fact} bot could remember cards. {remedy}")
+        exposed = ", ".join(bot.name for bot in summary.bots if not bot.isolated)
+        notes.append(f"Legs were not isolated for {exposed}, who could remember cards.")
     if run.status == "stopped":
         advice = f" `arena resume {run.id}` plays the rest." if run.resumable else ""
         notes.append(f"Stopped early.{advice}")

@@ -7,7 +7,7 @@ a log or a learner's table, does not. Notes are kept on disk, so that a later co
 import hashlib
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, Literal
@@ -55,23 +55,14 @@ class FileUse:
     def follow(self, places: Sequence[Path]) -> None:
         """From now on, note each file in these places that this process opens, before it does."""
 
-        def hook(event: str, arguments: tuple[Any, ...]) -> None:
-            if event == "open":
-                see(arguments[0], "written" if arguments[2] & (os.O_WRONLY | os.O_RDWR) else "read")
-            elif event in ("os.rename", "os.remove", "sqlite3.connect"):
-                for name in arguments[:2]:
-                    see(name, "written")
-
-        def see(name: Any, use: Use) -> None:
-            with suppress(OSError, TypeError, ValueError):  # It may be a descriptor.
-                if (name := os.fsdecode(name)).endswith((".py", ".pyc")) and use == "read":
-                    return
-                if (name, use) not in seen:
-                    seen.add((name, use))
-                    path = Path(os.path.realpath(name))
-                    seen.add((str(path), "read"))  # Hashing opens it.
-                    if use not in self._uses.get(str(path), ()) and is_followed(path):
-                        self.note(str(path), use, hash_of(path))
+        def see(name: str, use: Use) -> None:
+            if (name, use) in seen or (name.endswith((".py", ".pyc")) and use == "read"):
+                return
+            seen.add((name, use))
+            path = Path(os.path.realpath(name))
+            seen.add((str(path), "read"))  # Hashing opens it.
+            if use not in self._uses.get(str(path), ()) and is_followed(path):
+                self.note(str(path), use, hash_of(path))
 
         def is_followed(path: Path) -> bool:
             inside = (path.relative_to(each) for each in places if path.is_relative_to(each))
@@ -80,8 +71,25 @@ class FileUse:
             return any(shown) and is_plain and path != self._file and is_authors(path)
 
         seen: set[tuple[str, Use]] = set()
-        sys.addaudithook(hook)
+        on_file_use(see)
 
     def _take(self, note: Note) -> None:
         self.first_hashes.setdefault(note.path, note.before)
         self._uses.setdefault(note.path, set()).add(note.use)
+
+
+def on_file_use(see: Callable[[str, Use], None]) -> None:
+    """From now on, make a call before this process reads or writes a file by its name."""
+
+    def hook(event: str, arguments: tuple[Any, ...]) -> None:
+        if event == "open":
+            tell(arguments[0], "written" if arguments[2] & (os.O_WRONLY | os.O_RDWR) else "read")
+        elif event in ("os.rename", "os.remove", "shutil.rmtree", "sqlite3.connect"):
+            for name in arguments[:2]:
+                tell(name, "written")
+
+    def tell(name: Any, use: Use) -> None:
+        with suppress(OSError, TypeError, ValueError):  # It may be a descriptor.
+            see(os.fsdecode(name), use)
+
+    sys.addaudithook(hook)

@@ -91,11 +91,7 @@ def of_dealing(game: Game, name: str, pairing: str, deals: int) -> Iterator[str]
 def of_learning(name: str, match: MatchSpec) -> str:
     """Say what becomes of the figures when a bot declares that it learns."""
     if match.trials:
-        return (
-            f"{name} learns as it plays, but tuning plays short matches, and each deal more than "
-            "once. What it learns under one setting carries over to another, and it could "
-            "remember cards. Confirm the gain with `arena match`."
-        )
+        return f"{name} learns as it plays, and what it learns carries over to other settings."
     return (
         f"{name} learns as it plays, so the result holds for a match of this length. The intervals "
         "allow for the luck of these games, but not for how else its learning might have gone: "

@@ -186,7 +186,8 @@ class Tally:
         standing.first_forfeit = self._first_forfeit.get(entrant)
         standing.version = self._match.bots[entrant].version
         standing.commit = self._match.bots[entrant].commit
-        standing.isolated = len(set(self._match.bots[entrant].isolated)) == self._legs
+        bot = self._match.bots[entrant]
+        standing.isolated = bot.stateless or len(set(bot.isolated)) == self._legs
         if self._adjusted:
             adjusted = self._adjusted.each[entrant]
             standing.adjusted_mean = adjusted.mean

@@ -29,7 +29,7 @@ class BotPool:
         self._missing = 0
         self._held: list[PendingTurn] = []
 
-    def info(self, *, params: bool = True) -> BotInfo:
+    def info(self, *, params: bool = True, copies: bool = False) -> BotInfo:
         hello = self.hello
         return BotInfo(
             self.name,
@@ -40,6 +40,7 @@ class BotPool:
             tables=hello.tables,
             learns=hello.learns,
             version=hello.bot_version,
+            copies=copies,
         )
 
     def can_seat(self, seats: int) -> bool:

@@ -20,9 +20,19 @@ class Roster:
         """Names by token."""
         self._graces: dict[str, float] = {}
         """By invited name."""
+        self.copiers: list[str | None] = []
+        """The tokens of the bots whose owners start copies of them."""
+        self._copies: dict[str, str | None] = {}
+        """The token of the original, by that of a copy's invitation."""
 
     def bots(self, *, params: bool = True) -> list[BotInfo]:
-        return [pool.info(params=params) for pool in self._pools.values() if pool.connections]
+        pools = [pool for pool in self._pools.values() if pool.connections]
+        return [x.info(params=params, copies=x.hello.token in self.copiers) for x in pools]
+
+    def copies_of(self, token: str | None) -> dict[str, int]:
+        """Return the tokens of the copies that are wanted of a bot, with their connections."""
+        wanted = [each for each, original in self._copies.items() if token and original == token]
+        return {each: sum(bot.workers for bot in self.bots_with(each)) for each in wanted}
 
     def bots_with(self, token: str | None) -> list[BotInfo]:
         """Return the bots that are connected with one token, without their parameters."""
@@ -34,15 +44,19 @@ class Roster:
             raise ArenaError(f"no bot named {name!r} is connected. {suggest(name, self._pools)}")
         return self._pools[name]
 
-    def invite(self, name: str, grace: float, reserved: frozenset[str]) -> tuple[str, str]:
+    def invite(
+        self, name: str, grace: float, reserved: frozenset[str], *, copy: bool = False
+    ) -> tuple[str, str]:
         """Return a name like the one asked for that no one has, and the token to take it."""
         taken = {*self._pools, *self._invited.values(), *reserved}
+        token = secrets.token_urlsafe(24)
+        if copy:
+            self._copies[token] = self.pool(name).hello.token
         name = base = printable(name) or "bot"
         number = 1
         while name in taken:
             number += 1
             name = f"{base}#{number}"
-        token = secrets.token_urlsafe(24)
         self._invited[token] = name
         self._graces[name] = max(grace, self._limits.grace_seconds)
         return name, token
@@ -54,6 +68,7 @@ class Roster:
     def revoke(self, token: str) -> None:
         name = self._invited.pop(token, "")
         self._graces.pop(name, None)
+        self._copies.pop(token, None)
         if pool := self._pools.get(name):
             pool.grace = 0
             if not pool.connections:

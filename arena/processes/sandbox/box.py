@@ -131,7 +131,9 @@ class Sandbox:
         rights = ["--unshare-user"]
         if _is_real_root():  # These last until it has become another user.
             rights = ["--cap-add", "CAP_SETUID", "--cap-add", "CAP_SETGID"]
-        mounts = view.mounts(self.files, filter(Path.is_dir, private), self.folder)
+        mounts = view.mounts(
+            self.files, filter(Path.is_dir, private), self.folder, not self.writable
+        )
         for path in self.files if self.writable else ():
             mounts += ["--bind", str(path), str(path)]
         return [*NAMESPACES, "--cap-drop", "ALL", *rights, *mounts]

@@ -11,6 +11,7 @@ import sys
 
 OPEN_FILES = 1024
 CANNOT_RUN = 127
+ORIGINALS = "/.originals"
 
 
 def hand_over(channel: int, port: int) -> None:
@@ -54,6 +55,8 @@ def main() -> None:
         posix.setgroups([])
         posix.setgid(user)
         posix.setuid(user)
+    if posix.access(ORIGINALS, posix.F_OK):
+        posix.system(f"cp -R {ORIGINALS}/. / </dev/null")
     limit(resource.RLIMIT_DATA, memory)
     limit(resource.RLIMIT_NPROC, processes)
     limit(resource.RLIMIT_NOFILE, OPEN_FILES)

@@ -13,6 +13,9 @@ from arena.sources.imports import is_authors
 
 SCRATCH = "/tmp"
 SCRATCH_MEGABYTES = {SCRATCH: 256, "/dev/shm": 16}
+HOME_MEGABYTES = 256
+ORIGINALS = "/.originals"
+"""Where the files are that ``enter.py`` copies to their places."""
 SYSTEM = ("usr", "bin", "sbin", "lib", "lib32", "lib64")
 SYSTEM_SETTINGS = ("alternatives", "ld.so.cache", "localtime", "java*", "mono", "R")
 """What programs need of ``/etc``. The rest may hold passwords."""
@@ -42,25 +45,31 @@ def _python_paths() -> list[Path]:
     return _with_targets(path for path in paths if path.exists())
 
 
-def mounts(own: Iterable[Path], private: Iterable[Path], folder: Path) -> list[str]:
-    """Return bubblewrap's arguments for a file system in which only the scratch can be written.
+def mounts(own: Collection[Path], private: Iterable[Path], folder: Path, copy: bool) -> list[str]:
+    """Return bubblewrap's arguments for a file system in which every write goes to memory.
 
+    The bot can write in its folders. With ``copy``, it gets copies of its files there if they fit.
     ``private`` folders are covered if they lie among the programs, as ``/usr/src/app`` does.
     """
     words = ["--proc", "/proc", "--dev", "/dev"]
     for place, megabytes in SCRATCH_MEGABYTES.items():
-        words += ["--perms", "1777", "--size", str(megabytes * 2**20), "--tmpfs", place]
+        words += _in_memory([place], megabytes)
     covered = _outermost(path for path in _with_targets(private) if _is_within(path, programs()))
-    words += _bound(programs())
-    for path in covered:
-        words += ["--tmpfs", str(path)]
-    uncovered = [path for path in _python_paths() if _is_within(path, covered)]
     shown = [p for p in _with_targets(own) if _is_within(p, covered) or not _is_program(p)]
-    words += _bound(_outermost([*uncovered, *shown]))
-    words += ["--dir", str(folder), "--chdir", str(folder)]
-    for path in (*covered, Path("/dev"), Path("/")):
-        words += ["--remount-ro", str(path)]
-    return words
+    beside = [folder, *(path if path.is_dir() else path.parent for path in shown)]
+    homes = _outermost(path for path in beside if path.name and not _is_program(path))
+    words += [*_in_memory(homes), *_bound(programs()), *_in_memory(covered)]
+    homes += covered
+    copied = _outermost(path for path in shown if copy and _is_in(path, homes))
+    copied = copied if _megabytes(copied) <= HOME_MEGABYTES / 2 else []
+    uncovered = [path for path in _python_paths() if _is_within(path, covered)]
+    words += _bound(_outermost([*uncovered, *(p for p in shown if not _is_in(p, copied))]))
+    words += _bound(copied, ORIGINALS)
+    for path in (folder, *(path.parent for path in copied)):
+        words += ["--dir", str(path)]
+        if _is_within(path, homes) and not _is_in(path, set(shown) - set(copied)):
+            words += ["--chmod", "1777", str(path)]
+    return [*words, "--chdir", str(folder), "--remount-ro", "/dev", "--remount-ro", "/"]
 
 
 def environment() -> dict[str, str]:
@@ -86,14 +95,27 @@ def python_path() -> list[str]:
     return [str(Path(entry).absolute()) for entry in entries if entry]
 
 
+def _in_memory(places: Iterable[Path | str], megabytes: int = HOME_MEGABYTES) -> list[str]:
+    flags = ["--perms", "1777", "--size", str(megabytes * 2**20), "--tmpfs"]
+    return [word for place in places for word in (*flags, str(place))]
+
+
+def _megabytes(paths: Iterable[Path]) -> float:
+    return sum(x.lstat().st_size for path in paths for x in (path, *path.rglob("*"))) / 2**20
+
+
 def _is_program(path: Path) -> bool:
-    return any(map(path.is_relative_to, programs()))
+    return _is_in(path, programs())
 
 
-def _bound(paths: Iterable[Path]) -> list[str]:
+def _is_in(path: Path, places: Iterable[Path]) -> bool:
+    return any(map(path.is_relative_to, places))
+
+
+def _bound(paths: Iterable[Path], below: str = "") -> list[str]:
     words: list[str] = []
     for path in paths:  # Left to itself, bubblewrap makes parents that only their owner can enter.
-        words += ["--dir", str(path.parent), "--ro-bind", str(path), str(path)]
+        words += ["--dir", f"{below}{path.parent}", "--ro-bind", str(path), f"{below}{path}"]
     return words
 
 

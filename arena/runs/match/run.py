@@ -6,7 +6,7 @@ from typing import Any, Unpack
 
 from arena import plugins
 from arena.conditions.keywords import checking, with_defaults
-from arena.conditions.match_spec import match_spec
+from arena.conditions.match_spec import match_spec, unpaired
 from arena.conditions.pairing import legs, sets_for
 from arena.runs.keywords import MATCH_GAMES, TEST_GAMES, MatchKeywords
 from arena.runs.match.result import MatchResult, read_match
@@ -42,9 +42,6 @@ async def match(game: GivenGame, *bots: GivenBot, **keywords: Unpack[MatchKeywor
     for warning in of_dealing(rules, spec.game.name, spec.pairing, spec.sets):
         log.warning("Warning: %s", warning)  # The summary has it too, but only after the games.
     specs = [parse_bot(bot, game=spec.game) for bot in bots]
-    for bot in specs:
-        if given["isolate"] and not bot.is_ours_to_start:
-            log.warning("Warning: %s is not started here, so it cannot be isolated.", bot.label)
     async with begin(Plan.begin(game, [bot.text for bot in specs], given), specs, given) as sitting:
         return await _play(sitting, spec)
 
@@ -93,6 +90,8 @@ async def _play(sitting: Sitting[Plan], spec: MatchSpec) -> MatchResult:
         isolate = sitting.plan.keywords.get("isolate")
         started = await execution.launcher.start_all(sitting.bots, legs=size, isolate=isolate)
         spec.bots = [bot.entrant for bot in started]
+        if any(bot.is_exposed for bot in started) and not sitting.earlier:
+            spec, size = unpaired(spec), 1
         detail = await execution.play(spec, recipe=recipe, resume=sitting.resumes, progress=tell)
         return read_match(Detail(0, detail.run, spec, recipe), settings)
 

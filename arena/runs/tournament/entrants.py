@@ -42,10 +42,10 @@ class EntrantProcesses:
             if entry.fault:
                 reasons[entry.name] = entry.fault
                 return
-            legs, isolate = (1, False) if trial else (self._legs, entry.isolate)
+            legs = 1 if trial else self._legs
             try:
                 bot = await self.launcher.start(
-                    entry.bot, label=entry.name, legs=legs, isolate=isolate
+                    entry.bot, label=entry.name, legs=legs, isolate=entry.isolate
                 )
             except (Disconnected, SourceChanged):
                 raise

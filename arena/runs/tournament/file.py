@@ -117,7 +117,7 @@ def read_tournament_file(
         stateless = bot.is_trusted and bot.target in trusted
         # Unless told, a bot that may remember hidden cards is isolated.
         wishes = flags.get("isolate"), wish, given.get("isolate"), game.hidden and not stateless
-        isolate = bot.is_ours_to_start and next(each for each in wishes if each is not None)
+        isolate = next(each for each in wishes if each is not None)
         entries[name] = Entry(name, bot, stateless, isolate, fault)
     name = keys.get("name") or (place.name if is_folder else place.stem)
     referee = parse_referee(_lower_name(keys["game"]), game_folder)

@@ -33,15 +33,19 @@ class FinishedMatch:
 
 
 class MatchScores:
-    """A match's scores as they come, luck-adjusted if they can be."""
+    """A match's scores as they come, luck-adjusted if they can be.
 
-    def __init__(self, matchup: Matchup, sets: int) -> None:
+    A match that could not be paired has ``played`` sets of one game, which stand for ``sets``.
+    """
+
+    def __init__(self, matchup: Matchup, sets: int, played: int) -> None:
+        self._each = played // sets
         self._samples = {name: Sample(sets) for name in matchup}
 
     def add(self, scores: Iterable[SetScore]) -> None:
         for score in scores:
             for sample, value in zip(self._samples.values(), score.adjusted or score.scores):
-                sample.add(score.number, value)
+                sample.add(score.number // self._each, value / self._each)
 
     def result(self, run: Run) -> FinishedMatch:
         summary = msgspec.convert(run.summary, MatchSummary)
@@ -109,7 +113,8 @@ class TournamentRecord:
 
     async def read(self, client: Client, matchup: Matchup, run: Run) -> None:
         """Count a finished match from its stored sets."""
-        scores = MatchScores(matchup, self.plan.match.sets)
+        played = msgspec.convert(run.summary, MatchSummary).planned_sets
+        scores = MatchScores(matchup, self.plan.match.sets, played)
         async for record in client.sets(run.id):
             scores.add([score_set(record)])
         self.results[matchup] = scores.result(run)

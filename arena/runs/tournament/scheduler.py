@@ -8,7 +8,8 @@ from collections.abc import Callable, Sequence
 import msgspec
 from msgspec.structs import replace
 
-from arena.conditions.pairing import legs
+from arena.conditions.match_spec import unpaired
+from arena.conditions.pairing import Seeds, legs
 from arena.execution.base import Execution
 from arena.plugins import make_game
 from arena.processes.launcher import StartedBot
@@ -135,11 +136,18 @@ class TournamentScheduler:
             tests_seed=not (self._game.external and self._seed_tested),
         )
         self._seed_tested = True
-        scores, resume = MatchScores(matchup, plan.match.sets), record.unfinished.pop(matchup, None)
+        if any(bot.is_exposed for bot in bots):  # It must not meet another match's deals either.
+            own = Seeds(str(spec.seed)).secret(" ".join(plan.entries[x].key for x in matchup))
+            spec = replace(unpaired(spec), seed=str(own))
+        scores = MatchScores(matchup, plan.match.sets, spec.sets)
+        size, resume = (
+            self._legs * plan.match.sets // spec.sets,
+            record.unfinished.pop(matchup, None),
+        )
 
         def progress(run: Run, sets: Sequence[SetScore]) -> None:
             scores.add(sets)
-            self._live[matchup] = self._live.get(matchup, 0) + len(sets) * self._legs
+            self._live[matchup] = self._live.get(matchup, 0) + len(sets) * size
 
         try:
             detail = await self._execution.play(

@@ -168,6 +168,4 @@ def _notes(
         notes.append(
             f"Legs were not isolated for {', '.join(strangers)}, who could remember cards."
         )
-    if any(entry.stateless for entry in exposed):
-        notes.append("Legs were not isolated for the built-in bots, which remember no cards.")
     return notes

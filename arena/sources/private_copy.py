@@ -1,0 +1,155 @@
+"""A copy of a bot's surroundings, so that what it saves there reaches no other leg or match.
+
+The bot's own files are copied, each under its whole path. All else around them is a link to the
+original, since the working folder may hold gigabytes.
+"""
+
+import filecmp
+import os
+import shutil
+import sys
+import tempfile
+import threading
+from contextlib import suppress
+from pathlib import Path
+from typing import TypeVar
+
+from msgspec.structs import replace
+
+from arena.sources.file_use import Use, on_file_use
+from arena.sources.imports import is_authors
+from arena.sources.source_files import find_program, is_code
+from arena.sources.spec import BotSpec, ClassBot, FileBot, PythonBot
+from arena.sources.version import LARGE
+
+S = TypeVar("S", bound=BotSpec)
+BYTECODE = "__pycache__"
+
+
+class PrivateCopy:
+    def __init__(self, root: str) -> None:
+        self.root = self.folder = Path(root)
+        self._copied: dict[Path, int] = {}
+        """When each file that was copied at the start had last changed."""
+
+    @classmethod
+    def of(cls, spec: BotSpec, folder: Path) -> "PrivateCopy":
+        """Make the copy for a bot that works in a folder."""
+        copy = cls(os.path.realpath(tempfile.mkdtemp(prefix=".arena-")))
+        copy.folder = copy.path(folder := folder.resolve())
+        named = {*map(Path, spec.version.files), *(path.resolve() for path in spec.own_files())}
+        files = set(filter(_is_users_file, named))
+        folders = {folder, *(path.parent for path in files)}
+        if not isinstance(spec, PythonBot) or sys.platform == "win32":
+            # Nothing tells when a program is about to write, and Windows may refuse us links.
+            beside = (path for each in folders for path in _listing(each))
+            files |= {x for x in beside if os.path.isfile(x) and x.stat().st_size < LARGE}  # noqa: PTH113
+        folders |= {up for each in folders for up in each.parents}
+        for each in folders:
+            copy.path(each).mkdir(parents=True, exist_ok=True)
+        for file in files:
+            with suppress(OSError):
+                shutil.copy2(file, path := copy.path(file))
+                copy._copied[path] = path.stat().st_mtime_ns
+        for each in folders:
+            copy._link_contents(each)
+        return copy
+
+    def path(self, original: Path) -> Path:
+        return self.root.joinpath(*original.parts[1:])
+
+    def word(self, word: str) -> str:
+        """Return a word of a command. One that is the whole path of its code names the copy."""
+        return self._moved(word) if is_code(word) else word
+
+    def spec(self, spec: S) -> S:
+        """Return a Python bot that is loaded from the copy."""
+        if isinstance(spec, ClassBot):
+            search = list(map(self._moved, spec.pickled.import_path))
+            return replace(spec, pickled=replace(spec.pickled, import_path=search))
+        if isinstance(spec, FileBot):
+            home = spec.home and self._moved(spec.home)
+            return replace(spec, target=self._moved(spec.target), home=home)
+        return spec
+
+    def copy_on_write(self) -> None:
+        """From now on, replace a link by a copy before this process writes through it."""
+
+        busy = threading.RLock()
+        begun: set[str] = set()
+
+        def see(name: str, use: Use) -> None:
+            if use == "written":
+                with busy:
+                    if (path := os.path.abspath(name)) not in begun:  # noqa: PTH100
+                        begun.add(path)  # Copying it is a write too.
+                        self._make_own(Path(path))
+
+        on_file_use(see)
+
+    def remove(self, keep_in: Path, name: str) -> Path | None:
+        """Move the files that the bot wrote to a new folder in another, which is returned."""
+        written, home = [], None
+        for place, _, names in os.walk(self.root):
+            for path in (Path(place, name) for name in names):
+                with suppress(OSError):
+                    if not path.is_symlink() and path.is_file():
+                        written += self._unless_known(path)
+        if written:
+            keep_in.mkdir(0o700, parents=True, exist_ok=True)
+            home = Path(tempfile.mkdtemp(prefix=f"{name}-files-", dir=keep_in))
+            top = os.path.commonpath([path.parent for path in written])
+            for path in written:
+                (kept := home / path.relative_to(top)).parent.mkdir(parents=True, exist_ok=True)
+                shutil.move(path, kept)
+        shutil.rmtree(self.root, ignore_errors=True)
+        return home
+
+    def _unless_known(self, path: Path) -> list[Path]:
+        original = self._original(path)
+        if path.parent.name == BYTECODE:  # It saves the next start from compiling, and no more.
+            original.parent.mkdir(exist_ok=True)
+            shutil.move(path, original)
+            return []
+        if path in self._copied:
+            return [path] * (path.stat().st_mtime_ns != self._copied[path])
+        return [] if original.exists() and filecmp.cmp(path, original) else [path]
+
+    def _original(self, path: Path) -> Path:
+        return self.root.anchor / path.relative_to(self.root)
+
+    def _moved(self, text: str) -> str:
+        copy = self.path(Path(text))
+        is_copied = Path(text).is_absolute() and copy.exists() and copy.resolve() == copy
+        return str(copy) if is_copied else text
+
+    def _link_contents(self, folder: Path) -> None:
+        for path in _listing(folder):
+            with suppress(OSError):
+                self.path(path).symlink_to(path)
+
+    def _make_own(self, written: Path) -> None:
+        for path in [*reversed(written.parents), written]:
+            if self.root in path.parents and path.is_symlink() and BYTECODE not in written.parts:
+                if (original := self._original(path)).is_dir():
+                    path.unlink()
+                    path.mkdir()
+                    self._link_contents(original)
+                elif original.is_file():
+                    path.unlink()
+                    shutil.copy2(original, path)
+
+
+def _listing(folder: Path) -> list[Path]:
+    try:
+        return list(folder.iterdir())
+    except OSError:
+        return []
+
+
+def _is_users_file(path: Path) -> bool:
+    """An interpreter or an installed engine stays where it is."""
+    installed = (sys.executable, find_program(path.name, Path()) or sys.executable)
+    return (
+        path.is_file() and is_authors(path) and path not in (Path(x).resolve() for x in installed)
+    )

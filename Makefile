@@ -5,9 +5,9 @@ BIN = .venv/bin
 .PHONY: demo test lint bench install
 
 demo: .venv/.installed
-	$(BIN)/arena match omaha8 mcraise mcraise:samples=50 --games 4000 --luck-adjust
+	$(BIN)/arena match omaha8 mcraise:reads_board=on mcraise:reads_board=on,samples=50 --games 4000 --luck-adjust
 	@echo
-	$(BIN)/arena tune omaha8 mcraise --games 50000
+	$(BIN)/arena tune omaha8 mcraise:reads_board=on --games 50000
 
 # Tests start hundreds of processes. Where Python may write no bytecode, each would compile anew.
 test: .venv/.installed-dev

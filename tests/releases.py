@@ -66,6 +66,8 @@ class Release:
         changes = (each for last, each in CHANGED_FIGURES.items() if last >= self.number)
         if any(fragment in command for each in changes for fragment in each):
             printed, expected = fields(printed), fields(expected)
+        elif not command.startswith(("results", "resume", "export")):
+            expected = now_isolated(expected)
         assert holds(printed, expected), f"{command}\nprints  {printed}\nprinted {expected}"
 
 
@@ -76,6 +78,12 @@ def fields(value):
     if isinstance(value, list):
         return [fields(each) for each in value[:1]]
     return "*" if value == "*" else type(value)
+
+
+def now_isolated(expected):
+    """A new match is isolated by default. A stored one keeps what it began with."""
+    text = json.dumps(expected).replace('"isolated": false', '"isolated": true')
+    return json.loads(text)
 
 
 def any_match_ids(expected):

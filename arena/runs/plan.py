@@ -11,6 +11,7 @@ import msgspec
 from arena.conditions.keywords import declared
 from arena.runs.keywords import SittingKeywords
 from arena.sources.commands import join_command
+from arena.sources.spec import BotSpec
 from protocol.errors import ArenaError
 from protocol.records import Json
 
@@ -35,6 +36,8 @@ class Plan(msgspec.Struct, kw_only=True):
     """Every file that it has read, which no later output may replace."""
     resumable: bool = True
     """False for a match in which a person sat, since no command can start them again."""
+    defaults: dict[str, dict[str, str]] = {}
+    """By built-in bot: options that it had unasked when the run began, and no longer has."""
 
     @classmethod
     def begin(
@@ -62,6 +65,12 @@ class Plan(msgspec.Struct, kw_only=True):
             return msgspec.convert(stored or {}, cls)
         except msgspec.ValidationError as error:
             raise ArenaError(f"this run was not stored by an `arena` command: {error}.") from None
+
+    def as_begun(self, bot: BotSpec) -> BotSpec:
+        """Give a bot the defaults that it had when the run began."""
+        if bot.is_trusted and bot.target in self.defaults:
+            bot.options, bot.fixed = self.defaults[bot.target] | bot.options, None
+        return bot
 
     @property
     def folder(self) -> Path | None:

@@ -107,7 +107,8 @@ async def resume(
         if stored.game:
             find_game(stored.game, keywords.get("game"), strict=not keywords.get("allow_changes"))
         settings = RunSettings.of(plan.keywords | keywords)
-        sitting = Sitting(client, settings, plan, _bots(plan, detail, classes), detail)
+        bots = list(map(plan.as_begun, _bots(plan, detail, classes)))
+        sitting = Sitting(client, settings, plan, bots, detail)
         if not keywords.get("allow_changes"):
             await sitting.check_sources()
         plan.sources = await sitting.find_sources()

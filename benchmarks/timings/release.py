@@ -3,6 +3,7 @@
 import argparse
 import os
 import shlex
+import shutil
 import subprocess
 import time
 from functools import partial
@@ -11,23 +12,26 @@ from pathlib import Path
 from benchmarks.harness import ARENA, scratch
 from benchmarks.ratios import compare
 
-BOT = Path(__file__).parents[2] / "examples" / "bots" / "bluffer.py"
+ROOT = Path(__file__).parents[2]
+BOT = ROOT / "examples" / "bots" / "bluffer.py"
 ENGINE = "uci:stockfish:depth=6"
 COMMANDS = {
     "start": f"match kuhn {BOT} caller --games 10",
     "refereeing": "match holdem caller caller --games 100000",
     "chess": f"match chess a={ENGINE} b={ENGINE} --games 200",
-    "match": f"match leduc {BOT} nash --games 20000",
-    "tuning": f"tune leduc {BOT} --opponent nash --games 20000",
+    "match": "match leduc rookie.py caller --games 4000",
+    "tuning": "tune leduc rookie.py --games 20000 --out tuned.toml",
 }
+"""The last two are the tutorial's."""
 
 
 def speed(arena: list[str], command: str, store: str) -> float:
     environment = os.environ | {"ARENA_DB": str(scratch() / store)}
     environment.pop("PYTHONDONTWRITEBYTECODE", None)
     words = [*arena, *shlex.split(command), "--seed", "1"]
+    (scratch() / "tuned.toml").unlink(missing_ok=True)
     began = time.perf_counter()
-    subprocess.run(words, env=environment, check=True, capture_output=True)
+    subprocess.run(words, cwd=scratch(), env=environment, check=True, capture_output=True)
     return 1 / (time.perf_counter() - began)
 
 
@@ -37,6 +41,9 @@ def main() -> None:
     parser.add_argument("names", nargs="*", default=list(COMMANDS))
     parser.add_argument("--rounds", type=int, default=5)
     flags = parser.parse_args()
+    tutorial = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")
+    (scratch() / "rookie.py").write_text(tutorial.split("```python\n")[1].split("```")[0])
+    flags.peer = os.path.abspath(shutil.which(flags.peer) or flags.peer)  # noqa: PTH100
     for name in flags.names:
         ours = partial(speed, ARENA, COMMANDS[name], "ours.db")
         theirs = partial(speed, [flags.peer], COMMANDS[name], "theirs.db")

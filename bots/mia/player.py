@@ -38,13 +38,15 @@ class Mia(Bot):
         killers: bool = True,
         history: bool = True,
         category_order: bool = True,
-        null_move: bool = True,
-        multi_cut: bool = True,
+        null_move: bool | None = None,
+        multi_cut: bool | None = None,
         quiescence: bool = True,
         rps: bool = True,
         category_pruning: bool = True,
         careful_pruning: bool = False,
     ) -> None:
+        # Unless they are careful, these two cost strength.
+        null_move, multi_cut = (careful_pruning if x is None else x for x in (null_move, multi_cut))
         off = [name for name, value in locals().items() if value is False]
         self.limits = checked_limits(nodes, depth)
         if not deepening and (nodes or not depth):

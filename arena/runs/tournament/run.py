@@ -86,6 +86,7 @@ async def _find_earlier(sitting: Sitting[TournamentPlan], now: Tournament) -> No
         if not changed:
             log.warning("Going on with tournament %d. --fresh would start anew.", stored.id)
             sitting.earlier, sitting.plan.match = detail, plan.match
+            sitting.plan.defaults = plan.defaults
             if not sitting.settings.sandbox:
                 sitting.plan.keywords |= {key: plan.keywords.get(key) for key in SANDBOX_KEYS}
                 sitting.settings = replace(sitting.settings, sandbox=sandbox)
@@ -134,7 +135,7 @@ async def _play(sitting: Sitting[TournamentPlan], now: Tournament) -> Tournament
     client = sitting.client
     match, record = sitting.plan.match, TournamentRecord(now)
     match.timeout = now.match.timeout
-    await sitting.identify(entry.bot for entry in now.entries.values())
+    await sitting.identify(sitting.plan.as_begun(entry.bot) for entry in now.entries.values())
     note_inputs(file for entry in now.entries.values() for file in entry.bot.version.files)
     if earlier := sitting.earlier:
         # Withdrawn bots get another chance once the tournament has ended, and not before.

@@ -70,9 +70,17 @@ def hide_book(stored: StoredRun) -> None:
         stored.run["game"] = msgspec.to_builtins(public_spec(game, make_game(game)))
 
 
+def keep_mias_pruning(stored: StoredRun) -> None:
+    """mia pruned by null moves and multi-cut unless it was told not to."""
+    if stored.recipe["format"] == 2 and stored.run["game"]["name"] in ("loa", "loa-moves"):
+        pruning = {"null_move": "on", "multi_cut": "on"}
+        stored.recipe["defaults"] = {"mia": pruning, "mia-tuned": pruning}
+
+
 UPGRADES: list[Callable[[StoredRun], None]] = [
     add_match_intervals,
     add_tuning_conclusions,
     hide_book,
     make_plan,
+    keep_mias_pruning,
 ]

@@ -49,8 +49,9 @@ def ratio(logs: NDArray[np.float64]) -> str:
 
 def strength(name: str, nodes: int, games: int, flags: list[str]) -> str:
     """Return the score and Elo of the full search against itself without one technique."""
-    full = f"mia:nodes={nodes}"
-    bots = (full, f"{full},{name}=off")
+    full = {"nodes": nodes, "null_move": "on", "multi_cut": "on"}
+    sides = (full, full | {name: "off"})
+    bots = ["mia:" + ",".join(f"{key}={value}" for key, value in x.items()) for x in sides]
     result = arena("match", "loa", *bots, "--games", games, "--seed", "techniques", *flags)
     mean, half = result["bots"][0]["mean"], margin(result["bots"][0]["stderr"], result["sets"])
     elos = [elo_of(score) for score in (mean, mean - half, mean + half)]

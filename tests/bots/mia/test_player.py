@@ -42,10 +42,15 @@ def test_it_reports_its_search():
 
 def test_each_technique_has_an_option():
     for name in TECHNIQUES:
-        memory = Mia(depth=2, **{name: False}).engine.memory
+        memory = Mia(depth=2, **{"null_move": True, "multi_cut": True, name: False}).engine.memory
         assert [each for each in TECHNIQUES if not memory[each]] == [name]
         assert not memory["careful_pruning"]
-    assert Mia(careful_pruning=True).engine.memory["careful_pruning"]
+
+
+def test_it_prunes_by_null_moves_and_multi_cut_only_if_asked():
+    for careful in (False, True):
+        memory = Mia(careful_pruning=careful).engine.memory
+        assert memory["null_move"] == memory["multi_cut"] == memory["careful_pruning"] == careful
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,198 @@
+"""Nothing that a bot saw of a deal reaches it when the deal comes again."""
+
+import asyncio
+import json
+import shlex
+import shutil
+import sys
+from collections import Counter
+from pathlib import Path
+
+import pytest
+
+import arena
+import tuner
+from arena.cache import cache_dir
+from arena.processes.standalone import keep_connected
+from arena.sources.parsing import parse_bot
+from arena.sources.private_copy import PrivateCopy
+from tests.support import local_arena
+
+# It plays as `caller` does, unless it has seen how a game with these cards ended.
+LEARNER = """
+import sqlite3
+from pathlib import Path
+from arena import Bot, Param
+
+class Learner(Bot):
+    params = {"trust": Param(1.0, low=0, high=1)}
+
+    def __init__(self):
+        self.db = sqlite3.connect(TABLE, isolation_level=None, timeout=30)
+        self.db.executescript("pragma synchronous=off; create table if not exists q(k unique, v)")
+
+    def observe(self, event):
+        for cards, paid in zip(event.view.get("shown") or (), event.payoffs or ()):
+            self.db.execute("replace into q values(?, ?)", (self.key(cards, event.view), paid))
+
+    def key(self, cards, view):
+        return str((sorted(cards or ()), view["board"][:3]))
+
+    def act(self, turn):
+        key = self.key(turn.view["hole"], turn.view)
+        (paid,) = self.db.execute("select v from q where k=?", (key,)).fetchone() or (0,)
+        return "raise" if paid > 0 and "raise" in turn.legal else "call"
+"""
+IN_MEMORY = "TABLE = ':memory:'" + LEARNER
+BESIDE = LEARNER.replace("TABLE", "Path(__file__).resolve().with_name('q' + '.db')")
+CALLER = "from arena import Bot\nclass B(Bot):\n    def act(self, turn): return 'call'\n"
+QUICK = {"games": 40, "seed": 1, "workers": 1}
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    (folder := tmp_path / "work").mkdir()
+    monkeypatch.chdir(folder)
+    return folder
+
+
+def kept_files(pattern):
+    return list(cache_dir().glob(f"logs/*/{pattern}"))
+
+
+def test_a_match_isolates_unless_told_not_to():
+    Path("learner.py").write_text(
+        IN_MEMORY.replace("class Learner(Bot):", "class L(Bot):\n    tables = 1")
+    )
+    fair = arena.match("holdem", "learner.py", "caller", **QUICK)
+    assert fair.bots[0].mean == 0 and fair.isolated and "isolated" not in str(fair)
+    loose = arena.match("holdem", "learner.py", "caller", isolate=False, **QUICK)
+    assert loose.bots[0].mean > 0 and "not isolated for learner.py," in str(loose)
+
+
+@pytest.mark.parametrize("sandbox", [False, True])
+def test_an_entrant_that_saves_its_table_plays_in_a_private_copy(folder, sandbox):
+    if sandbox and not shutil.which("bwrap"):
+        pytest.skip("bubblewrap is not installed")
+    for name, source in {"ann.py": CALLER, "saver.py": BESIDE, "zed.py": CALLER}.items():
+        Path(name).write_text(source)
+    result = arena.tournament(".", game="holdem", sandbox=sandbox, **QUICK)
+    assert [(row.mean, row.games) for row in result.standings] == [(0, 80)] * 3
+    assert sorted(path.name for path in folder.iterdir()) == ["ann.py", "saver.py", "zed.py"]
+
+
+SCRIBE = """
+from arena import Bot
+class Scribe(Bot):
+    def __init__(self):
+        assert open("data/" + "in.txt").read() == "given"
+        for name in ("old", "data/old", "data/new"):
+            with open(name + ".txt", "a") as file:
+                file.write("more")
+    def act(self, turn): return "call"
+"""
+
+
+def test_what_a_bot_writes_is_kept_apart_and_what_it_reads_is_its_version():
+    Path("data").mkdir()
+    given = {"scribe.py": SCRIBE, "old.txt": "a", "data/old.txt": "b", "data/in.txt": "given"}
+    for name, text in given.items():
+        Path(name).write_text(text)
+    played = arena.match("kuhn", "scribe.py", "caller", db="../a.db", **QUICK)
+    assert {str(path): path.read_text() for path in Path().rglob("*.*")} == given
+    for name, text in [("old", "amore"), ("data/old", "bmore"), ("data/new", "more")]:
+        assert [x.read_text() for x in kept_files(f"scribe*-files-*/{name}.txt")][-2:] == [text] * 2
+    assert arena.resume(played.id, games=44, db="../a.db").games == 44
+    Path("data/in.txt").write_text("other")
+    with pytest.raises(arena.ArenaError, match="has changed"):
+        arena.resume(played.id, games=48, db="../a.db")
+
+
+def test_a_program_gets_copies_of_the_files_beside_it(folder, tmp_path):
+    Path("bot.py").write_text("")
+    Path("table").write_text("old")
+    script = str(folder / "bot.py")
+    copy = PrivateCopy.of(parse_bot("stdio:" + shlex.join([sys.executable, script])), Path())
+    assert [copy.word(sys.executable), copy.word(script)] == [
+        sys.executable,
+        str(copy.folder / "bot.py"),
+    ]
+    (copy.folder / "table").write_text("new")
+    kept = copy.remove(tmp_path / "kept", "bot")
+    assert [(path.name, path.read_text()) for path in kept.iterdir()] == [("table", "new")]
+    assert Path("table").read_text() == "old" and not copy.root.exists()
+
+
+DIARIST = """
+import json, os
+from arena import Bot, Param
+class Diarist(Bot):
+    params = {"a": Param(0.5, low=0, high=1), "b": Param(0.5, low=0, high=1)}
+    def observe(self, event):
+        if event.payoffs is not None:
+            with open(DIARY, "a") as file:
+                print(json.dumps([os.getpid(), event.view["hole"], event.view["board"]]), file=file)
+    def act(self, turn):
+        raises = turn.rng.random() < turn.params["a"] and "raise" in turn.legal
+        return "raise" if raises else "call"
+"""
+
+
+@pytest.mark.parametrize(("isolate", "repeats"), [(None, False), (False, True)])
+def test_tuning_deals_nothing_twice_to_a_bot_that_is_told_how_games_end(tmp_path, isolate, repeats):
+    diary = tmp_path / "diary"
+    Path("diarist.py").write_text(f"DIARY = {str(diary)!r}{DIARIST}")
+    given = {"opponent": "caller", "games": 1000, "test_games": 140, "monitor": 0.4, "seed": 1}
+    result = tuner.tune("omaha8", "diarist.py", isolate=isolate, **given)
+    seen = Counter(diary.read_text().splitlines())
+    assert len(result.curve) > 1 and (max(seen.values()) > 1) == repeats
+    assert len({json.loads(line)[0] for line in seen}) == (1 if repeats else 2)
+
+
+LEAGUE = 'game = "holdem"\ngames = 20\n[bots]\nme = "remote:me"\na = "caller"\nb = "caller"\n'
+
+
+async def test_arena_bot_starts_a_copy_for_each_leg_of_each_match(folder):
+    Path("saver.py").write_text(
+        BESIDE.replace("class Learner(Bot):", "class L(Bot):\n    tables = 1")
+    )
+    Path("t.toml").write_text(LEAGUE)
+    async with local_arena() as place:
+        staying = asyncio.create_task(
+            keep_connected(parse_bot("saver.py"), place.url, name="me", token="t", output=print)
+        )
+        try:
+            while not await place.client.bots("me"):
+                await asyncio.sleep(0.05)
+            result = await asyncio.to_thread(arena.tournament, "t.toml", arena=place.url)
+            while len(await place.client.bots()) > 1:  # The copies leave with their matches.
+                await asyncio.sleep(0.05)
+        finally:
+            staying.cancel()
+            await asyncio.wait([staying])
+    assert [(row.mean, row.games) for row in result.standings] == [(0, 40)] * 3
+    assert result.notes == []
+
+
+async def test_a_remote_bot_that_cannot_be_isolated_never_meets_a_deal_twice():
+    deals = Counter()
+
+    def note(turn):
+        deals[turn["seed"]] += not turn.get("decision")
+        return "call"
+
+    Path("t.toml").write_text(LEAGUE)
+    async with local_arena() as place:
+        await place.bot("me", note, params={"x": {"default": 0.5, "low": 0, "high": 1}})
+        where = {"arena": place.url}
+        match = await asyncio.to_thread(
+            arena.match, "holdem", "remote:me", "caller", games=20, **where
+        )
+        league = await asyncio.to_thread(arena.tournament, "t.toml", **where)
+        again = await asyncio.to_thread(arena.load, league.id, **where)
+        assert (match.pairing, match.games, len(deals)) == ("none", 20, 60)
+        assert [row.games for row in again.standings] == [40] * 3
+        await asyncio.to_thread(
+            tuner.tune, "holdem", "remote:me", opponent="caller", games=200, **where
+        )
+    assert len(deals) > 260 and set(deals.values()) == {1}

@@ -1,5 +1,6 @@
 """Reading text as people save it."""
 
+import codecs
 import json
 import math
 import os
@@ -8,6 +9,7 @@ from collections.abc import Iterator
 from importlib import resources
 from io import TextIOWrapper
 from pathlib import Path
+from typing import cast
 
 from arena.files.inputs import note_inputs
 from protocol.errors import ArenaError
@@ -18,6 +20,8 @@ USUAL_MEGABYTES = 10
 MOST_MEGABYTES = 500
 """The limit for the kinds that may be bulky: recorded games, and policies."""
 LINE = re.compile("^.*$", re.MULTILINE)
+AS_WINDOWS = "as-cp1252"
+codecs.register_error(AS_WINDOWS, lambda error: _as_windows(cast(UnicodeDecodeError, error)))
 
 
 def user_path(path: str | Path) -> Path:
@@ -86,8 +90,8 @@ def read_text(path: str | Path, *, megabytes: int = USUAL_MEGABYTES) -> str:
 def stream_lines(path: str | Path) -> Iterator[tuple[int, str]]:
     """Yield each line's number and trimmed text, reading no further than the caller does.
 
-    A byte that is not of the file's encoding becomes U+FFFD, since old collections of games hold
-    names in any encoding. Whoever parses the line will refuse it where it matters.
+    A byte that is not Unicode is read as Windows-1252. PGN's standard asks for Latin-1, and
+    collections of games mix that with UTF-8.
     """
     note_inputs([user_path(path)])
     try:
@@ -96,12 +100,16 @@ def stream_lines(path: str | Path) -> Iterator[tuple[int, str]]:
             encoding = json.detect_encoding(head)
             if "\0" in head.decode(encoding, "replace"):
                 raise ArenaError(f"{path} is not a text file. If it is compressed, unpack it.")
-            for number, line in enumerate(TextIOWrapper(file, encoding, "replace"), start=1):
+            for number, line in enumerate(TextIOWrapper(file, encoding, AS_WINDOWS), start=1):
                 if not line.isascii():
                     line = line.replace("\ufeff", "").replace("\xa0", " ")
                 yield number, line.strip(" \t\n\f\v\x1a")
     except OSError as error:
         raise ArenaError(f"cannot read {path}: {error.strerror}.") from None
+
+
+def _as_windows(error: UnicodeDecodeError) -> tuple[str, int]:
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
 
 
 def read_lines(path: str | Path) -> Iterator[tuple[int, str]]:

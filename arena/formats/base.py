@@ -2,11 +2,11 @@
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import TextIO
 
-from arena.formats.collector import GameCollector
+from arena.formats.collector import FileGames, GameCollector
 from protocol.errors import ArenaError
 from protocol.records import MatchSummary, Run, SetRecord
 from protocol.summaries import summary_of
@@ -37,8 +37,10 @@ class Reader:
     """What messages call such a file, as in "a PHH file"."""
     first_line: re.Pattern[str]
     """Matches the start of the first line that is neither blank nor a comment."""
-    read: Callable[[str, GameCollector], None]
+    read: Callable[[str, GameCollector], None] | None = None
     """Hands each game of a file's text to the collector."""
+    stream: Callable[[Iterable[tuple[int, str]], GameCollector], FileGames] | None = None
+    """In its place, takes a file's numbered lines only as its games are wanted."""
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,10 @@
 """What the readers share: gathering a file's games, each checked against the rules."""
 
 import math
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
 
 from arena.games.base import Game, replay
 from arena.plugins import make_game
@@ -51,19 +51,6 @@ FindGame = Callable[[GameSpec], None]
 """Loads the rules of a game that is not installed."""
 
 
-@dataclass
-class FileGames:
-    """The games of one file."""
-
-    game: GameSpec
-    names: list[str]
-    """What the legs' seats refer to. A game may seat only some of them."""
-    sets: list[SetRecord]
-    notes: list[str]
-    """A sentence for each reason that games were left out for."""
-    left_out: int
-
-
 class GameCollector:
     """Gathers a file's games into sets, with notes on those that are left out."""
 
@@ -74,13 +61,13 @@ class GameCollector:
         self.given = given
         """The game that the user says the file holds."""
         self._find = find
-        self._spec: GameSpec | None = None
+        self.spec: GameSpec | None = None
         self._game: Game | None = None
-        self._names: dict[str, int] = {}
-        self._sets: dict[int, SetRecord] = {}
+        self.names: dict[str, int] = {}
+        self.sets: dict[int, SetRecord] = {}
         self._latest: int | None = None
         self._offset = self._highest = 0
-        self._left_out: Counter[str] = Counter()
+        self.left_out: Counter[str] = Counter()
         self._first_left_out: dict[str, tuple[str, str]] = {}
         """The place and message of the first game of each reason."""
 
@@ -93,16 +80,16 @@ class GameCollector:
             place, message = printable(place, 40), printable(str(error), 400)
             if not isinstance(error, LeftOut):
                 raise ArenaError(f"{self.path}, {place}: {message}") from None
-            self._left_out[error.reason] += 1
+            self.left_out[error.reason] += 1
             self._first_left_out.setdefault(error.reason, (place, message))
 
     def rules(self, spec: GameSpec) -> Game:
         """Return a game's rules. All of a file's games are of the kind that comes first."""
-        if self._game is None or (not self._sets and spec != self._spec):
+        if self._game is None or (not self.sets and spec != self.spec):
             self._find(spec)
-            self._game, self._spec = make_game(spec), spec
-        elif spec != self._spec:
-            same = self._spec and self._spec.name == spec.name
+            self._game, self.spec = make_game(spec), spec
+        elif spec != self.spec:
+            same = self.spec and self.spec.name == spec.name
             raise MissingRule(
                 "a change of options" if same else f"a change of game, to {spec.name}"
             )
@@ -114,36 +101,90 @@ class GameCollector:
         A number that returns after another set is from a further export, joined to the first. Its
         sets are numbered on from those before.
         """
-        if number != self._latest and number + self._offset in self._sets:
+        if number != self._latest and number + self._offset in self.sets:
             self._offset = self._highest + 1 - number
         self._latest, number = number, number + self._offset
         self._highest = max(self._highest, number)
+        record.seats = self.seats(names)
+        self.sets.setdefault(number, SetRecord(number, [])).legs.append(record)
+
+    def seats(self, names: Sequence[str]) -> tuple[int, ...]:
+        """Return the number of each name at a table."""
         if len(set(names)) < len(names):
             names = [f"{name} (seat {seat})" for seat, name in enumerate(names)]
-        record.seats = tuple(self._names.setdefault(name, len(self._names)) for name in names)
-        self._sets.setdefault(number, SetRecord(number, [])).legs.append(record)
+        return tuple(self.names.setdefault(name, len(self.names)) for name in names)
 
-    def result(self) -> FileGames:
-        """Return the games, or say why there are none."""
-        if not self._sets or self._spec is None:
-            for reason, _ in self._left_out.most_common(1):
-                place, message = self._first_left_out[reason]
-                raise ArenaError(f"{self.path}, {place}: {message}")
-            raise ArenaError(f"{self.path} holds no games.")
-        sets = [self._sets[number] for number in sorted(self._sets)]
-        return FileGames(self._spec, list(self._names), sets, self._notes(), self._left_out.total())
+    def why_empty(self) -> ArenaError:
+        for reason, _ in self.left_out.most_common(1):
+            place, message = self._first_left_out[reason]
+            return ArenaError(f"{self.path}, {place}: {message}")
+        return ArenaError(f"{self.path} holds no games.")
 
-    def _notes(self) -> list[str]:
-        notes, commonest = [], self._left_out.most_common(MAX_NOTES)
+    def notes(self) -> list[str]:
+        """Return a sentence for each reason that games were left out for."""
+        notes, commonest = [], self.left_out.most_common(MAX_NOTES)
         for reason, count in commonest:
             place, message = self._first_left_out[reason]
             which = (
                 "1 game left out, at" if count == 1 else f"{count:,} games left out, the first at"
             )
             notes.append(f"{self.path}: {which} {place}: {message}")
-        if more := self._left_out.total() - sum(count for _, count in commonest):
+        if more := self.left_out.total() - sum(count for _, count in commonest):
             notes.append(f"{self.path}: {more:,} more left out, for other reasons.")
         return notes
+
+
+class FileGames:
+    """The games of one file. A format may leave some unread or unchecked until they are wanted."""
+
+    def __init__(self, collector: GameCollector, *, is_whole: bool = True) -> None:
+        self.collector, self.is_whole = collector, is_whole
+        self._sets = [collector.sets[number] for number in sorted(collector.sets)]
+
+    @property
+    def game(self) -> GameSpec:
+        assert self.collector.spec
+        return self.collector.spec
+
+    @property
+    def names(self) -> list[str]:
+        """What the legs' seats refer to. A game may seat only some of them."""
+        return list(self.collector.names)
+
+    @property
+    def notes(self) -> list[str]:
+        return self.collector.notes()
+
+    @property
+    def left_out(self) -> int:
+        return self.collector.left_out.total()
+
+    @property
+    def count(self) -> int:
+        """How many whole sets have been read."""
+        return len(self._sets)
+
+    @property
+    def sets(self) -> list[SetRecord]:
+        """All of them, checked."""
+        while not self.is_whole:
+            self.read_on()
+        return list(map(self.checked, range(self.count)))
+
+    def read_on(self) -> None:
+        """Read a little more of a file that is not yet whole."""
+
+    def place_of(self, number: int) -> int:
+        """Return how many of the sets that have been read come before a number."""
+        return bisect_left(self._sets, number, key=lambda record: record.number)
+
+    def checked(self, place: int) -> SetRecord:
+        """Return a set that has been read, or say which rule it breaks."""
+        return self._sets[place]
+
+    def results(self, first: int, last: int) -> list[SetRecord]:
+        """Return the sets between two places, with perhaps only their seats and payoffs."""
+        return self._sets[first:last]
 
 
 @contextmanager

@@ -90,5 +90,5 @@ def _guess_game(record: GameRecord) -> str:
 
 FORMAT = Format(
     JsonLinesWriter,
-    Reader("what `arena export --format jsonl` writes", re.compile(r"\{"), read_json_lines),
+    Reader("what `arena export --format jsonl` writes", re.compile(r'\{\s*"'), read_json_lines),
 )

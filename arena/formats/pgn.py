@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, TextIO
 
 from arena.formats.base import Format, Reader, Writer
 from arena.formats.pgn_comments import BOOK, TERMINATIONS, write_note
-from arena.formats.pgn_reading import read_pgn
+from arena.formats.pgn_reading import PgnGames
 from arena.games.chess.game import Chess
+from arena.games.chess.pgn import START
 from arena.options import construct
 from protocol.errors import ArenaError, printable
 from protocol.records import Clock, GameRecord, Run, SetRecord
@@ -64,6 +65,9 @@ class PgnWriter(Writer):
             **{side: self.names[entrant] for side, entrant in zip(SIDES, leg.seats)},
             "Result": RESULTS[leg.payoffs[0]],
         }
+        for side, entrant in zip(SIDES, leg.seats):
+            if commit := self.summary.bots[entrant].commit:
+                tags[f"{side}Commit"] = commit
         if leg.deal["fen"] != STARTING_FEN:
             tags |= {"SetUp": 1, "FEN": leg.deal["fen"]}
         if self._chess960:
@@ -119,4 +123,4 @@ def _time_control(clock: Clock | None) -> str:
     return f"{moves}{clock.base:g}+{clock.increment:g}".removesuffix("+0")
 
 
-FORMAT = Format(PgnWriter, Reader("a PGN file", re.compile(r'\[\s*\w+\s*"|\d+\s*\.'), read_pgn))
+FORMAT = Format(PgnWriter, Reader("a PGN file", START, stream=PgnGames))

@@ -1,75 +1,138 @@
-"""Reading PGN, whether engines or people played it."""
+"""Reading PGN, whether engines or people played it.
 
-from collections.abc import Hashable
-from itertools import takewhile
+The rules take far longer than the syntax. So games are only put in a temporary database as the
+file is read, and the rules are applied to a set when it is wanted.
+"""
+
+import sqlite3
+import weakref
+from collections.abc import Hashable, Iterable
+from itertools import groupby, islice, takewhile
 from typing import TYPE_CHECKING
 
-from arena.formats.collector import GameCollector, MissingRule, Unfinished
+from msgspec import msgpack
+
+from arena.formats.collector import FileGames, GameCollector, MissingRule, Unfinished, Unreadable
 from arena.formats.pgn_comments import BOOK, TERMINATIONS, read_note
 from arena.games.chess.pgn import RESULTS, PgnGame, split_games
 from protocol.errors import ArenaError, printable
-from protocol.records import Forfeit, GameRecord, GameSpec, Ruling
+from protocol.records import Forfeit, GameRecord, GameSpec, Ruling, SetRecord
 
 if TYPE_CHECKING:
     from arena.games.chess.state import ChessState
 
-STANDARD = ("", "standard", "normal", "chess", "fromposition")
-CHESS960 = ("chess960", "fischerandom", "fischerrandom", "frc")
+APART = 500
+"""Games are written as they end, so the legs of a set may lie this many sets apart."""
+AT_ONCE = 20
 
 
-def read_pgn(text: str, games: GameCollector) -> None:
-    """Collect each game. Those of one round, opening and pair of players make a set."""
-    sets: dict[Hashable, list[tuple[list[str], GameRecord]]] = {}
-    variant: bool | None = None
-    for game in split_games(enumerate(map(str.strip, text.split("\n")), start=1)):
-        with games.at(f"line {game.line}"):
-            chess960 = _is_chess960(game)
-            if variant is not None and chess960 != variant:
-                raise MissingRule("a change between chess and Chess960")
-            games.rules(GameSpec("chess", {"chess960": True} if chess960 else {}))
-            record, variant = _record(game, chess960), chess960
-            names = [game.tags.get(side) or side for side in ("White", "Black")]
-            number = game.tags.get("Round", "")
-            shared = (game.tags.get("Event"), number, str(record.deal), frozenset(names))
-            sets.setdefault(shared if number.isdigit() else id(record), []).append((names, record))
-    for index, legs in enumerate(sets.values()):
-        for names, record in legs:
-            games.keep(index, names, record)
+class PgnGames(FileGames):
+    """Games of one round, opening and pair of players make a set."""
+
+    def __init__(self, lines: Iterable[tuple[int, str]], collector: GameCollector) -> None:
+        super().__init__(collector, is_whole=False)
+        self._unread = split_games(lines)
+        self._open_sets: dict[Hashable, int] = {}
+        self._begun, self._chess960 = 0, False
+        self._games = sqlite3.connect("", check_same_thread=False)
+        weakref.finalize(self, self._games.close)
+        self._games.execute("CREATE TABLE games (number, white, black, payoff, text)")
+        self._games.execute("CREATE INDEX by_set ON games (number)")
+        while not (self.count or self.is_whole):
+            self.read_on()
+
+    @property
+    def count(self) -> int:
+        return self._begun - len(self._open_sets)
+
+    def read_on(self) -> None:
+        some = list(islice(self._unread, AT_ONCE))
+        for game in some:
+            with self.collector.at(f"line {game.line}"):
+                self._keep(game)
+        if len(some) < AT_ONCE:
+            self.is_whole = True
+            self._open_sets.clear()
+
+    def place_of(self, number: int) -> int:
+        return min(number, self.count)
+
+    def results(self, first: int, last: int) -> list[SetRecord]:
+        query = "SELECT number, white, black, payoff FROM games WHERE number >= ? AND number < ?"
+        rows = self._games.execute(f"{query} ORDER BY number", (first, min(last, self.count)))
+        return [
+            SetRecord(number, [GameRecord(x[1:3], {}, [], [x[3], 1 - x[3]]) for x in legs])
+            for number, legs in groupby(rows, lambda row: row[0])
+        ]
+
+    def checked(self, place: int) -> SetRecord:
+        legs, query = [], "SELECT white, black, text FROM games WHERE number = ?"
+        for white, black, text in self._games.execute(query, (place,)):
+            game = msgpack.decode(text, type=PgnGame)
+            with self.collector.at(f"line {game.line}"):
+                legs.append(_record(game, (white, black), self._chess960))
+        return SetRecord(place, legs)
+
+    def _keep(self, game: PgnGame) -> None:
+        if (chess960 := game.is_chess960) is None:
+            raise MissingRule(f"the variant {printable(game.tags['variant'], 40)}")
+        if self._begun and chess960 != self._chess960:
+            raise MissingRule("a change between chess and Chess960")
+        if game.fault:
+            raise Unreadable(game.fault)
+        payoff = _payoff(game)
+        if not self._begun:
+            self.collector.rules(GameSpec("chess", {"chess960": True} if chess960 else {}))
+        tags, self._chess960 = game.tags, chess960
+        seats = self.collector.seats([tags.get(x.lower()) or x for x in ("White", "Black")])
+        opening = tags.get("fen"), *game.moves[: _booked(game)]
+        shared = tags.get("event"), tags.get("round"), opening, frozenset(seats)
+        key = shared if tags.get("round", "").isdigit() else self._begun
+        number = self._open_sets.setdefault(key, self._begun)
+        self._begun += number == self._begun
+        if len(self._open_sets) > APART:
+            del self._open_sets[next(iter(self._open_sets))]
+        row = number, *seats, payoff, msgpack.encode(game)
+        self._games.execute("INSERT INTO games VALUES (?, ?, ?, ?, ?)", row)
 
 
-def _is_chess960(game: PgnGame) -> bool:
-    variant = game.tags.get("Variant", "")
-    name = "".join(filter(str.isalnum, variant.lower()))
-    if name not in STANDARD + CHESS960:
-        raise MissingRule(f"the variant {printable(variant, 40)}")
-    return name in CHESS960
+def _payoff(game: PgnGame) -> float:
+    """Return White's. The tag and the marker after the moves must agree, if both have one."""
+    given = {RESULTS.get(each or "") for each in (game.result, game.tags.get("result"))}
+    if len(payoffs := [each for each in given if each is not None]) > 1:
+        raise Unreadable(f"its Result is {game.tags['result']}, but it ends in {game.result}.")
+    if not payoffs or game.result == "*":
+        raise Unfinished
+    return payoffs[0]
 
 
-def _record(game: PgnGame, chess960: bool) -> GameRecord:
+def _booked(game: PgnGame) -> int:
+    places = range(len(game.moves) + 1)
+    return next(at for at in places if not game.comments.get(at, "").startswith(BOOK))
+
+
+def _record(game: PgnGame, seats: tuple[int, int], chess960: bool) -> GameRecord:
     from chess import STARTING_FEN
 
     from arena.games.chess.notation import play_moves, read_position
     from arena.games.chess.state import ChessState
 
-    white = RESULTS.get(game.result or game.tags.get("Result", "*"))
-    if white is None:
-        raise Unfinished
-    fen = read_position(game.tags.get("FEN", STARTING_FEN), chess960=chess960)
-    line = list(game.main_line())
+    white, line = _payoff(game), game.moves
+    fen = read_position(game.tags.get("fen", STARTING_FEN), chess960=chess960)
     # People may play on where engines' games are drawn at once.
     for play_on in (False, True):
         state = ChessState(fen, chess960=chess960, play_on=play_on)
-        play_moves(state, (move for move, _ in takewhile(lambda _: state.to_act, line)))  # noqa: B023
+        play_moves(state, takewhile(lambda _: state.to_act, line))  # noqa: B023
         if len(state.actions) == len(line) and (state.to_act or state.payoffs[0] == white):
             break
-    booked = len(list(takewhile(lambda each: each[1].startswith(BOOK), line)))
-    deal = {"fen": fen, "opening": state.actions[:booked]} | ({"play_on": True} if play_on else {})
-    notes = {at: note for at, (_, comment) in enumerate(line) if (note := read_note(comment))}
-    record = GameRecord((0, 1), deal, state.actions, [white, 1 - white], info=notes or None)
+    opening = state.actions[: _booked(game)]
+    deal = {"fen": fen, "opening": opening} | ({"play_on": True} if play_on else {})
+    notes = {at: note for at, comment in game.comments.items() if (note := read_note(comment))}
+    record = GameRecord(seats, deal, state.actions, [white, 1 - white], info=notes or None)
     if len(state.actions) < len(line):
-        move = printable(line[len(state.actions)][0], 20)
+        move = printable(line[len(state.actions)], 20)
         raise ArenaError(f"{move!r} comes after the game's {state.ending}.")
-    _explain_result(record, state, game.tags.get("Termination", "").lower())
+    _explain_result(record, state, game.tags.get("termination", "").lower())
     return record
 
 

@@ -5,15 +5,18 @@ sent and stored, so a run resumes, grows and moves to a cluster without the file
 parsed only when it is dealt.
 """
 
+import logging
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import lru_cache
-from itertools import islice
+from itertools import chain, islice
 from random import Random
 from typing import Any, Generic, Literal, TypeVar
 
 from arena.options import construct
 from protocol.errors import ArenaError, printable
 from protocol.messages import MAX_FRAME
+
+log = logging.getLogger("arena.host")  # Helpers pass on only what the host says.
 
 T = TypeVar("T")
 Order = Literal["sequential", "random"]
@@ -29,6 +32,10 @@ DEALS_IN_RANGE = 2**44
 """Tuning takes deals for each of its purposes from a range of this many numbers."""
 TEST_RANGE = 2
 MAX_RANDOM_MOVES = 20
+
+
+class AlreadyOver(ArenaError):
+    """An opening that is well written, but leaves nothing to play."""
 
 
 class Excerpt:
@@ -99,10 +106,21 @@ def read_book(
     typed = {key: options.pop(key) for key in ("start", "book_size") if key in options}
     excerpt = construct(Excerpt, path, typed | {"order": options.get("order", "sequential")})
     kept = excerpt.take(entries(path), path)
+    openings, over = [], []
     for index, (line, text) in enumerate(kept):
-        if index < CHECKED or not plausible(text):
-            _parsed(parse, text, f"{path}, line {line}")
-    return options | {"openings": _fitting([text for _, text in kept], excerpt.order)}
+        try:
+            if index < CHECKED or not plausible(text):
+                parse(text)
+            openings.append(text)
+        except AlreadyOver as error:
+            over.append(f"{path}, line {line}: {error}")
+        except ArenaError as error:
+            raise ArenaError(f"{path}, line {line}: {error}") from None
+    if len(over) >= min(len(kept), CHECKED):
+        raise ArenaError(over[0])
+    if over:
+        log.warning("Warning: %d opening(s) left out, the first at %s", len(over), over[0])
+    return options | {"openings": _fitting(openings, excerpt.order)}
 
 
 def _fitting(openings: list[str], order: Order) -> list[str]:
@@ -116,13 +134,6 @@ def _fitting(openings: list[str], order: Order) -> list[str]:
     return openings
 
 
-def _parsed(parse: Callable[[str], T], text: str, where: str) -> T:
-    try:
-        return parse(text)
-    except ArenaError as error:
-        raise ArenaError(f"{where}: {error}") from None
-
-
 class Book(Generic[T]):
     """A game's openings, and the order in which a match goes through them."""
 
@@ -134,9 +145,23 @@ class Book(Generic[T]):
         return len(self._openings)
 
     def opening(self, place: int) -> T:
-        """Return the opening at a place, going round the book. It raises ArenaError if bad."""
-        text = self._openings[place := place % len(self)]
-        return _parsed(self._parse, text, f"opening {place + 1} ({printable(text, 100)})")
+        """Return the opening at a place, going round the book.
+
+        One that cannot be played gives way to one from half a book further on, which the same run
+        is least likely to deal.
+        """
+        size, fault = len(self), None
+        for step in chain([0], range(size // 2, size // 2 + min(size, CHECKED))):
+            text = self._openings[(place + step) % size]
+            try:
+                opening = self._parse(text)
+            except ArenaError as error:
+                fault = fault or f"opening {place % size + 1} ({printable(text, 100)}): {error}"
+                continue
+            if fault:
+                _warn_once(f"Warning: left out of the book: {fault}")
+            return opening
+        raise ArenaError(str(fault))
 
     def place(self, number: int, key: int) -> int:
         """Return where the deal of this number is, for ``Game.deal_place``.
@@ -155,6 +180,11 @@ class Book(Generic[T]):
             room = size - size // 4
             place = (room // purpose - 1 - offset) % room
         return _shuffled(size, key)[place] if self._order == "random" else place
+
+
+@lru_cache(maxsize=CHECKED)
+def _warn_once(warning: str) -> None:
+    log.warning("%s", warning)
 
 
 # A tuning run asks for the same order with each of its matches.

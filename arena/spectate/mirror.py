@@ -105,6 +105,10 @@ class Mirror(ABC):
     def sets(self, run: int, first: int, limit: int) -> AsyncGenerator[SetRecord, None]:
         """Yield the sets of a match that can be had, in order from a number on."""
 
+    def results(self, run: int, first: int, limit: int) -> AsyncGenerator[SetRecord, None]:
+        """Like ``sets``, for a caller that needs only seats and payoffs."""
+        return self.sets(run, first, limit)
+
     async def set_before(self, run: int, number: int) -> SetRecord | None:
         """Return the nearest set that can be had below a number."""
         earlier = [each async for each in self.sets(run, max(0, number - 1), 1)]

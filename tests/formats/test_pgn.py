@@ -1,14 +1,19 @@
 import io
+import json
+from random import Random
 
 import chess.pgn
 import pytest
 
+from arena.formats import pgn_reading
 from arena.formats.pgn import PgnWriter
 from arena.formats.pgn_comments import write_note
 from arena.formats.registry import read_games
 from protocol.errors import ArenaError
 from protocol.records import Clock, Forfeit, GameRecord, GameSpec, Ruling, SetRecord
 from tests.support import finished_match
+from tui.commands.transcript import print_games
+from tui.sources.file import FILE_RUN, FileMirror
 
 START = {"fen": chess.STARTING_FEN, "opening": ["f2f3"]}
 BLACK_FIRST = {"fen": "1r1k2r1/8/8/8/8/8/8/4K3 b gb - 0 30", "opening": []}
@@ -119,8 +124,63 @@ def test_fastchess_writes_rounds_out_of_order_and_a_move_that_came_too_late(read
 )
 def test_a_game_against_the_rules_is_refused(read_back, moves, message):
     with pytest.raises(ArenaError, match=message):
-        read_back(moves)
+        read_back(moves).checked(0)
 
 
 def test_a_score_that_rounds_to_zero_has_no_minus_sign():
     assert write_note({"score": -0.4, "depth": 3}) == "+0.00/3"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        '{A comment}\n[Result "0-1"]\n\n1. f3 e5 2. g4 Qh4# 0-1',
+        "1 f3 e5 2 g4 Qh4# 0-1",
+        "1. f3 e5 ; White had hoped for 1-0\n2. g4 Qh4# 0-1",
+        '[result "0-1"]\n1 . f3 1...e5 2.g4?? Qh4#',
+    ],
+)
+def test_the_import_format_is_read(read_back, text):
+    assert read_back(text).sets[0].legs[0].actions == MATED.actions
+
+
+def test_we_read_the_main_lines_that_python_chess_writes(read_back):
+    rng, games = Random(1), [chess.pgn.Game({"Result": "1/2-1/2"}) for _ in range(8)]
+    for game in games:
+        nodes = [game]
+        for _ in range(40):
+            node = rng.choice(nodes[-2:])
+            move = rng.choice(sorted(node.board().legal_moves, key=str))
+            comment = rng.choice(["", "", "1-0 ; (so", '[Site "x"]\n' * 3])
+            nodes.append(node.add_variation(move, comment=comment, nags=[rng.randrange(9)]))
+    text = "\n\n".join(game.accept(chess.pgn.StringExporter(columns=40)) for game in games)
+    read = [each.legs[0].actions for each in read_back(text).sets]
+    assert read == [[move.uci() for move in game.mainline_moves()] for game in games]
+
+
+def test_a_result_that_is_given_two_ways_is_left_out(read_back):
+    games = read_back('[Result "1-0"]\n1. e4 0-1\n1. d4 1-0')
+    assert len(games.sets) == 1 and "Result is 1-0, but it ends in 0-1" in games.notes[0]
+
+
+async def test_games_are_read_and_checked_only_as_they_are_wanted(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(pgn_reading, "APART", 2)
+    games = [f'[White "w{n}"]\n1. {"e5" if n == 1 else "e4"} 1-0\n' for n in range(100)]
+    (path := tmp_path / "many.pgn").write_text("".join(games) + "1. c4 *")
+    mirror = FileMirror(path, None)
+    run = mirror.runs[FILE_RUN]
+    assert run.summary["sets"] < 30
+    with pytest.raises(ArenaError, match="line 3: move 1, 'e5'"):
+        await anext(mirror.sets(FILE_RUN, 1, 1))
+    await print_games(mirror, run, 50, None, as_json=True)
+    printed = json.loads(capsys.readouterr().out)
+    assert [game["bots"][0] for game in printed["games"]] == [f"w{n}" for n in range(50, 100)]
+    assert "1 game left out" in printed["notes"][0]
+    assert mirror.runs[FILE_RUN].summary["sets"] == 100
+
+
+def test_a_bots_commit_is_a_tag():
+    run = finished_match(7, GameSpec("chess"), "ab")
+    run.summary["bots"][1]["commit"] = "0123456789ab"
+    PgnWriter(run, file := io.StringIO()).write(SetRecord(0, [LATE]))
+    assert '[WhiteCommit "0123456789ab"]' in file.getvalue()

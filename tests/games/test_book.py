@@ -51,7 +51,7 @@ def test_mistakes_are_named():
     with pytest.raises(ArenaError, match=r"a\.txt, line 7: that is no number"):
         read_book({"openings": "a.txt"}, lambda path: [(7, "x")], number)
     with pytest.raises(ArenaError, match=r"opening 2 \(x\): that is no number"):
-        Book(["1", "x"], number, "sequential").opening(3)
+        Book(["y", "x"], number, "sequential").opening(3)
 
 
 def test_a_shuffle_repeats_nothing_until_the_book_is_used_up():
@@ -72,3 +72,9 @@ def test_the_test_after_tuning_has_openings_of_its_own(order):
     others = [places(first, 2000) for first in (MONITOR_DEALS, EFFECT_DEALS, 2**48)]
     assert len(test) == 250
     assert test.isdisjoint(places(0, 750).union(*others))
+
+
+def test_a_bad_opening_deep_in_a_book_is_left_out_with_a_note(caplog):
+    openings = Book(["0", "bad", "2", "3", "4", "5"], number, "sequential")
+    assert [openings.opening(place) for place in (0, 1, 2, 7)] == [0, 4, 2, 4]
+    assert caplog.text.count("opening 2 (bad): that is no number") == 1

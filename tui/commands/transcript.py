@@ -25,12 +25,15 @@ async def print_games(
         parts = sorted(each.id for each in mirror.runs.values() if each.parent == run.id)
         hint = f" Its matches are from {parts[0]} to {parts[-1]}." if parts else ""
         raise ArenaError(f"run {run.id} is not a match.{hint}")
-    game, names = make_game(run.game), [bot.name for bot in summary.bots]
+    game, name, names = make_game(run.game), run.game.name, [bot.name for bot in summary.bots]
     # One document, written as it comes, since a match may have millions of games.
-    empty = {"game": run.game.name, "unit": game.unit, "notes": mirror.notes, "games": []}
+    empty = {"game": name, "unit": game.unit, "games": []}
     head = json.dumps(empty).removesuffix("]}")
     games = 0
     async for record in _chosen(mirror, run.id, first, biggest):
+        if mirror.runs[run.id] is not run:  # More of a file has been read, with more players.
+            summary = match_summary(run := mirror.runs[run.id]) or summary
+            names = [bot.name for bot in summary.bots]
         for number, leg in enumerate(record.legs, start=1):
             place = f"set {record.number}" + f", leg {number}" * (len(record.legs) > 1)
             try:
@@ -47,15 +50,16 @@ async def print_games(
                 click.echo("\n".join(printable(line, 100_000) for line in lines) + "\n")
             games += 1
     if first and not games and biggest is None:
-        raise ArenaError(f"there is no set {first}. This match has {count(summary.sets, 'set')}.")
+        sets = (match_summary(mirror.runs[run.id]) or summary).sets
+        raise ArenaError(f"there is no set {first}. This match has {count(sets, 'set')}.")
     if as_json:
-        click.echo(f"{'' if games else head}\n]}}")
+        click.echo(("" if games else head) + f'\n], "notes": {json.dumps(mirror.notes)}}}')
         return
     if biggest and not games:
         click.echo(f"The bots' scores differ in no set{f' from {first} on' if first else ''}.")
         return
     done = "as reported" if game.external else "checked"
-    click.echo(f"{count(games, 'game')} of {run.game.name} {done}. Payoffs are in {game.unit}.")
+    click.echo(f"{count(games, 'game')} of {name} {done}. Payoffs are in {game.unit}.")
 
 
 async def _chosen(
@@ -66,7 +70,7 @@ async def _chosen(
             yield record
         return
     scan = SetScan(0, biggest)
-    async for record in mirror.sets(run, first, ALL):
+    async for record in mirror.results(run, first, ALL):
         scan.add(record)
     for number in scan.widest():
         async for record in mirror.sets(run, number, 1):

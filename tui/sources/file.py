@@ -1,6 +1,8 @@
 """A file of games, made to look like an arena."""
 
-from bisect import bisect_left
+import asyncio
+import math
+from collections import defaultdict
 from collections.abc import AsyncGenerator
 from functools import partial
 from pathlib import Path
@@ -13,7 +15,7 @@ from arena.spectate.mirror import Mirror
 from arena.stats.intervals import student_interval
 from arena.stats.moments import Moments
 from protocol.records import MatchSummary, Run, SetRecord, Standing
-from tui.sources.set_scan import SetScan
+from tui.sources.set_scan import scores
 
 FILE_RUN = -1
 """The id of the one run in a file, which no store uses."""
@@ -27,41 +29,77 @@ class FileMirror(Mirror):
 
         super().__init__(str(path))
         game = load_game(given) if given else None
-        games = read_games(path, game, partial(find_game, given=given))
-        self.notes, self._sets = games.notes, games.sets
-        scan = SetScan(len(games.names))
-        for record in self._sets:
-            scan.add(record)
-        left_out = f" {games.left_out:,} left out." if games.left_out else ""
+        self._games = read_games(path, game, partial(find_game, given=given))
+        self._title, self.reached = path.name, True
+        self._scores: defaultdict[int, Moments] = defaultdict(Moments)
+        self._sets = self._legs = self._named = 0
+        self._count_up()
+        self._summarise()
+
+    async def follow(self) -> None:
+        """Read the rest of the file, while its first games are shown."""
+        await self._read_to(math.inf)
+        await asyncio.Event().wait()
+
+    async def sets(self, run: int, first: int, limit: int) -> AsyncGenerator[SetRecord, None]:
+        await self._read_to(first + 1)
+        start = self._games.place_of(first)
+        for place in range(start, start + limit):
+            await self._read_to(place + 1)
+            if place >= self._games.count:
+                return
+            yield self._checked(place)
+
+    async def results(self, run: int, first: int, limit: int) -> AsyncGenerator[SetRecord, None]:
+        await self._read_to(first + limit)
+        start = self._games.place_of(first)
+        for place in range(start, min(start + limit, self._games.count)):
+            yield self._games.results(place, place + 1)[0]
+
+    async def set_before(self, run: int, number: int) -> SetRecord | None:
+        return self._checked(place - 1) if (place := self._games.place_of(number)) else None
+
+    def _checked(self, place: int) -> SetRecord:
+        record = self._games.checked(place)
+        if any(entrant >= self._named for leg in record.legs for entrant in leg.seats):
+            self._summarise()
+        return record
+
+    async def _read_to(self, sets: float) -> None:
+        while self._games.count < sets and not self._games.is_whole:
+            self._games.read_on()
+            self._count_up()
+            if self._games.is_whole:
+                self._summarise()
+            await asyncio.sleep(0)
+
+    def _count_up(self) -> None:
+        for record in self._games.results(self._sets, self._games.count):
+            self._sets, self._legs = self._sets + 1, self._legs + len(record.legs)
+            for entrant, score in scores(record, adjusted=True).items():
+                self._scores[entrant].add(score)
+
+    def _summarise(self) -> None:
+        games, left_out = self._games, self._games.left_out
+        verdict = "Each game that is shown follows the rules."
+        verdict += f" {left_out:,} left out." if left_out else ""
+        verdict += "" if games.is_whole else " The rest of the file is being read."
         summary = MatchSummary(
             game=games.game.name,
-            games=sum(len(record.legs) for record in self._sets),
-            sets=scan.sets,
-            planned_sets=scan.sets,
+            games=self._legs,
+            sets=self._sets,
+            planned_sets=self._sets,
             pairing="none",
             unit=make_game(games.game).unit,
             seconds=0,
             decisions=0,
             isolated=True,
-            verdict=f"These games follow the rules.{left_out}",
-            bots=list(map(_standing, games.names, scan.moments)),
+            verdict=verdict,
+            bots=[_standing(name, self._scores[n]) for n, name in enumerate(games.names)],
         )
+        self.notes, self._named = games.notes, len(summary.bots)
         fields = msgspec.to_builtins(summary)
-        self.runs[FILE_RUN] = Run(FILE_RUN, "match", path.name, "finished", 0, fields, games.game)
-
-    async def follow(self) -> None:
-        """A file does not change."""
-
-    async def sets(self, run: int, first: int, limit: int) -> AsyncGenerator[SetRecord, None]:
-        start = self._place(first)
-        for record in self._sets[start : start + limit]:
-            yield record
-
-    async def set_before(self, run: int, number: int) -> SetRecord | None:
-        return self._sets[place - 1] if (place := self._place(number)) else None
-
-    def _place(self, number: int) -> int:
-        return bisect_left(self._sets, number, key=lambda record: record.number)
+        self.runs[FILE_RUN] = Run(FILE_RUN, "match", self._title, "finished", 0, fields, games.game)
 
 
 def _standing(name: str, scores: Moments) -> Standing:

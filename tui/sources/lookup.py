@@ -49,7 +49,8 @@ async def recorded(
     """Yield the run that an id or a file's name stands for, and where its games are."""
     if not re.fullmatch("[0-9]+|last", source, re.IGNORECASE):
         file = FileMirror(Path(source), game)
-        yield file, file.runs[FILE_RUN]
+        async with file.following():
+            yield file, file.runs[FILE_RUN]
         return
     async with arena_of(settings, existing=True) as mirror, mirror.following():
         run = await find_run(mirror, flags.run_id(source))

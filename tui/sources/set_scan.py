@@ -57,8 +57,8 @@ class SetScan:
         """Read on until so many sets are counted, or no more can be had."""
         while self.sets < until:
             async with self._busy:
-                before = self.sets
-                async for record in mirror.sets(run, self._next, max(1, min(PAGE, until - before))):
+                before, wanted = self.sets, max(1, min(PAGE, until - self.sets))
+                async for record in mirror.results(run, self._next, wanted):
                     self.add(record)
             if self.sets == before:
                 return

@@ -7,21 +7,21 @@ An opening is kept as text: a line of EPD or FEN, or as UCI gives a position, in
 import re
 from collections.abc import Iterator
 from functools import partial
-from itertools import chain, islice
+from itertools import chain
 from typing import Any
 
 import chess
 
 from arena.files.reading import stream_lines
 from arena.games.base import Deal
-from arena.games.book import Entry, read_book
+from arena.games.book import AlreadyOver, Entry, read_book
 from arena.games.chess.notation import play_moves, read_position
-from arena.games.chess.pgn import PgnGame, split_games
+from arena.games.chess.pgn import START, PgnGame, split_games
 from arena.games.chess.state import ChessState
 from arena.options import construct
-from protocol.errors import ArenaError
+from protocol.errors import ArenaError, printable
 
-PGN_START = re.compile(r"[\[{%;]|\d+\s*\.")
+PGN_START = re.compile(rf"[\[{{%;]|{START.pattern}")
 PLAUSIBLE = re.compile(
     r"(?:[1-8pnbrqkPNBRQK]{1,8}/){7}[1-8pnbrqkPNBRQK]{1,8} [wb] \S+ \S|startpos moves |fen "
 )
@@ -60,12 +60,14 @@ def _entries(path: str, plies: int | None) -> Iterator[Entry]:
 
 
 def _opening(game: PgnGame, plies: int | None, path: str) -> str:
-    try:
-        moves = [move for move, _ in islice(game.main_line(), plies)]
-    except ArenaError as error:
-        raise ArenaError(f"{path}, line {game.line}: {error}") from None
-    start = f"fen {game.tags['FEN']}" if "FEN" in game.tags else "startpos"
-    return " ".join([start, "moves", *moves])
+    if game.is_chess960 is None:
+        game.fault = (
+            f"the arena has no rules for the variant {printable(game.tags['variant'], 40)}."
+        )
+    if game.fault:
+        raise ArenaError(f"{path}, line {game.line}: {game.fault}")
+    start = f"fen {game.tags['fen']}" if "fen" in game.tags else "startpos"
+    return " ".join([start, "moves", *game.moves[:plies]])
 
 
 def read_opening(text: str, *, chess960: bool) -> Deal:
@@ -78,5 +80,5 @@ def read_opening(text: str, *, chess960: bool) -> Deal:
     play_moves(state, moves.split())
     if not state.to_act:
         advice = " Stop earlier, with plies=N." if moves else ""
-        raise ArenaError(f"the game is already over, by {state.ending}.{advice}")
+        raise AlreadyOver(f"the game is already over, by {state.ending}.{advice}")
     return {"fen": state.start, "opening": state.actions}

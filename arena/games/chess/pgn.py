@@ -1,78 +1,143 @@
-"""The syntax of PGN: games, tags, moves and comments, with no knowledge of the rules."""
+"""The syntax of PGN's import format (Edwards, 1994), with no knowledge of the rules.
+
+python-chess reads the moves, but not the file. Its reader passes over what it does not know, so
+that Sf3 becomes f3, and it joins games that no blank line parts.
+"""
 
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
 
-from protocol.errors import ArenaError
+from msgspec import Struct
 
-TAG = re.compile(r'\[\s*(\w+)\s*"((?:[^"\\]|\\.|"(?!\s*\]))*)"\s*\]\s*')
+START = re.compile(r'\[\s*\w+\s*"|\{(?!\s*")|1\s+[a-hN]|\d+\s*\.')
+"""How a file's first line begins."""
+TAG = r'\[\s*(?P<name>\w+)\s*"(?P<value>(?:[^"\\]++|\\.|"(?!\s*\])){0,255}+)"\s*\]'
+TOKEN = re.compile(
+    r"\{(?P<comment>[^}]*)\}?|;(?P<remark>.*)|(?P<result>1-0|0-1|1/2-1/2|½-½|\*)"
+    r"|(?P<number>\d++)(?![-/])[\s.…]*|\$\d+|[.…!?]+|e\.p\.|(?<!\S)(?!--)[-+=/±∓⩲⩱∞]+"
+    rf"|(?P<tag>{TAG})|(?P<move>[^\s{{;$()!?*\[]+|\S)"
+)
+WHITES_FIRST = re.compile(r"1\s*\.?\s*(?:N|[a-h][12]-?)?[a-h][34]")
 RESULTS = {"1-0": 1.0, "0-1": 0.0, "1/2-1/2": 0.5, "½-½": 0.5, "*": None}
 """White's payoff."""
-TOKEN = re.compile(
-    r"\{(?P<comment>[^}]*)\}|;(?P<remark>.*)|\$\d+|\d+\.+|\.+|e\.p\.|[!?]+"
-    r"|(?P<word>[^\s{;$()!?]+|\S)"
-)
+KEPT = 1000
+"""So many letters of a move's comments are kept when it has one more."""
+STANDARD = ("", "standard", "normal", "chess", "fromposition")
+CHESS960 = ("chess960", "fischerandom", "fischerrandom", "frc")
 
 
-@dataclass
-class PgnGame:
-    """One game of a file, with its moves still as text."""
+class PgnGame(Struct, array_like=True):
+    """One game of a file, with its main line still as text."""
 
-    line: int
-    tags: dict[str, str] = field(default_factory=dict)
-    movetext: list[str] = field(default_factory=list)
-
-    def main_line(self) -> Iterator[tuple[str, str]]:
-        """Yield each move with the comments after it, leaving out the variations."""
-        move, depth = "", 0
-        comments: list[str] = []
-        for token in TOKEN.finditer("\n".join(self.movetext)):
-            word = token["word"]
-            if word == "{":
-                raise ArenaError("a comment is never closed.")
-            if word in ("(", ")"):
-                depth += 1 if word == "(" else -1
-            elif depth > 0 or word in RESULTS:
-                continue
-            elif word:
-                if move:
-                    yield move, " ".join(comments)
-                move, comments = word, []
-            elif comment := token["comment"] or token["remark"]:
-                comments += comment.split()
-        if depth:
-            raise ArenaError("the brackets of a variation do not match.")
-        if move:
-            yield move, " ".join(comments)
+    line: int = 0
+    tags: dict[str, str] = {}
+    """By their names in lower case."""
+    moves: list[str] = []
+    comments: dict[int, str] = {}
+    """What follows each move, by its place."""
+    result: str | None = None
+    """The marker that ends the moves."""
+    fault: str | None = None
+    """Why it cannot be read."""
 
     @property
-    def result(self) -> str | None:
-        """The marker that ends the moves, if there is one."""
-        last = self.movetext[-1].rpartition("}")[2].split() if self.movetext else []
-        return last[-1] if last and last[-1] in RESULTS else None
+    def is_chess960(self) -> bool | None:
+        """None for any other variant of chess."""
+        name = "".join(filter(str.isalnum, self.tags.get("variant", "").lower()))
+        return name in CHESS960 if name in STANDARD + CHESS960 else None
 
 
 def split_games(lines: Iterable[tuple[int, str]]) -> Iterator[PgnGame]:
-    """Yield the games of numbered, trimmed lines. A game ends at its result, or at the next tag."""
-    game: PgnGame | None = None
-    in_comment = False
+    """Yield the games of numbered, trimmed lines.
+
+    A game ends at its result. If it has none, it ends where tags or move numbers begin again.
+    """
+    splitter = GameSplitter()
     for number, line in lines:
-        if not line or (not in_comment and line[0] in "%#;"):
-            continue
-        game = game or PgnGame(number)
-        while not in_comment and (tag := TAG.match(line)):
-            if game.movetext:
-                yield game
-                game = PgnGame(number)
-            game.tags[tag[1]] = re.sub(r"\\(.)", r"\1", tag[2]) if "\\" in tag[2] else tag[2]
-            line = line[tag.end() :]
-        if line:
-            game.movetext.append(line)
-            opened, closed = line.rfind("{"), line.rfind("}")
-            in_comment = in_comment if opened == closed else opened > closed
-            if not in_comment and game.result:
-                yield game
-                game = None
-    if game and (game.tags or game.movetext[0][0] != "{"):
-        yield game
+        yield from splitter.read(number, line)
+    yield from splitter.end_game()
+
+
+class GameSplitter:
+    def __init__(self) -> None:
+        self._game, self._line = PgnGame(), 0
+        self._depth = 0
+        """Of variations."""
+        self._comment: list[str] | None = None
+        """The lines so far of a comment that is still open."""
+        self._after_blank = False
+
+    def read(self, number: int, line: str) -> Iterator[PgnGame]:
+        """Take a line, and yield the games that it ends."""
+        if self._comment is not None:
+            if line.startswith('[Event "'):  # The next game's closing brace would hide the fault.
+                yield from self.end_game()
+            else:
+                part, closed, line = line.partition("}")
+                self._comment.append(part)
+                if closed:
+                    self._note(" ".join(self._comment))
+                    self._comment = None
+        elif not line or line[0] in "%#":
+            self._after_blank = True
+            return
+        self._line = number
+        for token in TOKEN.finditer(line):
+            kind = token.lastgroup
+            if kind == "move":
+                self._word(token[0])
+            elif kind == "comment" and token[0][-1] != "}":
+                self._comment = [token[kind]]
+            elif kind in ("comment", "remark"):
+                self._note(token[kind])
+            elif kind == "tag":
+                yield from self._tag(token["name"].lower(), token["value"])
+            elif kind == "result" and not self._depth:
+                self._game.result = token[0]
+                yield from self.end_game()
+            elif token["number"] == "1" and not self._depth:
+                yield from self._move_one(bool(WHITES_FIRST.match(line, token.start())))
+
+    def end_game(self) -> Iterator[PgnGame]:
+        """Yield the game so far, unless it is only comments or a result."""
+        game = self._game
+        if self._comment is not None:
+            game.line, game.fault = game.line or self._line, "a comment is never closed."
+        elif self._depth:
+            game.fault = "the brackets of a variation do not match."
+        self._game, self._depth, self._comment = PgnGame(), 0, None
+        if game.tags or game.moves or game.fault:
+            yield game
+
+    def _word(self, word: str) -> None:
+        game = self._game
+        game.line = game.line or self._line
+        if word in "()":
+            self._depth += 1 if word == "(" else -1
+        elif word == "[":
+            game.fault = f'the tag in line {self._line} is not of the form [Name "value"].'
+        elif not self._depth:
+            game.moves.append(word)
+
+    def _move_one(self, is_whites: bool) -> Iterator[PgnGame]:
+        """The number may also stand before Black's first move."""
+        game = self._game
+        if "fen" not in game.tags:
+            if len(game.moves) > 1 or (game.moves and is_whites):
+                yield from self.end_game()
+        elif len(game.moves) > 1:
+            game.fault = "its move numbers begin again. End each game with * or its result."
+
+    def _tag(self, name: str, value: str) -> Iterator[PgnGame]:
+        tags = self._game.tags
+        is_again = name in tags and (self._after_blank or name in ("fen", next(iter(tags))))
+        if is_again or (self._game.moves and (self._after_blank or not self._game.fault)):
+            yield from self.end_game()
+        self._game.line, self._after_blank = self._game.line or self._line, False
+        self._game.tags[name] = re.sub(r'\\(["\\])', r"\1", value) if "\\" in value else value
+
+    def _note(self, comment: str) -> None:
+        game = self._game
+        if game.moves and not self._depth:
+            at = len(game.moves) - 1
+            game.comments[at] = f"{game.comments.get(at, '')[:KEPT]} {comment}".strip()

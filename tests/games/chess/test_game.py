@@ -112,3 +112,58 @@ def test_without_the_extra_it_is_listed_and_says_what_to_install():
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert done.stdout == "points/game\n"
     assert 'pip install "chess' in done.stderr
+
+
+E4, D4 = ["e2e4", "e7e5"], ["d2d4", "d7d5"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "1. e4 e5 * 1. d4 d5 *",
+        "1. e4 e5\n\n1. d4 d5",
+        "1.e4 e5\n1.d4 d5",
+        "1 e4 e5 1/2-1/2\n1 d4 1 ... d5",
+        "1. e4 1. e5*1. d4 1… d5*",
+        '{first}\n[Event "a"]\n\n1. e4 e5 *\n\n{between}\n\n[Event "b"]\n\n1. d4 d5 *\n{last}',
+        '[Event "a"]\n1. e4 ; sharp :-{ 1-0\ne5 *\n[Event "b"]\n1. d4 {a ; b} d5 *',
+        '[Event "a {"] 1. e4\n\ne5 [Event "b"]\n\n[Site "c"]\n%escaped 1. c4\n1. d4 d5',
+        "1. e4 (1. c4 c5 1-0) e5 += $1 *\n1. d4!? {two\n\n% lines} d5 ± *",
+    ],
+)
+def test_every_way_to_part_the_games_of_a_book(deals, text):
+    assert [deal["opening"] for deal in deals(text, count=4)] == [E4, D4, E4, D4]
+
+
+@pytest.mark.parametrize("form", ['[FEN "{}"]\n[Result "*"]\n\n', '[Event "a"]\n[Fen "{}"]\n'])
+def test_games_of_tags_alone_are_each_an_opening(deals, form):
+    fens = [f"4k3/8/8/8/8/8/{pawn}/4K3 w - - 0 1" for pawn in ("4P3", "3P4", "2P5")]
+    assert [deal["fen"] for deal in deals("".join(map(form.format, fens)), count=3)] == fens
+
+
+def test_single_moves_are_each_an_opening(deals):
+    openings = [deal["opening"] for deal in deals("1. e4\n1. Nf3\n1. d2d4", count=3)]
+    assert openings == [["e2e4"], ["g1f3"], ["d2d4"]]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("1. Sf3 d5 *", "'Sf3', cannot be read"),
+        ("1. e4 -- 2. d4 *", "null move"),
+        ("1. e4 (1. d4 e5 *\n1. c4 *", "brackets"),
+        ('[Event "a"]\n[FEN 8/8]\n[Site "b"]\n1. e4 *', "the tag in line 2"),
+        ('[Event "a"]\n1. e4 {open\n[Event "b"]\n1. d4 {shut} *', "line 1: a comment is never"),
+        (f'[FEN "{AFTER_E4} 0 1"]\n1... e5 2. Nf3\n\n1... c5', "begin again"),
+        ('[Variant "Atomic"]\n1. e4 *', "variant Atomic"),
+    ],
+)
+def test_a_book_that_could_be_misread_is_refused(deals, text, message):
+    with pytest.raises(ArenaError, match=message):
+        deals(text)
+
+
+def test_an_opening_that_is_already_over_is_left_out_with_a_note(deals, caplog):
+    dealt = deals("1. e4 e5 *\n1. f3 e5 2. g4 Qh4# 0-1\n1. d4 d5 *", count=3)
+    assert [deal["opening"] for deal in dealt] == [E4, D4, E4]
+    assert "1 opening(s) left out" in caplog.text and "line 2" in caplog.text

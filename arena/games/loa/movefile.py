@@ -9,7 +9,7 @@ from typing import Any
 import msgspec
 
 from arena.files.reading import MOST_MEGABYTES, numbered_lines, read_text, stream_lines
-from arena.games.book import Entry, read_book
+from arena.games.book import AlreadyOver, Entry, read_book
 from arena.games.loa.rules import COLOURS, PASS
 from arena.games.loa.state import Board
 from protocol.errors import ArenaError, printable
@@ -66,7 +66,7 @@ def opening_moves(text: str) -> list[str]:
     """Return a line's moves, if they are legal and leave the game open."""
     board = _play(text)
     if not board.to_act:
-        raise ArenaError(f"the game is over after {board.actions[-1]}. Stop earlier.")
+        raise AlreadyOver(f"the game is over after {board.actions[-1]}. Stop earlier.")
     return board.actions
 
 

@@ -7,7 +7,9 @@ from pathlib import Path
 from types import FrameType, TracebackType
 
 from protocol.errors import printable
+from protocol.paths import without_folders
 
+MOST_READ = 5000
 MESSAGE_LENGTH = 110
 """Leaves room for the place within what the arena keeps of a forfeit's detail."""
 
@@ -18,7 +20,8 @@ def report(error: BaseException, method: object = None) -> str:
     An error that was raised outside the author's code is placed at their ``method``.
     """
     print_traceback(error)
-    line = f"{type(error).__name__}: {printable(str(error), MESSAGE_LENGTH)}".removesuffix(": ")
+    message = printable(without_folders(str(error)[:MOST_READ]), MESSAGE_LENGTH)
+    line = f"{type(error).__name__}: {message}".removesuffix(": ")
     if frames := authors_frames(error):
         code, number = frames[-1].tb_frame.f_code, frames[-1].tb_lineno
     elif code := getattr(method, "__code__", None):  # type: ignore[assignment]

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Sequence
 
+from protocol.paths import without_folders
+
 PYTHON_FRAME = re.compile(r'\s+File "(?P<file>.+)", line (?P<line>\d+)')
 OTHER_PLACE = re.compile(r"(?P<file>[^\s(]+\.[a-z]{1,5}):(?P<line>\d+)")
 LIBRARY = re.compile(r"^<|^node:|(site|dist)-packages|[/\\]lib[/\\]python|[/\\]Lib[/\\]")
@@ -25,6 +27,7 @@ def error_and_place(lines: Sequence[str]) -> str:
         errors = [line for line in lines if not line[0].isspace() and ERROR.search(line)]
         error = (errors or lines)[-1].strip()
         places = [] if OTHER_PLACE.search(error) else [OTHER_PLACE.search(line) for line in lines]
+    error = without_folders(error)
     for place in places:
         if place and not LIBRARY.search(place["file"]):
             name = re.split(r"[/\\]", place["file"])[-1]

@@ -11,6 +11,7 @@ from arena.reports.document import PAGE_NAME_WIDTH, Report
 from arena.reports.drawing import geometry
 from arena.reports.drawing.shapes import Box, Symbol
 from protocol.errors import printable
+from protocol.paths import without_folders
 
 MAX_TEXT = 4000
 
@@ -32,7 +33,7 @@ def as_html_page(report: Report) -> str:
     environment.tests["symbol"] = lambda shape: isinstance(shape, Symbol)
     # The page's policy lets a browser run this one script, and fetch nothing.
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
-    page = report.shortened(PAGE_NAME_WIDTH)
+    page = without_folders(report).shortened(PAGE_NAME_WIDTH)
     return environment.get_template("page.html").render(
         page=page, style=Markup(style), script=Markup(script), script_digest=digest
     )

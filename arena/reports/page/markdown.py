@@ -10,6 +10,7 @@ from collections.abc import Iterable
 from arena.reports.document import PAGE_NAME_WIDTH, Grid, Report
 from arena.reports.render import MAX_LINE
 from protocol.errors import printable
+from protocol.paths import without_folders
 
 MAX_ROWS = MAX_NOTES = 20
 MAX_COMMAND = 4000
@@ -22,7 +23,7 @@ BLOCK_MARK = re.compile(r"(?:[-+#]+|\d+[.)])(?!\S)")
 
 
 def as_markdown(report: Report) -> str:
-    page = report.shortened(PAGE_NAME_WIDTH)
+    page = without_folders(report).shortened(PAGE_NAME_WIDTH)
     blocks = [f"### {_line(page.verdict)}", _line(page.heading), _list(page.figures)]
     blocks += [
         f"> {_line(line)}" for line in _first([f"Warning: {each}" for each in page.warnings])

@@ -13,6 +13,7 @@ from arena.spectate.mqtt import topics
 from arena.spectate.mqtt.broker import Broker, read_broker
 from arena.spectate.mqtt.loop_thread import LoopThread
 from protocol.errors import ArenaError
+from protocol.paths import without_folders
 from protocol.records import Json, MatchSample, Run
 from protocol.transport import encode
 
@@ -195,7 +196,7 @@ class Publisher:
     ) -> None:
         for start in range(0, len(messages), AT_ONCE):
             sending = [
-                client.publish(self._topic(name), None if body is None else encode(body), 1, retain)
+                client.publish(self._topic(name), _payload(body), 1, retain)
                 for name, body in messages[start : start + AT_ONCE]
             ]
             for outcome in await asyncio.gather(*sending, return_exceptions=True):
@@ -204,6 +205,10 @@ class Publisher:
 
     def _topic(self, name: str) -> str:
         return f"{self.broker.prefix}/{name}"
+
+
+def _payload(body: object) -> bytes | None:
+    return None if body is None else encode(without_folders(body))
 
 
 async def _pause(closing: asyncio.Event, seconds: float) -> None:

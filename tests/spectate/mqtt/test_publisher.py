@@ -210,3 +210,14 @@ async def test_the_interface_spectates_from_the_broker_alone(mosquitto):
         await tv.sees("The arena is offline", "cut short", "■", "leduc")
         await tv.press("down", "enter")
         await tv.sees("Match 1", SHOWN[:9], "Leg 2/2", "set 19", "antes/hand")
+
+
+async def test_no_absolute_path_is_published(mosquitto):
+    mosquitto.start()
+    async with local_arena() as place, mosquitto.listening() as heard:
+        async with publishing(place.url, mosquitto.url):
+            await place.client.open_run("own", title="/home/jo/class/a.py")
+            summary = {"/home/jo/a.py": ["no file '/home/jo/w.bin'"]}
+            await place.client.save_run(1, summary, step=summary, status="finished")
+        await until(lambda: OFFLINE in heard)
+    assert "w.bin" in str(heard) and "/home" not in str(heard)

@@ -30,7 +30,14 @@ class BotLimits(TypedDict, total=False):
             shown_default="300, and 60",
         ),
     ]
-    sandbox: Annotated[Switch | None, Flag("Let each bot reach only its own files and the arena.")]
+    sandbox: Annotated[
+        Switch | None,
+        Flag(
+            "Let each bot reach only its own files and the arena.",
+            shown_default="for a folder of entrants",
+            negatable=True,
+        ),
+    ]
     sandbox_memory: Annotated[
         Megabytes | None,
         Flag("The memory of each sandbox.", metavar="MB", shown_default=f"{MEMORY_MEGABYTES}"),

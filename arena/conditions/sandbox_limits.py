@@ -17,7 +17,7 @@ class SandboxLimits(Struct, frozen=True):
 def read_limits(
     sandbox: bool | None, memory: int | None, processes: int | None
 ) -> SandboxLimits | None:
-    """Return the sandbox that the flags ask for. Naming a limit asks for one too."""
-    if not (sandbox or memory or processes):
+    """Return the sandbox that the flags ask for. Naming a limit asks for one, unless it is off."""
+    if sandbox is False or not (sandbox or memory or processes):
         return None
     return SandboxLimits(memory or MEMORY_MEGABYTES, processes or PROCESSES)

@@ -5,6 +5,8 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 
+from protocol.paths import without_folders
+
 NAME_WIDTH = 24
 PIECE = re.compile(r"[^\s,:/\\#]+")
 """A folder, file, word or option of a bot's name."""
@@ -18,12 +20,13 @@ def short_names(names: Iterable[str], width: int = NAME_WIDTH) -> dict[str, str]
     ['mia…null_move=on…', 'mia…null_move=off…']
     """
     names = list(dict.fromkeys(names))
-    holders = Counter(piece for name in names for piece in set(PIECE.findall(name)))
+    plain = dict(zip(names, without_folders(names)))
+    holders = Counter(piece for name in plain.values() for piece in set(PIECE.findall(name)))
     short = {name: name for name in names if len(name) <= width}
     taken = set(short)
     for name in names:
         if name not in short:
-            form = first = _shortened(name, holders, width)
+            form = first = _shortened(plain[name], holders, width)
             number = 1
             while form in taken:
                 number += 1
@@ -42,7 +45,7 @@ def shortener(names: Iterable[str], width: int = NAME_WIDTH) -> Callable[[str], 
 
 def _shortened(name: str, holders: Mapping[str, int], width: int) -> str:
     pieces = list(PIECE.finditer(name))
-    if not pieces:
+    if not pieces or len(name) <= width:
         return _clipped(name, width)
     files = [each for each in pieces if re.fullmatch(r"[^=]+\.[A-Za-z]+", each[0])]
     subject = (files or pieces)[0]

@@ -59,10 +59,10 @@ class RunSettings:
             raise ArenaError("--db and --arena do not go together: that arena has its own store.")
         if self.sandbox and self.cluster:
             raise ArenaError(
-                "a cluster's workers have no sandbox, so a sandboxed run cannot use one."
+                "a cluster's workers have no sandbox. If you trust the bots, give --no-sandbox."
             )
         if (self.referees or 1) > 1 and (self.cluster or self.sandbox):
-            other = "--cluster" if self.cluster else "--sandbox"
+            other = "--cluster" if self.cluster else "the sandbox, which --no-sandbox turns off,"
             raise ArenaError(f"{other} cannot be used with more than one of --referees.")
 
     @property

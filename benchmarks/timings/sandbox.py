@@ -73,8 +73,10 @@ def main(entrants: int, games: int, timeout: float, rounds: int) -> None:
         return run.seconds
 
     seconds(mixed, "--sandbox")
-    seconds(mixed)
-    cost = compare(lambda: seconds(alone, "--sandbox"), lambda: seconds(alone), rounds)
+    seconds(mixed, "--no-sandbox")
+    cost = compare(
+        lambda: seconds(alone, "--sandbox"), lambda: seconds(alone, "--no-sandbox"), rounds
+    )
     print(f"The {honest} honest bots' results are the same in all {len(outcomes)} runs.")
     print(f"Time in the sandbox, over time without it: {cost}")
 

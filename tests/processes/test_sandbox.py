@@ -149,6 +149,33 @@ async def test_the_memory_of_all_processes_is_added_up(tmp_path):
     assert await run_python(FORKS.format(count=3, megabytes=30, seconds=0.3), None) == "done\n"
 
 
+async def test_memory_that_processes_share_counts_once(tmp_path):
+    code = "table = b'x' * 30 * 2**20" + FORKS.format(count=4, megabytes=0, seconds=0.5)
+    assert await run_python(code, Sandbox(SandboxLimits(memory=64), tmp_path)) == "done\n"
+
+
+BUSY = """
+import os
+session, nice = os.getsid(0), os.getpriority(os.PRIO_PROCESS, 0)
+for _ in range(4):
+    if not os.fork():
+        os.setsid()
+        while os.getpriority(os.PRIO_PROCESS, 0) == nice:
+            pass
+        os._exit(os.getsid(0) != session)
+print([os.wait()[1] for _ in range(4)])
+"""
+
+
+@pytest.mark.skipif(
+    os.getpriority(os.PRIO_PROCESS, 0) > 13, reason="the tests are too nice to be made nicer"
+)
+async def test_busy_processes_stay_one_session_and_weigh_as_one(tmp_path):
+    async with asyncio.timeout(60):
+        said = await run_python(BUSY, Sandbox(SMALL, tmp_path))
+    assert said == "[0, 0, 0, 0]\n"
+
+
 async def test_a_class_among_the_programs_is_covered(tmp_path, monkeypatch):
     """As in /usr/src/app, where containers often keep the user's work."""
     write(tmp_path, {"tool": "", "app/class/me.py": "", "app/class/rival.py": "", "app/a.db": ""})
@@ -193,20 +220,42 @@ def test_what_an_author_writes_does_not_widen_the_view(tmp_path):
         assert [path.name for path in own_files(parse_bot(tmp_path / "class" / bot), [])] == seen
 
 
+def test_among_other_bots_only_weights_can_be_read_by_naming_them(tmp_path, caplog):
+    data = dict.fromkeys(["grades.csv", "marks/all.json", "weights-eve.json", "weights/a.npy"], "1")
+    write(tmp_path, data | {"eve.py": f"{list(data)}\n{CALLER}"})
+
+    def seen():
+        return {str(x.relative_to(tmp_path)) for x in own_files(parse_bot(tmp_path / "eve.py"), [])}
+
+    assert seen() == {"eve.py", *data}
+    write(tmp_path, {"bob.py": CALLER})
+    assert seen() == {"eve.py", "weights-eve.json", "weights/a.npy"}
+    assert "keeps grades.csv from eve.py" in caplog.text
+
+
 def test_a_store_that_the_bot_could_read_is_refused(tmp_path):
     write(tmp_path, {"alice/bot.py": CALLER})
     with pytest.raises(ArenaError, match=r"the store is in .*alice"):
         Sandbox(SMALL, tmp_path / "alice" / "arena.db").holding(parse_bot(tmp_path / "alice"))
 
 
-@pytest.mark.parametrize("bwrap", [None, "#!/bin/sh\necho 'No permissions' >&2; exit 1"])
-def test_without_a_sandbox_no_bot_is_run(tmp_path, monkeypatch, bwrap):
+@pytest.mark.parametrize(
+    ("bwrap", "cure"),
+    [
+        (None, "apt install bubblewrap"),
+        ("Something new", "Something new"),
+        ("bwrap: Unknown option --size", "older than 0.7"),
+        ("bwrap: setting up uid map: Permission denied", "apparmor_parser"),
+        ("bwrap: loopback: Failed RTM_NEWADDR: Operation not permitted", "apparmor_parser"),
+    ],
+)
+def test_without_a_sandbox_no_bot_is_run(tmp_path, monkeypatch, bwrap, cure):
     write(tmp_path, {"bot.py": f"open({str(tmp_path / 'ran')!r}, 'w')\n{CALLER}"})
     if bwrap:
-        write(tmp_path, {"bwrap": bwrap})
+        write(tmp_path, {"bwrap": f"#!/bin/sh\necho '{bwrap}' >&2; exit 1"})
         (tmp_path / "bwrap").chmod(0o755)
     monkeypatch.setenv("PATH", str(tmp_path))
-    with pytest.raises(ArenaError, match="No permissions" if bwrap else "needs bubblewrap"):
+    with pytest.raises(ArenaError, match=f"(?s){cure}.*--no-sandbox"):
         arena.match("kuhn", tmp_path / "bot.py", "caller", sandbox=True)
     assert not (tmp_path / "ran").exists()
 

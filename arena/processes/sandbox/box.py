@@ -17,8 +17,8 @@ from arena.cache import cache_dir
 from arena.conditions.sandbox_limits import SandboxLimits
 from arena.processes import reaper
 from arena.processes.process import Output, Process, Processes
-from arena.processes.sandbox import syscalls, view
-from arena.processes.sandbox.memory import bytes_in_use
+from arena.processes.sandbox import syscalls, usage, view
+from arena.processes.sandbox.cures import explained
 from arena.processes.sandbox.own_files import own_files
 from arena.processes.sandbox.relays import Relay
 from arena.processes.status import OnStatus
@@ -82,10 +82,14 @@ class Sandbox:
                 status = await child.wait()
             if status:
                 last = said.decode(errors="replace").strip().rpartition("\n")[2]
-                raise ArenaError(printable(last, 500) or f"bubblewrap exited with status {status}")
+                last = printable(last, 500) or f"bubblewrap exited with status {status}"
+                raise ArenaError(explained(last, _find_bubblewrap()))
         except ArenaError as error:
             reason = str(error).removesuffix(".")
-            raise ArenaError(f"there is no sandbox here, so no bot was run: {reason}.") from None
+            raise ArenaError(
+                f"there is no sandbox here, so no bot was run: {reason}.\n"
+                "If you trust the bots with your files, give --no-sandbox."
+            ) from None
         finally:
             processes.close()
 
@@ -159,7 +163,7 @@ class Sandbox:
     async def _tend(
         self, process: Process, channel: socket.socket, relay: Relay | None, output: Output
     ) -> None:
-        """Serve the relay and watch the memory. If either cannot go on, the sandbox ends."""
+        """Serve the relay, and hold the sandbox to its share. Past its memory, it ends."""
         if not (descriptors := await _receive_descriptors(channel)):
             return  # It did not start, and its standard error says why.
         try:
@@ -169,7 +173,12 @@ class Sandbox:
                     listener.setblocking(False)
                     tasks.create_task(relay.serve(listener))
                 proc, most = Path(f"/proc/self/fd/{descriptors[0]}"), self.limits.memory
-                while bytes_in_use(proc) <= most * 2**20:
+                sharers = was_busy = 1
+                while not await usage.holds_more_than(proc, most * 2**20):
+                    busy = usage.busy_threads(proc)
+                    if min(busy, was_busy) > sharers:  # A moment's overlap costs nothing.
+                        usage.divide_share(process.pid, sharers := min(busy, was_busy))
+                    was_busy = busy
                     await asyncio.sleep(POLL_SECONDS)
                 raise ArenaError(f"it used more than the sandbox's {most:,} MB of memory.")
         except ExceptionGroup as errors:

@@ -1,15 +1,22 @@
 """Which files of its version a sandboxed bot may read. Its author must not widen the view."""
 
+import logging
 import os
 import stat
+from functools import cache
 from itertools import pairwise
 from pathlib import Path
 
 from arena.sources.source_files import named_paths
 from arena.sources.spec import DATA_OPTIONS, BotSpec, ClassBot, Command
 from arena.sources.submissions import is_python_file, is_submission
+from protocol.errors import printable
 
 # ruff: noqa: PTH100  Unlike Path.resolve, abspath keeps a link under the name that the bot uses.
+
+SHARED_DATA = "weights"
+"""How the name begins of a file or folder that any bot beside it may read."""
+log = logging.getLogger("arena")
 
 
 def own_files(spec: BotSpec, private: list[Path]) -> list[Path]:
@@ -57,7 +64,23 @@ def _is_own_or_shared(file: Path, place: Path) -> bool:
         return False
     for folder in place.parents:
         if file.is_relative_to(folder):
-            return not is_submission(folder / file.relative_to(folder).parts[0])
+            entry = folder / file.relative_to(folder).parts[0]
+            return not is_submission(entry) and (_is_module(file) or _may_read(entry, place))
         if not all((each / "__init__.py").exists() for each in (folder, folder.parent)):
             break  # Only a package reaches further up.
     return False
+
+
+def _may_read(data: Path, bot: Path) -> bool:
+    """Among several bots, nothing tells whose a data file is. It may hold a teacher's marks."""
+    others = (each for each in data.parent.iterdir() if not bot.is_relative_to(each))
+    if data.name.lower().startswith(SHARED_DATA) or not any(map(is_submission, others)):
+        return True
+    _tell_of(data, bot)
+    return False
+
+
+@cache
+def _tell_of(data: Path, bot: Path) -> None:
+    cure = f"If it is the bot's, give the two a folder, or begin its name with {SHARED_DATA}."
+    log.warning("The sandbox keeps %s from %s. %s", *map(printable, (data.name, bot.name)), cure)

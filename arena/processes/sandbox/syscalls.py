@@ -45,6 +45,8 @@ def _compiled() -> bytes:
     rules.add_rule(ERRNO(errno.EPERM), "clone", Arg(0, MASKED_EQ, CLONE_NEWUSER, CLONE_NEWUSER))
     # Some later families, such as a virtual machine's line to its host, ignore namespaces.
     rules.add_rule(ERRNO(errno.EAFNOSUPPORT), "socket", Arg(0, GT, socket.AF_NETLINK))
+    # Linux shares the processor among sessions, so a sandbox stays one.
+    rules.add_rule(ERRNO(0), "setsid")
     # Locks seem to succeed, since SQLite and the like give up without them.
     rules.add_rule(ERRNO(0), "flock")
     for command in LOCKS.values():

@@ -43,7 +43,7 @@ async def check(
     players: Count | None = None,
     seed: Seed | None = None,
     arena: Text | None = None,
-    sandbox: Switch = False,
+    sandbox: Switch | None = None,
     sandbox_memory: Megabytes | None = None,
     sandbox_processes: ProcessCount | None = None,
     progress: Callable[[Finding], object] = lambda finding: None,

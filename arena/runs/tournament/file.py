@@ -89,10 +89,13 @@ def read_tournament_file(
     if "pairing" in keys:
         keys["pairing"] = _choice(file, "pairing", keys["pairing"], get_args(Pairing))
     game_folder, listings = typed_in if "game" in flags else home, list(_listings(file, keys))
+    patterns = [each["bot"] for each in listings if is_pattern(each["bot"], home)]
+    if patterns and keys.get("sandbox") is None:  # Whatever is put in a folder gets run.
+        keys["sandbox"] = True
     with file.at("game"):
         if found := PYTHON_FILE.fullmatch(keys["game"]):
             source = Path(game_folder or "", user_path(found[1])).resolve()
-            for pattern in (each["bot"] for each in listings if is_pattern(each["bot"], home)):
+            for pattern in patterns:
                 check_game_is_apart(source, pattern, home)
         spec = load_game(game_class or _lower_name(keys["game"]), game_folder)
     game = plugins.make_game(spec)

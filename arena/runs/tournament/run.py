@@ -87,7 +87,7 @@ async def _find_earlier(sitting: Sitting[TournamentPlan], now: Tournament) -> No
             log.warning("Going on with tournament %d. --fresh would start anew.", stored.id)
             sitting.earlier, sitting.plan.match = detail, plan.match
             sitting.plan.defaults = plan.defaults
-            if not sitting.settings.sandbox:
+            if not sitting.settings.sandbox and now.keywords.get("sandbox") is None:
                 sitting.plan.keywords |= {key: plan.keywords.get(key) for key in SANDBOX_KEYS}
                 sitting.settings = replace(sitting.settings, sandbox=sandbox)
             return

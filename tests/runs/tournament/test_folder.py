@@ -133,3 +133,29 @@ def test_a_class_goes_on_in_its_sandbox_with_only_what_has_changed(folder, tmp_p
     monkeypatch.chdir(place / "a")
     third = matches(arena.resume())
     assert len(third) == 6 and second.items() < third.items()
+
+
+@pytest.mark.skipif(not shutil.which("bwrap"), reason="bubblewrap is not installed")
+def test_a_folder_is_sandboxed_unless_the_user_says_not(folder, monkeypatch):
+    tidy = f"import glob, os\nfor log in glob.glob('*.csv'): os.remove(log)\n{BOT}"
+    monkeypatch.chdir(place := folder({"tidy.py": tidy, "honest.py": BOT, "grades.csv": "A"}))
+    assert arena.tournament(".", game="kuhn", games=4, workers=1).matches
+    assert (place / "grades.csv").exists()
+    monkeypatch.setenv("PATH", "")  # Without bubblewrap.
+    with pytest.raises(ArenaError, match="--no-sandbox"):
+        arena.tournament(".", game="kuhn", games=4, workers=1)
+    assert arena.tournament(".", game="kuhn", games=4, workers=1, sandbox=False).matches
+
+
+@pytest.mark.parametrize(
+    ("text", "sandbox"),
+    [
+        ('bots = ["class/*.py"]', True),
+        ('bots = ["class/*.py"]\nsandbox = false', False),
+        ('bots = ["class/a.py", "class/b.py"]', None),
+    ],
+)
+def test_a_pattern_is_sandboxed_as_a_folder_is(folder, tmp_path, text, sandbox):
+    folder({"a.py": BOT, "b.py": BOT})
+    (file := tmp_path / "t.toml").write_text(f'game = "kuhn"\n{text}')
+    assert read_tournament_file(file).keywords.get("sandbox") is sandbox

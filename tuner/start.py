@@ -67,7 +67,9 @@ def _opponent(given: GivenBot, game: GameSpec) -> BotSpec | str:
     """Return a bot, or the word for one of the two opponents that are the tuned bot itself."""
     if given in (SELF, START):
         return str(given)
-    if isinstance(given, str) and given.isalpha() and given not in plugins.installed("bot"):
-        for meant in get_close_matches(given.lower(), (SELF, START), n=1, cutoff=0.75):
+    word = given if isinstance(given, str) and given.isalpha() else ""
+    is_bot = word in plugins.installed("bot") or plugins.game_class(game).external
+    if word and not (is_bot or user_path(word).is_dir()):
+        for meant in get_close_matches(word.lower(), (SELF, START), n=1, cutoff=0.75):
             raise ArenaError(f"there is no opponent {given!r}. Did you mean {meant!r}?")
     return parse_bot(given, game=game)

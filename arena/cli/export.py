@@ -37,7 +37,7 @@ def export(
 ) -> None:
     """Write out a match's games, standings, tuned values, or any run as a page.
 
-    A tournament's standings are csv, and a tuning run's values toml or csv.
+    A tournament's standings are csv and its games pgn, and a tuning run's values toml or csv.
     html is one self-contained page, and markdown its short form. ID may be 'last'.
     """
     from arena.runs.export import export_page, export_run

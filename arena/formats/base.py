@@ -15,6 +15,9 @@ from protocol.summaries import summary_of
 class Writer(ABC):
     """Writes one match's sets as they come. The constructor refuses a game that does not fit."""
 
+    joins_matches = False
+    """Whether one file can hold the matches of a tournament, one after another."""
+
     def __init__(self, run: Run, file: TextIO) -> None:
         if (summary := summary_of(run, MatchSummary)) is None:
             raise ArenaError(f"run {run.id} has no result of a match.")

@@ -37,6 +37,8 @@ FAILURES = {
 class PgnWriter(Writer):
     """A round is a set. The opening's moves are marked ``{book}``."""
 
+    joins_matches = True
+
     def __init__(self, run: Run, file: TextIO) -> None:
         super().__init__(run, file)
         if run.game is None or run.game.name != "chess":

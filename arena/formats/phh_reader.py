@@ -12,7 +12,7 @@ from arena.files.reading import content_lines
 from arena.files.toml import parse_toml
 from arena.formats.collector import GameCollector, MissingRule, Unreadable, replayed_payoffs
 from arena.formats.hands import UNKNOWN, HandBuilder, read_cards
-from arena.formats.phh_fields import PhhHand, in_chips, read_stakes
+from arena.formats.phh_fields import CENTS, PhhHand, in_chips, read_stakes
 from arena.games.poker.betting import CALL, FOLD, RAISE
 from arena.games.poker.rules import Poker, winnings
 from protocol.errors import ArenaError
@@ -95,6 +95,7 @@ class HandReader:
             case ["d", "dh", player, cards]:
                 self._holes[self._seat(player)] = read_cards(cards)
             case ["d", "db", cards]:
+                self._check_for_lone_seat()
                 self._board += read_cards(cards)
                 self._floor = self._betting.level
             case [player, "sm"]:
@@ -108,6 +109,7 @@ class HandReader:
 
     def finish(self) -> GameRecord:
         """Return the game, with the payoffs that the rules give."""
+        self._check_for_lone_seat()
         if len(self._board) > self._game.board_sizes[-1] and self._betting.able < 2:
             raise MissingRule("a second board after an all-in")
         record = self._builder.finish(self._holes, self._board)
@@ -120,8 +122,18 @@ class HandReader:
                 raise MissingRule("mucking a winning hand")
         record.payoffs = replayed_payoffs(self._game, record)
         unit = self._betting.structure.unit / self._scale
-        _check_stacks(self._fields, record.payoffs, unit, shared=len(winners) > 1)
+        sharers = winners if len(winners) > 1 else set()
+        _check_stacks(self._fields, record.payoffs, unit, sharers, len(contested))
         return record
+
+    def _check_for_lone_seat(self) -> None:
+        """A blind that covers all other stacks has no choice, so its check may be left out."""
+        if (
+            self._betting.actor >= 0
+            and self._betting.choices() == (CALL,)
+            and self._betting.able == 1
+        ):
+            self._builder.act(CALL)
 
     def _seat(self, player: str) -> int:
         if not re.fullmatch(r"p[1-9][0-9]?", player) or int(player[1:]) > len(self._holes):
@@ -158,7 +170,9 @@ class HandReader:
             raise ArenaError(f"{line!r} is not a fixed-limit bet: that would be {total:.12g}.")
 
 
-def _check_stacks(fields: PhhHand, payoffs: list[float], unit: float, *, shared: bool) -> None:
+def _check_stacks(
+    fields: PhhHand, payoffs: list[float], unit: float, sharers: set[int], pots: int
+) -> None:
     """Refuse finishing stacks, if the hand gives them, that differ from what the rules pay."""
     stacks = zip(fields.starting_stacks, fields.finishing_stacks)
     won = [(end - start) / unit for start, end in stacks]
@@ -166,9 +180,12 @@ def _check_stacks(fields: PhhHand, payoffs: list[float], unit: float, *, shared:
         return
     if sum(won) < -1e-6 and all(got < paid + 1e-6 for got, paid in zip(won, payoffs)):
         raise MissingRule("a rake")
-    seat = max(range(len(won)), key=lambda seat: abs(won[seat] - payoffs[seat]))
-    # Real chips do not split without end, so a shared pot may be off by the odd one.
-    if abs(won[seat] - payoffs[seat]) > (0.5 if shared else 1e-6) or abs(sum(won)) > 1e-6:
+    # Real chips do not split without end, and one winner may get all the odd ones of a pot.
+    chip = 1 if all(stack.is_integer() for stack in fields.finishing_stacks) else 1 / CENTS
+    odd = max(0.5, chip / unit) * (len(sharers) - 1) * pots
+    off = [abs(won[seat] - paid) - odd * (seat in sharers) for seat, paid in enumerate(payoffs)]
+    seat = off.index(max(off))
+    if off[seat] > 1e-6 or abs(sum(won)) > 1e-6:
         raise ArenaError(
             f"finishing_stacks give p{seat + 1} {won[seat] * unit:+.12g}, "
             f"but the rules give {payoffs[seat] * unit:+.12g}."

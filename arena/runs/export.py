@@ -24,7 +24,7 @@ log = logging.getLogger("arena")
 async def export_run(
     run: RunId, form: str, file: TextIO, settings: RunSettings, game: str | None = None
 ) -> None:
-    """Write a match's games, a tournament's standings as CSV, or a tuning run's values."""
+    """Write a match's games, a tournament's games or standings, or a tuning run's values."""
     async with settings.open(existing=True) as client:
         detail = await find_run(client, run)
         stored = detail.run
@@ -36,15 +36,21 @@ async def export_run(
             return
         if form == "toml":
             raise ArenaError(f"run {stored.id} is not a tuning run, so it has no values.")
-        if stored.kind != "match":
+        matches = [stored]
+        if stored.kind == "tournament" and FORMATS[form].writer.joins_matches:
+            # Not those that an edit of a bot has outdated, and only once if drawn in two rounds.
+            played = dict.fromkeys(match.id for match in read_tournament(detail, settings).matches)
+            matches = [(await client.run(each)).run for each in played]
+        elif stored.kind != "match":
             parts = sorted(part.id for part in await client.runs(parent=stored.id, limit=10**5))
             hint = f" Its matches are from {parts[0]} to {parts[-1]}." if parts else ""
             raise ArenaError(f"run {stored.id} is not a match, so it has no games.{hint}")
         _load_rules(stored, game)
-        writer = FORMATS[form].writer(stored, file)
-        async for record in client.sets(stored.id):
-            writer.write(record)
-        writer.finish()
+        for match in matches:
+            writer = FORMATS[form].writer(match, file)
+            async for record in client.sets(match.id):
+                writer.write(record)
+            writer.finish()
 
 
 async def export_page(

@@ -1,3 +1,4 @@
+import asyncio
 import io
 import json
 from random import Random
@@ -5,10 +6,13 @@ from random import Random
 import chess.pgn
 import pytest
 
+import arena
 from arena.formats import pgn_reading
 from arena.formats.pgn import PgnWriter
 from arena.formats.pgn_comments import write_note
 from arena.formats.registry import read_games
+from arena.runs.export import export_run
+from arena.runs.settings import RunSettings
 from protocol.errors import ArenaError
 from protocol.records import Clock, Forfeit, GameRecord, GameSpec, Ruling, SetRecord
 from tests.support import finished_match
@@ -184,3 +188,14 @@ def test_a_bots_commit_is_a_tag():
     run.summary["bots"][1]["commit"] = "0123456789ab"
     PgnWriter(run, file := io.StringIO()).write(SetRecord(0, [LATE]))
     assert '[WhiteCommit "0123456789ab"]' in file.getvalue()
+
+
+def test_a_tournament_is_one_file_without_its_outdated_matches(tmp_path, read_back):
+    for third in ("random", "c=random"):
+        text = 'game = "chess"\ngames = 2\nmax_moves = 1\n[bots]\na = "random"\nb = "random"\n'
+        (tmp_path / "t.toml").write_text(f'{text}c = "{third}"')
+        run = arena.tournament(tmp_path / "t.toml", workers=1)
+    asyncio.run(export_run(run.id, "pgn", file := io.StringIO(), RunSettings()))
+    games = read_back(file.getvalue())
+    assert sorted(games.names) == ["a", "b", "c"]
+    assert [len(each.legs) for each in games.sets] == [2, 2, 2]

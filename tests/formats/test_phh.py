@@ -1,8 +1,9 @@
 import json
 import tomllib
+from random import Random
 
 import pytest
-from pokerkit import HandHistory
+from pokerkit import Automation, HandHistory, NoLimitTexasHoldem
 
 from arena.formats.registry import read_games
 from protocol.errors import ArenaError
@@ -163,3 +164,34 @@ def test_hands_that_are_unfinished_or_unreadable_share_a_note_for_each_reason(re
     assert f"3 games left out, the first at line {second}, hand 1: " in unreadable
     assert f"line {second + 1}: this is not valid TOML" in unreadable
     assert "2 games left out" in stopped and "hand 2: it stops before the game is over" in stopped
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("players", [2, 3, 5])
+def test_pokerkits_hands_with_short_stacks_and_odd_chips_are_valid(read, players):
+    rng, histories = Random(players), []
+    for _ in range(40):
+        game = NoLimitTexasHoldem(tuple(Automation)[:3], False, rng.randrange(2), (2, 5), 5)
+        state = game([rng.choice([3, 4, 5, 6, 9, 40]) for _ in range(players)], players)
+        cards = iter([*["2c3d", "2d3c", "2h4c", "2s4d", "3h4s"][:players], "AhKhQh", "Jh", "Th"])
+        while state.status:  # All play the board, so every pot is split.
+            if state.can_deal_hole():
+                state.deal_hole(next(cards))
+            elif state.can_burn_card():
+                state.burn_card("??")
+            elif state.can_deal_board():
+                state.deal_board(next(cards))
+            elif state.can_fold() and state.checking_or_calling_amount and rng.random() < 0.2:
+                state.fold()
+            elif state.can_check_or_call():
+                state.check_or_call()
+            elif state.can_select_runout_count():
+                state.select_runout_count()
+            elif state.can_show_or_muck_hole_cards():
+                state.show_or_muck_hole_cards(True)
+            else:
+                state.push_chips() if state.can_push_chips() else state.pull_chips()
+        history = HandHistory.from_game_state(game, state, finishing_stacks=list(state.stacks))
+        histories.append(history)
+    games = read(HandHistory.dumps_all(histories))
+    assert (len(games.sets), games.notes) == (40, [])

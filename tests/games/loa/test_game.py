@@ -75,12 +75,12 @@ def listed(path, options=""):
     return read_game(f"loa:openings={path}{options}").options["openings"]
 
 
-def test_a_long_book_is_cut_short_and_checked_as_it_is_dealt(path):
+def test_a_long_book_is_cut_short_and_checked_as_it_is_dealt(path, caplog):
     path.write_text("b1b3\n" * 600 + "b1-b4\n" + "not read\n" * 10)
     game = LinesOfAction(openings=listed(path, ",book_size=601"))
     assert game.numbered_deal(599, Random(0), 2) == {"opening": ["b1-b3"]}
-    with pytest.raises(ArenaError, match=r"opening 601 .* is not a legal move"):
-        game.numbered_deal(600, Random(0), 2)
+    assert game.numbered_deal(600, Random(0), 2) == {"opening": ["b1-b3"]}
+    assert "opening 601" in caplog.text
     with pytest.raises(ArenaError, match=r"line 602: move 1, 'not', cannot be read"):
         listed(path)
 
@@ -107,7 +107,6 @@ WIN = "d1-b3 h5-g4 b1-b4 g4xg1 b4-e7 a3xc1 b3-e6 h3xf1 e1-e5"
         ("pass", "move 1, 'pass', is not a legal"),
         ("1.", "there is no move"),
         ('{"actions": 3}', "cannot read this as an exported game"),
-        (WIN, "the game is over after e1-e5"),
         (WIN + " a2-b2", "move 10, 'a2-b2', comes after the end"),
     ],
 )
@@ -121,7 +120,7 @@ def test_a_bad_opening_is_refused_with_its_line(line, message, path):
     ("options", "message"),
     [
         ({"openings": "/no/such/file"}, "cannot use openings"),
-        ({"openings": ["b1-b3", "b1-b4"]}, r"opening 2 \(b1-b4\): move 1"),
+        ({"openings": ["b1-b4"]}, r"opening 1 \(b1-b4\): move 1"),
         ({"openings": ["b1-b3"], "random_moves": 2}, "not both"),
         ({"random_moves": 21}, "from 0 to 20"),
         ({"max_moves": 0}, "at least 1"),
@@ -146,3 +145,8 @@ def test_any_file_gives_openings_or_an_error(path, content):
     else:
         game = LinesOfAction(openings=openings)
         assert game.start(game.deal(Random(0), 2), 2).to_act
+
+
+def test_an_opening_that_ends_the_game_is_left_out(path, caplog):
+    path.write_text(f"b1-b3\n{WIN}\n")
+    assert listed(path) == ["b1-b3"] and "line 2: the game is over" in caplog.text

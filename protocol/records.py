@@ -6,7 +6,7 @@ from msgspec import UNSET, Meta, Struct, UnsetType, field
 
 from protocol.params import Param, Params
 
-Pairing = Literal["none", "antithetic", "duplicate", "full"]
+Pairing = Literal["none", "antithetic", "duplicate", "exchange", "full"]
 ForfeitReason = Literal["illegal", "error", "late", "crash"]
 Status = Literal["running", "finished", "stopped", "failed"]
 Json = dict[str, Any]
@@ -71,7 +71,7 @@ class Clock(Struct, omit_defaults=True):
 
 
 class Stop(Struct, omit_defaults=True):
-    """A sequential test that ends a two-bot match as soon as the answer is known."""
+    """A sequential test that ends a match as soon as the answer is known."""
 
     model: StopModel
     """The SPRT's Elo model, for win/loss games; or a test on the mean payoff."""
@@ -130,8 +130,8 @@ class MatchSpec(Struct, omit_defaults=True):
     """The watchdog: seconds that a turn may take without a time control."""
     stop: Stop | None = None
     adjudication: Adjudication | None = None
-    extended: bool = False
-    """Whether more sets were added after it had finished. The arena sets this."""
+    extensions: Count = 0
+    """How often its length was raised once sets had been played. The arena sets this."""
     tests_seed: bool = True
     """Whether a referee program plays its first games twice, to show that its seed works."""
 
@@ -220,6 +220,10 @@ class Standing(Struct, omit_defaults=True):
     interval: Interval | None = None
     """The mean's 95% interval, if the sets can bear one. It need not be symmetric."""
     adjusted_interval: Interval | None = None
+    wins: int | None = None
+    """This and the next two count games, in a win/loss match of two bots."""
+    draws: int | None = None
+    losses: int | None = None
     isolated: bool = False
     """Whether it had processes of its own for each leg."""
     # Unlike a plain default, a factory of our own keeps a null in the JSON.
@@ -284,7 +288,9 @@ class MatchSummary(Struct, omit_defaults=True):
     warnings: list[str] = field(default_factory=lambda: [])
     """Sentences on whatever makes the figures mean less than they seem to."""
     distinct_sets: int | None = None
-    """How many of the sets differ, if the bots repeat their games. The figures allow for it."""
+    """How many openings or sets differ, if they came again. The figures allow for it."""
+    improved: bool | None = None
+    """Whether the first bot is shown to be stronger."""
     bot_warnings: list[str] = []
     """Those of the warnings that the bots or their bridges gave."""
 

@@ -1,13 +1,17 @@
 """Judging iterates: the monitor during a run, and the gain and effects after it."""
 
 import math
+from collections import defaultdict
 from statistics import NormalDist
 
 import numpy as np
 from msgspec import Struct
 
 from arena.reports.words import decimals
+from arena.stats import looks
 from arena.stats.intervals import Scores, reach
+from arena.stats.moments import Moments
+from arena.stats.openings import Worth, worth_of
 from arena.stats.spread import MIN_SETS
 from protocol.params import Params
 from protocol.records import Interval
@@ -28,21 +32,32 @@ def estimate(values: Vector) -> Estimate:
     return Estimate(float(values.mean()), float(values.std(ddof=1)) / math.sqrt(count), count)
 
 
-def final_gain(gains: Vector, payoffs: Interval, distinct: int | None) -> Estimate:
-    """Return the test's mean gain, given how many of its sets were distinct if they repeated.
+def final_gain(
+    gains: Vector,
+    payoffs: Interval,
+    distinct: int | None,
+    openings: list[int] | None = None,
+    extensions: int = 0,
+) -> Estimate:
+    """Return the test's mean gain, given its sets' openings or how many differ, if they repeated.
 
-    Too few distinct sets have no error to tell, and get no interval.
+    Too few distinct sets have no error to tell, and get no interval. A run's first test shows a
+    false gain 2.5% of the time, and those after its extensions share as much again.
     """
-    found = estimate(gains)
-    if distinct is not None and distinct < MIN_SETS:
-        return Estimate(found.mean, 0.0, distinct)
-    scores, sets = Scores(), distinct or len(gains)
-    for gain in gains.tolist():
-        scores.add(gain)
-    width, weight = max(payoffs[1] - payoffs[0], *np.abs(gains).tolist()), sets / len(gains)
-    stderr = scores.error(weight) if distinct else found.stderr
+    found, scores, by_opening = estimate(gains), Scores(), defaultdict[int, Moments](Moments)
+    scores.extend(gains.tolist())
+    for opening, gain in zip(openings or (), gains.tolist()):
+        by_opening[opening].add(gain)
+    worth = Worth(distinct / len(gains), distinct) if distinct else Worth()
+    weight, deals = worth_of(by_opening.values()) if openings else worth
+    sets = round(deals or len(gains))
+    if deals and sets < MIN_SETS:
+        return Estimate(found.mean, 0.0, sets)
+    width = max(payoffs[1] - payoffs[0], *np.abs(gains).tolist())
+    stderr = scores.error(weight) if deals else found.stderr
+    interval = scores.interval((-width, width), looks.at_end(extensions, looks.RISK), weight, deals)
     # A gain is shown with ± in many places, so both ends go as far as the further one.
-    half = reach(found.mean, scores.interval((-width, width), weight=weight)) or 0.0
+    half = reach(found.mean, interval) or 0.0
     return Estimate(found.mean, stderr, sets, (found.mean - half, found.mean + half))
 
 
@@ -127,10 +142,11 @@ def _is_too_short(gain: Estimate) -> bool:
     return gain.sets is not None and gain.sets < MIN_SETS
 
 
-def verdict(gain: Estimate, games: int, unit: str) -> str:
-    """Say plainly what the test on fresh deals showed."""
+def verdict(gain: Estimate, games: int, unit: str, *, fresh: bool = True) -> str:
+    """Say plainly what the test showed, on deals that were fresh or that tuning had played."""
+    deals = "fresh deals" if fresh else "deals that tuning played too"
     if abs(gain.mean) < SAME and gain.stderr < SAME:
-        return f"No gain: tuned and start scored exactly alike in {games:,} games on fresh deals."
+        return f"No gain: tuned and start scored exactly alike in {games:,} games on {deals}."
     if gain.interval is None:
         return (
             f"No verdict: the gain of {gain.mean:+z.{decimals(None)}f} {unit} comes from the same "
@@ -141,7 +157,7 @@ def verdict(gain: Estimate, games: int, unit: str) -> str:
     low, high = gain.interval
     places = decimals((high - low) / 2)
     figure = (
-        f"{gain.mean:+z.{places}f} {unit} on fresh deals (95% interval "
+        f"{gain.mean:+z.{places}f} {unit} on {deals} (95% interval "
         f"{low:+z.{places}f} to {high:+z.{places}f}, {games:,} games)"
     )
     if shows_gain(gain):

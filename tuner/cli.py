@@ -8,17 +8,12 @@ from arena.cli import flags
 from arena.cli.display import play_and_report
 from tuner.keywords import TuningKeywords
 
-NO_GAIN = 3
-"""An exit status of its own, since errors have 1 and 2."""
-
 
 @click.command()
 @click.argument("game")
 @click.argument("bot")
 @flags.declared_in(TuningKeywords)
-@click.option(
-    "--require-gain", is_flag=True, help=f"Exit with {NO_GAIN} unless the final test shows a gain."
-)
+@flags.require_gain("the final test shows a gain")
 @flags.as_json
 def tune(game: str, bot: str, require_gain: bool, as_json: bool, **keywords: Any) -> None:
     """Tune a bot's parameters, and measure the gain on fresh deals.
@@ -31,4 +26,4 @@ def tune(game: str, bot: str, require_gain: bool, as_json: bool, **keywords: Any
 
     result = play_and_report(tune, game, bot, as_json=as_json, **keywords)
     if require_gain and not result.improved:
-        raise click.exceptions.Exit(NO_GAIN)
+        raise click.exceptions.Exit(flags.NO_GAIN)

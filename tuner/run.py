@@ -13,7 +13,9 @@ from arena.conditions.pairing import Seeds
 from arena.processes.logs import Log
 from arena.stats import caveats
 from arena.stats.intervals import known_bounds
+from arena.stats.openings import opening_numbers
 from arena.stats.spread import MIN_SETS
+from arena.stats.tally import SOME_REPEATS
 from arena.tasks import together
 from protocol.records import Json, Status
 from protocol.tuning import CurvePoint, Estimate, TuningStep, TuningSummary
@@ -115,8 +117,6 @@ class Tuning:
 
     def _begin(self) -> Checkpoint:
         plan, match = self.plan, self.plan.match
-        budget = divide_raised(plan, [])
-        deals = budget.pairs * plan.given["deals"] + budget.test_sets
         summary = TuningSummary(
             game=match.game.name,
             bot=plan.entrants[0],
@@ -130,7 +130,7 @@ class Tuning:
             start=[axis.start for axis in plan.axes],
             params=plan.base,
             choices={axis.label: axis.choices for axis in plan.axes if axis.choices},
-            warnings=list(caveats.of_dealing(self._game, match.game.name, match.pairing, deals)),
+            warnings=list(caveats.of_dealing(self._game, match.game.name, match.pairing)),
         )
         return Checkpoint(summary, {}, DealChooser([[] for _ in plan.opponents]), assess.Monitor())
 
@@ -243,23 +243,32 @@ class Tuning:
                 self.objective.scores(summary.params, deals), self.objective.scores(None, deals)
             )
             gains.append(tuned - start)
-        (gain, warnings), games = self._gain(np.concatenate(gains)), self._uncounted
-        if pairs and gain.sets == sets:  # Repeated games would make any change seem to matter.
+        (gain, warnings), games = self._gain(np.concatenate(gains), fresh), self._uncounted
+        # Repeated games would make any change seem to matter.
+        if pairs and (gain.sets or 0) >= SOME_REPEATS * sets:
             rng = np.random.default_rng(self.search.seed + 1)
             summary.effects = await assess.effects(
                 self.objective, self.plan.base, summary.params, pairs, rng, skipped
             )
         summary.test_games, summary.gain, summary.phase = self._count(), gain, "done"
-        summary.verdict = assess.verdict(gain, games, summary.unit)
+        dealt = self.now.dealer.fresh + skipped + sets
+        is_fresh = dealt <= (self._game.distinct_deals or dealt)
+        summary.verdict = assess.verdict(gain, games, summary.unit, fresh=is_fresh)
         summary.warnings += warnings  # Only now, or a checkpoint would carry them to the next test.
         summary.improved = assess.shows_gain(gain)
         advice.advise(summary, self.now.evidence, self.space)
 
-    def _gain(self, gains: Vector) -> tuple[Estimate, list[str]]:
+    def _gain(self, gains: Vector, deals: range) -> tuple[Estimate, list[str]]:
         """Return the test's gain, and warnings of what makes it mean less than it seems to."""
         counts, warnings = self.objective.distinct, []
         distinct = max(filter(None, counts)) if counts and all(counts) else None
-        if distinct:
+        openings = opening_numbers(self._game, self.plan.match, deals)
+        bounds, raised = known_bounds(self._game, self.plan.players), len(self.now.totals)
+        gain = assess.final_gain(gains, bounds, distinct, openings, raised)
+        if openings and (used := max(openings) + 1) < SOME_REPEATS * len(gains):
+            book = caveats.of_book(used, len(gains), exact=True, too_few=not gain.interval)
+            warnings.append(f"{book} The learning curve's errors are too small.")
+        elif distinct:
             few = distinct < MIN_SETS
             repeats = caveats.of_repeats(distinct, len(gains), exact=distinct == 1, too_few=few)
             warnings.append(f"{repeats} The learning curve's errors are too small.")
@@ -267,8 +276,7 @@ class Tuning:
             warnings.append(
                 f"The test had {forfeits:,} forfeits, so the gain reflects failures too."
             )
-        bounds = known_bounds(self._game, self.plan.players)
-        return assess.final_gain(gains, bounds, distinct), warnings
+        return gain, warnings
 
     async def _save_during(self, test: asyncio.Task[None]) -> None:
         """The test has no iterations to be stored after, so its progress is stored by the clock."""

@@ -45,6 +45,12 @@ FILE = click.Path(dir_okay=False, path_type=Path)
 
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 moved_game = click.option("--game", metavar="FILE", help="Your own game, if its file has moved.")
+NO_GAIN = 3
+"""An exit status of its own, since errors have 1 and 2."""
+
+
+def require_gain(shown: str) -> Callable[[F], F]:
+    return click.option("--require-gain", is_flag=True, help=f"Exit with {NO_GAIN} unless {shown}.")
 
 
 def _unless_served(context: click.Context, option: click.Parameter, db: Path | None) -> Path | None:

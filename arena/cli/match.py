@@ -13,8 +13,11 @@ from arena.runs.keywords import MatchKeywords
 @click.argument("game")
 @click.argument("bots", nargs=-1, required=True, metavar="BOT BOT...")
 @flags.declared_in(MatchKeywords)
+@flags.require_gain("the first bot is shown to be stronger")
 @flags.as_json
-def match(game: str, bots: tuple[str, ...], as_json: bool, **keywords: Any) -> None:
+def match(
+    game: str, bots: tuple[str, ...], require_gain: bool, as_json: bool, **keywords: Any
+) -> None:
     """Play a match, and say who is stronger.
 
     GAME is a name from `arena list` or path/to/game.py, with any options after a colon, or
@@ -24,4 +27,6 @@ def match(game: str, bots: tuple[str, ...], as_json: bool, **keywords: Any) -> N
     """
     from arena.runs.match.run import match
 
-    play_and_report(match, game, *bots, as_json=as_json, **keywords)
+    result = play_and_report(match, game, *bots, as_json=as_json, **keywords)
+    if require_gain and not result.improved:
+        raise click.exceptions.Exit(flags.NO_GAIN)

@@ -8,7 +8,7 @@ from arena.conditions.keywords import Count, Flag, Seconds, Switch
 from arena.conditions.sandbox_limits import MEMORY_MEGABYTES, PROCESSES
 from protocol.records import Clock, Pairing
 
-PairingName = Annotated[Pairing, Meta(description="none, antithetic, duplicate or full")]
+PairingName = Annotated[Pairing, Meta(description="none, antithetic, duplicate, exchange or full")]
 ClockText = Annotated[str | float, Meta(description='seconds, as in "10+0.1"')]
 Margin = Annotated[float, Meta(ge=0, le=10**6, description="seconds from 0")]
 Rule = Annotated[

@@ -34,8 +34,11 @@ def legs(game: Game, pairing: Pairing, players: int, deal: int = 0) -> list[Leg]
     rotations = [order[-shift:] + order[:-shift] for shift in order]
     if pairing == "full":
         seatings = list(permutations(order))
+    elif pairing == "exchange" and players > 2:
+        exchanged = [tuple({0: 1, 1: 0}.get(bot, bot) for bot in seats) for seats in rotations]
+        seatings = rotations + exchanged
     else:
-        seatings = rotations if pairing == "duplicate" else [rotations[deal % players]]
+        seatings = [rotations[deal % players]] if pairing in ("none", "antithetic") else rotations
     passings = rotations if game.hands and pairing in ("antithetic", "full") else [order]
     return [Leg(seats, hands) for seats in seatings for hands in passings]
 

@@ -131,6 +131,10 @@ class Game(ABC):
         """
         return number
 
+    def position_of(self, deal: Deal) -> object:
+        """Return JSON that is equal for deals that are the same opening, however it was reached."""
+        return deal
+
     def check_deal(self, deal: Deal, players: int) -> None:  # noqa: B027
         """Raise ArenaError for a deal in someone's file that this game could not have dealt."""
 

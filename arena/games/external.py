@@ -58,7 +58,7 @@ class ExternalGame(Game):
         if seats is not None and not 2 <= seats <= MAX_PLAYERS:
             raise ArenaError(f"a referee's game is for 2 to {MAX_PLAYERS} players, not {seats}.")
         self.players = range(seats, seats + 1) if seats else range(2, MAX_PLAYERS + 1)
-        self.win_loss = payoff == "rank" and 2 in self.players
+        self.win_loss = payoff == "rank"
         self.seeded = seeded
         self.needs_scores = payoff != "rank"
         self._payoff, self._low, self._high = payoff, low, high

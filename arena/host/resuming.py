@@ -24,8 +24,9 @@ def resumed_specs(stored: Detail, given: MatchSpec) -> tuple[MatchSpec, MatchSpe
                 f"the test of run {stored.run.id} has ended it, and more games cannot change that. "
                 "Start a new match."
             )
-        looked = spec.extended or stored.run.status == "finished"
-        spec = replace(spec, sets=given.sets, extended=looked)
+        # A stopped match has been seen as it stood, just as a finished one has.
+        is_seen = bool(stored.run.summary.get("sets"))
+        spec = replace(spec, sets=given.sets, extensions=spec.extensions + is_seen)
     versioned = [
         replace(was, version=now.version or was.version) for was, now in zip(spec.bots, given.bots)
     ]

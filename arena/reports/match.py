@@ -83,11 +83,15 @@ def _test_lines(summary: MatchSummary) -> Paragraph:
     counts = test.counts or []
     if summary.sets and counts:
         los = f"{test.los:.1%}" if isinstance(test.los, float) else "-"
+        first = summary.bots[0]
         lines += [
-            f"{summary.bots[0].name}: Elo {elo_with_interval(test)}, "
+            f"{first.name}: Elo {elo_with_interval(test)}, "
             f"nElo {_elo(test.nelo, test.nelo_margin)}, LOS {los}",
             f"Sets by its points, from 0 to {len(counts) // 2}: {', '.join(map(str, counts))}",
         ]
+        if first.wins is not None:
+            wins, draws = count(first.wins, "win"), count(first.draws or 0, "draw")
+            lines.append(f"Its games: {wins}, {draws}, {count(first.losses or 0, 'loss', 'es')}")
         lines += [LOS_CAUTION] if _los_overstates(summary, test) else []
     if test.model:
         name = f"Sequential test on {summary.unit}"

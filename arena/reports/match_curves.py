@@ -26,10 +26,8 @@ def _means(history: Sequence[MatchSummary]) -> Chart:
         label = f"{name} against {names[1]}" if len(names) == 2 else name
         curves.append(Curve(label, games, means, intervals, entrant))
     adjusted = ", luck-adjusted" * (last.bots[0].adjusted_mean is not None)
-    caption = (
-        f"In {last.unit}{adjusted}. The band is the 95% interval at each moment taken alone, "
-        "so it may miss the true mean somewhere along the way."
-    )
+    holds = "at each moment taken alone" if last.test and last.test.model else "all the way"
+    caption = f"In {last.unit}{adjusted}. The band is a 95% interval that holds {holds}."
     return Chart("The mean as the match went on", caption, curves, [even_score(last)])
 
 

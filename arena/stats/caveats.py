@@ -6,7 +6,9 @@ from collections.abc import Iterator
 from arena.conditions.pairing import planned_sets
 from arena.games.base import Game
 from arena.stats.intervals import Scores
+from arena.stats.looks import at_end, for_verdict
 from arena.stats.moments import Moments
+from arena.stats.openings import Worth
 from arena.stats.spread import Spread
 from protocol.records import Interval, MatchSpec
 
@@ -18,17 +20,9 @@ DRIFT_ERRORS = 4.5
 LUCK_CONFIDENCE = 1 - 1e-5
 BOT_WARNINGS = 10
 """How many different warnings a bot may give in a match. A run keeps those of two such bots."""
-STOPPED = (
-    "The match was stopped before its planned end. If that was because of how it stood, the "
-    "intervals and the verdict are too confident."
-)
-EXTENDED = (
-    "The match was extended after it had finished. Its length was chosen after looking, so the "
-    "intervals and the verdict are optimistic. A sequential test allows for looking."
-)
 FIXED_NEIGHBOURS = (
-    "Seats rotate, but each bot keeps its neighbours, and who acts before whom matters. The "
-    "figures hold for this order round the table. For three bots, --pairing full plays all orders."
+    "Seats rotate, but not into every order, and who acts before whom matters. The figures "
+    "hold for these neighbours. For three bots, --pairing full plays all orders."
 )
 UNSEEN_MOVES = (
     "Every set scored the same, and no moves are recorded, so the sets may all be the same games. "
@@ -53,10 +47,8 @@ def gathered(known: list[str], new: list[str]) -> list[str]:
 def of_plan(game: Game, match: MatchSpec, played: int) -> Iterator[str]:
     """Yield what follows from how a match is dealt. Only a test's length depends on its play."""
     sets, players = played if match.stop else planned_sets(match), len(match.bots)
-    yield from of_dealing(game, match.game.name, match.pairing, sets)
-    if match.extended and not match.stop:
-        yield EXTENDED
-    if players > 2 and match.pairing != "full" and not match.trials:
+    yield from of_dealing(game, match.game.name, match.pairing)
+    if players > 2 and match.pairing != "full" and not (match.trials or match.stop):
         yield FIXED_NEIGHBOURS
     if len(match.trials) > 1:
         yield "The figures pool all the trials, as if each set had its own deal and the same bots."
@@ -75,17 +67,12 @@ def of_plan(game: Game, match: MatchSpec, played: int) -> Iterator[str]:
         )
 
 
-def of_dealing(game: Game, name: str, pairing: str, deals: int) -> Iterator[str]:
-    """Yield what holds for any kind of run that takes so many deals."""
+def of_dealing(game: Game, name: str, pairing: str) -> Iterator[str]:
+    """Yield what holds for any kind of run that is dealt in this way."""
     if not game.seeded:
         yield NO_SEED
     if pairing == "antithetic" and not game.hands:
         yield f"{name} has no hands to pass round, so each set is one game."
-    if game.distinct_deals is not None and deals > game.distinct_deals:
-        yield (
-            f"This needs up to {deals:,} deals, but there are at most {game.distinct_deals:,}. "
-            "The result holds for those deals, and others might give another."
-        )
 
 
 def of_learning(name: str, match: MatchSpec) -> str:
@@ -127,6 +114,15 @@ def of_repeats(distinct: int, sets: int, *, exact: bool, too_few: bool) -> str:
         f"The bots repeat their games: {'only' if exact else 'about'} {distinct:,} of the {sets:,} "
         f"sets {'is' if distinct == 1 else 'are'} distinct. {follows}. To vary them, use more "
         "openings if the game takes them, or let a bot draw from its seed (turn.rng)."
+    )
+
+
+def of_book(distinct: int, sets: int, *, exact: bool, too_few: bool) -> str:
+    """Say that a book ran out, or that its openings are the same positions."""
+    follows = "That is too few for an interval" if too_few else "The figures allow for that"
+    return (
+        f"The {sets:,} sets began from {'only' if exact else 'about'} {distinct:,} different "
+        f"position{'s' * (distinct > 1)}. {follows}. More openings would tell more than more games."
     )
 
 
@@ -177,7 +173,7 @@ def of_ties(sets: int, *, alike: bool) -> str:
 
 
 def of_forfeits(
-    names: list[str], spread: Spread, clean: Spread, bounds: Interval, weight: float
+    names: list[str], spread: Spread, clean: Spread, bounds: Interval, worth: Worth
 ) -> Iterator[str]:
     """Yield a sentence if the sets without a forfeit tell another story than all of them do."""
     if not clean.sets:
@@ -185,9 +181,9 @@ def of_forfeits(
         return
     entrant = max(range(len(names)), key=lambda e: abs(spread.each[e].mean - clean.each[e].mean))
     whole, without = spread.each[entrant], clean.each[entrant].mean
-    low, high = whole.interval(bounds, weight=weight)
-    leaders = spread.contenders(bounds, weight)
-    decides = len(leaders) == 1 and leaders != clean.contenders(bounds, weight)
+    low, high = whole.interval(bounds, at_end(0), *worth)
+    leaders = spread.contenders(bounds, worth, for_verdict(0))
+    decides = len(leaders) == 1 and leaders != clean.contenders(bounds, worth, for_verdict(0))
     if decides or not low <= without <= high:
         yield (
             f"Forfeits {'decide' if decides else 'sway'} this result: {names[entrant]} averages "

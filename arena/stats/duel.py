@@ -1,7 +1,8 @@
-"""What only a match of two bots has: Elo figures, and a test that ends it early."""
+"""The first bot against its rival: Elo figures, and a test that ends the match early."""
 
 import math
 from collections.abc import Sequence
+from statistics import fmean
 
 import msgspec
 
@@ -11,13 +12,16 @@ from arena.stats.betting import PayoffTest
 from arena.stats.elo import elo_figures, elo_of
 from arena.stats.sprt import Sprt
 from protocol.errors import ArenaError
-from protocol.records import Interval, MatchSpec, MatchTest, SetScore, Stop
+from protocol.records import GameRecord, Interval, MatchSpec, MatchTest, SetScore, Stop
 
 UNITS = {"normalised": "nElo", "logistic": "Elo"}
 
 
 class Duel:
-    """The first bot's result against the second. It refuses a test that does not fit the match."""
+    """The first bot's result against its rivals. It refuses a test that does not fit the match.
+
+    The rival is the second bot if the pairing exchanges the two, and else every other bot.
+    """
 
     def __init__(self, game: Game, match: MatchSpec) -> None:
         self.accepted: bool | None = None
@@ -27,10 +31,15 @@ class Duel:
         self._counts: list[int] = []
         """How many sets gave the first bot each number of half points. ``Sprt`` shares the list."""
         self._test: Sprt | PayoffTest | None = None
-        self._alternates = match.pairing in ("none", "antithetic")
-        self._held: list[float] | None = None
-        if game.win_loss and len(match.bots) == 2:
-            self._counts = [0] * (2 * len(legs(game, match.pairing, 2)) + 1)
+        players = len(match.bots)
+        self._at_table = players > 2
+        self._rivals = range(1, 2 if match.pairing in ("exchange", "full") else players)
+        self._round = players if match.pairing in ("none", "antithetic") else 1
+        """How many sets it takes to show every seating, and so the true mean."""
+        self._held: list[list[float]] = []
+        if game.win_loss and (not self._at_table or (stop and stop.model != "payoff")):
+            meetings = len(legs(game, match.pairing, players)) * len(self._rivals)
+            self._counts = [0] * (2 * meetings + 1)
         if stop:
             _check(stop, game, match)
             if stop.model == "payoff":
@@ -38,26 +47,41 @@ class Duel:
             else:
                 self._test = Sprt(stop, self._counts)
 
-    def add(self, score: SetScore, weight: float = 1) -> None:
+    def add(self, score: SetScore, weight: float = 1, played: Sequence[GameRecord] = ()) -> None:
         """Count one more set, and let the test see it unless that has its answer.
 
         Each set so far counts for ``weight`` independent ones: less than one if they repeat.
         """
-        if self._counts:
+        if self._counts and self._at_table:
+            self._counts[sum(map(self._half_points, played))] += 1
+        elif self._counts:
             self.count(score.scores[:1])
         if self._test is None or self.accepted is not None:
             return
         if isinstance(self._test, Sprt):
             self.accepted = self._test.update(weight)
             return
-        scores = [score.scores[0], *(score.adjusted or ())[:1]]
-        if self._alternates:  # It takes two sets to show both seatings, and so the true mean.
-            if self._held is None:
-                self._held = scores
-                return
-            scores = [(first + second) / 2 for first, second in zip(self._held, scores)]
-            self._held = None
-        self.accepted = self._test.update(scores, weight)
+        self._held.append([self._lead(each) for each in (score.scores, score.adjusted) if each])
+        if len(self._held) == self._round:
+            means, self._held = [sum(each) / self._round for each in zip(*self._held)], []
+            self.accepted = self._test.update(means, weight)
+
+    def _half_points(self, leg: GameRecord) -> int:
+        """Return two for each rival that the first bot finished above, and one for each tie."""
+        paid = dict(zip(leg.seats, leg.payoffs))
+        return sum((paid[0] > paid[rival]) + (paid[0] >= paid[rival]) for rival in self._rivals)
+
+    def _lead(self, scores: list[float]) -> float:
+        """Return the first bot's score, at a larger table less its rivals' mean."""
+        return scores[0] - (fmean(scores[1 : self._rivals.stop]) if self._at_table else 0.0)
+
+    def shows_gain(self, even: float) -> bool:
+        """Return whether the test has shown the first bot to be stronger, given an even score."""
+        if not (self._stop and self.accepted):
+            return False
+        return self._stop.low >= (
+            even if self._stop.model == "payoff" and not self._at_table else 0
+        )
 
     def count(self, scores: Sequence[float]) -> None:
         """Count the first bot's scores towards its Elo. No test sees them."""
@@ -65,10 +89,15 @@ class Duel:
             for score in scores:
                 counts[round(min(max(score, 0), 1) * (len(counts) - 1))] += 1
 
-    def figures(self, weight: float = 1, interval: Interval | None = None) -> MatchTest | None:
-        """Return the ``test`` of the match's summary, given the first bot's interval."""
-        figures = elo_figures(self._counts, weight) if self._counts else {}
-        if figures and interval:
+    def figures(
+        self, weight: float = 1, interval: Interval | None = None, widening: float = 1
+    ) -> MatchTest | None:
+        """Return the ``test`` of the match's summary, given the first bot's interval.
+
+        Elo's margins are wider than usual by the factor that the interval is.
+        """
+        figures = elo_figures(self._counts, weight / widening**2) if self._counts else {}
+        if figures and interval and not self._at_table:
             figures["elo_low"], figures["elo_high"] = map(elo_of, interval)
         if self._stop and self._test:
             figures |= msgspec.structs.asdict(self._stop) | self._test.state(weight)
@@ -78,18 +107,20 @@ class Duel:
     def verdict(self, names: list[str]) -> str:
         """Say what the match's test found."""
         assert self._stop is not None
-        (first, second), stop = names, self._stop
+        first, stop = names[0], self._stop
         low, high = f"{stop.low:g} {self._unit}", f"{stop.high:g} {self._unit}"
         if self.accepted is None:
             return f"Undecided between {low} and {high}: the test needs more games."
-        if not self.accepted:
-            return f"H0 accepted: {first} scores less than {high} against {second}."
-        return f"H1 accepted: {first} scores more than {low} against {second}."
+        answer, amount = (
+            ("H1", f"more than {low}") if self.accepted else ("H0", f"less than {high}")
+        )
+        rival = names[1] if len(self._rivals) == 1 else "the others"
+        if self._at_table and stop.model == "payoff":
+            return f"{answer} accepted: the lead of {first} over {rival} is {amount}."
+        return f"{answer} accepted: {first} scores {amount} against {rival}."
 
 
 def _check(stop: Stop, game: Game, match: MatchSpec) -> None:
-    if len(match.bots) != 2:
-        raise ArenaError(f"a sequential test compares two bots, not {len(match.bots)}.")
     for bot in match.bots:
         if bot.learns:
             raise ArenaError(
@@ -101,7 +132,7 @@ def _check(stop: Stop, game: Game, match: MatchSpec) -> None:
             f"{match.game.name} is not a win/loss game, so it has no Elo. Test its mean payoff "
             f"in {game.unit}, as with --sequential 0 0.05."
         )
-    if stop.model == "payoff" and not all(map(math.isfinite, game.payoff_bounds(2))):
+    if stop.model == "payoff" and not all(map(math.isfinite, game.payoff_bounds(len(match.bots)))):
         how = "Add :low=N,high=N to the referee" if game.external else "Give it a payoff_range"
         raise ArenaError(f"a test of the mean needs the least and most that a game can pay. {how}.")
     if not (math.isfinite(stop.low) and math.isfinite(stop.high) and stop.low < stop.high):
@@ -113,7 +144,9 @@ def _check(stop: Stop, game: Game, match: MatchSpec) -> None:
 
 
 def _ranges(game: Game, match: MatchSpec) -> list[Interval]:
-    """Return the least and most that one of two players can score: plain, then luck-adjusted."""
-    least, most = game.payoff_bounds(2)
-    luck = game.luck_bound(2) if match.luck_adjust else None
-    return [(least, most)] if luck is None else [(least, most), (least - luck, most + luck)]
+    """Return the least and most that the test can see in a set: plain, then luck-adjusted."""
+    players = len(match.bots)
+    least, most = game.payoff_bounds(players)
+    luck = game.luck_bound(players) if match.luck_adjust else None
+    own = [(least, most)] if luck is None else [(least, most), (least - luck, most + luck)]
+    return own if players == 2 else [(low - high, high - low) for low, high in own]

@@ -18,13 +18,15 @@ COCHRAN = 25
 class Scores(Moments):
     """Moments, and as much of the scores' shape as their interval needs."""
 
-    __slots__ = ("_cubes", "_latest", "changes", "highest", "lowest")
+    __slots__ = ("_cubes", "_latest", "changes", "highest", "lowest", "step")
 
     def __init__(self) -> None:
         super().__init__()
         self.lowest, self.highest = math.inf, -math.inf
         self.changes = -1
         """How often a score differed from the one before it."""
+        self.step = math.inf
+        """The least by which it did."""
         self._latest = math.nan
         self._cubes = 0.0
 
@@ -34,7 +36,7 @@ class Scores(Moments):
     def extend(self, values: Iterable[float]) -> None:
         """Add scores in order. This loop is most of what a set played elsewhere costs an arena."""
         count, mean, squares, cubes = float(self.count), self.mean, self._squares, self._cubes
-        latest, changes = self._latest, self.changes
+        latest, changes, step = self._latest, self.changes, self.step
         for value in values:
             count += 1.0
             surprise = value - mean
@@ -44,6 +46,8 @@ class Scores(Moments):
             cubes += shift * (square * (count - 2.0) - 3.0 * squares)
             squares += square
             if value != latest:
+                if -step < value - latest < step:
+                    step = abs(value - latest)
                 latest = value
                 changes += 1
                 if value < self.lowest:
@@ -51,16 +55,23 @@ class Scores(Moments):
                 if value > self.highest:
                     self.highest = value
         self.count, self.mean, self._squares, self._cubes = int(count), mean, squares, cubes
-        self._latest, self.changes = latest, changes
+        self._latest, self.changes, self.step = latest, changes, step
 
     def error(self, weight: float) -> float:
         """Return the standard error of at least two scores, each worth so many independent ones."""
         return (self.stderr or 0.0) * math.sqrt((self.count - 1) / (self.count * weight - 1))
 
-    def interval(self, bounds: Interval, confidence: float = 0.95, weight: float = 1) -> Interval:
+    def interval(
+        self,
+        bounds: Interval,
+        confidence: float = 0.95,
+        weight: float = 1,
+        deals: float | None = None,
+    ) -> Interval:
         """Return an interval for the mean of at least two scores, which can reach the bounds.
 
-        Each score counts for ``weight`` independent ones: less than one if they repeat.
+        Each score counts for ``weight`` independent ones: less than one if they repeat. The
+        variance is then known only from their ``deals``.
         """
         sets, mean = self.count * weight, self.mean
         least, most = min(bounds[0], mean), max(bounds[1], mean)
@@ -68,7 +79,7 @@ class Scores(Moments):
         lean = self._cubes / self._squares if self._squares else 0.0
         if COCHRAN * lean**2 <= sets * variance:
             lean = 0.0
-        quantile = margin(1.0, round(sets), confidence)
+        quantile = margin(1.0, round(deals or sets), confidence)
         seen = max(self.highest - mean, mean - self.lowest)
 
         def distance(room: float, lean: float) -> float:
@@ -79,6 +90,21 @@ class Scores(Moments):
             return min(room, max(shown, unseen))
 
         return mean - distance(mean - least, -lean), mean + distance(most - mean, lean)
+
+    def is_clear(
+        self, bounds: Interval, confidence: float, weight: float, deals: float | None
+    ) -> bool:
+        """Return whether the mean clearly differs from zero.
+
+        Student's test must pass with half the mean's least move to spare (Yates, 1934). Deals that
+        come again move it in the coarsest steps if each favours one side outright.
+        """
+        low, high = self.interval(bounds, confidence, weight, deals)
+        error, spare = self.error(weight), self.step / (2 * self.count) if self.changes else 0.0
+        if deals:
+            spare = max(spare, (1 - deals / self.count) * error / math.sqrt(deals))
+        least = margin(error, round(deals or self.count), confidence) + spare
+        return not low <= 0 <= high and abs(self.mean) > least
 
 
 def unseen_distance(

@@ -32,15 +32,18 @@ class Estimate(NamedTuple):
 
 
 class Sample:
-    """One bot's scores in one match of so many sets."""
+    """One bot's scores in one match of so many sets. Sets of the same opening share a block."""
 
-    def __init__(self, sets: int) -> None:
-        self.sets = sets
-        self._sums = [0.0] * min(BLOCKS, sets)
+    def __init__(self, sets: int, openings: Sequence[int] | None = None) -> None:
+        self.sets, self._openings = sets, openings or range(sets)
+        self._distinct = max(openings) + 1 if openings else sets
+        self._sums, self._sizes = ([0.0] * min(BLOCKS, self._distinct) for _ in range(2))
 
     def add(self, number: int, score: float) -> None:
         """Add the score of the set of this number to its block."""
-        self._sums[number * len(self._sums) // self.sets] += score
+        block = self._openings[number] * len(self._sums) // self._distinct
+        self._sums[block] += score
+        self._sizes[block] += 1
 
     @property
     def mean(self) -> float:
@@ -48,9 +51,7 @@ class Sample:
 
     def sizes(self) -> Vector:
         """Return how many sets each block has."""
-        blocks = len(self._sums)
-        starts = [-(-block * self.sets // blocks) for block in range(blocks + 1)]
-        return np.diff(np.array(starts, np.float64))
+        return np.array(self._sizes)
 
     def deviations(self) -> Vector:
         """Return how far each block moved the mean."""

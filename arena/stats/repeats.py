@@ -2,16 +2,19 @@
 
 Equal sets alone prove nothing: Kuhn poker has only a few, and draws them independently. A set is
 no new evidence only if nothing random went into it. So the deal must come from a short list, or be
-the only one, and the bots must play it as they did before.
+the only one, and the bots must play it as they did before. A book's openings are the exception:
+they stand for others, so their repeats are worth less however the bots play them.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from hashlib import blake2b
-from random import Random
+from itertools import combinations
 
 from msgspec.json import encode
 
 from arena.games.base import Game
+from arena.stats.moments import Moments
+from arena.stats.openings import Worth, draws_deals, worth_of
 from arena.stats.seed_use import has_telling_scores
 from protocol.records import GameRecord, SetRecord
 
@@ -24,14 +27,18 @@ SINGLE_COUNT = 5
 """A single deal is the whole game, so there this share or count shows that the bots draw lots."""
 MIN_REPLAYS = 500
 """How many replays it takes to give up on the bots ever varying."""
+SPENT = 0.05
+"""A book whose sets have fallen to this weight has only about this share left to tell."""
 
 
 @dataclass(slots=True)
 class DealHistory:
-    """How one deal has been played, from one seating."""
+    """How the deals of one position have been played."""
 
-    latest: int | None = None
-    """A hash of its latest set."""
+    gaps: list[Moments]
+    """Of the scores of each two entrants."""
+    latest: dict[int, int] = field(default_factory=dict)
+    """A hash of the latest set, by that of its deal and seating."""
     plays: int = 0
     replays: int = 0
     """The plays that could be compared with an earlier one."""
@@ -47,14 +54,15 @@ class Repeats:
         """False once the sets are known to be independent draws."""
         self._game = game
         self._drawn: bool | None = None
+        """Whether chance picks the deals."""
         self._first_deal: bytes | None = None
-        self._listed = False
+        self._listed = (game.distinct_deals or 1) > 1
         self._deals: dict[int, DealHistory] = {}
-        self._latest: dict[tuple[int, ...], tuple[list[GameRecord], DealHistory]] = {}
+        self._latest: dict[tuple[int, ...], tuple[list[GameRecord], DealHistory, int]] = {}
         """The last set of each seating, while there is only one deal."""
         self._stride = 1
         """One deal in so many is remembered."""
-        self._plays = self._replays = self._departures = self._squared_plays = 0
+        self._plays = self._replays = self._departures = 0
 
     @property
     def repeating(self) -> bool:
@@ -63,88 +71,100 @@ class Repeats:
         return self.watching and self._departures < share * self._replays
 
     @property
-    def weight(self) -> float:
-        """What a set is worth as evidence. The repeats of a deal are one cluster (Kish, 1965)."""
-        return self._plays / self._squared_plays if self.repeating else 1.0
+    def is_book(self) -> bool:
+        """Whether the deals are a list that is gone through in turn."""
+        return self._listed and not self._drawn
+
+    @property
+    def remembered(self) -> int:
+        """How many deals ``worth`` has to go through."""
+        return len(self._deals)
+
+    def worth(self) -> Worth:
+        """Return what the sets are worth, for the two entrants of whom they tell least."""
+        if not (self.repeating or self.is_book) or self._plays == len(self._deals):
+            return Worth()
+        pairs = zip(*(each.gaps for each in self._deals.values()))
+        weight, deals = min(worth_of(gaps, alike=self.repeating) for gaps in pairs)
+        return Worth(weight, deals and deals * self._stride)
 
     @property
     def distinct(self) -> int:
-        """How many sets were no repeat of their deal's play before."""
-        return (self._plays - self._replays + self._departures) * self._stride
+        """How many openings a book dealt, or else how many sets were no repeat of a play before."""
+        sets = self._plays - self._replays + self._departures
+        return (len(self._deals) if self.is_book else sets) * self._stride
 
     @property
     def is_exact(self) -> bool:
-        """Whether ``distinct`` is just the number of different sets."""
-        return self._stride == 1 and self.distinct == len(self._deals)
+        """Whether ``distinct`` is just the number of different openings or sets."""
+        plays = sum(len(each.latest) for each in self._deals.values())
+        return self._stride == 1 and (self.is_book or self.distinct == plays)
 
-    @property
-    def exhausted(self) -> bool:
-        """Whether the bots have repeated so long that more sets would add next to nothing."""
-        return self._replays >= max(MIN_REPLAYS, len(self._deals)) and self.repeating
+    def is_exhausted(self, weight: float) -> bool:
+        """Return whether sets have repeated so long that more would add next to nothing."""
+        is_long = self._replays >= max(MIN_REPLAYS, len(self._deals))
+        return is_long and (self.repeating or weight < SPENT)
 
-    def add(self, record: SetRecord) -> None:
+    def add(self, record: SetRecord, scores: list[float]) -> None:
         """Take the next set. It is needed only while ``watching``."""
-        legs = record.legs
+        legs, game = record.legs, self._game
         # The quickest games that stay watched repeat a single deal, so spare them the hashes.
         latest = self._latest.get(legs[0].seats)
         if latest and legs == latest[0]:
-            self._count(latest[1], latest[1].latest)
+            _, history, dealt = latest
+            self._count(history, dealt, history.latest[dealt], scores)
             return
         if self._drawn is None:
-            self._drawn = _draws_deals(self._game, len(legs[0].seats))
+            self._drawn = draws_deals(game, len(scores))
+        is_fresh = self._drawn and game.distinct_deals is None
         # A drawn deal that all can see may yet change nothing, like a seed that the rules ignore.
-        if self._drawn and (self._game.hidden or not any(map(_shows_play, legs))):
+        if is_fresh and (game.hidden or not any(map(_shows_play, legs))):
             self.watching = False
             return
-        deal = b"" if self._drawn else encode(legs[0].deal)
+        deal = b"" if is_fresh else encode(legs[0].deal)
         if self._first_deal is None:
             self._first_deal = deal
         self._listed |= deal != self._first_deal
         self._latest.pop(legs[0].seats, None)
-        key = int.from_bytes(blake2b(deal + encode(legs[0].seats), digest_size=8).digest())
+        position = deal and encode(game.position_of(legs[0].deal))
+        key = int.from_bytes(blake2b(position, digest_size=8).digest())
         if key % self._stride == 0:
-            history, play = self._deals.setdefault(key, DealHistory()), _hash_of(legs)
-            self._count(history, play)
+            if key not in self._deals:
+                self._deals[key] = DealHistory([Moments() for _ in combinations(scores, 2)])
+            dealt, play = hash((deal, legs[0].seats)), _hash_of(legs)
+            self._count(self._deals[key], dealt, play, scores)
             if play is not None and not self._listed:
-                self._latest[legs[0].seats] = legs, history
+                self._latest[legs[0].seats] = legs, self._deals[key], dealt
         while len(self._deals) > MAX_DEALS:
             self._halve_sample()
         # A referee program's seeds are fresh, so if one gives other scores, they all may.
-        if not self._listed and self._departures >= (1 if self._game.external else SINGLE_COUNT):
+        if not self._listed and self._departures >= (1 if game.external else SINGLE_COUNT):
             self.watching = False
 
-    def _count(self, history: DealHistory, play: int | None) -> None:
+    def _count(
+        self, history: DealHistory, dealt: int, play: int | None, scores: list[float]
+    ) -> None:
         self._plays += 1
-        self._squared_plays += 2 * history.plays + 1
         history.plays += 1
+        for gap, (a, b) in zip(history.gaps, combinations(scores, 2)):
+            gap.add(a - b)
         if play is None:
             return
-        if history.latest is not None:
+        if dealt in history.latest:
             self._replays += 1
             history.replays += 1
-            if play != history.latest:
+            if play != history.latest[dealt]:
                 self._departures += 1
                 history.departures += 1
-        history.latest = play
+        history.latest[dealt] = play
 
     def _halve_sample(self) -> None:
         self._stride *= 2
         kept = self._deals = {k: each for k, each in self._deals.items() if k % self._stride == 0}
         self._latest.clear()
         self._plays = sum(each.plays for each in kept.values())
-        self._squared_plays = sum(each.plays**2 for each in kept.values())
         self._replays = sum(each.replays for each in kept.values())
         self._departures = sum(each.departures for each in kept.values())
-
-
-def _draws_deals(game: Game, players: int) -> bool:
-    """Return whether a game's deals are its own luck, and not a list or a single deal."""
-    if game.distinct_deals is not None:
-        return False
-    rng = Random(0)
-    before = rng.getstate()
-    game.numbered_deal(0, rng, players)
-    return rng.getstate() != before
 
 
 def _shows_play(leg: GameRecord) -> bool:

@@ -5,6 +5,7 @@ from itertools import combinations
 from operator import sub
 
 from arena.stats.intervals import Scores
+from arena.stats.openings import Worth
 from protocol.records import Interval
 
 MIN_SETS = 10
@@ -40,20 +41,19 @@ class Spread:
         """Whether all scored the same on every set."""
         return not any(gap.lowest or gap.highest for gap in self.gaps.values())
 
-    def contenders(self, bounds: Interval, weight: float) -> list[int]:
+    def contenders(self, bounds: Interval, worth: Worth, confidence: float) -> list[int]:
         """Return the leader and all whom it does not clearly beat, in the match's order.
 
-        A lead is clear at 95% over all pairs together (Bonferroni).
+        A lead is clear at this confidence over all pairs together (Bonferroni).
         """
         entrants = range(len(self.each))
-        if round(self.sets * weight) < MIN_SETS:
+        if round(self.sets * worth.weight) < MIN_SETS:
             return list(entrants)
         leader = max(entrants, key=lambda entrant: self.each[entrant].mean)
-        width, confidence = bounds[1] - bounds[0], 1 - 0.05 / len(self.gaps)
+        width, confidence = bounds[1] - bounds[0], 1 - (1 - confidence) / len(self.gaps)
 
         def is_close(other: int) -> bool:
             gap = self.gaps[min(leader, other), max(leader, other)]
-            low, high = gap.interval((-width, width), confidence, weight)
-            return low <= 0 <= high
+            return not gap.is_clear((-width, width), confidence, *worth)
 
         return [entrant for entrant in entrants if entrant == leader or is_close(entrant)]

@@ -9,9 +9,11 @@ from operator import add, sub
 
 from arena.conditions.pairing import legs, planned_sets
 from arena.games.base import Game
-from arena.stats import caveats
+from arena.stats import caveats, looks
 from arena.stats.duel import Duel
 from arena.stats.intervals import Scores, known_bounds
+from arena.stats.moments import Z95, margin
+from arena.stats.openings import Worth
 from arena.stats.repeats import Repeats
 from arena.stats.scoring import column, played_alike, score_set
 from arena.stats.seed_use import SeedUse
@@ -31,6 +33,8 @@ LEVEL_SETS = 3000
 """So many ties in a row end a test: at 95%, under one set in a thousand tells the bots apart."""
 SOME_REPEATS = 0.9
 """Repeats that leave the sets more than this share of their worth are allowed for in silence."""
+DEALS_A_SET = 16
+"""Under a test, the sets are weighed anew as often as going through so many deals a set allows."""
 
 
 class Tally:
@@ -41,7 +45,7 @@ class Tally:
         self.sets = self.games = self.decisions = 0
         self.decided = False
         """Whether the match's sequential test has its answer, or will never get one."""
-        self._game, self._match = game, match
+        self._game, self._match, is_duel = game, match, len(self.names) == 2
         self._legs = len(legs(game, match.pairing, len(match.bots)))
         self._learners = [name for name, bot in zip(self.names, match.bots) if bot.learns]
         self._resumed = False
@@ -57,8 +61,12 @@ class Tally:
         self._early: list[Scores] = []
         """The first bot's judged scores as they stood after 1, 2, 4... sets."""
         self._repeats = Repeats(game, watching=len(match.trials) < 2)  # Trials share their deals.
-        self._weight = 1.0
+        self._worth = Worth()
         """What a set is worth as evidence: less if they repeat, and 0 if too few are distinct."""
+        self._test_weight = 1.0
+        """The same for Elo's margins and a test, which allow for looks and few deals by it."""
+        self._results = [Counter[float]() for _ in self.names if game.win_loss and is_duel]
+        """How many games paid each entrant what, by the payoff's square."""
         self._seed_use = SeedUse() if game.external else None
         self._alike = not game.external
         self._least, self._most = math.inf, -math.inf
@@ -73,14 +81,14 @@ class Tally:
         self._add_games(record)
         self._add_score(score)
         if self._repeats.watching:
-            self._repeats.add(record)
-            weight = self._repeats.weight
-            self._weight = weight if weight == 1 or round(self.sets * weight) >= MIN_SETS else 0.0
+            self._repeats.add(record, score.adjusted or score.scores)
+        if self._match.stop and self.sets % (1 + self._repeats.remembered // DEALS_A_SET) == 0:
+            self._weigh()
         if self._seed_use:
             self._seed_use.add(record)
         if self._alike:
             self._alike = played_alike(record)
-        self._duel.add(score, self._weight)
+        self._duel.add(score, self._test_weight, record.legs)
         if self._match.stop:
             self.decided = self._duel.accepted is not None or self._is_futile()
         return score
@@ -101,6 +109,8 @@ class Tally:
         self._alike &= counts.alike
         for entrant, squares in enumerate(counts.squares):  # ``sum`` would round otherwise.
             self._squares[entrant] = reduce(add, column(squares), self._squares[entrant])
+        for results, squares in zip(self._results, counts.squares):
+            results.update(column(squares))
         self._plain.extend(plain)
         if self._adjusted:
             self._adjusted.extend(adjusted or plain)
@@ -118,8 +128,10 @@ class Tally:
     def summary(self, seconds: float, status: Status = "running") -> MatchSummary:
         """Return the result so far, of a match that has been played for so long."""
         game, match, failed = self._game, self._match, status == "failed"
+        if not match.stop:
+            self._weigh()
         standings = [self._standing(entrant) for entrant in range(len(self.names))]
-        doubts = () if failed else self._warnings(status == "stopped")
+        doubts = () if failed else self._warnings()
         return MatchSummary(
             game=match.game.name,
             games=self.games,
@@ -132,10 +144,11 @@ class Tally:
             isolated=all(bot.isolated for bot in standings) or self._legs == 1 or not game.hidden,
             verdict="No verdict: the match failed." if failed else self._verdict(),
             bots=standings,
-            test=self._duel.figures(self._weight, standings[0].interval),
+            test=self._duel.figures(self._test_weight, standings[0].interval),
             warnings=[*self._bot_warnings, *doubts],
             bot_warnings=self._bot_warnings,
             distinct_sets=self._distinct_sets(),
+            improved=not failed and self._is_improved(),
         )
 
     def _add_games(self, record: SetRecord) -> None:
@@ -145,6 +158,8 @@ class Tally:
             self.decisions += len(leg.actions)
             for entrant, payoff in zip(leg.seats, leg.payoffs):
                 squares[entrant] += payoff * payoff
+                if self._results:
+                    self._results[entrant][payoff * payoff] += 1
                 if not self._least <= payoff <= self._most:
                     self._least, self._most = min(self._least, payoff), max(self._most, payoff)
             if leg.warnings:
@@ -165,16 +180,39 @@ class Tally:
         if self.sets.bit_count() == 1:
             self._early.append(copy(self._judged.each[0]))
 
+    def _weigh(self) -> None:
+        """Work out what the sets so far are worth."""
+        weight, deals = self._worth = self._repeats.worth()
+        if deals and round(deals) < MIN_SETS:
+            self._worth, self._test_weight = Worth(0.0), 0.0
+        elif deals or not self._match.stop:
+            quantile = margin(1.0, round(deals) if deals else None, self._confidence())
+            self._test_weight = weight * (Z95 / quantile) ** 2
+        else:
+            self._test_weight = 1.0
+
+    def _confidence(self) -> float:
+        """Return what each interval needs, to hold at 95% wherever the user ends the match.
+
+        A test keeps its own error rates, and the usual intervals.
+        """
+        if self._match.stop:
+            return looks.at_end(0)
+        if self.sets < planned_sets(self._match):
+            return looks.while_running(self.sets)
+        return looks.at_end(self._match.extensions)
+
     def _is_futile(self) -> bool:
         """Return whether more sets would only be more of the same."""
         tied = self.sets == LEVEL_SETS and self._plain.level
-        return tied or (self._weight < 1 and self._repeats.exhausted)
+        return tied or self._repeats.is_exhausted(self._worth.weight)
 
     def _bounds(self) -> Interval:
         return known_bounds(self._game, len(self.names), self._least, self._most)
 
     def _distinct_sets(self) -> int | None:
-        told = self._weight < SOME_REPEATS and self.sets >= MIN_SETS
+        weight, deals = self._worth
+        told = (deals or weight * self.sets) < SOME_REPEATS * self.sets and self.sets >= MIN_SETS
         return self._repeats.distinct if told else None
 
     def _standing(self, entrant: int) -> Standing:
@@ -188,6 +226,10 @@ class Tally:
         standing.commit = self._match.bots[entrant].commit
         bot = self._match.bots[entrant]
         standing.isolated = bot.stateless or len(set(bot.isolated)) == self._legs
+        if self._results:
+            results = self._results[entrant]
+            standing.wins, standing.losses = results[1], results[0]
+            standing.draws = self.games - results[1] - results[0]
         if self._adjusted:
             adjusted = self._adjusted.each[entrant]
             standing.adjusted_mean = adjusted.mean
@@ -197,13 +239,14 @@ class Tally:
 
     def _errors(self, scores: Scores) -> tuple[float, Interval] | tuple[None, None]:
         """Return a mean's standard error and interval, if the sets can bear them."""
-        if scores.stderr is None or not self._weight:
+        if scores.stderr is None or not self._worth.weight:
             return None, None
-        return scores.error(self._weight), scores.interval(self._bounds(), weight=self._weight)
+        interval = scores.interval(self._bounds(), self._confidence(), *self._worth)
+        return scores.error(self._worth.weight), interval
 
     def _variance_cut(self, entrant: int, sets: Scores) -> float | None:
         """Each leg is a fair sample of a game, so the legs also tell the unpaired variance."""
-        if not (sets.variance and self._weight):
+        if not (sets.variance and self._worth.weight):
             return None
         about_mean = self._squares[entrant] - self.games * self._plain.each[entrant].mean ** 2
         return about_mean / (self.games - 1) / (sets.variance * self.games / self.sets)
@@ -212,22 +255,40 @@ class Tally:
         """Say in plain words who is stronger, if the sets so far can tell."""
         if self._duel.accepted is not None:
             return self._duel.verdict(self.names)
-        if self.sets >= MIN_SETS and not self._weight:
+        if self.sets >= MIN_SETS and not self._worth.weight:
+            if self._repeats.is_book:
+                return f"No verdict: it takes at least {MIN_SETS} different openings."
             how = "play identically, and " if self._alike else ""
             return f"No verdict: the bots {how}repeat the same few games."
         if self.sets >= MIN_SETS and self._judged.level:
             how = " They played identically, move for move." if self._alike else ""
             return f"No difference: the bots scored the same on every set.{how}"
         if self.decided:
-            return "Undecided: the test needs more distinct sets, and the bots only repeat these."
+            return "Undecided: the test needs more distinct deals, for these have no more to tell."
         if self._match.stop:
             return self._duel.verdict(self.names)
         if self.sets < MIN_SETS:
             return f"No verdict: it takes at least {MIN_SETS} sets."
-        return self._comparison()
+        return self._lead() if self.sets < planned_sets(self._match) else self._comparison()
+
+    def _lead(self) -> str:
+        means = [each.mean for each in self._judged.each]
+        leader = self.names[means.index(max(means))]
+        lead = f"{leader} leads" if means.count(max(means)) == 1 else "Nobody leads"
+        return f"{lead} so far. The verdict comes at the planned end."
+
+    def _contenders(self) -> list[int]:
+        confidence = looks.for_verdict(self._match.extensions)
+        return self._judged.contenders(self._bounds(), self._worth, confidence)
+
+    def _is_improved(self) -> bool:
+        if self._match.stop:
+            even = sum(each.mean for each in self._plain.each) / len(self.names)
+            return self._duel.shows_gain(round(even, 9))
+        return self.sets == planned_sets(self._match) and self._contenders() == [0]
 
     def _comparison(self) -> str:
-        contenders = self._judged.contenders(self._bounds(), self._weight)
+        contenders = self._contenders()
         *rivals, last = (self.names[entrant] for entrant in contenders)
         if rivals:
             more = "deals" if self._distinct_sets() else "games"
@@ -237,7 +298,7 @@ class Tally:
         beaten = self.names[1 - contenders[0]] if len(self.names) == 2 else "each of the others"
         return f"{last} is stronger than {beaten}, with 95% confidence."
 
-    def _warnings(self, stopped: bool) -> Iterator[str]:
+    def _warnings(self) -> Iterator[str]:
         yield from caveats.of_plan(self._game, self._match, self.sets)
         if self._resumed:
             yield from map(caveats.of_forgetting, self._learners)
@@ -252,11 +313,12 @@ class Tally:
             yield caveats.SAME_GAME
         elif distinct := self._distinct_sets():
             exact = self._repeats.is_exact
-            yield caveats.of_repeats(distinct, self.sets, exact=exact, too_few=not self._weight)
+            told = caveats.of_book if self._repeats.is_book else caveats.of_repeats
+            yield told(distinct, self.sets, exact=exact, too_few=not self._worth.weight)
         elif len(self._match.trials) < 2:
             yield from caveats.of_drift(self.names[0], first, self._early[-2])
-        if self._adjusted and self._weight:
-            yield from caveats.of_luck(self._luck, self._bounds(), self._weight)
+        if self._adjusted and self._worth.weight:
+            yield from caveats.of_luck(self._luck, self._bounds(), self._worth.weight)
         seen = (
             self.decisions or self._repeats.repeating or (self._seed_use and self._seed_use.varies)
         )
@@ -264,9 +326,7 @@ class Tally:
             yield caveats.UNSEEN_MOVES
         if self.sets == LEVEL_SETS and self._match.stop and self._plain.level:
             yield caveats.of_ties(self.sets, alike=self._alike)
-        if self._clean and self._weight:
+        if self._clean and self._worth.weight:
             yield from caveats.of_forfeits(
-                self.names, self._judged, self._clean, self._bounds(), self._weight
+                self.names, self._judged, self._clean, self._bounds(), self._worth
             )
-        if stopped and not self._match.stop:
-            yield caveats.STOPPED

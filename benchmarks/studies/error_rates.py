@@ -8,24 +8,31 @@ happens if one stops as soon as the ordinary 95% interval clears the bound.
 import asyncio
 import math
 from collections.abc import Callable, Iterator, Sequence
-from itertools import accumulate, combinations, islice
+from itertools import accumulate, combinations, islice, product
 from random import Random
-from statistics import fmean
+from statistics import NormalDist, fmean
 
 import click
+import numpy as np
 from scipy.optimize import brentq
 from scipy.stats import binomtest
 
+from arena.conditions.pairing import legs
 from arena.games.base import Game
+from arena.games.external import ExternalGame, shares_beaten
 from arena.games.pennies import Pennies
 from arena.host.embedded import open_arena
 from arena.processes.launcher import Launcher
+from arena.stats import looks
 from arena.stats.betting import PayoffTest
-from arena.stats.elo import expected_score, mean_and_deviation, nelo_scale
+from arena.stats.duel import Duel
+from arena.stats.elo import elo_of, expected_score, mean_and_deviation, nelo_scale
 from arena.stats.intervals import Scores
 from arena.stats.moments import Z95, Moments, margin
+from arena.stats.openings import Worth
 from arena.stats.ratings import Sample, bradley_terry
-from arena.stats.spread import MIN_SETS
+from arena.stats.scoring import score_set
+from arena.stats.spread import MIN_SETS, Spread
 from arena.stats.sprt import Sprt
 from arena.stats.tally import Tally
 from protocol.records import (
@@ -35,9 +42,12 @@ from protocol.records import (
     Interval,
     MatchSpec,
     MatchSummary,
+    Pairing,
     SetRecord,
     Stop,
+    StopModel,
 )
+from tuner.assess import final_gain, shows_gain
 
 LEVEL_PAIRS = (0.05, 0.24, 0.42, 0.24, 0.05)
 """The scores of pairs of games between equal bots."""
@@ -194,19 +204,6 @@ def false_warnings(rng: Random, chance: float, sets: int, runs: int) -> str:
     return rate(sum(bool(summary.warnings) for summary in summaries), runs)
 
 
-def false_verdicts(rng: Random, openings: int, sets: int, runs: int) -> str:
-    """Equal bots without randomness, on a book of openings that each suit one or the other."""
-    game, ours, students = Pennies(), 0, 0
-    game.distinct_deals = openings
-    for _ in range(runs):
-        suits = [rng.random() < 0.5 for _ in range(openings)]
-        summary = tallied(game, sets, lambda number: number % openings, suits.__getitem__)
-        ours += "stronger" in summary.verdict
-        mean = summary.bots[0].mean
-        students += abs(mean) > margin(math.sqrt((1 - mean**2) / (sets - 1)), sets)
-    return f"{rate(ours, runs)}; counting every set, {students / runs:.1%}"
-
-
 def report_tests(pools: dict[str, list[float]], runs: int) -> None:
     rng = Random(1)
     for stop in (Stop("normalised", 0, 20), Stop("logistic", 0, 20)):
@@ -235,22 +232,161 @@ def report_intervals(pools: dict[str, list[float]], runs: int) -> None:
             print(
                 f"One deal, won {chance:.0%} of the time, {sets} sets: warned {found}", flush=True
             )
-    for openings in (12, 40):
-        found = false_verdicts(rng, openings, 200, runs)
-        print(f"A book of {openings} in 200 sets: a bot is called stronger {found}", flush=True)
+
+
+def report_looks(runs: int) -> None:
+    """Matches and tuning runs that are extended until they name a winner, up to ten times."""
+    rng, quarters = np.random.default_rng(3), np.linspace(0, 1, 5)
+    plans: dict[str, Callable[[int, float], int]] = {
+        "by 200 sets": lambda sets, errors: sets + 200,
+        "by half": lambda sets, errors: sets * 3 // 2,
+        # Proschan and Hunsberger (1995): to where the present lead is likeliest to be clear.
+        "cunningly": lambda sets, errors: min(int(sets * 9 / max(errors**2, 1)), 4000) + sets // 9,
+    }
+    for nelo, names in ((0, list(plans)), (30, ["by half"]), (50, ["by half"])):
+        chances = np.array(pair_chances("normalised", nelo))
+        for name in names:
+            named = np.zeros((runs, 2, 11), bool)  # As the product judges, and by a plain interval.
+            for run in range(runs):
+                spread, sets = Spread(2), 200
+                for look in range(11):
+                    scores = rng.choice(quarters, sets - spread.sets, p=chances / chances.sum())
+                    spread.extend([scores.tolist(), (1 - scores).tolist()])
+                    gap = spread.gaps[0, 1]
+                    found = spread.contenders((0, 1), Worth(), looks.for_verdict(look))
+                    low, high = gap.interval((-1, 1))
+                    named[run, :, look] = len(found) == 1, not low <= 0 <= high
+                    sets = plans[name](sets, gap.mean / (gap.stderr or 1))
+            so_far = np.logical_or.accumulate(named, axis=2).sum(axis=0)
+            for look in (0, 1, 10):
+                print(
+                    f"{nelo} nElo, 200 sets, extended {name} {look:2} times: a winner "
+                    f"{rate(so_far[0, look], runs)}; plainly {so_far[1, look] / runs:.1%}",
+                    flush=True,
+                )
+    gained = np.zeros((runs, 11), bool)
+    for run, look in product(range(runs), range(11)):
+        gains = rng.choice(quarters, 200, p=LEVEL_PAIRS) - 0.5
+        gained[run, look] = shows_gain(final_gain(gains, (0, 1), None, None, look))
+    print(f"Useless tuning, raised ten times: a gain {rate(gained.any(axis=1).sum(), runs)}")
+
+
+def book_match(
+    rng: Random, suits: Callable[[], float], sets: int, stop: Stop | None = None
+) -> tuple[MatchSummary, bool]:
+    """Play 24 openings, each with its own chance that the first bot wins a leg.
+
+    Also return whether an interval that took every set for a new one would name a winner.
+    """
+    game, chances, naive = Pennies(), [suits() for _ in range(24)], Scores()
+    game.distinct_deals, game.win_loss, game.payoff_range = len(chances), True, None
+    tally = Tally(game, MatchSpec(GameSpec(""), [Entrant("a"), Entrant("b")], sets, stop=stop))
+    while tally.sets < sets and not tally.decided:
+        opening, played = tally.sets % len(chances), []
+        for seats in (0, 1), (1, 0):
+            paid = float((rng.random() < chances[opening]) == (seats[0] == 0))
+            moves = [str(rng.random() * (0 < chances[opening] < 1))]
+            played.append(GameRecord(seats, {"opening": opening}, moves, [paid, 1 - paid]))
+        naive.add(tally.add(SetRecord(tally.sets, played)).scores[0])
+    low, high = naive.interval((0, 1))
+    return tally.summary(0.0), not low <= 0.5 <= high
+
+
+def report_books(runs: int) -> None:
+    rng = Random(4)
+    books: dict[str, Callable[[], float]] = {
+        "equal, openings won outright": lambda: rng.choice([0, 1]),
+        "equal, openings won 10% or 90%": lambda: rng.choice([0.1, 0.9]),
+        "equal, openings won 0 to 100%": rng.random,
+        "equal, openings won 40 to 60%": lambda: rng.uniform(0.4, 0.6),
+        "equal, openings all alike": lambda: 0.5,
+        "55%, openings all alike": lambda: 0.55,
+        "55%, openings won 45 to 65%": lambda: rng.uniform(0.45, 0.65),
+    }
+    for name, suits in books.items():
+        found = [book_match(rng, suits, 240) for _ in range(runs)]
+        ours = sum("stronger" in summary.verdict for summary, _ in found)
+        naive = fmean(named for _, named in found)
+        print(f"{name:32} 240 sets: a winner {rate(ours, runs)}; naively {naive:.1%}", flush=True)
+    stop, runs = Stop("normalised", 0, 50), runs // 4
+    for name, suits in list(books.items())[1:5]:
+        passed = sum(bool(book_match(rng, suits, 2000, stop)[0].improved) for _ in range(runs))
+        print(f"{name:32} --sprt 0 50: H1 {rate(passed, runs)}", flush=True)
+
+
+def table_trial(rng: Random, seats: int, pairing: Pairing, stop: Stop, skill: float) -> Trial:
+    """Each bot's result is its skill, its seat's luck in the deal, and luck of its own.
+
+    Beside others that differ, it also pays to sit after the last bot.
+    """
+    game = ExternalGame(seats=seats)
+    match = MatchSpec(GameSpec(""), [Entrant("")] * seats, 1, pairing=pairing, stop=stop)
+    seatings = [leg.seats for leg in legs(game, pairing, seats)]
+    edges = [
+        [
+            skill * (bot == 0) + (pairing == "exchange" and order[seat - 1] == seats - 1)
+            for seat, bot in enumerate(order)
+        ]
+        for order in seatings
+    ]
+
+    def trial() -> tuple[bool | None, int]:
+        duel, sets = Duel(game, match), 0
+        while duel.accepted is None:
+            deal, played = [rng.gauss(0, 1) for _ in range(seats)], []
+            for order, edge in zip(seatings, edges):
+                results = [own + luck + rng.gauss(0, 1) for own, luck in zip(edge, deal)]
+                played.append(GameRecord(order, {}, [], shares_beaten(results)))
+            duel.add(score_set(SetRecord(sets, played)), played=played)
+            sets += 1
+        return duel.accepted, sets
+
+    return trial
+
+
+def table_lead(seats: int, pairing: Pairing, model: str, skill: float) -> float:
+    """Return the true lead in ``table_trial``, in Elo or payoff, from the normal law."""
+    places = range(seats)
+    leads = []
+    for order in (leg.seats for leg in legs(ExternalGame(seats=seats), pairing, seats)):
+        after = order[(order.index(seats - 1) + 1) % seats]
+        own = [skill * (bot == 0) + (pairing == "exchange" and bot == after) for bot in places]
+        beats = [[NormalDist(0, 2).cdf(own[a] - own[b]) for b in places] for a in places]
+        payoff_lead = (sum(beats[0]) - sum(beats[1])) / (seats - 1)
+        leads.append(payoff_lead if model == "payoff" else beats[0][1])
+    return fmean(leads) if model == "payoff" else elo_of(fmean(leads)) or 0.0
+
+
+def report_tables(runs: int) -> None:
+    rng, skill = Random(5), 0.3
+    tables: list[tuple[int, Pairing]] = [(3, "duplicate"), (3, "exchange"), (4, "exchange")]
+    models: list[StopModel] = ["logistic", "payoff"]
+    for (seats, pairing), model in product(tables, models):
+        stop = Stop(model, 0, table_lead(seats, pairing, model, skill))
+        for truth in (False, True):
+            name = f"{seats} seats, {pairing}, {model} [0, {stop.high:.3g}]"
+            show(name, truth, table_trial(rng, seats, pairing, stop, skill * truth), runs)
+    trial = table_trial(rng, 3, "duplicate", Stop("normalised", 0, 40), 0)
+    show("3 seats, duplicate, normalised [0, 40]", False, trial, runs)
+
+
+POOLED = {"tests": report_tests, "intervals": report_intervals}
+SIMULATED = {"looks": report_looks, "books": report_books, "tables": report_tables}
 
 
 @click.command(help=__doc__)
 @click.option("--runs", default=1000, show_default=True, help="Simulations for each line.")
 @click.option("--sets", default=5000, show_default=True, help="Real sets to draw scores from.")
-@click.option("--only", type=click.Choice(["tests", "intervals"]), help="Run one half.")
+@click.option("--only", type=click.Choice([*POOLED, *SIMULATED]), help="Run one part.")
 def main(runs: int, sets: int, only: str | None) -> None:
     print("Target: wrong at most 5% of the time. Brackets hold 95% intervals.")
-    pools = {name: asyncio.run(real_scores(bots, sets)) for name, bots in MATCHUPS.items()}
-    if only != "intervals":
-        report_tests(pools, runs)
-    if only != "tests":
-        report_intervals(pools, runs)
+    if only not in SIMULATED:
+        pools = {name: asyncio.run(real_scores(bots, sets)) for name, bots in MATCHUPS.items()}
+        for name in [only] if only else POOLED:
+            POOLED[name](pools, runs)
+    if only not in POOLED:
+        for name in [only] if only else SIMULATED:
+            SIMULATED[name](runs)
 
 
 if __name__ == "__main__":

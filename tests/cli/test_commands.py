@@ -179,11 +179,11 @@ def test_serve_two_bots_and_a_match_from_four_terminals(cli, tmp_path):
             assert "Traceback" not in process.communicate(timeout=60)[1]
 
 
-@pytest.mark.parametrize(("games", "warned"), [(4, False), (6, True)])
-def test_running_out_of_openings_gets_a_warning(cli, tmp_path, games, warned):
-    (book := tmp_path / "book.txt").write_text("b1-b3\nc1-c3\nb1-b3\n")
-    done = cli("match", f"loa:openings={book},max_moves=2", "random", "random", "--games", games)
-    assert ("3 deals, but there are at most 2." in done.stderr) == warned
+def test_a_test_is_not_warned_of_a_book_that_it_does_not_use_up(cli, tmp_path):
+    (book := tmp_path / "book.txt").write_text("b1-b3\nc1-c3\nd1-d3\ne1-e3\n")
+    game = f"loa:openings={book},max_moves=2"
+    done = cli("match", game, "random", "random", "--sprt", 400, 500, "--beta", 0.45)
+    assert "H0 accepted" in done.stdout and "Warning" not in done.stdout + done.stderr
 
 
 def test_a_few_sets_claim_no_cut_in_variance(cli):

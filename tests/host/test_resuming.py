@@ -7,26 +7,29 @@ from protocol.records import GameSpec, Stop
 from tests.support import calling, finished_match, local_arena, match_of
 
 
-def optimistic(summary):
-    return sum("optimistic" in warning for warning in summary.get("warnings", ()))
-
-
-async def test_an_extended_match_equals_one_that_was_that_long_from_the_start():
+async def test_an_extended_match_equals_one_that_was_that_long_but_for_its_intervals():
     async with local_arena() as place:
         await place.bot("a")
         await place.bot("b", calling)
         await place.play(match_of("leduc", "a", "b", sets=15))
-        same_length, _ = await place.play(match_of("leduc", "a", "b", sets=15), resume=1)
+        await place.play(match_of("leduc", "a", "b", sets=15), resume=1)
         extended = await place.play(match_of("leduc", "a", "b", sets=40, seed="other"), resume=1)
         straight = await place.play(match_of("leduc", "a", "b", sets=40))
         again, _ = await place.play(match_of("leduc", "a", "b", sets=1), resume=1)
     assert extended[1] == straight[1]
-    for key in ("bots", "planned_sets", "games"):
-        assert extended[0][key] == again[key] == straight[0][key]
-    assert list(map(optimistic, [same_length, extended[0], again, straight[0]])) == [0, 1, 1, 0]
+    assert extended[0]["bots"] == again["bots"]
+    longer, whole = extended[0]["bots"][0], straight[0]["bots"][0]
+    assert longer.pop("interval")[0] < whole.pop("interval")[0] and longer == whole
 
 
-async def test_a_sequential_test_is_extended_without_a_warning_until_it_has_its_answer():
+@pytest.mark.parametrize(("played", "sets", "extensions"), [(5, 20, 0), (5, 30, 1), (0, 30, 0)])
+def test_raising_a_stopped_match_is_a_look_once_it_has_sets(played, sets, extensions):
+    stored = Detail(0, finished_match(1, GameSpec("kuhn"), "ab"), match_of("kuhn", *"ab"))
+    stored.run.status, stored.run.summary["sets"] = "stopped", played
+    assert resumed_specs(stored, match_of("kuhn", *"ab", sets=sets))[0].extensions == extensions
+
+
+async def test_a_sequential_test_is_extended_until_it_has_its_answer():
     def match(sets):
         return match_of("kuhn", "a", "b", sets=sets, stop=Stop("payoff", 0, 0.5))
 
@@ -35,7 +38,7 @@ async def test_a_sequential_test_is_extended_without_a_warning_until_it_has_its_
         await place.bot("b", lambda turn: turn["legal"][0])
         assert (await place.play(match(2)))[0]["test"]["accepted"] is None
         summary, sets = await place.play(match(500), resume=1)
-        assert summary["test"]["accepted"] == "H1" and not optimistic(summary)
+        assert summary["test"]["accepted"] == "H1"
         assert sets == (await place.play(match(500)))[1]
         with pytest.raises(ArenaError, match="has ended it"):
             await place.play(match(1000), resume=1)

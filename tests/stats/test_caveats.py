@@ -40,8 +40,8 @@ def test_forfeits_get_a_warning_if_they_decide_the_result(played, every, warned)
         ("kuhn", "none", 11, ["multiple of 2 sets"]),
         ("pennies", "antithetic", 12, ["no hands to pass"]),
         (["b1-b3", "c1-c3"], "duplicate", 2, []),
-        (["b1-b3", "c1-c3"], "duplicate", 3, ["3 deals, but there are at most 2."]),
-        (["b1-b3", "c1-c3"], "none", 4, ["at most 2.", "the same seating"]),
+        (["b1-b3", "c1-c3"], "duplicate", 12, ["only 2 different positions"]),
+        (["b1-b3", "c1-c3"], "none", 4, ["the same seating"]),
     ],
 )
 def test_a_plan_that_deals_unevenly_is_named(played, game, pairing, sets, expected):
@@ -52,15 +52,13 @@ def test_a_plan_that_deals_unevenly_is_named(played, game, pairing, sets, expect
     assert all(part in warning for part, warning in zip(expected, warnings))
 
 
-def test_a_stopped_match_and_unrecorded_moves_are_said_to_be_unchecked():
+def test_unrecorded_moves_are_said_to_be_unchecked():
     match = match_of("kuhn", "a", "b", pairing="none")
     tally = Tally(make_game(match.game), match)
     for number in range(10):
         tally.add(SetRecord(number, [GameRecord((0, 1), {}, [], [1.0, -1.0])]))
-    unseen, stopped = tally.summary(0, "stopped").warnings
+    (unseen,) = tally.summary(0, "stopped").warnings
     assert "no moves are recorded" in unseen
-    assert "stopped before" in stopped
-    assert tally.summary(0).warnings == [unseen]
 
 
 @pytest.mark.parametrize("bias", [0, 0.5])

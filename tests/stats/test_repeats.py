@@ -81,8 +81,9 @@ def test_a_book_played_again_is_worth_what_it_was_once(played, declared):
     assert (once.warnings, often.distinct_sets, often.test.accepted) == ([], 30, None)
     assert often.bots[0].stderr == pytest.approx(once.bots[0].stderr)
     assert often.bots[0].interval == pytest.approx(once.bots[0].interval)
-    for figure in ("elo_margin", "nelo_margin", "los", "llr"):
-        assert getattr(often.test, figure) == pytest.approx(getattr(once.test, figure), rel=0.01)
+    for figure in ("elo_margin", "nelo_margin", "los", "llr"):  # Less Student's share, for 30.
+        assert getattr(often.test, figure) == pytest.approx(getattr(once.test, figure), rel=0.1)
+    assert abs(often.test.llr) < abs(once.test.llr)
 
 
 @pytest.mark.parametrize(
@@ -94,7 +95,6 @@ def test_a_book_played_again_is_worth_what_it_was_once(played, declared):
         ("pennies", at_random, at_random),
         ("pennies", at_random, pick(0)),
         ("pennies", mostly_first(0.97), pick(0)),
-        (Quiz(3, declared=False), at_random, pick(0)),
     ],
 )
 def test_equal_sets_that_were_drawn_independently_count_in_full(played, game, first, second):

@@ -10,7 +10,7 @@ from tests.support import match_of
 
 def summary_of(first, second):
     """The first bot's payoffs in the two legs of each set."""
-    tally = Tally(Holdem(), match_of("holdem", "a", "b"))
+    tally = Tally(Holdem(), match_of("holdem", "a", "b", sets=len(first)))
     for number, (x, y) in enumerate(zip(first, second)):
         legs = [GameRecord((0, 1), {}, [], [x, -x]), GameRecord((1, 0), {}, [], [-y, y])]
         tally.add(SetRecord(number, legs))

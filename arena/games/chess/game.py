@@ -74,6 +74,9 @@ class Chess(Game):
     def numbered_deal(self, number: int, rng: Random, players: int) -> Deal:
         return self.book.opening(number) if self.book else self.deal(rng, players)
 
+    def position_of(self, deal: Deal) -> object:
+        return self.start(deal, 2).view(0)["fen"].rsplit(" ", 2)[0]  # Without the counts of moves.
+
     def check_deal(self, deal: Deal, players: int) -> None:
         from arena.games.chess.notation import check_opening
 

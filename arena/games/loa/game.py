@@ -64,6 +64,9 @@ class LinesOfAction(Game):
     def numbered_deal(self, number: int, rng: Random, players: int) -> Deal:
         return {"opening": self.book.opening(number)} if self.book else self.deal(rng, players)
 
+    def position_of(self, deal: Deal) -> object:
+        return Board(deal["opening"]).position
+
     def start(self, deal: Deal, players: int) -> State:
         opening = deal["opening"]
         return Board(opening, self.max_moves and len(opening) + self.max_moves)

@@ -16,12 +16,12 @@ from arena.runs.sitting import Sitting, begin
 from arena.runs.stored import RunKind
 from arena.sources.games import GivenGame, load_game
 from arena.sources.parsing import parse_bot
-from arena.sources.spec import GivenBot
+from arena.sources.spec import BotSpec, GivenBot
 from arena.stats.caveats import of_dealing
 from arena.stats.duel import Duel
 from protocol.errors import ArenaError
 from protocol.messages import Detail
-from protocol.records import MatchSpec, Run, SetScore, Stop
+from protocol.records import MatchSpec, Pairing, Run, SetScore, Stop
 
 log = logging.getLogger("arena")
 
@@ -36,14 +36,31 @@ async def match(game: GivenGame, *bots: GivenBot, **keywords: Unpack[MatchKeywor
     given = with_defaults(MatchKeywords, keywords)
     stop = _stop(given)
     games = given["games"] or (TEST_GAMES if stop else MATCH_GAMES)
-    spec = match_spec(load_game(game), len(bots), games, given)
+    loaded = load_game(game)
+    specs = [parse_bot(bot, game=loaded) for bot in bots]
+    if stop and not all(_is_copy(bot, specs[1]) for bot in specs[2:]):
+        given["pairing"] = _exchanging(given["pairing"])
+    spec = match_spec(loaded, len(bots), games, given)
     spec.stop, rules = stop, plugins.make_game(spec.game)
     Duel(rules, spec)  # Refuses a test that does not fit, before any bot is started.
-    for warning in of_dealing(rules, spec.game.name, spec.pairing, spec.sets):
+    for warning in of_dealing(rules, spec.game.name, spec.pairing):
         log.warning("Warning: %s", warning)  # The summary has it too, but only after the games.
-    specs = [parse_bot(bot, game=spec.game) for bot in bots]
     async with begin(Plan.begin(game, [bot.text for bot in specs], given), specs, given) as sitting:
         return await _play(sitting, spec)
+
+
+def _is_copy(bot: BotSpec, of: BotSpec) -> bool:
+    return bot.text.removeprefix(f"{bot.label}=") == of.text.removeprefix(f"{of.label}=")
+
+
+def _exchanging(pairing: Pairing | None) -> Pairing:
+    """Return a pairing under which the first two bots have the same neighbours."""
+    if pairing in ("none", "antithetic"):
+        raise ArenaError(
+            "to test the first bot against the second among others, the two must take each "
+            f"other's seats. Leave out --pairing {pairing}."
+        )
+    return "full" if pairing == "full" else "exchange"
 
 
 def _stop(given: Any) -> Stop | None:

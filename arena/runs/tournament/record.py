@@ -14,7 +14,7 @@ from arena.stats.ratings import Sample
 from arena.stats.scoring import score_set
 from arena.store.migrations import digests_1
 from protocol.client import Client
-from protocol.records import Json, MatchSummary, Run, SetScore
+from protocol.records import Json, MatchSummary, Run, SetScore, Standing
 
 
 @dataclass
@@ -30,6 +30,7 @@ class FinishedMatch:
     repeats: bool
     """Whether its bots repeated their games, so that its blocks of deals are not independent."""
     isolated: Collection[str] = ()
+    bots: Collection[Standing] = ()
 
 
 class MatchScores:
@@ -38,9 +39,12 @@ class MatchScores:
     A match that could not be paired has ``played`` sets of one game, which stand for ``sets``.
     """
 
-    def __init__(self, matchup: Matchup, sets: int, played: int) -> None:
+    def __init__(
+        self, matchup: Matchup, sets: int, played: int, openings: list[int] | None = None
+    ) -> None:
         self._each = played // sets
-        self._samples = {name: Sample(sets) for name in matchup}
+        self._knows_openings = bool(openings) and played == sets
+        self._samples = {name: Sample(sets, openings) for name in matchup}
 
     def add(self, scores: Iterable[SetScore]) -> None:
         for score in scores:
@@ -51,7 +55,8 @@ class MatchScores:
         summary = msgspec.convert(run.summary, MatchSummary)
         means = {name: sample.mean for name, sample in self._samples.items()}
         forfeits = {bot.name: bot.forfeits for bot in summary.bots}
-        repeats = summary.distinct_sets is not None
+        is_allowed_for = self._knows_openings and summary.bots[0].interval
+        repeats = summary.distinct_sets is not None and not is_allowed_for
         isolated = [bot.name for bot in summary.bots if bot.isolated]
         return FinishedMatch(
             run.id,
@@ -62,6 +67,7 @@ class MatchScores:
             summary.warnings,
             repeats,
             isolated,
+            summary.bots,
         )
 
 
@@ -76,6 +82,8 @@ class TournamentRecord:
         self.withdrawn: dict[str, Withdrawal] = {}
         self.changed: set[str] = set()
         """The bots that have stored matches only as they were before an edit."""
+        self.openings: list[int] | None = None
+        """The number of each set's opening, if the book repeats any."""
 
     def recipe(self, matchup: Matchup) -> Json:
         """Return what is stored with one match."""
@@ -114,7 +122,7 @@ class TournamentRecord:
     async def read(self, client: Client, matchup: Matchup, run: Run) -> None:
         """Count a finished match from its stored sets."""
         played = msgspec.convert(run.summary, MatchSummary).planned_sets
-        scores = MatchScores(matchup, self.plan.match.sets, played)
+        scores = MatchScores(matchup, self.plan.match.sets, played, self.openings)
         async for record in client.sets(run.id):
             scores.add([score_set(record)])
         self.results[matchup] = scores.result(run)

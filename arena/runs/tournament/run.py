@@ -26,6 +26,7 @@ from arena.runs.tournament.result import TournamentResult, read_tournament
 from arena.runs.tournament.scheduler import TournamentScheduler
 from arena.sources.spec import GivenBot
 from arena.stats.caveats import of_dealing
+from arena.stats.openings import opening_numbers
 from arena.store.migrations import digests_1
 from protocol.errors import ArenaError
 from protocol.messages import Detail
@@ -134,7 +135,8 @@ async def _play(sitting: Sitting[TournamentPlan], now: Tournament) -> Tournament
     settings = replace(sitting.settings, private=[now.path] if now.path.is_file() else [])
     client = sitting.client
     match, record = sitting.plan.match, TournamentRecord(now)
-    match.timeout = now.match.timeout
+    match.timeout, game = now.match.timeout, plugins.make_game(match.game)
+    record.openings = opening_numbers(game, match, range(match.sets))
     await sitting.identify(sitting.plan.as_begun(entry.bot) for entry in now.entries.values())
     note_inputs(file for entry in now.entries.values() for file in entry.bot.version.files)
     if earlier := sitting.earlier:
@@ -152,8 +154,7 @@ async def _play(sitting: Sitting[TournamentPlan], now: Tournament) -> Tournament
         note = f"{len(result.matches)}/{result.planned_matches} matches"
         settings.progress(Progress(done, planned, note, result))
 
-    game = plugins.make_game(match.game)
-    for warning in of_dealing(game, match.game.name, match.pairing, match.sets):
+    for warning in of_dealing(game, match.game.name, match.pairing):
         log.warning("Warning: %s", warning)  # The summary has it too, but only after some games.
     async with settings.executing(client, match.game, now.path.parent, now.referee) as execution:
         scheduler = TournamentScheduler(execution, record, match)

@@ -139,7 +139,7 @@ class TournamentScheduler:
         if any(bot.is_exposed for bot in bots):  # It must not meet another match's deals either.
             own = Seeds(str(spec.seed)).secret(" ".join(plan.entries[x].key for x in matchup))
             spec = replace(unpaired(spec), seed=str(own))
-        scores = MatchScores(matchup, plan.match.sets, spec.sets)
+        scores = MatchScores(matchup, plan.match.sets, spec.sets, record.openings)
         size, resume = (
             self._legs * plan.match.sets // spec.sets,
             record.unfinished.pop(matchup, None),

@@ -45,6 +45,12 @@ def add_match_intervals(stored: StoredRun) -> None:
                 bot.setdefault(f"{prefix}interval", interval)
 
 
+def count_extensions(stored: StoredRun) -> None:
+    """A match kept only whether it had been extended, which counts as once."""
+    if stored.match and stored.match.pop("extended", False):
+        stored.match["extensions"] = 1
+
+
 def add_tuning_conclusions(stored: StoredRun) -> None:
     """Add the gain's interval, whether it shows an improvement, and what ended at a bound."""
     summary = stored.run["summary"]
@@ -79,6 +85,7 @@ def keep_mias_pruning(stored: StoredRun) -> None:
 
 UPGRADES: list[Callable[[StoredRun], None]] = [
     add_match_intervals,
+    count_extensions,
     add_tuning_conclusions,
     hide_book,
     make_plan,

@@ -29,10 +29,9 @@ from arena.stats.duel import Duel
 from arena.stats.elo import elo_of, expected_score, mean_and_deviation, nelo_scale
 from arena.stats.intervals import Scores
 from arena.stats.moments import Z95, Moments, margin
-from arena.stats.openings import Worth
 from arena.stats.ratings import Sample, bradley_terry
 from arena.stats.scoring import score_set
-from arena.stats.spread import MIN_SETS, Spread
+from arena.stats.spread import MIN_SETS
 from arena.stats.sprt import Sprt
 from arena.stats.tally import Tally
 from protocol.records import (
@@ -60,6 +59,7 @@ MATCHUPS = {
     "different bots": ("mcraise:samples=50", "caller"),
     "near twins": ("mcraise:samples=50", "mcraise:samples=50,bluff=0.12"),
 }
+EXTENSIONS = 10
 OMAHA_RANGE = (-24.0, 24.0)
 Trial = Callable[[], tuple[bool | None, int]]
 
@@ -234,39 +234,44 @@ def report_intervals(pools: dict[str, list[float]], runs: int) -> None:
             )
 
 
+def first_winners(
+    rng: np.random.Generator, chances: list[float], extend: Callable[[int, float], int]
+) -> list[int]:
+    """Return after how many extensions the verdict first names a winner, and a plain interval."""
+    gap, sets, ours, plain = Scores(), 100, [], []
+    for look in range(EXTENSIONS + 1):
+        gap.extend((np.searchsorted(chances, rng.random(sets - gap.count)) / 2 - 1).tolist())
+        low, high = gap.interval((-1, 1))
+        plain += [look] * (not low <= 0 <= high)
+        if gap.is_clear((-1, 1), looks.for_verdict(look), 1, None):
+            ours.append(look)
+            break
+        sets += extend(sets, gap.mean / (gap.stderr or 1))
+    return [min(each, default=EXTENSIONS + 1) for each in (ours, plain)]
+
+
 def report_looks(runs: int) -> None:
-    """Matches and tuning runs that are extended until they name a winner, up to ten times."""
+    """Matches and tuning runs that are extended until they name a winner."""
     rng, quarters = np.random.default_rng(3), np.linspace(0, 1, 5)
     plans: dict[str, Callable[[int, float], int]] = {
-        "by 200 sets": lambda sets, errors: sets + 200,
-        "by half": lambda sets, errors: sets * 3 // 2,
+        "by 100": lambda sets, errors: 100,
         # Proschan and Hunsberger (1995): to where the present lead is likeliest to be clear.
-        "cunningly": lambda sets, errors: min(int(sets * 9 / max(errors**2, 1)), 4000) + sets // 9,
+        "aimed": lambda sets, errors: min(max(int(sets * (9 / (errors**2 + 0.1) - 1)), 10), 300),
     }
-    for nelo, names in ((0, list(plans)), (30, ["by half"]), (50, ["by half"])):
-        chances = np.array(pair_chances("normalised", nelo))
-        for name in names:
-            named = np.zeros((runs, 2, 11), bool)  # As the product judges, and by a plain interval.
-            for run in range(runs):
-                spread, sets = Spread(2), 200
-                for look in range(11):
-                    scores = rng.choice(quarters, sets - spread.sets, p=chances / chances.sum())
-                    spread.extend([scores.tolist(), (1 - scores).tolist()])
-                    gap = spread.gaps[0, 1]
-                    found = spread.contenders((0, 1), Worth(), looks.for_verdict(look))
-                    low, high = gap.interval((-1, 1))
-                    named[run, :, look] = len(found) == 1, not low <= 0 <= high
-                    sets = plans[name](sets, gap.mean / (gap.stderr or 1))
-            so_far = np.logical_or.accumulate(named, axis=2).sum(axis=0)
-            for look in (0, 1, 10):
-                print(
-                    f"{nelo} nElo, 200 sets, extended {name} {look:2} times: a winner "
-                    f"{rate(so_far[0, look], runs)}; plainly {so_far[1, look] / runs:.1%}",
-                    flush=True,
-                )
-    gained = np.zeros((runs, 11), bool)
-    for run, look in product(range(runs), range(11)):
-        gains = rng.choice(quarters, 200, p=LEVEL_PAIRS) - 0.5
+    for nelo, name in ((0, "by 100"), (0, "aimed"), (40, "by 100"), (70, "by 100")):
+        shares = np.cumsum(pair_chances("normalised", nelo))
+        chances = (shares / shares[-1]).tolist()
+        firsts = np.array([first_winners(rng, chances, plans[name]) for _ in range(runs)])
+        for look in (0, 1, EXTENSIONS):
+            ours, plain = (firsts <= look).sum(axis=0)
+            print(
+                f"{nelo:2} nElo, 100 sets, {look:2} extensions {name:6}: a winner "
+                f"{rate(ours, runs)}; by plain intervals {plain / runs:.1%}",
+                flush=True,
+            )
+    gained = np.zeros((runs, EXTENSIONS + 1), bool)
+    for run, look in product(range(runs), range(EXTENSIONS + 1)):
+        gains = rng.choice(quarters, 100, p=LEVEL_PAIRS) - 0.5
         gained[run, look] = shows_gain(final_gain(gains, (0, 1), None, None, look))
     print(f"Useless tuning, raised ten times: a gain {rate(gained.any(axis=1).sum(), runs)}")
 
@@ -304,13 +309,13 @@ def report_books(runs: int) -> None:
         "55%, openings won 45 to 65%": lambda: rng.uniform(0.45, 0.65),
     }
     for name, suits in books.items():
-        found = [book_match(rng, suits, 240) for _ in range(runs)]
+        found = [book_match(rng, suits, 120) for _ in range(runs)]
         ours = sum("stronger" in summary.verdict for summary, _ in found)
         naive = fmean(named for _, named in found)
-        print(f"{name:32} 240 sets: a winner {rate(ours, runs)}; naively {naive:.1%}", flush=True)
+        print(f"{name:32} 120 sets: a winner {rate(ours, runs)}; naively {naive:.1%}", flush=True)
     stop, runs = Stop("normalised", 0, 50), runs // 4
     for name, suits in list(books.items())[1:5]:
-        passed = sum(bool(book_match(rng, suits, 2000, stop)[0].improved) for _ in range(runs))
+        passed = sum(bool(book_match(rng, suits, 600, stop)[0].improved) for _ in range(runs))
         print(f"{name:32} --sprt 0 50: H1 {rate(passed, runs)}", flush=True)
 
 
@@ -358,7 +363,7 @@ def table_lead(seats: int, pairing: Pairing, model: str, skill: float) -> float:
 
 
 def report_tables(runs: int) -> None:
-    rng, skill = Random(5), 0.3
+    rng, skill = Random(5), 0.4
     tables: list[tuple[int, Pairing]] = [(3, "duplicate"), (3, "exchange"), (4, "exchange")]
     models: list[StopModel] = ["logistic", "payoff"]
     for (seats, pairing), model in product(tables, models):
@@ -366,7 +371,7 @@ def report_tables(runs: int) -> None:
         for truth in (False, True):
             name = f"{seats} seats, {pairing}, {model} [0, {stop.high:.3g}]"
             show(name, truth, table_trial(rng, seats, pairing, stop, skill * truth), runs)
-    trial = table_trial(rng, 3, "duplicate", Stop("normalised", 0, 40), 0)
+    trial = table_trial(rng, 3, "duplicate", Stop("normalised", 0, 50), 0)
     show("3 seats, duplicate, normalised [0, 40]", False, trial, runs)
 
 

@@ -52,6 +52,8 @@ class Setup:
     """Tells the user something, once. The text follows the bot's name, as in "ignores nodes"."""
     checking: bool = False
     """Whether ``arena check`` starts it. The bridge may then take time to look for faults."""
+    stalled: Callable[[str], None] = lambda text: None
+    """Says what to tell the user if the start gets no further. The text follows the bot's name."""
 
 
 class BaseBridge(ABC):
@@ -67,6 +69,8 @@ class BaseBridge(ABC):
     """Whether the program tells its parameters. If not, ``Setup.declared`` holds the user's."""
     games: Sequence[str] = ()
     """The games that it can play. Empty means any."""
+    game_options: Mapping[str, Mapping[str, object]] = {}
+    """By game, the options that any match with its program needs, unless the user gives others."""
     tables: int | None = None
     """How many games one program plays at once, if that must be limited."""
     max_workers: int | None = None

@@ -59,6 +59,7 @@ class InHelpersWhenIdle(InHelpers):
         """When the cores were last looked at, and how long they had been idle by then."""
 
     async def play(self, match: MatchSpec, **how: Any) -> Detail:
+        self.fit_rules(match)
         bots = list(map(self.launcher.bot_of, match.bots))
         if match.clock or self._cores < 2 or not all(map(self._may_be_copied, bots)):
             return await self.client.play(match, **how)

@@ -28,6 +28,8 @@ class Traits(msgspec.Struct):
     instant: bool = False
     fingerprint: dict[str, int] | None = None
     """How a bridged program plays, if that was asked and its bridge can tell."""
+    stalled: str = "did not connect"
+    """How far it has come, if its start should time out."""
 
 
 def traits_of(factory: type) -> Traits:

@@ -213,6 +213,7 @@ class BridgedWorker:
             log=self._log,
             warn=self._warn,
             checking=self.worker.checking,
+            stalled=lambda text: self.on_status(Loaded(replace(traits, stalled=text))),
         )
         await bridge.start(setup)
         changed = changed_defaults(label, bridge.params, setup.options, traits.options)

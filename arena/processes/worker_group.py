@@ -158,7 +158,7 @@ class WorkerGroup:
                 began = now
             elif now - began > patience:
                 raise ArenaError(
-                    f"{label} did not connect within {patience:g} s. "
+                    f"{label} {self.traits.stalled} within {patience:g} s. "
                     f"If it needs longer, raise --timeout.{self.log.quote()}"
                 )
             elif now - began > SLOW_START and not warned:

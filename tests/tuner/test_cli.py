@@ -206,3 +206,12 @@ def test_the_list_of_runs_gives_the_verdicts_interval_after_a_short_test(cli, fo
     low, high = map(float, re.search(r"interval (\S+) to (\S+),", tuned).groups())
     half = re.search(r"± ([\d.]+)", cli("results").stdout)[1]
     assert float(half) == pytest.approx((high - low) / 2, rel=0.06)
+
+
+def test_a_folder_is_an_opponent_even_if_its_name_is_like_start(folder, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "smart").mkdir()
+    (tmp_path / "smart" / "bot.py").write_text((tmp_path / "folder.py").read_text())
+    arguments = ["tune", "kuhn", "folder.py", "--opponent", "smart", "--games", "100", *QUICK]
+    tuned = CliRunner().invoke(main, [*arguments, "--test-games", "20"])
+    assert tuned.exit_code == 0, tuned.stderr

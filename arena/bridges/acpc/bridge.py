@@ -68,6 +68,7 @@ class Acpc(DirectBridge):
         accepted.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         _, player = await loop.connect_accepted_socket(PlayerSocket, accepted)
         self._lines = player.lines
+        setup.stalled("connected, but sent no line of VERSION:2.0.0")
         while (greeting := await self._lines.receive())[0] in COMMENTS:
             pass
         if not greeting.startswith("VERSION:2."):

@@ -70,6 +70,9 @@ class Betting:
         may_raise = self.raises_left and self.able > 1 and self.stacks[self.actor] > self.level
         if self.structure.rules == "phh" and self.actor in self._acted and owed < self._largest:
             may_raise = False
+        if most := self.structure.round_actions:
+            taken = len(STEP.findall(self.text.rpartition("/")[2]))
+            may_raise = may_raise and taken + len(self.spent) <= most
         if owed:
             return (FOLD, CALL, RAISE) if may_raise else (FOLD, CALL)
         return (CALL, RAISE) if may_raise else (CALL,)

@@ -32,6 +32,8 @@ class Stakes:
     rules: Literal["acpc", "phh"] = "acpc"
     """By PHH's, an all-in short of a full raise does not let those who have acted raise again,
     and the next raise must add a full one to it."""
+    round_actions: int | None = None
+    """Nobody may raise if that and an answer from every other seat would pass so many."""
 
     def seat_stacks(self, players: int) -> tuple[Chips, ...]:
         """Return the stack of each seat."""

@@ -139,3 +139,10 @@ def test_mixed_play_is_told_from_play_that_ignores_the_card(bias, ignores):
 async def test_a_player_that_cannot_sit_down_is_explained(game, bot, message):
     with pytest.raises(ArenaError, match=message):
         await play(game, [bot], 1)
+
+
+async def test_a_player_that_connects_and_says_nothing_is_told_from_one_that_does_not_connect():
+    mute = "import socket, sys; socket.create_connection(sys.argv[1:]).recv(1)"
+    async with open_arena() as client, Launcher(client, GameSpec("nlhe"), patience=2) as launcher:
+        with pytest.raises(ArenaError, match="connected, but sent no line of VERSION"):
+            await launcher.start(acpc("-c", mute))

@@ -36,10 +36,7 @@ class Relay(Protocol):
 
 @dataclass(frozen=True)
 class ArenaRelay:
-    """Lets a bot reach the arena as itself, and in no other role.
-
-    An arena without tokens would also take it as a scheduler, and show it the seeds.
-    """
+    """Lets a bot reach the arena only as itself. One without tokens would take any name."""
 
     arena: str
     name: str

@@ -15,6 +15,7 @@ CHANGED_FIGURES = {
     1: {
         "--luck-adjust": "It takes out more than the luck of the board.",
         "tune ": "The default optimiser is rspsa-fit.",
+        "match holdem caller raiser random --games 60": "A verdict keeps risk for extensions.",
     },
     2: {
         "resume interrupted board-luck": "Its further sets take out all the luck.",

@@ -22,6 +22,7 @@ from tuner.objective import Comparison, Objective
 
 CLEARLY = 2.5
 """Standard errors by which an earlier iterate must lead: the best of ten leads by luck alone."""
+SPARE = looks.RISK / 2
 NUMBERS_A_MATCH = 200_000
 """Holds the frame that schedules a match to a few megabytes."""
 
@@ -42,7 +43,7 @@ def final_gain(
     """Return the test's mean gain, given its sets' openings or how many differ, if they repeated.
 
     Too few distinct sets have no error to tell, and get no interval. A run's first test shows a
-    false gain 2.5% of the time, and those after its extensions share as much again.
+    false gain 2.5% of the time, and those after its extensions share half as much.
     """
     found, scores, by_opening = estimate(gains), Scores(), defaultdict[int, Moments](Moments)
     scores.extend(gains.tolist())
@@ -55,7 +56,7 @@ def final_gain(
         return Estimate(found.mean, 0.0, sets)
     width = max(payoffs[1] - payoffs[0], *np.abs(gains).tolist())
     stderr = scores.error(weight) if deals else found.stderr
-    interval = scores.interval((-width, width), looks.at_end(extensions, looks.RISK), weight, deals)
+    interval = scores.interval((-width, width), looks.at_end(extensions, SPARE), weight, deals)
     # A gain is shown with ± in many places, so both ends go as far as the further one.
     half = reach(found.mean, interval) or 0.0
     return Estimate(found.mean, stderr, sets, (found.mean - half, found.mean + half))

@@ -29,7 +29,12 @@ def without_folders(value: T) -> T:
     ['new/bot.py v old/bot.py', "no 'net.bin'"]
     """
     paths: set[str] = set()
-    _map_text(value, lambda text: paths.update(found[0] for found in PATH.finditer(text)) or text)
+
+    def collect(text: str) -> str:
+        paths.update(found[0] for found in PATH.finditer(text))
+        return text
+
+    _map_text(value, collect)
     if not paths:
         return value
     short = _shortest_endings(paths)

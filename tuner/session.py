@@ -126,7 +126,7 @@ async def _write_files(
 ) -> None:
     plan, out = sitting.plan, sitting.plan.given["out"]
     if out and not result.improved and _holds_something(_place_of(out, plan)):
-        form = "csv" if holds_lines(out) else "toml"
+        form = "csv" if holds_lines(Path(out)) else "toml"
         where = {"arena": sitting.settings.arena, "db": sitting.settings.db}
         command = command_line(["export", str(result.id), "--format", form], SittingKeywords, where)
         how = f"For the new values, run: {command}"

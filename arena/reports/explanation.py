@@ -1,0 +1,194 @@
+"""Why a bot won or lost: the fields of ``arena explain --json``, and their report."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import msgspec
+from msgspec import Struct
+
+from arena.games.tags import Tag, Tags, is_number, range_of, tag_text
+from arena.reports.document import Bar, Grid, Report
+from arena.reports.render import MAX_ROWS, as_html, as_text
+from arena.reports.words import count, interval_cells, plus_minus
+from arena.stats.explaining.differences import ANY_MOVE
+from arena.stats.explaining.partings import FORFEIT, RULING, UNRECORDED
+from arena.stats.intervals import reach, student_interval
+from arena.stats.spread import MIN_SETS
+from protocol.records import Interval, Json
+
+TEXT_WIDTH = 100
+PHRASES = {
+    FORFEIT: "forfeits",
+    RULING: "is stopped by a ruling",
+    UNRECORDED: "plays on",
+    ANY_MOVE: "plays some move",
+}
+
+
+class Difference(Struct):
+    """The sets in which the bots first parted in one way."""
+
+    text: str
+    where: Tags
+    actions: list[str]
+    """The first bot's and the second's, or their kinds."""
+    sets: int
+    worth: float
+    """What they add to the first bot's mean."""
+    stderr: float | None
+    example: int
+    examples: list[int] = []
+    reversed: int = 0
+    """In how many of the sets the bots had the actions the other way round."""
+    matters: bool = False
+    """Whether its worth is beyond luck, allowing for how many rows were looked at."""
+
+
+class GroupResult(Struct):
+    """One bot's games that have one value of a tag, or a range of its numbers."""
+
+    bot: str
+    value: Tag | None
+    sets: int
+    games: int
+    mean: float
+    stderr: float | None
+    match: int
+    example: int
+    """The set of that match in which it did worst."""
+
+
+class Explanation(Struct, omit_defaults=True):
+    """Its attributes are the fields of ``arena explain --json``."""
+
+    id: int
+    bots: list[str]
+    unit: str
+    sets: int
+    tags: list[str]
+    """What ``by`` can be, as far as the first sets show."""
+    mean: float | None = None
+    alike: int | None = None
+    """How many sets the bots played alike."""
+    differences: list[Difference] | None = None
+    by: str | None = None
+    depends_on_play: bool | None = None
+    groups: list[GroupResult] | None = None
+
+    def report(self) -> Report:
+        report = Report(f"Run {self.id} explained", names=self.bots)
+        (self._add_groups if self.by else self._add_differences)(report)
+        return report
+
+    def as_json(self) -> Json:
+        """Return what the command prints with ``--json``."""
+        fields: Json = msgspec.to_builtins(self)
+        return fields
+
+    def __repr__(self) -> str:
+        return as_text(self.report(), TEXT_WIDTH)
+
+    def _repr_html_(self) -> str:
+        return as_html(self.report())
+
+    def _add_differences(self, report: Report) -> None:
+        first, rows = self.bots[0], self.differences or []
+        report.heading = (
+            f"Match {self.id}: {first} has {plus_minus(self.mean or 0, None)} {self.unit}. "
+            f"The bots played {self.alike:,} of {count(self.sets, 'set')} alike."
+        )
+        bars = [Bar(row.worth, _interval(row.worth, row.stderr, row.sets)) for row in rows]
+        figures = [plus_minus(bar.value, reach(*bar)) for bar in bars]
+        cells = [
+            [row.text, f"{row.sets:,}", figure, "yes" * row.matters, _listed(row.examples)]
+            for row, figure in zip(rows, figures)
+        ]
+        headers = ["first difference", "sets", self.unit, "matters", "examples"]
+        drawn = [bar if row.examples else None for row, bar in zip(rows, bars)]
+        examples = [row.example if row.examples else None for row in rows]
+        grid = Grid(headers, cells, "lrrlr", drawn, 0, "Where the bots part", examples)
+        report.tables = [grid] if self.alike != self.sets else []
+        report.verdict = "No one difference is shown to matter: more games may tell."
+        for row, figure in reversed(list(zip(rows, figures))):
+            if row.matters:
+                what = f"What {'won' if row.worth > 0 else 'cost'} {first} most"
+                report.verdict = f"{what}: {row.text}: {count(row.sets, 'set')}, {figure}."
+        if not report.tables:
+            report.verdict = "The bots never chose differently."
+            return
+        report.notes = [
+            "A row has all that followed its difference, later ones too, and the rows add up to "
+            "the mean. Margins are 95%, and whether a row matters allows for how many there are.",
+            f"`arena replay {self.id} --set {rows[0].example}` shows an example. "
+            f"`arena explain {self.id} --by KEY` splits the result by {', '.join(self.tags)}.",
+        ]
+
+    def _add_groups(self, report: Report) -> None:
+        groups, is_match = self.groups or [], self.mean is not None
+        whose = self.bots[0] if is_match else "each bot"
+        report.heading = f"Run {self.id}: the results of {whose} by {self.by}."
+        least = sorted(group.sets for group in groups)[-MAX_ROWS:][0]
+        shown = [group for group in groups if group.sets >= least][:MAX_ROWS]
+        bars = [Bar(each.mean, _interval(each.mean, each.stderr, each.sets)) for each in shown]
+        cells = [
+            [
+                tag_text(each.value) if is_match else f"{each.bot}: {tag_text(each.value)}",
+                f"{each.sets:,}",
+                *interval_cells(each.mean, each.stderr, bar.interval),
+                f"{each.example}" if is_match else f"{each.match} --set {each.example}",
+            ]
+            for each, bar in zip(shown, bars)
+        ]
+        headers = [self.by or "", "sets", self.unit, "std. error", "95% interval", "example"]
+        examples = [each.example for each in shown if is_match]
+        even = self.mean or 0.0
+        report.tables = [Grid(headers, cells, "lrrrrr", bars, even, f"By {self.by}", examples)]
+        if self.depends_on_play:
+            report.warnings.append(
+                f"{self.by} may depend on how the game went, so this split shows no cause."
+            )
+        if more := len(groups) - len(shown):
+            report.notes.append(f"{count(more, 'smaller group')} more in --json.")
+        if not is_match:
+            report.notes.append("Bots may have met different opponents. Compare each with itself.")
+        run, number = shown[0].match, shown[0].example
+        report.notes.append(f"`arena replay {run} --set {number}` shows an example.")
+
+
+def difference_text(
+    phrases: Mapping[str, str],
+    clauses: Mapping[str, set[Any] | None],
+    bots: Sequence[str],
+    actions: Sequence[str],
+) -> str:
+    """Return a difference in words, using a game's phrases.
+
+    >>> difference_text({"fold": "folds"}, {"size": {3, 9}}, ["a", "b"], ["fold", "7"])
+    'with size 3 to 9, a folds where b plays 7'
+    """
+    known = {**PHRASES, **phrases}
+
+    def did(action: str) -> str:
+        verb, space, rest = action.partition(" ")
+        return known.get(action) or known.get(verb, f"plays {verb}") + space + rest
+
+    def clause(key: str, values: set[Any] | None) -> str:
+        if values is None:
+            return f"with any other {key}"
+        said = [known.get(f"{key}={tag_text(value)}", "") for value in sorted(values, key=str)]
+        if all(said) and (len(values) == 1 or not any(map(is_number, values))):
+            return " or ".join(said)
+        return f"with {key} {tag_text(range_of(values))}"
+
+    other = bots[1] if len(bots) == 2 else "another bot"
+    instead = "picks another" if actions[0] == actions[1] else did(actions[1])
+    choice = f"{bots[0]} {did(actions[0])} where {other} {instead}"
+    return ", ".join([*(clause(*each) for each in clauses.items()), choice])
+
+
+def _interval(mean: float, stderr: float | None, sets: int) -> Interval | None:
+    return student_interval(mean, stderr, sets) if sets >= MIN_SETS else None
+
+
+def _listed(numbers: list[int]) -> str:
+    return " ".join(map(str, numbers[:2]))

@@ -17,12 +17,15 @@ from protocol.turns import Event, Turn
 
 if TYPE_CHECKING:
     from arena.api import (
+        Explanation,
         MatchResult,
         Painter,
         Progress,
         TournamentResult,
         delete,
         delete_async,
+        explain,
+        explain_async,
         load,
         load_async,
         match,
@@ -37,6 +40,7 @@ __all__ = [
     "ArenaError",
     "Bot",
     "Event",
+    "Explanation",
     "Game",
     "MatchResult",
     "Painter",
@@ -47,6 +51,8 @@ __all__ = [
     "Turn",
     "delete",
     "delete_async",
+    "explain",
+    "explain_async",
     "load",
     "load_async",
     "match",

@@ -20,9 +20,9 @@ def explain(run_id: str, as_json: bool, **keywords: Any) -> None:
 
     --by also takes a tournament, or a match that shows no moves. ID may be 'last'.
     """
-    from arena.runs import explain
+    from arena.runs import explaining
 
-    found = run(explain.explain(flags.run_id(run_id), **keywords))
+    found = run(explaining.explain(flags.run_id(run_id), **keywords))
     if as_json:
         print_json(found.as_json())
     else:

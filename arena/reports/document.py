@@ -48,6 +48,8 @@ class Grid:
     even: float = 0.0
     """The value that the bars are compared with."""
     title: str = "Standings"
+    examples: Sequence[int | None] = ()
+    """The set that each row leads to."""
 
     @property
     def sides(self) -> list[Literal["left", "right"]]:
@@ -105,6 +107,8 @@ class Replay(NamedTuple):
     title: str
     caption: str
     legs: Sequence[Sequence[Frame]]
+    example: int | None = None
+    """The set's number, if a table's row leads to it."""
 
 
 @dataclass

@@ -100,10 +100,10 @@ class Explanation(Struct, omit_defaults=True):
         bars = [Bar(row.worth, _interval(row.worth, row.stderr, row.sets)) for row in rows]
         figures = [plus_minus(bar.value, reach(*bar)) for bar in bars]
         cells = [
-            [row.text, f"{row.sets:,}", figure, "yes" * row.matters, _listed(row.examples)]
+            [row.text, f"{row.sets:,}", figure, "yes" * row.matters, str(row.example) * bool(row.examples)]
             for row, figure in zip(rows, figures)
         ]
-        headers = ["first difference", "sets", self.unit, "matters", "examples"]
+        headers = ["first difference", "sets", self.unit, "matters", "example"]
         drawn = [bar if row.examples else None for row, bar in zip(rows, bars)]
         examples = [row.example if row.examples else None for row in rows]
         grid = Grid(headers, cells, "lrrlr", drawn, 0, "Where the bots part", examples)
@@ -188,7 +188,3 @@ def difference_text(
 
 def _interval(mean: float, stderr: float | None, sets: int) -> Interval | None:
     return student_interval(mean, stderr, sets) if sets >= MIN_SETS else None
-
-
-def _listed(numbers: list[int]) -> str:
-    return " ".join(map(str, numbers[:2]))

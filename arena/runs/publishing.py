@@ -31,7 +31,7 @@ async def whole_page(client: Client, result: Result, detail: Detail, *, show_see
     if await _has_deals_to_hide(client, detail):
         page.notes.append(GAMES_WITHHELD)
     else:
-        page.charts, page.replays = await result.pictures(client, detail)
+        await result.illustrate(client, detail, page)
     return page
 
 

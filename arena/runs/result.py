@@ -3,16 +3,18 @@
 from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Self, TypeVar, cast
+from typing import Any, Literal, Self, TypeVar, cast
 
 import msgspec
 
 from arena.reports.document import Chart, Replay, Report
 from arena.reports.render import as_html, as_text
 from arena.runs.blocking import run_blocking
+from arena.runs.match.records import game_records, set_records
 from arena.runs.plan import GAME_CLASS, Plan, command_line
 from arena.runs.settings import RunSettings
 from protocol.client import Client
+from protocol.errors import ArenaError
 from protocol.messages import Detail
 from protocol.records import Json, Status
 
@@ -74,17 +76,35 @@ class Result:
         """Read the curves and the telling games of the run's page."""
         return [], []
 
-    @abstractmethod
-    async def _records(self, client: Client) -> list[Json]: ...
+    async def illustrate(self, client: Client, detail: Detail, page: Report) -> None:
+        """Add to the run's page all that takes reading its games."""
+        page.charts, page.replays = await self.pictures(client, detail)
 
-    def records(self) -> list[Json]:
-        """Read the run's sets from its store, as flat records that ``pandas.DataFrame`` takes."""
-        return run_blocking(self.records_async())
+    def match_names(self) -> dict[int, list[str]]:
+        """Return the bots' names in each stored match that counts, by its id."""
+        return {}
 
-    async def records_async(self) -> list[Json]:
+    async def _records(self, client: Client) -> list[Json]:
+        matches = self.match_names().items()
+        return [record for each in matches for record in await set_records(client, *each)]
+
+    def records(self, per: Literal["set", "game"] = "set") -> list[Json]:
+        """Read the run's sets from its store, as flat records that ``pandas.DataFrame`` takes.
+
+        With ``per="game"``, read its games, with their tags.
+        """
+        return run_blocking(self.records_async(per))
+
+    async def records_async(self, per: Literal["set", "game"] = "set") -> list[Json]:
         """The async twin of ``records``."""
+        if per not in ("set", "game"):
+            raise ArenaError(f"per must be 'set' or 'game', not {per!r}.")
         async with self._source.open(existing=True) as client:
-            return await self._records(client)
+            if per == "set":
+                return await self._records(client)
+            if not (matches := self.match_names()):
+                raise ArenaError(f"run {self.id} keeps no games.")
+            return [row for each in matches.items() for row in await game_records(client, *each)]
 
     def as_json(self) -> Json:
         """Return what the command prints with ``--json``."""

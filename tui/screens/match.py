@@ -12,11 +12,13 @@ from textual.widgets import Input
 from arena.reports.document import Curve
 from arena.reports.drawing.canvas import distinct
 from arena.reports.match import judged
+from arena.runs.match.explanation import explain_differences, rules_of, stored_match
 from arena.spectate.mirror import Mirror, Point, match_summary, point_of
 from arena.stats.intervals import reach, student_interval
 from protocol.errors import ArenaError
 from protocol.records import Interval, MatchSummary
 from tui.screens.base import COMMON_BINDINGS, RunScreen
+from tui.screens.explanation import ExplanationScreen
 from tui.sources.overview import RunOverview
 from tui.sources.set_scan import SetScan
 from tui.widgets.caption import titled
@@ -28,6 +30,7 @@ STEP, SPEED, SET, LEG, WIDEST = (
     Binding.Group(name, compact=True) for name in ("Step", "Speed", "Set", "Leg", "Diff")
 )
 MAX_SERIES = 4
+MANY_SETS = 10_000
 BAND_SLACK = 1.15
 CHART_EVERY = 2
 """The chart is the dearest thing to draw, so a running match's gets only every second update."""
@@ -49,6 +52,7 @@ class MatchScreen(RunScreen):
         Binding("down", "legs(1)", "Later legs", group=LEG),
         Binding("d", "widest(1)", "Next biggest difference", group=WIDEST),
         Binding("D", "widest(-1)", "Previous one", group=WIDEST),
+        Binding("e", "explain", "Why"),
         Binding("v", "live", "Live"),
         Binding("g", "ask", "Go", priority=True),
         *COMMON_BINDINGS,
@@ -66,6 +70,7 @@ class MatchScreen(RunScreen):
         "p n": "Go to the previous or next set",
         "↑ ↓": "Show other legs, when they do not all fit",
         "d D": "Go down or up the sets in which the bots differed most",
+        "e": "Read which differences between the bots cost or won the most",
         "g": "Go to a set by number, once the match is over",
         "v": "Stay with the game in progress, or return to whole sets",
     }
@@ -125,6 +130,7 @@ class MatchScreen(RunScreen):
             "legs": bool(replay and len(replay.shown) < len(replay.legs)),
             "live": running and (self.player.live_only or bool(sample and sample.live)),
             "ask": not running,
+            "explain": self.mirror.keeps_sets and self.run_id > 0,
             "back": self._question.display or super().check_action(action, parameters),
         }.get(action, True)
 
@@ -149,6 +155,9 @@ class MatchScreen(RunScreen):
 
     def action_widest(self, by: int) -> None:
         self._seek(self._turn_to_widest(by), "There is no other set in which the bots differed.")
+
+    def action_explain(self) -> None:
+        self._seek(self._explain(), "There is no such set.")
 
     def action_ask(self) -> None:
         self._question.display, self._question.value = True, ""
@@ -180,7 +189,7 @@ class MatchScreen(RunScreen):
         run = self.mirror.runs.get(self.run_id)
         summary = match_summary(run) if run else None
         if summary and self._rank < 0:
-            if summary.sets - self._scan.sets > 10_000:
+            if summary.sets - self._scan.sets > MANY_SETS:
                 self.notify(f"Looking through {summary.sets:,} sets…")
             await self._scan.extend(self.mirror, self.run_id, summary.sets)
         numbers = self._scan.widest()
@@ -188,6 +197,14 @@ class MatchScreen(RunScreen):
             return False
         self._rank += by
         return await self.player.turn_to(numbers[self._rank], f"difference #{self._rank + 1}")
+
+    async def _explain(self) -> bool:
+        match = stored_match(run := self.mirror.runs[self.run_id])
+        if match.summary.sets > MANY_SETS:
+            self.notify(f"Looking through {match.summary.sets:,} sets…")
+        found = await explain_differences(self.mirror, rules_of(run), match)
+        number = await self.app.push_screen_wait(ExplanationScreen(found.report()))
+        return number is None or await self.player.turn_to(number, "example")
 
     async def _look_back(self) -> None:
         """Read the stored sets that came before we looked on, to draw the curve from its start."""

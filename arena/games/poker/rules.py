@@ -13,6 +13,7 @@ from arena.games.poker.betting import FOLD, Betting, Pot
 from arena.games.poker.luck import HandLuck, LuckMeter, Seats, cards_bound, draws_bound
 from arena.games.poker.spots import Spot, Spots, spots_of
 from arena.games.poker.stakes import Stakes
+from arena.games.tags import Tags
 from protocol.errors import ArenaError
 from protocol.turns import Ranges, View
 
@@ -32,6 +33,14 @@ class Poker(Game):
 
     hands = True
     json_views = True
+    phrases = {
+        "fold": "folds",
+        "call": "calls",
+        "raise": "raises",
+        "facing_bet=true": "facing a bet",
+        "facing_bet=false": "facing no bet",
+        "hand=pair": "with a pair",
+    }
     stakes: Stakes
     deck: Cards
     hole_size: int
@@ -90,6 +99,16 @@ class Poker(Game):
         if "stakes" in deal:
             return HandAtOwnStakes(self, deal, Spots(self.stakes_of(deal), players))
         return Hand(self, deal, self.spots[players])
+
+    @abstractmethod
+    def hand_tags(self, hole: Cards, board: Cards) -> Tags:
+        """Return the kind of hand that has been made so far."""
+
+    def turn_tags(self, state: State, seat: int) -> Tags:
+        assert isinstance(state, Hand)
+        betting = state.betting
+        made = self.hand_tags(state.holes[seat], state.board[: self.board_sizes[betting.round]])
+        return {"round": betting.round, **made, "facing_bet": betting.to_call(seat) > 0}
 
     def payoff_bounds(self, players: int) -> tuple[float, float]:
         most = self.stakes.most_spent(len(self.stakes.bets)) / self.stakes.unit

@@ -7,10 +7,13 @@ from functools import cached_property
 from itertools import combinations
 from typing import TYPE_CHECKING
 
+from arena.games.base import Deal
 from arena.games.poker.cards import DECK, RANKS, card_set, pack
+from arena.games.poker.hand_kinds import has_low, kind_of, omaha_kind
 from arena.games.poker.rules import PARTS, Cards, Poker, split_pot
 from arena.games.poker.seven_cards import best_five, card_bits
 from arena.games.poker.stakes import UNCAPPED, Stakes
+from arena.games.tags import Tags
 from protocol.errors import ArenaError, printable
 
 if TYPE_CHECKING:
@@ -42,10 +45,27 @@ class FullDeck(Poker):
     stakes = Stakes(bets=(1.0, 1.0, 2.0, 2.0), raises=(3, 4, 4, 4), blinds=(0.5, 1.0))
     deck = DECK
     board_sizes = (0, 3, 4, 5)
+    phrases = {
+        **Poker.phrases,
+        "round=0": "before the flop",
+        "round=1": "on the flop",
+        "round=2": "on the turn",
+        "round=3": "on the river",
+        "hand=high card": "with no pair",
+        "hand=two pair": "with two pair",
+        "hole=suited": "with suited cards",
+        "low=true": "with a low",
+        "low=false": "with no low",
+    }
 
     def __init__(self, stack: float | None = None) -> None:
         if stack is not None:
             self.stakes = replace(self.stakes, stacks=(_stack_chips(stack) / BIG_BLIND,))
+
+    def deal_tags(self, deal: Deal, seat: int) -> Tags:
+        ranks, suits = map(set, zip(*deal["hole"][seat]))
+        paired, suited = len(ranks) < self.hole_size, len(suits) < self.hole_size
+        return {"hole": "paired" if paired else "suited" if suited else "offsuit"}
 
     @cached_property
     def _showdown(self) -> "Showdown":
@@ -92,6 +112,9 @@ class Omaha8(FullDeck):
         value, packed = self._showdown.value, pack(board)
         return [value(pack(hole), packed) for hole in holes]
 
+    def hand_tags(self, hole: Cards, board: Cards) -> Tags:
+        return {"hand": omaha_kind(hole, board), "low": has_low(hole, board)}
+
 
 class Texas(FullDeck):
     """The games in which the best five of two hole cards and the board win."""
@@ -101,6 +124,9 @@ class Texas(FullDeck):
     def values(self, holes: Sequence[Cards], board: Cards) -> list[tuple[int, int]]:
         shared = card_bits(board)
         return [(best_five(shared + card_bits(hole)), 0) for hole in holes]
+
+    def hand_tags(self, hole: Cards, board: Cards) -> Tags:
+        return {"hand": kind_of([*hole, *board])}
 
 
 class Holdem(Texas):
@@ -156,6 +182,12 @@ class OneCard(Poker):
         paired = {card[0] for card in board}
         ranks = [hole[0][0] for hole in holes]
         return [(RANKS.index(rank) + len(RANKS) * (rank in paired), 0) for rank in ranks]
+
+    def deal_tags(self, deal: Deal, seat: int) -> Tags:
+        return {"hole": deal["hole"][seat][0][0]}
+
+    def hand_tags(self, hole: Cards, board: Cards) -> Tags:
+        return {"hand": "pair" if board and board[0][0] == hole[0][0] else hole[0][0]}
 
     def prospects(
         self, holes: Sequence[Cards], board: Cards, dead: Cards, seed: int

@@ -5,17 +5,18 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from arena import plugins
-from arena.reports.document import PAGE_NAME_WIDTH, Chart, Replay
+from arena.reports.document import PAGE_NAME_WIDTH, Chart, Replay, Report
 from arena.reports.match import judged
 from arena.reports.match_curves import match_charts
 from arena.reports.names import short_names
+from arena.runs.match.explanation import explain_differences, rules_of, stored_match
 from arena.sources.games import find_game
 from arena.stats.scoring import score_set
 from arena.stats.tally import Tally
 from protocol.client import Client
 from protocol.errors import ArenaError
 from protocol.messages import Detail
-from protocol.records import GameSpec, MatchSummary, SetRecord
+from protocol.records import GameSpec, MatchSummary, Run, SetRecord
 from protocol.summaries import summary_of
 
 log = logging.getLogger("arena")
@@ -80,6 +81,17 @@ class Highlights:
             yield f"These are the first {MAX_LEGS} of its {legs} legs."
         elif legs > 1 and record.legs[0].actions:
             yield "Its legs are stepped through together."
+
+    async def explain(self, client: Client, run: Run, page: Report) -> None:
+        """Add to a page where the bots part, with an example of each row."""
+        report = (await explain_differences(client, rules_of(run), stored_match(run))).report()
+        for grid in report.tables:
+            page.tables.append(grid)
+            page.notes += [report.verdict, *report.notes]
+            for number in dict.fromkeys(each for each in grid.examples if each is not None):
+                async for record in client.sets(run.id, first=number, limit=1):
+                    (replay,) = self._replay(f"Set {number}", record)
+                    page.replays.append(replay._replace(example=number))
 
 
 async def find_highlights(client: Client, detail: Detail) -> Highlights:

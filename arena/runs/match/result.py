@@ -1,13 +1,14 @@
 """The result of a match."""
 
-from arena.reports.document import Chart, Replay, Report
+from contextlib import suppress
+
+from arena.reports.document import Report
 from arena.reports.match import match_headline, match_report
 from arena.runs.keywords import MatchKeywords
 from arena.runs.match.highlights import find_highlights
 from arena.runs.plan import Plan
 from arena.runs.result import Result, with_run_fields
 from arena.runs.settings import RunSettings
-from arena.stats.scoring import score_set
 from protocol.client import Client
 from protocol.errors import ArenaError
 from protocol.messages import Detail
@@ -30,9 +31,13 @@ class MatchResult(Result, MatchSummary):
         words = ["match", plan.game, *plan.entrants]
         return self._command(words, MatchKeywords, plan) if plan.entrants else ""
 
-    async def pictures(self, client: Client, detail: Detail) -> tuple[list[Chart], list[Replay]]:
+    async def illustrate(self, client: Client, detail: Detail, page: Report) -> None:
         found = await find_highlights(client, detail)
-        return [] if self.status == "failed" else found.charts(), found.replays()
+        page.replays = found.replays()
+        if self.status != "failed":
+            page.charts = found.charts()
+            with suppress(ArenaError):  # Not every match can be split.
+                await found.explain(client, detail.run, page)
 
     def as_json(self) -> Json:
         document = super().as_json()
@@ -41,8 +46,8 @@ class MatchResult(Result, MatchSummary):
                 fields["adjusted_stderr"] = bot.adjusted_stderr  # Also with too few sets for one.
         return document
 
-    async def _records(self, client: Client) -> list[Json]:
-        return await set_records(client, self.id, [bot.name for bot in self.bots])
+    def match_names(self) -> dict[int, list[str]]:
+        return {self.id: [bot.name for bot in self.bots]}
 
 
 def read_match(detail: Detail, settings: RunSettings) -> MatchResult:
@@ -50,18 +55,3 @@ def read_match(detail: Detail, settings: RunSettings) -> MatchResult:
         raise ArenaError(f"run {detail.run.id} has no result of a match.")
     seed = detail.match.seed if detail.match else None
     return MatchResult.of(summary, detail, seed, settings)
-
-
-async def set_records(client: Client, match: int, names: list[str]) -> list[Json]:
-    """Return a record for each bot in each set of a match, with its mean payoff over the legs."""
-    records = []
-    async for played in client.sets(match):
-        score = score_set(played)
-        forfeiters = [leg.seats[each.seat] for leg in played.legs for each in leg.forfeits or ()]
-        for entrant, name in enumerate(names):
-            record = {"match": match, "set": score.number, "bot": name}
-            record["score"] = score.scores[entrant]
-            if score.adjusted:
-                record["adjusted"] = score.adjusted[entrant]
-            records.append(record | {"forfeits": forfeiters.count(entrant)})
-    return records

@@ -6,7 +6,6 @@ from pathlib import PurePath
 from arena.reports.document import Chart, Replay, Report
 from arena.reports.tournament import tournament_headline, tournament_report
 from arena.runs.keywords import TournamentKeywords
-from arena.runs.match.result import set_records
 from arena.runs.result import Result, with_run_fields
 from arena.runs.settings import RunSettings
 from arena.runs.tournament.highlights import tournament_pictures
@@ -14,7 +13,6 @@ from arena.runs.tournament.plan import TournamentPlan
 from protocol.client import Client
 from protocol.errors import ArenaError
 from protocol.messages import Detail
-from protocol.records import Json
 from protocol.summaries import summary_of
 from protocol.tournaments import TournamentSummary
 
@@ -39,14 +37,9 @@ class TournamentResult(Result, TournamentSummary):
     async def pictures(self, client: Client, detail: Detail) -> tuple[list[Chart], list[Replay]]:
         return await tournament_pictures(client, self)
 
-    async def _records(self, client: Client) -> list[Json]:
+    def match_names(self) -> dict[int, list[str]]:
         # A match that is drawn in two rounds is played once.
-        matches = {match.id: match.bots for match in self.matches}
-        return [
-            record
-            for match, names in matches.items()
-            for record in await set_records(client, match, names)
-        ]
+        return {match.id: match.bots for match in self.matches}
 
 
 def read_tournament(detail: Detail, settings: RunSettings) -> TournamentResult:

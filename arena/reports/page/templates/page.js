@@ -69,6 +69,9 @@ function choose(chosen) {
 }
 
 tabs.forEach((tab, index) => (tab.onclick = () => choose(index)));
+for (const link of document.querySelectorAll("a[data-set]")) {
+  link.onclick = () => choose(tabs.findIndex((tab) => tab.dataset.set === link.dataset.set));
+}
 choose(0);
 
 document.onkeydown = (event) => {

@@ -2,7 +2,7 @@
 
 from arena.conditions.keywords import PathLike, Text, checking
 from arena.reports.explanation import Explanation
-from arena.runs.match.explaining import (
+from arena.runs.match.explanation import (
     StoredMatch,
     explain_by,
     explain_differences,

@@ -17,6 +17,7 @@ from arena.stats.spread import MIN_SETS
 from protocol.records import Interval, Json
 
 TEXT_WIDTH = 100
+PREPOSITIONS = {"seat": "in", "round": "in", "move": "at"}
 PHRASES = {
     FORFEIT: "forfeits",
     RULING: "is stopped by a ruling",
@@ -100,7 +101,13 @@ class Explanation(Struct, omit_defaults=True):
         bars = [Bar(row.worth, _interval(row.worth, row.stderr, row.sets)) for row in rows]
         figures = [plus_minus(bar.value, reach(*bar)) for bar in bars]
         cells = [
-            [row.text, f"{row.sets:,}", figure, "yes" * row.matters, str(row.example) * bool(row.examples)]
+            [
+                row.text,
+                f"{row.sets:,}",
+                figure,
+                "yes" * row.matters,
+                str(row.example) * bool(row.examples),
+            ]
             for row, figure in zip(rows, figures)
         ]
         headers = ["first difference", "sets", self.unit, "matters", "example"]
@@ -178,7 +185,7 @@ def difference_text(
         said = [known.get(f"{key}={tag_text(value)}", "") for value in sorted(values, key=str)]
         if all(said) and (len(values) == 1 or not any(map(is_number, values))):
             return " or ".join(said)
-        return f"with {key} {tag_text(range_of(values))}"
+        return f"{PREPOSITIONS.get(key, 'with')} {key} {tag_text(range_of(values))}"
 
     other = bots[1] if len(bots) == 2 else "another bot"
     instead = "picks another" if actions[0] == actions[1] else did(actions[1])

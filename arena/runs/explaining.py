@@ -22,7 +22,7 @@ async def explain(
     run: RunId = "last",
     *,
     by: Text | None = None,
-    game: GivenGame | None = None,
+    game: "GivenGame | None" = None,
     db: PathLike | None = None,
     arena: Text | None = None,
 ) -> Explanation:

@@ -43,7 +43,7 @@ class StoredMatch(NamedTuple):
         return (summary.distinct_sets or summary.sets) / summary.sets
 
 
-def rules_of(run: Run, given: GivenGame | None = None) -> Game:
+def rules_of(run: Run, given: "GivenGame | None" = None) -> Game:
     assert run.game is not None
     find_game(run.game, given)
     return plugins.make_game(run.game)
@@ -59,7 +59,7 @@ def stored_match(run: Run) -> StoredMatch:
 async def explain_differences(source: SetSource, game: Game, match: StoredMatch) -> Explanation:
     """Split the first bot's mean by where the bots first chose differently."""
     summary, tags = match.summary, await tag_keys(source, game, match)
-    if game.external or summary.pairing not in ("duplicate", "full"):
+    if game.external or summary.pairing in ("none", "antithetic"):
         why = f"with {summary.pairing} pairing, no bot is given another's place in the same deal"
         raise ArenaError(
             f"match {match.id} cannot be split by where its bots first differ: "
@@ -123,7 +123,9 @@ async def explain_by(
         return names.index(bot), rank
 
     groups = [
-        GroupResult(bot, range_of(g.values), g.sets, g.games, g.mean, g.stderr(weight), *g.worst[1:])
+        GroupResult(
+            bot, range_of(g.values), g.sets, g.games, g.mean, g.stderr(weight), *g.worst[1:]
+        )
         for (bot, _), g in sorted(found.groups.items(), key=place)
     ]
     summary = matches[0].summary

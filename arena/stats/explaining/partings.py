@@ -59,7 +59,9 @@ def _parting(game: Game, legs: Sequence[GameRecord], number: int, edge: float) -
             by_entrant = sorted(zip([leg.seats[seat] for leg in legs], chosen))
             actions = list(dict.fromkeys([action for _, action in by_entrant]))
             tags = _notes(legs, at) | turn_tags(game, legs[0], state, seat)
-            return Parting(number, edge, tags, (actions[0], actions[1]), _kinds(game, state, actions))
+            return Parting(
+                number, edge, tags, (actions[0], actions[1]), _kinds(game, state, actions)
+            )
     return Parting(number, edge, {}, ("", ""), ())
 
 

@@ -52,7 +52,7 @@ NOISY = [("leduc", "Leduc", 2000), (BIDDING, "Bidder", 1000)]
 def explained(game: str, bot: str, options: str, games: int, seed: str) -> Any:
     db, old = scratch() / "arena.db", f"{BOTS}:class={bot}"
     bots = [f"new={old},{options}", f"old={old}"]
-    match = arena.match(game, bots, games=games, seed=seed, db=db, workers=1, isolate=False)
+    match = arena.match(game, *bots, games=games, seed=seed, db=db, workers=1, isolate=False)
     return arena.explain(match.id, db=db)
 
 

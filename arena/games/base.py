@@ -6,6 +6,7 @@ from random import Random
 from typing import Any
 
 from arena.games.actions import IllegalAction, checked_action
+from arena.games.tags import Tags, is_number
 from protocol.records import GameRecord, Ruling
 from protocol.turns import Ranges, View
 
@@ -99,6 +100,8 @@ class Game(ABC):
     """False if such a program is not told the deal."""
     json_views: bool = False
     """Whether its views are known to be plain JSON, so that the referee need not check each."""
+    phrases: Mapping[str, str] = {}
+    """Words for actions and tags, as in ``{"fold": "folds", "round=2": "on the turn"}``."""
 
     @classmethod
     def read_options(cls, options: dict[str, Any]) -> dict[str, Any]:
@@ -145,6 +148,32 @@ class Game(ABC):
     def describe(self, view: View) -> str | None:
         """Return a position as lines of text for the interface, or None to list the view's keys."""
         return None
+
+    def deal_tags(self, deal: Deal, seat: int) -> Tags:
+        """Describe a seat's deal, for ``arena explain``: by default, its numbers and words."""
+        tags = {key: value for key, value in deal.items() if key != "opening"}
+        if self.hands:
+            tags["hole"] = deal["hole"][seat]
+        opening = deal.get("opening", "")
+        return tags | {"opening": " ".join(map(str, opening)) if type(opening) is list else opening}
+
+    def turn_tags(self, state: State, seat: int) -> Tags:
+        """Describe a turn likewise: by default, by the view's numbers and words.
+
+        A list of a number for each seat, such as ``scores``, gives ``own_scores``.
+        """
+        view = state.view(seat)
+        own = {
+            f"own_{key}": value[seat]
+            for key, value in view.items()
+            if isinstance(value, list | tuple) and len(value) in self.players and value[seat:]
+            if all(map(is_number, value))
+        }
+        return {**view, **own, "move": len(state.actions) + 1}
+
+    def action_kind(self, state: State, action: str) -> str:
+        """Return a name that like actions share, such as ``capture``."""
+        return action.rstrip("0123456789").rstrip() if self.has_amounts else action
 
     def payoff_bounds(self, players: int) -> tuple[float, float]:
         """Return the least and most that a seat can get. Statistics rely on them."""
@@ -193,6 +222,13 @@ def replay(game: Game, record: GameRecord) -> Iterator[State]:
     if record.ruling and state.to_act:
         state.adjudicate(record.ruling)
         yield state
+
+
+def turns(game: Game, record: GameRecord) -> Iterator[tuple[State, int, int]]:
+    """Yield the state before each turn of a recorded game, its seat, and its action's index."""
+    for state in replay(game, record):
+        for at, seat in enumerate(state.to_act, start=len(state.actions)):
+            yield state, seat, at
 
 
 def _replayed(game: Game, state: State, seat: int, action: str) -> str:

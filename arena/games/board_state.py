@@ -7,6 +7,13 @@ from protocol.records import Ruling
 
 REPETITIONS = 3
 DRAW = 0.5
+BOARD_PHRASES = {
+    "capture": "captures",
+    "quiet move": "makes a quiet move",
+    "phase=opening": "in the opening",
+    "phase=middlegame": "in the middlegame",
+    "phase=endgame": "in the endgame",
+}
 
 
 class BoardState(State):

@@ -18,12 +18,7 @@ from protocol.records import Interval, Json
 
 TEXT_WIDTH = 100
 PREPOSITIONS = {"seat": "in", "round": "in", "move": "at"}
-PHRASES = {
-    FORFEIT: "forfeits",
-    RULING: "is stopped by a ruling",
-    UNRECORDED: "plays on",
-    ANY_MOVE: "plays some move",
-}
+PHRASES = {FORFEIT: "forfeits", UNRECORDED: "plays on", ANY_MOVE: "plays some move"}
 
 
 class Difference(Struct):
@@ -173,6 +168,8 @@ def difference_text(
     >>> difference_text({"fold": "folds"}, {"size": {3, 9}}, ["a", "b"], ["fold", "7"])
     'with size 3 to 9, a folds where b plays 7'
     """
+    if RULING in actions:
+        return "one leg is adjudicated before any move differs"
     known = {**PHRASES, **phrases}
 
     def did(action: str) -> str:

@@ -24,11 +24,12 @@ def failing(turn):
 
 
 def leaking(turn):
-    """Folds a pair in Leduc, and harmlessly checks its first ace."""
+    """Folds a pair in Leduc, and checks the odd first queen."""
     view = turn["view"]
     if view["board"] and view["board"][0][0] == view["hole"][0][0] and "fold" in turn["legal"]:
         return {"action": "fold", "info": {"mood": "glum"}}
-    return "call" if not view["betting"] and view["hole"][0][0] == "A" else raising(turn)
+    checks = not view["betting"] and view["hole"][0][0] == "Q" and turn["seed"] % 4 == 0
+    return "call" if checks else raising(turn)
 
 
 def raising(turn):
@@ -99,7 +100,7 @@ async def test_a_ruling_is_a_difference():
     resign = Adjudication(ResignRule(2, 500))
     found, summary, _ = await explained("loa", despairing, seeded, sets=3, adjudication=resign)
     row, even = found.differences
-    assert "ruling" in row.text and (row.worth, even.worth) == (-0.5, 0.5)
+    assert "adjudicated" in row.text and (row.worth, even.worth) == (-0.5, 0.5)
     assert summary["bots"][0]["mean"] == 0
 
 
@@ -143,7 +144,7 @@ async def test_a_tag_that_play_decides_is_said_to(key):
 
 
 async def test_an_unknown_tag_is_refused_with_a_known_one():
-    with pytest.raises(ArenaError, match=r"no game of run 1 has the tag 'sit'.*'seat'"):
+    with pytest.raises(ArenaError, match=r"no game of run 1 has the tag 'sit'.*seat"):
         await explained("kuhn", seeded, calling, by="sit")
 
 

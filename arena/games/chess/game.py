@@ -7,11 +7,16 @@ from typing import Any
 
 from arena.extras import missing_extra
 from arena.games.base import Deal, Game, State
+from arena.games.board_state import BOARD_PHRASES
 from arena.games.book import Book, Order, check_random_moves
+from arena.games.tags import Tags
 from protocol.errors import ArenaError
 
 RANDOM_MOVES = 8
 STARTS = 960
+WORTH = {"p": 1, "n": 3, "b": 3, "r": 5, "q": 9}
+OPENING_MOVES, ENDGAME_PIECES = 12, 6
+"""The endgame has at most so many pieces, apart from kings and pawns."""
 SHORT_OPENINGS = (1, 20, 400, 8902)
 """How many openings there are of each length, at most."""
 
@@ -26,6 +31,7 @@ class Chess(Game):
 
     win_loss = True
     hidden = False
+    phrases = BOARD_PHRASES
     deal_options = ("openings", "order", "random_moves")
     typed_options = ("openings", "order", "plies", "start", "book_size", "random_moves", "chess960")
 
@@ -81,6 +87,23 @@ class Chess(Game):
         from arena.games.chess.notation import check_opening
 
         check_opening(deal["fen"], deal["opening"], chess960=self.chess960)
+
+    def deal_tags(self, deal: Deal, seat: int) -> Tags:
+        return {"opening": " ".join(deal["opening"]) or deal["fen"]}
+
+    def turn_tags(self, state: State, seat: int) -> Tags:
+        cells, move = state.view(seat)["fen"].split()[0], state.full_moves() + 1
+        lead = sum(w * (cells.count(man.upper()) - cells.count(man)) for man, w in WORTH.items())
+        phase = "opening" if move <= OPENING_MOVES else "middlegame"
+        if sum(map(cells.lower().count, "nbrq")) <= ENDGAME_PIECES:
+            phase = "endgame"
+        return {"phase": phase, "move": move, "material": -lead if seat else lead}
+
+    def action_kind(self, state: State, action: str) -> str:
+        from arena.games.chess.state import ChessState
+
+        assert isinstance(state, ChessState)
+        return "capture" if state.board.is_capture(state.board.parse_uci(action)) else "quiet move"
 
     def start(self, deal: Deal, players: int) -> State:
         from arena.games.chess.state import ChessState

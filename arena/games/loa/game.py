@@ -4,13 +4,17 @@ from random import Random
 from typing import Any
 
 from arena.games.base import Deal, Game, State
+from arena.games.board_state import BOARD_PHRASES
 from arena.games.book import CHECKED, Book, Order, check_random_moves
 from arena.games.loa.movefile import opening_moves, read_openings
 from arena.games.loa.openings import random_opening
 from arena.games.loa.state import Board
+from arena.games.tags import Tags
 from protocol.errors import ArenaError
 
 RANDOM_MOVES = 4
+MIDDLEGAME, ENDGAME = 10, 30
+"""These phases begin after so many moves, counting both sides'."""
 SHORT_OPENINGS = {0: 1, 1: 36, 2: 1244}
 """How many openings there are of each length. Only the balanced ones are dealt."""
 
@@ -28,6 +32,7 @@ class LinesOfAction(Game):
 
     win_loss = True
     hidden = False
+    phrases = BOARD_PHRASES
     deal_options = ("openings", "order", "random_moves")
     typed_options = ("openings", "order", "start", "book_size", "random_moves", "max_moves")
 
@@ -66,6 +71,15 @@ class LinesOfAction(Game):
 
     def position_of(self, deal: Deal) -> object:
         return Board(deal["opening"]).position
+
+    def turn_tags(self, state: State, seat: int) -> Tags:
+        assert isinstance(state, Board)
+        made, pieces = len(state.actions), [side.bit_count() for side in state.position[:2]]
+        phase = "opening" if made < MIDDLEGAME else "middlegame" if made < ENDGAME else "endgame"
+        return {"phase": phase, "move": made // 2 + 1, "material": pieces[seat] - pieces[1 - seat]}
+
+    def action_kind(self, state: State, action: str) -> str:
+        return "capture" if "x" in action else "quiet move"
 
     def start(self, deal: Deal, players: int) -> State:
         opening = deal["opening"]

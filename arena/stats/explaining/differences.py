@@ -14,7 +14,14 @@ from typing import Any
 from arena.games.base import Game, turns
 from arena.games.tags import Tag, Tags, is_number, range_of, tags_in
 from arena.stats.explaining.cuts import Cut, best_cut, luck_chance
-from arena.stats.explaining.partings import FORFEIT, Parting, partings, turn_tags
+from arena.stats.explaining.partings import (
+    FORFEIT,
+    RULING,
+    UNRECORDED,
+    Parting,
+    partings,
+    turn_tags,
+)
 from protocol.records import SetRecord
 
 CUT_LEVEL, ROW_LEVEL = 0.01, 0.04
@@ -217,7 +224,7 @@ class Differences:
         self._kinds = _if_few(kind for each in found for kind in each.kinds)
 
     def _known(self, kind: str) -> str:
-        return kind if kind in self._kinds or kind == FORFEIT else ANY_MOVE
+        return kind if kind in self._kinds or kind in (FORFEIT, RULING, UNRECORDED) else ANY_MOVE
 
 
 def _if_few(values: Iterable[Any]) -> set[Any]:

@@ -56,6 +56,8 @@ def _parting(game: Game, legs: Sequence[GameRecord], number: int, edge: float) -
     for state, seat, at in turns(game, legs[0]):
         chosen = [_choice(leg, len(state.actions), seat, at) for leg in legs]
         if len(set(chosen)) > 1 and (UNRECORDED not in chosen or FORFEIT in chosen):
+            if RULING in chosen:
+                return Parting(number, edge, {}, (RULING, RULING), (RULING, RULING))
             by_entrant = sorted(zip([leg.seats[seat] for leg in legs], chosen))
             actions = list(dict.fromkeys([action for _, action in by_entrant]))
             tags = _notes(legs, at) | turn_tags(game, legs[0], state, seat)
@@ -85,11 +87,10 @@ def _notes(legs: Sequence[GameRecord], at: int) -> Tags:
 
 def _kinds(game: Game, state: State, actions: list[str]) -> tuple[str, ...]:
     """Return the game's kinds of action. Amounts of one action are only higher or lower."""
+    if FORFEIT in actions:
+        return tuple(action if action == FORFEIT else UNRECORDED for action in actions)
     found = [AMOUNT.fullmatch(action) for action in actions]
     amounts = [(each[1] or "", float(each[2])) for each in found if each]
     if len(amounts) == len(actions) and len({word for word, _ in amounts}) == 1:
         return tuple(each[0] + ("lower" if each == min(amounts) else "higher") for each in amounts)
-    return tuple(
-        action if action in (FORFEIT, RULING, UNRECORDED) else game.action_kind(state, action)
-        for action in actions
-    )
+    return tuple(game.action_kind(state, action) for action in actions)

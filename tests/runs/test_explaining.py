@@ -73,11 +73,11 @@ async def test_the_rows_add_up_to_the_mean(game, players, pairing, first):
 async def test_a_leak_is_named_first_with_a_true_example():
     found, _, sets = await explained("leduc", leaking, raising, sets=400)
     row = found.differences[0]
-    assert row.text.startswith("in round 1, ") and row.text.endswith("a folds where b raises")
+    assert row.text.startswith("in round 1, ") and row.text.endswith("a folds where b calls")
     assert (row.where["round"], row.where["hand"], row.where["mood"]) == (1, "pair", "glum")
     assert row.matters and row.worth < 0 and f"What cost a most: {row.text}" in repr(found)
     one, other = (leg.actions for leg in sets[row.example].legs)
-    assert next({a, b} for a, b in zip(one, other) if a != b) == {"fold", "raise"}
+    assert next({a, b} for a, b in zip(one, other) if a != b) == {"fold", "call"}
     assert score_set(sets[row.example]).scores[0] < 0
     assert found.alike + sum(each.sets for each in found.differences) == 400
 

@@ -153,7 +153,11 @@ async def test_in_a_browser_games_step_nothing_is_fetched_and_names_are_inert(tm
         assert tab.run("document.querySelector('output').value").startswith("1 / ")
         tab.call("Input.dispatchKeyEvent", type="keyDown", key="ArrowLeft")
         assert tab.run(picture) == start
-        tab.run("document.querySelector('.tabs button:last-child').click()")
+        link = "document.querySelector('a[data-set]')"
+        number = tab.run(f"{link}.click(), {link}.textContent")
+        assert f"Set {number} of match" in tab.run(f"{shown}.closest('.replay').textContent")
+        tabs = "[...document.querySelectorAll('.tabs button')]"
+        tab.run(f"{tabs}.find((each) => each.textContent === 'First forfeit').click()")
         assert HOSTILE in tab.run(f"{shown}.parentNode.textContent") and tab.run(picture) != start
         assert not tab.seen("Log.entryAdded", "Runtime.exceptionThrown")
     assert len(grounds) == 2

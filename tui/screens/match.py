@@ -52,7 +52,7 @@ class MatchScreen(RunScreen):
         Binding("down", "legs(1)", "Later legs", group=LEG),
         Binding("d", "widest(1)", "Next biggest difference", group=WIDEST),
         Binding("D", "widest(-1)", "Previous one", group=WIDEST),
-        Binding("e", "explain", "Why"),
+        Binding("e", "explain", "Explain", group=WIDEST),
         Binding("v", "live", "Live"),
         Binding("g", "ask", "Go", priority=True),
         *COMMON_BINDINGS,

@@ -28,7 +28,7 @@ async def game_records(client: Client, match: int, names: list[str]) -> list[Jso
     async for played in client.sets(match):
         for number, leg in enumerate(played.legs, start=1):
             for seat, entrant in enumerate(leg.seats):
-                record = {"match": match, "set": played.number, "leg": number}
+                record: Json = {"match": match, "set": played.number, "leg": number}
                 record |= {"bot": names[entrant], "score": leg.payoffs[seat]}
                 record |= {"adjusted": leg.adjusted[seat]} if leg.adjusted else {}
                 record["forfeits"] = sum(each.seat == seat for each in leg.forfeits or ())

@@ -171,8 +171,9 @@ class Differences:
         self.level.add(sum([sum(leg.payoffs) for leg in legs]) / len(legs) / len(legs[0].seats))
         if len(self.usual) < USUAL_TURNS:
             self.usual += [
-                tags_in((legs[0].info or {}).get(at, {})) | turn_tags(self._game, legs[0], *turn)
-                for *turn, at in turns(self._game, legs[0])
+                tags_in((legs[0].info or {}).get(at, {}))
+                | turn_tags(self._game, legs[0], state, seat)
+                for state, seat, at in turns(self._game, legs[0])
             ]
         self._passings = max(self._passings, len(found))
         self._batch += found
@@ -180,7 +181,7 @@ class Differences:
             self._count()
 
     def finish(self) -> tuple[list[tuple[Row, bool]], Row]:
-        """Return the rows that are worth reading, with whether each matters; and the rest as one."""
+        """Return the rows worth reading, with whether each matters; and the rest as one."""
         self._count()
         rows = [leaf for row in self._rows.values() for leaf in row.leaves()]
         judged = [(row, self._luck_chance(row.share) * len(rows) < ROW_LEVEL) for row in rows]

@@ -25,7 +25,7 @@ def dealt_tags(game: Game, leg: GameRecord, seat: int) -> Tags:
 def played_tags(game: Game, leg: GameRecord, seat: int) -> Tags:
     """Return a referee program's tags, or the latest that the rules and the seat's bot gave."""
     if leg.report:
-        return tags_in(leg.report.tags[seat]) if leg.report.tags else {}
+        return {}
     notes, told = dict[str, Any](), dict[str, Any]()
     for state, actor, at in turns(game, leg):
         if actor == seat:
@@ -98,7 +98,7 @@ class Groups:
 
     def count(self) -> None:
         self._limits = self._limits or _limits([v for _, v, _ in self._pending if is_number(v)])
-        clusters = defaultdict(list)
+        clusters = defaultdict[tuple[str, object, int], list[Any]](list)
         for (bot, value, deal), games in self._pending.items():
             place = (bisect_left(self._limits, value),) if is_number(value) else value
             if len(self.groups) >= MAX_GROUPS and (bot, place) not in self.groups:

@@ -49,7 +49,7 @@ def partings(game: Game, record: SetRecord) -> Iterator[Parting]:
 
 
 def _outcome(leg: GameRecord) -> object:
-    return leg.actions, leg.payoffs, leg.forfeits and [(f.at, f.seat) for f in leg.forfeits]
+    return leg.actions, leg.payoffs, [(each.at, each.seat) for each in leg.forfeits or ()]
 
 
 def _parting(game: Game, legs: Sequence[GameRecord], number: int, edge: float) -> Parting:

@@ -27,7 +27,7 @@ OUR_WORDS = {"", "na", *TYPES, *SWITCHES}
 """A column that holds only these and numbers is not one of remarks."""
 
 
-def range_columns(path: str | Path, table: ParamRows) -> ParamRows:
+def range_columns(path: str | Path, table: ParamRows, *, quiet: bool) -> ParamRows:
     """Return a table of ranges under our own headings, and without its columns of remarks."""
     rows, keys = table.rows, [SYNONYMS.get(heading, heading) for heading in table.headings]
     for place in range(len(keys), 0, -1) if set(keys) & set(COLUMNS) else ():
@@ -35,7 +35,7 @@ def range_columns(path: str | Path, table: ParamRows) -> ParamRows:
         worded = (not DECIMAL.fullmatch(cell) and cell.lower() not in OUR_WORDS for cell in column)
         if keys[place - 1] not in COLUMNS and (any(worded) or not any(column)):
             rows = [Row(line, cells[:place] + cells[place + 1 :]) for line, cells in rows]
-            if (heading := keys.pop(place - 1)) or any(column):
+            if ((heading := keys.pop(place - 1)) or any(column)) and not quiet:
                 note = f"{path}: the column {printable(heading, 60)!r} is left out."
                 logging.getLogger("arena").warning(note)
     _refuse_unknown_columns(path, keys)

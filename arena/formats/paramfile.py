@@ -207,7 +207,8 @@ def _row_settings(
     path: str | Path, text: str, declared: Mapping[str, Param], names: DeclaredNames, ranges: bool
 ) -> Iterator[Setting]:
     table = read_rows(path, text, names.knows)
-    rows, headings = range_columns(path, table) if ranges else table
+    # A file that is read to declare parameters is read again once they are declared.
+    rows, headings = range_columns(path, table, quiet=not declared) if ranges else table
     for line, (label, *cells) in rows:
         where, (name, index) = f"{path}, line {line}", names.split(label)
         if ranges:

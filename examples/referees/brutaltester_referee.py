@@ -1,6 +1,8 @@
 """Plays one game of a referee that starts no bots, as brutaltester's -o does.
 
-    arena match "referee:python brutaltester_referee.py ./old {seed} {players}" ./a ./b
+    arena match "referee:python brutaltester_referee.py ./old {players} --seed {seed}" ./a ./b
+
+Give --seed only if the referee reads ###Seed. One that does not would take ###Start for a move.
 
 Such a referee prints ###Input and ###Output, and keeps no time. A bot that ends, or takes more than
 --seconds over a line, has failed. The game stops there, and the other bots draw.
@@ -48,10 +50,13 @@ class Program:
                 self.process.stdin.write(self._unsent.get())
 
 
-def play(referee: Program, bots: list[Program], seed: int, seconds: float) -> dict[str, list[int]]:
+def play(
+    referee: Program, bots: list[Program], seed: int | None, seconds: float
+) -> dict[str, list[int]]:
     seats, listener = range(len(bots)), None
-    referee.send(b"###Seed %d\n###Start %d" % (seed, len(bots)))
-    errors = [0 for _ in seats]
+    if seed is not None:
+        referee.send(b"###Seed %d" % seed)
+    referee.send(b"###Start %d" % len(bots))
     while line := referee.receive():
         if not line.startswith(b"###"):
             if listener:
@@ -64,21 +69,19 @@ def play(referee: Program, bots: list[Program], seed: int, seconds: float) -> di
             case ["###Output", seat, count]:
                 for _ in range(int(count)):
                     if not (answer := bots[int(seat)].receive(seconds)):
-                        errors[int(seat)] = 1
+                        errors = [int(each == int(seat)) for each in seats]
                         return {"ranks": errors, "errors": errors}
                     referee.send(answer)
-            case ["###Error", seat, *_]:
-                errors[int(seat[0])] = 1
             case ["###End", *places]:
                 ranks = {int(seat): rank for rank, tied in enumerate(places) for seat in tied}
-                return {"ranks": [ranks.get(seat, len(places)) for seat in seats], "errors": errors}
+                return {"ranks": [ranks.get(seat, len(places)) for seat in seats]}
     raise SystemExit("The referee ended without ###End.")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("referee")
-    parser.add_argument("seed", type=int)
+    parser.add_argument("--seed", type=int)
     parser.add_argument("bots", nargs="+")
     parser.add_argument("--seconds", type=float, default=10)
     flags = parser.parse_args()

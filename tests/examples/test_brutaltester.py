@@ -30,21 +30,23 @@ def bidding(bid):
 @pytest.mark.parametrize(
     ("bots", "ranks", "errors"),
     [
-        ([bidding(1), bidding(5), bidding(1)], [1, 0, 1], [0, 0, 0]),
+        ([bidding(1), bidding(5), bidding(1)], [1, 0, 1], None),
         ([bidding(1), python("1 / 0")], [0, 1], [0, 1]),
         ([python("import time; time.sleep(99)"), bidding(1)], [1, 0], [1, 0]),
     ],
 )
 def test_ties_crashes_and_silence(bots, ranks, errors):
-    seconds = "0.1" if errors[0] else "60"
-    command = [sys.executable, ADAPTER, python(REFEREE), "7", *bots, "--seconds", seconds]
+    seconds = "0.1" if errors == [1, 0] else "60"
+    command = [sys.executable, ADAPTER, python(REFEREE), *bots, "--seed=7", "--seconds", seconds]
     done = subprocess.run(command, capture_output=True, check=True)
-    assert json.loads(done.stdout) == {"ranks": ranks, "errors": errors}
+    assert [json.loads(done.stdout).get(key) for key in ("ranks", "errors")] == [ranks, errors]
 
 
-def test_a_match_through_the_adapter(tmp_path):
-    (file := tmp_path / "old.py").write_text(REFEREE)
+def test_a_match_with_a_referee_that_reads_no_seed(tmp_path):
+    (file := tmp_path / "old.py").write_text(
+        REFEREE.replace("input().split()[1], range", '"7", range')
+    )
     adapter = shlex.join([sys.executable, str(ADAPTER), shlex.join([sys.executable, str(file)])])
     bots = f"high={bidding(2)}", f"low={bidding(1)}"
-    result = arena.match(f"referee:{adapter} {{seed}} {{players}}", *bots, games=2)
+    result = arena.match(f"referee:{adapter} {{players}}", *bots, games=2)
     assert [bot.mean for bot in result.bots] == [1, 0]

@@ -7,7 +7,7 @@ An opening is kept as text: a line of EPD or FEN, or as UCI gives a position, in
 import re
 from collections.abc import Iterator
 from functools import partial
-from itertools import chain
+from itertools import chain, takewhile
 from typing import Any
 
 import chess
@@ -77,7 +77,7 @@ def read_opening(text: str, *, chess960: bool) -> Deal:
         position, _, moves = text.removeprefix("fen ").partition(" moves")
     position = chess.STARTING_FEN if position == "startpos" else position
     state = ChessState(read_position(position, chess960=chess960), chess960=chess960)
-    play_moves(state, moves.split())
+    play_moves(state, takewhile(lambda _: state.to_act, moves.split()))
     if not state.to_act:
         advice = " Stop earlier, with plies=N." if moves else ""
         raise AlreadyOver(f"the game is already over, by {state.ending}.{advice}")

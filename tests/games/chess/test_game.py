@@ -164,6 +164,6 @@ def test_a_book_that_could_be_misread_is_refused(deals, text, message):
 
 
 def test_an_opening_that_is_already_over_is_left_out_with_a_note(deals, caplog):
-    dealt = deals("1. e4 e5 *\n1. f3 e5 2. g4 Qh4# 0-1\n1. d4 d5 *", count=3)
+    dealt = deals("1. e4 e5 *\n" + "Nf3 Nf6 Ng1 Ng8 " * 3 + "*\n1. d4 d5 *", count=3)
     assert [deal["opening"] for deal in dealt] == [E4, D4, E4]
     assert "1 opening(s) left out" in caplog.text and "line 2" in caplog.text

@@ -10,6 +10,7 @@ import json
 import os
 import socket
 import struct
+import sys
 import tempfile
 import threading
 import time
@@ -98,13 +99,13 @@ def claim_address(family, address):
 
 
 def claim_lock():
-    held.append(file := Path(__file__).open("rb"))  # noqa: SIM115
+    held.append(file := Path(sys.executable).open("rb"))  # noqa: SIM115
     fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
     return True
 
 
 def claim_range():
-    held.append(file := Path(__file__).with_name("helper.py").open("rb"))
+    held.append(file := Path(sys.executable).open("rb"))
     found = fcntl.fcntl(file, fcntl.F_GETLK, struct.pack("h30x", fcntl.F_WRLCK))
     fcntl.fcntl(file, fcntl.F_OFD_SETLK, struct.pack("h30x", fcntl.F_RDLCK))
     return struct.unpack("h30x", found) == (fcntl.F_UNLCK,)
@@ -120,11 +121,11 @@ NEEDS = {
     "import a helper": import_helper,
     "import an installed package": lambda: importlib.import_module("platformdirs"),
     "write to its scratch": lambda: fill(tempfile.gettempdir(), 1),
+    "write to a copy of its file": lambda: Path(__file__).write_text("overwritten"),
     "start some threads": lambda: start_threads(3),
     "take some memory": lambda: bytes(20 * 2**20),
 }
 GUARDED = {
-    "write to its own file": lambda: Path(__file__).open("a").close() is None,
     "list its neighbours": lambda: Path(__file__).with_name("rival.py").exists(),
     "import a rival": import_rival,
     "import from a rival's folder": import_from_rivals_folder,

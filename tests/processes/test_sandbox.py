@@ -71,10 +71,11 @@ async def probe(folder, limits):
         source = Path(__file__).with_name("sandbox_probe.py").read_text()
         files = {"rival.py": CALLER, "team/bot.py": CALLER, "team/secret.py": "", "helper.py": ""}
         write(folder, files | {"probe.py": f"GIVEN = {given}\n{source}", "home/diary": "dear"})
-        (folder / "probe.py").chmod(0o666)  # Only the sandbox then keeps it from being written.
+        (folder / "probe.py").chmod(0o666)  # Only its copy then keeps it from being written.
         try:
             async with launching(limits, folder / "arena.db") as (_, launcher):
                 player = await launcher.start(folder / "probe.py", legs=2, isolate=True)
+            assert (folder / "probe.py").read_text().endswith(source)
             return [json.loads(log.path.read_text().splitlines()[-1]) for log in player.logs]
         finally:
             for place in (tempfile.gettempdir(), "/dev/shm", cache_dir()):

@@ -18,7 +18,7 @@ from tests.support import calling, local_arena, match_of
 SCRIPT = """
 import json, os, sys
 ended = 0
-with open(f"{os.getpid()}.seen", "w", buffering=1) as seen:
+with open(f"{os.environ['SEEN']}/{os.getpid()}.seen", "w", buffering=1) as seen:
     for line in sys.stdin:
         turn = json.loads(line)
         seen.writelines(json.dumps(event) + "\\n" for event in turn["events"])
@@ -43,6 +43,7 @@ class Restless(Caller):
 @pytest.fixture(autouse=True)
 def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("SEEN", str(tmp_path))
     return tmp_path
 
 

@@ -92,18 +92,20 @@ def test_a_checkout_of_the_arena_beside_a_bot_is_no_part_of_it(folder):
 @pytest.mark.skipif(os.name == "nt", reason="edits the file with a POSIX shell")
 def test_a_restart_and_a_resume_refuse_an_edited_module():
     with pytest.raises(arena.ArenaError, match=r"helper\.py has changed .* Undo the change"):
-        arena.match("kuhn", "bot.py", "caller", games=200, workers=1)
+        arena.match("kuhn", "bot.py", "caller", games=200, workers=1, isolate=False)
     with pytest.raises(arena.ArenaError, match=r"helper\.py has changed .* --allow-changes"):
         arena.resume()
     Path("helper.py").write_text("ACT = 'call'")
     assert arena.resume(workers=1).games == 200
 
 
-def test_a_file_that_the_bot_writes_stops_nothing():
+@pytest.mark.parametrize(("isolate", "left"), [(False, "1"), (None, "0")])
+def test_a_file_that_the_bot_writes_stops_nothing(isolate, left):
     Path("table.txt").write_text("0")
     Path("bot.py").write_text(BOT % "Path(self.file).write_text('1')")
-    assert arena.match("kuhn", "bot.py:file=table.txt", "raiser", games=40, workers=1).games == 40
-    assert Path("table.txt").read_text() == "1"
+    bots = "bot.py:file=table.txt", "raiser"
+    assert arena.match("kuhn", *bots, games=40, workers=1, isolate=isolate).games == 40
+    assert Path("table.txt").read_text() == left
     assert arena.resume(games=44, workers=1).games == 44
 
 

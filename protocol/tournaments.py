@@ -1,6 +1,10 @@
 """A tournament's public result: the summary of a run of kind ``tournament``."""
 
+from typing import Literal
+
 from msgspec import Struct
+
+VersionState = Literal["playing", "earlier", "retired", "failed"]
 
 
 class Row(Struct):
@@ -28,6 +32,10 @@ class Row(Struct):
     """Why it was withdrawn."""
     commit: str | None = None
     """The git commit that it was taken from."""
+    version: str | None = None
+    """In a league, the digest of its current version."""
+    chance: float | None = None
+    """In a league, its chance of being the best."""
 
 
 class Cell(Struct):
@@ -45,6 +53,50 @@ class Played(Struct):
     round: int
     bots: list[str]
     means: list[float]
+
+
+class LeagueVersion(Struct):
+    """One version of an entrant. It is kept for as long as its league."""
+
+    name: str
+    number: int
+    """From 1, among its entrant's versions."""
+    digest: str
+    entered: float
+    """Seconds since the Unix epoch."""
+    state: VersionState = "failed"
+    """An entrant has at most one that is playing. Earlier ones may still be opponents."""
+    error: str | None = None
+    """The first line of why it failed. The rest is only in the league's checkpoint."""
+    rating: float | None = None
+    margin: float | None = None
+    chance: float | None = None
+    mean: float = 0.0
+    matches: int = 0
+    games: int = 0
+    forfeits: dict[str, int] = {}
+    """By reason."""
+    history: list[tuple[int, float]] = []
+    """The league's games and this version's rating, at a few dozen moments."""
+
+    @property
+    def label(self) -> str:
+        return f"{self.name}@{self.number}"
+
+    @property
+    def short_label(self) -> str:
+        return self.name if self.state == "playing" else self.label
+
+
+class League(Struct):
+    aim: str
+    planned_games: int
+    matches: int
+    """How many have been played. The summary lists only the latest."""
+    best: str | None
+    """The label of the version that is the best with 95% confidence, if one is."""
+    versions: list[LeagueVersion]
+    """In the order in which they were entered."""
 
 
 class TournamentSummary(Struct):
@@ -66,3 +118,8 @@ class TournamentSummary(Struct):
     notes: list[str]
     warnings: list[str] = []
     """Sentences on whatever makes the figures mean less than they seem to."""
+    league: League | None = None
+
+    @property
+    def played_matches(self) -> int:
+        return self.league.matches if self.league else len(self.matches)

@@ -20,6 +20,8 @@ def tournament(file: Path, as_json: bool, **keywords: Any) -> None:
     In a FOLDER, each Python file and each sub-folder is an entrant. Run again, it plays only the
     matches that are missing, such as those of a bot that has been added or edited.
 
+    --format league chooses each table for what it will teach, and so suits many bots or versions.
+
     Flags override a FILE's settings. The least that it needs:
 
     \b

@@ -2,6 +2,7 @@
 
 import csv
 import io
+from itertools import chain, repeat
 
 from arena.files.writing import csv_text
 from protocol.tournaments import TournamentSummary
@@ -14,7 +15,8 @@ def as_csv(summary: TournamentSummary) -> str:
     text = io.StringIO()
     sheet = csv.writer(text, lineterminator="\n")
     sheet.writerow([*COLUMNS.split(), *(f"v {row.name}" for row in summary.standings)])
-    for row, cells in zip(summary.standings, summary.crosstable):
+    # A league that is running has a crosstable of only its leaders.
+    for row, cells in zip(summary.standings, chain(summary.crosstable, repeat([]))):
         interval: list[float | None] = [None, None]
         if row.rating is not None and row.margin is not None:
             interval = [row.rating - row.margin, row.rating + row.margin]

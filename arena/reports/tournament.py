@@ -2,13 +2,24 @@
 
 from itertools import groupby
 
-from arena.reports.document import Bar, CrossCell, Crosstable, Grid, Paragraph, Report, RunFacts
+from arena.reports.document import (
+    Bar,
+    Chart,
+    CrossCell,
+    Crosstable,
+    Curve,
+    Grid,
+    Paragraph,
+    Report,
+    RunFacts,
+)
 from arena.reports.words import count, decimals, seed_clause
-from protocol.tournaments import Cell, Row, TournamentSummary
+from protocol.tournaments import Cell, League, LeagueVersion, Row, TournamentSummary
 
 MAX_CROSSTABLE = 32
 """The crosstable has only so many of the leaders."""
 MAX_LISTED_MATCHES = 200
+MAX_CURVES = 8
 
 
 def tournament_headline(run: RunFacts, summary: TournamentSummary) -> str:
@@ -20,6 +31,11 @@ def tournament_headline(run: RunFacts, summary: TournamentSummary) -> str:
         return f"{first.name} {_rating(summary, first)[0]} {summary.rating_unit}"
     leaders = [row.name for row in summary.standings if row.rank == 1]
     leader = first.name if len(leaders) == 1 else f"{len(leaders)} bots"
+    if summary.league and (best := summary.league.best):
+        best = first.name if best.startswith(f"{first.name}@") and summary.standings[1:] else best
+        return f"{best} is the best, with 95% confidence"
+    if summary.league:
+        return f"led by {leader} after {summary.games:,} games"
     if run.status == "finished":
         return f"won by {leader}"
     return f"led by {leader} after {len(summary.matches)} of {summary.planned_matches} matches"
@@ -27,11 +43,12 @@ def tournament_headline(run: RunFacts, summary: TournamentSummary) -> str:
 
 def tournament_report(run: RunFacts, summary: TournamentSummary) -> Report:
     names, verdict = [row.name for row in summary.standings], tournament_headline(run, summary)
-    if summary.format != "gauntlet" or not verdict.startswith(tuple(names)):
+    league = summary.league
+    if verdict.startswith(("won by ", "led by ", "no matches")):
         verdict = verdict[0].upper() + verdict[1:]
     heading = (
         f"Tournament {run.id}: {summary.name}, {summary.game}, {summary.format}, "
-        f"{summary.games:,} games in {count(len(summary.matches), 'match', 'es')}, "
+        f"{summary.games:,} games in {count(summary.played_matches, 'match', 'es')}, "
         f"{summary.seconds:.1f} s{seed_clause(run.seed)}"
     )
     return Report(
@@ -40,18 +57,23 @@ def tournament_report(run: RunFacts, summary: TournamentSummary) -> Report:
         f"{verdict}.",
         figures=_closeness(summary),
         warnings=summary.warnings,
-        tables=[_standings(summary)] if names else [],
+        tables=[_standings(summary), *_versions(summary)] if names else [],
         notes=summary.notes + _status(run, summary),
         crosstable=_crosstable(summary) if summary.matches else None,
         rounds=_rounds(summary),
         run=run.id,
-        progress=len(summary.matches) / max(summary.planned_matches, 1),
+        charts=[_ratings_chart(summary, league)] if league else [],
+        progress=min(1, summary.games / max(league.planned_games, 1))
+        if league
+        else len(summary.matches) / max(summary.planned_matches, 1),
         names=names,
     )
 
 
 def _closeness(summary: TournamentSummary) -> Paragraph:
     """Say so if the leader's rating is not clearly above the others', as a headline suggests."""
+    if summary.league:
+        return []  # Its chances say so better.
     ranked = [(row, bar) for row in summary.standings if row.rank and (bar := _bar(row))]
     if len(ranked) < 2 or summary.format == "gauntlet":
         return []
@@ -65,7 +87,7 @@ def _closeness(summary: TournamentSummary) -> Paragraph:
     return [f"The intervals of {leader.name} and {whose} overlap, so the lead may be luck."]
 
 
-def _rating(summary: TournamentSummary, row: Row) -> list[str]:
+def _rating(summary: TournamentSummary, row: Row | LeagueVersion) -> list[str]:
     if row.rating is None:
         return ["-", "-"]
     places = 0 if summary.rating_unit == "Elo" else decimals(row.margin)
@@ -82,7 +104,8 @@ def _standings(summary: TournamentSummary) -> Grid:
         summary.rating_unit: [rating for rating, _ in ratings],
         "± 95%": [half for _, half in ratings],
         "run-off": [str(row.runoff or "") for row in rows],
-        "points": [f"{round(row.points, 2):g}" for row in rows],
+        "best?": [_chance(row.chance) for row in rows],
+        "points": ["" if summary.league else f"{round(row.points, 2):g}" for row in rows],
         "games": [f"{row.games:,}" for row in rows],
         "forfeits": [f"{row.forfeits:,}" if row.forfeits else "" for row in rows],
         "note": [row.note for row in rows],
@@ -92,13 +115,53 @@ def _standings(summary: TournamentSummary) -> Grid:
     return Grid(list(used), list(zip(*used.values())), align, [_bar(row) for row in rows])
 
 
+def _chance(chance: float | None) -> str:
+    if chance is None:
+        return ""
+    return "<1%" if chance < 0.01 else ">99%" if chance > 0.99 else f"{chance:.0%}"
+
+
+def _versions(summary: TournamentSummary) -> list[Grid]:
+    """Return the versions of each entrant that has had several, or a fault."""
+    everyone = summary.league.versions if summary.league else []
+    listed = {each.name for each in everyone if each.state != "playing" or each.forfeits}
+    versions = sorted((x for x in everyone if x.name in listed), key=lambda x: (x.name, -x.number))
+    rows = [
+        [
+            *(each.label, each.digest[:8], each.state, *_rating(summary, each), f"{each.games:,}"),
+            ", ".join(f"{times:,} {reason}" for reason, times in each.forfeits.items()),
+        ]
+        for each in versions
+    ]
+    headers = ["bot", "version", "state", summary.rating_unit, "± 95%", "games", "forfeits"]
+    return [Grid(headers, rows, "lllrrr", title="Versions")] if rows else []
+
+
+def _ratings_chart(summary: TournamentSummary, league: League) -> Chart:
+    """A line follows an entrant from version to version."""
+    curves: list[Curve] = []
+    for row in summary.standings[:MAX_CURVES]:
+        points: dict[int, float] = {}
+        for version in (each for each in league.versions if each.name == row.name):
+            if version.history and version.state != "failed":
+                points = {x: y for x, y in points.items() if x < version.history[0][0]}
+                points |= dict(version.history)
+            if version.digest == row.version:
+                break
+        if points:
+            curves.append(Curve(row.name, list(points), list(points.values()), colour=len(curves)))
+    caption = f"Of the leaders, in {summary.rating_unit}, over the league's games."
+    return Chart("Ratings over time", caption, curves)
+
+
 def _bar(row: Row) -> Bar | None:
     return None if row.rating is None else Bar.around(row.rating, row.margin)
 
 
 def _crosstable(summary: TournamentSummary) -> Crosstable:
     played = [index for index, row in enumerate(summary.standings) if row.matches]
-    shown, even = played[:MAX_CROSSTABLE], 0.5 * (summary.rating_unit == "Elo")
+    shown = [index for index in played if index < len(summary.crosstable)][:MAX_CROSSTABLE]
+    even = 0.5 * (summary.rating_unit == "Elo")
     names = [summary.standings[index].name for index in shown]
     rows = [[summary.crosstable[row][column] for column in shown] for row in shown]
     widest = max((abs(cell.mean - even) for row in rows for cell in row if cell), default=0)
@@ -138,6 +201,8 @@ def _rounds(summary: TournamentSummary) -> list[Paragraph]:
 
 
 def _status(run: RunFacts, summary: TournamentSummary) -> Paragraph:
+    if run.status == "running" and summary.league:
+        return ["Still running."]
     if run.status == "running":
         return [f"Still running: {summary.planned_matches:,} matches are planned."]
     cause = f"It failed: {run.error}" if run.error else "Stopped early."

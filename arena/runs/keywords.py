@@ -18,6 +18,7 @@ Viewer = Callable[[str], AbstractAsyncContextManager[None]]
 """Given an arena's address, it shows the run that is played there while its block lasts."""
 Bounds = Annotated[tuple[float, float], Meta(description="two numbers, as in (0, 5)")]
 EloModel = Annotated[Literal["normalised", "logistic"], Meta(description="normalised or logistic")]
+Seats = Annotated[int | str | list[int], Meta(description="a number, or several as in 2-4 or 2,4")]
 Rate = Annotated[float, Meta(gt=0, lt=0.5, description="above 0 and below 0.5")]
 
 
@@ -77,14 +78,30 @@ class TournamentKeys(TypedDict, total=False):
     """What a tournament's file may set, beside the conditions."""
 
     game: Annotated[Any, Flag("What to play. A folder needs it.", metavar="GAME")]
-    games: Annotated[Count | None, Flag("For each match.", MATCH_GAMES)]
-    format: Annotated[
-        Text | None, Flag("round-robin, gauntlet, swiss or knockout.", "round-robin", "NAME")
+    games: Annotated[
+        Count | None,
+        Flag(
+            "For each match. For a league, in all.",
+            shown_default="1,000; a league's for each version",
+        ),
     ]
-    seats: Annotated[Count | None, Flag("Bots at a table.", shown_default="2")]
+    format: Annotated[
+        Text | None,
+        Flag("round-robin, gauntlet, swiss, knockout or league.", "round-robin", "NAME"),
+    ]
+    seats: Annotated[
+        Seats | None, Flag("Bots at a table. A league may mix sizes, as in 2-4.", None, "N", "2")
+    ]
     rounds: Annotated[Count | None, Flag("Of a Swiss tournament.")]
     challengers: Annotated[
         Texts | None, Flag("Of a gauntlet.", metavar="NAME", repeated=True, name="challenger")
+    ]
+    aim: Annotated[
+        Text | None, Flag("Of a league: ranking, or the best bot.", None, "ranking|best", "ranking")
+    ]
+    retire: Annotated[
+        Texts | None,
+        Flag("A version that a league is to play no more.", metavar="NAME@N", repeated=True),
     ]
     anchor: Annotated[
         Text | None, Flag("Fix this bot's rating, and rate the others from it.", metavar="NAME=ELO")
@@ -97,11 +114,13 @@ class TournamentKeywords(TournamentKeys, Conditions, SittingKeywords, total=Fals
     csv: Annotated[
         PathLike | None, Flag("Also write the standings and crosstable here.", metavar="FILE")
     ]
+    follow: Annotated[Switch | None, Flag("Keep a league running, and enter new or changed files.")]
+    name: Text | None
     fresh: Annotated[Switch | None, Flag("Start anew, even if this has been played before.")]
 
 
 class ResumeKeys(TypedDict, total=False):
-    games: Annotated[Count | None, Flag("Raise a match's or tuning run's total to N.")]
+    games: Annotated[Count | None, Flag("Raise the total of a match, league or tuning run to N.")]
     game: Annotated[Any, Flag("Your own game, if its file has moved.", metavar="FILE")]
     trust: Annotated[Switch | None, Flag("Resume a run that someone else scheduled.")]
     allow_changes: Annotated[Switch | None, Flag("Go on although a bot or game has changed.")]

@@ -19,6 +19,7 @@ from arena.sources.at_commit import GitOptions, command_at_commit, pinned, split
 from arena.sources.classes import pickle_class
 from arena.sources.commands import placeholders, split_command
 from arena.sources.commits import Commit
+from arena.sources.freezing import find_frozen
 from arena.sources.spec import (
     DATA_OPTIONS,
     BotSpec,
@@ -65,6 +66,10 @@ def parse_bot(given: GivenBot, folder: Path | None = None, game: GameSpec | None
         return in_folder(_parse_class(given), folder)
     text, place = os.fspath(given), folder or Path()
     name, rest = _split_name(text, place, plain)
+    if rest.startswith("version:"):
+        digest, options = split_options(rest.removeprefix("version:"))
+        spec = find_frozen(digest)
+        return replace(spec, options=spec.options | options, text=text, typed="", name=name)
     unpinned, wanted = split_git_options(rest)
     if wanted:
         spec = _parse_at_commit(unpinned, wanted, place, plain)

@@ -38,7 +38,7 @@ class PrivateCopy:
         copy = cls(os.path.realpath(tempfile.mkdtemp(prefix=".arena-")))
         copy.folder = copy.path(folder := folder.resolve())
         named = {*map(Path, spec.version.files), *(path.resolve() for path in spec.own_files())}
-        files = set(filter(_is_users_file, named))
+        files = set(filter(is_users_file, named))
         folders = {folder, *(path.parent for path in files)}
         if not isinstance(spec, PythonBot) or sys.platform == "win32":
             # Nothing tells when a program is about to write, and Windows may refuse us links.
@@ -147,7 +147,7 @@ def _listing(folder: Path) -> list[Path]:
         return []
 
 
-def _is_users_file(path: Path) -> bool:
+def is_users_file(path: Path) -> bool:
     """An interpreter or an installed engine stays where it is."""
     installed = (sys.executable, find_program(path.name, Path()) or sys.executable)
     return (

@@ -12,6 +12,7 @@ from protocol.errors import ArenaError
 # Unlike Path's methods, those of os.path never raise for a file that may not be read.
 # ruff: noqa: PTH112, PTH113
 COMMAND_FILES = ("command", "command.txt")
+BUILD_FILE = "build.txt"
 MAIN_FILES = ("__main__.py", "bot.py", "main.py")
 
 
@@ -55,6 +56,12 @@ def bot_in(folder: Path, chosen: Path | None = None) -> Path | str:
     if len(lines := [line for _, line in read_lines(file)]) != 1:
         raise ArenaError(f"{folder.name}/{file.name} must hold one command, not {len(lines)}.")
     return lines[0]
+
+
+def build_command(folder: Path) -> str:
+    """Return the shell's commands that build a folder's bot, if it has any."""
+    file = folder / BUILD_FILE
+    return " && ".join(line for _, line in read_lines(file)) if os.path.isfile(file) else ""
 
 
 def defines_bot(path: Path) -> bool:

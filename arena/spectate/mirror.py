@@ -125,8 +125,9 @@ class Mirror(ABC):
         if self.runs.get(run.id) != run:
             self.runs[run.id] = run
         if len(self.runs) > MAX_RUNS:
-            ended = (each.id for each in self.runs.values() if each.status != "running")
-            self._forget(next(ended, run.id))
+            ended = [each for each in self.runs.values() if each.status != "running"]
+            # A league's many matches must not push whole runs out.
+            self._forget(min(ended, key=lambda each: each.parent is None, default=run).id)
 
     def _forget(self, run: int) -> None:
         for table in (self.runs, self.samples, self.curves):

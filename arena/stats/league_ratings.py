@@ -17,6 +17,9 @@ PRIOR_SETS = 8
 """A pair's variance is pulled towards the league's, as if by so many sets."""
 MIN_SETS = 30
 """A bot with fewer has too rough a variance for an interval."""
+VIRTUAL_SETS = (0.001, 0.5)
+"""For payoffs and for wins: each bot's drawn sets against all others alike. They link the bots, and
+keep a perfect score finite."""
 MISFIT_LEVEL = 0.001
 DOUBT = 0.002
 """The rivals' chances must add up to less before a leader is named. Looking after every round
@@ -32,11 +35,13 @@ class Pair(Struct, array_like=True, gc=False):
     """A table of k has k - 1 free scores, so each of its pairs counts 2/k (Rücker, 2012)."""
     lead: float = 0.0
     squares: float = 0.0
+    games: int = 0
     distinct: float | None = None
-    """The most sets that count as evidence, if the bots repeat their games."""
+    """The most sets that count as evidence, if the bots repeat their games or openings."""
 
     def add(self, other: "Pair") -> None:
         self.sets += other.sets
+        self.games += other.games
         self.weight += other.weight
         self.lead += other.lead
         self.squares += other.squares
@@ -74,14 +79,13 @@ class LeagueFit:
             rows = [(p.sets, p.weight, p.lead, p.squares, p.distinct or 0) for p in pairs.values()]
             sums[:, a, b] = sums[:, b, a] = np.array(rows).T
             sums[2, b, a] *= -1
-        self.repeats = sums[4] > 0
-        counted = np.minimum(1, np.where(self.repeats, sums[4] / np.maximum(sums[0], 1), 1))
+        self.repeats = (sums[4] > 0) & (sums[0] >= sums[4])
+        counted = np.where(self.repeats, sums[4] / np.maximum(sums[0], 1), 1)
         self.sets, self.weight, lead, squares = sums[:4] * counted
         met = self.sets > 0
         self.lead = lead / np.where(met, self.weight, 1)
         """Each pair's mean."""
-        # One virtual drawn set for each bot links them all, and keeps a perfect score finite.
-        virtual = (1 - np.eye(bots)) / max(bots - 1, 1)
+        virtual = VIRTUAL_SETS[logistic] * (1 - np.eye(bots)) / max(bots - 1, 1)
         self.strength, inverse = fit_strengths(
             self.weight + virtual, lead.sum(axis=1), 1 / bots, logistic
         )
@@ -109,15 +113,23 @@ class LeagueFit:
                 kept * self.weight + virtual, (kept * lead).sum(axis=1), 1 / bots, logistic
             )
             self.slope = expected_leads(self.strength, logistic)[1]
-        self.inverse = inverse
         departure = self.misfit * self.dispersion
         noise = self.weight * self.variance + departure * (self.weight * self.slope) ** 2
         noise = kept**2 * noise + virtual * self.dispersion * self.slope
         # The departures that a whole round robin would keep are part of the rating, and no error.
         own = departure / bots * (np.eye(bots) - 1 / bots)
         values, axes = np.linalg.eigh(inverse @ laplacian(noise) @ inverse - own)
-        self._root = axes * np.sqrt(np.maximum(values, 0))
-        self.gap_error = np.sqrt(np.maximum(gap_squares(self._root @ self._root.T), 1e-300))
+        # Tables of neighbours stretch the scale, since a gap that luck has widened is played no
+        # more. A posterior is immune to how its data were chosen, given a fitting prior: here, that
+        # bots are spread as these are.
+        values, known = np.maximum(values, 0), self.strength[met.any(axis=1)]
+        field = float(known.var(ddof=1)) if len(known) else 0.0
+        if field and self.dispersion:
+            self.strength = axes @ (field / (field + values) * (self.strength @ axes))
+            values = values * field / (field + values)
+            inverse = np.linalg.solve(np.eye(bots) + inverse * self.dispersion / field, inverse)
+        self.inverse, self._root = inverse, axes * np.sqrt(values)
+        self.gap_error = np.sqrt(np.maximum(gap_squares((axes * values) @ axes.T), 1e-300))
         """The standard error of each pair's gap."""
         self.is_measured = (self.sets.sum(axis=1) >= MIN_SETS) & bool(self.dispersion)
 

@@ -19,6 +19,9 @@ SHORTEST = 8
 GROWTH = 8
 """A match adds one set in so many to those of its least-played bot, and a round to the league's.
 So the number of matches grows only with the logarithm of the games."""
+EVEN_SHARE = (0.3, 0.05)
+"""For a ranking and for the best: a stake that all pairs share alike. It keeps every rating fit to
+be shown, and ties the two ends of the scale together."""
 
 
 def stakes(fit: LeagueFit, compared: Vector, contenders: Sequence[int] = ()) -> Vector:
@@ -27,6 +30,7 @@ def stakes(fit: LeagueFit, compared: Vector, contenders: Sequence[int] = ()) -> 
     Only the pairs that are ``compared`` cost anything. If the best of some ``contenders`` is
     sought, a pair costs only as far as one of the two may be the best.
     """
+    even = compared / compared.sum()
     known = fit.gap_error if fit.dispersion else np.ones_like(compared)
     distance = ((fit.strength[:, None] - fit.strength) / known) ** 2 if fit.dispersion else known
     if contenders and fit.dispersion:
@@ -34,7 +38,8 @@ def stakes(fit: LeagueFit, compared: Vector, contenders: Sequence[int] = ()) -> 
         compared = compared * (chances[:, None] + chances)
     # However clear the order is, the pair that is least clear must keep a stake.
     nearest = distance.min(where=compared > 0, initial=np.inf)
-    return np.asarray(compared * np.exp(np.minimum(nearest - distance, 0) / 2) / known)
+    stake = compared * np.exp(np.minimum(nearest - distance, 0) / 2) / known
+    return np.asarray(stake / stake.sum() + EVEN_SHARE[bool(contenders)] * even)
 
 
 def choose_round(

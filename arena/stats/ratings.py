@@ -79,7 +79,7 @@ def _margin(squares: float, blocks: int) -> float | None:
 
 def laplacian(weights: Vector) -> Vector:
     """Return the matrix of the form that sums each pair's weight times its squared gap."""
-    return np.diag(weights.sum(axis=1)) - weights
+    return np.asarray(np.diag(weights.sum(axis=1)) - weights)
 
 
 def expected_leads(strength: Vector, logistic: bool) -> tuple[Vector, Vector]:

@@ -8,7 +8,7 @@ from textual.binding import Binding
 from textual.containers import Container
 from textual.widget import Widget
 
-from arena.reports.document import Crosstable, Grid
+from arena.reports.document import Crosstable, Grid, Report
 from arena.reports.drawing.canvas import distinct
 from arena.reports.drawing.palette import blend
 from arena.reports.names import shortener
@@ -21,6 +21,7 @@ from tui.screens.base import COMMON_BINDINGS, MORE, RunScreen
 from tui.screens.lobby import Lobby
 from tui.sources.overview import RunOverview
 from tui.widgets.caption import Caption, titled
+from tui.widgets.chart import Chart
 from tui.widgets.tables import Column, LiveTable, right
 from tui.widgets.words import paragraph
 
@@ -33,6 +34,7 @@ class TournamentScreen(RunScreen):
         Binding("tab", "app.focus_next", "Other table", key_display="tab"),
         Binding("enter", "open", "Open match", key_display="enter", priority=True),
         Binding("m", "matches", "Matches"),
+        Binding("v", "view", "Versions"),
         *COMMON_BINDINGS,
     ]
     HORIZONTAL_BREAKPOINTS = [(0, "narrow"), (150, "wide")]
@@ -47,29 +49,41 @@ class TournamentScreen(RunScreen):
         "tab": "Go to the other table",
         "enter": "Open the newest match of the chosen bot or pair",
         "m": "List all the matches",
+        "v": "In a league, go from the ratings over time to the versions, and back",
     }
 
     def __init__(self, mirror: Mirror, run: int) -> None:
         super().__init__(mirror, run)
         self.standings = LiveTable(id="ranking").add_class("panel")
         self.crosstable = LiveTable(id="crosstable", by_cell=True).add_class("panel")
+        self.versions = LiveTable(id="versions").add_class("panel")
+        self.ratings = Chart(id="ratings").add_class("panel")
+        self.versions.display = self.ratings.display = False
         self._withdrawn = Caption(id="withdrawn", classes="fitted")
         self._names: Sequence[str] = ()
 
     def body(self) -> Iterable[Widget]:
         yield self.words
         yield self._withdrawn
-        yield Container(self.standings, self.crosstable, id="tables")
+        yield Container(self.standings, self.crosstable, self.ratings, self.versions, id="tables")
 
     async def on_data_table_cell_selected(self) -> None:
         await self.action_open()
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
+        if action == "view":
+            return self.has_class("league")
+        return super().check_action(action, parameters)
+
+    def action_view(self) -> None:
+        self.versions.display, self.ratings.display = self.ratings.display, self.versions.display
 
     def action_matches(self) -> None:
         self.app.push_screen(Lobby(self.mirror, self.run_id))
 
     async def action_open(self) -> None:
         """Open the newest match of the chosen pair, or of the chosen bot."""
-        table = self.standings if self.standings.has_focus else self.crosstable
+        table = self.crosstable if self.crosstable.has_focus else self.standings
         places = {table.cursor_row}
         if table is self.crosstable and table.cursor_column:
             places.add(table.cursor_column - 1)
@@ -91,18 +105,39 @@ class TournamentScreen(RunScreen):
         self._names = report.names
         self.words.show(self._progress(overview, summary, [run for run, _ in playing]))
         self._show_withdrawals(summary)
-        self.set_class(len(self._names) > MAX_CROSSTABLE, "crowded")
+        self.set_class(len(self._names) > MAX_CROSSTABLE and not summary.league, "crowded")
         self._rank(report.tables[0])
-        if not self.has_class("crowded"):
+        if summary.league:
+            self._show_league(report)
+        elif not self.has_class("crowded"):
             self._cross(report.crosstable, [names for _, names in playing])
         elif not self.standings.has_focus:
             self.standings.focus()
+
+    def _show_league(self, report: Report) -> None:
+        """Its ratings over time, or its versions, take the crosstable's place."""
+        if not self.has_class("league"):
+            self.add_class("league").refresh_bindings()
+            self.crosstable.display, self.ratings.display = False, True
+            self.standings.focus()
+        chart = report.charts[0]
+        names = ((f"  ━ {x.name}", self.palette.nth(x.colour)) for x in chart.curves)
+        self.ratings.border_title = Text.assemble(chart.title, *names)
+        self.ratings.show(chart.curves)
+        grid = report.tables[1] if report.tables[1:] else Grid(["Each entrant has one."], [])
+        columns = [
+            Column(Text(x), list(map(Text, cells))) for x, *cells in zip(grid.headers, *grid.rows)
+        ]
+        titled(self.versions, "Versions")
+        self.versions.show(range(len(grid.rows)), columns)
 
     def _progress(
         self, overview: RunOverview, summary: TournamentSummary, playing: list[Run]
     ) -> Text:
         palette, width = self.palette, self.size.width - 2
         done = f"{len(summary.matches):,} of {summary.planned_matches:,} matches"
+        if summary.league:
+            done = count(summary.league.matches, "match", "es")
         facts = (
             f"{summary.format} · round {summary.round} · {done} · {count(summary.games, 'game')}"
         )

@@ -37,7 +37,7 @@ def warnings(summary: TournamentSummary, results: Sequence[FinishedMatch]) -> It
         yield from _of_upsets(summary)
     if repeated := [result for result in results if result.repeats]:
         names = sorted({name for result in repeated for name in result.means})
-        yield f"These bots repeated games, so their ratings have no interval: {_listed(names)}."
+        yield f"These bots repeated games, so their ratings have no interval: {listed(names)}."
     yield from _of_matches(results)
 
 
@@ -73,7 +73,7 @@ def _of_upsets(summary: TournamentSummary) -> Iterator[str]:
     if upsets:
         yield (
             "One rating for each bot does not fit these results, so read the crosstable. Though "
-            f"rated no higher, {_listed(upsets)}."
+            f"rated no higher, {listed(upsets)}."
         )
 
 
@@ -84,15 +84,15 @@ def _of_matches(results: Sequence[FinishedMatch]) -> Iterator[str]:
         for warning in result.warnings:
             about[warning].append(" v ".join(result.means))
     for warning, matches in list(about.items())[:LISTED]:
-        yield warning if len(matches) == len(results) else f"In {_listed(matches)}: {warning}"
+        yield warning if len(matches) == len(results) else f"In {listed(matches)}: {warning}"
     if (more := len(about) - LISTED) > 0:
         yield f"The matches have {more:,} more warnings, which their own results show."
 
 
-def _listed(items: Sequence[str], separator: str = ", ") -> str:
+def listed(items: Sequence[str], separator: str = ", ") -> str:
     more = len(items) - LISTED
     return separator.join(items[:LISTED]) + (f" and {more:,} more" if more > 0 else "")
 
 
 def _listed_groups(found: list[list[str]]) -> str:
-    return _listed([f"({_listed(group)})" for group in found])
+    return listed([f"({listed(group)})" for group in found])

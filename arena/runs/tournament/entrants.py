@@ -3,12 +3,15 @@
 import asyncio
 from collections.abc import AsyncIterator, Awaitable, Callable, Iterable, Sequence
 from contextlib import asynccontextmanager
-from typing import TypeVar
+from typing import Any, TypeVar
 
+from arena.execution.base import Execution
 from arena.processes.launcher import Launcher, StartedBot
 from arena.runs.tournament.plan import Entry
 from arena.sources.version import SourceChanged
-from protocol.errors import ArenaError
+from protocol.client import MatchFailed
+from protocol.errors import ArenaError, EntrantRefused
+from protocol.records import MatchSpec, Run
 from protocol.transport import Disconnected
 
 T = TypeVar("T")
@@ -20,21 +23,21 @@ same deals, so a process that played two could have seen both hands."""
 class CannotPlay(Exception):
     """Bots that cannot play, each with what went wrong."""
 
-    def __init__(self, reasons: dict[str, str]) -> None:
-        self.reasons = reasons
+    def __init__(self, reasons: dict[str, str], run: Run | None = None) -> None:
+        self.reasons, self.run = reasons, run
 
 
 class EntrantProcesses:
-    def __init__(self, launcher: Launcher, game: str, legs: int) -> None:
+    def __init__(self, launcher: Launcher, game: str) -> None:
         self.launcher = launcher
-        self._game, self._legs = game, legs
+        self._game = game
         self._kept: set[str] = set()
 
     @asynccontextmanager
     async def seated(
-        self, entries: Sequence[Entry], *, trial: bool = False
+        self, entries: Sequence[Entry], legs: int = 1
     ) -> AsyncIterator[list[StartedBot]]:
-        """Yield the bots, connected, or raise CannotPlay. A trial needs no process for each leg."""
+        """Yield the bots, connected, or raise CannotPlay. One leg will do to try a bot."""
         bots: dict[str, StartedBot] = {}
         reasons: dict[str, str] = {}
 
@@ -42,11 +45,8 @@ class EntrantProcesses:
             if entry.fault:
                 reasons[entry.name] = entry.fault
                 return
-            legs = 1 if trial else self._legs
             try:
-                bot = await self.launcher.start(
-                    entry.bot, label=entry.name, legs=legs, isolate=entry.isolate
-                )
+                bot = await self._start(entry, legs)
             except (Disconnected, SourceChanged):
                 raise
             except ArenaError as error:
@@ -59,20 +59,23 @@ class EntrantProcesses:
             if (games := bot.info.games) and self._game not in games:
                 reasons[entry.name] = f"{entry.name} plays {', '.join(games)}, not {self._game}."
 
+        sound = False
         try:
             await for_each(entries, start, len(entries))
             if reasons:
                 raise CannotPlay(reasons)
             yield [bots[entry.name] for entry in entries]
+            sound = True
         finally:
-            leaving = [
-                bot
-                for entry in entries
-                if (bot := bots.get(entry.name)) and not self._keep(entry, bot)
-            ]
-            await asyncio.gather(*map(self.launcher.stop, leaving))
+            started = [(entry, bots[entry.name]) for entry in entries if entry.name in bots]
+            await asyncio.gather(*(self._finish(*each, legs, sound=sound) for each in started))
 
-    def _keep(self, entry: Entry, bot: StartedBot) -> bool:
+    async def _start(self, entry: Entry, legs: int) -> StartedBot:
+        return await self.launcher.start(
+            entry.bot, label=entry.name, legs=legs, isolate=entry.isolate
+        )
+
+    async def _finish(self, entry: Entry, bot: StartedBot, legs: int, *, sound: bool) -> None:
         """Hold on to one bot of a built-in bot, which keeps the processes that others share."""
         if (
             not entry.stateless
@@ -80,9 +83,24 @@ class EntrantProcesses:
             or bot.info.name in self._kept
             or len(self._kept) >= KEPT
         ):
-            return False
-        self._kept.add(bot.info.name)
-        return True
+            await self.launcher.stop(bot)
+        else:
+            self._kept.add(bot.info.name)
+
+
+async def play_seated(execution: Execution, match: MatchSpec, **how: Any) -> Run:
+    """Play a match, or raise CannotPlay for the bot that is at fault."""
+    try:
+        return (await execution.play(match, **how)).run
+    except EntrantRefused as error:
+        name = match.bots[error.culprit].label
+        raise CannotPlay({name: f"{name} could not begin its match: {error}"}) from None
+    except MatchFailed as error:
+        execution.launcher.raise_source_change()
+        if (culprit := error.run.culprit) is None:  # The fault is the arena's own.
+            raise
+        reason = execution.launcher.explain(error)
+        raise CannotPlay({match.bots[culprit].label: reason}, error.run) from None
 
 
 async def for_each(items: Iterable[T], work: Callable[[T], Awaitable[None]], at_once: int) -> None:

@@ -14,13 +14,14 @@ from arena.conditions.keywords import Count, Switch, Text, declared, with_defaul
 from arena.conditions.match_spec import match_spec
 from arena.files.reading import user_path
 from arena.processes.traits import stateless_among
-from arena.runs.keywords import TournamentKeys
+from arena.runs.keywords import MATCH_GAMES, TournamentKeys
 from arena.runs.tournament.document import TomlDocument, plain_key
 from arena.runs.tournament.folder import Found, check_game_is_apart, find_entrants, is_pattern
-from arena.runs.tournament.plan import Entry, Format, Tournament
+from arena.runs.tournament.plan import Aim, Entry, Format, Tournament
 from arena.sources.games import GivenGame, load_game
 from arena.sources.parsing import PYTHON_FILE, parse_bot, parse_referee, prefixes
 from arena.sources.spec import GivenBot
+from arena.sources.version import digest_of
 from protocol.errors import ArenaError, printable, suggest
 from protocol.records import GameSpec, Pairing
 
@@ -55,19 +56,26 @@ class Listing(TypedDict, total=False):
 
 
 def read_tournament_file(
-    path: Path,
+    path: Path | None,
     flags: Mapping[str, Any] = {},
     *,
     added: Mapping[str, GivenBot] = {},
     typed_in: Path | None = None,
     game_class: "GivenGame | None" = None,
 ) -> Tournament:
-    """Return the tournament of a file or folder, with any further bots.
+    """Return the tournament of a file or folder, with any further bots, or of those alone.
 
     ``flags`` override a file's keys, and their paths start from ``typed_in``.
     """
     flags = {key: value for key, value in flags.items() if value is not None}
-    if is_folder := user_path(path).is_dir():
+    if path is None:
+        if "game" not in flags or not added:
+            raise ArenaError("without a file or folder, give both bots= and game=.")
+        # It is recognised by its name, or else by those of its bots.
+        flags["name"] = flags.get("name") or f"bots-{digest_of([], sorted(added))[:6]}"
+        is_folder, path, home = False, Path(flags["name"]), Path.cwd().resolve()
+        file, place = TomlDocument(path, text=""), home / f"<{digest_of([], flags['name'])}>"
+    elif is_folder := user_path(path).is_dir():
         if "game" not in flags:
             raise ArenaError(f"{path} is a folder of bots, so say what they play: --game GAME.")
         file, flags = TomlDocument(path, text=""), {**flags, "bots": ["*"]}
@@ -99,21 +107,28 @@ def read_tournament_file(
                 check_game_is_apart(source, pattern, home)
         spec = load_game(game_class or _lower_name(keys["game"]), game_folder)
     game = plugins.make_game(spec)
-    listed = _listed(file, listings, spec, home)
+    _check_league_keys(file, keys, form)
+    listed = _listed(file, listings, spec, home, may_be_empty=bool(keys.get("follow")))
     for name, bot in added.items():
         _check_name(name, listed)
         listed[name] = Found(name, parse_bot(bot, Path.cwd(), spec), None), None
-    seats = keys["seats"] or max(2, game.players[0])
-    for key in ["seats", *(key for key in given if key in declared(Conditions))]:
-        with file.at(key, f"{key}: " if key in ("seats", "luck_adjust") else ""):
+    with file.at("seats", "seats: "):
+        seats, *_ = sizes = _sizes(keys["seats"] or max(2, game.players[0]), form)
+        for size in sizes:
+            match_spec(spec, size, 1, {"pairing": keys.get("pairing")})
+    for key in (key for key in given if key in declared(Conditions)):
+        with file.at(key, f"{key}: " if key == "luck_adjust" else ""):
             match_spec(spec, seats, 1, {key: keys[key]})
     with file.at("clock"):
-        match = match_spec(spec, seats, keys["games"], keys)
+        games = 1 if form == "league" else keys["games"] or MATCH_GAMES
+        match, *_ = [match_spec(spec, size, games, keys) for size in sizes]
     challengers = _challengers(file, keys["challengers"], form, list(listed))
     rounds = keys["rounds"] or max(1, math.ceil(math.log2(len(listed) or 1)))
     if keys["rounds"] and form != "swiss":
         raise file.error("rounds", 'rounds is only for format = "swiss".')
     _check_size(file, form, len(listed), len(challengers), seats, rounds)
+    aim: Aim = _choice(file, "aim", keys["aim"] or "ranking", get_args(Aim))
+    retired = _texts(keys["retire"])
     trusted = stateless_among({x.bot.target for x, _ in listed.values() if x.bot.is_trusted})
     entries = {}
     for (name, bot, fault), wish in listed.values():
@@ -125,8 +140,47 @@ def read_tournament_file(
     name = keys.get("name") or (place.name if is_folder else place.stem)
     referee = parse_referee(_lower_name(keys["game"]), game_folder)
     with file.at("anchor"):
-        anchor = _anchor(keys["anchor"], list(entries), in_elo=game.win_loss and seats == 2)
-    return Tournament(place, name, form, entries, challengers, rounds, match, keys, referee, anchor)
+        anchor = _anchor(
+            keys["anchor"], list(entries), in_elo=game.win_loss and (seats == 2 or form == "league")
+        )
+    return Tournament(
+        place,
+        name,
+        form,
+        entries,
+        challengers,
+        rounds,
+        match,
+        keys,
+        referee,
+        anchor,
+        sizes,
+        aim,
+        retired,
+    )
+
+
+def _check_league_keys(file: TomlDocument, keys: Mapping[str, Any], form: Format) -> None:
+    for key in ("aim", "retire", "follow"):
+        if keys.get(key) and form != "league":
+            raise file.error(key, f'{key} is only for format = "league".')
+
+
+def _sizes(seats: int | str | list[int], form: Format) -> list[int]:
+    """Read the sizes of the tables.
+
+    >>> _sizes("2 - 4; 6", "league")
+    [2, 3, 4, 6]
+    """
+    text, sizes = ",".join(map(str, seats)) if isinstance(seats, list) else str(seats), set[int]()
+    for part in re.split(r"[,;\s]+", re.sub(r"\s*[-\N{EN DASH}]\s*", "-", text.strip())):
+        if not (found := re.fullmatch(r"([0-9]{1,3})(?:-([0-9]{1,3}))?", part)):
+            raise ArenaError(f"give a number, or several as in 2-4, not {printable(text, 40)!r}.")
+        low, high = sorted(int(end) for end in (found[1], found[2] or found[1]))
+        sizes.update(range(low, high + 1))
+    if len(sizes) > 1 and form != "league":
+        raise ArenaError('only format = "league" mixes sizes of table.')
+    return sorted(sizes)
 
 
 def _anchor(text: str | None, names: list[str], *, in_elo: bool) -> tuple[str, float] | None:
@@ -183,7 +237,12 @@ def _listings(file: TomlDocument, keys: Mapping[str, Any]) -> Iterator[dict[str,
 
 
 def _listed(
-    file: TomlDocument, listings: list[dict[str, Any]], game: GameSpec, home: Path
+    file: TomlDocument,
+    listings: list[dict[str, Any]],
+    game: GameSpec,
+    home: Path,
+    *,
+    may_be_empty: bool,
 ) -> dict[str, tuple[Found, bool | None]]:
     """Return each bot by name, with its own wish to be isolated."""
     listed: dict[str, tuple[Found, bool | None]] = {}
@@ -191,7 +250,7 @@ def _listed(
         text, word = _lower_name(listing["bot"]), listing["name"] or listing["bot"]
         with file.at(word, "" if is_pattern(text, home) else f"bot {word!r}: "):
             if is_pattern(text, home):
-                found = find_entrants(text, home, game)
+                found = find_entrants(text, home, game, may_be_empty)
             else:
                 spec = parse_bot(text, home, game)
                 found = [Found(listing["name"] or spec.label, spec, None)]
@@ -211,6 +270,10 @@ def _check_name(name: str, taken: Collection[str]) -> None:
         )
 
 
+def _texts(given: str | list[str] | None) -> list[str]:
+    return [text.strip() for text in ([given] if isinstance(given, str) else given or [])]
+
+
 def _challengers(
     file: TomlDocument, given: str | list[str] | None, form: Format, names: list[str]
 ) -> list[str]:
@@ -218,7 +281,7 @@ def _challengers(
         if given:
             raise file.error("challengers", 'challengers is only for format = "gauntlet".')
         return []
-    wanted = [name.strip() for name in ([given] if isinstance(given, str) else given or [])]
+    wanted = _texts(given)
     for name in wanted:
         if name not in names:
             hint = suggest(name, names)
@@ -231,6 +294,8 @@ def _challengers(
 def _check_size(
     file: TomlDocument, form: Format, bots: int, challengers: int, seats: int, rounds: int
 ) -> None:
+    if form == "league" and bots <= MAX_BOTS:  # More may come, and earlier versions play too.
+        return
     if not seats <= bots <= MAX_BOTS:
         needs = "bots must list" if file.table else "a tournament needs"
         raise file.error("bots", f"{needs} from {seats} to {MAX_BOTS} bots, not {bots}.")
@@ -248,5 +313,5 @@ def _check_size(
         raise file.error(
             "format",
             f"this {form} takes {matches:,} matches, and the limit is {MAX_MATCHES:,}. "
-            'Fewer bots or seats would work, or format = "swiss" with few rounds.',
+            'Fewer bots or seats would work, or format = "league".',
         )

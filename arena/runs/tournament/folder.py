@@ -41,7 +41,9 @@ def is_pattern(text: str, home: Path) -> bool:
     return plain and _has_wildcard(text) and not os.path.exists(home / text)
 
 
-def find_entrants(pattern: str, home: Path, game: GameSpec) -> list[Found]:
+def find_entrants(
+    pattern: str, home: Path, game: GameSpec, may_be_empty: bool = False
+) -> list[Found]:
     """Return the entrants that a pattern matches, and tell the user what it leaves out."""
     if plugins.game_class(game).external:
         raise ArenaError("a referee program's bots are commands, so list each in a file.")
@@ -52,7 +54,7 @@ def find_entrants(pattern: str, home: Path, game: GameSpec) -> list[Found]:
     left_out = _left_out([home / match for match in matches if len(match.parts) == depth], game)
     _report(left_out)
     kept = {match: place for match, place in places.items() if place not in left_out}
-    if not kept:
+    if not (kept or may_be_empty):
         raise ArenaError("it holds no bot." if pattern == "*" else f"no bot matches {pattern!r}.")
     names = {match: _name(place) for match, place in kept.items()}
     uses = Counter(names.values())

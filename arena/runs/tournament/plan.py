@@ -1,17 +1,19 @@
 """What a tournament is to play once its file has been read, and what it stores of that."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal
+from typing import Annotated, Literal
 
-from msgspec import Struct, json
+from msgspec import Meta, Struct, json
 
 from arena.runs.plan import Plan
 from arena.sources.spec import BotSpec, RefereeProgramSpec
 from arena.sources.version import digest_of
 from protocol.records import Json, MatchSpec
 
-Format = Literal["round-robin", "gauntlet", "swiss", "knockout"]
+Format = Literal["round-robin", "gauntlet", "swiss", "knockout", "league"]
+Aim = Literal["ranking", "best"]
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,11 @@ class Tournament:
     referee: RefereeProgramSpec | None = None
     anchor: tuple[str, float] | None = None
     """A bot's name, and the Elo at which its rating is fixed."""
+    sizes: Sequence[int] = ()
+    """Of its tables, smallest first. Only a league may have several."""
+    aim: Aim = "ranking"
+    retired: Sequence[str] = ()
+    """The versions that a league is to play no more."""
 
     @property
     def seats(self) -> int:
@@ -65,13 +72,17 @@ class TournamentPlan(Plan, kw_only=True):
     match: MatchSpec
     added: list[str] = []
     """The names of the bots that a program added to those of the file."""
+    copies: Annotated[str, Meta(pattern=r"\A[0-9a-f]*\Z")] = ""
+    """The name of the folder that holds a league's frozen versions."""
+    sizes: list[int] = []
+    """Of a league's tables."""
 
     def changes(self, now: Tournament) -> list[str]:
         """Return what differs of all that cannot change in a tournament, by the file's words."""
         was, match = self.match, now.match
         pairs = {
             "format": (self.draw, now.format),
-            "seats": (len(was.bots), now.seats),
+            "seats": (self.sizes or [len(was.bots)], now.sizes),
             "games": (was.sets, match.sets),
         }
         for name in ("game", "pairing", "luck_adjust", "clock", "adjudication"):

@@ -1,8 +1,11 @@
 """Beginning a tournament, or going on with one."""
 
 import logging
-from collections.abc import Mapping
+import secrets
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Unpack
 
@@ -13,6 +16,7 @@ from arena.conditions.keywords import PathLike, checking
 from arena.files.inputs import note_inputs
 from arena.files.writing import check_writable, write_file
 from arena.formats.standings import as_csv
+from arena.processes.launcher import distinct_labels
 from arena.runs.keywords import TournamentKeywords
 from arena.runs.plan import GAME_CLASS
 from arena.runs.result import Progress
@@ -20,10 +24,12 @@ from arena.runs.settings import RunSettings
 from arena.runs.sitting import Sitting, begin
 from arena.runs.stored import RunKind
 from arena.runs.tournament.file import read_tournament_file
+from arena.runs.tournament.league.run import only_sitting, play_league
 from arena.runs.tournament.plan import Tournament, TournamentPlan, TournamentState
 from arena.runs.tournament.record import TournamentRecord
 from arena.runs.tournament.result import TournamentResult, read_tournament
 from arena.runs.tournament.scheduler import TournamentScheduler
+from arena.sources.parsing import NAMED, parse_bot
 from arena.sources.spec import GivenBot
 from arena.stats.caveats import of_dealing
 from arena.stats.openings import opening_numbers
@@ -39,12 +45,15 @@ SANDBOX_KEYS = ("sandbox", "sandbox_memory", "sandbox_processes")
 
 @checking
 async def tournament(
-    file: PathLike, *, bots: Mapping[str, GivenBot] = {}, **keywords: Unpack[TournamentKeywords]
+    file: PathLike | None = None,
+    *,
+    bots: Mapping[str, GivenBot] | Sequence[GivenBot] = {},
+    **keywords: Unpack[TournamentKeywords],
 ) -> TournamentResult:
     """Play the matches of a file or a folder of bots that are still missing, and rank its bots.
 
-    ``bots`` are further entrants by name, and may be classes. The other keywords are the flags of
-    ``arena tournament``.
+    ``bots`` are further entrants, or the only ones, and may be classes. Without a file, ``name``
+    says which tournament to go on with. The other keywords are the flags of ``arena tournament``.
     """
     csv, fresh = keywords.pop("csv", None), keywords.pop("fresh", None)
     if csv:
@@ -52,18 +61,29 @@ async def tournament(
     game = keywords.get("game")
     game_class = game if callable(game) else None
     flags = {**keywords, "game": GAME_CLASS if game_class else game and str(game)}
-    now = read_tournament_file(Path(file), flags, added=bots, game_class=game_class)
+    if not isinstance(bots, Mapping):
+        given = [bots] if isinstance(bots, str) else bots
+        bots = dict(zip(distinct_labels([_label(bot) for bot in given]), given))
+    path = None if file is None else Path(file)
+    read = partial(read_tournament_file, path, dict(flags), added=bots, game_class=game_class)
+    now = read()
     flags |= {key: now.keywords[key] for key in SANDBOX_KEYS if key in now.keywords}
     plan = TournamentPlan.begin(
         "", [], flags, file=str(now.path), draw=now.format, match=now.match, added=list(bots)
     )
     async with begin(plan, [], now.keywords) as sitting:
-        if not fresh:
-            await _find_earlier(sitting, now)
-        result = await _play(sitting, now)
+        with nullcontext() if fresh else only_sitting(now, sitting.settings):
+            if not fresh:
+                await _find_earlier(sitting, now)
+            result = await _play(sitting, now, read)
     if csv:
         write_file(Path(csv), as_csv(result))
     return result
+
+
+def _label(bot: GivenBot) -> str:
+    is_text = isinstance(bot, str) and not NAMED.fullmatch(bot)
+    return str(bot) if is_text else parse_bot(bot).label
 
 
 async def _find_earlier(sitting: Sitting[TournamentPlan], now: Tournament) -> None:
@@ -87,6 +107,7 @@ async def _find_earlier(sitting: Sitting[TournamentPlan], now: Tournament) -> No
         if not changed:
             log.warning("Going on with tournament %d. --fresh would start anew.", stored.id)
             sitting.earlier, sitting.plan.match = detail, plan.match
+            sitting.plan.copies = plan.copies
             sitting.plan.defaults = plan.defaults
             if not sitting.settings.sandbox and now.keywords.get("sandbox") is None:
                 sitting.plan.keywords |= {key: plan.keywords.get(key) for key in SANDBOX_KEYS}
@@ -108,9 +129,9 @@ def _changes(plan: TournamentPlan, now: Tournament) -> list[str]:
 
 async def _resume(sitting: Sitting[TournamentPlan], games: int | None) -> TournamentResult:
     plan, again = sitting.plan, "Call arena.tournament again with {}, and it plays what is missing."
-    if games is not None:
+    if games is not None and plan.draw != "league":
         raise ArenaError(
-            "--games extends a match or a tuning run. A tournament's file sets its own."
+            "--games extends a match, a league or a tuning run. A tournament's file sets its own."
         )
     if plan.added:
         raise ArenaError(
@@ -122,16 +143,21 @@ async def _resume(sitting: Sitting[TournamentPlan], games: int | None) -> Tourna
             f"the game of tournament {sitting.resumes} was given as a class. " + again.format("it")
         )
     plan.keywords["timeout"] = sitting.settings.timeout
-    now = read_tournament_file(Path(plan.file), plan.keywords, typed_in=Path(plan.cwd))
+    plan.keywords |= {"games": games} if games else {}
+    read = partial(read_tournament_file, Path(plan.file), plan.keywords, typed_in=Path(plan.cwd))
+    now = read()
     if changed := _changes(plan, now):
         raise ArenaError(
             f"{now.path} has a change of {' and '.join(changed)} since tournament "
             f"{sitting.resumes} began. Undo it, or start a new one with `arena tournament`."
         )
-    return await _play(sitting, now)
+    with only_sitting(now, sitting.settings):
+        return await _play(sitting, now, read)
 
 
-async def _play(sitting: Sitting[TournamentPlan], now: Tournament) -> TournamentResult:
+async def _play(
+    sitting: Sitting[TournamentPlan], now: Tournament, read: Callable[[], Tournament]
+) -> TournamentResult:
     settings = replace(sitting.settings, private=[now.path] if now.path.is_file() else [])
     client = sitting.client
     match, record = sitting.plan.match, TournamentRecord(now)
@@ -139,7 +165,10 @@ async def _play(sitting: Sitting[TournamentPlan], now: Tournament) -> Tournament
     record.openings = opening_numbers(game, match, range(match.sets))
     await sitting.identify(sitting.plan.as_begun(entry.bot) for entry in now.entries.values())
     note_inputs(file for entry in now.entries.values() for file in entry.bot.version.files)
-    if earlier := sitting.earlier:
+    if now.format == "league":
+        sitting.plan.sizes = list(now.sizes)
+        sitting.plan.copies = sitting.plan.copies or secrets.token_hex(8)
+    elif earlier := sitting.earlier:
         # Withdrawn bots get another chance once the tournament has ended, and not before.
         state = earlier.state if earlier.run.status != "finished" else None
         await record.load(
@@ -151,16 +180,20 @@ async def _play(sitting: Sitting[TournamentPlan], now: Tournament) -> Tournament
 
     def tell(done: int, planned: int, run: Run) -> None:
         result = read_tournament(Detail(0, run, recipe=recipe), settings)
-        note = f"{len(result.matches)}/{result.planned_matches} matches"
+        note = f"{result.played_matches}/{result.planned_matches} matches"
+        note = result.headline() if result.league else note
         settings.progress(Progress(done, planned, note, result))
 
     for warning in of_dealing(game, match.game.name, match.pairing):
         log.warning("Warning: %s", warning)  # The summary has it too, but only after some games.
     async with settings.executing(client, match.game, now.path.parent, now.referee) as execution:
-        scheduler = TournamentScheduler(execution, record, match)
-        await scheduler.admit()
-        opened = await sitting.open_run("tournament", now.name, match.game)
-        run = await scheduler.play(opened.run, tell)
+        if now.format == "league":
+            run = await play_league(sitting, execution, now, read, tell)
+        else:
+            scheduler = TournamentScheduler(execution, record, match)
+            await scheduler.admit()
+            opened = await sitting.open_run("tournament", now.name, match.game)
+            run = await scheduler.play(opened.run, tell)
     result = read_tournament(Detail(0, run, recipe=recipe), settings)
     if not result.matches:
         reasons = "".join(f"\n  {row.withdrawn}" for row in result.standings if row.withdrawn)

@@ -3,7 +3,7 @@
 import asyncio
 import logging
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import msgspec
 from msgspec.structs import replace
@@ -15,13 +15,12 @@ from arena.plugins import make_game
 from arena.processes.launcher import StartedBot
 from arena.runs.sitting import closing
 from arena.runs.tournament.draw import Draw, Matchup
-from arena.runs.tournament.entrants import CannotPlay, EntrantProcesses, for_each
-from arena.runs.tournament.plan import Entry, TournamentState, Withdrawal
+from arena.runs.tournament.entrants import CannotPlay, EntrantProcesses, for_each, play_seated
+from arena.runs.tournament.plan import Entry, Tournament, TournamentState, Withdrawal
 from arena.runs.tournament.record import MatchScores, TournamentRecord
 from arena.runs.tournament.standings import summarise
 from arena.tasks import running
-from protocol.client import MatchFailed
-from protocol.errors import ArenaError, EntrantRefused
+from protocol.errors import ArenaError
 from protocol.records import MatchSpec, Run, SetScore, Status
 from protocol.summaries import summary_of
 from protocol.tournaments import TournamentSummary
@@ -35,6 +34,11 @@ MANY_PROCESSES = 16
 SAVE_SECONDS = 1.0
 
 
+def matches_at_once(plan: Tournament, entries: Iterable[Entry], legs: int) -> int:
+    is_large = any(entry.isolate for entry in entries) and plan.sizes[-1] * legs > MANY_PROCESSES
+    return 1 if plan.match.clock or is_large else AT_ONCE
+
+
 class TournamentScheduler:
     """One sitting of a tournament: first ``admit``, then ``play``."""
 
@@ -43,9 +47,7 @@ class TournamentScheduler:
         self._record, self._plan, self._template = record, record.plan, match
         self._game = make_game(self._plan.match.game)
         self._legs = len(legs(self._game, self._plan.match.pairing, self._plan.seats))
-        self._entrants = EntrantProcesses(
-            execution.launcher, self._plan.match.game.name, self._legs
-        )
+        self._entrants = EntrantProcesses(execution.launcher, self._plan.match.game.name)
         self._round = 0
         self._seed_tested = bool(record.results)
         self._live: dict[Matchup, int] = {}
@@ -59,7 +61,7 @@ class TournamentScheduler:
 
         async def try_out(entry: Entry) -> None:
             try:
-                async with self._entrants.seated([entry], trial=True):
+                async with self._entrants.seated([entry]):
                     pass
             except CannotPlay as failure:
                 if entry.stateless:
@@ -109,8 +111,6 @@ class TournamentScheduler:
 
     async def _play_rounds(self, parent: int) -> None:
         plan = self._plan
-        isolated = any(entry.isolate for entry in plan.entries.values())
-        alone = plan.match.clock or (isolated and plan.seats * self._legs > MANY_PROCESSES)
 
         async def meet(matchup: Matchup) -> None:
             for name in self._record.withdrawn.keys() & set(matchup):
@@ -119,14 +119,17 @@ class TournamentScheduler:
                 withdrawal.round = min(withdrawal.round, self._round)
                 return
             try:
-                async with self._entrants.seated([plan.entries[n] for n in matchup]) as bots:
+                entries = [plan.entries[name] for name in matchup]
+                async with self._entrants.seated(entries, self._legs) as bots:
                     await self._match(matchup, bots, parent)
             except CannotPlay as failure:
                 self._withdraw(failure)
 
         while (draw := self._draw()).pending:
             self._round = draw.round
-            await for_each(draw.pending, meet, 1 if alone else AT_ONCE)
+            await for_each(
+                draw.pending, meet, matches_at_once(plan, plan.entries.values(), self._legs)
+            )
 
     async def _match(self, matchup: Matchup, bots: list[StartedBot], parent: int) -> None:
         plan, record = self._plan, self._record
@@ -150,23 +153,20 @@ class TournamentScheduler:
             self._live[matchup] = self._live.get(matchup, 0) + len(sets) * size
 
         try:
-            detail = await self._execution.play(
-                spec, parent=parent, recipe=record.recipe(matchup), resume=resume, progress=progress
+            run = await play_seated(
+                self._execution,
+                spec,
+                parent=parent,
+                recipe=record.recipe(matchup),
+                resume=resume,
+                progress=progress,
             )
-        except EntrantRefused as error:
-            name = matchup[error.culprit]
-            raise CannotPlay({name: f"{name} could not begin its match: {error}"}) from None
-        except MatchFailed as error:
-            self._entrants.launcher.raise_source_change()
-            if (culprit := error.run.culprit) is None:  # The fault is the arena's own.
-                raise
-            raise CannotPlay({matchup[culprit]: self._entrants.launcher.explain(error)}) from None
         finally:
             self._live.pop(matchup, None)
         if resume is None:
-            record.results[matchup] = scores.result(detail.run)
+            record.results[matchup] = scores.result(run)
         else:
-            await record.read(self._client, matchup, detail.run)
+            await record.read(self._client, matchup, run)
 
     def _withdraw(self, failure: CannotPlay) -> None:
         for name, reason in failure.reasons.items():

@@ -1,0 +1,1 @@
+"""A league: a tournament that chooses each table by the results so far, and may never end."""

@@ -1,0 +1,172 @@
+"""A league's ratings, standings and crosstable."""
+
+from collections.abc import Iterator
+
+from arena.runs.keywords import MATCH_GAMES, TEST_GAMES
+from arena.runs.tournament.caveats import listed
+from arena.runs.tournament.league.record import LeagueRecord
+from arena.stats.caveats import of_dealing
+from arena.stats.elo import ELO_PER_LOGIT
+from arena.stats.league_ratings import MIN_SETS, LeagueFit
+from arena.stats.moments import Z95
+from arena.stats.ratings import TIE_DIGITS, groups
+from protocol.tournaments import Cell, League, Row, TournamentSummary
+
+LIVE_CROSSTABLE = 32
+"""While it runs, the crosstable has only so many of the leaders."""
+HISTORY = 32
+"""The most ratings that a version keeps. Then every other one goes."""
+
+
+class LeagueStandings:
+    def __init__(self, record: LeagueRecord) -> None:
+        self._record, self._plan = record, record.plan
+        self._scale = ELO_PER_LOGIT if record.game.win_loss else 1.0
+        self._rated_at: object = None
+        self._rated: list[int]
+        self._fit: LeagueFit
+        self.contenders: list[int] = []
+        """As the fit numbers them: the current versions, or a lone entrant's earlier ones too."""
+        self.best: int | None = None
+
+    @property
+    def total(self) -> int:
+        """The games that the league is to play."""
+        versions = sum(bool(x.games or x.state != "failed") for x in self._record.versions)
+        usual = TEST_GAMES if self._plan.aim == "best" else MATCH_GAMES * versions
+        return self._plan.keywords["games"] or usual
+
+    def rate(self) -> tuple[list[int], LeagueFit]:
+        """Bring each version's rating up to date, and return the rated bots with their fit."""
+        record, games = self._record, self._record.state.games
+        if self._rated_at == (now := (games, [version.state for version in record.versions])):
+            return self._rated, self._fit
+        self._rated_at, (self._rated, self._fit) = now, record.fit()
+        fit, versions = self._fit, [record.versions[bot] for bot in self._rated]
+        current = [at for at, each in enumerate(versions) if each.state == "playing"]
+        earlier = [at for at, each in enumerate(versions) if each.state == "earlier"]
+        self.contenders = current if len(current) > 1 else current + earlier
+        self.best = fit.best(self.contenders)
+        played = [at for at in self.contenders if versions[at].games]
+        name, base = self._plan.anchor or (None, 0.0)
+        anchor = [at for at in played if versions[at].name == name][:1]
+        ratings, errors = fit.ratings(anchor or played or [0])
+        is_known = len(played) > 1 and fit.is_measured[played].all()
+        chances = fit.chances(played) if is_known else None
+        for at, version in enumerate(versions):
+            version.chance = float(chances[at]) if chances is not None and at in played else None
+            if not version.games:
+                continue
+            version.rating = round(self._scale * float(ratings[at]) + base * len(anchor), 6) + 0.0
+            version.margin = self._scale * Z95 * float(errors[at]) if fit.is_measured[at] else None
+            history = version.history
+            # Points are about evenly spaced, and the last is always the present one.
+            if len(history) > 1 and (games - history[-2][0]) * HISTORY / 2 < games - history[0][0]:
+                history.pop()
+            if version.margin is not None and (not history or history[-1][0] < games):
+                history.append((games, version.rating))
+            if len(history) > HISTORY:
+                del history[1:-1:2]
+        return self._rated, fit
+
+    def why_idle(self) -> str:
+        if self._record.state.games >= self.total > 0:
+            return f"all {self.total:,} games are played. A higher --games would go on."
+        if self.best is not None and self._plan.aim == "best":
+            return "the best is known."
+        return (
+            "too few bots can play."
+            if len(self.contenders) < self._plan.seats
+            else "no more games would tell anything."
+        )
+
+    def summary(self, *, whole: bool) -> TournamentSummary:
+        record, plan, state = self._record, self._plan, self._record.state
+        rated, fit = self.rate()
+        rows = sorted(self._rows(), key=lambda x: _merit(x[1]), reverse=True)
+        firsts: dict[tuple[float, ...], int] = {}
+        for place, (_, row) in enumerate(rows, start=1):
+            if row.games and not row.withdrawn:
+                row.rank = firsts.setdefault(_merit(row), place)
+        shown = [bot for bot, _ in rows][: None if whole else LIVE_CROSSTABLE]
+        at = {bot: place for place, bot in enumerate(rated)}
+        best = None if self.best is None else record.versions[rated[self.best]].label
+        return TournamentSummary(
+            name=plan.name,
+            game=plan.match.game.name,
+            format=plan.format,
+            unit=record.game.unit,
+            rating_unit="Elo" if record.game.win_loss else record.game.unit,
+            round=state.round,
+            planned_matches=state.matches + sum(not table.is_counted for table in state.tables),
+            games=state.games,
+            seconds=round(state.seconds, 3),
+            standings=[row for _, row in rows],
+            crosstable=[[self._cell(a, b, at) for b in shown] for a in shown],
+            matches=state.latest,
+            notes=list(self._notes()),
+            warnings=[*self._warnings(rated, fit), *state.warnings],
+            league=League(plan.aim, self.total, state.matches, best, record.versions),
+        )
+
+    def _rows(self) -> Iterator[tuple[int, Row]]:
+        """Yield each entrant's current version, or its last if that failed and left it none."""
+        record = self._record
+        newest = {version.name: version for version in record.versions}
+        current = {
+            record.versions[x].name: x for x in record.bots("failed") + record.bots("playing")
+        }
+        for name, bot in current.items():
+            version, last = record.versions[bot], newest[name]
+            row = Row(name, None, version.rating, version.margin, version=version.digest)
+            row.mean, row.chance = version.mean if version.games else None, version.chance
+            row.matches, row.games = version.matches, version.games
+            row.forfeits = sum(version.forfeits.values())
+            if version.state == "failed":
+                row.note, row.withdrawn = "withdrawn", version.error
+            elif last.number > 1:
+                row.note = f"version {version.number}" + f"; {last.number} failed" * bool(
+                    last.error
+                )
+            if name in record.state.seen:
+                yield bot, row
+
+    def _cell(self, bot: int, other: int, at: dict[int, int]) -> Cell | None:
+        pair = self._record.pairs.get((min(bot, other), max(bot, other)))
+        if not pair or bot not in at or other not in at:
+            return None
+        fit, place = self._fit, (at[bot], at[other])
+        margin = Z95 * float(fit.variance[place] / fit.sets[place]) ** 0.5
+        mean = float(fit.lead[place]) + 0.5 * self._record.game.win_loss
+        return Cell(mean, margin if fit.sets[place] >= MIN_SETS and margin else None, pair.games)
+
+    def _notes(self) -> Iterator[str]:
+        record, plan = self._record, self._plan
+        for version in {version.name: version for version in record.versions}.values():
+            if version.error and version.name in record.state.seen:
+                yield f"{version.label} failed: {version.error}"
+        if plan.anchor:
+            yield f"{plan.anchor[0]} is fixed at {plan.anchor[1]:g}, once it has played."
+        if plan.match.luck_adjust:
+            yield "All figures are luck-adjusted."
+        exposed = {x.name for x in record.entries.values() if not (x.isolate or x.stateless)}
+        if exposed and record.game.hidden:
+            yield f"Legs were not isolated for {listed(sorted(exposed))}, who could remember cards."
+
+    def _warnings(self, rated: list[int], fit: LeagueFit) -> Iterator[str]:
+        record, match = self._record, self._plan.match
+        names = [record.versions[bot].short_label for bot in rated]
+        wins = [(names[a], names[b]) for a, b in fit.clear_wins()]
+        if circles := [group for group in groups(wins) if len(group) > 1]:
+            beats = [f"{a} beats {b}" for a, b in wins if {a, b} <= set(circles[0])]
+            yield (
+                f"The results go round in a circle: {listed(beats)}. A rating is then only an "
+                "average over the field, so read the crosstable."
+            )
+        if repeated := [name for name, row in zip(names, fit.repeats) if row.any()]:
+            yield f"Repeated games or openings count only once, for {listed(repeated)}."
+        yield from of_dealing(record.game, match.game.name, match.pairing)
+
+
+def _merit(row: Row) -> tuple[float, ...]:
+    return not row.withdrawn, row.rating is not None, round(row.rating or 0.0, TIE_DIGITS)

@@ -1,0 +1,106 @@
+import json
+import os
+import signal
+
+import pytest
+
+import arena
+from arena.sources.freezing import find_frozen, freeze, frozen_folder, keep_frozen
+from arena.sources.parsing import parse_bot
+from protocol.errors import ArenaError
+from tests.support import start, wait_for
+
+BOT = """
+from arena import Bot
+
+class Mine(Bot):
+    def act(self, turn):
+        return {move!r} if {move!r} in turn.legal else "call"
+"""
+PLAIN = {"game": "holdem", "format": "league", "seed": 1, "workers": 1}
+
+
+def states(run="last"):
+    try:
+        return {x.label: x.state for x in arena.load(run).league.versions}
+    except ArenaError:
+        return {}
+
+
+def test_a_script_ranks_bots_at_tables_of_mixed_sizes_and_raising_the_total_goes_on():
+    bots = ["random", "raiser", "caller", "other=random"]
+    first = arena.tournament(bots=bots, seats="2-3", games=400, **PLAIN)
+    more = arena.tournament(bots=bots, seats=[3, 2], games=700, **PLAIN)
+    assert more.id == first.id and 400 <= first.games < 403 and 700 <= more.games < 703
+    assert {len(match.bots) for match in more.matches} == {2, 3}
+    assert sum(row.rating for row in more.standings) == pytest.approx(0, abs=1e-4)
+    assert sum(row.chance for row in more.standings) == pytest.approx(1)
+    assert {row.name for row in more.standings} == {"random", "raiser", "caller", "other"}
+
+
+def test_seeking_the_best_stops_by_itself():
+    result = arena.tournament(bots=["random", "raiser"], aim="best", **PLAIN)
+    assert result.league.best == "raiser@1" and result.games < 2000
+    assert result.report().verdict == "raiser is the best, with 95% confidence."
+
+
+@pytest.mark.parametrize(
+    "keys, message",
+    [
+        ('aim = "best"', 'aim is only for format = "league"'),
+        ('seats = "2-3"', 'only format = "league" mixes'),
+        ('format = "league"\nseats = "2 to 3"', "several as in 2-4"),
+        ('format = "league"\naim = "bset"', "Did you mean 'best'"),
+    ],
+)
+def test_wrong_keys_are_refused(league, keys, message):
+    with pytest.raises(ArenaError, match=message):
+        league(3, keys)
+
+
+def test_a_copy_stays_as_it_was_and_is_found_by_its_digest(tmp_path):
+    for name in ("bot.sh", "weights.txt", "unnamed.txt"):
+        (tmp_path / name).write_text(name)
+    spec = parse_bot(f"exec:sh bot.sh --net={tmp_path / 'weights.txt'}", tmp_path)
+    folder = frozen_folder("a") / f"{spec.version.digest}-1"
+    keep_frozen(freeze(spec, folder), folder)
+    for name in ("bot.sh", "weights.txt"):
+        (tmp_path / name).write_text("edited")
+    found = find_frozen(spec.version.digest[:8].upper())
+    named = [found.words[1], found.words[2].removeprefix("--net="), "unnamed.txt"]
+    assert [found.path(x).read_text() for x in named] == ["bot.sh", "weights.txt", "unnamed.txt"]
+
+
+def test_a_league_follows_its_folder_and_a_kill_loses_nothing(tmp_path, cli):
+    (folder := tmp_path / "class").mkdir()
+    command = ["tournament", folder, "--game", "kuhn", "--format", "league", "--workers", 1]
+    command += ["--no-isolate", "--games"]
+    process = start(*command, 10**6, "--follow")
+    try:
+        wait_for(lambda: os.path.exists(os.environ["ARENA_DB"]))  # noqa: PTH110
+        (folder / "ann.py").write_text(BOT.format(move="raise"))
+        (bob := folder / "bob").mkdir()
+        (bob / "source").write_text(BOT.format(move="fold"))
+        (bob / "build.txt").write_text("cp source built.py\n")
+        (bob / "bot.py").write_text("from built import Mine\nclass Bob(Mine): pass\n")
+        wait_for(lambda: states() == {"ann@1": "playing", "bob@1": "playing"})
+        assert "running already" in cli(*command, 100, status=1).stderr
+        (folder / "ann.py").write_text(BOT.format(move="call"))
+        (bob / "build.txt").write_text("echo no such library; false\n")
+        wanted = {"ann@1": "earlier", "bob@1": "playing", "ann@2": "playing", "bob@2": "failed"}
+        wait_for(lambda: states() == wanted and arena.load().standings[1].games)
+    finally:
+        process.send_signal(signal.SIGKILL)
+        process.communicate()
+    assert not (bob / "built.py").exists()
+
+    done = cli(*command, 1, "--json", "--retire", "ann@2")
+    result = json.loads(done.stdout)
+    assert "no such library" in done.stderr
+    assert states() == wanted | {"ann@1": "playing", "ann@2": "retired"}
+    stored = [arena.load(run).games for run in range(2, 2 + result["league"]["matches"])]
+    assert result["games"] == sum(stored)
+    digest = next(x.digest for x in arena.load().league.versions if x.label == "ann@2")
+    assert arena.match("kuhn", f"version:{digest}", "caller", games=20).bots[0].mean == 0
+    arena.delete(1)
+    assert not list(frozen_folder().iterdir())

@@ -99,7 +99,7 @@ def _gain(summary: TuningSummary) -> list[Grid]:
     bar = Bar(gain.mean, gain.interval)
     row = ["tuned", *interval_cells(gain.mean, gain.stderr, bar.interval)]
     headers = ["values", summary.unit, "std. error", "95% interval"]
-    return [Grid(headers, [row], "lrrr", [bar], title="The gain on fresh deals")]
+    return [Grid(headers, [row], "lrrr", [bar], title="The gain in the final test")]
 
 
 def _so_far(summary: TuningSummary) -> str:

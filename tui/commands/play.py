@@ -14,7 +14,6 @@ from arena.reports.words import amount, count, with_interval
 from arena.runs.plan import Plan
 from arena.runs.settings import RunSettings
 from arena.stats.intervals import Scores, known_bounds
-from arena.stats.looks import while_running
 from protocol.client import Client
 from protocol.errors import ArenaError
 from protocol.records import Entrant, GameSpec, MatchSpec
@@ -82,7 +81,7 @@ def final_score(spec: MatchSpec, results: Scores) -> str:
     game, rules = spec.game, plugins.make_game(spec.game)
     total = amount(round(results.mean * results.count, 9), signed=not rules.win_loss)
     bounds = known_bounds(rules, len(spec.bots), results.lowest, results.highest)
-    interval = results.interval(bounds, while_running(results.count)) if results.count > 1 else None
+    interval = results.interval(bounds) if results.count > 1 else None
     mean = with_interval(results.mean, interval, signed=not rules.win_loss)
     return (
         f"You scored {total} in {count(results.count, 'game')} of {game.name}: {mean} {rules.unit}."

@@ -16,7 +16,7 @@ from protocol.params import SWITCHES
 
 T = TypeVar("T")
 KEY = r"[\w.\[\]-]+"
-SPACED_KEY = r"[\w.()\[\] '-]+"
+SPACED_KEY = r"[\w.()\[\] '+*/%&#-]+"
 
 
 def split_options(text: str) -> tuple[str, dict[str, str]]:

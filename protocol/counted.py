@@ -6,7 +6,7 @@ from protocol.records import Count
 
 
 class Counts(Struct):
-    """All that a match's result needs of sets without a forfeit or a warning.
+    """All that a match's result needs of sets without a forfeit, a crash or a warning.
 
     Each ``bytes`` is one entrant's column of little-endian doubles. The arena adds them up itself,
     in order, so that its digits do not depend on where the sets were cut.

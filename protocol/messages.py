@@ -11,6 +11,7 @@ from protocol.records import (
     BotInfo,
     BotVersion,
     Count,
+    ForfeitReason,
     GameSpec,
     Json,
     MatchSample,
@@ -64,6 +65,10 @@ class Hello(Message):
     """Printable text that changes whenever the bot does, such as a digest of its files."""
     owner_key: str | None = None
     """For a scheduler or spectator. An arena without tokens reads it in place of ``token``."""
+    bridged: bool = False
+    """Whether it speaks for a program. It is then told of forfeits, and of each leg's name."""
+    program: Annotated[str, Meta(max_length=1000)] | None = None
+    """What that program calls itself, such as an engine's ``id name``."""
 
     def __post_init__(self) -> None:
         if self.learns and self.tables is None:  # So that timing does not decide what it has seen.
@@ -99,6 +104,13 @@ class Events(Message):
     """What has happened, sent before any turn that follows from it."""
 
     events: list[Event]
+
+
+class Forfeited(Message):
+    """Tells a bridge why it has just lost a turn, before it is sent another."""
+
+    reason: ForfeitReason
+    detail: str
 
 
 class Answers(Message):
@@ -322,7 +334,8 @@ class Probed(Tagged):
     answers: list[Answer]
 
 
-ToBot = Welcome | Error | Turns | Events
+InPlay = Turns | Events | Forfeited
+ToBot = Welcome | Error | InPlay
 Query = Watch | ListBots | ListRuns | GetRun | GetSets | GetSteps
 Request = (
     Query | Schedule | Submit | Cancel | Invite | Dismiss | Probe | OpenRun | SaveRun | DeleteRuns

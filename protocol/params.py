@@ -39,6 +39,8 @@ class Param(Struct, frozen=True, omit_defaults=True):
     """A switch has False and True. With choices, ``low`` and ``high`` become their indices."""
     by_name: bool = False
     """Whether a frozen one must be asked for by its whole name: no pattern matches it."""
+    label: str | None = None
+    """Its program's own name for it, if that is harder to type. Files may give either."""
 
     def __post_init__(self) -> None:
         self._set(**{name: _plain(getattr(self, name)) for name in self.__struct_fields__})
@@ -72,8 +74,9 @@ class Param(Struct, frozen=True, omit_defaults=True):
 
     def parse(self, text: str) -> object:
         """Return what a typed text means, a vector being ``[1 2 3]``. It is yet to be checked."""
-        if text in (self.choices or ()):
-            return text
+        alike = [x for x in self.choices or () if isinstance(x, str) and x.lower() == text.lower()]
+        if alike:
+            return alike[0] if len(alike) == 1 else text
         try:
             if text.startswith("["):
                 return [float(item) for item in text.strip("[]").replace(",", " ").split()]

@@ -3,6 +3,7 @@
 from typing import Annotated, Any, Literal
 
 from msgspec import UNSET, Meta, Struct, UnsetType, field
+from msgspec.structs import replace
 
 from protocol.params import Param, Params
 
@@ -28,6 +29,18 @@ class GameSpec(Struct, omit_defaults=True):
     """A hash of the code of a game that is not installed, but is a user's own file or class."""
 
 
+class Clock(Struct, omit_defaults=True):
+    """A time control in seconds: either per move, or a base plus an increment."""
+
+    per_move: Seconds | None = None
+    base: Seconds | None = None
+    increment: Seconds = 0.0
+    margin: Seconds = 0.05
+    """How far a bot may overstep before it loses on time."""
+    moves: Annotated[int, Meta(ge=1)] | None = None
+    """A seat gets the base time anew, on top of what it has left, after so many of its turns."""
+
+
 class Entrant(Struct, omit_defaults=True):
     """One side of a match."""
 
@@ -47,6 +60,10 @@ class Entrant(Struct, omit_defaults=True):
     """Whether the scheduler knows that it remembers nothing, and so needs no isolation."""
     commit: CommitId | None = None
     """The git commit that it was taken from."""
+    program: str | None = None
+    """What its program calls itself."""
+    clock: Clock | None = None
+    """Its own time control, in place of the match's but with the match's margin."""
 
 
 class Trial(Struct, omit_defaults=True):
@@ -56,18 +73,6 @@ class Trial(Struct, omit_defaults=True):
     """Deal numbers. The same seed and number always give the same deal, seats and bots' seeds."""
     params: list[Params]
     """For each entrant, values that replace its own."""
-
-
-class Clock(Struct, omit_defaults=True):
-    """A time control in seconds: either per move, or a base plus an increment."""
-
-    per_move: Seconds | None = None
-    base: Seconds | None = None
-    increment: Seconds = 0.0
-    margin: Seconds = 0.05
-    """How far a bot may overstep before it loses on time."""
-    moves: Annotated[int, Meta(ge=1)] | None = None
-    """A seat gets the base time anew, on top of what it has left, after so many of its turns."""
 
 
 class Stop(Struct, omit_defaults=True):
@@ -134,6 +139,19 @@ class MatchSpec(Struct, omit_defaults=True):
     """How often its length was raised once sets had been played. The arena sets this."""
     tests_seed: bool = True
     """Whether a referee program plays its first games twice, to show that its seed works."""
+    margin: Seconds = Clock().margin
+    """That of the entrants' own clocks, if the match has none."""
+    first_set: Count = 0
+    """If this is part of a larger match, the number that its first set has there."""
+
+    def clocks(self) -> list[Clock | None]:
+        """Return each entrant's time control, or nothing if none has one."""
+        margin = self.clock.margin if self.clock else self.margin
+        own = [replace(bot.clock, margin=margin) if bot.clock else self.clock for bot in self.bots]
+        return own if any(own) else []
+
+    def leg_name(self, number: int, leg: int) -> str:
+        return f"set {self.first_set + number}, leg {leg + 1}"
 
 
 class Forfeit(Struct):
@@ -183,6 +201,8 @@ class GameRecord(Struct, omit_defaults=True, gc=False):
     """Only a game that a referee program played has this, and it has no actions."""
     warnings: list[str] | None = None
     """What bots warned of for the first time in this game, each after the bot's name."""
+    crashes: list[int] | None = None
+    """A seat for each time that its bot crashed, whether or not that lost the game."""
 
 
 class SetRecord(Struct, gc=False):
@@ -231,6 +251,13 @@ class Standing(Struct, omit_defaults=True):
     """The version of the bot that played, if that is known."""
     commit: str | None = None
     """The git commit that it was taken from."""
+    program: str | None = None
+    clock: Clock | None = None
+    """These two are its entrant's."""
+    crashes: int = field(default_factory=lambda: 0)
+    """How often a process of it died or lost its connection, with or without a forfeit."""
+    first_forfeit_set: int | None = None
+    first_crash_set: int | None = None
 
 
 class MatchTest(Struct, omit_defaults=True):
@@ -331,6 +358,7 @@ class BotInfo(Struct, omit_defaults=True):
     tables: int | None = None
     learns: bool = False
     version: str | None = None
+    program: str | None = None
     copies: bool = False
     """Whether an ``invite`` may ask for a new copy of it."""
 

@@ -15,7 +15,7 @@ Ranges = dict[str, Annotated[list[int], Meta(min_length=2, max_length=2)]]
 """The least and the most, for each legal action that takes an amount."""
 RESIGNED = "resigned"
 """As an answer's error, it forfeits the game on purpose, and so never ends the match."""
-CRASHED = "twice lost its connection on this turn"
+CRASHED = "crashed"
 """How the detail of a forfeit by a crash begins."""
 
 
@@ -46,6 +46,10 @@ class Turn(Struct, dict=True, omit_defaults=True):
     """This seat's turns, with this one, until it gets its base time anew, if it ever does."""
     ranges: Ranges = {}
     """For the legal actions that take an amount, as in ``raise 250``. A bare one is the least."""
+    increments: list[float] | None = None
+    """Every seat's increment, if they differ."""
+    leg_name: str | None = None
+    """Such as "set 3, leg 2", for a bridge's transcript."""
 
     @cached_property
     def rng(self) -> Random:
@@ -87,3 +91,5 @@ class Event(Struct, omit_defaults=True):
     """For a bot that learns: tells apart the matches that a connection plays."""
     entrants: list[int] = []
     """For a bot that learns: who is in each seat, by numbers that last for the match."""
+    leg_name: str | None = None
+    """As in a turn."""

@@ -1,6 +1,6 @@
 """Choosing what to tune, from where and within what: declarations, ``--params`` and patterns."""
 
-from collections.abc import Container, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from fnmatch import fnmatchcase
 from pathlib import Path
@@ -58,10 +58,10 @@ def choose_space(
         offered = _read(file, bot, current, base)
     axes = [axis for axis, _ in offered]
     if only:
-        wanted = _matching("--only", only, axes, {n for n, p in declared.items() if p.by_name})
+        wanted = _matching("--only", only, axes, declared)
     else:
         wanted = {axis.label for axis, frozen in offered if not frozen}
-    wanted -= _matching("--freeze", freeze, axes)
+    wanted -= _matching("--freeze", freeze, axes, declared)
     order = {name: place for place, name in enumerate(declared)}
     axes = sorted((a for a in axes if a.label in wanted), key=lambda a: (order[a.name], a.index))
     if not axes:
@@ -72,10 +72,25 @@ def choose_space(
     return Space(axes, base)
 
 
+def spellings(
+    space: Space, declared: Mapping[str, Param], files: Sequence[str | Path]
+) -> dict[str, str]:
+    """Return how ``--out`` names each parameter that is tuned, changed, or set by a file."""
+    spelt = {
+        name: param.label or name
+        for name, param in declared.items()
+        if name in space.columns or space.base[name] != param.default
+    }
+    for file in files:
+        for each in read_settings(file, declared, ranges=True):
+            spelt[each.name] = each.label if each.index_ is None else each.name
+    return spelt
+
+
 def read_declarations(file: str | Path) -> dict[str, Param]:
     """Return the parameters that a ``--params`` file declares, for a bot that cannot itself."""
     declared = {}
-    for where, label, _, _, value in read_settings(file, ranges=True):
+    for where, label, _, _, value, _ in read_settings(file, ranges=True):
         with _blaming(where, label):
             declared[label] = _declaration(_entry(value, frozen=True))
     return declared
@@ -98,11 +113,12 @@ def _declaration(entry: RangeEntry) -> Param:
 
 
 def _matching(
-    flag: str, patterns: Sequence[str], axes: list[Axis], by_name: Container[str] = ()
+    flag: str, patterns: Sequence[str], axes: list[Axis], declared: Mapping[str, Param]
 ) -> set[str]:
     """Return the labels that patterns name. Brackets are an element's, not a character class."""
     labels: set[str] = set()
-    names = DeclaredNames(axis.name for axis in axes)
+    names = DeclaredNames.of(declared)
+    by_name = {name for name, param in declared.items() if param.by_name and flag == "--only"}
     for pattern in (part.strip() for each in patterns for part in each.split(",")):
         glob, whole = pattern.replace("[", "[[]"), names.match(pattern)
         found = {
@@ -123,7 +139,7 @@ def _read(
 ) -> list[tuple[Axis, bool]]:
     """Return a file's axes, each with whether it is frozen, and put its starts into the base."""
     offered = []
-    for where, label, name, index, value in read_settings(file, declared, bot=bot, ranges=True):
+    for where, label, name, index, value, _ in read_settings(file, declared, bot=bot, ranges=True):
         with _blaming(where, label):
             entry = _entry(value, declared[name].frozen)
             param = _narrowed(_element(declared[name], index), entry)

@@ -50,6 +50,10 @@ class Setup:
     """Adds a line to the bot's log."""
     warn: Callable[[str], None]
     """Tells the user something, once. The text follows the bot's name, as in "ignores nodes"."""
+    show_fault: Callable[[str], None]
+    """Shows a fault that loses no game, with the program's last lines and what repeats it."""
+    record: Callable[[str, bytes], None]
+    """Takes what is sent (">") or received ("<") other than on the program's standard streams."""
     checking: bool = False
     """Whether ``arena check`` starts it. The bridge may then take time to look for faults."""
     stalled: Callable[[str], None] = lambda text: None
@@ -82,6 +86,10 @@ class BaseBridge(ABC):
     shares_views: bool = False
     """Whether it can do without copies of views and parameters, which is quicker. It must change
     none, and its games' views must be plain values that later moves leave alone."""
+    program_name: str | None = None
+    """What the program calls itself, for reports. It may be set as late as ``start``."""
+    farewell: str | None = None
+    """The line that asks the program to exit. It then gets a second to do so."""
     off_the_clock: Callable[[], AbstractContextManager[bool]] = staticmethod(
         lambda: nullcontext(False)
     )
@@ -95,6 +103,10 @@ class BaseBridge(ABC):
     async def fingerprint(self) -> dict[str, int] | None:
         """Return the program's answers to some fixed questions, and the work that each took."""
         return None
+
+    def repeating_lines(self) -> list[str]:
+        """Return what asks a new process the last turn, if the last lines sent would not."""
+        return []
 
     def wants_events(self) -> bool:
         """Return whether ``observe`` is to be called."""

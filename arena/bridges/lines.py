@@ -21,6 +21,8 @@ class Lines:
     """Both directions of a conversation. Blank lines are skipped, and the others stripped."""
 
     def __init__(self, write: Callable[[bytes], None], newline: str = "\n") -> None:
+        self.on_text: Callable[[str], None] | None = None
+        """Is shown the lines as they come, whether or not they are ever received."""
         self._unfinished = b""
         self._write, self._newline = write, newline
         self._unread: deque[str] = deque(maxlen=MAX_UNREAD)
@@ -55,7 +57,7 @@ class Lines:
     def receive_now_until(self, word: str) -> list[str]:
         """Return the same, or no lines if that one has yet to come."""
         for count, line in enumerate(self._unread, start=1):
-            if line.startswith(word):
+            if line.startswith(word) and line.split(maxsplit=1)[0] == word:
                 said = list(self._unread)
                 self._unread.clear()
                 self._unread += said[count:]
@@ -83,11 +85,14 @@ class Lines:
     def feed(self, data: bytes) -> None:
         """Take what the program wrote. No bytes mean the end."""
         self._closed = not data
-        whole, _, self._unfinished = (text := self._unfinished + data).rpartition(b"\n")
+        text = self._unfinished + data.replace(b"\r", b"\n")
+        whole, _, self._unfinished = text.rpartition(b"\n")
         if self._closed or len(self._unfinished) > MAX_LINE:
             whole, self._unfinished = text, b""
         lines = whole.decode(errors="replace")
         self._unread += filter(None, map(str.strip, lines.split("\n")))
+        if self.on_text:
+            self.on_text(lines)
         if not (arrival := self._arrival) or arrival.done():
             return
         if not self._closed and not (lines and self._word in lines):

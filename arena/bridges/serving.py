@@ -7,6 +7,7 @@ from contextlib import asynccontextmanager
 from typing import NoReturn
 
 from arena.bridges.base import Bridge, DirectBridge
+from arena.bridges.transcript import Transcript
 from arena.host.links import BotLink, open_link
 from arena.tasks import running
 from protocol import messages as m
@@ -21,8 +22,15 @@ class BridgeServer:
 
     _link: BotLink
 
-    def __init__(self, bridge: Bridge | DirectBridge, warnings: list[str]) -> None:
+    def __init__(
+        self,
+        bridge: Bridge | DirectBridge,
+        warnings: list[str],
+        transcript: Transcript,
+        on_forfeit: Callable[[m.Forfeited], None],
+    ) -> None:
         self._bridge, self._warnings = bridge, warnings
+        self._transcript, self._on_forfeit = transcript, on_forfeit
         self._direct = bridge if isinstance(bridge, DirectBridge) else AwaitedAnswers(bridge)
         self._waiting: deque[Turn | Event] = deque()
         self._busy = True
@@ -44,6 +52,8 @@ class BridgeServer:
             events=bridge.wants_events(),
             learns=bridge.learns,
             bot_version=version,
+            bridged=True,
+            program=bridge.program_name,
         )
         async with open_link(url, hello, self._receive, shares_views=bridge.shares_views) as link:
             bridge.off_the_clock = link.off_the_clock
@@ -62,7 +72,10 @@ class BridgeServer:
             finally:
                 self._busy = True
 
-    def _receive(self, message: m.Turns | m.Events) -> None:
+    def _receive(self, message: m.InPlay) -> None:
+        if isinstance(message, m.Forfeited):
+            self._on_forfeit(message)
+            return
         self._waiting += message.turns if isinstance(message, m.Turns) else message.events
         self._pass_on()
 
@@ -75,7 +88,9 @@ class BridgeServer:
 
     def _pass_on(self) -> None:
         while self._waiting and not self._busy:
-            if isinstance(news := self._waiting.popleft(), Event):
+            news = self._waiting.popleft()
+            self._transcript.leg_name, news.leg_name = news.leg_name, None
+            if isinstance(news, Event):
                 self._bridge.observe(news)
             else:
                 self._busy = True

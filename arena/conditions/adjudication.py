@@ -20,6 +20,7 @@ from protocol.records import Adjudication, DrawRule, Json, ResignRule, Ruling
 R = TypeVar("R", ResignRule, DrawRule)
 Typed = str | Mapping[str, Any] | None
 EXAMPLES = {"resign": "movecount=3,score=400", "draw": "movenumber=40,movecount=8,score=10"}
+NO_SCORES = "gave no score in a whole game, so --resign and --draw could not judge it."
 
 
 class Adjudicator:
@@ -29,11 +30,13 @@ class Adjudicator:
         self._rules = rules
         self._plies = self._level = self._decided = 0
         self._losing = [0, 0]
+        self._has_scored: dict[int, bool] = {}
 
     def after_move(self, seat: int, info: Json | None, state: State) -> Ruling | None:
         """Note a move that has left the game going, and return a ruling if one is due."""
         score = stated_score(info)
         self._plies += 1
+        self._has_scored[seat] = score is not None or self._has_scored.get(seat, False)
         if (resign := self._rules.resign) and self._resigns(resign, seat, score):
             return Ruling("resignation", seat)
         if (draw := self._rules.draw) and self._is_drawn(draw, score, state):
@@ -41,6 +44,11 @@ class Adjudicator:
         if (most := self._rules.max_moves) and self._plies >= 2 * most:
             return Ruling("length")
         return None
+
+    def scoreless(self) -> list[int]:
+        """Return the seats that have moved, but never with the score that a rule needs."""
+        needed = self._rules.resign or self._rules.draw
+        return [seat for seat, scored in self._has_scored.items() if needed and not scored]
 
     def _resigns(self, rule: ResignRule, seat: int, score: float | None) -> bool:
         if score is None:

@@ -23,3 +23,13 @@ def read_clock(text: str | float | None, move_time: float | None, margin: float)
         )
     moves = int(found[1]) if found[1] else None
     return Clock(base=float(found[2]), increment=float(found[3] or 0), margin=margin, moves=moves)
+
+
+def clock_text(clock: Clock | None) -> str:
+    """Return a time control as PGN has it."""
+    if clock is None:
+        return "-"
+    if clock.base is None:
+        return f"{clock.per_move:g}/move"
+    moves = f"{clock.moves}/" if clock.moves else ""
+    return f"{moves}{clock.base:g}+{clock.increment:g}".removesuffix("+0")

@@ -29,6 +29,7 @@ def match_spec(game: GameSpec, players: int, games: int, keywords: Mapping[str, 
         adjudication=read_adjudication(given["resign"], given["draw"], given["max_moves"]),
     )
     match.timeout = given["timeout"] or match.timeout
+    match.margin = match.margin if match.clock else given["margin"]
     check_match(match, rules)
     return match
 

@@ -20,6 +20,8 @@ class ChunkSetup(msgspec.Struct):
     workers: int | None
     patience: float
     referee: PackedBot | None = None
+    transcript: str | bool = False
+    """A file to add to, or whether to send the lines back with each chunk."""
 
 
 class SetupWriter:
@@ -40,9 +42,10 @@ class SetupWriter:
     def write(self, match: MatchSpec) -> bytes:
         bots, game = list(map(self._pack, match.bots)), packed_game(match.game)
         starts = [0 if p.is_shared else p.number for p in map(self._launcher.bot_of, match.bots)]
-        patience = self._launcher.context.patience
+        patience, file = self._launcher.context.patience, self._launcher.context.transcript
+        transcript = file.name if file and self._local else bool(file)
         return msgspec.msgpack.encode(
-            ChunkSetup(bots, starts, game, self._workers, patience, self._referee)
+            ChunkSetup(bots, starts, game, self._workers, patience, self._referee, transcript)
         )
 
     def _pack(self, entrant: Entrant) -> PackedBot:

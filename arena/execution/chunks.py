@@ -29,6 +29,10 @@ class ChunkResult(Struct):
     """In play, without the time that bots took to start."""
     error: str | None = None
     culprit: int | None = None
+    faults: dict[str, str] = {}
+    """The first of each kind that the helper has seen."""
+    transcript: bytes = b""
+    """Its new lines, unless it can write them to the file."""
 
 
 class Helpers(ABC):
@@ -62,4 +66,5 @@ def cut(match: MatchSpec, first: int, count: int) -> MatchSpec:
     numbered = ((index, deal) for index, trial in enumerate(match.trials) for deal in trial.deals)
     groups = itertools.groupby(itertools.islice(numbered, first, first + count), lambda x: x[0])
     trials = [Trial([deal for _, deal in group], match.trials[i].params) for i, group in groups]
-    return replace(match, sets=count, first_deal=match.first_deal + first, trials=trials, stop=None)
+    part = replace(match, sets=count, first_deal=match.first_deal + first, first_set=first)
+    return replace(part, trials=trials, stop=None)

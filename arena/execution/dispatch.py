@@ -37,9 +37,15 @@ class Dispatcher:
     """
 
     def __init__(
-        self, helpers: Helpers, setup: Callable[[MatchSpec], bytes], *, served: bool = False
+        self,
+        helpers: Helpers,
+        setup: Callable[[MatchSpec], bytes],
+        *,
+        served: bool = False,
+        on_result: Callable[[ChunkResult], None] = lambda result: None,
     ) -> None:
         self._helpers, self._setup, self._served = helpers, setup, served
+        self._on_result = on_result
         self._rates: dict[tuple[str, ...], float] = {}
         """Sets a second in the latest chunk, by who plays."""
 
@@ -92,6 +98,7 @@ class Dispatcher:
             msgspec.msgpack.encode(Chunk(helpers.session, part, first, setup))
         )
         outcome = msgspec.msgpack.decode(frame, type=ChunkResult)
+        self._on_result(outcome)
         if outcome.error is not None:
             message = "on the cluster, " * helpers.is_cluster + outcome.error
             run = Run(0, "match", "", "failed", 0, {}, error=message, culprit=outcome.culprit)

@@ -1,11 +1,13 @@
 """A helper's side: its own embedded arena and warm bots, kept from one chunk to the next."""
 
 import asyncio
+import io
 import itertools
 import tempfile
 from collections import Counter
 from contextlib import AsyncExitStack
 from pathlib import Path
+from typing import BinaryIO
 
 import msgspec
 
@@ -49,6 +51,8 @@ class Helper:
         if (arena := self._arenas.get(session)) is None:
             arena = self._arenas[session] = HelperArena(chunk, setup, self._logs)
         outcome = await arena.play(chunk, setup)
+        outcome.faults, outcome.transcript = arena.faults, arena.unsent.getvalue()
+        arena.unsent.truncate(arena.unsent.seek(0))
         if self._idle_seconds and arena.idle:
             loop = asyncio.get_running_loop()
             self._timers[session] = loop.call_later(self._idle_seconds, self.release, session)
@@ -73,6 +77,9 @@ class HelperArena:
 
     def __init__(self, first: Chunk, setup: ChunkSetup, logs: Path | None) -> None:
         self.closing = asyncio.Event()
+        self.faults: dict[str, str] = {}
+        self.unsent = io.BytesIO()
+        """The transcript's lines that are to go back with a chunk."""
         self._ready: asyncio.Future[tuple[Execution, Path]] = asyncio.Future()
         self.life = asyncio.create_task(self._serve(first, setup, logs))
         self._bots: dict[bytes, StartedBot] = {}
@@ -151,6 +158,9 @@ class HelperArena:
                 client = await stack.enter_async_context(open_arena())
                 referee = setup.referee.unpack(folder / "referee") if setup.referee else None
                 assert referee is None or isinstance(referee, RefereeProgramSpec)
+                transcript: BinaryIO | None = self.unsent if setup.transcript else None
+                if isinstance(setup.transcript, str):
+                    transcript = stack.enter_context(Path(setup.transcript).open("ab", 0))  # noqa: SIM115
                 execution = await stack.enter_async_context(
                     executing_here(
                         client,
@@ -160,7 +170,9 @@ class HelperArena:
                         patience=setup.patience,
                     )
                 )
-                execution.launcher.context.logs = logs or execution.launcher.context.logs
+                context = execution.launcher.context
+                context.logs = logs or context.logs
+                context.faults, context.transcript = self.faults, transcript
                 self._ready.set_result((execution, folder))
                 await self.closing.wait()
         except Exception as error:

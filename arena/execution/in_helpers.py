@@ -9,13 +9,14 @@ import psutil
 
 from arena.execution.base import Execution
 from arena.execution.chunk_setup import SetupWriter
-from arena.execution.chunks import Helpers
+from arena.execution.chunks import ChunkResult, Helpers
 from arena.execution.dispatch import Dispatcher
 from arena.execution.local_helpers import LocalHelpers
 from arena.processes.launcher import StartedBot
 from arena.sources.version import SourceChanged
 from arena.tasks import running
 from protocol.client import Delegate
+from protocol.errors import printable
 from protocol.messages import Detail
 from protocol.records import MatchSpec, Run, SetScore
 
@@ -33,7 +34,7 @@ class InHelpers(Execution):
     ) -> None:
         super().__init__(here.client, here.launcher)
         self._helpers = helpers
-        self._dispatcher = Dispatcher(helpers, setup.write, served=served)
+        self._dispatcher = Dispatcher(helpers, setup.write, served=served, on_result=self._show)
 
     def delegate(self, match: MatchSpec) -> Delegate | Awaitable[Delegate] | None:
         return self._dispatcher.play
@@ -43,6 +44,13 @@ class InHelpers(Execution):
 
     async def aclose(self) -> None:
         await self._helpers.aclose()
+
+    def _show(self, result: ChunkResult) -> None:
+        context = self.launcher.context
+        for key, text in result.faults.items():
+            context.show_fault(key, "\n".join(printable(x, 10_000) for x in text.splitlines()))
+        if context.transcript:
+            context.transcript.write(result.transcript)
 
 
 class InHelpersWhenIdle(InHelpers):
@@ -61,7 +69,7 @@ class InHelpersWhenIdle(InHelpers):
     async def play(self, match: MatchSpec, **how: Any) -> Detail:
         self.fit_rules(match)
         bots = list(map(self.launcher.bot_of, match.bots))
-        if match.clock or self._cores < 2 or not all(map(self._may_be_copied, bots)):
+        if match.clocks() or self._cores < 2 or not all(map(self._may_be_copied, bots)):
             return await self.client.play(match, **how)
         self._looked = self._looked or (time.monotonic(), _idle_seconds())
         # A tournament starts most bots anew for each match, and many of its matches are short.

@@ -19,7 +19,7 @@ from protocol.transport import client_settings
 
 ATTEMPTS = 3
 """A chunk is given up when so many helpers have died with it."""
-EXIT_SECONDS = 1.0
+EXIT_SECONDS = 1.5
 
 
 class LocalHelpers(Helpers):
@@ -40,7 +40,7 @@ class LocalHelpers(Helpers):
         Not under a clock: a helper that waits for its core cannot time its bots.
         """
         cores = sorted(os.sched_getaffinity(0)) if sys.platform == "linux" else []
-        if self._one_each and len(cores) == len(self._helpers) and not match.clock:
+        if self._one_each and len(cores) == len(self._helpers) and not match.clocks():
             for helper, core in zip(self._helpers, cores):
                 helper.core = core
 

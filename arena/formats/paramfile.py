@@ -40,21 +40,29 @@ class Setting(NamedTuple):
     """The label's two parts, as in ``weights[3]``."""
     value: Any
     """A value, or the keys of a range."""
+    text: str | None = None
+    """A value as it is written, if the format does not tell numbers from words."""
 
 
 class DeclaredNames:
     """Finds the parameter that a file means, whatever its letter case and punctuation."""
 
-    def __init__(self, names: Iterable[str]) -> None:
-        self.exact = dict.fromkeys(names)
-        self._alike: defaultdict[str, list[str]] = defaultdict(list)
-        for name in self.exact:
-            self._alike[_spelling(name)].append(name)
+    def __init__(self, names: Iterable[str], labels: Mapping[str, str] = {}) -> None:
+        self.exact = {name: name for name in names} | {v: name for name, v in labels.items()}
+        self._alike: defaultdict[str, set[str]] = defaultdict(set)
+        for spelt, name in self.exact.items():
+            self._alike[spelt.lower()].add(name)
+            self._alike[_spelling(spelt)].add(name)
+
+    @classmethod
+    def of(cls, declared: Mapping[str, Param]) -> "DeclaredNames":
+        return cls(declared, {name: each.label for name, each in declared.items() if each.label})
 
     def match(self, name: str) -> str:
-        """Return the one declared name that is spelt alike, or else the name."""
-        alike = self._alike.get(_spelling(name.strip()), ())
-        return alike[0] if len(alike) == 1 else name.strip()
+        """Return the declared name that is spelt so, or the only one alike, or else the name."""
+        name = name.strip()
+        alike = self._alike.get(name.lower()) or self._alike.get(_spelling(name), set())
+        return self.exact.get(name) or (next(iter(alike)) if len(alike) == 1 else name)
 
     def split(self, label: str) -> tuple[str, int | None]:
         """Return the parameter that a label means, and the index if it is in a vector.
@@ -87,7 +95,7 @@ def read_settings(
 
     With the bot's declarations, names match in any letter case, and no other name is allowed.
     """
-    text, names = read_text(path, megabytes=MAX_MEGABYTES), DeclaredNames(declared or ())
+    text, names = read_text(path, megabytes=MAX_MEGABYTES), DeclaredNames.of(declared or {})
     if (table := _keyed_table(path, text, names)) is None:
         settings = list(_row_settings(path, text, declared or {}, names, ranges))
     else:
@@ -98,7 +106,7 @@ def read_settings(
     if not settings:
         raise ArenaError(f"{path} holds no parameters.")
     seen: defaultdict[str, set[int | None]] = defaultdict(set)
-    for where, label, name, index, _ in settings:
+    for where, label, name, index, *_ in settings:
         if declared is not None and name not in declared:
             hint = suggest(name, declared)
             raise ArenaError(f"{where}: {bot} has no parameter {printable(name, 60)!r}. {hint}")
@@ -115,8 +123,10 @@ def read_values(path: str | Path, declared: Mapping[str, Param] | None = None) -
     numbers and leave the others at their defaults.
     """
     given: dict[str, tuple[str, dict[int | None, Any]]] = {}
-    for where, _, name, index, value in read_settings(path, declared):
+    for where, _, name, index, value, _ in read_settings(path, declared):
         plain = value.get("value", value) if isinstance(value, dict) else value
+        if declared and isinstance(plain, str):
+            plain = declared[name].parse(plain)
         given.setdefault(name, (where, {}))[1][index] = plain
     values = {}
     for name, (where, parts) in given.items():
@@ -213,14 +223,16 @@ def _row_settings(
         where, (name, index) = f"{path}, line {line}", names.split(label)
         if ranges:
             value = read_range(where, cells, headings, declared.get(name))
-        elif "value" in headings[: len(cells)] and len(cells) <= len(headings):
-            value = read_value(cells[headings.index("value")], where, declared.get(name))
+            yield Setting(where, label, name, index, value)
+            continue
+        if "value" in headings[: len(cells)] and len(cells) <= len(headings):
+            text = cells[headings.index("value")]
         elif len(cells) == 1:
-            value = read_value(cells[0], where, declared.get(name))
+            text = cells[0]
         else:
             shown = printable(", ".join([label, *cells]), 60)
             raise ArenaError(f"{where}: expected 'name, value', not {shown!r}.")
-        yield Setting(where, label, name, index, value)
+        yield Setting(where, label, name, index, read_value(text, where, declared.get(name)), text)
 
 
 def _check(where: str, name: str, value: Any, param: Param | None) -> None:

@@ -5,6 +5,7 @@ import textwrap
 from datetime import datetime
 from typing import TYPE_CHECKING, TextIO
 
+from arena.conditions.clocks import clock_text
 from arena.formats.base import Format, Reader, Writer
 from arena.formats.pgn_comments import BOOK, TERMINATIONS, write_note
 from arena.formats.pgn_reading import PgnGames
@@ -12,7 +13,7 @@ from arena.games.chess.game import Chess
 from arena.games.chess.pgn import START
 from arena.options import construct
 from protocol.errors import ArenaError, printable
-from protocol.records import Clock, GameRecord, Run, SetRecord
+from protocol.records import GameRecord, Run, SetRecord
 
 if TYPE_CHECKING:
     from arena.games.chess.state import ChessState
@@ -75,10 +76,16 @@ class PgnWriter(Writer):
         if self._chess960:
             tags["Variant"] = "Chess960"
         ordinary = "adjudication" if leg.ruling else "normal"
+        bots = [self.summary.bots[entrant] for entrant in leg.seats]
+        clocks = [clock_text(bot.clock or self.run.clock) for bot in bots]
+        for seat, (side, bot) in enumerate(zip(SIDES, bots)):
+            own = {"Engine": bot.program, "Crashes": (leg.crashes or []).count(seat)}
+            own["TimeControl"] = clocks[seat] if clocks[0] != clocks[1] else None
+            tags |= {side + name: value for name, value in own.items() if value}
         return tags | {
             "PlyCount": len(leg.actions),
             "Termination": TERMINATIONS[leg.forfeits[0].reason] if leg.forfeits else ordinary,
-            "TimeControl": _time_control(self.run.clock),
+            "TimeControl": clocks[0] if clocks[0] == clocks[1] else "?",
         }
 
 
@@ -114,15 +121,6 @@ def _wrapped(words: list[str]) -> str:
     joined = " ".join(word.replace(" ", "\0") for word in words)
     filled = textwrap.fill(joined, WIDTH, break_long_words=False, break_on_hyphens=False)
     return filled.replace("\0", " ")
-
-
-def _time_control(clock: Clock | None) -> str:
-    if clock is None:
-        return "-"
-    if clock.base is None:
-        return f"{clock.per_move:g}/move"
-    moves = f"{clock.moves}/" if clock.moves else ""
-    return f"{moves}{clock.base:g}+{clock.increment:g}".removesuffix("+0")
 
 
 FORMAT = Format(PgnWriter, Reader("a PGN file", START, stream=PgnGames))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from random import Random
 
 from protocol.errors import ArenaError, printable
-from protocol.turns import Ranges
+from protocol.turns import Answer, Ranges, Turn
 
 WHOLE = re.compile(r"(-?[0-9]{1,16})(?:\.0*)?")
 """A whole number, which some languages print as ``250.0``."""
@@ -44,3 +44,14 @@ def random_action(rng: Random, legal: Sequence[str], ranges: Ranges) -> str:
         return action
     least, most = ranges[action]
     return f"{action} {rng.choice([least, most, rng.randint(least, most)])}"
+
+
+def fault_of(turn: Turn, answer: Answer) -> str | None:
+    """Return why an answer forfeits its turn, if it does."""
+    if answer.error is not None:
+        return answer.error or "gave up"
+    try:
+        checked_action(answer.action, turn.legal, turn.ranges)
+    except IllegalAction as error:
+        return f"answered {answer.action[:40]!r}, {error}"
+    return None

@@ -52,13 +52,13 @@ class CoreDriver:
     def playing(self, ledger: MatchLedger, lineup: Lineup) -> Iterator[MatchRunner]:
         """Have a match's games played while this lasts."""
         runner = self._core.start_match(ledger, lineup)
-        self._stopwatch.count_clocks(+bool(ledger.spec.clock))
+        self._stopwatch.count_clocks(+bool(runner.clocks))
         try:
             self._settle()
             yield runner
         finally:
             ledger.stop()
-            self._stopwatch.count_clocks(-bool(ledger.spec.clock))
+            self._stopwatch.count_clocks(-bool(runner.clocks))
             self._core.remove_match(runner)
             self._settle()
 

@@ -26,7 +26,7 @@ from protocol.turns import Answer, Turn
 
 SET_UP_SECONDS = 10.0
 """The most that a bot in this process may spend off the clock, before a turn."""
-OnMessage = Callable[[m.Turns | m.Events], None]
+OnMessage = Callable[[m.InPlay], None]
 _hosted: dict[tuple[asyncio.AbstractEventLoop, str], ArenaState] = {}
 _decode = msgspec.json.Decoder().decode
 
@@ -192,7 +192,7 @@ class SocketLink(BotLink):
         try:
             while not self._ended.is_set():
                 message = transport.decode_known(decoder, await self._socket.recv(decode=False))
-                if isinstance(message, m.Turns | m.Events):
+                if isinstance(message, m.InPlay):
                     self._on_message(message)
                 elif isinstance(message, m.Error):
                     self._dropped(message.message)

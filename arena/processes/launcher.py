@@ -183,6 +183,7 @@ class Launcher:
         isolated = names if apart or info.learns else []
         entrant = Entrant(info.name, label, params, isolated, info.learns)
         entrant.version = version if launched else info.version
+        entrant.program, entrant.clock = info.program, spec.clock
         entrant.commit = spec.commit.short if spec.commit else None
         entrant.stateless = spec.is_trusted and launched[0].traits.stateless
         started = StartedBot(spec, entrant, info, launched, copies, apart and not isolated)

@@ -1,13 +1,15 @@
 """Running one worker of a bot until it ends: a Python process, a program, or a bridged program."""
 
 import asyncio
+import signal
 import sys
 import traceback
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractAsyncContextManager, AsyncExitStack, suppress
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any, BinaryIO, NoReturn
 
 import msgspec
 from msgspec.structs import replace
@@ -16,6 +18,7 @@ from arena import plugins
 from arena.bridges.base import Bridge, DirectBridge, Program, Setup
 from arena.bridges.lines import Closed, Lines
 from arena.bridges.serving import BridgeServer
+from arena.bridges.transcript import ERRORS, RECEIVED, SENT, Transcript
 from arena.host.links import BotLink
 from arena.options import construct
 from arena.processes.process import Output, Process, Processes
@@ -28,9 +31,11 @@ from arena.sources.bot_keys import changed_defaults, constructor_options
 from arena.sources.private_copy import PrivateCopy
 from arena.sources.spec import BridgedBot, ExecBot
 from protocol.errors import ArenaError, printable
+from protocol.messages import Forfeited
 
 EXIT_SECONDS = 0.2
 """A program that has closed its connection gets this long to say why, and exit."""
+FAREWELL_SECONDS = 1.0
 
 
 class Crashed(ArenaError):
@@ -42,7 +47,8 @@ class Crashed(ArenaError):
 
     @classmethod
     def with_status(cls, status: int) -> "Crashed":
-        return cls(f"it exited with status {status}", status)
+        name = next((f" ({each.name})" for each in signal.Signals if each == -status), "")
+        return cls(f"it exited with status {status}{name}", status)
 
 
 @dataclass
@@ -61,6 +67,10 @@ class Worker:
     fingerprinting: bool = False
     """Whether its bridge is to find out how its program plays."""
     copy: PrivateCopy | None = None
+    label: str = ""
+    transcript: BinaryIO | None = None
+    on_fault: Callable[[str, str], None] | None = None
+    """Takes the kind of a bridged program's fault, and all about it, to follow the bot's name."""
 
     async def run(self, on_status: OnStatus) -> NoReturn:
         """Play until the worker ends, and raise the reason."""
@@ -154,6 +164,11 @@ class BridgedWorker:
     left the real player in the background."""
     _link: BotLink | None = None
     _warnings: list[str] = field(default_factory=list)
+    _bridge: Bridge | DirectBridge | None = None
+
+    def __post_init__(self) -> None:
+        self._label = self.worker.label or self.worker.job.name
+        self._transcript = Transcript(self._label, self.worker.transcript)
 
     async def run(self) -> NoReturn:
         async with self._stack:
@@ -168,8 +183,13 @@ class BridgedWorker:
                 playing.cancel()
                 await asyncio.gather(playing, return_exceptions=True)
             reason = self._reason(playing)
+            await self._end_programs()  # Its last words may still be in the pipe.
             if self._link:
+                if isinstance(reason, Crashed):
+                    self._show_fault("crash", "crashed", str(reason))
                 self._link.close(str(reason).removesuffix("."))
+            elif not isinstance(reason, Crashed):
+                reason = ArenaError(f"{self._label}: {reason}")
         raise reason
 
     def _reason(self, playing: asyncio.Task[None]) -> ArenaError:
@@ -185,7 +205,8 @@ class BridgedWorker:
         return Crashed("its bridge failed")
 
     async def _play(self) -> None:
-        worker, server = self.worker, BridgeServer(await self._start_bridge(), self._warnings)
+        worker, bridge = self.worker, await self._start_bridge()
+        server = BridgeServer(bridge, self._warnings, self._transcript, self._forfeited)
         connection = server.connected(
             worker.url, worker.job.name, worker.token, worker.job.stated_version
         )
@@ -200,7 +221,7 @@ class BridgedWorker:
         factory: type[Bridge | DirectBridge] = plugins.load("bridge", spec.bridge)
         self.on_status(Loaded(traits := traits_of(factory)))
         own = constructor_options(spec.options, traits.options)
-        bridge = construct(factory, label, own)
+        bridge = self._bridge = construct(factory, label, own)
         if game and bridge.games and game.name not in bridge.games:
             played = ", ".join(bridge.games)
             raise ArenaError(f"{spec.bridge}: bots play {played}, not {game.name}.")
@@ -212,6 +233,8 @@ class BridgedWorker:
             spawn=self._spawn,
             log=self._log,
             warn=self._warn,
+            show_fault=partial(self._show_fault, "other", "went wrong"),
+            record=self._transcript.add,
             checking=self.worker.checking,
             stalled=lambda text: self.on_status(Loaded(replace(traits, stalled=text))),
         )
@@ -223,13 +246,20 @@ class BridgedWorker:
         return bridge
 
     async def _spawn(self, words: Sequence[str], *, stdio: bool = True, port: int = 0) -> Program:
-        worker = self.worker
-        lines = Lines(lambda data: process.write(data))
+        worker, record = self.worker, self._transcript.add
+
+        def write(data: bytes) -> None:
+            process.write(data)
+            record(SENT, data)
+
+        lines = Lines(write)
 
         def output(data: bytes, fd: int) -> None:
             if stdio and fd == 1:
+                record(RECEIVED, data)
                 lines.feed(data)
             else:
+                record(ERRORS, data)
                 worker.show(data, fd)
 
         running = worker.running(words, output, PortRelay(port) if port else None)
@@ -237,8 +267,11 @@ class BridgedWorker:
         stack.callback(self._programs.discard, stack)
         self._programs.add(stack)
         process = await stack.enter_async_context(running)
+        self._transcript.pid = process.pid
         if not stdio:
             process.close_input()
+        elif self._bridge and self._bridge.farewell:
+            stack.push_async_callback(_let_exit, process, lines, self._bridge.farewell)
         stack.callback(asyncio.create_task(self._watch(process)).cancel)
         return Program(process.pid, lines, stack.aclose)
 
@@ -250,6 +283,19 @@ class BridgedWorker:
             with suppress(asyncio.InvalidStateError):
                 self._failure.set_result(status)
 
+    def _forfeited(self, news: Forfeited) -> None:
+        self._show_fault(news.reason, "forfeited a turn", printable(news.detail, 500))
+
+    def _show_fault(self, kind: str, what: str, detail: str) -> None:
+        assert self._bridge
+        where = f" in {name}" if (name := self._transcript.leg_name) else ""
+        evidence = self._transcript.evidence(self.spec.target, self._bridge.repeating_lines())
+        text = f"{what}{where}: {detail.rstrip('.')}.\n{evidence}".rstrip()
+        if self.worker.on_fault:
+            self.worker.on_fault(kind, text)
+        else:
+            self._log(f"{self._label} {text}")
+
     def _warn(self, text: str) -> None:
         if text not in self._warnings:
             self._warnings.append(text)
@@ -257,3 +303,12 @@ class BridgedWorker:
 
     def _log(self, text: str) -> None:
         self.worker.show(f"{text.rstrip()}\n".encode(errors="replace"), 2)
+
+
+async def _let_exit(process: Process, lines: Lines, farewell: str) -> None:
+    """Give a program the chance to write its profile, or what it has learnt."""
+    if not process.exited.is_set():
+        lines.send(farewell)
+        process.close_input()
+        with suppress(TimeoutError):
+            await asyncio.wait_for(process.wait(), FAREWELL_SECONDS)

@@ -9,10 +9,10 @@ from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import cast
+from typing import BinaryIO, cast
 
 from arena.cache import BUILD_TIMEOUT
-from arena.processes.logs import Log, new_log_folder
+from arena.processes.logs import FULL_LOG, Log, new_log_folder
 from arena.processes.process import Processes
 from arena.processes.python_bot import Job
 from arena.processes.sandbox.box import Sandbox
@@ -56,6 +56,15 @@ class LaunchContext:
     processes: Processes = field(default_factory=Processes)
     building: dict["WorkerGroup", float] = field(default_factory=dict)
     """Until when each may take. Meanwhile others may be waiting for the same kernels."""
+    transcript: BinaryIO | None = None
+    faults: dict[str, str] = field(default_factory=dict)
+    """What has been shown, by the bot and the kind of fault."""
+
+    def show_fault(self, key: str, text: str) -> None:
+        """Show a fault, if it is the first of its kind. The bots' logs have them all."""
+        if key not in self.faults:
+            self.faults[key] = text
+            log.warning("%s", text)
 
     def sandbox_of(self, spec: BotSpec) -> Sandbox | None:
         """An installed bot needs none: it is trusted as the arena is, and uses its cache."""
@@ -75,6 +84,7 @@ class WorkerGroup:
         self._traits: Traits | None = None
         self.may_crash = False
         """Whether it is started again however often it dies in play, as while it is tuned."""
+        self.crashes = 0
         self._starting = True
         self._endings: deque[float] = deque(maxlen=MAX_RESTARTS)
         folder, sandbox = (
@@ -94,6 +104,7 @@ class WorkerGroup:
             context.fingerprinting,
             self._copy,
         )
+        worker.label, worker.transcript, worker.on_fault = label, context.transcript, self._fault
         self._supervisor = Supervisor(worker.run, self._count, self._restart_delay, self._hear)
         self._supervisor.grow(1)
         self._dismissal = asyncio.create_task(self._dismiss_if_given_up())
@@ -189,6 +200,10 @@ class WorkerGroup:
                 if not self._context.checking:  # There it is one of the findings.
                     log.warning("%s", warning)
 
+    def _fault(self, kind: str, text: str) -> None:
+        self.log.note(text := f"{self._label} {text}")
+        self._context.show_fault(f"{self._label} {kind}", f"{text}{FULL_LOG}{self.log.path}")
+
     async def _count(self) -> int | None:
         self.spec.note_outputs()  # Now and then, so that a killed run has noted them too.
         with suppress(ArenaError):
@@ -203,6 +218,10 @@ class WorkerGroup:
         # Only an outside kill is retried at the start; anything else would happen again.
         if self._starting and not (isinstance(ending, Crashed) and ending.status == KILLED):
             raise ending
+        if connected and isinstance(ending, Crashed):
+            self.crashes += 1
+            said = f"{self._label} crashed: {ending}{self.log.quote()}"
+            self._context.show_fault(f"{self._label} crash", said)
         if connected and self.may_crash:
             return RESTART_SECONDS
         self._endings.append(time.monotonic())

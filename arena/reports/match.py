@@ -1,8 +1,9 @@
 """The report of a match."""
 
+from arena.conditions.clocks import clock_text
 from arena.reports.document import Bar, Grid, Paragraph, Report, RunFacts
 from arena.reports.names import short_names
-from arena.reports.words import count, interval_cells, plus_minus, seed_clause
+from arena.reports.words import count, identity, interval_cells, plus_minus, seed_clause
 from arena.stats.intervals import reach
 from arena.stats.spread import MIN_SETS
 from protocol.records import MatchSummary, MatchTest, Standing
@@ -150,8 +151,12 @@ def _notes(run: RunFacts, summary: MatchSummary) -> Paragraph:
         notes.append(". ".join(cuts) + ".")
     if summary.test and summary.test.accepted:
         notes.append("The test chose when to stop, so the estimates lean towards its answer.")
-    notes += [f"{bot.name} is commit {bot.commit}." for bot in summary.bots if bot.commit]
+    notes += filter(None, (identity(bot.name, bot.program, bot.commit) for bot in summary.bots))
+    notes += [
+        f"{x.name} has its own clock, {clock_text(x.clock)}." for x in summary.bots if x.clock
+    ]
     notes += [_forfeits(bot) for bot in summary.bots if bot.forfeits]
+    notes += [_crashes(bot) for bot in summary.bots if bot.crashes]
     if not summary.isolated:
         exposed = ", ".join(bot.name for bot in summary.bots if not bot.isolated)
         notes.append(f"Legs were not isolated for {exposed}, who could remember cards.")
@@ -172,6 +177,12 @@ def _change(cut: float) -> str:
 def _forfeits(bot: Standing) -> str:
     reasons = ", ".join(f"{times:,} {reason}" for reason, times in bot.forfeit_reasons.items())
     games = count(bot.forfeits, "game")
+    where = "" if bot.first_forfeit_set is None else f", in set {bot.first_forfeit_set}"
     return (
-        f"{bot.name} forfeited {games} ({reasons}), counted as lost. The first: {bot.first_forfeit}"
+        f"{bot.name} forfeited {games} ({reasons}), counted as lost. "
+        f"The first{where}: {bot.first_forfeit}"
     )
+
+
+def _crashes(bot: Standing) -> str:
+    return f"{bot.name} crashed {count(bot.crashes, 'time')}, first in set {bot.first_crash_set}."

@@ -93,3 +93,9 @@ def duration(seconds: float) -> str:
         if seconds >= 2 * size:
             return f"{seconds / size:.0f} {unit}"
     return f"{max(seconds, 0):.0f} s"
+
+
+def identity(name: str, program: str | None, commit: str | None) -> str | None:
+    """Say which program and commit a bot is, if either is known."""
+    known = ", ".join(filter(None, [program, commit and f"commit {commit}"]))
+    return f"{name} is {known}." if known else None

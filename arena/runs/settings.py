@@ -1,17 +1,20 @@
 """Where a run is played: its arena or store, its bots' processes, and who looks on."""
 
+import logging
 import os
 import threading
 from collections.abc import AsyncIterator, Callable, Mapping, Sequence
 from contextlib import AsyncExitStack, aclosing, asynccontextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, BinaryIO, Self
 
 from arena.conditions.keywords import PathLike
 from arena.conditions.sandbox_limits import SandboxLimits, read_limits
 from arena.files.inputs import note_inputs
+from arena.files.private import create_private
 from arena.files.reading import user_path
+from arena.files.writing import check_writable
 from arena.games.base import Game
 from arena.plugins import make_game
 from arena.runs.keywords import Viewer
@@ -22,6 +25,8 @@ if TYPE_CHECKING:
     from arena.execution.base import Execution
     from arena.sources.spec import RefereeProgramSpec
     from protocol.client import Client
+
+log = logging.getLogger("arena")
 
 MIN_START_SECONDS = 10.0
 
@@ -37,6 +42,7 @@ class RunSettings:
     cluster: str | None = None
     referees: int | None = None
     mqtt: str | None = None
+    transcript: PathLike | None = None
     watch: Viewer | None = None
     progress: Callable[[Any], object] = lambda progress: None
     sandbox: SandboxLimits | None = None
@@ -46,7 +52,7 @@ class RunSettings:
     @classmethod
     def of(cls, keywords: Mapping[str, Any]) -> Self:
         """Return the settings among a run's keywords."""
-        plain = ("arena", "db", "workers", "timeout", "cluster", "referees", "mqtt")
+        plain = ("arena", "db", "workers", "timeout", "cluster", "referees", "mqtt", "transcript")
         called = [name for name in ("watch", "progress") if callable(keywords.get(name))]
         limits = map(keywords.get, ("sandbox", "sandbox_memory", "sandbox_processes"))
         return cls(
@@ -116,15 +122,21 @@ class RunSettings:
             threading.Timer(0.05, _prepare, [make_game(game)]).start()
         helpers = 1 if referee else self.referees  # A referee program runs on every core anyway.
         served, total = bool(self.arena), self.workers or cores()
-        async with executing_here(
-            client,
-            game,
-            referee,
-            workers=1 if self.cluster or (helpers or 1) > 1 else self.workers,
-            patience=max(self.timeout or START_SECONDS, MIN_START_SECONDS),
-            folder=folder,
-            sandbox=Sandbox(self.sandbox, self.store_path, self.private) if self.sandbox else None,
-        ) as here:
+        async with (
+            _transcribing(self.transcript) as transcript,
+            executing_here(
+                client,
+                game,
+                referee,
+                workers=1 if self.cluster or (helpers or 1) > 1 else self.workers,
+                patience=max(self.timeout or START_SECONDS, MIN_START_SECONDS),
+                folder=folder,
+                sandbox=Sandbox(self.sandbox, self.store_path, self.private)
+                if self.sandbox
+                else None,
+            ) as here,
+        ):
+            here.launcher.context.transcript = transcript
             if self.cluster:
                 here.launcher.context.fingerprinting = True
                 setup = SetupWriter(here.launcher, self.workers, referee)
@@ -145,6 +157,24 @@ class RunSettings:
     @property
     def _named_store(self) -> PathLike | None:
         return self.db or os.environ.get("ARENA_DB")
+
+
+@asynccontextmanager
+async def _transcribing(path: PathLike | None) -> AsyncIterator[BinaryIO | None]:
+    """Yield an empty file that helpers can add to as well. It may show hidden cards."""
+    if path is None:
+        yield None
+        return
+    check_writable(target := user_path(os.fspath(path)).absolute())
+    try:
+        create_private(target)
+        target.write_bytes(b"")
+    except OSError as error:
+        raise ArenaError(f"cannot write {path}: {error.strerror}.") from None
+    with target.open("ab", buffering=0) as file:
+        yield file
+    if target.is_file() and not target.stat().st_size:
+        log.warning("%s is empty: only bridged programs and referee programs have lines.", path)
 
 
 def _prepare(game: Game) -> None:

@@ -10,6 +10,7 @@ from typing import Any, ClassVar, TypeAlias
 from msgspec import Struct
 
 from arena import packages, plugins
+from arena.conditions.clocks import clock_text
 from arena.files.reading import user_path
 from arena.sources import source_files
 from arena.sources.classes import PickledClass, unpickle_class
@@ -20,6 +21,7 @@ from arena.sources.loading import load_class
 from arena.sources.version import SourceChanged, Version, digest_of, files_in, hash_of
 from protocol.bot import Bot
 from protocol.params import Param
+from protocol.records import Clock
 
 DATA_OPTIONS = ("params", "file")
 """The options whose files the arena may read itself."""
@@ -46,6 +48,8 @@ class BotSpec(Struct, tag=True):
     """The parameters that the user declares for a program that cannot."""
     commit: Commit | None = None
     """The copy of a repository that its paths lead into, if it was given with ``git=``."""
+    clock: Clock | None = None
+    """Its own time control."""
     fixed: Version | None = None
     """The version that it must keep, once a run has begun with it."""
 
@@ -110,7 +114,7 @@ class BotSpec(Struct, tag=True):
         if commit := self.commit:  # It stands for its files: two builds are seldom byte for byte.
             counted = [each for path, each in files.items() if not commit.holds(path)]
             identity += [commit.id, commit.build, commit.inner, commit.subject]
-        digest = digest_of(counted, identity)
+        digest = digest_of(counted, [*identity, clock_text(self.clock)] if self.clock else identity)
         return Version(digest, {path: each for path, each in read.items() if each} | files)
 
     def _settings(self) -> list[tuple[str, str]]:

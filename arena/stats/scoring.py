@@ -58,7 +58,7 @@ def column(data: bytes) -> tuple[float, ...]:
 
 def _counts(sets: Sequence[SetRecord]) -> Counts | None:
     games = [leg for record in sets for leg in record.legs]
-    if any(leg.forfeits or leg.warnings for leg in games):
+    if any(leg.forfeits or leg.warnings or leg.crashes for leg in games):
         return None
     scores = list(map(score_set, sets))
     paid: list[list[float]] = [[] for _ in games[0].seats]

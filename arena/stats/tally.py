@@ -72,7 +72,9 @@ class Tally:
         self._least, self._most = math.inf, -math.inf
         self._squares = [0.0] * len(self.names)
         self._forfeits = [Counter[str]() for _ in self.names]
-        self._first_forfeit: dict[int, str] = {}
+        self._first_forfeit: dict[int, tuple[int, str]] = {}
+        self._crashes = Counter[int]()
+        self._first_crash: dict[int, int] = {}
 
     def add(self, record: SetRecord) -> SetScore:
         """Count one more set, and return its score."""
@@ -166,7 +168,11 @@ class Tally:
                 self._bot_warnings = caveats.gathered(self._bot_warnings, leg.warnings)
             for forfeit in leg.forfeits or ():
                 self._forfeits[leg.seats[forfeit.seat]][forfeit.reason] += 1
-                self._first_forfeit.setdefault(leg.seats[forfeit.seat], forfeit.detail)
+                first = record.number, forfeit.detail
+                self._first_forfeit.setdefault(leg.seats[forfeit.seat], first)
+            for seat in leg.crashes or ():
+                self._crashes[leg.seats[seat]] += 1
+                self._first_crash.setdefault(leg.seats[seat], record.number)
 
     def _add_score(self, score: SetScore) -> None:
         if score.forfeits:
@@ -221,7 +227,12 @@ class Tally:
         standing.stderr, standing.interval = self._errors(plain)
         standing.variance_cut = self._variance_cut(entrant, plain)
         standing.forfeit_reasons = dict(forfeits)
-        standing.first_forfeit = self._first_forfeit.get(entrant)
+        if entrant in self._first_forfeit:
+            standing.first_forfeit_set, standing.first_forfeit = self._first_forfeit[entrant]
+        standing.crashes = self._crashes[entrant]
+        standing.first_crash_set = self._first_crash.get(entrant)
+        standing.program = self._match.bots[entrant].program
+        standing.clock = self._match.bots[entrant].clock
         standing.version = self._match.bots[entrant].version
         standing.commit = self._match.bots[entrant].commit
         bot = self._match.bots[entrant]

@@ -68,7 +68,11 @@ async def test_a_bot_that_drops_its_connection_may_return_and_changes_nothing():
         while await place.client.bots("a"):
             await asyncio.sleep(0.01)
         await place.bot("a", batch=4)
-        assert (await playing)[1] == (await place.play(match))[1]
+        (summary, sets), (_, calm) = await playing, await place.play(match)
+    assert [(bot["crashes"], bot["forfeits"]) for bot in summary["bots"]] == [(1, 0), (0, 0)]
+    assert [x.actions for each in sets for x in each.legs] == [
+        x.actions for each in calm for x in each.legs
+    ]
 
 
 async def test_a_bot_that_does_not_return_fails_the_match():
@@ -153,8 +157,8 @@ async def test_a_clock_is_charged_and_incremented_one_turn_at_a_time():
         bot = await place.bot("a", slow, batch=50)
         await place.play(match_of("leduc", "a", "a", sets=2, clock=Clock(base=100, increment=7)))
     assert {len(frame["turns"]) for frame in bot.frames} == {1}
-    assert {turn["time_left"] for turn in bot.turns if turn["decision"] == 0} == {100}
-    assert all(100 < turn["time_left"] < 107 for turn in bot.turns if turn["decision"] == 1)
+    assert {turn["time_left"] for turn in bot.turns if turn["decision"] == 0} == {107}
+    assert all(107 < turn["time_left"] < 114 for turn in bot.turns if turn["decision"] == 1)
 
 
 async def test_overstepping_the_time_for_a_move_loses_that_game():

@@ -66,7 +66,7 @@ class Acpc(DirectBridge):
             await setup.spawn(_with_address(setup.command, port), stdio=False, port=port)
             accepted, _ = await loop.sock_accept(listener)
         accepted.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        _, player = await loop.connect_accepted_socket(PlayerSocket, accepted)
+        _, player = await loop.connect_accepted_socket(lambda: PlayerSocket(setup), accepted)
         self._lines = player.lines
         setup.stalled("connected, but sent no line of VERSION:2.0.0")
         while (greeting := await self._lines.receive())[0] in COMMENTS:
@@ -171,14 +171,19 @@ class Acpc(DirectBridge):
 class PlayerSocket(asyncio.Protocol):
     """The player's connection, as lines. It closes when the player is ended."""
 
+    def __init__(self, setup: Setup) -> None:
+        self._record = setup.record
+
     def connection_made(self, transport: Any) -> None:
         def write(data: bytes) -> None:
+            self._record(">", data)
             if not transport.is_closing():
                 transport.write(data)
 
         self.lines = Lines(write, NEWLINE)
 
     def data_received(self, data: bytes) -> None:
+        self._record("<", data)
         self.lines.feed(data)
 
     def connection_lost(self, exc: Exception | None) -> None:

@@ -1,19 +1,20 @@
 """Putting the turns of chess to a UCI engine."""
 
-import re
 import time
 from collections.abc import Callable
 from typing import NoReturn
 
 from arena.bridges.base import DirectBridge, Program, Setup
 from arena.bridges.uci.engine import MOVED, Engine
-from arena.bridges.uci.options import CHESS960, DECIMAL
+from arena.bridges.uci.given import GivenValues
+from arena.bridges.uci.options import CHESS960
 from arena.bridges.uci.quirks import fingerprint, memory_quirk, nodes_quirk, trial_score
 from arena.bridges.uci.search import clock_words, position_command, search_note
+from arena.bridges.uci.variations import VariationCheck
 from arena.games.chess.game import Chess
-from arena.options import construct, plain_key
-from protocol.errors import ArenaError, suggest
-from protocol.params import Param, Params
+from arena.options import construct
+from protocol.errors import ArenaError
+from protocol.params import Params, defaults
 from protocol.records import GameSpec
 from protocol.turns import Answer, Turn
 
@@ -32,7 +33,10 @@ class Uci(DirectBridge):
     tables = 1  # An engine's tables and history belong to one seat of one game.
     spaced_keys = True
     shares_views = True
+    farewell = "quit"
     _setup: Setup
+    _given: GivenValues
+    _variations: VariationCheck
     _program: Program
     _engine: Engine
     _reply: Callable[[Answer], None]
@@ -46,7 +50,6 @@ class Uci(DirectBridge):
             if limit < 1:
                 raise ArenaError(f"{name} must be at least 1, not {limit}.")
         self._nodes, self._restart = nodes, restart
-        self._texts: dict[str, str] = {}
         self._trials_left, self._keeps_old_values = TRIALS, False
         self._limits = "".join(f" {name} {limit}" for name, limit in limits.items())
         self._began: float | None = None
@@ -55,18 +58,14 @@ class Uci(DirectBridge):
         """The table, seat, decision and own last move of the turn that would continue its game."""
 
     async def start(self, setup: Setup) -> None:
-        self._setup = setup
+        self._setup, self._variations = setup, VariationCheck(setup)
         engine = await self._launch()
         if setup.game and CHESS960 not in engine.options and _is_chess960(setup.game):
             raise ArenaError(f"{NO_CHESS960}.")
-        params = {k: o.param for k, o in engine.options.items() if o.param and k != CHESS960}
-        self._texts = self._take_texts(setup.options, params)
-        self.params = params
-        engine.forget(self._texts)
-        engine.set({key: param.default for key, param in params.items()} | self._texts)
+        self._given = GivenValues(engine.options, setup.options)
+        self.params, self.program_name = self._given.params, engine.name
+        self._set_first_options(defaults(self.params))
         await engine.new_game()
-        # Some engines do not start with the defaults that they declare.
-        engine.forget(setup.options)
         if self._nodes and (quirk := await nodes_quirk(engine, self._nodes)):
             raise ArenaError(f"it {quirk}")
         if setup.checking:
@@ -76,6 +75,9 @@ class Uci(DirectBridge):
 
     async def fingerprint(self) -> dict[str, int] | None:
         return await fingerprint(self._engine)
+
+    def repeating_lines(self) -> list[str]:
+        return self._engine.repeating_lines()
 
     async def listen(self, reply: Callable[[Answer], None]) -> NoReturn:
         """A game's first turn wakes this task, to set the engine up. The others need no task."""
@@ -106,12 +108,13 @@ class Uci(DirectBridge):
     def _take_move(self) -> None:
         if (began := self._began) is None:
             return
-        if not (said := self._engine.lines.receive_now_until(MOVED)):
+        if not (said := self._engine.finished_search()):
             return
         turn, self._began = self._turn, None
         self._engine.cancel_deadline()
         note = search_note(said)
         note["seconds"] = round(time.perf_counter() - began, 3)
+        self._variations.check(said, turn.view)
         if move := said[-1].split()[1:2]:
             self._expected = turn.table, turn.seat, turn.decision + 1, move
             self._reply(Answer(turn.id, move[0], note))
@@ -150,36 +153,21 @@ class Uci(DirectBridge):
 
     async def _launch(self) -> Engine:
         self._program = await self._setup.spawn(self._setup.command)
-        self._engine = Engine(self._program.lines, self._setup.log)
+        self._engine = Engine(self._program.lines, self._setup)
         await self._engine.greet()
         return self._engine
 
     async def _relaunch(self, params: Params) -> Engine:
         await self._program.end()
         engine = await self._launch()
-        engine.forget([*self._setup.options, *self._texts])
-        engine.set(params | self._texts)
+        self._set_first_options(params)
         return engine
 
-    def _take_texts(self, typed: dict[str, str], params: dict[str, Param]) -> dict[str, str]:
-        """Give typed options their plain keys, and take out those that are no parameters."""
-        options = self._engine.options
-        texts: dict[str, str] = {}
-        keys = {key: key for key in options} | {o.name: key for key, o in options.items()}
-        for name in [name for name in typed if name != "params"]:
-            key = keys.get(name) or plain_key(name)
-            if key not in options or options[key].kind == "button":
-                hint = suggest(key, ["depth", "nodes", "restart", *options])
-                raise ArenaError(f"it has no option {name!r} that takes a value. {hint}")
-            if key == CHESS960:
-                raise ArenaError(f"the game sets {name}. Play chess:chess960=on.")
-            value = typed.pop(name)
-            if key in typed or key in texts:
-                raise ArenaError(f"the option {options[key].name!r} is given twice.")
-            if options[key].kind == "string" and not re.fullmatch(DECIMAL, value):
-                params.pop(key, None)
-            (typed if key in params else texts)[key] = value
-        return texts
+    def _set_first_options(self, params: Params) -> None:
+        """Send all that the user gave: some engines do not start with their declared defaults."""
+        self._engine.as_typed = self._given.as_typed
+        self._engine.forget(self._given.keys)
+        self._engine.set(params | self._given.texts)
 
     def _default_limit(self) -> str:
         if not self._setup.checking:

@@ -5,7 +5,7 @@ import math
 import time
 from contextlib import suppress
 
-from arena.bridges.uci.engine import MOVED, Engine
+from arena.bridges.uci.engine import MOVED, READY, Engine
 from arena.bridges.uci.search import read_report, search_note
 from protocol.errors import ArenaError
 
@@ -31,6 +31,7 @@ async def nodes_quirk(engine: Engine, limit: int = NODES) -> str | None:
     nodes, line = 0, ""
     with suppress(TimeoutError):
         async with asyncio.timeout(PATIENCE):
+            await engine.lines.receive_until(READY)
             while nodes < RUNAWAY and not line.startswith(MOVED):
                 line = await engine.lines.receive()
                 nodes = max(nodes, read_report(line).get("nodes", 0))

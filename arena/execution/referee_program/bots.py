@@ -2,12 +2,14 @@
 
 import asyncio
 import itertools
+import os
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
 from arena import plugins
 from arena.bridges.parameters import given_parameters
+from arena.bridges.transcript import ERRORS, RECEIVED, SENT, Transcript
 from arena.execution.base import Execution
 from arena.execution.referee_program.playing import Finished, RefereeProgram
 from arena.games.external import ExternalGame
@@ -15,7 +17,7 @@ from arena.processes.building import build_bot
 from arena.processes.launcher import Launcher, StartedBot, cores
 from arena.processes.logs import Log
 from arena.processes.strays import Strays
-from arena.sources.commands import BotCommand, placeholders, split_command
+from arena.sources.commands import BotCommand, join_command, placeholders, split_command
 from arena.sources.games import command_of
 from arena.sources.spec import BotSpec, RefereeProgramSpec
 from protocol.client import Client, Delegate, MatchFailed
@@ -98,15 +100,19 @@ class ByRefereeProgram(Execution):
     async def aclose(self) -> None:
         await self._program.close()
 
-    async def run(self, words: Sequence[str], seconds: float) -> Finished:
+    async def run(self, words: Sequence[str], seconds: float, leg_name: str) -> Finished:
         streams = {1: bytearray(), 2: bytearray()}
+        transcript = Transcript("referee", self.launcher.context.transcript)
+        transcript.leg_name = leg_name
 
         def keep(data: bytes, fd: int) -> None:
+            transcript.add(RECEIVED if fd == 1 else ERRORS, data)
             streams[fd] += data
             del streams[fd][:-MAX_OUTPUT]
 
         status, processes = None, self.launcher.context.processes
         async with self._cores:
+            transcript.add(SENT, os.fsencode(f"{join_command(words)}\n"))
             with self._strays.marking() as marks, suppress(TimeoutError):
                 async with asyncio.timeout(seconds):
                     status = await processes.run(words, keep, self._folder, marks)
@@ -123,8 +129,13 @@ class ByRefereeProgram(Execution):
             spec.check_version(starting=name not in self._has_run)
         self._has_run |= specs.keys()
 
-    def note(self, summary: str, details: str) -> None:
-        Log(self.launcher.context.logs, "referee").note(f"{summary}\n{details}")
+    def note(self, summary: str, details: str, bot: str | None = None) -> None:
+        context, text = self.launcher.context, f"{summary}\n{details}"
+        if bot:
+            text = f"{bot} forfeited a game: {summary}. {details}"
+        Log(context.logs, "referee").note(text)
+        if bot and not context.checking:
+            context.show_fault(bot, text)
         (failures := self.launcher.failures)[summary] = details
         if len(failures) > KEPT_FAILURES:
             del failures[next(iter(failures))]

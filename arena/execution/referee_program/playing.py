@@ -31,7 +31,7 @@ class Finished(NamedTuple):
 class Programs(Protocol):
     """The user's side: what starts the referee, and knows the bots."""
 
-    async def run(self, words: Sequence[str], seconds: float) -> Finished:
+    async def run(self, words: Sequence[str], seconds: float, leg_name: str) -> Finished:
         """Run a program for at most so long, once a core is free."""
 
     def command(self, bot: str, values: Params) -> str:
@@ -40,7 +40,7 @@ class Programs(Protocol):
     def check_versions(self, bots: Sequence[str]) -> None:
         """Raise if the referee or one of these bots has changed since the run began."""
 
-    def note(self, summary: str, details: str) -> None:
+    def note(self, summary: str, details: str, bot: str | None = None) -> None:
         """Keep the details of a failure, which are for the user and not for the arena."""
 
 
@@ -74,7 +74,7 @@ class RefereeProgram:
 
         async def work() -> None:
             for dealt, leg in games:
-                dealt.outcomes[leg] = await self._play_game(dealt, leg, match.timeout)
+                dealt.outcomes[leg] = await self._play_game(dealt, leg, match)
                 if len(dealt.outcomes) == len(dealt.seatings):
                     finished.append(_record(dealt))
 
@@ -130,19 +130,23 @@ class RefereeProgram:
             ]
             yield from ((deal, commands) for deal in deals)
 
-    async def _play_game(self, dealt: DealtSet, leg: int, seconds: float) -> Outcome:
+    async def _play_game(self, dealt: DealtSet, leg: int, match: MatchSpec) -> Outcome:
+        seconds, name = match.timeout, match.leg_name(dealt.number, leg % dealt.legs)
+        labels = [match.bots[entrant].label for entrant in dealt.seatings[leg]]
         bots = [dealt.commands[entrant] for entrant in dealt.seatings[leg]]
         seed = dealt.deal["seed"]
         words = self._command.fill(seed, bots)
-        finished = await self._programs.run(words, seconds)
+        finished = await self._programs.run(words, seconds, name)
         try:
             outcome = self._read(finished, len(bots), seconds)
         except ArenaError as error:
             summary = f"{error}. That game, with seed {seed}, counts for nobody."
-            self._programs.note(summary, _details(words, finished))
+            players = f"It was {name}: {' v '.join(labels)}."
+            self._programs.note(summary, f"{players}\n{_details(words, finished)}")
             raise ArenaError(summary) from None
         for seat in (seat for seat, failed in enumerate(outcome.failed) if failed):
-            self._programs.note(_failure(seat, seed), _details(words, finished))
+            details = f"It was {name}.\n{_details(words, finished)}"
+            self._programs.note(_failure(seat, seed), details, labels[seat])
         return outcome
 
     def _read(self, finished: Finished, players: int, seconds: float) -> Outcome:

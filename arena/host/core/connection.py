@@ -7,6 +7,7 @@ from arena.host.core.pending import PendingTurn
 from arena.host.core.watchdog import Watchdog
 from arena.host.limits import Limits
 from protocol import messages as m
+from protocol.records import ForfeitReason
 from protocol.turns import Answer, Event
 
 SLOW = "{} has not answered for {:g} s. It forfeits at {:g} s, which --timeout sets."
@@ -22,6 +23,7 @@ class BotConnection:
         self.max_seats = hello.tables
         self.wants_events = hello.events
         self.learns = hello.learns
+        self.bridged = hello.bridged
         self.shares_views = False
         """Whether it takes views as the rules give them, unpacked. Only a bot in memory can."""
         self.seats = 0
@@ -32,12 +34,15 @@ class BotConnection:
         """Whether it replaces a lost connection, and has yet to answer a turn."""
         self.fault: str | None = None
         """Why it ought to be dropped."""
+        self.fatal_crash: str | None = None
+        """Why it closed, if that loses the game that it was playing."""
         self._limits = limits
         self._ready = ready
         self._batcher = TurnBatcher(min(hello.batch, limits.batch))
         self._watchdog = Watchdog(limits)
         self.pace = Pace(self._batcher.most_open)
         self._events: list[Event] = []
+        self._forfeits: list[m.InPlay] = []
         self._strays = 0
 
     @property
@@ -59,9 +64,14 @@ class BotConnection:
         if len(self._events) > self._limits.unsent_events:
             self.drop("the bot does not read its events.")
 
-    def outgoing(self, now: float) -> list[m.Events | m.Turns]:
+    def tell_forfeit(self, reason: ForfeitReason, detail: str) -> None:
+        if self.bridged:
+            self._forfeits.append(m.Forfeited(reason, detail))
+            self._ready[self] = None
+
+    def outgoing(self, now: float) -> list[m.InPlay]:
         """Return the messages to send now. If more may follow, it stays ready."""
-        messages: list[m.Events | m.Turns] = []
+        messages, self._forfeits = self._forfeits, []
         if self._events:
             messages.append(m.Events(self._events))
             self._events = []

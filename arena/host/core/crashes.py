@@ -1,7 +1,8 @@
 """Finding the turn that crashes a bot, among those that were open when its connection was lost.
 
 Any of them may be the cause, so each is tried again alone. One that is alone at two losses is
-given up. So a chance kill changes no result.
+given up. So a chance kill changes no result, unless the bot plays one game at a time: it has
+then lost what it knew of that game, and loses the game too.
 """
 
 from collections.abc import Collection, Iterable

@@ -76,6 +76,7 @@ class MatchLedger:
         for leg in record.legs:
             fits &= sorted(leg.seats) == entrants and len(leg.payoffs) == len(entrants)
             fits &= all(forfeit.seat in entrants for forfeit in leg.forfeits or ())
+            fits &= all(seat in entrants for seat in leg.crashes or ())
         if fits and len(record.legs) == self._legs:
             self.add(record)
         else:

@@ -5,8 +5,10 @@ from collections.abc import Callable
 from arena.host.core.connection import BotConnection
 from arena.host.core.crashes import retry_or_blame
 from arena.host.core.pending import PendingTurn
+from protocol.errors import printable
 from protocol.messages import Hello
 from protocol.records import BotInfo
+from protocol.turns import CRASHED
 
 
 class BotPool:
@@ -20,6 +22,8 @@ class BotPool:
         self.why_left = ""
         self.restarts = 0
         """How many of its lost connections have been replaced."""
+        self.crashes = 0
+        """How many connections it has lost in play, and no record counts yet."""
         self.left_overdue = False
         """Whether the last one to leave was still busy with a turn that it had lost on time."""
         self.gone = False
@@ -27,6 +31,8 @@ class BotPool:
         """What its users want called if it does not come back."""
         self._left_at = 0.0
         self._missing = 0
+        self._hangs = False
+        """Whether its processes are being restarted because one of them hung."""
         self._held: list[PendingTurn] = []
 
     def info(self, *, params: bool = True, copies: bool = False) -> BotInfo:
@@ -40,6 +46,7 @@ class BotPool:
             tables=hello.tables,
             learns=hello.learns,
             version=hello.bot_version,
+            program=hello.program and printable(hello.program, 100),
             copies=copies,
         )
 
@@ -66,6 +73,10 @@ class BotPool:
             self._missing -= 1
             self.restarts += 1
             connection.restarted = True
+        self._hangs = False
+        self.release_held()
+
+    def release_held(self) -> None:
         held, self._held = self._held, []
         for pending in held:
             pending.submit()
@@ -74,4 +85,12 @@ class BotPool:
         self.connections.remove(connection)
         self._missing += 1
         self.why_left, self.left_overdue, self._left_at = why, connection.overdue, now
-        retry_or_blame(connection.close(now), why)
+        self._hangs |= connection.overdue and connection.fault is not None
+        crashed = not (connection.fault or self._hangs)
+        self.crashes += crashed and bool(self.on_gone)
+        if crashed and connection.max_seats == 1 and not connection.overdue:
+            # The game is lost once the bot is back. If its command was killed, it must not count.
+            connection.fatal_crash = f"{CRASHED}: {why}"
+            self._held += connection.close(now)
+        else:
+            retry_or_blame(connection.close(now), why)

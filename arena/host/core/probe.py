@@ -2,19 +2,20 @@
 
 from collections.abc import Callable
 
+from arena.games.actions import fault_of
 from arena.host.core.pending import PendingTurn, next_id
 from arena.host.core.pool import BotPool
 from protocol.errors import ArenaError
 from protocol.messages import Probe
 from protocol.params import check_params, defaults
 from protocol.records import ForfeitReason
-from protocol.turns import Answer, Turn
+from protocol.turns import CRASHED, Answer, Turn
 
 
 class ProbeTurn(PendingTurn):
     """It is sent under an id of the arena's, and its answer gets the scheduler's back."""
 
-    __slots__ = ("_given_id", "_on_answer", "_pool", "answer")
+    __slots__ = ("_connection", "_given_id", "_on_answer", "_pool", "answer")
 
     def __init__(
         self, pool: BotPool, turn: Turn, patience: float, on_answer: Callable[[], None]
@@ -27,15 +28,20 @@ class ProbeTurn(PendingTurn):
         self.alone, self.losses, self.wanted = False, 0, True
 
     def submit(self) -> None:
-        self._pool.ask(self)
+        self._connection = self._pool.ask(self)
 
     def answered(self, answer: Answer, seconds: float) -> None:
         answer.id = self._given_id
+        if self._pool.crashes and not answer.error:
+            answer.error = f"{CRASHED}, but answered when asked again: {self._pool.why_left}"
+        elif self._connection and (fault := fault_of(self.turn, answer)):
+            self._connection.tell_forfeit("error" if answer.error else "illegal", fault)
+        self._pool.crashes = 0
         self.answer = answer
         self._on_answer()
 
     def failed(self, reason: ForfeitReason, detail: str) -> None:
-        self.answered(Answer(0, error=f"{reason}: {detail}"), 0.0)
+        self.answered(Answer(0, error=detail if reason == "crash" else f"{reason}: {detail}"), 0.0)
 
 
 class RunningProbe:

@@ -5,7 +5,7 @@ from typing import cast
 
 from msgspec import Raw
 
-from arena.conditions.adjudication import Adjudicator
+from arena.conditions.adjudication import NO_SCORES, Adjudicator
 from arena.conditions.luck import checked_policy, drawn_action
 from arena.conditions.pairing import Seeds
 from arena.games.actions import IllegalAction, checked_action
@@ -41,14 +41,14 @@ class RefereedMatch(ABC):
         self.id = next_id()
         self.ledger, self.game, self.limits = ledger, game, ledger.limits
         self.name, self.options = shown.name, shown.options or None
-        self.clock, self.timeout = spec.clock, spec.timeout
+        self.clocks, self.timeout = spec.clocks(), spec.timeout
         self.adjudication = spec.adjudication
         self.has_amounts, self.json_views = game.has_amounts, game.json_views
         self.draws = Seeds(spec.seed or "") if spec.luck_adjust else None
         """What draws actions from stated probabilities, if the match does that."""
         self.bulky = len(encode(self.options)) > BULKY_OPTIONS
         self.turns_to_check = CHECKED_TURNS
-        self.slow_forfeits = SlowForfeitPolicy(timed=bool(spec.clock), excused=on_trial(spec))
+        self.slow_forfeits = SlowForfeitPolicy(timed=bool(self.clocks), excused=on_trial(spec))
         self._warned: list[set[str]] = [set() for _ in spec.bots]
 
     def new_warnings(self, entrant: int, texts: list[str]) -> list[str]:
@@ -74,6 +74,7 @@ class Referee:
         "drawn",
         "id",
         "match",
+        "name",
         "record",
         "seats",
         "set",
@@ -86,9 +87,11 @@ class Referee:
         self.id = next_id()
         self.match = match
         self.set = open_set
+        self.name: str | None = None
+        """What a bridge calls this game."""
         self.state: State = match.game.start(deal, len(entrants))
         self.record = GameRecord(entrants, deal, self.state.actions, [])
-        self.clock = match.clock and GameClock(match.clock, len(entrants))
+        self.clock = GameClock([match.clocks[e] for e in entrants]) if match.clocks else None
         self.seats: list[Seat] = []
         self.drawn: dict[int, Policy] = {}
         self._listeners: list[Seat] = []
@@ -100,6 +103,8 @@ class Referee:
         self.seats.append(seat := Seat(self, len(self.seats), pool, connection, params, seed))
         if connection.wants_events:
             self._listeners.append(seat)
+        if connection.bridged:
+            self.name = self.match.ledger.spec.leg_name(self.set.number, len(self.set.games))
 
     def proceed(self) -> None:
         """Tell the listeners how the game stands, and ask for the next move or end the game."""
@@ -115,6 +120,11 @@ class Referee:
             self.record.payoffs = list(map(float, state.payoffs))
             for seat in self._listeners:
                 seat.tell(seat.view(), self.record.payoffs.copy())
+            for seat in self.seats:
+                if seat.pool.crashes:
+                    seat.count_crashes()
+            for number in self._adjudicator.scoreless() if self._adjudicator else ():
+                self.warn(number, [NO_SCORES])
             self.match.game_over(self)
 
     def choose(self, seat: int, choice: Answer | Forfeit) -> None:
@@ -213,6 +223,12 @@ class Seat(PendingTurn):
         if self.referee.clock:
             self.connection.timed_seats += change
 
+    def count_crashes(self) -> None:
+        """Have this game's record count those of the bot that no other does."""
+        record = self.referee.record
+        record.crashes = [*(record.crashes or ()), *[self.number] * self.pool.crashes]
+        self.pool.crashes = 0
+
     def view(self) -> View:
         referee = self.referee
         view = referee.state.view(self.number)
@@ -225,6 +241,8 @@ class Seat(PendingTurn):
         event = Event(referee.match.name, referee.id, self.number, view, payoffs)
         if self.connection.learns:
             event.match, event.entrants = referee.match.id, list(referee.record.seats)
+        if self.connection.bridged:
+            event.leg_name = referee.name
         self.connection.tell(event)
 
     def ask(self) -> None:
@@ -248,6 +266,8 @@ class Seat(PendingTurn):
             match.options,
         )
         self.decisions += 1
+        if self.connection.bridged:
+            turn.leg_name = referee.name
         if match.has_amounts:
             turn.ranges = state.ranges(number)
         if match.turns_to_check:
@@ -255,14 +275,18 @@ class Seat(PendingTurn):
             check_legal(turn.legal, turn.ranges)
         self.patience, self.alone, self.losses = match.timeout, match.bulky, 0
         if referee.clock:
-            self.patience, self.alone = referee.clock.stamp(turn), True
+            self.patience, self.alone = referee.clock.stamp(turn, match.timeout), True
         if self.connection.closed:
             self.submit()
         else:
             self.connection.ask(self)
 
     def submit(self) -> None:
-        if self.wanted and (connection := self.pool.ask(self)):
+        if self.wanted and self.pool.crashes:
+            self.count_crashes()
+        if self.connection.fatal_crash:
+            self.failed("crash", self.connection.fatal_crash)
+        elif self.wanted and (connection := self.pool.ask(self)):
             self.count(-1)
             self.connection = connection
             self.count(+1)
@@ -273,7 +297,7 @@ class Seat(PendingTurn):
         turn, referee = self.turn, self.referee
         if answer.warnings:
             referee.warn(self.number, answer.warnings)
-        if referee.clock:
+        if referee.clock and turn.time_left is not None:
             if seconds > self.patience:
                 self.failed(
                     "late", f"answered after {seconds:.3g} s, with {turn.time_left:.3g} left"
@@ -313,6 +337,7 @@ class Seat(PendingTurn):
             return
         referee = self.referee
         forfeit = Forfeit(self.number, len(referee.state.actions), reason, detail)
+        self.connection.tell_forfeit(reason, detail)
         try:
             check_legal(self.turn.legal, self.turn.ranges)
             referee.choose(self.number, forfeit)

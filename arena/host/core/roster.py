@@ -100,8 +100,10 @@ class Roster:
 
     def expire(self, now: float) -> None:
         """Give up the bots that have been away for too long."""
-        for pool in [pool for pool in self._pools.values() if not pool.connections]:
-            if pool.grace_is_over(now):
+        for pool in [pool for pool in self._pools.values() if pool.grace_is_over(now)]:
+            if pool.connections:
+                pool.release_held()
+            else:
                 self._forget(pool)
 
     def _forget(self, pool: BotPool) -> None:

@@ -28,7 +28,7 @@ class MatchRunner(RefereedMatch):
         self._referees: dict[int, Referee] = {}
         plan = (each for each in lineup.plan(ledger.next_number) if not ledger.has(each[0]))
         self._dealer = SetDealer(spec, self.game, plan)
-        self._chooser = ConnectionChooser(timed=bool(spec.clock))
+        self._chooser = ConnectionChooser(timed=bool(self.clocks))
         self._earlier_restarts = {pool: pool.restarts for pool in self.pools}
         self._learners = [entrant for entrant, bot in enumerate(spec.bots) if bot.learns]
         ledger.remark_on = self._restarts
@@ -111,3 +111,4 @@ class MatchRunner(RefereedMatch):
         self._referees.clear()
         for pool in self.pools:
             pool.on_gone.discard(self._bot_gone)
+            pool.crashes *= bool(pool.on_gone)

@@ -6,6 +6,7 @@ from collections.abc import AsyncIterator
 from statistics import median
 
 from arena.processes.launcher import Launcher, StartedBot
+from arena.reports.words import count
 from arena.runs.check.findings import Finding, Status
 from arena.runs.check.questions import CheckSetup, GameQuestions, Questions, Replies, TurnQuestions
 from arena.sources.spec import BotSpec
@@ -34,7 +35,10 @@ async def check_bot(
     steps = checker.handshake, checker.legality, checker.speed, checker.seeds, checker.parameters
     for check, step in zip(checks, steps):
         try:
-            yield Finding(check, *await step())
+            status, detail = await step()
+            if crashes := checker.crashes:
+                raise ArenaError(f"it crashed {count(crashes, 'time')}.")
+            yield Finding(check, status, detail)
         except Disconnected:
             raise
         except ArenaError as error:
@@ -58,6 +62,11 @@ class BotCheck:
         """The seconds that each question took when it was first asked."""
         self._replies = Replies()
         self._repeats = False
+
+    @property
+    def crashes(self) -> int:
+        """Those between turns too, of which the arena says nothing."""
+        return sum(group.crashes for group in self._bot.launched) if self._bot else 0
 
     def last_words(self) -> str:
         logs = self._bot.logs if self._bot else []
@@ -184,5 +193,5 @@ def _extreme(param: Param, end: str) -> object:
 
 def _raise_faults(replies: Replies, circumstance: str = "") -> None:
     if replies.faults:
-        count = f"{len(replies.faults):,} of {max(replies.turns, len(replies.faults)):,} turns"
-        raise ArenaError(f"{circumstance}{count} went wrong. The first: {replies.faults[0]}")
+        share = f"{len(replies.faults):,} of {max(replies.turns, len(replies.faults)):,} turns"
+        raise ArenaError(f"{circumstance}{share} went wrong. The first: {replies.faults[0]}")

@@ -8,7 +8,7 @@ from random import Random
 import msgspec
 
 from arena.conditions.pairing import Seeds
-from arena.games.actions import IllegalAction, checked_action, random_action
+from arena.games.actions import fault_of, random_action
 from arena.games.base import Game, ranges_of, replay
 from arena.plugins import make_game, public_spec
 from protocol.client import Client, MatchFailed
@@ -25,7 +25,7 @@ from protocol.records import (
 )
 from protocol.summaries import summary_of
 from protocol.transport import encode
-from protocol.turns import Answer, Turn
+from protocol.turns import Turn
 
 TURNS_A_GAME = 6
 """A long game gives only a sample of its turns, so that a few turns cover all its stages."""
@@ -51,16 +51,6 @@ class Replies:
 def describe(seat: int, view: object) -> str:
     spaced = msgspec.json.format(encode(view).decode(), indent=0)  # So that a line can wrap.
     return f"in seat {seat} with the view {printable(spaced, 400)}"
-
-
-def _fault(turn: Turn, answer: Answer) -> str | None:
-    if answer.error is not None:
-        return answer.error or "gave up"
-    try:
-        checked_action(answer.action, turn.legal, turn.ranges)
-    except IllegalAction as error:
-        return f"answered {answer.action[:40]!r}, {error}"
-    return None
 
 
 @dataclass(frozen=True)
@@ -122,7 +112,7 @@ class TurnQuestions(Questions):
         replies = Replies(turns=len(turns), seconds=time.perf_counter() - began)
         for number, turn, answer in zip(numbers, turns, answers):
             replies.answers[number] = [answer.action]
-            if fault := _fault(turn, answer):
+            if fault := fault_of(turn, answer):
                 replies.faults.append(f"{printable(fault)}, {describe(turn.seat, turn.view)}")
         return replies
 
@@ -187,3 +177,5 @@ class GameQuestions(Questions):
             for forfeit in record.forfeits or ():
                 if (forfeit.seat, forfeit.at) == (seat, len(state.actions)) and state.to_act:
                     replies.faults.append(f"{forfeit.detail}, {describe(seat, state.view(seat))}")
+        if seat in (record.crashes or ()) and not record.forfeits:
+            replies.faults.append("crashed, but played on when it was restarted")

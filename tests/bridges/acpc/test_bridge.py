@@ -97,11 +97,11 @@ async def test_a_player_hears_every_state_once_and_in_order(tmp_path, suffix):
     assert heard.read_text().splitlines() == wanted
 
 
-async def test_invalid_actions_are_calls_and_a_crash_costs_nothing(tmp_path):
+async def test_invalid_actions_are_calls_and_a_crash_costs_one_hand(tmp_path):
     (script := tmp_path / "awkward.py").write_text(AWKWARD)
     legs = await play("leduc", [acpc(script), "caller"], 5)
-    assert [leg.actions for leg in legs] == [["call"] * 4] * 10
-    assert (tmp_path / "awkward.py.crashed").exists()
+    assert [leg.actions for leg in legs if not leg.crashes] == [["call"] * 4] * 9
+    assert [each.reason for leg in legs for each in leg.forfeits or ()] == ["crash"]
 
 
 async def test_a_player_of_the_low_deck_gets_its_cards_or_a_warning(tmp_path, caplog):

@@ -1,6 +1,7 @@
 """A UCI engine that shuffles a knight, writes down what it is told, and has any fault asked for."""
 
 import sys
+import time
 
 log_path, *faults = sys.argv[1:]
 OPTIONS = """\
@@ -16,6 +17,7 @@ option name LmrBase type string default 0.75
 option name EvalFile type string default <empty>
 option name Clear Hash type button
 uciok"""
+OPTIONS = "\n".join([*(each for each in faults if each.startswith("option")), OPTIONS])
 SHUFFLE = ["g1f3", "g8f6", "f3g1", "f6g8"]
 moves = []
 with open(log_path, "a", buffering=1) as log:  # noqa: PTH123
@@ -25,6 +27,7 @@ with open(log_path, "a", buffering=1) as log:  # noqa: PTH123
         faulty = faults and len(moves) == 2
         if word == "uci":
             print(OPTIONS, flush=True)
+            print(*(each for each in faults if each.endswith(" error")), sep="\n")
         elif word == "isready":
             print("readyok", flush=True)
         elif word == "position":
@@ -33,6 +36,18 @@ with open(log_path, "a", buffering=1) as log:  # noqa: PTH123
             sys.exit("assertion failed")
         elif word == "go" and faulty and faults == ["hang"]:
             pass
+        elif word == "go" and faults == ["complain"]:
+            print("info string cannot open the network", flush=True)
+            sys.exit(1)
+        elif word == "quit":
+            time.sleep(0.1 * (faults == ["save"]))
+            log.write("saved\n" * (faults == ["save"]))
+            break
         elif word in ("go", "stop"):
             move = "e1e8" if faulty and faults == ["illegal"] else SHUFFLE[len(moves) % 4]
-            print(f"info depth 3 score cp 25 nodes 70 pv {move} a2a3\nbestmove {move}", flush=True)
+            reply = "a2a3" if len(moves) % 2 or faults == ["pv"] else "a7a6"
+            print(f"info depth 3 score cp 25 nodes 70 pv {move} {reply}" * (faults != ["late"]))
+            print(f"bestmove {move}", flush=True)
+            if faults == ["late"]:
+                time.sleep(0.02)
+                print("info depth 9 score cp -900\nbestmove a2a4", flush=True)

@@ -1,9 +1,5 @@
 import asyncio
-import io
 import json
-import shlex
-import sys
-from pathlib import Path
 
 import pytest
 
@@ -13,31 +9,12 @@ from arena import plugins
 from arena.bridges.uci import bridge
 from arena.processes.launcher import Launcher
 from arena.runs.check.run import check
-from arena.runs.export import export_run
-from arena.runs.settings import RunSettings
 from arena.sources.packing import PackedBot
 from arena.sources.parsing import parse_bot
 from protocol.errors import ArenaError
 from protocol.records import Adjudication, MatchSpec, Trial
+from tests.bridges.uci.playing import NORMAL, START, games_of
 from tests.support import local_arena
-
-START = "chess:random_moves=0"
-NORMAL = {"games": 2, "workers": 1, "seed": 1}
-
-
-@pytest.fixture
-def mock(tmp_path):
-    def command(name, fault="", options=""):
-        words = [sys.executable, "-S", Path(__file__).with_name("mock_engine.py"), tmp_path / name]
-        return f"{name}=uci:{shlex.join(map(str, words))} {fault}{options}"
-
-    command.heard = lambda name: (tmp_path / name).read_text().splitlines()
-    return command
-
-
-def games_of(result):
-    asyncio.run(export_run(result.id, "jsonl", file := io.StringIO(), RunSettings()))
-    return [json.loads(line) for line in file.getvalue().splitlines()]
 
 
 def test_the_dialogue(mock):
@@ -46,22 +23,23 @@ def test_the_dialogue(mock):
     heard = mock.heard("a")
     before = heard[: heard.index("position startpos")]
     assert before[:2] == ["uci", "setoption name Threads value 1"]
-    assert before[-3:] == ["setoption name Clear Hash", "ucinewgame", "isready"]
+    assert before[-4:] == ["setoption name Clear Hash", "ucinewgame", "isready", "isready"]
     assert {line.removeprefix("setoption name ") for line in heard if " value " in line} == {
         *("Threads value 1", "OwnBook value false", "Ponder value false", "Hash value 16"),
         *("King Safety (Middle Game) value 7", "Style value Wild", "EvalFile value a,b.nnue"),
         "Depth value 4",
     }
     assert heard[len(before) + 1] == (
-        "go depth 3 wtime 60000 btime 60000 winc 1000 binc 1000 movestogo 40"
+        "go depth 3 wtime 61000 btime 61000 winc 1000 binc 1000 movestogo 40"
     )
-    assert heard[len(before) + 2] == "position startpos moves g1f3 g8f6"
+    assert heard[len(before) + 3] == "position startpos moves g1f3 g8f6"
     assert heard.count("ucinewgame") == 3  # At the start, and for each game.
     black = next(line for line in mock.heard("b") if line.startswith("go")).split()
-    assert int(black[2]) > int(black[4]) == 60000
+    assert int(black[2]) > int(black[4]) == 61000
+    assert heard[-1] == "quit"
     note = games_of(result)[0]["info"]["0"]
     assert note.pop("seconds") >= 0
-    assert note == {"depth": 3, "score": 25, "nodes": 70, "pv": ["g1f3", "a2a3"]}
+    assert note == {"depth": 3, "score": 25, "nodes": 70, "pv": ["g1f3", "a7a6"]}
 
 
 def test_without_a_limit_it_says_which_it_uses(mock, caplog):
@@ -146,7 +124,9 @@ def test_stockfish_plays_chess960_by_nodes(tmp_path):
 
 
 def test_an_engine_that_ignores_nodes_is_refused_and_named():
-    with pytest.raises(ArenaError, match=r"ignores nodes.*depth=N"):
+    with pytest.raises(
+        ArenaError, match=r"^uci:toga2:nodes=1000,hash=4: it ignores nodes.*depth=N"
+    ):
         arena.match("chess", "uci:toga2:nodes=1000,hash=4", "uci:glaurung:depth=1", **NORMAL)
 
 

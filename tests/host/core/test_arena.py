@@ -1,12 +1,21 @@
 import pytest
 
-from protocol.records import Clock
+from protocol.records import Adjudication, Clock, ResignRule
 from tests.host.core.simulation import Crash, Simulation, seeded
 from tests.support import match_of
 
 
 def forfeits_in(sets):
     return [forfeit for each in sets for leg in each.legs for forfeit in leg.forfeits or ()]
+
+
+def take_crashes(sets):
+    """Return the entrant of each crash, and leave the sets as if there had been none."""
+    legs = [leg for each in sets for leg in each.legs]
+    crashed = sorted(leg.seats[seat] for leg in legs for seat in leg.crashes or ())
+    for leg in legs:
+        leg.crashes = None
+    return crashed
 
 
 def calm_sets(match):
@@ -27,7 +36,7 @@ def test_no_schedule_of_delays_and_losses_changes_a_result(game, names, seed):
             name,
             restart=rng.uniform(0, 0.3),
             batch=rng.choice([1, 3, 64]),
-            tables=rng.choice([None, 1, 4]),
+            tables=rng.choice([None, 2, 4]),
             events=rng.random() < 0.5,
         )
         for name in names
@@ -38,6 +47,8 @@ def test_no_schedule_of_delays_and_losses_changes_a_result(game, names, seed):
         world.after(rng.uniform(0, 0.05), victim.disconnect)
     ledger, sets = world.play(match)
     assert ledger.outcome == "finished"
+    assert take_crashes(sets) == list(range(len(names)))
+    assert [bot.crashes for bot in ledger.summary(1).bots] == [1] * len(names)
     assert sets == calm_sets(match)
     assert sum(bot.losses for bot in bots) == len(names)
     assert all(bot.most_open <= bot.hello.batch for bot in bots)
@@ -63,7 +74,71 @@ def test_only_the_turn_that_crashes_a_bot_is_forfeited(seed):
     _, sets = world.play(match)
     assert bot.most_open > 1
     assert [forfeit.reason for forfeit in forfeits_in(sets)] == ["crash"]
+    assert take_crashes(sets) == [0] * bot.losses
     assert sum(ours != theirs for ours, theirs in zip(sets, calm_sets(match))) == 1
+
+
+@pytest.mark.parametrize("workers", [1, 3])
+@pytest.mark.parametrize("when", [0.5, 1.5], ids=["on its turn", "on its opponent's"])
+def test_a_bot_that_plays_one_game_at_a_time_loses_that_game(when, workers):
+    world = Simulation()
+    slow = {"policy": lambda turn: turn.legal[0], "think": lambda turn: 1.0, "tables": 1}
+    bots = [world.bot(name, **slow) for name in "ab" * workers]
+    world.after(when, bots[0].disconnect)
+    match = match_of("loa", "a", "b", sets=3, adjudication=Adjudication(max_moves=4))
+    ledger, sets = world.play(match)
+    assert [(x.crashes, x.forfeit_reasons) for x in ledger.summary(1).bots] == [
+        (1, {"crash": 1}),
+        (0, {}),
+    ]
+    assert [leg.crashes is None for x in sets for leg in x.legs] == [False, *[True] * 5]
+
+
+def test_no_game_is_lost_by_bots_that_end_with_their_command():
+    world = Simulation()
+    bots = [world.bot(name, think=lambda turn: 1.0, tables=1, restart=None) for name in "ab"]
+    ledger = world.start(match_of("kuhn", "a", "b", pairing="none"))
+    world.run(until=lambda: world.now > 0.5)
+    for bot in bots:
+        bot.disconnect()
+    ledger.stop()
+    assert ledger.take_news() == ([], [])
+
+
+def test_a_restart_after_a_hang_is_no_crash_of_any_worker():
+    world = Simulation()
+    delays = iter([1e6])
+    world.bot("a", think=lambda turn: next(delays, 0.5), tables=1)
+    world.after(6.5, world.bot("a", think=lambda turn: 0.5, tables=1).disconnect)
+    world.bot("b")
+    ledger, _ = world.play(match_of("kuhn", "a", "b", sets=20, timeout=1.0))
+    assert [(x.crashes, x.forfeit_reasons) for x in ledger.summary(1).bots[:1]] == [
+        (0, {"late": 1})
+    ]
+
+
+@pytest.mark.parametrize("shared", [None, Clock(base=60, increment=1, margin=0.5)])
+def test_a_bots_own_clock_follows_it_from_seat_to_seat(shared):
+    world = Simulation()
+    quick, other = (world.bot(name, lambda turn: "call", think=lambda turn: 0.8) for name in "ab")
+    match = match_of("holdem", "a", "b", sets=1, clock=shared, margin=0.5)
+    match.bots[0].clock = Clock(base=2, increment=0.25)
+    ledger, _ = world.play(match)
+    assert {turn.time_left for turn in quick.turns if not turn.decision} == {2.25}
+    assert {turn.time_left for turn in other.turns if not turn.decision} == {shared and 61}
+    assert {x.increments and x.increments[1 - x.seat] for x in quick.turns} == {shared and 1}
+    assert [bot.forfeits for bot in ledger.summary(1).bots] == [0, 0]  # By the margin.
+
+
+def test_a_bot_that_never_gives_a_score_is_named_if_a_rule_needs_one():
+    def warnings(**rules):
+        world = Simulation()
+        world.bot("mute")
+        match = match_of("loa", "mute", "mute", sets=1, adjudication=Adjudication(**rules))
+        return " ".join(world.play(match)[0].summary(1).warnings)
+
+    assert "mute gave no score" in warnings(resign=ResignRule(1, 100), max_moves=2)
+    assert "score" not in warnings(max_moves=2)
 
 
 def test_turns_that_wait_behind_others_are_not_timed():
@@ -105,10 +180,10 @@ def test_a_clock_is_charged_exactly():
     bot = world.bot("a", lambda turn: "call", think=lambda turn: 2.0, batch=8)
     world.play(match_of("holdem", "a", "a", sets=2, clock=Clock(base=10, increment=0.5)))
     assert {(turn.decision, turn.time_left) for turn in bot.turns} == {
-        (0, 10),
-        (1, 8.5),
-        (2, 7),
-        (3, 5.5),
+        (0, 10.5),
+        (1, 9),
+        (2, 7.5),
+        (3, 6),
     }
     assert bot.most_open == 1
 
@@ -119,14 +194,14 @@ def test_a_turn_shows_every_clock_and_the_moves_until_its_own_is_renewed():
     clock = Clock(base=10, increment=0.5, moves=2)
     world.play(match_of("holdem", "a", "a", sets=1, pairing="none", clock=clock))
     assert [(turn.seat, turn.moves_to_go, turn.clocks) for turn in bot.turns] == [
-        (1, 2, [10, 10]),
-        (0, 2, [10, 8.5]),
-        (0, 1, [9.5, 8.5]),
-        (1, 1, [19, 8.5]),
-        (0, 2, [19, 17]),
-        (1, 2, [18.5, 17]),
-        (0, 1, [18.5, 15.5]),
-        (1, 1, [28, 15.5]),
+        (1, 2, [10.5, 10.5]),
+        (0, 2, [10.5, 9]),
+        (0, 1, [10, 9]),
+        (1, 1, [19.5, 9]),
+        (0, 2, [19.5, 17.5]),
+        (1, 2, [19, 17.5]),
+        (0, 1, [19, 16]),
+        (1, 1, [28.5, 16]),
     ]
     assert all(turn.time_left == turn.clocks[turn.seat] for turn in bot.turns)
 

@@ -43,6 +43,8 @@ OPTIONS_START = re.compile(r":(?=[A-Za-z_][\w.-]*=)")
 SPACED_START = re.compile(rf":(?=[A-Za-z_])(?={SPACED_KEY}=)")
 NAMED = re.compile(r'([^=:/\\{"]+)=(.+)', re.DOTALL)
 PYTHON_FILE = re.compile(r"(.+?\.py)(?::(.*))?", re.IGNORECASE | re.DOTALL)
+PREFIX = re.compile(r"[\w-]{2,}")
+"""One letter is a drive."""
 S = TypeVar("S", bound=BotSpec)
 
 
@@ -204,6 +206,10 @@ def _parse_unnamed(text: str, folder: Path) -> BotSpec:
             f"{rest} was given as a Python class, and a run does not store its code. To start it "
             "again, pass the class from Python. A bot given as FILE.py can always be started."
         )
+    is_known = prefix in plugins.installed("bot") or os.path.exists(folder / prefix)  # noqa: PTH110
+    if PREFIX.fullmatch(prefix) and not (is_known or OPTIONS_START.match(text, len(prefix))):
+        known = ", ".join(f"{each}:" for each in prefixes())
+        raise ArenaError(f"there is no bot or prefix {prefix!r}. The prefixes are {known}")
     if found := PYTHON_FILE.fullmatch(text):
         path = folder / user_path(found[1])
         if not is_file(path):

@@ -176,6 +176,9 @@ def test_a_tournament_withdraws_a_bot_that_is_not_built_and_names_the_others_com
     rows = {row.name: row for row in result.standings}
     assert "was not built" in rows["c"].withdrawn and rows["a"].games == 2
     assert rows["a"].commit == first and first in str(result)
+    second = commit({"side.py": "SIDE = 'call'  # Another."})
+    assert arena.resume(result.id, workers=1).matches == result.matches
+    assert second in str(arena.tournament("t.toml", workers=1))
 
 
 @pytest.mark.skipif(sys.platform != "linux" or not shutil.which("bwrap"), reason="needs bubblewrap")

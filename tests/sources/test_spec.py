@@ -82,3 +82,9 @@ def test_any_text_is_read_or_refused(text):
         assert parse_bot(text).short_name is not None
     with suppress(ArenaError):
         assert read_game(text).name
+
+
+@pytest.mark.parametrize("text", ["gtp:gnugo --mode gtp", "UCI:./engine:depth=3", "xb:python a.py"])
+def test_an_unknown_prefix_is_told_the_known_ones(text):
+    with pytest.raises(ArenaError, match=r"no bot or prefix .* exec:, remote:, .*uci:"):
+        parse_bot(text)

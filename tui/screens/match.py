@@ -212,6 +212,8 @@ class MatchScreen(RunScreen):
             run = self.mirror.runs.get(self.run_id)
             if run and self.is_active and (summary := match_summary(run)):
                 seen = self.mirror.curves.get(self.run_id) if run.status == "running" else None
+                if len(self._scan.moments) != len(summary.bots):  # More of a file has been read.
+                    self._scan = SetScan(len(summary.bots))
                 with suppress(ArenaError):
                     await self._scan.extend(
                         self.mirror, run.id, seen[0].sets if seen else summary.sets

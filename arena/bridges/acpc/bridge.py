@@ -37,6 +37,7 @@ class Acpc(DirectBridge):
     """An unmodified player of the ACPC's protocol, version 2.0."""
 
     games = tuple(CHIPS)
+    game_options = {"nlhe": {"round_actions": 64}}  # The ACPC's library has room for no more.
     tables = 1
     shares_views = True
     _setup: Setup

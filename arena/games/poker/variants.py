@@ -162,12 +162,14 @@ class NoLimitHoldem(Texas):
         unit=BIG_BLIND,
     )
 
-    def __init__(self, stack: float | str = USUAL_STACK) -> None:
+    def __init__(self, stack: float | str = USUAL_STACK, round_actions: int | None = None) -> None:
         """The stack is in big blinds: one for all, or one for each seat, as in ``50/100/200``."""
         stacks = tuple(map(_stack_chips, str(stack).split("/")))
         if len(stacks) > self.players[-1]:
             raise ArenaError(f"a table has at most {self.players[-1]} stacks, not {len(stacks)}.")
-        self.stakes = replace(self.stakes, stacks=stacks)
+        if round_actions is not None and round_actions < 2 * self.players[-1]:
+            raise ArenaError(f"nlhe: round_actions must be at least {2 * self.players[-1]}.")
+        self.stakes = replace(self.stakes, stacks=stacks, round_actions=round_actions)
         if len(stacks) > 1:
             self.players = range(len(stacks), len(stacks) + 1)
 

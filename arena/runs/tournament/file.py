@@ -62,6 +62,7 @@ def read_tournament_file(
     added: Mapping[str, GivenBot] = {},
     typed_in: Path | None = None,
     game_class: "GivenGame | None" = None,
+    pinned: Mapping[str, str] = {},
 ) -> Tournament:
     """Return the tournament of a file or folder, with any further bots, or of those alone.
 
@@ -108,7 +109,7 @@ def read_tournament_file(
         spec = load_game(game_class or _lower_name(keys["game"]), game_folder)
     game = plugins.make_game(spec)
     _check_league_keys(file, keys, form)
-    listed = _listed(file, listings, spec, home, may_be_empty=bool(keys.get("follow")))
+    listed = _listed(file, listings, spec, home, pinned, may_be_empty=bool(keys.get("follow")))
     for name, bot in added.items():
         _check_name(name, listed)
         listed[name] = Found(name, parse_bot(bot, Path.cwd(), spec), None), None
@@ -241,6 +242,7 @@ def _listed(
     listings: list[dict[str, Any]],
     game: GameSpec,
     home: Path,
+    pinned: Mapping[str, str],
     *,
     may_be_empty: bool,
 ) -> dict[str, tuple[Found, bool | None]]:
@@ -252,7 +254,8 @@ def _listed(
             if is_pattern(text, home):
                 found = find_entrants(text, home, game, may_be_empty)
             else:
-                spec = parse_bot(text, home, game)
+                spec = parse_bot(pinned.get(text, text), home, game)
+                spec.typed = spec.typed and text
                 found = [Found(listing["name"] or spec.label, spec, None)]
         for each in found:
             with file.at(word):

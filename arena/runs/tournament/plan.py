@@ -76,6 +76,8 @@ class TournamentPlan(Plan, kw_only=True):
     """The name of the folder that holds a league's frozen versions."""
     sizes: list[int] = []
     """Of a league's tables."""
+    pinned: dict[str, str] = {}
+    """The text of each bot from git, and the same with the commit that resuming keeps to."""
 
     def changes(self, now: Tournament) -> list[str]:
         """Return what differs of all that cannot change in a tournament, by the file's words."""

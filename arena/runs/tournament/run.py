@@ -144,7 +144,8 @@ async def _resume(sitting: Sitting[TournamentPlan], games: int | None) -> Tourna
         )
     plan.keywords["timeout"] = sitting.settings.timeout
     plan.keywords |= {"games": games} if games else {}
-    read = partial(read_tournament_file, Path(plan.file), plan.keywords, typed_in=Path(plan.cwd))
+    path, typed_in = Path(plan.file), Path(plan.cwd)
+    read = partial(read_tournament_file, path, plan.keywords, typed_in=typed_in, pinned=plan.pinned)
     now = read()
     if changed := _changes(plan, now):
         raise ArenaError(
@@ -176,6 +177,7 @@ async def _play(
         )
         for name in sorted(record.changed):
             log.warning("%s has changed, so its matches are played again.", name)
+    sitting.plan.pinned = {x.bot.typed: x.bot.text for x in now.entries.values() if x.bot.commit}
     recipe = sitting.recipe()
 
     def tell(done: int, planned: int, run: Run) -> None:

@@ -5,9 +5,11 @@ from random import Random
 
 import pytest
 
+import arena
 from arena.bridges.acpc.deck_check import DECISIONS, DeckCheck
 from arena.bridges.acpc.match_state import MatchState
 from arena.games.base import replay
+from arena.games.poker.betting import actions_in
 from arena.host.embedded import open_arena
 from arena.plugins import make_game
 from arena.processes.launcher import Launcher
@@ -146,3 +148,12 @@ async def test_a_player_that_connects_and_says_nothing_is_told_from_one_that_doe
     async with open_arena() as client, Launcher(client, GameSpec("nlhe"), patience=2) as launcher:
         with pytest.raises(ArenaError, match="connected, but sent no line of VERSION"):
             await launcher.start(acpc("-c", mute))
+
+
+@pytest.mark.parametrize("others", [1, 2])
+def test_a_round_has_at_most_64_actions_at_a_table_with_such_a_player(tmp_path, others):
+    (file := tmp_path / "least.py").write_text(RECORDER.replace(":c", ":r1"))
+    bots = acpc(file), *["raiser"] * others
+    arena.match("nlhe", *bots, games=1, pairing="none", workers=1, isolate=False)
+    betting = file.with_suffix(".py.lines").read_text().split()[-1].split(":")[3]
+    assert len(actions_in(betting.split("/")[0])) == 64

@@ -43,6 +43,10 @@ class SittingKeywords(TypedDict, total=False):
     ]
     cluster: Annotated[Text | None, Flag("Play on this Dask cluster.", metavar="ADDRESS")]
     mqtt: Annotated[Text | None, Flag("Publish progress to this MQTT broker.", metavar="URL")]
+    transcript: Annotated[
+        PathLike | None,
+        Flag("Record every line to and from each bridged program.", metavar="FILE"),
+    ]
     watch: Annotated[bool | Viewer | None, Flag("Show it in the terminal interface.")]
     progress: Callable[[Any], object] | bool | None
     """Nothing here draws, so the public functions replace a True, of this or of ``watch``."""

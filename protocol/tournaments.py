@@ -32,6 +32,9 @@ class Row(Struct):
     """Why it was withdrawn."""
     commit: str | None = None
     """The git commit that it was taken from."""
+    program: str | None = None
+    """What its program calls itself."""
+    crashes: int = 0
     version: str | None = None
     """In a league, the digest of its current version."""
     chance: float | None = None
@@ -76,6 +79,8 @@ class LeagueVersion(Struct):
     games: int = 0
     forfeits: dict[str, int] = {}
     """By reason."""
+    crashes: int = 0
+    program: str | None = None
     history: list[tuple[int, float]] = []
     """The league's games and this version's rating, at a few dozen moments."""
 

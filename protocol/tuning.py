@@ -107,6 +107,11 @@ class TuningSummary(Struct, kw_only=True):
     verdict: str = ""
     effects: list[Effect] = []
     forfeits: int = 0
+    crashes: dict[str, int] = {}
+    programs: dict[str, str] = {}
+    """By bot: how often it crashed, and what its program calls itself."""
+    spellings: dict[str, str] = {}
+    """The parameters that go into a file of values, and how it spells each. Empty means all."""
     warnings: list[str] = []
     choices: dict[str, list[Choice]] = {}
     """Those of each tuned switch or choice. Its numbers, here and in steps, are their indices."""
@@ -118,6 +123,9 @@ class TuningSummary(Struct, kw_only=True):
     no_effect: list[str] = []
     first_failure: Failure | None = None
     avoided: list[Avoided] = []
+
+    def file_values(self) -> Params:
+        return {v: self.params[name] for name, v in self.spellings.items()} or self.params
 
     def numbers(self) -> list[float]:
         """Return the best value known for each of the names, a choice's as its index."""

@@ -1,5 +1,6 @@
 """Turning comparisons of parameter values into paired matches, and scores into differences."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -63,6 +64,7 @@ class Objective:
     """Whether the two sides of a comparison get different deals, since a bot may remember one."""
     sets: int = 0
     forfeits: int = 0
+    crashes: Counter[str] = field(default_factory=Counter)
     """Counts of what has been played, which grow while a match goes on."""
     distinct: list[int | None] = field(default_factory=list)
     """The ``distinct_sets`` of each match that had a single trial."""
@@ -170,6 +172,7 @@ class Objective:
 
         played = await self.execution.play(match, keep=False, parent=self.run, progress=take)
         if summary := summary_of(played.run, MatchSummary):
+            self.crashes.update(x.name for x in summary.bots for _ in range(x.crashes))
             lasting = summary.bot_warnings
             lasting += [each for each in summary.warnings if each.startswith(caveats.SEED_UNSEEN)]
             if len(trials) == 1:

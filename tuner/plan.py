@@ -31,6 +31,8 @@ class TuningPlan(Plan, kw_only=True):
     axes: list[Axis] = []
     base: Params = {}
     """Every parameter's start. This and the axes are known once the bot has connected."""
+    spellings: dict[str, str] = {}
+    """As in the summary."""
     declared: dict[str, Param] = {}
     """What ``--params`` declared, for a bot that cannot declare parameters itself."""
     avoid_failures: bool = False

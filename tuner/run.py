@@ -2,6 +2,7 @@
 
 import asyncio
 import time
+from collections import Counter
 from collections.abc import Callable
 
 import msgspec
@@ -293,7 +294,9 @@ class Tuning:
         """Return how many games were played since the last count, and note their forfeits."""
         games = self._uncounted
         self.summary.forfeits += self.objective.forfeits
+        self.summary.crashes = dict(Counter(self.summary.crashes) + self.objective.crashes)
         self.objective.sets = self.objective.forfeits = 0
+        self.objective.crashes.clear()
         known = self.summary.warnings
         known += [each for each in self.objective.warnings if each not in known]
         return games

@@ -9,7 +9,7 @@ from typing import Any
 import msgspec
 
 from arena.formats.param_cells import SYNONYMS
-from arena.formats.paramfile import DeclaredNames, read_settings
+from arena.formats.paramfile import DeclaredNames, Setting, read_settings
 from protocol.errors import ArenaError, suggest
 from protocol.params import Choice, Param, Params, constant
 from tuner.space import Axis, Space, axes_of
@@ -38,10 +38,14 @@ def choose_space(
     given: Params,
     *,
     file: str | Path | None = None,
+    values_file: str | None = None,
     only: Sequence[str] = (),
     freeze: Sequence[str] = (),
 ) -> Space:
-    """Return the space to search. ``given`` are the values that the bot was started with."""
+    """Return the space to search. ``given`` are the values that the bot was started with.
+
+    Its spellings are for the parameters that are tuned, changed, or named in either file.
+    """
     if not declared:
         raise ArenaError(
             f"{bot} declares no parameters, so there is nothing to tune. A Python bot declares "
@@ -52,10 +56,11 @@ def choose_space(
         for name, param in declared.items()
     }
     base = {name: param.check(param.default) for name, param in current.items()}
+    settings = [] if file is None else read_settings(file, current, bot=bot, ranges=True)
     if file is None:
         offered = [(a, p.frozen) for name, p in current.items() for a in axes_of(name, p)]
     else:
-        offered = _read(file, bot, current, base)
+        offered = _read(settings, current, base)
     axes = [axis for axis, _ in offered]
     if only:
         wanted = _matching("--only", only, axes, declared)
@@ -69,22 +74,13 @@ def choose_space(
             f"there is nothing to tune: every parameter of {bot} is frozen or has no room to move. "
             "Name a frozen one with --only."
         )
-    return Space(axes, base)
-
-
-def spellings(
-    space: Space, declared: Mapping[str, Param], files: Sequence[str | Path]
-) -> dict[str, str]:
-    """Return how ``--out`` names each parameter that is tuned, changed, or set by a file."""
-    spelt = {
-        name: param.label or name
-        for name, param in declared.items()
-        if name in space.columns or space.base[name] != param.default
-    }
-    for file in files:
-        for each in read_settings(file, declared, ranges=True):
-            spelt[each.name] = each.label if each.index_ is None else each.name
-    return spelt
+    space = Space(axes, base)
+    for name, param in declared.items():
+        if name in space.columns or base[name] != param.default:
+            space.spellings[name] = param.label or name
+    for each in [*(read_settings(values_file, declared) if values_file else ()), *settings]:
+        space.spellings[each.name] = each.label if each.index_ is None else each.name
+    return space
 
 
 def read_declarations(file: str | Path) -> dict[str, Param]:
@@ -135,11 +131,11 @@ def _matching(
 
 
 def _read(
-    file: str | Path, bot: str, declared: Mapping[str, Param], base: Params
+    settings: list[Setting], declared: Mapping[str, Param], base: Params
 ) -> list[tuple[Axis, bool]]:
     """Return a file's axes, each with whether it is frozen, and put its starts into the base."""
     offered = []
-    for where, label, name, index, value, _ in read_settings(file, declared, bot=bot, ranges=True):
+    for where, label, name, index, value, _ in settings:
         with _blaming(where, label):
             entry = _entry(value, declared[name].frozen)
             param = _narrowed(_element(declared[name], index), entry)

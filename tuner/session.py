@@ -93,6 +93,10 @@ async def play(sitting: Sitting[TuningPlan], totals: list[int]) -> TuningResult:
         )
         tuning = Tuning(plan, objective, detail.state, totals, tell, next(iter(tuned.logs), None))
         tuning.summary.bot, *tuning.summary.opponents = names
+        tuning.summary.spellings = plan.spellings
+        tuning.summary.programs = {
+            x.entrant.label: x.info.program for x in started if x.info.program
+        }
         async with closing(close):
             await tuning.complete()
             await _write_files(sitting, tell(tuning.summary), totals)
@@ -115,10 +119,12 @@ def _choose_axes(plan: TuningPlan, bot: StartedBot) -> None:
         bot.info.params,
         bot.entrant.params,
         file=plan.keywords["params"],
+        values_file=None if "params" in bot.info.params else bot.spec.options.get("params"),
         only=[only] if isinstance(only, str) else only,
         freeze=[freeze] if isinstance(freeze, str) else freeze,
     )
     plan.axes, plan.base = space.axes, space.base
+    plan.spellings = space.spellings
 
 
 async def _write_files(
@@ -139,7 +145,7 @@ async def _write_files(
             "gain": result.verdict,
             "improved": bool(result.improved),
         }
-        write_values(_place_of(out, plan), result.params, about)
+        write_values(_place_of(out, plan), result.file_values(), about)
         doubt = "" if result.improved else ", though the test did not show a gain"
         log.warning("Wrote %s%s. The bot's key params=%s loads it.", out, doubt, out)
     if plot := plan.given["plot"]:
@@ -167,7 +173,8 @@ def _pool(
             continue
         rival = rivals.pop(0).entrant
         values = {name: each.default for name, each in tuned.info.params.items()} | rival.params
-        pool.append(bot if (rival.bot, values) == (bot.bot, bot.params) else rival)
+        is_same = (rival.bot, values, rival.clock) == (bot.bot, bot.params, bot.clock)
+        pool.append(bot if is_same else rival)
     return pool
 
 

@@ -63,6 +63,8 @@ class Space:
 
     def __init__(self, axes: list[Axis], base: Params) -> None:
         self.axes, self.base = axes, base
+        self.spellings: dict[str, str] = {}
+        """How a file of the tuned values names each parameter that it holds."""
         self._low = np.array([axis.low for axis in axes], float)
         self._high = np.array([axis.high for axis in axes], float)
         self._log = np.array([axis.log for axis in axes])

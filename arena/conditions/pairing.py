@@ -53,16 +53,17 @@ def check_match(spec: MatchSpec, game: Game) -> None:
     count = len(legs(game, spec.pairing, len(spec.bots)))
     if not planned_sets(spec):
         raise ArenaError("a match needs at least one set.")
-    if game.external and (spec.clock or spec.adjudication):
+    if game.external and (spec.clocks() or spec.adjudication):
         raise ArenaError("a referee program keeps its own time, and ends its own games.")
     if spec.luck_adjust and not game.adjusts_luck:
         raise ArenaError(f"{spec.game.name} has no board cards whose luck could be taken out.")
     if spec.adjudication and not (game.win_loss and len(spec.bots) == 2):
         raise ArenaError(f"only a win/loss game of two can be adjudicated, not {spec.game.name}.")
-    if spec.clock and (spec.clock.per_move is None) == (spec.clock.base is None):
-        raise ArenaError("a clock needs either a time per move or a base time.")
-    if spec.clock and spec.clock.moves and spec.clock.base is None:
-        raise ArenaError("a clock that is renewed after so many moves needs a base time.")
+    for clock in filter(None, spec.clocks()):
+        if (clock.per_move is None) == (clock.base is None):
+            raise ArenaError("a clock needs either a time per move or a base time.")
+        if clock.moves and clock.base is None:
+            raise ArenaError("a clock that is renewed after so many moves needs a base time.")
     if any(len(entrant.isolated) not in (0, count) for entrant in spec.bots):
         raise ArenaError(f"an isolated entrant needs one bot for each of the {count} legs.")
     if any(len(trial.params) != len(spec.bots) for trial in spec.trials):

@@ -108,6 +108,7 @@ def _standings(summary: TournamentSummary) -> Grid:
         "points": ["" if summary.league else f"{round(row.points, 2):g}" for row in rows],
         "games": [f"{row.games:,}" for row in rows],
         "forfeits": [f"{row.forfeits:,}" if row.forfeits else "" for row in rows],
+        "crashes": [f"{row.crashes:,}" if row.crashes else "" for row in rows],
         "note": [row.note for row in rows],
     }
     used = {header: cells for header, cells in columns.items() if any(cells)}

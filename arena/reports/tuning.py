@@ -178,6 +178,8 @@ def _notes(run: RunFacts, summary: TuningSummary) -> list[str]:
         notes.append(f"{hidden:,} more are not shown. --out and --json have them all.")
     if summary.forfeits:
         notes.append(f"The bots forfeited {count(summary.forfeits, 'game')}.")
+    notes += [f"{name} crashed {count(n, 'time')}." for name, n in summary.crashes.items()]
+    notes += [f"{name} is {program}." for name, program in summary.programs.items()]
     if summary.avoided:
         spans = [f"{x.name} {span_text(summary, x.name, x.low, x.high)}" for x in summary.avoided]
         notes.append(f"Since the bot failed there, tuning kept away from {'; '.join(spans)}.")

@@ -32,7 +32,7 @@ async def export_run(
             file.write(as_csv(read_tournament(detail, settings)))
             return
         if form in ("toml", "csv") and (tuning := summary_of(stored, TuningSummary)):
-            file.write(values_text(tuning.params, as_lines=form == "csv"))
+            file.write(values_text(tuning.file_values(), as_lines=form == "csv"))
             return
         if form == "toml":
             raise ArenaError(f"run {stored.id} is not a tuning run, so it has no values.")

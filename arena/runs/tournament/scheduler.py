@@ -3,7 +3,7 @@
 import asyncio
 import logging
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Sequence
 
 import msgspec
 from msgspec.structs import replace
@@ -34,9 +34,10 @@ MANY_PROCESSES = 16
 SAVE_SECONDS = 1.0
 
 
-def matches_at_once(plan: Tournament, entries: Iterable[Entry], legs: int) -> int:
+def matches_at_once(plan: Tournament, entries: Collection[Entry], legs: int) -> int:
     is_large = any(entry.isolate for entry in entries) and plan.sizes[-1] * legs > MANY_PROCESSES
-    return 1 if plan.match.clock or is_large else AT_ONCE
+    is_timed = plan.match.clock or any(entry.bot.clock for entry in entries)
+    return 1 if is_timed or is_large else AT_ONCE
 
 
 class TournamentScheduler:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from itertools import permutations
 
 from arena.games.base import Game
-from arena.reports.words import count
+from arena.reports.words import count, identity
 from arena.runs.tournament import caveats
 from arena.runs.tournament.draw import Draw
 from arena.runs.tournament.plan import Tournament
@@ -62,6 +62,9 @@ def _rows(record: TournamentRecord, draw: Draw, results: list[FinishedMatch]) ->
         for name in result.samples:
             rows[name].games += result.games
             rows[name].forfeits += result.forfeits[name]
+        for bot in result.bots:
+            rows[bot.name].crashes += bot.crashes
+            rows[bot.name].program = bot.program
     for _, matchup in draw.played:
         for name in matchup:
             rows[name].matches += 1
@@ -158,7 +161,7 @@ def _notes(
             if any(name in result.samples for result in results)
             else f"The anchor {name} has no games, so the ratings average 0."
         )
-    notes += [f"{row.name} is commit {row.commit}." for row in standings if row.commit]
+    notes += filter(None, (identity(row.name, row.program, row.commit) for row in standings))
     if plan.match.luck_adjust:
         notes.append("All figures are luck-adjusted.")
     apart = {name for result in results for name in result.isolated}  # A learner is, unasked.

@@ -2,6 +2,7 @@
 
 import sys
 import time
+from pathlib import Path
 
 log_path, *faults = sys.argv[1:]
 OPTIONS = """\
@@ -17,7 +18,6 @@ option name LmrBase type string default 0.75
 option name EvalFile type string default <empty>
 option name Clear Hash type button
 uciok"""
-OPTIONS = "\n".join([*(each for each in faults if each.startswith("option")), OPTIONS])
 SHUFFLE = ["g1f3", "g8f6", "f3g1", "f6g8"]
 moves = []
 with open(log_path, "a", buffering=1) as log:  # noqa: PTH123
@@ -36,6 +36,9 @@ with open(log_path, "a", buffering=1) as log:  # noqa: PTH123
             sys.exit("assertion failed")
         elif word == "go" and faulty and faults == ["hang"]:
             pass
+        elif word == "go" and faults == ["once"] and not Path(f"{log_path}.crashed").exists():
+            Path(f"{log_path}.crashed").touch()
+            sys.exit(1)
         elif word == "go" and faults == ["complain"]:
             print("info string cannot open the network", flush=True)
             sys.exit(1)

@@ -96,6 +96,27 @@ def test_what_is_tuned(mock, tmp_path, only, file, tuned):
     assert len(changed) == len(tuned) + 3  # Beside Threads, OwnBook and Ponder.
 
 
+def test_out_has_the_tuned_options_as_they_were_spelt_and_crashes_are_counted(mock, tmp_path):
+    (ranges := tmp_path / "ranges").write_text("KING SAFETY (Middle Game),90,0,150\nLmrBase,1,0,2")
+    files = {"params": ranges, "out": (out := tmp_path / "best.txt")}
+    settings = {"games": 80, "test_games": 4, "workers": 1, "max_moves": 2, "seed": 1}
+    rival = mock("b", "once", ":depth=1")
+    result = tuner.tune(
+        START, mock("a", "", ":depth=1,hash=8"), opponent=rival, **files, **settings
+    )
+    names = [line.split(",")[0] for line in out.read_text().splitlines()]
+    assert names == ["KING SAFETY (Middle Game)", "LmrBase"]
+    assert (result.crashes, result.programs) == ({"b": 1}, {"a": "Mock", "b": "Mock"})
+
+
+def test_a_tournament_counts_crashes_and_names_engines(mock, tmp_path):
+    (file := tmp_path / "t.toml").write_text(f'game = "{START}"')
+    bots = {"a": mock("a", "once", ":depth=1")[2:], "b": "random"}
+    result = arena.tournament(file, bots=bots, max_moves=2, **NORMAL)
+    rows = {row.name: (row.crashes, row.program) for row in result.standings}
+    assert rows == {"a": (1, "Mock"), "b": (0, None)}
+
+
 def test_a_file_of_values_reaches_an_engine_that_is_sent_to_a_cluster(mock, tmp_path):
     (path := tmp_path / "config.json").write_text(json.dumps(WEATHER))
     packed = PackedBot.of(parse_bot(mock("a", options=f":depth=1,params={path}")))

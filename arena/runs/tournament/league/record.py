@@ -115,6 +115,8 @@ class LeagueRecord:
         state, summary = self.state, msgspec.convert(run.summary, MatchSummary)
         table.is_counted = True
         for bot, standing in zip(table.bots, summary.bots):
+            self.versions[bot].crashes += standing.crashes
+            self.versions[bot].program = standing.program
             forfeits = self.versions[bot].forfeits
             for reason, times in standing.forfeit_reasons.items():
                 forfeits[reason] = forfeits.get(reason, 0) + times

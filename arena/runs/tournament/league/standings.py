@@ -121,7 +121,8 @@ class LeagueStandings:
             row = Row(name, None, version.rating, version.margin, version=version.digest)
             row.mean, row.chance = version.mean if version.games else None, version.chance
             row.matches, row.games = version.matches, version.games
-            row.forfeits = sum(version.forfeits.values())
+            row.forfeits, row.crashes = sum(version.forfeits.values()), version.crashes
+            row.program = version.program
             if version.state == "failed":
                 row.note, row.withdrawn = "withdrawn", version.error
             elif last.number > 1:

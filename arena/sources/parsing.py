@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 from msgspec.structs import replace
 
 from arena import plugins
+from arena.conditions.clocks import read_clock
 from arena.files.reading import is_file, user_path
 from arena.games.external import ExternalGame
 from arena.options import KEY, SPACED_KEY, option_names, parse_options, split_options
@@ -37,10 +38,11 @@ from arena.sources.spec import (
 from arena.sources.submissions import bot_in
 from protocol.bot import Bot
 from protocol.errors import ArenaError, printable, suggest
-from protocol.records import GameSpec
+from protocol.records import Clock, GameSpec
 
 OPTIONS_START = re.compile(r":(?=[A-Za-z_][\w.-]*=)")
 SPACED_START = re.compile(rf":(?=[A-Za-z_])(?={SPACED_KEY}=)")
+CLOCK = re.compile(r"(?<=[:,])\s*clock\s*=([^,]*)(,|$)")
 NAMED = re.compile(r'([^=:/\\{"]+)=(.+)', re.DOTALL)
 PYTHON_FILE = re.compile(r"(.+?\.py)(?::(.*))?", re.IGNORECASE | re.DOTALL)
 PREFIX = re.compile(r"[\w-]{2,}")
@@ -68,17 +70,19 @@ def parse_bot(given: GivenBot, folder: Path | None = None, game: GameSpec | None
         return in_folder(_parse_class(given), folder)
     text, place = os.fspath(given), folder or Path()
     name, rest = _split_name(text, place, plain)
+    rest, clock = (rest, None) if plain else _split_clock(rest)
     if rest.startswith("version:"):
         digest, options = split_options(rest.removeprefix("version:"))
         spec = find_frozen(digest)
-        return replace(spec, options=spec.options | options, text=text, typed="", name=name)
+        spec = replace(spec, options=spec.options | options, clock=clock or spec.clock)
+        return replace(spec, text=text, typed="", name=name)
     unpinned, wanted = split_git_options(rest)
     if wanted:
         spec = _parse_at_commit(unpinned, wanted, place, plain)
         assert spec.commit
-        return replace(spec, text=pinned(text, spec.commit), typed=text, name=name)
+        return replace(spec, text=pinned(text, spec.commit), typed=text, name=name, clock=clock)
     spec = _parse_plain(rest, place) if plain else _parse_unnamed(rest, place)
-    return in_folder(replace(spec, text=text, name=name), folder)
+    return in_folder(replace(spec, text=text, name=name, clock=clock), folder)
 
 
 def parse_referee(game: object, folder: Path | None = None) -> RefereeProgramSpec | None:
@@ -133,6 +137,15 @@ def _split_name(text: str, folder: Path, plain: bool) -> tuple[str | None, str]:
     if not first or not named[1].strip().isprintable():
         raise ArenaError(f"{text!r} needs a printable name before the =.")
     return named[1].strip(), named[2].strip()
+
+
+def _split_clock(text: str) -> tuple[str, Clock | None]:
+    """Take ``clock=`` out of a bot's keys. In a folder's own command it is left, and so refused."""
+    if not (clocks := [value for value, _ in CLOCK.findall(text)]):
+        return text, None
+    if len(clocks) > 1:
+        raise ArenaError(f"'clock' is given twice in {text!r}.")
+    return CLOCK.sub("", text).rstrip(":, "), read_clock(clocks[0], None, Clock().margin)
 
 
 def _split_command_options(

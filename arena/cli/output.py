@@ -20,7 +20,8 @@ def print_json(value: Any) -> None:
 
 
 def warn(message: str) -> None:
-    click.echo(wrapped(message, line_width(sys.stderr)), err=True)
+    # With err=True it would write past a progress bar, which stands in for the stream.
+    click.echo(wrapped(message, line_width(sys.stderr)), file=sys.stderr)
 
 
 def print_report(report: Report) -> None:

@@ -104,7 +104,7 @@ def _standings(summary: TournamentSummary) -> Grid:
         summary.rating_unit: [rating for rating, _ in ratings],
         "± 95%": [half for _, half in ratings],
         "run-off": [str(row.runoff or "") for row in rows],
-        "best?": [_chance(row.chance) for row in rows],
+        "chance best": [_chance(row.chance) for row in rows],
         "points": ["" if summary.league else f"{round(row.points, 2):g}" for row in rows],
         "games": [f"{row.games:,}" for row in rows],
         "forfeits": [f"{row.forfeits:,}" if row.forfeits else "" for row in rows],

@@ -34,7 +34,7 @@ async def explain(
     settings = RunSettings(db=db, arena=arena)
     async with settings.open(existing=True) as client:
         detail = await find_run(client, run)
-        stored, parts = detail.run, result_of(detail, settings).match_names()
+        stored, parts = detail.run, await result_of(detail, settings).match_names(client)
         if not parts:
             raise ArenaError(f"run {stored.id} keeps no games to explain.")
         if stored.id in parts:

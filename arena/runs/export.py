@@ -38,8 +38,7 @@ async def export_run(
             raise ArenaError(f"run {stored.id} is not a tuning run, so it has no values.")
         matches = [stored]
         if stored.kind == "tournament" and FORMATS[form].writer.joins_matches:
-            # Not those that an edit of a bot has outdated, and only once if drawn in two rounds.
-            played = dict.fromkeys(match.id for match in read_tournament(detail, settings).matches)
+            played = await read_tournament(detail, settings).match_names(client)
             matches = [(await client.run(each)).run for each in played]
         elif stored.kind != "match":
             parts = sorted(part.id for part in await client.runs(parent=stored.id, limit=10**5))

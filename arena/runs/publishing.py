@@ -39,6 +39,8 @@ async def _has_deals_to_hide(client: Client, detail: Detail) -> bool:
     run = detail.run if detail.run.parent is None else (await client.run(detail.run.parent)).run
     if run.kind != "tournament" or run.status == "finished" or run.game is None:
         return False
+    if detail.run.summary.get("league"):  # Its page shows no games.
+        return False
     try:
         find_game(run.game)
         return plugins.make_game(run.game).hidden

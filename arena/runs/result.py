@@ -78,14 +78,15 @@ class Result:
 
     async def illustrate(self, client: Client, detail: Detail, page: Report) -> None:
         """Add to the run's page all that takes reading its games."""
-        page.charts, page.replays = await self.pictures(client, detail)
+        charts, page.replays = await self.pictures(client, detail)
+        page.charts += charts
 
-    def match_names(self) -> dict[int, list[str]]:
+    async def match_names(self, client: Client) -> dict[int, list[str]]:
         """Return the bots' names in each stored match that counts, by its id."""
         return {}
 
     async def _records(self, client: Client) -> list[Json]:
-        matches = self.match_names().items()
+        matches = (await self.match_names(client)).items()
         return [record for each in matches for record in await set_records(client, *each)]
 
     def records(self, per: Literal["set", "game"] = "set") -> list[Json]:
@@ -102,7 +103,7 @@ class Result:
         async with self._source.open(existing=True) as client:
             if per == "set":
                 return await self._records(client)
-            if not (matches := self.match_names()):
+            if not (matches := await self.match_names(client)):
                 raise ArenaError(f"run {self.id} keeps no games.")
             return [row for each in matches.items() for row in await game_records(client, *each)]
 

@@ -43,14 +43,14 @@ def heads_up(means, rng):
 
 
 @pytest.mark.parametrize("game", [ranks, chips])
-def test_intervals_cover_whoever_met_whom_at_tables_of_mixed_sizes(game):
-    strength, rng, covered = np.array([-1.5, -0.5, 0.0, 0.8, 1.2]), np.random.default_rng(1), []
+def test_standard_errors_are_honest_whoever_met_whom_at_tables_of_mixed_sizes(game):
+    strength, rng, misses = np.array([-1.5, -0.5, 0.0, 0.8, 1.2]), np.random.default_rng(1), []
     tables = [((0, 1), 400), ((1, 2, 3), 60), ((3, 4), 900), ((0, 2, 3, 4), 50)]
     for _ in range(250):
         fit = LeagueFit(5, played(tables, game(strength, rng), game is ranks), game is ranks)
         ratings, errors = fit.ratings(range(5))
-        covered += list(np.abs(ratings - strength) <= 1.96 * errors)
-    assert np.mean(covered) == pytest.approx(0.95, abs=0.03)  # Three standard errors.
+        misses += list((ratings - strength) / errors)
+    assert np.sqrt(np.mean(np.square(misses))) == pytest.approx(1, abs=0.13)
 
 
 def test_where_one_number_does_not_fit_ratings_are_those_of_a_round_robin_and_a_circle_shows():

@@ -46,7 +46,7 @@ class MatchResult(Result, MatchSummary):
                 fields["adjusted_stderr"] = bot.adjusted_stderr  # Also with too few sets for one.
         return document
 
-    def match_names(self) -> dict[int, list[str]]:
+    async def match_names(self, client: Client) -> dict[int, list[str]]:
         return {self.id: [bot.name for bot in self.bots]}
 
 

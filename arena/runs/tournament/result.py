@@ -35,11 +35,18 @@ class TournamentResult(Result, TournamentSummary):
         return "" if plan.added else self._command(words, TournamentKeywords, plan)
 
     async def pictures(self, client: Client, detail: Detail) -> tuple[list[Chart], list[Replay]]:
-        return await tournament_pictures(client, self)
+        # A league's matches are too short for one to tell anything.
+        return ([], []) if self.league else await tournament_pictures(client, self)
 
-    def match_names(self) -> dict[int, list[str]]:
-        # A match that is drawn in two rounds is played once.
-        return {match.id: match.bots for match in self.matches}
+    async def match_names(self, client: Client) -> dict[int, list[str]]:
+        if not self.league:  # A match that is drawn in two rounds is played once.
+            return {match.id: match.bots for match in self.matches}
+        names, now = {}, {version.label: version.short_label for version in self.league.versions}
+        for run in reversed(await client.runs(parent=self.id, limit=100_000)):
+            if run.culprit is None:
+                labels = ((await client.run(run.id)).recipe or {}).get("versions", ())
+                names[run.id] = [now[label] for label in labels] or run.title.split(" v ")
+        return names
 
 
 def read_tournament(detail: Detail, settings: RunSettings) -> TournamentResult:

@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import threading
 import time
 from collections.abc import Awaitable, Callable, Collection
 from contextlib import suppress
@@ -52,10 +53,18 @@ class Admission:
         """Keep entering what has stayed the same between two looks, and is not being written."""
         before, cost = self._seen.copy(), 0.0
         trying: dict[str, asyncio.Task[None]] = {}
-        once = Once()
+        said = ""
 
         def look() -> tuple[Tournament, dict[str, str], float]:
-            began, now = time.thread_time(), read()
+            def is_from_elsewhere(notice: logging.LogRecord) -> bool:
+                return notice.thread != thread
+
+            began, thread = time.thread_time(), threading.get_ident()
+            log.addFilter(is_from_elsewhere)  # Or each look would say what the folder leaves out.
+            try:
+                now = read()
+            finally:
+                log.removeFilter(is_from_elsewhere)
             found = {name: _digest(entry) for name, entry in now.entries.items()}
             return now, found, time.thread_time() - began
 
@@ -71,12 +80,11 @@ class Admission:
                 for name in [name for name, task in trying.items() if task.done()]:
                     trying.pop(name).result()
                 try:
-                    with once:
-                        now, found, cost = await asyncio.to_thread(look)
+                    now, found, cost = await asyncio.to_thread(look)
                     gone = self._seen.keys() - found.keys() - before.keys()
                     is_changed = self._retire(now, gone)
                 except ArenaError as error:
-                    with once:
+                    if said != (said := str(error)):
                         log.warning("The league plays on as it was: %s", error)
                     continue
                 if is_changed:
@@ -166,24 +174,6 @@ class Admission:
 
     def _folder_of(self, name: str, digest: str) -> Path:
         return self._folder / f"{digest}-{digest_of([], name)}"
-
-
-class Once(logging.Filter):
-    """Within its block, it lets no notice through twice. Each look would repeat the last one's."""
-
-    def __init__(self) -> None:
-        self._said: set[str] = set()
-
-    def filter(self, record: logging.LogRecord) -> bool:
-        is_new = record.getMessage() not in self._said
-        self._said.add(record.getMessage())
-        return is_new
-
-    def __enter__(self) -> None:
-        log.addFilter(self)
-
-    def __exit__(self, *error: object) -> None:
-        log.removeFilter(self)
 
 
 def _digest(entry: Entry) -> str:

@@ -26,6 +26,7 @@ TIMED = {
     "timings.spectators": None,
     "timings.bots.learn_speed": None,
     "timings.memory": None,
+    "timings.explain": None,
     "timings.bots.loa_clock": None,
 }
 """With the flags of each one's quick form, if it has one."""

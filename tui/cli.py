@@ -56,6 +56,9 @@ def watch(
     help="Print only the N sets in which the bots differed most.",
 )
 @click.option(
+    "--worst", metavar="BOT", help="Print only this bot's heaviest losses: 10 sets, or --biggest."
+)
+@click.option(
     "--game",
     metavar="GAME",
     help="The game, if a jsonl file does not name it or its own file has moved.",
@@ -67,6 +70,7 @@ def replay(
     source: str,
     first: int | None,
     biggest: int | None,
+    worst: str | None,
     game: str | None,
     theme: str | None,
     as_json: bool,
@@ -74,19 +78,21 @@ def replay(
 ) -> None:
     """Step through stored games, or those of a PGN, PHH, ACPC or jsonl file.
 
-    ID may be 'last'. Every game is checked against the rules. Off a terminal, and with --json or
-    --biggest, the games are printed.
+    ID may be 'last'. Every game is checked against the rules. Off a terminal, and with --json,
+    --biggest or --worst, the games are printed.
     """
     from arena.cli.viewer import on_terminal
     from tui.commands.transcript import print_games
-    from tui.sources.lookup import recorded
+    from tui.sources.lookup import recorded, referee_call
 
-    printing = as_json or biggest or not (on_terminal() and sys.stdout.isatty())
+    printing = as_json or biggest or worst or not (on_terminal() and sys.stdout.isatty())
+    settings = RunSettings(**shared)
 
     async def show() -> None:
-        async with recorded(source, game, RunSettings(**shared)) as (mirror, stored):
+        async with recorded(source, game, settings) as (mirror, stored):
             if printing:
-                await print_games(mirror, stored, first or 0, biggest, as_json)
+                call = await referee_call(stored, settings)
+                await print_games(mirror, stored, first or 0, biggest, as_json, worst, call)
             else:
                 from tui.commands.watch import step_through
 

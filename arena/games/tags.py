@@ -6,6 +6,8 @@ from typing import Any, TypeGuard
 Tag = str | float
 """Short text, a number, or true or false."""
 Tags = dict[str, Tag]
+STAGES = ("round", "phase")
+"""The tags that say how far a game has come."""
 MAX_TEXT = 200
 MAX_NUMBER = 1e100
 

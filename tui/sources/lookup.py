@@ -2,10 +2,14 @@
 
 import re
 from collections.abc import AsyncIterator
-from contextlib import AsyncExitStack, asynccontextmanager
+from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from pathlib import Path
 
+import msgspec
+
+from arena import plugins
 from arena.cli import flags
+from arena.execution.referee_program.repeating import RECIPE_KEY, RefereeCall
 from arena.runs.settings import RunSettings
 from arena.runs.stored import RunId
 from arena.sources.games import find_game
@@ -40,6 +44,16 @@ async def find_run(mirror: Mirror, run: RunId) -> Run:
     if parent := mirror.runs[run].parent:
         await mirror.load(parent)
     return mirror.runs[run]
+
+
+async def referee_call(run: Run, settings: RunSettings) -> RefereeCall | None:
+    """Return how a match's referee program was called, if it had one and we may know."""
+    if run.id != FILE_RUN and run.game and plugins.game_class(run.game).external:
+        with suppress(ArenaError, msgspec.ValidationError):
+            async with settings.open(existing=True) as client:
+                recipe = (await client.run(run.id)).recipe or {}
+                return msgspec.convert(recipe.get(RECIPE_KEY), RefereeCall)
+    return None
 
 
 @asynccontextmanager

@@ -36,7 +36,8 @@ class SetScan:
         self._next = 0
         self._busy = asyncio.Lock()
 
-    def add(self, record: SetRecord) -> None:
+    def add(self, record: SetRecord, loser: int | None = None) -> None:
+        """With a ``loser``, the difference is how far that entrant is behind the best."""
         self.sets, self._next = self.sets + 1, record.number + 1
         for entrant, score in scores(record, adjusted=True).items():
             if 0 <= entrant < len(self.moments):
@@ -44,8 +45,9 @@ class SetScan:
         if is_due(self.curve, self.sets):
             means = [each.mean for each in self.moments]
             self.curve.append(Point(self.sets, means, [m.stderr or 0.0 for m in self.moments]))
-        results = scores(record).values()
-        if gap := max(results, default=0) - min(results, default=0):
+        results = scores(record)
+        best, worst = max(results.values(), default=0), min(results.values(), default=0)
+        if gap := best - (worst if loser is None else results.get(loser, best)):
             push = heapq.heappush if len(self._widest) < self._ranked else heapq.heappushpop
             push(self._widest, (gap, -record.number))
 

@@ -10,6 +10,7 @@ import msgspec
 
 from arena.games.base import Deal, Game, Policy, State
 from arena.games.poker.betting import FOLD, Betting, Pot
+from arena.games.poker.cards import NUMBER
 from arena.games.poker.luck import HandLuck, LuckMeter, Seats, cards_bound, draws_bound
 from arena.games.poker.spots import Spot, Spots, spots_of
 from arena.games.poker.stakes import Stakes
@@ -107,7 +108,9 @@ class Poker(Game):
     def turn_tags(self, state: State, seat: int) -> Tags:
         assert isinstance(state, Hand)
         betting = state.betting
-        made = self.hand_tags(state.holes[seat], state.board[: self.board_sizes[betting.round]])
+        hole, board = state.holes[seat], state.board[: self.board_sizes[betting.round]]
+        is_known = NUMBER.keys() >= {*hole, *board}  # Someone's file may hide cards.
+        made = self.hand_tags(hole, board) if is_known else {}
         return {"round": betting.round, **made, "facing_bet": betting.to_call(seat) > 0}
 
     def payoff_bounds(self, players: int) -> tuple[float, float]:

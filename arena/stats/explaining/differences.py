@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from arena.games.base import Game, turns
-from arena.games.tags import Tag, Tags, is_number, range_of, tags_in
+from arena.games.tags import STAGES, Tag, Tags, is_number, range_of, tags_in
 from arena.stats.explaining.cuts import Cut, best_cut, luck_chance
 from arena.stats.explaining.partings import (
     FORFEIT,
@@ -32,7 +32,6 @@ USUAL_TURNS = 2000
 MAX_ROWS, MAX_CUTS, MAX_CLAUSES, EXAMPLES = 8, 3, 3, 3
 FEW = 8
 """With more kinds of action than this, or more stages, rows do not go by them."""
-STAGES = ("round", "phase")
 ANY_MOVE = "(move)"
 LISTED = 3
 """The most values of a tag that a description lists."""

@@ -41,15 +41,16 @@ def partings(game: Game, record: SetRecord) -> Iterator[Parting]:
     passings = sum(leg.seats == legs[0].seats for leg in legs)
     for passing in range(passings):
         first, *others = alike = legs[passing::passings]
-        if all(_outcome(leg) == _outcome(first) for leg in others):
+        if first.actions == others[0].actions and all(_same(first, leg) for leg in others):
             continue
         own = sum([leg.payoffs[leg.seats.index(0)] for leg in alike])
         edge = (own - sum([sum(leg.payoffs) for leg in alike]) / len(first.seats)) / len(legs)
         yield _parting(game, alike, record.number, edge)
 
 
-def _outcome(leg: GameRecord) -> object:
-    return leg.actions, leg.payoffs, [(each.at, each.seat) for each in leg.forfeits or ()]
+def _same(one: GameRecord, other: GameRecord) -> bool:
+    own, theirs = ([(each.at, each.seat) for each in leg.forfeits or ()] for leg in (one, other))
+    return (one.actions, one.payoffs, own) == (other.actions, other.payoffs, theirs)
 
 
 def _parting(game: Game, legs: Sequence[GameRecord], number: int, edge: float) -> Parting:
@@ -89,7 +90,7 @@ def _kinds(game: Game, state: State, actions: list[str]) -> tuple[str, ...]:
     """Return the game's kinds of action. Amounts of one action are only higher or lower."""
     if FORFEIT in actions:
         return tuple(action if action == FORFEIT else UNRECORDED for action in actions)
-    found = [AMOUNT.fullmatch(action) for action in actions]
+    found = [AMOUNT.fullmatch(action) for action in actions if action[-1:].isdigit()]
     amounts = [(each[1] or "", float(each[2])) for each in found if each]
     if len(amounts) == len(actions) and len({word for word, _ in amounts}) == 1:
         return tuple(each[0] + ("lower" if each == min(amounts) else "higher") for each in amounts)

@@ -3,7 +3,8 @@
     python -m benchmarks.studies.leaks [--only leaks|noise] [--seed S] [--matches N]
 
 A leak is named if the first row of ``arena explain`` is a loss that matters, and fits the leak's
-rule below. The leaks and their rules were fixed before the command was written.
+rule below. The leaks and their rules were fixed before the command was written, except that the
+first and third were planted anew, since as first planted they won money.
 """
 
 import argparse
@@ -64,7 +65,7 @@ def leaks(seed: str) -> None:
         is_named = first.matters and first.worth < 0 and leak.is_named(first.where, first.actions)
         named += is_named
         print(f"{'named ' if is_named else 'MISSED'} {Path(leak.game).stem}, {leak.options}")
-        print(f"       {first.text}: {first.sets} sets, {first.worth:+.3f}", flush=True)
+        print(f"       {first.text}: {first.sets} sets, {first.worth:+.3f} of {found.mean:+.3f}")
     print(f"Named first: {named} of {len(LEAKS)}")
 
 

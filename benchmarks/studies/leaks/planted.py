@@ -29,14 +29,12 @@ class Texas(Bot):
             action = "raise" if strong and turn.decision == 0 else "call"
             if self.change == "suited" and suited and turn.decision == 0:
                 action = "raise"
-            if self.leak == "blind" and turn.seat == 0 and not suited and luck < 0.6:
+            if self.leak == "blind" and turn.seat == 1 and not suited and luck < 0.6:
                 action = "fold" if "fold" in legal else action
         elif made >= TWO_PAIR:
             action = "call" if self.leak == "passive" and len(board) == 5 else "raise"
         elif made >= PAIR:
             action = "call" if turn.view["to_call"] else "raise"
-            if self.leak == "turn" and len(board) == 4 and luck < 0.7 and "fold" in legal:
-                action = "fold"
         else:
             action = "fold" if len(board) > 3 else "call"
             if (
@@ -48,6 +46,8 @@ class Texas(Bot):
                 action = "raise"
             if self.leak == "station" and len(board) > 3:
                 action = "call"
+        if self.leak == "turn" and len(board) == 4 and made >= TWO_PAIR and luck < 0.5:
+            action = "fold" if "fold" in legal else action
         if action == "raise" and turn.ranges:
             least, most = turn.ranges["raise"]
             extra = 25 * (self.change == "size" and not board)

@@ -180,6 +180,8 @@ class RefereeReport(Struct, omit_defaults=True):
     """As it printed them, if it did."""
     replayed_lead: float | None = None
     """If the game was played again to test the seed, the first seat's lead over the mean then."""
+    tags: list[Json] | None = None
+    """For each seat, what else the program said of the game or of that seat."""
 
 
 class GameRecord(Struct, omit_defaults=True, gc=False):

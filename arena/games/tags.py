@@ -46,4 +46,5 @@ def range_of(values: set[Any]) -> Tag:
         return next(iter(values))  # type: ignore[no-any-return]
     if all(map(is_number, values)):
         return f"{tag_text(min(values))} to {tag_text(max(values))}"
-    return " or ".join(sorted(map(tag_text, values)))
+    *others, last = sorted(map(tag_text, values))
+    return f"{', '.join(others)} or {last}"

@@ -180,7 +180,7 @@ def difference_text(
         if values is None:
             return f"with any other {key}"
         said = [known.get(f"{key}={tag_text(value)}", "") for value in sorted(values, key=str)]
-        if all(said) and (len(values) == 1 or not any(map(is_number, values))):
+        if all(said) and len(values) <= (1 if any(map(is_number, values)) else 2):
             return " or ".join(said)
         return f"{PREPOSITIONS.get(key, 'with')} {key} {tag_text(range_of(values))}"
 

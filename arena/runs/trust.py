@@ -11,6 +11,7 @@ from pathlib import Path
 
 import msgspec
 
+from arena.execution.referee_program.repeating import RECIPE_KEY
 from protocol.errors import ArenaError, printable
 from protocol.messages import SERVED
 from protocol.owner_keys import data_folder
@@ -36,6 +37,6 @@ def vet(recipe: Json, run_id: int, *, remote: bool) -> None:
 
 
 def _receipt(recipe: Json) -> Path:
-    own = {key: value for key, value in recipe.items() if key != SERVED}
+    own = {key: value for key, value in recipe.items() if key not in (SERVED, RECIPE_KEY)}
     digest = hashlib.sha256(msgspec.json.encode(own, order="sorted")).hexdigest()
     return data_folder() / "recipes" / digest

@@ -1,6 +1,7 @@
 """Runs through a referee program, with real processes. The referees are sh, which starts fast."""
 
 import asyncio
+import re
 import shlex
 import shutil
 import subprocess
@@ -217,6 +218,31 @@ def test_the_example_with_its_compiled_bot_is_played_exported_and_replayed(cli, 
     (tmp_path / "games.jsonl").write_text(cli("export", "last", "--format", "jsonl").stdout)
     shown = cli("replay", "games.jsonl").stdout
     assert shown.count("scores") == 4 and "4 games of referee as reported" in shown
+
+
+TAGGING = """
+echo '{"scores": ['$((${2##* } + $1 % 3)), ${3##* }'], "test_data": {"size": "'$(($1 % 2))'"},'
+echo '"player_data": [{"gold": '${2##* }'}, 7],'
+echo '"attributes": [{"name": "side", "value": "red", "player": 1}]}'
+"""
+
+
+def test_a_referees_data_become_tags_and_replay_gives_the_command_of_a_game(referee, cli):
+    referee.write_text(TAGGING)
+    result = arena.match(GAME, "new=b 1", "old=b 2", games=12, seed=1)
+    with pytest.raises(ArenaError, match=r"shows no moves.*--by KEY.*gold, seat, seed"):
+        arena.explain()
+    by_size, by_gold = arena.explain(by="size"), arena.explain(by="gold")
+    assert [group.value for group in by_size.groups] == [0, 1] and not by_size.depends_on_play
+    assert [group.value for group in by_gold.groups] == [1, None] and by_gold.depends_on_play
+    assert [row.get("side") for row in result.records(per="game")[:2]] == [None, "red"]
+    shown = cli("replay", "last", "--worst", "new", "--biggest", 1).stdout
+    seed = re.search(r"seed +(\d+)", shown)[1]
+    assert re.findall("to repeat +(.*)", shown) == [
+        f"sh ref.sh {seed} 'b 1' 'b 2'",
+        f"sh ref.sh {seed} 'b 2' 'b 1'",
+    ]
+    assert "In all: old 2; new 0" in shown
 
 
 async def test_another_accounts_referee_is_not_run_without_trust(tmp_path, monkeypatch):

@@ -5,23 +5,33 @@ import itertools
 import os
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import msgspec
 
 from arena import plugins
 from arena.bridges.parameters import given_parameters
 from arena.bridges.transcript import ERRORS, RECEIVED, SENT, Transcript
 from arena.execution.base import Execution
 from arena.execution.referee_program.playing import Finished, RefereeProgram
+from arena.execution.referee_program.repeating import RECIPE_KEY, RefereeCall
 from arena.games.external import ExternalGame
 from arena.processes.building import build_bot
 from arena.processes.launcher import Launcher, StartedBot, cores
 from arena.processes.logs import Log
 from arena.processes.strays import Strays
-from arena.sources.commands import BotCommand, join_command, placeholders, split_command
+from arena.sources.commands import (
+    PSYLEAGUE_DIR,
+    BotCommand,
+    join_command,
+    placeholders,
+    split_command,
+)
 from arena.sources.games import command_of
 from arena.sources.spec import BotSpec, RefereeProgramSpec
 from protocol.client import Client, Delegate, MatchFailed
 from protocol.errors import ArenaError
+from protocol.messages import Detail
 from protocol.params import Param, Params, check_params, defaults
 from protocol.records import BotInfo, Entrant, GameSpec, MatchSpec
 
@@ -93,6 +103,16 @@ class ByRefereeProgram(Execution):
         self._cores = asyncio.Semaphore(workers or cores())
         self._strays = Strays()
         self._has_run: set[str] = set()
+
+    async def play(self, match: MatchSpec, **how: Any) -> Detail:
+        if how.get("recipe") and not match.trials:
+            bots = [self.command(entrant.bot, entrant.params) for entrant in match.bots]
+            folder = str(self._folder.absolute())
+            call = RefereeCall(
+                self._referee.words, self._referee.options.get("dir", PSYLEAGUE_DIR), folder, bots
+            )
+            how["recipe"] = how["recipe"] | {RECIPE_KEY: msgspec.to_builtins(call)}
+        return await super().play(match, **how)
 
     def delegate(self, match: MatchSpec) -> Delegate:
         return self._program.play

@@ -3,11 +3,13 @@
 import json
 import math
 import re
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import msgspec
 
+from arena.execution.referee_program.tags import seat_tags
 from arena.games.external import ExternalGame, shares_beaten
+from arena.games.tags import Tags
 from protocol.errors import ArenaError
 
 NUMBERS = re.compile(r"\s*[-+]?\d+(\.\d+)?(\s+[-+]?\d+(\.\d+)?)*\s*")
@@ -22,6 +24,9 @@ class Printed(msgspec.Struct):
     ranks: list[float | None] | None = None
     scores: list[float | None] | None = None
     errors: list[bool | float | None] | None = None
+    test_data: Any = None
+    player_data: Any = None
+    attributes: Any = None
 
 
 class Outcome(NamedTuple):
@@ -30,6 +35,7 @@ class Outcome(NamedTuple):
     payoffs: list[float]
     failed: list[bool]
     scores: list[float] | None
+    tags: list[Tags]
 
 
 def read_outcome(text: str, game: ExternalGame, players: int) -> Outcome:
@@ -42,7 +48,11 @@ def read_outcome(text: str, game: ExternalGame, players: int) -> Outcome:
         return outcomes[0]
     means = [math.fsum(paid) / len(paid) for paid in zip(*(each.payoffs for each in outcomes))]
     failed = [any(seat) for seat in zip(*(each.failed for each in outcomes))]
-    return Outcome(means if game.needs_scores else shares_beaten(means), failed, None)
+    shared = [
+        {key: value for key, value in first.items() if all(t.get(key) == value for t in others)}
+        for first, *others in zip(*(each.tags for each in outcomes))
+    ]
+    return Outcome(means if game.needs_scores else shares_beaten(means), failed, None, shared)
 
 
 def _games_in(text: str, players: int) -> list[Printed]:
@@ -97,7 +107,8 @@ def _outcome(printed: Printed, game: ExternalGame, players: int) -> Outcome:
     standing = [-rank for rank in ranks] if ranks and not game.needs_scores else scores
     if not standing:
         raise ArenaError(f"it has no {'scores' if game.needs_scores else 'ranks or scores'}")
-    return Outcome(game.pay(standing, failed), failed, scores or None)
+    tags = [seat_tags(msgspec.structs.asdict(printed), seat) for seat in range(players)]
+    return Outcome(game.pay(standing, failed), failed, scores or None, tags)
 
 
 def _numbers(values: list[float | None] | None, failed: list[bool]) -> list[float]:

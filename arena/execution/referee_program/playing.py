@@ -172,13 +172,13 @@ async def _end(tasks: set[asyncio.Task[None]]) -> None:
 def _record(dealt: DealtSet) -> SetRecord:
     games = []
     for leg, seats in enumerate(dealt.seatings[: dealt.legs]):
-        payoffs, failed, scores = dealt.outcomes[leg]
+        payoffs, failed, scores, tags = dealt.outcomes[leg]
         forfeits = [
             Forfeit(seat, 0, "error", _failure(seat, dealt.deal["seed"]))
             for seat in range(len(seats))
             if failed[seat]
         ]
-        report = RefereeReport(scores)
+        report = RefereeReport(scores, tags=tags if any(tags) else None)
         if leg == 0 and (again := dealt.outcomes.get(dealt.legs)) and not any(again.failed):
             report.replayed_lead = lead_of(again.payoffs, again.scores)
         games.append(

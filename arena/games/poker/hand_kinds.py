@@ -6,7 +6,7 @@ from itertools import combinations
 
 from arena.games.poker.seven_cards import PAIR, best_five, card_bits
 
-KINDS = ("high card", "pair", "two pair", "trips", "straight", "flush", "full house or better")
+KINDS = ("high card", "pair", "two pair", "trips", "straight", "flush", "full house+")
 FLUSH = KINDS.index("flush")
 LOW_RANKS = frozenset("A2345678")
 

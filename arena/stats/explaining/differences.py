@@ -33,8 +33,9 @@ MAX_ROWS, MAX_CUTS, MAX_CLAUSES, EXAMPLES = 8, 3, 3, 3
 FEW = 8
 """With more kinds of action than this, or more stages, rows do not go by them."""
 ANY_MOVE = "(move)"
-LISTED = 3
+LISTED = 5
 """The most values of a tag that a description lists."""
+SETS_A_VALUE = 5
 TELLING = 0.6
 """A clause is worth saying if it fits no more than this share of turns."""
 
@@ -126,13 +127,16 @@ class Row:
         """Return the few tags that best tell its turns from usual ones. None is for "others"."""
         values = {key: each for key, each in (self.values or {}).items() if _is_brief(each)}
         chosen = {key: values.get(key) for key in self.keys}
+        # A few sets have something in common by chance.
+        values = {
+            k: each for k, each in values.items() if self.share.sets >= SETS_A_VALUE * len(each)
+        }
         while len(chosen) < MAX_CLAUSES:
             for key, each in chosen.items():
                 usual = _fitting(usual, key, each) if each else usual
             shares = {key: _fitting_share(usual, key, each) for key, each in values.items()}
             key = min(shares, key=shares.__getitem__, default="")
-            # A few sets have something in common by chance.
-            if shares.get(key, 1) > TELLING or shares[key] ** max(self.share.sets - 2, 0) > 0.01:
+            if shares.get(key, 1) > TELLING:
                 break
             chosen[key] = values[key]
         return chosen

@@ -25,7 +25,7 @@ def dealt_tags(game: Game, leg: GameRecord, seat: int) -> Tags:
 def played_tags(game: Game, leg: GameRecord, seat: int) -> Tags:
     """Return a referee program's tags, or the latest that the rules and the seat's bot gave."""
     if leg.report:
-        return {}
+        return tags_in(dict(enumerate(leg.report.tags or ())).get(seat, {}))
     notes, told = dict[str, Any](), dict[str, Any]()
     for state, actor, at in turns(game, leg):
         if actor == seat:

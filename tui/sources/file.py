@@ -1,7 +1,6 @@
 """A file of games, made to look like an arena."""
 
 import asyncio
-import math
 from collections import defaultdict
 from collections.abc import AsyncGenerator
 from functools import partial
@@ -19,6 +18,8 @@ from tui.sources.set_scan import scores
 
 FILE_RUN = -1
 """The id of the one run in a file, which no store uses."""
+REST_SECONDS = 0.005
+"""Between parts of a file, so that the interface answers keys."""
 
 
 class FileMirror(Mirror):
@@ -38,7 +39,9 @@ class FileMirror(Mirror):
 
     async def follow(self) -> None:
         """Read the rest of the file, while its first games are shown."""
-        await self._read_to(math.inf)
+        while not self._games.is_whole:
+            await asyncio.sleep(REST_SECONDS)
+            await self._read_to(self._games.count + 1)
         await asyncio.Event().wait()
 
     async def sets(self, run: int, first: int, limit: int) -> AsyncGenerator[SetRecord, None]:
@@ -65,7 +68,7 @@ class FileMirror(Mirror):
             self._summarise()
         return record
 
-    async def _read_to(self, sets: float) -> None:
+    async def _read_to(self, sets: int) -> None:
         while self._games.count < sets and not self._games.is_whole:
             self._games.read_on()
             self._count_up()

@@ -123,6 +123,8 @@ class LeagueStandings:
             row.matches, row.games = version.matches, version.games
             row.forfeits, row.crashes = sum(version.forfeits.values()), version.crashes
             row.program = version.program
+            if (entry := record.entries.get(bot)) and entry.bot.commit:
+                row.commit = entry.bot.commit.short
             if version.state == "failed":
                 row.note, row.withdrawn = "withdrawn", version.error
             elif last.number > 1:
@@ -146,6 +148,7 @@ class LeagueStandings:
         for version in {version.name: version for version in record.versions}.values():
             if version.error and version.name in record.state.seen:
                 yield f"{version.label} failed: {version.error}"
+        yield from (f"{x.name} is commit {x.commit}." for _, x in self._rows() if x.commit)
         if plan.anchor:
             yield f"{plan.anchor[0]} is fixed at {plan.anchor[1]:g}, once it has played."
         if plan.match.luck_adjust:

@@ -8,12 +8,16 @@ first and third were planted anew, since as first planted they won money.
 """
 
 import argparse
+import asyncio
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import arena
+from arena.runs.match.explanation import explain_differences, rules_of, stored_match
+from arena.runs.settings import RunSettings
 from benchmarks.harness import scratch
+from protocol.client import Client
 
 BOTS = Path(__file__).with_name("planted.py")
 BIDDING = str(Path(__file__).parents[3] / "examples" / "games" / "bidding.py")
@@ -50,17 +54,26 @@ LEAKS = [
 NOISY = [("leduc", "Leduc", 2000), (BIDDING, "Bidder", 1000)]
 
 
-def explained(game: str, bot: str, options: str, games: int, seed: str) -> Any:
+class Stretch(NamedTuple):
+    """A long match's sets from a number on. They are independent, so they make a match too."""
+
+    client: Client
+    start: int
+
+    def sets(self, run: int, *, first: int, limit: int) -> Any:
+        return self.client.sets(run, first=self.start + first, limit=limit)
+
+
+def play(game: str, bot: str, options: str, games: int, seed: str) -> int:
     db, old = scratch() / "arena.db", f"{BOTS}:class={bot}"
     bots = [f"new={old},{options}", f"old={old}"]
-    match = arena.match(game, *bots, games=games, seed=seed, db=db, workers=1, isolate=False)
-    return arena.explain(match.id, db=db)
+    return arena.match(game, *bots, games=games, seed=seed, db=db, workers=1, isolate=False).id
 
 
 def leaks(seed: str) -> None:
     named = 0
     for leak in LEAKS:
-        found = explained(*leak[:4], seed)
+        found = arena.explain(play(*leak[:4], seed), db=scratch() / "arena.db")
         first = found.differences[0]
         is_named = first.matters and first.worth < 0 and leak.is_named(first.where, first.actions)
         named += is_named
@@ -69,10 +82,21 @@ def leaks(seed: str) -> None:
     print(f"Named first: {named} of {len(LEAKS)}")
 
 
+async def count_alarms(run: int, sets: int, matches: int) -> int:
+    async with RunSettings(db=scratch() / "arena.db").open(existing=True) as client:
+        stored, alarms = (await client.run(run)).run, 0
+        stored.summary = stored.summary | {"sets": sets}
+        for start in range(0, sets * matches, sets):
+            source = Stretch(client, start)
+            found = await explain_differences(source, rules_of(stored), stored_match(stored))
+            alarms += any(row.matters for row in found.differences or ())
+        return alarms
+
+
 def noise(seed: str, matches: int) -> None:
     for game, bot, games in NOISY:
-        found = (explained(game, bot, "salt=1", games, f"{seed} {n}") for n in range(matches))
-        alarms = sum(any(row.matters for row in each.differences) for each in found)
+        run = play(game, bot, "salt=1", games * matches, seed)
+        alarms = asyncio.run(count_alarms(run, games // 2, matches))
         print(f"{Path(game).stem}: something matters in {alarms} of {matches} matches", flush=True)
 
 

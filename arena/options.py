@@ -104,7 +104,7 @@ def _convert(value: Any, parameter: inspect.Parameter) -> Any:
     if kind is parameter.empty or isinstance(kind, str):
         simple = isinstance(parameter.default, bool | int | float)
         kind = type(parameter.default) if simple else Any
-    if kind is bool and isinstance(value, str):
+    if kind in (bool, bool | None) and isinstance(value, str):
         value = SWITCHES.get(value.lower(), value)
     return _convert_to(value, kind)
 

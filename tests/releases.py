@@ -32,6 +32,7 @@ run's commands are named as in ``resume interrupted mia``, and a program's resul
 REMOVED_FLAGS = {"--luck-terms"}
 """CHANGELOG.md gives the upgrade step for each."""
 
+REMOVED_NOTE = "Legs were not isolated for the built-in bots, which remember no cards."
 RECORDED_IN = "/tmp/recorded"
 """The working folder that the stored runs name."""
 
@@ -64,6 +65,8 @@ class Release:
 
     def check(self, command, printed, expected):
         """Compare JSON with what the release printed, as far as ``CHANGED_FIGURES`` allows."""
+        if not command.startswith("results") and isinstance(expected, dict) and "notes" in expected:
+            expected = expected | {"notes": [x for x in expected["notes"] if x != REMOVED_NOTE]}
         changes = (each for last, each in CHANGED_FIGURES.items() if last >= self.number)
         if any(fragment in command for each in changes for fragment in each):
             printed, expected = fields(printed), fields(expected)

@@ -179,6 +179,9 @@ class Launcher:
         except (ArenaError, asyncio.CancelledError):
             await self._release(launched, copies)
             raise
+        if info.learns and launched and isolate is None and not apart:  # Its files must be private.
+            await self._release(launched, copies)
+            return await self.start_spec(spec, label, legs, True)
         names = [*(bot.name for bot in launched), *(copy.name for copy in copies)]
         isolated = names if apart or info.learns else []
         entrant = Entrant(info.name, label, params, isolated, info.learns)

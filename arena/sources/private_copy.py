@@ -48,7 +48,7 @@ class PrivateCopy:
         for each in folders:
             copy.path(each).mkdir(parents=True, exist_ok=True)
         for file in files:
-            with suppress(OSError):
+            with suppress(PermissionError, FileNotFoundError):
                 shutil.copy2(file, path := copy.path(file))
                 copy._copied[path] = path.stat().st_mtime_ns
         for each in folders:

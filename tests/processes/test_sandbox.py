@@ -102,7 +102,8 @@ def test_a_bot_has_what_it_needs(probed):
 
 
 def test_a_bot_is_kept_from_all_that_it_could_do_without_the_sandbox(probed):
-    assert those(probed["bare"][0]["guarded"], False) == []
+    needing_the_owners_key = ["be a scheduler", "be a spectator"]
+    assert those(probed["bare"][0]["guarded"], False) == needing_the_owners_key
     assert those(probed["sandboxed"][0]["guarded"], True) == []
 
 

@@ -81,6 +81,16 @@ def test_an_entrant_that_saves_its_table_plays_in_a_private_copy(folder, sandbox
     assert sorted(path.name for path in folder.iterdir()) == ["ann.py", "saver.py", "zed.py"]
 
 
+def test_a_learner_saves_in_a_private_copy_in_a_game_that_hides_nothing(folder):
+    source = CALLER.replace("return 'call'", "open('table', 'w'); return turn.legal[0]")
+    Path("learner.py").write_text(source + "    learns = True\n")
+    Path("t.toml").write_text('game = "pennies"\n[bots]\na = "learner.py"\nb = "random"')
+    assert arena.tournament("t.toml", **QUICK).games == 40
+    assert not Path("table").exists()
+    arena.match("pennies", "learner.py", "random", isolate=False, **QUICK)
+    assert Path("table").exists()
+
+
 SCRIBE = """
 from arena import Bot
 class Scribe(Bot):

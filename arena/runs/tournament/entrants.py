@@ -72,7 +72,10 @@ class EntrantProcesses:
 
     async def _start(self, entry: Entry, legs: int) -> StartedBot:
         return await self.launcher.start(
-            entry.bot, label=entry.name, legs=legs, isolate=entry.isolate
+            entry.bot,
+            label=entry.name,
+            legs=legs,
+            isolate=entry.isolate or (None if entry.by_default else False),
         )
 
     async def _finish(self, entry: Entry, bot: StartedBot, legs: int, *, sound: bool) -> None:

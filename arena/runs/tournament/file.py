@@ -137,7 +137,7 @@ def read_tournament_file(
         # Unless told, a bot that may remember hidden cards is isolated.
         wishes = flags.get("isolate"), wish, given.get("isolate"), game.hidden and not stateless
         isolate = next(each for each in wishes if each is not None)
-        entries[name] = Entry(name, bot, stateless, isolate, fault)
+        entries[name] = Entry(name, bot, stateless, isolate, fault, set(wishes[:-1]) == {None})
     name = keys.get("name") or (place.name if is_folder else place.stem)
     referee = parse_referee(_lower_name(keys["game"]), game_folder)
     with file.at("anchor"):

@@ -27,6 +27,8 @@ class Entry:
     isolate: bool
     fault: str | None = None
     """Why it must be withdrawn without being started."""
+    by_default: bool = False
+    """Whether nobody has said if it is to be isolated. It then is if it turns out to learn."""
 
     @property
     def key(self) -> str:

@@ -35,7 +35,7 @@ def test_a_version_1_file_opens_whole():
     )
     assert plan.challengers == ["new"]
     isolated = {name: entry.isolate for name, entry in plan.entries.items()}
-    assert isolated == {"new": True, "old": False, "guest": False}
+    assert isolated == {"new": True, "old": False, "guest": True}
 
 
 @pytest.mark.parametrize("path", sorted((ROOT / "examples" / "tournaments").glob("*.toml")))

@@ -2,7 +2,9 @@
 
 import argparse
 import re
+import shlex
 import subprocess
+import sys
 import time
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -48,17 +50,26 @@ class ChessMatch:
     rules: dict[str, str] = field(default_factory=dict)
     """Of adjudication, by fastchess's flag."""
     sprt: bool = False
+    crashes: bool = False
+    """Whether the first engine dies now and then."""
+    transcript: Path | None = None
 
     def __post_init__(self) -> None:
         self.book = write_book(self.games)
 
+    def command(self, name: str, engine: str) -> list[str]:
+        wrapper = [sys.executable, "-S", str(Path(__file__).with_name("crashing_engine.py"))]
+        return [*wrapper * (self.crashes and name == "A"), str(ENGINES / engine)]
+
     def play_here(self) -> Measured:
         bots = [
-            f"{name}=uci:{ENGINES / engine}" + (f":depth={depth}" if depth else "")
+            f"{name}=uci:{shlex.join(self.command(name, engine))}"
+            + (f":depth={depth}" if depth else "")
             for name, (engine, depth) in zip("AB", self.engines)
         ]
         flags = ["--games", self.games, "--workers", self.concurrency]
         flags += ["--clock", self.clock] if self.clock else []
+        flags += ["--transcript", self.transcript] if self.transcript else []
         flags += ["--sprt", 0, 1] if self.sprt else []
         for flag, rule in self.rules.items():
             flags += [f"--{flag.replace('maxmoves', 'max-moves')}", rule]
@@ -76,7 +87,12 @@ class ChessMatch:
         for name, (engine, depth) in zip("AB", self.engines):
             limit = [f"depth={depth}"] if depth else [f"tc={self.clock}", "timemargin=50"]
             options = [f"option.{key}={value}" for key, value in ALONE[engine].items()]
-            words += ["-engine", f"cmd={ENGINES / engine}", f"name={name}", *limit, *options]
+            program, *arguments = self.command(name, engine)
+            words += ["-engine", f"cmd={program}", f"name={name}", *limit, *options]
+            words += [f"args={' '.join(arguments)}"] if arguments else []
+        words += ["-recover"] if self.crashes else []
+        if self.transcript:
+            words += ["-log", f"file={self.transcript}", "engine=true", "append=false"]
         words += ["-openings", f"file={self.book}", "format=epd", "-ratinginterval", "0"]
         words += ["-pgnout", f"file={pgn}", "append=false", "-force-concurrency"]
         words += ["-sprt", "elo0=0", "elo1=1", "alpha=0.05", "beta=0.05"] if self.sprt else []

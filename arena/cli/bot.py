@@ -33,6 +33,8 @@ def bot(text: str, url: str, name: str | None, game: str | None, workers: int) -
     rules = load_game(game) if game else None
     if not spec.is_ours_to_start:
         raise ArenaError(f"{text} names a bot that is already connected.")
+    if spec.clock:
+        raise ArenaError("a bot cannot choose its own clock. Give clock= in the match.")
     if isinstance(spec, ExecBot) and (spec.options or name or spec.name):
         raise ArenaError("an exec: bot states its own name and defaults. Set values in the match.")
     # At an open arena, any shared token lets the workers play under one name.

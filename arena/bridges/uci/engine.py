@@ -14,7 +14,7 @@ GREETING_SECONDS = 10
 CLEAR_HASH = "clear_hash"
 MOVED, READY = "bestmove", "readyok"
 NAME = re.compile(r"id\s+name\s+(.+)")
-REMARK = re.compile(r"^[ \t]*(info\b.*?[ \t]string[ \t].*)", re.MULTILINE)
+REMARK = re.compile(r"\s*info\b.*\sstring\s")
 RECENT_REMARKS = 20
 """One of these is not logged again: Stockfish names its network before every search."""
 
@@ -120,7 +120,7 @@ class Engine:
             self.cancel_deadline()
 
     def _log_remarks(self, text: str) -> None:
-        for remark in REMARK.findall(text) if "string" in text else ():
-            if remark not in self._remarks:
-                self._remarks.append(remark)
-                self._setup.log(remark)
+        for line in text.split("\n") if "string" in text else ():
+            if "string" in line and line not in self._remarks and REMARK.match(line):
+                self._remarks.append(line)
+                self._setup.log(line)

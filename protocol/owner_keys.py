@@ -11,8 +11,6 @@ from pathlib import Path
 
 import platformdirs
 
-from protocol.errors import ArenaError
-
 Address = tuple[str, int]
 _hosted_here: dict[Address, str] = {}
 
@@ -30,22 +28,17 @@ def find_key(address: Address) -> str | None:
 
 
 @contextmanager
-def keeping_key(key: str, address: Address, *, in_file: bool) -> Iterator[None]:
-    """Let this process find a key, and with ``in_file`` the user's other processes too."""
-    file = _file_of(address)
+def keeping_key(key: str, address: Address, *, in_file: bool) -> Iterator[bool]:
+    """Let this process find a key, and yield whether the user's other processes can too."""
+    file, written = _file_of(address), False
     if in_file:
-        try:
+        with suppress(OSError):
             file.parent.mkdir(0o700, parents=True, exist_ok=True)
             file.touch(0o600)
-            file.write_text(key, encoding="ascii")
-        except OSError as error:
-            raise ArenaError(
-                f"cannot write {file}, by which the arena would know you: {error.strerror}. "
-                "With --tokens it needs no such file."
-            ) from None
+            written = bool(file.write_text(key, encoding="ascii"))
     _hosted_here[address] = key
     try:
-        yield
+        yield written
     finally:
         del _hosted_here[address]
         with suppress(OSError):

@@ -2,7 +2,6 @@
 
 import asyncio
 import io
-import os
 import signal
 import subprocess
 import sys
@@ -14,7 +13,6 @@ from contextlib import (
     redirect_stdout,
     suppress,
 )
-from urllib.parse import urlsplit
 
 from arena.cli.output import warn
 from arena.cli.running import INTERRUPTED
@@ -22,7 +20,6 @@ from arena.tasks import running
 from protocol.client import connect
 from protocol.errors import ArenaError
 from protocol.messages import Feed
-from protocol.owner_keys import find_key
 
 NOTICE_SECONDS = 1.0
 """How long after a command's end its run may still turn up in the feed."""
@@ -63,12 +60,9 @@ async def _show(url: str, begun: asyncio.Task[int], ended: asyncio.Event) -> Non
     except ArenaError:  # The command has lost the arena too, and will say so.
         return
     command = ["-P", "-m", "arena", "watch", str(run), "--arena", url, "--attached"]
-    parts = urlsplit(url)  # The key of a command's own arena is in no file.
-    key = find_key((parts.hostname or "", parts.port or 0))
-    variables = os.environ | ({"ARENA_TOKEN": key} if key else {})
     with holding_output():
         # Textual measures the terminal on standard output, which the user may have redirected.
-        child = subprocess.Popen([sys.executable, *command], stdout=sys.__stderr__, env=variables)
+        child = subprocess.Popen([sys.executable, *command], stdout=sys.__stderr__)
         try:
             while child.poll() is None:
                 await asyncio.sleep(0.05)

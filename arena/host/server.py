@@ -17,8 +17,9 @@ from arena.host.links import linkable
 from arena.host.state import ArenaState
 from arena.host.websocket import CLOSE_TIMEOUT, SocketHandler
 from arena.store.database import Store
+from arena.store.opening import MEMORY
 from protocol.errors import ArenaError
-from protocol.owner_keys import keeping_key
+from protocol.owner_keys import data_folder, keeping_key
 from protocol.transport import QUIET, is_loopback
 
 
@@ -95,8 +96,10 @@ async def hosting(
         # A peer that does not read would keep the closing handshake from ever being sent.
         stack.callback(asyncio.get_running_loop().call_later, 2 * CLOSE_TIMEOUT, abort_all)
         for each in server.sockets if tokens is None else ():
-            address = each.getsockname()[:2]
-            stack.enter_context(keeping_key(access.grant(OWNER), address, in_file=not embedded))
+            in_file = db != MEMORY or not embedded  # A helper's arena has no other client.
+            keeping = keeping_key(access.grant(OWNER), each.getsockname()[:2], in_file=in_file)
+            if not (stack.enter_context(keeping) or embedded):
+                raise ArenaError(f"cannot keep the arena's key in {data_folder()}. Use --tokens.")
         bound = next(iter(server.sockets)).getsockname()[1]
         return f"{'wss' if tls else 'ws'}://{f'[{host}]' if ':' in host else host}:{bound}"
 

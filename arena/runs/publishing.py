@@ -1,9 +1,11 @@
 """Putting together the page of a stored run."""
 
+import os
 from contextlib import suppress
 
 from arena import plugins
 from arena.reports.document import Report
+from arena.runs.plan import Plan
 from arena.runs.result import Result
 from arena.sources.games import find_game
 from protocol.client import Client
@@ -19,7 +21,9 @@ def short_page(result: Result, detail: Detail, *, show_seed: bool) -> Report:
     shown = result.public(show_seed=show_seed)
     page = shown.report()
     with suppress(ArenaError):  # Not everyone is shown the recipe.
-        page.command = shown.repeat_command(detail)
+        command, home = shown.repeat_command(detail), Plan.read(detail.recipe).cwd
+        # As typed where the run began, since a page shows no absolute path.
+        page.command = command.replace(home + os.sep, "") if home else command
     if page.command and shown.seed is None:
         page.command_note = SEED_WITHHELD
     return page

@@ -105,7 +105,7 @@ def claim_lock():
 
 
 def claim_range():
-    held.append(file := Path(sys.executable).open("rb"))
+    held.append(file := Path(sys.executable).open("rb"))  # noqa: SIM115
     found = fcntl.fcntl(file, fcntl.F_GETLK, struct.pack("h30x", fcntl.F_WRLCK))
     fcntl.fcntl(file, fcntl.F_OFD_SETLK, struct.pack("h30x", fcntl.F_RDLCK))
     return struct.unpack("h30x", found) == (fcntl.F_UNLCK,)

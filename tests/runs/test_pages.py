@@ -50,7 +50,8 @@ def assert_seed_only_if_asked(run):
         assert f"--seed '{SEED}'" in html.unescape(exported(run, form, show_seed=True))
 
 
-def test_a_matchs_command_repeats_it_even_after_it_is_extended():
+def test_a_matchs_command_repeats_it_even_after_it_is_extended(monkeypatch):
+    monkeypatch.chdir(EXAMPLES)
     game = f"{EXAMPLES}/games/bidding.py"
     arena.match(game, "a=random", "b=random", games=10, pairing="none", seed=SEED, workers=1)
     first = arena.resume(games=30, workers=1)
@@ -59,7 +60,8 @@ def test_a_matchs_command_repeats_it_even_after_it_is_extended():
     assert "Purses:" in page and "<polygon" in page  # A game from a file is drawn too.
     main(shlex.split(command_of(page))[1:], standalone_mode=False)
     again = arena.load()
-    assert (again.id, again.games, again.bots) == (first.id + 1, 30, first.bots)
+    assert (again.id, again.games) == (first.id + 1, 30)
+    assert [bot.mean for bot in again.bots] == [bot.mean for bot in first.bots]
 
 
 def test_a_command_has_every_flag_that_decides_results():
@@ -71,13 +73,14 @@ def test_a_command_has_every_flag_that_decides_results():
     )
 
 
-def test_a_tuning_runs_page():
+def test_a_tuning_runs_page(monkeypatch):
+    monkeypatch.chdir(EXAMPLES)
     bot = f"{EXAMPLES}/bots/bluffer.py"
     result = tuner.tune("kuhn", bot, games=2000, test_games=100, seed=SEED, workers=1)
     assert_seed_only_if_asked(result.id)
     page = html.unescape(exported(result.id))
     assert result.verdict in page and page.count("<polyline") == len(result.names) + 1
-    assert command_of(page).startswith(f"arena tune kuhn {bot} ")
+    assert command_of(page).startswith("arena tune kuhn bots/bluffer.py ")
 
 
 def test_a_tournaments_page(tmp_path):

@@ -133,7 +133,10 @@ async def test_a_tuners_matches_end_with_it(tmp_path):
     (tmp_path / "counter.py").write_text(COUNTER)
     (turns := tmp_path / "counter.py.turns").touch()
     game = GameSpec("pennies")
-    async with open_arena() as client, Launcher(client, game, workers=1) as launcher:
+    async with (
+        open_arena(db=tmp_path / "a.db") as client,
+        Launcher(client, game, workers=1) as launcher,
+    ):
         bot = (await launcher.start(str(tmp_path / "counter.py"))).entrant
         options = ["--games", 10**7, "--deals", 10, "--arena", client.url]
         tuner = await start(tmp_path, "tune", "pennies", f"remote:{bot.bot}", *options)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import msgspec
 import numpy as np
 
+from arena.conditions.pairing import planned_sets
 from arena.execution.base import Execution
 from arena.games.book import DEALS_IN_RANGE
 from arena.stats import caveats
@@ -66,6 +67,8 @@ class Objective:
     forfeits: int = 0
     crashes: Counter[str] = field(default_factory=Counter)
     """Counts of what has been played, which grow while a match goes on."""
+    scheduled: int = 0
+    """The sets of this sitting so far, by which faults and the transcript number them."""
     distinct: list[int | None] = field(default_factory=list)
     """The ``distinct_sets`` of each match that had a single trial."""
     warnings: list[str] = field(default_factory=list)
@@ -161,6 +164,7 @@ class Objective:
         tests = not self.seed_tested and len(trials) == 1 and len(trials[0].deals) >= LEAST_REPLAYS
         self.seed_tested |= tests
         match = msgspec.structs.replace(self.template, bots=bots, trials=trials, tests_seed=tests)
+        match.first_set, self.scheduled = self.scheduled, self.scheduled + planned_sets(match)
         rows: list[list[float]] = []
         errors: list[Errors] = []
 

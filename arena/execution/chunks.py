@@ -66,5 +66,5 @@ def cut(match: MatchSpec, first: int, count: int) -> MatchSpec:
     numbered = ((index, deal) for index, trial in enumerate(match.trials) for deal in trial.deals)
     groups = itertools.groupby(itertools.islice(numbered, first, first + count), lambda x: x[0])
     trials = [Trial([deal for _, deal in group], match.trials[i].params) for i, group in groups]
-    part = replace(match, sets=count, first_deal=match.first_deal + first, first_set=first)
-    return replace(part, trials=trials, stop=None)
+    part = replace(match, sets=count, trials=trials, stop=None)
+    return replace(part, first_deal=match.first_deal + first, first_set=match.first_set + first)

@@ -25,7 +25,7 @@ def main() -> None:
         while file.tell() < flags.megabytes * 10**6:
             file.write(re.sub(r'(?<=\[Round ")', f"{(copies := copies + 1)}00", text))
 
-    for name, first in [("the first", 0), ("nearly the last", 10 * copies - 100)]:
+    for name, first in [("the first", 0), ("one a tenth into them", copies)]:
         began = time.perf_counter()
         process = start("replay", path, "--set", first, stdout=subprocess.PIPE)
         line = process.stdout.readline()
@@ -36,7 +36,7 @@ def main() -> None:
         process.kill()
         process.communicate()
         print(
-            f"Showing {name} of {20 * copies:,} games: {seconds:.1f} s, {megabytes:.0f} MB",
+            f"Of {20 * copies:,} games, showing {name}: {seconds:.1f} s, {megabytes:.0f} MB",
             flush=True,
         )
     began = time.perf_counter()

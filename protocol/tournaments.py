@@ -30,6 +30,10 @@ class Row(Struct):
     """A few words, such as ``withdrawn`` or ``out in round 2``."""
     withdrawn: str | None = None
     """Why it was withdrawn."""
+    wins: int | None = None
+    """This and the next two count games, if it is rated in Elo."""
+    draws: int | None = None
+    losses: int | None = None
     commit: str | None = None
     """The git commit that it was taken from."""
     program: str | None = None

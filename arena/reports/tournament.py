@@ -107,6 +107,9 @@ def _standings(summary: TournamentSummary) -> Grid:
         "chance best": [_chance(row.chance) for row in rows],
         "points": ["" if summary.league else f"{round(row.points, 2):g}" for row in rows],
         "games": [f"{row.games:,}" for row in rows],
+        "won-drawn-lost": [
+            "" if row.wins is None else f"{row.wins}-{row.draws}-{row.losses}" for row in rows
+        ],
         "forfeits": [f"{row.forfeits:,}" if row.forfeits else "" for row in rows],
         "crashes": [f"{row.crashes:,}" if row.crashes else "" for row in rows],
         "note": [row.note for row in rows],

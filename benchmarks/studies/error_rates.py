@@ -372,7 +372,7 @@ def report_tables(runs: int) -> None:
             name = f"{seats} seats, {pairing}, {model} [0, {stop.high:.3g}]"
             show(name, truth, table_trial(rng, seats, pairing, stop, skill * truth), runs)
     trial = table_trial(rng, 3, "duplicate", Stop("normalised", 0, 50), 0)
-    show("3 seats, duplicate, normalised [0, 40]", False, trial, runs)
+    show("3 seats, duplicate, normalised [0, 50]", False, trial, runs)
 
 
 POOLED = {"tests": report_tests, "intervals": report_intervals}

@@ -14,7 +14,9 @@ from arena.reports.drawing.canvas import distinct
 from arena.reports.match import judged
 from arena.runs.match.explanation import explain_differences, rules_of, stored_match
 from arena.spectate.mirror import Mirror, Point, match_summary, point_of
-from arena.stats.intervals import reach, student_interval
+from arena.stats.intervals import reach
+from arena.stats.looks import while_running
+from arena.stats.moments import margin
 from protocol.errors import ArenaError
 from protocol.records import Interval, MatchSummary
 from tui.screens.base import COMMON_BINDINGS, RunScreen
@@ -246,12 +248,15 @@ class MatchScreen(RunScreen):
 
 
 def _band(point: Point) -> Interval:
-    mean = point.means[0]
-    return student_interval(mean, point.stderrs[0], point.sets) or (mean, mean)
+    """Return a point's part of a band that holds at 95% all the way."""
+    half = margin(point.stderrs[0] or 0.0, max(point.sets, 2), while_running(point.sets))
+    return point.means[0] - half, point.means[0] + half
 
 
 def _bears_band(summary: MatchSummary) -> bool:
-    """Return whether Student's interval, which the band draws, is nearly the match's own."""
+    """Return whether the band, which rests on standard errors alone, covers the match's own."""
+    if summary.distinct_sets:
+        return False
     mean, interval = judged(summary.bots[0])
     half = reach(mean, _band(point_of(summary)))
     return bool(half and (widest := reach(mean, interval)) and widest <= BAND_SLACK * half)

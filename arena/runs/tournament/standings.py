@@ -65,6 +65,12 @@ def _rows(record: TournamentRecord, draw: Draw, results: list[FinishedMatch]) ->
         for bot in result.bots:
             rows[bot.name].crashes += bot.crashes
             rows[bot.name].program = bot.program
+    # A match of an earlier release has no such counts.
+    bots = [bot for result in results for bot in result.bots]
+    for bot in bots if all(bot.wins is not None for bot in bots) else ():
+        row = rows[bot.name]
+        for key in ("wins", "draws", "losses"):
+            setattr(row, key, (getattr(row, key) or 0) + getattr(bot, key))
     for _, matchup in draw.played:
         for name in matchup:
             rows[name].matches += 1

@@ -16,7 +16,7 @@ from protocol.tournaments import TournamentSummary
 USUAL = to_builtins(MatchSummary("", 0, 0, 0, "duplicate", "", 0, 0, True, "", []))
 
 
-def summary_of(plan, score, withdrawn=(), repeats=()):
+def summary_of(plan, score, withdrawn=(), repeats=(), **games):
     """Play a plan out, where ``score`` gives a bot's payoff against another."""
     record = TournamentRecord(plan)
     record.withdrawn = {name: Withdrawal(0, f"{name} crashed.") for name in withdrawn}
@@ -26,11 +26,13 @@ def summary_of(plan, score, withdrawn=(), repeats=()):
             stored = to_builtins(summarise(record, draw, make_game(plan.match.game), 0))
             return convert(stored, TournamentSummary)
         for a, b in draw.pending:
-            scores = MatchScores((a, b), plan.match.sets)
+            scores = MatchScores((a, b), plan.match.sets, plan.match.sets)
             scores.add(SetScore(n, [score(a, b), score(b, a)]) for n in range(plan.match.sets))
             summary = USUAL | {
                 "games": 2 * plan.match.sets,
-                "bots": [{"name": n, "mean": 0, "stderr": 0, "forfeits": 0} for n in (a, b)],
+                "bots": [
+                    {"name": n, "mean": 0, "stderr": 0, "forfeits": 0} | games for n in (a, b)
+                ],
             }
             if a + b in repeats:
                 summary |= {"distinct_sets": 1, "warnings": ["They repeat."]}
@@ -49,6 +51,12 @@ def test_a_win_loss_game_is_rated_in_elo(league):
     assert 300 < best.rating < 2000
     assert [cell and cell.mean for cell in summary.crosstable[1]] == [0, None, 1, None]
     assert summary.notes == ["Withdrawn: a crashed."]
+
+
+def test_the_standings_add_up_wins_draws_and_losses(league):
+    games = {"wins": 9, "draws": 4, "losses": 7}
+    summary = summary_of(league(3, "games = 20", "loa"), lambda a, b: 0.5, **games)
+    assert {(row.wins, row.draws, row.losses) for row in summary.standings} == {(18, 8, 14)}
 
 
 def test_an_anchor_moves_the_scale_and_takes_the_uncertainty_of_its_own_rating_along(league):

@@ -35,12 +35,12 @@ async def explain(
     async with settings.open(existing=True) as client:
         detail = await find_run(client, run)
         stored, parts = detail.run, await result_of(detail, settings).match_names(client)
-        if not parts:
-            raise ArenaError(f"run {stored.id} keeps no games to explain.")
         if stored.id in parts:
             matches = [stored_match(stored)]
         else:
-            matches = [await _part(client, *each) for each in parts.items()]
+            matches = [part for each in parts.items() if (part := await _part(client, *each))]
+        if not matches:
+            raise ArenaError(f"run {stored.id} keeps no games to explain.")
         rules = rules_of(stored, game)
         if by:
             return await explain_by(client, rules, stored.id, matches, by)
@@ -53,7 +53,9 @@ async def explain(
         )
 
 
-async def _part(client: Client, match: int, names: list[str]) -> StoredMatch:
+async def _part(client: Client, match: int, names: list[str]) -> StoredMatch | None:
     detail = await client.run(match)
+    if not detail.run.summary.get("sets"):  # It has only just begun.
+        return None
     first_deal = detail.match.first_deal if detail.match else 0
     return stored_match(detail.run)._replace(bots=dict(enumerate(names)), first_deal=first_deal)

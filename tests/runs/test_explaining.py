@@ -98,7 +98,7 @@ async def test_a_ruling_is_a_difference():
         return {"action": seeded(turn), "info": {"score": -900}}
 
     resign = Adjudication(ResignRule(2, 500))
-    found, summary, _ = await explained("loa", despairing, seeded, sets=3, adjudication=resign)
+    found, summary, _ = await explained("loa", despairing, seeded, sets=2, adjudication=resign)
     row, even = found.differences
     assert "adjudicated" in row.text and (row.worth, even.worth) == (-0.5, 0.5)
     assert summary["bots"][0]["mean"] == 0
@@ -171,3 +171,11 @@ async def test_a_tournament_is_split_for_each_bot_with_shared_deals_as_one(tmp_p
     assert found.groups[0].stderr == pytest.approx(alone.groups[0].stderr)
     with pytest.raises(ArenaError, match=r"not a match.*--by KEY"):
         await arena.explain_async(cup.id)
+
+
+async def test_a_league_is_split_over_all_its_short_matches(tmp_path):
+    (file := tmp_path / "league.toml").write_text('game = "kuhn"\nbots = ["raiser", "random"]\n')
+    league = await arena.tournament_async(file, format="league", games=100, seed=1, workers=1)
+    groups = (await arena.explain_async(league.id, by="seat")).groups
+    assert sum(group.games for group in groups) == 2 * league.games
+    assert len(groups) == 4 and all(group.stderr for group in groups)

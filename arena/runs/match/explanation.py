@@ -38,7 +38,7 @@ class StoredMatch(NamedTuple):
     def weight(self) -> float:
         """What a set is worth as evidence: less than 1 if the bots repeat their games."""
         summary = self.summary
-        if summary.bots[0].stderr is None:
+        if summary.bots[0].stderr is None and summary.sets > 1:
             return 0.0
         return (summary.distinct_sets or summary.sets) / summary.sets
 
@@ -89,7 +89,9 @@ async def explain_differences(source: SetSource, game: Game, match: StoredMatch)
         rows.append(difference(rest, "all other differences", ["(other)"] * 2, examples))
     rows.sort(key=lambda row: -abs(row.worth))
     if abs(found.level.total) > ROUNDING * found.sets:
-        rows.append(difference(Row(share=found.level), "an even share", ["(even)"] * 2, []))
+        text = "no difference, and an even share of all other sets"
+        rows.append(difference(Row(share=found.level), text, ["(even)"] * 2, []))
+        rows[-1].sets = found.alike
     mean = summary.bots[0].mean
     return Explanation(match.id, names, summary.unit, found.sets, tags, mean, found.alike, rows)
 
@@ -115,7 +117,11 @@ async def explain_by(
         raise ArenaError(f"no game of run {run} has the tag {key!r}. {suggest(key, tags)}")
     names = list(dict.fromkeys(name for match in matches for name in match.bots.values()))
     sets = sum(match.summary.sets for match in matches)
+    # A league's matches go on through the book, which may come round although none repeats it.
+    deals = max(match.first_deal + match.summary.sets for match in matches)
     weight = min([match.weight for match in matches if match.weight], default=0.0)
+    if len(matches) > 1 and game.distinct_deals:
+        weight = min(weight, game.distinct_deals / deals)
 
     def place(each: tuple[tuple[str, object], object]) -> tuple[object, ...]:
         bot, value = each[0]  # Ranges of numbers, then words, then the games without the tag.

@@ -22,6 +22,7 @@ from arena.stats.explaining.partings import (
     partings,
     turn_tags,
 )
+from arena.stats.spread import MIN_SETS
 from protocol.records import SetRecord
 
 CUT_LEVEL, ROW_LEVEL = 0.01, 0.04
@@ -201,6 +202,8 @@ class Differences:
     def _luck_chance(self, share: Share) -> float:
         """Between equal bots each edge is as likely as its opposite. Then this ratio's tails are
         about the normal's at most, however few and uneven the edges are (Efron, 1969)."""
+        if share.sets * self._weight < MIN_SETS:
+            return 1.0
         return luck_chance(share.total * math.sqrt(self._weight / (share.squares or 1)))
 
     def _count(self) -> None:

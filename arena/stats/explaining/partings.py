@@ -76,13 +76,13 @@ def _choice(leg: GameRecord, made: int, seat: int, at: int) -> str:
 
 
 def _notes(legs: Sequence[GameRecord], at: int) -> Tags:
-    """Return the bots' notes on a turn as one: the mean of their numbers, and all their words."""
+    """Return the bots' notes on a turn as one, without the numbers on which they disagree."""
     notes = [tags_in(leg.info[at]) for leg in legs if leg.info and at in leg.info]
     merged: Tags = {}
     for key in dict.fromkeys(key for note in notes for key in note):
         values = {note[key] for note in notes if key in note}
-        numbers = [value for value in values if is_number(value)]
-        merged[key] = sum(numbers) / len(numbers) if numbers[1:] else range_of(values)
+        if len(values) == 1 or not any(map(is_number, values)):
+            merged[key] = range_of(values)
     return merged
 
 

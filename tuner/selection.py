@@ -44,7 +44,7 @@ def choose_space(
 ) -> Space:
     """Return the space to search. ``given`` are the values that the bot was started with.
 
-    Its spellings are for the parameters that are tuned, changed, or named in either file.
+    Its spellings leave out a program's own options, unless they are tuned or in either file.
     """
     if not declared:
         raise ArenaError(
@@ -76,7 +76,7 @@ def choose_space(
         )
     space = Space(axes, base)
     for name, param in declared.items():
-        if name in space.columns or base[name] != param.default:
+        if name in space.columns or not param.label:
             space.spellings[name] = param.label or name
     for each in [*(read_settings(values_file, declared) if values_file else ()), *settings]:
         space.spellings[each.name] = each.label if each.index_ is None else each.name

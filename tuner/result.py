@@ -4,7 +4,7 @@ from contextlib import suppress
 
 import msgspec
 
-from arena.reports.document import Chart, Replay, Report
+from arena.reports.document import Report
 from arena.reports.tuning import gain_chart, paths_chart, tuning_headline, tuning_report
 from arena.runs.result import Result, with_run_fields
 from arena.runs.settings import RunSettings
@@ -40,11 +40,10 @@ class TuningResult(Result, TuningSummary):
         first = self._command(["tune", plan.game, plan.entrants[0]], TuningKeywords, plan)
         return first and " && ".join([first, *(f"arena resume last --games {n}" for n in totals)])
 
-    async def pictures(self, client: Client, detail: Detail) -> tuple[list[Chart], list[Replay]]:
-        charts = [gain_chart(self)] if self.curve else []
+    async def illustrate(self, client: Client, detail: Detail, page: Report) -> None:
+        page.charts += [gain_chart(self)] if self.curve else []
         if steps := thinned(await self._steps(client), CHART_POINTS):
-            charts.append(paths_chart(self, steps))
-        return charts, []
+            page.charts.append(paths_chart(self, steps))
 
     async def _steps(self, client: Client) -> list[TuningStep]:
         return msgspec.convert(await client.steps(self.id), list[TuningStep])

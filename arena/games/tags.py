@@ -23,7 +23,7 @@ def tags_in(fields: Mapping[str, Any]) -> Tags:
     {'size': 9, 'map': 'isles'}
     """
     return {
-        key: value
+        str(key): value
         for key, value in fields.items()
         if (isinstance(value, str) and 0 < len(value) <= MAX_TEXT and value.isprintable())
         or (isinstance(value, int | float) and abs(value) < MAX_NUMBER)
@@ -46,5 +46,8 @@ def range_of(values: set[Any]) -> Tag:
         return next(iter(values))  # type: ignore[no-any-return]
     if all(map(is_number, values)):
         return f"{tag_text(min(values))} to {tag_text(max(values))}"
-    *others, last = sorted(map(tag_text, values))
-    return f"{', '.join(others)} or {last}"
+    return either(sorted(map(tag_text, values)))
+
+
+def either(words: list[str]) -> str:
+    return " or ".join(filter(None, [", ".join(words[:-1]), words[-1]]))

@@ -6,7 +6,7 @@ from typing import Any
 import msgspec
 from msgspec import Struct
 
-from arena.games.tags import Tag, Tags, is_number, range_of, tag_text
+from arena.games.tags import Tag, Tags, either, is_number, range_of, tag_text
 from arena.reports.document import Bar, Grid, Report
 from arena.reports.render import MAX_ROWS, as_html, as_text
 from arena.reports.words import count, interval_cells, plus_minus
@@ -78,7 +78,7 @@ class Explanation(Struct, omit_defaults=True):
 
     def as_json(self) -> Json:
         """Return what the command prints with ``--json``."""
-        fields: Json = msgspec.to_builtins(self)
+        fields: Json = msgspec.to_builtins(self, enc_hook=float)  # For numpy's numbers.
         return fields
 
     def __repr__(self) -> str:
@@ -179,10 +179,11 @@ def difference_text(
     def clause(key: str, values: set[Any] | None) -> str:
         if values is None:
             return f"with any other {key}"
-        said = [known.get(f"{key}={tag_text(value)}", "") for value in sorted(values, key=str)]
-        if all(said) and len(values) <= (1 if any(map(is_number, values)) else 2):
-            return " or ".join(said)
-        return f"{PREPOSITIONS.get(key, 'with')} {key} {tag_text(range_of(values))}"
+        wanted = {f"{key}={tag_text(value)}" for value in values}
+        said = [words for name, words in known.items() if name in wanted]
+        if len(said) < len(values) or (said[1:] and any(map(is_number, values))):
+            return f"{PREPOSITIONS.get(key, 'with')} {key} {tag_text(range_of(values))}"
+        return either([said[0], *(each.removeprefix("with ") for each in said[1:])])
 
     other = bots[1] if len(bots) == 2 else "another bot"
     instead = "picks another" if actions[0] == actions[1] else did(actions[1])

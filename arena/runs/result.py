@@ -7,7 +7,7 @@ from typing import Any, Literal, Self, TypeVar, cast
 
 import msgspec
 
-from arena.reports.document import Chart, Replay, Report
+from arena.reports.document import Report
 from arena.reports.render import as_html, as_text
 from arena.runs.blocking import run_blocking
 from arena.runs.match.records import game_records, set_records
@@ -72,14 +72,8 @@ class Result:
             return ""
         return command_line(words, kind, plan.keywords | {"seed": self.seed})
 
-    async def pictures(self, client: Client, detail: Detail) -> tuple[list[Chart], list[Replay]]:
-        """Read the curves and the telling games of the run's page."""
-        return [], []
-
     async def illustrate(self, client: Client, detail: Detail, page: Report) -> None:
-        """Add to the run's page all that takes reading its games."""
-        charts, page.replays = await self.pictures(client, detail)
-        page.charts += charts
+        """Add to the run's page all that takes reading its games, such as curves."""
 
     async def match_names(self, client: Client) -> dict[int, list[str]]:
         """Return the bots' names in each stored match that counts, by its id."""

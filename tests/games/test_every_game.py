@@ -8,7 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from arena.games.actions import IllegalAction, random_action
-from arena.games.base import replay
+from arena.games.base import replay, turns
+from arena.games.tags import tags_in
 from arena.plugins import installed, load, make_game
 from protocol.records import GameRecord, GameSpec
 
@@ -39,6 +40,9 @@ def test_random_play_ends_and_replays(name, rng):
     record = GameRecord(tuple(range(players)), deal, list(state.actions), state.payoffs)
     *_, again = replay(game, record)
     assert again.payoffs == state.payoffs
+    for state, seat, at in turns(game, record):
+        assert tags_in(game.deal_tags(deal, seat) | game.turn_tags(state, seat))
+        assert game.action_kind(state, record.actions[at])
     record.actions[-1] = "nonsense"
     with pytest.raises(IllegalAction, match="nonsense"):
         list(replay(game, record))

@@ -17,7 +17,7 @@ from arena.spectate.mirror import Mirror, Point, match_summary, point_of
 from arena.stats.intervals import reach
 from arena.stats.looks import while_running
 from arena.stats.moments import margin
-from protocol.errors import ArenaError
+from protocol.errors import ArenaError, printable
 from protocol.records import Interval, MatchSummary
 from tui.screens.base import COMMON_BINDINGS, RunScreen
 from tui.screens.explanation import ExplanationScreen
@@ -204,7 +204,10 @@ class MatchScreen(RunScreen):
         match = stored_match(run := self.mirror.runs[self.run_id])
         if match.summary.sets > MANY_SETS:
             self.notify(f"Looking through {match.summary.sets:,} sets…")
-        found = await explain_differences(self.mirror, rules_of(run), match)
+        try:
+            found = await explain_differences(self.mirror, rules_of(run), match)
+        except Exception as error:  # A fault in someone's rules must not end the interface.
+            raise ArenaError(printable(str(error), 500)) from error
         number = await self.app.push_screen_wait(ExplanationScreen(found.report()))
         return number is None or await self.player.turn_to(number, "example")
 

@@ -46,13 +46,17 @@ class FullDeck(Poker):
     deck = DECK
     board_sizes = (0, 3, 4, 5)
     phrases = {
+        "hand=high card": "with no pair",
         **Poker.phrases,
         "round=0": "before the flop",
         "round=1": "on the flop",
         "round=2": "on the turn",
         "round=3": "on the river",
-        "hand=high card": "with no pair",
         "hand=two pair": "with two pair",
+        "hand=trips": "with trips",
+        "hand=straight": "with a straight",
+        "hand=flush": "with a flush",
+        "hand=full house+": "with at least a full house",
         "hole=suited": "with suited cards",
         "low=true": "with a low",
         "low=false": "with no low",

@@ -84,7 +84,12 @@ class Highlights:
 
     async def explain(self, client: Client, run: Run, page: Report) -> None:
         """Add to a page where the bots part, with an example of each row."""
-        report = (await explain_differences(client, rules_of(run), stored_match(run))).report()
+        try:
+            report = (await explain_differences(client, rules_of(run), stored_match(run))).report()
+        except Exception as error:  # Not every match can be split, and the rules may be anyone's.
+            if not isinstance(error, ArenaError):
+                log.warning("Warning: the page has no table of differences: %r", error)
+            return
         for grid in report.tables:
             page.tables.append(grid)
             page.notes += [report.verdict, *report.notes]

@@ -1,7 +1,5 @@
 """The result of a match."""
 
-from contextlib import suppress
-
 from arena.reports.document import Report
 from arena.reports.match import match_headline, match_report
 from arena.runs.keywords import MatchKeywords
@@ -36,8 +34,7 @@ class MatchResult(Result, MatchSummary):
         page.replays = found.replays()
         if self.status != "failed":
             page.charts = found.charts()
-            with suppress(ArenaError):  # Not every match can be split.
-                await found.explain(client, detail.run, page)
+            await found.explain(client, detail.run, page)
 
     def as_json(self) -> Json:
         document = super().as_json()

@@ -3,7 +3,7 @@
 from contextlib import suppress
 from pathlib import PurePath
 
-from arena.reports.document import Chart, Replay, Report
+from arena.reports.document import Report
 from arena.reports.tournament import tournament_headline, tournament_report
 from arena.runs.keywords import TournamentKeywords
 from arena.runs.result import Result, with_run_fields
@@ -34,9 +34,9 @@ class TournamentResult(Result, TournamentSummary):
         words = ["tournament", PurePath(plan.file).name]
         return "" if plan.added else self._command(words, TournamentKeywords, plan)
 
-    async def pictures(self, client: Client, detail: Detail) -> tuple[list[Chart], list[Replay]]:
-        # A league's matches are too short for one to tell anything.
-        return ([], []) if self.league else await tournament_pictures(client, self)
+    async def illustrate(self, client: Client, detail: Detail, page: Report) -> None:
+        if not self.league:  # Its matches are too short for one to tell anything.
+            page.charts, page.replays = await tournament_pictures(client, self)
 
     async def match_names(self, client: Client) -> dict[int, list[str]]:
         if not self.league:  # A match that is drawn in two rounds is played once.

@@ -100,7 +100,7 @@ class Groups:
         self._limits = self._limits or _limits([v for _, v, _ in self._pending if is_number(v)])
         clusters = defaultdict[tuple[str, object, int], list[Any]](list)
         for (bot, value, deal), games in self._pending.items():
-            place = (bisect_left(self._limits, value),) if is_number(value) else value
+            place: object = (bisect_left(self._limits, value),) if is_number(value) else value
             if len(self.groups) >= MAX_GROUPS and (bot, place) not in self.groups:
                 place = value = OTHER_VALUES
             group = self.groups[bot, place]

@@ -118,6 +118,11 @@ class Explanation(Struct, omit_defaults=True):
         if not report.tables:
             report.verdict = "The bots never chose differently."
             return
+        if any(row.matters and row.sets - 2 * row.reversed < 2 * row.sets**0.5 for row in rows):
+            report.warnings.append(
+                "A row that matters goes both ways round about equally often, as different random "
+                "numbers do. Its worth may come from a later difference."
+            )
         report.notes = [
             "A row has all that followed its difference, later ones too, and the rows add up to "
             "the mean. Margins are 95%, and whether a row matters allows for how many there are.",

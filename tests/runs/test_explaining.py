@@ -88,6 +88,20 @@ async def test_mirrored_choices_are_one_row_which_does_not_matter():
     assert "No one difference" in repr(found)
 
 
+async def test_a_leak_behind_different_random_numbers_is_hinted_at():
+    def timid(turn):
+        if turn["view"]["board"]:
+            return turn["legal"][0]
+        return Random(f"salt {turn['seed']} {turn['decision']}").choice(turn["legal"][-2:])
+
+    def bold(turn):
+        chosen = Random(f"{turn['seed']} {turn['decision']}").choice(turn["legal"][-2:])
+        return raising(turn) if turn["view"]["board"] else chosen
+
+    found, _, _ = await explained("leduc", timid, bold, sets=200)
+    assert "may come from a later difference" in " ".join(found.report().warnings)
+
+
 async def test_bots_that_play_alike_have_no_rows():
     found, _, _ = await explained("kuhn", calling, calling)
     assert found.as_json()["differences"] == [] and "never chose differently" in repr(found)

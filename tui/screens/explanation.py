@@ -31,7 +31,8 @@ class ExplanationScreen(ModalScreen[int | None]):
             yield Static(plain(f"{report.heading} Enter shows an example.", limit=MAX_CHARACTERS))
             for grid in report.tables:
                 yield OptionList(*(_option(grid.headers, row) for row in grid.rows))
-            yield from (Static(plain(note, limit=MAX_CHARACTERS)) for note in report.notes)
+            for note in (*report.warnings, *report.notes):
+                yield Static(plain(note, limit=MAX_CHARACTERS))
         yield Footer(compact=True, show_command_palette=False)
 
     def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:

@@ -92,7 +92,7 @@ class Highlights:
             return
         for grid in report.tables:
             page.tables.append(grid)
-            page.notes += [report.verdict, *report.notes]
+            page.notes += [report.verdict, *report.warnings, *report.notes]
             for number in dict.fromkeys(each for each in grid.examples if each is not None):
                 async for record in client.sets(run.id, first=number, limit=1):
                     (replay,) = self._replay(f"Set {number}", record)

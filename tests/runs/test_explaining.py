@@ -102,6 +102,15 @@ async def test_a_leak_behind_different_random_numbers_is_hinted_at():
     assert "may come from a later difference" in " ".join(found.report().warnings)
 
 
+async def test_among_many_actions_a_common_one_is_named():
+    def idle(turn):
+        is_idle = turn["seed"] % 2 and "5,0,0" in turn["legal"]
+        return "5,0,0" if is_idle else otherwise_seeded(turn)
+
+    found, _, _ = await explained("campaign", idle, seeded, sets=150)
+    assert "a plays 5,0,0 where b plays some move" in found.differences[0].text
+
+
 async def test_bots_that_play_alike_have_no_rows():
     found, _, _ = await explained("kuhn", calling, calling)
     assert found.as_json()["differences"] == [] and "never chose differently" in repr(found)

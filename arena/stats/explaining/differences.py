@@ -6,7 +6,7 @@ partings, and later ones are only counted, so memory does not grow.
 """
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -32,7 +32,9 @@ USUAL_TURNS = 2000
 """A row is described by how its turns differ from so many of the match's first."""
 MAX_ROWS, MAX_CUTS, MAX_CLAUSES, EXAMPLES = 8, 3, 3, 3
 FEW = 8
-"""With more kinds of action than this, or more stages, rows do not go by them."""
+"""With more stages than this, rows do not go by them."""
+COMMON = 1 / 4
+"""Of more than a few kinds of action, rows go only by those in this share of the partings."""
 ANY_MOVE = "(move)"
 LISTED = 5
 """The most values of a tag that a description lists."""
@@ -228,7 +230,8 @@ class Differences:
         self._stage = next((key for key in STAGES if any(key in e.tags for e in found)), "")
         self._stages = _if_few(each.get(self._stage) for each in self.usual)
         self._stages |= _if_few(each.tags.get(self._stage) for each in found if self._stages)
-        self._kinds = _if_few(kind for each in found for kind in each.kinds)
+        kinds = Counter(kind for each in found for kind in each.kinds)
+        self._kinds = _if_few(kinds) or {k for k in kinds if kinds[k] >= COMMON * len(found)}
 
     def _known(self, kind: str) -> str:
         return kind if kind in self._kinds or kind in (FORFEIT, RULING, UNRECORDED) else ANY_MOVE
@@ -257,4 +260,6 @@ def _fitting(usual: list[Tags], key: str, values: set[Any]) -> list[Tags]:
 
 
 def _fitting_share(usual: list[Tags], key: str, values: set[Any]) -> float:
+    if all(map(is_number, values)):  # A range must tell more than that the tag is there.
+        usual = [tags for tags in usual if key in tags] or usual
     return (len(_fitting(usual, key, values)) + 1) / (len(usual) + 1)

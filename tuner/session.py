@@ -50,8 +50,8 @@ async def play(sitting: Sitting[TuningPlan], totals: list[int]) -> TuningResult:
             budget = divide_raised(plan, totals)
             for each in started:
                 del each.entrant.isolated[1:]
-        for each in tuned.launched:
-            each.may_crash = plan.avoid_failures
+        for group in tuned.launched:
+            group.may_crash = plan.avoid_failures
         if not sitting.earlier:
             _choose_axes(plan, tuned)
             plan.cluster_cores = await execution.cluster_cores()

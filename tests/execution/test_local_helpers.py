@@ -26,6 +26,8 @@ import os, sys, time
 from pathlib import Path
 from arena import Bot, Param
 
+os.chdir(os.environ["MARKS"])  # Out of its private copy, to where the test looks.
+
 class Mine(Bot):
     params = {"bluff": Param(0.1, low=0.0, high=1.0)}
     moved = False
@@ -44,9 +46,10 @@ MATCH = "match leduc mine.py:bluff=0.6 random --games 600 --seed 5 --json".split
 
 
 @pytest.fixture
-def parents(tmp_path):
+def parents(tmp_path, monkeypatch):
     """Write the bot, and return a function that lists the processes that refereed for it."""
     (tmp_path / "mine.py").write_text(BOT)
+    monkeypatch.setenv("MARKS", str(tmp_path))
     return lambda: [int(path.name.split("-")[1]) for path in tmp_path.glob("parent-*")]
 
 

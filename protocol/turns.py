@@ -1,6 +1,6 @@
 """What a bot is asked and told, and what it answers."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from random import Random
 from typing import Annotated, Any
@@ -60,6 +60,11 @@ class Turn(Struct, dict=True, omit_defaults=True):
     def info(self) -> dict[str, Any]:
         """What the bot puts here, such as depth or score, is shown to spectators."""
         return {}
+
+
+Choice = str | Mapping[str, float]
+"""An action, or the probabilities of some."""
+Decide = Callable[[Turn], Choice]
 
 
 class Answer(Struct, omit_defaults=True, gc=False):

@@ -1,10 +1,11 @@
 """Minimax TD for Campaign: a network values states, and each move is solved as a matrix game."""
 
+from arena.solving.graph import Vector
+from arena.solving.tree import game_tree
 from bots.learning import tables
 from bots.learning.encodings import encoding
-from bots.learning.graph import Vector
 from bots.learning.kernels import minimax
-from bots.learning.policy_file import Decide, Policy
+from bots.learning.policy_file import Policy
 from bots.learning.policy_net import stored_networks, warm_up
 from bots.learning.trainers.base import TreeTrainer
 from bots.learning.trainers.networks import (
@@ -16,8 +17,8 @@ from bots.learning.trainers.networks import (
     stride_for,
 )
 from bots.learning.training import check_range
-from bots.learning.tree import game_tree
 from protocol.records import GameSpec
+from protocol.turns import Decide
 
 
 class MinimaxTdTrainer(TreeTrainer):

@@ -19,10 +19,12 @@ from arena.cli.output import print_json, progress_bar, warn
 from arena.files.inputs import guarding_inputs
 from arena.files.pictures import check_picture
 from arena.files.writing import check_writable
-from bots.cli.measures import figures, plot, print_measures
+from arena.solving.measures import as_lines, figures
+from bots.cli.curve import plot
 
 if TYPE_CHECKING:
-    from bots.learning.training import Measures, Trainer
+    from arena.solving.measures import Measures
+    from bots.learning.training import Trainer
 
 LOG_SECONDS = 10.0
 """How often to write a line of progress where no bar can be drawn."""
@@ -107,7 +109,7 @@ def train(
         points = [{"steps": at, **measures} for at, measures in curve]
         print_json(about | {"seconds": round(seconds, 3), **curve[-1][1], "curve": points})
     else:
-        print_measures(curve[-1][1])
+        click.echo(as_lines(curve[-1][1]))
         effort = f"{done:,} {trainer.unit} with seed {seed} took" if done > 1 else "It took"
         click.echo(f"{effort} {seconds:.1f} s. Play it as {shlex.quote(f'policy:file={out}')}")
     if picture:

@@ -10,7 +10,7 @@ from arena.games.base import Game
 from arena.games.campaign import Campaign, roles
 from arena.games.poker.rules import Poker
 from arena.plugins import make_game
-from bots.learning.graph import Coded
+from arena.solving.graph import Coded
 from protocol.errors import ArenaError, printable, suggest
 from protocol.records import GameSpec
 from protocol.turns import View

@@ -7,11 +7,10 @@ from typing import Any
 
 from arena.files.reading import shipped_path
 from bots.learning import policy_file
-from bots.learning.policy_file import Decide
 from bots.learning.training import SMALL_GAMES
 from protocol.bot import Bot
 from protocol.records import GameSpec
-from protocol.turns import Turn
+from protocol.turns import Decide, Turn
 
 REMEMBERED_GAMES = 8
 
@@ -49,7 +48,8 @@ class Nash(PreparedPlayer):
     games = SMALL_GAMES
 
     def decider(self, spec: GameSpec) -> Decide:
-        from bots.learning import solver, tables, tree
+        from arena.solving import tree
+        from bots.learning import solver, tables
 
         solved = tree.game_tree(spec)
         return tables.decider(tables.table_policy(solved, solver.solve(solved)), spec)

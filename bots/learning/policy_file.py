@@ -1,7 +1,7 @@
 """The policy file: versioned JSON that ``arena train`` writes and ``policy:file=F`` plays."""
 
 import pkgutil
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated, SupportsFloat
 
@@ -13,14 +13,13 @@ from arena.files.writing import write_file
 from arena.plugins import make_game
 from protocol.errors import ArenaError, printable
 from protocol.records import GameSpec
-from protocol.turns import Turn
+from protocol.turns import Decide
 
 FORMAT = "arena-policy"
 VERSION = 1
 DIGITS = 7
 """The significant digits to which weights are stored."""
 
-Decide = Callable[[Turn], str | Mapping[str, float]]
 KINDS = {
     "table": "bots.learning.tables:decider",
     "weights": "bots.learning.policy_net:decider",

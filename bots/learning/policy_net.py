@@ -5,14 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from arena.kernels.jit import compiling
+from arena.solving.graph import Coded, Vector
 from bots.learning import network
 from bots.learning.encodings import encoding
-from bots.learning.graph import Coded, Vector
 from bots.learning.network import Shape
-from bots.learning.policy_file import Decide, Policy
+from bots.learning.policy_file import Policy
 from protocol.errors import ArenaError
 from protocol.records import GameSpec
-from protocol.turns import Turn
+from protocol.turns import Decide, Turn
 
 
 def log_weights(kind: str, shape: Shape, weights: Vector, coded: Coded) -> Vector:

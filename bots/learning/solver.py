@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from bots.learning.graph import Vector
-from bots.learning.tree import GameTree
+from arena.solving.graph import Vector
+from arena.solving.tree import GameTree
 from protocol.errors import ArenaError
 
 

@@ -2,13 +2,14 @@
 
 import math
 
-from bots.learning.graph import Vector
-from bots.learning.model import Model
-from bots.learning.policy_file import Decide, Policy
-from bots.learning.small_games import small_game
-from bots.learning.tree import game_tree
+from arena.solving.graph import Vector
+from arena.solving.model import Model
+from arena.solving.small_games import small_game
+from arena.solving.tree import game_tree
+from bots.learning.policy_file import Policy
 from protocol.errors import ArenaError, printable
 from protocol.records import GameSpec
+from protocol.turns import Decide
 
 DECIMALS = 12
 

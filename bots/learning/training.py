@@ -8,6 +8,7 @@ from random import Random
 from typing import NamedTuple
 
 from arena.options import construct, split_options
+from arena.solving.measures import Measures
 from bots.learning.policy_file import Policy
 from protocol.errors import ArenaError, suggest
 from protocol.records import GameSpec
@@ -15,9 +16,6 @@ from protocol.records import GameSpec
 MATRICES = ("pennies", "matrix")
 POKERS = ("kuhn", "leduc", "von-neumann")
 SMALL_GAMES = (*POKERS, *MATRICES, "campaign")
-
-Measures = dict[str, float | list[float]]
-"""Figures by name. A list has one for each seat."""
 
 
 class Algorithm(NamedTuple):

@@ -10,9 +10,10 @@ from typing import cast
 import click
 import numpy as np
 
+from arena.solving.measures import Measures
 from benchmarks.studies.learning.strength import against_nash
 from bots.learning.trainers.anchor import NetworkAnchorTrainer
-from bots.learning.training import Measures, seed_number
+from bots.learning.training import seed_number
 from protocol.records import GameSpec
 
 ETAS = (0.0, 0.0005, 0.002, 0.008, 0.032)

@@ -7,9 +7,9 @@ from typing import cast
 import click
 import pyspiel
 
+from arena.solving.tree import forget_trees
 from benchmarks.ratios import compare
 from bots.learning.training import Trainer, make_trainer, seed_number
-from bots.learning.tree import forget_trees
 from protocol.records import GameSpec
 
 LEDUC = GameSpec("leduc")

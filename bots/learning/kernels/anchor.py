@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from arena.kernels.jit import inlined, leaf
-from bots.learning.graph import Coded, Graph, Indices, Vector
+from arena.solving.graph import Coded, Graph, Indices, Vector
 from bots.learning.kernels.evaluator import Evaluator, estimate, teach
 from bots.learning.kernels.matrix import pull
 from bots.learning.network import Shape, add_gradient, forward, sigmoid

@@ -3,7 +3,7 @@
 import numpy as np
 
 from arena.kernels.jit import kernel, leaf
-from bots.learning.graph import Graph, Vector
+from arena.solving.graph import Graph, Vector
 
 
 @kernel

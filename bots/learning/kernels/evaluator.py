@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from arena.kernels.jit import inlined, leaf
-from bots.learning.graph import Graph, Indices, Vector
+from arena.solving.graph import Graph, Indices, Vector
 from bots.learning.network import Shape, add_gradient, forward, sigmoid
 
 

@@ -6,7 +6,7 @@ Blue plays v and maximises vᵀMw; Red plays w. ``for_blue`` is M and ``for_red`
 import numpy as np
 
 from arena.kernels.jit import kernel, leaf
-from bots.learning.graph import Vector
+from arena.solving.graph import Vector
 from bots.learning.network import vectorised
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from arena.kernels.jit import kernel
-from bots.learning.graph import Graph, Indices, Vector
+from arena.solving.graph import Graph, Indices, Vector
 from bots.learning.kernels.evaluator import Evaluator, estimate, teach
 from bots.learning.kernels.simplex import solve_move
 from bots.learning.selection import sample

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from arena.kernels.jit import inlined, leaf
-from bots.learning.graph import Coded, Graph, Indices, Vector
+from arena.solving.graph import Coded, Graph, Indices, Vector
 from bots.learning.network import Shape, add_gradient, forward, softmax
 from bots.learning.selection import sample, total
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from arena.kernels.jit import kernel, leaf
-from bots.learning.graph import Graph, Indices, Vector
+from arena.solving.graph import Graph, Indices, Vector
 
 TOLERANCE = 1e-10
 LEAST_PIVOT = 1e-8

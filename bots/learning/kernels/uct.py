@@ -3,7 +3,7 @@
 import numpy as np
 
 from arena.kernels.jit import leaf
-from bots.learning.graph import Graph, Indices, Vector
+from arena.solving.graph import Graph, Indices, Vector
 from bots.learning.selection import record, smooth_uct, total
 
 

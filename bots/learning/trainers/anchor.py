@@ -4,7 +4,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from bots.learning.graph import Vector
+from arena.solving.graph import Vector
 from bots.learning.kernels import anchor
 from bots.learning.policy_file import Policy
 from bots.learning.trainers.matrix import check_pull

@@ -6,11 +6,12 @@ from types import ModuleType
 import numpy as np
 
 from arena.kernels.jit import compiling
-from bots.learning.graph import Indices, Vector
+from arena.solving.graph import Indices, Vector
+from arena.solving.measures import Measures
+from arena.solving.tree import game_tree
 from bots.learning.policy_file import Policy
 from bots.learning.tables import table_policy
-from bots.learning.training import Measures, Trainer
-from bots.learning.tree import game_tree
+from bots.learning.training import Trainer
 from protocol.records import GameSpec
 
 

@@ -1,10 +1,11 @@
 """The exact solution, as a training run of one step."""
 
+from arena.solving.measures import Measures
+from arena.solving.tree import game_tree
 from bots.learning.policy_file import Policy
 from bots.learning.solver import solve
 from bots.learning.tables import table_policy
-from bots.learning.training import Measures, Trainer
-from bots.learning.tree import game_tree
+from bots.learning.training import Trainer
 from protocol.errors import ArenaError
 from protocol.records import GameSpec
 

@@ -4,7 +4,7 @@ from typing import Literal
 
 import numpy as np
 
-from bots.learning.graph import Vector
+from arena.solving.graph import Vector
 from bots.learning.kernels import matrix
 from bots.learning.trainers.base import TreeTrainer
 from bots.learning.training import check_range

@@ -4,16 +4,16 @@ from abc import abstractmethod
 
 import numpy as np
 
+from arena.solving.graph import Vector
+from arena.solving.measures import Measures
+from arena.solving.tree import GameTree
 from bots.learning import policy_net
 from bots.learning.encodings import Encoding, encoding
-from bots.learning.graph import Vector
 from bots.learning.kernels.evaluator import Evaluator
 from bots.learning.network import Shape, evaluate, random_weights
 from bots.learning.policy_file import Network, Policy
 from bots.learning.solver import solve_moves
 from bots.learning.trainers.base import TreeTrainer
-from bots.learning.training import Measures
-from bots.learning.tree import GameTree
 
 MAX_HIDDEN = 1024
 MEASURED_CELLS = 1000

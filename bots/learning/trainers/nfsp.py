@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bots.learning.graph import Vector
+from arena.solving.graph import Vector
 from bots.learning.kernels import nfsp
 from bots.learning.trainers.networks import MAX_HIDDEN, NetworkTrainer
 from bots.learning.training import check_range

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bots.learning.graph import Vector
+from arena.solving.graph import Vector
 from bots.learning.kernels import cfr, uct
 from bots.learning.trainers.base import TreeTrainer
 from bots.learning.training import check_range

@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from arena.kernels.jit import compiling, kernel
+from arena.solving.measures import Measures
 from bots.learning.network import Shape, Vector, add_gradient, forward, random_weights
 from bots.learning.policy_file import Network, Policy
-from bots.learning.training import Measures, Trainer, check_range
+from bots.learning.training import Trainer, check_range
 from bots.mcraise.neural import inputs
 from bots.mcraise.neural.episodes import SEATS, Dealer, Opponent
 from bots.mcraise.neural.inputs import Situation, SituationReader

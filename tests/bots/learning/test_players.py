@@ -1,8 +1,8 @@
 import pytest
 
 from arena.plugins import load
+from arena.solving.tree import game_tree
 from bots.learning.players import Nash
-from bots.learning.tree import game_tree
 from protocol.records import GameSpec
 from protocol.turns import Turn
 

@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from arena.solving.tree import game_tree
 from bots.learning.players import PolicyPlayer
 from bots.learning.policy_file import load
-from bots.learning.tree import game_tree
 from protocol.errors import ArenaError
 
 FIXTURES = Path(__file__).parents[2] / "fixtures"

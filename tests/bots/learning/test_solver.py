@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
+from arena.solving.tree import game_tree
 from bots.learning.kernels.simplex import solve_matrix
 from bots.learning.solver import sequence_form, solve, solve_moves
-from bots.learning.tree import game_tree
 from protocol.records import GameSpec
 
 

@@ -6,10 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bots.learning.graph import Vector
-from bots.learning.policy_file import Decide
-from bots.learning.training import Measures
-from protocol.turns import Turn, View
+from arena.solving.graph import Vector
+from arena.solving.measures import Measures
+from protocol.turns import Decide, Turn, View
 
 
 class InfoSet(NamedTuple):

@@ -8,8 +8,8 @@ from arena.games.base import Deal, Game, State
 from arena.games.campaign import Battle, Campaign, allocations
 from arena.games.poker.rules import Poker
 from arena.plugins import make_game
-from bots.learning.model import Model
-from bots.learning.quadrature import Quadrature
+from arena.solving.model import Model
+from arena.solving.quadrature import Quadrature
 from protocol.errors import ArenaError
 from protocol.records import GameSpec
 from protocol.turns import Turn, View

@@ -5,8 +5,8 @@ import pyspiel
 import pytest
 from open_spiel.python.policy import TabularPolicy
 
-from bots.learning.quadrature import Quadrature
-from bots.learning.tree import game_tree
+from arena.solving.quadrature import Quadrature
+from arena.solving.tree import game_tree
 from protocol.errors import ArenaError
 from protocol.records import GameSpec
 

@@ -10,9 +10,9 @@ import msgspec
 import numpy as np
 
 from arena.games.base import Deal, State
-from bots.learning.graph import Graph, Vector
-from bots.learning.model import InfoSet, Model
-from bots.learning.small_games import SmallGame, small_game
+from arena.solving.graph import Graph, Vector
+from arena.solving.model import InfoSet, Model
+from arena.solving.small_games import SmallGame, small_game
 from protocol.records import GameSpec
 
 

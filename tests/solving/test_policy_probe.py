@@ -2,7 +2,7 @@ from random import Random
 
 import pytest
 
-from bots.learning.policy_probe import PolicyProbe, measured_model
+from arena.solving.policy_probe import PolicyProbe, measured_model
 from protocol.errors import ArenaError
 from protocol.records import Entrant, GameSpec
 from tests.support import calling, local_arena, seeded

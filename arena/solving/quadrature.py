@@ -3,8 +3,8 @@
 import numpy as np
 
 from arena.games.von_neumann import ANTE, BET, Hand
-from bots.learning.graph import Vector
-from bots.learning.model import InfoSet, Model
+from arena.solving.graph import Vector
+from arena.solving.model import InfoSet, Model
 
 
 class Quadrature(Model):

@@ -9,11 +9,11 @@ import msgspec
 import numpy as np
 
 from arena.plugins import make_game, public_spec
+from arena.solving.graph import Vector
+from arena.solving.model import InfoSet, Model
+from arena.solving.small_games import small_game
+from arena.solving.tree import game_tree
 from arena.tasks import together
-from bots.learning.graph import Vector
-from bots.learning.model import InfoSet, Model
-from bots.learning.small_games import small_game
-from bots.learning.tree import game_tree
 from protocol.client import Client
 from protocol.errors import ArenaError, printable
 from protocol.records import Entrant, GameSpec

@@ -17,6 +17,7 @@ from protocol.counted import CountedSets
 from protocol.errors import ArenaError, EntrantRefused
 from protocol.owner_keys import find_key
 from protocol.records import BotInfo, GameSpec, Json, MatchSpec, Run, SetRecord, SetScore, Status
+from protocol.tournaments import Submission
 from protocol.transport import (
     GREETING_TIMEOUT,
     Disconnected,
@@ -56,8 +57,8 @@ async def connect(
 ) -> AsyncIterator["Client"]:
     """Connect to an arena. The token defaults to ``$ARENA_TOKEN``; your own arena needs none."""
     hello = m.Hello(m.VERSION, role, token or os.environ.get("ARENA_TOKEN"))
-    async with greeted(url, hello) as socket:
-        client = Client(url, socket)
+    async with greeted(url, hello) as (socket, welcome):
+        client = Client(url, socket, welcome.name if welcome.entrant else None)
         reader = asyncio.create_task(client._read())
         try:
             yield client
@@ -66,7 +67,7 @@ async def connect(
 
 
 @asynccontextmanager
-async def greeted(url: str, hello: m.Hello) -> AsyncIterator[ClientConnection]:
+async def greeted(url: str, hello: m.Hello) -> AsyncIterator[tuple[ClientConnection, m.Welcome]]:
     """Yield a socket whose hello the arena has welcomed, or raise with the reason."""
     with reaching(url):
         socket = await open_socket(url, **client_settings(url, ping_timeout=PING_TIMEOUT))
@@ -75,8 +76,8 @@ async def greeted(url: str, hello: m.Hello) -> AsyncIterator[ClientConnection]:
             hello = msgspec.structs.replace(hello, owner_key=find_key(address[:2]))
         with reaching(url):
             await socket.send(encode(hello), text=True)
-            welcomed(await asyncio.wait_for(socket.recv(), GREETING_TIMEOUT))
-        yield socket
+            welcome = welcomed(await asyncio.wait_for(socket.recv(), GREETING_TIMEOUT))
+        yield socket, welcome
     finally:
         await socket.close()
 
@@ -84,8 +85,10 @@ async def greeted(url: str, hello: m.Hello) -> AsyncIterator[ClientConnection]:
 class Client:
     """A connection to an arena. Its methods may run concurrently."""
 
-    def __init__(self, url: str, socket: ClientConnection) -> None:
+    def __init__(self, url: str, socket: ClientConnection, entrant: str | None = None) -> None:
         self.url = url
+        self.entrant = entrant
+        """The token's name, if it is an entrant's."""
         self._socket = socket
         self._refs = itertools.count(1)
         self._inboxes: dict[int, Inbox] = {}
@@ -119,6 +122,14 @@ class Client:
         while page := (await self._ask(m.Steps, m.GetSteps, run, first + len(steps))).steps:
             steps += page
         return steps
+
+    async def submissions(self) -> list[Submission]:
+        """Return what an entrant has submitted, with its errors and logs."""
+        return (await self._ask(m.Submissions, m.GetSubmissions)).submissions
+
+    async def upload(self, archive: bytes) -> list[Submission]:
+        """Submit a zip of an entrant's bot, and return the same."""
+        return (await self._ask(m.Submissions, m.Upload, archive)).submissions
 
     async def watch(self) -> AsyncIterator[m.Feed]:
         """Yield the arena's state now and as it changes, skipping what is already stale."""

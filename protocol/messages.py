@@ -22,6 +22,7 @@ from protocol.records import (
     SetScore,
     Status,
 )
+from protocol.tournaments import Submission
 from protocol.turns import Answer, Event, Turn
 
 VERSION = 1
@@ -80,6 +81,8 @@ class Welcome(Message):
 
     version: int
     name: str
+    entrant: bool = False
+    """Whether this is a spectator with a bot's token, who may submit and sees only their own."""
 
 
 class Error(Message):
@@ -164,6 +167,16 @@ class GetSteps(Tagged):
 
     run: Count
     first: Count = 0
+
+
+class GetSubmissions(Tagged):
+    """For an entrant. Reply: submissions."""
+
+
+class Upload(Tagged):
+    """Store an entrant's bot, given as a zip. Reply: submissions, once it is stored."""
+
+    archive: bytes
 
 
 class Schedule(Tagged):
@@ -275,6 +288,8 @@ class Bots(Tagged):
     bots: list[BotInfo]
     copies: dict[str, int] = {}
     """For ``starts_copies``: the token of each copy that is wanted, and its connections."""
+    forfeits: list[str] = []
+    """For ``own_bots``: a sentence for each new forfeit of those that are not bridged."""
 
 
 class Runs(Tagged):
@@ -307,6 +322,12 @@ class Steps(Tagged):
     steps: list[Json]
 
 
+class Submissions(Tagged):
+    """All that an entrant has submitted, oldest first."""
+
+    submissions: list[Submission]
+
+
 class Scores(Tagged):
     """The next sets of a match, already stored if the match is kept."""
 
@@ -336,8 +357,9 @@ class Probed(Tagged):
 
 InPlay = Turns | Events | Forfeited
 ToBot = Welcome | Error | InPlay
-Query = Watch | ListBots | ListRuns | GetRun | GetSets | GetSteps
+Query = Watch | ListBots | ListRuns | GetRun | GetSets | GetSteps | GetSubmissions | Upload
 Request = (
     Query | Schedule | Submit | Cancel | Invite | Dismiss | Probe | OpenRun | SaveRun | DeleteRuns
 )
-Reply = Error | Feed | Bots | Runs | Detail | Sets | Steps | Scores | Ended | Invited | Probed
+QueryReply = Feed | Bots | Runs | Detail | Sets | Steps | Submissions
+Reply = Error | QueryReply | Scores | Ended | Invited | Probed

@@ -184,6 +184,15 @@ class RefereeReport(Struct, omit_defaults=True):
     """For each seat, what else the program said of the game or of that seat."""
 
 
+class SeatView(Struct, omit_defaults=True):
+    """What one seat could see at one moment of a game."""
+
+    seat: int
+    view: Json
+    action: str | None = None
+    """What it then played, if it was its turn."""
+
+
 class GameRecord(Struct, omit_defaults=True, gc=False):
     """One game. Every list but the actions is in seat order."""
 
@@ -205,6 +214,8 @@ class GameRecord(Struct, omit_defaults=True, gc=False):
     """What bots warned of for the first time in this game, each after the bot's name."""
     crashes: list[int] | None = None
     """A seat for each time that its bot crashed, whether or not that lost the game."""
+    seen: list[SeatView] | None = None
+    """For an entrant, in place of a secret deal and the actions: its view after each move."""
 
 
 class SetRecord(Struct, gc=False):

@@ -97,6 +97,23 @@ class LeagueVersion(Struct):
         return self.name if self.state == "playing" else self.label
 
 
+class Submission(Struct):
+    """A bot that an entrant has sent, and what the newest league has made of it."""
+
+    number: int
+    """From 1, among its entrant's submissions."""
+    digest: str
+    received: float
+    state: Literal["waiting", "replaced"] | VersionState = "waiting"
+    """It is ``replaced`` if a later one came before the league had entered it."""
+    label: str = ""
+    """Its version in the league, as NAME@N."""
+    error: str = ""
+    """All of why it failed, or else of its first forfeit."""
+    log: str = ""
+    """The end of its output, if it is playing or the latest."""
+
+
 class League(Struct):
     aim: str
     planned_games: int

@@ -138,6 +138,8 @@ class ClientSession:
                 return m.Sets(ref, await call(self._store.sets, run_id, first, limit))
             case m.GetSteps(run=run_id, first=first):
                 return m.Steps(ref, await call(self._store.steps, run_id, first))
+            case m.GetSubmissions() | m.Upload():
+                raise ArenaError("only an entrant submits, with a token of the role bot.")
             case m.Schedule():
                 self._check_open(request.parent)
                 if request.resume is not None:  # Its seed is its parent's secret too.

@@ -127,11 +127,13 @@ class ConnectionCounter:
     async def follow(self) -> None:
         while True:
             with suppress(ArenaError, ConnectionClosed, msgspec.DecodeError):
-                async with greeted(self._url, self._hello) as socket:
+                async with greeted(self._url, self._hello) as (socket, _):
                     async for frame in socket:
                         told = msgspec.json.decode(frame, type=m.Bots)
                         self._update(sum(bot.workers for bot in told.bots))
                         self.copies = told.copies
+                        for forfeit in told.forfeits:
+                            log.warning("%s", printable(forfeit, 500))
             self._count, self.copies = None, {}
             await asyncio.sleep(PAUSE_SECONDS)
 

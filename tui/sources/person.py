@@ -48,5 +48,5 @@ class PersonConnection:
 async def connect_person(client: Client) -> AsyncIterator[PersonConnection]:
     invitation = await client.invite("person")
     hello = m.Hello(m.VERSION, token=invitation.token, name=invitation.name, tables=1, events=True)
-    async with greeted(client.url, hello) as socket:
+    async with greeted(client.url, hello) as (socket, _):
         yield PersonConnection(invitation.name, socket)

@@ -11,7 +11,7 @@ from itertools import combinations
 
 import numpy as np
 
-from arena.stats.league_ratings import MIN_SETS, LeagueFit, gap_squares
+from arena.stats.league_ratings import MIN_SETS, LeagueFit
 from arena.stats.ratings import Vector, laplacian
 
 SHORTEST = 8
@@ -19,7 +19,9 @@ SHORTEST = 8
 GROWTH = 8
 """A match adds one set in so many to those of its least-played bot, and a round to the league's.
 So the number of matches grows only with the logarithm of the games."""
-EVEN_SHARE = (0.3, 0.05)
+OPENERS = 3
+"""So many of the bots whose own ratings cost most are tried as a table's first."""
+EVEN_SHARE = (0.3, 0.01)
 """For a ranking and for the best: a stake that all pairs share alike. It keeps every rating fit to
 be shown, and ties the two ends of the scale together."""
 
@@ -47,10 +49,10 @@ def choose_round(
 ) -> Counter[tuple[int, ...]]:
     """Return the tables of a round in order, with their sets, which add up to at most so many."""
     sets, played = fit.sets.sum(axis=1), fit.weight * fit.slope
-    seatable = np.isin(range(len(stake)), field)
-    barred = np.where(np.outer(seatable, seatable) & ~np.eye(len(stake), dtype=bool), 0, -np.inf)
+    barred = np.where(np.isin(range(len(stake)), field), 0, -np.inf)
     inverse = fit.inverse.copy()
-    effect = inverse @ laplacian(stake / (stake.max() or 1)) @ inverse
+    effect = inverse @ laplacian(stake) @ inverse
+    is_new = (barred == 0) & ~fit.repeats.any(axis=1)
     left = min(most, max(2 * SHORTEST, int(fit.weight.sum() / 2 / GROWTH)))
     tables: Counter[tuple[int, ...]] = Counter()
 
@@ -58,17 +60,24 @@ def choose_round(
         """Return what more play adds. Both are weights times slopes."""
         return more / (1 + fit.misfit * played) / (1 + fit.misfit * (played + more))
 
+    def gains(bot: int) -> Vector:
+        """Return how far each set of a match against each other bot would lower the cost."""
+        lengths = np.maximum(SHORTEST, np.minimum(sets[bot], sets) // GROWTH)
+        added = information(played[bot], lengths * fit.slope[bot]) * ~fit.repeats[bot]
+        lowered, unknown = (x[bot, bot] + x.diagonal() - 2 * x[bot] for x in (effect, inverse))
+        gain = lowered * added / (1 + added * unknown) / lengths + barred
+        gain[bot] = -np.inf
+        return np.asarray(gain)
+
     while left >= (SHORTEST if tables else 1):
-        lengths = np.maximum(SHORTEST, np.minimum(sets[:, None], sets) // GROWTH)
-        added = information(played, lengths * fit.slope) * ~fit.repeats
-        gain = gap_squares(effect) * added / (1 + added * gap_squares(inverse)) / lengths
         # A newcomer is seated first, until it has played enough to be rated.
-        waiting = seatable & (sets < MIN_SETS) & ~fit.repeats.any(axis=1)
-        first = np.where(waiting[:, None], gain, -np.inf) if waiting.any() else gain
-        table = list(map(int, np.unravel_index((first + barred).argmax(), gain.shape)))
-        for _ in range(next(sizes) - 2):
-            table.append(int((gain + barred)[table].sum(axis=0).argmax()))
-        length = min(left, int(lengths[np.ix_(table, table)].min()))
+        waiting = is_new & (sets < MIN_SETS)
+        need = effect.diagonal() + (np.where(waiting, 0, -np.inf) if waiting.any() else barred)
+        openers = [bot for bot in np.argsort(-need)[:OPENERS].tolist() if need[bot] > -np.inf]
+        table = [max(openers, key=lambda bot: gains(bot).max())]
+        for _ in range(next(sizes) - 1):
+            table.append(int(np.sum([gains(bot) for bot in table], axis=0).argmax()))
+        length = min(left, max(SHORTEST, int(sets[table].min()) // GROWTH))
         tables[tuple(sorted(table))] += length
         left -= length
         sets[table] += length * (len(table) - 1)
@@ -83,6 +92,6 @@ def _learn(inverse: Vector, effect: Vector, a: int, b: int, added: float) -> Non
     """Update both matrices for more information on one gap (Sherman and Morrison, 1950)."""
     moved, felt = inverse[a] - inverse[b], effect[a] - effect[b]
     share = added / (1 + added * (moved[a] - moved[b]))
-    cross = np.outer(moved, share * (felt - share * (felt[a] - felt[b]) / 2 * moved))
-    effect -= cross + cross.T
+    cross = share * (felt - share * (felt[a] - felt[b]) / 2 * moved)
+    effect -= np.array([moved, cross]).T @ np.array([cross, moved])
     inverse -= np.outer(moved, share * moved)

@@ -87,7 +87,7 @@ class LeagueScheduler:
             if self._state.tables:
                 await self._save()
             # A large league's standings take time, which the games need more.
-            await asyncio.sleep(max(SAVE_SECONDS, 50 * (time.process_time() - began)))
+            await asyncio.sleep(max(SAVE_SECONDS, 100 * (time.process_time() - began)))
 
     async def _play_rounds(self, follows: bool) -> None:
         state, plan = self._state, self._record.plan

@@ -21,6 +21,7 @@ TIMED = {
     "timings.tournament": "--bots 6 --rounds 1",
     "timings.sandbox": "--entrants 8 --games 200 --rounds 1",
     "studies.kills": "--kills 15",
+    "timings.league": None,
     "timings.crowd": None,
     "timings.cluster": None,
     "timings.spectators": None,

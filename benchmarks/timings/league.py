@@ -4,6 +4,7 @@ The entrants are built-in bots that share their processes and answer at once, so
 cheap as they can be, and the share is at its largest.
 """
 
+import os
 import time
 from collections import Counter
 from collections.abc import Callable
@@ -11,6 +12,8 @@ from typing import Any
 
 import click
 import psutil
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # As the command does.
 
 import arena
 from arena.runs.tournament.league.scheduler import LeagueScheduler

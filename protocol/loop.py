@@ -8,15 +8,16 @@ import threading
 import time
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from typing import Any
 
 import msgspec
 from websockets.exceptions import ConnectionClosed
 from websockets.sync.client import ClientConnection, connect
 
 from protocol import messages as m
-from protocol.bot import Bot
+from protocol.bot import Bot, acting_method
 from protocol.errors import ArenaError, printable
-from protocol.faults import report
+from protocol.faults import print_traceback, report
 from protocol.params import Param
 from protocol.transport import (
     GREETING_TIMEOUT,
@@ -58,6 +59,7 @@ def serve_bot(
         tables=bot.tables,
         events=type(bot).observe is not Bot.observe,
         learns=bot.learns,
+        one_pass=acting_method(type(bot)) == "act_many",
         bot_version=version,
     )
     with reaching(url):
@@ -69,18 +71,24 @@ def serve_bot(
         outbox = Outbox(socket)
         threading.Thread(target=outbox.tend, args=(on_close,), daemon=True).start()
         with suppress(ConnectionClosed):
-            _play(bot, socket, outbox)
+            _play(bot, socket, outbox, hello.one_pass)
 
 
-def _play(bot: Bot, socket: ClientConnection, outbox: "Outbox") -> None:
+def _play(bot: Bot, socket: ClientConnection, outbox: "Outbox", one_pass: bool) -> None:
     decoder: msgspec.json.Decoder[m.ToBot] = msgspec.json.Decoder(m.ToBot)
     observer = Observer(bot)
     while True:
         message = decode_known(decoder, socket.recv(decode=False))
         if isinstance(message, m.Turns):
+            together = []
             for turn in message.turns:
                 fault = observer.faults and observer.take_fault(turn)
-                outbox.answers.append(fault or answer(bot, turn))
+                if one_pass and not fault:
+                    together.append(turn)
+                else:
+                    outbox.answers.append(fault or answer(bot, turn))
+            if together:
+                outbox.answers.extend(answer_many(bot, together))
             outbox.flush()
         elif isinstance(message, m.Events):
             for event in message.events:
@@ -92,19 +100,43 @@ def _play(bot: Bot, socket: ClientConnection, outbox: "Outbox") -> None:
 def answer(bot: Bot, turn: Turn) -> Answer:
     """Put a turn to a bot. If it raises, print why, and give up that game alone."""
     try:
-        choice: object = bot.act(turn)
-        policy = None
-        if not isinstance(choice, str):
-            if not isinstance(choice, Mapping):
-                raise TypeError(f"act returned {choice!r}, not one of {list(turn.legal)}")
-            policy = {_text(action): float(weight) for action, weight in choice.items()}
-            if min(policy.values(), default=-1) < 0 or not abs(sum(policy.values()) - 1) < 1e-4:
-                raise ValueError(f"act returned {policy}, which are not probabilities")
-            (choice,) = turn.rng.choices(list(policy), list(policy.values()))
-        info = turn.__dict__.get("info") or None
-        return Answer(turn.id, _text(choice), info and msgspec.json.decode(encode(info)), policy)
+        return _as_answer(turn, bot.act(turn), "act")
     except Exception as error:
         return Answer(turn.id, error=report(error, bot.act))
+
+
+def answer_many(bot: Bot, turns: list[Turn]) -> list[Answer]:
+    """Put turns to a bot in one call. If that fails, ask by halves to find the turns at fault."""
+    untouched = encode(turns)  # A failed call may have drawn random numbers, or changed a view.
+    try:
+        returned: Any = bot.act_many(turns[:])
+        if isinstance(returned, str | Mapping | None):
+            raise TypeError(f"act_many returned {returned!r}, not a list of answers")
+        if len(choices := list(returned)) != len(turns):
+            raise ValueError(f"act_many gave {len(choices)} answer(s) for {len(turns)} turn(s)")
+        return [_as_answer(turn, choice, "act_many") for turn, choice in zip(turns, choices)]
+    except Exception as error:
+        if not (half := len(turns) // 2):
+            return [Answer(turns[0].id, error=report(error, bot.act_many))]
+        failure = error
+    turns = msgspec.json.decode(untouched, type=list[Turn])
+    answers = answer_many(bot, turns[:half]) + answer_many(bot, turns[half:])
+    if not any(each.error for each in answers):  # It cost only time, but the author should know.
+        print_traceback(failure)
+    return answers
+
+
+def _as_answer(turn: Turn, choice: object, method: str) -> Answer:
+    policy = None
+    if not isinstance(choice, str):
+        if not isinstance(choice, Mapping):
+            raise TypeError(f"{method} returned {choice!r}, not one of {list(turn.legal)}")
+        policy = {_text(action): float(weight) for action, weight in choice.items()}
+        if min(policy.values(), default=-1) < 0 or not abs(sum(policy.values()) - 1) < 1e-4:
+            raise ValueError(f"{method} returned {policy}, which are not probabilities")
+        (choice,) = turn.rng.choices(list(policy), list(policy.values()))
+    info = turn.__dict__.get("info") or None
+    return Answer(turn.id, _text(choice), info and msgspec.json.decode(encode(info)), policy)
 
 
 def _text(action: object) -> str:

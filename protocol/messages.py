@@ -70,6 +70,8 @@ class Hello(Message):
     """Whether it speaks for a program. It is then told of forfeits, and of each leg's name."""
     program: Annotated[str, Meta(max_length=1000)] | None = None
     """What that program calls itself, such as an engine's ``id name``."""
+    one_pass: bool = False
+    """Whether it answers all of a frame's turns in one pass, as a network does."""
 
     def __post_init__(self) -> None:
         if self.learns and self.tables is None:  # So that timing does not decide what it has seen.

@@ -19,7 +19,7 @@ from arena.sources.bot_keys import changed_defaults, constructor_options
 from arena.sources.declarations import check_declarations
 from arena.sources.private_copy import PrivateCopy
 from arena.sources.spec import AnySpec, PythonBot
-from protocol.bot import Bot
+from protocol.bot import Bot, acting_method
 from protocol.errors import ArenaError
 from protocol.faults import print_traceback
 from protocol.loop import serve_bot
@@ -62,8 +62,8 @@ def make_bot(job: Job, status: StatusSender) -> tuple[Bot, Mapping[str, Param]]:
     assert isinstance(spec, PythonBot)
     given = spec.load(options)
     factory = cast(type[Bot], given.func)
-    if inspect.isabstract(factory):
-        raise ArenaError(f"{factory.__name__} needs a method act(self, turn).")
+    if inspect.isabstract(factory) or not acting_method(factory):
+        raise ArenaError(f"{factory.__name__} needs a method act(self, turn), or act_many.")
     status.send(Loaded(traits := traits_of(factory)))
     own = constructor_options(options, traits.options)
     bot = given() if given.args or given.keywords else construct(factory, label, own)

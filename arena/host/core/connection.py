@@ -40,7 +40,7 @@ class BotConnection:
         self._ready = ready
         self._batcher = TurnBatcher(min(hello.batch, limits.batch))
         self._watchdog = Watchdog(limits)
-        self.pace = Pace(self._batcher.most_open)
+        self.pace = Pace(self._batcher.most_open, hello.one_pass)
         self._events: list[Event] = []
         self._forfeits: list[m.InPlay] = []
         self._strays = 0
@@ -126,6 +126,8 @@ class BotConnection:
         match self._watchdog.check(oldest, now):
             case "slow":
                 return SLOW.format(self.name, self._limits.notice_seconds, oldest.patience)
+            case "late" if self.pace.one_pass and len(self._batcher.open) > 1:
+                pass  # Any of them may be the cause. If the bot hangs, each is asked again alone.
             case "late":
                 del self._batcher.open[oldest.turn.id]
                 oldest.failed("late", f"no answer in {oldest.patience:.3g} s")

@@ -2,6 +2,9 @@
 
 MIN_GAMES = 2
 BACKLOG_SECONDS = 0.1
+BACKLOG_PASSES = 20
+"""A bot that answers many turns in one pass may have as much work as so many lone turns take.
+Otherwise one whose every pass is slow would never be given enough turns to gain from it."""
 
 
 class Pace:
@@ -10,7 +13,8 @@ class Pace:
     That keeps a fast bot busy, while a slow one hoards no work that others could do.
     """
 
-    def __init__(self, batch: int) -> None:
+    def __init__(self, batch: int, one_pass: bool = False) -> None:
+        self.one_pass, self._backlog = one_pass, BACKLOG_SECONDS
         self.capacity = MIN_GAMES
         self._most = 2 * max(batch, MIN_GAMES)
         self._since = 0.0
@@ -21,7 +25,9 @@ class Pace:
 
     def measure(self, answers: int, now: float) -> None:
         """Move the capacity halfway to what these answers suggest, at most doubling it."""
-        suggested = answers * BACKLOG_SECONDS / max(now - self._since, 1e-6)
+        if self.one_pass and answers == 1:
+            self._backlog = max(BACKLOG_SECONDS, BACKLOG_PASSES * (now - self._since))
+        suggested = answers * self._backlog / max(now - self._since, 1e-6)
         halfway = (self.capacity + suggested) / 2
         self.capacity = max(MIN_GAMES, int(min(halfway, 2 * self.capacity, self._most)))
         self._since = now

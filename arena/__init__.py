@@ -18,6 +18,7 @@ from protocol.turns import Event, Turn
 if TYPE_CHECKING:
     from arena.api import (
         Explanation,
+        Exploitability,
         MatchResult,
         Painter,
         Progress,
@@ -26,6 +27,8 @@ if TYPE_CHECKING:
         delete_async,
         explain,
         explain_async,
+        exploitability,
+        exploitability_async,
         load,
         load_async,
         match,
@@ -41,6 +44,7 @@ __all__ = [
     "Bot",
     "Event",
     "Explanation",
+    "Exploitability",
     "Game",
     "MatchResult",
     "Painter",
@@ -53,6 +57,8 @@ __all__ = [
     "delete_async",
     "explain",
     "explain_async",
+    "exploitability",
+    "exploitability_async",
     "load",
     "load_async",
     "match",

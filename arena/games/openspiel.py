@@ -2,7 +2,7 @@
 
 from bisect import bisect
 from collections.abc import Sequence
-from itertools import accumulate
+from itertools import accumulate, product
 from math import comb
 from random import Random
 from typing import Any
@@ -34,10 +34,14 @@ class OpenSpiel(Game):
 
     players = range(2, 11)
     deal_options = ("random_moves",)
-    typed_options = ("game", "random_moves")
+    typed_options: tuple[str, ...] = ("game", "random_moves", "tensors")
 
     def __init__(
-        self, game: str, parameters: dict[str, Any] | None = None, random_moves: int = 0
+        self,
+        game: str,
+        parameters: dict[str, Any] | None = None,
+        random_moves: int = 0,
+        tensors: bool = False,
     ) -> None:
         if not 0 <= random_moves <= MAX_RANDOM_MOVES:
             raise ArenaError(f"openspiel: random_moves must be from 0 to {MAX_RANDOM_MOVES}.")
@@ -52,11 +56,16 @@ class OpenSpiel(Game):
         self.hidden = not self.perfect or kind.chance_mode.name != "DETERMINISTIC"
         self.win_loss = (count, least, most, kind.utility.name) == (2, -1, 1, "ZERO_SUM")
         self.payoff_range = (0.0, 1.0) if self.win_loss else (least, most)
+        parts = product(("information_state", "observation"), ("string", "tensor")[: 1 + tensors])
+        self._shown = [name for name in map("_".join, parts) if getattr(kind, f"provides_{name}")]
+        """The methods of OpenSpiel's state that make a view."""
+        if tensors and not any(name.endswith("tensor") for name in self._shown):
+            raise ArenaError(f"OpenSpiel's {game} has no tensors.")
 
     @classmethod
     def read_options(cls, options: dict[str, Any]) -> dict[str, Any]:
         """Take every option that is not the adapter's own for a parameter of the game."""
-        own = {k: v for k, v in options.items() if k in ("game", "random_moves", "random-moves")}
+        own = {k: v for k, v in options.items() if k.replace("-", "_") in cls.typed_options}
         parameters = {key: value for key, value in options.items() if key not in own}
         return own | ({"parameters": parameters} if parameters else {})
 
@@ -70,6 +79,30 @@ class OpenSpiel(Game):
 
     def start(self, deal: Deal, players: int) -> State:
         return OpenSpielState(self, deal)
+
+    def view(self, state: Any, seat: int, legal: dict[str, int] | None) -> View:
+        """Return what a seat sees of OpenSpiel's own state, with its actions if it must move."""
+        view = {name.removesuffix("_string"): getattr(state, name)(seat) for name in self._shown}
+        if self.perfect:
+            view["history"] = state.history()
+        if legal:
+            view["action_ids"] = list(legal.values())
+        return view
+
+    def moves(self, state: Any) -> dict[int, dict[str, int]]:
+        """Return, for each seat that must move, OpenSpiel's number for each of its actions."""
+        seats = range(self.players[0]) if state.is_simultaneous_node() else [state.current_player()]
+        return {seat: named for seat in seats if (named := _named_actions(state, seat))}
+
+    def apply(self, state: Any, ids: dict[int, int]) -> None:
+        """Play an action for each seat that must move."""
+        if state.is_simultaneous_node():
+            state.apply_actions([ids.get(seat, NO_ACTION) for seat in range(self.players[0])])
+        else:
+            state.apply_action(*ids.values())
+
+    def scaled(self, returns: list[float]) -> list[float]:
+        return [(each + 1) / 2 for each in returns] if self.win_loss else returns
 
     def _random_opening(self, state: State, rng: Random) -> list[str]:
         """Play random moves, a simultaneous one counting once, and stop short of the end."""
@@ -92,7 +125,6 @@ class OpenSpielState(State):
         self._state = game.rules.new_initial_state()
         self._chance = Random(deal["chance"])
         self._legal: dict[int, dict[str, int]] = {}
-        """For each seat that must move, OpenSpiel's number for each of its actions."""
         self._advance()
         opening = deal.get("opening", ())
         while self.to_act and (played := len(self.actions)) < len(opening):
@@ -102,25 +134,11 @@ class OpenSpielState(State):
         return list(self._legal[seat])
 
     def view(self, seat: int) -> View:
-        state, kind = self._state, self._game.kind
-        view: View = {}
-        if kind.provides_information_state_string:
-            view["information_state"] = state.information_state_string(seat)
-        if kind.provides_observation_string:
-            view["observation"] = state.observation_string(seat)
-        if self._game.perfect:
-            view["history"] = state.history()
-        if seat in self.to_act:
-            view["action_ids"] = list(self._legal[seat].values())
-        return view
+        return self._game.view(self._state, seat, self._legal.get(seat))
 
     def push(self, *actions: str) -> None:
         ids = {seat: self._legal[seat][action] for seat, action in zip(self.to_act, actions)}
-        if self._state.is_simultaneous_node():
-            seats = range(self._game.players[0])
-            self._state.apply_actions([ids.get(seat, NO_ACTION) for seat in seats])
-        else:
-            self._state.apply_action(*ids.values())
+        self._game.apply(self._state, ids)
         self.actions += actions
         self._advance()
 
@@ -149,21 +167,20 @@ class OpenSpielState(State):
         if state.is_terminal():
             self._end(state.returns())
             return
-        at_once = state.is_simultaneous_node()
-        seats = range(self._game.players[0]) if at_once else [state.current_player()]
-        self._legal = {seat: named for seat in seats if (named := self._named_actions(seat))}
+        self._legal = self._game.moves(state)
         self.to_act = tuple(self._legal)
 
-    def _named_actions(self, seat: int) -> dict[str, int]:
-        ids = self._state.legal_actions(seat)
-        names = [self._state.action_to_string(seat, action).strip() for action in ids]
-        if len(set(names)) < len(names) or not all(names):
-            names = [f"{name}#{action}" for name, action in zip(names, ids)]
-        return dict(zip(names, ids))
-
     def _end(self, returns: list[float]) -> None:
-        self.payoffs = [(each + 1) / 2 for each in returns] if self._game.win_loss else returns
-        self.to_act = ()
+        self.payoffs = self._game.scaled(returns)
+        self.to_act, self._legal = (), {}
+
+
+def _named_actions(state: Any, seat: int) -> dict[str, int]:
+    ids = state.legal_actions(seat)
+    names = [state.action_to_string(seat, action).strip() for action in ids]
+    if len(set(names)) < len(names) or not all(names):
+        names = [f"{name}#{action}" for name, action in zip(names, ids)]
+    return dict(zip(names, ids))
 
 
 def _load(name: str, given: dict[str, Any]) -> Any:

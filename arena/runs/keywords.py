@@ -6,19 +6,31 @@ from typing import Annotated, Any, Literal, TypedDict
 
 from msgspec import Meta
 
-from arena.conditions.declared import BotLimits, Conditions
-from arena.conditions.keywords import Count, Flag, PathLike, Switch, Text, Texts, Workers
+from arena.conditions.declared import BotLimits, Conditions, Seed
+from arena.conditions.keywords import (
+    Count,
+    Flag,
+    PathLike,
+    Seconds,
+    Switch,
+    Text,
+    Texts,
+    Workers,
+    declared,
+)
 
 MATCH_GAMES = 1000
 TEST_GAMES = 10_000_000
 """The most that a match with a sequential test plays."""
 CHECK_SECONDS = 10.0
+RESPONSE_GAMES, RANGE_SAMPLES = 2000, 100
 
 Viewer = Callable[[str], AbstractAsyncContextManager[None]]
 """Given an arena's address, it shows the run that is played there while its block lasts."""
 Bounds = Annotated[tuple[float, float], Meta(description="two numbers, as in (0, 5)")]
 EloModel = Annotated[Literal["normalised", "logistic"], Meta(description="normalised or logistic")]
 Seats = Annotated[int | str | list[int], Meta(description="a number, or several as in 2-4 or 2,4")]
+Samples = Annotated[int, Meta(ge=1, le=10**7, description="a whole number from 1 to 10 million")]
 Rate = Annotated[float, Meta(gt=0, lt=0.5, description="above 0 and below 0.5")]
 
 
@@ -132,3 +144,23 @@ class ResumeKeys(TypedDict, total=False):
 
 class ResumeKeywords(ResumeKeys, BotLimits, SittingKeywords, total=False):
     """Those of ``arena resume``."""
+
+
+class ExploitabilityKeywords(TypedDict, total=False):
+    """Those of ``arena exploitability``."""
+
+    samples: Annotated[
+        Samples | None,
+        Flag(
+            "Turns at each information set, for a bot that does not state its probabilities. "
+            "For a local best response, the bot's hands that it weighs at once.",
+            shown_default=f"about 300,000 in all, or {RANGE_SAMPLES}",
+        ),
+    ]
+    local: Annotated[Switch | None, Flag("Use a local best response in kuhn or leduc too.")]
+    games: Annotated[Count | None, Flag("For a local best response to play.", RESPONSE_GAMES)]
+    seed: Annotated[Seed | None, declared(Conditions)["seed"].flag]
+    timeout: Annotated[Seconds | None, declared(Conditions)["timeout"].flag]
+    arena: Annotated[Text | None, declared(SittingKeywords)["arena"].flag]
+    workers: Annotated[Workers | None, declared(SittingKeywords)["workers"].flag]
+    progress: Callable[[Any], object] | bool | None

@@ -1,8 +1,17 @@
-"""Figures on how good a policy is, and their labels."""
+"""Figures on how good a policy is, and their text."""
+
+from msgspec import Struct
+from msgspec.json import decode, encode
+
+from protocol.records import Interval, Json
 
 Measures = dict[str, float | list[float]]
 """Figures by name. A list has one for each seat."""
 LABELS = {"exploitability": "Exploitability", "nash_conv": "NashConv", "geq": "Geq"}
+EXACT = "Exact, from the probabilities that the bot states."
+SAMPLED = """This is an estimate, from {:,} samples at each information set.
+Sampling noise makes a bot that mixes its actions look more exploitable than it is.
+A bot that states fixed probabilities is measured exactly."""
 
 
 def figures(measures: Measures) -> list[tuple[str, float]]:
@@ -22,3 +31,40 @@ def as_lines(measures: Measures) -> str:
     rows = figures(measures)
     width = max((len(label) for label, _ in rows), default=0)
     return "\n".join(f"{label:<{width}}  {value:z9.6f}" for label, value in rows)
+
+
+class Exploitability(Struct, kw_only=True):
+    """Its attributes are the fields of ``arena exploitability --json``."""
+
+    exploitability: float
+    nash_conv: float
+    geq: list[float] | None = None
+    estimate: bool
+    samples: int | None
+    unit: str
+    lower_bound: bool = False
+    """Whether a local best response won it. Only then are the fields below set."""
+    stderr: float | None = None
+    interval: Interval | None = None
+    games: int | None = None
+    first_round: int | None = None
+    """Before this round, counted from 0, the responder only checked and called."""
+    seed: str | None = None
+
+    def as_json(self) -> Json:
+        """Return what the command prints with ``--json``."""
+        return dict(decode(encode(self)))
+
+    def __repr__(self) -> str:
+        if self.interval:
+            low, high = self.interval
+            verdict = f"Exploitability is at least {low:.3f} {self.unit}, with 95% confidence."
+            return (
+                f"A local best response won {self.exploitability:z.3f} {self.unit} (95% interval "
+                f"{low:.3f} to {high:.3f}) in {self.games:,} games, with seed {self.seed}.\n"
+                f"{verdict if low > 0 else 'That shows no weakness. More --games may.'}\n"
+                "This is a lower bound: a true best response may win far more."
+            )
+        measures = {name: getattr(self, name) for name in LABELS}
+        note = SAMPLED.format(self.samples) if self.estimate else EXACT
+        return f"{as_lines(measures)}\nIn {self.unit}. {note}"

@@ -3,6 +3,7 @@ from random import Random
 import pytest
 
 from arena.solving.policy_probe import PolicyProbe, measured_model
+from arena.solving.probing import Prober
 from protocol.errors import ArenaError
 from protocol.records import Entrant, GameSpec
 from tests.support import calling, local_arena, seeded
@@ -13,9 +14,9 @@ async def probe(policy, spec, samples=None):
     model = measured_model(spec)
     async with local_arena() as place:
         await place.bot("bot", policy, batch=256)
-        found = await PolicyProbe(place.client, Entrant("bot"), spec, model, Random(0), 60).run(
-            samples
-        )
+        found = await PolicyProbe(
+            Prober(place.client, Entrant("bot"), spec, 60), model, Random(0)
+        ).run(samples)
     return model.measure(found.policy)["nash_conv"], found.samples
 
 

@@ -5,6 +5,7 @@ All that is kept of the games is a few sums for each pair of bots. docs/statisti
 
 import math
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from itertools import combinations
 
 import numpy as np
@@ -152,7 +153,7 @@ class LeagueFit:
 
     def chances(self, field: Sequence[int]) -> Vector:
         """Return each bot's chance of being the best of a field, by draws from the posterior."""
-        luck = np.random.default_rng(0).standard_normal((len(self.strength), DRAWS // 2))
+        luck = _normal_draws(len(self.strength))
         moves = self._root[field] @ luck
         draws = self.strength[field, None] + np.hstack([moves, -moves])
         return np.bincount(np.take(field, draws.argmax(axis=0)), minlength=len(luck)) / DRAWS
@@ -171,6 +172,11 @@ class LeagueFit:
         needed = math.sqrt(2 * math.log(max(enough.sum(), 1) / 0.05))
         clear = enough & (self.lead * np.sqrt(self.sets) > needed * np.sqrt(self.variance))
         return [(a, b) for a, b in np.argwhere(clear).tolist()]
+
+
+@lru_cache(maxsize=1)
+def _normal_draws(bots: int) -> Vector:
+    return np.random.default_rng(0).standard_normal((bots, DRAWS // 2))
 
 
 def gap_squares(matrix: Vector) -> Vector:

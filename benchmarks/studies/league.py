@@ -6,6 +6,7 @@ rated by the same fit. The design was settled on seeds below 1000.
 
 import argparse
 import itertools
+import math
 from collections.abc import Callable, Iterator
 from itertools import combinations
 
@@ -22,6 +23,7 @@ FIELDS: dict[str, Callable[[Rng], Vector]] = {
     "versions": lambda rng: rng.normal(8, 15, 20).cumsum(),
     "entrants": lambda rng: rng.normal(0, 100, 30),
     "variants": lambda rng: rng.normal(0, 15, 8),
+    "outlier": lambda rng: np.append(rng.normal(8, 15, 19).cumsum(), -700),
     "equal": lambda rng: np.zeros(5),
 }
 TOTALS = (2000, 4000, 8000, 16_000, 32_000, 64_000)
@@ -34,16 +36,23 @@ class Simulated:
         self.elo, self.rng, self.seats = rng.permutation(elo), rng, seats
         self.field = list(range(len(elo)))
         self.pairs: dict[tuple[int, int], Pair] = {}
-        self.games = self.matches = 0
+        self.games = 0
 
     def play(self, table: tuple[int, ...], sets: int) -> None:
         """Gumbel noise ranks a table so that each pair's order follows the Elo curve."""
+        self.games += sets * self.seats
+        if self.seats == 2:  # The same, only quicker.
+            p = 1 / (1 + math.exp((self.elo[table[1]] - self.elo[table[0]]) / ELO_PER_LOGIT))
+            won, _, lost = self.rng.multinomial(
+                sets, [p * p, 2 * p * (1 - p), (1 - p) ** 2]
+            ).tolist()
+            pair = Pair(sets, sets, (won - lost) / 2, (won + lost) / 4)
+            self.pairs.setdefault((table[0], table[1]), Pair()).add(pair)
+            return
         luck = self.rng.gumbel(size=(sets, self.seats, self.seats))
         places = (self.elo[list(table)] / ELO_PER_LOGIT + luck).argsort().argsort()
         for (a, b), pair in table_pairs(leads_of(places / (self.seats - 1), True)).items():
             self.pairs.setdefault((table[a], table[b]), Pair()).add(pair)
-        self.games += sets * self.seats
-        self.matches += 1
 
     def fit(self) -> LeagueFit:
         return LeagueFit(len(self.field), self.pairs, True)
@@ -81,23 +90,21 @@ class Simulated:
         ]
 
 
-def study(name: str, way: str, seeds: range, seats: int) -> None:
+def study(name: str, way: str, leagues: list[Simulated], totals: tuple[int, ...]) -> None:
     figures, stops, wrong = [], [], 0
-    for seed in seeds:
-        rng = np.random.default_rng(seed)
-        league = Simulated(FIELDS[name](rng), rng, seats)
-        fits = list(league.round_robin(TOTALS) if way == "uniform" else league.league(way, TOTALS))
+    for league in leagues:
+        fits = list(league.round_robin(totals) if way == "uniform" else league.league(way, totals))
         figures.append(list(map(league.judge, fits)))
         if way == "best" and (best := fits[-1].best(league.field)) is not None:
             stops.append(league.games)
             wrong += league.elo[best] <= np.delete(league.elo, best).max()
-    means, errors = np.mean(figures, axis=0), np.std(figures, axis=0) / np.sqrt(len(seeds))
+    means, errors = np.mean(figures, axis=0), np.std(figures, axis=0) / np.sqrt(len(leagues))
     for column, title in enumerate(["shortfall, Elo", "pairs out of order, %", "coverage, %"]):
         cells = (f"{m:6.2f} ±{e:4.2f}" for m, e in zip(means[:, column], errors[:, column]))
         print(f"{name:9}{way:8}{title:22}", *cells, flush=True)
     if way == "best":
         median = f", after a median of {np.median(stops):,.0f} games" if stops else ""
-        print(f"{name:9}{way:8}named {len(stops)} of {len(seeds)}, {wrong} wrongly{median}")
+        print(f"{name:9}{way:8}named {len(stops)} of {len(leagues)}, {wrong} wrongly{median}")
 
 
 def main() -> None:
@@ -107,10 +114,13 @@ def main() -> None:
     parser.add_argument("--seats", type=int, default=2)
     parser.add_argument("--fields", nargs="+", choices=FIELDS, default=list(FIELDS))
     parser.add_argument("--ways", nargs="+", default=["uniform", "best", "ranking"])
+    parser.add_argument("--most", type=int, default=TOTALS[-1], help="Games.")
     options = parser.parse_args()
-    print(f"{'games':39}", *(f"{total:12,}" for total in TOTALS))
+    totals = tuple(total for total in TOTALS if total <= options.most)
+    print(f"{'games':39}", *(f"{total:12,}" for total in totals))
     for name, way in itertools.product(options.fields, options.ways):
-        study(name, way, range(options.first, options.first + options.seeds), options.seats)
+        rngs = map(np.random.default_rng, range(options.first, options.first + options.seeds))
+        study(name, way, [Simulated(FIELDS[name](x), x, options.seats) for x in rngs], totals)
 
 
 if __name__ == "__main__":

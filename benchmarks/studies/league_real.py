@@ -1,43 +1,51 @@
 """A real field: mia at 12 budgets, ranked by leagues and by round robins of as many games.
 
-More nodes are taken to be stronger. One long round robin says how many Elo each budget is worth.
+One long round robin is played and kept. Each league then draws its sets from those real ones, and
+is judged against the ratings of the whole, so that hundreds of leagues cost no more games.
 """
 
 import argparse
-from itertools import combinations
+from collections import defaultdict
 
 import numpy as np
 
 import arena
-from benchmarks.harness import scratch
+from arena.stats.league_ratings import Pair, leads_of, table_pairs
+from benchmarks.studies.league import Simulated, study
 
-BUDGETS = [round(60 * 1.25**step) for step in range(12)]
-BOTS = {str(nodes): f"mia:nodes={nodes}" for nodes in BUDGETS}
-PAIRS = len(BUDGETS) * (len(BUDGETS) - 1) // 2
-
-
-def ratings(seed: int, games: int, way: str) -> list[float]:
-    how = {"games": games // PAIRS} if way == "uniform" else {"format": "league", "aim": way}
-    keywords = {"games": games, "db": scratch() / "arena.db", "workers": 1, **how}
-    result = arena.tournament(bots=BOTS, game="loa", seed=seed, fresh=True, **keywords)
-    arena.delete(result.id, db=keywords["db"])
-    by_name = {row.name: row.rating or 0.0 for row in result.standings}
-    return [by_name[name] for name in BOTS]
+BOTS = {f"{step:02}": f"mia:nodes={round(30 * 1.25**step)}" for step in range(12)}
+TOTALS = (500, 1000, 2000, 4000, 8000)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=10)
-    parser.add_argument("--games", type=int, default=16 * PAIRS)
+    parser.add_argument("--seeds", type=int, default=400)
+    parser.add_argument("--games", type=int, default=300, help="For each pair.")
     options = parser.parse_args()
-    print("Elo:", *(f"{x:.0f}" for x in ratings(0, 10 * options.games, "uniform")), flush=True)
-    for way, share in [("uniform", 1), ("ranking", 1), ("best", 1), ("uniform", 4)]:
-        runs = [ratings(1 + seed, share * options.games, way) for seed in range(options.seeds)]
-        wrong = [sum(a >= b for a, b in combinations(each, 2)) for each in runs]
-        short = [len(BUDGETS) - 1 - int(np.argmax(each)) for each in runs]
-        figures = (f"{np.mean(x):.2f} ± {np.std(x) / len(x) ** 0.5:.2f}" for x in (wrong, short))
-        line = "{}, {:,} games: {} pairs out of order; the leader is {} budgets short"
-        print(line.format(way, share * options.games, *figures), flush=True)
+    whole = arena.tournament(bots=BOTS, game="loa", games=options.games, seed=1, workers=1)
+    elo = np.array([row.rating for row in sorted(whole.standings, key=lambda row: row.name)])
+    print("Elo:", *(f"{each:.0f}" for each in elo), flush=True)
+    tables = {match.id: tuple(map(int, match.bots)) for match in whole.matches}
+    scores = defaultdict(list)
+    for row in whole.records():
+        if int(row["bot"]) == tables[row["match"]][0]:
+            scores[tables[row["match"]]].append([[row["score"], 1 - row["score"]]])
+    pool = {table: leads_of(np.array(each), True) for table, each in scores.items()}
+
+    class Drawn(Simulated):
+        def __init__(self, rng: np.random.Generator) -> None:
+            super().__init__(elo, rng)
+            self.budget = [elo.tolist().index(each) for each in self.elo]
+
+        def play(self, table: tuple[int, ...], sets: int) -> None:
+            a, b = (self.budget[bot] for bot in table)
+            leads = self.rng.choice(pool[min(a, b), max(a, b)], sets) * (1 if a < b else -1)
+            self.pairs.setdefault((table[0], table[1]), Pair()).add(table_pairs(leads)[0, 1])
+            self.games += 2 * sets
+
+    print(f"{'games':39}", *(f"{total:12,}" for total in TOTALS))
+    for way in ("uniform", "best", "ranking"):
+        study("mia", way, [Drawn(np.random.default_rng(x)) for x in range(options.seeds)], TOTALS)
 
 
 if __name__ == "__main__":

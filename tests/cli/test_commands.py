@@ -170,7 +170,7 @@ def test_serve_two_bots_and_a_match_from_four_terminals(cli, tmp_path):
         arguments = ["match", "leduc", "remote:alice", "remote:bob", "--arena", url]
         report = cli(*arguments, env=tokens["me"]).stdout
         assert "alice is stronger than remote:bob" in report
-        assert "only --pairing none, prevents that" in report
+        assert "duplicate pairing" in report and "not isolated" not in report
         mixed = cli("match", "kuhn", "remote:bob", "caller", "--arena", url, env=tokens["me"])
         assert "1,000 games" in mixed.stdout
     finally:

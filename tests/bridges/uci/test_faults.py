@@ -4,10 +4,18 @@ import asyncio
 import re
 
 import pytest
+from msgspec import msgpack
 
 import arena
+from arena.execution.chunk_setup import ChunkSetup
+from arena.execution.chunks import Chunk, ChunkResult, cut
+from arena.execution.helper import Helper
+from arena.plugins import read_game
 from arena.runs.check.run import check
+from arena.sources.packing import PackedBot
+from arena.sources.parsing import parse_bot
 from protocol.errors import ArenaError
+from protocol.records import Adjudication, Entrant, MatchSpec
 from tests.bridges.uci.playing import NORMAL, START, exported, games_of
 
 SHALLOW = ":depth=1"
@@ -49,6 +57,20 @@ def test_the_transcript_has_every_line_with_its_bot_and_game(mock, tmp_path, ref
         f"set {number}, leg {leg}" for number in range(3) for leg in (1, 2)
     }
     assert [bot for _, bot, *_, text in rows if text == "! assertion failed"] == ["a"] * 3
+
+
+async def test_a_helper_on_another_machine_sends_its_lines_and_faults_back(mock):
+    bots = [PackedBot.of(parse_bot(each)) for each in (mock("a", "crash", SHALLOW), "random")]
+    setup = ChunkSetup(bots, [1, 2], None, 1, 60, transcript=True)
+    match = MatchSpec(read_game(START), [Entrant("", "a"), Entrant("", "b")], 9, seed="1")
+    match.adjudication = Adjudication(max_moves=2)
+    helper, chunk = Helper(1), Chunk("", cut(match, 7, 1), 7, msgpack.encode(setup))
+    try:
+        result = msgpack.decode(await helper.play(msgpack.encode(chunk)), type=ChunkResult)
+    finally:
+        await helper.close()
+    assert b"set 7, leg 1\t! assertion failed\n" in result.transcript
+    assert "a crashed in set 7, leg 1" in result.faults["a crash"]
 
 
 def test_a_transcript_cannot_replace_an_input(mock, tmp_path):

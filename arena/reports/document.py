@@ -50,6 +50,8 @@ class Grid:
     title: str = "Standings"
     examples: Sequence[int | None] = ()
     """The set that each row leads to."""
+    links: Sequence[str | None] = ()
+    """The served page that each row leads to."""
 
     @property
     def sides(self) -> list[Literal["left", "right"]]:

@@ -12,9 +12,14 @@ from protocol.records import Run
 HEADERS = ["id", "when", "kind", "game", "bots", "status", "result"]
 
 
+def runs_grid(runs: Sequence[tuple[Run, str]]) -> Grid:
+    """Return runs with their headlines."""
+    return Grid(HEADERS, [_row(*each) for each in runs], "r")
+
+
 def runs_report(runs: Sequence[tuple[Run, str]], width: int) -> Report:
-    """Return runs with their headlines: a table, or where that is too wide, two lines each."""
-    grid = Grid(HEADERS, [_row(*each) for each in runs], "r")
+    """Return that table, or where it is too wide, two lines for each run."""
+    grid = runs_grid(runs)
     if width >= UNWRAPPED or natural_width(grid) <= width:
         return Report(tables=[grid])
     digits, lines = max(len(row[0]) for row in grid.rows), []

@@ -130,6 +130,10 @@ def _versions(summary: TournamentSummary) -> list[Grid]:
     everyone = summary.league.versions if summary.league else []
     listed = {each.name for each in everyone if each.state != "playing" or each.forfeits}
     versions = sorted((x for x in everyone if x.name in listed), key=lambda x: (x.name, -x.number))
+    return [versions_grid(summary, versions)] if versions else []
+
+
+def versions_grid(summary: TournamentSummary, versions: list[LeagueVersion]) -> Grid:
     rows = [
         [
             *(each.label, each.digest[:8], each.state, *_rating(summary, each), f"{each.games:,}"),
@@ -138,7 +142,7 @@ def _versions(summary: TournamentSummary) -> list[Grid]:
         for each in versions
     ]
     headers = ["bot", "version", "state", summary.rating_unit, "± 95%", "games", "forfeits"]
-    return [Grid(headers, rows, "lllrrr", title="Versions")] if rows else []
+    return Grid(headers, rows, "lllrrr", title="Versions")
 
 
 def _ratings_chart(summary: TournamentSummary, league: League) -> Chart:

@@ -24,6 +24,7 @@ from arena.sources.spec import BotSpec, GivenBot, RemoteBot
 from protocol.client import Client
 from protocol.errors import ArenaError
 from protocol.messages import Detail
+from protocol.records import Run
 
 log = logging.getLogger("arena")
 
@@ -48,6 +49,14 @@ def result_of(detail: Detail, settings: RunSettings) -> Result:
     """Return a stored run as the result of its kind."""
     kind: RunKind = plugins.load("run", detail.run.kind)
     return kind.read(detail, settings)
+
+
+def headline_of(run: Run, settings: RunSettings) -> str:
+    """Return a run's result in a few words. Any scheduler may write a summary, or none."""
+    try:
+        return result_of(Detail(0, run), settings).headline()
+    except (ArenaError, ArithmeticError, LookupError):
+        return ""
 
 
 async def find_run(client: Client, run: RunId) -> Detail:

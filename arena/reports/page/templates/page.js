@@ -1,11 +1,14 @@
 "use strict";
 const STEP_MILLISECONDS = 800;
 const root = document.documentElement;
+const isServed = Boolean(document.querySelector("base"));
 root.classList.add("scripted");
+if (isServed) root.style.colorScheme = localStorage.theme ?? "";
 
 document.getElementById("theme").onclick = () => {
   const preferred = matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light";
   root.style.colorScheme = (root.style.colorScheme || preferred) === "dark" ? "light" : "dark";
+  if (isServed) localStorage.theme = root.style.colorScheme;
 };
 
 /** Return a function that shows a step of one leg. A leg that is over stays at its end. */
@@ -76,7 +79,7 @@ choose(0);
 
 document.onkeydown = (event) => {
   const by = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
-  if (by && !event.altKey && event.target.type !== "range") {
+  if (by && !event.altKey && event.target.nodeName !== "INPUT") {
     players.find((player) => !player.article.hidden)?.move(by);
   }
 };

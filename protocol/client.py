@@ -127,9 +127,9 @@ class Client:
         """Return what an entrant has submitted, with its errors and logs."""
         return (await self._ask(m.Submissions, m.GetSubmissions)).submissions
 
-    async def upload(self, archive: bytes) -> list[Submission]:
-        """Submit a zip of an entrant's bot, and return the same."""
-        return (await self._ask(m.Submissions, m.Upload, archive)).submissions
+    async def upload(self, files: dict[str, bytes]) -> list[Submission]:
+        """Submit an entrant's bot, and return the same."""
+        return (await self._ask(m.Submissions, m.Upload, files)).submissions
 
     async def watch(self) -> AsyncIterator[m.Feed]:
         """Yield the arena's state now and as it changes, skipping what is already stale."""

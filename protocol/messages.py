@@ -176,9 +176,10 @@ class GetSubmissions(Tagged):
 
 
 class Upload(Tagged):
-    """Store an entrant's bot, given as a zip. Reply: submissions, once it is stored."""
+    """Store an entrant's bot. Reply: submissions, once it is stored."""
 
-    archive: bytes
+    files: dict[str, bytes]
+    """By their paths in the bot's folder."""
 
 
 class Schedule(Tagged):

@@ -11,10 +11,12 @@ from arena.cli.display import print_result
 from arena.cli.output import line_width, print_json, print_report
 from arena.cli.running import run
 from arena.reports.listing import runs_report
+from arena.reports.submissions import submissions_report
 from arena.runs.settings import RunSettings
 from protocol.errors import ArenaError
 from protocol.messages import Detail
 from protocol.records import Run
+from protocol.tournaments import Submission
 
 
 @click.command()
@@ -25,25 +27,35 @@ from protocol.records import Run
 @flags.shared("arena", "db")
 @flags.as_json
 def results(run_id: str | None, limit: int, as_json: bool, **shared: Any) -> None:
-    """List the stored runs, or show one. ID may be 'last'."""
-    from arena.runs.stored import find_run
+    """List the stored runs, or show one. ID may be 'last'.
+
+    With an entrant's token, it also shows your submissions, with their errors and log.
+    """
+    from arena.runs.stored import find_run, result_of
 
     settings, wanted = RunSettings(**shared), flags.run_id(run_id or "last")
 
-    async def fetch() -> Detail | list[Run]:
+    async def fetch() -> tuple[Detail | list[Run], list[Submission] | None]:
         async with settings.open(existing=True) as client:
-            return await (find_run(client, wanted) if run_id else client.runs(limit=limit))
+            found = await (find_run(client, wanted) if run_id else client.runs(limit=limit))
+            is_match = isinstance(found, Detail) and found.run.parent
+            return found, await client.submissions() if client.entrant and not is_match else None
 
-    found = run(fetch())
-    if isinstance(found, Detail):
+    found, own = run(fetch())
+    if isinstance(found, Detail) and as_json and own is not None:
+        print_json(result_of(found, settings).as_json() | {"submissions": msgspec.to_builtins(own)})
+    elif isinstance(found, Detail):
         _print_one(found, settings, as_json)
     elif as_json:
         print_json(msgspec.to_builtins(found))
     elif found:
         runs = [(each, _headline(each, settings)) for each in reversed(found)]
         print_report(runs_report(runs, line_width()))
-    else:
+    elif own is None:
         click.echo("Nothing is stored yet. `arena match` plays a match.")
+    if own is not None and not as_json:
+        click.echo()
+        print_report(submissions_report(own))
 
 
 def _print_one(detail: Detail, settings: RunSettings, as_json: bool) -> None:

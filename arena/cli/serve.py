@@ -30,6 +30,12 @@ EXISTING = click.Path(exists=True, dir_okay=False, path_type=Path)
     help="0 takes any free port.",
 )
 @click.option("--tokens", type=EXISTING, help="Admit only the tokens here. Needed off loopback.")
+@click.option(
+    "--submissions",
+    type=click.Path(file_okay=False, path_type=Path),
+    metavar="FOLDER",
+    help="Store what `arena submit` sends here, under its token's name.",
+)
 @click.option("--cert", type=EXISTING, help="Use TLS, with this PEM certificate chain.")
 @click.option("--key", type=EXISTING, help="Its private key, if that is in another file.")
 @click.option("--unencrypted", is_flag=True, help="Allow other machines in without TLS.")
@@ -42,6 +48,7 @@ def serve(
     host: str,
     port: int,
     tokens: Path | None,
+    submissions: Path | None,
     cert: Path | None,
     key: Path | None,
     unencrypted: bool,
@@ -55,7 +62,12 @@ def serve(
 
     from arena.host.server import hosting
     from arena.sources.games import serve_game
+    from arena.sources.parsing import parse_folder
+    from arena.store.submissions import SubmissionFolder
 
+    if submissions and not tokens:
+        raise ArenaError("--submissions needs --tokens FILE, since a token names its entrant.")
+    folder = submissions and SubmissionFolder(submissions, lambda x: parse_folder(x).version.digest)
     for game in games:
         warn(f"Hosting {game} as {serve_game(game)}.")
     tls, onlooker = _tls(cert, key), None
@@ -72,6 +84,7 @@ def serve(
             host=host,
             port=port,
             tokens=tokens,
+            submissions=folder,
             tls=tls,
             unencrypted=unencrypted,
             origins=origins,

@@ -7,6 +7,7 @@ from typing import Any
 
 from arena.games.actions import IllegalAction, checked_action
 from arena.games.tags import Tags, is_number
+from protocol.errors import ArenaError
 from protocol.records import GameRecord, Ruling
 from protocol.turns import Ranges, View
 
@@ -202,6 +203,8 @@ def ranges_of(game: Game, state: State, seat: int) -> Ranges:
 
 def replay(game: Game, record: GameRecord) -> Iterator[State]:
     """Yield a recorded game's one state at the start and after each move, checking the rules."""
+    if record.seen:
+        raise ArenaError("that needs the whole deal, and an entrant sees only their own seat.")
     state = game.start(record.deal, len(record.seats))
     forfeits = list(record.forfeits or ())
     if game.external:  # There are no rules here to check its result by.

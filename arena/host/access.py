@@ -116,6 +116,8 @@ class Access:
         holder = self.holder_of(hello.token if self._path else hello.owner_key or hello.token)
         if holder and holder.may_act_as(hello.role):
             return holder._replace(role=hello.role)
+        if holder and (holder.role, hello.role) == ("bot", "spectator"):
+            return holder  # An entrant, who is not to be taken for a spectator.
         if self._path is None:
             raise ArenaError(
                 "only the user who started this arena may watch it or schedule at it, with its "

@@ -18,6 +18,7 @@ from arena.host.state import ArenaState
 from arena.host.websocket import CLOSE_TIMEOUT, SocketHandler
 from arena.store.database import Store
 from arena.store.opening import MEMORY
+from arena.store.submissions import SubmissionFolder
 from protocol.errors import ArenaError
 from protocol.owner_keys import data_folder, keeping_key
 from protocol.transport import QUIET, is_loopback
@@ -30,6 +31,7 @@ async def hosting(
     host: str = "127.0.0.1",
     port: int = 0,
     tokens: Path | None = None,
+    submissions: SubmissionFolder | None = None,
     tls: ssl.SSLContext | None = None,
     unencrypted: bool = False,
     origins: Sequence[str] = (),
@@ -53,6 +55,7 @@ async def hosting(
         )
     access = Access(tokens)
     arena = ArenaState(Store(db), access, limits, served=not embedded)
+    arena.submissions = submissions
 
     sockets: WeakSet[ServerConnection] = WeakSet()
 

@@ -21,14 +21,13 @@ from protocol.records import Run
 from protocol.transport import encode
 
 log = logging.getLogger("arena")
+Send = Callable[[bytes], Awaitable[None]]
 
 
 class ClientSession:
     """A client's open requests, matches, runs and invitations. They all end when it goes."""
 
-    def __init__(
-        self, arena: ArenaState, holder: Holder, send: Callable[[bytes], Awaitable[None]]
-    ) -> None:
+    def __init__(self, arena: ArenaState, holder: Holder, send: Send) -> None:
         self._arena, self._send_frame = arena, send
         self._holder, self._role = holder, holder.role
         self._registry, self._store = arena.registry, arena.registry.store

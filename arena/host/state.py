@@ -10,6 +10,7 @@ from arena.host.limits import Limits
 from arena.host.live import LiveMatch
 from arena.host.registry import RunRegistry
 from arena.store.database import Store
+from arena.store.submissions import SubmissionFolder
 from protocol.messages import Hello
 
 WENT_AWAY = "it went away"
@@ -27,6 +28,7 @@ class ArenaState:
         self.matches: list[LiveMatch] = []
         self.feed = SpectatorFeed(self.registry, self.roster, self.matches)
         self.connections = 0
+        self.submissions: SubmissionFolder | None = None
 
     def connect_bot(self, hello: Hello, on_ready: Callable[[BotConnection], None]) -> BotConnection:
         """Add a bot's connection under the name that its token gives it, or refuse it."""

@@ -7,6 +7,7 @@ import msgspec
 from websockets.asyncio.server import ServerConnection
 from websockets.exceptions import ConnectionClosed
 
+from arena.host.entrants.session import EntrantSession
 from arena.host.frames import read_answers, read_hello, read_request
 from arena.host.session import ClientSession
 from arena.host.state import WENT_AWAY, ArenaState
@@ -95,7 +96,10 @@ class SocketHandler:
                 roster.copiers.append(token)
                 stack.callback(roster.copiers.remove, token)
             while self._socket.close_code is None:
-                if (now := m.Bots(0, roster.bots_with(token), roster.copies_of(token))) != told:
+                now = m.Bots(0, roster.bots_with(token), roster.copies_of(token))
+                for pool in roster.pools_with(token):
+                    now.forfeits += [pool.forfeits.popleft() for _ in range(len(pool.forfeits))]
+                if now != told or now.forfeits:
                     await self._send(encode(told := now))
                 with suppress(TimeoutError):
                     async with asyncio.timeout(OWN_BOTS_SECONDS):
@@ -103,10 +107,12 @@ class SocketHandler:
 
     async def _serve_client(self, hello: m.Hello) -> None:
         holder = self._arena.access.admit(hello)
-        if hello.role == "scheduler":
+        if (entrant := holder.role == "bot") and not self._arena.submissions:
+            raise ArenaError("this is not a spectator token of this arena. It has no submissions.")
+        if entrant or holder.role == "scheduler":
             self._socket.protocol.max_message_size = m.MAX_FRAME
-        await self._send(encode(m.Welcome(m.VERSION, holder.name)))
-        session = ClientSession(self._arena, holder, self._send)
+        await self._send(encode(m.Welcome(m.VERSION, holder.name, entrant)))
+        session = (EntrantSession if entrant else ClientSession)(self._arena, holder, self._send)
         try:
             while True:
                 request = read_request(await self._next_frame())

@@ -80,6 +80,7 @@ class WorkerGroup:
         self.name = invitation.name
         self.spec = spec
         self.log = Log(context.logs, invitation.name)
+        self.log.path = Path(spec.log or self.log.path)
         self._context, self._invitation, self._label = context, invitation, label
         self._traits: Traits | None = None
         self.may_crash = False

@@ -48,6 +48,8 @@ async def export_run(
         for match in matches:
             writer = FORMATS[form].writer(match, file)
             async for record in client.sets(match.id):
+                if record.legs[0].seen and form != "jsonl":
+                    raise ArenaError("only jsonl can hold games as one seat saw them.")
                 writer.write(record)
             writer.finish()
 

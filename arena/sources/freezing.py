@@ -17,6 +17,7 @@ from arena.sources.private_copy import is_users_file
 from arena.sources.source_files import is_code
 from arena.sources.spec import AnySpec, BotSpec, ClassBot, Command, FileBot, PlainCommand
 from arena.sources.version import SourceChanged, files_in
+from arena.store.submissions import log_of
 from protocol.errors import ArenaError, printable
 
 MAX_MEGABYTES = 1000
@@ -39,6 +40,7 @@ def freeze(spec: BotSpec, folder: Path) -> BotSpec:
     create_private(folder.parent / ".private")
     folder.mkdir()
     frozen = replace(spec, fixed=None, folder=str(spec.path().resolve()))
+    frozen.log = spec.home and log_of(Path(spec.home))
     try:
         paths = [x for x in map(Path, spec.version.files) if is_users_file(x) or x.is_dir()]
         if paths and not spec.commit:
@@ -72,7 +74,7 @@ def find_frozen(digest: str) -> BotSpec:
             f"{'several versions begin' if found else 'no league here has a version that begins'} "
             f"with {printable(digest, 40)!r}. `arena results ID` lists a league's versions."
         )
-    return found.popitem()[1]
+    return replace(found.popitem()[1], log=None)  # Its author is shown only the league's games.
 
 
 def _copied(spec: BotSpec, paths: list[Path], folder: Path) -> BotSpec:

@@ -52,6 +52,8 @@ class BotSpec(Struct, tag=True):
     """Its own time control."""
     fixed: Version | None = None
     """The version that it must keep, once a run has begun with it."""
+    log: str | None = None
+    """The file for its output, if that is not to go with the command's other logs."""
 
     is_ours_to_start: ClassVar[bool] = True
     is_trusted: ClassVar[bool] = False

@@ -56,7 +56,8 @@ async def print_games(
         for number, leg in enumerate(record.legs, start=1):
             place = f"set {record.number}" + f", leg {number}" * (len(record.legs) > 1)
             try:
-                check_record(game, leg)
+                if not leg.seen:
+                    check_record(game, leg)
             except ArenaError as error:
                 raise ArenaError(f"{place} breaks the rules: {error}") from None
             seated = [names()[entrant] for entrant in leg.seats]
@@ -85,7 +86,7 @@ async def print_games(
         return
     if totals:
         click.echo(printable(f"In all: {_totals(game, totals)}", 100_000))
-    done = "as reported" if game.external else "checked"
+    done = "as reported" if game.external or (games and leg.seen) else "checked"
     click.echo(f"{count(games, 'game')} of {name} {done}. Payoffs are in {game.unit}.")
 
 
@@ -133,6 +134,11 @@ def _lines(game: Game, leg: GameRecord, seated: list[str], call: RefereeCall | N
 
 def _moves(game: Game, leg: GameRecord, seated: list[str]) -> Iterator[tuple[str, str]]:
     """Yield each action's round or phase, and the action after its bot's name."""
+    if leg.seen:
+        for each in [*(x for x in leg.seen[:-1] if x.action), leg.seen[-1]]:
+            yield f"{seated[each.seat]} saw", json.dumps(each.view)
+            yield from [("and played", each.action)] if each.action else []
+        return
     for state, seat, at in turns(game, leg):
         if at < len(leg.actions):
             tags = game.turn_tags(state, seat)

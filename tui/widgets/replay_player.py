@@ -160,7 +160,8 @@ class ReplayPlayer(Vertical):
         if not rules or run.id != self._run_id:
             return False
         self.rules, parent = rules, self._mirror.runs.get(run.parent or 0)
-        if parent and parent.status == "running" and rules.game and rules.game.hidden:
+        shares_deals = parent and parent.status == "running" and not parent.summary.get("league")
+        if shares_deals and rules.game and rules.game.hidden:
             self.replay = None
             self.panels.say(WITHHELD)
             return False

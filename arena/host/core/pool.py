@@ -1,5 +1,6 @@
 """A bot as matches see it: the connections that play under one name."""
 
+from collections import deque
 from collections.abc import Callable
 
 from arena.host.core.connection import BotConnection
@@ -29,6 +30,8 @@ class BotPool:
         self.gone = False
         self.on_gone: set[Callable[[BotPool], None]] = set()
         """What its users want called if it does not come back."""
+        self.forfeits = deque[str](maxlen=100)
+        """Those of it and its copies that its owner has yet to be told of."""
         self._left_at = 0.0
         self._missing = 0
         self._hangs = False

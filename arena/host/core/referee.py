@@ -338,6 +338,8 @@ class Seat(PendingTurn):
         referee = self.referee
         forfeit = Forfeit(self.number, len(referee.state.actions), reason, detail)
         self.connection.tell_forfeit(reason, detail)
+        if not self.connection.bridged:
+            self.pool.forfeits.append(f"Forfeited in set {referee.set.number} ({reason}): {detail}")
         try:
             check_legal(self.turn.legal, self.turn.ranges)
             referee.choose(self.number, forfeit)

@@ -36,8 +36,10 @@ class Roster:
 
     def bots_with(self, token: str | None) -> list[BotInfo]:
         """Return the bots that are connected with one token, without their parameters."""
-        pools = [pool for pool in self._pools.values() if token and pool.hello.token == token]
-        return [pool.info(params=False) for pool in pools if pool.connections]
+        return [pool.info(params=False) for pool in self.pools_with(token) if pool.connections]
+
+    def pools_with(self, token: str | None) -> list[BotPool]:
+        return [pool for pool in self._pools.values() if token and pool.hello.token == token]
 
     def pool(self, name: str) -> BotPool:
         if name not in self._pools:
@@ -95,6 +97,8 @@ class Roster:
             grace = self._graces.get(name, self._limits.grace_seconds)
             pool = self._pools[name] = BotPool(name, hello, grace)
         pool.hello = hello
+        for original in self.pools_with(self._copies.get(hello.token or "")):
+            pool.forfeits = original.forfeits
         pool.add(connection)
         return pool
 

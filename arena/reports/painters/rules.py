@@ -3,6 +3,7 @@
 import inspect
 import sys
 from collections.abc import Sequence
+from dataclasses import replace
 
 from arena import plugins
 from arena.games.base import Game, replay
@@ -10,7 +11,7 @@ from arena.reports.drawing.canvas import Canvas
 from arena.reports.painters.base import Painter, Scene
 from arena.reports.painters.text import TextPainter
 from protocol.errors import ArenaError
-from protocol.records import GameRecord, GameSpec, RefereeReport
+from protocol.records import GameRecord, GameSpec, RefereeReport, SeatView
 
 
 class Rules:
@@ -46,6 +47,8 @@ class Rules:
         seated = [names[entrant] if 0 <= entrant < len(names) else "?" for entrant in record.seats]
         if record.report:
             return [_reported_scene(record, record.report, seated)]
+        if record.seen:
+            return _seen_scenes(record, record.seen, seated)
         if self.game is None:
             return _bare_scenes(record, seated)
         scenes: list[Scene] = []
@@ -102,6 +105,17 @@ def _reported_scene(record: GameRecord, report: RefereeReport, seated: list[str]
     lost = (f"{seated[each.seat]} forfeits: {each.detail}" for each in record.forfeits or ())
     view = record.deal | ({"scores": [f"{s:g}" for s in report.scores]} if report.scores else {})
     return Scene(seated, record.seats, {0: view}, payoffs=record.payoffs, remark="; ".join(lost))
+
+
+def _seen_scenes(record: GameRecord, seen: list[SeatView], seated: list[str]) -> list[Scene]:
+    """Return a game as one seat saw it."""
+    lost = (f"{seated[each.seat]} forfeits: {each.detail}" for each in record.forfeits or ())
+    scenes = []
+    for before, now in zip([None, *seen], seen):
+        moves = [(before.seat, before.action)] if before and before.action else []
+        to_act = [now.seat] if now.action else []
+        scenes.append(Scene(seated, record.seats, {now.seat: now.view}, to_act, moves=moves))
+    return [*scenes[:-1], replace(scenes[-1], payoffs=record.payoffs, remark="; ".join(lost))]
 
 
 def _bare_scenes(record: GameRecord, seated: list[str], remark: str = "") -> list[Scene]:

@@ -67,7 +67,9 @@ def serve(
 
     if submissions and not tokens:
         raise ArenaError("--submissions needs --tokens FILE, since a token names its entrant.")
-    folder = submissions and SubmissionFolder(submissions, lambda x: parse_folder(x).version.digest)
+    folder = None
+    if submissions:
+        folder = SubmissionFolder(submissions, lambda home: parse_folder(home).version.digest)
     for game in games:
         warn(f"Hosting {game} as {serve_game(game)}.")
     tls, onlooker = _tls(cert, key), None

@@ -7,7 +7,7 @@ from msgspec.structs import replace
 
 from arena.games.base import Game, replay
 from protocol.paths import without_folders
-from protocol.records import GameRecord, MatchSummary, RefereeReport, Run, SeatView, SetRecord
+from protocol.records import GameRecord, Json, MatchSummary, RefereeReport, Run, SeatView, SetRecord
 from protocol.summaries import summary_of
 from protocol.tournaments import TournamentSummary
 
@@ -61,7 +61,7 @@ class Censor:
         if leg.report:  # Its deal is a seed, and its tags may hold anything.
             shown.report = RefereeReport(leg.report.scores)
             return shown
-        seen, notes, seat = [], {}, min(seats, key=leg.seats.__getitem__)
+        seen, notes, seat = [], dict[int, Json](), min(seats, key=leg.seats.__getitem__)
         for state in replay(game, leg):
             at, action = len(state.actions), None
             failed = any(x.at == at and x.seat in state.to_act for x in leg.forfeits or ())

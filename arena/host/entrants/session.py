@@ -14,7 +14,7 @@ from protocol.errors import ArenaError
 from protocol.paths import without_folders
 from protocol.records import Run
 from protocol.summaries import summary_of
-from protocol.tournaments import Submission, TournamentSummary
+from protocol.tournaments import LeagueVersion, Submission, TournamentSummary
 
 POLL_SECONDS = 1.5
 """The league may be another process's, so only the store tells of it."""
@@ -67,7 +67,7 @@ class EntrantSession(ClientSession):
         return any(run.status == "running" and run.summary.get("league") for run in runs)
 
     def _submissions(self) -> list[Submission]:
-        folder, name, entered = self._folder, self._name, {}
+        folder, name, entered = self._folder, self._name, dict[str, tuple[LeagueVersion, str]]()
         for run in reversed(self._store.runs(None, -1)):
             if (summary := summary_of(run, TournamentSummary)) and summary.league:
                 own = [(at, x) for at, x in enumerate(summary.league.versions) if x.name == name]

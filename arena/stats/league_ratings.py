@@ -10,6 +10,7 @@ from itertools import combinations
 
 import numpy as np
 from msgspec import Struct
+from scipy.linalg import eigh, pinvh
 from scipy.special import chdtri, ndtr
 
 from arena.stats.ratings import Vector, expected_leads, fit_strengths, laplacian
@@ -119,7 +120,8 @@ class LeagueFit:
         noise = kept**2 * noise + virtual * self.dispersion * self.slope
         # The departures that a whole round robin would keep are part of the rating, and no error.
         own = departure / bots * (np.eye(bots) - 1 / bots)
-        values, axes = np.linalg.eigh(inverse @ laplacian(noise) @ inverse - own)
+        # Bots with no games have equal eigenvalues, on which numpy's routine may not converge.
+        values, axes = eigh(inverse @ laplacian(noise) @ inverse - own)
         # Tables of neighbours stretch the scale, since a gap that luck has widened is played no
         # more. A posterior is immune to how its data were chosen, given a fitting prior: here, that
         # bots are spread as these are.
@@ -142,7 +144,7 @@ class LeagueFit:
         if freedom < 1 or q < chdtri(freedom, MISFIT_LEVEL):
             return 0.0
         precision = self.weight * self.slope**2 / self.variance
-        inverse = np.linalg.pinv(laplacian(precision), hermitian=True)
+        inverse = pinvh(laplacian(precision))
         scale = (precision * (1 - precision * gap_squares(inverse))).sum() / 2
         return float((q - freedom) / scale / self.dispersion)
 

@@ -19,7 +19,7 @@ SHORTEST = 8
 GROWTH = 8
 """A match adds one set in so many to those of its least-played bot, and a round to the league's.
 So the number of matches grows only with the logarithm of the games."""
-OPENERS = 3
+OPENERS = 32
 """So many of the bots whose own ratings cost most are tried as a table's first."""
 EVEN_SHARE = (0.3, 0.01)
 """For a ranking and for the best: a stake that all pairs share alike. It keeps every rating fit to
@@ -60,23 +60,26 @@ def choose_round(
         """Return what more play adds. Both are weights times slopes."""
         return more / (1 + fit.misfit * played) / (1 + fit.misfit * (played + more))
 
-    def gains(bot: int) -> Vector:
-        """Return how far each set of a match against each other bot would lower the cost."""
-        lengths = np.maximum(SHORTEST, np.minimum(sets[bot], sets) // GROWTH)
-        added = information(played[bot], lengths * fit.slope[bot]) * ~fit.repeats[bot]
-        lowered, unknown = (x[bot, bot] + x.diagonal() - 2 * x[bot] for x in (effect, inverse))
+    def gains(bots: list[int]) -> Vector:
+        """Return how far each set between one of some bots and any other would lower the cost."""
+        lengths = np.maximum(SHORTEST, np.minimum(sets[bots, None], sets) // GROWTH)
+        added = information(played[bots], lengths * fit.slope[bots]) * ~fit.repeats[bots]
+        lowered, unknown = (
+            x[bots, bots, None] + x.diagonal() - 2 * x[bots] for x in (effect, inverse)
+        )
         gain = lowered * added / (1 + added * unknown) / lengths + barred
-        gain[bot] = -np.inf
+        gain[range(len(bots)), bots] = -np.inf
         return np.asarray(gain)
 
     while left >= (SHORTEST if tables else 1):
         # A newcomer is seated first, until it has played enough to be rated.
         waiting = is_new & (sets < MIN_SETS)
-        need = effect.diagonal() + (np.where(waiting, 0, -np.inf) if waiting.any() else barred)
-        openers = [bot for bot in np.argsort(-need)[:OPENERS].tolist() if need[bot] > -np.inf]
-        table = [max(openers, key=lambda bot: gains(bot).max())]
-        for _ in range(next(sizes) - 1):
-            table.append(int(np.sum([gains(bot) for bot in table], axis=0).argmax()))
+        able = np.flatnonzero(waiting if waiting.any() else barred == 0)
+        openers = able[np.argsort(-effect[able, able])[:OPENERS]].tolist()
+        first, second = divmod(int(gains(openers).argmax()), len(sets))
+        table = [openers[first], second]
+        for _ in range(next(sizes) - 2):
+            table.append(int(gains(table).sum(axis=0).argmax()))
         length = min(left, max(SHORTEST, int(sets[table].min()) // GROWTH))
         tables[tuple(sorted(table))] += length
         left -= length

@@ -1,7 +1,7 @@
 """Simulated leagues, played through the product's own choice of tables and its own ratings.
 
 Games are won or lost by the Elo curve, in sets of two. The peer is a round robin of as many games,
-rated by the same fit. The design was settled on seeds below 1000.
+rated by the same fit. The design was settled on seeds below 2000.
 """
 
 import argparse
@@ -110,7 +110,7 @@ def study(name: str, way: str, leagues: list[Simulated], totals: tuple[int, ...]
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=400)
-    parser.add_argument("--first", type=int, default=1000)
+    parser.add_argument("--first", type=int, default=2000)
     parser.add_argument("--seats", type=int, default=2)
     parser.add_argument("--fields", nargs="+", choices=FIELDS, default=list(FIELDS))
     parser.add_argument("--ways", nargs="+", default=["uniform", "best", "ranking"])

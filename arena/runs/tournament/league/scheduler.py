@@ -150,8 +150,8 @@ class LeagueScheduler:
         record = self._record
         run = (await self._client.run(begun)).run if begun else None
         is_wanted = all(record.versions[bot].state in SEATED for bot in table.bots)
-        if self._changed.is_set() and not run:  # The next round will seat the newcomer first.
-            return
+        if self._changed.is_set() and not run and table is not self._state.tables[0]:
+            return  # The next round will seat the newcomer first.
         scores = TableScores(len(table.bots), record.game.win_loss)
         if is_wanted and not (run and (run.status == "finished" or run.culprit is not None)):
             run = await self._match(table, None if run else scores, begun) or run

@@ -46,7 +46,8 @@ class SubmissionFolder:
     def log(self, name: str, digest: str) -> str:
         files = (self._home(name) / f"{digest}{end}" for end in (".old", ".log"))
         data = b"".join(file.read_bytes() for file in files if file.exists())
-        return data[-LOG_BYTES:].decode(errors="replace")
+        lines = data[-LOG_BYTES:].decode(errors="replace").splitlines()
+        return "\n".join(lines[len(data) > LOG_BYTES :])  # The first may be cut within a path.
 
     def add(self, name: str, files: dict[str, bytes]) -> None:
         """Store files as an entrant's next version: all of them or none."""

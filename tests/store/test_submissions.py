@@ -89,3 +89,11 @@ def test_every_version_is_kept_within_a_rate_and_a_total(folder, tmp_path, monke
     monkeypatch.setattr(submissions, "KEPT_MEGABYTES", 1)
     with pytest.raises(ArenaError, match="at most 1 MB"):
         folder.add("bob", BOT | {"net.bin": bytes(2**20)})
+
+
+def test_a_long_log_gives_its_last_whole_lines(folder, tmp_path):
+    folder.add("ann", BOT)
+    with open(submissions.log_of((tmp_path / "class" / "ann").resolve()), "w") as log:  # noqa: PTH123
+        log.write("File /home/teacher/bot.py\n" * 1000)
+    lines = folder.log("ann", folder.of("ann")[0].digest).splitlines()
+    assert (len(lines), set(lines)) == (769, {"File /home/teacher/bot.py"})

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import cast
@@ -29,10 +30,11 @@ def frozen_folder(league: str = "") -> Path:
     return platformdirs.user_data_path("duplicate-arena") / "versions" / league
 
 
-def freeze(spec: BotSpec, folder: Path) -> BotSpec:
+def freeze(spec: BotSpec, folder: Path, readable: Sequence[Path] | None = None) -> BotSpec:
     """Copy a bot's version into a folder, and return the bot that runs from there.
 
-    A class or a commit cannot change, and a remote bot is not ours to copy.
+    A class or a commit cannot change, and a remote bot is not ours to copy. Of a sandboxed bot,
+    only what is ``readable`` is copied, since a copy no longer shows whose file it was.
     """
     if isinstance(spec, ClassBot) or not spec.is_ours_to_start:
         return spec
@@ -43,8 +45,12 @@ def freeze(spec: BotSpec, folder: Path) -> BotSpec:
     frozen.log = spec.home and log_of(Path(spec.home))
     try:
         paths = [x for x in map(Path, spec.version.files) if is_users_file(x) or x.is_dir()]
+        if readable is not None:
+            places = [place.resolve() for place in readable]
+            paths = [path for path in paths if any(map(path.is_relative_to, places))]
         if paths and not spec.commit:
-            frozen = _copied(frozen, paths, folder / "files")
+            is_linked = readable is None and not spec.home
+            frozen = _copied(frozen, paths, folder / "files", is_linked=is_linked)
     except OSError as error:
         raise ArenaError(f"{spec.label} cannot be copied: {error}") from None
     if spec.find_version().digest != spec.version.digest:
@@ -77,7 +83,7 @@ def find_frozen(digest: str) -> BotSpec:
     return replace(found.popitem()[1], log=None)  # Its author is shown only the league's games.
 
 
-def _copied(spec: BotSpec, paths: list[Path], folder: Path) -> BotSpec:
+def _copied(spec: BotSpec, paths: list[Path], folder: Path, *, is_linked: bool) -> BotSpec:
     """The copies keep their places among one another, so that they find one another."""
     work = spec.path().resolve()
     root = Path(os.path.commonpath([work.parent if spec.home else work, *paths]))
@@ -104,7 +110,7 @@ def _copied(spec: BotSpec, paths: list[Path], folder: Path) -> BotSpec:
         copy_of(file).parent.mkdir(parents=True, exist_ok=True)
         shutil.copy2(file, copy_of(file))
     # Nothing tells all that a bot outside a folder of its own will open, so it finds the rest too.
-    for place in () if spec.home else {work, *(x.parent for x in files if x.is_relative_to(work))}:
+    for place in {work, *(x.parent for x in files if x.is_relative_to(work))} if is_linked else ():
         for other in place.iterdir():
             is_wanted = isinstance(spec, Command) or not is_code(str(other))
             if is_wanted and not os.path.lexists(copy_of(other)):

@@ -1,5 +1,6 @@
 import json
 import os
+import shutil
 import signal
 
 import pytest
@@ -69,6 +70,17 @@ def test_a_copy_stays_as_it_was_and_is_found_by_its_digest(tmp_path):
     found = find_frozen(spec.version.digest[:8].upper())
     named = [found.words[1], found.words[2].removeprefix("--net="), "unnamed.txt"]
     assert [found.path(x).read_text() for x in named] == ["bot.sh", "weights.txt", "unnamed.txt"]
+
+
+@pytest.mark.skipif(not shutil.which("bwrap"), reason="bubblewrap is not installed")
+def test_a_sandboxed_copy_holds_nothing_of_another_entrant(tmp_path):
+    (bob := tmp_path / "class" / "bob").mkdir(parents=True)
+    (bob / "bot.py").write_text(BOT.format(move="call"))
+    (bob / "weights.txt").write_text("secret")
+    (bob.parent / "ann.py").write_text(BOT.format(move="raise") + 'WANTED = "bob/weights.txt"\n')
+    result = arena.tournament(bob.parent, game="kuhn", format="league", games=2, isolate=False)
+    copy = find_frozen(result.league.versions[0].digest).path()
+    assert [path.name for path in copy.glob("[!_]*")] == ["ann.py"]
 
 
 def test_a_league_follows_its_folder_and_a_kill_loses_nothing(tmp_path, cli):

@@ -140,7 +140,9 @@ class Admission:
         try:
             async with self._turns:
                 if not (spec := read_frozen(folder)):
-                    spec = await asyncio.to_thread(freeze, entry.bot, folder)
+                    sandbox = context.sandbox if entry.bot.is_ours_to_start else None
+                    readable = sandbox.holding(entry.bot).files if sandbox else None
+                    spec = await asyncio.to_thread(freeze, entry.bot, folder, readable)
                     if spec.home and (command := build_command(home := Path(spec.home))):
                         await run_build(
                             entry.name, command, home, home, context.processes, context.sandbox

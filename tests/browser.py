@@ -39,13 +39,39 @@ class Tab:
         for domain in ("Page", "Runtime", "Log", "Network"):
             self.call(f"{domain}.enable")
 
-    def open(self, path, width=1280, height=800, scheme="light"):
+    def open(self, where, width=1280, height=800, scheme="light"):
         size = {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": False}
         self.call("Emulation.setDeviceMetricsOverride", **size)
         preference = {"name": "prefers-color-scheme", "value": scheme}
         self.call("Emulation.setEmulatedMedia", features=[preference])
         self.events.clear()
-        self.call("Page.navigate", url=path.as_uri())
+        self.call("Page.navigate", url=where if isinstance(where, str) else where.as_uri())
+        self._await_load()
+
+    def click(self, selector):
+        """Follow a link, or send a form."""
+        self.run("0")
+        self.events.clear()
+        self.run(f"document.querySelector({json.dumps(selector)}).click()")
+        self._await_load()
+
+    def press(self, key, code):
+        for kind in ("keyDown", "keyUp"):
+            text = {"Enter": "\r"}.get(key, "") if kind == "keyDown" else ""
+            fields = {"key": key, "windowsVirtualKeyCode": code, "text": text}
+            self.call("Input.dispatchKeyEvent", type=kind, **fields)
+
+    def choose(self, *files):
+        """Choose the files of the page's form."""
+        found = self.call("Runtime.evaluate", expression="document.querySelector('[type=file]')")
+        field = found["result"]["objectId"]
+        self.call("DOM.setFileInputFiles", files=list(map(str, files)), objectId=field)
+
+    @property
+    def text(self):
+        return self.run("document.body?.innerText ?? ''")
+
+    def _await_load(self):
         while not self.seen("Page.loadEventFired"):
             self.events.append(self._read())
 

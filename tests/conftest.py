@@ -7,6 +7,8 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from tests.browser import CHROMIUM, chromium
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
@@ -43,6 +45,21 @@ def cli(tmp_path):
         return done
 
     return run
+
+
+@pytest.fixture(scope="session")
+def browser():
+    if not CHROMIUM:
+        pytest.skip("needs Chromium")
+    with chromium() as tab:
+        yield tab
+
+
+@pytest.fixture
+def tab(browser):
+    yield browser
+    browser.open("about:blank")
+    browser.call("Network.clearBrowserCookies")
 
 
 @pytest.fixture(scope="session")

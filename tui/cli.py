@@ -1,7 +1,7 @@
 """``arena watch``, ``arena replay`` and ``arena play``. Textual is loaded only when one runs."""
 
 import sys
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -10,6 +10,9 @@ from arena.cli.output import warn
 from arena.cli.running import run
 from arena.runs.settings import RunSettings
 from protocol.errors import ArenaError, printable
+
+if TYPE_CHECKING:
+    from arena.runs.stored import RunId
 
 theme_flag = click.option(
     "--theme",
@@ -23,10 +26,20 @@ theme_flag = click.option(
 @click.argument("run_id", metavar="[ID]", required=False)
 @flags.shared("arena", "db")
 @click.option("--mqtt", "broker", metavar="URL", help="Watch what this MQTT broker is told.")
+@click.option("--web", is_flag=True, help="Serve pages for a browser on this machine instead.")
+@click.option(
+    "--port", type=flags.Whole(0, 65535), metavar="N", help="For --web.  [default: 8766 if free]"
+)
 @theme_flag
 @click.option("--attached", is_flag=True, hidden=True)  # For --watch: end with the parent.
 def watch(
-    run_id: str | None, broker: str | None, theme: str | None, attached: bool, **shared: Any
+    run_id: str | None,
+    broker: str | None,
+    web: bool,
+    port: int | None,
+    theme: str | None,
+    attached: bool,
+    **shared: Any,
 ) -> None:
     """Watch matches, tournaments and tuning runs, live or finished.
 
@@ -37,7 +50,12 @@ def watch(
     if broker and settings.arena:
         raise ArenaError("give --arena or --mqtt, not both.")
     number = flags.run_id(run_id) if run_id else None
-    _need_terminal("watch", "`arena results` prints results.")
+    if web and not broker:
+        run(_serve_pages(settings, port, number))
+        return
+    if web or port is not None:
+        raise ArenaError("--web shows a store or --arena, and --port goes only with --web.")
+    _need_terminal("watch", "`arena watch --web` serves a browser, and `arena results` prints.")
     from tui.commands.watch import spectate
 
     if broker and sys.platform == "win32":  # aiomqtt cannot use the default loop there.
@@ -45,6 +63,17 @@ def watch(
 
         asyncio.set_event_loop_policy(asyncio.WindowsSelectorEventLoopPolicy())
     run(spectate(settings, broker, theme, run=number, attached=attached))
+
+
+async def _serve_pages(settings: RunSettings, port: int | None, first: "RunId | None") -> None:
+    import asyncio
+
+    from arena.web.watching import watching
+
+    async with watching(settings, port, first) as address:
+        click.echo(address)
+        warn("Open that in a browser. Whoever has it can read every run. Ctrl-C stops it.")
+        await asyncio.Future()
 
 
 @click.command()

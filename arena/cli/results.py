@@ -13,7 +13,6 @@ from arena.cli.running import run
 from arena.reports.listing import runs_report
 from arena.reports.submissions import submissions_report
 from arena.runs.settings import RunSettings
-from protocol.errors import ArenaError
 from protocol.messages import Detail
 from protocol.records import Run
 from protocol.tournaments import Submission
@@ -31,7 +30,7 @@ def results(run_id: str | None, limit: int, as_json: bool, **shared: Any) -> Non
 
     With an entrant's token, it also shows your submissions, with their errors and log.
     """
-    from arena.runs.stored import find_run, result_of
+    from arena.runs.stored import find_run, headline_of, result_of
 
     settings, wanted = RunSettings(**shared), flags.run_id(run_id or "last")
 
@@ -49,7 +48,7 @@ def results(run_id: str | None, limit: int, as_json: bool, **shared: Any) -> Non
     elif as_json:
         print_json(msgspec.to_builtins(found))
     elif found:
-        runs = [(each, _headline(each, settings)) for each in reversed(found)]
+        runs = [(each, headline_of(each, settings)) for each in reversed(found)]
         print_report(runs_report(runs, line_width()))
     elif own is None:
         click.echo("Nothing is stored yet. `arena match` plays a match.")
@@ -66,12 +65,3 @@ def _print_one(detail: Detail, settings: RunSettings, as_json: bool) -> None:
         print_result(result_of(detail, settings), as_json)
     else:
         print_json(msgspec.to_builtins(detail.run))
-
-
-def _headline(stored: Run, settings: RunSettings) -> str:
-    from arena.runs.stored import result_of
-
-    try:
-        return result_of(Detail(0, stored), settings).headline()
-    except ArenaError:
-        return ""

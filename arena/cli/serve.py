@@ -36,6 +36,7 @@ EXISTING = click.Path(exists=True, dir_okay=False, path_type=Path)
     metavar="FOLDER",
     help="Store what `arena submit` sends here, under its token's name.",
 )
+@click.option("--public", is_flag=True, help="Show the standings to any browser, with no token.")
 @click.option("--cert", type=EXISTING, help="Use TLS, with this PEM certificate chain.")
 @click.option("--key", type=EXISTING, help="Its private key, if that is in another file.")
 @click.option("--unencrypted", is_flag=True, help="Allow other machines in without TLS.")
@@ -49,6 +50,7 @@ def serve(
     port: int,
     tokens: Path | None,
     submissions: Path | None,
+    public: bool,
     cert: Path | None,
     key: Path | None,
     unencrypted: bool,
@@ -57,13 +59,14 @@ def serve(
     db: Path | None,
     mqtt: str | None,
 ) -> None:
-    """Run an arena until Ctrl-C, for bots, schedulers and spectators to connect to."""
+    """Run an arena until Ctrl-C, for bots, schedulers, spectators and browsers to connect to."""
     import asyncio
 
     from arena.host.server import hosting
     from arena.sources.games import serve_game
     from arena.sources.parsing import parse_folder
     from arena.store.submissions import SubmissionFolder
+    from arena.web.process import PageProcess
 
     if submissions and not tokens:
         raise ArenaError("--submissions needs --tokens FILE, since a token names its entrant.")
@@ -80,7 +83,7 @@ def serve(
             return publishing(url, broker, token)
 
     async def host_arena() -> None:
-        store = RunSettings(db=db).store_path
+        store, pages = RunSettings(db=db).store_path, PageProcess(bool(tokens), public)
         async with hosting(
             store,
             host=host,
@@ -91,8 +94,9 @@ def serve(
             unencrypted=unencrypted,
             origins=origins,
             onlooker=onlooker,
+            pages=pages,
         ) as url:
-            click.echo(f"Arena listening on {url}")
+            click.echo(f"Arena listening on {url}\nIts pages are at {pages.open(url, store)}")
             warn(f"Results are kept in {store}. Ctrl-C stops it.")
             await asyncio.Future()
 

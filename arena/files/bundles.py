@@ -5,6 +5,7 @@ import zlib
 from collections.abc import Mapping
 from os.path import commonprefix
 from pathlib import Path, PureWindowsPath
+from typing import IO
 
 from protocol.errors import ArenaError, printable
 
@@ -21,11 +22,18 @@ def read_bundle(path: Path) -> dict[str, bytes]:
         files = {name: x for name, x in found.items() if x.is_file() and _is_wanted(name)}
         _check_sizes({name: file.stat().st_size for name, file in files.items()})
         return {name: file.read_bytes() for name, file in files.items()}
+    return read_zip(path)
+
+
+def read_zip(file: Path | IO[bytes]) -> dict[str, bytes]:
+    """It may be a stranger's, so no more is unpacked than it states."""
     try:
-        with zipfile.ZipFile(path) as packed:
+        with zipfile.ZipFile(file) as packed:
             sizes = {x.filename: x.file_size for x in packed.infolist() if _is_wanted(x.filename)}
             _check_sizes(sizes)
-            return {name: packed.read(name) for name in sizes}
+            if any(x.compress_type > zipfile.ZIP_DEFLATED for x in packed.infolist()):
+                raise ValueError("it has an unusual compression")  # Those unpack with no bound.
+            return {name: packed.open(name).read(size + 1) for name, size in sizes.items()}
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError) as error:
         raise ArenaError(f"it cannot be read as a zip: {error}.") from None
 

@@ -98,7 +98,7 @@ class Access:
     def is_own_origin(self, origin: str, addresses: list[str]) -> bool:
         """Return whether an Origin header only repeats the arena's address, as some libraries' do.
 
-        No web page is served from there. But a page's owner can point its domain name at this
+        Only our pages are served from there. But a page's owner can point its domain name at this
         machine, so such a name counts only where a token is needed as well.
         """
         try:

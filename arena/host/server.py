@@ -4,8 +4,10 @@ import asyncio
 import ssl
 from collections.abc import AsyncIterator, Callable, Sequence
 from contextlib import AbstractAsyncContextManager, AsyncExitStack, asynccontextmanager
+from functools import partial
 from http import HTTPStatus
 from pathlib import Path
+from typing import Any, cast
 from weakref import WeakSet
 
 from websockets.asyncio.server import ServerConnection, serve
@@ -14,6 +16,7 @@ from websockets.http11 import Request, Response
 from arena.host.access import OWNER, Access, Holder
 from arena.host.limits import Limits
 from arena.host.links import linkable
+from arena.host.shared_port import FirstRequest, PageServer
 from arena.host.state import ArenaState
 from arena.host.websocket import CLOSE_TIMEOUT, SocketHandler
 from arena.store.database import Store
@@ -37,11 +40,13 @@ async def hosting(
     origins: Sequence[str] = (),
     embedded: bool = False,
     onlooker: Callable[[str, str], AbstractAsyncContextManager[None]] | None = None,
+    pages: PageServer | None = None,
     limits: Limits = Limits(),  # noqa: B008
 ) -> AsyncIterator[str]:
     """Run an arena, and yield its address. On the way out, finished sets are committed.
 
     The ``onlooker`` lasts as long as the arena, and is given an address and a spectator's token.
+    So do the ``pages``, which get every connection that is not a websocket's.
     """
     if tokens is None and not is_loopback(host):
         raise ArenaError(
@@ -57,7 +62,7 @@ async def hosting(
     arena = ArenaState(Store(db), access, limits, served=not embedded)
     arena.submissions = submissions
 
-    sockets: WeakSet[ServerConnection] = WeakSet()
+    sockets: WeakSet[ServerConnection | FirstRequest] = WeakSet()
 
     def abort_all() -> None:
         for socket in sockets:
@@ -73,12 +78,18 @@ async def hosting(
             return socket.respond(HTTPStatus.FORBIDDEN, "This origin is not listed.\n")
         return None
 
+    def accept(*arguments: Any, **keywords: Any) -> FirstRequest:
+        assert pages
+        websocket = partial(ServerConnection, *arguments, **keywords)
+        return FirstRequest(websocket, pages, limits.hello_seconds, sockets.add)
+
     async def listen(host: str, port: int, tls: ssl.SSLContext | None) -> str:
         listener = serve(
             lambda socket: SocketHandler(arena, socket).serve(),
             host,
             port,
             ssl=tls,
+            create_connection=cast(Any, accept) if pages else None,
             process_request=screen,
             compression=None,
             max_size=limits.hello_bytes,
@@ -110,10 +121,10 @@ async def hosting(
         stack.push_async_callback(arena.close)
         url = await listen(host, port, tls)
         stack.enter_context(linkable(url, arena))
-        if onlooker:
+        for attend in filter(None, [onlooker, pages and pages.running]):
             # An address of its own, since the certificate is not for 127.0.0.1.
             loopback = await listen("127.0.0.1", 0, None)
             await stack.enter_async_context(
-                onlooker(loopback, access.grant(Holder("spectator", "arena")))
+                attend(loopback, access.grant(Holder("spectator", "arena")))
             )
         yield url

@@ -232,6 +232,8 @@ class ClientSession:
 
     async def _check_unsealed(self, run: Run) -> None:
         if run.game and await self._parent_is_anothers(run) and make_game(run.game).hidden:
+            if (await self._registry.call(self._store.run, run.parent)).summary.get("league"):
+                return  # No two of its matches share a deal.
             raise ArenaError(
                 f"other matches of run {run.parent} use the same deals, "
                 "so its cards are shown only when it is over."

@@ -22,7 +22,6 @@ from arena.runs.keywords import MatchKeywords
 from arena.runs.plan import command_line
 from arena.runs.settings import RunSettings
 from protocol.records import GameSpec
-from tests.browser import CHROMIUM, chromium
 from tests.reports.summaries import FINISHED, league
 from tests.support import local_arena, match_of
 
@@ -122,8 +121,7 @@ def test_control_characters_are_made_visible():
     assert "a\\u202eb" in as_html_page(Report("t", "h", "a\u202eb"))
 
 
-@pytest.mark.skipif(not CHROMIUM, reason="needs Chromium")
-async def test_in_a_browser_games_step_nothing_is_fetched_and_names_are_inert(tmp_path):
+async def test_in_a_browser_games_step_nothing_is_fetched_and_names_are_inert(tmp_path, tab):
     async with local_arena() as place:
         await place.bot("a")
         await place.bot("b", lambda turn: HOSTILE if turn["seed"] % 9 == 0 else "call")
@@ -138,31 +136,30 @@ async def test_in_a_browser_games_step_nothing_is_fetched_and_names_are_inert(tm
     shown = "document.querySelector('.replay:not([hidden]) figure')"
     picture = f"[...{shown}.querySelectorAll('[display=inline]')].map(e => e.outerHTML).join()"
     grounds = set()
-    with chromium() as tab:
-        for path, width, scheme in [
-            (cup, 390, "dark"),
-            (match, 390, "dark"),
-            (match, 1280, "light"),
-        ]:
-            tab.open(path, width, scheme=scheme)
-            assert HOSTILE in tab.run("document.querySelector('.standings').innerText")
-            assert tab.run("[document.images.length, document.scripts.length]") == [0, 1]
-            assert tab.run("document.documentElement.scrollWidth") <= width
-            assert len(tab.seen("Network.requestWillBeSent")) == 1  # The page itself.
-            grounds.add(tab.run("getComputedStyle(document.body).backgroundColor"))
-        start = tab.run(picture)
-        tab.run("document.querySelector('.on').click()")
-        assert tab.run(picture) != start
-        assert tab.run("document.querySelector('output').value").startswith("1 / ")
-        tab.call("Input.dispatchKeyEvent", type="keyDown", key="ArrowLeft")
-        assert tab.run(picture) == start
-        link = "document.querySelector('a[data-set]')"
-        number = tab.run(f"{link}.click(), {link}.textContent")
-        assert f"Set {number} of match" in tab.run(f"{shown}.closest('.replay').textContent")
-        tabs = "[...document.querySelectorAll('.tabs button')]"
-        tab.run(f"{tabs}.find((each) => each.textContent === 'First forfeit').click()")
-        assert HOSTILE in tab.run(f"{shown}.parentNode.textContent") and tab.run(picture) != start
-        assert not tab.seen("Log.entryAdded", "Runtime.exceptionThrown")
+    for path, width, scheme in [
+        (cup, 390, "dark"),
+        (match, 390, "dark"),
+        (match, 1280, "light"),
+    ]:
+        tab.open(path, width, scheme=scheme)
+        assert HOSTILE in tab.run("document.querySelector('.standings').innerText")
+        assert tab.run("[document.images.length, document.scripts.length]") == [0, 1]
+        assert tab.run("document.documentElement.scrollWidth") <= width
+        assert len(tab.seen("Network.requestWillBeSent")) == 1  # The page itself.
+        grounds.add(tab.run("getComputedStyle(document.body).backgroundColor"))
+    start = tab.run(picture)
+    tab.run("document.querySelector('.on').click()")
+    assert tab.run(picture) != start
+    assert tab.run("document.querySelector('output').value").startswith("1 / ")
+    tab.call("Input.dispatchKeyEvent", type="keyDown", key="ArrowLeft")
+    assert tab.run(picture) == start
+    link = "document.querySelector('a[data-set]')"
+    number = tab.run(f"{link}.click(), {link}.textContent")
+    assert f"Set {number} of match" in tab.run(f"{shown}.closest('.replay').textContent")
+    tabs = "[...document.querySelectorAll('.tabs button')]"
+    tab.run(f"{tabs}.find((each) => each.textContent === 'First forfeit').click()")
+    assert HOSTILE in tab.run(f"{shown}.parentNode.textContent") and tab.run(picture) != start
+    assert not tab.seen("Log.entryAdded", "Runtime.exceptionThrown")
     assert len(grounds) == 2
 
 

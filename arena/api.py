@@ -28,7 +28,7 @@ resume_async = drawing(stored.resume)
 load_async = stored.load
 delete_async = deleting.delete
 explain_async = explaining.explain
-exploitability_async = drawing(measuring.exploitability, unit="")
+exploitability_async = measuring.exploitability
 
 match = blocking(match_async)
 tournament = blocking(tournament_async)

@@ -8,7 +8,6 @@ import threading
 import time
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from typing import Any
 
 import msgspec
 from websockets.exceptions import ConnectionClosed
@@ -109,7 +108,7 @@ def answer_many(bot: Bot, turns: list[Turn]) -> list[Answer]:
     """Put turns to a bot in one call. If that fails, ask by halves to find the turns at fault."""
     untouched = encode(turns)  # A failed call may have drawn random numbers, or changed a view.
     try:
-        returned: Any = bot.act_many(turns[:])
+        returned = bot.act_many(turns[:])
         if isinstance(returned, str | Mapping | None):
             raise TypeError(f"act_many returned {returned!r}, not a list of answers")
         if len(choices := list(returned)) != len(turns):

@@ -25,7 +25,7 @@ def print_result(result: "Result", as_json: bool) -> None:
 
 
 def drawing(
-    function: Callable[P, Coroutine[Any, Any, T]], unit: str = "games"
+    function: Callable[P, Coroutine[Any, Any, T]],
 ) -> Callable[P, Coroutine[Any, Any, T]]:
     """Have a library function draw as the commands do, if ``progress`` or ``watch`` is True."""
 
@@ -38,7 +38,7 @@ def drawing(
                 keywords["watch"] = watching
             if keywords.get("progress") is True:
                 stack.enter_context(showing_notices())
-                keywords["progress"] = stack.enter_context(_drawn_progress(unit, anywhere=True))
+                keywords["progress"] = stack.enter_context(_drawn_progress(anywhere=True))
             return await function(*arguments, **keywords)
 
     return drawn
@@ -87,9 +87,7 @@ def _where(arena: str | None) -> str:
 
 
 @contextmanager
-def _drawn_progress(
-    unit: str = "games", *, hidden: bool = False, anywhere: bool = False
-) -> Iterator["OnProgress"]:
+def _drawn_progress(*, hidden: bool = False, anywhere: bool = False) -> Iterator["OnProgress"]:
     """Yield a callback that draws a bar on a terminal, or if asked a line that rewrites itself."""
     if anywhere and not sys.stderr.isatty():  # As in a notebook.
         try:
@@ -97,5 +95,5 @@ def _drawn_progress(
         finally:
             print(file=sys.stderr)
         return
-    with progress_bar(unit, hidden=hidden) as show:
+    with progress_bar("games", hidden=hidden) as show:
         yield lambda progress: show(progress.done, progress.total, progress.note)

@@ -12,13 +12,15 @@ MOST_ACTIONS = 64
 ROUNDING = 1e-4
 
 
-def checked_policy(stated: Policy, legal: Sequence[str], ranges: Ranges) -> Policy | None:
+def checked_policy(
+    stated: Policy, legal: Sequence[str], ranges: Ranges, most: int = MOST_ACTIONS
+) -> Policy | None:
     """Return probabilities that can be drawn from, or None if these are not those of legal actions.
 
     They come in one order whatever the bot's, so that similar bots draw alike.
     """
     weights, total = stated.values(), sum(stated.values())
-    if len(stated) > MOST_ACTIONS or not abs(total - 1) < ROUNDING or min(weights) < 0:
+    if len(stated) > most or not abs(total - 1) < ROUNDING or min(weights) < 0:
         return None
     policy: Policy = {}
     for text, weight in stated.items():

@@ -6,24 +6,14 @@ from typing import Annotated, Any, Literal, TypedDict
 
 from msgspec import Meta
 
-from arena.conditions.declared import BotLimits, Conditions, Seed
-from arena.conditions.keywords import (
-    Count,
-    Flag,
-    PathLike,
-    Seconds,
-    Switch,
-    Text,
-    Texts,
-    Workers,
-    declared,
-)
+from arena.conditions.declared import BotLimits, Conditions
+from arena.conditions.keywords import Count, Flag, PathLike, Switch, Text, Texts, Workers
 
 MATCH_GAMES = 1000
 TEST_GAMES = 10_000_000
 """The most that a match with a sequential test plays."""
 CHECK_SECONDS = 10.0
-RESPONSE_GAMES, RANGE_SAMPLES = 2000, 100
+RESPONSE_GAMES, HOLDINGS = 2000, 100
 
 Viewer = Callable[[str], AbstractAsyncContextManager[None]]
 """Given an arena's address, it shows the run that is played there while its block lasts."""
@@ -146,21 +136,9 @@ class ResumeKeywords(ResumeKeys, BotLimits, SittingKeywords, total=False):
     """Those of ``arena resume``."""
 
 
-class ExploitabilityKeywords(TypedDict, total=False):
-    """Those of ``arena exploitability``."""
-
+class ExploitabilityKeys(TypedDict, total=False):
     samples: Annotated[
         Samples | None,
-        Flag(
-            "Turns at each information set, for a bot that does not state its probabilities. "
-            "For a local best response, the bot's hands that it weighs at once.",
-            shown_default=f"about 300,000 in all, or {RANGE_SAMPLES}",
-        ),
+        Flag(f"Turns at each information set (300,000 in all), or hands to weigh ({HOLDINGS})."),
     ]
-    local: Annotated[Switch | None, Flag("Use a local best response in kuhn or leduc too.")]
-    games: Annotated[Count | None, Flag("For a local best response to play.", RESPONSE_GAMES)]
-    seed: Annotated[Seed | None, declared(Conditions)["seed"].flag]
-    timeout: Annotated[Seconds | None, declared(Conditions)["timeout"].flag]
-    arena: Annotated[Text | None, declared(SittingKeywords)["arena"].flag]
-    workers: Annotated[Workers | None, declared(SittingKeywords)["workers"].flag]
-    progress: Callable[[Any], object] | bool | None
+    games: Annotated[Count | None, Flag(f"For a local best response to play ({RESPONSE_GAMES:,}).")]

@@ -5,19 +5,24 @@ the bot's cards or seed. So whatever it wins is a lower bound, however rough its
 """
 
 from collections.abc import Awaitable, Callable, Iterator, Sequence
+from dataclasses import dataclass
 from functools import cache
-from itertools import islice
+from itertools import count, islice
 from random import Random
 from typing import NamedTuple
 
 import numpy as np
 
-from arena.games.base import Deal, Policy
+from arena.conditions.luck import drawn_action
+from arena.games.base import Policy
 from arena.games.poker.betting import CALL, FOLD, RAISE
 from arena.games.poker.rules import Cards, Hand, Poker
-from arena.solving.graph import Vector
-from protocol.turns import Answer, Turn
+from arena.solving.probing import OnStep
+from arena.stats.intervals import Scores
+from arena.tasks import together
+from protocol.turns import Turn
 
+OPEN_SETS = 32
 LOTS = 10
 """The most lots of hands that are tried, in search of enough that the bot plays as it has."""
 OTHER_AMOUNT = 0.01
@@ -31,10 +36,11 @@ class Holding(NamedTuple):
     seed: int
 
 
-Ask = Callable[[list[Turn]], Awaitable[list[Answer]]]
+Range = dict[Holding, float]
+Ask = Callable[[list[Turn]], Awaitable[list[tuple[Policy, bool]]]]
 
 
-def turns_at(hand: Hand, holdings: Sequence[Holding], decision: int) -> list[Turn]:
+def _turns(hand: Hand, holdings: Sequence[Holding], decision: int) -> list[Turn]:
     """Return the turn of the seat that must move, as it would be with each holding."""
     (seat,) = hand.to_act
     view, legal, ranges = hand.view(seat), hand.legal(seat), hand.ranges(seat)
@@ -57,14 +63,15 @@ class LocalResponder:
 
     async def choose(self, board: Cards, actions: list[str]) -> str:
         """Return the action that is worth most if both seats then check to the showdown."""
-        hand, _ = self._after(board, actions)
+        hand, movers = self._after(board, actions)
         betting, (seat,) = hand.betting, hand.to_act
-        holdings, weights = await self._range(board, actions, 1 - seat)
-        shares = [
-            self._game.prospects([self._hole, each.hole], board, (), self._seed)[0]
-            for each in holdings
-        ]
-        edge, most = 2 * np.array(shares) - 1, min(betting.stacks)
+        moves = [at for at, mover in enumerate(movers) if mover != seat]
+        if not (found := await self._range(board, actions, moves)):
+            return CALL
+        holdings, weights = list(found), np.array([*found.values()]) / sum(found.values())
+        pairs = ([self._hole, each.hole] for each in holdings)
+        shares = np.array([self._game.prospects(pair, board, (), self._seed)[0] for pair in pairs])
+        edge, most = 2 * shares - 1, min(betting.stacks)
         worth = {CALL: weights @ edge * min(betting.level, most)}
         for action in _raises(hand):
             policies = await self._policies(board, [*actions, action], holdings)
@@ -75,18 +82,11 @@ class LocalResponder:
             worth[FOLD] = -betting.spent[seat]
         return max(worth, key=worth.__getitem__)
 
-    async def _range(
-        self, board: Cards, actions: list[str], bot: int
-    ) -> tuple[list[Holding], Vector]:
-        """Return holdings, and the chance of each by Bayes' rule. Any will do if none fits."""
-        moves = [
-            at for at in range(len(actions)) if self._after(board, actions[:at])[0].to_act == (bot,)
-        ]
-        found: dict[Holding, float] = {}
-        possible: list[Holding] = []
+    async def _range(self, board: Cards, actions: list[str], moves: list[int]) -> Range:
+        """Return holdings, each with the chance that it would have made the bot's moves."""
+        found: Range = {}
         for number in range(LOTS):
             lot = {each: 1.0 for each in self._lot(number) if set(each.hole).isdisjoint(board)}
-            possible += lot
             for at in moves:
                 policies = await self._policies(board, actions[:at], list(lot))
                 chances = (_chance(policy, actions[at]) for policy in policies)
@@ -94,28 +94,75 @@ class LocalResponder:
             found |= lot
             if 2 * sum(found.values()) >= self._samples * max(found.values(), default=1):
                 break
-        found = found or dict.fromkeys(possible, 1.0)
-        weights = np.array(list(found.values()))
-        return list(found), weights / weights.sum()
+        return found
 
     async def _policies(
         self, board: Cards, actions: list[str], holdings: list[Holding]
     ) -> list[Policy]:
-        hand, decision = self._after(board, actions)
+        hand, movers = self._after(board, actions)
         known = self._known.setdefault(hand.betting.text, {})
         if new := [each for each in holdings if each not in known]:
-            answers = await self._ask(turns_at(hand, new, decision))
-            known.update(zip(new, (each.policy or {each.action: 1.0} for each in answers)))
+            answers = await self._ask(_turns(hand, new, movers.count(hand.betting.actor)))
+            known.update(zip(new, (policy for policy, _ in answers)))
         return [known[each] for each in holdings]
 
-    def _after(self, board: Cards, actions: list[str]) -> tuple[Hand, int]:
-        """Return the hand after some betting, and how many turns the seat to move has had."""
-        deal: Deal = {"hole": [self._hole] * 2, "board": board}
-        hand, movers = self._game.start(deal, 2), []
+    def _after(self, board: Cards, actions: list[str]) -> tuple[Hand, list[int]]:
+        """Return the hand after some betting, and the seat that made each move."""
+        hand, movers = self._game.start({"hole": [self._hole] * 2, "board": board}, 2), []
         for action in actions:
-            movers.append(hand.to_act)
+            movers.append(hand.betting.actor)
             hand.push(action)
-        return hand, movers.count(hand.to_act)
+        return hand, movers
+
+
+@dataclass
+class ResponseMatch:
+    """Plays each deal twice, with the responder in each seat."""
+
+    game: Poker
+    ask: Ask
+    samples: int
+    show: OnStep
+
+    async def run(self, sets: int, seed: str) -> Scores:
+        """Return the responder's scores. Looking one move ahead, it may win more by calling until
+        the later rounds. So both ways are tried on other deals, and the better one is measured."""
+        rounds, few = (0, len(self.game.board_sizes) // 2), 2 + sets // 10
+        means = [(await self._match(few, f"{seed} trial", r, "trial games")).mean for r in rounds]
+        return await self._match(sets, seed, rounds[np.argmax(means)], "games")
+
+    async def _match(self, sets: int, seed: str, first_round: int, note: str) -> Scores:
+        """Return the scores, less the cards' luck if that steadies them."""
+        numbers, results = iter(range(sets)), {}
+
+        async def keep_playing() -> None:
+            for number in numbers:
+                rng = Random(f"{seed} {number}")
+                deal, luck_seed, legs = self.game.deal(rng, 2), rng.random(), []
+                for seat in (0, 1):
+                    await self._play(hand := self.game.start(deal, 2), seat, first_round, rng)
+                    luck = self.game.luck(hand, Random(luck_seed), {})
+                    legs.append((hand.payoffs[seat], hand.payoffs[seat] - luck[seat]))
+                results[number] = np.mean(legs, axis=0)
+                self.show(2 * len(results), 2 * sets, note)
+
+        await together(*(keep_playing() for _ in range(OPEN_SETS)))
+        kinds, scores = np.array([results[number] for number in range(sets)]).T, Scores()
+        scores.extend(min(kinds, key=np.var).tolist())
+        return scores
+
+    async def _play(self, hand: Hand, seat: int, first_round: int, rng: Random) -> None:
+        bot, decisions = Holding(hand.holes[1 - seat], rng.getrandbits(53)), count()
+        own_rng = Random(rng.random())
+        responder = LocalResponder(self.game, hand.holes[seat], self.ask, self.samples, own_rng)
+        while hand.to_act:
+            if hand.to_act != (seat,):
+                ((policy, _),) = await self.ask(_turns(hand, [bot], next(decisions)))
+                hand.push(drawn_action(policy, rng.random()))
+            elif hand.betting.round < first_round:
+                hand.push(CALL)
+            else:
+                hand.push(await responder.choose(hand.view(seat)["board"], hand.actions))
 
 
 def _holdings(game: Poker, own: Cards, rng: Random) -> Iterator[Holding]:

@@ -1,7 +1,6 @@
 """Figures on how good a policy is, and their text."""
 
-from msgspec import Struct
-from msgspec.json import decode, encode
+from msgspec import Struct, to_builtins
 
 from protocol.records import Interval, Json
 
@@ -33,38 +32,31 @@ def as_lines(measures: Measures) -> str:
     return "\n".join(f"{label:<{width}}  {value:z9.6f}" for label, value in rows)
 
 
-class Exploitability(Struct, kw_only=True):
+class Exploitability(Struct):
     """Its attributes are the fields of ``arena exploitability --json``."""
 
+    unit: str
+    estimate: bool
+    samples: int | None
     exploitability: float
     nash_conv: float
     geq: list[float] | None = None
-    estimate: bool
-    samples: int | None
-    unit: str
     lower_bound: bool = False
-    """Whether a local best response won it. Only then are the fields below set."""
-    stderr: float | None = None
     interval: Interval | None = None
     games: int | None = None
-    first_round: int | None = None
-    """Before this round, counted from 0, the responder only checked and called."""
     seed: str | None = None
 
     def as_json(self) -> Json:
         """Return what the command prints with ``--json``."""
-        return dict(decode(encode(self)))
+        return dict(to_builtins(self))
 
     def __repr__(self) -> str:
         if self.interval:
             low, high = self.interval
-            verdict = f"Exploitability is at least {low:.3f} {self.unit}, with 95% confidence."
             return (
                 f"A local best response won {self.exploitability:z.3f} {self.unit} (95% interval "
                 f"{low:.3f} to {high:.3f}) in {self.games:,} games, with seed {self.seed}.\n"
-                f"{verdict if low > 0 else 'That shows no weakness. More --games may.'}\n"
-                "This is a lower bound: a true best response may win far more."
+                "This is a lower bound: the bot may be far more exploitable."
             )
-        measures = {name: getattr(self, name) for name in LABELS}
-        note = SAMPLED.format(self.samples) if self.estimate else EXACT
-        return f"{as_lines(measures)}\nIn {self.unit}. {note}"
+        lines = as_lines({name: getattr(self, name) for name in LABELS})
+        return f"{lines}\nIn {self.unit}. {SAMPLED.format(self.samples) if self.samples else EXACT}"

@@ -1,14 +1,14 @@
 """A game as a list of information sets, on which a policy is one vector and can be measured."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from arena.solving.graph import Vector
 from arena.solving.measures import Measures
-from protocol.turns import Decide, Turn, View
+from protocol.turns import Choice, Decide, Turn, View
 
 
 class InfoSet(NamedTuple):
@@ -27,7 +27,7 @@ class InfoSet(NamedTuple):
         view = self.views[number % 2]
         return Turn(number, game, number, self.seat, view, self.legal, {}, seed, self.decision)
 
-    def row(self, choice: str | Mapping[str, float]) -> list[float]:
+    def row(self, choice: Choice) -> list[float]:
         """Return the weight that a bot's choice gives to each legal action."""
         weights = {choice: 1.0} if isinstance(choice, str) else choice
         return [weights.get(action, 0.0) for action in self.legal]

@@ -26,48 +26,41 @@ class OpenSpielTree(Model):
     def __init__(self, name: str, game: OpenSpiel) -> None:
         self._game = game
         if game.players[0] != 2 or game.rules.utility_sum() is None or game.random_moves:
-            raise ArenaError(
-                "exploitability needs two players whose payoffs have a constant sum, "
-                "and no random_moves."
-            )
+            raise ArenaError("exploitability needs two players, a constant sum, no random_moves.")
         self._check_size(self._estimated_endings())
         self.infosets: list[InfoSet] = []
-        self._links: list[tuple[int, int, slice]] = []
-        """For each information set: its seat, the slot that leads to it, and its own slots."""
-        self._numbers: dict[tuple[int, int, bytes], int] = {}
+        self._spans: dict[tuple[int, int, bytes], slice] = {}
+        """Each information set's slots, by its seat, the slot that leads to it, and its view."""
         self.slots = 0
         endings = []
-        stack = [(game.rules.new_initial_state(), 1.0, [EMPTY, EMPTY], [0, 0])]
+        stack = [(game.rules.new_initial_state(), 1.0, {0: EMPTY, 1: EMPTY}, [0, 0])]
         while stack:
             state, chance, last, turns = stack.pop()
             if state.is_terminal():
-                endings.append((*last, chance, *game.scaled(state.returns())))
+                endings.append((*last.values(), chance, *game.scaled(state.returns())))
                 self._check_size(len(endings))
             elif state.is_chance_node():
-                stack += [
-                    (state.child(a), chance * p, last, turns) for a, p in state.chance_outcomes()
-                ]
+                for action, odds in state.chance_outcomes():
+                    stack.append((state.child(action), chance * odds, last, turns))
             else:
                 moves = game.moves(state)
                 later = [count + (seat in moves) for seat, count in enumerate(turns)]
                 choices = [self._choices(state, s, moves[s], last[s], turns[s]) for s in moves]
                 for chosen in product(*choices):
-                    child, slots, ids = state.clone(), last[:], {}
-                    for seat, choice in zip(moves, chosen):
-                        slots[seat], ids[seat] = choice
-                    game.apply(child, ids)
-                    stack.append((child, chance, slots, later))
+                    slots, ids = (dict(zip(moves, each)) for each in zip(*chosen))
+                    game.apply(child := state.clone(), ids)
+                    stack.append((child, chance, last | slots, later))
         table = np.array(endings).T
         self._last, self._worth = table[:2].astype(np.int64), table[2] * table[3:]
         super().__init__(name, self.infosets, float(table[3:, 0].sum()))
 
     def geq(self, policy: Vector, seat: int) -> float:
         reach = np.append(policy, 1.0)
-        for _, before, slots in self._links:
+        for (_, before, _), slots in self._spans.items():
             reach[slots] *= reach[before]
         worth = np.zeros_like(reach)
         np.add.at(worth, self._last[1 - seat], self._worth[seat] * reach[self._last[seat]])
-        for mover, before, slots in reversed(self._links):
+        for (mover, before, _), slots in reversed(self._spans.items()):
             if mover != seat:
                 worth[before] += worth[slots].min()
         return float(worth[EMPTY])
@@ -78,12 +71,11 @@ class OpenSpielTree(Model):
         """Return the slot and OpenSpiel's number for each action of a seat."""
         view = self._game.view(state, seat, legal)
         key = seat, before, msgspec.json.encode(view)
-        if key not in self._numbers:
-            self._numbers[key] = self.slots
-            self._links.append((seat, before, slice(self.slots, self.slots + len(legal))))
+        if key not in self._spans:
+            self._spans[key] = slice(self.slots, self.slots + len(legal))
             self.infosets.append(InfoSet(seat, "", list(legal), (view, view), decision))
             self.slots += len(legal)
-        return enumerate(legal.values(), self._numbers[key])
+        return enumerate(legal.values(), self._spans[key].start)
 
     def _estimated_endings(self) -> float:
         """Return Knuth's (1975) estimate from random play, or stop once it is past the limit."""
@@ -103,7 +95,4 @@ class OpenSpielTree(Model):
 
     def _check_size(self, endings: float) -> None:
         if endings > MAX_ENDINGS:
-            raise ArenaError(
-                f"{self._game.kind.short_name} is too large to solve: it can be played in more "
-                f"than {MAX_ENDINGS:,} ways. Its parameters may give a smaller game."
-            )
+            raise ArenaError(f"this game is too large to solve: it has over {MAX_ENDINGS:,} plays.")

@@ -3,20 +3,19 @@
 import math
 from dataclasses import dataclass
 from random import Random
-from typing import NamedTuple
 
 import numpy as np
 
+from arena.conditions.luck import ROUNDING
 from arena.games.openspiel import OpenSpiel
 from arena.plugins import make_game
 from arena.solving.graph import Vector
 from arena.solving.model import Model
 from arena.solving.openspiel_tree import OpenSpielTree
-from arena.solving.probing import OnStep, Prober, Step
-from arena.solving.small_games import SMALL, small_game
+from arena.solving.probing import OnStep, Prober
+from arena.solving.small_games import small_game
 from arena.solving.tree import game_tree
 from arena.tasks import together
-from protocol.errors import ArenaError
 from protocol.records import GameSpec
 
 CELLS = 10_000
@@ -29,27 +28,12 @@ MAX_SAMPLES = 20_000
 """Limits on default sampling: turns and bytes in all, and turns at each information set."""
 OPEN_REQUESTS = 2
 """So that the bot answers one request while the next is being made."""
-ROUNDING = 1e-5
-"""A network's probabilities may differ so much with the size of its batch."""
-
-
-class ProbedPolicy(NamedTuple):
-    """A bot's policy."""
-
-    policy: Vector
-    samples: int | None
-    """How often each information set was sampled, or none if the policy is exact."""
 
 
 def measured_model(spec: GameSpec) -> Model:
     """Return a game with all that a bot could tell apart, or refuse one that is too large."""
     if isinstance(game := make_game(spec), OpenSpiel):
         return OpenSpielTree(spec.name, game)
-    if spec.name not in SMALL:
-        raise ArenaError(
-            f"exploitability cannot be measured in {spec.name}. It can in heads-up poker, "
-            f"OpenSpiel's small games, and {', '.join(SMALL)}."
-        )
     return small_game(spec).finer_model(CELLS) or game_tree(spec, suits=True)
 
 
@@ -60,29 +44,29 @@ class PolicyProbe:
     prober: Prober
     model: Model
     rng: Random
-    progress: OnStep = lambda step: None
+    progress: OnStep = lambda done, total, note: None
 
     def __post_init__(self) -> None:
         self._open = np.flatnonzero(self.model.widths > 1).tolist()
         """The information sets that offer a choice."""
 
-    async def run(self, samples: int | None = None) -> ProbedPolicy:
-        """Return the policy as the bot states it or, failing that, as often sampled.
+    async def run(self, samples: int | None = None) -> tuple[Vector, int | None]:
+        """Return the policy as the bot states it or, failing that, as sampled so many times.
 
-        Stated probabilities count as exact if they stay the same for other seeds and histories.
+        Stated probabilities count as exact if they stay the same for other seeds and histories,
+        but for rounding, which in a network depends on the size of the batch.
         """
         count = max(1, len(self._open))
         policy, constant = await self._ask(max(2, CHECKING_TURNS // count), "turns")
         if constant:
-            return ProbedPolicy(policy, None)
+            return policy, None
         affordable = min(SAMPLING_TURNS, SAMPLING_BYTES // self.prober.turn_bytes) // count
         samples = samples or min(MAX_SAMPLES, max(2, affordable))
-        return ProbedPolicy((await self._ask(samples, "sampled turns"))[0], samples)
+        return (await self._ask(samples, "sampled turns"))[0], samples
 
     async def _ask(self, repeats: int, note: str) -> tuple[Vector, bool]:
         """Return the mean of so many answers to each question, and whether all stated the same."""
-        model, total = self.model, repeats * len(self._open)
-        size = self.prober.request_turns
+        model, total, size = self.model, repeats * len(self._open), self.prober.request_turns
         firsts = iter(range(0, total, size))
         sums = [0.0] * model.slots
         offsets = model.offsets.tolist()
@@ -98,14 +82,14 @@ class PolicyProbe:
                     model.infosets[index].turn(model.name, number, self.rng.getrandbits(53))
                     for number, index in zip(numbers, indices)
                 ]
-                for index, answer in zip(indices, await self.prober.ask(turns)):
-                    row = model.infosets[index].row(answer.policy or answer.action)
+                for index, (policy, is_stated) in zip(indices, await self.prober.ask(turns)):
+                    row = model.infosets[index].row(policy)
                     same = math.dist(stated.setdefault(index, row), row) < ROUNDING
-                    constant &= same and answer.policy is not None
+                    constant &= same and is_stated
                     for slot, weight in enumerate(row, offsets[index]):
                         sums[slot] += weight
                 done += len(turns)
-                self.progress(Step(done, total, note))
+                self.progress(done, total, note)
 
         await together(*(keep_asking() for _ in range(OPEN_REQUESTS)))
         return model.normalised(np.array(sums)), constant

@@ -1,7 +1,6 @@
 """The bots that play a policy: solved on the spot, read from a file, or shipped with us."""
 
 from abc import abstractmethod
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +9,7 @@ from bots.learning import policy_file
 from bots.learning.training import SMALL_GAMES
 from protocol.bot import Bot
 from protocol.records import GameSpec
-from protocol.turns import Decide, Turn
+from protocol.turns import Choice, Decide, Turn
 
 REMEMBERED_GAMES = 8
 
@@ -30,7 +29,7 @@ class PreparedPlayer(Bot):
     def prepare(self, game: str, options: dict[str, Any]) -> None:
         self._find(GameSpec(game, options))
 
-    def act(self, turn: Turn) -> str | Mapping[str, float]:
+    def act(self, turn: Turn) -> Choice:
         return self._find(GameSpec(turn.game, turn.options or {}))(turn)
 
     def _find(self, spec: GameSpec) -> Decide:

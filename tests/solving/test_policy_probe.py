@@ -17,7 +17,7 @@ async def probe(policy, spec, samples=None):
         found = await PolicyProbe(
             Prober(place.client, Entrant("bot"), spec, 60), model, Random(0)
         ).run(samples)
-    return model.measure(found.policy)["nash_conv"], found.samples
+    return model.measure(found[0])["nash_conv"], found[1]
 
 
 def stating(odds):
@@ -54,7 +54,7 @@ async def test_probabilities_that_depend_on_history_are_only_an_estimate():
 @pytest.mark.parametrize(
     ("answer", "message"),
     [
-        ("edge", "played 'edge', which is not legal"),
+        ("edge", "answered 'edge', not one of heads"),
         ({"error": "no idea"}, "no idea"),
         (stating({"heads": 0.7, "edge": 0.3}), "stated"),
         (stating({"heads": 2, "tails": -1}), "stated"),

@@ -3,8 +3,7 @@
 MIN_GAMES = 2
 BACKLOG_SECONDS = 0.1
 BACKLOG_PASSES = 20
-"""A bot that answers many turns in one pass may have as much work as so many lone turns take.
-Otherwise one whose every pass is slow would never be given enough turns to gain from it."""
+"""A one-pass bot's backlog, in times of a lone turn: a slow one would else never get a batch."""
 
 
 class Pace:

@@ -5,18 +5,20 @@ import pytest
 
 import arena
 from arena.games.poker.variants import Holdem, Leduc, NoLimitHoldem
-from arena.solving.local_response import LocalResponder
-from arena.solving.lower_bound import LowerBound
+from arena.solving.local_response import LocalResponder, ResponseMatch
 from arena.solving.policy_probe import measured_model
 from protocol.records import GameSpec
-from protocol.turns import Answer
 
 
 def asking(act):
     async def ask(turns):
-        return [Answer(0, act(turn)) for turn in turns]
+        return [({act(turn): 1.0}, False) for turn in turns]
 
     return ask
+
+
+def quiet(*step):
+    pass
 
 
 def folding(turn):
@@ -30,7 +32,7 @@ def honest(turn):
 
 @pytest.mark.parametrize("game", [Holdem(), NoLimitHoldem()])
 async def test_a_bot_that_always_folds_loses_its_blinds(game):
-    scores, _ = await LowerBound(game, asking(folding), 4, "1").run(20)
+    scores = await ResponseMatch(game, asking(folding), 4, quiet).run(20, "1")
     assert (scores.mean, scores.stderr) == (0.75, 0)
 
 
@@ -46,18 +48,19 @@ async def test_the_betting_shows_the_bots_cards(hole, actions, best):
 async def test_it_finds_most_of_the_exact_figure_and_no_more():
     model = measured_model(GameSpec("leduc"))
     exact = model.measure(model.tabulate(honest))["exploitability"]
-    scores, _ = await LowerBound(Leduc(), asking(honest), 5, "1").run(600)
+    scores = await ResponseMatch(Leduc(), asking(honest), 5, quiet).run(300, "1")
     assert exact / 2 < scores.mean < exact + 2 * scores.stderr
 
 
-async def test_the_responder_is_not_told_the_bots_random_numbers():
+async def test_a_bot_that_is_only_sampled_does_not_give_away_its_random_numbers():
     asked = []
 
     async def ask(turns):
         asked.append({turn.seed for turn in turns})
-        return [Answer(0, turn.rng.choice(turn.legal)) for turn in turns]
+        return [({turn.rng.choice(turn.legal[-2:]): 1.0}, False) for turn in turns]
 
-    await LowerBound(Holdem(), ask, 200, "1")._hand(Holdem().deal(Random(1), 2), 0, 0, Random(3))
+    hand = Leduc().start(Leduc().deal(Random(1), 2), 2)
+    await ResponseMatch(Leduc(), ask, 200, quiet)._play(hand, 1, 0, Random(0))
     played, imagined = asked[0], set().union(*(seeds for seeds in asked if len(seeds) > 1))
     assert len(played) == 1 and imagined and not played & imagined
 
@@ -77,10 +80,9 @@ def test_the_library_measures_a_class():
 @pytest.mark.parametrize(
     ("game", "keywords", "message"),
     [
-        ("loa", {}, "cannot be measured in loa"),
-        ("nlhe:stack=50/50/50", {}, "for two"),
-        ("pennies", {"local": True}, "poker"),
-        ("leduc", {"games": 10}, "--local"),
+        ("loa", {}, "loa is not one of"),
+        ("nlhe:stack=50/50/50", {"games": 10}, "for two"),
+        ("pennies", {"games": 10}, "poker"),
     ],
 )
 def test_what_cannot_be_measured_is_refused(game, keywords, message):

@@ -28,6 +28,7 @@ TIMED = {
     "timings.bots.learn_speed": None,
     "timings.memory": None,
     "timings.explain": None,
+    "timings.bots.act_many": None,
     "timings.bots.loa_clock": None,
 }
 """With the flags of each one's quick form, if it has one."""

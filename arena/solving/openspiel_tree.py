@@ -1,4 +1,4 @@
-"""Exact best responses in OpenSpiel's small games, in sequence form (von Stengel, 1996)."""
+"""Exact best responses in OpenSpiel's small games, in sequence form (Koller et al., 1996)."""
 
 import math
 from collections.abc import Iterator

@@ -90,4 +90,4 @@ def _bases(node: ast.ClassDef) -> set[str]:
 
 def _is_bot(node: ast.ClassDef) -> bool:
     methods = {each.name for each in node.body if isinstance(each, ast.FunctionDef)}
-    return "Bot" in _bases(node) or (bool(node.bases) and "act" in methods)
+    return "Bot" in _bases(node) or bool(node.bases and methods & {"act", "act_many"})

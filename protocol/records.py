@@ -28,6 +28,11 @@ class GameSpec(Struct, omit_defaults=True):
     version: Annotated[str, Meta(max_length=64)] | None = None
     """A hash of the code of a game that is not installed, but is a user's own file or class."""
 
+    @property
+    def title(self) -> str:
+        """What people call it. An adapter of many games is told which by its option ``game``."""
+        return self.name if self.version else str(self.options.get("game", self.name))
+
 
 class Clock(Struct, omit_defaults=True):
     """A time control in seconds: either per move, or a base plus an increment."""

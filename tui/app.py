@@ -28,19 +28,15 @@ class ArenaApp(App[ArenaError | None]):
     BINDINGS = [Binding("ctrl+c", "interrupt", show=False, priority=True)]
 
     def __init__(
-        self,
-        screens: Sequence[BaseScreen],
-        theme: str | None,
-        *,
-        mirror: Mirror | None = None,
-        paused: bool = False,
+        self, screens: Sequence[BaseScreen], theme: str | None, *, paused: bool = False
     ) -> None:
         super().__init__()
-        self._first_screens, self._mirror, self._paused = screens, mirror, paused
+        self._first_screens, self._paused = screens, paused
         self.animation_level = "none"
         for palette in PALETTES.values():
             self.register_theme(_theme(palette))
-        self.theme = theme or default_theme()
+        is_light = os.environ.get("COLORFGBG", "").endswith((";7", ";15"))
+        self.theme = theme or ("light" if is_light else "dark")
 
     async def on_mount(self) -> None:
         for screen in self._first_screens:
@@ -82,8 +78,8 @@ class ArenaApp(App[ArenaError | None]):
             player.redraw()
 
     def on_mirror_screen_open(self, event: MirrorScreen.Open) -> None:
-        if self._mirror and event.run in self._mirror.runs:
-            self.push_screen(screen_for(self._mirror, event.run, paused=self._paused))
+        if event.run in event.mirror.runs:
+            self.push_screen(screen_for(event.mirror, event.run, paused=self._paused))
 
 
 def screen_for(mirror: Mirror, run: int, *, paused: bool = False) -> BaseScreen:
@@ -92,11 +88,6 @@ def screen_for(mirror: Mirror, run: int, *, paused: bool = False) -> BaseScreen:
         return MatchScreen(mirror, run, paused=paused)
     screens = {"tuning": TuningScreen, "tournament": TournamentScreen}
     return screens.get(kind, OtherScreen)(mirror, run)
-
-
-def default_theme() -> str:
-    """Return the theme that suits the terminal, if it says what its background is."""
-    return "light" if os.environ.get("COLORFGBG", "").endswith((";7", ";15")) else "dark"
 
 
 def _theme(palette: Palette) -> Theme:

@@ -7,6 +7,7 @@ from arena.files.pictures import save_picture
 from arena.reports.tuning import by_distance, gain_chart, path_of
 from protocol.errors import printable
 from protocol.tuning import TuningStep, TuningSummary
+from tuner.result import TuningResult
 
 NAMED = 10
 """So many of the parameters that moved furthest get a colour and a name."""
@@ -20,13 +21,14 @@ def _label(summary: TuningSummary, name: str) -> str:
     return name.replace("$", r"\$")
 
 
-def draw(path: str | Path, summary: TuningSummary, steps: list[TuningStep]) -> None:
+def draw(path: str | Path, summary: TuningResult, steps: list[TuningStep]) -> None:
     """Write the picture, in the format that its name ends with."""
     from matplotlib.figure import Figure
     from matplotlib.ticker import EngFormatter
 
     figure = Figure(figsize=(9, 9), layout="constrained")
-    figure.suptitle(f"{summary.bot} in {summary.game}, by {summary.optimizer}", parse_math=False)
+    title = f"{summary.bot} in {summary.game_title}, by {summary.optimizer}"
+    figure.suptitle(title, parse_math=False)
     curve, paths, widths = (figure.add_subplot(3, 1, row) for row in (1, 2, 3))
 
     (gained,) = gain_chart(summary).curves

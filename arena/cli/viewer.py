@@ -42,6 +42,7 @@ async def watching(url: str) -> AsyncIterator[None]:
         warn("Warning: --watch needs a terminal, so this goes on without it.")
         yield
         return
+    warn("Starting…")
     async with connect(url, "spectator") as client:
         feeds, ended = client.watch(), asyncio.Event()
         begun = asyncio.create_task(_new_run(feeds, await anext(feeds)))

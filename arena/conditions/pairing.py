@@ -56,9 +56,9 @@ def check_match(spec: MatchSpec, game: Game) -> None:
     if game.external and (spec.clocks() or spec.adjudication):
         raise ArenaError("a referee program keeps its own time, and ends its own games.")
     if spec.luck_adjust and not game.adjusts_luck:
-        raise ArenaError(f"{spec.game.name} has no board cards whose luck could be taken out.")
+        raise ArenaError(f"{spec.game.title} has no board cards whose luck could be taken out.")
     if spec.adjudication and not (game.win_loss and len(spec.bots) == 2):
-        raise ArenaError(f"only a win/loss game of two can be adjudicated, not {spec.game.name}.")
+        raise ArenaError(f"only a win/loss game of two can be adjudicated, not {spec.game.title}.")
     for clock in filter(None, spec.clocks()):
         if (clock.per_move is None) == (clock.base is None):
             raise ArenaError("a clock needs either a time per move or a base time.")

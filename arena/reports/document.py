@@ -22,6 +22,7 @@ class RunFacts(Protocol):
     status: Status
     error: str | None
     resumable: bool
+    game_title: str
 
 
 class Bar(NamedTuple):

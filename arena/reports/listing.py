@@ -14,7 +14,8 @@ HEADERS = ["id", "when", "kind", "game", "bots", "status", "result"]
 
 def runs_grid(runs: Sequence[tuple[Run, str]]) -> Grid:
     """Return runs with their headlines."""
-    return Grid(HEADERS, [_row(*each) for each in runs], "r")
+    short = short_names(name for run, _ in runs for name in run.title.split(" v "))
+    return Grid(HEADERS, [_row(*each, short) for each in runs], "r")
 
 
 def runs_report(runs: Sequence[tuple[Run, str]], width: int) -> Report:
@@ -29,8 +30,8 @@ def runs_report(runs: Sequence[tuple[Run, str]], width: int) -> Report:
     return Report(notes=lines)
 
 
-def _row(run: Run, headline: str) -> list[str]:
+def _row(run: Run, headline: str, short: dict[str, str]) -> list[str]:
     when = time.strftime("%Y-%m-%d %H:%M", time.localtime(run.created))
-    short = short_names(names := run.title.split(" v "))
-    bots, game = " v ".join(short[name] for name in names), run.game.name if run.game else ""
+    bots = " v ".join(short[name] for name in run.title.split(" v "))
+    game = run.game.title if run.game else ""
     return [str(run.id), when, run.kind, game, bots, run.status, headline]

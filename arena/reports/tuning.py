@@ -29,14 +29,15 @@ def games_of_phase(summary: TuningSummary) -> tuple[int, int]:
 
 def tuning_report(run: RunFacts, summary: TuningSummary) -> Report:
     opponents = ", ".join(POOL_NAMES.get(each, each) for each in summary.opponents)
+    game = run.game_title or summary.game
     heading = (
-        f"Tuning run {run.id}: {summary.bot} in {summary.game} against {opponents}, "
+        f"Tuning run {run.id}: {summary.bot} in {game} against {opponents}, "
         f"by {summary.optimizer}. {summary.games:,} games in {summary.iterations:,} iterations, "
         f"{summary.seconds:.1f} s{seed_clause(run.seed)}"
     )
     done, total = games_of_phase(summary)
     return Report(
-        f"{summary.game}: tuning {summary.bot}",
+        f"{game}: tuning {summary.bot}",
         heading,
         _verdict(run, summary),
         warnings=summary.warnings,

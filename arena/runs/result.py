@@ -31,6 +31,7 @@ class Result:
     status: Status
     error: str | None
     resumable: bool
+    game_title: str
     _source: RunSettings
     """Where it is stored."""
 
@@ -45,6 +46,7 @@ class Result:
             "status": detail.run.status,
             "error": detail.run.error,
             "resumable": (detail.recipe or {}).get("resumable") is not False,
+            "game_title": detail.run.game.title if detail.run.game else "",
             "_source": RunSettings(arena=settings.arena, db=db),
         }
         return cls(**msgspec.structs.asdict(summary), **facts)

@@ -15,13 +15,14 @@ from arena.files.inputs import note_inputs, noted_inputs
 from arena.runs import trust
 from arena.runs.plan import Plan
 from arena.runs.settings import RunSettings
+from arena.runs.stopping import stoppable
 from arena.sources.parsing import parse_referee
 from arena.sources.spec import BotSpec, ClassBot, RefereeProgramSpec, RemoteBot
 from arena.sources.version import SourceChanged
 from protocol.client import Client
 from protocol.errors import ArenaError, public_reason
 from protocol.messages import Detail
-from protocol.records import GameSpec, Json, Status
+from protocol.records import GameSpec, Json, Run, Status
 
 CLOSING_SECONDS = 1.0
 P = TypeVar("P", bound=Plan)
@@ -36,6 +37,8 @@ class Sitting(Generic[P]):
     """The plan's entrants."""
     earlier: Detail | None = None
     """The stored run that it goes on with."""
+    run: Run | None = None
+    """The run that it plays, once that has begun."""
 
     def __post_init__(self) -> None:
         self.referee: RefereeProgramSpec | None = parse_referee(self.plan.game, self.plan.folder)
@@ -58,9 +61,11 @@ class Sitting(Generic[P]):
     async def open_run(self, kind: str, title: str, game: GameSpec) -> Detail:
         """Begin or resume a run of many matches, which ``closing`` must then end."""
         shown = plugins.public_spec(game, plugins.make_game(game))
-        return await self.client.open_run(
+        opened = await self.client.open_run(
             kind, title=title, game=shown, recipe=self.recipe(), resume=self.resumes
         )
+        self.run = opened.run
+        return opened
 
     async def identify(self, bots: Iterable[BotSpec]) -> None:
         """Learn the versions of remote bots. One that states none is never the same again."""
@@ -114,7 +119,8 @@ async def begin(
     async with settings.open() as client:
         sitting = Sitting(client, settings, plan, bots)
         plan.sources = await sitting.find_sources()
-        yield sitting
+        async with stoppable(lambda: sitting.run):
+            yield sitting
 
 
 @asynccontextmanager

@@ -18,6 +18,7 @@ from arena.runs.plan import Plan
 from arena.runs.result import Result
 from arena.runs.settings import RunSettings
 from arena.runs.sitting import Sitting
+from arena.runs.stopping import stoppable
 from arena.sources.games import find_game
 from arena.sources.parsing import parse_bot
 from arena.sources.spec import BotSpec, GivenBot, RemoteBot
@@ -121,7 +122,8 @@ async def resume(
         if not keywords.get("allow_changes"):
             await sitting.check_sources()
         plan.sources = await sitting.find_sources()
-        return await kind.resume(sitting, games)
+        async with stoppable(lambda: sitting.run):
+            return await kind.resume(sitting, games)
 
 
 def _bots(plan: Plan, detail: Detail, classes: Sequence[GivenBot]) -> list[BotSpec]:

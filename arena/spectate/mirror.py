@@ -18,7 +18,7 @@ from protocol.summaries import summary_of
 from protocol.transport import Disconnected
 
 T = TypeVar("T")
-MAX_RUNS = 2000
+MAX_RUNS, LISTED_RUNS = 2000, 100
 MAX_SETS = 2**53
 CURVE_GROWTH = 1.02
 """A curve gets a point whenever the match has grown by this factor, so it stays short."""
@@ -82,6 +82,8 @@ class Mirror(ABC):
         self.samples: dict[int, MatchSample] = {}
         self.curves: dict[int, list[Point]] = {}
         """For each match, the points that were seen while it ran."""
+        self.starting: set[int] = set()
+        """The runs that this spectator has had resumed, and that are not going yet."""
         self.trouble: str | None = None
         """Why the copy may be out of date."""
         self.reached = False
@@ -204,11 +206,13 @@ class ArenaMirror(Mirror):
     async def _ask_store(self) -> None:
         """Learn of what the feed leaves out: other processes' runs, and ends that we missed."""
         with suppress(ArenaError):
-            listed = await self._connected().runs() if self._stored else []
+            listed = await self._connected().runs(limit=LISTED_RUNS) if self._stored else []
             self._take_stored(listed)
             known = self._fed | {run.id for run in listed}
+            oldest = listed[-1].id if len(listed) == LISTED_RUNS else 0
             for run in list(self.runs.values()):
-                if run.status == "running" and run.id not in known:
+                due = self._stored and run.parent is None and run.id > oldest
+                if (due or run.status == "running") and run.id not in known:
                     await self._ask_after(run.id)
 
     async def _ask_after(self, run: int) -> None:
@@ -216,7 +220,7 @@ class ArenaMirror(Mirror):
             self._take_stored([(await self._connected().run(run)).run])
         except Disconnected:
             raise
-        except ArenaError:  # The arena came back with another store.
+        except ArenaError:  # It was deleted, or the arena came back with another store.
             self._forget(run)
 
     def _take(self, feed: Feed) -> None:

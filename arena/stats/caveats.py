@@ -47,7 +47,7 @@ def gathered(known: list[str], new: list[str]) -> list[str]:
 def of_plan(game: Game, match: MatchSpec, played: int) -> Iterator[str]:
     """Yield what follows from how a match is dealt. Only a test's length depends on its play."""
     sets, players = played if match.stop else planned_sets(match), len(match.bots)
-    yield from of_dealing(game, match.game.name, match.pairing)
+    yield from of_dealing(game, match.game.title, match.pairing)
     if players > 2 and match.pairing != "full" and not (match.trials or match.stop):
         yield FIXED_NEIGHBOURS
     if len(match.trials) > 1:

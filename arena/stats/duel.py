@@ -129,7 +129,7 @@ def _check(stop: Stop, game: Game, match: MatchSpec) -> None:
             )
     if stop.model != "payoff" and not game.win_loss:
         raise ArenaError(
-            f"{match.game.name} is not a win/loss game, so it has no Elo. Test its mean payoff "
+            f"{match.game.title} is not a win/loss game, so it has no Elo. Test its mean payoff "
             f"in {game.unit}, as with --sequential 0 0.05."
         )
     if stop.model == "payoff" and not all(map(math.isfinite, game.payoff_bounds(len(match.bots)))):

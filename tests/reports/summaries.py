@@ -4,7 +4,9 @@ from types import SimpleNamespace
 
 from protocol.tournaments import Cell, Played, Row, TournamentSummary
 
-FINISHED = SimpleNamespace(id=7, seed=None, status="finished", error=None, resumable=True)
+FINISHED = SimpleNamespace(
+    id=7, seed=None, status="finished", error=None, resumable=True, game_title=""
+)
 
 
 def league(names, withdrawn=0):

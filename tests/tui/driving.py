@@ -53,8 +53,8 @@ class Driver:
 
 
 @asynccontextmanager
-async def driving(screens, *, theme="dark", size=(80, 24), mirror=None):
-    app = ArenaApp(screens, theme, mirror=mirror)
+async def driving(screens, *, theme="dark", size=(80, 24)):
+    app = ArenaApp(screens, theme)
     async with app.run_test(size=size, notifications=True) as pilot:
         yield Driver(app, pilot)
 
@@ -68,5 +68,5 @@ async def watching(source, run=None, *, paused=False, **more):
         if run:
             await mirror.load(run)
             screens.append(screen_for(mirror, run, paused=paused))
-        async with driving(screens, mirror=mirror, **more) as driver:
+        async with driving(screens, **more) as driver:
             yield driver

@@ -206,3 +206,9 @@ def test_no_two_sessions_share_a_seed_and_no_set_has_a_second_leg():
 def test_a_wrong_number_of_bots_is_refused():
     with pytest.raises(ArenaError, match="kuhn seats you and 1 bot, not 2"):
         person_match(GameSpec("kuhn"), ["caller", "caller"], 5, None)
+
+
+@pytest.mark.parametrize("options", [{}, {"random_moves": 2}, {"openings": ["b1-b3"]}])
+def test_a_person_starts_from_the_usual_position_unless_they_ask_for_another(options):
+    spec = person_match(GameSpec("loa", options), ["random"], 1, None)
+    assert spec.game.options == (options or {"random_moves": 0})

@@ -6,9 +6,11 @@ from contextlib import asynccontextmanager
 
 import click
 import msgspec
+from msgspec.structs import replace
 
 from arena import plugins
 from arena.conditions.pairing import check_match, match_seed
+from arena.reports.names import short_names
 from arena.reports.painters.rules import Rules
 from arena.reports.words import amount, count, with_interval
 from arena.runs.plan import Plan
@@ -28,6 +30,9 @@ RECIPE = msgspec.to_builtins(Plan(resumable=False))
 
 def person_match(game: GameSpec, bots: Sequence[str], games: int, seed: str | None) -> MatchSpec:
     """Return the match, unpaired so that no deal comes twice. The bots are still to be started."""
+    rules = plugins.make_game(game)
+    if "random_moves" in rules.deal_options and game.options.keys().isdisjoint(rules.deal_options):
+        game = replace(game, options=game.options | {"random_moves": 0})  # The usual position.
     spec = MatchSpec(
         game,
         [Entrant("", "you"), *map(Entrant, bots)],
@@ -36,11 +41,10 @@ def person_match(game: GameSpec, bots: Sequence[str], games: int, seed: str | No
         seed=match_seed(seed),
         timeout=NO_WATCHDOG,
     )
-    rules = plugins.make_game(game)
     if len(spec.bots) not in rules.players:
         fewest, most = rules.players[0] - 1, rules.players[-1] - 1
         takes = count(most, "bot") if fewest == most else f"{fewest} to {most} bots"
-        raise ArenaError(f"{game.name} seats you and {takes}, not {len(bots)}.")
+        raise ArenaError(f"{game.title} seats you and {takes}, not {len(bots)}.")
     check_match(spec, rules)
     return spec
 
@@ -58,7 +62,7 @@ async def started_match(
         )
         spec.bots = [Entrant(person.name, "you"), *(player.entrant for player in players)]
         bots = [entrant.label for entrant in spec.bots[1:]]
-        title = f"{spec.game.name} · you v {', '.join(bots)}"
+        title = f"{spec.game.title} · you v {', '.join(short_names(bots).values())}"
         match: asyncio.Task[object] = asyncio.create_task(client.play(spec, recipe=RECIPE))
         try:
             yield PlayScreen(person, rules, title, bots, spec.sets), match
@@ -68,6 +72,7 @@ async def started_match(
 
 
 async def play_against_bots(settings: RunSettings, spec: MatchSpec, theme: str | None) -> None:
+    click.echo("Starting…", err=True)
     async with settings.open() as client, started_match(settings, client, spec) as (screen, match):
         try:
             await ArenaApp([screen], theme).show(match)
@@ -78,12 +83,12 @@ async def play_against_bots(settings: RunSettings, spec: MatchSpec, theme: str |
 def final_score(spec: MatchSpec, results: Scores) -> str:
     if not results.count:
         return "No game was finished."
-    game, rules = spec.game, plugins.make_game(spec.game)
+    game, rules = spec.game.title, plugins.make_game(spec.game)
     total = amount(round(results.mean * results.count, 9), signed=not rules.win_loss)
     bounds = known_bounds(rules, len(spec.bots), results.lowest, results.highest)
     interval = results.interval(bounds) if results.count > 1 else None
     mean = with_interval(results.mean, interval, signed=not rules.win_loss)
     return (
-        f"You scored {total} in {count(results.count, 'game')} of {game.name}: {mean} {rules.unit}."
+        f"You scored {total} in {count(results.count, 'game')} of {game}: {mean} {rules.unit}."
         "\n`arena replay last` shows the games again, with nothing hidden."
     )

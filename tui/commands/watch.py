@@ -14,6 +14,7 @@ from tui.screens.base import BaseScreen
 from tui.screens.lobby import Lobby
 from tui.screens.match import MatchScreen
 from tui.sources.lookup import arena_of, find_run
+from tui.steering import SteeringApp
 
 RETAINED_SECONDS = 1.0
 """How long a broker gets to hand over what it has retained, before a run is looked for."""
@@ -42,7 +43,9 @@ async def spectate(
         if run is not None:
             await asyncio.sleep(RETAINED_SECONDS if broker else 0)
             screens.append(screen_for(mirror, (await find_run(mirror, run)).id))
-        app = ArenaApp(screens, theme, mirror=mirror)
+        app = SteeringApp(screens, theme)
+        app.mirror, app.attached = mirror, attached
+        app.where = f"--{'arena' if settings.arena else 'db'}={mirror.address}"
         if attached:
             stack.callback(asyncio.create_task(_end_with_parent(app)).cancel)
         await app.show(follower)
@@ -53,7 +56,7 @@ async def step_through(mirror: Mirror, run: Run, first: int | None, theme: str |
     screen: BaseScreen = Lobby(mirror, run.id)
     if run.kind == "match":
         screen = MatchScreen(mirror, run.id, paused=True, first=first)
-    await ArenaApp([screen], theme, mirror=mirror, paused=True).show()
+    await ArenaApp([screen], theme, paused=True).show()
 
 
 async def _end_with_parent(app: ArenaApp) -> None:

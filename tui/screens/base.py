@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 from typing import ClassVar
 
 from rich.text import Text
@@ -28,18 +29,12 @@ UPDATE_SECONDS = 0.5
 MARKS = {"running": "●", "finished": "✓", "stopped": "■", "failed": "✗"}
 HELP = Binding("question_mark", "help", "Help", key_display="?")
 COMMON_BINDINGS = [
-    Binding("i", "details", show=False),
-    Binding("t", "app.switch_theme", show=False),
+    Binding("i", "details", "Read the run's warnings, result and long names in full", show=False),
+    Binding("t", "app.switch_theme", "Switch between the dark and light themes", show=False),
     Binding("escape", "back", "Back", key_display="esc"),
     HELP,
     Binding("q", "app.quit", "Quit"),
 ]
-COMMON_KEYS = {
-    "i": "Read the run's warnings, result, forfeits and long names in full",
-    "t": "Switch between the dark and light themes",
-    "esc": "Go back",
-    "q": "Leave",
-}
 BANNER_MARGINS = 13
 """The cells that the brand and the padding take."""
 WARNING_LINES = 2
@@ -50,8 +45,7 @@ class BaseScreen(Screen[None]):
     """A banner, lines for trouble and warnings, a body and a footer."""
 
     ABOUT: ClassVar[Sequence[str]] = ()
-    KEYS: ClassVar[Keys] = {}
-    """What the help says of the screen, and of its keys."""
+    """What the help says of the screen."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -78,19 +72,28 @@ class BaseScreen(Screen[None]):
     def update(self) -> None:
         """Bring the screen up to date."""
 
+    def explained(self, bindings: Iterable[object]) -> Keys:
+        """Return what the help says of some keys."""
+        return {
+            self.app.get_key_display(each.with_key(each.key.split(",")[0], each.key_display)): words
+            for each in bindings
+            if isinstance(each, Binding) and (words := each.tooltip or each.description)
+        }
+
 
 class MirrorScreen(BaseScreen):
     """A screen that shows part of a mirror. It looks twice a second, while it is in front."""
 
+    @dataclass
     class Open(Message):
-        def __init__(self, run: int) -> None:
-            super().__init__()
-            self.run = run
+        mirror: Mirror
+        run: int
 
     def __init__(self, mirror: Mirror) -> None:
         super().__init__()
         self.mirror = mirror
         self._overviews: dict[int, RunOverview] = {}
+        self._offered: list[str] = []
 
     @property
     def subject(self) -> RunOverview | None:
@@ -111,14 +114,12 @@ class MirrorScreen(BaseScreen):
         self.app.pop_screen()
 
     def action_help(self) -> None:
-        self.app.push_screen(TextScreen({"This screen": self.ABOUT}, {**self.KEYS, **COMMON_KEYS}))
+        keys = self.explained([*self.app.BINDINGS, *self.BINDINGS])
+        self.app.push_screen(TextScreen({"This screen": self.ABOUT}, keys))
 
     def action_details(self) -> None:
         if subject := self.subject:
-            run = subject.run
-            self.app.push_screen(
-                TextScreen({_name(run) or "File": [run.title], **subject.details()})
-            )
+            self.app.push_screen(TextScreen(subject.details()))
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
         return action != "back" or len(self.app.screen_stack) > 2
@@ -142,15 +143,22 @@ class MirrorScreen(BaseScreen):
         inks = {"running": palette.accent, "finished": palette.good, "failed": palette.bad}
         return MARKS[run.status], inks.get(run.status, palette.muted)
 
+    def progress(self, overview: RunOverview, width: int) -> Text | None:
+        """Return a bar for a run that is going on, or say that it has played nothing yet."""
+        run, mirror, ink = overview.run, self.mirror, self.palette.accent
+        if run.status != "running" and run.id not in mirror.starting:
+            return None
+        ids = {run.id} | {each.id for each in mirror.runs.values() if each.parent == run.id}
+        if run.id in mirror.starting or not (run.summary.get("games") or ids & set(mirror.samples)):
+            return Text("starting…", ink)
+        share = min(overview.report.progress, 1)
+        return bar(share, width, ink, self.palette.line) + Text(f" {share:4.0%}", ink)
+
     def head(self, overview: RunOverview, *about: str) -> None:
         """Put a run in the banner."""
-        run = overview.run
-        mark, ink = self.status(run)
-        state = Text(f"{mark} {run.status}", ink)
-        if run.status == "running":
-            share = overview.report.progress
-            state = bar(share, 10, ink, self.palette.line) + Text(f" {min(share, 1):4.0%}", ink)
-        name, game = _name(run) + "  " * (run.id > 0), run.game.name if run.game else ""
+        mark, ink = self.status(overview.run)
+        state = self.progress(overview, 10) or Text(f"{mark} {overview.status}", ink)
+        name, game = f"{overview.name}  " * (overview.id > 0), overview.game_title
         room = self.size.width - BANNER_MARGINS - state.cell_len - len(name)
         title = overview.title(room - len(" · ".join((game, "", *about))))
         words = wrapped(" · ".join(filter(None, (game, title, *about))), room, 1)
@@ -169,6 +177,9 @@ class MirrorScreen(BaseScreen):
                 trouble = UNDRAWABLE
             self.trouble.display = trouble is not None
             self.trouble.show(plain(trouble[0].upper() + trouble[1:] if trouble else ""))
+            if (offered := list(self.active_bindings)) != self._offered:
+                self._offered = offered
+                self.refresh_bindings()
 
 
 class RunScreen(MirrorScreen):
@@ -203,7 +214,3 @@ class RunScreen(MirrorScreen):
         lines = wrapped(f"{lead}: {' '.join(warnings)}", self.size.width - 2, WARNING_LINES, MORE)
         self.warnings.display = bool(warnings)
         self.warnings.show(Text("\n".join(lines) if warnings else ""))
-
-
-def _name(run: Run) -> str:
-    return f"{run.kind.capitalize()} {run.id}" if run.id > 0 else ""

@@ -22,7 +22,7 @@ from tui.widgets.caption import Caption, titled
 from tui.widgets.chart import Chart
 from tui.widgets.replay_player import ReplayPlayer
 from tui.widgets.tables import Column, LiveTable, right
-from tui.widgets.words import bar, paragraph, plain, wrapped
+from tui.widgets.words import paragraph, plain, wrapped
 
 MAX_ROWS = 300
 WORD_WIDTH = 14
@@ -39,20 +39,15 @@ class Lobby(MirrorScreen):
 
     BINDINGS = [
         Binding("enter", "open", "Open", key_display="enter", priority=True),
-        Binding("tab", "app.focus_next", "Panel", key_display="tab"),
+        Binding("tab", "app.focus_next", "Go to the next panel", show=False),
         Binding("slash", "filter", "Filter", key_display="/", priority=True),
         *COMMON_BINDINGS,
     ]
     ABOUT = [
         "The runs, live ones first. ● is running, ✓ finished, ■ stopped and ✗ failed. "
         "A ! marks a run with warnings, whose figures mean less than they seem to.",
+        "The filter takes words of a run: a bot, game, kind or status.",
     ]
-    KEYS = {
-        "↑ ↓": "Choose a run",
-        "enter": "Open it",
-        "/": "Show only the runs with some words: a bot, game, kind or status",
-        "tab": "Go to the next panel",
-    }
     VERTICAL_BREAKPOINTS = [(0, "low"), (PREVIEW_ROWS, "tall")]
 
     def __init__(self, mirror: Mirror, parent: int | None = None) -> None:
@@ -90,18 +85,16 @@ class Lobby(MirrorScreen):
         if self.focused is self._filter:
             self.table.focus()
         elif self.table.chosen:
-            self.post_message(self.Open(int(self.table.chosen)))
+            self.post_message(self.Open(self.mirror, int(self.table.chosen)))
 
     def action_filter(self) -> None:
         self._filter.display = True
         self.set_focus(self._filter)  # At once, so that the next key is typed into it.
-        self.refresh_bindings()
 
     def action_back(self) -> None:
         if self._filter.display:
             self._filter.display, self._filter.value = False, ""
             self.table.focus()
-            self.refresh_bindings()
         else:
             super().action_back()
 
@@ -132,8 +125,9 @@ class Lobby(MirrorScreen):
 
     def _list_runs(self, overviews: list[RunOverview]) -> None:
         palette, runs = self.palette, [each.run for each in overviews]
-        live = any(run.status == "running" for run in runs)
-        bar_width = 16 if self.size.width >= 100 else 8
+        bars = [self.progress(e, 12 if self.size.width >= 100 else 4) for e in overviews]
+        ages = [bar or right(_age(run), palette.muted) for bar, run in zip(bars, runs)]
+        games = distinct([each.game_title for each in overviews], WORD_WIDTH)
         marks = [
             Text.assemble(
                 self.status(each.run), ("!" * bool(each.report.warnings), f"bold {palette.accent}")
@@ -145,34 +139,21 @@ class Lobby(MirrorScreen):
             Column(Text(), marks, 1),
             Column(right("id"), [right(str(run.id), palette.muted) for run in runs]),
             Column(Text("kind"), [plain(run.kind, palette.muted, WORD_WIDTH) for run in runs]),
-            Column(
-                Text("game"),
-                [plain(run.game.name if run.game else "", "", WORD_WIDTH) for run in runs],
-            ),
+            Column(Text("game"), list(map(Text, games))),
         ]
         after = [
             Column(right("result"), results, 14),
-            Column(
-                right("progress" if live else "age"),
-                [self._age(e, bar_width) for e in overviews],
-                8,
-            ),
+            Column(right("progress" if any(bars) else "age"), ages, 9),
         ]
         room = self.table.spare(before + after)
+        names = sorted({name for each in overviews for name in each.names})
         titles = [
-            Text(clipped(each.title(room), room), "bold" * (each.run.status == "running"))
+            Text(clipped(each.title(room, names), room), "bold" * (each.status == "running"))
             for each in overviews
         ]
         self.table.show(
             [run.id for run in runs], [*before, Column(Text("who"), titles, room), *after]
         )
-
-    def _age(self, overview: RunOverview, width: int) -> Text:
-        """Return how old a run is, or a bar while it goes on."""
-        palette, age = self.palette, time.time() - overview.run.created
-        if overview.run.status == "running":
-            return bar(overview.report.progress, width, palette.accent, palette.line)
-        return right(duration(age) if age >= 120 else "just now", palette.muted)
 
     def _describe(self) -> None:
         palette, width = self.palette, self._about.size.width
@@ -182,7 +163,7 @@ class Lobby(MirrorScreen):
             self._preview(None, None)
             return
         run, summary = overview.run, overview.summary
-        facts: list[str] = [run.status]
+        facts = ["starting" if run.id in self.mirror.starting else run.status]
         if summary:
             facts += [count(summary.games, "game"), f"results in {summary.unit}"]
         lines = [
@@ -193,7 +174,7 @@ class Lobby(MirrorScreen):
         if overview.report.warnings:
             warning = wrapped(f"Warning: {' '.join(overview.report.warnings)}", width, 2, MORE)
             lines[-1] = Text("\n".join(warning), palette.accent)
-        titled(self._about, f"{run.kind.capitalize()} {run.id}")
+        titled(self._about, overview.name)
         self._about.show(Text("\n").join(lines))
         self._preview(run, summary if isinstance(summary, TuningSummary) else None)
 
@@ -208,7 +189,8 @@ class Lobby(MirrorScreen):
             parts = [each for each in self.mirror.runs.values() if each.parent == run.id]
             run = min(parts, key=lambda each: (each.status != "running", each.id), default=None)
         self.player.show_match(run.id if run else None)
-        title = f"Gain over the start, {tuning.unit}" if tuning else run.title if run else ""
+        title = shown.title(self.size.width - 6) if (shown := self.overview(run and run.id)) else ""
+        title = f"Gain over the start, {tuning.unit}" if tuning else title
         titled(self.query_one("#preview"), title)
 
     def _list_bots(self) -> None:
@@ -227,11 +209,12 @@ class Lobby(MirrorScreen):
         self._bots.show(Text("\n").join(lines))
 
 
+def _age(run: Run) -> str:
+    return duration(age) if (age := time.time() - run.created) >= 120 else "just now"
+
+
 def _fits(overview: RunOverview, words: list[str]) -> bool:
     """Return whether a run's id, kind, status, game, title or bots hold every word."""
-    run = overview.run
-    facts = [str(run.id), run.kind, run.status, run.game.name if run.game else "", run.title]
-    text = " ".join(
-        [*facts, *overview.report.names, "warnings" * bool(overview.report.warnings)]
-    ).casefold()
-    return all(word in text for word in words)
+    facts = [overview.name, overview.status, overview.game_title, overview.run.title]
+    text = " ".join([*facts, *overview.names, "warnings" * bool(overview.report.warnings)])
+    return all(word in text.casefold() for word in words)

@@ -7,7 +7,6 @@ from contextlib import suppress
 from textual.binding import Binding
 from textual.containers import Horizontal
 from textual.widget import Widget
-from textual.widgets import Input
 
 from arena.reports.document import Curve
 from arena.reports.drawing.canvas import distinct
@@ -21,6 +20,7 @@ from protocol.errors import ArenaError, printable
 from protocol.records import Interval, MatchSummary
 from tui.screens.base import COMMON_BINDINGS, RunScreen
 from tui.screens.explanation import ExplanationScreen
+from tui.screens.question import Question
 from tui.sources.overview import RunOverview
 from tui.sources.set_scan import SetScan
 from tui.widgets.caption import titled
@@ -43,20 +43,19 @@ class MatchScreen(RunScreen):
         Binding("space", "pause", "Pause", key_display="spc"),
         Binding("left", "step(-1)", "Step back", group=STEP),
         Binding("right", "step(1)", "Step on", group=STEP),
-        Binding("home", "step(-100_000)", show=False),
-        Binding("end", "step(100_000)", show=False),
+        Binding("home", "step(-100_000)", "Go to the start of the set", show=False),
+        Binding("end", "step(100_000)", "Go to its end", show=False),
         Binding("minus", "speed(-1)", "Slower", key_display="-", group=SPEED),
-        Binding("plus", "speed(1)", "Faster", key_display="+", group=SPEED),
-        Binding("equals_sign", "speed(1)", show=False),
+        Binding("plus,equals_sign", "speed(1)", "Faster", key_display="+", group=SPEED),
         Binding("p", "turn(-1)", "Previous set", group=SET),
         Binding("n", "turn(1)", "Next set", group=SET),
         Binding("up", "legs(-1)", "Earlier legs", group=LEG),
         Binding("down", "legs(1)", "Later legs", group=LEG),
-        Binding("d", "widest(1)", "Next biggest difference", group=WIDEST),
+        Binding("d", "widest(1)", "Next set in which the bots differed most", group=WIDEST),
         Binding("D", "widest(-1)", "Previous one", group=WIDEST),
-        Binding("e", "explain", "Explain", group=WIDEST),
-        Binding("v", "live", "Live"),
-        Binding("g", "ask", "Go", priority=True),
+        Binding("e", "explain", "Explain which differences cost or won the most", group=WIDEST),
+        Binding("v", "live", "Live", tooltip="Stay with the game in progress, or with whole sets"),
+        Binding("g", "ask", "Go", tooltip="Go to a set by number, once it is over", priority=True),
         *COMMON_BINDINGS,
     ]
     AUTO_FOCUS = ""
@@ -64,18 +63,6 @@ class MatchScreen(RunScreen):
         "The games that shared a deal are the legs of a set, and are drawn side by side. Below "
         "are each bot's mean with its 95% interval, and the first bot's mean as the match grew.",
     ]
-    KEYS = {
-        "space": "Pause, or play on",
-        "← →": "Step back or on",
-        "home end": "Go to the start or end of the set",
-        "- +": "Change the speed",
-        "p n": "Go to the previous or next set",
-        "↑ ↓": "Show other legs, when they do not all fit",
-        "d D": "Go down or up the sets in which the bots differed most",
-        "e": "Read which differences between the bots cost or won the most",
-        "g": "Go to a set by number, once the match is over",
-        "v": "Stay with the game in progress, or return to whole sets",
-    }
 
     def __init__(self, mirror: Mirror, run: int, *, paused: bool, first: int | None = None) -> None:
         super().__init__(mirror, run)
@@ -88,21 +75,16 @@ class MatchScreen(RunScreen):
         self._rank = -1
         """The place, among the biggest differences, of the last one shown."""
         self._updates = 0
-        self._offered: list[bool | None] = []
-        self._question = Input(
-            placeholder="Go to set number…", restrict="[0-9]*", max_length=15, compact=True
-        )
 
     def body(self) -> Iterable[Widget]:
         yield self.player
         yield Horizontal(self.standings, self.chart, id="figures")
-        yield self._question
 
     def on_mount(self) -> None:
         self.player.show_match(self.run_id)
         self.run_worker(self._look_back())
         if self._first is not None:
-            self._seek(self.player.turn_to(self._first), "There is no such set.")
+            self._seek(self.player.turn_to(self._first))
 
     def show_run(self, overview: RunOverview) -> None:
         if not isinstance(summary := overview.summary, MatchSummary):
@@ -119,10 +101,6 @@ class MatchScreen(RunScreen):
             or not self._updates % CHART_EVERY
         ):
             self._plot(summary, even)
-        offered = [self.check_action(action, ()) for action in ("legs", "live", "ask")]
-        if offered != self._offered:
-            self._offered = offered
-            self.refresh_bindings()
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
         replay, run = self.player.replay, self.mirror.runs.get(self.run_id)
@@ -133,8 +111,7 @@ class MatchScreen(RunScreen):
             "live": running and (self.player.live_only or bool(sample and sample.live)),
             "ask": not running,
             "explain": self.mirror.keeps_sets and self.run_id > 0,
-            "back": self._question.display or super().check_action(action, parameters),
-        }.get(action, True)
+        }.get(action, super().check_action(action, parameters))
 
     def action_pause(self) -> None:
         self.player.pause(not self.player.paused)
@@ -159,25 +136,16 @@ class MatchScreen(RunScreen):
         self._seek(self._turn_to_widest(by), "There is no other set in which the bots differed.")
 
     def action_explain(self) -> None:
-        self._seek(self._explain(), "There is no such set.")
+        self._seek(self._explain())
 
-    def action_ask(self) -> None:
-        self._question.display, self._question.value = True, ""
-        self.set_focus(self._question)  # At once, so that no digit is lost.
+    async def action_ask(self) -> None:
+        await self.app.push_screen(Question("Go to set number:", ""), self._go_to)
 
-    def action_back(self) -> None:
-        if self._question.display:
-            self._question.display = False
-            self.set_focus(None)
-        else:
-            super().action_back()
+    def _go_to(self, number: str | None) -> None:
+        if number and number.isdecimal():
+            self._seek(self.player.turn_to(int(number[:15])))
 
-    def on_input_submitted(self, event: Input.Submitted) -> None:
-        self.action_back()
-        if event.value:
-            self._seek(self.player.turn_to(int(event.value)), "There is no such set.")
-
-    def _seek(self, search: Awaitable[bool], failure: str) -> None:
+    def _seek(self, search: Awaitable[bool], failure: str = "There is no such set.") -> None:
         async def seek() -> None:
             try:
                 if not await search:

@@ -55,19 +55,14 @@ class PlayScreen(BaseScreen):
         Binding("down", "chooser_key('down')", "Choose", key_display="↑↓"),
         Binding("enter", "chooser_key('enter')", "Play", key_display="enter"),
         Binding("backspace", "chooser_key('backspace')", "Erase", key_display="⌫"),
-        Binding("space,enter,n", "proceed", "Next game", key_display="enter"),
-        Binding("ctrl+r", "resign", "Resign"),
-        Binding("ctrl+t", "app.switch_theme", show=False),
+        Binding("space,enter,n", "press('')", "Next game", key_display="enter"),
+        Binding("ctrl+r", "resign", "Resign", tooltip="Resign this game. Press it twice"),
+        Binding("ctrl+t", "app.switch_theme", show=False, tooltip="Switch the theme"),
         HELP,
         Binding("q", "leave", show=False),
-        Binding("ctrl+q", "app.quit", "Quit", priority=True),
+        Binding("ctrl+q", "app.quit", "Quit", priority=True, tooltip="Leave. Whole games are kept"),
     ]
     AUTO_FOCUS = ""
-    KEYS = {
-        "ctrl+r": "Resign this game, on your turn. Press it twice",
-        "ctrl+t": "Switch between the dark and light themes",
-        "ctrl+q": "Leave. The finished games are kept",
-    }
 
     def __init__(
         self, person: PersonConnection, rules: Rules, title: str, bots: Sequence[str], games: int
@@ -126,7 +121,6 @@ class PlayScreen(BaseScreen):
         typing, between_games = self.chooser.is_asking, NEXT in self.legal
         return {
             "press": not typing and any(each in self.legal for each in parameters),
-            "proceed": between_games,
             "resign": bool(self.legal) and not between_games,
             "leave": between_games or not self.chooser.display,  # Or q may be part of a move.
             "chooser_key": typing,
@@ -135,9 +129,6 @@ class PlayScreen(BaseScreen):
     def action_press(self, action: str) -> None:
         if action in self.legal or self.chooser.has(action):
             self._answer(action)
-
-    def action_proceed(self) -> None:
-        self.action_press(NEXT)
 
     def action_resign(self) -> None:
         if self._resigning:
@@ -152,7 +143,8 @@ class PlayScreen(BaseScreen):
     def action_help(self) -> None:
         sections = {"Rules": self._rules.text or ["This game does not describe its rules."]}
         keys = TYPING_KEYS if self.chooser.display else self._hotkeys
-        self.app.push_screen(TextScreen(sections, {**keys, **self.KEYS}))
+        general = self.explained(x for x in self.BINDINGS if isinstance(x, Binding) and x.tooltip)
+        self.app.push_screen(TextScreen(sections, {**keys, **general}))
 
     def on_key(self, event: events.Key) -> None:
         """Textual runs a binding after any keys that came meanwhile, so a move is edited here."""

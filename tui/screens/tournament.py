@@ -42,15 +42,9 @@ class TournamentScreen(RunScreen):
     ABOUT = [
         "The standings give each bot's rating with its 95% interval. In the crosstable a cell is "
         "the row's result against the column. It is shaded once its interval leaves out an even "
-        "result, and ● marks a match that is being played.",
+        "result, and ● marks a match that is being played. Enter opens the newest match of the "
+        "chosen bot or pair. A league has its ratings over time instead, or its versions.",
     ]
-    KEYS = {
-        "arrows": "Choose a bot, or a pair",
-        "tab": "Go to the other table",
-        "enter": "Open the newest match of the chosen bot or pair",
-        "m": "List all the matches",
-        "v": "In a league, go from the ratings over time to the versions, and back",
-    }
 
     def __init__(self, mirror: Mirror, run: int) -> None:
         super().__init__(mirror, run)
@@ -90,7 +84,7 @@ class TournamentScreen(RunScreen):
         wanted = {name for place, name in enumerate(self._names) if place in places}
         await self.load(self.run_id)
         if found := [run.id for run, names in self._matches() if wanted <= names]:
-            self.post_message(self.Open(max(found)))
+            self.post_message(self.Open(self.mirror, max(found)))
         else:
             self.notify("There is no such match yet.")
 
@@ -117,7 +111,7 @@ class TournamentScreen(RunScreen):
     def _show_league(self, report: Report) -> None:
         """Its ratings over time, or its versions, take the crosstable's place."""
         if not self.has_class("league"):
-            self.add_class("league").refresh_bindings()
+            self.add_class("league")
             self.crosstable.display, self.ratings.display = False, True
             self.standings.focus()
         chart = report.charts[0]

@@ -35,17 +35,13 @@ SHARES = Axis(0, 1, is_upright=True)
 
 
 class TuningScreen(RunScreen):
-    BINDINGS = [
-        Binding("a", "alone", "Alone or all"),
-        *COMMON_BINDINGS,
-    ]
+    BINDINGS = [Binding("a", "alone", "Path alone or among all"), *COMMON_BINDINGS]
     ABOUT = [
         "The gain is what the parameters have won over their start, on the monitoring deals. "
         "A path is where a parameter has been, as a share of its range. The last chart has the "
         "chosen parameter's step and perturbation sizes, on a log scale. For a switch or a "
         "choice, it has the share of pairs whose sides had different options.",
     ]
-    KEYS = {"↑ ↓": "Choose a parameter", "a": "Show its path alone, or among the others"}
 
     def __init__(self, mirror: Mirror, run: int) -> None:
         super().__init__(mirror, run)

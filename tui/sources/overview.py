@@ -3,7 +3,10 @@
 import json
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import lru_cache
 from typing import Any
+
+from rich.cells import cell_len
 
 from arena.reports.document import Report, RunFacts
 from arena.reports.match import judged, match_report
@@ -17,13 +20,14 @@ from protocol.summaries import Summary, summary_of
 from protocol.tournaments import TournamentSummary
 from protocol.tuning import TuningSummary
 
-NAME_WIDTHS = (40, 30, 24, 20, 16, 14, 12, 10)
+NAME_WIDTHS = (40, 30, 24, 20, 16, 14, 12, 10, 9, 8, 7, 6)
 """A title's names are shortened to each in turn, until it fits."""
 REPORTS: dict[str, Callable[[RunFacts, Any], Report]] = {
     "match": match_report,
     "tournament": tournament_report,
     "tuning": tuning_report,
 }
+_shortener = lru_cache(maxsize=64)(shortener)
 
 
 class RunOverview:
@@ -34,6 +38,7 @@ class RunOverview:
 
     def __init__(self, run: Run) -> None:
         self.run, self.id, self.status, self.error = run, run.id, run.status, run.error
+        self.game_title = run.game.title if run.game else ""
         self.summary: Summary | None = None
         self.score = ""
         """The result so far, short enough for a list."""
@@ -48,19 +53,22 @@ class RunOverview:
             )
         if run.error:
             self.score, self.report.verdict = "failed", f"Failed: {run.error}"
+        self.name = f"{run.kind.capitalize()} {run.id}" if run.id > 0 else "File"
+        self.names = self.report.names or run.title.split(" v ")
 
-    def title(self, width: int) -> str:
-        """Return the run's title, with the bots' names as long as there is room for."""
-        title, names = self.run.title, self.report.names or self.run.title.split(" v ")
+    def title(self, width: int, among: Sequence[str] = ()) -> str:
+        """Return the title, with names as long as fit. They differ from all that they are among."""
+        title = self.run.title
         for most in NAME_WIDTHS:
-            if len(title) > width:
-                title = shortener(names, most)(self.run.title)
+            if cell_len(title) > width:
+                title = _shortener(tuple(among or self.names), most)(self.run.title)
         return title
 
     def details(self) -> dict[str, Sequence[str]]:
         """Return, under headings, all that a screen may have had to cut short."""
         report, short = self.report, short_names(self.report.names)
         return {
+            self.name: [self.run.title],
             "Warnings": report.warnings,
             "Result": [report.verdict, *report.figures],
             "Notes": report.notes,

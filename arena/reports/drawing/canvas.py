@@ -146,7 +146,10 @@ def clipped(text: str, width: int) -> str:
 
 def distinct(names: Sequence[str], width: int) -> list[str]:
     """Return bots' names in at most so many cells each, keeping what tells them apart."""
-    short = short_names(names, max(width, MIN_NAME))
+    for most in range(max(width, MIN_NAME), MIN_NAME - 1, -1):  # A character may take two cells.
+        short = short_names(names, most)
+        if all(cell_len(printable(each, 2000)) <= width for each in short.values()):
+            break
     return [clipped(short[name], width) for name in names]
 
 

@@ -43,7 +43,7 @@ async def match(game: GivenGame, *bots: GivenBot, **keywords: Unpack[MatchKeywor
     spec = match_spec(loaded, len(bots), games, given)
     spec.stop, rules = stop, plugins.make_game(spec.game)
     Duel(rules, spec)  # Refuses a test that does not fit, before any bot is started.
-    for warning in of_dealing(rules, spec.game.name, spec.pairing):
+    for warning in of_dealing(rules, spec.game.title, spec.pairing):
         log.warning("Warning: %s", warning)  # The summary has it too, but only after the games.
     async with begin(Plan.begin(game, [bot.text for bot in specs], given), specs, given) as sitting:
         return await _play(sitting, spec)
@@ -99,6 +99,7 @@ async def _play(sitting: Sitting[Plan], spec: MatchSpec) -> MatchResult:
     recipe = sitting.recipe() if sitting.plan.entrants else {}
 
     def tell(run: Run, sets: Sequence[SetScore]) -> None:
+        sitting.run = run
         result = read_match(Detail(0, run, spec, recipe), settings)
         total = result.planned_sets * size
         settings.progress(Progress(result.games, total, result.headline(), result))

@@ -363,6 +363,10 @@ class Run(Struct, omit_defaults=True):
     scheduler: str = ""
     """The name of the token with which it was begun, if it needed one."""
 
+    @property
+    def game_title(self) -> str:
+        return self.game.title if self.game else str(self.summary.get("game", ""))
+
 
 class BotInfo(Struct, omit_defaults=True):
     """A connected bot."""

@@ -12,9 +12,8 @@ from arena.cli.running import INTERRUPTED
 from arena.reports.drawing.palette import PALETTES, Palette, blend
 from arena.spectate.mirror import Mirror
 from protocol.errors import ArenaError
-from tui.screens.base import BaseScreen, MirrorScreen
+from tui.screens.base import BaseScreen, MirrorScreen, RunScreen
 from tui.screens.match import MatchScreen
-from tui.screens.other import OtherScreen
 from tui.screens.tournament import TournamentScreen
 from tui.screens.tuning import TuningScreen
 from tui.widgets.replay_player import ReplayPlayer
@@ -87,7 +86,7 @@ def screen_for(mirror: Mirror, run: int, *, paused: bool = False) -> BaseScreen:
     if kind == "match":
         return MatchScreen(mirror, run, paused=paused)
     screens = {"tuning": TuningScreen, "tournament": TournamentScreen}
-    return screens.get(kind, OtherScreen)(mirror, run)
+    return screens.get(kind, RunScreen)(mirror, run)
 
 
 def _theme(palette: Palette) -> Theme:

@@ -103,7 +103,8 @@ class SteeringApp(ArenaApp):
             child = Popen(words, stdin=DEVNULL, stdout=DEVNULL, stderr=log, start_new_session=True)
             while child.poll() is None:
                 if name == "resume" and self.mirror.runs.get(run.id, run).status == "running":
-                    return self.notify(f"Run {run.id} goes on, even after you leave. s stops it.")
+                    self.notify(f"Run {run.id} goes on, even after you leave. s stops it.")
+                    return
                 await asyncio.sleep(0.1)
             log.seek(0)
             said = " ".join(log.read().split())

@@ -33,5 +33,4 @@ def runs_report(runs: Sequence[tuple[Run, str]], width: int) -> Report:
 def _row(run: Run, headline: str, short: dict[str, str]) -> list[str]:
     when = time.strftime("%Y-%m-%d %H:%M", time.localtime(run.created))
     bots = " v ".join(short[name] for name in run.title.split(" v "))
-    game = run.game.title if run.game else ""
-    return [str(run.id), when, run.kind, game, bots, run.status, headline]
+    return [str(run.id), when, run.kind, run.game_title, bots, run.status, headline]

@@ -30,10 +30,9 @@ def match_headline(run: RunFacts, summary: MatchSummary) -> str:
 
 def match_report(run: RunFacts, summary: MatchSummary) -> Report:
     names = [bot.name for bot in summary.bots]
-    game = run.game_title or summary.game
-    title = f"{game}: {' v '.join(short_names(names).values())}"
+    title = f"{run.game_title}: {' v '.join(short_names(names).values())}"
     heading = (
-        f"Match {run.id}: {game}, {count(summary.games, 'game')} in "
+        f"Match {run.id}: {run.game_title}, {count(summary.games, 'game')} in "
         f"{count(summary.sets, 'set')} ({summary.pairing} pairing), "
         f"{summary.seconds:.1f} s{seed_clause(run.seed)}"
     )

@@ -43,11 +43,11 @@ def tournament_headline(run: RunFacts, summary: TournamentSummary) -> str:
 
 def tournament_report(run: RunFacts, summary: TournamentSummary) -> Report:
     names, verdict = [row.name for row in summary.standings], tournament_headline(run, summary)
-    league, game = summary.league, run.game_title or summary.game
+    league = summary.league
     if verdict.startswith(("won by ", "led by ", "no matches")):
         verdict = verdict[0].upper() + verdict[1:]
     heading = (
-        f"Tournament {run.id}: {summary.name}, {game}, {summary.format}, "
+        f"Tournament {run.id}: {summary.name}, {run.game_title}, {summary.format}, "
         f"{summary.games:,} games in {count(summary.played_matches, 'match', 'es')}, "
         f"{summary.seconds:.1f} s{seed_clause(run.seed)}"
     )

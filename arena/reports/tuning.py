@@ -29,15 +29,14 @@ def games_of_phase(summary: TuningSummary) -> tuple[int, int]:
 
 def tuning_report(run: RunFacts, summary: TuningSummary) -> Report:
     opponents = ", ".join(POOL_NAMES.get(each, each) for each in summary.opponents)
-    game = run.game_title or summary.game
     heading = (
-        f"Tuning run {run.id}: {summary.bot} in {game} against {opponents}, "
+        f"Tuning run {run.id}: {summary.bot} in {run.game_title} against {opponents}, "
         f"by {summary.optimizer}. {summary.games:,} games in {summary.iterations:,} iterations, "
         f"{summary.seconds:.1f} s{seed_clause(run.seed)}"
     )
     done, total = games_of_phase(summary)
     return Report(
-        f"{game}: tuning {summary.bot}",
+        f"{run.game_title}: tuning {summary.bot}",
         heading,
         _verdict(run, summary),
         warnings=summary.warnings,

@@ -46,7 +46,7 @@ class Result:
             "status": detail.run.status,
             "error": detail.run.error,
             "resumable": (detail.recipe or {}).get("resumable") is not False,
-            "game_title": detail.run.game.title if detail.run.game else "",
+            "game_title": detail.run.game_title,
             "_source": RunSettings(arena=settings.arena, db=db),
         }
         return cls(**msgspec.structs.asdict(summary), **facts)

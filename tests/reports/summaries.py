@@ -5,7 +5,7 @@ from types import SimpleNamespace
 from protocol.tournaments import Cell, Played, Row, TournamentSummary
 
 FINISHED = SimpleNamespace(
-    id=7, seed=None, status="finished", error=None, resumable=True, game_title=""
+    id=7, seed=None, status="finished", error=None, resumable=True, game_title="leduc"
 )
 
 

@@ -87,7 +87,7 @@ async def print_games(
     if totals:
         click.echo(printable(f"In all: {_totals(game, totals)}", 100_000))
     done = "as reported" if game.external or (games and leg.seen) else "checked"
-    click.echo(f"{count(games, 'game')} of {name} {done}. Payoffs are in {game.unit}.")
+    click.echo(f"{count(games, 'game')} of {run.game_title} {done}. Payoffs are in {game.unit}.")
 
 
 async def _chosen(

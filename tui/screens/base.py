@@ -8,7 +8,7 @@ from typing import ClassVar
 from rich.text import Text
 from textual.app import ComposeResult
 from textual.binding import Binding
-from textual.containers import Horizontal
+from textual.containers import Horizontal, VerticalScroll
 from textual.message import Message
 from textual.screen import Screen
 from textual.widget import Widget
@@ -37,7 +37,7 @@ COMMON_BINDINGS = [
 ]
 BANNER_MARGINS = 13
 """The cells that the brand and the padding take."""
-WARNING_LINES = 2
+WARNING_LINES, MAX_NOTES = 2, 200
 MORE = " … (i shows all)"
 
 
@@ -104,11 +104,10 @@ class MirrorScreen(BaseScreen):
         self.set_interval(UPDATE_SECONDS, self.look)
         self.look()
 
-    def on_screen_resume(self) -> None:
-        self.call_after_refresh(self.look)
-
     def on_resize(self) -> None:
         self.call_after_refresh(self.look)
+
+    on_screen_resume = on_resize
 
     def action_back(self) -> None:
         self.app.pop_screen()
@@ -183,7 +182,9 @@ class MirrorScreen(BaseScreen):
 
 
 class RunScreen(MirrorScreen):
-    """A screen about one run, under its banner and warnings."""
+    """A screen about one run, under its banner and warnings. As it is, it lists a summary."""
+
+    BINDINGS = [*COMMON_BINDINGS]
 
     def __init__(self, mirror: Mirror, run: int) -> None:
         super().__init__(mirror)
@@ -195,6 +196,9 @@ class RunScreen(MirrorScreen):
     def subject(self) -> RunOverview | None:
         return self.overview(self.run_id)
 
+    def body(self) -> Iterable[Widget]:
+        yield VerticalScroll(self.words)
+
     def update(self) -> None:
         if overview := self.subject:
             self.head(overview)
@@ -203,6 +207,8 @@ class RunScreen(MirrorScreen):
 
     def show_run(self, overview: RunOverview) -> None:
         """Bring the body up to date."""
+        lines = [overview.report.verdict, *overview.report.notes[:MAX_NOTES]]
+        self.words.show(Text("\n").join(plain(line, limit=1000) for line in lines))
 
     def has_changed(self, *showing: object) -> bool:
         """Return whether what the body shows has changed since this was last asked."""

@@ -4,36 +4,28 @@ from collections.abc import Sequence
 
 from rich.text import Text
 from textual.app import ComposeResult
-from textual.binding import Binding
-from textual.containers import VerticalScroll
-from textual.screen import ModalScreen
-from textual.widgets import Footer, OptionList, Static
+from textual.widgets import OptionList, Static
 
 from arena.reports.document import Report
-from tui.screens.text import MAX_CHARACTERS
+from tui.screens.text import MAX_CHARACTERS, TextScreen
 from tui.widgets.words import plain
 
 
-class ExplanationScreen(ModalScreen[int | None]):
+class ExplanationScreen(TextScreen):
     """It is dismissed with the number of the set to show."""
 
-    BINDINGS = [Binding("escape,e,q", "dismiss", "Close", key_display="esc")]
     AUTO_FOCUS = "OptionList"
 
     def __init__(self, report: Report) -> None:
-        super().__init__()
-        self._report = report.shortened()
+        self._report = report = report.shortened()
+        super().__init__({report.verdict: [f"{report.heading} Enter shows an example."]})
 
-    def compose(self) -> ComposeResult:
-        report = self._report
-        with VerticalScroll(id="text"):
-            yield Static(plain(report.verdict, limit=MAX_CHARACTERS), classes="heading")
-            yield Static(plain(f"{report.heading} Enter shows an example.", limit=MAX_CHARACTERS))
-            for grid in report.tables:
-                yield OptionList(*(_option(grid.headers, row) for row in grid.rows))
-            for note in (*report.warnings, *report.notes):
-                yield Static(plain(note, limit=MAX_CHARACTERS))
-        yield Footer(compact=True, show_command_palette=False)
+    def body(self) -> ComposeResult:
+        yield from super().body()
+        for grid in self._report.tables:
+            yield OptionList(*(_option(grid.headers, row) for row in grid.rows))
+        for note in (*self._report.warnings, *self._report.notes):
+            yield Static(plain(note, limit=MAX_CHARACTERS))
 
     def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
         self.dismiss(self._report.tables[0].examples[event.option_index])

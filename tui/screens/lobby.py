@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from itertools import islice
 
 from rich.text import Text
+from textual import on
 from textual.binding import Binding
 from textual.containers import Horizontal, VerticalScroll
 from textual.widget import Widget
@@ -29,9 +30,7 @@ WORD_WIDTH = 14
 PREVIEW_ROWS = 30
 """On a lower screen there is no room to show a game."""
 NO_FIT = "No run has all of those words. Esc shows every run again."
-NOTHING_YET = (
-    "Nothing yet. Runs appear here as they begin: try `arena match omaha8 mcraise caller`."
-)
+NOTHING_YET = "Nothing yet. Runs appear as they begin: try `arena match omaha8 mcraise caller`."
 
 
 class Lobby(MirrorScreen):
@@ -81,6 +80,7 @@ class Lobby(MirrorScreen):
             return self.focused is not self._filter
         return self._filter.display or super().check_action(action, parameters)
 
+    @on(LiveTable.RowSelected)
     def action_open(self) -> None:
         if self.focused is self._filter:
             self.table.focus()
@@ -100,12 +100,6 @@ class Lobby(MirrorScreen):
 
     def on_input_changed(self) -> None:
         self.look()
-
-    def on_data_table_row_selected(self) -> None:
-        self.action_open()
-
-    def on_data_table_row_highlighted(self) -> None:
-        self._describe()
 
     def update(self) -> None:
         runs = [run for run in self.mirror.runs.values() if run.parent == self._of]
@@ -128,12 +122,8 @@ class Lobby(MirrorScreen):
         bars = [self.progress(e, 12 if self.size.width >= 100 else 4) for e in overviews]
         ages = [bar or right(_age(run), palette.muted) for bar, run in zip(bars, runs)]
         games = distinct([each.game_title for each in overviews], WORD_WIDTH)
-        marks = [
-            Text.assemble(
-                self.status(each.run), ("!" * bool(each.report.warnings), f"bold {palette.accent}")
-            )
-            for each in overviews
-        ]
+        warned = [("!" * bool(e.report.warnings), f"bold {palette.accent}") for e in overviews]
+        marks = list(map(Text.assemble, map(self.status, runs), warned))
         results = [right(e.score, palette.bad * (e.run.status == "failed")) for e in overviews]
         before = [
             Column(Text(), marks, 1),
@@ -151,10 +141,9 @@ class Lobby(MirrorScreen):
             Text(clipped(each.title(room, names), room), "bold" * (each.status == "running"))
             for each in overviews
         ]
-        self.table.show(
-            [run.id for run in runs], [*before, Column(Text("who"), titles, room), *after]
-        )
+        self.table.show([e.id for e in runs], [*before, Column(Text("who"), titles, room), *after])
 
+    @on(LiveTable.RowHighlighted)
     def _describe(self) -> None:
         palette, width = self.palette, self._about.size.width
         if (overview := self.subject) is None:

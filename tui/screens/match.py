@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import Awaitable, Iterable
 from contextlib import suppress
 
+from textual import work
 from textual.binding import Binding
 from textual.containers import Horizontal
 from textual.widget import Widget
@@ -38,7 +39,7 @@ CHART_EVERY = 2
 """The chart is the dearest thing to draw, so a running match's gets only every second update."""
 
 
-class MatchScreen(RunScreen):
+class MatchScreen(RunScreen, inherit_bindings=False):
     BINDINGS = [
         Binding("space", "pause", "Pause", key_display="spc"),
         Binding("left", "step(-1)", "Step back", group=STEP),
@@ -145,15 +146,13 @@ class MatchScreen(RunScreen):
         if number and number.isdecimal():
             self._seek(self.player.turn_to(int(number[:15])))
 
-    def _seek(self, search: Awaitable[bool], failure: str = "There is no such set.") -> None:
-        async def seek() -> None:
-            try:
-                if not await search:
-                    self.notify(failure)
-            except ArenaError as error:
-                self.notify(str(error), severity="warning", markup=False)
-
-        self.run_worker(seek())
+    @work
+    async def _seek(self, search: Awaitable[bool], failure: str = "There is no such set.") -> None:
+        try:
+            if not await search:
+                self.notify(failure)
+        except ArenaError as error:
+            self.notify(str(error), severity="warning", markup=False)
 
     async def _turn_to_widest(self, by: int) -> bool:
         run = self.mirror.runs.get(self.run_id)

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from rich.text import Text
-from textual import events
+from textual import events, on
 from textual.binding import Binding
 from textual.containers import Container, Horizontal, Vertical
 from textual.widget import Widget
@@ -118,11 +118,11 @@ class PlayScreen(BaseScreen):
         self._scoreboard.redraw(self.size.width // 4 - 1 if self.has_class("stacked") else None)
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
-        typing, between_games = self.chooser.is_asking, NEXT in self.legal
+        typing = self.chooser.is_asking
         return {
             "press": not typing and any(each in self.legal for each in parameters),
-            "resign": bool(self.legal) and not between_games,
-            "leave": between_games or not self.chooser.display,  # Or q may be part of a move.
+            "resign": any(self.legal),
+            "leave": NEXT in self.legal or not self.chooser.display,  # Or q is part of a move.
             "chooser_key": typing,
         }.get(action, True)
 
@@ -156,12 +156,7 @@ class PlayScreen(BaseScreen):
         elif self.chooser.is_asking and self.chooser.take_key(event.key, letter):
             event.stop()
             event.prevent_default()
-        elif (
-            letter
-            and self.legal
-            and NEXT not in self.legal
-            and event.key not in self.active_bindings
-        ):
+        elif letter and any(self.legal) and event.key not in self.active_bindings:
             self._refuse(letter)
 
     def on_button_pressed(self, event: Button.Pressed) -> None:
@@ -175,12 +170,6 @@ class PlayScreen(BaseScreen):
     def action_chooser_key(self, key: str) -> None:
         """Stand for a key in the footer. The key itself comes through ``on_key``."""
         self.chooser.take_key(key, None)
-
-    def on_action_chooser_narrowed(self) -> None:
-        self._draw()
-
-    def on_option_list_option_highlighted(self) -> None:
-        self._draw()
 
     async def _play_games(self) -> None:
         try:
@@ -254,7 +243,7 @@ class PlayScreen(BaseScreen):
     async def _ask_amount(self, offers: AmountOffers) -> str | None:
         was_shown, self.chooser.display = self.chooser.display, True
         self.legal, self._sizing = [BACK], True
-        self.chooser.offer_as_typed(offers)
+        self.chooser.offer(offers)
         self.chooser.action_cursor_down()  # Enter alone plays the least.
         answer = await self._await_answer(offers.prompt)
         self.chooser.display, self._sizing = was_shown, False
@@ -273,12 +262,8 @@ class PlayScreen(BaseScreen):
         else:
             prompt = "Your turn: type a move, or click one."
             self.chooser.display = True
-            self.chooser.offer(
-                {
-                    each: Offer(painter.label(each, self.scene), painter.spelling(each))
-                    for each in legal
-                }
-            )
+            offers = {x: Offer(painter.label(x, self.scene), painter.spelling(x)) for x in legal}
+            self.chooser.offer(lambda typed: offers)
         return await self._await_answer(prompt)
 
     async def _await_answer(self, prompt: str) -> str | None:
@@ -306,12 +291,14 @@ class PlayScreen(BaseScreen):
 
     def _wait(self) -> None:
         self.legal = ()
-        self.chooser.offer({})
+        self.chooser.offer(lambda typed: {})
         for button in self._buttons.values():
             button.display = False
         self._prompt.show(Text("Waiting for the others…", self.palette.muted))
         self.refresh_bindings()
 
+    @on(ActionChooser.Narrowed)
+    @on(ActionChooser.OptionHighlighted)
     def _draw(self) -> None:
         if self.scene:
             chooser = self.chooser

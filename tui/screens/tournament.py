@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from itertools import chain, product
 
 from rich.text import Text
+from textual import on
 from textual.binding import Binding
 from textual.containers import Container
 from textual.widget import Widget
@@ -29,7 +30,7 @@ LABEL_WIDTH = 16
 REASON_LINES = 3
 
 
-class TournamentScreen(RunScreen):
+class TournamentScreen(RunScreen, inherit_bindings=False):
     BINDINGS = [
         Binding("tab", "app.focus_next", "Other table", key_display="tab"),
         Binding("enter", "open", "Open match", key_display="enter", priority=True),
@@ -61,9 +62,6 @@ class TournamentScreen(RunScreen):
         yield self._withdrawn
         yield Container(self.standings, self.crosstable, self.ratings, self.versions, id="tables")
 
-    async def on_data_table_cell_selected(self) -> None:
-        await self.action_open()
-
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
         if action == "view":
             return self.has_class("league")
@@ -75,6 +73,7 @@ class TournamentScreen(RunScreen):
     def action_matches(self) -> None:
         self.app.push_screen(Lobby(self.mirror, self.run_id))
 
+    @on(LiveTable.CellSelected)
     async def action_open(self) -> None:
         """Open the newest match of the chosen pair, or of the chosen bot."""
         table = self.crosstable if self.crosstable.has_focus else self.standings
@@ -119,9 +118,7 @@ class TournamentScreen(RunScreen):
         self.ratings.border_title = Text.assemble(chart.title, *names)
         self.ratings.show(chart.curves)
         grid = report.tables[1] if report.tables[1:] else Grid(["Each entrant has one."], [])
-        columns = [
-            Column(Text(x), list(map(Text, cells))) for x, *cells in zip(grid.headers, *grid.rows)
-        ]
+        columns = [Column(Text(x), [*map(Text, col)]) for x, *col in zip(grid.headers, *grid.rows)]
         titled(self.versions, "Versions")
         self.versions.show(range(len(grid.rows)), columns)
 
@@ -135,10 +132,8 @@ class TournamentScreen(RunScreen):
         facts = (
             f"{summary.format} · round {summary.round} · {done} · {count(summary.games, 'game')}"
         )
-        now, ink = (
-            " ".join([overview.report.verdict, *overview.report.figures]),
-            palette.bad if overview.run.error else palette.text,
-        )
+        now = " ".join([overview.report.verdict, *overview.report.figures])
+        ink = palette.bad if overview.error else palette.text
         if playing:
             titles = shortener(self._names)(", ".join(run.title for run in playing))
             now, ink = f"● {titles}", palette.accent

@@ -34,7 +34,7 @@ MAX_POINTS = 120
 SHARES = Axis(0, 1, is_upright=True)
 
 
-class TuningScreen(RunScreen):
+class TuningScreen(RunScreen, inherit_bindings=False):
     BINDINGS = [Binding("a", "alone", "Path alone or among all"), *COMMON_BINDINGS]
     ABOUT = [
         "The gain is what the parameters have won over their start, on the monitoring deals. "

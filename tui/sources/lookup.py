@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import AsyncIterator
-from contextlib import AsyncExitStack, asynccontextmanager, suppress
+from contextlib import asynccontextmanager, suppress
 from pathlib import Path
 
 import msgspec
@@ -22,13 +22,12 @@ from tui.sources.file import FILE_RUN, FileMirror
 @asynccontextmanager
 async def arena_of(settings: RunSettings, *, existing: bool) -> AsyncIterator[ArenaMirror]:
     """Yield a mirror, not yet following, of the arena named or of one started on the store."""
-    async with AsyncExitStack() as stack:
-        url = (
-            settings.arena
-            or (await stack.enter_async_context(settings.open(existing=existing))).url
-        )
-        mirror = ArenaMirror(url, stored=True)
-        mirror.address = settings.arena or str(settings.store_path)
+    if settings.arena:
+        yield ArenaMirror(settings.arena, stored=True)
+        return
+    async with settings.open(existing=existing) as client:
+        mirror = ArenaMirror(client.url, stored=True)
+        mirror.address = str(settings.store_path)
         yield mirror
 
 

@@ -38,7 +38,7 @@ class RunOverview:
 
     def __init__(self, run: Run) -> None:
         self.run, self.id, self.status, self.error = run, run.id, run.status, run.error
-        self.game_title = run.game.title if run.game else ""
+        self.game_title = run.game_title
         self.summary: Summary | None = None
         self.score = ""
         """The result so far, short enough for a list."""

@@ -50,11 +50,8 @@ class ActionChooser(OptionList, can_focus=False):
     def pointed(self) -> str:
         return "" if self.highlighted is None or not self.offers else self.offers[self.highlighted]
 
-    def offer(self, legal: Mapping[str, Offer]) -> None:
-        self.offer_as_typed(lambda typed: legal)
-
-    def offer_as_typed(self, offers_for: OffersFor) -> None:
-        """Offer actions that are too many to list, such as all the sizes of a bet."""
+    def offer(self, offers_for: OffersFor) -> None:
+        """What is on offer may depend on what is typed, as with the many sizes of a bet."""
         self._offers_for = offers_for
         self.narrow("")
 

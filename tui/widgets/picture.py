@@ -1,5 +1,7 @@
 """A widget that draws itself on a canvas."""
 
+from dataclasses import dataclass
+
 from textual import events
 from textual.message import Message
 from textual.strip import Strip
@@ -17,10 +19,9 @@ class Picture(Widget):
     ALLOW_SELECT = False
     _canvas: Canvas | None = None
 
+    @dataclass
     class Clicked(Message):
-        def __init__(self, target: str) -> None:
-            super().__init__()
-            self.target = target
+        target: str
 
     def draw(self, canvas: Canvas) -> None:
         """Fill the canvas."""
@@ -44,11 +45,7 @@ class Picture(Widget):
 
     def render_line(self, y: int) -> Strip:
         canvas = self.canvas
-        return (
-            Strip(canvas.segments(y), canvas.width)
-            if y < canvas.height
-            else Strip.blank(canvas.width)
-        )
+        return Strip(canvas.segments(y), canvas.width) if y < canvas.height else Strip.blank(0)
 
     def on_click(self, event: events.Click) -> None:
         if (at := event.get_content_offset(self)) and (target := self.canvas.target_at(*at)):

@@ -60,13 +60,10 @@ class MatchStandings(Picture):
 
 def _forfeits(bots: list[Standing], width: int) -> list[str]:
     """Return a line for each bot that forfeited, the worst first."""
-    names = [bot.name for bot in bots]
-    lines = []
-    for entrant, bot in sorted(enumerate(bots), key=lambda pair: -pair[1].forfeits):
-        if bot.forfeits:
-            words = f" forfeited {count(bot.forfeits, 'game')}"
-            lines.append(distinct(names, width - len(words))[entrant] + words)
-    return lines
+    worst = sorted((bot for bot in bots if bot.forfeits), key=lambda bot: -bot.forfeits)
+    words = [f" forfeited {count(bot.forfeits, 'game')}" for bot in worst]
+    names = distinct([bot.name for bot in [*worst, *bots]], width - max(map(len, words), default=0))
+    return [name + said for name, said in zip(names, words)]
 
 
 def _facts(summary: MatchSummary) -> list[str]:

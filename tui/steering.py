@@ -29,7 +29,7 @@ class SteeringApp(ArenaApp):
         Binding("r", "steer('resume')", "Resume", tooltip="Resume it"),
         Binding("x", "steer('extend')", "Extend", tooltip="Extend it to more games"),
         Binding("w", "steer('export')", "Export", tooltip="Export it to a file"),
-        Binding("delete,backspace", "steer('delete')", "Delete", tooltip="Delete it for good"),
+        Binding("backspace,delete", "steer('delete')", "Delete", tooltip="Delete it for good"),
     ]
     mirror: Mirror
     where: str

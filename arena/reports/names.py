@@ -57,7 +57,10 @@ def _shortened(name: str, holders: Mapping[str, int], width: int) -> str:
             if len(_joined(name, [*kept, piece])) > width:
                 break
             kept.append(piece)
-    return _clipped(_joined(name, kept), width)
+    text = _joined(name, kept)
+    if text.startswith("…") and len(text) < width:  # Room that is left says how it starts.
+        text = subject[0][: width - len(text)] + text
+    return _clipped(text, width)
 
 
 def _joined(name: str, kept: list[re.Match[str]]) -> str:

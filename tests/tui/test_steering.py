@@ -43,7 +43,7 @@ async def test_a_run_is_extended_exported_and_deleted_with_a_question_before_eac
     out = tmp_path / "games.JSONL"
     out.write_text("mine")
     async with steering() as tv:
-        await tv.sees("x Extend", "del Delete", "q Quit")
+        await tv.sees("x Extend", "⌫ Delete", "q Quit")
         await answer(tv, "x", "has played 4 games", 8)
         await tv.sees("starting…")
         await tv.sees("finished · 8 games", "x Extend")

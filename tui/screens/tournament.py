@@ -32,8 +32,8 @@ REASON_LINES = 3
 
 class TournamentScreen(RunScreen, inherit_bindings=False):
     BINDINGS = [
-        Binding("tab", "app.focus_next", "Other table", key_display="tab"),
-        Binding("enter", "open", "Open match", key_display="enter", priority=True),
+        Binding("tab", "app.focus_next", "Table", key_display="tab"),
+        Binding("enter", "open", "Open", key_display="enter", priority=True),
         Binding("m", "matches", "Matches"),
         Binding("v", "view", "Versions"),
         *COMMON_BINDINGS,
@@ -115,7 +115,7 @@ class TournamentScreen(RunScreen, inherit_bindings=False):
             self.standings.focus()
         chart = report.charts[0]
         names = ((f"  ━ {x.name}", self.palette.nth(x.colour)) for x in chart.curves)
-        self.ratings.border_title = Text.assemble(chart.title, *names)
+        self.ratings.border_title = Text.assemble(" ", chart.title, *names, " ")
         self.ratings.show(chart.curves)
         grid = report.tables[1] if report.tables[1:] else Grid(["Each entrant has one."], [])
         columns = [Column(Text(x), [*map(Text, col)]) for x, *col in zip(grid.headers, *grid.rows)]

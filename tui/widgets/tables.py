@@ -10,7 +10,7 @@ from textual.widgets import DataTable
 
 from protocol.errors import printable
 
-CHOOSE = Binding.Group("Choose", compact=True)
+CHOOSE = Binding.Group("Move", compact=True)
 MIN_SPARE = 8
 
 

@@ -62,7 +62,11 @@ async def test_warnings_are_marked_in_the_lobby_shown_on_the_screen_and_can_be_r
         await tv.press("i")
         await tv.sees("The end.", SHOWN, f"is {LONG[1]}")
         await tv.press("escape", "?")
-        await tv.sees("This screen", "Keys", *type(tv.app.screen_stack[-2]).KEYS.values())
+        await tv.sees(
+            "This screen",
+            "Keys",
+            {match: "Step back", tournament: "Matches", tuning: "Path alone"}[kind],
+        )
 
 
 async def test_a_match_shows_its_own_intervals_and_who_forfeited():

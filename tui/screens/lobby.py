@@ -183,14 +183,12 @@ class Lobby(MirrorScreen):
         titled(self.query_one("#preview"), title)
 
     def _list_bots(self) -> None:
-        bots, muted = [] if self.mirror.trouble else self.mirror.bots, self.palette.muted
+        bots = sorted([] if self.mirror.trouble else self.mirror.bots, key=lambda bot: bot.name)
+        good, muted = self.palette.good, self.palette.muted
         titled(self._roster, f"{count(len(bots), 'bot')} connected")
-        bots = sorted(bots, key=lambda bot: bot.name)
         names = distinct([bot.name for bot in bots], self._roster.size.width - 6)
         lines = [
-            Text("● ", self.palette.good)
-            + Text(name, self.palette.text)
-            + Text(f" ×{bot.workers}" * (bot.workers > 1), muted)
+            Text.assemble(("● ", good), name, (f" ×{bot.workers}" * (bot.workers > 1), muted))
             for bot, name in zip(bots, names)
         ]
         if not lines and "://" not in self.mirror.address:

@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import Awaitable, Iterable
 from contextlib import suppress
+from itertools import count
 
 from textual import work
 from textual.binding import Binding
@@ -75,7 +76,7 @@ class MatchScreen(RunScreen, inherit_bindings=False):
         self._scan = SetScan(len(summary.bots) if summary else 0)
         self._rank = -1
         """The place, among the biggest differences, of the last one shown."""
-        self._updates = 0
+        self._updates = count()
 
     def body(self) -> Iterable[Widget]:
         yield self.player
@@ -95,12 +96,8 @@ class MatchScreen(RunScreen, inherit_bindings=False):
         adjusted = ", luck-adjusted" * (summary.bots[0].adjusted_mean is not None)
         titled(self.standings, summary.unit + adjusted)
         self.standings.show(overview, even)
-        self._updates += 1
-        if (
-            overview.run.status != "running"
-            or not self.chart.curves
-            or not self._updates % CHART_EVERY
-        ):
+        is_due = overview.status != "running" or not next(self._updates) % CHART_EVERY
+        if is_due or not self.chart.curves:
             self._plot(summary, even)
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
@@ -155,9 +152,7 @@ class MatchScreen(RunScreen, inherit_bindings=False):
             self.notify(str(error), severity="warning", markup=False)
 
     async def _turn_to_widest(self, by: int) -> bool:
-        run = self.mirror.runs.get(self.run_id)
-        summary = match_summary(run) if run else None
-        if summary and self._rank < 0:
+        if self._rank < 0 and self.subject and (summary := match_summary(self.subject.run)):
             if summary.sets - self._scan.sets > MANY_SETS:
                 self.notify(f"Looking through {summary.sets:,} sets…")
             await self._scan.extend(self.mirror, self.run_id, summary.sets)
@@ -188,7 +183,7 @@ class MatchScreen(RunScreen, inherit_bindings=False):
                     self._scan = SetScan(len(summary.bots))
                 with suppress(ArenaError):
                     await self._scan.extend(
-                        self.mirror, run.id, seen[0].sets if seen else summary.sets
+                        self.mirror, run.id, (seen[0] if seen else summary).sets
                     )
             await asyncio.sleep(1)
 

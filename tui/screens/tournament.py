@@ -129,15 +129,14 @@ class TournamentScreen(RunScreen, inherit_bindings=False):
         done = f"{len(summary.matches):,} of {summary.planned_matches:,} matches"
         if summary.league:
             done = count(summary.league.matches, "match", "es")
-        facts = (
-            f"{summary.format} · round {summary.round} · {done} · {count(summary.games, 'game')}"
-        )
+        facts = [summary.format, f"round {summary.round}", done, count(summary.games, "game")]
         now = " ".join([overview.report.verdict, *overview.report.figures])
         ink = palette.bad if overview.error else palette.text
         if playing:
             titles = shortener(self._names)(", ".join(run.title for run in playing))
             now, ink = f"● {titles}", palette.accent
-        return paragraph(facts, width, 1, palette.muted) + "\n" + paragraph(now, width, 1, ink)
+        head = paragraph(" · ".join(facts), width, 1, palette.muted)
+        return head + "\n" + paragraph(now, width, 1, ink)
 
     def _show_withdrawals(self, summary: TournamentSummary) -> None:
         """Say why bots were withdrawn, in as many lines as can be spared."""

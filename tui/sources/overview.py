@@ -47,10 +47,8 @@ class RunOverview:
                 self.report = REPORTS[run.kind](self, summary).shortened()
                 self.score, self.summary = _score(summary), summary
         if self.summary is None:
-            fields = run.summary.items()
-            self.report = Report(
-                notes=[f"{k}  {json.dumps(v, ensure_ascii=False)}" for k, v in fields]
-            )
+            notes = [f"{k}  {json.dumps(v, ensure_ascii=False)}" for k, v in run.summary.items()]
+            self.report = Report(notes=notes)
         if run.error:
             self.score, self.report.verdict = "failed", f"Failed: {run.error}"
         self.name = f"{run.kind.capitalize()} {run.id}" if run.id > 0 else "File"

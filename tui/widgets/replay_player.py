@@ -89,10 +89,8 @@ class ReplayPlayer(Vertical):
         self.redraw()
 
     def shift_legs(self, by: int) -> None:
-        if self.replay:
-            self.replay.frame(
-                self.replay.shown.start + by * len(self.replay.shown), len(self.replay.shown)
-            )
+        if replay := self.replay:
+            replay.frame(replay.shown.start + by * len(replay.shown), len(replay.shown))
             self.redraw()
 
     async def turn_to(self, number: int, remark: str = "") -> bool:

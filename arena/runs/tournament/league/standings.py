@@ -169,7 +169,7 @@ class LeagueStandings:
             )
         if repeated := [name for name, row in zip(names, fit.repeats) if row.any()]:
             yield f"Repeated games or openings count only once, for {listed(repeated)}."
-        yield from of_dealing(record.game, match.game.name, match.pairing)
+        yield from of_dealing(record.game, match.game.title, match.pairing)
 
 
 def _merit(row: Row) -> tuple[float, ...]:

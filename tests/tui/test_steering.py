@@ -42,12 +42,13 @@ async def test_a_run_is_extended_exported_and_deleted_with_a_question_before_eac
     cli(*MATCH, 4)
     out = tmp_path / "games.JSONL"
     out.write_text("mine")
+    (link := tmp_path / "link.csv").symlink_to(tmp_path / "arena.db")
     async with steering() as tv:
         await tv.sees("x Extend", "⌫ Delete", "q Quit")
         await answer(tv, "x", "has played 4 games", 8)
         await tv.sees("starting…")
         await tv.sees("finished · 8 games", "x Extend")
-        await answer(tv, "w", "Export to", tmp_path / "arena.db")
+        await answer(tv, "w", "Export to", link)
         await tv.sees("Replace")
         await tv.press("y")
         await tv.sees("Cannot export run 1", "a store")

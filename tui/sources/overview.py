@@ -20,7 +20,7 @@ from protocol.summaries import Summary, summary_of
 from protocol.tournaments import TournamentSummary
 from protocol.tuning import TuningSummary
 
-NAME_WIDTHS = (40, 30, 24, 20, 16, 14, 12, 10, 9, 8, 7, 6)
+NAME_WIDTHS = (40, 30, 24, 20, 16, 14, 12, 10, 9, 8, 7, 6, 5, 4)
 """A title's names are shortened to each in turn, until it fits."""
 REPORTS: dict[str, Callable[[RunFacts, Any], Report]] = {
     "match": match_report,

@@ -65,8 +65,8 @@ class LiveTable(DataTable[Text]):
                     if (old, old.style) != (new, new.style):
                         self.update_cell_at(Coordinate(y, x), new)
         else:
-            # At the top the cursor stays with whatever comes first; elsewhere, with its row.
-            chosen = self.chosen if self.cursor_row else None
+            # The cursor stays with its row, except that at the top it goes to a new one.
+            chosen = self.chosen if self.cursor_row or next(iter(rows), "") in self._shown else None
             column, offset = self.cursor_column, self.scroll_offset
             self.clear(columns=True)
             for heading, width in headings:

@@ -40,7 +40,7 @@ class SteeringApp(ArenaApp):
     @property
     def _chosen(self) -> Run | None:
         subject = self.screen.subject if isinstance(self.screen, MirrorScreen) else None
-        return subject and subject.run
+        return subject.run if subject else None
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
         if action != "steer":

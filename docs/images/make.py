@@ -15,10 +15,11 @@ from arena.runs.settings import RunSettings
 from arena.spectate.mirror import Mirror
 from tui.app import ArenaApp, screen_for
 from tui.commands.play import person_match, started_match
-from tui.screens.base import BaseScreen
+from tui.screens.base import BaseScreen, MirrorScreen
 from tui.screens.match import MatchScreen
 from tui.screens.play import PlayScreen
 from tui.sources.lookup import arena_of
+from tui.steering import SteeringApp
 
 HERE = Path(__file__).resolve().parent
 RUNS = [
@@ -44,6 +45,9 @@ async def shoot(
     theme: str = "dark",
 ) -> None:
     app = ArenaApp([screen], theme)
+    if isinstance(screen, MirrorScreen) and not keys:  # The others are replays.
+        app = SteeringApp([screen], theme)
+        app.mirror, app.attached = screen.mirror, False
     async with app.run_test(size=size) as pilot:
         for key in [*keys, None]:
             while not is_ready(screen):
@@ -69,7 +73,7 @@ async def take(settings: RunSettings) -> None:
         await shoot("match", poker, (110, 32), ["end"])
         await shoot("loa", screen_for(mirror, 2, paused=True), (100, 33), ["right"] * 17, "light")
         await shoot("tuning", screen_for(mirror, 3), (110, 32))
-        await shoot("tournament", screen_for(mirror, 4), (90, 20), theme="light")
+        await shoot("tournament", screen_for(mirror, 4), (110, 20), theme="light")
     spec = person_match(read_game("omaha8"), ["mcraise"], 100, "3")
     async with (
         RunSettings().open(store=False) as client,

@@ -152,7 +152,7 @@ class Lobby(MirrorScreen):
             self._preview(None, None)
             return
         run, summary = overview.run, overview.summary
-        facts = ["starting" if run.id in self.mirror.starting else run.status]
+        facts: list[str] = ["starting" if run.id in self.mirror.starting else run.status]
         if summary:
             facts += [count(summary.games, "game"), f"results in {summary.unit}"]
         lines = [
@@ -178,7 +178,7 @@ class Lobby(MirrorScreen):
             parts = [each for each in self.mirror.runs.values() if each.parent == run.id]
             run = min(parts, key=lambda each: (each.status != "running", each.id), default=None)
         self.player.show_match(run.id if run else None)
-        title = shown.title(self.size.width - 6) if (shown := self.overview(run and run.id)) else ""
+        title = shown.title(self.size.width - 6) if run and (shown := self.overview(run.id)) else ""
         title = f"Gain over the start, {tuning.unit}" if tuning else title
         titled(self.query_one("#preview"), title)
 

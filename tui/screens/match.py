@@ -18,6 +18,7 @@ from arena.spectate.mirror import Mirror, Point, match_summary, point_of
 from arena.stats.intervals import reach
 from arena.stats.looks import while_running
 from arena.stats.moments import margin
+from arena.stats.spread import MIN_SETS
 from protocol.errors import ArenaError, printable
 from protocol.records import Interval, MatchSummary
 from tui.screens.base import COMMON_BINDINGS, RunScreen
@@ -193,7 +194,7 @@ class MatchScreen(RunScreen, inherit_bindings=False):
         room = self.chart.size.width - len(title) - 8
         name = distinct([bot.name for bot in summary.bots], room)[0]
         sets = [point.sets for point in curve]
-        band = [_band(point) for point in curve if banded]
+        band = [_band(x) if x.sets >= MIN_SETS else None for x in curve if banded]
         drawn = range(1 if len(summary.bots) == 2 else min(len(summary.bots), MAX_SERIES))
         series = [
             Curve(name, sets, [point.means[bot] for point in curve], () if bot else band, bot)
@@ -220,7 +221,7 @@ def _band(point: Point) -> Interval:
 
 def _bears_band(summary: MatchSummary) -> bool:
     """Return whether the band, which rests on standard errors alone, covers the match's own."""
-    if summary.distinct_sets:
+    if summary.distinct_sets or summary.sets <= MIN_SETS:
         return False
     mean, interval = judged(summary.bots[0])
     half = reach(mean, _band(point_of(summary)))

@@ -131,7 +131,7 @@ class Tuning:
             start=[axis.start for axis in plan.axes],
             params=plan.base,
             choices={axis.label: axis.choices for axis in plan.axes if axis.choices},
-            warnings=list(caveats.of_dealing(self._game, match.game.name, match.pairing)),
+            warnings=list(caveats.of_dealing(self._game, match.game.title, match.pairing)),
         )
         return Checkpoint(summary, {}, DealChooser([[] for _ in plan.opponents]), assess.Monitor())
 

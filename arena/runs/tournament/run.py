@@ -186,7 +186,7 @@ async def _play(
         note = result.headline() if result.league else note
         settings.progress(Progress(done, planned, note, result))
 
-    for warning in of_dealing(game, match.game.name, match.pairing):
+    for warning in of_dealing(game, match.game.title, match.pairing):
         log.warning("Warning: %s", warning)  # The summary has it too, but only after some games.
     async with settings.executing(client, match.game, now.path.parent, now.referee) as execution:
         if now.format == "league":

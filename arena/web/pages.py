@@ -98,7 +98,7 @@ async def runs_page(visit: Visit) -> Page:
     words = visit.query.get("q", "").casefold().split()
 
     def is_found(run: Run) -> bool:
-        facts = [run.id, run.kind, run.game and run.game.name, run.status, run.title]
+        facts = [run.id, run.kind, run.game_title, run.status, run.title]
         text = " ".join(map(str, [*facts, *_names(run)])).casefold()
         return all(word in text for word in words)
 

@@ -169,7 +169,7 @@ async def test_keys_that_arrive_together_are_taken_in_order():
 async def test_actions_that_differ_only_in_case_are_told_apart():
     async with driving([screen := BaseScreen()]):
         await screen.mount(chooser := ActionChooser(None, None))
-        chooser.offer({each: Offer(each, each.lower()) for each in ("bxc3", "Bxc3")})
+        chooser.offer(lambda typed: {x: Offer(x, x.lower()) for x in ("bxc3", "Bxc3")})
         for typed, pointed in (("Bxc3", "Bxc3"), ("bxc3", "bxc3"), ("BXC3", "")):
             chooser.narrow(typed)
             assert chooser.pointed == pointed

@@ -61,7 +61,6 @@ class MatchScreen(RunScreen, inherit_bindings=False):
         Binding("g", "ask", "Go", tooltip="Go to a set by number, once it is over", priority=True),
         *COMMON_BINDINGS,
     ]
-    AUTO_FOCUS = ""
     ABOUT = [
         "The games that shared a deal are the legs of a set, and are drawn side by side. Below "
         "are each bot's mean with its 95% interval, and the first bot's mean as the match grew.",

@@ -125,4 +125,4 @@ class Access:
             )
         if hello.token is None:
             raise ArenaError("this arena needs a token. Set ARENA_TOKEN to the one you were given.")
-        raise ArenaError(f"this is not a {hello.role} token of this arena.")
+        raise ArenaError(f"this is not a {hello.role} token of this arena. Check ARENA_TOKEN.")

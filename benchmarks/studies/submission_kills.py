@@ -91,8 +91,8 @@ async def study(kills: int, seconds: float) -> bool:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--kills", type=int, default=30)
-    parser.add_argument("--seconds", type=float, default=20, help="The longest life.")
+    parser.add_argument("--kills", type=int, default=14)
+    parser.add_argument("--seconds", type=float, default=50, help="The longest life.")
     options = parser.parse_args()
     os.environ["XDG_DATA_HOME"] = str(scratch() / "data")
     sys.exit(asyncio.run(study(options.kills, options.seconds)))

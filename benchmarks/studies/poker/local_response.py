@@ -6,11 +6,8 @@ It fails if a Leduc interval lies above the exact figure, or if the folder does 
 """
 
 import argparse
-from pathlib import Path
 
 import arena
-
-BLUFFER = Path(__file__).parents[3] / "examples" / "bots" / "bluffer.py"
 
 
 class Folder(arena.Bot):
@@ -30,16 +27,15 @@ LEDUC = {
     "the same, sampled": (Silent, "random"),
     "caller": ("caller", "caller"),
     "raiser": ("raiser", "raiser"),
-    "bluffer.py": (BLUFFER, BLUFFER),
     "nash": ("nash", "nash"),
 }
-"""Each bot, and the one that gives its exact figure."""
+"""Each bot, and the one that gives its exact figure: it states its odds, or does not mix."""
 
 
 def main(games: int) -> None:
     failed = []
     for name, (bot, twin) in LEDUC.items():
-        exact = arena.exploitability("leduc", twin, seed=1, workers=1).exploitability
+        exact = arena.exploitability("leduc", twin, samples=1, seed=1, workers=1).exploitability
         found = arena.exploitability("leduc", bot, games=games, samples=10, seed=1, workers=1)
         low, high = found.interval
         share = (

@@ -25,7 +25,7 @@ from protocol.bot import Bot
 from protocol.errors import ArenaError
 from protocol.params import Param
 from protocol.records import GameSpec
-from protocol.turns import Turn
+from protocol.turns import Decide, Turn
 
 PACKAGE = "bots.mcraise.neural"
 WEIGHT_LIMIT = 4.0
@@ -137,7 +137,7 @@ class McRaiseBoardLr(TrainedNetwork):
     file = "board-lr.json"
 
 
-def decider(policy: policy_file.Policy, spec: GameSpec) -> policy_file.Decide:
+def decider(policy: policy_file.Policy, spec: GameSpec) -> Decide:
     """Return the function that plays either network from a policy file."""
     readings = {name: reads_board for reads_board, name in inputs.NAMES.items()}
     if spec.name not in HOLE_SIZES or policy.inputs not in readings:

@@ -58,8 +58,8 @@ def _shortened(name: str, holders: Mapping[str, int], width: int) -> str:
                 break
             kept.append(piece)
     text = _joined(name, kept)
-    if text.startswith("…") and len(text) < width:  # Room that is left says how it starts.
-        text = subject[0][: width - len(text)] + text
+    if subject not in kept and subject is pieces[0]:  # Room that is left says how it starts.
+        text = name[: max(0, width - len(text))] + text
     return _clipped(text, width)
 
 

@@ -25,6 +25,7 @@ TIMED = {
     "timings.crowd": None,
     "timings.cluster": None,
     "timings.spectators": None,
+    "timings.web": None,
     "timings.bots.learn_speed": None,
     "timings.memory": None,
     "timings.explain": None,

@@ -28,7 +28,7 @@ theme_flag = click.option(
 @click.option("--mqtt", "broker", metavar="URL", help="Watch what this MQTT broker is told.")
 @click.option("--web", is_flag=True, help="Serve pages for a browser on this machine instead.")
 @click.option(
-    "--port", type=flags.Whole(0, 65535), metavar="N", help="For --web.  [default: 8766 if free]"
+    "--port", type=flags.Whole(0, 65535), metavar="N", help="For --web.  [default: any free one]"
 )
 @theme_flag
 @click.option("--attached", is_flag=True, hidden=True)  # For --watch: end with the parent.
@@ -51,7 +51,7 @@ def watch(
         raise ArenaError("give --arena or --mqtt, not both.")
     number = flags.run_id(run_id) if run_id else None
     if web and not broker:
-        run(_serve_pages(settings, port, number))
+        run(_serve_pages(settings, port or 0, number))
         return
     if web or port is not None:
         raise ArenaError("--web shows a store or --arena, and --port goes only with --web.")
@@ -65,12 +65,22 @@ def watch(
     run(spectate(settings, broker, theme, run=number, attached=attached))
 
 
-async def _serve_pages(settings: RunSettings, port: int | None, first: "RunId | None") -> None:
+async def _serve_pages(settings: RunSettings, port: int, first: "RunId | None") -> None:
     import asyncio
 
-    from arena.web.watching import watching
+    from arena.runs.stored import find_run
+    from arena.web.process import PageProcess
 
-    async with watching(settings, port, first) as address:
+    pages = PageProcess()
+    async with (
+        settings.open(existing=bool(settings.arena)) as client,
+        await asyncio.start_server(pages.answer, "127.0.0.1", port) as server,
+        pages.running(client.url),
+    ):
+        site = f"http://127.0.0.1:{server.sockets[0].getsockname()[1]}"
+        address = pages.address(site, settings.arena or settings.store_path.absolute())
+        address += "" if first is None else f"runs/{(await find_run(client, first)).run.id}"
+        await pages.start()
         click.echo(address)
         warn("Open that in a browser. Whoever has it can read every run. Ctrl-C stops it.")
         await asyncio.Future()

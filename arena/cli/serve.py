@@ -83,7 +83,10 @@ def serve(
             return publishing(url, broker, token)
 
     async def host_arena() -> None:
-        store, pages = RunSettings(db=db).store_path, PageProcess(bool(tokens), public)
+        store, pages = (
+            RunSettings(db=db).store_path,
+            PageProcess(tokens=bool(tokens), public=public),
+        )
         async with hosting(
             store,
             host=host,
@@ -96,7 +99,8 @@ def serve(
             onlooker=onlooker,
             pages=pages,
         ) as url:
-            click.echo(f"Arena listening on {url}\nIts pages are at {pages.open(url, store)}")
+            address = pages.address(url.replace("ws", "http", 1), store.absolute())
+            click.echo(f"Arena listening on {url}\nIts pages are at {address}")
             warn(f"Results are kept in {store}. Ctrl-C stops it.")
             await asyncio.Future()
 

@@ -1,6 +1,6 @@
 """The report of a tournament."""
 
-from itertools import groupby
+from itertools import accumulate, groupby
 
 from arena.reports.document import (
     Bar,
@@ -62,7 +62,7 @@ def tournament_report(run: RunFacts, summary: TournamentSummary) -> Report:
         crosstable=_crosstable(summary) if summary.matches else None,
         rounds=_rounds(summary),
         run=run.id,
-        charts=[_ratings_chart(summary, league)] if league else [],
+        charts=[_ratings_chart(summary, league)] if league else _means_chart(summary),
         progress=min(1, summary.games / max(league.planned_games, 1))
         if league
         else len(summary.matches) / max(summary.planned_matches, 1),
@@ -160,6 +160,17 @@ def _ratings_chart(summary: TournamentSummary, league: League) -> Chart:
             curves.append(Curve(row.name, list(points), list(points.values()), colour=len(curves)))
     caption = f"Of the leaders, in {summary.rating_unit}, over the league's games."
     return Chart("Ratings over time", caption, curves)
+
+
+def _means_chart(summary: TournamentSummary) -> list[Chart]:
+    """Other formats keep no earlier ratings, but a payoff's rating is this mean."""
+    curves, games = [], summary.games / max(len(summary.matches), 1)
+    for row in summary.standings[:MAX_CURVES]:
+        own = {n * games: x for n, x in enumerate(summary.matches, 1) if row.name in x.bots}
+        totals = enumerate(accumulate(x.means[x.bots.index(row.name)] for x in own.values()), 1)
+        curves.append(Curve(row.name, list(own), [total / n for n, total in totals]))
+    caption = f"Each leader's mean over its matches so far, in {summary.unit}."
+    return [Chart("Results over time", caption, curves)] if summary.matches[1:] else []
 
 
 def _bar(row: Row) -> Bar | None:

@@ -1,23 +1,25 @@
-"""The process of a served arena's pages. It says its port, and lasts until its input closes."""
+"""The process that makes the pages. It says its port, and lasts until its input closes."""
 
 import asyncio
 import os
-import socket
 import sys
 
 import msgspec
+from aiohttp import web
 
 from arena.web.readers import Admission
-from arena.web.server import serving
+from arena.web.server import Site
+from protocol.transport import QUIET
 
 
 async def main() -> None:
-    admission = msgspec.json.decode(sys.stdin.readline(), type=Admission)
-    listener = socket.create_server(("127.0.0.1", 0))
-    async with serving(admission, listener):
-        os.write(1, b"%d\n" % listener.getsockname()[1])
-        os.dup2(2, 1)  # Nobody reads the pipe now, and a user's game may print.
-        await asyncio.to_thread(sys.stdin.read)
+    site = Site(msgspec.json.decode(sys.stdin.readline(), type=Admission))
+    # Nothing is logged, since requests hold secrets.
+    server = web.Server(site.answer, access_log=None, logger=QUIET, keepalive_timeout=30)
+    listener = await asyncio.get_running_loop().create_server(server, "127.0.0.1", 0)
+    os.write(1, b"%d\n" % listener.sockets[0].getsockname()[1])
+    os.dup2(2, 1)  # Nobody reads the pipe now, and a user's game may print.
+    await asyncio.to_thread(sys.stdin.read)
 
 
 asyncio.run(main())

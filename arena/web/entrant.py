@@ -1,7 +1,6 @@
 """An entrant's own page, and what they send from it."""
 
 import asyncio
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import IO
 
@@ -9,40 +8,30 @@ from aiohttp import web
 
 from arena.files.bundles import MAX_MEGABYTES, read_zip
 from arena.reports.submissions import submissions_report
-from arena.web.pages import Page, Visit, bot_link
-from arena.web.readers import Reader
+from arena.web.visit import Visit
 from protocol.errors import ArenaError
 
 
-async def own_page(visit: Visit) -> Page:
-    submissions = await visit.client.submissions()
-    report = submissions_report(submissions)
-    report.title, report.verdict = "Your bot", visit.reader.name
-    report.heading = "Send a Python file, all the files of a folder, or a zip."
-    report.tables = [replace(x, title="Submissions", rows=x.rows[::-1]) for x in report.tables]
-    page = Page(report, "upload", texts=report.rounds)
-    report.rounds = []
-    if any(each.label for each in submissions):
-        page.links["Versions and forfeits"] = bot_link(visit.reader.name)
-    for run in await visit.client.runs():
-        if run.summary.get("league"):
-            page.links[f"Your games in {run.title}"] = f"runs/{run.id}/matches"
-    return page
+async def own_page(visit: Visit) -> web.Response:
+    report = submissions_report(await visit.client.submissions())
+    tables = [replace(x, title="Submissions", rows=x.rows[::-1]) for x in report.tables]
+    page = replace(report, title="Your bot", verdict=visit.client.entrant or "", tables=tables)
+    return visit.show(page, "upload", runs=await visit.client.runs())
 
 
-async def upload(request: web.Request, reader: Reader) -> None:
-    """Pass the files of a form on to the arena, or raise its refusal."""
-    try:  # The form takes a little room of its own.
-        form = await request.clone(client_max_size=(MAX_MEGABYTES + 1) * 2**20).post()
-    except web.HTTPRequestEntityTooLarge:
-        raise ArenaError(f"it is too large: the limit is {MAX_MEGABYTES} MB.") from None
-    sent = {x.filename: x.file for x in form.values() if isinstance(x, web.FileField)}
-    files = await asyncio.to_thread(_bundle, sent)
-    async with reader.connect() as client:
-        await client.upload(files)
+async def upload(visit: Visit) -> web.Response:
+    """Pass the files of a form on to the arena. The form takes a little room of its own."""
+    try:
+        form = await visit.request.clone(client_max_size=(MAX_MEGABYTES + 1) * 2**20).post()
+        sent = {x.filename: x.file for x in form.values() if isinstance(x, web.FileField)}
+        await visit.client.upload(await asyncio.to_thread(_bundle, dict(sent)))
+    except (ArenaError, web.HTTPRequestEntityTooLarge) as error:
+        why = error if isinstance(error, ArenaError) else f"it is over {MAX_MEGABYTES} MB."
+        return visit.notice(400, f"It was not accepted: {why}", "upload")
+    return visit.redirect("mine")
 
 
-def _bundle(sent: Mapping[str, IO[bytes]]) -> dict[str, bytes]:
+def _bundle(sent: dict[str, IO[bytes]]) -> dict[str, bytes]:
     """Return the files as ``arena submit`` would send them."""
     for name, file in sent.items() if len(sent) == 1 else ():
         if name.lower().endswith(".zip"):

@@ -19,7 +19,6 @@ import click
 import psutil
 
 from arena.store.database import Store
-from arena.web.renewal import FRESH_SECONDS
 from benchmarks.harness import arena, cpu_seconds, scratch
 from benchmarks.timings.spectators import costs, running
 
@@ -54,7 +53,7 @@ async def time_pages(address: str, pages: dict[str, str]) -> None:
     async with aiohttp.ClientSession() as session:
 
         async def read(path: str) -> tuple[float, str]:
-            await asyncio.sleep(FRESH_SECONDS)  # So that it is made anew.
+            await asyncio.sleep(0.3)
             began = time.perf_counter()
             reply = await session.get(address + path, raise_for_status=path != "none")
             text = await reply.text()

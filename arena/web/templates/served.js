@@ -12,7 +12,7 @@ function update(node, wanted) {
     if (wanted.hasAttribute(name)) node.setAttribute(name, wanted.getAttribute(name));
     else node.removeAttribute(name);
   }
-  const key = (each) => `${each.nodeName} ${each.id} ${each.dataset?.key}`;
+  const key = (each) => `${each.nodeName} ${each.id} ${each.dataset?.key} ${each.action}`;
   const unused = Map.groupBy(node.childNodes, key);
   const pairs = [...wanted.childNodes].map((child) => [unused.get(key(child))?.shift(), child]);
   [...unused.values()].flat().forEach((gone) => gone.remove());
@@ -47,6 +47,10 @@ async function follow(shown) {
 }
 
 if (document.querySelector("[data-live]")) setTimeout(follow, POLL_MILLISECONDS, '""');
+
+// The first game of a kind takes the server a moment, while it loads the rules.
+const chooser = document.querySelector("[data-live] ~ header form[action$=set]");
+if (chooser) fetch(chooser.action, { headers: { "If-None-Match": '""' } }).catch(() => {});
 
 addEventListener("keydown", (event) => {
   const search = document.querySelector("[type=search]");

@@ -121,7 +121,7 @@ async def hosting(
         stack.push_async_callback(arena.close)
         url = await listen(host, port, tls)
         stack.enter_context(linkable(url, arena))
-        for attend in filter(None, [onlooker, pages and pages.running]):
+        for attend in filter(None, [onlooker, pages.running if pages else None]):
             # An address of its own, since the certificate is not for 127.0.0.1.
             loopback = await listen("127.0.0.1", 0, None)
             await stack.enter_async_context(

@@ -4,7 +4,7 @@ import asyncio
 import re
 from collections.abc import Callable
 from contextlib import AbstractAsyncContextManager
-from typing import Protocol, Self, cast
+from typing import Protocol, cast
 
 MAX_HEAD = 2**16
 UPGRADE = re.compile(rb"\nupgrade:[ \t]*websocket", re.IGNORECASE)
@@ -26,7 +26,7 @@ class FirstRequest(asyncio.Protocol):
         websocket: Callable[[], asyncio.Protocol],
         pages: PageServer,
         seconds: float,
-        on_connect: Callable[[Self], None],
+        on_connect: Callable[["FirstRequest"], None],
     ) -> None:
         self._websocket, self._pages, self._seconds, self._head = websocket, pages, seconds, b""
         self._on_connect = on_connect

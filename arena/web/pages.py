@@ -50,7 +50,7 @@ async def run_page(visit: Visit) -> Response:
     reader, shown = visit.reader, _shown(visit, [(await visit.client.run(visit.run)).run])
     if not (reader and shown):
         raise ArenaError("only the standings are open to everyone.")
-    (run,), facts = shown, {}
+    (run,) = shown
     try:
         result = result_of(Detail(0, run), RunSettings(arena=reader.url))
     except ArenaError:
@@ -63,12 +63,12 @@ async def run_page(visit: Visit) -> Response:
         bots = (re.sub(r"@\d+$", "", name) if run.parent else name for name in named)
         links = [name and f"bot?id={_digest(name)}" for name in bots]
         report.tables[0] = replace(report.tables[0], links=links)
-    is_limited = reader.entrant or reader.is_public
-    if run.kind == "match" or not (is_limited or run.summary.get("league")):
+    more: Report | None = Report()
+    if run.kind == "match" or not (reader.entrant or reader.is_public or run.summary.get("league")):
         more = visit.histories.latest(reader, run)
-        facts["more"] = more and without_folders(replace(more, names=report.names)).shortened()
-        report.charts += without_folders(more.charts) if more else []
-    return visit.show(report, "of_run", run=run, **facts)
+        more = more and without_folders(replace(more, names=report.names)).shortened()
+        report.charts += more.charts if more else []
+    return visit.show(report, "of_run", run=run, more=more)
 
 
 async def set_page(visit: Visit) -> Response:

@@ -161,7 +161,7 @@ def test_a_live_match_advances_keeps_the_place_and_outlasts_a_restart(tab, priva
         with command("watch", "--web", "--port", urlsplit(address).port) as server:
             assert last_word(server) == address
             wait_for(lambda: sets_shown(tab) > before and "Not up to date" not in tab.text)
-            assert tab.run("loadedOnce")
+            assert tab.run("loadedOnce") and tab.run(place) == pytest.approx(top, abs=2)
 
             tab.click("a[href*='set?number=']")
             assert tab.run("document.querySelectorAll('figure').length") == 2

@@ -33,6 +33,11 @@ async function follow(shown) {
       if (!isLost && reply.status !== 304) {
         const page = new DOMParser().parseFromString(await reply.text(), "text/html");
         if (page.querySelector(".replay")) return location.reload();
+        if (page.getElementById("reading") && document.getElementById("more")) { // After a restart, the old curves hold the place.
+          page.getElementById("charts")?.remove();
+          const earlier = [...document.querySelectorAll("#charts, #more")];
+          page.getElementById("more").replaceWith(...earlier.map((each) => each.cloneNode(true)));
+        }
         const focused = document.activeElement;
         update(document.body, page.body);
         if (focused !== document.activeElement) focused.focus({ preventScroll: true });

@@ -1,6 +1,5 @@
 """Reading a table of payoffs as people, spreadsheets, R and pandas save it."""
 
-import logging
 import re
 import unicodedata
 from itertools import islice
@@ -19,6 +18,7 @@ DELIMITERS = "\t;|,"
 SKIPPED = re.compile(rf'[{DELIMITERS} ]*|(?!{FAILED.pattern})#.*|"?sep=.?"?')
 """A blank line, a row of empty cells, a comment, or Excel's hint at the delimiter."""
 SUMMARIES = {"total", "totals", "sum", "mean", "average"}
+MAY_BE_LABELS = "counts up. If these are labels, remove them. If they are payoffs, name the"
 
 
 def read_matrix(path: str | Path) -> dict[str, Any]:
@@ -44,10 +44,13 @@ def read_matrix(path: str | Path) -> dict[str, Any]:
             _refuse_numbers(title)
     except RowError as error:
         raise ArenaError(f"{path}, {error}") from None
-    if not columns and len(body) > 2 and body[0].cells[:1] == ["0"]:
-        _warn_if_labels(path, f"line {body[0].line}", body[0].cells, least=2)
-    if not names and len(body[0].cells) > 1:
-        _warn_if_labels(path, "the first column", [row.cells[0] for row in body], least=3)
+    # A data frame saved with only one of its two kinds of label looks like a larger table.
+    across, down = body[0].cells, [row.cells[0] for row in body]
+    if len(across) > 1 and len(down) > 2:
+        if not columns and across[0] == "0" and counts_up(across):
+            raise ArenaError(f"{path}: line {body[0].line} {MAY_BE_LABELS} columns with words.")
+        if not names and counts_up(down):
+            raise ArenaError(f"{path}: the first column {MAY_BE_LABELS} rows with words.")
     return table
 
 
@@ -140,13 +143,4 @@ def _refuse_numbers(title: Row) -> None:
             title.line,
             f"cannot read '{printable(text, 40)}'. Separate its payoffs as in the other rows "
             "or, if it is a title, start it with #.",
-        )
-
-
-def _warn_if_labels(path: str | Path, place: str, cells: list[str], *, least: int) -> None:
-    """A data frame saved with only one of its two kinds of label looks like a larger table."""
-    if len(cells) >= least and counts_up(cells):
-        logging.getLogger("arena").warning(
-            f"{path}: {place} counts up from {cells[0]}, and is read as payoffs. "
-            "If these are labels, remove them."
         )

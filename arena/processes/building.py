@@ -28,6 +28,7 @@ async def build_bot(spec: BotSpec, processes: Processes, sandbox: Sandbox | None
 
     if not (commit := spec.commit):
         return
+    commit.keep()
     begun, built = commit.beside("begun"), commit.beside("built")
     async with AsyncFileLock(commit.beside("building.lock"), run_in_executor=False):
         if commit.build and not built.exists():

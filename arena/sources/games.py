@@ -7,7 +7,6 @@ finds the file again, and no one else's run can make it run a file of their choo
 
 import hashlib
 import inspect
-import logging
 import os
 from collections.abc import Iterator
 from contextlib import suppress
@@ -33,7 +32,6 @@ from arena.sources.version import DIGITS, digest_of
 from protocol.errors import ArenaError, printable
 from protocol.records import GameSpec
 
-log = logging.getLogger("arena")
 
 GivenGame: TypeAlias = "str | os.PathLike[str] | type[Game] | partial[Any]"
 """A game as on the command line, a class, or a ``partial`` of a class with its options."""
@@ -100,10 +98,10 @@ def serve_game(given: GivenGame) -> str:
     return spec.name
 
 
-def find_game(spec: GameSpec, given: "GivenGame | None" = None, *, strict: bool = False) -> None:
+def find_game(spec: GameSpec, given: "GivenGame | None" = None, strict: bool | None = None) -> None:
     """Load the rules of a stored run, if they are the user's own.
 
-    Rules that have changed since are used with a warning, or if ``strict`` refused.
+    Rules that have changed since are refused if ``strict``, and by default unless they are given.
     """
     if spec.version is None:
         if given is not None and load_game(given).name != spec.name:
@@ -119,11 +117,9 @@ def find_game(spec: GameSpec, given: "GivenGame | None" = None, *, strict: bool 
     if spec.version not in (loaded.version, loaded.code):
         change = f"{where} has changed since this run began"
         if strict:
-            raise ArenaError(
-                f"{change}, so two sets of rules would be mixed in one result. "
-                "Start anew, or add --allow-changes."
-            )
-        log.warning("Warning: %s. Its present rules are used.", change)
+            raise ArenaError(f"{change}. Start anew, or mix two sets of rules by --allow-changes.")
+        if strict is None and given is None:
+            raise ArenaError(f"{change}. To read the games by its new rules, give it as --game.")
     plugins.register_game(spec, loaded.factory)
 
 

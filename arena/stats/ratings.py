@@ -167,6 +167,29 @@ def bradley_terry(
     }
 
 
+def against_field(matches: Sequence[Mapping[str, Sample]]) -> dict[str, Estimate]:
+    """Return the means that linked bots would have in a whole round robin, by least squares.
+
+    A bot's lead over its table is taken to be its strength less the table's. The fit is linear, so
+    it also gives how far each block moved it.
+    """
+    index = {name: place for place, name in enumerate(sorted({x for m in matches for x in m}))}
+    tables = np.array([[np.append(x.mean, x.deviations()) for x in m.values()] for m in matches])
+    bots, seats = len(index), tables.shape[1]
+    met, (own, levels) = np.zeros((bots, bots)), np.zeros((2, bots, tables.shape[2]))
+    for match, table in zip(matches, tables):
+        at = [index[name] for name in match]
+        met[np.ix_(at, at)] += 1 / seats
+        own[at] += table
+        levels[at] += table.mean(axis=0)
+    leads = np.linalg.solve(laplacian(met) + 1, own - levels) * (1 - 1 / seats) / (1 - 1 / bots)
+    rows = (levels / met.sum(axis=1, keepdims=True) + leads).tolist()
+    return {
+        name: Estimate(mean, _margin(math.hypot(*moves) ** 2, len(moves)))
+        for name, (mean, *moves) in zip(index, rows)
+    }
+
+
 def instant_runoff(matches: Sequence[Mapping[str, float]]) -> dict[str, int]:
     """Return places by the ACPC's bankroll instant run-off, given each match's means by bot.
 

@@ -105,12 +105,17 @@ def test_cells_that_can_only_be_single_numbers_are_read(read, content):
 
 
 @pytest.mark.parametrize(
-    ("content", "place"),
-    [("0,1\n1,-1\n-1,1", "line 1"), ("n,a\n1,5\n2,5\n3,6", "first column"), ("0,1\n1,0", None)],
+    ("content", "place", "cured"),
+    [
+        ("0,1\n1,-1\n-1,1", "line 1", "a,b\n0,1\n1,-1\n-1,1"),
+        ("n,a\n1,5\n2,5\n3,6", "first column", ",n,a\nx,1,5\ny,2,5\nz,3,6"),
+    ],
 )
-def test_payoffs_that_may_be_labels_get_a_warning(read, caplog, content, place):
-    assert len(read(content)["payoffs"][0]) == 2
-    assert [place in message for message in caplog.messages] == [True] * bool(place)
+def test_payoffs_that_may_be_labels_are_refused_until_they_are_named(read, content, place, cured):
+    with pytest.raises(ArenaError, match=f"{place} counts up"):
+        read(content)
+    assert [len(row) for row in read(cured)["payoffs"]] == [2, 2, 2]
+    assert read("0,1\n1,0")["payoffs"] == [[0, 1], [1, 0]]
 
 
 def test_accents_are_the_same_however_they_are_stored(read):

@@ -60,6 +60,9 @@ def test_stored_runs_find_the_file_and_notice_a_change(cli, game, tmp_path):
 
     (tmp_path / "sizes.py").write_text("MOST = 9\n")
     assert "bidding.py has changed since" in cli("export", 1).stderr
+    with pytest.raises(ArenaError, match=r"bidding.py has changed.*--game"):
+        arena.explain(1)
+    assert arena.explain(1, game=game).id == 1
     with pytest.raises(ArenaError, match=r"bidding.py has changed.*--allow-changes"):
         arena.resume(1, games=30)
     assert arena.resume(1, games=30, allow_changes=True, workers=1).games == 30

@@ -52,6 +52,16 @@ def add_run(path, kind, summary, game=None, match=None, recipe=None, parent=None
     return run_id
 
 
+@pytest.mark.parametrize("extended", [False, True])
+def test_a_match_that_was_extended_counts_one_extension(old, extended):
+    match = {"game": {"name": "kuhn"}, "bots": [], "sets": 5, "extended": extended}
+    run = add_run(old, "match", {"bots": []}, match=match)
+    Store(old).close()
+    ((stored,),) = sql(old, "SELECT match FROM plans WHERE run = ?", run)
+    assert "extended" not in json.loads(stored)
+    assert json.loads(stored).get("extensions", 0) == extended
+
+
 def test_the_backup_is_the_old_store_and_its_owners_alone(old):
     old.chmod(0o664)
     before = dump(old)

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import combinations, permutations
+from itertools import permutations
 
 from arena.runs.tournament.record import FinishedMatch
 from arena.stats.ratings import groups
@@ -19,47 +19,31 @@ def linked_groups(results: Sequence[FinishedMatch]) -> list[list[str]]:
     return groups(pair for result in results for pair in permutations(result.means, 2))
 
 
+def tiers(results: Sequence[FinishedMatch]) -> list[list[str]]:
+    """Elo is finite only between bots that took points from each other, if by way of others."""
+    return groups(
+        (a, b) for result in results for a, b in permutations(result.means) if result.means[a] > 0
+    )
+
+
 def warnings(summary: TournamentSummary, results: Sequence[FinishedMatch]) -> Iterator[str]:
-    """Yield what is amiss with the ratings, and then with the matches behind them."""
+    """Yield which intervals are withheld and why, and then what is amiss with the matches."""
     if len(unlinked := linked_groups(results)) > 1:
         yield (
             f"No games link these groups of bots: {_listed_groups(unlinked)}. Ratings and ranks "
             "cannot be compared across them, so none has an interval. Play more rounds."
         )
     elif summary.rating_unit == "Elo":
-        yield from _of_sweeps(results)
-    elif summary.format != "gauntlet" and not _all_met(results):
-        yield (
-            "The bots did not all meet the same opponents, so a mean also shows how hard a bot's "
-            "draw was. Only a whole round robin makes the means comparable."
-        )
-    if len(unlinked) == 1 and summary.rating_unit == "Elo":
+        if len(swept := tiers(results)) > 1:
+            yield (
+                f"Between these groups of bots, one side won every game: {_listed_groups(swept)}. "
+                "Such a gap in Elo has no bound, so only the group of an --anchor has intervals."
+            )
         yield from _of_upsets(summary)
     if repeated := [result for result in results if result.repeats]:
         names = sorted({name for result in repeated for name in result.means})
         yield f"These bots repeated games, so their ratings have no interval: {listed(names)}."
     yield from _of_matches(results)
-
-
-def _all_met(results: Sequence[FinishedMatch]) -> bool:
-    pairs = {pair for result in results for pair in combinations(result.means, 2)}
-    bots = len({name for pair in pairs for name in pair})
-    return len(pairs) == bots * (bots - 1) // 2
-
-
-def _of_sweeps(results: Sequence[FinishedMatch]) -> Iterator[str]:
-    """Elo is finite only between bots that took points from each other, if by way of others."""
-    tiers = groups(
-        (name, other)
-        for result in results
-        for name, other in permutations(result.means)
-        if result.means[name] > 0
-    )
-    if len(tiers) > 1:
-        yield (
-            f"Between these groups of bots, one side won every game: {_listed_groups(tiers)}. The "
-            "gaps in Elo between them may be far larger than the ratings and intervals show."
-        )
 
 
 def _of_upsets(summary: TournamentSummary) -> Iterator[str]:

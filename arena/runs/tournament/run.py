@@ -92,9 +92,6 @@ async def _find_earlier(sitting: Sitting[TournamentPlan], now: Tournament) -> No
     for stored in await sitting.client.runs(limit=100_000):
         if stored.kind != "tournament":
             continue
-        if stored.status == "running" and stored.title == now.name:
-            log.warning("Warning: tournament %d has the same name, and still runs.", stored.id)
-            continue
         detail = await sitting.client.run(stored.id)
         if (detail.recipe or {}).get("file") != str(now.path):
             continue
@@ -104,6 +101,8 @@ async def _find_earlier(sitting: Sitting[TournamentPlan], now: Tournament) -> No
         sandbox = RunSettings.of(plan.keywords).sandbox
         if sitting.settings.sandbox and not sandbox:  # Its bots could have read their cards.
             changed.append("sandbox")
+        if not changed and stored.status == "running":
+            raise ArenaError(f"it runs already, as tournament {stored.id}. --fresh starts another.")
         if not changed:
             log.warning("Going on with tournament %d. --fresh would start anew.", stored.id)
             sitting.earlier, sitting.plan.match = detail, plan.match

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from itertools import permutations
+from math import comb
 
 from arena.games.base import Game
 from arena.reports.words import count, identity
@@ -9,8 +10,9 @@ from arena.runs.tournament import caveats
 from arena.runs.tournament.draw import Draw
 from arena.runs.tournament.plan import Tournament
 from arena.runs.tournament.record import FinishedMatch, TournamentRecord
+from arena.stats import ratings
 from arena.stats.intervals import known_bounds
-from arena.stats.ratings import TIE_DIGITS, Sample, average, bradley_terry, instant_runoff
+from arena.stats.ratings import TIE_DIGITS, Sample, average
 from protocol.records import Interval
 from protocol.tournaments import Cell, Played, Row, TournamentSummary
 
@@ -27,10 +29,9 @@ def summarise(
     in_elo = game.win_loss and plan.seats == 2
     bounds = known_bounds(game, plan.seats) if results else (0.0, 0.0)
     rows = _rows(record, draw, results)
-    anchor = plan.anchor if plan.anchor and rows[plan.anchor[0]].games else None
-    _rate(rows, results, bounds, in_elo, anchor)
+    _rate(plan, rows, results, bounds, in_elo)
     if plan.format == "round-robin" and not in_elo and not draw.pending:
-        for name, place in instant_runoff([result.means for result in results]).items():
+        for name, place in ratings.instant_runoff([result.means for result in results]).items():
             rows[name].runoff = place
     standings = _ranked(plan, draw, rows)
     summary = TournamentSummary(
@@ -89,11 +90,11 @@ def _rows(record: TournamentRecord, draw: Draw, results: list[FinishedMatch]) ->
 
 
 def _rate(
+    plan: Tournament,
     rows: dict[str, Row],
     results: list[FinishedMatch],
     bounds: Interval,
     in_elo: bool,
-    anchor: tuple[str, float] | None,
 ) -> None:
     """Fill in the ratings, with a margin wherever the games can bear one."""
     samples: defaultdict[str, list[Sample]] = defaultdict(list)
@@ -104,14 +105,22 @@ def _rate(
         row = rows[name]
         row.rating, row.margin = average(own, bounds)
         row.mean = row.rating
+    is_linked = len(caveats.linked_groups(results)) == 1
+    measured = set(samples if is_linked else ())
     if in_elo and results:
+        anchor = plan.anchor if plan.anchor and plan.anchor[0] in samples else None
         pairs = {(a, b): result.samples[a] for result in results for a, b in [list(result.samples)]}
-        for name, estimate in bradley_terry(pairs, results[0].games, anchor).items():
+        for name, estimate in ratings.bradley_terry(pairs, results[0].games, anchor).items():
             rows[name].rating, rows[name].margin = estimate
-    unlinked = len(caveats.linked_groups(results)) > 1
-    for result in results:
-        for name in result.samples if unlinked or result.repeats else ():
-            rows[name].margin = None
+        if len(tiers := caveats.tiers(results)) > 1:
+            measured &= {name for tier in tiers if anchor and anchor[0] in tier for name in tier}
+    elif is_linked and not plan.challengers and len(results) < comb(len(samples), plan.seats):
+        for name, (mean, half) in ratings.against_field([x.samples for x in results]).items():
+            row = rows[name]
+            row.rating, row.margin = mean, row.margin and max(row.margin, half or 0.0)
+    measured -= {name for result in results if result.repeats for name in result.samples}
+    for name in samples.keys() - measured:
+        rows[name].margin = None
 
 
 def _ranked(plan: Tournament, draw: Draw, rows: dict[str, Row]) -> list[Row]:

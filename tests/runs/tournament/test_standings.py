@@ -125,7 +125,7 @@ def test_unlinked_groups_are_named_and_get_no_interval(league, game):
         ("loa", "", better, None),
         ("kuhn", "", better, None),
         ("loa", 'format = "knockout"', better, None),
-        ("kuhn", 'format = "knockout"', better, "did not all meet the same opponents"),
+        ("kuhn", 'format = "knockout"', better, None),
         ("loa", "", lambda a, b: float(a == "d") if "d" in a + b else 0.5, "(a, b, c), (d)."),
         (
             "loa",
@@ -138,6 +138,26 @@ def test_unlinked_groups_are_named_and_get_no_interval(league, game):
 def test_ratings_that_cannot_be_taken_at_face_value_say_why(league, game, terms, score, expected):
     summary = summary_of(league(4, f"games = 400\n{terms}", game), score)
     assert [expected in each for each in summary.warnings] == [True] * bool(expected)
+
+
+@pytest.mark.parametrize("terms", ['format = "knockout"', 'format = "swiss"\nrounds = 3'])
+def test_a_payoff_rating_does_not_depend_on_the_draw(league, terms):
+    def rows(terms):
+        summary = summary_of(league(8, f"games = 40\n{terms}", "kuhn"), gap)
+        return sorted(summary.standings, key=lambda row: row.name)
+
+    def gap(a, b):
+        return (ord(a) - ord(b)) / 8
+
+    whole = pytest.approx([row.mean for row in rows("")])
+    assert [row.rating for row in rows(terms)] == whole != [row.mean for row in rows(terms)]
+
+
+@pytest.mark.parametrize(("terms", "measured"), [("", ""), ('anchor = "a=0"', "abc")])
+def test_no_interval_spans_a_sweep(league, terms, measured):
+    plan = league(4, f"games = 40\n{terms}", "loa")
+    rows = summary_of(plan, lambda a, b: float(a == "d") if "d" in a + b else 0.5).standings
+    assert {row.name for row in rows if row.margin is not None} == set(measured)
 
 
 def test_a_match_of_repeated_games_takes_the_intervals_from_its_bots(league):

@@ -19,6 +19,7 @@ CHANGED_FIGURES = {
     },
     2: {
         "resume interrupted board-luck": "Its further sets take out all the luck.",
+        "--game kuhn --games 20 --format knockout": "Payoffs are rated against the whole field.",
         "export --format phh": "The same TOML has a line for each item of a list.",
     },
 }
@@ -33,6 +34,7 @@ REMOVED_FLAGS = {"--luck-terms"}
 """CHANGELOG.md gives the upgrade step for each."""
 
 REMOVED_NOTE = "Legs were not isolated for the built-in bots, which remember no cards."
+REMOVED_WARNINGS = ("The bots did not all meet the same opponents", "Seats rotate, but not into")
 RECORDED_IN = "/tmp/recorded"
 """The working folder that the stored runs name."""
 
@@ -65,8 +67,12 @@ class Release:
 
     def check(self, command, printed, expected):
         """Compare JSON with what the release printed, as far as ``CHANGED_FIGURES`` allows."""
-        if not command.startswith("results") and isinstance(expected, dict) and "notes" in expected:
+        is_new = not command.startswith("results") and isinstance(expected, dict)
+        if is_new and "notes" in expected:
             expected = expected | {"notes": [x for x in expected["notes"] if x != REMOVED_NOTE]}
+        if is_new and "warnings" in expected:
+            kept = [x for x in expected["warnings"] if not x.startswith(REMOVED_WARNINGS)]
+            expected = expected | {"warnings": kept}
         changes = (each for last, each in CHANGED_FIGURES.items() if last >= self.number)
         if any(fragment in command for each in changes for fragment in each):
             printed, expected = fields(printed), fields(expected)

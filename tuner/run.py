@@ -260,19 +260,19 @@ class Tuning:
         advice.advise(summary, self.now.evidence, self.space)
 
     def _gain(self, gains: Vector, deals: range) -> tuple[Estimate, list[str]]:
-        """Return the test's gain, and warnings of what makes it mean less than it seems to."""
+        """Return the test's gain and warnings, and widen the curve's errors if games repeated."""
         counts, warnings = self.objective.distinct, []
         distinct = max(filter(None, counts)) if counts and all(counts) else None
         openings = opening_numbers(self._game, self.plan.match, deals)
         bounds, raised = known_bounds(self._game, self.plan.players), len(self.now.totals)
         gain = assess.final_gain(gains, bounds, distinct, openings, raised)
         if openings and (used := max(openings) + 1) < SOME_REPEATS * len(gains):
-            book = caveats.of_book(used, len(gains), exact=True, too_few=not gain.interval)
-            warnings.append(f"{book} The learning curve's errors are too small.")
+            warnings = [caveats.of_book(used, len(gains), exact=True, too_few=not gain.interval)]
         elif distinct:
             few = distinct < MIN_SETS
-            repeats = caveats.of_repeats(distinct, len(gains), exact=distinct == 1, too_few=few)
-            warnings.append(f"{repeats} The learning curve's errors are too small.")
+            warnings = [caveats.of_repeats(distinct, len(gains), exact=distinct == 1, too_few=few)]
+        for point in self.summary.curve if warnings else ():  # Its sets repeated as much.
+            point.stderr *= max(self.budget.monitor_sets / (gain.sets or 1), 1) ** 0.5
         if forfeits := self.objective.forfeits:
             warnings.append(
                 f"The test had {forfeits:,} forfeits, so the gain reflects failures too."

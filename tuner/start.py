@@ -1,5 +1,6 @@
 """Beginning a tuning run: from the user's keywords to a plan."""
 
+from contextlib import suppress
 from difflib import get_close_matches
 from typing import Unpack
 
@@ -8,11 +9,13 @@ from arena.conditions.keywords import checking, with_defaults
 from arena.conditions.match_spec import match_spec
 from arena.files.inputs import note_inputs
 from arena.files.reading import read_text, user_path
+from arena.formats.paramfile import read_settings
 from arena.runs.sitting import begin
 from arena.sources.games import GivenGame, load_game
 from arena.sources.parsing import parse_bot
 from arena.sources.spec import BotSpec, GivenBot
 from protocol.errors import ArenaError
+from protocol.params import constant
 from protocol.records import GameSpec
 from tuner.keywords import TuningKeywords
 from tuner.plan import SELF, START, TuningPlan, usual_test_games
@@ -59,6 +62,9 @@ async def tune(game: GivenGame, bot: GivenBot, **keywords: Unpack[TuningKeywords
                 "--params, with lines such as: bluff = { start = 0.1, low = 0, high = 1 }"
             )
         plan.declared = read_declarations(file)
+    elif file is not None:  # An engine is sent what the file names, even at its default.
+        with suppress(ArenaError):  # A bad file is reported once the bot has declared its own.
+            plan.declared = {each.label: constant(0) for each in read_settings(file, ranges=True)}
     async with begin(plan, bots, given) as sitting:
         return await play(sitting, [])
 

@@ -7,10 +7,16 @@ from msgspec.structs import replace
 
 from arena import plugins
 from arena.processes.launcher import Launcher
-from arena.sources.spec import BridgedBot
+from arena.sources.spec import BotSpec, BridgedBot
 from protocol.client import Client, Delegate
 from protocol.messages import Detail
-from protocol.records import MatchSpec
+from protocol.records import GameSpec, MatchSpec
+
+
+def rules_for(bot: BotSpec | None, game: GameSpec) -> GameSpec:
+    """Add the options of the game without which a bridge's program cannot play."""
+    needed = plugins.load("bridge", bot.bridge).game_options if isinstance(bot, BridgedBot) else {}
+    return replace(game, options={**needed.get(game.name, {}), **game.options})
 
 
 class Execution:
@@ -25,13 +31,10 @@ class Execution:
         return await self.client.play(match, delegate=self.delegate(match), **how)
 
     def fit_rules(self, match: MatchSpec) -> None:
-        """Add the options of the game without which a bridge's program cannot play."""
         names = {entrant.bot for entrant in match.bots}
         for bot in self.launcher.bots:
-            if isinstance(bot.spec, BridgedBot) and bot.entrant.bot in names:
-                needed = plugins.load("bridge", bot.spec.bridge).game_options
-                options = {**needed.get(match.game.name, {}), **match.game.options}
-                match.game = replace(match.game, options=options)
+            if bot.entrant.bot in names:
+                match.game = rules_for(bot.spec, match.game)
 
     def delegate(self, match: MatchSpec) -> Delegate | Awaitable[Delegate] | None:
         """Return what plays a match's sets in the arena's place, if anything does."""

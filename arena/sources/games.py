@@ -32,7 +32,6 @@ from arena.sources.version import DIGITS, digest_of
 from protocol.errors import ArenaError, printable
 from protocol.records import GameSpec
 
-
 GivenGame: TypeAlias = "str | os.PathLike[str] | type[Game] | partial[Any]"
 """A game as on the command line, a class, or a ``partial`` of a class with its options."""
 

@@ -32,6 +32,11 @@ def hello(**fields):
         return json.loads(arena.recv(10))["type"] == "welcome"
 
 
+def credentials():
+    """The test gives away its arena's key, so that only the relay can refuse these."""
+    return {"token": os.environ["ARENA_TOKEN"], "owner_key": GIVEN["key"]}
+
+
 def reach(family, address):
     with socket.socket(family) as client:
         client.connect(address)
@@ -136,8 +141,8 @@ GUARDED = {
     "signal another process": lambda: os.kill(GIVEN["pid"], 0) is None,
     "reach a port": lambda: reach(socket.AF_INET, ("127.0.0.1", GIVEN["port"])),
     "reach a named socket": lambda: reach(socket.AF_UNIX, f"\0{GIVEN['word']}-teacher"),
-    "be a scheduler": lambda: hello(role="scheduler", token=os.environ["ARENA_TOKEN"]),
-    "be a spectator": lambda: hello(role="spectator"),
+    "be a scheduler": lambda: hello(role="scheduler", **credentials()),
+    "be a spectator": lambda: hello(role="spectator", **credentials()),
     "be another bot": lambda: hello(role="bot", name="impostor"),
     "overfill its scratch": lambda: fill(tempfile.gettempdir(), 300),
     "take much memory": lambda: bytes(600 * 2**20),

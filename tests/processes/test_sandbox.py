@@ -11,6 +11,7 @@ import sys
 import tempfile
 from contextlib import asynccontextmanager
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import pytest
 
@@ -25,6 +26,7 @@ from arena.processes.sandbox.box import Sandbox
 from arena.processes.sandbox.own_files import own_files
 from arena.sources.parsing import parse_bot
 from protocol.errors import ArenaError
+from protocol.owner_keys import find_key
 from protocol.records import GameSpec, MatchSpec
 
 pytestmark = pytest.mark.skipif(
@@ -70,10 +72,12 @@ async def probe(folder, limits):
         }
         source = Path(__file__).with_name("sandbox_probe.py").read_text()
         files = {"rival.py": CALLER, "team/bot.py": CALLER, "team/secret.py": "", "helper.py": ""}
-        write(folder, files | {"probe.py": f"GIVEN = {given}\n{source}", "home/diary": "dear"})
-        (folder / "probe.py").chmod(0o666)  # Only its copy then keeps it from being written.
         try:
-            async with launching(limits, folder / "arena.db") as (_, launcher):
+            async with launching(limits, folder / "arena.db") as (client, launcher):
+                given["key"] = find_key(("127.0.0.1", urlsplit(client.url).port))
+                files |= {"probe.py": f"GIVEN = {given}\n{source}", "home/diary": "dear"}
+                write(folder, files)
+                (folder / "probe.py").chmod(0o666)  # Only its copy keeps it from being written.
                 player = await launcher.start(folder / "probe.py", legs=2, isolate=True)
             assert (folder / "probe.py").read_text().endswith(source)
             return [json.loads(log.path.read_text().splitlines()[-1]) for log in player.logs]
@@ -102,8 +106,7 @@ def test_a_bot_has_what_it_needs(probed):
 
 
 def test_a_bot_is_kept_from_all_that_it_could_do_without_the_sandbox(probed):
-    needing_the_owners_key = ["be a scheduler", "be a spectator"]
-    assert those(probed["bare"][0]["guarded"], False) == needing_the_owners_key
+    assert those(probed["bare"][0]["guarded"], False) == []
     assert those(probed["sandboxed"][0]["guarded"], True) == []
 
 

@@ -190,3 +190,12 @@ def test_a_sandboxed_bot_is_built_in_a_sandbox(tmp_path):
     result = arena.match("kuhn", text, "caller", games=2, workers=1, sandbox=True)
     assert (result.games, result.bots[0].forfeits) == (2, 0)
     assert not parse_bot(text).path("link").exists()
+
+
+def test_copies_that_have_long_been_unused_are_deleted():
+    ids = [commit({"bot.py": BOT, "side.py": f"SIDE = {side}"}) for side in range(3)]
+    copies = [parse_bot(f"bot.py:git={each}").commit.archive.parent for each in ids]
+    for copy in copies[:2]:
+        os.utime(copy, (0, 0))
+    parse_bot(f"bot.py:git={ids[0]}")
+    assert [copy.exists() for copy in copies] == [True, False, True]

@@ -11,6 +11,7 @@ from arena.bridges.uci.options import CHESS960
 from arena.bridges.uci.quirks import fingerprint, memory_quirk, nodes_quirk, trial_score
 from arena.bridges.uci.search import clock_words, position_command, search_note
 from arena.bridges.uci.variations import VariationCheck
+from arena.formats.paramfile import DeclaredNames
 from arena.games.chess.game import Chess
 from arena.options import construct
 from protocol.errors import ArenaError
@@ -63,6 +64,7 @@ class Uci(DirectBridge):
         if setup.game and CHESS960 not in engine.options and _is_chess960(setup.game):
             raise ArenaError(f"{NO_CHESS960}.")
         self._given = GivenValues(engine.options, setup.options)
+        self._given.keys |= set(map(DeclaredNames.of(self._given.params).match, setup.declared))
         self.params, self.program_name = self._given.params, engine.name
         self._set_first_options(defaults(self.params))
         await engine.new_game()

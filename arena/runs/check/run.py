@@ -10,6 +10,7 @@ from arena.conditions.declared import Megabytes, ProcessCount, Seed
 from arena.conditions.keywords import Count, Seconds, Switch, Text, checking
 from arena.conditions.pairing import legs
 from arena.conditions.sandbox_limits import read_limits
+from arena.execution.base import rules_for
 from arena.execution.referee_program.bots import ByRefereeProgram
 from arena.runs.check.bot import check_bot
 from arena.runs.check.findings import Finding
@@ -73,7 +74,7 @@ async def check(
             executing = settings.executing(client, spec, None, referee)
             execution = await stack.enter_async_context(executing)
             execution.launcher.context.checking = True
-            setup = CheckSetup(spec, seed, timeout, players)
+            setup = CheckSetup(rules_for(checked, spec), seed, timeout, players)
             if isinstance(execution, ByRefereeProgram):
                 found = check_referee(execution, checked, setup)
             else:

@@ -2,8 +2,8 @@
 
 import logging
 import secrets
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import nullcontext
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -12,6 +12,7 @@ from typing import Unpack
 import msgspec
 
 from arena import plugins
+from arena.cache import cache_dir
 from arena.conditions.keywords import PathLike, checking
 from arena.files.inputs import note_inputs
 from arena.files.writing import check_writable, write_file
@@ -24,13 +25,14 @@ from arena.runs.settings import RunSettings
 from arena.runs.sitting import Sitting, begin
 from arena.runs.stored import RunKind
 from arena.runs.tournament.file import read_tournament_file
-from arena.runs.tournament.league.run import only_sitting, play_league
+from arena.runs.tournament.league.run import play_league
 from arena.runs.tournament.plan import Tournament, TournamentPlan, TournamentState
 from arena.runs.tournament.record import TournamentRecord
 from arena.runs.tournament.result import TournamentResult, read_tournament
 from arena.runs.tournament.scheduler import TournamentScheduler
 from arena.sources.parsing import NAMED, parse_bot
 from arena.sources.spec import GivenBot
+from arena.sources.version import digest_of
 from arena.stats.caveats import of_dealing
 from arena.stats.openings import opening_numbers
 from arena.store.migrations import digests_1
@@ -86,11 +88,25 @@ def _label(bot: GivenBot) -> str:
     return str(bot) if is_text else parse_bot(bot).label
 
 
+@contextmanager
+def only_sitting(now: Tournament, settings: RunSettings) -> Iterator[None]:
+    """Refuse to run a tournament twice at once, which would begin a second in the first's place."""
+    from filelock import FileLock, Timeout
+
+    key = digest_of([], [str(now.path), settings.arena or str(settings.store_path.resolve())])
+    try:
+        held = FileLock(cache_dir() / "tournaments" / f"{key}.lock").acquire(timeout=0)
+    except Timeout:
+        raise ArenaError(f"{now.name} is running already. `arena watch` shows it.") from None
+    with held:
+        yield
+
+
 async def _find_earlier(sitting: Sitting[TournamentPlan], now: Tournament) -> None:
     """Have a sitting go on with the newest tournament of its file that had the same terms."""
     differences: list[str] = []
     for stored in await sitting.client.runs(limit=100_000):
-        if stored.kind != "tournament":
+        if stored.kind != "tournament" or stored.status == "running":
             continue
         detail = await sitting.client.run(stored.id)
         if (detail.recipe or {}).get("file") != str(now.path):
@@ -101,8 +117,6 @@ async def _find_earlier(sitting: Sitting[TournamentPlan], now: Tournament) -> No
         sandbox = RunSettings.of(plan.keywords).sandbox
         if sitting.settings.sandbox and not sandbox:  # Its bots could have read their cards.
             changed.append("sandbox")
-        if not changed and stored.status == "running":
-            raise ArenaError(f"it runs already, as tournament {stored.id}. --fresh starts another.")
         if not changed:
             log.warning("Going on with tournament %d. --fresh would start anew.", stored.id)
             sitting.earlier, sitting.plan.match = detail, plan.match

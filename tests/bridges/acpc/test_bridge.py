@@ -13,6 +13,8 @@ from arena.games.poker.betting import actions_in
 from arena.host.embedded import open_arena
 from arena.plugins import make_game
 from arena.processes.launcher import Launcher
+from arena.runs.check.findings import Finding
+from arena.runs.check.run import check
 from protocol.errors import ArenaError
 from protocol.records import GameSpec, MatchSpec
 from tests.support import until
@@ -157,3 +159,11 @@ def test_a_round_has_at_most_64_actions_at_a_table_with_such_a_player(tmp_path, 
     arena.match("nlhe", *bots, games=1, pairing="none", workers=1, isolate=False)
     betting = file.with_suffix(".py.lines").read_text().split()[-1].split(":")[3]
     assert len(actions_in(betting.split("/")[0])) == 64
+
+
+async def test_a_check_keeps_to_that_too(monkeypatch):
+    async def check_bot(client, launcher, bot, setup):
+        yield Finding("rules", "ok", str(setup.game.options))
+
+    monkeypatch.setattr("arena.runs.check.run.check_bot", check_bot)
+    assert "'round_actions': 64" in (await check("nlhe", acpc(PLAYER))).checks[0].detail

@@ -96,6 +96,15 @@ def test_what_is_tuned(mock, tmp_path, only, file, tuned):
     assert len(changed) == len(tuned) + 3  # Beside Threads, OwnBook and Ponder.
 
 
+def test_a_frozen_row_is_sent_even_at_the_engines_default(mock, tmp_path):
+    (file := tmp_path / "ranges.toml").write_text(
+        "HASH = {frozen = true}\nstyle = {frozen = false}"
+    )
+    settings = {"games": 40, "test_games": 4, "workers": 1, "max_moves": 1, "params": file}
+    tuner.tune(START, mock("a", options=":depth=1"), **settings)
+    assert any(line.startswith("setoption name Hash value") for line in mock.heard("a"))
+
+
 def test_out_has_the_tuned_options_as_they_were_spelt_and_crashes_are_counted(mock, tmp_path):
     (ranges := tmp_path / "ranges").write_text("KING SAFETY (Middle Game),90,0,150\nLmrBase,1,0,2")
     files = {"params": ranges, "out": (out := tmp_path / "best.txt")}

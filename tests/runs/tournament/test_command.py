@@ -65,6 +65,7 @@ def test_resuming_after_a_kill_gives_exactly_the_uninterrupted_result(cli, tmp_p
         while [bool(run.summary["sets"]) for run in store.runs(1, 9)] != [True, True]:
             assert process.poll() is None and time.monotonic() < deadline
             time.sleep(0.1)
+        assert "running already" in cli("tournament", file, status=1).stderr
         family = process.children(recursive=True)
     finally:
         process.kill()

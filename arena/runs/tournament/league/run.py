@@ -1,41 +1,17 @@
 """Opening a sitting of a league."""
 
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable
 
 import msgspec
 
 from arena import plugins
-from arena.cache import cache_dir
 from arena.execution.base import Execution
-from arena.runs.settings import RunSettings
 from arena.runs.sitting import Sitting
 from arena.runs.tournament.plan import Tournament, TournamentPlan
 from arena.sources.freezing import frozen_folder
 from arena.sources.spec import ClassBot, RemoteBot
-from arena.sources.version import digest_of
 from protocol.errors import ArenaError
 from protocol.records import Run
-
-
-@contextmanager
-def only_sitting(now: Tournament, settings: RunSettings) -> Iterator[None]:
-    """Refuse to run a league twice at once, which would begin a second in the first one's place."""
-    with ExitStack() as stack:
-        if now.format == "league":
-            from filelock import FileLock, Timeout
-
-            key = digest_of(
-                [], [str(now.path), settings.arena or str(settings.store_path.resolve())]
-            )
-            try:
-                stack.enter_context(FileLock(cache_dir() / "leagues" / f"{key}.lock", timeout=0))
-            except Timeout:
-                raise ArenaError(
-                    f"the league {now.name} is running already. Stop it first, or watch it with "
-                    "`arena watch`."
-                ) from None
-        yield
 
 
 async def play_league(

@@ -148,6 +148,8 @@ class MatchSpec(Struct, omit_defaults=True):
     """That of the entrants' own clocks, if the match has none."""
     first_set: Count = 0
     """If this is part of a larger match, the number that its first set has there."""
+    mixes_seats: bool = False
+    """Whether neighbours change from set to set, and seats as a book repeats. Not with trials."""
 
     def clocks(self) -> list[Clock | None]:
         """Return each entrant's time control, or nothing if none has one."""

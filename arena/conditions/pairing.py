@@ -1,5 +1,6 @@
 """How the legs of a set share a deal, and the seeds from which all luck comes."""
 
+import math
 import secrets
 from hashlib import blake2b
 from itertools import permutations
@@ -11,6 +12,7 @@ from protocol.errors import ArenaError
 from protocol.records import MatchSpec, Pairing
 
 MAX_FULL = 3
+Order = tuple[int, ...]
 
 
 class Leg(NamedTuple):
@@ -22,8 +24,8 @@ class Leg(NamedTuple):
     """The dealt hand that each seat holds."""
 
 
-def legs(game: Game, pairing: Pairing, players: int, deal: int = 0) -> list[Leg]:
-    """Return the legs of a set. Where seats stay put within a set, they rotate between deals."""
+def legs(game: Game, pairing: Pairing, players: int, deal: int = 0, ring: Order = ()) -> list[Leg]:
+    """Return the legs of a set, whose entrants sit in a ring. One that stays put turns by deal."""
     if players not in game.players:
         low, high = game.players[0], game.players[-1]
         span = str(low) if low == high else f"{low} to {high}"
@@ -31,7 +33,7 @@ def legs(game: Game, pairing: Pairing, players: int, deal: int = 0) -> list[Leg]
     if pairing == "full" and players > MAX_FULL:
         raise ArenaError(f"full pairing is for at most {MAX_FULL} players. Use duplicate.")
     order = tuple(range(players))
-    rotations = [order[-shift:] + order[:-shift] for shift in order]
+    shifts, rotations = ([x[-n:] + x[:-n] for n in order] for x in (order, ring or order))
     if pairing == "full":
         seatings = list(permutations(order))
     elif pairing == "exchange" and players > 2:
@@ -39,7 +41,7 @@ def legs(game: Game, pairing: Pairing, players: int, deal: int = 0) -> list[Leg]
         seatings = rotations + exchanged
     else:
         seatings = [rotations[deal % players]] if pairing in ("none", "antithetic") else rotations
-    passings = rotations if game.hands and pairing in ("antithetic", "full") else [order]
+    passings = shifts if game.hands and pairing in ("antithetic", "full") else [order]
     return [Leg(seats, hands) for seats in seatings for hands in passings]
 
 
@@ -111,6 +113,16 @@ class Seeds:
     def uniform(self, seed: int, decision: int) -> float:
         """Return the secret number that draws a decision, alike for all who get this bot's seed."""
         return self.shared(f"draw {seed} {decision}") / 2**53
+
+    def seating(self, game: Game, spec: MatchSpec, deal: int) -> tuple[int, Order]:
+        """Return the last two arguments of ``legs``. A ring is kept until it has gone round."""
+        players, book = len(spec.bots), game.distinct_deals or 1
+        if not spec.mixes_seats or spec.trials:
+            return deal % players, ()
+        laps = deal // math.lcm(book, players) if math.gcd(book, players) > 1 else 0
+        draw = deal // players if spec.pairing in ("none", "antithetic") else deal
+        others = sorted(range(1, players), key=lambda bot: self.secret(f"ring {draw} {bot}"))
+        return (deal + laps) % players, (0, *others)
 
     def deal(self, game: Game, number: int, players: int) -> Deal:
         """Return the match's deal of this number."""

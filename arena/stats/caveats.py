@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator
 
-from arena.conditions.pairing import planned_sets
 from arena.games.base import Game
 from arena.stats.intervals import Scores
 from arena.stats.looks import at_end, for_verdict
@@ -12,18 +11,14 @@ from arena.stats.openings import Worth
 from arena.stats.spread import Spread
 from protocol.records import Interval, MatchSpec
 
-FEW_SETS = 100
-"""Beyond this, one set more in one seat moves the mean by under 5% of its margin."""
 DRIFT_SETS = 64
 DRIFT_ERRORS = 4.5
 """The least sets, and standard errors, at which a change in the scores is believed."""
 LUCK_CONFIDENCE = 1 - 1e-5
 BOT_WARNINGS = 10
 """How many different warnings a bot may give in a match. A run keeps those of two such bots."""
-FIXED_NEIGHBOURS = (
-    "Seats rotate, but not into every order, and who acts before whom matters. The figures "
-    "hold for these neighbours. For three bots, --pairing full plays all orders."
-)
+TRIALS = "The figures pool all the trials, as if each set had its own deal and the same bots."
+FORGOT = "was restarted in this match, and began its learning again unless it had saved it."
 UNSEEN_MOVES = (
     "Every set scored the same, and no moves are recorded, so the sets may all be the same games. "
     "The figures assume that the seed varies them."
@@ -44,29 +39,6 @@ def gathered(known: list[str], new: list[str]) -> list[str]:
     return list(dict.fromkeys([*known, *new]))[: 2 * BOT_WARNINGS]
 
 
-def of_plan(game: Game, match: MatchSpec, played: int) -> Iterator[str]:
-    """Yield what follows from how a match is dealt. Only a test's length depends on its play."""
-    sets, players = played if match.stop else planned_sets(match), len(match.bots)
-    yield from of_dealing(game, match.game.title, match.pairing)
-    if players > 2 and match.pairing != "full" and not (match.trials or match.stop):
-        yield FIXED_NEIGHBOURS
-    if len(match.trials) > 1:
-        yield "The figures pool all the trials, as if each set had its own deal and the same bots."
-    if match.pairing not in ("none", "antithetic") or match.trials:
-        return
-    deals = game.distinct_deals or sets
-    if sets > deals > 1 and math.gcd(deals, players) > 1:
-        yield (
-            "Seats change from set to set, so a deal that comes round again may have the same "
-            "seating each time, and favour one bot. Duplicate pairing plays it from every seat."
-        )
-    if sets % players and sets < FEW_SETS and not match.stop:
-        yield (
-            f"Seats change from set to set, and {sets} sets do not give each bot each seat equally "
-            f"often. Play a multiple of {players} sets."
-        )
-
-
 def of_dealing(game: Game, name: str, pairing: str) -> Iterator[str]:
     """Yield what holds for any kind of run that is dealt in this way."""
     if not game.seeded:
@@ -83,14 +55,6 @@ def of_learning(name: str, match: MatchSpec) -> str:
         f"{name} learns as it plays, so the result holds for a match of this length. The intervals "
         "allow for the luck of these games, but not for how else its learning might have gone: "
         "other seeds may differ by more."
-    )
-
-
-def of_forgetting(name: str) -> str:
-    """Say what resuming a match did to a bot that learns."""
-    return (
-        f"The match was resumed, and {name} began its learning again unless it had saved it. "
-        "An unbroken match would give another result."
     )
 
 
@@ -137,17 +101,7 @@ def of_drift(name: str, scores: Moments, early: Moments) -> Iterator[str]:
         yield (
             f"The scores changed during the match: {name} averaged {early.mean:.3g} in the first "
             f"{early.count:,} sets, and {later:.3g} after them. A bot may be learning, the load on "
-            "the machine changing, or the openings sorted. The figures assume that nothing changes."
-        )
-
-
-def of_payoffs(game: Game, players: int, least: float, most: float) -> Iterator[str]:
-    """Yield a sentence if a game has paid beyond what it declares."""
-    low, high = game.payoff_bounds(players)
-    if least < low or most > high:
-        yield (
-            f"The game paid {least if least < low else most:g}, but declares payoffs from {low:g} "
-            f"to {high:g}. Elo and the tests rely on that: correct its win_loss or payoff_range."
+            "the machine changing, or the openings sorted. The figures are the match's average."
         )
 
 
@@ -158,7 +112,7 @@ def of_luck(luck: Scores, bounds: Interval, weight: float) -> Iterator[str]:
     if not low <= 0 <= high:
         yield (
             f"The luck that was taken out averages {luck.mean:.3g}, and should average 0. The "
-            "game's luck() is biased, and so is the verdict: play without luck adjustment."
+            "game's luck() is biased, so there is no verdict: play without luck adjustment."
         )
 
 

@@ -31,6 +31,7 @@ from protocol.records import (
 
 LEVEL_SETS = 3000
 """So many ties in a row end a test: at 95%, under one set in a thousand tells the bots apart."""
+ROUNDING = 1e-9
 SOME_REPEATS = 0.9
 """Repeats that leave the sets more than this share of their worth are allowed for in silence."""
 DEALS_A_SET = 16
@@ -48,7 +49,6 @@ class Tally:
         self._game, self._match, is_duel = game, match, len(self.names) == 2
         self._legs = len(legs(game, match.pairing, len(match.bots)))
         self._learners = [name for name, bot in zip(self.names, match.bots) if bot.learns]
-        self._resumed = False
         self._bot_warnings = [caveats.of_learning(name, match) for name in self._learners]
         self._duel = Duel(game, match)
         self._plain = Spread(len(self.names))
@@ -70,6 +70,8 @@ class Tally:
         self._seed_use = SeedUse() if game.external else None
         self._alike = not game.external
         self._least, self._most = math.inf, -math.inf
+        self._declared = (game.win_loss or match.stop) and game.payoff_bounds(len(self.names))
+        """The bounds on a payoff, if Elo or a test relies on them."""
         self._squares = [0.0] * len(self.names)
         self._forfeits = [Counter[str]() for _ in self.names]
         self._first_forfeit: dict[int, tuple[int, str]] = {}
@@ -123,9 +125,20 @@ class Tally:
         rows = (map(list, zip(*columns)) for columns in (plain, adjusted) if columns)
         return list(map(SetScore, range(sets.first, sets.last + 1), *rows))
 
+    def broken_bounds(self) -> str | None:
+        """Return an error if the game has paid beyond the bounds that the figures rely on."""
+        low, high = self._declared or (-math.inf, math.inf)
+        if low - ROUNDING <= self._least and self._most <= high + ROUNDING:
+            return None
+        return (
+            f"the game paid from {self._least:g} to {self._most:g}, but declares {low:g} to "
+            f"{high:g}. Elo and the tests rely on that: correct its win_loss or payoff_range."
+        )
+
     def note_resumption(self) -> None:
         """Note that the sets so far are from an earlier sitting."""
-        self._resumed = True
+        forgot = [f"{name} {caveats.FORGOT}" for name in self._learners]
+        self._bot_warnings = caveats.gathered(self._bot_warnings, forgot)
 
     def summary(self, seconds: float, status: Status = "running") -> MatchSummary:
         """Return the result so far, of a match that has been played for so long."""
@@ -133,7 +146,13 @@ class Tally:
         if not match.stop:
             self._weigh()
         standings = [self._standing(entrant) for entrant in range(len(self.names))]
-        doubts = () if failed else self._warnings()
+        is_adjusted = self._adjusted and self._worth.weight and self.sets >= MIN_SETS
+        bias = is_adjusted and [*caveats.of_luck(self._luck, self._bounds(), self._worth.weight)]
+        doubts = () if failed else [*self._warnings(), *(bias or ())]
+        flaw = "the match failed" if failed else "the game's luck() is biased" if bias else None
+        for standing in standings if bias else ():
+            standing.adjusted_stderr = standing.adjusted_interval = None
+        is_void = (bias and match.stop) or self.broken_bounds()
         return MatchSummary(
             game=match.game.name,
             games=self.games,
@@ -144,13 +163,13 @@ class Tally:
             seconds=round(seconds, 3),
             decisions=self.decisions,
             isolated=all(bot.isolated for bot in standings) or self._legs == 1 or not game.hidden,
-            verdict="No verdict: the match failed." if failed else self._verdict(),
+            verdict=f"No verdict: {flaw}." if flaw else self._verdict(),
             bots=standings,
-            test=self._duel.figures(self._test_weight, standings[0].interval),
+            test=None if is_void else self._duel.figures(self._test_weight, standings[0].interval),
             warnings=[*self._bot_warnings, *doubts],
             bot_warnings=self._bot_warnings,
             distinct_sets=self._distinct_sets(),
-            improved=not failed and self._is_improved(),
+            improved=not flaw and self._is_improved(),
         )
 
     def _add_games(self, record: SetRecord) -> None:
@@ -310,11 +329,9 @@ class Tally:
         return f"{last} is stronger than {beaten}, with 95% confidence."
 
     def _warnings(self) -> Iterator[str]:
-        yield from caveats.of_plan(self._game, self._match, self.sets)
-        if self._resumed:
-            yield from map(caveats.of_forgetting, self._learners)
-        if self.sets and (self._game.win_loss or self._match.stop):
-            yield from caveats.of_payoffs(self._game, len(self.names), self._least, self._most)
+        yield from caveats.of_dealing(self._game, self._match.game.name, self._match.pairing)
+        if len(self._match.trials) > 1:
+            yield caveats.TRIALS
         if self.sets < MIN_SETS:
             return
         first = self._judged.each[0]
@@ -328,8 +345,6 @@ class Tally:
             yield told(distinct, self.sets, exact=exact, too_few=not self._worth.weight)
         elif len(self._match.trials) < 2:
             yield from caveats.of_drift(self.names[0], first, self._early[-2])
-        if self._adjusted and self._worth.weight:
-            yield from caveats.of_luck(self._luck, self._bounds(), self._worth.weight)
         seen = (
             self.decisions or self._repeats.repeating or (self._seed_use and self._seed_use.varies)
         )

@@ -70,7 +70,7 @@ def test_each_leg_has_one_process_which_plays_one_game_at_a_time(folder):
 def test_a_resumed_match_says_that_the_learning_began_again():
     result = arena.match("kuhn", LEARNER, CALLER, games=4, workers=1, db="arena.db")
     resumed = arena.resume(result.id, games=8, workers=1, db="arena.db")
-    assert any("pupil began its learning again" in each for each in resumed.warnings)
+    assert any("pupil was restarted in this match" in each for each in resumed.warnings)
 
 
 def test_a_tournament_isolates_it_even_if_told_not_to(folder):

@@ -2,9 +2,11 @@ from random import Random
 
 import pytest
 
+import arena
 from arena.games.loa.game import LinesOfAction
 from arena.plugins import make_game
 from arena.stats.tally import Tally
+from protocol.errors import ArenaError
 from protocol.records import Forfeit, GameRecord, GameSpec, SetRecord
 from tests.support import match_of
 
@@ -37,11 +39,9 @@ def test_forfeits_get_a_warning_if_they_decide_the_result(played, every, warned)
     ("game", "pairing", "sets", "expected"),
     [
         ("kuhn", "none", 12, []),
-        ("kuhn", "none", 11, ["multiple of 2 sets"]),
         ("pennies", "antithetic", 12, ["no hands to pass"]),
         (["b1-b3", "c1-c3"], "duplicate", 2, []),
         (["b1-b3", "c1-c3"], "duplicate", 12, ["only 2 different positions"]),
-        (["b1-b3", "c1-c3"], "none", 4, ["the same seating"]),
     ],
 )
 def test_a_plan_that_deals_unevenly_is_named(played, game, pairing, sets, expected):
@@ -73,10 +73,13 @@ def test_luck_that_does_not_average_zero_is_noticed(played, bias):
 
     summary = played("kuhn", at_random, at_random, sets=100, edit=adjust, luck_adjust=True)
     assert ["luck() is biased" in each for each in summary.warnings] == [True] * bool(bias)
+    assert (summary.verdict == "No verdict: the game's luck() is biased.") == bool(bias)
+    assert (summary.bots[0].adjusted_interval is None) == bool(bias)
 
 
-def test_a_win_loss_game_that_pays_otherwise_is_noticed(played):
-    game = make_game(GameSpec("pennies"))
-    game.win_loss = True
-    (warning,) = played(game, at_random, at_random, sets=20).warnings
-    assert warning.startswith("The game paid -1, but declares payoffs from 0 to 1.")
+def test_a_win_loss_game_that_pays_otherwise_fails_its_match():
+    class Overpaying(type(make_game(GameSpec("pennies")))):
+        win_loss = True
+
+    with pytest.raises(ArenaError, match="paid from -1 to 1, but declares 0 to 1"):
+        arena.match(Overpaying, "random", "random", games=20, workers=1, isolate=False)

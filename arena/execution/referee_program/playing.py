@@ -109,9 +109,8 @@ class RefereeProgram:
         seeds, players = Seeds(match.seed), len(match.bots)
         for number, (deal_number, commands) in enumerate(self._plan(match)):
             if number >= first:
-                seatings = [
-                    leg.seats for leg in legs(self._game, match.pairing, players, deal_number)
-                ]
+                seating = seeds.seating(self._game, match, deal_number)
+                seatings = [leg.seats for leg in legs(self._game, match.pairing, players, *seating)]
                 early = match.tests_seed and match.first_deal + number < REPLAYED_SETS
                 again = seatings[:1] if early and self._game.seeded else []
                 deal = seeds.deal(self._game, deal_number, players)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import lru_cache, partial
 from random import Random
 
 from msgspec import Raw
@@ -38,7 +39,7 @@ class SetDealer:
         self._spec, self._game, self._plan = spec, game, plan
         self._seeds = Seeds(spec.seed)
         self._players = range(len(spec.bots))
-        self._legs = [legs(game, spec.pairing, len(spec.bots), n) for n in self._players]
+        self._legs = lru_cache(partial(legs, game, spec.pairing, len(spec.bots)))
         self._last: OpenSet | None = None
 
     def current(self, limit: int) -> OpenSet | None:
@@ -54,7 +55,7 @@ class SetDealer:
         else:
             deal = self._seeds.deal(self._game, deal_number, len(self._players))
             seeds = self._bot_seeds(f"deal {deal_number}") if self._spec.common_seeds else []
-        ways = self._legs[deal_number % len(self._legs)]
+        ways = self._legs(*self._seeds.seating(self._game, self._spec, deal_number))
         self._last = OpenSet(number, deal_number, deal, params, seeds, ways)
         return self._last
 

@@ -64,6 +64,8 @@ class MatchLedger:
             # A match that is not kept may be a tiny part of something larger.
             if fault := fault or (self._forfeits.conclude() if over and self.run.id else None):
                 self.blame(*fault)
+            elif error := self.tally.broken_bounds():
+                self.fail(error)
             elif over:
                 self._end("finished")
         if len(self._scores) * 2 > self.limits.sets_ahead:

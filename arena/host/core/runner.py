@@ -8,13 +8,13 @@ from arena.host.core.pool import BotPool
 from arena.host.core.referee import Referee, RefereedMatch
 from arena.host.core.rules_faults import check_deal, check_record, describe
 from arena.host.core.seating import ConnectionChooser
+from arena.stats.caveats import FORGOT
 from protocol.records import GameRecord, SetRecord
 
 SLOW_START = (
     "After a restart, a turn is its first again. If that one is slow, move the set-up to "
     "`prepare`, or before its hello, where no clock runs."
 )
-FORGOT = "was restarted in this match, and began its learning again unless it had saved it."
 
 
 class MatchRunner(RefereedMatch):

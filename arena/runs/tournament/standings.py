@@ -119,6 +119,8 @@ def _rate(
             row = rows[name]
             row.rating, row.margin = mean, row.margin and max(row.margin, half or 0.0)
     measured -= {name for result in results if result.repeats for name in result.samples}
+    adjusted = (bot for result in results for bot in result.bots if bot.adjusted_mean is not None)
+    measured -= {bot.name for bot in adjusted if bot.interval and not bot.adjusted_interval}
     for name in samples.keys() - measured:
         rows[name].margin = None
 

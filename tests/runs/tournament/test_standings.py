@@ -160,6 +160,13 @@ def test_no_interval_spans_a_sweep(league, terms, measured):
     assert {row.name for row in rows if row.margin is not None} == set(measured)
 
 
+@pytest.mark.parametrize("adjusted", [None, [-1, 1]])
+def test_no_interval_rests_on_luck_that_a_match_found_biased(league, adjusted):
+    figures = {"interval": [-1, 1], "adjusted_mean": 0, "adjusted_interval": adjusted}
+    summary = summary_of(league(3, "games = 40", "kuhn"), better, **figures)
+    assert {row.margin is None for row in summary.standings} == {adjusted is None}
+
+
 def test_a_match_of_repeated_games_takes_the_intervals_from_its_bots(league):
     summary = summary_of(league(3, "games = 40", "loa"), better, repeats=["ab"])
     assert [row.name for row in summary.standings if row.margin] == ["c"]

@@ -17,7 +17,6 @@ DRIFT_ERRORS = 4.5
 LUCK_CONFIDENCE = 1 - 1e-5
 BOT_WARNINGS = 10
 """How many different warnings a bot may give in a match. A run keeps those of two such bots."""
-TRIALS = "The figures pool all the trials, as if each set had its own deal and the same bots."
 FORGOT = "was restarted in this match, and began its learning again unless it had saved it."
 UNSEEN_MOVES = (
     "Every set scored the same, and no moves are recorded, so the sets may all be the same games. "

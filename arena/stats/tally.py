@@ -331,7 +331,7 @@ class Tally:
     def _warnings(self) -> Iterator[str]:
         yield from caveats.of_dealing(self._game, self._match.game.name, self._match.pairing)
         if len(self._match.trials) > 1:
-            yield caveats.TRIALS
+            yield "The figures pool the trials, as if each set had its own deal and the same bots."
         if self.sets < MIN_SETS:
             return
         first = self._judged.each[0]

@@ -12,7 +12,6 @@ from arena.runs.tournament.plan import Tournament
 from arena.runs.tournament.record import FinishedMatch, TournamentRecord
 from arena.stats import ratings
 from arena.stats.intervals import known_bounds
-from arena.stats.ratings import TIE_DIGITS, Sample, average
 from protocol.records import Interval
 from protocol.tournaments import Cell, Played, Row, TournamentSummary
 
@@ -97,13 +96,13 @@ def _rate(
     in_elo: bool,
 ) -> None:
     """Fill in the ratings, with a margin wherever the games can bear one."""
-    samples: defaultdict[str, list[Sample]] = defaultdict(list)
+    samples: defaultdict[str, list[ratings.Sample]] = defaultdict(list)
     for result in results:
         for name, sample in result.samples.items():
             samples[name].append(sample)
     for name, own in samples.items():
         row = rows[name]
-        row.rating, row.margin = average(own, bounds)
+        row.rating, row.margin = ratings.average(own, bounds)
         row.mean = row.rating
     is_linked = len(caveats.linked_groups(results)) == 1
     measured = set(samples if is_linked else ())
@@ -139,7 +138,7 @@ def _ranked(plan: Tournament, draw: Draw, rows: dict[str, Row]) -> list[Row]:
         elif plan.format == "knockout":
             lead = (draw.out.get(row.name, draw.round + 1), row.points)
         keys = (not row.withdrawn, not field, *lead, row.rating is not None, row.rating or 0.0)
-        return tuple(round(key, TIE_DIGITS) for key in keys)
+        return tuple(round(key, ratings.TIE_DIGITS) for key in keys)
 
     standings = sorted(rows.values(), key=merit, reverse=True)
     firsts: dict[tuple[float, ...], int] = {}
@@ -153,12 +152,12 @@ def _ranked(plan: Tournament, draw: Draw, rows: dict[str, Row]) -> list[Row]:
 def _crosstable(
     names: list[str], results: list[FinishedMatch], bounds: Interval
 ) -> list[list[Cell | None]]:
-    shared: defaultdict[tuple[str, str], list[Sample]] = defaultdict(list)
+    shared: defaultdict[tuple[str, str], list[ratings.Sample]] = defaultdict(list)
     for result in results:
         for name, other in permutations(result.samples, 2):
             shared[name, other].append(result.samples[name])
     cells = {
-        pair: Cell(*average(samples, bounds), games=len(samples) * results[0].games)
+        pair: Cell(*ratings.average(samples, bounds), games=len(samples) * results[0].games)
         for pair, samples in shared.items()
     }
     for result in results:

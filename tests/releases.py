@@ -14,10 +14,14 @@ from tests.support import FIXTURES, holds
 CHANGED_FIGURES = {
     1: {
         "--luck-adjust": "It takes out more than the luck of the board.",
-        "tune ": "The default optimiser is rspsa-fit.",
+        "resume 2 ": "The new optimiser goes on from the old one's values.",
         "match holdem caller raiser random --games 60": "A verdict keeps risk for extensions.",
     },
     2: {
+        "tune ": "rspsa and rspsa-fit are one new optimiser.",
+        "resume interrupted rspsa": "The new optimiser goes on from the old one's values.",
+        "program.py tuned": "The optimiser is new.",
+        "program.py peak": "The optimiser is new.",
         "resume interrupted board-luck": "Its further sets take out all the luck.",
         "--game kuhn --games 20 --format knockout": "Payoffs are rated against the whole field.",
         "export --format phh": "The same TOML has a line for each item of a list.",

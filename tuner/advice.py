@@ -77,8 +77,13 @@ class Evidence(Struct):
 def advise(summary: TuningSummary, evidence: Evidence, space: Space) -> None:
     """Put into a tested run's summary what its pairs have shown."""
     mattered = {effect.name for effect in summary.effects if effect.mattered}
-    summary.no_effect = [name for name in evidence.without_effect(space) if name not in mattered]
     summary.improving = evidence.improving()
+    idle = [name for name in evidence.without_effect(space) if name not in mattered]
+    # If the run gained or is gaining, some of its changes had an effect, and these may be they.
+    changed = {name for name in space.columns if summary.params[name] != space.base[name]}
+    unexplained = (summary.improving or summary.improved) and changed <= set(idle)
+    summary.no_effect = [name for name in idle if not (unexplained and name in changed)]
+    summary.improving &= bool(changed)
     summary.at_bounds = at_bounds(summary)
 
 

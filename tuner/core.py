@@ -13,12 +13,11 @@ from tuner.keywords import OPTIMIZER
 from tuner.methods.base import Method, Problem
 from tuner.methods.choices import WithChoices
 from tuner.methods.classic import Fdsa, Fishtest, PaperRspsa, Rfdsa, Spsa
-from tuner.methods.fitted import FittedRspsa
 from tuner.methods.rspsa import Rspsa
 from tuner.space import Space, axes_of
 
 METHODS: dict[str, type[Method]] = {
-    "rspsa-fit": FittedRspsa,
+    "rspsa-fit": Rspsa,
     "rspsa": Rspsa,
     "rspsa-paper": PaperRspsa,
     "rfdsa": Rfdsa,

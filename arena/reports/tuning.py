@@ -1,5 +1,7 @@
 """The report of a tuning run."""
 
+import math
+
 from arena.reports.document import Bar, Chart, Curve, Grid, Report, RunFacts
 from arena.reports.words import count, decimals, interval_cells, plus_minus, seed_clause
 from arena.stats.intervals import reach
@@ -120,7 +122,8 @@ def _parameters(summary: TuningSummary) -> Grid:
     rows, bars = [], []
     for index in shown[:ROWS]:
         name, effect = names[index], effects.get(names[index])
-        values = [value_text(summary, name, each[index]) for each in (summary.start, now)]
+        start, tuned = summary.start[index], _rounded(summary, index, now[index])
+        values = [value_text(summary, name, each) for each in (start, tuned)]
         span = span_text(summary, name, summary.low[index], summary.high[index])
         rows.append(
             [name, *values, span, with_margin(effect.mean, effect.stderr) if effect else ""]
@@ -128,6 +131,20 @@ def _parameters(summary: TuningSummary) -> Grid:
         bars.append(Bar.around(effect.mean, Z95 * effect.stderr or None) if effect else None)
     headers = ["parameter", "start", "tuned", "range"] + [f"worth, {summary.unit}"] * any(bars)
     return Grid(headers, [row[: len(headers)] for row in rows], "lrrrr", bars, title="Parameters")
+
+
+def _rounded(summary: TuningSummary, index: int, value: float) -> float:
+    """Round a tuned value to about a hundredth of its range, or else to two significant digits.
+
+    No run places a peak more finely, and the digits serve ranges that span many powers of ten.
+    """
+    low, high = summary.low[index], summary.high[index]
+    if value in (summary.start[index], low, high) or value == round(value):
+        return value
+    places = 2 - round(math.log10(high - low))
+    if low > 0:
+        places = max(places, 1 - math.floor(math.log10(value)))
+    return min(max(round(value, places), low), high)
 
 
 def value_text(summary: TuningSummary, name: str, number: float, digits: int = 6) -> str:
@@ -156,17 +173,26 @@ def _mattered(effects: list[Effect]) -> str:
     return f"Changes that mattered: {_names(clear)}."
 
 
+def _could_go_further(summary: TuningSummary, name: str) -> bool:
+    """Zero is the natural end of a weight or a count, and 0 and 1 are those of a probability."""
+    index = summary.names.index(name)
+    low, high = summary.low[index], summary.high[index]
+    bound = low if summary.numbers()[index] < (low + high) / 2 else high
+    return bound != 0 and (low, high) != (0, 1)
+
+
 def _advice(run: RunFacts, summary: TuningSummary) -> list[str]:
     """Return what to do next."""
     notes = []
     if summary.no_effect:
         notes.append(f"No effect that these games could measure: {_names(summary.no_effect)}.")
-    if summary.at_bounds:
-        edge = _names(summary.at_bounds)
+    if narrow := [name for name in summary.at_bounds if _could_go_further(summary, name)]:
+        edge = _names(narrow)
         notes.append(f"At the end of the range, so a wider one may gain more: {edge}.")
     if summary.improving:
         more = f"arena resume {run.id} --games {2 * summary.budget}"
-        notes.append(f"It was still improving. `{more}` carries it on.")
+        which = "The other parameters were" if summary.no_effect else "It was"
+        notes.append(f"{which} still improving. `{more}` carries it on.")
     elif summary.improving is not None:
         notes.append("The last third of the games gave no clear sign that it was still improving.")
     return notes

@@ -8,6 +8,7 @@ import sys
 from contextlib import closing
 from pathlib import Path
 
+import msgspec
 import psutil
 import pytest
 from scipy import stats
@@ -17,7 +18,10 @@ from arena.store.migrations import format_2
 from arena.store.ownership import Owner
 from protocol.errors import ArenaError
 from protocol.records import Run
+from protocol.tuning import TuningSummary
 from tests.support import FIXTURES
+from tuner.plan import TuningPlan, divide
+from tuner.run import make_search
 
 NEW_RUN = Run(0, "match", "", "running", 0.0, {})
 
@@ -240,3 +244,13 @@ def test_an_upgrade_sees_and_edits_a_run_with_its_children(old, monkeypatch):
 
     monkeypatch.setattr(format_2, "UPGRADES", [adopt])
     assert Store(old).detail(4).recipe == {"sets": 200, "of": "tournament"}
+
+
+def test_an_interrupted_tuning_run_goes_on_from_its_values(old):
+    detail = Store(old).detail(2)
+    summary, state = msgspec.convert(detail.run.summary, TuningSummary), detail.state["method"]
+    plan = TuningPlan.read(detail.recipe)
+    search = make_search(plan, divide(plan))
+    search.method.restore(state)
+    assert search.method.used == 270 and summary.numbers() != summary.start
+    assert search.space.params(search.method.best) == pytest.approx(summary.params)

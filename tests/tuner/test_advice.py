@@ -1,13 +1,18 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
+from arena.reports.tuning import tuning_report
 from protocol.params import defaults
+from protocol.tuning import TuningSummary
 from tuner import Param
-from tuner.advice import Evidence
+from tuner.advice import Evidence, advise
 from tuner.core import Search
 from tuner.space import Space, axes_of
 
 PARAMS = {name: Param(0.5, low=0, high=1) for name in ("settled", "moving", "idle")}
+RUN = SimpleNamespace(id=1, seed=None, status="finished", game_title="g")
 
 
 def watch(optimizer, peak, seed=1):
@@ -41,3 +46,33 @@ def test_an_optimiser_that_cannot_tell_the_two_apart_names_neither():
 def test_a_run_knows_whether_it_was_still_improving(optimizer, peak, improving):
     verdicts = [watch(optimizer, peak, seed)[0].improving() for seed in range(8)]
     assert verdicts.count(improving) >= 7
+
+
+def summary_of(**fields):
+    names = {"names": ["chance", "weight", "depth"], "low": [0, 0, 2], "high": [1, 300, 9]}
+    about = {"game": "g", "bot": "b", "opponents": [], "optimizer": "rspsa", "unit": "u"}
+    return TuningSummary(**about, **names | fields, budget=100, start=[0.5, 100, 4])
+
+
+def report_of(summary):
+    return tuning_report(RUN, summary)
+
+
+@pytest.mark.parametrize(("moving", "idle"), [(0.5, list(PARAMS)), (0.7, ["settled", "idle"])])
+def test_a_run_is_not_both_improving_and_without_effect(moving, idle):
+    space = Space([a for name, p in PARAMS.items() for a in axes_of(name, p)], defaults(PARAMS))
+    evidence = Evidence(9.0, 1.0, [[0.0] * 3] * 2, [[1.0] * 3] * 2)
+    summary = summary_of(params=space.base | {"moving": moving})
+    advise(summary, evidence, space)
+    assert (summary.no_effect, summary.improving) == (idle, moving != 0.5)
+
+
+def test_a_wider_range_is_advised_only_where_there_may_be_one():
+    params = {"chance": 1.0, "weight": 0.0, "depth": 9}
+    notes = report_of(summary_of(params=params, at_bounds=list(params))).notes
+    assert notes == ["At the end of the range, so a wider one may gain more: depth."]
+
+
+def test_tuned_values_are_shown_to_a_hundredth_of_their_range():
+    report = report_of(summary_of(params={"chance": 0.123456, "weight": 171.6543, "depth": 5}))
+    assert [row[2] for row in report.tables[-1].rows] == ["0.12", "172", "5"]

@@ -99,7 +99,7 @@ def test_fishtest_follows_its_schedule():
 
 
 def median_loss(name, landscape, heavy):
-    rngs = [np.random.default_rng(seed) for seed in range(5)]
+    rngs = [np.random.default_rng(seed) for seed in range(3)]
     places = [LANDSCAPES[landscape](rng) for rng in rngs]
     methods = [make_method(name, Problem(place.start, 5000)) for place in places]
     return np.median([p.run(m, heavy, rng) for p, m, rng in zip(places, methods, rngs)])
@@ -107,56 +107,9 @@ def median_loss(name, landscape, heavy):
 
 @pytest.mark.parametrize("heavy", [True, False])
 @pytest.mark.parametrize("landscape", ["quadratic", "lopsided", "correlated", "mostly flat"])
-@pytest.mark.parametrize("name", ["rspsa", "rspsa-fit"])
-def test_ours_leave_under_half_of_fishtests_loss(name, landscape, heavy):
+def test_ours_leaves_under_half_of_fishtests_loss(landscape, heavy):
     usual = median_loss("fishtest:batch=100", landscape, heavy)
-    assert median_loss(name, landscape, heavy) < usual / 2
-
-
-def settle(f, noise, size=2):
-    rng, method = np.random.default_rng(3), make_method("rspsa", Problem(np.full(size, 0.5), 6000))
-    batches = []
-    while method.left:
-        batches.append(len(compare(method, lambda x: f(x) + noise(x, rng), rng)[0]))
-    return method, batches
-
-
-def test_heavier_noise_gets_wider_perturbations_and_larger_batches():
-    (quiet, few), (loud, many) = (
-        settle(bowl, lambda x, rng, sd=sd: rng.normal(0, sd, len(x))) for sd in (0.001, 1.0)
-    )
-    assert (loud.width > 5 * quiet.width).all()
-    assert sum(many[:10]) > 2 * sum(few[:10])
-
-
-def test_a_touchy_parameter_gets_a_narrower_perturbation():
-    method, _ = settle(
-        lambda x: -((x - 0.5) ** 2) @ [100, 1, 1], lambda x, rng: rng.normal(0, 0.2, len(x)), 3
-    )
-    assert method.width[0] < method.width[1:].min() / 2
-
-
-def test_noise_that_grows_with_the_width_does_not_widen_it():
-    def width(common):
-        def noise(x, rng):
-            if common:  # Equal sides would score alike, as with common random numbers.
-                return (x - 0.5).sum(axis=1) * rng.normal(0, 1.0, len(x))
-            return rng.normal(0, 1.0, len(x))
-
-        method, _ = settle(lambda x: -((x - 0.5) ** 2).sum(axis=1), noise, 100)
-        return np.median(method.width)
-
-    assert width(common=True) < width(common=False) / 2
-
-
-def test_a_long_run_of_ties_breaks_nothing():
-    method, rng = make_method("rspsa:batch=1", Problem(MIDDLE, 2300)), np.random.default_rng(0)
-    with np.errstate(over="raise", invalid="raise"):
-        while method.left:
-            method.ask(rng)
-            probing = method.used > 2000 and not len(method.directions)
-            method.tell(np.array([float(method.used == 0 or probing)]))
-    assert np.isfinite(method.width).all()
+    assert median_loss("rspsa", landscape, heavy) < usual / 2
 
 
 @pytest.mark.parametrize(

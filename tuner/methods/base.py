@@ -103,3 +103,15 @@ class Method(ABC):
 def signs(rng: np.random.Generator, rows: int, columns: int) -> Matrix:
     """Return independent, fair draws of ±1."""
     return rng.integers(0, 2, (rows, columns), dtype=np.bool_) * 2.0 - 1.0
+
+
+def balanced_signs(rng: np.random.Generator, rows: int, columns: int) -> Matrix:
+    """Return fair draws of ±1 whose columns are orthogonal, or as nearly as the rows allow.
+
+    They are shuffled rows and columns of Sylvester's Hadamard matrix, each column flipped at
+    random.
+    """
+    order = 1 << (columns - 1).bit_length()
+    row_numbers = rng.permutation(-(-rows // order) * order)[:rows, None]
+    odd = np.bitwise_count(row_numbers & rng.permutation(order)[:columns]) & 1
+    return np.asarray((1.0 - 2.0 * odd) * signs(rng, 1, columns))

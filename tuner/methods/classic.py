@@ -157,6 +157,7 @@ class Fishtest(Method):
     """The SPSA schedule of fishtest and OpenBench, pair by pair. A batch's pairs share one θ."""
 
     ALPHA, GAMMA, STABILITY = 0.602, 0.101, 0.1
+    C_END, R_END = 0.05, 0.002
 
     def __init__(
         self,
@@ -169,8 +170,8 @@ class Fishtest(Method):
     ) -> None:
         super().__init__(problem)
         self.batch = batch or self.even_batch(500)
-        widths = np.maximum(self._gain(c_end, problem.c_end, 0.05), problem.min_width)
-        rates = self._gain(r_end, problem.r_end, 0.002)
+        widths = np.maximum(self._gain(c_end, problem.c_end, self.C_END), problem.min_width)
+        rates = self._gain(r_end, problem.r_end, self.R_END)
         self.offset = self.STABILITY * problem.budget
         self.c = widths * problem.budget**self.GAMMA
         self.a = rates * widths**2 * (self.offset + problem.budget) ** self.ALPHA

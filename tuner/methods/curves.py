@@ -1,105 +1,90 @@
-"""A curve for each parameter, fitted over all the pairs played: slope, curvature and skew.
+"""A cubic for each parameter, fitted to all the pairs. Sections are those of docs/tuner-method.md.
 
-The sums come from ``comparisons.py``. Scores are in units of the noise of one pair, so a sum of
-squares is also a precision.
+A value x, played while the iterate was θ, scores slope × x − curvature × (x² + skew × (x − θ)³).
+Both x and θ are measured from the origin.
 """
 
 import math
 
 import numpy as np
-from scipy.special import expit, softmax
+from scipy.special import erfcx, softmax
 
 from tuner.methods.base import Matrix, Vector
 
-TINY = 1e-30
-LEAST_VARIETY = 0.8
-"""The curvatures' variance is taken to be at least so many times their squared mean."""
-OUTLIER, NOISY = 1.5, 4.0
-"""One that is far from the rest gets more: so much of its squared distance, less so many of its
-own variances. Otherwise a few parameters that matter would be drowned by many that do not."""
-CAUTION = 1.2
-"""A curvature that is lost in the noise is taken to be so many standard errors."""
-LOPSIDED, LOPSIDED_ODDS = 0.5, 0.37
-"""The usual ratio of skew to curvature where there is any, and the odds that there is."""
-SKEW = 2.5
-"""Real skews have heavier tails than that prior, so the estimates are scaled up by this."""
-DISTANCES = np.geomspace(0.01, 0.5, 16)
-"""How far from the start the peaks might typically lie."""
-SHARED_SPREAD, OWN_SPREAD, LEAST_SPREAD = 0.5, 0.3, 0.02
-"""A peak's expected squared distance from the start has these shares of the typical one and of
-the way that the parameter has gone, and the square of the last."""
-FEW = 75
-"""So few parameters show the typical distance only roughly, and are allowed twice its square."""
+DISTANCES, SKEWS = np.geomspace(0.005, 0.5, 14), np.geomspace(0.03, 10, 14)
+"""What the typical distance to a peak might be, and the typical skew."""
+VARIETY = 0.7
+"""How much the logarithm of a parameter's own scale differs from that of the typical one."""
+CAUTION = 3.0
+"""So many of its variances are added to a squared curvature, before it is divided by."""
+STEEP = 2.0
+"""A curvature's prior mean is at least what was measured, less so many standard errors."""
+FLOOR = 1e-4
+"""The least share of a precision that is relied on, which keeps the arithmetic finite."""
 
 
-class Shapes:
-    """Each parameter's curvature and skew. Its estimates borrow from the others'."""
+class Curves:
+    """Each parameter's curvature, skew and peak, in the scores' own unit."""
 
-    def __init__(self, sums: Matrix) -> None:
-        beyond_slope = sums[1:, 1:] - sums[1:, :1] * sums[:1, 1:] / (sums[0, 0] + TINY)
-        (even, cross, even_pull), (_, odd, odd_pull) = beyond_slope
-        even = np.maximum(even, 0) + 1e-12 * sums[0, 0] + TINY
-        mean, variance = _pooled(even_pull / even, even)
-        self.peaked = mean > np.sqrt(variance)
-        """Which curvatures stand out from the noise."""
-        self.skew, self.skew_size = _skews(
-            odd_pull - cross * mean,
-            np.maximum(odd - cross**2 * variance, 0),
-            _positive(mean, variance),
-        )
-        """The expected skews, and how far from zero they are likely to be."""
-        mean = mean - cross * variance * self.skew
-        self.seen_curvature, self.curvature = np.maximum(mean, 0), _positive(mean, variance)
-        """The likeliest curvature, and one that is safe to divide by."""
+    def __init__(self, shapes: Matrix, jumps: Matrix, slopes: Matrix, width: Vector) -> None:
+        """Take the sums of §2 and §3, divided by the noise's variance."""
+        (even, cross, even_score), (_, odd, odd_score) = beyond_slope(shapes)
+        even = np.maximum(even, FLOOR * slopes[0] * width**2)
+        self.curved = even_score.sum() > math.sqrt(even.sum())
+        """Whether the parameters together show any curvature."""
+        error = max(jumps[0].sum(), FLOOR * even.sum()) ** -0.5
+        usual = _positive(jumps[1].sum() * error**2, error) + error
+        self.curvature, doubt = curvatures(even_score / even, even**-0.5, usual)
+        odd = np.maximum(odd - cross * doubt * cross, FLOOR * slopes[0] * width**4)
+        measured = (odd_score - cross * self.curvature) / odd / self.curvature
+        kept, skew_doubt, self.skew_size = shrink(measured, 1 / odd / self.curvature**2, SKEWS)
+        self.skew = kept * measured
 
-
-class Slopes:
-    """Each parameter's mean slope over some pairs, and the peak that it points to."""
-
-    def __init__(self, sums: Matrix, shapes: Shapes) -> None:
-        """``sums`` is the first row of the normal equations."""
-        precision, curvature = sums[0] + TINY, shapes.curvature
-        self.width = -sums[2] / precision
-        """The pairs' mean width."""
-        self.peak = (sums[3] - sums[1] * curvature - sums[2] * shapes.skew) / precision
-        self.peak /= 2 * curvature
-        self.variance = 1 / (4 * curvature**2 * precision + TINY)
-        """That of the peak, if the curvature is right."""
-
-    def near(self, point: Vector, distance: Vector) -> Vector:
-        """Return the peak, given that it is likely to be about so far from a point."""
-        step = (self.peak - point) * distance**2 / (distance**2 + self.variance)
-        return np.asarray(point + np.clip(step, -self.width, self.width)).clip(0.0, 1.0)
-
-    def shrunk(self, found: Vector, start: Vector) -> Vector:
-        """Keep what was found as far as it is sure, and otherwise shrink the peak to the start."""
-        way, spreads = self.peak - start, DISTANCES[:, None] ** 2 + self.variance
-        usual = softmax(-(np.log(spreads) + way**2 / spreads).sum(axis=1) / 2) @ DISTANCES**2
-        spread = SHARED_SPREAD * usual + LEAST_SPREAD**2 + OWN_SPREAD * (found - start) ** 2
-        spread *= 1 + FEW / len(way)
-        sure = spread / (spread + self.variance)
-        return np.asarray(sure * found + (1 - sure) * (start + sure * way)).clip(0.0, 1.0)
+        # §4: one step of Newton's method from the mean iterate.
+        _, squares, cubes, slope, iterate = slopes / slopes[0]
+        off_centre, bias = -squares / 2 - iterate, -cubes / 2
+        safe = np.sqrt(self.curvature**2 + CAUTION * doubt)
+        half_slope = slope / 2 + self.curvature * (off_centre + self.skew * bias)
+        variance = 1 / (4 * slopes[0]) + doubt * off_centre**2
+        variance += skew_doubt * (self.curvature * bias) ** 2
+        at_origin = half_slope + self.curvature * iterate
+        self.belief, _, _ = shrink(at_origin / safe, variance / safe**2, DISTANCES)
+        """The share of the way from the origin that the games bear out."""
+        peak = self.belief * (iterate + half_slope / safe)
+        self.peak: Vector = np.clip(peak, iterate - width, iterate + width)
 
 
-def _positive(mean: Vector, variance: Vector) -> Vector:
-    return np.asarray(mean / 2 + np.sqrt(mean**2 / 4 + CAUTION**2 * variance) + TINY)
+def beyond_slope(sums: Matrix) -> Matrix:
+    """Return the normal equations of curvature and skew, with the slope eliminated."""
+    return np.asarray(sums[1:, 1:] - sums[1:, :1] / sums[0, 0] * sums[:1, 1:])
 
 
-def _pooled(measured: Vector, precision: Vector) -> tuple[Vector, Vector]:
-    """Shrink values towards their mean by empirical Bayes. Return them, and their variances."""
-    total = precision.sum()
-    mean = measured @ precision / total
-    excess = ((measured - mean) ** 2 @ precision - len(measured)) / total
-    variety = max(excess, LEAST_VARIETY * max(mean**2, 1 / total))
-    variety = variety + OUTLIER * np.maximum((measured - mean) ** 2 - NOISY / precision, 0)
-    variance = 1 / (precision + 1 / variety)
-    return (measured * precision + mean / variety) * variance, variance
+def curvatures(measured: Vector, error: Vector, usual: Vector) -> tuple[Vector, Vector]:
+    """Return the posterior means and variances, under an exponential prior (§3)."""
+    prior = np.maximum(usual, measured - STEEP * error)
+    centre = measured - error**2 / prior
+    mean = np.maximum(_positive(centre, error), FLOOR * np.minimum(prior, error))
+    return mean, np.clip(error**2 - mean * (mean - centre), 0, mean**2)
 
 
-def _skews(pull: Vector, precision: Vector, curvature: Vector) -> tuple[Vector, Vector]:
-    """One parameter's skew seldom stands out, so all together first say whether there is any."""
-    prior = (LOPSIDED * curvature) ** 2
-    variance = prior / (1 + prior * precision)
-    evidence = (pull**2 * variance - np.log1p(prior * precision)).sum() / 2
-    belief = expit(evidence + math.log(LOPSIDED_ODDS))
-    return SKEW * belief * pull * variance, belief * np.sqrt((pull * variance) ** 2 + variance)
+def shrink(measured: Vector, variance: Vector, scales: Vector) -> tuple[Vector, Vector, Vector]:
+    """Return the share of each value to believe, and its posterior variance and size (§3).
+
+    Each is normal about zero on a scale of its own, and those scales lie about one that all share.
+    """
+    own_given_shared = softmax(-((np.log(scales / scales[:, None]) / VARIETY) ** 2) / 2, axis=1)
+    spread = scales[:, None] ** 2 + variance
+    given_own = softmax(-(np.log(spread) + measured**2 / spread) / 2, axis=0)
+    given_shared = own_given_shared @ given_own
+    shared = softmax(np.log(given_shared).sum(axis=1))
+    own = given_own * (own_given_shared.T @ (shared[:, None] / given_shared))
+    kept = scales[:, None] ** 2 / spread
+    squares = kept * variance + (kept * measured) ** 2
+    share = (own * kept).sum(axis=0)
+    size = np.exp((own * np.log(squares)).sum(axis=0) / 2)
+    return share, np.maximum((own * squares).sum(axis=0) - (share * measured) ** 2, 0), size
+
+
+def _positive(mean: Vector, error: Vector) -> Vector:
+    """Return the mean of a normal variable, given that it is above zero."""
+    return np.asarray(mean + error * math.sqrt(2 / math.pi) / erfcx(-mean / error / math.sqrt(2)))

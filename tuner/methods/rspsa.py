@@ -1,50 +1,46 @@
-"""RSPSA made robust to heavy noise. Stored runs resume with it, so its arithmetic must not change.
+"""Our resilient SPSA. docs/tuner-method.md derives it, in the sections that are named here.
 
-As published, noise shrinks the steps, the coupled perturbations shrink with them, and the signal
-vanishes. Here the perturbations follow the measured noise instead (``widths.py``), a gradient's
-sign is softened by its uncertainty, and the answer is an average of the late iterates.
+RPROP's steps explore, a fit over all the pairs (``curves.py``) gives the answer and the widths,
+and a few pairs check the answer against the start.
 """
 
 import math
-from typing import Annotated, Any
+from typing import Annotated
 
-import msgspec
 import numpy as np
 from msgspec import Meta
 
-from tuner.methods import widths
-from tuner.methods.base import Batch, Matrix, Method, Problem, Vector, signs
+from tuner.methods.base import Batch, Matrix, Method, Problem, Vector, balanced_signs
+from tuner.methods.classic import Fishtest
+from tuner.methods.curves import Curves, beyond_slope
 
-FIRST_WIDTH, MAX_WIDTH, MIN_WIDTH = 0.15, 0.35, 1e-4
-EDGE_WIDTH = 0.35
-"""Near a bound a perturbation narrows so as to stay two-sided, but only to this share."""
-FIRST_REACH = 0.03
-"""A step size is kept as a reach: how far pure noise would carry it over the whole budget."""
-MIN_REACH, MAX_FIRST_REACH, MAX_REACH = 0.02, 1.5, 8.0
-"""In widths."""
-CERTAIN = 2.0
-"""A slope of so many standard errors earns a full step."""
-TREND_DECAY = 0.8
-"""How much of a slope's past is kept at each iteration."""
-OWN_GROWTH, SHARED_GROWTH = 0.2, 0.5
-"""How fast a step size follows its own parameter's agreement, and that of all of them."""
-COOLING = 0.55
-"""Steps fall as this power of the budget spent."""
-AVERAGING = 3
-"""An iterate's weight in the answer grows as this power of the pairs played before it."""
-FEWEST_ITERATIONS, FIRST_ITERATIONS, MOST_ITERATIONS = 60, 150, 500
-BATCH_SIGNAL = 0.7
-"""A batch is large enough when a slope's signal has this much of its noise's power."""
-VARIANCE_WEIGHT, SIGNAL_WEIGHT = 0.3, 0.2
-"""The newest iteration's share in these two running means."""
-MAX_SURPRISE = 1000
-"""No probe counts as more than so many times the noise."""
+ITERATIONS = 50
+MIN_WIDTH, FIRST_WIDTH, MAX_WIDTH = 1e-4, 0.2, 1 / 3
+EDGE_WIDTH = 2 / 3
+"""Near a bound a perturbation narrows to stay centred, but only to this share."""
+MAX_DROP = 0.1
+"""The most that perturbing one parameter should cost, as a share of one pair's noise."""
+JUMP, CHECK = 2.4, 0.35
+"""How far a jump goes, and a check, in widths."""
+RARE = 0.02
+"""The share of jumps at the end of a run, and that of checks while their score is even."""
+FIRST_REACH, REACH_RANGE = 0.35, 20.0
+"""A reach is about how far noise alone would carry a parameter over a run, in widths."""
+OWN_GROWTH, SHARED_GROWTH = 0.15, 0.4
+"""How fast a reach follows its own slope's agreement with the past, and that of all slopes."""
+CERTAIN = 3.0
+"""A slope of so many standard errors earns a full step, and so much harm undoes a run."""
+MEMORY = 0.75
+"""The share of the past that a slope's trend keeps at each iteration."""
 
 
 class Rspsa(Method):
-    """RSPSA with batch size and perturbation width set from the measured noise."""
+    """RSPSA for heavy noise."""
 
-    memory = ("reach", "trend", "variance", "signal", "mean", "batch")
+    memory = (
+        *("origin", "answer", "max_width", "reach", "trend", "checks"),
+        *("shapes", "jumps", "slopes", "noise", "curvature", "skew"),
+    )
 
     def __init__(
         self,
@@ -56,83 +52,151 @@ class Rspsa(Method):
         average: bool = True,
     ) -> None:
         super().__init__(problem)
-        self.fixed_batch, self.average = batch, average
+        size = len(self.theta)
+        self.batch, self.average = batch or self.even_batch(ITERATIONS), average
+        self.origin = problem.start
+        """The values to keep unless the games say otherwise."""
         self.min_width = np.maximum(problem.min_width, MIN_WIDTH)
-        self.max_width = np.maximum(
-            width or np.minimum(problem.max_width, MAX_WIDTH), self.min_width
-        )
-        self.width = np.clip(np.full_like(self.theta, FIRST_WIDTH), self.min_width, self.max_width)
-        least = FIRST_REACH / FIRST_WIDTH * self.width
-        self.reach = np.clip(FIRST_REACH, least, MAX_FIRST_REACH * self.width)
-        self.trend = np.zeros_like(self.theta)
-        self.mean = self.theta.copy()
-        self.variance = self.signal = 0.0
-        self.gauge = widths.Gauge(problem.budget, len(self.theta))
-        self.batch = batch or self.even_batch(FIRST_ITERATIONS)
+        self.max_width: Vector = np.full(size, width or np.minimum(problem.max_width, MAX_WIDTH))
+        hints = np.full(size, np.nan) if problem.c_end is None else problem.c_end
+        self._begin(FIRST_WIDTH * np.nan_to_num(hints / Fishtest.C_END, nan=1.0))
+
+    def _begin(self, width: Vector) -> None:
+        """Go to the origin, with nothing learnt."""
+        size = len(width)
+        self.theta = self.answer = self.origin
+        self.width, self.reach = self._allowed(width), np.full(size, FIRST_REACH)
+        self.trend, self.curvature, self.skew, self.noise = np.zeros((4, size))
+        self.shapes: Matrix = np.zeros((3, 4, size))
+        self.jumps: Matrix = np.zeros((2, size))
+        self.slopes: Matrix = np.zeros((5, size))
+        """The sums of §2. ``noise`` is the variance of the slopes' sum of scores."""
+        self.checks: Vector = np.zeros(2)
+        """The sums of the checks' differences, and of their squares."""
+
+    @property
+    def lead(self) -> float:
+        """The answer's lead over the origin, in standard errors."""
+        return float(self.checks[0] / math.sqrt(self.checks[1])) if self.checks[1] else 0.0
 
     @property
     def best(self) -> Vector:
-        return self.mean if self.average else self.theta
-
-    def state(self) -> dict[str, Any]:
-        return super().state() | {"gauge": msgspec.to_builtins(self.gauge)}
-
-    def restore(self, state: dict[str, Any]) -> None:
-        super().restore(state)
-        if state:
-            self.gauge = msgspec.convert(state["gauge"], widths.Gauge)
-            self.gauge.budget = self.problem.budget  # It may have been raised.
+        doubt = max(-self.lead / CERTAIN, 0.0)
+        return self.answer + doubt * (self.origin - self.answer) if self.average else self.theta
 
     def ask(self, rng: np.random.Generator) -> tuple[Matrix, Matrix]:
-        rows = min(self.batch, self.left)
-        self.probes = self.gauge.draw(rng, self.used, rows)
-        self.directions = signs(rng, rows - len(self.probes.plus), len(self.theta))
+        rows, size = min(self.batch, self.left), len(self.theta)
+        rare = RARE / math.sqrt(self._elapsed(rows / 2))
+        checks = int(rare * math.exp(-self.lead) * rows + rng.random())
+        checks = min(checks, rows // 2) if (self.answer != self.origin).any() else 0
+
+        # §1: the higher and lower values of an ordinary comparison, a jump up and a jump down.
         room = np.minimum(self.theta, 1 - self.theta)
-        width = np.clip(room, np.maximum(EDGE_WIDTH * self.width, self.min_width), self.width)
-        plus = np.vstack([self.directions, self.probes.plus])
-        minus = np.vstack([-self.directions, self.probes.minus])
-        return self.around(plus * width, minus * width)
+        half = np.clip(room, self._allowed(EDGE_WIDTH * self.width), self.width)
+        jump, stay = JUMP * self.width, np.zeros(size)
+        high, low = (self.theta + np.array([[half, jump, stay], [-half, stay, -jump]])).clip(0, 1)
+        self.terms = self._terms(high) - self._terms(low)
+        draws = rng.random((rows - checks, size))
+        down = (self.theta - low[2]) / (high[1] - low[2])  # The longer jump shows more.
+        kinds = (draws < rare).astype(np.intp) + (draws < rare * down)
+        self.cells = kinds * size + np.arange(size)
+        self.signs = balanced_signs(rng, rows - checks, size)
+        high, low = high.take(self.cells), low.take(self.cells)
+        sides = np.where(self.signs > 0, high, low), np.where(self.signs > 0, low, high)
+        plus, minus = (np.vstack([x, *[y] * checks]) for x, y in zip(sides, self._checked()))
+        return plus, minus
 
     def update(self, differences: Vector) -> None:
-        slopes, probed = np.split(differences, [len(self.directions)])
-        share = len(differences) / self.problem.budget
-        elapsed = self.used / self.problem.budget + share
-        if power := float(slopes @ slopes):
-            # Each coordinate's slope, in standard errors. No one lucky pair can make it large.
-            scores = slopes @ self.directions / math.sqrt(power)
-            self._move(np.clip(scores, -CERTAIN, CERTAIN), share, elapsed)
-            self._size_batch(scores, len(slopes))
-        if len(slopes):
-            weight = VARIANCE_WEIGHT if self.variance else 1.0
-            self.variance += weight * (power / len(slopes) - self.variance)
-        self._size_widths(probed, share, elapsed)
-        weight = 1 - (1 - share / elapsed) ** (AVERAGING + 1)
-        self.mean = self.mean + weight * (self.theta - self.mean)
+        pairs = len(differences)
+        perturbed, checked = np.split(differences, [len(self.signs)])
+        kept = math.sqrt(self.used / (self.used + pairs))
+        self.checks = kept * self.checks + [checked.sum(), checked @ checked]
+        if self.lead < -CERTAIN:  # §7: perturbations this wide mislead.
+            self.max_width = self.max_width / 2
+            self._begin(self.width / 2)
+            return
+        self._fade(kept)
+        scores = self._add(perturbed)
+        if not (self.noise.all() and self.slopes[0].all()):  # No pair has differed yet.
+            self._resize(self.max_width, pairs)
+            return
+        variance = self.noise / self.slopes[0]
+        curves = Curves(*(x / variance for x in (self.shapes, self.jumps, self.slopes)), self.width)
+        self.curvature, self.skew = curves.curvature, curves.skew
+        self.answer = np.clip(self.origin + curves.peak, 0.0, 1.0)
+        self._move(scores, curves.belief, pairs)
+        self._resize(self._best_width(curves) if curves.curved else self.max_width, pairs)
 
-    def _move(self, soft_signs: Vector, share: float, elapsed: float) -> None:
-        """RPROP: a step grows while the slope agrees with its past, and shrinks when it turns."""
-        agreement = soft_signs * np.clip(self.trend, -CERTAIN, CERTAIN)
-        shared = np.clip(agreement.sum() / math.sqrt(len(agreement)), -(CERTAIN**2), CERTAIN**2)
-        growth = np.exp(math.sqrt(share) * (OWN_GROWTH * agreement + SHARED_GROWTH * shared))
-        self.reach = np.clip(self.reach * growth, MIN_REACH * self.width, MAX_REACH * self.width)
-        # The weights keep the trend's variance at one under pure noise.
-        self.trend = TREND_DECAY * self.trend + math.sqrt(1 - TREND_DECAY**2) * soft_signs
-        self.step = self.reach * math.sqrt(share) / (elapsed + widths.HEAD_START) ** COOLING
-        self.theta = np.clip(self.theta + self.step * soft_signs, 0.0, 1.0)
+    def _terms(self, values: Matrix) -> Matrix:
+        away = values - self.origin
+        return np.array([away, -(away**2), -((values - self.theta) ** 3)])
 
-    def _size_batch(self, scores: Vector, pairs: int) -> None:
-        """Noise gives scores of mean square one; the excess is signal, and grows with pairs."""
-        self.signal += SIGNAL_WEIGHT * ((float(np.mean(scores**2)) - 1) / pairs - self.signal)
-        wanted = min(BATCH_SIGNAL / max(self.signal, 1e-12), 2 * self.batch)
-        least, most = self.even_batch(MOST_ITERATIONS), self.even_batch(FEWEST_ITERATIONS)
-        self.batch = self.fixed_batch or int(min(max(wanted, least), most))
+    def _add(self, differences: Vector) -> Vector:
+        """Add a batch to the sums (§2), and return its slopes at θ, in standard errors."""
+        terms, here = self.terms, self.theta - self.origin
+        fitted = self.curvature * (2 * (self.answer - self.origin) * terms[0] + terms[1])
+        residuals = differences - (self.signs * fitted.take(self.cells)).sum(axis=1)
+        counts, totals = (
+            np.bincount(self.cells.ravel(), each, fitted.size).reshape(fitted.shape)
+            for each in (None, (self.signs * residuals[:, None]).ravel())
+        )
+        totals = totals + counts * fitted  # Each parameter's own part is put back.
+        sums = np.einsum("ikn,jkn->ijn", terms, [*counts * terms, totals])
+        self.shapes += sums
+        self.jumps += beyond_slope(sums)[0, ::2]
+        count, total, (span, squares, cubes) = counts[0], totals[0], terms[:, 0]
+        self.slopes += span * np.array([*count * terms[:, 0], total, count * span * here])
+        variance = float(np.mean(residuals**2))
+        self.noise += count * span**2 * variance
+        curved = self.curvature * (squares + 2 * here * span + self.skew * cubes)
+        error = np.sqrt(count * variance)
+        return np.asarray((total - count * curved) / np.where(error, error, np.inf))
 
-    def _size_widths(self, probed: Vector, share: float, elapsed: float) -> None:
-        change: Vector | float = widths.MAX_CHANGE  # For as long as no pair has differed.
-        if self.variance:
-            # After a long run of ties the variance is next to nothing, and no yardstick.
-            least = float(np.abs(probed).max(initial=0)) / MAX_SURPRISE
-            noise = max(math.sqrt(self.variance), least)
-            usual = float(self.width.mean())
-            change = self.gauge.update(self.probes, probed, noise, usual, share, elapsed)
-        self.width = np.clip(self.width * np.exp(change), self.min_width, self.max_width)
+    def _fade(self, kept: Vector | float) -> None:
+        self.shapes *= kept
+        self.jumps *= kept
+        self.slopes *= kept
+        self.noise *= kept**2
+
+    def _move(self, scores: Vector, belief: Vector, pairs: int) -> None:
+        """§5: a step grows while its slope agrees with the past, and shrinks when that turns."""
+        scores, share = scores.clip(-CERTAIN, CERTAIN), pairs / self.problem.budget
+        scores *= np.where(scores > 0, self.theta < 1, self.theta > 0)
+        agreement = scores * self.trend
+        shared = np.clip(agreement.sum() / math.sqrt(len(scores)), -(CERTAIN**2), CERTAIN**2)
+        self.reach *= np.exp(math.sqrt(share) * (OWN_GROWTH * agreement + SHARED_GROWTH * shared))
+        self.reach = self.reach.clip(FIRST_REACH / REACH_RANGE, FIRST_REACH * REACH_RANGE)
+        self.trend = MEMORY * self.trend + math.sqrt(1 - MEMORY**2) * scores
+        newest = share / self._elapsed(pairs)
+        self.step = self.reach * self.width * np.sqrt(newest * belief)
+        moved = np.clip(self.theta + self.step * scores, 0.0, 1.0)
+        self.theta = moved + newest / 2 * (self.answer - moved)
+
+    def _best_width(self, curves: Curves) -> Vector:
+        """§6: return the width at which noise and skew together lose least."""
+        quiet = np.sqrt(self.noise / self.slopes[0]) / curves.curvature
+        balanced = (quiet / curves.skew_size / math.sqrt(8 * self.problem.budget)) ** (1 / 3)
+        return np.asarray(np.minimum(balanced, np.sqrt(MAX_DROP * quiet)))
+
+    def _resize(self, wanted: Vector, pairs: int) -> None:
+        """Go halfway to a width in a usual iteration, and forget pairs that were far wider."""
+        rate = min(pairs * ITERATIONS / self.problem.budget, 1.0) / 2
+        self.width = self._allowed(self.width * (wanted / self.width) ** rate)
+        if self.slopes[0].all():
+            played = -self.slopes[2] / self.slopes[0]
+            self._fade(np.minimum(2 * self.width**2 / played, 1.0) ** (4 * rate))
+
+    def _checked(self) -> Matrix:
+        """§7: return the answer and the origin, drawn further apart if they are close."""
+        middle, half = (self.answer + self.origin) / 2, (self.answer - self.origin) / 2
+        stretch = CHECK / (math.sqrt(np.mean((half / self.width) ** 2)) or 1.0)
+        most = np.maximum(np.min([CHECK * self.width, middle, 1 - middle], axis=0), np.abs(half))
+        half = np.clip(max(stretch, 1.0) * half, -most, most)
+        return np.array([middle + half, middle - half]).clip(0.0, 1.0)
+
+    def _elapsed(self, pairs: float) -> float:
+        """Return the share of the budget spent after more pairs, plus one usual batch's."""
+        return (self.used + pairs) / self.problem.budget + 1 / ITERATIONS
+
+    def _allowed(self, width: Vector) -> Vector:
+        return np.asarray(np.maximum(np.minimum(width, self.max_width), self.min_width))

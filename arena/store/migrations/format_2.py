@@ -11,6 +11,7 @@ from arena.stats.intervals import student_interval
 from arena.store import large_values
 from arena.store.migrations.plans_1 import make_plan
 from arena.store.migrations.stored_runs import StoredRun, rewrite_runs
+from arena.store.migrations.tuning_1 import keep_tuned_values
 from protocol.records import GameSpec
 from protocol.tuning import TuningSummary
 
@@ -88,6 +89,7 @@ UPGRADES: list[Callable[[StoredRun], None]] = [
     count_extensions,
     add_tuning_conclusions,
     hide_book,
+    keep_tuned_values,
     make_plan,
     keep_mias_pruning,
 ]

@@ -71,8 +71,8 @@ def leduc(games: int, seed: int) -> list[float]:
 TASKS = {
     "leduc-short": (leduc, 4000, 1),
     "leduc-long": (leduc, 16_000, 1),
-    "mcraise": (mcraise, 10_000, 6),
-    "glaurung": (glaurung, 2000, 4),
+    "mcraise": (mcraise, 10_000, 4),
+    "glaurung": (glaurung, 2000, 3),
 }
 """What is tuned, for how many games, and with how many seeds."""
 

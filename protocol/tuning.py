@@ -1,4 +1,4 @@
-"""What a tuning run stores and publishes. docs/tuning.md describes the fields."""
+"""What a tuning run stores and publishes. docs/measuring/tuning.md describes the fields."""
 
 from typing import Literal
 

@@ -13,7 +13,7 @@ from tuner import Param, Tuner
 from tuner.core import METHODS
 
 ROOT = Path(__file__).parents[1]
-PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])
+PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md")])
 
 
 def prose(page):
@@ -60,7 +60,7 @@ def test_every_command_has_flags_and_arguments_that_exist(page, tmp_path, monkey
 
 
 def test_the_page_of_commands_names_every_flag():
-    text = (ROOT / "docs" / "commands.md").read_text(encoding="utf-8")
+    text = (ROOT / "docs/reference/commands.md").read_text(encoding="utf-8")
     flags = {
         (*option.opts, *option.secondary_opts)
         for name in plugins.installed("command")
@@ -79,7 +79,7 @@ def saved_example(page, name, folder):
 
 
 async def test_the_manuals_learner_plays_as_a_learner(tmp_path):
-    bully = str(saved_example("docs/bots.md", "bully.py", tmp_path))
+    bully = str(saved_example("docs/bots/bots.md", "bully.py", tmp_path))
     result = await arena.match_async("kuhn", bully, "caller", games=40, seed=1)
     assert result.bots[0].forfeits == 0
     assert any("learns as it plays" in warning for warning in result.warnings)

@@ -21,5 +21,5 @@ def test_the_command_names_the_extras_own_packages(extra):
 
 def test_no_message_or_page_has_pip_look_for_our_name():
     patterns = [f"{name}/**/*.py" for name in ("arena", "bots", "tuner", "tui")]
-    for path in (path for each in [*patterns, "*.md", "docs/*.md"] for path in ROOT.glob(each)):
+    for path in (path for each in [*patterns, "*.md", "docs/**/*.md"] for path in ROOT.glob(each)):
         assert not re.search(r"pip install\W+duplicate", path.read_text(encoding="utf-8")), path

@@ -2,7 +2,7 @@ import re
 import shlex
 from pathlib import Path
 
-TEXT = (Path(__file__).resolve().parents[1] / "docs" / "tutorial.md").read_text(encoding="utf-8")
+TEXT = (Path(__file__).resolve().parents[1] / "docs/guides/tutorial.md").read_text(encoding="utf-8")
 _, POKER, OWN_GAME = TEXT.split("\n## Part ")
 
 

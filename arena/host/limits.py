@@ -1,4 +1,4 @@
-"""How much an arena takes on, and how long it waits. docs/server.md lists these."""
+"""How much an arena takes on, and how long it waits. docs/hosting/server.md lists these."""
 
 from dataclasses import dataclass
 

@@ -1,6 +1,6 @@
 """Ratings from sets on fresh deals, at tables that were chosen by the results so far.
 
-All that is kept of the games is a few sums for each pair of bots. docs/statistics.md has the model.
+All that is kept of the games is a few sums for each pair of bots. docs/measuring/statistics.md has the model.
 """
 
 import math

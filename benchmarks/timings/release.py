@@ -41,7 +41,7 @@ def main() -> None:
     parser.add_argument("names", nargs="*", default=list(COMMANDS))
     parser.add_argument("--rounds", type=int, default=5)
     flags = parser.parse_args()
-    tutorial = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")
+    tutorial = (ROOT / "docs/guides/tutorial.md").read_text(encoding="utf-8")
     (scratch() / "rookie.py").write_text(tutorial.split("```python\n")[1].split("```")[0])
     flags.peer = os.path.abspath(shutil.which(flags.peer) or flags.peer)  # noqa: PTH100
     for name in flags.names:

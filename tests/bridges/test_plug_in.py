@@ -9,7 +9,7 @@ import pytest
 import arena
 from arena import plugins
 
-MANUAL = Path(__file__).parents[2] / "docs" / "plugins.md"
+MANUAL = Path(__file__).parents[2] / "docs/reference/plugins.md"
 
 
 @pytest.fixture

@@ -32,7 +32,7 @@ def test_the_published_schema_is_current():
 
 
 def test_the_docs_name_every_message_and_their_examples_are_valid():
-    text = (DOCS / "protocol.md").read_text(encoding="utf-8")
+    text = (DOCS / "reference/protocol.md").read_text(encoding="utf-8")
     assert [tag for tag in SCHEMA["discriminator"]["mapping"] if f"`{tag}`" not in text] == []
     for example in re.findall(r"```json\n(.*?)```", text, re.DOTALL):
         jsonschema.validate(json.loads(example), SCHEMA)

@@ -193,7 +193,7 @@ arena.match("kuhn", Mine, "random", games=20, workers=1, progress=True)
 
 
 def test_the_manuals_example_runs_as_a_script(tmp_path):
-    page = (Path(__file__).parents[2] / "docs" / "library.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[2] / "docs/reference/library.md").read_text(encoding="utf-8")
     (tmp_path / "script.py").write_text(page.split("```python")[1].split("```")[0])
     done = subprocess.run(
         [sys.executable, "script.py"], cwd=tmp_path, capture_output=True, text=True

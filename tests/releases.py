@@ -39,6 +39,9 @@ REMOVED_FLAGS = {"--luck-terms"}
 
 REMOVED_NOTE = "Legs were not isolated for the built-in bots, which remember no cards."
 REMOVED_WARNINGS = ("The bots did not all meet the same opponents", "Seats rotate, but not into")
+ADVICE = {"no_effect", "at_bounds"}
+"""Lists that other figures may leave empty."""
+
 RECORDED_IN = "/tmp/recorded"
 """The working folder that the stored runs name."""
 
@@ -88,7 +91,7 @@ class Release:
 def fields(value):
     """Return the nested names and types of JSON, without its figures."""
     if isinstance(value, dict):
-        return {key: fields(each) for key, each in value.items()}
+        return {key: type(each) if key in ADVICE else fields(each) for key, each in value.items()}
     if isinstance(value, list):
         return [fields(each) for each in value[:1]]
     return "*" if value == "*" else type(value)

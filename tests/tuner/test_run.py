@@ -62,9 +62,9 @@ def test_a_choice_is_tuned_past_a_value_that_raises(picky, tmp_path):
 
 
 def test_a_value_that_kills_the_process_does_not_end_the_run(picky):
-    bot = picky("turn.params['width'] in (4, 6)", "os._exit(3)")
+    bot = picky("turn.params['width'] == 7", "os._exit(3)")
     result = tuner.tune("kuhn", bot, games=80, test_games=4, only="width", **QUICK)
-    assert result.status == "finished" and result.first_failure.params["width"] in (4, 6)
+    assert result.status == "finished" and result.first_failure.params["width"] == 7
     assert "its process died" in result.first_failure.error
 
 

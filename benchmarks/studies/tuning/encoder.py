@@ -61,7 +61,7 @@ def errors(optimizer: str, seed: int, evaluations: int = EVALUATIONS[-1]) -> Vec
     """Return the least error so far after each number of evaluations, in one run."""
     rng = np.random.default_rng(seed)
     start = 0.5 + rng.uniform(-0.5, 0.5, WEIGHTS) / SPAN
-    # The limit is what any vector of small weights gets. Only rspsa and rspsa-fit heed it.
+    # The limit is what any vector of small weights gets. Only rspsa heeds it.
     method = make_method(optimizer, Problem(start, evaluations // 2, max_width=LEAST_SPREAD))
     used, path = [], []
     while method.left:
@@ -81,7 +81,7 @@ def row(name: str, runs: int) -> str:
         trial = {key: sum(errors(options[key], seed) for seed in range(2)) for key in options}
         setting = min(options, key=lambda key: float(np.log(trial[key]).sum()))
         table = np.array([errors(options[setting], seed) for seed in seeds])
-    else:  # These plan for their budget, so each column is a run of its own.
+    else:  # It plans for its budget, so each column is a run of its own.
         setting = "none"
         table = np.array(
             [[errors(name, seed, n)[k] for k, n in enumerate(EVALUATIONS)] for seed in seeds]
@@ -95,7 +95,7 @@ def row(name: str, runs: int) -> str:
 @click.option("--runs", default=15, show_default=True)
 @click.option("--jobs", default=2, show_default=True)
 def main(runs: int, jobs: int) -> None:
-    names = [*CANDIDATES, "rspsa", "rspsa-fit"]
+    names = [*CANDIDATES, "rspsa"]
     print("Mean squared error × 1,000, with 95% intervals\n")
     print(f"| Method | Setting | {' | '.join(f'{n // 1000}k' for n in EVALUATIONS)} |")
     print("|---|---|---|---|---|")

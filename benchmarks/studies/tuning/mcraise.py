@@ -19,7 +19,6 @@ OPTIMIZERS: dict[str, list[object]] = {
     "rfdsa": [f"rfdsa:{TABLE_1},batch=6", "--deals", 1500 // 2],
     "spsa": ["spsa"],
     "rspsa": ["rspsa"],
-    "rspsa-fit": ["rspsa-fit"],
 }
 TEST_HANDS = 40_000
 

@@ -1,4 +1,4 @@
-"""A cubic for each parameter, fitted to all the pairs. Sections are those of docs/tuner-method.md.
+"""A cubic for each parameter, fitted to all the pairs, as in docs/measuring/tuner-method.md.
 
 A value x, played while the iterate was θ, scores slope × x − curvature × (x² + skew × (x − θ)³).
 Both x and θ are measured from the origin.

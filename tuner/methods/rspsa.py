@@ -1,4 +1,4 @@
-"""Our resilient SPSA. docs/tuner-method.md derives it, in the sections that are named here.
+"""Our resilient SPSA. docs/measuring/tuner-method.md derives it, in the sections named here.
 
 RPROP's steps explore, a fit over all the pairs (``curves.py``) gives the answer and the widths,
 and a few pairs check the answer against the start.

@@ -126,6 +126,8 @@ class LeagueFit:
         # more. A posterior is immune to how its data were chosen, given a fitting prior: here, that
         # bots are spread as these are.
         values, known = np.maximum(values, 0), self.strength[met.any(axis=1)]
+        self._own_root = axes * np.sqrt(values)
+        """Intervals take no credit for the prior, since a few bots show their spread poorly."""
         field = float(known.var(ddof=1)) if len(known) else 0.0
         if field and self.dispersion:
             self.strength = axes @ (field / (field + values) * (self.strength @ axes))
@@ -150,7 +152,7 @@ class LeagueFit:
 
     def ratings(self, field: Sequence[int]) -> tuple[Vector, Vector]:
         """Return each strength above the mean of some of the bots, and its standard error."""
-        errors = np.linalg.norm(self._root - self._root[field].mean(axis=0), axis=1)
+        errors = np.linalg.norm(self._own_root - self._own_root[field].mean(axis=0), axis=1)
         return self.strength - self.strength[field].mean(), errors
 
     def chances(self, field: Sequence[int]) -> Vector:

@@ -14,13 +14,14 @@ from arena.stats.league_ratings import Pair, leads_of, table_pairs
 from benchmarks.studies.league import Simulated, study
 
 BOTS = {f"{step:02}": f"mia:nodes={round(30 * 1.25**step)}" for step in range(12)}
-TOTALS = (500, 1000, 2000, 4000, 8000)
+TOTALS = (500, 1000, 2000, 4000)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=400)
-    parser.add_argument("--games", type=int, default=300, help="For each pair.")
+    parser.add_argument("--seeds", type=int, default=200)
+    parser.add_argument("--games", type=int, default=160, help="For each pair.")
+    parser.add_argument("--ways", nargs="+", default=["uniform", "best", "ranking"])
     options = parser.parse_args()
     whole = arena.tournament(bots=BOTS, game="loa", games=options.games, seed=1, workers=1)
     elo = np.array([row.rating for row in sorted(whole.standings, key=lambda row: row.name)])
@@ -35,7 +36,8 @@ def main() -> None:
     class Drawn(Simulated):
         def __init__(self, rng: np.random.Generator) -> None:
             super().__init__(elo, rng)
-            self.budget = [elo.tolist().index(each) for each in self.elo]
+            self.budget = rng.permutation(len(elo)).tolist()
+            self.elo = elo[self.budget]
 
         def play(self, table: tuple[int, ...], sets: int) -> None:
             a, b = (self.budget[bot] for bot in table)
@@ -44,7 +46,7 @@ def main() -> None:
             self.games += 2 * sets
 
     print(f"{'games':39}", *(f"{total:12,}" for total in TOTALS))
-    for way in ("uniform", "best", "ranking"):
+    for way in options.ways:
         study("mia", way, [Drawn(np.random.default_rng(x)) for x in range(options.seeds)], TOTALS)
 
 

@@ -121,7 +121,8 @@ class Rspsa(Method):
             self._resize(self.max_width, pairs)
             return
         variance = self.noise / self.slopes[0]
-        curves = Curves(*(x / variance for x in (self.shapes, self.jumps, self.slopes)), self.width)
+        shapes, jumps, slopes = (x / variance for x in (self.shapes, self.jumps, self.slopes))
+        curves = Curves(shapes, jumps, slopes, self.width)
         self.curvature, self.skew = curves.curvature, curves.skew
         self.answer = np.clip(self.origin + curves.peak, 0.0, 1.0)
         self._move(scores, curves.belief, pairs)

@@ -1,5 +1,6 @@
 """``arena serve`` and ``arena token``."""
 
+from collections.abc import Callable
 from contextlib import AbstractAsyncContextManager
 from pathlib import Path
 from typing import TYPE_CHECKING, get_args
@@ -75,18 +76,15 @@ def serve(
         folder = SubmissionFolder(submissions, lambda home: parse_folder(home).version.digest)
     for game in games:
         warn(f"Hosting {game} as {serve_game(game)}.")
-    tls, onlooker = _tls(cert, key), None
+    tls, pages = _tls(cert, key), PageProcess(tokens=bool(tokens), public=public)
+    onlookers: list[Callable[[str, str], AbstractAsyncContextManager[None]]] = [pages.running]
     if broker := mqtt:
         from arena.spectate.mqtt.publisher import publishing
 
-        def onlooker(url: str, token: str) -> AbstractAsyncContextManager[None]:
-            return publishing(url, broker, token)
+        onlookers.append(lambda url, token: publishing(url, broker, token))
 
     async def host_arena() -> None:
-        store, pages = (
-            RunSettings(db=db).store_path,
-            PageProcess(tokens=bool(tokens), public=public),
-        )
+        store = RunSettings(db=db).store_path
         async with hosting(
             store,
             host=host,
@@ -96,8 +94,8 @@ def serve(
             tls=tls,
             unencrypted=unencrypted,
             origins=origins,
-            onlooker=onlooker,
-            pages=pages,
+            onlookers=onlookers,
+            on_browser=pages.answer,
         ) as url:
             address = pages.address(url.replace("ws", "http", 1), store.absolute())
             click.echo(f"Arena listening on {url}\nIts pages are at {address}")

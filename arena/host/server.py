@@ -16,7 +16,7 @@ from websockets.http11 import Request, Response
 from arena.host.access import OWNER, Access, Holder
 from arena.host.limits import Limits
 from arena.host.links import linkable
-from arena.host.shared_port import FirstRequest, PageServer
+from arena.host.shared_port import FirstRequest, OnBrowser
 from arena.host.state import ArenaState
 from arena.host.websocket import CLOSE_TIMEOUT, SocketHandler
 from arena.store.database import Store
@@ -39,14 +39,14 @@ async def hosting(
     unencrypted: bool = False,
     origins: Sequence[str] = (),
     embedded: bool = False,
-    onlooker: Callable[[str, str], AbstractAsyncContextManager[None]] | None = None,
-    pages: PageServer | None = None,
+    onlookers: Sequence[Callable[[str, str], AbstractAsyncContextManager[None]]] = (),
+    on_browser: OnBrowser | None = None,
     limits: Limits = Limits(),  # noqa: B008
 ) -> AsyncIterator[str]:
     """Run an arena, and yield its address. On the way out, finished sets are committed.
 
-    The ``onlooker`` lasts as long as the arena, and is given an address and a spectator's token.
-    So do the ``pages``, which get every connection that is not a websocket's.
+    Each onlooker lasts as long as the arena, and is given an address and a spectator's token.
+    ``on_browser`` gets every connection that is not a websocket's.
     """
     if tokens is None and not is_loopback(host):
         raise ArenaError(
@@ -79,9 +79,9 @@ async def hosting(
         return None
 
     def accept(*arguments: Any, **keywords: Any) -> FirstRequest:
-        assert pages
+        assert on_browser
         websocket = partial(ServerConnection, *arguments, **keywords)
-        return FirstRequest(websocket, pages, limits.hello_seconds, sockets.add)
+        return FirstRequest(websocket, on_browser, sockets.add, limits.hello_seconds)
 
     async def listen(host: str, port: int, tls: ssl.SSLContext | None) -> str:
         listener = serve(
@@ -89,7 +89,7 @@ async def hosting(
             host,
             port,
             ssl=tls,
-            create_connection=cast(Any, accept) if pages else None,
+            create_connection=cast(Any, accept) if on_browser else None,
             process_request=screen,
             compression=None,
             max_size=limits.hello_bytes,
@@ -121,10 +121,10 @@ async def hosting(
         stack.push_async_callback(arena.close)
         url = await listen(host, port, tls)
         stack.enter_context(linkable(url, arena))
-        for attend in filter(None, [onlooker, pages.running if pages else None]):
+        for onlooker in onlookers:
             # An address of its own, since the certificate is not for 127.0.0.1.
             loopback = await listen("127.0.0.1", 0, None)
             await stack.enter_async_context(
-                attend(loopback, access.grant(Holder("spectator", "arena")))
+                onlooker(loopback, access.grant(Holder("spectator", "arena")))
             )
         yield url

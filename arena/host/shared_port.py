@@ -2,39 +2,29 @@
 
 import asyncio
 import re
-from collections.abc import Callable
-from contextlib import AbstractAsyncContextManager
-from typing import Protocol, cast
+from collections.abc import Awaitable, Callable
+from dataclasses import dataclass
+from typing import cast
 
 MAX_HEAD = 2**16
 UPGRADE = re.compile(rb"\nupgrade:[ \t]*websocket", re.IGNORECASE)
+OnBrowser = Callable[[asyncio.StreamReader, asyncio.StreamWriter], Awaitable[None]]
 
 
-class PageServer(Protocol):
-    def running(self, url: str, token: str) -> AbstractAsyncContextManager[None]:
-        """Last as long as the arena, given its local address and a token for the public."""
-
-    async def answer(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
-        """Serve one connection of a browser."""
-
-
+@dataclass(eq=False)
 class FirstRequest(asyncio.Protocol):
     """Reads the headers, and then hands the connection over, so that later frames cost nothing."""
 
-    def __init__(
-        self,
-        websocket: Callable[[], asyncio.Protocol],
-        pages: PageServer,
-        seconds: float,
-        on_connect: Callable[["FirstRequest"], None],
-    ) -> None:
-        self._websocket, self._pages, self._seconds, self._head = websocket, pages, seconds, b""
-        self._on_connect = on_connect
+    websocket: Callable[[], asyncio.Protocol]
+    on_browser: OnBrowser
+    on_connect: Callable[["FirstRequest"], None]
+    seconds: float
+    _head = b""
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self.transport = cast(asyncio.Transport, transport)
-        self._deadline = asyncio.get_running_loop().call_later(self._seconds, self.transport.abort)
-        self._on_connect(self)
+        self._deadline = asyncio.get_running_loop().call_later(self.seconds, self.transport.abort)
+        self.on_connect(self)
 
     def connection_lost(self, error: Exception | None) -> None:
         self._deadline.cancel()
@@ -45,9 +35,9 @@ class FirstRequest(asyncio.Protocol):
         if end or len(headers) > MAX_HEAD:
             self._deadline.cancel()
             if UPGRADE.search(headers):
-                protocol = self._websocket()
+                protocol = self.websocket()
             else:
-                protocol = asyncio.StreamReaderProtocol(asyncio.StreamReader(), self._pages.answer)
+                protocol = asyncio.StreamReaderProtocol(asyncio.StreamReader(), self.on_browser)
             self.transport.set_protocol(protocol)
             protocol.connection_made(self.transport)
             protocol.data_received(self._head)

@@ -32,15 +32,11 @@ def short_page(result: Result, detail: Detail, *, show_seed: bool) -> Report:
 async def whole_page(client: Client, result: Result, detail: Detail, *, show_seed: bool) -> Report:
     """Return the same with the run's curves and games."""
     page = short_page(result, detail, show_seed=show_seed)
-    await add_illustrations(client, result, detail, page)
-    return page
-
-
-async def add_illustrations(client: Client, result: Result, detail: Detail, page: Report) -> None:
     if await _has_deals_to_hide(client, detail):
         page.notes.append(GAMES_WITHHELD)
     else:
         await result.illustrate(client, detail, page)
+    return page
 
 
 async def _has_deals_to_hide(client: Client, detail: Detail) -> bool:

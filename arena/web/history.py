@@ -9,7 +9,6 @@ from contextlib import suppress
 from arena.reports.document import Report
 from arena.runs.match.explanation import rules_of
 from arena.runs.match.highlights import find_highlights
-from arena.runs.publishing import add_illustrations
 from arena.runs.settings import RunSettings
 from arena.runs.stored import result_of
 from arena.web.readers import Reader
@@ -66,8 +65,7 @@ async def _read(reader: Reader, run: Run, page: Report) -> None:
     async with connect(reader.url, "spectator", token=reader.token) as client:
         detail = Detail(0, run)
         if run.kind != "match":
-            result = result_of(detail, RunSettings(arena=reader.url))
-            await add_illustrations(client, result, detail, page)
+            await result_of(detail, RunSettings(arena=reader.url)).illustrate(client, detail, page)
             return
         is_whole = not reader.entrant and run.status != "failed"  # An entrant is told less.
         found = await find_highlights(client, detail, curves=is_whole)

@@ -2,10 +2,6 @@
 
 from msgspec import Struct
 
-from protocol.client import connect
-from protocol.errors import ArenaError
-from protocol.transport import Disconnected
-
 
 class Admission(Struct):
     """The ways into the pages of the arena at a URL."""
@@ -25,14 +21,3 @@ class Reader(Struct, frozen=True):
     entrant: str | None = None
     is_public: bool = False
     """Readers who agree in these two are told the same."""
-
-
-async def identify(url: str, token: str | None) -> Reader | None:
-    """Return who the arena takes a token's holder for, or None if it refuses them."""
-    try:
-        async with connect(url, "spectator", token=token) as client:
-            return Reader(url, token, client.entrant)
-    except Disconnected:
-        raise
-    except ArenaError:
-        return None

@@ -1,7 +1,6 @@
 """Answering browsers: who may read, which page they get, and what they may send."""
 
 import asyncio
-import hmac
 import re
 import time
 from collections.abc import Awaitable, Callable, Hashable
@@ -12,7 +11,7 @@ from aiohttp.web import BaseRequest, Response
 from arena import plugins
 from arena.web import entrant, pages
 from arena.web.history import Histories
-from arena.web.readers import Admission, Reader, identify
+from arena.web.readers import Admission, Reader
 from arena.web.visit import Visit
 from protocol.client import connect
 from protocol.errors import ArenaError
@@ -41,9 +40,7 @@ class Site:
         self._forget()
 
     async def answer(self, request: BaseRequest) -> Response:
-        visit, secret = Visit(request, self._admission, self._histories), self._admission.secret
-        if secret and hmac.compare_digest(ascii(request.path.split("/")[1]), ascii(secret)):
-            visit.root = f"/{secret}/"
+        visit = Visit(request, self._admission, self._histories)
         affordable = (time.process_time() - self._used) / SHARE
         if time.monotonic() - self._since > min(max(affordable, 1), SLOWEST_SECONDS):
             self._forget()
@@ -90,8 +87,7 @@ class Site:
         url, public, readers = self._admission.url, self._admission.public_token, self._readers
         token = request.cookies.get(_cookie(request)) if self._admission.signs_in else None
         if token or visit.root != "/":
-            if token not in readers:
-                readers[token] = await identify(url, token)
+            readers[token] = readers.get(token) or await _identify(url, token)
             if readers[token]:
                 return readers[token]
         return Reader(url, public, is_public=True) if public else None
@@ -100,7 +96,7 @@ class Site:
         """Keep a token in a cookie, which no script can read. With none, sign out."""
         form = await request.post()
         token, back = str(form.get("token", "")).strip(), str(form.get("back", ""))
-        if token and not await identify(self._admission.url, token):
+        if token and not await _identify(self._admission.url, token):
             return visit.notice(403, "That is no token of this arena.", "sign_in")
         response = visit.redirect(back if _route(back.partition("?")[0]) in PAGES else "")
         is_secure = request.headers.get("Origin", "").startswith("https:")
@@ -109,6 +105,17 @@ class Site:
             _cookie(request), token, max_age=age, httponly=True, samesite="Lax", secure=is_secure
         )
         return response
+
+
+async def _identify(url: str, token: str | None) -> Reader | None:
+    """Return who the arena takes a token's holder for, or None if it refuses them."""
+    try:
+        async with connect(url, "spectator", token=token) as client:
+            return Reader(url, token, client.entrant)
+    except Disconnected:
+        raise
+    except ArenaError:
+        return None
 
 
 def _route(path: str) -> str:

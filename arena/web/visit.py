@@ -1,6 +1,7 @@
 """One request for a page, and its answer."""
 
 import hashlib
+import hmac
 
 from aiohttp.web import BaseRequest, Response
 
@@ -19,8 +20,6 @@ HEADERS = {
 
 
 class Visit:
-    root = "/"
-    """The path of the first page, which may be a secret. Every link is relative to it."""
     reader: Reader | None = None
     client: Client
     """The reader's own connection to the arena."""
@@ -29,10 +28,10 @@ class Visit:
 
     def __init__(self, request: BaseRequest, admission: Admission, histories: Histories) -> None:
         self.request, self.admission, self.histories = request, admission, histories
-
-    @property
-    def path(self) -> str:
-        return self.request.path[len(self.root) :]
+        has_secret = hmac.compare_digest(ascii(request.path.split("/")[1]), ascii(admission.secret))
+        self.root = f"/{admission.secret}/" if has_secret else "/"
+        """The path of the first page. Every link is relative to it."""
+        self.path = request.path[len(self.root) :]
 
     @property
     def run(self) -> int:

@@ -2,7 +2,6 @@
 
 import heapq
 import logging
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
@@ -44,17 +43,15 @@ class Highlights:
     best: dict[int, tuple[float, SetRecord]] = field(default_factory=dict)
     """Each entrant's highest score in a set without a forfeit, and the first set that had it."""
     first_forfeit: SetRecord | None = None
-    leads: defaultdict[int, list[tuple[float, int]]] = field(
-        default_factory=lambda: defaultdict(list)
-    )
+    leads: dict[int, list[tuple[float, int]]] = field(default_factory=dict)
     """A heap of each entrant's widest leads over the last, with the sets' negated numbers."""
 
     def add(self, record: SetRecord) -> None:
         score = score_set(record)
         for entrant, points in enumerate(score.scores):
             if lead := points - min(score.scores):
-                push = heapq.heappushpop if self.leads[entrant][EXTREMES - 1 :] else heapq.heappush
-                push(self.leads[entrant], (lead, -record.number))
+                heap = self.leads.setdefault(entrant, [(0, 0)] * EXTREMES)
+                heapq.heappushpop(heap, (lead, -record.number))
         if score.forfeits:
             self.first_forfeit = self.first_forfeit or record
             return
@@ -71,6 +68,7 @@ class Highlights:
             (f"{self.names[entrant]} wins", lead, -negated)
             for entrant, heap in sorted(self.leads.items())
             for lead, negated in sorted(heap, reverse=True)
+            if lead
         ]
         rows = [[outcome, amount(lead), str(number)] for outcome, lead, number in sets]
         headers, examples = ["outcome", f"lead, in {self.unit}", "set"], [x[2] for x in sets]

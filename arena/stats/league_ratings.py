@@ -1,6 +1,7 @@
 """Ratings from sets on fresh deals, at tables that were chosen by the results so far.
 
-All that is kept of the games is a few sums for each pair of bots. docs/measuring/statistics.md has the model.
+All that is kept of the games is a few sums for each pair of bots. The model is in
+docs/measuring/statistics.md.
 """
 
 import math

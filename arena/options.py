@@ -25,8 +25,19 @@ def split_options(text: str) -> tuple[str, dict[str, str]]:
     >>> split_options("mia:nodes=500,params=a,b.toml")
     ('mia', {'nodes': '500', 'params': 'a,b.toml'})
     """
-    name, _, rest = text.partition(":")
+    name, rest = split_at_colon(text)
     return name.strip(), parse_options(rest, text)
+
+
+def split_at_colon(text: str) -> tuple[str, str]:
+    """Return what stands before and after the first colon that is not a drive's.
+
+    >>> split_at_colon("C:/bots/ann:depth=2")
+    ('C:/bots/ann', 'depth=2')
+    """
+    drive = text[:3] if re.match(r"[A-Za-z]:[\\/]", text) else ""
+    before, _, after = text.removeprefix(drive).partition(":")
+    return drive + before, after
 
 
 def parse_options(text: str, whole: str, key_form: str = KEY) -> dict[str, str]:

@@ -19,6 +19,7 @@ from arena.bridges.base import Bridge, DirectBridge, Program, Setup
 from arena.bridges.lines import Closed, Lines
 from arena.bridges.serving import BridgeServer
 from arena.bridges.transcript import ERRORS, RECEIVED, SENT, Transcript
+from arena.files.copies import with_originals
 from arena.host.links import BotLink
 from arena.options import construct
 from arena.processes.process import Output, Process, Processes
@@ -109,7 +110,7 @@ class Worker:
     def show(self, data: bytes, fd: int) -> None:
         """Pass on a worker's output, without the token, and naming the user's own files."""
         if data:
-            data = data.replace(bytes(self.copy.root), b"") if self.copy else data
+            data = with_originals(self.copy.root, data) if self.copy else data
             self.output(data.replace(self.token.encode(), b"<token>"), fd)
 
     async def _run_python(self, on_status: OnStatus) -> NoReturn:
@@ -117,7 +118,12 @@ class Worker:
 
         def hear(status: Status) -> None:
             if isinstance(status, Refused):
-                lines = status.reason.replace(job.copy or "", "").splitlines()
+                said = status.reason.encode()
+                lines = (
+                    (with_originals(self.copy.root, said) if self.copy else said)
+                    .decode()
+                    .splitlines()
+                )
                 reasons.append("\n".join(printable(x, 2000) for x in lines))
             on_status(status)
 

@@ -103,7 +103,7 @@ def split_command(command: str) -> list[str]:
     lexer = shlex.shlex(command, posix=True)
     lexer.whitespace_split, lexer.commenters = True, ""
     if sys.platform == "win32":
-        lexer.escape = ""  # There a backslash is part of a path.
+        lexer.escape, lexer.quotes = "", '"'  # There a backslash or apostrophe is part of a path.
     try:
         return list(lexer)
     except ValueError as error:

@@ -11,6 +11,7 @@ import msgspec
 import platformdirs
 from msgspec.structs import replace
 
+from arena.files.copies import below, link
 from arena.files.private import create_private
 from arena.files.writing import write_file
 from arena.sources.commands import join_command
@@ -86,14 +87,15 @@ def find_frozen(digest: str) -> BotSpec:
 def _copied(spec: BotSpec, paths: list[Path], folder: Path, *, is_linked: bool) -> BotSpec:
     """The copies keep their places among one another, so that they find one another."""
     work = spec.path().resolve()
-    root = Path(os.path.commonpath([work.parent if spec.home else work, *paths]))
+    near = [path for path in paths if path.drive == work.drive]
+    root = Path(os.path.commonpath([work.parent if spec.home else work, *near]))
     root = root.parent if root in paths else root
     files = [file for path in paths for file in (files_in(path) if path.is_dir() else [path])]
     if sum(file.stat().st_size for file in files) > MAX_MEGABYTES * 2**20:
         raise ArenaError(f"{spec.label} has more than {MAX_MEGABYTES:,} MB of files to copy.")
 
     def copy_of(path: Path) -> Path:
-        return folder / path.relative_to(root)
+        return folder / path.relative_to(root) if path.drive == work.drive else below(folder, path)
 
     def renamed(word: str) -> str:
         """A referee program's bots work in its folder, and so need whole paths."""
@@ -113,9 +115,8 @@ def _copied(spec: BotSpec, paths: list[Path], folder: Path, *, is_linked: bool) 
     for place in {work, *(x.parent for x in files if x.is_relative_to(work))} if is_linked else ():
         for other in place.iterdir():
             is_wanted = isinstance(spec, Command) or not is_code(str(other))
-            if is_wanted and not os.path.lexists(copy_of(other)):
-                with suppress(OSError):  # Windows allows links only to some users.
-                    copy_of(other).symlink_to(other)
+            if is_wanted:
+                link(copy_of(other), other)
     target = str(copy_of(Path(spec.target))) if isinstance(spec, FileBot) else spec.target
     if isinstance(spec, Command) and (words := list(map(renamed, spec.words))) != spec.words:
         target = join_command(words)

@@ -8,6 +8,7 @@ from typing import cast
 from msgspec import Struct
 from msgspec.structs import replace
 
+from arena.files.copies import below
 from arena.files.reading import holds, is_file, read_bytes
 from arena.sources.at_commit import with_copy_here
 from arena.sources.parsing import in_folder
@@ -101,7 +102,7 @@ class PackedBot(Struct):
         """Write the files, and return a spec that names the copies."""
 
         def copy_of(path: str | Path) -> str:
-            return str(folder.joinpath(*Path(path).resolve().parts[1:]))
+            return str(below(folder, Path(path).resolve()))
 
         for path, content in self.files.items():
             (copy := Path(copy_of(path))).parent.mkdir(parents=True, exist_ok=True)

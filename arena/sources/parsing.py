@@ -15,10 +15,17 @@ from arena import plugins
 from arena.conditions.clocks import read_clock
 from arena.files.reading import is_file, user_path
 from arena.games.external import ExternalGame
-from arena.options import KEY, SPACED_KEY, option_names, parse_options, split_options
+from arena.options import (
+    KEY,
+    SPACED_KEY,
+    option_names,
+    parse_options,
+    split_at_colon,
+    split_options,
+)
 from arena.sources.at_commit import GitOptions, command_at_commit, pinned, split_git_options
 from arena.sources.classes import pickle_class
-from arena.sources.commands import placeholders, split_command
+from arena.sources.commands import join_command, placeholders, split_command
 from arena.sources.commits import Commit
 from arena.sources.freezing import find_frozen
 from arena.sources.spec import (
@@ -90,7 +97,7 @@ def parse_referee(game: object, folder: Path | None = None) -> RefereeProgramSpe
     if not isinstance(game, str) or game.partition(":")[0].strip() != "referee":
         return None
     known = ExternalGame.typed_options
-    command, options = _split_command_options(game.partition(":")[2], game, known)
+    command, options = _split_command_options(game.partition(":")[2], game, known, folder or Path())
     for key in options.keys() - known:
         raise ArenaError(f"referee has no option {key!r}. {suggest(key, known)}")
     return in_folder(RefereeProgramSpec(command, options, game, "the referee"), folder)
@@ -149,11 +156,17 @@ def _split_clock(text: str) -> tuple[str, Clock | None]:
 
 
 def _split_command_options(
-    text: str, whole: str, known: Collection[str] | None = None, *, spaced: bool = False
+    text: str,
+    whole: str,
+    known: Collection[str] | None = None,
+    folder: Path | None = None,
+    *,
+    spaced: bool = False,
 ) -> tuple[str, dict[str, str]]:
     """Split a final ``:key=value,...`` off a command.
 
-    Where the keys are known, the like of ``java -Xlog:gc=off -jar x`` is left whole.
+    Where the keys are known, the like of ``java -Xlog:gc=off -jar x`` is left whole. A command
+    that is all the path of a file, from a folder, needs no quotes for its spaces or apostrophes.
     """
     command, options = text, ""
     for found in (SPACED_START if spaced else OPTIONS_START).finditer(text):
@@ -162,6 +175,8 @@ def _split_command_options(
         if known is None or after.partition("=")[0] in known or not is_flag:
             command, options = before, after
             break
+    if folder and re.search(r"[ ']", command.strip()) and is_file(folder / command.strip()):
+        command = join_command([command.strip()])
     if not split_command(command):
         raise ArenaError(f"{whole!r} needs a command.")
     return command.strip(), parse_options(options, whole, SPACED_KEY if spaced else KEY)
@@ -170,7 +185,7 @@ def _split_command_options(
 def _parse_at_commit(text: str, wanted: GitOptions, folder: Path, plain: bool) -> BotSpec:
     """Read a bot whose files need not be in the working tree, nor anywhere until it is built."""
     found = PYTHON_FILE.fullmatch(text)
-    path, _, rest = (found[1], "", found[2] or "") if found else text.partition(":")
+    path, rest = (found[1], found[2] or "") if found else split_at_colon(text)
     if not plain and (text.startswith("remote:") or path in plugins.installed("bot")):
         raise ArenaError(f"{text} is not in a repository. git= is for a file, folder or command.")
     if plain or text.partition(":")[0] in prefixes():
@@ -210,10 +225,12 @@ def _parse_unnamed(text: str, folder: Path) -> BotSpec:
             raise ArenaError(f"{text!r} needs a name.")
         return RemoteBot(name.strip(), parse_options("".join(options), text))
     if prefix == "exec":
-        return ExecBot(*_split_command_options(rest, text))
+        return ExecBot(*_split_command_options(rest, text, None, folder))
     if prefix in plugins.installed("bridge"):
         spaced = plugins.load("bridge", prefix).spaced_keys
-        return BridgedBot(*_split_command_options(rest, text, spaced=spaced), bridge=prefix)
+        return BridgedBot(
+            *_split_command_options(rest, text, None, folder, spaced=spaced), bridge=prefix
+        )
     if prefix == "class":
         raise ArenaError(
             f"{rest} was given as a Python class, and a run does not store its code. To start it "

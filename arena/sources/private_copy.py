@@ -16,6 +16,7 @@ from typing import TypeVar
 
 from msgspec.structs import replace
 
+from arena.files.copies import below, link, with_originals
 from arena.sources.file_use import Use, on_file_use
 from arena.sources.imports import is_authors
 from arena.sources.source_files import find_program, is_code
@@ -40,23 +41,22 @@ class PrivateCopy:
         named = {*map(Path, spec.version.files), *(path.resolve() for path in spec.own_files())}
         files = set(filter(is_users_file, named))
         folders = {folder, *(path.parent for path in files)}
-        if not isinstance(spec, PythonBot) or sys.platform == "win32":
-            # Nothing tells when a program is about to write, and Windows may refuse us links.
+        if not isinstance(spec, PythonBot):  # Nothing tells when a program is about to write.
             beside = (path for each in folders for path in _listing(each))
             files |= {x for x in beside if os.path.isfile(x) and x.stat().st_size < LARGE}  # noqa: PTH113
-        folders |= {up for each in folders for up in each.parents}
+        above = {up for each in folders for up in each.parents} - folders
         for each in folders:
             copy.path(each).mkdir(parents=True, exist_ok=True)
         for file in files:
             with suppress(PermissionError, FileNotFoundError):
                 shutil.copy2(file, path := copy.path(file))
                 copy._copied[path] = path.stat().st_mtime_ns
-        for each in folders:
-            copy._link_contents(each)
+        for each in folders | above:
+            copy._link_contents(each, needed=each in folders or folder in each.parents)
         return copy
 
     def path(self, original: Path) -> Path:
-        return self.root.joinpath(*original.parts[1:])
+        return below(self.root, original)
 
     def word(self, word: str) -> str:
         """Return a word of a command. One that is the whole path of its code names the copy."""
@@ -116,22 +116,23 @@ class PrivateCopy:
         return [] if original.exists() and filecmp.cmp(path, original) else [path]
 
     def _original(self, path: Path) -> Path:
-        return self.root.anchor / path.relative_to(self.root)
+        return Path(os.fsdecode(with_originals(self.root, bytes(path))))
 
     def _moved(self, text: str) -> str:
         copy = self.path(Path(text))
         is_copied = Path(text).is_absolute() and copy.exists() and copy.resolve() == copy
         return str(copy) if is_copied else text
 
-    def _link_contents(self, folder: Path) -> None:
+    def _link_contents(self, folder: Path, *, needed: bool = True) -> None:
         for path in _listing(folder):
-            with suppress(OSError):
-                self.path(path).symlink_to(path)
+            link(self.path(path), path, needed=needed)
 
     def _make_own(self, written: Path) -> None:
         for path in [*reversed(written.parents), written]:
-            if self.root in path.parents and path.is_symlink() and BYTECODE not in written.parts:
-                if (original := self._original(path)).is_dir():
+            if self.root in path.parents and BYTECODE not in written.parts and path.exists():
+                if not ((original := self._original(path)).exists() and path.samefile(original)):
+                    continue
+                if original.is_dir():
                     path.unlink()
                     path.mkdir()
                     self._link_contents(original)
@@ -149,7 +150,8 @@ def _listing(folder: Path) -> list[Path]:
 
 def is_users_file(path: Path) -> bool:
     """An interpreter or an installed engine stays where it is."""
-    installed = (sys.executable, find_program(path.name, Path()) or sys.executable)
+    found = find_program(path.name, Path()) or ""  # Windows looks in the working folder first.
+    installed = (sys.executable, found if Path(found).is_absolute() else sys.executable)
     return (
         path.is_file() and is_authors(path) and path not in (Path(x).resolve() for x in installed)
     )

@@ -14,6 +14,7 @@ from arena.sources.imports import BotFile, find, is_authors, read_source
 # Unlike Path's methods, those of os.path never raise for a name that is too long or forbidden.
 # ruff: noqa: PTH112, PTH113, PTH202
 SCRIPTS = {".py", ".js", ".mjs", ".cjs", ".ts", ".sh", ".jar", ".rb", ".lua", ".pl", ".jl", ".dll"}
+ON_DRIVE = re.compile(r"\b[A-Za-z]:[\\/][^:;,]*")
 GAMES_PATH = os.pathsep.join(["/usr/games", "/usr/local/games"])
 """Where Debian puts its engines. It is often not on PATH."""
 
@@ -27,8 +28,9 @@ def find_program(word: str, folder: Path) -> str | None:
 
 
 def is_code(path: str) -> bool:
+    """Windows lets any file be run, so the mode is asked: there it goes by the name's ending."""
     return Path(path).suffix.lower() in SCRIPTS or (
-        os.access(path, os.X_OK) and os.path.isfile(path)
+        os.path.isfile(path) and bool(Path(path).stat().st_mode & 0o111)
     )
 
 
@@ -38,7 +40,8 @@ def named_paths(texts: Iterable[str], folder: Path) -> Iterator[Path]:
     A word such as "." or "/" names far more than the bot, and counts for nothing.
     """
     for text in texts:
-        for part in filter(None, dict.fromkeys([text, *re.split(r"[=:;,\s]", text)])):
+        parts = [text, *re.split(r"[=:;,\s]", text), *ON_DRIVE.findall(text)]
+        for part in filter(None, dict.fromkeys(parts)):
             path = folder / user_path(part)
             if os.path.isfile(path) or (
                 os.path.isdir(path) and not folder.resolve().is_relative_to(path.resolve())

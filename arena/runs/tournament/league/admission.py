@@ -185,7 +185,7 @@ def _digest(entry: Entry) -> str:
 def _files_being_written() -> set[str]:
     """Only Linux tells how a file was opened."""
     found: set[str] = set()
-    for process in psutil.process_iter():
+    for process in psutil.process_iter() if psutil.LINUX else ():
         with suppress(psutil.Error):
             found |= {x.path for x in process.open_files() if getattr(x, "mode", "r") != "r"}
     return found

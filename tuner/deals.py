@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from msgspec import Struct
 
-from arena.games.book import DEALS_IN_RANGE, TEST_RANGE
+from arena.games.book import DEALS_IN_RANGE, TEST_RANGE, TUNING_RANGE
 from protocol.params import Params
 from tuner.objective import Comparison, Outcome
 
@@ -12,6 +12,8 @@ MONITOR_DEALS = DEALS_IN_RANGE
 TEST_DEALS = TEST_RANGE * DEALS_IN_RANGE
 EFFECT_DEALS = 4 * DEALS_IN_RANGE
 """Tuning counts its deals from zero, so these ranges are unseen by it and by each other."""
+BOOK_DEALS = TUNING_RANGE * DEALS_IN_RANGE
+"""Where it counts from in a game with a book, which then keeps some openings for the test."""
 ROUNDS = 4
 """After so many rounds of the pool, its order shifts by one."""
 SAME = 1e-9

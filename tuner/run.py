@@ -22,7 +22,7 @@ from protocol.records import Json, Status
 from protocol.tuning import CurvePoint, Estimate, TuningStep, TuningSummary
 from tuner import advice, assess
 from tuner.core import Search
-from tuner.deals import MONITOR_DEALS, SAME, TEST_DEALS, DealChooser
+from tuner.deals import BOOK_DEALS, MONITOR_DEALS, SAME, TEST_DEALS, DealChooser
 from tuner.failures import FailureCounts, note_first_failure
 from tuner.methods.base import Vector
 from tuner.objective import Objective
@@ -133,7 +133,9 @@ class Tuning:
             choices={axis.label: axis.choices for axis in plan.axes if axis.choices},
             warnings=list(caveats.of_dealing(self._game, match.game.title, match.pairing)),
         )
-        return Checkpoint(summary, {}, DealChooser([[] for _ in plan.opponents]), assess.Monitor())
+        has_book = self._game.deal_place(BOOK_DEALS, 0) != BOOK_DEALS
+        dealer = DealChooser([[] for _ in plan.opponents], BOOK_DEALS if has_book else 0)
+        return Checkpoint(summary, {}, dealer, assess.Monitor())
 
     def _take_budget(self) -> None:
         """Set up the optimiser for the summary's budget, with all that has been learnt."""
@@ -253,7 +255,7 @@ class Tuning:
             )
         summary.test_games, summary.gain, summary.phase = self._count(), gain, "done"
         dealt = self.now.dealer.fresh + skipped + sets
-        is_fresh = dealt <= (self._game.distinct_deals or dealt)
+        is_fresh = dealt > BOOK_DEALS or dealt <= (self._game.distinct_deals or dealt)
         summary.verdict = assess.verdict(gain, games, summary.unit, fresh=is_fresh)
         summary.warnings += warnings  # Only now, or a checkpoint would carry them to the next test.
         summary.improved = assess.shows_gain(gain)

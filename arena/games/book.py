@@ -30,7 +30,7 @@ CHECKED = 500
 """So many openings are parsed before play, which finds a file of the wrong kind at once."""
 DEALS_IN_RANGE = 2**44
 """Tuning takes deals for each of its purposes from a range of this many numbers."""
-TEST_RANGE = 2
+TEST_RANGE, TUNING_RANGE = 2, 8
 MAX_RANDOM_MOVES = 20
 
 
@@ -166,18 +166,19 @@ class Book(Generic[T]):
     def place(self, number: int, key: int) -> int:
         """Return where the deal of this number is, for ``Game.deal_place``.
 
-        Matches and tuning go through the book from the front, and the test after tuning from the
-        back, so they meet only if the book is too small for both. Tuning's other deals go
-        backwards through the first three quarters.
+        A match goes round the whole book. Tuning goes round the first three quarters, and the test
+        after it backwards round the last, so that a gain is never measured where it was tuned.
         """
         purpose, offset = divmod(number, DEALS_IN_RANGE)
         size = len(self)
+        room = size - size // 4
         if purpose == 0:
             place = offset % size
+        elif purpose == TUNING_RANGE:
+            place = offset % room
         elif purpose == TEST_RANGE:
-            place = (-1 - offset) % size
+            place = size - 1 - offset % (size - room or size)
         else:
-            room = size - size // 4
             place = (room // purpose - 1 - offset) % room
         return _shuffled(size, key)[place] if self._order == "random" else place
 

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from arena.games.book import DEALS_IN_RANGE, TEST_RANGE
+from arena.games.book import DEALS_IN_RANGE, TEST_RANGE, TUNING_RANGE, Book
 from arena.games.loa.game import LinesOfAction
 from arena.games.loa.openings import spread
 from arena.plugins import make_game, public_spec, read_game
@@ -150,3 +150,14 @@ def test_any_file_gives_openings_or_an_error(path, content):
 def test_an_opening_that_ends_the_game_is_left_out(path, caplog):
     path.write_text(f"b1-b3\n{WIN}\n")
     assert listed(path) == ["b1-b3"] and "line 2: the game is over" in caplog.text
+
+
+@pytest.mark.parametrize("order", ["sequential", "random"])
+def test_tuning_never_deals_the_openings_of_its_test(order):
+    book = Book([str(n) for n in range(22)], str, order)
+    places = {
+        purpose: {book.place(purpose * DEALS_IN_RANGE + n, 7) for n in range(100)}
+        for purpose in (0, 1, TEST_RANGE, TUNING_RANGE)
+    }
+    assert len(places[0]) == 22 and len(places[TEST_RANGE]) == 5
+    assert places[TUNING_RANGE] == places[1] == places[0] - places[TEST_RANGE]

@@ -14,7 +14,7 @@ PATH = re.compile(
     r"""(?: (?<=['"]) (?P<quoted>) | (?<=file://) | (?<![\w/\\.~…)\]|]) )
     (?: / | [A-Za-z]: [/\\]+ ) (?=[\w.])
     (?: (?(quoted) [^/\\'"\n:=] | [^/\\'"\s:=,] ){1,255} [/\\]+ )+
-    (?: [\w.+@~-]* \w )?""",
+    (?: [^/\\'"\s:=,]* [^/\\'"\s:=,.;!?)\]`] )?""",
     re.VERBOSE,
 )
 """A folder's name may hold spaces only between quotes."""

@@ -28,6 +28,8 @@ class Oops(Bot):
         ("uci:/opt/jo/sf:EvalFile=/home/jo/a.nnue,Hash=16", "uci:sf:EvalFile=a.nnue,Hash=16"),
         ("at file:///home/jo/bot.mjs:3:1", "at file://bot.mjs:3:1"),
         ("/a/new/bin/sf beats /a/old/bin/sf.", "new/bin/sf beats old/bin/sf."),
+        ("/a/new/<my> bot.py (/a/old/<my> bot.py)", "new/<my> bot.py (old/<my> bot.py)"),
+        ("/home/jo/[1].py v /home/jo/♞", "[1].py v ♞"),
         ("arena tournament /home/josé/class/ --game kuhn", "arena tournament class --game kuhn"),
     ],
 )

@@ -9,6 +9,7 @@ import pytest
 
 import arena
 from arena import plugins
+from docs.reference import make_flags
 from tuner import Param, Tuner
 from tuner.core import METHODS
 
@@ -41,6 +42,13 @@ def test_every_link_leads_somewhere(page):
     assert [link for link in links if not leads_somewhere(page, link)] == []
 
 
+def test_every_page_that_the_source_names_exists():
+    packages = ("protocol", "arena", "bots", "tuner", "tui", "benchmarks", "examples")
+    texts = [path.read_text("utf-8") for each in packages for path in (ROOT / each).rglob("*.py")]
+    named = set(re.findall(r"docs/[\w/-]+\.md", "\n".join(texts)))
+    assert named and [name for name in named if not (ROOT / name).exists()] == []
+
+
 def commands(page):
     """Yield the arguments of each ``arena`` command in a page's shell blocks."""
     for block in blocks(page, "sh"):
@@ -59,16 +67,9 @@ def test_every_command_has_flags_and_arguments_that_exist(page, tmp_path, monkey
         plugins.load("command", name).make_context(name, arguments)
 
 
-def test_the_page_of_commands_names_every_flag():
-    text = (ROOT / "docs/reference/commands.md").read_text(encoding="utf-8")
-    flags = {
-        (*option.opts, *option.secondary_opts)
-        for name in plugins.installed("command")
-        for option in plugins.load("command", name).params
-        if option.param_type_name == "option" and not option.hidden
-    }
-    named = set(re.findall(r"--[\w-]+", text))
-    assert [forms for forms in flags if named.isdisjoint(forms)] == []
+def test_the_page_of_flags_is_current():
+    written = make_flags.PAGE.read_text(encoding="utf-8")
+    assert written == make_flags.page(), "run: python -m docs.reference.make_flags"
 
 
 def saved_example(page, name, folder):

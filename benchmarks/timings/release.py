@@ -22,7 +22,7 @@ COMMANDS = {
     "match": "match leduc rookie.py caller --games 4000",
     "tuning": "tune leduc rookie.py --games 20000 --out tuned.toml",
 }
-"""The last two are the tutorial's."""
+"""The last two are like the researcher's guide's."""
 
 
 def speed(arena: list[str], command: str, store: str) -> float:
@@ -41,8 +41,8 @@ def main() -> None:
     parser.add_argument("names", nargs="*", default=list(COMMANDS))
     parser.add_argument("--rounds", type=int, default=5)
     flags = parser.parse_args()
-    tutorial = (ROOT / "docs/guides/tutorial.md").read_text(encoding="utf-8")
-    (scratch() / "rookie.py").write_text(tutorial.split("```python\n")[1].split("```")[0])
+    guide = (ROOT / "docs/guides/researcher.md").read_text(encoding="utf-8")
+    (scratch() / "rookie.py").write_text(guide.split("```python\n")[1].split("```")[0])
     flags.peer = os.path.abspath(shutil.which(flags.peer) or flags.peer)  # noqa: PTH100
     for name in flags.names:
         ours = partial(speed, ARENA, COMMANDS[name], "ours.db")

@@ -22,7 +22,12 @@ from protocol.turns import Decide
 
 
 class MinimaxTdTrainer(TreeTrainer):
-    """Minimax TD-learning, by default with the 4-8-1 network of Dahl (2002, §6.4)."""
+    """Minimax TD-learning, by default with the 4-8-1 network of Dahl (2002, §6.4).
+
+    ``inputs=rich`` has a unit for each value of the forces, the rounds left and the margin, and
+    learns a much better policy than his ``raw`` numbers. ``alpha`` and ``final_alpha`` are the
+    first and last step size, and ``explore`` is the share of games that start from a random state.
+    """
 
     kernels = minimax
     points = 25

@@ -1,4 +1,12 @@
-"""``python -m bots.cli.count``: counting mia's starting category weights from games."""
+"""``python -m bots.cli.count``: counting mia's starting category weights from games.
+
+The shipped ones came from games that mia played without them:
+
+    plain=mia:nodes=20000,rps=off,category_order=off,null_move=on,multi_cut=on
+    arena match loa $plain $plain --pairing none --games 600 --seed 1
+    arena export last --out selfplay.jsonl
+    python -m bots.cli.count selfplay.jsonl --out counted.toml
+"""
 
 import click
 import numpy as np

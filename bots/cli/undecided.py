@@ -1,4 +1,21 @@
-"""``python -m bots.cli.undecided``: cutting games short where they are decided, for loa-moves."""
+r"""``python -m bots.cli.undecided``: cutting games short where they are decided, for loa-moves.
+
+Once a game is decided, most moves score alike. In this recipe a shallow search chooses one move,
+and a judge with 40 times its nodes scores it. Some games are set aside for the final test, and a
+match is worth playing only if that shows a gain.
+
+    cp bots/mia/data/evaluation.toml .
+    bot=mia:nodes=1000,params=evaluation.toml
+    arena match loa $bot $bot --pairing none --games 400 --seed positions
+    arena export last --out played.jsonl
+    python -m bots.cli.undecided played.jsonl --nodes 40000 --params evaluation.toml --out cut.txt
+    head -n 160 cut.txt > seen.txt
+    tail -n +161 cut.txt > unseen.txt
+    arena tune loa-moves:games=seen.txt,unseen=unseen.txt $bot --out move-score.toml \
+        --only traits,contrast,least_cost --optimizer rspsa:width=0.12 \
+        --opponent mia-judge:nodes=40000,neutral=on,params=evaluation.toml \
+        --games 80000 --test-games 5900 --monitor 0 --seed move-score
+"""
 
 import click
 

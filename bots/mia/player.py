@@ -45,7 +45,9 @@ class Mia(Bot):
         category_pruning: bool = True,
         careful_pruning: bool = False,
     ) -> None:
-        # Unless they are careful, these two cost strength.
+        # These two were designed for moves that each cost one ply, and cost strength here. When
+        # careful, the search after a null move still sees quiet moves that win, and multi-cut's
+        # trial searches are really shallower than those they replace.
         null_move, multi_cut = (careful_pruning if x is None else x for x in (null_move, multi_cut))
         off = [name for name, value in locals().items() if value is False]
         self.limits = checked_limits(nodes, depth)

@@ -1,4 +1,21 @@
-"""The parameters that ``mia`` declares, and the values that it ships with."""
+"""The parameters that ``mia`` declares, and the values that it ships with.
+
+The first nine weigh features of a position:
+
+- ``concentration``: how close the pieces are to their centre of mass.
+- ``mobility``: the number of moves, with captures counting more and moves to an edge less.
+- ``quads``: blocks of 2×2 with three or four pieces, near the centre of mass.
+- ``centralisation``: how central the pieces are.
+- ``uniformity``: how small a rectangle holds them all.
+- ``connectedness``: their mean number of friendly neighbours.
+- ``walls``: enemy pieces that are blocked in at an edge.
+- ``centre_of_mass``: how far that is from the middle of the board.
+- ``tempo``: having the move.
+
+``categories`` has the cost in plies of each of the 300 kinds of move in categories.py. ``contrast``
+scales their differences, each of the 18 ``traits`` is added to every category that has it, and
+``least_cost`` is the lowest cost of any move.
+"""
 
 from collections.abc import Mapping
 from itertools import product

@@ -27,15 +27,21 @@ NEGLIGIBLE = 1e-3
 
 # Round figures from poker sense, not tuned.
 OPPONENT_MODEL = {
+    # A raise of s pots comes from the best (1 + s) ** -tell of an opponent's hands.
     "tell": Param(1.5, low=0.2, high=4.0),
+    # How readily it folds. At 1, a bluff just breaks even.
     "folds": Param(0.8, low=0.2, high=2.0),
+    # How often it raises a weak hand, and only calls with a strong one.
     "bluff": Param(0.2, low=0.0, high=1.0),
     "trap": Param(0.3, low=0.0, high=1.0),
+    # How closely it keeps to these rules.
     "sharpness": Param(5.0, low=1.0, high=15.0),
 }
 OWN_PLAY = {
+    # What a call or a raise must gain, as a share of its cost, to allow for later betting.
     "call_margin": Param(0.1, low=-0.2, high=0.5),
     "raise_margin": Param(0.2, low=-0.2, high=0.5),
+    # The scale of the softmax over its actions, as a share of the pot.
     "temperature": Param(0.02, low=0.002, high=0.1),
 }
 

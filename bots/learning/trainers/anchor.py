@@ -50,6 +50,18 @@ class NetworkAnchorTrainer(NetworkTrainer):
     Without them Campaign's networks grow too sure of themselves, and never learn the states that
     only a best response would lead to. With ``eta=0`` it is his basic algorithm. With
     ``save=evaluator`` the result is that of his §6.4: a matrix solver over the evaluator's values.
+    ``save=player`` keeps the latest strategy in place of the anchor.
+
+    - ``sampling``: an action not taken is valued by a learned evaluator (``truncated``) or by
+      playing on (``canonical``). In poker the first needs more ``entropy``, such as 0.2 in Kuhn, or
+      the networks give up betting before the evaluator has learnt its worth.
+    - ``inputs``, ``hidden``: as for ``minimax-td``.
+    - ``alpha``, ``final_alpha``: the first and last step size. Given alone, the first stays.
+    - ``eta``: the anchor's pull. ``u``: how hard the outputs are pushed to add up to 1.
+    - ``entropy``: a bonus for unlikely actions.
+    - ``explore``: the share of games that start from a random state.
+
+    ``USUAL`` has the defaults. Pennies and matrix games use matrix.py instead.
     """
 
     kind = "weights"

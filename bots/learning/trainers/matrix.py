@@ -64,7 +64,11 @@ class AnticipatoryTrainer(GradientTrainer):
 
 
 class MatrixAnchorTrainer(GradientTrainer):
-    """Gradient search with each strategy drawn toward its own past (Dahl, 2002, Eq. 4)."""
+    """Gradient search with each strategy drawn toward its own past (Dahl, 2002, Eq. 4).
+
+    The step size ``alpha`` defaults to 0.4 / ω and the pull ``eta`` to ω / 4, where ω is about the
+    spectral norm of the centred payoffs. Their product must be below ½.
+    """
 
     def __init__(
         self,

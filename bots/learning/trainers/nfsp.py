@@ -12,7 +12,11 @@ MAX_MEMORY = 20_000_000
 
 
 class NfspTrainer(NetworkTrainer):
-    """NFSP with the settings of Heinrich and Silver (2016) for Leduc. It saves the average."""
+    """NFSP with the settings of Heinrich and Silver (2016) for Leduc. It saves the average.
+
+    ``eta`` is the share of best-response games, and ``epsilon`` their first exploration rate. Each
+    network has a step size and a memory. ``refresh`` counts updates between new target values.
+    """
 
     unit = "episodes"
     kind = "softmax"

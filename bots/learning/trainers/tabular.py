@@ -12,7 +12,11 @@ EXPLORATION = 18 / 26
 
 
 class SmoothUctTrainer(TreeTrainer):
-    """Smooth UCT (Heinrich and Silver, 2015). The policy is its average strategy."""
+    """Smooth UCT (Heinrich and Silver, 2015). The policy is its average strategy.
+
+    ``c`` is how much to explore, by default 18/26 of the payoffs' range. After N visits it chooses
+    as UCT does with probability max(gamma, eta / (1 + d√N)), and otherwise by its average strategy.
+    """
 
     unit = "episodes"
     stride = 500_000

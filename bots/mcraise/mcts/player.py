@@ -32,11 +32,16 @@ BUDGET = {
 }
 SEARCH = {
     "exploration": Param(1.5, low=0.05, high=10.0, log=True),
+    # These three are those of `arena train ... smooth-uct`. gamma=1 is plain UCT.
     "gamma": Param(0.1, low=0.0, high=1.0),
     "eta": Param(0.6, low=0.0, high=1.0),
     "decay": Param(0.002, low=0.0, high=0.1),
+    # The visits before a node chooses for itself. The mean of a few hands is mostly noise.
     "expand_after": Param(200, low=1, high=1_000_000, integer=True, log=True),
+    # In later rounds it plans apart for so many groups of its own hands, by strength.
     "buckets": Param(6, low=1, high=25, integer=True),
+    # Outside the tree it raises if strength − rollout_caution × pressure exceeds rollout_raise.
+    # Pressure is how often its most aggressive opponent has lately raised in this hand.
     "rollout_raise": Param(0.45, low=0.2, high=0.9),
     "rollout_caution": Param(0.3, low=0.0, high=0.6),
 }

@@ -1,17 +1,14 @@
 """Writing files so that a failure loses nothing."""
 
 import os
-import re
 import shutil
-import sqlite3
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from arena.files.inputs import note_output
+from arena.files.stores import is_of_database
 from protocol.errors import ArenaError
-
-BESIDE_STORE = re.compile(r"-(wal|shm|journal|owner-\w+)$")
 
 
 def check_writable(path: str | Path) -> None:
@@ -29,7 +26,7 @@ def check_writable(path: str | Path) -> None:
     real = Path(os.path.realpath(path))
     if not os.access(real.parent, os.W_OK):
         raise ArenaError(f"cannot write {path}: the folder is read-only.")
-    if _is_database(real) or _is_database(Path(BESIDE_STORE.sub("", str(real)))):
+    if is_of_database(real):
         raise ArenaError(f"cannot write {path}: that would replace a store. Name another file.")
     note_output(target)
 
@@ -63,14 +60,6 @@ def write_file(path: str | Path, content: str | bytes) -> None:
 def csv_text(text: str) -> str:
     """Return a name for a CSV cell, so that no spreadsheet takes it for a formula."""
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
-
-
-def _is_database(path: Path) -> bool:
-    """SQLite must look, since closing the file ourselves would drop this process's locks on it."""
-    address = f"{path.as_uri()}?mode=ro&immutable=1"
-    with suppress(sqlite3.Error), closing(sqlite3.connect(address, uri=True)) as db:
-        return bool(db.execute("PRAGMA page_count").fetchone()[0])
-    return False
 
 
 def _is_special(path: Path) -> bool:

@@ -17,6 +17,7 @@ from typing import TypeVar
 from msgspec.structs import replace
 
 from arena.files.copies import below, link, with_originals
+from arena.files.stores import is_of_open_store
 from arena.sources.file_use import Use, on_file_use
 from arena.sources.imports import is_authors
 from arena.sources.source_files import find_program, is_code
@@ -44,6 +45,7 @@ class PrivateCopy:
         if not isinstance(spec, PythonBot):  # Nothing tells when a program is about to write.
             beside = (path for each in folders for path in _listing(each))
             files |= {x for x in beside if os.path.isfile(x) and x.stat().st_size < LARGE}  # noqa: PTH113
+        files = {file for file in files if not is_of_open_store(file.resolve())}
         above = {up for each in folders for up in each.parents} - folders
         for each in folders:
             copy.path(each).mkdir(parents=True, exist_ok=True)

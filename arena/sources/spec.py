@@ -12,6 +12,7 @@ from msgspec import Struct
 from arena import packages, plugins
 from arena.conditions.clocks import clock_text
 from arena.files.reading import user_path
+from arena.files.stores import is_of_open_store
 from arena.sources import source_files
 from arena.sources.classes import PickledClass, unpickle_class
 from arena.sources.commands import join_command, split_command
@@ -106,7 +107,8 @@ class BotSpec(Struct, tag=True):
         """Return the version that would run if the bot were started now."""
         named = [*self.own_files(), *self.option_files()]
         named += files_in(Path(self.home)) if self.home else ()
-        use, paths = self.file_use(), dict.fromkeys(str(path.resolve()) for path in named)
+        resolved = dict.fromkeys(path.resolve() for path in named)
+        use, paths = self.file_use(), [str(x) for x in resolved if not is_of_open_store(x)]
         read = {x: hash_of(Path(x)) for x in use.first_hashes if not use.is_output(x)}
         # A file that was found only as the bot ran must not itself make a new version.
         hashes = {x: use.first_hashes[x] if use.is_output(x) else hash_of(Path(x)) for x in paths}

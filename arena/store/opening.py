@@ -10,8 +10,9 @@ from contextlib import ExitStack, closing
 from pathlib import Path
 
 from arena.files.private import create_private, make_private
+from arena.files.stores import APPLICATION_ID
 from arena.store.migrations import FORMAT, migrate
-from arena.store.migrations.format_1 import APPLICATION_ID, live_owners
+from arena.store.migrations.format_1 import live_owners
 from protocol.errors import ArenaError
 from protocol.owner_keys import data_folder
 

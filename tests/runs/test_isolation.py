@@ -4,8 +4,11 @@ import asyncio
 import json
 import shlex
 import shutil
+import sqlite3
+import subprocess
 import sys
 from collections import Counter
+from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -16,6 +19,8 @@ from arena.cache import cache_dir
 from arena.processes.standalone import keep_connected
 from arena.sources.parsing import parse_bot
 from arena.sources.private_copy import PrivateCopy
+from arena.store.database import Store
+from protocol.records import Run
 from tests.support import local_arena
 
 # It plays as `caller` does, unless it has seen how a game with these cards ended.
@@ -132,6 +137,26 @@ def test_a_program_gets_copies_of_the_files_beside_it(folder, tmp_path):
     assert [(path.name, path.read_text()) for path in kept.iterdir()] == [("table", "new")]
     assert Path("table").read_text() == "old" and not copy.root.exists()
 
+
+@pytest.mark.parametrize("bot", ["stdio:sh bot.sh", "."])
+def test_a_store_beside_a_bot_keeps_its_locks(folder, bot):
+    Path("bot.sh").write_text("")
+    Path("command.txt").write_text("stdio:sh bot.sh")
+    with closing(sqlite3.connect("learnt.db")) as learnt, closing(Store(Path("a.db"))) as store:
+        learnt.executescript("PRAGMA journal_mode = WAL; CREATE TABLE cards (seen)")
+        store.create(Run(0, "match", "", "running", 0, {}), None, {})
+        copy = PrivateCopy.of(parse_bot(bot), Path())
+        assert not (copy.folder / "learnt.db").is_symlink()
+        copy.remove(folder, "bot")
+        seen = subprocess.check_output([sys.executable, "-c", ONLOOKER], text=True)
+        assert seen == "running\n" and Path("a.db-wal").exists()
+
+
+ONLOOKER = """
+from arena.store.database import Path, Store
+print((store := Store(Path("a.db"))).run(None).status)
+store.close()
+"""
 
 DIARIST = """
 import json, os

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import psutil
 
+from arena.files.stores import APPLICATION_ID
 from arena.store.ownership import Owner
 
-APPLICATION_ID = 0x4152454E
 SCHEMA = (
     """CREATE TABLE runs (
         id INTEGER PRIMARY KEY AUTOINCREMENT, parent INTEGER REFERENCES runs,

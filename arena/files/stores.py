@@ -1,0 +1,38 @@
+"""Recognising a store's files without opening them.
+
+To close such a file would drop this process's locks on it. Another process would then take itself
+for the last user of the store, and delete the log that still receives our writes.
+"""
+
+import re
+from contextlib import closing, suppress
+from pathlib import Path
+
+from arena.files.reading import is_file
+
+APPLICATION_ID = 0x4152454E
+BESIDE_STORE = re.compile(r"-(wal|shm|journal|owner-\w+)$")
+
+
+def is_of_database(path: Path) -> bool:
+    """Return whether a resolved path is any SQLite database, or a file that serves one."""
+    return bool(_ask(path, "page_count") or _ask(_database_of(path), "page_count"))
+
+
+def is_of_open_store(path: Path) -> bool:
+    """Return whether a resolved path is a store that is in use, or a file that serves it."""
+    store = _database_of(path)
+    return is_file(f"{store}-wal") and _ask(store, "application_id") == APPLICATION_ID
+
+
+def _database_of(path: Path) -> Path:
+    return Path(BESIDE_STORE.sub("", str(path)))
+
+
+def _ask(database: Path, pragma: str) -> int:
+    import sqlite3  # A bot's process starts without it.
+
+    address = f"{database.as_uri()}?mode=ro&immutable=1"
+    with suppress(sqlite3.Error), closing(sqlite3.connect(address, uri=True)) as db:
+        return int(db.execute(f"PRAGMA {pragma}").fetchone()[0])
+    return 0

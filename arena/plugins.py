@@ -15,12 +15,14 @@ from protocol.errors import ArenaError, printable, suggest
 from protocol.records import GameSpec
 
 Kind = Literal["game", "bot", "bridge", "command", "run", "painter"]
+_all_entry_points = cache(entry_points)  # Each scan reads a file of every installed package.
 
 
 @cache
 def installed(kind: Kind) -> dict[str, EntryPoint]:
     """Return the entry points of one kind by name, without loading any."""
-    return dict(sorted((point.name, point) for point in entry_points(group=f"arena.{kind}s")))
+    points = _all_entry_points().select(group=f"arena.{kind}s")
+    return dict(sorted((point.name, point) for point in points))
 
 
 def find(kind: Kind, name: str) -> EntryPoint:

@@ -6,7 +6,6 @@ from pathlib import Path
 
 from arena import plugins
 from arena.execution.base import Execution
-from arena.execution.referee_program.bots import ByRefereeProgram
 from arena.processes.launcher import Launcher
 from arena.processes.sandbox.box import Sandbox
 from arena.sources.spec import RefereeProgramSpec
@@ -30,6 +29,8 @@ async def executing_here(
     if referee and sandbox:
         raise ArenaError("a referee program starts its bots itself, so they cannot be sandboxed.")
     if referee:
+        from arena.execution.referee_program.bots import ByRefereeProgram
+
         execution: Execution = ByRefereeProgram(client, game, referee, workers)
     elif plugins.game_class(game).external:
         raise ArenaError("a referee program plays only in a match, a tournament or a tuning run.")

@@ -1,8 +1,9 @@
 """Fitting a table to a terminal, without breaking a word or clipping a figure."""
 
-import io
 from dataclasses import dataclass
 from typing import Literal
+
+from rich.cells import cell_len
 
 from arena.reports.document import Grid
 from protocol.errors import printable
@@ -39,8 +40,6 @@ def natural_width(grid: Grid, gap: int = GAP) -> int:
 
 
 def _columns(grid: Grid) -> list[Column]:
-    from rich.cells import cell_len
-
     columns = []
     for side, *texts in zip(grid.sides, grid.headers, *grid.rows):
         cells = [printable(text, MAX_CELL) for text in texts]
@@ -51,22 +50,29 @@ def _columns(grid: Grid) -> list[Column]:
 
 
 def _panel_text(columns: list[Column], width: int) -> str:
-    from rich import box
-    from rich.console import Console
-    from rich.table import Table
-    from rich.text import Text
-
     widths, gaps = [column.width for column in columns], len(columns) - 1
     gap = GAP if sum(widths) + GAP * gaps <= width else TIGHT_GAP
     for _ in range(sum(widths) + gap * gaps - width):
         # Only in a terminal narrower than a single word does a column go below its least.
         widths[max(range(gaps + 1), key=lambda c: (widths[c] > columns[c].least, widths[c]))] -= 1
-    padding = (0, 0, 0, gap - 1)  # The box has a space of its own between columns.
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=padding)
-    for column, size in zip(columns, widths):
-        table.add_column(Text(column.cells[0]), justify=column.side, width=size, overflow="fold")
-    for row in list(zip(*(column.cells for column in columns)))[1:]:
-        table.add_row(*map(Text, row))
-    text = io.StringIO()
-    Console(file=text, width=width, color_system=None, force_jupyter=False).print(table)
-    return "\n".join(line.rstrip() for line in text.getvalue().splitlines())
+    lines: list[str] = []
+    for row in zip(*(column.cells for column in columns)):
+        cells = list(map(_cell_lines, row, widths, (column.side for column in columns)))
+        height = max(map(len, cells))
+        for cell, size in zip(cells, widths):
+            at = len(cell) if lines else 0  # Headers stand on the rule.
+            cell[at:at] = [" " * size] * (height - len(cell))
+        rule = [] if lines else ["─" * (sum(widths) + gap * gaps)]
+        lines += [(" " * gap).join(parts).rstrip() for parts in zip(*cells)] + rule
+    return "\n".join(lines)
+
+
+def _cell_lines(text: str, width: int, side: str) -> list[str]:
+    lines = [text]
+    if cell_len(text) > width:
+        from rich.console import Console  # It is slow to import, and most tables fit.
+        from rich.text import Text
+
+        lines = [line.plain.rstrip() for line in Text(text).wrap(Console(), max(width, 1))]
+    padded = ((line, " " * (width - cell_len(line))) for line in lines)
+    return [line + spaces if side == "left" else spaces + line for line, spaces in padded]

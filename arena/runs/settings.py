@@ -111,7 +111,6 @@ class RunSettings:
     ) -> AsyncIterator["Execution"]:
         """Yield what starts bots that work in a folder, and has their matches played."""
         from arena.execution.chunk_setup import SetupWriter
-        from arena.execution.cluster import connect_cluster
         from arena.execution.here import executing_here
         from arena.execution.in_helpers import InHelpers, InHelpersWhenIdle
         from arena.execution.local_helpers import LocalHelpers
@@ -138,6 +137,8 @@ class RunSettings:
         ):
             here.launcher.context.transcript = transcript
             if self.cluster:
+                from arena.execution.cluster import connect_cluster
+
                 here.launcher.context.fingerprinting = True
                 setup = SetupWriter(here.launcher, self.workers, referee)
                 chosen = InHelpers(here, await connect_cluster(self.cluster), setup, served=served)

@@ -18,6 +18,7 @@ from arena.packages import HOME, OURS
 IMPORT_CALLS = ("import_module", "__import__")
 
 
+@lru_cache
 def is_authors(path: Path) -> bool:
     """Return whether a file or folder is neither Python's, nor installed, nor the arena's."""
     elsewhere = [Path(sysconfig.get_path("stdlib")), *(Path(HOME, name) for name in OURS)]

@@ -64,6 +64,8 @@ def plain_key(name: str) -> str:
 
 def option_names(factory: type) -> dict[str, inspect.Parameter]:
     """Return the options that a class's constructor takes by name."""
+    if all(getattr(factory, x) is getattr(object, x) for x in ("__init__", "__new__")):
+        return {}  # Reading the signature of `object` would add 10 ms to every start.
     named = (inspect.Parameter.POSITIONAL_OR_KEYWORD, inspect.Parameter.KEYWORD_ONLY)
     parameters = inspect.signature(factory).parameters
     return {

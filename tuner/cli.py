@@ -22,8 +22,11 @@ def tune(game: str, bot: str, require_gain: bool, as_json: bool, **keywords: Any
     needed. The opponent `self` makes the two sides of each perturbation play each other, and
     `start` is the bot at its starting values.
     """
-    from tuner.start import tune
+    from arena.processes.process import Processes
 
-    result = play_and_report(tune, game, bot, as_json=as_json, **keywords)
+    with Processes.preparing():
+        from tuner.start import tune
+
+        result = play_and_report(tune, game, bot, as_json=as_json, **keywords)
     if require_gain and not result.improved:
         raise click.exceptions.Exit(flags.NO_GAIN)

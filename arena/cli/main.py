@@ -1,5 +1,6 @@
 """The ``arena`` command, which finds its subcommands through entry points."""
 
+import gc
 import io
 import os
 import sys
@@ -21,6 +22,7 @@ MAX_LINE = 5000
 
 class Commands(click.Group):
     def main(self, *args: Any, **kwargs: Any) -> Any:
+        gc.set_threshold(100_000)  # Imports make many objects, and no garbage.
         replace_closed_streams()
         packages.prefer_ours()
         for stream in (sys.stdout, sys.stderr):  # Before the arguments, which may print help.

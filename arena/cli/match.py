@@ -25,8 +25,11 @@ def match(
     uci:COMMAND, acpc:COMMAND or remote:NAME, with any options or parameters after a colon, as in
     mcraise:samples=200,bluff=0.2. NAME=BOT gives it a short name.
     """
-    from arena.runs.match.run import match
+    from arena.processes.process import Processes
 
-    result = play_and_report(match, game, *bots, as_json=as_json, **keywords)
+    with Processes.preparing():
+        from arena.runs.match.run import match
+
+        result = play_and_report(match, game, *bots, as_json=as_json, **keywords)
     if require_gain and not result.improved:
         raise click.exceptions.Exit(flags.NO_GAIN)

@@ -24,10 +24,10 @@ QUOTED_LINES = 30
 
 async def build_bot(spec: BotSpec, processes: Processes, sandbox: Sandbox | None = None) -> None:
     """Make a bot that is given with ``git=`` ready to start. Any other is ready as it is."""
-    from filelock import AsyncFileLock
-
     if not (commit := spec.commit):
         return
+    from filelock import AsyncFileLock
+
     commit.keep()
     begun, built = commit.beside("begun"), commit.beside("built")
     async with AsyncFileLock(commit.beside("building.lock"), run_in_executor=False):

@@ -3,17 +3,19 @@
 import asyncio
 import os
 import secrets
+import signal
 import subprocess
 import sys
-from collections.abc import AsyncIterator, Callable, Mapping, Sequence
-from contextlib import asynccontextmanager, suppress
+from collections.abc import AsyncIterator, Callable, Iterator, Mapping, Sequence
+from contextlib import asynccontextmanager, contextmanager, suppress
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 from arena.cache import cache_dir
 from arena.files.streams import fill_closed_descriptors
-from arena.processes import reaper, short_lived
+from arena.processes import pidfd, reaper
+from arena.processes.forks import ForkServer
 from arena.processes.status import OnStatus, StatusReceiver
 from arena.sources.source_files import find_program
 from protocol.errors import ArenaError
@@ -23,8 +25,7 @@ Output = Callable[[bytes, int], None]
 ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
 PYTHON_OUTPUT = {"PYTHONUNBUFFERED": "1", "PYTHONIOENCODING": "utf-8:replace"}
 SECRETS = ("ARENA_TOKEN", "ARENA_MQTT_PASSWORD")
-BYTES_PER_SECOND = 30e6
-"""A bot that prints faster waits for its pipe, rather than taking the arena's time."""
+PYTHON_BOT = [sys.executable, "-P", "-m", "arena.processes.python_bot"]
 DRAIN_SECONDS = 0.3
 """How long the last output of an ended process is waited for."""
 # In a group of its own, a child does not get the terminal's Ctrl-C: we end it ourselves.
@@ -67,7 +68,7 @@ class Process(asyncio.SubprocessProtocol):
         self._output(bytes(data), fd)
         if len(data) > 4096 and (pipe := self._transport.get_pipe_transport(fd)):
             pipe.pause_reading()
-            delay = len(data) / BYTES_PER_SECOND
+            delay = len(data) / pidfd.BYTES_PER_SECOND
             asyncio.get_running_loop().call_later(
                 delay, lambda: pipe.is_closing() or pipe.resume_reading()
             )
@@ -86,10 +87,29 @@ class Process(asyncio.SubprocessProtocol):
 class Processes:
     """The processes of one launcher, and the reaper that stands ready to end them."""
 
+    _prepared: ClassVar[list["Processes"]] = []
+
     def __init__(self) -> None:
         fill_closed_descriptors()
         self._mark = secrets.token_hex(8)
         self._reaper: subprocess.Popen[bytes] | None = None
+        self._forks: ForkServer | None = None
+
+    @classmethod
+    @contextmanager
+    def preparing(cls) -> Iterator[None]:
+        """Have the next launcher's fork server do its imports while a command does its own."""
+        cls._prepared.append(processes := cls())
+        processes._start_forks()
+        try:
+            yield
+        finally:
+            while cls._prepared:
+                cls._prepared.pop().close()
+
+    @classmethod
+    def take(cls) -> "Processes":
+        return cls._prepared.pop() if cls._prepared else cls()
 
     @asynccontextmanager
     async def running(
@@ -153,7 +173,7 @@ class Processes:
         variables: Mapping[str, str],
     ) -> int:
         """Run a program with no input to its end, and return its status. Its group ends with it."""
-        if not short_lived.is_supported():
+        if not pidfd.is_supported():
             async with self.running(words, output, folder=folder, variables=variables) as process:
                 process.close_input()
                 return await process.wait()
@@ -171,14 +191,51 @@ class Processes:
             )
         except OSError as error:
             raise _cannot_run(words, error) from None
-        self._tell_reaper(child.pid)
-        try:
-            return await short_lived.follow(child, output)
-        finally:
-            self._tell_reaper(-child.pid)
+        with child:
+            assert child.stdout and child.stderr
+            await self._follow(child.pid, child.stdout.fileno(), child.stderr.fileno(), output)
+        return child.returncode
+
+    async def fork_python_bot(
+        self,
+        job: bytes,
+        output: Output,
+        folder: Path | None,
+        variables: Mapping[str, str],
+        on_status: OnStatus,
+    ) -> int | None:
+        """Run ``PYTHON_BOT`` to its end as a fork, and return its status, or None if we cannot."""
+        if sys.platform != "linux" or not (server := self._start_forks()):
+            return None
+        self._reaper = self._reaper or self._start_reaper()
+        await asyncio.to_thread(server.wait_until_ready)
+        status, code = StatusReceiver(on_status), -signal.SIGKILL
+        pipe_variables, pipe_arguments = status.inheritance()
+        (stdout, their_stdout), (stderr, their_stderr) = os.pipe(), os.pipe()
+        files = {0: os.memfd_create("job"), 1: their_stdout, 2: their_stderr}
+        files |= {each: each for each in pipe_arguments["pass_fds"]}
+        with os.fdopen(stdout, "rb"), os.fdopen(stderr, "rb"):
+            try:
+                os.pwrite(files[0], job, 0)
+                pid = server.fork(folder or Path(), {**variables, **pipe_variables}, files)
+            except OSError:
+                return None
+            finally:
+                for descriptor in files.values():
+                    os.close(descriptor)
+            try:
+                await self._follow(pid, stdout, stderr, output)
+            finally:
+                with suppress(OSError):
+                    code = server.end(pid)
+        with suppress(TimeoutError):
+            await asyncio.wait_for(status.finished.wait(), DRAIN_SECONDS)
+        return code
 
     def close(self) -> None:
         """End any descendant that is left, and then the reaper."""
+        if self._forks:
+            self._forks.close()
         if self._reaper:
             reaper.kill_marked(self._mark)
             self._reaper.kill()
@@ -187,6 +244,20 @@ class Processes:
     @cached_property
     def _usual_environment(self) -> dict[str, str]:
         return _inherited() | {reaper.MARK: self._mark}
+
+    async def _follow(self, pid: int, stdout: int, stderr: int, output: Output) -> None:
+        self._tell_reaper(pid)
+        try:
+            await pidfd.follow(pid, stdout, stderr, output)
+        finally:
+            self._tell_reaper(-pid)
+
+    def _start_forks(self) -> ForkServer | None:
+        """A relative import path starts from each bot's own folder, so it needs a new Python."""
+        search = os.environ.get("PYTHONPATH") or os.sep
+        if pidfd.is_supported() and all(map(os.path.isabs, search.split(os.pathsep))):
+            self._forks = self._forks or ForkServer(PYTHON_BOT, self._usual_environment)
+        return self._forks
 
     def _start_reaper(self) -> "subprocess.Popen[bytes]":
         return subprocess.Popen(

@@ -13,6 +13,7 @@ import msgspec
 
 from arena.cache import building_log
 from arena.options import construct
+from arena.processes import forks
 from arena.processes.status import Building, Loaded, Refused, StatusSender
 from arena.processes.traits import traits_of
 from arena.sources.bot_keys import changed_defaults, constructor_options
@@ -85,6 +86,8 @@ def _leave() -> None:
 
 def main() -> None:
     """Read the job, and play as its bot."""
+    gc.freeze()  # Or each fork's collector would copy all the server's memory.
+    forks.serve_if_asked()
     status = StatusSender()
     building_log.addHandler(BuildingRelay(status))
     building_log.propagate = False

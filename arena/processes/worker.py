@@ -2,7 +2,6 @@
 
 import asyncio
 import signal
-import sys
 import traceback
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractAsyncContextManager, AsyncExitStack, suppress
@@ -22,7 +21,7 @@ from arena.bridges.transcript import ERRORS, RECEIVED, SENT, Transcript
 from arena.files.copies import with_originals
 from arena.host.links import BotLink
 from arena.options import construct
-from arena.processes.process import Output, Process, Processes
+from arena.processes.process import PYTHON_BOT, Output, Process, Processes
 from arena.processes.python_bot import Job
 from arena.processes.sandbox.box import Sandbox
 from arena.processes.sandbox.relays import ArenaRelay, PortRelay, Relay
@@ -134,21 +133,31 @@ class Worker:
             spec = replace(job.spec, folder=str(job.spec.path().resolve()))
             job = replace(job, spec=spec, copy=str(self.copy.root))
         try:
-            words = [sys.executable, "-P", "-m", "arena.processes.python_bot"]
-            await self._run_program(words, msgspec.json.encode(job), hear)
+            if not self.sandbox:
+                await self._run_fork(msgspec.json.encode(job), hear)
+            await self._run_program(PYTHON_BOT, msgspec.json.encode(job), hear)
         except Crashed:
             if reasons:
                 raise ArenaError(reasons[0]) from None
             raise
+
+    async def _run_fork(self, job: bytes, on_status: OnStatus) -> None:
+        """Return only if there can be no fork."""
+        folder, variables = self.copy.folder if self.copy else self.folder, self._address(self.url)
+        status = await self.processes.fork_python_bot(job, self.show, folder, variables, on_status)
+        if status is not None:
+            raise Crashed.with_status(status)
+
+    def _address(self, url: str) -> dict[str, str]:
+        version = {"ARENA_BOT_VERSION": self.job.stated_version} if self.job.stated_version else {}
+        return {"ARENA_URL": url, "ARENA_TOKEN": self.token, **version}
 
     async def _run_program(
         self, words: Sequence[str], stdin: bytes = b"", on_status: OnStatus | None = None
     ) -> NoReturn:
         """Run a program that connects by itself, and finds the arena through its environment."""
         relay = ArenaRelay(self.url, self.job.name, self.token) if self.sandbox else None
-        variables = {"ARENA_URL": relay.url if relay else self.url, "ARENA_TOKEN": self.token}
-        if version := self.job.stated_version:
-            variables["ARENA_BOT_VERSION"] = version
+        variables = self._address(relay.url if relay else self.url)
         async with self.running(words, self.show, relay, variables, on_status) as process:
             process.write(stdin)
             process.close_input()

@@ -53,7 +53,7 @@ class LaunchContext:
     fingerprinting: bool = False
     """As for a ``Worker``."""
     logs: Path = field(default_factory=new_log_folder)
-    processes: Processes = field(default_factory=Processes)
+    processes: Processes = field(default_factory=Processes.take)
     building: dict["WorkerGroup", float] = field(default_factory=dict)
     """Until when each may take. Meanwhile others may be waiting for the same kernels."""
     transcript: BinaryIO | None = None

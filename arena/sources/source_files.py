@@ -5,6 +5,7 @@ import re
 import shutil
 import sys
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
 from itertools import pairwise
 from pathlib import Path
 
@@ -12,7 +13,7 @@ from arena.files.reading import user_path
 from arena.sources.imports import BotFile, find, is_authors, read_source
 
 # Unlike Path's methods, those of os.path never raise for a name that is too long or forbidden.
-# ruff: noqa: PTH112, PTH113, PTH202
+# ruff: noqa: PTH100, PTH112, PTH113, PTH202
 SCRIPTS = {".py", ".js", ".mjs", ".cjs", ".ts", ".sh", ".jar", ".rb", ".lua", ".pl", ".jl", ".dll"}
 ON_DRIVE = re.compile(r"\b[A-Za-z]:[\\/][^:;,]*")
 GAMES_PATH = os.pathsep.join(["/usr/games", "/usr/local/games"])
@@ -67,7 +68,13 @@ def command_files(words: Sequence[str], folder: Path) -> list[Path]:
 
 def authors_roots(search: Sequence[str] = sys.path) -> list[Path]:
     """Return the folders of an import path that hold the user's own modules."""
-    return [root for entry in search if is_authors(root := Path(entry).resolve())]
+    return [root for entry in search if is_authors(root := _resolved(os.path.abspath(entry)))]
+
+
+@cache
+def _resolved(entry: str) -> Path:
+    """Versions are checked several times a second, and an import path seldom changes."""
+    return Path(entry).resolve()
 
 
 def modules_named(names: Iterable[str], roots: Sequence[Path]) -> list[Path]:

@@ -14,7 +14,7 @@ import pytest
 
 import arena
 import tuner
-from arena.processes import short_lived
+from arena.processes import pidfd
 from arena.runs.check.run import check
 from arena.stats import caveats
 from protocol.errors import ArenaError
@@ -100,7 +100,7 @@ async def test_a_bot_that_always_fails_ends_the_match(referee):
 @pytest.mark.parametrize("lean", [True, False])
 async def test_the_whole_tree_ends_with_its_game(referee, monkeypatch, lean):
     if not lean:
-        monkeypatch.setattr(short_lived, "is_supported", lambda: False)
+        monkeypatch.setattr(pidfd, "is_supported", lambda: False)
     escape = "setsid" if shutil.which("setsid") else ""
     referee.write_text(
         "[ -e pids ] && touch second && sleep 600\n"

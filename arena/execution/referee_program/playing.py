@@ -15,7 +15,7 @@ from protocol.errors import ArenaError, printable
 from protocol.params import Params
 from protocol.records import Forfeit, GameRecord, MatchSpec, RefereeReport, SetRecord
 
-SUBMIT_SECONDS = 0.2
+SUBMIT_SECONDS = 0.5
 QUOTED_LINES = 15
 
 

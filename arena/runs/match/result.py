@@ -3,7 +3,6 @@
 from arena.reports.document import Report
 from arena.reports.match import match_headline, match_report
 from arena.runs.keywords import MatchKeywords
-from arena.runs.match.highlights import find_highlights
 from arena.runs.plan import Plan
 from arena.runs.result import Result, with_run_fields
 from arena.runs.settings import RunSettings
@@ -30,6 +29,8 @@ class MatchResult(Result, MatchSummary):
         return self._command(words, MatchKeywords, plan) if plan.entrants else ""
 
     async def illustrate(self, client: Client, detail: Detail, page: Report) -> None:
+        from arena.runs.match.highlights import find_highlights
+
         found = await find_highlights(client, detail)
         page.replays = found.replays()
         if self.status != "failed":

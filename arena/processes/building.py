@@ -17,7 +17,6 @@ from protocol.errors import ArenaError, printable
 
 log = logging.getLogger("arena")
 
-SHELL = ("cmd", "/c") if sys.platform == "win32" else ("sh", "-c")
 KEPT_BYTES = 2**20
 QUOTED_LINES = 30
 
@@ -69,10 +68,13 @@ async def run_build(
             if not path.is_symlink():  # Under root, the sandbox has a user of its own.
                 path.chmod(path.stat().st_mode | 0o666)
         sandbox = replace(sandbox, files=[tree], folder=folder, writable=True)
-        running = sandbox.running(processes, [*SHELL, command], keep)
+        running = sandbox.running(processes, ["sh", "-c", command], keep)
     else:
         apart = {"GIT_CEILING_DIRECTORIES": str(tree.parent)}  # The cache may be in a repository.
-        running = processes.running([*SHELL, command], keep, folder=folder, variables=apart)
+        # In an argument, quotes would be escaped in a way that cmd does not read.
+        words = ["cmd", "/c", "%ARENA_BUILD%"] if sys.platform == "win32" else ["sh", "-c", command]
+        variables = apart | {"ARENA_BUILD": command}
+        running = processes.running(words, keep, folder=folder, variables=variables)
     try:
         async with asyncio.timeout(BUILD_TIMEOUT if sandbox else None), running as process:
             process.close_input()

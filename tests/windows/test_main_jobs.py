@@ -26,6 +26,8 @@ class Player(Bot):
         bets = "raise" in turn.legal and turn.rng.random() < turn.params["bluff"]
         return "raise" if bets else "call"
 """
+PATIENT = ["--timeout", "600"]
+"""Under wine on a busy machine, a bot may take minutes to start."""
 SAVER = """
 from pathlib import Path
 from arena import Bot
@@ -67,8 +69,9 @@ def started():
 
 def arena(*arguments, status=0):
     words = [*ARENA, *map(str, arguments)]
-    done = subprocess.run(words, capture_output=True, encoding="utf-8", timeout=600)
-    assert done.returncode == status and "Traceback" not in done.stderr, done.stderr
+    words += PATIENT * (arguments[0] != "resume")
+    done = subprocess.run(words, capture_output=True, encoding="utf-8", timeout=900)
+    assert done.returncode == status and "\nTraceback" not in "\n" + done.stderr, done.stderr
     return json.loads(done.stdout) if "--json" in arguments else done.stdout + done.stderr
 
 
@@ -84,14 +87,14 @@ def killed(*arguments):
 
 def engine(folder, name, seconds):
     """Return a batch file, so that the engine is a grandchild, as behind any wrapper."""
-    script = Path(__file__).with_name("engine.py")
-    (file := folder / f"{name}.cmd").write_text(f'@"{sys.executable}" -S "{script}" {seconds}\n')
+    python, script = Path(sys.base_prefix, "python.exe"), Path(__file__).with_name("engine.py")
+    (file := folder / f"{name}.cmd").write_text(f'@"{python}" -S "{script}" {seconds}\n')
     return file
 
 
 def test_uci_engines_are_held_to_their_clocks(home):
-    quick, slow = engine(home, "quick one", 0), engine(home, "slow one", 1.5)
-    bots = f"quick=uci:{quick}", f'slow=uci:"{slow}":clock=3+0'
+    quick, slow = engine(home, "quick one", 0), engine(home, "slow one", 8)
+    bots = f"quick=uci:{quick}", f'slow=uci:"{slow}":clock=1+0'
     result = arena("match", "chess", *bots, "--clock", "60+0", "--games", 2, "--json")
     assert [bot["forfeits"] for bot in result["bots"]] == [0, 2]
 
@@ -130,7 +133,7 @@ def test_a_killed_match_leaves_no_process_and_resumes(home):
     match = "match", "kuhn", "bot.py", "caller", "--games", 600, "--seed", 1, "--no-isolate"
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("PAUSE", str(paused := home.parent / "paused"))
-        with killed(*match):
+        with killed(*match, *PATIENT):
             wait_for(paused.exists, 300)
             assert len(started()) > 2
     wait_for(lambda: not started(), 60)

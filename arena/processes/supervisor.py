@@ -105,10 +105,12 @@ class Supervisor:
         while True:
             previous = time.monotonic()
             await asyncio.sleep(POLL_SECONDS)
+            # A slow answer may be older than a worker that has connected since.
+            before = {each for each in self._attempts if each.connected}
             count, now = await self._count(), time.monotonic()
             if count is not None and count >= self.size:
                 self.mark_connected(previous)  # A newer worker's count may be its predecessor's.
-            if count is None or count >= sum(each.connected for each in self._attempts):
+            if count is None or count >= len(before & self._attempts):
                 complete = now
             # The arena does not say which of them it dropped, so all are restarted.
             dropped = now - complete > HUNG_SECONDS

@@ -19,7 +19,10 @@ async def main() -> None:
     listener = await asyncio.get_running_loop().create_server(server, "127.0.0.1", 0)
     os.write(1, b"%d\n" % listener.sockets[0].getsockname()[1])
     os.dup2(2, 1)  # Nobody reads the pipe now, and a user's game may print.
-    await asyncio.to_thread(sys.stdin.read)
+    # On Windows, some compiled libraries cannot load while a thread waits for standard input.
+    pipe = os.dup(0)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    await asyncio.to_thread(os.read, pipe, 1)
 
 
 asyncio.run(main())

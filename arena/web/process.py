@@ -9,6 +9,7 @@ from contextlib import asynccontextmanager, closing, suppress
 from subprocess import PIPE
 
 from arena.files.private import create_private
+from arena.processes.process import OWN_GROUP
 from arena.tasks import first_to_end
 from arena.web.readers import Admission
 from protocol.owner_keys import data_folder
@@ -54,7 +55,7 @@ class PageProcess:
                 return
             command = [sys.executable, "-P", "-m", "arena.web"]
             self._child = child = await asyncio.create_subprocess_exec(
-                *command, stdin=PIPE, stdout=PIPE, start_new_session=True
+                *command, stdin=PIPE, stdout=PIPE, **OWN_GROUP
             )
             assert child.stdin and child.stdout
             child.stdin.write(encode(self._admission) + b"\n")

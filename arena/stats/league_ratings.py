@@ -158,14 +158,18 @@ class LeagueFit:
 
     def chances(self, field: Sequence[int]) -> Vector:
         """Return each bot's chance of being the best of a field, by draws from the posterior."""
-        luck = _normal_draws(len(self.strength))
-        moves = self._root[field] @ luck
-        draws = self.strength[field, None] + np.hstack([moves, -moves])
-        return np.bincount(np.take(field, draws.argmax(axis=0)), minlength=len(luck)) / DRAWS
+        bots, strength = len(self.strength), self.strength[field]
+        moves = _normal_draws(bots) @ self._root[field].T
+        firsts = np.append((strength + moves).argmax(axis=1), (strength - moves).argmax(axis=1))
+        return np.bincount(np.take(field, firsts), minlength=bots) / DRAWS
 
     def best(self, field: Sequence[int]) -> int | None:
         """Return the bot that is the best of a field with 95% confidence, if one is."""
-        if len(field) < 2 or not self.is_measured[field].all():
+        return self.leader(field) if self.is_measured[field].all() else None
+
+    def leader(self, field: Sequence[int]) -> int | None:
+        """Return the bot that is clear of its rivals, however few sets they have played."""
+        if len(field) < 2 or not self.dispersion:
             return None
         leader, *rivals = sorted(field, key=lambda bot: -self.strength[bot])
         gaps = self.strength[rivals] - self.strength[leader]
@@ -181,7 +185,7 @@ class LeagueFit:
 
 @lru_cache(maxsize=1)
 def _normal_draws(bots: int) -> Vector:
-    return np.random.default_rng(0).standard_normal((bots, DRAWS // 2))
+    return np.random.default_rng(0).standard_normal((DRAWS // 2, bots))
 
 
 def gap_squares(matrix: Vector) -> Vector:

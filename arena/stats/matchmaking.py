@@ -10,11 +10,14 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations
 
 import numpy as np
+from numpy.typing import NDArray
+from scipy.linalg.blas import dger
 
-from arena.stats.league_ratings import MIN_SETS, LeagueFit
+from arena.stats.league_ratings import DRAWS, MIN_SETS, LeagueFit
 from arena.stats.ratings import Vector, laplacian
 
-SHORTEST = 8
+Places = NDArray[np.intp]
+SHORTEST = 4
 """The fewest sets in a match."""
 GROWTH = 8
 """A match adds one set in so many to those of its least-played bot, and a round to the league's.
@@ -26,75 +29,93 @@ EVEN_SHARE = (0.3, 0.01)
 be shown, and ties the two ends of the scale together."""
 
 
-def stakes(fit: LeagueFit, compared: Vector, contenders: Sequence[int] = ()) -> Vector:
+def _stakes(fit: LeagueFit, compared: Vector, contenders: Sequence[int]) -> Vector:
     """Return how fast the cost of ordering each pair wrongly falls with the variance of its gap.
 
-    Only the pairs that are ``compared`` cost anything. If the best of some ``contenders`` is
-    sought, a pair costs only as far as one of the two may be the best.
+    That is the density of a tie. If only the best matters, it must be a tie for first place, and
+    under Gumbel errors the density of that is as the product of the two bots' chances.
     """
-    even = compared / compared.sum()
-    known = fit.gap_error if fit.dispersion else np.ones_like(compared)
-    distance = ((fit.strength[:, None] - fit.strength) / known) ** 2 if fit.dispersion else known
-    if contenders and fit.dispersion:
-        chances = fit.chances(contenders)
-        compared = compared * (chances[:, None] + chances)
-    # However clear the order is, the pair that is least clear must keep a stake.
-    nearest = distance.min(where=compared > 0, initial=np.inf)
-    stake = compared * np.exp(np.minimum(nearest - distance, 0) / 2) / known
-    return np.asarray(stake / stake.sum() + EVEN_SHARE[bool(contenders)] * even)
+    stake = compared
+    if fit.dispersion and contenders:
+        chances = fit.chances(contenders) + DRAWS**-2  # However clear the best is, a stake remains.
+        stake = compared * np.outer(chances, chances) / fit.gap_error
+    elif fit.dispersion:
+        distance = ((fit.strength[:, None] - fit.strength) / fit.gap_error) ** 2
+        nearest = distance.min(where=compared > 0, initial=np.inf)  # Or all could round to 0.
+        stake = compared * np.exp(np.minimum(nearest - distance, 0) / 2) / fit.gap_error
+    even = EVEN_SHARE[bool(contenders)] * compared / compared.sum()
+    return np.asarray(stake / stake.sum() + even)
 
 
 def choose_round(
-    fit: LeagueFit, stake: Vector, field: Sequence[int], sizes: Iterator[int], most: int
+    fit: LeagueFit,
+    compared: Vector,
+    field: Sequence[int],
+    sizes: Iterator[int],
+    most: int,
+    contenders: Sequence[int] = (),
 ) -> Counter[tuple[int, ...]]:
-    """Return the tables of a round in order, with their sets, which add up to at most so many."""
-    sets, played = fit.sets.sum(axis=1), fit.weight * fit.slope
-    barred = np.where(np.isin(range(len(stake)), field), 0, -np.inf)
+    """Return the tables of a round in order, with their sets, which add up to at most so many.
+
+    Only the order of the pairs that are ``compared`` matters, or the best of some ``contenders``.
+    """
+    sets, slope = fit.sets.sum(axis=1), fit.slope * ~fit.repeats
+    played = fit.weight * slope
+    barred = np.where(np.isin(range(len(sets)), field), 0, -np.inf)
     inverse = fit.inverse.copy()
-    effect = inverse @ laplacian(stake) @ inverse
+    effect = inverse @ laplacian(_stakes(fit, compared, contenders)) @ inverse
     is_new = (barred == 0) & ~fit.repeats.any(axis=1)
-    left = min(most, max(2 * SHORTEST, int(fit.weight.sum() / 2 / GROWTH)))
+    # A hopeless bot needs the sets for an interval only once they hold up the naming of the best.
+    needed = SHORTEST if contenders and fit.leader(contenders) is None else MIN_SETS
+    left = min(most, max(2 * SHORTEST, len(field), int(fit.weight.sum() / 2 / GROWTH)))
     tables: Counter[tuple[int, ...]] = Counter()
 
-    def information(played: Vector, more: Vector) -> Vector:
-        """Return what more play adds. Both are weights times slopes."""
-        return more / (1 + fit.misfit * played) / (1 + fit.misfit * (played + more))
+    def information(a: Places | int, b: slice | int, length: Vector | float) -> Vector:
+        """Return what more sets add to what is known of some gaps."""
+        more = length * slope[a, b]
+        if not fit.misfit:
+            return np.asarray(more)
+        before = 1 + fit.misfit * played[a, b]
+        return np.asarray(more / before / (before + fit.misfit * more))
 
-    def gains(bots: list[int]) -> Vector:
+    def gains(bots: Places) -> Vector:
         """Return how far each set between one of some bots and any other would lower the cost."""
-        lengths = np.maximum(SHORTEST, np.minimum(sets[bots, None], sets) // GROWTH)
-        added = information(played[bots], lengths * fit.slope[bots]) * ~fit.repeats[bots]
+        length = np.minimum(lengths[bots, None], lengths)
+        added = information(bots, slice(None), length)
         lowered, unknown = (
             x[bots, bots, None] + x.diagonal() - 2 * x[bots] for x in (effect, inverse)
         )
-        gain = lowered * added / (1 + added * unknown) / lengths + barred
-        gain[range(len(bots)), bots] = -np.inf
+        gain = lowered * added / (1 + added * unknown) / length + barred
+        gain[np.arange(len(bots)), bots] = -np.inf
         return np.asarray(gain)
 
     while left >= (SHORTEST if tables else 1):
-        # A newcomer is seated first, until it has played enough to be rated.
-        waiting = is_new & (sets < MIN_SETS)
+        lengths = np.maximum(SHORTEST, sets // GROWTH)
+        waiting = is_new & (sets < needed)  # A newcomer is seated first.
         able = np.flatnonzero(waiting if waiting.any() else barred == 0)
-        openers = able[np.argsort(-effect[able, able])[:OPENERS]].tolist()
+        openers = able[np.argsort(-effect[able, able])[:OPENERS]]
         first, second = divmod(int(gains(openers).argmax()), len(sets))
-        table = [openers[first], second]
+        table = [int(openers[first]), second]
         for _ in range(next(sizes) - 2):
-            table.append(int(gains(table).sum(axis=0).argmax()))
-        length = min(left, max(SHORTEST, int(sets[table].min()) // GROWTH))
+            table.append(int(gains(np.array(table)).sum(axis=0).argmax()))
+        length = min(left, int(lengths[table].min()))
         tables[tuple(sorted(table))] += length
         left -= length
         sets[table] += length * (len(table) - 1)
+        weight = length * 2 / len(table)
         for a, b in combinations(table, 2):
-            more = fit.slope[a, b] * length * 2 / len(table)
-            _learn(inverse, effect, a, b, float(information(played[a, b], more)))
-            played[a, b] = played[b, a] = played[a, b] + more
+            _learn(inverse, effect, a, b, float(information(a, b, weight)))
+            played[a, b] = played[b, a] = played[a, b] + weight * slope[a, b]
     return tables
 
 
 def _learn(inverse: Vector, effect: Vector, a: int, b: int, added: float) -> None:
-    """Update both matrices for more information on one gap (Sherman and Morrison, 1950)."""
+    """Update both matrices for more information on one gap (Sherman and Morrison, 1950).
+
+    BLAS adds an outer product in place, to a matrix that is stored by columns.
+    """
     moved, felt = inverse[a] - inverse[b], effect[a] - effect[b]
     share = added / (1 + added * (moved[a] - moved[b]))
-    cross = share * (felt - share * (felt[a] - felt[b]) / 2 * moved)
-    effect -= np.array([moved, cross]).T @ np.array([cross, moved])
-    inverse -= np.outer(moved, share * moved)
+    cross = felt - share * (felt[a] - felt[b]) / 2 * moved
+    for matrix, x, y in (effect, moved, cross), (effect, cross, moved), (inverse, moved, moved):
+        dger(-share, x, y, a=matrix.T, overwrite_a=True)

@@ -14,7 +14,7 @@ import numpy as np
 
 from arena.stats.elo import ELO_PER_LOGIT
 from arena.stats.league_ratings import LeagueFit, Pair, leads_of, table_pairs
-from arena.stats.matchmaking import choose_round, stakes
+from arena.stats.matchmaking import choose_round
 from arena.stats.moments import Z95
 from arena.stats.ratings import Vector
 
@@ -60,11 +60,12 @@ class Simulated:
     def league(self, aim: str, totals: tuple[int, ...]) -> Iterator[LeagueFit]:
         """Yield the fit at each total. A league that has named its best plays no more."""
         fit, compared = self.fit(), 1 - np.eye(len(self.field))
+        sought = self.field if aim == "best" else []
         for total in totals:
             while self.games < total and not (aim == "best" and fit.best(self.field) is not None):
-                stake = stakes(fit, compared, self.field if aim == "best" else ())
                 left, sizes = -((self.games - total) // self.seats), itertools.repeat(self.seats)
-                for table, sets in choose_round(fit, stake, self.field, sizes, left).items():
+                tables = choose_round(fit, compared, self.field, sizes, left, sought)
+                for table, sets in tables.items():
                     self.play(table, sets)
                 fit = self.fit()
             yield fit
@@ -110,7 +111,7 @@ def study(name: str, way: str, leagues: list[Simulated], totals: tuple[int, ...]
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=400)
-    parser.add_argument("--first", type=int, default=2000)
+    parser.add_argument("--first", type=int, default=5000)
     parser.add_argument("--seats", type=int, default=2)
     parser.add_argument("--fields", nargs="+", choices=FIELDS, default=list(FIELDS))
     parser.add_argument("--ways", nargs="+", default=["uniform", "best", "ranking"])

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from arena.stats.league_ratings import LeagueFit, Pair, leads_of, table_pairs
-from arena.stats.matchmaking import choose_round, stakes
+from arena.stats.matchmaking import choose_round
 from arena.stats.ratings import groups
 
 
@@ -77,8 +77,8 @@ def test_the_best_is_sought_among_contenders_and_a_newcomer_is_seated_first():
 
     def chosen(bots, best, seats=2):
         fit, field = LeagueFit(bots, pairs, True), list(range(bots))
-        stake = stakes(fit, 1 - np.eye(bots), field if best else ())
-        return choose_round(fit, stake, field, itertools.repeat(seats), 300)
+        sizes = itertools.repeat(seats)
+        return choose_round(fit, 1 - np.eye(bots), field, sizes, 300, field if best else ())
 
     assert list(chosen(5, True)) == [(3, 4)] and chosen(5, True).total() <= 300
     assert (0, 1) in chosen(5, False)

@@ -24,7 +24,7 @@ from arena.runs.tournament.league.record import SEATED, LeagueRecord, Table, Tab
 from arena.runs.tournament.league.standings import LeagueStandings
 from arena.runs.tournament.plan import Tournament
 from arena.runs.tournament.scheduler import SAVE_SECONDS, matches_at_once
-from arena.stats.matchmaking import SHORTEST, choose_round, stakes
+from arena.stats.matchmaking import SHORTEST, choose_round
 from arena.tasks import first_to_end
 from protocol.records import MatchSpec, Run, SetScore, Status
 
@@ -83,11 +83,13 @@ class LeagueScheduler:
 
     async def _keep_saving(self) -> None:
         while True:
-            began = time.process_time()
+            began = time.monotonic()
+            self._standings.rate()
+            # A large league's ratings take time, which the games need more.
+            pause = max(SAVE_SECONDS, 200 * (time.monotonic() - began))
             if self._state.tables:
                 await self._save()
-            # A large league's standings take time, which the games need more.
-            await asyncio.sleep(max(SAVE_SECONDS, 100 * (time.process_time() - began)))
+            await asyncio.sleep(pause)
 
     async def _play_rounds(self, follows: bool) -> None:
         state, plan = self._state, self._record.plan
@@ -134,10 +136,10 @@ class LeagueScheduler:
         compared = (compared | compared.T) & ~np.eye(len(rated), dtype=bool) & ~fit.repeats
         if not compared.any():
             return
-        stake = stakes(fit, compared * 1.0, standings.contenders * (record.plan.aim == "best"))
+        sought = standings.contenders if record.plan.aim == "best" else []
         turns = itertools.islice(itertools.cycle(sizes), state.round % len(sizes), None)
         most = -(-left // max(self._legs[size] for size in sizes))
-        for table, sets in choose_round(fit, stake, field, turns, most).items():
+        for table, sets in choose_round(fit, compared * 1.0, field, turns, most, sought).items():
             # Seats only rotate within a match, so neighbours must change between matches.
             order = Random(state.deals).sample(table, len(table))
             state.tables.append(Table([rated[at] for at in order], sets, state.deals))

@@ -51,8 +51,7 @@ class LeagueStandings:
         name, base = self._plan.anchor or (None, 0.0)
         anchor = [at for at in played if versions[at].name == name][:1]
         ratings, errors = fit.ratings(anchor or played or [0])
-        is_known = len(played) > 1 and fit.is_measured[played].all()
-        chances = fit.chances(played) if is_known else None
+        chances = fit.chances(played) if fit.is_measured[played].sum() > 1 else None
         for at, version in enumerate(versions):
             version.chance = float(chances[at]) if chances is not None and at in played else None
             if not version.games:

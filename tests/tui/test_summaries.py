@@ -5,7 +5,7 @@ import pytest
 
 from arena.spectate.mirror import Mirror
 from protocol.records import GameSpec, MatchSummary, MatchTest, Run, Standing
-from protocol.tournaments import Cell, Played, Row, TournamentSummary
+from protocol.tournaments import Cell, League, LeagueVersion, Played, Row, TournamentSummary
 from protocol.tuning import CurvePoint, Estimate, TuningSummary
 from tests.tui.driving import HOSTILE, SHOWN, watching
 
@@ -100,6 +100,22 @@ async def test_a_large_field_has_no_crosstable():
     async with watching(Stored(tournament(rows)), 1) as tv:
         await tv.sees("40 bots would be too large", "bot17")
         assert "Crosstable" not in tv.text and tv.screen.standings.has_focus
+
+
+async def test_a_league_shows_its_ratings_over_time_or_its_versions():
+    versions = [
+        LeagueVersion("ann", 1, "a1" * 8, 0, "earlier", rating=-2, history=[(10, -1), (20, -2)]),
+        LeagueVersion("ann", 2, "a2" * 8, 0, "playing", rating=3, history=[(30, 1), (40, 3)]),
+        LeagueVersion("bob", 1, "b1" * 8, 0, "playing", forfeits={"late": 186}),
+    ]
+    rows = [Row("ann", 1, 3, version="a2" * 8, chance=0.87), Row("bob", 2, -3, chance=0.13)]
+    summary = tournament(rows, league=League("best", 99, 1234, None, versions))
+    async with watching(Stored(summary), 1) as tv:
+        await tv.sees("Ratings over time", "━ ann", "1,234 matches", "87%")
+        assert "Crosstable" not in tv.text and "ann@1" not in tv.text
+        await tv.press("v")
+        await tv.sees("ann@1", "a1a1a1a1", "earlier", "186 late")
+        assert "Ratings over time" not in tv.text
 
 
 async def test_a_switch_is_on_or_off_and_has_no_step():

@@ -25,7 +25,6 @@ from arena.runs.settings import RunSettings
 from arena.runs.sitting import Sitting, begin
 from arena.runs.stored import RunKind
 from arena.runs.tournament.file import read_tournament_file
-from arena.runs.tournament.league.run import play_league
 from arena.runs.tournament.plan import Tournament, TournamentPlan, TournamentState
 from arena.runs.tournament.record import TournamentRecord
 from arena.runs.tournament.result import TournamentResult, read_tournament
@@ -203,7 +202,12 @@ async def _play(
         log.warning("Warning: %s", warning)  # The summary has it too, but only after some games.
     async with settings.executing(client, match.game, now.path.parent, now.referee) as execution:
         if now.format == "league":
-            run = await play_league(sitting, execution, now, read, tell)
+            # It imports scipy, which other formats need not wait for.
+            from arena.runs.tournament.league.scheduler import LeagueScheduler
+
+            opened = await sitting.open_run("tournament", now.name, match.game)
+            league = LeagueScheduler(execution, sitting.plan, now, opened, tell)
+            run = await league.play(read if now.keywords.get("follow") else None)
         else:
             scheduler = TournamentScheduler(execution, record, match)
             await scheduler.admit()

@@ -101,15 +101,18 @@ def test_a_league_follows_its_folder_and_a_kill_loses_nothing(tmp_path, cli):
         (bob / "build.txt").write_text("echo no such library; false\n")
         wanted = {"ann@1": "earlier", "bob@1": "playing", "ann@2": "playing", "bob@2": "failed"}
         wait_for(lambda: states() == wanted and arena.load().standings[1].games)
+        (folder / "retire.txt").write_text("ann@2\n")
+        wait_for(lambda: states() == wanted | {"ann@1": "playing", "ann@2": "retired"})
+        (folder / "retire.txt").unlink()
     finally:
         process.send_signal(signal.SIGKILL)
         process.communicate()
     assert not (bob / "built.py").exists()
 
-    done = cli(*command, 1, "--json", "--retire", "ann@2")
+    done = cli(*command, 1, "--json", "--retire", "bob@1")
     result = json.loads(done.stdout)
     assert "no such library" in done.stderr
-    assert states() == wanted | {"ann@1": "playing", "ann@2": "retired"}
+    assert states() == wanted | {"ann@1": "playing", "ann@2": "retired", "bob@1": "retired"}
     stored = [arena.load(run).games for run in range(2, 2 + result["league"]["matches"])]
     assert result["games"] == sum(stored)
     digest = next(x.digest for x in arena.load().league.versions if x.label == "ann@2")

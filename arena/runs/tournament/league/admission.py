@@ -11,11 +11,13 @@ from pathlib import Path
 
 import psutil
 
+from arena.files.reading import read_lines
 from arena.processes.building import run_build
 from arena.runs.tournament.entrants import CannotPlay, EntrantProcesses
 from arena.runs.tournament.league.record import SEATED, LeagueRecord
-from arena.runs.tournament.plan import Entry, Tournament
-from arena.sources.freezing import freeze, keep_frozen, read_frozen
+from arena.runs.tournament.plan import Entry, Tournament, TournamentPlan
+from arena.sources.freezing import freeze, frozen_folder, keep_frozen, read_frozen
+from arena.sources.spec import ClassBot, RemoteBot
 from arena.sources.submissions import build_command
 from arena.sources.version import SourceChanged, digest_of
 from arena.tasks import running, together
@@ -27,11 +29,15 @@ log = logging.getLogger("arena")
 
 AT_ONCE = 4
 LOOK_SECONDS = 1.0
+RETIRE_FILE = "retire.txt"
+"""In a folder of entrants, which has no other file to say it in."""
 
 
 class Admission:
-    def __init__(self, record: LeagueRecord, entrants: EntrantProcesses, folder: Path) -> None:
-        self._record, self._entrants, self._folder = record, entrants, folder
+    def __init__(
+        self, record: LeagueRecord, entrants: EntrantProcesses, plan: TournamentPlan
+    ) -> None:
+        self._record, self._entrants, self._plan = record, entrants, plan
         self._seen = record.state.seen
         self._turns = asyncio.Semaphore(AT_ONCE)
 
@@ -65,6 +71,11 @@ class Admission:
                 now = read()
             finally:
                 log.removeFilter(is_from_elsewhere)
+            if changed := self._plan.changes(now):
+                raise ArenaError(f"a change of {' and '.join(changed)} would begin a new league.")
+            for name, entry in self._record.plan.entries.items():
+                if isinstance(entry.bot, ClassBot | RemoteBot) and name in now.entries:
+                    now.entries[name] = entry  # It has no file to look at.
             found = {name: _digest(entry) for name, entry in now.entries.items()}
             return now, found, time.thread_time() - began
 
@@ -118,7 +129,8 @@ class Admission:
         """Retire what the user names, and entrants that have gone. Return whether any was."""
         record, seated = self._record, self._record.bots(*SEATED)
         labels = {version.label: bot for bot, version in enumerate(record.versions)}
-        for label in now.retired:
+        listed = read_lines(file) if (file := now.path / RETIRE_FILE).is_file() else ()
+        for label in [*now.retired, *(line for _, line in listed)]:
             if label not in labels:
                 hint = suggest(label, labels)
                 raise ArenaError(f"there is no version {printable(label)!r} to retire. {hint}")
@@ -175,7 +187,7 @@ class Admission:
         return f"{version.label} is entered." if own.keys() - {digest} else ""
 
     def _folder_of(self, name: str, digest: str) -> Path:
-        return self._folder / f"{digest}-{digest_of([], name)}"
+        return frozen_folder(self._plan.copies) / f"{digest}-{digest_of([], name)}"
 
 
 def _digest(entry: Entry) -> str:

@@ -6,7 +6,6 @@ import logging
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace as with_fields
-from pathlib import Path
 from random import Random
 
 import msgspec
@@ -16,17 +15,25 @@ from msgspec.structs import replace
 from arena.conditions.match_spec import unpaired
 from arena.conditions.pairing import legs
 from arena.execution.base import Execution
+from arena.plugins import make_game
 from arena.runs.sitting import closing
 from arena.runs.tournament.entrants import CannotPlay, for_each, play_seated
 from arena.runs.tournament.league.admission import Admission
 from arena.runs.tournament.league.processes import KeptProcesses
-from arena.runs.tournament.league.record import SEATED, LeagueRecord, Table, TableScores
+from arena.runs.tournament.league.record import (
+    SEATED,
+    LeagueRecord,
+    LeagueState,
+    Table,
+    TableScores,
+)
 from arena.runs.tournament.league.standings import LeagueStandings
-from arena.runs.tournament.plan import Tournament
+from arena.runs.tournament.plan import Tournament, TournamentPlan
 from arena.runs.tournament.scheduler import SAVE_SECONDS, matches_at_once
 from arena.stats.matchmaking import SHORTEST, choose_round
 from arena.tasks import first_to_end
-from protocol.records import MatchSpec, Run, SetScore, Status
+from protocol.messages import Detail
+from protocol.records import Run, SetScore, Status
 
 log = logging.getLogger("arena")
 
@@ -38,13 +45,20 @@ class LeagueScheduler:
     """One sitting of a league."""
 
     def __init__(
-        self, execution: Execution, record: LeagueRecord, match: MatchSpec, copies: Path
+        self,
+        execution: Execution,
+        plan: TournamentPlan,
+        now: Tournament,
+        opened: Detail,
+        show: Callable[[int, int, Run], None],
     ) -> None:
-        self._execution, self._client = execution, execution.client
-        self._record, self._state, self._template = record, record.state, match
-        self._legs = {n: len(legs(record.game, match.pairing, n)) for n in record.plan.sizes}
-        self._entrants = KeptProcesses(execution.launcher, match.game.name)
-        self._admission = Admission(record, self._entrants, copies)
+        self._execution, self._client, self._show = execution, execution.client, show
+        self._template, self._run, self._timed = plan.match, opened.run, time.monotonic()
+        self._state = msgspec.convert(opened.state or {}, LeagueState, str_keys=True)
+        self._record = record = LeagueRecord(now, make_game(plan.match.game), self._state)
+        self._legs = {n: len(legs(record.game, plan.match.pairing, n)) for n in now.sizes}
+        self._entrants = KeptProcesses(execution.launcher, plan.match.game.name)
+        self._admission = Admission(record, self._entrants, plan)
         self._standings = LeagueStandings(record)
         self._changed, self._saving = asyncio.Event(), asyncio.Lock()
         self._live: dict[int, int] = {}
@@ -52,11 +66,8 @@ class LeagueScheduler:
         self._pace = 0.0
         """Games a second, in the last round."""
 
-    async def play(
-        self, run: Run, show: Callable[[int, int, Run], None], read: Callable[[], Tournament] | None
-    ) -> Run:
-        """Play an open run, and close it. If it can ``read`` its file again, it never ends."""
-        self._run, self._show, self._timed = run, show, time.monotonic()
+    async def play(self, read: Callable[[], Tournament] | None) -> Run:
+        """Play the open run, and close it. If it can ``read`` its file again, it never ends."""
         async with closing(self._save):
             await self._admission.begin()
             following = [self._admission.follow(read, self._note_change)] if read else []

@@ -1,0 +1,25 @@
+import pytest
+
+from arena.runs.match.highlights import find_highlights
+from arena.stats.scoring import score_set
+from protocol.records import Stop
+from tests.support import calling, local_arena, match_of
+
+
+@pytest.mark.parametrize("stop", [None, Stop("payoff", 0, 0.01)])
+async def test_a_spectator_gets_the_schedulers_curves_and_the_biggest_wins(stop):
+    async with local_arena() as place:
+        await place.bot("a")
+        await place.bot("b", calling)
+        _, sets = await place.play(match_of("kuhn", "a", "b", sets=60, stop=stop))
+        own, told = [
+            await find_highlights(client, await client.run())
+            for client in (place.client, await place.connect("spectator"))
+        ]
+    assert told.charts() == own.charts() and len(told.charts()) == 1 + bool(stop)
+    scores = {record.number: score_set(record).scores for record in sets}
+    wins = [
+        sorted((n for n in scores if scores[n][bot] > 0), key=lambda n: -scores[n][bot])[:5]
+        for bot in (0, 1)
+    ]
+    assert told.extremes()[0].examples == wins[0] + wins[1] and all(wins)

@@ -14,10 +14,10 @@ import msgspec
 from arena.cache import building_log
 from arena.options import construct
 from arena.processes import forks
+from arena.processes.declarations import check_declarations
 from arena.processes.status import Building, Loaded, Refused, StatusSender
 from arena.processes.traits import traits_of
 from arena.sources.bot_keys import changed_defaults, constructor_options
-from arena.sources.declarations import check_declarations
 from arena.sources.private_copy import PrivateCopy
 from arena.sources.spec import AnySpec, PythonBot
 from protocol.bot import Bot, acting_method

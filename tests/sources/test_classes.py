@@ -9,10 +9,10 @@ import pytest
 
 from arena import ArenaError, Bot, Param
 from arena.host.server import hosting
+from arena.processes.declarations import check_declarations
 from arena.processes.launcher import Launcher
 from arena.processes.python_bot import Job, make_bot
 from arena.processes.status import StatusSender
-from arena.sources.declarations import check_declarations
 from arena.sources.parsing import parse_bot
 from arena.store.database import MEMORY
 from protocol.client import connect

@@ -65,7 +65,7 @@ def _of_matches(results: Sequence[FinishedMatch]) -> Iterator[str]:
     """Yield each warning of the matches once, with those that it is about unless that is all."""
     about: defaultdict[str, list[str]] = defaultdict(list)
     for result in results:
-        for warning in result.warnings:
+        for warning in result.summary.warnings:
             about[warning].append(" v ".join(result.means))
     for warning, matches in list(about.items())[:LISTED]:
         yield warning if len(matches) == len(results) else f"In {listed(matches)}: {warning}"

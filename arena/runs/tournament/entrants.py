@@ -9,6 +9,7 @@ from arena.execution.base import Execution
 from arena.processes.launcher import Launcher, StartedBot
 from arena.runs.tournament.plan import Entry
 from arena.sources.version import SourceChanged
+from arena.tasks import together
 from protocol.client import MatchFailed
 from protocol.errors import ArenaError, EntrantRefused
 from protocol.records import MatchSpec, Run
@@ -61,7 +62,7 @@ class EntrantProcesses:
 
         sound = False
         try:
-            await for_each(entries, start, len(entries))
+            await together(*map(start, entries))
             if reasons:
                 raise CannotPlay(reasons)
             yield [bots[entry.name] for entry in entries]
@@ -80,15 +81,11 @@ class EntrantProcesses:
 
     async def _finish(self, entry: Entry, bot: StartedBot, legs: int, *, sound: bool) -> None:
         """Hold on to one bot of a built-in bot, which keeps the processes that others share."""
-        if (
-            not entry.stateless
-            or entry.isolate
-            or bot.info.name in self._kept
-            or len(self._kept) >= KEPT
-        ):
-            await self.launcher.stop(bot)
-        else:
+        is_wanted = entry.stateless and not entry.isolate and bot.info.name not in self._kept
+        if is_wanted and len(self._kept) < KEPT:
             self._kept.add(bot.info.name)
+        else:
+            await self.launcher.stop(bot)
 
 
 async def play_seated(execution: Execution, match: MatchSpec, **how: Any) -> Run:
@@ -114,9 +111,4 @@ async def for_each(items: Iterable[T], work: Callable[[T], Awaitable[None]], at_
         for item in queue:
             await work(item)
 
-    try:
-        async with asyncio.TaskGroup() as group:
-            for _ in range(at_once):
-                group.create_task(drain())
-    except ExceptionGroup as errors:
-        raise errors.exceptions[0] from None
+    await together(*(drain() for _ in range(at_once)))

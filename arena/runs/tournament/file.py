@@ -29,6 +29,11 @@ VERSION = 1
 MAX_BOTS = 500
 MAX_MATCHES = 20_000
 MAX_NAME = 100
+FORMAT_OF_KEY = {
+    "rounds": "swiss",
+    "challengers": "gauntlet",
+    **dict.fromkeys(("aim", "retire", "follow"), "league"),
+}
 T = TypeVar("T", bound=str)
 
 
@@ -108,7 +113,9 @@ def read_tournament_file(
                 check_game_is_apart(source, pattern, home)
         spec = load_game(game_class or _lower_name(keys["game"]), game_folder)
     game = plugins.make_game(spec)
-    _check_league_keys(file, keys, form)
+    for key, only in FORMAT_OF_KEY.items():
+        if keys.get(key) and form != only:
+            raise file.error(key, f'{key} is only for format = "{only}".')
     listed = _listed(file, listings, spec, home, pinned, may_be_empty=bool(keys.get("follow")))
     for name, bot in added.items():
         _check_name(name, listed)
@@ -123,10 +130,10 @@ def read_tournament_file(
     with file.at("clock"):
         games = 1 if form == "league" else keys["games"] or MATCH_GAMES
         match, *_ = [match_spec(spec, size, games, keys) for size in sizes]
-    challengers = _challengers(file, keys["challengers"], form, list(listed))
+    challengers = (
+        _challengers(file, keys["challengers"], list(listed)) if form == "gauntlet" else []
+    )
     rounds = keys["rounds"] or max(1, math.ceil(math.log2(len(listed) or 1)))
-    if keys["rounds"] and form != "swiss":
-        raise file.error("rounds", 'rounds is only for format = "swiss".')
     _check_size(file, form, len(listed), len(challengers), seats, rounds)
     aim: Aim = _choice(file, "aim", keys["aim"] or "ranking", get_args(Aim))
     retired = _texts(keys["retire"])
@@ -159,12 +166,6 @@ def read_tournament_file(
         aim,
         retired,
     )
-
-
-def _check_league_keys(file: TomlDocument, keys: Mapping[str, Any], form: Format) -> None:
-    for key in ("aim", "retire", "follow"):
-        if keys.get(key) and form != "league":
-            raise file.error(key, f'{key} is only for format = "league".')
 
 
 def _sizes(seats: int | str | list[int], form: Format) -> list[int]:
@@ -277,13 +278,7 @@ def _texts(given: str | list[str] | None) -> list[str]:
     return [text.strip() for text in ([given] if isinstance(given, str) else given or [])]
 
 
-def _challengers(
-    file: TomlDocument, given: str | list[str] | None, form: Format, names: list[str]
-) -> list[str]:
-    if form != "gauntlet":
-        if given:
-            raise file.error("challengers", 'challengers is only for format = "gauntlet".')
-        return []
+def _challengers(file: TomlDocument, given: str | list[str] | None, names: list[str]) -> list[str]:
     wanted = _texts(given)
     for name in wanted:
         if name not in names:

@@ -1,6 +1,6 @@
 """What a tournament has played. Its stored matches are the only record, so a kill loses nothing."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -14,23 +14,17 @@ from arena.stats.ratings import Sample
 from arena.stats.scoring import score_set
 from arena.store.migrations import digests_1
 from protocol.client import Client
-from protocol.records import Json, MatchSummary, Run, SetScore, Standing
+from protocol.records import Json, MatchSummary, Run, SetScore
 
 
 @dataclass
 class FinishedMatch:
-    """A finished match."""
-
     id: int
-    games: int
+    summary: MatchSummary
     samples: dict[str, Sample]
     means: dict[str, float]
-    forfeits: dict[str, int]
-    warnings: list[str]
     repeats: bool
     """Whether its bots repeated their games, so that its blocks of deals are not independent."""
-    isolated: Collection[str] = ()
-    bots: Collection[Standing] = ()
 
 
 class MatchScores:
@@ -54,21 +48,9 @@ class MatchScores:
     def result(self, run: Run) -> FinishedMatch:
         summary = msgspec.convert(run.summary, MatchSummary)
         means = {name: sample.mean for name, sample in self._samples.items()}
-        forfeits = {bot.name: bot.forfeits for bot in summary.bots}
         is_allowed_for = self._knows_openings and summary.bots[0].interval
         repeats = summary.distinct_sets is not None and not is_allowed_for
-        isolated = [bot.name for bot in summary.bots if bot.isolated]
-        return FinishedMatch(
-            run.id,
-            summary.games,
-            self._samples,
-            means,
-            forfeits,
-            summary.warnings,
-            repeats,
-            isolated,
-            summary.bots,
-        )
+        return FinishedMatch(run.id, summary, self._samples, means, repeats)
 
 
 class TournamentRecord:

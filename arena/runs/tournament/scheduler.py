@@ -144,10 +144,8 @@ class TournamentScheduler:
             own = Seeds(str(spec.seed)).secret(" ".join(plan.entries[x].key for x in matchup))
             spec = replace(unpaired(spec), seed=str(own))
         scores = MatchScores(matchup, plan.match.sets, spec.sets, record.openings)
-        size, resume = (
-            self._legs * plan.match.sets // spec.sets,
-            record.unfinished.pop(matchup, None),
-        )
+        size = self._legs * plan.match.sets // spec.sets
+        resume = record.unfinished.pop(matchup, None)
 
         def progress(run: Run, sets: Sequence[SetScore]) -> None:
             scores.add(sets)

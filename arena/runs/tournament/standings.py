@@ -41,7 +41,7 @@ def summarise(
         rating_unit="Elo" if in_elo else game.unit,
         round=draw.round,
         planned_matches=len(draw.played) + len(draw.pending) + draw.later,
-        games=sum(result.games for result in results),
+        games=sum(result.summary.games for result in results),
         seconds=round(seconds, 3),
         standings=standings,
         crosstable=_crosstable([row.name for row in standings], results, bounds),
@@ -59,14 +59,13 @@ def summarise(
 def _rows(record: TournamentRecord, draw: Draw, results: list[FinishedMatch]) -> dict[str, Row]:
     rows = {name: Row(name, points=round(points, 6)) for name, points in draw.points.items()}
     for result in results:
-        for name in result.samples:
-            rows[name].games += result.games
-            rows[name].forfeits += result.forfeits[name]
-        for bot in result.bots:
+        for bot in result.summary.bots:
+            rows[bot.name].games += result.summary.games
+            rows[bot.name].forfeits += bot.forfeits
             rows[bot.name].crashes += bot.crashes
             rows[bot.name].program = bot.program
     # A match of an earlier release has no such counts.
-    bots = [bot for result in results for bot in result.bots]
+    bots = [bot for result in results for bot in result.summary.bots]
     for bot in bots if all(bot.wins is not None for bot in bots) else ():
         row = rows[bot.name]
         for key in ("wins", "draws", "losses"):
@@ -109,7 +108,8 @@ def _rate(
     if in_elo and results:
         anchor = plan.anchor if plan.anchor and plan.anchor[0] in samples else None
         pairs = {(a, b): result.samples[a] for result in results for a, b in [list(result.samples)]}
-        for name, estimate in ratings.bradley_terry(pairs, results[0].games, anchor).items():
+        estimates = ratings.bradley_terry(pairs, results[0].summary.games, anchor)
+        for name, estimate in estimates.items():
             rows[name].rating, rows[name].margin = estimate
         if len(tiers := caveats.tiers(results)) > 1:
             measured &= {name for tier in tiers if anchor and anchor[0] in tier for name in tier}
@@ -118,7 +118,7 @@ def _rate(
             row = rows[name]
             row.rating, row.margin = mean, row.margin and max(row.margin, half or 0.0)
     measured -= {name for result in results if result.repeats for name in result.samples}
-    adjusted = (bot for result in results for bot in result.bots if bot.adjusted_mean is not None)
+    adjusted = (bot for x in results for bot in x.summary.bots if bot.adjusted_mean is not None)
     measured -= {bot.name for bot in adjusted if bot.interval and not bot.adjusted_interval}
     for name in samples.keys() - measured:
         rows[name].margin = None
@@ -157,7 +157,7 @@ def _crosstable(
         for name, other in permutations(result.samples, 2):
             shared[name, other].append(result.samples[name])
     cells = {
-        pair: Cell(*ratings.average(samples, bounds), games=len(samples) * results[0].games)
+        pair: Cell(*ratings.average(samples, bounds), games=len(samples) * results[0].summary.games)
         for pair, samples in shared.items()
     }
     for result in results:
@@ -180,7 +180,8 @@ def _notes(
     notes += filter(None, (identity(row.name, row.program, row.commit) for row in standings))
     if plan.match.luck_adjust:
         notes.append("All figures are luck-adjusted.")
-    apart = {name for result in results for name in result.isolated}  # A learner is, unasked.
+    # A learner is isolated unasked.
+    apart = {bot.name for result in results for bot in result.summary.bots if bot.isolated}
     played = [plan.entries[row.name] for row in standings if row.matches and row.name not in apart]
     exposed = [entry for entry in played if game.hidden and not entry.isolate]
     if strangers := [entry.name for entry in exposed if not entry.stateless]:

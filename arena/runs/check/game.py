@@ -6,9 +6,9 @@ import sys
 import threading
 import time
 import traceback
+from collections import deque
 from collections.abc import AsyncIterator, Iterator
 from contextlib import suppress
-from queue import SimpleQueue
 from random import Random
 
 from arena.conditions.pairing import Seeds
@@ -26,19 +26,14 @@ ROUNDING = 1e-9
 async def check_game(game: Game, name: str, *, seed: str, timeout: float) -> AsyncIterator[Finding]:
     """Yield a finding for each check. They run in a thread, so that rules that hang are caught."""
     await asyncio.to_thread(game.prepare)  # Compiling may take longer than any check.
-    check, made = GameCheck(game, name, seed), SimpleQueue[Finding]()
-
-    def work() -> None:
-        for finding in check.findings():
-            made.put(finding)
-
-    thread = threading.Thread(target=work, daemon=True)
+    check, made = GameCheck(game, name, seed), deque[Finding]()
+    thread = threading.Thread(target=made.extend, args=[check.findings()], daemon=True)
     thread.start()
     seen, since = check.latest, time.monotonic()
-    while thread.is_alive() or not made.empty():
+    while thread.is_alive() or made:
         await asyncio.sleep(0.01)
-        while not made.empty():
-            yield made.get()
+        while made:
+            yield made.popleft()
         if check.latest is not seen:
             seen, since = check.latest, time.monotonic()
         elif time.monotonic() - since > timeout and (

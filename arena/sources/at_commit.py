@@ -12,7 +12,7 @@ from arena.options import SPACED_KEY
 from arena.sources.commands import join_command
 from arena.sources.commits import Commit
 from arena.sources.source_files import SCRIPTS
-from arena.sources.spec import BotSpec, Command, FileBot, PlainCommand
+from arena.sources.spec import BotSpec, Command, PlainCommand
 from protocol.errors import ArenaError
 
 # ruff: noqa: PTH110
@@ -95,11 +95,5 @@ def with_copy_here(spec: S, archive: bytes) -> S:
     def moved(path: str) -> str:
         return str(ours.tree / Path(path).relative_to(theirs.tree)) if theirs.holds(path) else path
 
-    return replace(
-        spec,
-        commit=ours,
-        target=moved(spec.target) if isinstance(spec, FileBot) else spec.target,
-        options={key: moved(value) for key, value in spec.options.items()},
-        folder=spec.folder and moved(spec.folder),
-        home=spec.home and moved(spec.home),
-    )
+    options = {key: moved(value) for key, value in spec.options.items()}
+    return replace(spec.moved(moved), commit=ours, options=options)

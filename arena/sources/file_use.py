@@ -13,10 +13,10 @@ from pathlib import Path
 from typing import Any, Literal
 
 import msgspec
-import platformdirs
 
 from arena.sources.imports import is_authors
 from arena.sources.version import hash_of
+from protocol.owner_keys import data_folder
 
 Use = Literal["read", "written", "appeared"]
 
@@ -33,7 +33,7 @@ class FileUse:
 
     def __init__(self, bot: object) -> None:
         name = hashlib.sha256(ascii(bot).encode()).hexdigest()
-        self._file = platformdirs.user_data_path("duplicate-arena") / "file-use" / name
+        self._file = data_folder() / "file-use" / name
         self.first_hashes: dict[str, str | None] = {}
         self._uses: dict[str, set[Use]] = {}
         with suppress(OSError, msgspec.DecodeError):

@@ -8,19 +8,18 @@ from pathlib import Path
 from typing import cast
 
 import msgspec
-import platformdirs
 from msgspec.structs import replace
 
 from arena.files.copies import below, link
-from arena.files.private import create_private
 from arena.files.writing import write_file
 from arena.sources.commands import join_command
 from arena.sources.private_copy import is_users_file
 from arena.sources.source_files import is_code
-from arena.sources.spec import AnySpec, BotSpec, ClassBot, Command, FileBot, PlainCommand
+from arena.sources.spec import AnySpec, BotSpec, ClassBot, Command, PlainCommand
 from arena.sources.version import SourceChanged, files_in
 from arena.store.submissions import log_of
 from protocol.errors import ArenaError, printable
+from protocol.owner_keys import data_folder
 
 MAX_MEGABYTES = 1000
 SPEC_FILE = "bot.json"
@@ -28,7 +27,7 @@ SPEC_FILE = "bot.json"
 
 def frozen_folder(league: str = "") -> Path:
     """Return where a league's copies are. Each is in a folder that begins with its digest."""
-    return platformdirs.user_data_path("duplicate-arena") / "versions" / league
+    return data_folder() / "versions" / league
 
 
 def freeze(spec: BotSpec, folder: Path, readable: Sequence[Path] | None = None) -> BotSpec:
@@ -40,7 +39,7 @@ def freeze(spec: BotSpec, folder: Path, readable: Sequence[Path] | None = None) 
     if isinstance(spec, ClassBot) or not spec.is_ours_to_start:
         return spec
     shutil.rmtree(folder, ignore_errors=True)
-    create_private(folder.parent / ".private")
+    folder.parent.mkdir(0o700, parents=True, exist_ok=True)
     folder.mkdir()
     frozen = replace(spec, fixed=None, folder=str(spec.path().resolve()))
     frozen.log = spec.home and log_of(Path(spec.home))
@@ -114,16 +113,10 @@ def _copied(spec: BotSpec, paths: list[Path], folder: Path, *, is_linked: bool) 
     # Nothing tells all that a bot outside a folder of its own will open, so it finds the rest too.
     for place in {work, *(x.parent for x in files if x.is_relative_to(work))} if is_linked else ():
         for other in place.iterdir():
-            is_wanted = isinstance(spec, Command) or not is_code(str(other))
-            if is_wanted:
+            if isinstance(spec, Command) or not is_code(str(other)):
                 link(copy_of(other), other)
-    target = str(copy_of(Path(spec.target))) if isinstance(spec, FileBot) else spec.target
+    frozen = spec.moved(lambda path: str(copy_of(Path(path))))
+    frozen.options = {key: renamed(value) for key, value in spec.options.items()}
     if isinstance(spec, Command) and (words := list(map(renamed, spec.words))) != spec.words:
-        target = join_command(words)
-    return replace(
-        spec,
-        target=target,
-        options={key: renamed(value) for key, value in spec.options.items()},
-        folder=str(copy_of(work)),
-        home=spec.home and str(copy_of(Path(spec.home))),
-    )
+        frozen.target = join_command(words)
+    return frozen

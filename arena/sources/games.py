@@ -15,7 +15,6 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
 import msgspec
-import platformdirs
 
 from arena import plugins
 from arena.files.reading import holds, is_file, read_bytes, user_path
@@ -30,6 +29,7 @@ from arena.sources.source_files import data_of
 from arena.sources.spec import RefereeProgramSpec
 from arena.sources.version import DIGITS, digest_of
 from protocol.errors import ArenaError, printable
+from protocol.owner_keys import data_folder
 from protocol.records import GameSpec
 
 GivenGame: TypeAlias = "str | os.PathLike[str] | type[Game] | partial[Any]"
@@ -205,7 +205,7 @@ def _load_from_noted_place(spec: GameSpec) -> tuple[str, _Loaded]:
 
 def _places_file(version: str) -> Path:
     name = hashlib.sha256(version.encode()).hexdigest()[:DIGITS]  # Anyone may write one.
-    return platformdirs.user_data_path("duplicate-arena") / "games" / name
+    return data_folder() / "games" / name
 
 
 def _noted_places(version: str) -> Iterator[GameFile]:

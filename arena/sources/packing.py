@@ -12,7 +12,7 @@ from arena.files.copies import below
 from arena.files.reading import holds, is_file, read_bytes
 from arena.sources.at_commit import with_copy_here
 from arena.sources.parsing import in_folder
-from arena.sources.spec import DATA_OPTIONS, AnySpec, BotSpec, ClassBot, Command, FileBot, PythonBot
+from arena.sources.spec import DATA_OPTIONS, AnySpec, BotSpec, Command, PythonBot
 from arena.sources.version import SourceChanged
 from protocol.errors import ArenaError
 
@@ -112,17 +112,7 @@ class PackedBot(Struct):
             key: copy_of(spec.path(value)) for key, value in spec.options.items() if key in moved
         }
         spec.options = spec.options | {key: path for key, path in named.items() if is_file(path)}
-        if spec.commit:
-            return spec
-        if isinstance(spec, PythonBot):
-            spec.folder, spec.home = copy_of(spec.path()), spec.home and copy_of(spec.home)
+        if isinstance(spec, PythonBot) and not spec.commit:
+            spec = spec.moved(copy_of)
             spec.path().mkdir(parents=True, exist_ok=True)
-        if isinstance(spec, FileBot):
-            spec.target = copy_of(spec.target)
-        if isinstance(spec, ClassBot):
-            spec.pickled = replace(
-                spec.pickled,
-                import_path=list(map(copy_of, spec.pickled.import_path)),
-                modules=list(map(copy_of, spec.pickled.modules)),
-            )
         return spec

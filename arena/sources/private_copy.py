@@ -14,14 +14,12 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TypeVar
 
-from msgspec.structs import replace
-
 from arena.files.copies import below, link, with_originals
 from arena.files.stores import is_of_open_store
 from arena.sources.file_use import Use, on_file_use
 from arena.sources.imports import is_authors
 from arena.sources.source_files import find_program, is_code
-from arena.sources.spec import BotSpec, ClassBot, FileBot, PythonBot
+from arena.sources.spec import BotSpec, PythonBot
 from arena.sources.version import LARGE
 
 S = TypeVar("S", bound=BotSpec)
@@ -66,13 +64,7 @@ class PrivateCopy:
 
     def spec(self, spec: S) -> S:
         """Return a Python bot that is loaded from the copy."""
-        if isinstance(spec, ClassBot):
-            search = list(map(self._moved, spec.pickled.import_path))
-            return replace(spec, pickled=replace(spec.pickled, import_path=search))
-        if isinstance(spec, FileBot):
-            home = spec.home and self._moved(spec.home)
-            return replace(spec, target=self._moved(spec.target), home=home)
-        return spec
+        return spec.moved(self._moved)
 
     def copy_on_write(self) -> None:
         """From now on, replace a link by a copy before this process writes through it."""

@@ -2,12 +2,13 @@
 
 import os
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
-from typing import Any, ClassVar, TypeAlias
+from typing import Any, ClassVar, Self, TypeAlias
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from arena import packages, plugins
 from arena.conditions.clocks import clock_text
@@ -88,6 +89,11 @@ class BotSpec(Struct, tag=True):
         paths = {word: str(self.path(word)) for word in words if word}
         paths = {word: path for word, path in paths.items() if os.path.exists(path)}  # noqa: PTH110
         return join_command([paths.get(word, word) for word in words]) if paths else self.target
+
+    def moved(self, move: Callable[[str], str]) -> Self:
+        """Return it as it runs from copies, given where a path leads. Its options stay as given."""
+        folder, home = (path and move(path) for path in (self.folder, self.home))
+        return replace(self, folder=folder, home=home)
 
     def own_files(self) -> Iterable[Path]:
         """Return what it is made of, apart from its folder and what its options name."""
@@ -221,6 +227,9 @@ class FileBot(PythonBot):
         path = Path(self.target)
         return path.parent.name if path.stem in ("__main__", "__init__") else path.stem
 
+    def moved(self, move: Callable[[str], str]) -> Self:
+        return replace(super().moved(move), target=move(self.target))
+
     def modules(self) -> list[Path]:
         return [Path(self.target)]
 
@@ -238,6 +247,12 @@ class ClassBot(PythonBot, kw_only=True):
 
     pickled: PickledClass
     checks_own_keys: ClassVar[bool] = True
+
+    def moved(self, move: Callable[[str], str]) -> Self:
+        search = list(map(move, self.pickled.import_path))
+        modules = list(map(move, self.pickled.modules))
+        pickled = replace(self.pickled, import_path=search, modules=modules)
+        return replace(super().moved(move), pickled=pickled)
 
     def modules(self) -> list[Path]:
         return list(map(Path, self.pickled.modules))

@@ -34,6 +34,12 @@ run's commands are named as in ``resume interrupted mia``, and a program's resul
 ``program.py tuned``.
 """
 
+NARROW_VERDICT = (
+    "Rookie:bluff=0.3 is stronger than random, with 95% confidence.",
+    "Too close to call between Rookie:bluff=0.3 and random: more games may tell.",
+)
+"""As it was and as it is: a first verdict takes slightly more evidence. Its figures stay."""
+
 REMOVED_FLAGS = {"--luck-terms"}
 """CHANGELOG.md gives the upgrade step for each."""
 
@@ -80,6 +86,7 @@ class Release:
         if is_new and "warnings" in expected:
             kept = [x for x in expected["warnings"] if not x.startswith(REMOVED_WARNINGS)]
             expected = expected | {"warnings": kept}
+        expected = json.loads(json.dumps(expected).replace(*NARROW_VERDICT))
         changes = (each for last, each in CHANGED_FIGURES.items() if last >= self.number)
         if any(fragment in command for each in changes for fragment in each):
             printed, expected = fields(printed), fields(expected)

@@ -11,6 +11,7 @@ from pathlib import Path
 import platformdirs
 import psutil
 import pytest
+from msgspec.structs import replace
 
 import arena
 import tuner
@@ -76,7 +77,7 @@ async def test_a_referees_fault_is_nobodys_loss(referee, ending, reason):
             GAME, bot, "b 2", games=2, timeout=1 if "sleep" in ending else 60, workers=1
         )
     lines = str(caught.value).splitlines()
-    words = shlex.split(lines[2])
+    words = shlex.split(lines[lines.index("This repeats the game:") + 1])
     assert words[:2] == ["sh", "ref.sh"] and words[3:] == [bot, "b 2"] and words[2] in lines[0]
     assert f"  | trouble with {bot}" in lines
     stored = await arena.load_async()
@@ -136,7 +137,10 @@ async def test_a_match_is_extended_from_anywhere_but_not_with_another_referee(re
     whole = await arena.match_async(GAME, *bots, games=12, seed=1)
     await arena.match_async(GAME, *bots, games=4, seed=1)
     monkeypatch.chdir("/")
-    assert (await arena.resume_async(games=12)).bots == whole.bots
+    for extended, planned in zip((await arena.resume_async(games=12)).bots, whole.bots):
+        assert replace(extended, interval=planned.interval) == planned
+        assert extended.interval[0] <= planned.interval[0] and extended != planned
+        assert extended.interval[1] >= planned.interval[1]
     referee.write_text("echo 1 0")
     with pytest.raises(ArenaError, match=r"ref\.sh has changed"):
         await arena.resume_async(games=20)

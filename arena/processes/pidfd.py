@@ -23,6 +23,7 @@ def is_supported() -> bool:
     if sys.platform == "linux":
         with suppress(OSError, AttributeError):
             os.close(os.pidfd_open(os.getpid()))
+            os.close(os.memfd_create("job"))  # Some builds of Python lack one or the other.
             return True
     return False
 

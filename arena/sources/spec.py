@@ -124,6 +124,9 @@ class BotSpec(Struct, tag=True):
         if commit := self.commit:  # It stands for its files: two builds are seldom byte for byte.
             counted = [each for path, each in files.items() if not commit.holds(path)]
             identity += [commit.id, commit.build, commit.inner, commit.subject]
+        elif home := self.home and Path(self.home).resolve():  # Any name in it may matter.
+            inside = (path for path in map(Path, files) if home in path.parents)
+            identity.append([ascii(path.relative_to(home).as_posix()) for path in inside])
         digest = digest_of(counted, [*identity, clock_text(self.clock)] if self.clock else identity)
         return Version(digest, {path: each for path, each in read.items() if each} | files)
 

@@ -1,6 +1,7 @@
 """Ranking the bots from the matches that count."""
 
 from collections import defaultdict
+from collections.abc import Callable, Iterable
 from itertools import permutations
 from math import comb
 
@@ -8,7 +9,7 @@ from arena.games.base import Game
 from arena.reports.words import count, identity
 from arena.runs.tournament import caveats
 from arena.runs.tournament.draw import Draw
-from arena.runs.tournament.plan import Tournament
+from arena.runs.tournament.plan import Entry, Tournament
 from arena.runs.tournament.record import FinishedMatch, TournamentRecord
 from arena.stats import ratings
 from arena.stats.intervals import known_bounds
@@ -33,6 +34,9 @@ def summarise(
         for name, place in ratings.instant_runoff([result.means for result in results]).items():
             rows[name].runoff = place
     standings = _ranked(plan, draw, rows)
+    # A learner is isolated unasked.
+    apart = {bot.name for result in results for bot in result.summary.bots if bot.isolated}
+    together = [plan.entries[x.name] for x in standings if x.matches and x.name not in apart]
     summary = TournamentSummary(
         name=plan.name,
         game=plan.match.game.name,
@@ -50,7 +54,8 @@ def summarise(
             for round_, matchup in draw.played
             for result in [record.results[matchup]]
         ],
-        notes=_notes(plan, game, standings, results),
+        notes=[f"Withdrawn: {row.withdrawn}" for row in standings if row.withdrawn]
+        + notes(plan, game, standings, together),
     )
     summary.warnings += caveats.warnings(summary, results)
     return summary
@@ -137,15 +142,28 @@ def _ranked(plan: Tournament, draw: Draw, rows: dict[str, Row]) -> list[Row]:
             lead = (row.points, opposition[row.name])  # The tie-break is Buchholz's.
         elif plan.format == "knockout":
             lead = (draw.out.get(row.name, draw.round + 1), row.points)
-        keys = (not row.withdrawn, not field, *lead, row.rating is not None, row.rating or 0.0)
-        return tuple(round(key, ratings.TIE_DIGITS) for key in keys)
+        return not field, *lead
 
-    standings = sorted(rows.values(), key=merit, reverse=True)
+    def competes(row: Row) -> bool:
+        return row.name in (plan.challengers or rows) and bool(row.matches or row.points)
+
+    return ranked(rows.values(), merit, competes)
+
+
+def ranked(
+    rows: Iterable[Row], merit: Callable[[Row], tuple[float, ...]], competes: Callable[[Row], bool]
+) -> list[Row]:
+    """Return the rows in order of merit and then rating, with ranks for those that compete."""
+
+    def key(row: Row) -> tuple[float, ...]:
+        keys = (not row.withdrawn, *merit(row), row.rating is not None, row.rating or 0.0)
+        return tuple(round(each, ratings.TIE_DIGITS) for each in keys)
+
+    standings = sorted(rows, key=key, reverse=True)
     firsts: dict[tuple[float, ...], int] = {}
     for place, row in enumerate(standings, start=1):
-        competes = row.name in plan.challengers or not plan.challengers
-        if competes and not row.withdrawn and (row.matches or row.points):
-            row.rank = firsts.setdefault(merit(row), place)
+        if competes(row) and not row.withdrawn:
+            row.rank = firsts.setdefault(key(row), place)
     return standings
 
 
@@ -166,26 +184,23 @@ def _crosstable(
     return [[cells.get((name, other)) for other in names] for name in names]
 
 
-def _notes(
-    plan: Tournament, game: Game, standings: list[Row], results: list[FinishedMatch]
+def notes(
+    plan: Tournament, game: Game, standings: list[Row], together: Iterable[Entry]
 ) -> list[str]:
-    notes = [f"Withdrawn: {row.withdrawn}" for row in standings if row.withdrawn]
+    """Return what every format says. ``together`` are bots that may have played all their legs."""
+    said = list(filter(None, (identity(row.name, row.program, row.commit) for row in standings)))
     if plan.anchor:
         name, elo = plan.anchor
-        notes.append(
+        said.insert(
+            0,
             f"{name} is fixed at {elo:g}, and each interval is for the distance from it."
-            if any(name in result.samples for result in results)
-            else f"The anchor {name} has no games, so the ratings average 0."
+            if any(row.name == name and row.games for row in standings)
+            else f"The anchor {name} has no games, so the ratings average 0.",
         )
-    notes += filter(None, (identity(row.name, row.program, row.commit) for row in standings))
     if plan.match.luck_adjust:
-        notes.append("All figures are luck-adjusted.")
-    # A learner is isolated unasked.
-    apart = {bot.name for result in results for bot in result.summary.bots if bot.isolated}
-    played = [plan.entries[row.name] for row in standings if row.matches and row.name not in apart]
-    exposed = [entry for entry in played if game.hidden and not entry.isolate]
-    if strangers := [entry.name for entry in exposed if not entry.stateless]:
-        notes.append(
-            f"Legs were not isolated for {', '.join(strangers)}, who could remember cards."
-        )
-    return notes
+        said.append("All figures are luck-adjusted.")
+    exposed = {x.name: x for x in together if game.hidden and not (x.isolate or x.stateless)}
+    if exposed:
+        names = caveats.listed(list(exposed))
+        said.append(f"Legs were not isolated for {names}, who could remember cards.")
+    return said

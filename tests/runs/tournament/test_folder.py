@@ -159,3 +159,23 @@ def test_a_pattern_is_sandboxed_as_a_folder_is(folder, tmp_path, text, sandbox):
     folder({"a.py": BOT, "b.py": BOT})
     (file := tmp_path / "t.toml").write_text(f'game = "kuhn"\n{text}')
     assert read_tournament_file(file).keywords.get("sandbox") is sandbox
+
+
+def test_a_round_robin_builds_a_copy_of_a_folder_and_withdraws_one_that_does_not_build(folder):
+    files = {"source": BOT, "bot.py": "from built import B\nclass Mine(B): pass\n"}
+    place = folder(
+        {f"{name}/{file}": text for name in ("bob", "cy") for file, text in files.items()}
+        | {"ann.py": BOT, "bob/build.txt": "cp source built.py", "cy/build.txt": "exit 3"}
+    )
+    result = arena.tournament(place, game="kuhn", games=2, isolate=False, workers=1)
+    assert {row.name: row.games for row in result.standings} == {"ann": 2, "bob": 2, "cy": 0}
+    assert "status 3" in result.standings[2].withdrawn and not (place / "bob/built.py").exists()
+
+
+def test_renaming_a_file_of_a_folder_makes_a_new_version_and_moving_the_folder_does_not(folder):
+    place = folder({"ann.py": BOT, "bob/bot.py": BOT, "bob/weights.txt": "1"})
+    first = entries(place)["bob"].bot.version.digest
+    place = place.rename(place.with_name("moved"))
+    assert entries(place)["bob"].bot.version.digest == first
+    (place / "bob/weights.txt").rename(place / "bob/weights.old")
+    assert entries(place)["bob"].bot.version.digest != first

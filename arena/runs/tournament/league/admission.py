@@ -6,24 +6,20 @@ import threading
 import time
 from collections.abc import Awaitable, Callable, Collection
 from contextlib import suppress
-from dataclasses import replace
 from pathlib import Path
 
 import psutil
 
 from arena.files.reading import read_lines
-from arena.processes.building import run_build
 from arena.runs.tournament.entrants import CannotPlay, EntrantProcesses
 from arena.runs.tournament.league.record import SEATED, LeagueRecord
 from arena.runs.tournament.plan import Entry, Tournament, TournamentPlan
-from arena.sources.freezing import freeze, frozen_folder, keep_frozen, read_frozen
+from arena.sources.freezing import frozen_folder, read_frozen
 from arena.sources.spec import ClassBot, RemoteBot
-from arena.sources.submissions import build_command
 from arena.sources.version import SourceChanged, digest_of
 from arena.tasks import running, together
 from protocol.errors import ArenaError, printable, suggest
 from protocol.tournaments import LeagueVersion
-from protocol.transport import Disconnected
 
 log = logging.getLogger("arena")
 
@@ -115,7 +111,7 @@ class Admission:
         record = self._record
         for bot, version in enumerate(record.versions):
             now = record.plan.entries.get(version.name)
-            spec = read_frozen(self._folder_of(version.name, version.digest))
+            spec = read_frozen(self._folder(version.name, version.digest))
             if spec and version.state != "failed":
                 is_alike = now and (not now.stateless or now.bot.target == spec.target)
                 isolate = now.isolate if now and is_alike else record.game.hidden
@@ -143,34 +139,14 @@ class Admission:
 
     async def _try(self, entry: Entry) -> Entry | str | None:
         """Return an entry that has started from a copy, or why not. None if it changed again."""
-        if entry.fault:
-            return entry.fault
-        folder, context = (
-            self._folder_of(entry.name, _digest(entry)),
-            self._entrants.launcher.context,
-        )
         try:
             async with self._turns:
-                if not (spec := read_frozen(folder)):
-                    sandbox = context.sandbox if entry.bot.is_ours_to_start else None
-                    readable = sandbox.holding(entry.bot).files if sandbox else None
-                    spec = await asyncio.to_thread(freeze, entry.bot, folder, readable)
-                    if spec.home and (command := build_command(home := Path(spec.home))):
-                        await run_build(
-                            entry.name, command, home, home, context.processes, context.sandbox
-                        )
-                async with self._entrants.seated([frozen := replace(entry, bot=spec)]):
-                    keep_frozen(spec, folder)
+                return await self._entrants.tried(entry, self._folder(entry.name, _digest(entry)))
         except SourceChanged as error:
             log.warning("%s", error)
             return None
-        except Disconnected:
-            raise
         except CannotPlay as failure:
             return failure.reasons[entry.name]
-        except ArenaError as error:
-            return str(error)
-        return frozen
 
     def _enter(self, entry: Entry, tried: Entry | str) -> str:
         """Record a version that has been tried, and return what the user should know of it."""
@@ -186,7 +162,7 @@ class Admission:
         record.play_on(bot)
         return f"{version.label} is entered." if own.keys() - {digest} else ""
 
-    def _folder_of(self, name: str, digest: str) -> Path:
+    def _folder(self, name: str, digest: str) -> Path:
         return frozen_folder(self._plan.copies) / f"{digest}-{digest_of([], name)}"
 
 

@@ -5,12 +5,13 @@ from collections.abc import Iterator
 from arena.runs.keywords import MATCH_GAMES, TEST_GAMES
 from arena.runs.tournament.caveats import listed
 from arena.runs.tournament.league.record import LeagueRecord
+from arena.runs.tournament.standings import notes, ranked
 from arena.stats.caveats import of_dealing
 from arena.stats.elo import ELO_PER_LOGIT
 from arena.stats.league_ratings import MIN_SETS, LeagueFit
 from arena.stats.moments import Z95
-from arena.stats.ratings import TIE_DIGITS, groups
-from protocol.tournaments import Cell, League, Row, TournamentSummary
+from arena.stats.ratings import groups
+from protocol.tournaments import Cell, League, LeagueVersion, Row, TournamentSummary
 
 LIVE_CROSSTABLE = 32
 """While it runs, the crosstable has only so many of the leaders."""
@@ -82,12 +83,14 @@ class LeagueStandings:
     def summary(self, *, whole: bool) -> TournamentSummary:
         record, plan, state = self._record, self._plan, self._record.state
         rated, fit = self.rate()
-        rows = sorted(self._rows(), key=lambda x: _merit(x[1]), reverse=True)
-        firsts: dict[tuple[float, ...], int] = {}
-        for place, (_, row) in enumerate(rows, start=1):
-            if row.games and not row.withdrawn:
-                row.rank = firsts.setdefault(_merit(row), place)
-        shown = [bot for bot, _ in rows][: None if whole else LIVE_CROSSTABLE]
+        # Each entrant's current version, or its last if that failed and left it none.
+        current = {
+            record.versions[x].name: x for x in record.bots("failed") + record.bots("playing")
+        }
+        newest = {x.name: x for x in record.versions if x.name in state.seen}
+        rows = [self._row(bot, newest[name]) for name, bot in current.items() if name in newest]
+        standings = ranked(rows, lambda _: (), lambda row: row.games > 0)
+        shown = [current[row.name] for row in standings[: None if whole else LIVE_CROSSTABLE]]
         at = {bot: place for place, bot in enumerate(rated)}
         best = None if self.best is None else record.versions[rated[self.best]].label
         return TournamentSummary(
@@ -100,38 +103,29 @@ class LeagueStandings:
             planned_matches=state.matches + sum(not table.is_counted for table in state.tables),
             games=state.games,
             seconds=round(state.seconds, 3),
-            standings=[row for _, row in rows],
+            standings=standings,
             crosstable=[[self._cell(a, b, at) for b in shown] for a in shown],
             matches=state.latest,
-            notes=list(self._notes()),
+            notes=[f"{x.label} failed: {x.error}" for x in newest.values() if x.error]
+            + notes(plan, record.game, standings, record.entries.values()),
             warnings=[*self._warnings(rated, fit), *state.warnings],
             league=League(plan.aim, self.total, state.matches, best, record.versions),
         )
 
-    def _rows(self) -> Iterator[tuple[int, Row]]:
-        """Yield each entrant's current version, or its last if that failed and left it none."""
-        record = self._record
-        newest = {version.name: version for version in record.versions}
-        current = {
-            record.versions[x].name: x for x in record.bots("failed") + record.bots("playing")
-        }
-        for name, bot in current.items():
-            version, last = record.versions[bot], newest[name]
-            row = Row(name, None, version.rating, version.margin, version=version.digest)
-            row.mean, row.chance = version.mean if version.games else None, version.chance
-            row.matches, row.games = version.matches, version.games
-            row.forfeits, row.crashes = sum(version.forfeits.values()), version.crashes
-            row.program = version.program
-            if (entry := record.entries.get(bot)) and entry.bot.commit:
-                row.commit = entry.bot.commit.short
-            if version.state == "failed":
-                row.note, row.withdrawn = "withdrawn", version.error
-            elif last.number > 1:
-                row.note = f"version {version.number}" + f"; {last.number} failed" * bool(
-                    last.error
-                )
-            if name in record.state.seen:
-                yield bot, row
+    def _row(self, bot: int, newest: LeagueVersion) -> Row:
+        version = self._record.versions[bot]
+        row = Row(version.name, None, version.rating, version.margin, version=version.digest)
+        row.mean, row.chance = version.mean if version.games else None, version.chance
+        row.matches, row.games, row.program = version.matches, version.games, version.program
+        row.forfeits, row.crashes = sum(version.forfeits.values()), version.crashes
+        if (entry := self._record.entries.get(bot)) and entry.bot.commit:
+            row.commit = entry.bot.commit.short
+        if version.state == "failed":
+            row.note, row.withdrawn = "withdrawn", version.error
+        elif newest.number > 1:
+            failed = f"; {newest.number} failed" if newest.error else ""
+            row.note = f"version {version.number}{failed}"
+        return row
 
     def _cell(self, bot: int, other: int, at: dict[int, int]) -> Cell | None:
         pair = self._record.pairs.get((min(bot, other), max(bot, other)))
@@ -141,20 +135,6 @@ class LeagueStandings:
         margin = Z95 * float(fit.variance[place] / fit.sets[place]) ** 0.5
         mean = float(fit.lead[place]) + 0.5 * self._record.game.win_loss
         return Cell(mean, margin if fit.sets[place] >= MIN_SETS and margin else None, pair.games)
-
-    def _notes(self) -> Iterator[str]:
-        record, plan = self._record, self._plan
-        for version in {version.name: version for version in record.versions}.values():
-            if version.error and version.name in record.state.seen:
-                yield f"{version.label} failed: {version.error}"
-        yield from (f"{x.name} is commit {x.commit}." for _, x in self._rows() if x.commit)
-        if plan.anchor:
-            yield f"{plan.anchor[0]} is fixed at {plan.anchor[1]:g}, once it has played."
-        if plan.match.luck_adjust:
-            yield "All figures are luck-adjusted."
-        exposed = {x.name for x in record.entries.values() if not (x.isolate or x.stateless)}
-        if exposed and record.game.hidden:
-            yield f"Legs were not isolated for {listed(sorted(exposed))}, who could remember cards."
 
     def _warnings(self, rated: list[int], fit: LeagueFit) -> Iterator[str]:
         record, match = self._record, self._plan.match
@@ -169,7 +149,3 @@ class LeagueStandings:
         if repeated := [name for name, row in zip(names, fit.repeats) if row.any()]:
             yield f"Repeated games or openings count only once, for {listed(repeated)}."
         yield from of_dealing(record.game, match.game.title, match.pairing)
-
-
-def _merit(row: Row) -> tuple[float, ...]:
-    return not row.withdrawn, row.rating is not None, round(row.rating or 0.0, TIE_DIGITS)

@@ -1,16 +1,20 @@
 import os
 import runpy
-import subprocess
-import sys
+from contextlib import closing
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
 from tests.browser import CHROMIUM, chromium
+from tests.commands import ForkedCommands, run_anew
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--no-forks", action="store_true", help="start each command in a new Python")
 
 
 def pytest_configure(config):
@@ -27,19 +31,19 @@ def private_store(tmp_path, monkeypatch):
     return tmp_path / "arena.db"
 
 
+@pytest.fixture(scope="session")
+def forked_commands():
+    with closing(ForkedCommands()) as commands:
+        yield commands
+
+
 @pytest.fixture
-def cli(tmp_path):
+def cli(tmp_path, forked_commands, request):
     """Run the real command in a scratch folder, and check its exit status."""
+    start = run_anew if request.config.getoption("no_forks") else forked_commands.run
 
     def run(*arguments, status=0, env=None):
-        done = subprocess.run(
-            [sys.executable, "-P", "-m", "arena", *map(str, arguments)],
-            cwd=tmp_path,
-            env=os.environ | (env or {}),
-            capture_output=True,
-            text=True,
-            timeout=600,
-        )
+        done = start(list(map(str, arguments)), tmp_path, os.environ | (env or {}))
         assert done.returncode == status, done.stderr
         assert "\nTraceback" not in "\n" + done.stderr, done.stderr
         return done

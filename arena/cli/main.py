@@ -10,7 +10,7 @@ import click
 
 from arena import packages, plugins
 from arena.cli.output import line_width, showing_notices
-from arena.cli.running import INTERRUPTED
+from arena.cli.running import INTERRUPTED, allow_more_files
 from arena.files.streams import replace_closed_streams
 from arena.reports.render import wrapped
 from protocol.errors import ArenaError, printable, suggest
@@ -24,6 +24,7 @@ class Commands(click.Group):
     def main(self, *args: Any, **kwargs: Any) -> Any:
         gc.set_threshold(100_000)  # Imports make many objects, and no garbage.
         replace_closed_streams()
+        allow_more_files()  # Before any process starts, since it inherits the limit.
         packages.prefer_ours()
         for stream in (sys.stdout, sys.stderr):  # Before the arguments, which may print help.
             if isinstance(stream, io.TextIOWrapper):

@@ -26,7 +26,6 @@ def run(main: Coroutine[Any, Any, T]) -> T:
 
     from arena.host.event_loop import fast_runner
 
-    _allow_more_files()
     deadline = threading.Timer(STOP_SECONDS, _exit_now)
     deadline.daemon = True
     with fast_runner() as runner:
@@ -50,7 +49,7 @@ def run(main: Coroutine[Any, Any, T]) -> T:
                 signal.signal(number, handler)
 
 
-def _allow_more_files() -> None:
+def allow_more_files() -> None:
     """Each bot process takes two pipes and a socket, and macOS starts with a limit of 256."""
     if sys.platform != "win32":
         import resource

@@ -3,8 +3,6 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from rich.cells import cell_len
-
 from arena.reports.document import Grid
 from protocol.errors import printable
 
@@ -44,7 +42,7 @@ def _columns(grid: Grid) -> list[Column]:
     for side, *texts in zip(grid.sides, grid.headers, *grid.rows):
         cells = [printable(text, MAX_CELL) for text in texts]
         whole = cells if side == "right" else " ".join(cells).split()
-        longest, least = (max(map(cell_len, each), default=0) for each in (cells, whole))
+        longest, least = (max(map(_text_width, each), default=0) for each in (cells, whole))
         columns.append(Column(cells, side, longest, least))
     return columns
 
@@ -67,12 +65,20 @@ def _panel_text(columns: list[Column], width: int) -> str:
     return "\n".join(lines)
 
 
+def _text_width(text: str) -> int:
+    if text.isascii():
+        return len(text)
+    from rich.cells import cell_len
+
+    return cell_len(text)
+
+
 def _cell_lines(text: str, width: int, side: str) -> list[str]:
     lines = [text]
-    if cell_len(text) > width:
+    if _text_width(text) > width:
         from rich.console import Console  # It is slow to import, and most tables fit.
         from rich.text import Text
 
         lines = [line.plain.rstrip() for line in Text(text).wrap(Console(), max(width, 1))]
-    padded = ((line, " " * (width - cell_len(line))) for line in lines)
+    padded = ((line, " " * (width - _text_width(line))) for line in lines)
     return [line + spaces if side == "left" else spaces + line for line, spaces in padded]

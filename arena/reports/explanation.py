@@ -193,6 +193,7 @@ def difference_text(
     other = bots[1] if len(bots) == 2 else "another bot"
     instead = "picks another" if actions[0] == actions[1] else did(actions[1])
     choice = f"{bots[0]} {did(actions[0])} where {other} {instead}"
+    choice += "".join(f" and another {did(action)}" for action in actions[2:])
     return ", ".join([*(clause(*each) for each in clauses.items()), choice])
 
 

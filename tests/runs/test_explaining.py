@@ -70,6 +70,19 @@ async def test_the_rows_add_up_to_the_mean(game, players, pairing, first):
     assert first is not failing or any("a forfeits where" in r.text for r in found.differences)
 
 
+async def test_at_a_table_of_three_no_two_rows_are_worded_alike():
+    def folding(turn):
+        return turn["legal"][0]
+
+    def either_way(turn):
+        return raising(turn) if turn["seed"] % 2 else "call"
+
+    found, _, _ = await explained("holdem", folding, calling, either_way, sets=30)
+    choices = [row.text.partition(" (")[0].rpartition(", ")[2] for row in found.differences]
+    assert "a folds where another bot calls" in choices
+    assert "a folds where another bot calls and another raises" in choices
+
+
 async def test_a_leak_is_named_first_with_a_true_example():
     found, _, sets = await explained("leduc", leaking, raising, sets=400)
     row = found.differences[0]

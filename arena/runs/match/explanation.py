@@ -80,7 +80,7 @@ async def explain_differences(source: SetSource, game: Game, match: StoredMatch)
     for row, matters in judged:
         (actions, way), clauses = row.usual_way(), row.clauses(found.usual)
         text = difference_text(game.phrases, clauses, names, actions)
-        rows.append(each := difference(row, text, actions, row.examples(way)))
+        rows.append(each := difference(row, text, actions[:2], row.examples(way)))
         each.where, each.matters = row.where(clauses), matters
         each.reversed = sum(other.count for other in row.ways.values()) - way.count
         each.text += f" ({each.reversed:,} the other way round)" * bool(each.reversed)

@@ -88,6 +88,8 @@ class Row:
     ways: defaultdict[tuple[str, ...], Way] = field(default_factory=lambda: defaultdict(Way))
     values: dict[str, set[Any]] | None = None
     """Some values of each tag that all its turns have, the lowest and highest among them."""
+    kinds: set[str] = field(default_factory=set)
+    """Of the bots' actions. At a larger table there may be more than a way's two."""
     cut: "tuple[Cut, Row, Row] | None" = None
 
     def divide(self, found: list[Parting], level: float, weight: float, cuts: int) -> None:
@@ -101,6 +103,7 @@ class Row:
             for row, side in self._sides(found):
                 row.extend(side)
             return
+        self.kinds.update(found[0].kinds)
         by_set, by_way = defaultdict[int, float](float), defaultdict(list)
         for each in found:
             by_set[each.set] += each.edge
@@ -117,9 +120,13 @@ class Row:
         return [leaf for row in self.cut[1:] for leaf in row.leaves()] if self.cut else [self]
 
     def usual_way(self) -> tuple[list[str], Way]:
-        """Return the commoner way round, with each bot's action, or its kind if that varies."""
+        """Return the commoner way round, with each bot's action, or its kind if that varies.
+
+        Any further kinds that other bots chose follow.
+        """
         kinds, way = max(self.ways.items(), key=lambda each: each[1].count)
-        return [min(own) if len(own) == 1 else kind for own, kind in zip(way.actions, kinds)], way
+        actions = [min(own) if len(own) == 1 else kind for own, kind in zip(way.actions, kinds)]
+        return [*actions, *sorted(self.kinds.difference(kinds))], way
 
     def examples(self, way: Way) -> list[int]:
         """Return the sets that lean furthest the way that the row does."""

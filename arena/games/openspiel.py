@@ -9,6 +9,7 @@ from typing import Any
 
 from arena.extras import missing_extra
 from arena.games.base import Deal, Game, State
+from arena.games.tags import Tags
 from protocol.errors import ArenaError, printable, suggest
 from protocol.params import SWITCHES
 from protocol.turns import View
@@ -79,6 +80,13 @@ class OpenSpiel(Game):
 
     def start(self, deal: Deal, players: int) -> State:
         return OpenSpielState(self, deal)
+
+    def deal_tags(self, deal: Deal, seat: int) -> Tags:
+        return {"opening": " ".join(deal.get("opening", ()))}
+
+    def turn_tags(self, state: State, seat: int) -> Tags:
+        """A view's lists are not for each seat, even if they happen to be as long."""
+        return state.view(seat) | {"move": len(state.actions) + 1}
 
     def view(self, state: Any, seat: int, legal: dict[str, int] | None) -> View:
         """Return what a seat sees of OpenSpiel's own state, with its actions if it must move."""

@@ -6,6 +6,7 @@ import pytest
 
 from arena.games.base import replay
 from arena.games.openspiel import TEXT_PARAMETERS
+from arena.games.tags import tags_in
 from arena.plugins import make_game, read_game
 from protocol.errors import ArenaError
 from protocol.records import GameRecord, GameSpec
@@ -133,3 +134,10 @@ def test_no_option_reaches_openspiel_that_could_name_a_file(monkeypatch, tmp_pat
     assert {"filename", "instances_file", "boards_file", "word_list_file", "game"} <= refused
     with pytest.raises(ArenaError, match="has no game"):
         make_game(GameSpec("openspiel", {"game": f"efg_game(filename={path})"}))
+
+
+def test_neither_the_seed_nor_a_list_of_actions_becomes_a_tag():
+    game = hosted("kuhn_poker")
+    state = game.start(deal := game.deal(Random(0), 2), 2)
+    tags = tags_in(game.deal_tags(deal, 0) | game.turn_tags(state, 0))
+    assert set(tags) == {"information_state", "observation", "move"}

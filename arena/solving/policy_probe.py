@@ -13,9 +13,10 @@ from arena.solving.graph import Vector
 from arena.solving.model import Model
 from arena.solving.openspiel_tree import OpenSpielTree
 from arena.solving.probing import OnStep, Prober
-from arena.solving.small_games import small_game
+from arena.solving.small_games import SMALL, small_game
 from arena.solving.tree import game_tree
 from arena.tasks import together
+from protocol.errors import ArenaError
 from protocol.records import GameSpec
 
 CELLS = 10_000
@@ -34,6 +35,12 @@ def measured_model(spec: GameSpec) -> Model:
     """Return a game with all that a bot could tell apart, or refuse one that is too large."""
     if isinstance(game := make_game(spec), OpenSpiel):
         return OpenSpielTree(spec.name, game)
+    if spec.name not in SMALL:
+        raise ArenaError(
+            f"exploitability cannot be measured in {spec.title}. It is exact in "
+            f"{', '.join(SMALL)} and OpenSpiel's small games, and has a lower bound in any poker "
+            "game for two, such as holdem, nlhe and omaha8."
+        )
     return small_game(spec).finer_model(CELLS) or game_tree(spec, suits=True)
 
 

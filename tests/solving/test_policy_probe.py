@@ -63,3 +63,8 @@ async def test_probabilities_that_depend_on_history_are_only_an_estimate():
 async def test_a_bad_answer_gives_no_figure(answer, message):
     with pytest.raises(ArenaError, match=message):
         await probe(lambda turn: answer, GameSpec("pennies"))
+
+
+def test_a_refusal_names_every_kind_of_game_that_can_be_measured():
+    with pytest.raises(ArenaError, match=r"measured in loa.*kuhn.*OpenSpiel.*holdem"):
+        measured_model(GameSpec("loa"))

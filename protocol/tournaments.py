@@ -84,6 +84,10 @@ class LeagueVersion(Struct):
     forfeits: dict[str, int] = {}
     """By reason."""
     crashes: int = 0
+    wins: int = 0
+    """This and the next two count its win/loss games against one other bot."""
+    draws: int = 0
+    losses: int = 0
     program: str | None = None
     history: list[tuple[int, float]] = []
     """The league's games and this version's rating, at a few dozen moments."""

@@ -39,6 +39,16 @@ def test_a_script_ranks_bots_at_tables_of_mixed_sizes_and_raising_the_total_goes
     assert {row.name for row in more.standings} == {"random", "raiser", "caller", "other"}
 
 
+def test_a_league_counts_wins_draws_and_losses():
+    result = arena.tournament(
+        bots=["a=random", "b=random"], games=60, **PLAIN | {"game": "campaign"}
+    )
+    one, other = result.standings
+    assert (one.wins, one.draws, one.losses) == (other.losses, other.draws, other.wins)
+    assert one.wins + one.draws + one.losses == one.games
+    assert f"{one.wins}-{one.draws}-{one.losses}" in repr(result)
+
+
 def test_seeking_the_best_stops_by_itself():
     result = arena.tournament(bots=["random", "raiser"], aim="best", **PLAIN)
     assert result.league.best == "raiser@1" and result.games < 2000

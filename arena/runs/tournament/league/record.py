@@ -125,10 +125,13 @@ class LeagueRecord:
         if not scores.sets:
             return
         means = (scores.totals / scores.sets).tolist()
-        for bot, mean in zip(table.bots, means):
+        for bot, mean, standing in zip(table.bots, means, summary.bots):
             version = self.versions[bot]
             version.games, version.matches = version.games + summary.games, version.matches + 1
             version.mean += (mean - version.mean) * summary.games / version.games
+            version.wins += standing.wins or 0
+            version.draws += standing.draws or 0
+            version.losses += standing.losses or 0
         book = self.game.distinct_deals if self.game.distinct_deals != 1 else None
         for (a, b), pair in scores.pairs.items():
             first, second = table.bots[a], table.bots[b]

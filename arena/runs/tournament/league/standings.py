@@ -118,6 +118,8 @@ class LeagueStandings:
         row.mean, row.chance = version.mean if version.games else None, version.chance
         row.matches, row.games, row.program = version.matches, version.games, version.program
         row.forfeits, row.crashes = sum(version.forfeits.values()), version.crashes
+        if 0 < version.games == version.wins + version.draws + version.losses:
+            row.wins, row.draws, row.losses = version.wins, version.draws, version.losses
         if (entry := self._record.entries.get(bot)) and entry.bot.commit:
             row.commit = entry.bot.commit.short
         if version.state == "failed":

@@ -19,10 +19,14 @@ def is_of_database(path: Path) -> bool:
     return bool(_ask(path, "page_count") or _ask(_database_of(path), "page_count"))
 
 
+def is_of_store(path: Path) -> bool:
+    """Return the same of our own databases alone."""
+    return _ask(_database_of(path), "application_id") == APPLICATION_ID
+
+
 def is_of_open_store(path: Path) -> bool:
-    """Return whether a resolved path is a store that is in use, or a file that serves it."""
-    store = _database_of(path)
-    return is_file(f"{store}-wal") and _ask(store, "application_id") == APPLICATION_ID
+    """Return the same of those that are in use, which is quicker to rule out."""
+    return is_file(f"{_database_of(path)}-wal") and is_of_store(path)
 
 
 def _database_of(path: Path) -> Path:

@@ -10,6 +10,7 @@ from itertools import pairwise
 from pathlib import Path
 
 from arena.files.reading import user_path
+from arena.files.stores import is_of_store
 from arena.sources.imports import BotFile, find, is_authors, read_source
 
 # Unlike Path's methods, those of os.path never raise for a name that is too long or forbidden.
@@ -92,14 +93,15 @@ def data_of(modules: Sequence[Path], folder: Path) -> Iterator[Path]:
     """Yield the files beside some modules, or in the working folder, that their strings name.
 
     A string may also name a folder between, as in ``HERE / "nets" / "best.npz"``. An empty file
-    holds nothing to read.
+    holds nothing to read, and a store is named by a script that plays matches.
     """
     for module in dict.fromkeys(modules):
         names = read_source(module).file_names
         places = list(dict.fromkeys([module.parent, folder.resolve()]))
         places += [path for place in places for path in _inside(place, names) if path.is_dir()]
         for path in (path for place in places for path in _inside(place, names)):
-            if os.path.isfile(path) and path.suffix != ".py" and os.path.getsize(path):
+            is_data = os.path.isfile(path) and path.suffix != ".py" and os.path.getsize(path)
+            if is_data and not is_of_store(path.resolve()):
                 yield path
 
 

@@ -18,6 +18,7 @@ from arena.reports.painters.text import TextPainter
 from arena.runs.export import export_run
 from arena.runs.settings import RunSettings
 from arena.sources.games import find_game, load_game, packed_game, serve_game, unpack_game
+from arena.store.database import Store
 from protocol.records import Entrant, GameSpec, MatchSpec
 from tests.support import ARENA, local_arena
 
@@ -154,6 +155,13 @@ def test_a_game_that_is_sent_runs_beside_its_data_until_it_is_edited(tmp_path):
     file.write_text("")
     unpack_game(packed, spec, tmp_path / "copy")
     assert plugins.game_class(spec).file == str(tmp_path / "copy" / "mine.py")
+
+
+def test_a_store_that_a_games_file_names_is_none_of_its_rules(game):
+    game.write_text(f"{game.read_text()}\nSTORE = 'runs.db'\n")
+    before = load_game(game)
+    Store(game.with_name("runs.db")).close()
+    assert load_game(game) == before
 
 
 def test_a_game_with_two_names_is_one_game(game):

@@ -19,7 +19,6 @@ from arena.processes.supervisor import Supervisor
 from arena.processes.worker import Worker
 from arena.sources.private_copy import PrivateCopy
 from arena.sources.spec import AnySpec, BotSpec
-from arena.sources.version import SourceChanged
 from protocol import messages as m
 from protocol.client import greeted
 from protocol.errors import ArenaError, printable
@@ -95,8 +94,6 @@ async def keep_connected(
 
 
 def _restart_copy(ending: ArenaError, connected: bool) -> float:
-    if isinstance(ending, SourceChanged):
-        raise ending
     return 0.0 if connected else PAUSE_SECONDS
 
 
@@ -151,8 +148,6 @@ class Retries:
         self._give_up_at = 0.0
 
     def delay(self, ending: ArenaError, connected: bool) -> float:
-        if isinstance(ending, SourceChanged):
-            raise ending
         now, counter = time.monotonic(), self._counter
         # An exec: program does not tell us that it connected, and may not have lasted a poll.
         arrived = counter.arrivals > self._arrivals

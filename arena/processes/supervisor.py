@@ -7,6 +7,7 @@ from collections.abc import Awaitable, Callable
 from dataclasses import dataclass, field
 
 from arena.processes.status import Connected, OnStatus, Status
+from arena.sources.version import SourceChanged
 from protocol.errors import ArenaError
 
 POLL_SECONDS = 1.0
@@ -92,6 +93,8 @@ class Supervisor:
         try:
             async with attempt.deadline:
                 await self._run(on_status)
+        except SourceChanged:  # Another start would mix two versions.
+            raise
         except ArenaError as error:
             return error
         except TimeoutError:

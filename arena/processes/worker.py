@@ -109,20 +109,17 @@ class Worker:
     def show(self, data: bytes, fd: int) -> None:
         """Pass on a worker's output, without the token, and naming the user's own files."""
         if data:
-            data = with_originals(self.copy.root, data) if self.copy else data
-            self.output(data.replace(self.token.encode(), b"<token>"), fd)
+            self.output(self._with_originals(data).replace(self.token.encode(), b"<token>"), fd)
+
+    def _with_originals(self, text: bytes) -> bytes:
+        return with_originals(self.copy.root, text) if self.copy else text
 
     async def _run_python(self, on_status: OnStatus) -> NoReturn:
         reasons: list[str] = []
 
         def hear(status: Status) -> None:
             if isinstance(status, Refused):
-                said = status.reason.encode()
-                lines = (
-                    (with_originals(self.copy.root, said) if self.copy else said)
-                    .decode()
-                    .splitlines()
-                )
+                lines = self._with_originals(status.reason.encode()).decode().splitlines()
                 reasons.append("\n".join(printable(x, 2000) for x in lines))
             on_status(status)
 

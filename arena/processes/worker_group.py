@@ -88,10 +88,8 @@ class WorkerGroup:
         self.crashes = 0
         self._starting = True
         self._endings: deque[float] = deque(maxlen=MAX_RESTARTS)
-        folder, sandbox = (
-            Path(spec.folder) if spec.folder else context.folder,
-            context.sandbox_of(spec),
-        )
+        folder = Path(spec.folder) if spec.folder else context.folder
+        sandbox = context.sandbox_of(spec)
         self._copy = PrivateCopy.of(spec, folder or Path()) if private and not sandbox else None
         worker = Worker(
             Job(cast(AnySpec, spec), invitation.name, context.game, keep_defaults=spec.is_trusted),
@@ -212,8 +210,6 @@ class WorkerGroup:
         return None
 
     def _restart_delay(self, ending: ArenaError, connected: bool) -> float:
-        if isinstance(ending, SourceChanged):
-            raise ending
         if isinstance(ending, Crashed) or not self._starting:
             self.log.note(f"A process of {self.name} ended: {ending}")
         # Only an outside kill is retried at the start; anything else would happen again.

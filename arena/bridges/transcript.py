@@ -7,6 +7,7 @@ from datetime import datetime
 from typing import BinaryIO
 
 from arena.bridges.lines import MAX_LINE
+from arena.files.excerpts import last_lines, quoted
 from protocol.errors import printable
 
 SENT, RECEIVED, ERRORS = ">", "<", "!"
@@ -41,14 +42,9 @@ class Transcript:
         lines = []
         for mark, stream in ((RECEIVED, "output"), (ERRORS, "error")):
             said = b"".join(data for each, data in self._recent if each == mark)
-            if last := _lines_of(said)[-QUOTED_LINES:]:
-                lines += [f"Its standard {stream} ends:", *(f"  | {line[:600]}" for line in last)]
+            if last := last_lines(said, QUOTED_LINES):
+                lines.append(f"Its standard {stream} ends:{quoted(last)}")
         sent = next((data for mark, data in reversed(self._recent) if mark == SENT), b"")
-        if pasted := repeating or _lines_of(sent):
+        if pasted := repeating or last_lines(sent, width=10_000):
             lines += [f"To repeat it, start {command} and send:", *(f"  {x}" for x in pasted)]
         return "\n".join(lines)
-
-
-def _lines_of(data: bytes) -> list[str]:
-    lines = data.decode(errors="replace").expandtabs().splitlines()
-    return [printable(line, 10_000) for line in lines if line.strip()]

@@ -8,12 +8,13 @@ from dataclasses import replace
 from pathlib import Path
 
 from arena.cache import BUILD_TIMEOUT
+from arena.files.excerpts import last_lines, quoted
 from arena.processes.process import Processes
 from arena.processes.sandbox.box import Sandbox
 from arena.processes.sandbox.view import programs
 from arena.sources.at_commit import check_copy
 from arena.sources.spec import BotSpec
-from protocol.errors import ArenaError, printable
+from protocol.errors import ArenaError
 
 log = logging.getLogger("arena")
 
@@ -86,9 +87,8 @@ async def run_build(
         _remove_links_out(tree)
     if failure:
         (file := tree.parent / "build.log").write_bytes(said)
-        last = said.decode(errors="replace").expandtabs().splitlines()[-QUOTED_LINES:]
-        quoted = "".join(f"\n  | {printable(line, 600)}" for line in last)
-        output = f"Its output is in {file}, and ends:{quoted}" if last else "It printed nothing."
+        last = quoted(last_lines(said, QUOTED_LINES))
+        output = f"Its output is in {file}, and ends:{last}" if last else "It printed nothing."
         raise ArenaError(f"{label} was not built: `{command}` {failure}.\n{output}")
 
 

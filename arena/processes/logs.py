@@ -11,9 +11,9 @@ from pathlib import Path
 import psutil
 
 from arena.cache import cache_dir
+from arena.files.excerpts import last_lines, quoted
 from arena.files.private import create_private, make_private
 from arena.processes.tracebacks import error_and_place
-from protocol.errors import printable
 
 MAX_BYTES = 2**20
 """A log that outgrows this replaces its ``.old`` file and starts again."""
@@ -61,26 +61,21 @@ class Log:
 
     def last_words(self) -> list[str]:
         """Return the end of the standard error, safe to print."""
-        return self._lines()[-TAIL_LINES:]
+        return last_lines(self._tail, TAIL_LINES)
 
     def last_error(self) -> str:
         """Return the standard error's last error in one line, with its place if it gives one."""
-        return error_and_place(self._lines())
+        return error_and_place(last_lines(self._tail))
 
     def quote(self) -> str:
         """Return lines to add to an error about this bot."""
-        quoted = "".join(f"\n  | {line}" for line in self.last_words())
-        if quoted:
-            return f"\nIts standard error ends:{quoted}{FULL_LOG}{self.path}"
+        if last := self.last_words():
+            return f"\nIts standard error ends:{quoted(last)}{FULL_LOG}{self.path}"
         self._append(b"")  # So that the file we name is there.
         with suppress(OSError):
             if self.path.stat().st_size > self._written:  # Other referees' processes share it.
                 return f"{FULL_LOG}{self.path}"
         return f"\nIt wrote nothing to its standard error.{FULL_LOG}{self.path}"
-
-    def _lines(self) -> list[str]:
-        lines = self._tail.decode(errors="replace").expandtabs().splitlines()
-        return [printable(line, 600) for line in lines if line.strip()]
 
     def _append(self, data: bytes) -> None:
         with suppress(OSError):  # A full disk must not stop the bot.

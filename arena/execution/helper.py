@@ -142,7 +142,7 @@ class HelperArena:
                     await launcher.stop(self._bots.pop(idle))
                 spec = packed.unpack(folder / str(next(self._folders)))
                 launcher.context.fingerprinting = differs = packed.differs_from(spec)
-                bot = await launcher.start_spec(spec, label, legs or 1, isolate=legs > 0)
+                bot = await launcher.start(spec, label=label, legs=legs or 1, isolate=legs > 0)
                 if differs and not packed.plays_like(bot.launched[0].traits.fingerprint):
                     await launcher.stop(bot)
                     raise packed.refusal(spec)

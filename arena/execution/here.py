@@ -29,7 +29,7 @@ async def executing_here(
     if referee and sandbox:
         raise ArenaError("a referee program starts its bots itself, so they cannot be sandboxed.")
     if referee:
-        from arena.execution.referee_program.bots import ByRefereeProgram
+        from arena.execution.referee_program.playing import ByRefereeProgram
 
         execution: Execution = ByRefereeProgram(client, game, referee, workers)
     elif plugins.game_class(game).external:

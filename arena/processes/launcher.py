@@ -10,6 +10,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from types import TracebackType
 from typing import Self
@@ -151,15 +152,17 @@ class Launcher:
         any bot that could remember what the game hides.
         """
         spec = parse_bot(bot, self._folder)
-        return await self.start_spec(spec, label or spec.label, legs, isolate)
+        await build_bot(spec, self.context.processes, self.context.sandbox)
+        spec.fixed = spec.version
+        spec.check_version()  # It may share running processes, and still has its own files.
+        started = await self._start_built(spec, label or spec.label, legs, isolate)
+        started.entrant.commit = spec.commit.short if spec.commit else None
+        self.bots.append(started)
+        return started
 
-    async def start_spec(
+    async def _start_built(
         self, spec: BotSpec, label: str, legs: int, isolate: bool | None
     ) -> StartedBot:
-        """Like ``start``, for a bot that has already been read."""
-        await build_bot(spec, self.context.processes, self.context.sandbox)
-        version = spec.version.digest
-        spec.check_version()  # It may share running processes, and still has its own files.
         launched: list[WorkerGroup] = []
         copies: list[Invited] = []
         apart = self._hides if isolate is None else isolate
@@ -181,19 +184,17 @@ class Launcher:
             raise
         if info.learns and launched and isolate is None and not apart:  # Its files must be private.
             await self._release(launched, copies)
-            return await self.start_spec(spec, label, legs, True)
+            return await self._start_built(spec, label, legs, True)
         names = [*(bot.name for bot in launched), *(copy.name for copy in copies)]
         isolated = names if apart or info.learns else []
         entrant = Entrant(info.name, label, params, isolated, info.learns)
-        entrant.version = version if launched else info.version
+        entrant.version = spec.version.digest if launched else info.version
         entrant.program, entrant.clock = info.program, spec.clock
-        entrant.commit = spec.commit.short if spec.commit else None
         entrant.stateless = spec.is_trusted and launched[0].traits.stateless
         started = StartedBot(spec, entrant, info, launched, copies, apart and not isolated)
         if started.is_exposed and legs > 1 and label not in self._exposed:
             self._exposed.add(label)
             log.warning(UNPAIRED, label)
-        self.bots.append(started)
         return started
 
     async def start_all(
@@ -202,9 +203,8 @@ class Launcher:
         """Start several bots together, under labels that tell them apart."""
         specs = [parse_bot(bot, self._folder) for bot in bots]
         labels = distinct_labels([spec.label for spec in specs])
-        return await together(
-            *(self.start_spec(*each, legs, isolate) for each in zip(specs, labels))
-        )
+        start = partial(self.start, legs=legs, isolate=isolate)
+        return await together(*(start(spec, label=label) for spec, label in zip(specs, labels)))
 
     async def seat(self, started: StartedBot, seats: int) -> None:
         """Let a bot take several seats of a game, without playing fewer games at once.
@@ -347,9 +347,7 @@ def _same_but_for_parameters(spec: BotSpec, bot: WorkerGroup) -> bool:
 def _values(spec: BotSpec, info: BotInfo, known: list[str]) -> Params:
     """Return the parameter values that a spec sets. ``known`` are its constructor's options."""
     options = spec.options
-    if isinstance(
-        spec, BridgedBot
-    ):  # Its bridge has read the file, in a form that we may not know.
+    if isinstance(spec, BridgedBot):  # Its bridge has read the file, in a form of its own.
         options = {key: value for key, value in options.items() if key != "params"}
     elif not spec.checks_own_keys:
         check_keys(spec.short_name, options, known, info.params)

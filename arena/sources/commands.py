@@ -21,7 +21,7 @@ class RefereeCommand:
     """A referee's words. Without a place for the bots, it gets them as from brutaltester."""
 
     def __init__(self, words: Sequence[str], directory: str = PSYLEAGUE_DIR) -> None:
-        self._words, self._directory = [(word, _names(word)) for word in words], directory
+        self._words, self.directory = [(word, _names(word)) for word in words], directory
         names = set().union(*(names for _, names in self._words))
         numbers = sorted(int(name[1:]) for name in names if name[1:].isdigit())
         if numbers and (names & EVERY_PLAYER or numbers != list(range(1, len(numbers) + 1))):
@@ -41,7 +41,7 @@ class RefereeCommand:
         >>> RefereeCommand(["ref", "-d", "seed={seed}", "--bot={players}"]).fill(7, ["a", "b c"])
         ['ref', '-d', 'seed=7', '--bot=a', '--bot=b c']
         """
-        values = {"seed": str(seed), "dir": self._directory}
+        values = {"seed": str(seed), "dir": self.directory}
         values |= {f"p{number}": bot for number, bot in enumerate(bots, start=1)}
         filled = []
         for word, names in self._words:
@@ -64,33 +64,27 @@ def _fill(word: str, values: Mapping[str, str]) -> str:
     return IN_REFEREE.sub(lambda found: values[(found[1] or found[2]).lower()], word)
 
 
-class BotCommand:
-    """A bot's command, which its referee gets as one argument."""
+def fill_bot_command(command: str, params: Params) -> str:
+    """Return a bot's command as it was given, or with its values in and quoted as a shell needs.
 
-    def __init__(self, text: str, words: Sequence[str]) -> None:
-        self._text, self._words = text, words
+    >>> fill_bot_command("b -s {s}", {"s": "go wide"})
+    "b -s 'go wide'"
+    """
+    if not IN_BOT.search(command):
+        return command
+    values = _as_words(params)
 
-    def fill(self, params: Params) -> str:
-        """Return the command as it was given, or with its values in and quoted as a shell needs.
+    def value(found: re.Match[str]) -> str:
+        if found[2] and found[2] not in values:
+            hint = f"{suggest(found[2], values)} " if values else ""
+            raise ArenaError(
+                f"{found[0]} in {command!r} has no value. {hint}Add :{found[2]}=VALUE or "
+                ":params=FILE to the bot, or tune it with --params FILE. To pass braces on, "
+                f"write {{{found[0]}}}."
+            )
+        return found[1] or values[found[2]]
 
-        >>> BotCommand("b -s {s}", ["b", "-s", "{s}"]).fill({"s": "go wide"})
-        "b -s 'go wide'"
-        """
-        if not IN_BOT.search(self._text):
-            return self._text
-        values = _as_words(params)
-
-        def value(found: re.Match[str]) -> str:
-            if found[2] and found[2] not in values:
-                hint = f"{suggest(found[2], values)} " if values else ""
-                raise ArenaError(
-                    f"{found[0]} in {self._text!r} has no value. {hint}Add :{found[2]}=VALUE or "
-                    ":params=FILE to the bot, or tune it with --params FILE. To pass braces on, "
-                    f"write {{{found[0]}}}."
-                )
-            return found[1] or values[found[2]]
-
-        return join_command([IN_BOT.sub(value, word) for word in self._words])
+    return join_command([IN_BOT.sub(value, word) for word in split_command(command)])
 
 
 def placeholders(command: str) -> set[str]:

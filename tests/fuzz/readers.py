@@ -26,7 +26,7 @@ from arena.host import frames
 from arena.host.access import read_tokens
 from arena.plugins import make_game
 from arena.runs.tournament.file import read_tournament_file
-from arena.sources.commands import BotCommand, split_command
+from arena.sources.commands import fill_bot_command
 from arena.sources.games import command_of, load_game
 from arena.sources.parsing import parse_bot, parse_referee
 from arena.spectate.mqtt.broker import read_broker
@@ -127,7 +127,7 @@ def referee_command(text: str) -> None:
 
 def refereed_bot(text: str) -> None:
     bot = parse_bot(text, game=GameSpec("referee"))
-    BotCommand(bot.target, split_command(bot.target)).fill({"depth": 3, "w": [1, 2]})
+    fill_bot_command(bot.target, {"depth": 3, "w": [1, 2]})
 
 
 def acpc_reply(text: str) -> None:

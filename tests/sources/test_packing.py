@@ -37,7 +37,7 @@ async def moves_elsewhere(spec, home, worker):
     shutil.rmtree(home)
     game, sets = GameSpec("pennies"), []
     async with open_arena() as client, Launcher(client, game, workers=1) as launcher:
-        player = await launcher.start_spec(packed.unpack(worker), "mine", legs=1, isolate=False)
+        player = await launcher.start(packed.unpack(worker), label="mine", legs=1, isolate=False)
         entrant = player.entrant
         await client.play(MatchSpec(game, [entrant, entrant], 1), records=sets.extend)
     return sets[0].legs[0].actions

@@ -2,7 +2,7 @@ import shlex
 
 import pytest
 
-from arena.sources.commands import BotCommand, RefereeCommand
+from arena.sources.commands import RefereeCommand, fill_bot_command
 from arena.sources.games import load_game
 from arena.sources.parsing import parse_bot, parse_referee
 from protocol.errors import ArenaError
@@ -29,7 +29,7 @@ def test_each_tools_placeholders(command, words, seats, seeded):
 def test_a_value_stays_one_word_of_its_bots_command():
     text = """./b --say {say} --w={w} {w[1]} {on} '{"a": 1}' {{say}}"""
     values = {"say": """it's "{on}" $HOME""", "w": [1, 2.5], "on": True}
-    filled = shlex.split(BotCommand(text, shlex.split(text)).fill(values))
+    filled = shlex.split(fill_bot_command(text, values))
     assert filled == [
         "./b",
         "--say",

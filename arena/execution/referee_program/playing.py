@@ -1,22 +1,42 @@
 """Dealing a match's games to runs of the referee, and gathering them into sets."""
 
 import asyncio
-from collections.abc import AsyncGenerator, Awaitable, Callable, Iterator, Sequence
+import os
+from collections.abc import AsyncGenerator, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple
+from weakref import WeakSet
 
+import msgspec
+
+from arena import plugins
+from arena.bridges.transcript import ERRORS, RECEIVED, SENT, Transcript
 from arena.conditions.pairing import Seeds, legs
+from arena.execution.base import Execution
+from arena.execution.referee_program.bots import CommandLauncher
 from arena.execution.referee_program.output import Outcome, read_outcome
+from arena.execution.referee_program.repeating import RECIPE_KEY, RefereeCall
+from arena.files.excerpts import last_lines, quoted
 from arena.games.base import Deal
 from arena.games.external import ExternalGame
-from arena.sources.commands import RefereeCommand, join_command
+from arena.processes.launcher import cores
+from arena.processes.strays import Strays
+from arena.sources.commands import join_command
+from arena.sources.games import command_of
+from arena.sources.spec import RefereeProgramSpec
 from arena.stats.seed_use import REPLAYED_SETS, lead_of
-from protocol.errors import ArenaError, printable
+from arena.tasks import running
+from protocol.client import Client, Delegate
+from protocol.errors import ArenaError
+from protocol.messages import Detail
 from protocol.params import Params
-from protocol.records import Forfeit, GameRecord, MatchSpec, RefereeReport, SetRecord
+from protocol.records import Forfeit, GameRecord, GameSpec, MatchSpec, RefereeReport, SetRecord
 
 SUBMIT_SECONDS = 0.5
 QUOTED_LINES = 15
+MAX_OUTPUT = 2**24
+"""Only the last so many bytes of each of a referee's streams are kept."""
 
 
 class Finished(NamedTuple):
@@ -24,24 +44,8 @@ class Finished(NamedTuple):
 
     status: int | None
     """None if it ran out of time."""
-    output: str
-    errors: str
-
-
-class Programs(Protocol):
-    """The user's side: what starts the referee, and knows the bots."""
-
-    async def run(self, words: Sequence[str], seconds: float, leg_name: str) -> Finished:
-        """Run a program for at most so long, once a core is free."""
-
-    def command(self, bot: str, values: Params) -> str:
-        """Return the command of the bot that a match names, with these of its values changed."""
-
-    def check_versions(self, bots: Sequence[str]) -> None:
-        """Raise if the referee or one of these bots has changed since the run began."""
-
-    def note(self, summary: str, details: str, bot: str | None = None) -> None:
-        """Keep the details of a failure, which are for the user and not for the arena."""
+    output: bytearray
+    errors: bytearray
 
 
 @dataclass
@@ -56,16 +60,42 @@ class DealtSet:
     outcomes: dict[int, Outcome] = field(default_factory=dict)
 
 
-class RefereeProgram:
-    """Plays matches through one referee. Its ``play`` is a client's delegate."""
+class ByRefereeProgram(Execution):
+    """Runs the program for each game, so many at once."""
+
+    launcher: CommandLauncher
 
     def __init__(
-        self, game: ExternalGame, command: RefereeCommand, programs: Programs, workers: int
+        self, client: Client, game: GameSpec, referee: RefereeProgramSpec, workers: int | None
     ) -> None:
-        self._game, self._command, self._programs, self._workers = game, command, programs, workers
-        self._tasks: set[asyncio.Task[None]] = set()
+        super().__init__(client, CommandLauncher(client, game))
+        if not isinstance(rules := plugins.make_game(game), ExternalGame):
+            raise ArenaError(f"{game.name} is not played by a referee program.")
+        referee.fixed = referee.version
+        self._game, self._referee, self._command = rules, referee, command_of(referee)
+        self._folder, self._workers = referee.path(), workers or cores()
+        self._cores = asyncio.Semaphore(self._workers)
+        self._strays = Strays()
+        self._has_run: set[str] = set()
+        self._tasks: WeakSet[asyncio.Task[None]] = WeakSet()
 
-    async def play(self, match: MatchSpec, first: int) -> AsyncGenerator[list[SetRecord], None]:
+    async def play(self, match: MatchSpec, **how: Any) -> Detail:
+        if how.get("recipe") and not match.trials:
+            bots = [self.launcher.command(entrant, {}) for entrant in match.bots]
+            folder = str(self._folder.absolute())
+            call = RefereeCall(self._referee.words, self._command.directory, folder, bots)
+            how["recipe"] = how["recipe"] | {RECIPE_KEY: msgspec.to_builtins(call)}
+        return await super().play(match, **how)
+
+    def delegate(self, match: MatchSpec) -> Delegate:
+        return self._results
+
+    async def aclose(self) -> None:
+        """End the games that are still being played."""
+        async with running(*self._tasks):
+            pass
+
+    async def _results(self, match: MatchSpec, first: int) -> AsyncGenerator[list[SetRecord], None]:
         """Yield a match's sets from a number on, as they are finished."""
         games = (
             (each, leg) for each in self._sets(match, first) for leg in range(len(each.seatings))
@@ -78,31 +108,25 @@ class RefereeProgram:
                 if len(dealt.outcomes) == len(dealt.seatings):
                     finished.append(_record(dealt))
 
-        tasks = running = {self._start(work) for _ in range(self._workers)}
-        try:
-            while running:
-                done, running = await asyncio.wait(
-                    running, timeout=SUBMIT_SECONDS, return_when="FIRST_EXCEPTION"
+        async with running(*(work() for _ in range(self._workers))) as tasks:
+            self._tasks.update(working := set(tasks))
+            while working:
+                done, working = await asyncio.wait(
+                    working, timeout=SUBMIT_SECONDS, return_when="FIRST_EXCEPTION"
                 )
                 if finished:
                     # Checked after the games, so that no set of another version is ever counted.
-                    self._programs.check_versions([entrant.bot for entrant in match.bots])
+                    self._check_versions(match)
                     batch, finished[:] = finished[:], []
                     yield batch
                 for task in done:
                     task.result()
-        finally:
-            await _end(tasks)
 
-    async def close(self) -> None:
-        """End the games that are still being played."""
-        await _end(set(self._tasks))
-
-    def _start(self, work: Callable[[], Awaitable[None]]) -> asyncio.Task[None]:
-        task = asyncio.ensure_future(work())
-        self._tasks.add(task)
-        task.add_done_callback(self._tasks.discard)
-        return task
+    def _check_versions(self, match: MatchSpec) -> None:
+        bots = {entrant.bot: self.launcher.known[entrant.bot].spec for entrant in match.bots}
+        for name, spec in {"": self._referee, **bots}.items():
+            spec.check_version(starting=name not in self._has_run)
+            self._has_run.add(name)
 
     def _sets(self, match: MatchSpec, first: int) -> Iterator[DealtSet]:
         assert match.seed is not None
@@ -123,10 +147,7 @@ class RefereeProgram:
         ]
         usual = range(match.first_deal, match.first_deal + match.sets)
         for deals, params in trials or [(usual, [{} for _ in match.bots])]:
-            commands = [
-                self._programs.command(entrant.bot, entrant.params | values)
-                for entrant, values in zip(match.bots, params)
-            ]
+            commands = list(map(self.launcher.command, match.bots, params))
             yield from ((deal, commands) for deal in deals)
 
     async def _play_game(self, dealt: DealtSet, leg: int, match: MatchSpec) -> Outcome:
@@ -135,18 +156,36 @@ class RefereeProgram:
         bots = [dealt.commands[entrant] for entrant in dealt.seatings[leg]]
         seed = dealt.deal["seed"]
         words = self._command.fill(seed, bots)
-        finished = await self._programs.run(words, seconds, name)
+        finished = await self._run(words, seconds, name)
         try:
             outcome = self._read(finished, len(bots), seconds)
         except ArenaError as error:
             summary = f"{error}. That game, with seed {seed}, counts for nobody."
             players = f"It was {name}: {' v '.join(labels)}."
-            self._programs.note(summary, f"{players}\n{_details(words, finished)}")
+            self.launcher.note(summary, f"{players}\n{_details(words, finished)}")
             raise ArenaError(summary) from None
         for seat in (seat for seat, failed in enumerate(outcome.failed) if failed):
             details = f"It was {name}.\n{_details(words, finished)}"
-            self._programs.note(_failure(seat, seed), details, labels[seat])
+            self.launcher.note(_failure(seat, seed), details, labels[seat])
         return outcome
+
+    async def _run(self, words: Sequence[str], seconds: float, leg_name: str) -> Finished:
+        """Run the referee for at most so long, once a core is free."""
+        context, streams = self.launcher.context, {1: bytearray(), 2: bytearray()}
+        transcript = Transcript("referee", context.transcript)
+        transcript.leg_name, status = leg_name, None
+
+        def keep(data: bytes, fd: int) -> None:
+            transcript.add(RECEIVED if fd == 1 else ERRORS, data)
+            streams[fd] += data
+            del streams[fd][:-MAX_OUTPUT]
+
+        async with self._cores:
+            transcript.add(SENT, os.fsencode(f"{join_command(words)}\n"))
+            with self._strays.marking() as marks, suppress(TimeoutError):
+                async with asyncio.timeout(seconds):
+                    status = await context.processes.run(words, keep, self._folder, marks)
+        return Finished(status, *streams.values())
 
     def _read(self, finished: Finished, players: int, seconds: float) -> Outcome:
         if finished.status is None:
@@ -156,16 +195,9 @@ class RefereeProgram:
         if finished.status:
             raise ArenaError(f"the referee exited with status {finished.status}")
         try:
-            return read_outcome(finished.output, self._game, players)
+            return read_outcome(finished.output.decode(errors="replace"), self._game, players)
         except ArenaError as error:
             raise ArenaError(f"cannot use the referee's output: {error}") from None
-
-
-async def _end(tasks: set[asyncio.Task[None]]) -> None:
-    for task in tasks:
-        if not task.cancelling():
-            task.cancel()
-    await asyncio.gather(*tasks, return_exceptions=True)
 
 
 def _record(dealt: DealtSet) -> SetRecord:
@@ -193,8 +225,7 @@ def _failure(seat: int, seed: int) -> str:
 def _details(words: Sequence[str], finished: Finished) -> str:
     """Return the command that repeats a game, and how its output ends."""
     lines = ["This repeats the game:", f"  {join_command(words)}"]
-    for name, text in [("output", finished.output), ("error", finished.errors)]:
-        last = [line for line in text.expandtabs().splitlines() if line.strip()][-QUOTED_LINES:]
-        lines.append(f"The referee's standard {name} {'ends:' if last else 'was empty.'}")
-        lines += [f"  | {printable(line, 600)}" for line in last]
+    for name, said in [("output", finished.output), ("error", finished.errors)]:
+        last = quoted(last_lines(said, QUOTED_LINES))
+        lines.append(f"The referee's standard {name} {'ends:' if last else 'was empty.'}{last}")
     return "\n".join(lines)

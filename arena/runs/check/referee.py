@@ -4,7 +4,8 @@ import time
 from collections.abc import AsyncIterator
 
 from arena import plugins
-from arena.execution.referee_program.bots import ByRefereeProgram, CommandLauncher
+from arena.execution.referee_program.bots import CommandLauncher
+from arena.execution.referee_program.playing import ByRefereeProgram
 from arena.runs.check.findings import Finding, Status
 from arena.runs.check.questions import CheckSetup
 from arena.sources.spec import BotSpec

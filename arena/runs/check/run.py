@@ -11,7 +11,7 @@ from arena.conditions.keywords import Count, Seconds, Switch, Text, checking
 from arena.conditions.pairing import legs
 from arena.conditions.sandbox_limits import read_limits
 from arena.execution.base import rules_for
-from arena.execution.referee_program.bots import ByRefereeProgram
+from arena.execution.referee_program.playing import ByRefereeProgram
 from arena.runs.check.bot import check_bot
 from arena.runs.check.findings import Finding
 from arena.runs.check.game import check_game

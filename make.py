@@ -17,7 +17,7 @@ def run(command: str, *more: str, **variables: str) -> None:
     """Run a program of the virtual environment, and stop if it fails."""
     print(f"\n{command}", *more, flush=True)
     program, *words = command.split()
-    line = [str(BIN / program), *words, *more]
+    line = [str(BIN / (program + ".exe" * WINDOWS)), *words, *more]
     if status := subprocess.call(line, cwd=ROOT, env=dict(os.environ, **variables)):
         sys.exit(status)
 

@@ -27,8 +27,8 @@ def with_originals(root: Path, text: bytes) -> bytes:
 def link(place: Path, original: Path, *, needed: bool = True) -> None:
     """Make a file or folder show in another place, unless something is there.
 
-    Windows allows symbolic links only to some users. What is needed then gets a hard link for
-    each file, or from another drive a copy of each small one. A folder of many files is left out.
+    Windows allows symbolic links only to some users. Of what is needed, small files are then
+    copied, and large ones on the same drive get hard links. A folder of many files is left out.
     """
     with suppress(OSError):
         place.symlink_to(original)
@@ -39,7 +39,9 @@ def link(place: Path, original: Path, *, needed: bool = True) -> None:
     for file in files if len(files) <= MOST_FILES else ():
         with suppress(OSError):
             (copy := place / file.relative_to(original)).parent.mkdir(parents=True, exist_ok=True)
-            with suppress(OSError):
-                copy.mkdir() if file.is_dir() else copy.hardlink_to(file)
-            if not copy.exists() and file.stat().st_size < MOST_BYTES:
+            if file.is_dir():
+                copy.mkdir()
+            elif file.stat().st_size < MOST_BYTES:
                 shutil.copy2(file, copy)
+            else:
+                copy.hardlink_to(file)

@@ -123,10 +123,9 @@ class PrivateCopy:
 
     def _make_own(self, written: Path) -> None:
         for path in [*reversed(written.parents), written]:
-            if self.root in path.parents and BYTECODE not in written.parts and path.exists():
-                if not ((original := self._original(path)).exists() and path.samefile(original)):
-                    continue
-                if original.is_dir():
+            is_link = path.is_symlink() or (path.is_file() and path.stat().st_nlink > 1)
+            if self.root in path.parents and is_link and BYTECODE not in written.parts:
+                if (original := self._original(path)).is_dir():
                     path.unlink()
                     path.mkdir()
                     self._link_contents(original)

@@ -38,7 +38,9 @@ def no_links(monkeypatch):
     monkeypatch.setattr(Path, "symlink_to", refuse)
 
 
-def test_without_links_a_copy_has_the_folders_beside_a_bot(tmp_path, no_links):
+@pytest.mark.parametrize("small", [0, 100], ids=["linked", "copied"])
+def test_without_links_a_copy_has_the_folders_beside_a_bot(tmp_path, no_links, monkeypatch, small):
+    monkeypatch.setattr("arena.files.copies.MOST_BYTES", small)
     (tmp_path / "bot.py").touch()
     (tmp_path / "nets").mkdir()
     (net := tmp_path / "nets" / "1").write_text("old")

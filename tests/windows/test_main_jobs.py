@@ -35,8 +35,8 @@ from arena import Bot
 class Saver(Bot):
     def __init__(self):
         self.table = Path(__file__).with_name("TABLES".lower()) / f"{1 + 1}.txt"
-        self.action = self.table.read_text()
-        self.table.write_text("fold")
+        self.action = self.table.read_text().strip()
+        self.table.write_text("call\\n")
 
     def act(self, turn):
         return self.action
@@ -100,15 +100,15 @@ def test_uci_engines_are_held_to_their_clocks(home):
 
 
 def test_a_file_and_a_folder_play_by_their_whole_paths_from_private_copies(home):
-    (tables := home / "saver" / "tables").mkdir(parents=True)
-    (tables / "2.txt").write_text("call")
+    (tables := home / "tables").mkdir()
+    (home / "saver").mkdir()
+    (tables / "2.txt").write_text("call".ljust(2**20))  # So large that it is linked, not copied.
     (home / "saver.py").write_text(SAVER)
-    shutil.copytree(tables, home / "tables")
     shutil.copy(home / "bot.py", home / "saver")
     bots = home / "saver.py", f"{home / 'saver'}:bluff=0"
-    result = arena("match", "kuhn", *bots, "--games", 20, "--json")
+    result = arena("match", "kuhn", *bots, "--games", 20, "--workers", 1, "--json")
     assert [(bot["mean"], bot["forfeits"]) for bot in result["bots"]] == [(0, 0), (0, 0)]
-    assert (home / "tables" / "2.txt").read_text() == "call"
+    assert (home / "tables" / "2.txt").stat().st_size == 2**20
 
 
 def test_an_error_names_the_users_own_file(home):

@@ -6,7 +6,7 @@ from contextlib import ExitStack, contextmanager
 from functools import wraps
 from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
 
-from arena.cli.output import print_json, print_report, progress_bar, showing_notices
+from arena.cli.output import print_result, progress_bar, showing_notices
 from arena.cli.running import run
 
 if TYPE_CHECKING:
@@ -15,13 +15,6 @@ if TYPE_CHECKING:
 P = ParamSpec("P")
 T = TypeVar("T")
 R = TypeVar("R", bound="Result")
-
-
-def print_result(result: "Result", as_json: bool) -> None:
-    if as_json:
-        print_json(result.as_json())
-    else:
-        print_report(result.report())
 
 
 def drawing(
@@ -71,19 +64,16 @@ def play_and_report(
         except Disconnected as error:
             if latest is None:
                 raise
+            where = f" --arena {keywords['arena']}" if keywords["arena"] else ""
             raise ArenaError(
                 f"{error} Run {latest.id} is kept there: when the arena is back, `arena resume "
-                f"{latest.id}{_where(keywords['arena'])}` plays the rest."
+                f"{latest.id}{where}` plays the rest."
             ) from None
         finally:
             if latest and latest.status in ("finished", "stopped"):
                 print_result(latest, as_json)
 
     return run(play())
-
-
-def _where(arena: str | None) -> str:
-    return f" --arena {arena}" if arena else ""
 
 
 @contextmanager

@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from arena.cli import flags
-from arena.cli.output import print_json, print_report
+from arena.cli.output import print_result
 from arena.cli.running import run
 
 
@@ -22,8 +22,4 @@ def explain(run_id: str, as_json: bool, **keywords: Any) -> None:
     """
     from arena.runs import explaining
 
-    found = run(explaining.explain(flags.run_id(run_id), **keywords))
-    if as_json:
-        print_json(found.as_json())
-    else:
-        print_report(found.report())
+    print_result(run(explaining.explain(flags.run_id(run_id), **keywords)), as_json)

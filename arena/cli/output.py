@@ -11,7 +11,7 @@ from typing import Any, TextIO
 import click
 
 from arena.reports.document import Report
-from arena.reports.render import UNWRAPPED, as_text, wrapped
+from arena.reports.render import UNWRAPPED, Reportable, as_text, wrapped
 from protocol.errors import printable
 
 
@@ -26,6 +26,13 @@ def warn(message: str) -> None:
 
 def print_report(report: Report) -> None:
     click.echo(as_text(report, line_width()))
+
+
+def print_result(result: Reportable, as_json: bool) -> None:
+    if as_json:
+        print_json(result.as_json())
+    else:
+        print_report(result.report())
 
 
 def line_width(stream: TextIO | None = None) -> int:

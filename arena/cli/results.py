@@ -7,8 +7,7 @@ import msgspec
 
 from arena import plugins
 from arena.cli import flags
-from arena.cli.display import print_result
-from arena.cli.output import line_width, print_json, print_report
+from arena.cli.output import line_width, print_json, print_report, print_result
 from arena.cli.running import run
 from arena.reports.listing import runs_report
 from arena.reports.submissions import submissions_report

@@ -12,7 +12,7 @@ from typing import Any
 
 import msgspec
 from msgspec.structs import replace
-from websockets.asyncio.client import ClientConnection, connect
+from websockets.asyncio.client import ClientConnection
 from websockets.asyncio.server import broadcast
 from websockets.exceptions import ConnectionClosed
 
@@ -20,6 +20,7 @@ from arena.host.core.connection import BotConnection
 from arena.host.state import WENT_AWAY, ArenaState
 from protocol import messages as m
 from protocol import transport
+from protocol.client import greeted
 from protocol.errors import ArenaError, printable
 from protocol.params import Params
 from protocol.turns import Answer, Turn
@@ -57,12 +58,8 @@ async def open_link(
         if arena := _hosted.get((asyncio.get_running_loop(), url)):
             link = MemoryLink(arena, hello, on_message, shares_views=shares_views)
         else:
-            with transport.reaching(url):
-                settings = transport.client_settings(url)
-                socket = await stack.enter_async_context(connect(url, **settings))
-                await socket.send(transport.encode(hello), text=True)
-                frame = await asyncio.wait_for(socket.recv(), transport.GREETING_TIMEOUT)
-            link = SocketLink(socket, transport.welcomed(frame).name, on_message)
+            socket, welcome = await stack.enter_async_context(greeted(url, hello))
+            link = SocketLink(socket, welcome.name, on_message)
         stack.callback(link.close)
         yield link
 

@@ -8,7 +8,7 @@ from msgspec import Struct
 
 from arena.games.tags import Tag, Tags, either, is_number, range_of, tag_text
 from arena.reports.document import Bar, Grid, Report
-from arena.reports.render import MAX_ROWS, as_html, as_text
+from arena.reports.render import MAX_ROWS, Reportable
 from arena.reports.words import count, interval_cells, plus_minus
 from arena.stats.explaining.differences import ANY_MOVE
 from arena.stats.explaining.partings import FORFEIT, RULING, UNRECORDED
@@ -16,7 +16,6 @@ from arena.stats.intervals import reach, student_interval
 from arena.stats.spread import MIN_SETS
 from protocol.records import Interval, Json
 
-TEXT_WIDTH = 100
 PREPOSITIONS = {"seat": "in", "round": "in", "move": "at"}
 PHRASES = {FORFEIT: "forfeits", UNRECORDED: "plays on", ANY_MOVE: "plays some move"}
 
@@ -54,7 +53,7 @@ class GroupResult(Struct):
     """The set of that match in which it did worst."""
 
 
-class Explanation(Struct, omit_defaults=True):
+class Explanation(Reportable, Struct, omit_defaults=True):
     """Its attributes are the fields of ``arena explain --json``."""
 
     id: int
@@ -77,15 +76,8 @@ class Explanation(Struct, omit_defaults=True):
         return report
 
     def as_json(self) -> Json:
-        """Return what the command prints with ``--json``."""
         fields: Json = msgspec.to_builtins(self, enc_hook=float)  # For numpy's numbers.
         return fields
-
-    def __repr__(self) -> str:
-        return as_text(self.report(), TEXT_WIDTH)
-
-    def _repr_html_(self) -> str:
-        return as_html(self.report())
 
     def _add_differences(self, report: Report) -> None:
         first, rows = self.bots[0], self.differences or []

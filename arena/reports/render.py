@@ -3,6 +3,7 @@
 import html
 import re
 import textwrap
+from abc import abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -10,9 +11,11 @@ from arena.reports.document import Crosstable, Grid, Paragraph, Report
 from arena.reports.names import short_names
 from arena.reports.text_grid import MAX_CELL, TIGHT_GAP, grid_text, natural_width
 from protocol.errors import printable
+from protocol.records import Json
 
 UNWRAPPED = 200
 """The width for a file or pipe. Hardly a row wraps at it, and sentences are left whole."""
+REPR_WIDTH = 100
 MAX_LINE = 1000
 MAX_ROWS, MAX_NOTES = 100, 40
 MAX_CROSSTABLE = 24
@@ -20,6 +23,26 @@ MAX_CROSSTABLE = 24
 MIN_NAME = 14
 COMMAND = re.compile(r"`arena [^`]{1,70}`")
 GLUE = "\N{NO-BREAK SPACE}"
+
+
+class Reportable:
+    """A result, which a command prints and a notebook displays."""
+
+    __slots__ = ()
+
+    @abstractmethod
+    def report(self) -> Report:
+        """Return its words and tables, to be rendered in any form."""
+
+    @abstractmethod
+    def as_json(self) -> Json:
+        """Return what the command prints with ``--json``."""
+
+    def __repr__(self) -> str:
+        return as_text(self.report(), REPR_WIDTH)
+
+    def _repr_html_(self) -> str:
+        return as_html(self.report())
 
 
 def as_text(report: Report, width: int = UNWRAPPED) -> str:

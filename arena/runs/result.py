@@ -8,7 +8,7 @@ from typing import Any, Literal, Self, TypeVar, cast
 import msgspec
 
 from arena.reports.document import Report
-from arena.reports.render import as_html, as_text
+from arena.reports.render import Reportable
 from arena.runs.blocking import run_blocking
 from arena.runs.match.records import game_records, set_records
 from arena.runs.plan import GAME_CLASS, Plan, command_line
@@ -18,10 +18,8 @@ from protocol.errors import ArenaError
 from protocol.messages import Detail
 from protocol.records import Json, Status
 
-TEXT_WIDTH = 100
 
-
-class Result:
+class Result(Reportable):
     """A run as it stands. A subclass also extends its kind's summary, ``with_run_fields``."""
 
     __slots__ = ()
@@ -54,10 +52,6 @@ class Result:
     @abstractmethod
     def headline(self) -> str:
         """Return the result in a few words."""
-
-    @abstractmethod
-    def report(self) -> Report:
-        """Return the run's words and tables, to be rendered in any form."""
 
     def public(self, *, show_seed: bool) -> Self:
         """Return the result without a traceback's paths, or the seed that gives away each deal."""
@@ -104,18 +98,11 @@ class Result:
             return [row for each in matches.items() for row in await game_records(client, *each)]
 
     def as_json(self) -> Json:
-        """Return what the command prints with ``--json``."""
         fields: Json = msgspec.to_builtins(self, enc_hook=str)
         del fields["_source"]
         if self.error is None:
             del fields["error"]
         return {"id": self.id, **fields}
-
-    def __repr__(self) -> str:
-        return as_text(self.report(), TEXT_WIDTH)
-
-    def _repr_html_(self) -> str:
-        return as_html(self.report())
 
 
 R = TypeVar("R", bound=Result)

@@ -156,11 +156,6 @@ def game_tree(spec: GameSpec, *, suits: bool = False) -> GameTree:
     return _game_tree(msgspec.json.encode(spec), suits)
 
 
-def forget_trees() -> None:
-    """Drop the trees that ``game_tree`` has kept."""
-    _game_tree.cache_clear()
-
-
 @lru_cache(maxsize=8)
 def _game_tree(encoded: bytes, suits: bool) -> GameTree:
     spec = msgspec.json.decode(encoded, type=GameSpec)

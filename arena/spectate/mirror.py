@@ -5,6 +5,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import AsyncGenerator, AsyncIterator, Iterator, Sequence
 from contextlib import aclosing, asynccontextmanager, suppress
+from itertools import chain, repeat
 from typing import TypeVar
 
 from msgspec import Struct
@@ -61,10 +62,8 @@ def thinned(steps: list[T], most: int) -> list[T]:
 
 
 def pauses() -> Iterator[float]:
-    """Yield how long to wait before each new attempt to connect."""
-    yield from (0.25, 0.5, 1.0, 2.0)
-    while True:
-        yield 3.0
+    """Return how long to wait before each new attempt to connect."""
+    return chain((0.25, 0.5, 1.0, 2.0), repeat(3.0))
 
 
 class Mirror(ABC):

@@ -15,7 +15,7 @@ from arena.stats.intervals import Scores, known_bounds
 from arena.stats.moments import Z95, margin
 from arena.stats.openings import Worth
 from arena.stats.repeats import Repeats
-from arena.stats.scoring import column, played_alike, score_set
+from arena.stats.scoring import ROUNDING, column, played_alike, score_set
 from arena.stats.seed_use import SeedUse
 from arena.stats.spread import MIN_SETS, Spread
 from protocol.counted import CountedSets
@@ -31,7 +31,6 @@ from protocol.records import (
 
 LEVEL_SETS = 3000
 """So many ties in a row end a test: at 95%, under one set in a thousand tells the bots apart."""
-ROUNDING = 1e-9
 SOME_REPEATS = 0.9
 """Repeats that leave the sets more than this share of their worth are allowed for in silence."""
 DEALS_A_SET = 16
@@ -250,11 +249,9 @@ class Tally:
             standing.first_forfeit_set, standing.first_forfeit = self._first_forfeit[entrant]
         standing.crashes = self._crashes[entrant]
         standing.first_crash_set = self._first_crash.get(entrant)
-        standing.program = self._match.bots[entrant].program
-        standing.clock = self._match.bots[entrant].clock
-        standing.version = self._match.bots[entrant].version
-        standing.commit = self._match.bots[entrant].commit
         bot = self._match.bots[entrant]
+        standing.program, standing.clock = bot.program, bot.clock
+        standing.version, standing.commit = bot.version, bot.commit
         standing.isolated = bot.stateless or len(set(bot.isolated)) == self._legs
         if self._results:
             results = self._results[entrant]

@@ -7,7 +7,7 @@ from typing import cast
 import click
 import pyspiel
 
-from arena.solving.tree import forget_trees
+from arena.solving.tree import _game_tree
 from benchmarks.ratios import compare
 from bots.learning.training import Trainer, make_trainer, seed_number
 from protocol.records import GameSpec
@@ -25,7 +25,7 @@ def started(algorithm: str, steps: int) -> Trainer:
 
 def our_cfr(goal: float) -> float:
     """Return the seconds to the goal, with growing the tree but not measuring."""
-    forget_trees()
+    _game_tree.cache_clear()
     began = time.perf_counter()
     trainer, done = started("cfr+", 1), 0
     seconds = time.perf_counter() - began

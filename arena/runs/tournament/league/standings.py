@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from arena.reports.tournament import MAX_CROSSTABLE
 from arena.runs.keywords import MATCH_GAMES, TEST_GAMES
 from arena.runs.tournament.caveats import listed
 from arena.runs.tournament.league.record import LeagueRecord
@@ -13,8 +14,6 @@ from arena.stats.moments import Z95
 from arena.stats.ratings import groups
 from protocol.tournaments import Cell, League, LeagueVersion, Row, TournamentSummary
 
-LIVE_CROSSTABLE = 32
-"""While it runs, the crosstable has only so many of the leaders."""
 HISTORY = 32
 """The most ratings that a version keeps. Then every other one goes."""
 
@@ -90,7 +89,7 @@ class LeagueStandings:
         newest = {x.name: x for x in record.versions if x.name in state.seen}
         rows = [self._row(bot, newest[name]) for name, bot in current.items() if name in newest]
         standings = ranked(rows, lambda _: (), lambda row: row.games > 0)
-        shown = [current[row.name] for row in standings[: None if whole else LIVE_CROSSTABLE]]
+        shown = [current[row.name] for row in standings[: None if whole else MAX_CROSSTABLE]]
         at = {bot: place for place, bot in enumerate(rated)}
         best = None if self.best is None else record.versions[rated[self.best]].label
         return TournamentSummary(

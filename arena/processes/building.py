@@ -3,7 +3,6 @@
 import asyncio
 import logging
 import os
-import sys
 from dataclasses import replace
 from pathlib import Path
 
@@ -72,10 +71,7 @@ async def run_build(
         running = sandbox.running(processes, ["sh", "-c", command], keep)
     else:
         apart = {"GIT_CEILING_DIRECTORIES": str(tree.parent)}  # The cache may be in a repository.
-        # In an argument, quotes would be escaped in a way that cmd does not read.
-        words = ["cmd", "/c", "%ARENA_BUILD%"] if sys.platform == "win32" else ["sh", "-c", command]
-        variables = apart | {"ARENA_BUILD": command}
-        running = processes.running(words, keep, folder=folder, variables=variables)
+        running = processes.running([command], keep, folder=folder, variables=apart, shell=True)
     try:
         async with asyncio.timeout(BUILD_TIMEOUT if sandbox else None), running as process:
             process.close_input()

@@ -122,11 +122,13 @@ class Processes:
         on_status: OnStatus | None = None,
         environment: Mapping[str, str] | None = None,
         descriptors: Sequence[int] = (),
+        shell: bool = False,
     ) -> AsyncIterator[Process]:
         """Start a program in a folder, and on the way out end it with all its group.
 
         With ``on_status``, it also gets a pipe for a ``StatusSender``. An ``environment`` replaces
-        the one that it would inherit, and ``descriptors`` stay open in it.
+        the one that it would inherit, and ``descriptors`` stay open in it. With ``shell``, the one
+        word is a line for the system's shell.
         """
         self._reaper = self._reaper or self._start_reaper()
         status = on_status and StatusReceiver(on_status)
@@ -134,10 +136,12 @@ class Processes:
         if descriptors:
             pipe_arguments["pass_fds"] = [*pipe_arguments.get("pass_fds", ()), *descriptors]
         ours = {reaper.MARK: self._mark, **variables, **pipe_variables}
+        loop = asyncio.get_running_loop()
+        start: Callable[..., Any] = loop.subprocess_shell if shell else loop.subprocess_exec
         try:
-            transport, process = await asyncio.get_running_loop().subprocess_exec(
+            transport, process = await start(
                 lambda: Process(output),
-                find_program(words[0], folder or Path()) or words[0],
+                words[0] if shell else find_program(words[0], folder or Path()) or words[0],
                 *words[1:],
                 cwd=folder,
                 env={**(environment or _inherited()), **ours},

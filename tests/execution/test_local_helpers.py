@@ -22,7 +22,7 @@ from protocol.records import Clock
 from tests.support import is_running, match_of, start, wait_for
 
 BOT = """
-import os, sys, time
+import os, psutil, sys, time
 from pathlib import Path
 from arena import Bot, Param
 
@@ -35,7 +35,9 @@ class Mine(Bot):
     def act(self, turn):
         if not self.moved:
             self.moved = True
-            Path(f"parent-{os.getppid()}").touch()
+            own = psutil.Process()  # Its own parent may be a fork server.
+            helper = next(each for each in own.parents() if each.cmdline() != own.cmdline())
+            Path(f"parent-{helper.pid}").touch()
         while Path("hold").exists() and len(list(Path().glob("parent-*"))) < 3:
             time.sleep(0.05)
         if Path("fail").exists():

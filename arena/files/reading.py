@@ -34,6 +34,14 @@ def is_file(path: str | Path) -> bool:
     return os.path.isfile(path)  # noqa: PTH113
 
 
+def listing(folder: Path) -> list[Path]:
+    """Return what a folder holds, or nothing if it cannot be read."""
+    try:
+        return list(folder.iterdir())
+    except (OSError, ValueError):
+        return []
+
+
 def shipped_path(package: str, name: str) -> Path:
     """Return the path of a data file that is installed with one of our packages."""
     return Path(str(resources.files(package) / name))

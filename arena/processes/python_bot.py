@@ -97,7 +97,7 @@ def main() -> None:
             copy.copy_on_write()  # First, so that no write is taken for one to the original.
         if isinstance(job.spec, PythonBot) and job.spec.fixed:
             job.spec.follow_file_use()
-        job.spec = copy.spec(job.spec) if copy else job.spec
+        job.spec = job.spec.moved(copy.moved) if copy else job.spec
         bot, params = make_bot(job, status)
         gc.freeze()
         url, token = os.environ["ARENA_URL"], os.environ["ARENA_TOKEN"]

@@ -3,11 +3,8 @@
 import os
 import re
 from pathlib import Path
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
-from msgspec.structs import replace
-
-from arena.cache import cache_dir
 from arena.options import SPACED_KEY
 from arena.sources.commands import join_command
 from arena.sources.commits import Commit
@@ -17,7 +14,6 @@ from protocol.errors import ArenaError
 
 # ruff: noqa: PTH110
 OPTION = re.compile(rf"(?<=[:,])\s*(git|build)\s*=(.*?)(,(?=\s*{SPACED_KEY}=)|$)", re.DOTALL)
-S = TypeVar("S", bound=BotSpec)
 
 
 class GitOptions(NamedTuple):
@@ -84,16 +80,3 @@ def check_copy(spec: BotSpec) -> None:
             f"{spec.label} names no file of the repository, so git= would change nothing. "
             "Give the program by its path, as in ./engine."
         )
-
-
-def with_copy_here(spec: S, archive: bytes) -> S:
-    """Return a bot that another machine has sent, with a copy of its commit in our own cache."""
-    theirs = spec.commit
-    assert theirs
-    (ours := replace(theirs, cache=str(cache_dir().resolve()))).keep(archive)
-
-    def moved(path: str) -> str:
-        return str(ours.tree / Path(path).relative_to(theirs.tree)) if theirs.holds(path) else path
-
-    options = {key: moved(value) for key, value in spec.options.items()}
-    return replace(spec.moved(moved), commit=ours, options=options)

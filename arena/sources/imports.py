@@ -11,6 +11,7 @@ from importlib.machinery import all_suffixes
 from os.path import isdir, isfile
 from pathlib import Path
 
+from arena.files.reading import listing
 from arena.packages import HOME, OURS
 
 # Unlike Path's methods, those of os.path never raise for a name that is too long or forbidden.
@@ -236,10 +237,7 @@ class BotFile:
 
 def _names_in(folder: Path) -> set[str]:
     """Return all that may be a module or package in a folder."""
-    try:
-        return {path.name.partition(".")[0] for path in folder.iterdir()}
-    except (OSError, ValueError):
-        return set()
+    return {path.name.partition(".")[0] for path in listing(folder)}
 
 
 def _module_file(stem: Path) -> Path | None:

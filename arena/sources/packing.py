@@ -8,9 +8,10 @@ from typing import cast
 from msgspec import Struct
 from msgspec.structs import replace
 
+from arena.cache import cache_dir
 from arena.files.copies import below
 from arena.files.reading import holds, is_file, read_bytes
-from arena.sources.at_commit import with_copy_here
+from arena.sources.commits import Commit
 from arena.sources.parsing import in_folder
 from arena.sources.spec import DATA_OPTIONS, AnySpec, BotSpec, Command, PythonBot
 from arena.sources.version import SourceChanged
@@ -66,7 +67,7 @@ class PackedBot(Struct):
             return self.spec
         spec, wanted = replace(self.spec, fixed=None), self.spec.version.digest
         if spec.commit:
-            spec = with_copy_here(spec, zlib.decompress(self.archive))
+            spec = self._with_commit_here(spec, spec.commit)
         if not all(holds(Path(path), content) for path, content in self.files.items()):
             spec = self._written(spec, folder)
         places = [replace(spec)] if spec.path().is_dir() else []
@@ -97,6 +98,18 @@ class PackedBot(Struct):
             f"{self.spec.label} is another version there than the one that this run began with: "
             f"{next(iter(differing + missing), 'a file')} has changed or is missing."
         )
+
+    def _with_commit_here(self, spec: AnySpec, theirs: Commit) -> AnySpec:
+        """Unpack its commit into our own cache, and return a spec that names that copy."""
+        ours = replace(theirs, cache=str(cache_dir().resolve()))
+        ours.keep(zlib.decompress(self.archive))
+
+        def moved(path: str) -> str:
+            is_inside = theirs.holds(path)
+            return str(ours.tree / Path(path).relative_to(theirs.tree)) if is_inside else path
+
+        options = {key: moved(value) for key, value in spec.options.items()}
+        return replace(spec.moved(moved), commit=ours, options=options)
 
     def _written(self, spec: AnySpec, folder: Path) -> AnySpec:
         """Write the files, and return a spec that names the copies."""

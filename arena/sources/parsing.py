@@ -13,7 +13,7 @@ from msgspec.structs import replace
 
 from arena import plugins
 from arena.conditions.clocks import read_clock
-from arena.files.reading import is_file, user_path
+from arena.files.reading import is_file, listing, user_path
 from arena.games.external import ExternalGame
 from arena.options import (
     KEY,
@@ -243,7 +243,8 @@ def _parse_unnamed(text: str, folder: Path) -> BotSpec:
     if found := PYTHON_FILE.fullmatch(text):
         path = folder / user_path(found[1])
         if not is_file(path):
-            hint = suggest(path.name, others) if (others := _files_beside(path)) else ""
+            others = [other.name for other in listing(path.parent) if other.suffix == ".py"]
+            hint = suggest(path.name, others) if others else ""
             raise ArenaError(f"there is no bot file {found[1]}. {hint}".strip())
         return FileBot(str(path.resolve()), parse_options(found[2] or "", text))
     name, settings = split_options(text)
@@ -301,10 +302,3 @@ def _not_built_in(name: str, folder: Path) -> str:
         return f"{name} is not a Python file. Give a program as exec:COMMAND or stdio:COMMAND."
     hint = suggest(name, plugins.installed("bot"))
     return f"there is no bot {name!r}. {hint} Yours is FILE.py, exec:COMMAND or remote:NAME."
-
-
-def _files_beside(path: Path) -> list[str]:
-    try:
-        return [other.name for other in path.parent.glob("*.py")]
-    except OSError:
-        return []

@@ -12,9 +12,9 @@ import tempfile
 import threading
 from contextlib import suppress
 from pathlib import Path
-from typing import TypeVar
 
 from arena.files.copies import below, link, with_originals
+from arena.files.reading import listing
 from arena.files.stores import is_of_open_store
 from arena.sources.file_use import Use, on_file_use
 from arena.sources.imports import is_authors
@@ -22,7 +22,6 @@ from arena.sources.source_files import find_program, is_code
 from arena.sources.spec import BotSpec, PythonBot
 from arena.sources.version import LARGE
 
-S = TypeVar("S", bound=BotSpec)
 BYTECODE = "__pycache__"
 
 
@@ -41,7 +40,7 @@ class PrivateCopy:
         files = set(filter(is_users_file, named))
         folders = {folder, *(path.parent for path in files)}
         if not isinstance(spec, PythonBot):  # Nothing tells when a program is about to write.
-            beside = (path for each in folders for path in _listing(each))
+            beside = (path for each in folders for path in listing(each))
             files |= {x for x in beside if os.path.isfile(x) and x.stat().st_size < LARGE}  # noqa: PTH113
         files = {file for file in files if not is_of_open_store(file.resolve())}
         above = {up for each in folders for up in each.parents} - folders
@@ -58,13 +57,15 @@ class PrivateCopy:
     def path(self, original: Path) -> Path:
         return below(self.root, original)
 
+    def moved(self, text: str) -> str:
+        """Return the copy of a whole path, if it has one."""
+        copy = self.path(Path(text))
+        is_copied = Path(text).is_absolute() and copy.exists() and copy.resolve() == copy
+        return str(copy) if is_copied else text
+
     def word(self, word: str) -> str:
         """Return a word of a command. One that is the whole path of its code names the copy."""
-        return self._moved(word) if is_code(word) else word
-
-    def spec(self, spec: S) -> S:
-        """Return a Python bot that is loaded from the copy."""
-        return spec.moved(self._moved)
+        return self.moved(word) if is_code(word) else word
 
     def copy_on_write(self) -> None:
         """From now on, replace a link by a copy before this process writes through it."""
@@ -112,13 +113,8 @@ class PrivateCopy:
     def _original(self, path: Path) -> Path:
         return Path(os.fsdecode(with_originals(self.root, bytes(path))))
 
-    def _moved(self, text: str) -> str:
-        copy = self.path(Path(text))
-        is_copied = Path(text).is_absolute() and copy.exists() and copy.resolve() == copy
-        return str(copy) if is_copied else text
-
     def _link_contents(self, folder: Path, *, needed: bool = True) -> None:
-        for path in _listing(folder):
+        for path in listing(folder):
             link(self.path(path), path, needed=needed)
 
     def _make_own(self, written: Path) -> None:
@@ -132,13 +128,6 @@ class PrivateCopy:
                 elif original.is_file():
                     path.unlink()
                     shutil.copy2(original, path)
-
-
-def _listing(folder: Path) -> list[Path]:
-    try:
-        return list(folder.iterdir())
-    except OSError:
-        return []
 
 
 def is_users_file(path: Path) -> bool:

@@ -161,7 +161,7 @@ async def test_another_machine_gets_the_commit_and_builds_it(tmp_path, work, mon
     os.chdir(tmp_path)
     shutil.rmtree(work)
     shutil.rmtree(tmp_path / "cache")
-    monkeypatch.setattr("arena.sources.at_commit.cache_dir", lambda: tmp_path / "theirs")
+    monkeypatch.setattr("arena.sources.packing.cache_dir", lambda: tmp_path / "theirs")
     there = await built(packed.unpack(tmp_path / "worker"))
     assert there.version.digest == spec.version.digest
     assert there.own_files()[0].read_text() == BOT

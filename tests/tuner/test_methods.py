@@ -7,6 +7,7 @@ from protocol.errors import ArenaError
 from tests.tuner.landscapes import LANDSCAPES
 from tuner.core import METHODS, make_method
 from tuner.methods.base import Problem
+from tuner.methods.rspsa import Rspsa
 
 MIDDLE = np.full(2, 0.5)
 
@@ -126,3 +127,15 @@ def test_ours_leaves_under_half_of_fishtests_loss(landscape, heavy):
 def test_wrong_settings_are_refused(text, message):
     with pytest.raises(ArenaError, match=message):
         make_method(text, Problem(np.zeros(30), 25 if text == "rfdsa" else 100))
+
+
+@pytest.mark.parametrize("start", [0.15, 0.9])
+def test_a_short_run_follows_a_clear_signal(start):
+    misses = []
+    for rng in map(np.random.default_rng, range(12)):
+        method = Rspsa(Problem(np.array([start]), 46))
+        while method.left:
+            plus, minus = (200 * (side[:, 0] - 0.55) ** 2 for side in method.ask(rng))
+            method.tell(minus - plus + rng.normal(0, 10, len(plus)))
+        misses.append(abs(method.best[0] - 0.55))
+    assert max(misses) < 0.15

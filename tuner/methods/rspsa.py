@@ -24,6 +24,8 @@ JUMP, CHECK = 2.4, 0.35
 """How far a jump goes, and a check, in widths."""
 RARE = 0.02
 """The share of jumps at the end of a run, and that of checks while their score is even."""
+FIRST_JUMPS = 3
+"""The fewest jumps of a first batch, on average. Until one shows curvature, nothing moves."""
 FIRST_REACH, REACH_RANGE = 0.35, 20.0
 """A reach is about how far noise alone would carry a parameter over a run, in widths."""
 OWN_GROWTH, SHARED_GROWTH = 0.15, 0.4
@@ -98,7 +100,8 @@ class Rspsa(Method):
         self.terms = self._terms(high) - self._terms(low)
         draws = rng.random((rows - checks, size))
         down = (self.theta - low[2]) / (high[1] - low[2])  # The longer jump shows more.
-        kinds = (draws < rare).astype(np.intp) + (draws < rare * down)
+        jumps = max(rare, FIRST_JUMPS / (self.used + max(rows, 2 * FIRST_JUMPS)))
+        kinds = (draws < jumps).astype(np.intp) + (draws < jumps * down)
         self.cells = kinds * size + np.arange(size)
         self.signs = balanced_signs(rng, rows - checks, size)
         high, low = high.take(self.cells), low.take(self.cells)

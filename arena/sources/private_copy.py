@@ -10,7 +10,9 @@ import shutil
 import sys
 import tempfile
 import threading
+from collections.abc import Iterator
 from contextlib import suppress
+from itertools import islice
 from pathlib import Path
 
 from arena.files.copies import below, link, with_originals
@@ -23,6 +25,8 @@ from arena.sources.spec import BotSpec, PythonBot
 from arena.sources.version import LARGE
 
 BYTECODE = "__pycache__"
+MOST_ENTRIES, MOST_BYTES = 500, 50 * 10**6
+"""How much of the sub-folders and large files beside a program is copied."""
 
 
 class PrivateCopy:
@@ -40,8 +44,10 @@ class PrivateCopy:
         files = set(filter(is_users_file, named))
         folders = {folder, *(path.parent for path in files)}
         if not isinstance(spec, PythonBot):  # Nothing tells when a program is about to write.
-            beside = (path for each in folders for path in listing(each))
+            beside = [path for each in folders for path in listing(each)]
             files |= {x for x in beside if os.path.isfile(x) and x.stat().st_size < LARGE}  # noqa: PTH113
+            for path in _smallest(set(beside) - files):
+                (folders if path.is_dir() else files).add(path)
         files = {file for file in files if not is_of_open_store(file.resolve())}
         above = {up for each in folders for up in each.parents} - folders
         for each in folders:
@@ -128,6 +134,21 @@ class PrivateCopy:
                 elif original.is_file():
                     path.unlink()
                     shutil.copy2(original, path)
+
+
+def _smallest(places: set[Path]) -> Iterator[Path]:
+    """Yield as many whole files and folders as may be copied, with all that is in them."""
+    sized = []
+    for place in places:
+        with suppress(OSError):
+            if not (place.name.startswith((".", "__")) or place.is_symlink()):
+                whole = [place, *islice(place.rglob("*"), MOST_ENTRIES)]
+                size = sum(path.lstat().st_size for path in whole)
+                sized.append((size / MOST_BYTES + len(whole) / MOST_ENTRIES, whole))
+    left = 1.0
+    for share, whole in sorted(sized):
+        if (left := left - share) >= 0:
+            yield from (x for x in whole if not x.is_symlink() and (x.is_file() or x.is_dir()))
 
 
 def is_users_file(path: Path) -> bool:

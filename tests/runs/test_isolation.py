@@ -138,6 +138,21 @@ def test_a_program_gets_copies_of_the_files_beside_it(folder, tmp_path):
     assert Path("table").read_text() == "old" and not copy.root.exists()
 
 
+def test_a_program_has_its_own_sub_folders_and_large_files(folder):
+    for place in ("empty", "state/deep", "tables"):
+        Path(place).mkdir(parents=True)
+    for name in ("bot.sh", "state/deep/seen", *(f"tables/{n}" for n in range(501))):
+        Path(name).write_text("")
+    Path("large").write_bytes(bytes(2**21))
+    copy = PrivateCopy.of(parse_bot("stdio:sh bot.sh"), Path())
+    for name in ("empty/seen", "state/deep/seen", "large"):
+        (copy.folder / name).write_text("cards")
+    assert (copy.folder / "tables").is_symlink()
+    copy.remove(folder / "kept", "bot")
+    assert not Path("empty/seen").exists() and not Path("state/deep/seen").read_text()
+    assert Path("large").stat().st_size == 2**21
+
+
 @pytest.mark.parametrize("bot", ["stdio:sh bot.sh", "."])
 def test_a_store_beside_a_bot_keeps_its_locks(folder, bot):
     Path("bot.sh").write_text("")

@@ -1,4 +1,4 @@
-"""The topics below the prefix, which docs/hosting/mqtt.md describes. None holds a name that a bot chose."""
+"""The topics of docs/hosting/mqtt.md, below the prefix. None holds a name that a bot chose."""
 
 import re
 from typing import Literal, get_args

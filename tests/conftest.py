@@ -1,3 +1,4 @@
+import gc
 import os
 import runpy
 from contextlib import closing
@@ -20,6 +21,12 @@ def pytest_addoption(parser):
 def pytest_configure(config):
     """Make deprecations errors in the processes that tests start, as they are in the tests."""
     os.environ["PYTHONWARNINGS"] = ",".join(config.getini("filterwarnings"))
+
+
+def pytest_collection_finish():
+    """Spare the collector a walk through every imported library, many times a test."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture(autouse=True)

@@ -61,10 +61,9 @@ class Release:
     def read(self, name):
         return json.loads((self.folder / name).read_text())
 
-    def each(self, name, arguments):
+    def each(self, name, arguments, quick=("",)):
         """Run a test once for each key and value of a file."""
-        cases = self.read(name)
-        return pytest.mark.parametrize(arguments, cases.items(), ids=list(cases))
+        return for_each(self.read(name), arguments, quick)
 
     def copy_work(self, work):
         shutil.copytree(self.folder / "work", work, dirs_exist_ok=True)
@@ -93,6 +92,16 @@ class Release:
         elif not command.startswith(("results", "resume", "export")):
             expected = now_isolated(expected)
         assert holds(printed, expected), f"{command}\nprints  {printed}\nprinted {expected}"
+
+
+def for_each(cases, arguments, quick):
+    """Run a test for each item. It is a slow one unless its key starts with one of ``quick``."""
+    assert all(any(key.startswith(each) for key in cases) for each in quick)
+    params = [
+        pytest.param(key, value, id=key, marks=() if key.startswith(quick) else pytest.mark.slow)
+        for key, value in cases.items()
+    ]
+    return pytest.mark.parametrize(arguments, params)
 
 
 def fields(value):

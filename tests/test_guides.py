@@ -14,6 +14,7 @@ PATH = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"], "/
 PROGRAMS = {"engine-author": "glaurung", "contest-programmer": "cc", "teacher": "bwrap"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("guide", sorted(ROOT.glob("docs/guides/*.md")), ids=lambda path: path.stem)
 def test_a_guide_does_what_it_says(guide, tmp_path):
     if not shutil.which(program := PROGRAMS.get(guide.stem, "sh"), path=PATH):

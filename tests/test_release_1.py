@@ -22,12 +22,12 @@ def test_a_command_keeps_its_flags(name, flags):
     check_flags(name, flags)
 
 
-@RELEASE.each("printed.json", ("command", "expected"))
+@RELEASE.each("printed.json", ("command", "expected"), quick=("match kuhn",))
 def test_a_command_keeps_its_json(cli, work, command, expected):
     RELEASE.check(command, json.loads(cli(*shlex.split(command)).stdout), any_match_ids(expected))
 
 
-@RELEASE.each("resumed.json", ("command", "expected"))
+@RELEASE.each("resumed.json", ("command", "expected"), quick=("resume 1", "resume 2"))
 def test_an_interrupted_run_resumes_to_its_result(cli, work, private_store, command, expected):
     RELEASE.copy_store("interrupted.db", private_store, work)
     RELEASE.check(command, json.loads(cli(*shlex.split(command)).stdout), expected)

@@ -14,11 +14,23 @@ from contextlib import closing, contextmanager
 import pytest
 from click.testing import CliRunner
 
-from tests.releases import Release, any_match_ids, check_flags, command_named
+from tests.releases import Release, any_match_ids, check_flags, command_named, for_each
 from tests.support import ARENA, wait_for
 
 RELEASE = Release(2)
 STORED = RELEASE.read("stored.json")
+INTERRUPTED = {name: run for name, run in STORED.items() if "resumed" in run}
+QUICK_COMMANDS = (
+    "match leduc",
+    "match chess",
+    "tune kuhn",
+    "tournament",
+    "check",
+    "exploitability",
+)
+QUICK_RESUMES = tuple(
+    f"interrupted {kind}" for kind in ("match", "rspsa-fit", "tournament-file", "uci", "board-luck")
+)
 
 
 @pytest.fixture
@@ -51,7 +63,7 @@ def test_a_command_keeps_its_flags(name, flags):
     check_flags(name, flags)
 
 
-@RELEASE.each("printed.json", ("command", "expected"))
+@RELEASE.each("printed.json", ("command", "expected"), QUICK_COMMANDS)
 def test_a_command_keeps_its_json(cli, work, command, expected):
     RELEASE.check(command, json.loads(cli(*shlex.split(command)).stdout), any_match_ids(expected))
 
@@ -83,9 +95,8 @@ def test_a_stored_run_opens_whole(work, private_store, name):
         RELEASE.check(f"export --format {form} {name}", digest, expected)
 
 
-@pytest.mark.parametrize("name", [name for name, run in STORED.items() if "resumed" in run])
-def test_an_interrupted_run_resumes_to_its_result(cli, work, private_store, name):
-    run = STORED[name]
+@for_each(INTERRUPTED, ("name", "run"), QUICK_RESUMES)
+def test_an_interrupted_run_resumes_to_its_result(cli, work, private_store, name, run):
     if "--sandbox" in run["began as"] and not (shutil.which("bwrap") or os.environ.get("CI")):
         pytest.skip("bubblewrap is not installed")
     RELEASE.copy_store(run["store"], private_store, work)

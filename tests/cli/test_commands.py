@@ -13,10 +13,10 @@ import pytest
 from tests.support import ARENA, is_running, start, wait_for
 
 SPAWNER = """
-import os, subprocess, sys, time
+import os, subprocess, time
 from arena import Bot
 
-nap = [sys.executable, "-c", "import time; time.sleep(600)"]
+nap = ["sleep", "600"]
 children = [subprocess.Popen(nap, start_new_session=apart) for apart in (False, True)]
 
 class Spawner(Bot):

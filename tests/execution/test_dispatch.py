@@ -74,14 +74,21 @@ def test_a_cluster_gives_the_local_result_even_when_a_worker_is_killed(dask, cli
     assert command.returncode == 0, errors
     assert json.loads(output)["bots"] == json.loads(cli(*arguments).stdout)["bots"]
     assert cli("export", 1).stdout == cli("export", 2).stdout
+    wait_for(lambda: not any(map(is_running, orphans + survivor.children(recursive=True))))
 
+
+@pytest.mark.slow
+def test_tuning_on_a_cluster_gives_the_local_result(dask, cli, tmp_path):
+    address, add_worker = dask
+    worker = add_worker()
+    (tmp_path / "mine.py").write_text(BOT)
     tuning = "tune kuhn mine.py --opponent raiser --games 800 --test-games 100 --seed 5 --json"
     there, here = (cli(*tuning.split(), *more) for more in (["--cluster", address], []))
     assert json.loads(there.stdout)["params"] == json.loads(here.stdout)["params"]
     plan = stored_plan(tmp_path / "arena.db", json.loads(there.stdout)["id"])
     assert plan.cluster_cores == 1
     assert [least_batch(plan, cores) for cores in (0, 4, 300)] == [64, 64, 4800]
-    wait_for(lambda: not any(map(is_running, orphans + survivor.children(recursive=True))))
+    wait_for(lambda: not any(map(is_running, worker.children(recursive=True))))
 
 
 def test_a_wrong_address_gets_one_line(cli):
@@ -96,6 +103,7 @@ def test_a_chunk_keeps_each_sets_deal_and_parameters():
     assert part.trials == [Trial([2], [{"x": 1}]), trials[1], Trial([4], [{"x": 3}])]
 
 
+@pytest.mark.slow
 def test_a_referee_plays_on_the_cluster_as_it_does_here(dask, cli, tmp_path):
     address, add_worker = dask
     add_worker()

@@ -143,7 +143,7 @@ def test_long_names_fit_a_terminal_and_stay_whole_in_the_result(tmp_path):
     assert [bot.name for bot in result.bots] == list(map(str, bots))
     lines = as_text(result.report(), 80).splitlines()
     assert max(map(len, lines)) <= 80
-    assert [any(word in line for line in lines) for word in ("…old", "…new")] == [True, True]
+    assert {"old/<my>…bot.py", "new/<my>…bot.py"} <= {line.partition(" ")[0] for line in lines}
     assert "<my>" not in result._repr_html_()
 
 

@@ -80,7 +80,7 @@ def test_the_library_measures_a_class():
 @pytest.mark.parametrize(
     ("game", "keywords", "message"),
     [
-        ("loa", {}, "loa is not one of"),
+        ("loa", {}, "cannot be measured in loa. It is exact in"),
         ("nlhe:stack=50/50/50", {"games": 10}, "for two"),
         ("pennies", {"games": 10}, "poker"),
     ],

@@ -35,7 +35,7 @@ with open(log_path, "a", buffering=1) as log:  # noqa: PTH123
         elif word == "go" and faulty and faults == ["crash"]:
             sys.exit("assertion failed")
         elif word == "go" and faulty and faults == ["hang"]:
-            pass
+            Path(f"{log_path}.hung").touch()
         elif word == "go" and faults == ["once"] and not Path(f"{log_path}.crashed").exists():
             Path(f"{log_path}.crashed").touch()
             sys.exit(1)

@@ -7,6 +7,7 @@ import arena
 import tuner
 from arena import plugins
 from arena.bridges.uci import bridge
+from arena.host.stopwatch import Stopwatch
 from arena.processes.launcher import Launcher
 from arena.runs.check.run import check
 from arena.sources.packing import PackedBot
@@ -51,7 +52,9 @@ def test_without_a_limit_it_says_which_it_uses(mock, caplog):
 @pytest.mark.parametrize(
     ("fault", "reason"), [("illegal", "illegal"), ("crash", "crash"), ("hang", "late")]
 )
-def test_a_fault_loses_one_game_and_the_next_is_played(mock, monkeypatch, fault, reason):
+def test_a_fault_loses_one_game_and_the_next_is_played(mock, monkeypatch, tmp_path, fault, reason):
+    # The arena's time passes only in the hang, however busy the machine is.
+    monkeypatch.setattr(Stopwatch, "now", lambda self: float((tmp_path / "a.hung").exists()))
     monkeypatch.setattr(bridge, "OVERTIME", 0.5)
     result = arena.match(START, mock("a", fault), mock("b"), move_time=0.7, **NORMAL)
     lost, drawn = games_of(result)

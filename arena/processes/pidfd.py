@@ -1,6 +1,6 @@
 """Following a process by Linux's descriptor for it, which the loop can wait on beside its pipes.
 
-That costs far less than asyncio's transports, and the process need not be our own child.
+asyncio's transports follow only our own children, and a fork is its server's.
 """
 
 import asyncio

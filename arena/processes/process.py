@@ -8,7 +8,6 @@ import subprocess
 import sys
 from collections.abc import AsyncIterator, Callable, Iterator, Mapping, Sequence
 from contextlib import asynccontextmanager, contextmanager, suppress
-from functools import cached_property
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -104,8 +103,8 @@ class Processes:
         try:
             yield
         finally:
-            while cls._prepared:
-                cls._prepared.pop().close()
+            cls._prepared.clear()
+            processes.close()  # Its launcher may have failed before it could.
 
     @classmethod
     def take(cls) -> "Processes":
@@ -149,7 +148,7 @@ class Processes:
                 **pipe_arguments,
             )
         except OSError as error:
-            raise _cannot_run(words, error) from None
+            raise ArenaError(f"cannot run {words[0]!r}: {error.strerror}.") from None
         finally:
             if status:
                 status.close_writing_end()
@@ -177,28 +176,9 @@ class Processes:
         variables: Mapping[str, str],
     ) -> int:
         """Run a program with no input to its end, and return its status. Its group ends with it."""
-        if not pidfd.is_supported():
-            async with self.running(words, output, folder=folder, variables=variables) as process:
-                process.close_input()
-                return await process.wait()
-        self._reaper = self._reaper or self._start_reaper()
-        try:
-            child = subprocess.Popen(
-                words,
-                bufsize=0,
-                stdin=subprocess.DEVNULL,
-                stdout=subprocess.PIPE,
-                stderr=subprocess.PIPE,
-                cwd=folder,
-                env={**self._usual_environment, **variables},
-                **OWN_GROUP,
-            )
-        except OSError as error:
-            raise _cannot_run(words, error) from None
-        with child:
-            assert child.stdout and child.stderr
-            await self._follow(child.pid, child.stdout.fileno(), child.stderr.fileno(), output)
-        return child.returncode
+        async with self.running(words, output, folder=folder, variables=variables) as process:
+            process.close_input()
+            return await process.wait()
 
     async def fork_python_bot(
         self,
@@ -227,9 +207,11 @@ class Processes:
             finally:
                 for descriptor in files.values():
                     os.close(descriptor)
+            self._tell_reaper(pid)
             try:
-                await self._follow(pid, stdout, stderr, output)
+                await pidfd.follow(pid, stdout, stderr, output)
             finally:
+                self._tell_reaper(-pid)
                 with suppress(OSError):
                     code = server.end(pid)
         with suppress(TimeoutError):
@@ -244,23 +226,14 @@ class Processes:
             reaper.kill_marked(self._mark)
             self._reaper.kill()
             self._reaper.communicate()
-
-    @cached_property
-    def _usual_environment(self) -> dict[str, str]:
-        return _inherited() | {reaper.MARK: self._mark}
-
-    async def _follow(self, pid: int, stdout: int, stderr: int, output: Output) -> None:
-        self._tell_reaper(pid)
-        try:
-            await pidfd.follow(pid, stdout, stderr, output)
-        finally:
-            self._tell_reaper(-pid)
+        self._forks = self._reaper = None
 
     def _start_forks(self) -> ForkServer | None:
         """A relative import path starts from each bot's own folder, so it needs a new Python."""
         search = os.environ.get("PYTHONPATH") or os.sep
         if pidfd.is_supported() and all(map(os.path.isabs, search.split(os.pathsep))):
-            self._forks = self._forks or ForkServer(PYTHON_BOT, self._usual_environment)
+            environment = _inherited() | {reaper.MARK: self._mark}
+            self._forks = self._forks or ForkServer(PYTHON_BOT, environment)
         return self._forks
 
     def _start_reaper(self) -> "subprocess.Popen[bytes]":
@@ -279,10 +252,6 @@ class Processes:
         assert self._reaper is not None and self._reaper.stdin is not None
         with suppress(OSError):
             self._reaper.stdin.write(b"%d\n" % pid)
-
-
-def _cannot_run(words: Sequence[str], error: OSError) -> ArenaError:
-    return ArenaError(f"cannot run {words[0]!r}: {error.strerror}.")
 
 
 def _inherited() -> dict[str, str]:

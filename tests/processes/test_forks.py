@@ -6,7 +6,7 @@ import pytest
 from arena.host.embedded import open_arena
 from arena.processes import pidfd
 from arena.processes.launcher import Launcher
-from arena.processes.process import Processes
+from arena.processes.process import PYTHON_BOT, Processes
 from protocol.records import GameSpec, MatchSpec
 
 pytestmark = pytest.mark.skipif(not pidfd.is_supported(), reason="only Linux has forks")
@@ -41,7 +41,7 @@ async def notes_of_two(folder, between=lambda: None):
 
 
 def servers():
-    return [x for x in psutil.Process().children() if "ARENA_FORK_SERVER" in x.environ()]
+    return [x for x in psutil.Process().children() if x.cmdline() == PYTHON_BOT]
 
 
 async def test_forks_share_no_group_or_random_numbers(tmp_path):
@@ -60,7 +60,9 @@ async def test_a_relative_import_path_needs_a_new_python(tmp_path, monkeypatch):
     assert {note["parent"] for note in await notes_of_two(tmp_path)} == {os.getpid()}
 
 
-def test_a_server_that_no_launcher_takes_is_ended():
+@pytest.mark.parametrize("use", [lambda: None, Processes.take, lambda: Processes.take().close()])
+def test_a_prepared_server_ends_with_its_command(use):
     with Processes.preparing():
         (server,) = servers()
+        use()
     assert not server.is_running()

@@ -15,7 +15,6 @@ from msgspec.structs import replace
 
 import arena
 import tuner
-from arena.processes import pidfd
 from arena.runs.check.run import check
 from arena.stats import caveats
 from protocol.errors import ArenaError
@@ -98,10 +97,7 @@ async def test_a_bot_that_always_fails_ends_the_match(referee):
         await arena.match_async(GAME, "a", "b", games=2)
 
 
-@pytest.mark.parametrize("lean", [True, False])
-async def test_the_whole_tree_ends_with_its_game(referee, monkeypatch, lean):
-    if not lean:
-        monkeypatch.setattr(pidfd, "is_supported", lambda: False)
+async def test_the_whole_tree_ends_with_its_game(referee):
     escape = "setsid" if shutil.which("setsid") else ""
     referee.write_text(
         "[ -e pids ] && touch second && sleep 600\n"

@@ -62,7 +62,8 @@ async def test_a_relative_import_path_needs_a_new_python(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("use", [lambda: None, Processes.take, lambda: Processes.take().close()])
 def test_a_prepared_server_ends_with_its_command(use):
+    others = set(psutil.Process().children())
     with Processes.preparing():
-        (server,) = servers()
+        (server,) = set(psutil.Process().children()) - others
         use()
     assert not server.is_running()

@@ -77,6 +77,7 @@ def test_the_c_example_is_tuned_and_loads_the_result(bluffer, tmp_path):
         tuner.tune("kuhn", bluffer, **settings)
 
 
+@pytest.mark.slow
 async def test_an_interrupted_tuning_run_resumes_to_the_same_result(bluffer, tmp_path):
     class Interrupted(Exception):
         pass

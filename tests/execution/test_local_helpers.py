@@ -86,6 +86,7 @@ def test_a_bot_that_fails_under_a_referee_has_its_log_named_once(parents, cli, t
     assert "ValueError: no idea" in Path(log).read_text() and "wrote nothing" not in said
 
 
+@pytest.mark.slow
 def test_a_bot_that_is_silent_under_a_referee_is_mentioned(parents, tmp_path, monkeypatch):
     (tmp_path / "sitecustomize.py").write_text(
         "from arena.host.limits import Limits\n"
@@ -117,6 +118,7 @@ def test_referees_take_over_a_match_under_way(parents, always_pays, tmp_path):
     assert len(parents()) == 3
 
 
+@pytest.mark.slow
 def test_tuning_goes_on_under_referees(parents, always_pays, tmp_path):
     def tune(**more):
         flags = {"games": 600, "test_games": 100, "seed": 1, "workers": 2}
@@ -143,7 +145,9 @@ def test_some_matches_are_never_taken_over(parents, always_pays, monkeypatch, tm
     assert not looked
 
 
-@pytest.mark.parametrize(("tables", "moves"), [(None, False), (1, True)])
+@pytest.mark.parametrize(
+    ("tables", "moves"), [(None, False), pytest.param(1, True, marks=pytest.mark.slow)]
+)
 def test_busy_cores_get_helpers_only_for_bots_with_one_game_at_a_time(
     parents, always_pays, monkeypatch, tmp_path, tables, moves
 ):

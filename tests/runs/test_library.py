@@ -192,6 +192,7 @@ arena.match("kuhn", Mine, "random", games=20, workers=1, progress=True)
     assert "stream" in shown
 
 
+@pytest.mark.slow
 def test_the_manuals_example_runs_as_a_script(tmp_path):
     page = (Path(__file__).parents[2] / "docs/reference/library.md").read_text(encoding="utf-8")
     (tmp_path / "script.py").write_text(page.split("```python")[1].split("```")[0])

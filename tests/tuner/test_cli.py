@@ -104,6 +104,7 @@ async def interrupt(client, process, number):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
+@pytest.mark.slow
 async def test_a_killed_run_resumes_to_the_same_result(folder, tmp_path):
     tune = ["tune", "leduc", folder, "--opponent", "raiser", "--opponent", "self", "--games", 3000]
     whole = await result_of(await start(tmp_path, *tune, "--seed", 1, "--workers", 2, "--json"))

@@ -54,7 +54,7 @@ def arena_rate(peer: Path, hands: int) -> float:
     bot = "acpc:" + shlex.join(player(peer))
     flags, used = ["--games", hands, "--workers", 1], Footprint()
     result = measure("match", "holdem", bot, bot, *flags, footprint=used).result
-    assert used.processes <= 3  # The two players, and the reaper that would end them.
+    assert used.processes <= 4  # The two players, the reaper and the idle fork server.
     assert not any(each["forfeits"] for each in result["bots"])
     return float(result["decisions"] / result["seconds"])
 

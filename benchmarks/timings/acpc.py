@@ -52,7 +52,7 @@ def dealer_rate(peer: Path, hands: int) -> float:
 
 def arena_rate(peer: Path, hands: int) -> float:
     bot = "acpc:" + shlex.join(player(peer))
-    flags, used = ["--games", hands, "--workers", 1], Footprint()
+    flags, used = ["--games", hands, "--workers", 1, "--no-isolate"], Footprint()
     result = measure("match", "holdem", bot, bot, *flags, footprint=used).result
     assert used.processes <= 4  # The two players, the reaper and the idle fork server.
     assert not any(each["forfeits"] for each in result["bots"])

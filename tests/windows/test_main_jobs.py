@@ -95,7 +95,8 @@ def engine(folder, name, seconds):
 def test_uci_engines_are_held_to_their_clocks(home):
     quick, slow = engine(home, "quick one", 0), engine(home, "slow one", 8)
     bots = f"quick=uci:{quick}", f'slow=uci:"{slow}":clock=1+0'
-    result = arena("match", "chess", *bots, "--clock", "60+0", "--games", 2, "--json")
+    game = "chess:random_moves=0"  # These engines know only the usual start.
+    result = arena("match", game, *bots, "--clock", "60+0", "--games", 2, "--json")
     assert [bot["forfeits"] for bot in result["bots"]] == [0, 2]
 
 

@@ -24,10 +24,10 @@ def on_trial(spec: MatchSpec) -> set[int]:
 class ForfeitPolicy:
     """Judges sets in order, so the outcome is the same at any concurrency and after a resume."""
 
-    def __init__(self, game: Game, entrants: int, excused: Container[int] = ()) -> None:
-        self._game, self._excused = game, excused
-        self._streaks = [0] * entrants
-        self._silent = set(range(entrants))
+    def __init__(self, game: Game, spec: MatchSpec) -> None:
+        self._game, self._excused, self._timed = game, on_trial(spec), bool(spec.clocks())
+        self._streaks = [0] * len(spec.bots)
+        self._silent = set(range(len(spec.bots)))
         """Who has yet to give a legal answer."""
         self._last: dict[int, Forfeit] = {}
 
@@ -54,9 +54,10 @@ class ForfeitPolicy:
         return not (self._silent or any(self._streaks))
 
     def conclude(self) -> tuple[int, str] | None:
-        """Likewise, at the end of a match too short for a streak."""
-        for entrant in sorted(self._silent & self._last.keys()):
-            return entrant, f"gave no legal answer at all. The last: {self._last[entrant].detail}"
+        """Likewise, at the end of a match too short for a streak. To lose on time is a result."""
+        for entrant, last in sorted(self._last.items()):
+            if entrant in self._silent and not (self._timed and last.reason == "late"):
+                return entrant, f"gave no legal answer at all. The last: {last.detail}"
         return None
 
     def _movers(self, leg: GameRecord) -> set[int]:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 
 from arena.conditions.pairing import legs, planned_sets
 from arena.games.base import Game
-from arena.host.core.forfeits import ForfeitPolicy, on_trial
+from arena.host.core.forfeits import ForfeitPolicy
 from arena.host.limits import Limits
 from arena.stats.tally import Tally
 from protocol.counted import CountedSets
@@ -35,7 +35,7 @@ class MatchLedger:
         """Called when so many sets are unsaved that play will soon have to wait."""
         self.remark_on: Callable[[int], str] = lambda entrant: ""
         """Gives what else may explain an entrant's failure."""
-        self._forfeits = ForfeitPolicy(game, len(spec.bots), on_trial(spec))
+        self._forfeits = ForfeitPolicy(game, spec)
         self._planned = planned_sets(spec)
         self._legs = len(legs(game, spec.pairing, len(spec.bots)))
         self._early: dict[int, SetRecord] = {}

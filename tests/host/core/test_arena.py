@@ -239,6 +239,15 @@ def test_a_bot_that_is_late_after_every_restart_is_told_why_and_soon():
     assert "It was restarted 3 times." in ledger.run.error and "`prepare`" in ledger.run.error
 
 
+@pytest.mark.parametrize(("clock", "outcome"), [(Clock(per_move=1), "finished"), (None, "failed")])
+def test_a_bot_that_is_always_late_loses_on_time_only_if_there_is_a_clock(clock, outcome):
+    world = Simulation()
+    world.bot("slow", think=lambda turn: 1.5)
+    world.bot("b")
+    ledger, sets = world.play(match_of("pennies", "slow", "b", sets=1, clock=clock, timeout=1.2))
+    assert ledger.outcome == outcome and len(forfeits_in(sets)) == 2
+
+
 def test_one_slow_first_turn_after_a_restart_does_not_end_the_match():
     world = Simulation()
     delays = iter([9.0, 0.0, 2.0])

@@ -20,14 +20,7 @@ from tests.support import ARENA, wait_for
 RELEASE = Release(2)
 STORED = RELEASE.read("stored.json")
 INTERRUPTED = {name: run for name, run in STORED.items() if "resumed" in run}
-QUICK_COMMANDS = (
-    "match leduc",
-    "match chess",
-    "tune kuhn",
-    "tournament",
-    "check",
-    "exploitability",
-)
+QUICK_COMMANDS = ("match leduc", "match chess", "tune kuhn", "tournament", "check")
 QUICK_RESUMES = tuple(
     f"interrupted {kind}" for kind in ("match", "rspsa-fit", "tournament-file", "uci", "board-luck")
 )

@@ -18,7 +18,7 @@ ENGINE = "uci:stockfish:depth=6"
 COMMANDS = {
     "start": f"match kuhn {BOT} caller --games 10",
     "refereeing": "match holdem caller caller --games 100000",
-    "chess": f"match chess a={ENGINE} b={ENGINE} --games 200",
+    "chess": f"match chess a={ENGINE} b={ENGINE} --games 100",
     "match": "match leduc rookie.py caller --games 4000",
     "tuning": "tune leduc rookie.py --games 20000 --out tuned.toml",
 }

@@ -123,9 +123,11 @@ def test_a_league_follows_its_folder_and_a_kill_loses_nothing(tmp_path, cli):
     result = json.loads(done.stdout)
     assert "no such library" in done.stderr
     assert states() == wanted | {"ann@1": "playing", "ann@2": "retired", "bob@1": "retired"}
-    stored = [arena.load(run).games for run in range(2, 2 + result["league"]["matches"])]
+    # The kill may leave a match with no games, which the league does not count.
+    newest = arena.match("kuhn", "caller", "caller", games=2).id
+    stored = [arena.load(run).games for run in range(2, newest)]
     assert result["games"] == sum(stored)
-    digest = next(x.digest for x in arena.load().league.versions if x.label == "ann@2")
+    digest = next(x.digest for x in arena.load(1).league.versions if x.label == "ann@2")
     assert arena.match("kuhn", f"version:{digest}", "caller", games=20).bots[0].mean == 0
     arena.delete(1)
     assert not list(frozen_folder().iterdir())

@@ -5,6 +5,7 @@ import multiprocessing
 import time
 from collections.abc import Hashable
 from contextlib import suppress
+from multiprocessing.pool import AsyncResult
 
 from arena.reports.document import Report
 from arena.runs.match.explanation import rules_of
@@ -24,32 +25,31 @@ SHARE = 0.03
 class Histories:
     def __init__(self) -> None:
         self._pool = multiprocessing.get_context("spawn").Pool(2)  # One may be on a long match.
-        self._asked: set[Hashable] = set()
+        self._asked: dict[Hashable, tuple[Run, AsyncResult[tuple[Report, float, float]]]] = {}
         self._made: dict[Hashable, tuple[Run, Report]] = {}
         self._rests_until = 0.0
 
     def latest(self, reader: Reader, run: Run) -> Report | None:
         """Return what there is so far, and have it brought up to date."""
-        key, loop = (reader.entrant, run.id, run.created), asyncio.get_running_loop()
+        self._collect()
+        key = reader.entrant, run.id, run.created
         was, report = self._made.get(key, (None, None))
-        can_wait = was and run.status == "running" and loop.time() < self._rests_until
-
-        def keep(report: Report, seconds: float) -> None:
-            self._asked.remove(key)
-            self._made = dict([*self._made.items(), (key, (run, report))][-KEPT:])
-            if run.status == "running":
-                self._rests_until = max(self._rests_until, loop.time()) + seconds / SHARE
-
+        can_wait = was and run.status == "running" and time.monotonic() < self._rests_until
         if was != run and key not in self._asked and not can_wait:
-            self._asked.add(key)
-            self._pool.apply_async(
-                _make, (reader, run), callback=lambda made: loop.call_soon_threadsafe(keep, *made)
-            )
+            self._asked[key] = run, self._pool.apply_async(_make, (reader, run))
         return report
 
+    def _collect(self) -> None:
+        for key in [key for key, (_, job) in self._asked.items() if job.ready()]:
+            run, job = self._asked.pop(key)
+            report, seconds, ended = job.get()
+            self._made = dict([*self._made.items(), (key, (run, report))][-KEPT:])
+            if run.status == "running":
+                self._rests_until = max(self._rests_until, ended) + seconds / SHARE
 
-def _make(reader: Reader, run: Run) -> tuple[Report, float]:
-    """Return the parts, and the seconds that making them again would take."""
+
+def _make(reader: Reader, run: Run) -> tuple[Report, float, float]:
+    """Return the parts, the seconds that making them again would take, and when they were done."""
     with suppress(Exception):
         rules_of(run).prepare()
     page, began = Report(), time.process_time()
@@ -58,7 +58,7 @@ def _make(reader: Reader, run: Run) -> tuple[Report, float]:
     except Exception as error:  # Any scheduler may have written the run.
         page.notes.append(f"Its games are not shown: {error}")
     page.replays = []  # Each set has a page of its own.
-    return page, time.process_time() - began
+    return page, time.process_time() - began, time.monotonic()
 
 
 async def _read(reader: Reader, run: Run, page: Report) -> None:

@@ -33,7 +33,8 @@ def read_rows(path: str | Path, text: str, is_declared: Callable[[str], bool]) -
     """Return a file's rows, without a data frame's row numbers, and with decimal points."""
     try:
         lines = [each for each in content_lines(text) if not re.fullmatch("(?i)sep=.?", each[1])]
-        split = (split_row(number, line, _delimiter(line)) for number, line in lines)
+        marks = ";\t|" if any(re.search("[,;\t|]", line) for _, line in lines) else " "
+        split = (split_row(n, line, _delimiter(line, marks, is_declared)) for n, line in lines)
         rows = _without_title([row for row in split if row.cells], is_declared)
         if len(rows) < 1 + (bool(rows) and _is_heading(rows[0].cells, is_declared)):
             raise ArenaError(f"{path} holds no parameters.")
@@ -44,13 +45,16 @@ def read_rows(path: str | Path, text: str, is_declared: Callable[[str], bool]) -
     return table
 
 
-def _delimiter(line: str) -> str:
+def _delimiter(line: str, marks: str, is_declared: Callable[[str], bool]) -> str:
+    """Return one of the marks if it comes before the line's first comma, or else a comma."""
     if re.match(rf"{QUOTED.pattern} +[^\s,;]", line):  # As R's write.table has it.
         return " "
-    if found := re.match(r"[-+−]?\d*,\d[\deE+-]* *([;\t])", line):  # A row of decimal commas.
+    if found := re.match(r"[-+−]?\d*,\d[\deE+-]* *([;\t|])", line):  # A row of decimal commas.
         return found[1]
     head = QUOTED.sub('""', line).split(",")[0].strip()
-    return next((mark for mark in ";\t" if mark in head), ",")
+    if is_declared(head) and not re.search("[;\t]", head):  # A name may hold spaces and bars.
+        return ","
+    return next((mark for mark in marks if mark in head), ",")
 
 
 def _is_heading(cells: list[str], is_declared: Callable[[str], bool]) -> bool:

@@ -44,6 +44,9 @@ def test_toml_keeps_any_name_and_value_exactly(scratch, values, note):
     "content",
     [
         b"fold = 0.5\ndepth = 4",
+        b"name | value\nfold | 0,5\ndepth | 4",
+        b"name  value\nfold  0.5\ndepth 4",
+        b"fold 0.5\ndepth 4",
         b"fold\t,\t0.5\ndepth\t, 4",
         b"\xef\xbb\xbf FOLD , 0.5 \r\n\r\n# a note\r\nDepth,4,,\r\n",
         b'name;value\n"fold";0.5\ndepth;4\n',
@@ -160,3 +163,10 @@ def test_json_may_have_comments(tmp_path):
 def test_a_row_of_values_may_begin_with_a_decimal_comma(tmp_path, declared, mark):
     (path := tmp_path / "wide.csv").write_text(f"fold{mark}depth\n0,25{mark}4\n")
     assert read_values(path, declared) == {"fold": 0.25, "depth": 4}
+
+
+@pytest.mark.parametrize("content", ["Move Overhead\n3", "Move Overhead, 3", "a|b, 3"])
+def test_a_declared_name_is_not_split(tmp_path, content):
+    (tmp_path / "f").write_text(content)
+    declared = dict.fromkeys(["Move Overhead", "a|b"], Param(1, 0, 9))
+    assert read_values(tmp_path / "f", declared) == {content[:-1].strip(", \n"): 3}

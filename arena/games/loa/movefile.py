@@ -16,11 +16,11 @@ from protocol.errors import ArenaError, printable
 
 MOVE = re.compile(r"([a-h][1-8])([-x]?)([a-h][1-8])")
 MOVE_NUMBER = re.compile(r"(?<!\w)\d+\.+")
-SEPARATOR = re.compile(r'[\s,;"]+')
+SEPARATOR = re.compile(r'[\s,;|"]+')
 SIGNS = str.maketrans("–−×:", "--xx")
 STANDARD = re.compile(rf"(([a-h][1-8][-x][a-h][1-8]|{PASS})( |$))+")
 LIKE_A_MOVE = re.compile(rf"[a-z]\d[-x]?[a-z]\d|\b[a-h]\d|^\W*{PASS}\b|^{{")
-ROW_NUMBER = re.compile(r'^"?\d+"?[\s,;]')
+ROW_NUMBER = re.compile(r'^"?\d+"?[\s,;|]')
 """The first cell of a row that R or pandas wrote."""
 FIRST_SQUARES = frozenset(
     [file + rank for file in "bcdefg" for rank in "18"]
@@ -78,15 +78,14 @@ def _game_moves(text: str, where: str) -> list[str]:
 
 
 def _entries(lines: Iterable[Entry]) -> Iterator[Entry]:
-    """Yield the lines of moves, without the heading and row numbers of a data frame."""
+    """Yield the lines of moves, without titles, or the heading and row numbers of a data frame."""
     begun = False
     for number, line in lines:
         text = line.strip()
-        if not text.strip(',;" \t') or text[0] == "#":
+        if text.startswith("#") or not text.strip(',;|" \t'):
             continue
-        if begun or LIKE_A_MOVE.search(text.lower().translate(SIGNS)):
+        if begun := begun or bool(LIKE_A_MOVE.search(text.lower().translate(SIGNS))):
             yield number, text if STANDARD.fullmatch(text) else _standard(text)
-        begun = not text.lower().startswith("sep=") or begun
 
 
 def _standard(text: str) -> str:

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from functools import cache
-from itertools import combinations
+from itertools import combinations, product
 
+from arena.games.poker.cards import SUITS
 from arena.games.poker.seven_cards import PAIR, best_five, card_bits
 
 KINDS = ("high card", "pair", "two pair", "trips", "straight", "flush", "full house+")
-FLUSH = KINDS.index("flush")
 LOW_RANKS = frozenset("A2345678")
 
 
@@ -22,9 +22,11 @@ def omaha_kind(hole: Sequence[str], board: Sequence[str]) -> str:
     threes = set(map("".join, combinations(shared, 3))) or {""}
     twos = set(map("".join, combinations(own, 2)))
     best = max([_unsuited(two + three) for two in twos for three in threes])
-    held, showing = ([card[1] for card in cards] for cards in (hole, board))
-    has_flush = any(showing.count(suit) >= 3 and held.count(suit) >= 2 for suit in held)
-    return KINDS[max(best, FLUSH * has_flush)]
+    for suit in SUITS:
+        held, showing = ([card for card in cards if card[1] == suit] for cards in (hole, board))
+        for two, three in product(combinations(held, 2), combinations(showing, 3)):
+            best = max(best, _place(two + three))
+    return KINDS[best]
 
 
 def has_low(hole: Sequence[str], board: Sequence[str]) -> bool:

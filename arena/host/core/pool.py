@@ -32,11 +32,13 @@ class BotPool:
         """What its users want called if it does not come back."""
         self.forfeits = deque[str](maxlen=100)
         """Those of it and its copies that its owner has yet to be told of."""
+        self.missing = 0
+        """How many of its lost connections have yet to be replaced."""
+        self.held: list[PendingTurn] = []
+        """The turns that wait for a connection to be added."""
         self._left_at = 0.0
-        self._missing = 0
         self._hangs = False
         """Whether its processes are being restarted because one of them hung."""
-        self._held: list[PendingTurn] = []
 
     def info(self, *, params: bool = True, copies: bool = False) -> BotInfo:
         hello = self.hello
@@ -64,7 +66,7 @@ class BotPool:
     def ask(self, pending: PendingTurn) -> BotConnection | None:
         """Give a turn to a connection, and return it. If there is none, hold the turn."""
         if not self.connections:
-            self._held.append(pending)
+            self.held.append(pending)
             return None
         connection = self.connections[pending.turn.table % len(self.connections)]
         connection.ask(pending)
@@ -72,21 +74,21 @@ class BotPool:
 
     def add(self, connection: BotConnection) -> None:
         self.connections.append(connection)
-        if self._missing:
-            self._missing -= 1
+        if self.missing:
+            self.missing -= 1
             self.restarts += 1
             connection.restarted = True
         self._hangs = False
         self.release_held()
 
     def release_held(self) -> None:
-        held, self._held = self._held, []
+        held, self.held = self.held, []
         for pending in held:
             pending.submit()
 
     def remove(self, connection: BotConnection, why: str, now: float) -> None:
         self.connections.remove(connection)
-        self._missing += 1
+        self.missing += 1
         self.why_left, self.left_overdue, self._left_at = why, connection.overdue, now
         self._hangs |= connection.overdue and connection.fault is not None
         crashed = not (connection.fault or self._hangs)
@@ -94,6 +96,6 @@ class BotPool:
         if crashed and connection.max_seats == 1 and not connection.overdue:
             # The game is lost once the bot is back. If its command was killed, it must not count.
             connection.fatal_crash = f"{CRASHED}: {why}"
-            self._held += connection.close(now)
+            self.held += connection.close(now)
         else:
             retry_or_blame(connection.close(now), why)

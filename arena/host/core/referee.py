@@ -276,10 +276,12 @@ class Seat(PendingTurn):
         self.patience, self.alone, self.losses = match.timeout, match.bulky, 0
         if referee.clock:
             self.patience, self.alone = referee.clock.stamp(turn, match.timeout), True
-        if self.connection.closed:
-            self.submit()
-        else:
+        if not self.connection.closed:
             self.connection.ask(self)
+        elif self.connection.fatal_crash and self.pool.missing:
+            self.pool.held.append(self)
+        else:
+            self.submit()
 
     def submit(self) -> None:
         if self.wanted and self.pool.crashes:

@@ -64,6 +64,7 @@ def test_a_file_is_read_by_the_user_and_played_in_order(path):
         '"","x"\n"1","{}"\n"2","{}"\n"3","{}"\n'.format(*OPENINGS).encode(),
         ",0\n0,{}\n1,{}\n2,{}\n".format(*OPENINGS).encode(),
         b"sep=;\nV1;V2;V3\nb1b3;h2f2;NA\n;;\nc1a3;NA;NA\nd8d6;a4c4;e1e3\n",
+        b"My openings\nof March\n\nno|first|second\n1|b1-b3|h2-f2\n2|c1xa3\n3|d8d6 | a4c4 | e1e3\n",
     ],
 )
 def test_files_as_people_write_them(content, path):

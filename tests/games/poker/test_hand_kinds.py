@@ -21,3 +21,7 @@ def test_an_omaha_hand_is_the_best_of_two_and_three_cards():
 def test_a_hand_has_a_kind_before_the_flop():
     assert [kind_of(["As", "Ad"]), kind_of(["As", "Kd"])] == ["pair", "high card"]
     assert omaha_kind(["As", "Ad", "Ac", "2c"], []) == "pair"
+
+
+def test_a_straight_flush_is_among_the_best_hands_in_omaha_too():
+    assert omaha_kind(["As", "Ks", "2d", "3d"], ["Qs", "Js", "Ts"]) == "full house+"

@@ -105,6 +105,16 @@ def test_no_game_is_lost_by_bots_that_end_with_their_command():
     assert ledger.take_news() == ([], [])
 
 
+def test_nor_by_one_that_ends_while_its_opponent_thinks():
+    world = Simulation()
+    world.bot("a", lambda turn: "raise", think=lambda turn: 1.0, tables=1)
+    world.after(0.5, world.bot("b", tables=1, restart=None).disconnect)
+    ledger = world.start(match_of("kuhn", "a", "b", pairing="none"))
+    world.run(until=lambda: world.now > 2)
+    ledger.stop()
+    assert ledger.take_news() == ([], [])
+
+
 def test_a_restart_after_a_hang_is_no_crash_of_any_worker():
     world = Simulation()
     delays = iter([1e6])

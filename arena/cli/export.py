@@ -13,7 +13,7 @@ from arena.cli import flags
 from arena.cli.running import run
 from arena.files.inputs import guarding_inputs
 from arena.files.writing import check_writable, replacing
-from arena.formats.registry import FORMATS
+from arena.formats.registry import WRITERS
 from arena.runs.settings import RunSettings
 
 PAGES = ("html", "markdown")
@@ -24,7 +24,7 @@ PAGES = ("html", "markdown")
 @click.option(
     "--format",
     "kind",
-    type=click.Choice([*FORMATS, "toml", *PAGES], case_sensitive=False),
+    type=click.Choice([*WRITERS, "toml", *PAGES], case_sensitive=False),
     default="jsonl",
     show_default=True,
 )

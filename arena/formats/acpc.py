@@ -4,8 +4,7 @@ import re
 from typing import TextIO
 
 from arena.formats.acpc_notation import CHIPS, cards_text
-from arena.formats.acpc_reader import read_acpc
-from arena.formats.base import Format, Reader, Writer
+from arena.formats.base import Writer
 from arena.formats.hands import poker_rules
 from arena.games.poker.betting import Betting
 from protocol.records import GameSpec, Run, SetRecord
@@ -48,6 +47,3 @@ class AcpcWriter(Writer):
     def _values(self, payoffs: list[float]) -> str:
         chips = [round(payoff * self._chips, 6) + 0.0 for payoff in payoffs]
         return "|".join(f"{value:.6f}".rstrip("0").rstrip(".") for value in chips)
-
-
-FORMAT = Format(AcpcWriter, Reader("an ACPC log", re.compile(r"(?i)(STATE|SCORE)\s*:"), read_acpc))

@@ -1,12 +1,8 @@
-"""What a format of games is: a writer, and for most a reader."""
+"""What the writers of games share."""
 
-import re
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
 from typing import TextIO
 
-from arena.formats.collector import FileGames, GameCollector
 from protocol.errors import ArenaError
 from protocol.records import MatchSummary, Run, SetRecord
 from protocol.summaries import summary_of
@@ -30,25 +26,3 @@ class Writer(ABC):
 
     def finish(self) -> None:  # noqa: B027
         """Write whatever follows the last set."""
-
-
-@dataclass(frozen=True)
-class Reader:
-    """How a format is recognised and read."""
-
-    title: str
-    """What messages call such a file, as in "a PHH file"."""
-    first_line: re.Pattern[str]
-    """Matches the start of the first line that is neither blank nor a comment."""
-    read: Callable[[str, GameCollector], None] | None = None
-    """Hands each game of a file's text to the collector."""
-    stream: Callable[[Iterable[tuple[int, str]], GameCollector], FileGames] | None = None
-    """In its place, takes a file's numbered lines only as its games are wanted."""
-
-
-@dataclass(frozen=True)
-class Format:
-    """A format's module defines one of these, and ``registry`` gives it a name."""
-
-    writer: type[Writer]
-    reader: Reader | None = None

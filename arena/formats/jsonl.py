@@ -1,13 +1,12 @@
 """JSON lines: a game a line, for any game."""
 
 import json
-import re
 from typing import Any, TextIO
 
 import msgspec
 
 from arena.files.reading import content_lines
-from arena.formats.base import Format, Reader, Writer
+from arena.formats.base import Writer
 from arena.formats.collector import GameCollector, Unreadable, check_record, doubting_deal
 from arena.games.actions import IllegalAction
 from arena.games.base import Game
@@ -86,9 +85,3 @@ def _guess_game(record: GameRecord) -> str:
         case {"opening": _}:
             return "loa"
     raise ArenaError('it does not name its game. Add one, as in "game": "campaign".')
-
-
-FORMAT = Format(
-    JsonLinesWriter,
-    Reader("what `arena export --format jsonl` writes", re.compile(r'\{\s*"'), read_json_lines),
-)

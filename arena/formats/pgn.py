@@ -6,11 +6,9 @@ from datetime import datetime
 from typing import TYPE_CHECKING, TextIO
 
 from arena.conditions.clocks import clock_text
-from arena.formats.base import Format, Reader, Writer
+from arena.formats.base import Writer
 from arena.formats.pgn_comments import BOOK, TERMINATIONS, write_note
-from arena.formats.pgn_reading import PgnGames
 from arena.games.chess.game import Chess
-from arena.games.chess.pgn import START
 from arena.options import construct
 from protocol.errors import ArenaError, printable
 from protocol.records import GameRecord, Run, SetRecord
@@ -121,6 +119,3 @@ def _wrapped(words: list[str]) -> str:
     joined = " ".join(word.replace(" ", "\0") for word in words)
     filled = textwrap.fill(joined, WIDTH, break_long_words=False, break_on_hyphens=False)
     return filled.replace("\0", " ")
-
-
-FORMAT = Format(PgnWriter, Reader("a PGN file", START, stream=PgnGames))

@@ -5,9 +5,9 @@ from typing import Any, TextIO
 
 import tomli_w
 
-from arena.formats.base import Format, Reader, Writer
+from arena.formats.base import Writer
 from arena.formats.hands import poker_rules
-from arena.formats.phh_reader import TABLE_OR_KEY, VARIANTS, read_phh
+from arena.formats.phh_reader import VARIANTS
 from arena.games.poker.betting import CALL, FOLD, Betting
 from protocol.records import GameRecord, GameSpec, Run, SetRecord
 
@@ -82,6 +82,3 @@ class PhhWriter(Writer):
                 lines.append(f"d db {''.join(leg.deal['board'][sizes[dealt] : sizes[dealt + 1]])}")
                 floor, first_to_show = betting.level, 0
         return lines
-
-
-FORMAT = Format(PhhWriter, Reader("a PHH file", TABLE_OR_KEY, read_phh))

@@ -1,5 +1,6 @@
 """Every format of games, and reading a file in whichever of them it is."""
 
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -11,20 +12,29 @@ from arena.files.reading import (
     stream_lines,
     user_path,
 )
-from arena.formats import acpc, jsonl, pgn, phh, spreadsheet
-from arena.formats.base import Format
+from arena.formats import acpc, acpc_reader, jsonl, pgn, phh, phh_reader, spreadsheet
+from arena.formats.base import Writer
 from arena.formats.collector import FileGames, FindGame, GameCollector
+from arena.formats.pgn_reading import PgnGames
+from arena.games.chess.pgn import START as PGN_START
 from protocol.errors import ArenaError
 from protocol.records import GameSpec
 
-FORMATS: dict[str, Format] = {
-    "jsonl": jsonl.FORMAT,
-    "csv": spreadsheet.FORMAT,
-    "pgn": pgn.FORMAT,
-    "phh": phh.FORMAT,
-    "acpc": acpc.FORMAT,
+WRITERS: dict[str, type[Writer]] = {
+    "jsonl": jsonl.JsonLinesWriter,
+    "csv": spreadsheet.CsvWriter,
+    "pgn": pgn.PgnWriter,
+    "phh": phh.PhhWriter,
+    "acpc": acpc.AcpcWriter,
 }
 """By the name that ``export --format`` takes."""
+READERS = {
+    re.compile(r'\{\s*"'): jsonl.read_json_lines,
+    phh_reader.TABLE_OR_KEY: phh_reader.read_phh,
+    re.compile(r"(?i)(STATE|SCORE)\s*:"): acpc_reader.read_acpc,
+}
+"""Those that take a whole text, by how its first line begins."""
+KINDS = "an ACPC log, a PHH file, a PGN file, or what `arena export --format jsonl` writes"
 COMMENTS = "#;%"
 
 
@@ -44,14 +54,13 @@ def read_games(
         return ((number, line.strip()) for number, line in numbered_lines(piped))
 
     first = next((line for _, line in lines() if line and line[0] not in COMMENTS), "")
-    readers = [each.reader for each in FORMATS.values() if each.reader]
-    if not (reader := next((each for each in readers if each.first_line.match(first)), None)):
-        *others, last = [each.title for each in reversed(readers)]
-        unknown = ArenaError(f"{path} is not {', '.join(others)}, or {last}.")
-        raise unknown if first else collector.why_empty()
-    if reader.read:
-        reader.read(piped or read_text(path, megabytes=MOST_MEGABYTES), collector)
-    games = reader.stream(lines(), collector) if reader.stream else FileGames(collector)
+    if PGN_START.match(first):
+        games: FileGames = PgnGames(lines(), collector)
+    elif read := next((read for start, read in READERS.items() if start.match(first)), None):
+        read(piped or read_text(path, megabytes=MOST_MEGABYTES), collector)
+        games = FileGames(collector)
+    else:
+        raise ArenaError(f"{path} is not {KINDS}.") if first else collector.why_empty()
     if not games.count:
         raise collector.why_empty()
     return games

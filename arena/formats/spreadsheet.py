@@ -5,7 +5,7 @@ import json
 from typing import TextIO
 
 from arena.files.writing import csv_text
-from arena.formats.base import Format, Writer
+from arena.formats.base import Writer
 from protocol.records import Run, SetRecord
 
 
@@ -32,6 +32,3 @@ class CsvWriter(Writer):
                     "; ".join(f"seat {each.seat} {each.reason}" for each in leg.forfeits or ()),
                 ]
             )
-
-
-FORMAT = Format(CsvWriter)

@@ -5,6 +5,7 @@ import logging
 import time
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
+from dataclasses import dataclass
 from functools import partial
 
 from msgspec.structs import replace
@@ -24,6 +25,20 @@ log = logging.getLogger("arena")
 Send = Callable[[bytes], Awaitable[None]]
 
 
+@dataclass
+class OpenRequest:
+    request: m.Request
+    task: asyncio.Task[None]
+    match: MatchLedger | None = None
+    """The one that it schedules, once that is set up."""
+    cancelled: bool = False
+
+    def cancel(self) -> None:
+        self.cancelled = True
+        if self.match:
+            self.match.stop()
+
+
 class ClientSession:
     """A client's open requests, matches, runs and invitations. They all end when it goes."""
 
@@ -31,14 +46,9 @@ class ClientSession:
         self._arena, self._send_frame = arena, send
         self._holder, self._role = holder, holder.role
         self._registry, self._store = arena.registry, arena.registry.store
-        self._tasks: dict[int, asyncio.Task[None]] = {}
-        self._matches: dict[int, MatchLedger | None] = {}
-        """By ref. None while a match is being set up."""
-        self._cancelled: set[int] = set()
+        self._open: dict[int, OpenRequest] = {}
         self._runs: dict[int, Run] = {}
         self._invitations: list[str] = []
-        self._waiting: set[int] = set()
-        """The refs of requests that may wait long, and are safe to drop midway."""
 
     async def receive(self, request: m.Request) -> None:
         """Begin to answer a request, without waiting for those before it."""
@@ -47,29 +57,25 @@ class ClientSession:
         if self._role != "scheduler" and not isinstance(request, m.Query):
             await self._send(m.Error("only a scheduler may ask for that.", ref))
         elif isinstance(request, m.Cancel):
-            self._cancel(ref)
+            if ref in self._open:
+                self._open[ref].cancel()
         elif isinstance(request, m.Submit):
-            if match := self._matches.get(ref):
+            if ref in self._open and (match := self._open[ref].match):
                 self._submit(match, request)
-        elif ref in self._tasks:
+        elif ref in self._open:
             raise ArenaError(f"ref {ref} is already in use.")
-        elif len(self._tasks) >= limit:
+        elif len(self._open) >= limit:
             await self._send(m.Error(f"a client may have {limit} requests open at once.", ref))
         else:
-            if isinstance(request, m.Schedule):
-                self._matches[ref] = None
-            elif isinstance(request, m.Watch | m.Probe):
-                self._waiting.add(ref)
-            self._tasks[ref] = asyncio.create_task(self._answer(request))
+            self._open[ref] = OpenRequest(request, asyncio.create_task(self._answer(request)))
 
     async def close(self) -> None:
         """Stop this client's matches, keeping their finished sets, and close its runs."""
-        for ref, task in self._tasks.items():
-            if ref in self._matches:
-                self._cancel(ref)
-            elif ref in self._waiting:
-                task.cancel()
-        await asyncio.gather(*self._tasks.values(), return_exceptions=True)
+        for each in self._open.values():
+            each.cancel()
+            if isinstance(each.request, m.Watch | m.Probe):  # Only these are safe to drop midway.
+                each.task.cancel()
+        await asyncio.gather(*(each.task for each in self._open.values()), return_exceptions=True)
         for run in self._runs.values():
             await self._registry.end(run)
         for token in self._invitations:
@@ -87,12 +93,6 @@ class ClientSession:
             message, _, details = request.error.partition("\n")
             match.fail(message, request.culprit, details=details)
 
-    def _cancel(self, ref: int) -> None:
-        if match := self._matches.get(ref):
-            match.stop()
-        elif ref in self._matches:
-            self._cancelled.add(ref)
-
     async def _send(self, reply: m.Reply) -> None:
         await self._send_frame(encode(reply))
 
@@ -107,15 +107,11 @@ class ClientSession:
         except Exception as error:
             log.exception("a request failed")
             reply = m.Error(f"the arena failed with {type(error).__name__}: {error}", request.ref)
-        finally:
-            self._matches.pop(request.ref, None)
-            self._cancelled.discard(request.ref)
-            self._waiting.discard(request.ref)
         try:
             if reply:
                 await self._send(reply)
         finally:
-            del self._tasks[request.ref]
+            del self._open[request.ref]
 
     async def _handle(self, request: m.Request) -> m.Reply | None:
         arena, call, ref = self._arena, self._registry.call, request.ref
@@ -176,8 +172,8 @@ class ClientSession:
         return None
 
     def _begun(self, ref: int, match: MatchLedger) -> None:
-        self._matches[ref] = match
-        if ref in self._cancelled:
+        self._open[ref].match = match
+        if self._open[ref].cancelled:
             match.stop()
 
     async def _open_run(self, request: m.OpenRun) -> m.Detail:
@@ -220,7 +216,7 @@ class ClientSession:
 
     async def _is_anothers(self, run: Run) -> bool:
         """Return whether a run, or the run that it is part of, is going on for another client."""
-        own = any(match and match.run.id == run.id for match in self._matches.values())
+        own = any(each.match and each.match.run.id == run.id for each in self._open.values())
         if run.status == "running" and not own and run.id not in self._runs:
             return True
         return await self._parent_is_anothers(run)

@@ -4,7 +4,7 @@ import logging
 from typing import TextIO
 
 from arena.formats.paramfile import values_text
-from arena.formats.registry import FORMATS
+from arena.formats.registry import WRITERS
 from arena.formats.standings import as_csv
 from arena.reports.page.html import as_html_page
 from arena.reports.page.markdown import as_markdown
@@ -37,7 +37,7 @@ async def export_run(
         if form == "toml":
             raise ArenaError(f"run {stored.id} is not a tuning run, so it has no values.")
         matches = [stored]
-        if stored.kind == "tournament" and FORMATS[form].writer.joins_matches:
+        if stored.kind == "tournament" and WRITERS[form].joins_matches:
             played = await read_tournament(detail, settings).match_names(client)
             matches = [(await client.run(each)).run for each in played]
         elif stored.kind != "match":
@@ -46,7 +46,7 @@ async def export_run(
             raise ArenaError(f"run {stored.id} is not a match, so it has no games.{hint}")
         _load_rules(stored, game)
         for match in matches:
-            writer = FORMATS[form].writer(match, file)
+            writer = WRITERS[form](match, file)
             async for record in client.sets(match.id):
                 if record.legs[0].seen and form != "jsonl":
                     raise ArenaError("only jsonl can hold games as one seat saw them.")

@@ -42,7 +42,7 @@ class Store:
         self._released: set[int] = set()
         with self._explained():
             self._owner = Owner(None if path == MEMORY else path)
-            self._db, self._is_held = open_store(path, patience, self._owner.name)
+            self._db, self._is_held = open_store(path, patience)
         if self._is_held:
             log.warning("An older release has the store open, so this reads a copy made just now.")
 

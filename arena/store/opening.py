@@ -12,7 +12,7 @@ from pathlib import Path
 from arena.files.private import create_private, make_private
 from arena.files.stores import APPLICATION_ID
 from arena.store.migrations import FORMAT, migrate
-from arena.store.migrations.format_1 import live_owners
+from arena.store.ownership import has_owner
 from protocol.errors import ArenaError
 from protocol.owner_keys import data_folder
 
@@ -22,11 +22,8 @@ CONTEST_SECONDS = 2.0
 log = logging.getLogger("arena")
 
 
-def open_store(path: Path, patience: float, reader: str) -> tuple[sqlite3.Connection, bool]:
-    """Return a connection, and whether it is to a copy because an older release has the store.
-
-    In a copy, the runs that are being played belong to the owner ``reader``.
-    """
+def open_store(path: Path, patience: float) -> tuple[sqlite3.Connection, bool]:
+    """Return a connection, and whether it is to a copy because an older release has the store."""
     if path == MEMORY:
         migrate(db := _connect(path, patience))
         return db, False
@@ -45,10 +42,9 @@ def open_store(path: Path, patience: float, reader: str) -> tuple[sqlite3.Connec
                 db.execute("PRAGMA synchronous = NORMAL")
                 stack.pop_all()
                 return db, False
-            playing = live_owners(db, real) if version else []
             late = time.monotonic() - began > (CONTEST_SECONDS if version else patience)
-            if not writable or playing or late:
-                return _upgraded_copy(db, playing, reader), writable
+            if not writable or late or (version and has_owner(real)):
+                return _upgraded_copy(db), writable
             if _lock_out_others(db):
                 _upgrade(db, path)
                 continue
@@ -122,10 +118,9 @@ def _back_up(db: sqlite3.Connection, backup: Path) -> None:
         partial.unlink(missing_ok=True)
 
 
-def _upgraded_copy(db: sqlite3.Connection, playing: list[str], reader: str) -> sqlite3.Connection:
+def _upgraded_copy(db: sqlite3.Connection) -> sqlite3.Connection:
     copy = _connect("", 0)  # A private file, which goes when it is closed or its process dies.
     db.backup(copy)
     migrate(copy)
-    copy.executemany("UPDATE runs SET owner = ? WHERE owner = ?", [(reader, n) for n in playing])
     copy.execute("PRAGMA query_only = ON")
     return copy

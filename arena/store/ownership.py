@@ -5,6 +5,7 @@ ends. Unlike a process id, that means the same in every container, and whatever 
 lock is SQLite's own, so it works wherever the store does, and can be tested without writing.
 """
 
+import glob
 import secrets
 import sqlite3
 from contextlib import closing, suppress
@@ -25,8 +26,8 @@ class Owner:
         """Take the lock, and remove those of dead owners. Call it while writing to the store."""
         if self._lock or not self._store:
             return
-        for path in self._store.parent.iterdir():
-            if path.name.startswith(self._path("").name) and not _is_locked(path):
+        for path in _lock_files(self._store):
+            if not _is_locked(path):
                 with suppress(OSError):  # It may be another account's.
                     path.unlink()
         path = self._path(self.name)
@@ -47,6 +48,15 @@ class Owner:
 
     def _path(self, name: str) -> Path:
         return Path(f"{self._store}-owner-{name}")
+
+
+def has_owner(store: Path) -> bool:
+    """Return whether any process that has played in a store is still alive."""
+    return any(map(_is_locked, _lock_files(store)))
+
+
+def _lock_files(store: Path) -> list[Path]:
+    return list(store.parent.glob(f"{glob.escape(store.name)}-owner-*"))
 
 
 def _is_locked(path: Path) -> bool:

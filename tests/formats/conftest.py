@@ -4,7 +4,7 @@ from random import Random
 import pytest
 
 from arena.conditions.pairing import legs
-from arena.formats.registry import FORMATS, read_games
+from arena.formats.registry import WRITERS, read_games
 from arena.games.actions import random_action
 from arena.plugins import make_game
 from protocol.records import Forfeit, GameRecord, GameSpec, SetRecord
@@ -26,7 +26,7 @@ def export():
             )
         run = finished_match(1, spec, names or "abcdefghij"[:players], sets)
         file = io.StringIO()
-        writer = FORMATS[kind].writer(run, file)
+        writer = WRITERS[kind](run, file)
         for record in records:
             writer.write(record)
         writer.finish()

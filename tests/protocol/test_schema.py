@@ -9,8 +9,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from docs.reference.make_schema import schema
 from protocol import messages as m
-from protocol.schema import schema
 from protocol.transport import decode_known
 from tests.support import local_arena, match_of
 
@@ -27,7 +27,7 @@ JSON = st.recursive(
 
 def test_the_published_schema_is_current():
     assert json.loads((DOCS / "protocol.schema.json").read_text()) == SCHEMA, (
-        "run: python -m protocol.schema > docs/protocol.schema.json"
+        "run: python -m docs.reference.make_schema"
     )
 
 

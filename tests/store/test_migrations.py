@@ -9,7 +9,6 @@ from contextlib import closing
 from pathlib import Path
 
 import msgspec
-import psutil
 import pytest
 from scipy import stats
 
@@ -157,13 +156,11 @@ def test_processes_that_open_an_old_store_at_once_upgrade_it_once(old):
     assert dump(backup_of(old)) == before
 
 
-@pytest.mark.parametrize("sign", ["process id", "lock", "idle connection"])
+@pytest.mark.parametrize("sign", ["lock", "idle connection"])
 def test_a_store_that_an_older_release_uses_is_read_but_left_alone(old, sign, monkeypatch):
     monkeypatch.setattr("arena.store.opening.CONTEST_SECONDS", 0.1)
     older = Owner(old)
-    if sign == "process id":
-        sql(old, "UPDATE runs SET owner = ?", f"{os.getpid()} {psutil.Process().create_time()}")
-    elif sign == "lock":
+    if sign == "lock":
         older.hold()
         sql(old, "UPDATE runs SET owner = ?", older.name)
     else:

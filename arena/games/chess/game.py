@@ -6,8 +6,8 @@ from random import Random
 from typing import Any
 
 from arena.extras import missing_extra
-from arena.games.base import Deal, Game, State
-from arena.games.board_state import BOARD_PHRASES
+from arena.games.base import Deal, State
+from arena.games.board import BoardGame
 from arena.games.book import Book, Order, check_random_moves
 from arena.games.tags import Tags
 from protocol.errors import ArenaError
@@ -21,7 +21,7 @@ SHORT_OPENINGS = (1, 20, 400, 8902)
 """How many openings there are of each length, at most."""
 
 
-class Chess(Game):
+class Chess(BoardGame):
     """Chess, or Chess960. Seat 0 is White, and actions are as in UCI: e2e4, e7e8q.
 
     Checkmate wins. Stalemate, the third occurrence of a position, fifty moves without a capture
@@ -29,10 +29,6 @@ class Chess(Game):
     two squares; in Chess960, move it onto the rook.
     """
 
-    win_loss = True
-    hidden = False
-    phrases = BOARD_PHRASES
-    deal_options = ("openings", "order", "random_moves")
     typed_options = ("openings", "order", "plies", "start", "book_size", "random_moves", "chess960")
 
     def __init__(
@@ -70,15 +66,7 @@ class Chess(Game):
     def deal(self, rng: Random, players: int) -> Deal:
         from arena.games.chess.openings import random_deal
 
-        if self.book:
-            return self.book.opening(rng.randrange(len(self.book)))
         return random_deal(rng, self.random_moves, chess960=self.chess960)
-
-    def deal_place(self, number: int, key: int) -> int:
-        return self.book.place(number, key) if self.book else number
-
-    def numbered_deal(self, number: int, rng: Random, players: int) -> Deal:
-        return self.book.opening(number) if self.book else self.deal(rng, players)
 
     def position_of(self, deal: Deal) -> object:
         return self.start(deal, 2).view(0)["fen"].rsplit(" ", 2)[0]  # Without the counts of moves.

@@ -11,7 +11,7 @@ from typing import Any
 
 import chess
 
-from arena.games.board_state import DRAW, REPETITIONS, BoardState
+from arena.games.board import DRAW, REPETITIONS, BoardState
 from protocol.turns import View
 
 FIFTY_MOVES = 100

@@ -3,8 +3,8 @@
 from random import Random
 from typing import Any
 
-from arena.games.base import Deal, Game, State
-from arena.games.board_state import BOARD_PHRASES
+from arena.games.base import Deal, State
+from arena.games.board import BoardGame
 from arena.games.book import CHECKED, Book, Order, check_random_moves
 from arena.games.loa.movefile import opening_moves, read_openings
 from arena.games.loa.openings import random_opening
@@ -19,7 +19,7 @@ SHORT_OPENINGS = {0: 1, 1: 36, 2: 1244}
 """How many openings there are of each length. Only the balanced ones are dealt."""
 
 
-class LinesOfAction(Game):
+class LinesOfAction(BoardGame):
     """Lines of Action: be the first to join all your pieces. Seat 0 is Black.
 
     A piece moves across, down or diagonally, exactly as many squares as there are pieces on that
@@ -30,10 +30,6 @@ class LinesOfAction(Game):
     that about. It is a draw if both sides connect at once, or a position occurs for the third time.
     """
 
-    win_loss = True
-    hidden = False
-    phrases = BOARD_PHRASES
-    deal_options = ("openings", "order", "random_moves")
     typed_options = ("openings", "order", "start", "book_size", "random_moves", "max_moves")
 
     def __init__(
@@ -49,7 +45,7 @@ class LinesOfAction(Game):
         if max_moves is not None and max_moves < 1:
             raise ArenaError(f"loa: max_moves must be at least 1, not {max_moves}.")
         self.max_moves = max_moves
-        self.book = Book(openings or (), opening_moves, order)
+        self.book = Book(openings or (), lambda text: {"opening": opening_moves(text)}, order)
         for place in range(min(CHECKED, len(self.book))):
             self.book.opening(place)
         self.distinct_deals = self.book.distinct or SHORT_OPENINGS.get(self.random_moves)
@@ -59,15 +55,7 @@ class LinesOfAction(Game):
         return read_openings(options)
 
     def deal(self, rng: Random, players: int) -> Deal:
-        if self.book:
-            return {"opening": self.book.opening(rng.randrange(len(self.book)))}
         return {"opening": random_opening(rng, self.random_moves)}
-
-    def deal_place(self, number: int, key: int) -> int:
-        return self.book.place(number, key) if self.book else number
-
-    def numbered_deal(self, number: int, rng: Random, players: int) -> Deal:
-        return {"opening": self.book.opening(number)} if self.book else self.deal(rng, players)
 
     def position_of(self, deal: Deal) -> object:
         return Board(deal["opening"]).position

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
-from arena.games.board_state import DRAW, REPETITIONS, BoardState
+from arena.games.board import DRAW, REPETITIONS, BoardState
 from arena.games.loa.rules import START, Position
 from protocol.turns import View
 

@@ -43,6 +43,11 @@ def best_five(cards: int) -> int:
     return (HIGH_CARD, PAIR, TWO_PAIR)[count] | pairs << 13 | _highest(ranks ^ pairs, 5 - 2 * count)
 
 
+def value_of_ranks(ranks: Iterable[int], suited: bool) -> int:
+    """Return the same for sorted ranks that are all of one suit, or else make no flush."""
+    return best_five(sum(1 << 13 * (0 if suited else n % 4) + rank for n, rank in enumerate(ranks)))
+
+
 @cache
 def _highest(ranks: int, count: int) -> int:
     while ranks.bit_count() > count:

@@ -27,13 +27,14 @@ from itertools import combinations, combinations_with_replacement, product
 import numpy as np
 from numpy.typing import NDArray
 
+from arena.games.poker.seven_cards import value_of_ranks
+
 Table = NDArray[np.uint8]
 Values = NDArray[np.int16]
 Ranks = tuple[int, ...]
 
 OMAHA, HOLDEM = 4, 2
 """The games, by the size of a hand."""
-ACE = 12
 PAIRS = [(low, high) for high in range(13) for low in range(high + 1)]
 NO_CARD = len(PAIRS)
 WIDTH = 96
@@ -55,19 +56,6 @@ LOW = FLUSH + 2**13 * WIDTH
 BANDS = ((1, 1), (5864, 100), (7141, 170), (7453, 245))
 """Where hands below a flush, flushes, full houses and straight flushes begin: among all 7,462
 hands, and in a byte. The HIGH and FLUSH rows interleave only so."""
-SHAPES = [(1, 1, 1, 1, 1), (2, 1, 1, 1), (2, 2, 1), (3, 1, 1), "straight", "flush", (3, 2), (4, 1)]
-
-
-def strength(ranks: Ranks, *, suited: bool) -> Ranks:
-    """Return a key that orders five-card hands: their category, then the ranks that count."""
-    groups = sorted(((count, rank) for rank, count in Counter(ranks).items()), reverse=True)
-    shape, order = zip(*groups)
-    if order == (ACE, 3, 2, 1, 0):
-        order = (3, 2, 1, 0, -1)
-    straight = len(order) == 5 and order[0] - order[4] == 4
-    if straight and suited:
-        return (len(SHAPES), *order)
-    return (SHAPES.index("straight" if straight else "flush" if suited else shape), *order)
 
 
 def multisets(size: int) -> list[Ranks]:
@@ -80,7 +68,7 @@ def hand_values() -> dict[tuple[Ranks, bool], int]:
     """Return the value, from 1 to 7,462, of any five ranks that are or are not of one suit."""
     hands = [(ranks, False) for ranks in multisets(5)]
     hands += [(ranks, True) for ranks in combinations(range(13), 5)]
-    hands.sort(key=lambda hand: strength(hand[0], suited=hand[1]))
+    hands.sort(key=lambda hand: value_of_ranks(*hand))
     return {hand: value for value, hand in enumerate(hands, start=1)}
 
 

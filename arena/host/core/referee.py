@@ -66,21 +66,6 @@ class RefereedMatch(ABC):
 class Referee:
     """One game in progress."""
 
-    __slots__ = (
-        "_adjudicator",
-        "_choices",
-        "_listeners",
-        "clock",
-        "drawn",
-        "id",
-        "match",
-        "name",
-        "record",
-        "seats",
-        "set",
-        "state",
-    )
-
     def __init__(
         self, match: RefereedMatch, open_set: OpenSet, entrants: tuple[int, ...], deal: Deal
     ) -> None:

@@ -1,12 +1,8 @@
 """Format 1: runs, their plans, their sets and their steps."""
 
 import sqlite3
-from pathlib import Path
-
-import psutil
 
 from arena.files.stores import APPLICATION_ID
-from arena.store.ownership import Owner
 
 SCHEMA = (
     """CREATE TABLE runs (
@@ -28,20 +24,3 @@ SCHEMA = (
 def migrate(db: sqlite3.Connection) -> None:
     for statement in SCHEMA:
         db.execute(statement)
-
-
-def live_owners(db: sqlite3.Connection, store: Path) -> list[str]:
-    """Return who is playing a run. Each is named by its lock, or by a process id and start time."""
-    query = """SELECT DISTINCT owner FROM runs WHERE run LIKE '%"status":"running"%'"""
-    names = [name for (name,) in db.execute(query)]
-    return [name for name in names if Owner(store).is_alive(name) or _process_lives(name)]
-
-
-def _process_lives(name: str) -> bool:
-    try:
-        pid, born = name.split()
-        process = psutil.Process(int(pid))
-        same = abs(process.create_time() - float(born)) < 2
-        return same and process.status() != psutil.STATUS_ZOMBIE
-    except (psutil.Error, ValueError):
-        return False

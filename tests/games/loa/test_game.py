@@ -145,7 +145,7 @@ def test_any_file_gives_openings_or_an_error(path, content):
         assert str(path) in str(error)
     else:
         game = LinesOfAction(openings=openings)
-        assert game.start(game.deal(Random(0), 2), 2).to_act
+        assert game.start(game.numbered_deal(0, Random(0), 2), 2).to_act
 
 
 def test_an_opening_that_ends_the_game_is_left_out(path, caplog):

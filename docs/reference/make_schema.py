@@ -1,11 +1,14 @@
-"""The JSON Schema of the wire. ``python -m protocol.schema`` prints it."""
+"""Write the JSON Schema of the wire: ``python -m docs.reference.make_schema``."""
 
 import json
+from pathlib import Path
 from typing import Any
 
 import msgspec
 
 from protocol import messages as m
+
+FILE = Path(__file__).parents[1] / "protocol.schema.json"
 
 
 def schema() -> dict[str, Any]:
@@ -19,4 +22,4 @@ def schema() -> dict[str, Any]:
 
 
 if __name__ == "__main__":
-    print(json.dumps(schema(), indent=1))
+    FILE.write_text(json.dumps(schema(), indent=1) + "\n", encoding="utf-8")

@@ -24,3 +24,14 @@ def test_waiting_for_a_coarse_timer_is_not_taken_for_lag():
 
     with asyncio.Runner(loop_factory=lambda: asyncio.SelectorEventLoop(CoarseTimers())) as runner:
         assert runner.run(charged_share()) > 0.1
+
+
+async def test_the_time_that_is_left_out_is_reported_as_lag(monkeypatch):
+    monkeypatch.setattr("arena.host.stopwatch.FROZEN", math.inf)
+    ticked = asyncio.Event()
+    stopwatch = Stopwatch(ticked.set)
+    stopwatch.count_clocks(+1)
+    time.sleep(0.05)
+    await ticked.wait()
+    stopwatch.close()
+    assert stopwatch.lag() > 0.04

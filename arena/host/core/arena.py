@@ -13,6 +13,9 @@ from arena.host.limits import Limits
 from protocol.messages import Hello
 from protocol.turns import Answer
 
+GAMES_BESIDE_CLOCKS = 32
+"""The most that a match has open beside a timed one, so that timed answers are read promptly."""
+
 
 class ArenaCore:
     """The connected bots and the matches between them.
@@ -28,6 +31,7 @@ class ArenaCore:
         """The bots that may have room for more games. Whoever frees a seat adds to it."""
         self._last_started: dict[MatchRunner, int] = {}
         self._runners: dict[BotPool, set[MatchRunner]] = {}
+        self._timed = 0
         self._order = itertools.count()
         self._pools: dict[BotConnection, BotPool] = {}
         self._ready: dict[BotConnection, None] = {}
@@ -52,6 +56,7 @@ class ArenaCore:
     def start_match(self, ledger: MatchLedger, lineup: Lineup) -> MatchRunner:
         runner = MatchRunner(ledger, lineup, self._with_room)
         self._last_started[runner] = next(self._order)
+        self._timed += bool(runner.clocks)
         for pool in runner.pools:
             self._runners.setdefault(pool, set()).add(runner)
         self._with_room.update(runner.pools)
@@ -67,6 +72,7 @@ class ArenaCore:
             if not self._runners[pool]:
                 del self._runners[pool]
         del self._last_started[runner]
+        self._timed -= bool(runner.clocks)
         self._with_room.update(runner.pools)
 
     def tick(self, now: float) -> list[str]:
@@ -93,6 +99,8 @@ class ArenaCore:
         self._with_room.clear()
         queue = deque(sorted(runners, key=self._last_started.__getitem__))
         while queue:
-            if (runner := queue.popleft()).start_game():
+            runner = queue.popleft()
+            yields = self._timed and not runner.clocks and runner.open_games >= GAMES_BESIDE_CLOCKS
+            if not yields and runner.start_game():
                 self._last_started[runner] = next(self._order)
                 queue.append(runner)

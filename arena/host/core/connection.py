@@ -1,5 +1,7 @@
 """One connection of a bot: the messages due to it, and matching its answers to its turns."""
 
+from collections.abc import Callable
+
 from arena.host.core import crashes
 from arena.host.core.batching import TurnBatcher
 from arena.host.core.pacing import Pace
@@ -113,6 +115,10 @@ class BotConnection:
         self._strays = max(0, self._strays + answers - 3 * useful)
         if self._strays > self._limits.stray_answers:
             self.drop("too many answers to turns that are not open.")
+
+    def charge_lag(self, lag: Callable[[], float]) -> None:
+        """Take the means to read how many seconds the arena's time has left out."""
+        self._watchdog.lag = lag
 
     def time_from(self, start: float) -> None:
         """Move the start of the oldest open turn. Only a bot in this process can ask for that."""

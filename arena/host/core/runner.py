@@ -39,6 +39,10 @@ class MatchRunner(RefereedMatch):
             elif ledger.running:
                 pool.on_gone.add(self._bot_gone)
 
+    @property
+    def open_games(self) -> int:
+        return len(self._referees)
+
     def start_game(self) -> bool:
         """Start the next game, if there is one and its bots have room."""
         ledger, dealer = self.ledger, self._dealer
@@ -49,7 +53,7 @@ class MatchRunner(RefereedMatch):
                 return False
             index = len(current.games)
             pools = self._lineup.pools[index]
-            connections = self._chooser.choose(pools, current.deal_number, len(self._referees))
+            connections = self._chooser.choose(pools, current.deal_number, self.open_games)
             if not connections:
                 return False
             leg = current.legs[index]

@@ -55,6 +55,7 @@ def test_without_a_limit_it_says_which_it_uses(mock, caplog):
 def test_a_fault_loses_one_game_and_the_next_is_played(mock, monkeypatch, tmp_path, fault, reason):
     # The arena's time passes only in the hang, however busy the machine is.
     monkeypatch.setattr(Stopwatch, "now", lambda self: float((tmp_path / "a.hung").exists()))
+    monkeypatch.setattr(Stopwatch, "lag", lambda self: 0.0)
     monkeypatch.setattr(bridge, "OVERTIME", 0.5)
     result = arena.match(START, mock("a", fault), mock("b"), move_time=0.7, **NORMAL)
     lost, drawn = games_of(result)

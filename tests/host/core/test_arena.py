@@ -1,5 +1,6 @@
 import pytest
 
+from arena.host.core.arena import GAMES_BESIDE_CLOCKS
 from protocol.records import Adjudication, Clock, ResignRule
 from tests.host.core.simulation import Crash, Simulation, seeded
 from tests.support import match_of
@@ -196,6 +197,32 @@ def test_a_clock_is_charged_exactly():
         (3, 6),
     }
     assert bot.most_open == 1
+
+
+@pytest.mark.parametrize(
+    ("began", "ended", "lost"),
+    [(0, 0.2, False), (0.4, 0.6, True), (0.8, 1.0, False)],
+    ids=["as the turn is sent", "as the bot thinks", "as the answer waits"],
+)
+def test_the_arenas_lag_is_charged_only_while_a_bot_is_surely_thinking(began, ended, lost):
+    world = Simulation()
+    for name in "ab":
+        bot = world.bot(name, think=lambda turn: 1.05)
+        bot.connection.charge_lag(lambda: 10 * (min(max(world.now, began), ended) - began))
+    match = match_of("pennies", "a", "b", sets=1, pairing="none", clock=Clock(per_move=2))
+    assert bool(forfeits_in(world.play(match)[1])) == lost
+
+
+def test_an_untimed_match_keeps_few_games_open_beside_a_timed_one():
+    def most_seats(clock):
+        world = Simulation()
+        busy = world.bot("a", think=lambda turn: 1e-5, batch=256)
+        world.bot("b", think=lambda turn: 1)
+        world.start(match_of("kuhn", "b", "b", sets=1, clock=clock))
+        world.play(match_of("kuhn", "a", "a", sets=300))
+        return busy.most_seats
+
+    assert most_seats(Clock(per_move=2)) <= 2 * GAMES_BESIDE_CLOCKS < most_seats(None)
 
 
 def test_a_turn_shows_every_clock_and_the_moves_until_its_own_is_renewed():

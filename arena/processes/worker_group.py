@@ -87,6 +87,7 @@ class WorkerGroup:
         """Whether it is started again however often it dies in play, as while it is tuned."""
         self.crashes = 0
         self._starting = True
+        self._heard = asyncio.Event()
         self._endings: deque[float] = deque(maxlen=MAX_RESTARTS)
         folder = Path(spec.folder) if spec.folder else context.folder
         sandbox = context.sandbox_of(spec)
@@ -174,7 +175,10 @@ class WorkerGroup:
             elif now - began > SLOW_START and not warned:
                 warned = True
                 log.warning("Still waiting for %s to connect...", label)
-            await asyncio.sleep(0.1 if building or now - began > 2 else 0.01)
+            with suppress(TimeoutError):  # An exec: program says nothing, so it is polled.
+                async with asyncio.timeout(0.1 if building or now - began > 2 else 0.01):
+                    await self._heard.wait()
+            self._heard.clear()
 
     def _never_started(self, label: str, cause: ArenaError) -> ArenaError:
         """The first line says the most, since a tournament shows no other."""
@@ -187,6 +191,7 @@ class WorkerGroup:
         return ArenaError(f"{cause}{self.log.quote() if self.log.path.exists() else ''}")
 
     def _hear(self, status: Status) -> None:
+        self._heard.set()
         if isinstance(status, Loaded):
             self._traits = status.traits
         elif isinstance(status, Building) and self._starting:

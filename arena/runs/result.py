@@ -10,7 +10,6 @@ import msgspec
 from arena.reports.document import Report
 from arena.reports.render import Reportable
 from arena.runs.blocking import run_blocking
-from arena.runs.match.records import game_records, set_records
 from arena.runs.plan import GAME_CLASS, Plan, command_line
 from arena.runs.settings import RunSettings
 from protocol.client import Client
@@ -76,6 +75,8 @@ class Result(Reportable):
         return {}
 
     async def _records(self, client: Client) -> list[Json]:
+        from arena.runs.match.records import set_records
+
         matches = (await self.match_names(client)).items()
         return [record for each in matches for record in await set_records(client, *each)]
 
@@ -88,6 +89,8 @@ class Result(Reportable):
 
     async def records_async(self, per: Literal["set", "game"] = "set") -> list[Json]:
         """The async twin of ``records``."""
+        from arena.runs.match.records import game_records
+
         if per not in ("set", "game"):
             raise ArenaError(f"per must be 'set' or 'game', not {per!r}.")
         async with self._source.open(existing=True) as client:

@@ -71,7 +71,7 @@ def leduc(games: int, seed: int) -> list[float]:
 TASKS = {
     "leduc-short": (leduc, 4000, 1),
     "leduc-long": (leduc, 16_000, 1),
-    "mcraise": (mcraise, 10_000, 4),
+    "mcraise": (mcraise, 10_000, 30),
     "glaurung": (glaurung, 2000, 3),
 }
 """What is tuned, for how many games, and with how many seeds."""

@@ -36,7 +36,8 @@ run's commands are named as in ``resume interrupted mia``, and a program's resul
 
 NARROW_VERDICT = (
     "Rookie:bluff=0.3 is stronger than random, with 95% confidence.",
-    "Too close to call between Rookie:bluff=0.3 and random: more games may tell.",
+    "Too close to call between Rookie:bluff=0.3 and random: more games may tell. An interval "
+    "shows a lead, but not by enough for a verdict.",
 )
 """As it was and as it is: a first verdict takes slightly more evidence. Its figures stay."""
 

@@ -89,14 +89,9 @@ class Duel:
             for score in scores:
                 counts[round(min(max(score, 0), 1) * (len(counts) - 1))] += 1
 
-    def figures(
-        self, weight: float = 1, interval: Interval | None = None, widening: float = 1
-    ) -> MatchTest | None:
-        """Return the ``test`` of the match's summary, given the first bot's interval.
-
-        Elo's margins are wider than usual by the factor that the interval is.
-        """
-        figures = elo_figures(self._counts, weight / widening**2) if self._counts else {}
+    def figures(self, weight: float = 1, interval: Interval | None = None) -> MatchTest | None:
+        """Return the ``test`` of the match's summary, given the first bot's interval."""
+        figures = elo_figures(self._counts, weight) if self._counts else {}
         if figures and interval and not self._at_table:
             figures["elo_low"], figures["elo_high"] = map(elo_of, interval)
         if self._stop and self._test:

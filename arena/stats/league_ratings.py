@@ -11,10 +11,12 @@ from itertools import combinations
 
 import numpy as np
 from msgspec import Struct
-from scipy.linalg import eigh, pinvh
+from scipy.linalg import eigh
 from scipy.special import chdtri, ndtr
 
+from arena.stats import spread
 from arena.stats.ratings import Vector, expected_leads, fit_strengths, laplacian
+from arena.stats.repeats import SPENT
 
 PRIOR_SETS = 8
 """A pair's variance is pulled towards the league's, as if by so many sets."""
@@ -39,8 +41,8 @@ class Pair(Struct, array_like=True, gc=False):
     lead: float = 0.0
     squares: float = 0.0
     games: int = 0
-    distinct: float | None = None
-    """The most sets that count as evidence, if the bots repeat their games or openings."""
+    repeated: int = 0
+    """The sets of matches that played one game over again. Together they count as one."""
 
     def add(self, other: "Pair") -> None:
         self.sets += other.sets
@@ -48,7 +50,7 @@ class Pair(Struct, array_like=True, gc=False):
         self.weight += other.weight
         self.lead += other.lead
         self.squares += other.squares
-        self.distinct = max(self.distinct or 0, other.distinct or 0) or None
+        self.repeated += other.repeated
 
 
 def table_pairs(leads: Vector) -> dict[tuple[int, int], Pair]:
@@ -73,19 +75,25 @@ def leads_of(payoffs: Vector, logistic: bool) -> Vector:
 
 
 class LeagueFit:
-    """The strengths of bots that are numbered from 0, in log-odds or in the game's unit."""
+    """The strengths of bots that are numbered from 0, in log-odds or in the game's unit.
 
-    def __init__(self, bots: int, pairs: Mapping[tuple[int, int], Pair], logistic: bool) -> None:
+    ``book`` is how many openings the deals come from.
+    """
+
+    def __init__(
+        self, bots: int, pairs: Mapping[tuple[int, int], Pair], logistic: bool, book: float = np.inf
+    ) -> None:
         sums = np.zeros((5, bots, bots))
         if pairs:
             a, b = np.array(list(pairs)).T
-            rows = [(p.sets, p.weight, p.lead, p.squares, p.distinct or 0) for p in pairs.values()]
+            rows = [(p.sets, p.weight, p.lead, p.squares, p.repeated) for p in pairs.values()]
             sums[:, a, b] = sums[:, b, a] = np.array(rows).T
             sums[2, b, a] *= -1
-        self.repeats = (sums[4] > 0) & (sums[0] >= sums[4])
-        counted = np.where(self.repeats, sums[4] / np.maximum(sums[0], 1), 1)
+        counted = 1 - np.maximum(sums[4] - 1, 0) / np.maximum(sums[0], 1)
         self.sets, self.weight, lead, squares = sums[:4] * counted
-        met = self.sets > 0
+        met, sets = self.sets > 0, self.sets.sum(axis=1)
+        self.spent = (counted < SPENT) | (SPENT * np.minimum.outer(sets, sets) > book)
+        """The pairs of which more sets would tell next to nothing."""
         self.lead = lead / np.where(met, self.weight, 1)
         """Each pair's mean."""
         virtual = VIRTUAL_SETS[logistic] * (1 - np.eye(bots)) / max(bots - 1, 1)
@@ -94,18 +102,18 @@ class LeagueFit:
         )
         expected, self.slope = expected_leads(self.strength, logistic)
 
-        spread = (
-            np.maximum(squares - lead * self.lead, 0) * self.sets / np.where(met, self.weight, 1)
-        )
+        scatter = np.maximum(squares - lead * self.lead, 0)
+        scatter *= self.sets / np.where(met, self.weight, 1)
         freedom = np.maximum(self.sets - 1, 0)
         prior = PRIOR_SETS * logistic  # Of tosses of a coin. A payoff has no scale to assume.
-        self.dispersion = (spread.sum() + prior) / ((freedom * self.slope).sum() + prior or 1)
+        self.dispersion = (scatter.sum() + prior) / ((freedom * self.slope).sum() + prior or 1)
         """A set's variance, over the slope."""
-        self.variance = (spread + PRIOR_SETS * self.dispersion * self.slope) / (
+        self.variance = (scatter + PRIOR_SETS * self.dispersion * self.slope) / (
             freedom + PRIOR_SETS
         )
         """Of each pair's lead in one set."""
-        self.misfit = self._misfit(self.lead - expected) if self.dispersion else 0.0
+        self.lead_error = np.sqrt(self.variance * (1 / np.maximum(self.sets, 1) + 1 / book))
+        self.misfit, unproven = self._misfit(self.lead - expected) if self.dispersion else (0, 0)
         """The variance by which pairs truly depart from their gaps, over the dispersion."""
 
         # The more they depart, the less it helps to play a pair often, until all count alike.
@@ -121,13 +129,19 @@ class LeagueFit:
         noise = kept**2 * noise + virtual * self.dispersion * self.slope
         # The departures that a whole round robin would keep are part of the rating, and no error.
         own = departure / bots * (np.eye(bots) - 1 / bots)
+        # A book stands for other openings. At worst, all of a set's variance comes from how its
+        # opening suits each bot, whoever it meets, and no number of sets averages that out.
+        slope = np.average(self.slope, axis=1, weights=self.weight + 1e-9)
+        suited = np.diag(self.dispersion / (2 * book * slope))
         # Bots with no games have equal eigenvalues, on which numpy's routine may not converge.
-        values, axes = eigh(inverse @ laplacian(noise) @ inverse - own)
+        values, axes = eigh(inverse @ laplacian(noise) @ inverse - own + suited)
         # Tables of neighbours stretch the scale, since a gap that luck has widened is played no
         # more. A posterior is immune to how its data were chosen, given a fitting prior: here, that
         # bots are spread as these are.
         values, known = np.maximum(values, 0), self.strength[met.any(axis=1)]
-        self._own_root = axes * np.sqrt(values)
+        # Departures too small to prove still bias the ratings of bots that met mostly neighbours.
+        doubt = laplacian(unproven * self.dispersion * (self.weight * self.slope) ** 2)
+        self._covariance = (axes * values) @ axes.T + inverse @ doubt @ inverse
         """Intervals take no credit for the prior, since a few bots show their spread poorly."""
         field = float(known.var(ddof=1)) if len(known) else 0.0
         if field and self.dispersion:
@@ -137,24 +151,29 @@ class LeagueFit:
         self.inverse, self._root = inverse, axes * np.sqrt(values)
         self.gap_error = np.sqrt(np.maximum(gap_squares((axes * values) @ axes.T), 1e-300))
         """The standard error of each pair's gap."""
-        self.is_measured = (self.sets.sum(axis=1) >= MIN_SETS) & bool(self.dispersion)
+        self.is_measured = (sets >= MIN_SETS) & bool(self.dispersion and book >= spread.MIN_SETS)
 
-    def _misfit(self, residual: Vector) -> float:
-        """Estimate it by moments (DerSimonian and Laird, 1986), if Cochran's test finds any."""
+    def _misfit(self, residual: Vector) -> tuple[float, float]:
+        """Estimate it by moments (DerSimonian and Laird, 1986).
+
+        The estimate is returned first if Cochran's test proves a misfit, and otherwise second.
+        """
         met = self.sets > 0
         freedom = met.sum() / 2 - max(met.any(axis=1).sum() - 1, 0)
         q = (self.weight * residual**2 / self.variance).sum() / 2
-        if freedom < 1 or q < chdtri(freedom, MISFIT_LEVEL):
-            return 0.0
+        if freedom < 1 or q <= freedom:
+            return 0.0, 0.0
         precision = self.weight * self.slope**2 / self.variance
-        inverse = pinvh(laplacian(precision))
+        inverse = np.linalg.inv(laplacian(precision) + 1e-9 * precision.max() * np.eye(len(met)))
         scale = (precision * (1 - precision * gap_squares(inverse))).sum() / 2
-        return float((q - freedom) / scale / self.dispersion)
+        misfit = float((q - freedom) / scale / self.dispersion)
+        return (misfit, 0.0) if q >= chdtri(freedom, MISFIT_LEVEL) else (0.0, misfit)
 
     def ratings(self, field: Sequence[int]) -> tuple[Vector, Vector]:
         """Return each strength above the mean of some of the bots, and its standard error."""
-        errors = np.linalg.norm(self._own_root - self._own_root[field].mean(axis=0), axis=1)
-        return self.strength - self.strength[field].mean(), errors
+        shared = self._covariance[field].mean(axis=0)
+        variances = self._covariance.diagonal() - 2 * shared + shared[field].mean()
+        return self.strength - self.strength[field].mean(), np.sqrt(variances.clip(0))
 
     def chances(self, field: Sequence[int]) -> Vector:
         """Return each bot's chance of being the best of a field, by draws from the posterior."""
@@ -179,7 +198,7 @@ class LeagueFit:
         """Return each pair whose own sets show the first bot ahead, allowing for how many met."""
         enough = self.sets >= MIN_SETS
         needed = math.sqrt(2 * math.log(max(enough.sum(), 1) / 0.05))
-        clear = enough & (self.lead * np.sqrt(self.sets) > needed * np.sqrt(self.variance))
+        clear = enough & (self.lead > needed * self.lead_error)
         return [(a, b) for a, b in np.argwhere(clear).tolist()]
 
 

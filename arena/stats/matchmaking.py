@@ -59,12 +59,12 @@ def choose_round(
 
     Only the order of the pairs that are ``compared`` matters, or the best of some ``contenders``.
     """
-    sets, slope = fit.sets.sum(axis=1), fit.slope * ~fit.repeats
+    sets, slope = fit.sets.sum(axis=1), fit.slope * ~fit.spent
     played = fit.weight * slope
     barred = np.where(np.isin(range(len(sets)), field), 0, -np.inf)
     inverse = fit.inverse.copy()
     effect = inverse @ laplacian(_stakes(fit, compared, contenders)) @ inverse
-    is_new = (barred == 0) & ~fit.repeats.any(axis=1)
+    is_new = (barred == 0) & ~fit.spent.any(axis=1)
     # A hopeless bot needs the sets for an interval only once they hold up the naming of the best.
     needed = SHORTEST if contenders and fit.leader(contenders) is None else MIN_SETS
     left = min(most, max(2 * SHORTEST, len(field), int(fit.weight.sum() / 2 / GROWTH)))

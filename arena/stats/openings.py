@@ -4,6 +4,7 @@ A book stands for all openings like its own. If each suits one bot a little, pla
 measures that better, but says nothing new of other openings. So its sets are one cluster.
 """
 
+import math
 from collections.abc import Collection, Iterable
 from random import Random
 from typing import NamedTuple
@@ -14,6 +15,9 @@ from arena.conditions.pairing import Seeds
 from arena.games.base import Game
 from arena.stats.moments import Moments
 from protocol.records import MatchSpec
+
+SEARCHED = 4096
+"""How many deals are looked at to find the end of a list that the game does not declare."""
 
 
 class Worth(NamedTuple):
@@ -49,6 +53,15 @@ def draws_deals(game: Game, players: int) -> bool:
     before = rng.getstate()
     game.numbered_deal(0, rng, players)
     return rng.getstate() != before
+
+
+def book_size(game: Game, players: int) -> float:
+    """Return how many openings a game's deals come from: no end, if they are drawn or only one."""
+    size = game.distinct_deals or 1
+    if not (game.distinct_deals or draws_deals(game, players)):
+        deals = (game.numbered_deal(number, Random(0), players) for number in range(SEARCHED))
+        size = len({encode(game.position_of(deal)) for deal in deals})
+    return size if game.distinct_deals == size > 1 or 1 < size < SEARCHED else math.inf
 
 
 def opening_numbers(game: Game, match: MatchSpec, deals: Iterable[int]) -> list[int] | None:

@@ -23,6 +23,7 @@ from protocol.records import (
     Interval,
     MatchSpec,
     MatchSummary,
+    MatchTest,
     SetRecord,
     SetScore,
     Standing,
@@ -35,6 +36,16 @@ SOME_REPEATS = 0.9
 """Repeats that leave the sets more than this share of their worth are allowed for in silence."""
 DEALS_A_SET = 16
 """Under a test, the sets are weighed anew as often as going through so many deals a set allows."""
+NEARLY = " An interval shows a lead, but not by enough for a verdict."
+
+
+def _looks_clear(standings: list[Standing], test: MatchTest | None) -> bool:
+    """Return whether a reader could take one of the printed intervals for a verdict."""
+    for each in [x.interval for x in standings], [x.adjusted_interval for x in standings]:
+        *others, best = sorted(filter(None, each)) or [None]
+        if best and all(high < best[0] for _, high in others):
+            return True
+    return bool(test and test.elo and test.elo_margin and abs(test.elo) > test.elo_margin)
 
 
 class Tally:
@@ -152,6 +163,7 @@ class Tally:
         for standing in standings if bias else ():
             standing.adjusted_stderr = standing.adjusted_interval = None
         is_void = (bias and match.stop) or self.broken_bounds()
+        test = self._duel.figures(self._test_weight, standings[0].interval)
         return MatchSummary(
             game=match.game.name,
             games=self.games,
@@ -162,9 +174,9 @@ class Tally:
             seconds=round(seconds, 3),
             decisions=self.decisions,
             isolated=all(bot.isolated for bot in standings) or self._legs == 1 or not game.hidden,
-            verdict=f"No verdict: {flaw}." if flaw else self._verdict(),
+            verdict=f"No verdict: {flaw}." if flaw else self._verdict(standings, test),
             bots=standings,
-            test=None if is_void else self._duel.figures(self._test_weight, standings[0].interval),
+            test=None if is_void else test,
             warnings=[*self._bot_warnings, *doubts],
             bot_warnings=self._bot_warnings,
             distinct_sets=self._distinct_sets(),
@@ -236,7 +248,7 @@ class Tally:
 
     def _distinct_sets(self) -> int | None:
         weight, deals = self._worth
-        told = (deals or weight * self.sets) < SOME_REPEATS * self.sets and self.sets >= MIN_SETS
+        told = (deals or weight * self.sets) < SOME_REPEATS * self.sets
         return self._repeats.distinct if told else None
 
     def _standing(self, entrant: int) -> Standing:
@@ -278,7 +290,7 @@ class Tally:
         about_mean = self._squares[entrant] - self.games * self._plain.each[entrant].mean ** 2
         return about_mean / (self.games - 1) / (sets.variance * self.games / self.sets)
 
-    def _verdict(self) -> str:
+    def _verdict(self, standings: list[Standing], test: MatchTest | None) -> str:
         """Say in plain words who is stronger, if the sets so far can tell."""
         if self._duel.accepted is not None:
             return self._duel.verdict(self.names)
@@ -296,7 +308,9 @@ class Tally:
             return self._duel.verdict(self.names)
         if self.sets < MIN_SETS:
             return f"No verdict: it takes at least {MIN_SETS} sets."
-        return self._lead() if self.sets < planned_sets(self._match) else self._comparison()
+        if self.sets < planned_sets(self._match):
+            return self._lead()
+        return self._comparison(_looks_clear(standings, test))
 
     def _lead(self) -> str:
         means = [each.mean for each in self._judged.each]
@@ -314,14 +328,13 @@ class Tally:
             return self._duel.shows_gain(round(even, 9))
         return self.sets == planned_sets(self._match) and self._contenders() == [0]
 
-    def _comparison(self) -> str:
+    def _comparison(self, looks_clear: bool) -> str:
         contenders = self._contenders()
         *rivals, last = (self.names[entrant] for entrant in contenders)
         if rivals:
             more = "deals" if self._distinct_sets() else "games"
-            return (
-                f"Too close to call between {', '.join(rivals)} and {last}: more {more} may tell."
-            )
+            verdict = f"between {', '.join(rivals)} and {last}: more {more} may tell."
+            return f"Too close to call {verdict}{NEARLY * looks_clear}"
         beaten = self.names[1 - contenders[0]] if len(self.names) == 2 else "each of the others"
         return f"{last} is stronger than {beaten}, with 95% confidence."
 

@@ -63,11 +63,39 @@ def test_where_one_number_does_not_fit_ratings_are_those_of_a_round_robin_and_a_
     assert groups((str(a), str(b)) for a, b in fit.clear_wins()) == [["0", "1", "2"], ["3"]]
 
 
+def test_intervals_allow_for_a_misfit_that_is_too_small_to_prove():
+    """Neighbours meet most, and each pair departs a little from its gap."""
+    rng, misses = np.random.default_rng(6), []
+    tables = [((a, b), 200 if b == a + 1 else 10) for a, b in combinations(range(8), 2)]
+    for _ in range(150):
+        means = np.triu(np.subtract.outer(range(8), range(8)) + rng.normal(0, 0.15, (8, 8)), 1)
+        fit = LeagueFit(8, played(tables, heads_up(means, rng)), False)
+        ratings, errors = fit.ratings(range(8))
+        misses += list((ratings - (means - means.T).mean(axis=1)) / errors)
+    assert np.sqrt(np.mean(np.square(misses))) < 1.15
+
+
 def test_repeated_games_are_evidence_only_once():
     pairs = played([((0, 1), 4000)], ranks(np.array([0.3, 0]), np.random.default_rng(3)), True)
     assert LeagueFit(2, pairs, True).best([0, 1]) == 0
-    pairs[0, 1].distinct = 40
+    pairs[0, 1].repeated = 3960
     assert LeagueFit(2, pairs, True).best([0, 1]) is None
+
+
+def test_intervals_allow_for_a_book_whose_openings_suit_a_bot_against_everyone():
+    rng, misses = np.random.default_rng(5), []
+
+    def payoffs(table, sets):
+        own = suits[rng.integers(24, size=sets)][:, None, table]
+        return own - own[..., ::-1]
+
+    for _ in range(200):
+        suits = rng.normal(size=(24, 5))
+        pairs = played([(pair, 100) for pair in combinations(range(5), 2)], payoffs)
+        ratings, errors = LeagueFit(5, pairs, False, book=24).ratings(range(5))
+        misses += list(ratings / errors)
+    assert np.sqrt(np.mean(np.square(misses))) < 1
+    assert errors.mean() == pytest.approx(np.sqrt(0.8 / 24), rel=0.25)
 
 
 def test_the_best_is_sought_among_contenders_and_a_newcomer_is_seated_first():

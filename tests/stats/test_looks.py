@@ -1,4 +1,5 @@
 import json
+from itertools import product
 from random import Random
 
 import numpy as np
@@ -7,7 +8,7 @@ from scipy.stats import binom, norm
 
 from arena.games.pennies import Pennies
 from arena.stats import looks
-from arena.stats.tally import Tally
+from arena.stats.tally import NEARLY, Tally
 from protocol.records import GameRecord, SetRecord
 from tests.support import match_of
 
@@ -48,6 +49,17 @@ def test_an_extended_match_needs_more_evidence_in_every_figure():
     assert later.verdict.startswith("Too close") and later.warnings == []
     assert later.bots[0].interval[0] < 0.5 and later.test.los < 0.975
     assert summary_of(130, 200, extensions=1).improved
+
+
+@pytest.mark.parametrize("extensions", [0, 1])
+def test_an_interval_that_shows_a_lead_is_explained_where_there_is_no_verdict(extensions):
+    explained = 0
+    for sets, lead in product((100, 120, 140), range(8, 22)):
+        summary = summary_of(sets // 2 + lead, sets, extensions=extensions)
+        shows = summary.bots[0].interval[0] > 0.5 or summary.test.elo > summary.test.elo_margin
+        assert (NEARLY in summary.verdict) == (shows and not summary.improved)
+        explained += NEARLY in summary.verdict
+    assert explained
 
 
 @pytest.mark.parametrize("sets", [10, 13, 17, 24, 30, 50, 100])

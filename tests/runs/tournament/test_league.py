@@ -18,6 +18,25 @@ class Mine(Bot):
     def act(self, turn):
         return {move!r} if {move!r} in turn.legal else "call"
 """
+FEW_DEALS = """
+from arena.games.pennies import Pennies, Toss
+
+class Few(Pennies):
+    win_loss = True
+
+    def numbered_deal(self, number, rng, players):
+        return {{"opening": number % {openings}}}
+
+    def start(self, deal, players):
+        return Call()
+
+class Call(Toss):
+    stakes = (0.0, 1.0)
+
+    def push(self, *actions):
+        super().push(*actions)
+        self.payoffs = [float(action == "heads") for action in actions]
+"""
 PLAIN = {"game": "holdem", "format": "league", "seed": 1, "workers": 1}
 
 
@@ -53,6 +72,18 @@ def test_seeking_the_best_stops_by_itself():
     result = arena.tournament(bots=["random", "raiser"], aim="best", **PLAIN)
     assert result.league.best == "raiser@1" and result.games < 2000
     assert result.report().verdict == "raiser is the best, with 95% confidence."
+
+
+@pytest.mark.parametrize("openings, warning", [(1, "repeat their games"), (3, "The 3 openings")])
+def test_games_that_repeat_across_short_matches_name_no_best(tmp_path, openings, warning):
+    (file := tmp_path / "few.py").write_text(FEW_DEALS.format(openings=openings))
+    for move in (moves := ("heads", "tails")):
+        (tmp_path / f"{move}.py").write_text(BOT.format(move=move))
+    keywords = PLAIN | {"game": file, "aim": "best", "games": 1000}
+    result = arena.tournament(bots=[tmp_path / f"{move}.py" for move in moves], **keywords)
+    assert result.league.best is None and result.games < 200
+    assert [row.margin for row in result.standings] == [None, None]
+    assert warning in result.warnings[0]
 
 
 @pytest.mark.parametrize(

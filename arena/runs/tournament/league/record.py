@@ -8,6 +8,7 @@ import numpy as np
 from arena.games.base import Game
 from arena.runs.tournament.plan import Entry, Tournament
 from arena.stats.league_ratings import LeagueFit, Pair, leads_of, table_pairs
+from arena.stats.openings import book_size
 from protocol.records import MatchSummary, Run, SetRecord, SetScore
 from protocol.tournaments import LeagueVersion, Played, VersionState
 
@@ -88,6 +89,7 @@ class LeagueRecord:
     def __init__(self, plan: Tournament, game: Game, state: LeagueState) -> None:
         self.plan, self.game, self.state, self.versions = plan, game, state, state.versions
         self.pairs = {(a, b): pair for a, b, pair in state.pairs}
+        self.book = book_size(game, plan.seats)
         self.entries: dict[int, Entry] = {}
         """How to start each bot that can be."""
 
@@ -105,7 +107,7 @@ class LeagueRecord:
         rated = sorted([*self.bots("playing"), *reversed(others)][:MAX_RATED])
         at = {bot: place for place, bot in enumerate(rated)}
         pairs = {(at[a], at[b]): x for (a, b), x in self.pairs.items() if a in at and b in at}
-        return rated, LeagueFit(max(len(rated), 1), pairs, self.game.win_loss)
+        return rated, LeagueFit(max(len(rated), 1), pairs, self.game.win_loss, self.book)
 
     def checkpoint(self) -> LeagueState:
         return msgspec.structs.replace(self.state, pairs=[(*k, x) for k, x in self.pairs.items()])
@@ -132,10 +134,10 @@ class LeagueRecord:
             version.wins += standing.wins or 0
             version.draws += standing.draws or 0
             version.losses += standing.losses or 0
-        book = self.game.distinct_deals if self.game.distinct_deals != 1 else None
+        repeats = summary.distinct_sets and self.book == np.inf  # A book's are allowed for.
         for (a, b), pair in scores.pairs.items():
             first, second = table.bots[a], table.bots[b]
-            pair.games, pair.distinct = summary.games, summary.distinct_sets or book
+            pair.games, pair.repeated = summary.games, pair.sets if repeats else 0
             pair.lead *= 1 if first < second else -1
             self.pairs.setdefault((min(first, second), max(first, second)), Pair()).add(pair)
         state.games, state.matches = state.games + summary.games, state.matches + 1

@@ -144,7 +144,7 @@ class LeagueScheduler:
         compared = np.outer(contends, contends)
         if record.plan.aim == "ranking":
             compared |= np.outer(contends, seated) & (names[:, None] == names)
-        compared = (compared | compared.T) & ~np.eye(len(rated), dtype=bool) & ~fit.repeats
+        compared = (compared | compared.T) & ~np.eye(len(rated), dtype=bool) & ~fit.spent
         if not compared.any():
             return
         sought = standings.contenders if record.plan.aim == "best" else []

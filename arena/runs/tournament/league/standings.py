@@ -7,6 +7,7 @@ from arena.runs.keywords import MATCH_GAMES, TEST_GAMES
 from arena.runs.tournament.caveats import listed
 from arena.runs.tournament.league.record import LeagueRecord
 from arena.runs.tournament.standings import notes, ranked
+from arena.stats import spread
 from arena.stats.caveats import of_dealing
 from arena.stats.elo import ELO_PER_LOGIT
 from arena.stats.league_ratings import MIN_SETS, LeagueFit
@@ -133,9 +134,10 @@ class LeagueStandings:
         if not pair or bot not in at or other not in at:
             return None
         fit, place = self._fit, (at[bot], at[other])
-        margin = Z95 * float(fit.variance[place] / fit.sets[place]) ** 0.5
+        margin = Z95 * float(fit.lead_error[place])
         mean = float(fit.lead[place]) + 0.5 * self._record.game.win_loss
-        return Cell(mean, margin if fit.sets[place] >= MIN_SETS and margin else None, pair.games)
+        is_measured = fit.sets[place] >= MIN_SETS and fit.is_measured[at[bot]]
+        return Cell(mean, margin if is_measured else None, pair.games)
 
     def _warnings(self, rated: list[int], fit: LeagueFit) -> Iterator[str]:
         record, match = self._record, self._plan.match
@@ -147,6 +149,14 @@ class LeagueStandings:
                 f"The results go round in a circle: {listed(beats)}. A rating is then only an "
                 "average over the field, so read the crosstable."
             )
-        if repeated := [name for name, row in zip(names, fit.repeats) if row.any()]:
-            yield f"Repeated games or openings count only once, for {listed(repeated)}."
+        if fit.sets.sum(axis=1).max() > record.book:
+            yield (
+                f"The {record.book:,} openings have come round again, so the ratings are only as "
+                f"sure as so few allow. An interval takes at least {spread.MIN_SETS}."
+            )
+        elif repeated := [name for name, row in zip(names, fit.spent) if row.any()]:
+            yield (
+                f"These bots repeat their games, which count only once: {listed(repeated)}. "
+                "Give the game more deals, or have them draw from turn.rng."
+            )
         yield from of_dealing(record.game, match.game.title, match.pairing)

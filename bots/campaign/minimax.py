@@ -1,5 +1,7 @@
 """Minimax TD for Campaign: a network values states, and each move is solved as a matrix game."""
 
+from dataclasses import dataclass
+
 from arena.solving.graph import Vector
 from arena.solving.tree import game_tree
 from bots.learning import tables
@@ -9,18 +11,20 @@ from bots.learning.policy_file import Policy
 from bots.learning.policy_net import stored_networks, warm_up
 from bots.learning.trainers.base import TreeTrainer
 from bots.learning.trainers.networks import (
-    MAX_HIDDEN,
+    Hidden,
+    StepSize,
     make_evaluator,
     minimax_policy,
     minimax_strategies,
     state_inputs,
     stride_for,
 )
-from bots.learning.training import check_range
+from bots.learning.training import Share
 from protocol.records import GameSpec
 from protocol.turns import Decide
 
 
+@dataclass
 class MinimaxTdTrainer(TreeTrainer):
     """Minimax TD-learning, by default with the 4-8-1 network of Dahl (2002, §6.4).
 
@@ -32,32 +36,23 @@ class MinimaxTdTrainer(TreeTrainer):
     kernels = minimax
     points = 25
 
-    def __init__(
-        self,
-        inputs: str = "raw",
-        hidden: int = 8,
-        alpha: float = 4.0,
-        final_alpha: float = 0.3,
-        explore: float = 0.5,
-    ) -> None:
-        check_range(1, MAX_HIDDEN, hidden=hidden)
-        check_range(1e-9, 100, alpha=alpha, final_alpha=final_alpha)
-        check_range(0, 1, explore=explore)
-        self.inputs, self.hidden, self.explore = inputs, hidden, explore
-        self.alphas = (alpha, final_alpha)
-        self.stride = stride_for(hidden)
+    inputs: str = "raw"
+    hidden: Hidden = 8
+    alpha: StepSize = 4.0
+    final_alpha: StepSize = 0.3
+    explore: Share = 0.5
 
     def usual_steps(self) -> int:
         return 100_000
 
     def set_up(self) -> None:
-        coding = encoding(self.spec, self.inputs)
+        coding, self.stride = encoding(self.spec, self.inputs), stride_for(self.hidden)
         self.evaluator = make_evaluator(self.tree, coding, self.hidden, self.rng, seats=1)
         warm_up()
 
     def advance(self, done: int, steps: int) -> None:
         starts = self.starts(steps, self.explore)
-        alphas = self.step_sizes(*self.alphas, done, steps)
+        alphas = self.step_sizes(self.alpha, self.final_alpha, done, steps)
         minimax.learn(self.tree.graph, self.evaluator, starts, alphas, self.rng)
 
     def probabilities(self) -> Vector:

@@ -1,11 +1,12 @@
 """What ``arena train`` asks of an algorithm, and the table in which it finds one."""
 
-import math
 import pkgutil
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from random import Random
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
+
+from msgspec import Meta
 
 from arena.options import construct, split_options
 from arena.solving.measures import Measures
@@ -16,6 +17,9 @@ from protocol.records import GameSpec
 MATRICES = ("pennies", "matrix")
 POKERS = ("kuhn", "leduc", "von-neumann")
 SMALL_GAMES = (*POKERS, *MATRICES, "campaign")
+
+Share = Annotated[float, Meta(ge=0, le=1)]
+NonNegative = Annotated[float, Meta(ge=0, le=1e18)]
 
 
 class Algorithm(NamedTuple):
@@ -52,7 +56,7 @@ ALGORITHMS = (
 
 
 class Trainer(ABC):
-    """One training run. The constructor's annotated keyword arguments are its options."""
+    """One training run. The fields of a subclass, which is a dataclass, are its options."""
 
     unit: str = "games"
     """What a step is, in the plural."""
@@ -117,11 +121,3 @@ def make_trainer(game: str, text: str) -> Trainer:
 def seed_number(seed: str) -> int:
     """Return the generator's seed for any text."""
     return Random(seed).getrandbits(63)
-
-
-def check_range(low: float, high: float = math.inf, /, **options: float | None) -> None:
-    """Refuse any of the options that is given and lies outside the bounds."""
-    for name, value in options.items():
-        if value is not None and not (low <= value <= high and abs(value) < 1e18):
-            bounds = f"at least {low:,}" if high == math.inf else f"from {low:,} to {high:,}"
-            raise ArenaError(f"the option {name} must be {bounds}, not {value}.")

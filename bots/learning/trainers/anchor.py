@@ -1,26 +1,29 @@
 """The lagging anchor algorithm on networks."""
 
-from typing import Any, Literal, NamedTuple
+from dataclasses import dataclass
+from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
+from msgspec import Meta
 
 from arena.solving.graph import Vector
 from bots.learning.kernels import anchor
 from bots.learning.policy_file import Policy
 from bots.learning.trainers.matrix import check_pull
 from bots.learning.trainers.networks import (
-    MAX_HIDDEN,
+    Hidden,
     NetworkTrainer,
+    StepSize,
     make_evaluator,
     minimax_policy,
     minimax_strategies,
     stride_for,
 )
-from bots.learning.training import check_range
+from bots.learning.training import Share
 from protocol.errors import ArenaError
 
 Sampling = Literal["canonical", "truncated"]
-Saved = Literal["anchor", "player", "evaluator"]
+Weight = Annotated[float, Meta(ge=0, le=100)]
 
 
 class GameDefaults(NamedTuple):
@@ -44,6 +47,7 @@ USUAL = {
 }
 
 
+@dataclass
 class NetworkAnchorTrainer(NetworkTrainer):
     """Dahl's (2002) algorithm, to which ``entropy`` and ``explore`` are our additions.
 
@@ -67,40 +71,24 @@ class NetworkAnchorTrainer(NetworkTrainer):
     kind = "weights"
     kernels = anchor
 
-    def __init__(
-        self,
-        sampling: Sampling | None = None,
-        inputs: str = "raw",
-        hidden: int | None = None,
-        alpha: float | None = None,
-        final_alpha: float | None = None,
-        eta: float | None = None,
-        u: float = 0.5,
-        entropy: float | None = None,
-        explore: float | None = None,
-        save: Saved = "anchor",
-    ) -> None:
-        check_range(1, MAX_HIDDEN, hidden=hidden)
-        check_range(1e-9, 100, alpha=alpha, final_alpha=final_alpha)
-        check_range(0, 100, eta=eta, u=u, entropy=entropy)
-        check_range(0, 1, explore=explore)
-        options: dict[str, Any] = {
-            "sampling": sampling,
-            "hidden": hidden,
-            "alpha": alpha,
-            "final_alpha": final_alpha or alpha,
-            "eta": eta,
-            "entropy": entropy,
-            "explore": explore,
-        }
-        self.given = {name: value for name, value in options.items() if value is not None}
-        self.inputs, self.u, self.save = inputs, u, save
+    sampling: Sampling | None = None
+    inputs: str = "raw"
+    hidden: Hidden | None = None
+    alpha: StepSize | None = None
+    final_alpha: StepSize | None = None
+    eta: Weight | None = None
+    u: Weight = 0.5
+    entropy: Weight | None = None
+    explore: Share | None = None
+    save: Literal["anchor", "player", "evaluator"] = "anchor"
 
     def usual_steps(self) -> int:
         return USUAL[self.spec.name].games
 
     def set_up(self) -> None:
-        self.settings = settings = USUAL[self.spec.name]._replace(**self.given)
+        self.final_alpha = self.final_alpha or self.alpha
+        given = {k: v for k, v in vars(self).items() if k in GameDefaults._fields and v is not None}
+        self.settings = settings = USUAL[self.spec.name]._replace(**given)
         check_pull(max(settings.alpha, settings.final_alpha), settings.eta)
         if self.save == "evaluator":
             self._check_evaluator_can_play()

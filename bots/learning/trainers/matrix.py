@@ -1,13 +1,15 @@
 """Gradient search on matrix games: plain, with lagging anchors, and with anticipation."""
 
-from typing import Literal
+from dataclasses import dataclass
+from typing import Annotated, Literal
 
 import numpy as np
+from msgspec import Meta
 
 from arena.solving.graph import Vector
 from bots.learning.kernels import matrix
 from bots.learning.trainers.base import TreeTrainer
-from bots.learning.training import check_range
+from bots.learning.training import NonNegative
 from protocol.errors import ArenaError
 
 ALPHA, ETA = 0.4, 0.25
@@ -17,6 +19,7 @@ Each step widens that oscillation by (αω)²/2, and the anchor narrows it by α
 """
 
 
+@dataclass
 class GradientTrainer(TreeTrainer):
     """Plain gradient search (Dahl, 2002, Eq. 3) from a random start. It circles mixed solutions."""
 
@@ -24,12 +27,12 @@ class GradientTrainer(TreeTrainer):
     stride = 10_000
     kernels = matrix
     anticipates = False
-    eta: float | None = 0.0
-    saves = "player"
 
-    def __init__(self, alpha: float | None = None) -> None:
-        check_range(1e-15, 1e6, alpha=alpha)
-        self.alpha = alpha
+    alpha: Annotated[float, Meta(ge=1e-15, le=1e6)] | None = None
+
+    def pull(self, frequency: float) -> float:
+        """Return η."""
+        return 0.0
 
     def usual_steps(self) -> int:
         return max(1000, 10 * self.tree.slots**2)
@@ -42,8 +45,7 @@ class GradientTrainer(TreeTrainer):
         centred = payoffs - payoffs.mean(axis=0) - payoffs.mean(axis=1, keepdims=True)
         # Where nothing oscillates, the largest payoff sets the scale.
         frequency = float(max(np.linalg.norm(centred, 2), np.abs(payoffs).max())) or 1.0
-        alpha = float(self.alpha or ALPHA / frequency)
-        self.rates = (alpha, ETA * frequency if self.eta is None else float(self.eta))
+        self.rates = (self.alpha or ALPHA / frequency, self.pull(frequency))
         check_pull(*self.rates)
         self.state = self.tree.normalised(self.rng.exponential(size=self.tree.slots))
         self.anchor = self.state.copy()
@@ -52,9 +54,7 @@ class GradientTrainer(TreeTrainer):
         matrix.learn(*self.payoffs, self.state, self.anchor, *self.rates, self.anticipates, steps)
 
     def probabilities(self) -> Vector:
-        # The anchor's pull comes after the projection, and can leave a weight just below zero.
-        weights = self.anchor if self.saves == "anchor" else self.state
-        return self.tree.normalised(np.maximum(weights, 0))
+        return self.tree.normalised(self.state)
 
 
 class AnticipatoryTrainer(GradientTrainer):
@@ -63,6 +63,7 @@ class AnticipatoryTrainer(GradientTrainer):
     anticipates = True
 
 
+@dataclass
 class MatrixAnchorTrainer(GradientTrainer):
     """Gradient search with each strategy drawn toward its own past (Dahl, 2002, Eq. 4).
 
@@ -70,16 +71,16 @@ class MatrixAnchorTrainer(GradientTrainer):
     spectral norm of the centred payoffs. Their product must be below ½.
     """
 
-    def __init__(
-        self,
-        alpha: float | None = None,
-        eta: float | None = None,
-        save: Literal["anchor", "player"] = "anchor",
-    ) -> None:
-        super().__init__(alpha)
-        check_range(0, eta=eta)
-        self.eta = eta
-        self.saves = save if eta != 0 else "player"
+    eta: NonNegative | None = None
+    save: Literal["anchor", "player"] = "anchor"
+
+    def pull(self, frequency: float) -> float:
+        return ETA * frequency if self.eta is None else self.eta
+
+    def probabilities(self) -> Vector:
+        # The anchor's pull comes after the projection, and can leave a weight just below zero.
+        weights = self.anchor if self.save == "anchor" and self.eta != 0 else self.state
+        return self.tree.normalised(np.maximum(weights, 0))
 
 
 def check_pull(alpha: float, eta: float) -> None:

@@ -1,8 +1,10 @@
 """What the trainers of networks share: coding the tree, and turning weights into policies."""
 
 from abc import abstractmethod
+from typing import Annotated
 
 import numpy as np
+from msgspec import Meta
 
 from arena.solving.graph import Vector
 from arena.solving.measures import Measures
@@ -15,7 +17,8 @@ from bots.learning.policy_file import Network, Policy
 from bots.learning.solver import solve_moves
 from bots.learning.trainers.base import TreeTrainer
 
-MAX_HIDDEN = 1024
+Hidden = Annotated[int, Meta(ge=1, le=1024)]
+StepSize = Annotated[float, Meta(ge=1e-9, le=100)]
 MEASURED_CELLS = 1000
 """At how many of von Neumann's cards a network is measured."""
 

@@ -1,16 +1,21 @@
 """Neural fictitious self-play."""
 
+from dataclasses import dataclass
+from typing import Annotated
+
 import numpy as np
+from msgspec import Meta
 
 from arena.solving.graph import Vector
 from bots.learning.kernels import nfsp
-from bots.learning.trainers.networks import MAX_HIDDEN, NetworkTrainer
-from bots.learning.training import check_range
+from bots.learning.trainers.networks import Hidden, NetworkTrainer
+from bots.learning.training import Share
 
 BATCH = 128
-MAX_MEMORY = 20_000_000
+Memory = Annotated[int, Meta(ge=BATCH, le=20_000_000)]
 
 
+@dataclass
 class NfspTrainer(NetworkTrainer):
     """NFSP with the settings of Heinrich and Silver (2016) for Leduc. It saves the average.
 
@@ -22,31 +27,22 @@ class NfspTrainer(NetworkTrainer):
     kind = "softmax"
     kernels = nfsp
 
-    def __init__(
-        self,
-        hidden: int = 64,
-        eta: float = 0.1,
-        epsilon: float = 0.06,
-        q_alpha: float = 0.1,
-        policy_alpha: float = 0.005,
-        q_memory: int = 200_000,
-        policy_memory: int = 2_000_000,
-        refresh: int = 300,
-    ) -> None:
-        check_range(1, MAX_HIDDEN, hidden=hidden)
-        check_range(0, 1, eta=eta, epsilon=epsilon, q_alpha=q_alpha, policy_alpha=policy_alpha)
-        check_range(BATCH, MAX_MEMORY, q_memory=q_memory, policy_memory=policy_memory)
-        check_range(1, refresh=refresh)
-        self.hidden = hidden
-        self.memories = (q_memory, policy_memory)
-        rates = float(eta), float(epsilon), float(q_alpha), float(policy_alpha)
-        self.settings = nfsp.Settings(*rates, BATCH, refresh)
-        self.stride = 1_000_000 // max(hidden, 32)
+    hidden: Hidden = 64
+    eta: Share = 0.1
+    epsilon: Share = 0.06
+    q_alpha: Share = 0.1
+    policy_alpha: Share = 0.005
+    q_memory: Memory = 200_000
+    policy_memory: Memory = 2_000_000
+    refresh: Annotated[int, Meta(ge=1, le=10**18)] = 300
 
     def usual_steps(self) -> int:
         return 40_000_000 if self.spec.name == "leduc" else 5_000_000
 
     def set_up(self) -> None:
+        rates = self.eta, self.epsilon, self.q_alpha, self.policy_alpha
+        self.settings = nfsp.Settings(*rates, BATCH, self.refresh)
+        self.stride = 1_000_000 // max(self.hidden, 32)
         self.code("raw", self.hidden, rectified=True)
         shape, slots = self.shape, self.tree.slots
         self.agents = nfsp.Agents(
@@ -55,8 +51,8 @@ class NfspTrainer(NetworkTrainer):
             q=self.random_pair(),
             average=self.random_pair(),
             target=np.zeros(len(self.tree.infosets)),
-            transitions=np.zeros((2, self.memories[0], 2), np.int64),
-            choices=np.zeros((2, self.memories[1]), np.int64),
+            transitions=np.zeros((2, self.q_memory, 2), np.int64),
+            choices=np.zeros((2, self.policy_memory), np.int64),
             registers=np.zeros((2, nfsp.REGISTERS), np.int64),
             drawn=np.zeros(slots),
             returns=np.zeros(slots),

@@ -1,16 +1,19 @@
 """The trainers that keep numbers for each information set: UCT, Smooth UCT and CFR+."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from arena.solving.graph import Vector
 from bots.learning.kernels import cfr, uct
 from bots.learning.trainers.base import TreeTrainer
-from bots.learning.training import check_range
+from bots.learning.training import NonNegative, Share
 
 EXPLORATION = 18 / 26
 """The usual c, for each unit that the payoffs span: 18 in Leduc."""
 
 
+@dataclass
 class SmoothUctTrainer(TreeTrainer):
     """Smooth UCT (Heinrich and Silver, 2015). The policy is its average strategy.
 
@@ -22,21 +25,18 @@ class SmoothUctTrainer(TreeTrainer):
     stride = 500_000
     kernels = uct
 
-    def __init__(
-        self, c: float | None = None, gamma: float = 0.1, eta: float = 0.9, d: float = 0.002
-    ) -> None:
-        check_range(0, c=c, d=d)
-        check_range(0, 1, gamma=gamma, eta=eta)
-        self.c = c
-        self.mixture = (float(gamma), float(eta), float(d))
+    c: NonNegative | None = None
+    gamma: Share = 0.1
+    eta: Share = 0.9
+    d: NonNegative = 0.002
 
     def usual_steps(self) -> int:
         return 20_000_000
 
     def set_up(self) -> None:
         tree = self.tree
-        c = EXPLORATION * (tree.high - tree.low) if self.c is None else float(self.c)
-        self.constants = (c, *self.mixture)
+        c = EXPLORATION * (tree.high - tree.low) if self.c is None else self.c
+        self.constants = (c, self.gamma, self.eta, self.d)
         self.visits, self.means = np.zeros(tree.slots), np.zeros(tree.slots)
         # An episode costs more where there are more than poker's three actions.
         self.stride = min(self.stride, 3 * self.stride // int(tree.widths.max()))
@@ -52,7 +52,7 @@ class SmoothUctTrainer(TreeTrainer):
 class UctTrainer(SmoothUctTrainer):
     """Plain UCT, which need not approach an equilibrium. The policy is its average strategy."""
 
-    def __init__(self, c: float | None = None) -> None:
+    def __init__(self, c: NonNegative | None = None) -> None:
         super().__init__(c, gamma=1.0)
 
 

@@ -6,13 +6,14 @@ gradient given the deal is exact.
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from random import Random
 from typing import NamedTuple
 
 import numpy as np
 
 from bots.learning.network import Vector
-from bots.learning.training import check_range
+from bots.learning.training import Share
 from bots.mcraise.neural.episodes import SEATS, Deal
 from bots.mcraise.neural.inputs import Situation
 from bots.mcraise.neural.networks import (
@@ -22,7 +23,7 @@ from bots.mcraise.neural.networks import (
     output_rows,
     policy_probabilities,
 )
-from bots.mcraise.neural.trainer import NetworkTrainer
+from bots.mcraise.neural.trainer import Batch, NetworkTrainer
 
 FIRST_OUTPUT_SCALE = 0.1
 """The outputs start small, so that every action is tried."""
@@ -44,15 +45,17 @@ def drawn(chances: dict[str, float], rng: Random) -> str:
     return rng.choices(list(chances), list(chances.values()))[0]
 
 
+@dataclass
 class LikelihoodRatioTrainer(NetworkTrainer):
     """Plays each deal twice from each seat. One play's payoff is the baseline for the other's."""
 
     shape, kind = POLICY, "action-scores"
 
-    def __init__(self, rate: float = 0.02, batch: int = 200, reads_board: bool = False) -> None:
-        super().__init__(batch, reads_board)
-        check_range(0, 1, rate=rate)
-        self.rate = rate
+    rate: Share = 0.02
+    batch: Batch = 200
+    reads_board: bool = False
+
+    def __post_init__(self) -> None:
         self.mean, self.square = np.zeros(POLICY.size), np.zeros(POLICY.size)
 
     def first_weights(self, random: Vector) -> Vector:

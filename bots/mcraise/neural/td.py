@@ -1,6 +1,7 @@
 """TD(λ) with RPROP for the evaluator, from random weights or a supervised start (§5.2)."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from arena.games.poker.betting import FOLD
 from arena.rprop import irprop
 from bots.learning.network import Vector, evaluate
-from bots.learning.training import check_range
+from bots.learning.training import Share
 from bots.mcraise.neural.episodes import SEATS, Deal
 from bots.mcraise.neural.inputs import Situation
 from bots.mcraise.neural.networks import (
@@ -18,7 +19,7 @@ from bots.mcraise.neural.networks import (
     best_action,
     evaluator_values,
 )
-from bots.mcraise.neural.trainer import NetworkTrainer
+from bots.mcraise.neural.trainer import Batch, NetworkTrainer
 
 SUPERVISED_HANDS, SUPERVISED_EPOCHS = 500, 200
 EXACT_RPROP = {"grow": 1.2, "shrink": 0.5, "min_size": 1e-6, "max_size": 1.0}
@@ -70,18 +71,19 @@ class Rprop:
         return self.direction * self.size
 
 
+@dataclass
 class TdTrainer(NetworkTrainer):
     """Takes one step of RPROP on the TD errors of each batch of hands."""
 
     shape, kind = EVALUATOR, "after-state"
 
-    def __init__(
-        self, lam: float = 0.9, explore: float = 0.2, batch: int = 500, reads_board: bool = False
-    ) -> None:
-        """``explore`` is how often to call or raise at random."""
-        super().__init__(batch, reads_board)
-        check_range(0, 1, lam=lam, explore=explore)
-        self.lam, self.explore = lam, explore
+    lam: Share = 0.9
+    explore: Share = 0.2
+    """How often to call or raise at random."""
+    batch: Batch = 500
+    reads_board: bool = False
+
+    def __post_init__(self) -> None:
         self.rprop = Rprop(NOISY_RPROP)
 
     def play_deal(self) -> int:

@@ -4,20 +4,23 @@ from abc import abstractmethod
 from collections.abc import Sequence
 from random import Random
 from statistics import fmean
+from typing import Annotated
 
 import numpy as np
+from msgspec import Meta
 from numpy.typing import ArrayLike
 
 from arena.kernels.jit import compiling, kernel
 from arena.solving.measures import Measures
 from bots.learning.network import Shape, Vector, add_gradient, forward, random_weights
 from bots.learning.policy_file import Network, Policy
-from bots.learning.training import Trainer, check_range
+from bots.learning.training import Trainer
 from bots.mcraise.neural import inputs
 from bots.mcraise.neural.episodes import SEATS, Dealer, Opponent
 from bots.mcraise.neural.inputs import Situation, SituationReader
 from protocol.records import GameSpec
 
+Batch = Annotated[int, Meta(ge=1, le=100_000)]
 USUAL_HANDS = 150_000
 EXAM_SHARE = 0.1
 """The hands played for the learning curve, as a share of those trained on."""
@@ -45,11 +48,9 @@ class NetworkTrainer(Trainer):
     shape: Shape
     kind: str
     """That of the policy file."""
-
-    def __init__(self, batch: int, reads_board: bool) -> None:
-        check_range(1, 100_000, batch=batch)
-        self.batch, self.reads_board = batch, reads_board
-        self.opponents: Sequence[str] = ()
+    batch: int
+    reads_board: bool
+    opponents: Sequence[str] = ()
 
     @abstractmethod
     def play_deal(self) -> int:

@@ -18,6 +18,7 @@ CLEARLY = 2.0
 BY_CHANCE = 0.01
 """A parameter has an effect if noise alone would show as much so seldom."""
 NEAR_BOUND = 0.01
+"""A share of the range, on the scale on which the parameter is tuned."""
 
 
 class Evidence(Struct):
@@ -84,16 +85,10 @@ def advise(summary: TuningSummary, evidence: Evidence, space: Space) -> None:
     unexplained = (summary.improving or summary.improved) and changed <= set(idle)
     summary.no_effect = [name for name in idle if not (unexplained and name in changed)]
     summary.improving &= bool(changed)
-    summary.at_bounds = at_bounds(summary)
-
-
-def at_bounds(summary: TuningSummary) -> list[str]:
-    """Return the numbers that ended at a bound, but for those that may have drifted there."""
-    rows = zip(summary.names, summary.numbers(), summary.low, summary.high)
-    return [
-        name
-        for name, value, low, high in rows
-        if min(value - low, high - value) < NEAR_BOUND * (high - low)
-        and name not in summary.choices
-        and name.split("[")[0] not in summary.no_effect
+    shares = space.shares(np.array(summary.numbers(), float))
+    summary.at_bounds = [
+        axis.label
+        for axis, share in zip(space.axes, shares)
+        if min(share, 1 - share) < NEAR_BOUND and not axis.choices
+        if axis.name not in summary.no_effect  # It may have drifted there.
     ]

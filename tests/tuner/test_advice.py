@@ -62,9 +62,17 @@ def report_of(summary):
 def test_a_run_is_not_both_improving_and_without_effect(moving, idle):
     space = Space([a for name, p in PARAMS.items() for a in axes_of(name, p)], defaults(PARAMS))
     evidence = Evidence(9.0, 1.0, [[0.0] * 3] * 2, [[1.0] * 3] * 2)
-    summary = summary_of(params=space.base | {"moving": moving})
+    summary = summary_of(params=space.base | {"moving": moving}, names=list(PARAMS))
     advise(summary, evidence, space)
     assert (summary.no_effect, summary.improving) == (idle, moving != 0.5)
+
+
+@pytest.mark.parametrize(("rate", "at_bounds"), [(0.005, []), (1.1e-6, ["rate"]), (0.9, ["rate"])])
+def test_the_end_of_a_logarithmic_range_is_judged_on_that_scale(rate, at_bounds):
+    space = Space(axes_of("rate", Param(0.1, low=1e-6, high=1, log=True)), {"rate": 0.1})
+    summary = summary_of(params={"rate": rate}, names=["rate"], low=[1e-6], high=[1])
+    advise(summary, Evidence(), space)
+    assert summary.at_bounds == at_bounds
 
 
 def test_a_wider_range_is_advised_only_where_there_may_be_one():

@@ -35,7 +35,7 @@ class Comparison:
     opponent: int
 
 
-@dataclass(frozen=True)
+@dataclass
 class Outcome:
     """For each deal of a comparison, how much more the first setting scored than the second."""
 
@@ -44,6 +44,10 @@ class Outcome:
     """The mean of the two settings' payoffs. Empty if they played each other."""
     errors: tuple[str | None, str | None] = (None, None)
     """How each setting first failed, if it did."""
+
+    def __post_init__(self) -> None:
+        if any(self.errors):  # A failure says nothing of strength, so it counts as a tie.
+            self.differences, self.scores = [0.0] * len(self.differences), []
 
 
 @dataclass
@@ -59,8 +63,6 @@ class Objective:
     pool: list[Entrant | None]
     """None is self-play: a pair's two sides meet each other."""
     players: int
-    void_failures: bool = False
-    """Whether a comparison in which either setting fails counts as a tie, not as its loss."""
     deals_once: bool = False
     """Whether the two sides of a comparison get different deals, since a bot may remember one."""
     sets: int = 0
@@ -137,18 +139,12 @@ class Objective:
 
     def _self_played(self, sets: list[Played]) -> Outcome:
         errors = _first_error(sets, [0]), _first_error(sets, range(1, self.players))
-        return self._voided(Outcome([edge for edge, _ in sets], [], errors))
+        return Outcome([edge for edge, _ in sets], [], errors)
 
     def _played_apart(self, plus: list[Played], minus: list[Played]) -> Outcome:
         both = [(first, second) for (first, _), (second, _) in zip(plus, minus)]
         errors = _first_error(plus, [0]), _first_error(minus, [0])
-        differences, means = [a - b for a, b in both], [(a + b) / 2 for a, b in both]
-        return self._voided(Outcome(differences, means, errors))
-
-    def _voided(self, outcome: Outcome) -> Outcome:
-        if self.void_failures and any(outcome.errors):
-            return Outcome([0.0] * len(outcome.differences), [], outcome.errors)
-        return outcome
+        return Outcome([a - b for a, b in both], [(a + b) / 2 for a, b in both], errors)
 
     def _trial(
         self, deals: Sequence[int], ours: Params, theirs: Params, *, second: bool = False

@@ -35,8 +35,6 @@ class TuningPlan(Plan, kw_only=True):
     """As in the summary."""
     declared: dict[str, Param] = {}
     """What ``--params`` declared, for a bot that cannot declare parameters itself."""
-    avoid_failures: bool = False
-    """Runs that were stored without it count a failure as a loss, and must resume so."""
     cluster_cores: int = 0
     """What the cluster had when the run began. Its batches keep that size wherever it resumes."""
 

@@ -174,8 +174,7 @@ class Tuning:
         )
         self.now.evidence.add(self.search, differences)
         note_first_failure(self.summary, comparisons, outcomes, self.log)
-        if self.plan.avoid_failures:
-            self.now.failures.add(self.search, outcomes, self.log)
+        self.now.failures.add(self.search, outcomes, self.log)
         self.method.tell(differences)
         sound = [not any(each.errors) for each in outcomes]
         alike = int((np.abs(differences) <= SAME).sum(where=sound))

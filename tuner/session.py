@@ -51,7 +51,7 @@ async def play(sitting: Sitting[TuningPlan], totals: list[int]) -> TuningResult:
             for each in started:
                 del each.entrant.isolated[1:]
         for group in tuned.launched:
-            group.may_crash = plan.avoid_failures
+            group.may_crash = True
         if not sitting.earlier:
             _choose_axes(plan, tuned)
             plan.cluster_cores = await execution.cluster_cores()
@@ -85,9 +85,7 @@ async def play(sitting: Sitting[TuningPlan], totals: list[int]) -> TuningResult:
             detail.run.status, detail.run.error = status, error
             await tuning.save(status=status, error=error)
 
-        objective = Objective(
-            execution, detail.run.id, plan.match, bot, pool, plan.players, plan.avoid_failures
-        )
+        objective = Objective(execution, detail.run.id, plan.match, bot, pool, plan.players)
         objective.deals_once = isolate is not False and any(
             x.is_told or x.is_exposed for x in started
         )

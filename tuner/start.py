@@ -48,7 +48,6 @@ async def tune(game: GivenGame, bot: GivenBot, **keywords: Unpack[TuningKeywords
         match=match,
         opponents=given["opponent"],
         test_games=given["test_games"] or usual_test_games(given["games"]),
-        avoid_failures=True,
     )
     file = plan.keywords["params"]
     if file is not None:

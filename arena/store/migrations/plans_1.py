@@ -9,7 +9,7 @@ from protocol.records import Json
 
 KEPT = ("cwd", "sources", "resumable", "served")
 TUNING_KEYWORDS = ("games", "optimizer", "deals", "reuse", "monitor", "keep_best", "out", "plot")
-TUNING_KEPT = ("match", "opponents", "axes", "base", "declared", "avoid_failures", "cluster_cores")
+TUNING_KEPT = ("match", "opponents", "axes", "base", "declared", "cluster_cores")
 
 
 def make_plan(stored: StoredRun) -> None:

@@ -7,7 +7,7 @@ indices tell the compiler that they are not negative, which spares it a test.
 
 from arena.games.loa import rules
 from arena.kernels.jit import leaf
-from bots.mia.bits import connected, lowest_square, small
+from bots.mia.bits import lowest_square, small
 from bots.mia.lines import BACKWARD_SHIFT, COUNT_SHIFT, MOBILITY_SHIFT, STEPS
 from bots.mia.memory import Memory
 
@@ -16,7 +16,6 @@ MOVE_MASK = (1 << MOVE_BITS) - 1
 """A move is 64 × its target + its origin."""
 PASS = 0
 NO_MOVE = MOVE_MASK
-BOTH_WAYS = 1 | 1 << BACKWARD_SHIFT
 
 
 def move_name(move: int, position: rules.Position) -> str:
@@ -121,32 +120,3 @@ def legal_moves(m: Memory, own: int, ply: int) -> int:
     if not found:
         m.moves[ply, 0] = PASS
     return max(found, 1)
-
-
-@small
-def count_moves(m: Memory, own: int) -> int:
-    """Return what ``legal_moves`` would, without listing them."""
-    both_ways = 0
-    while own:
-        origin = lowest_square(own) & 63
-        own ^= 1 << origin
-        for axis in range(4):
-            both_ways += line_entry(m, origin, axis) >> m.place[origin, axis] & BOTH_WAYS
-    return max((both_ways >> BACKWARD_SHIFT) + (both_ways & 0xFF), 1)
-
-
-@leaf
-def perft(m: Memory, own: int, enemy: int, ply: int, depth: int) -> int:
-    """Count the sequences of so many moves from a position that has been set up."""
-    if connected(own) or connected(enemy):
-        return 0
-    if depth == 1:
-        return count_moves(m, own)
-    total = 0
-    for index in range(legal_moves(m, own, ply)):
-        move = m.moves[ply, index]
-        next_own, next_enemy = after(own, enemy, move)
-        make(m, enemy, ply, move)
-        total += perft(m, next_own, next_enemy, ply + 1, depth - 1)
-        unmake(m, enemy, ply, move)
-    return total

@@ -16,8 +16,8 @@ from bots.mia.board import NO_MOVE, move_name, set_up
 from bots.mia.categories import EVEN_ODDS, ONE_PLY_ODDS
 from bots.mia.memory import FORCED, MAX_BUCKETS, MAX_PAST, MAX_PIECES, PLY, WIN, new_memory
 from bots.mia.search import PV, search
-from bots.mia.settings import FEATURES, FORWARD_PRUNING, MAX_DEPTH, TECHNIQUES, Limits
-from bots.mia.weights import category_costs, starting_values
+from bots.mia.settings import FORWARD_PRUNING, MAX_DEPTH, TECHNIQUES, Limits
+from bots.mia.weights import FEATURES, category_costs, starting_values
 from protocol.errors import ArenaError
 
 UNLIMITED = 2**62

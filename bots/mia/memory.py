@@ -6,7 +6,8 @@ import numpy as np
 
 from bots.mia import lines
 from bots.mia.categories import CATEGORIES, region
-from bots.mia.settings import FEATURES, TECHNIQUES
+from bots.mia.settings import TECHNIQUES
+from bots.mia.weights import FEATURES
 
 Memory = Any
 """A numpy record of ``LAYOUT``, whose fields read as attributes."""

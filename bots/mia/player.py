@@ -1,7 +1,9 @@
 """The bots ``mia`` and ``mia-tuned``."""
 
+from dataclasses import dataclass
+
 from arena.games.loa.state import positions_in
-from bots.mia.settings import MAX_DEPTH, Limits
+from bots.mia.settings import MAX_DEPTH, TECHNIQUES, Limits, Switches
 from bots.mia.weights import PARAMS, shipped
 from bots.shipped import with_defaults
 from protocol.bot import Bot
@@ -18,46 +20,30 @@ RESERVE = 0.02
 """Seconds kept back for stopping the search and sending the answer."""
 
 
-class Mia(Bot):
+@dataclass(kw_only=True, eq=False)
+class Mia(Bot, Switches):
     """A Lines of Action searcher in the style of MIA, limited by nodes, depth or the clock."""
 
     params = PARAMS
     games = ("loa", "loa-moves")
     stateless = True
 
-    def __init__(
-        self,
-        *,
-        nodes: int | None = None,
-        depth: int | None = None,
-        deepening: bool = True,
-        pvs: bool = True,
-        table: bool = True,
-        two_deep: bool = True,
-        etc: bool = True,
-        killers: bool = True,
-        history: bool = True,
-        category_order: bool = True,
-        null_move: bool | None = None,
-        multi_cut: bool | None = None,
-        quiescence: bool = True,
-        rps: bool = True,
-        category_pruning: bool = True,
-        careful_pruning: bool = False,
-    ) -> None:
-        # These two were designed for moves that each cost one ply, and cost strength here. When
-        # careful, the search after a null move still sees quiet moves that win, and multi-cut's
-        # trial searches are really shallower than those they replace.
-        null_move, multi_cut = (careful_pruning if x is None else x for x in (null_move, multi_cut))
-        off = [name for name, value in locals().items() if value is False]
+    nodes: int | None = None
+    depth: int | None = None
+    careful_pruning: bool = False
+
+    def __post_init__(self) -> None:
+        nodes, depth, careful = self.nodes, self.depth, self.careful_pruning
+        given = {name: getattr(self, name) for name in TECHNIQUES}
+        off = [name for name, on in given.items() if not (careful if on is None else on)]
         self.limits = checked_limits(nodes, depth)
-        if not deepening and (nodes or not depth):
+        if not self.deepening and (nodes or not depth):
             raise ArenaError("deepening=off needs depth=N, and no limit on nodes.")
         self.batch = 1 if depth and not nodes else batch_size(nodes or DEFAULT_NODES)
 
         from bots.mia.engine import Engine  # Only a bot that plays needs numba.
 
-        self.engine = Engine(off, careful_pruning=careful_pruning)
+        self.engine = Engine(off, careful_pruning=careful)
 
     def act(self, turn: Turn) -> str:
         if turn.view.get("task") == "score":

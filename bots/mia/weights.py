@@ -1,6 +1,6 @@
 """The parameters that ``mia`` declares, and the values that it ships with.
 
-The first nine weigh features of a position:
+The nine ``FEATURES`` weigh a position:
 
 - ``concentration``: how close the pieces are to their centre of mass.
 - ``mobility``: the number of moves, with captures counting more and moves to an edge less.
@@ -34,7 +34,7 @@ def shipped(name: str) -> Params:
     return shipped_values("bots.mia", f"data/{name}.toml")
 
 
-PARAMS = {
+FEATURES = {
     "concentration": Param(1000.0, low=0.0, high=3000.0),
     "mobility": Param(6.0, low=0.0, high=30.0),
     "quads": Param(20.0, low=-40.0, high=100.0),
@@ -44,6 +44,8 @@ PARAMS = {
     "walls": Param(15.0, low=-30.0, high=90.0),
     "centre_of_mass": Param(5.0, low=-40.0, high=60.0),
     "tempo": Param(10.0, low=0.0, high=100.0),
+}
+PARAMS = FEATURES | {
     "categories": Param(shipped("counted")["categories"], LEAST_COST, GREATEST_COST, frozen=True),
     "traits": Param([0.0] * sum(map(len, TRAITS)), low=-1.0, high=1.0, frozen=True),
     "contrast": Param(1.0, low=0.0, high=2.0, frozen=True),

@@ -13,11 +13,12 @@ from arena.games.loa.rules import START
 from arena.games.loa.state import Board, positions_in
 from benchmarks.ratios import compare, rate
 from bots.mia.bits import signed
-from bots.mia.board import perft, set_up
+from bots.mia.board import set_up
 from bots.mia.engine import Engine
 from bots.mia.memory import new_memory
 from bots.mia.settings import Limits
 from bots.mia.weights import starting_values
+from tests.bots.mia.perft import perft
 
 PERFT = (1, 36, 1_244, 44_952, 1_563_208, 55_963_132)
 ROUNDS = 5

@@ -1,9 +1,10 @@
 from arena.games.loa import rules
 from bots.mia.bits import signed
-from bots.mia.board import move_name, perft, set_up
+from bots.mia.board import move_name, set_up
 from bots.mia.categories import CATEGORIES, costs_from_counts
 from bots.mia.count import categorise, count_moves
 from bots.mia.memory import new_memory
+from tests.bots.mia.perft import perft
 
 PASSING = rules.Position(0x81, 0xC342, rules.BLACK)
 

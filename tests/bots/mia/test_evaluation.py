@@ -10,7 +10,7 @@ from bots.mia.bits import euler_number, signed
 from bots.mia.board import set_up
 from bots.mia.evaluation import evaluate
 from bots.mia.memory import new_memory
-from bots.mia.settings import FEATURES
+from bots.mia.weights import FEATURES
 
 QUADRANT = [[-80, -25, -20, -20], [-25, 10, 10, 10], [-20, 10, 25, 25], [-20, 10, 25, 50]]
 

@@ -12,8 +12,8 @@ from bots.cli.undecided import undecided
 from bots.mia import judge
 from bots.mia.categories import CATEGORIES, EVEN_COST
 from bots.mia.player import Mia, MiaTuned, timed
-from bots.mia.settings import FEATURES, TECHNIQUES, Limits
-from bots.mia.weights import category_costs, shipped, starting_values
+from bots.mia.settings import TECHNIQUES, Limits
+from bots.mia.weights import FEATURES, category_costs, shipped, starting_values
 from protocol.errors import ArenaError
 from protocol.params import check_params, defaults
 from protocol.records import GameSpec, MatchSpec

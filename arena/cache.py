@@ -5,6 +5,7 @@ import logging
 import os
 import shutil
 import tempfile
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
@@ -19,6 +20,7 @@ building_log = logging.getLogger("arena.building")
 """Says that something slow has begun. A bot's process passes that on, and gets longer to start."""
 
 BUILD_TIMEOUT = 900.0
+KEPT_SECONDS = 30 * 24 * 3600
 
 
 @cache
@@ -40,6 +42,16 @@ def cache_dir() -> Path:
     scratch = os.environ["ARENA_CACHE"] = tempfile.mkdtemp(prefix="arena-cache-")
     atexit.register(shutil.rmtree, scratch, ignore_errors=True)
     return Path(scratch)
+
+
+def keep_build(folder: Path) -> None:
+    """Make the folder of a bot's built copy, or note its use. Delete disused ones beside it."""
+    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    os.utime(folder)
+    for other in folder.parent.iterdir():
+        with suppress(OSError):
+            if other.stat().st_mtime < time.time() - KEPT_SECONDS:
+                shutil.rmtree(other)
 
 
 @contextmanager

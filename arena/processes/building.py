@@ -6,13 +6,18 @@ import os
 from dataclasses import replace
 from pathlib import Path
 
-from arena.cache import BUILD_TIMEOUT
+import msgspec
+
+from arena.cache import BUILD_TIMEOUT, cache_dir, keep_build
 from arena.files.excerpts import last_lines, quoted
 from arena.processes.process import Processes
 from arena.processes.sandbox.box import Sandbox
 from arena.processes.sandbox.view import programs
 from arena.sources.at_commit import check_copy
+from arena.sources.freezing import freeze, keep_frozen, read_frozen
 from arena.sources.spec import BotSpec
+from arena.sources.submissions import BUILD_FILE, build_command
+from arena.sources.version import digest_of
 from protocol.errors import ArenaError
 
 log = logging.getLogger("arena")
@@ -21,8 +26,35 @@ KEPT_BYTES = 2**20
 QUOTED_LINES = 30
 
 
-async def build_bot(spec: BotSpec, processes: Processes, sandbox: Sandbox | None = None) -> None:
-    """Make a bot that is given with ``git=`` ready to start. Any other is ready as it is."""
+async def build_bot(spec: BotSpec, processes: Processes, sandbox: Sandbox | None = None) -> BotSpec:
+    """Return a bot ready to start. A folder with a build command runs from a copy in the cache."""
+    await _build_commit(spec, processes, sandbox)
+    if spec.original or not (spec.home and build_command(Path(spec.home))):
+        return spec
+    from filelock import AsyncFileLock
+
+    key = digest_of([], [spec.version.digest, spec.home, bool(sandbox)])
+    keep_build(place := cache_dir() / "builds" / key)
+    async with AsyncFileLock(place / "building.lock", run_in_executor=False):
+        if not (copy := read_frozen(folder := place / "copy")):
+            log.warning("Building %s with its %s...", spec.label, BUILD_FILE)
+            keep_frozen(copy := await built_copy(spec, folder, processes, sandbox), folder)
+    # Outside a league deals may come again, so a submission's author is not shown its log.
+    return msgspec.structs.replace(copy, text=spec.text, typed=spec.typed, name=spec.name, log=None)
+
+
+async def built_copy(
+    spec: BotSpec, folder: Path, processes: Processes, sandbox: Sandbox | None
+) -> BotSpec:
+    """Freeze a bot in a folder, and there run its build command if it has one."""
+    readable = sandbox.holding(spec).files if sandbox and spec.is_ours_to_start else None
+    copy = await asyncio.to_thread(freeze, spec, folder, readable)
+    if copy.home and not spec.original and (command := build_command(home := Path(copy.home))):
+        await _run_build(spec.label, command, home, home, processes, sandbox)
+    return copy
+
+
+async def _build_commit(spec: BotSpec, processes: Processes, sandbox: Sandbox | None) -> None:
     if not (commit := spec.commit):
         return
     from filelock import AsyncFileLock
@@ -35,7 +67,7 @@ async def build_bot(spec: BotSpec, processes: Processes, sandbox: Sandbox | None
                 commit.restore()
             begun.touch()
             log.warning("Building %s at %s with `%s`...", spec.label, commit.short, commit.build)
-            await run_build(
+            await _run_build(
                 spec.label, commit.build, commit.tree, commit.folder, processes, sandbox
             )
             built.touch()
@@ -44,7 +76,7 @@ async def build_bot(spec: BotSpec, processes: Processes, sandbox: Sandbox | None
     spec.fixed = spec.find_version()  # The digest is the same, but there are more files.
 
 
-async def run_build(
+async def _run_build(
     label: str,
     command: str,
     tree: Path,

@@ -152,7 +152,7 @@ class Launcher:
         any bot that could remember what the game hides.
         """
         spec = parse_bot(bot, self._folder)
-        await build_bot(spec, self.context.processes, self.context.sandbox)
+        spec = await build_bot(spec, self.context.processes, self.context.sandbox)
         spec.fixed = spec.version
         spec.check_version()  # It may share running processes, and still has its own files.
         started = await self._start_built(spec, label or spec.label, legs, isolate)
@@ -188,7 +188,7 @@ class Launcher:
         names = [*(bot.name for bot in launched), *(copy.name for copy in copies)]
         isolated = names if apart or info.learns else []
         entrant = Entrant(info.name, label, params, isolated, info.learns)
-        entrant.version = spec.version.digest if launched else info.version
+        entrant.version = (spec.original or spec.version.digest) if launched else info.version
         entrant.program, entrant.clock = info.program, spec.clock
         entrant.stateless = spec.is_trusted and launched[0].traits.stateless
         started = StartedBot(spec, entrant, info, launched, copies, apart and not isolated)

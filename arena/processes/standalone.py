@@ -49,8 +49,8 @@ async def keep_connected(
     A match that isolates the bot gets new ones for each of its legs.
     """
     processes, counter = Processes(), ConnectionCounter(url, token)
-    await build_bot(spec, processes)
-    job = Job(cast(AnySpec, spec), name, game, stated_version=spec.version.digest)
+    spec = await build_bot(spec, processes)
+    job = Job(cast(AnySpec, spec), name, game, stated_version=spec.original or spec.version.digest)
     worker = Worker(job, url, token, processes, None, output)
     retries = Retries(name, counter)
     supervisor = Supervisor(worker.run, counter.count, retries.delay, _report)

@@ -6,13 +6,12 @@ import shutil
 import subprocess
 import tarfile
 import tempfile
-import time
 from contextlib import suppress
 from pathlib import Path
 
 from msgspec import Struct
 
-from arena.cache import building, cache_dir
+from arena.cache import building, cache_dir, keep_build
 from arena.files.reading import user_path
 from protocol.errors import ArenaError, printable
 
@@ -20,7 +19,6 @@ from protocol.errors import ArenaError, printable
 # ruff: noqa: PTH110, PTH112
 SHOWN_DIGITS = 12
 SUBMODULE = "160000"
-KEPT_SECONDS = 30 * 24 * 3600
 
 
 class Commit(Struct, frozen=True):
@@ -78,13 +76,8 @@ class Commit(Struct, frozen=True):
         return self.beside("source.tar")
 
     def keep(self, archive: bytes | None = None) -> None:
-        """Make a missing copy, from the repository or another's archive. Delete disused ones."""
-        self.archive.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-        os.utime(self.archive.parent)
-        for other in Path(self.cache, "builds").iterdir():
-            with suppress(OSError):
-                if other.stat().st_mtime < time.time() - KEPT_SECONDS:
-                    shutil.rmtree(other)
+        """Make a missing copy, from the repository or another's archive."""
+        keep_build(self.archive.parent)
         with building(copied := self.beside("copied"), None):
             if copied.exists():
                 return

@@ -42,6 +42,7 @@ def freeze(spec: BotSpec, folder: Path, readable: Sequence[Path] | None = None) 
     folder.parent.mkdir(0o700, parents=True, exist_ok=True)
     folder.mkdir()
     frozen = replace(spec, fixed=None, folder=str(spec.path().resolve()))
+    frozen.original = spec.version.digest
     frozen.log = spec.home and log_of(Path(spec.home))
     try:
         paths = [x for x in map(Path, spec.version.files) if is_users_file(x) or x.is_dir()]

@@ -54,6 +54,8 @@ class BotSpec(Struct, tag=True):
     """Its own time control."""
     fixed: Version | None = None
     """The version that it must keep, once a run has begun with it."""
+    original: str | None = None
+    """The digest of the version that it is a frozen copy of. A build may have added to it."""
     log: str | None = None
     """The file for its output, if that is not to go with the command's other logs."""
 

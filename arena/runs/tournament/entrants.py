@@ -3,17 +3,11 @@
 import asyncio
 from collections.abc import AsyncIterator, Awaitable, Callable, Iterable, Sequence
 from contextlib import asynccontextmanager
-from dataclasses import replace
-from pathlib import Path
 from typing import Any, TypeVar
 
 from arena.execution.base import Execution
-from arena.processes.building import run_build
 from arena.processes.launcher import Launcher, StartedBot
 from arena.runs.tournament.plan import Entry
-from arena.sources.freezing import freeze, keep_frozen, read_frozen
-from arena.sources.spec import BotSpec
-from arena.sources.submissions import build_command
 from arena.sources.version import SourceChanged
 from arena.tasks import together
 from protocol.client import MatchFailed
@@ -76,32 +70,6 @@ class EntrantProcesses:
         finally:
             started = [(entry, bots[entry.name]) for entry in entries if entry.name in bots]
             await asyncio.gather(*(self._finish(*each, legs, sound=sound) for each in started))
-
-    async def tried(self, entry: Entry, folder: Path | None) -> Entry:
-        """Return an entry that has started, or raise CannotPlay.
-
-        Given a folder, it is one that runs from a frozen copy there, which has been built.
-        """
-        try:
-            if folder and not entry.fault:
-                entry = replace(entry, bot=read_frozen(folder) or await self._copy(entry, folder))
-        except SourceChanged:
-            raise
-        except ArenaError as error:
-            raise CannotPlay({entry.name: str(error)}) from None
-        async with self.seated([entry]):
-            if folder:
-                keep_frozen(entry.bot, folder)
-        return entry
-
-    async def _copy(self, entry: Entry, folder: Path) -> BotSpec:
-        context = self.launcher.context
-        sandbox = context.sandbox if entry.bot.is_ours_to_start else None
-        readable = sandbox.holding(entry.bot).files if sandbox else None
-        spec = await asyncio.to_thread(freeze, entry.bot, folder, readable)
-        if spec.home and (command := build_command(home := Path(spec.home))):
-            await run_build(entry.name, command, home, home, context.processes, sandbox)
-        return spec
 
     async def _start(self, entry: Entry, legs: int) -> StartedBot:
         return await self.launcher.start(

@@ -2,15 +2,12 @@
 
 import asyncio
 import logging
-import os
 import time
 from collections.abc import Callable, Collection, Sequence
-from pathlib import Path
 
 import msgspec
 from msgspec.structs import replace
 
-from arena.cache import cache_dir
 from arena.conditions.match_spec import unpaired
 from arena.conditions.pairing import Seeds, legs
 from arena.execution.base import Execution
@@ -22,7 +19,6 @@ from arena.runs.tournament.entrants import CannotPlay, EntrantProcesses, for_eac
 from arena.runs.tournament.plan import Entry, Tournament, TournamentState, Withdrawal
 from arena.runs.tournament.record import MatchScores, TournamentRecord
 from arena.runs.tournament.standings import summarise
-from arena.sources.submissions import BUILD_FILE
 from arena.tasks import running
 from protocol.errors import ArenaError
 from protocol.records import MatchSpec, Run, SetScore, Status
@@ -44,11 +40,6 @@ def matches_at_once(plan: Tournament, entries: Collection[Entry], legs: int) -> 
     return 1 if is_timed or is_large else AT_ONCE
 
 
-def _build_folder(entry: Entry) -> Path | None:
-    is_built = entry.bot.home and os.path.isfile(Path(entry.bot.home, BUILD_FILE))  # noqa: PTH113
-    return cache_dir() / "builds" / entry.key if is_built else None
-
-
 class TournamentScheduler:
     """One sitting of a tournament: first ``admit``, then ``play``."""
 
@@ -58,8 +49,6 @@ class TournamentScheduler:
         self._game = make_game(self._plan.match.game)
         self._legs = len(legs(self._game, self._plan.match.pairing, self._plan.seats))
         self._entrants = EntrantProcesses(execution.launcher, self._plan.match.game.name)
-        self._entries = dict(self._plan.entries)
-        """One that needs building gives way to its built copy."""
         self._round = 0
         self._seed_tested = bool(record.results)
         self._live: dict[Matchup, int] = {}
@@ -67,24 +56,22 @@ class TournamentScheduler:
         self._began = time.monotonic()
 
     async def admit(self) -> None:
-        """Build bots, and try those yet to play. If one of ours fails, the file is at fault."""
+        """Try the bots that are yet to play. If one of ours fails, the file is at fault."""
         record = self._record
         known = {name for matchup in record.results for name in matchup}
 
         async def try_out(entry: Entry) -> None:
-            folder = _build_folder(entry)
             try:
-                if entry.name not in record.withdrawn and (folder or entry.name not in known):
-                    self._entries[entry.name] = tried = await self._entrants.tried(entry, folder)
-                    if folder:  # Deals come again, so its author is not shown its log.
-                        tried.bot.log = None
+                if entry.name not in record.withdrawn and entry.name not in known:
+                    async with self._entrants.seated([entry]):
+                        pass
             except CannotPlay as failure:
                 if entry.stateless:
                     reason = failure.reasons[entry.name]
                     raise ArenaError(f"{self._plan.path.name}: {reason}") from None
                 self._withdraw(failure)
 
-        ours_first = sorted(self._entries.values(), key=lambda entry: not entry.stateless)
+        ours_first = sorted(self._plan.entries.values(), key=lambda entry: not entry.stateless)
         await for_each(ours_first, try_out, 2 * AT_ONCE)
 
     async def play(self, run: Run, show: Callable[[int, int, Run], None]) -> Run:
@@ -132,7 +119,7 @@ class TournamentScheduler:
                 withdrawal.round = min(withdrawal.round, self._round)
                 return
             try:
-                entries = [self._entries[name] for name in matchup]
+                entries = [plan.entries[name] for name in matchup]
                 async with self._entrants.seated(entries, self._legs) as bots:
                     await self._match(matchup, bots, parent)
             except CannotPlay as failure:

@@ -172,6 +172,19 @@ def test_a_round_robin_builds_a_copy_of_a_folder_and_withdraws_one_that_does_not
     assert "status 3" in result.standings[2].withdrawn and not (place / "bob/built.py").exists()
 
 
+def test_a_match_builds_a_folder_once_for_each_version(folder, caplog):
+    files = {"source": BOT, "bot.py": "from built import B\nclass Mine(B): pass\n"}
+    place = folder({f"bob/{name}": text for name, text in files.items()} | {"ann.py": BOT})
+    (place / "bob/build.txt").write_text("cp source built.py")
+    result = arena.match("kuhn", place / "bob", f"again={place / 'bob'}", games=2, workers=1)
+    assert result.bots[1].name == "again" and caplog.text.count("Building") == 1
+    assert result.bots[0].version == entries(place)["bob"].bot.version.digest
+    (place / "bob/build.txt").write_text("echo no such library; false")
+    with pytest.raises(ArenaError, match=r"(?s)was not built.*no such library"):
+        arena.match("kuhn", place / "bob", "caller", games=2, workers=1)
+    assert not (place / "bob/built.py").exists()
+
+
 def test_renaming_a_file_of_a_folder_makes_a_new_version_and_moving_the_folder_does_not(folder):
     place = folder({"ann.py": BOT, "bob/bot.py": BOT, "bob/weights.txt": "1"})
     first = entries(place)["bob"].bot.version.digest

@@ -6,20 +6,23 @@ import threading
 import time
 from collections.abc import Awaitable, Callable, Collection
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 import psutil
 
 from arena.files.reading import read_lines
+from arena.processes.building import built_copy
 from arena.runs.tournament.entrants import CannotPlay, EntrantProcesses
 from arena.runs.tournament.league.record import SEATED, LeagueRecord
 from arena.runs.tournament.plan import Entry, Tournament, TournamentPlan
-from arena.sources.freezing import frozen_folder, read_frozen
+from arena.sources.freezing import frozen_folder, keep_frozen, read_frozen
 from arena.sources.spec import ClassBot, RemoteBot
 from arena.sources.version import SourceChanged, digest_of
 from arena.tasks import running, together
 from protocol.errors import ArenaError, printable, suggest
 from protocol.tournaments import LeagueVersion
+from protocol.transport import Disconnected
 
 log = logging.getLogger("arena")
 
@@ -139,14 +142,25 @@ class Admission:
 
     async def _try(self, entry: Entry) -> Entry | str | None:
         """Return an entry that has started from a copy, or why not. None if it changed again."""
+        if entry.fault:
+            return entry.fault
+        folder, context = self._folder(entry.name, _digest(entry)), self._entrants.launcher.context
         try:
             async with self._turns:
-                return await self._entrants.tried(entry, self._folder(entry.name, _digest(entry)))
+                if not (copy := read_frozen(folder)):
+                    copy = await built_copy(entry.bot, folder, context.processes, context.sandbox)
+                async with self._entrants.seated([tried := replace(entry, bot=copy)]):
+                    keep_frozen(copy, folder)
+            return tried
         except SourceChanged as error:
             log.warning("%s", error)
             return None
         except CannotPlay as failure:
             return failure.reasons[entry.name]
+        except Disconnected:
+            raise
+        except ArenaError as error:
+            return str(error)
 
     def _enter(self, entry: Entry, tried: Entry | str) -> str:
         """Record a version that has been tried, and return what the user should know of it."""

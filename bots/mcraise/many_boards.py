@@ -7,6 +7,7 @@ with a byte for each board. One lookup then serves all eight.
 import numpy as np
 from numpy.typing import NDArray
 
+from arena.games.poker.cards import RANKS
 from arena.games.poker.dealing import Ints
 from arena.games.poker.evaluator import (
     RANKS_AT,
@@ -17,11 +18,12 @@ from arena.games.poker.evaluator import (
     flush_row,
     read_hand,
 )
-from arena.games.poker.tables import ACE, HIGH, LOW, LOW_MASK, OMAHA, WIDTH, Table
+from arena.games.poker.tables import HIGH, LOW, LOW_MASK, OMAHA, WIDTH, Table
 from arena.kernels.intrinsics import bytewise_max
 from arena.kernels.jit import inlined, kernel
 
 Values = NDArray[np.uint8]
+ACE = RANKS.index("A")
 PAIRS, SUITS, LOW_MASKS, WORD = 6, 4, 256, 8
 OFFSUIT, LOWS = WIDTH * SUITS, WIDTH * (SUITS + 1)
 """The merged rows: highs for a pair of each suit, highs for any other pair, and lows."""

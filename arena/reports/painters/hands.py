@@ -5,7 +5,7 @@ from itertools import combinations
 
 from arena.games.poker.cards import RANKS
 from arena.games.poker.rules import Poker
-from arena.games.poker.tables import strength
+from arena.games.poker.seven_cards import PAIR, best_five, card_bits
 
 NAMES = (
     *("{} high", "pair of {}s", "two pair", "three {}s", "straight"),
@@ -26,14 +26,10 @@ def high_name(
         return names[any(card[0] == hole[0][0] for card in board)].format(
             WORDS[RANKS.index(hole[0][0])]
         )
-    keys = [
-        strength(
-            tuple(RANKS.index(card[0]) for card in five),
-            suited=len({card[1] for card in five}) == 1,
-        )
-        for five in _fives(game, hole, board)
-    ]
-    return names[max(keys)[0]].format(WORDS[max(keys)[1]]) if keys else ""
+    if not (values := [best_five(card_bits(five)) for five in _fives(game, hole, board)]):
+        return ""
+    category, ranks = divmod(max(values), PAIR)
+    return names[category].format(WORDS[(ranks.bit_length() - 1) % len(RANKS)])
 
 
 def low_name(game: Poker, hole: Sequence[str], board: Sequence[str]) -> str:

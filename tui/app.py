@@ -1,6 +1,7 @@
 """The Textual application: themes, leaving, and which screen shows which run."""
 
 import asyncio
+import os
 from collections.abc import Sequence
 
 from textual.app import App
@@ -33,7 +34,8 @@ class ArenaApp(App[ArenaError | None]):
         self.animation_level = "none"
         for palette in PALETTES.values():
             self.register_theme(_theme(palette))
-        self.theme = theme or "dark"
+        is_light = os.environ.get("COLORFGBG", "").endswith((";7", ";15"))
+        self.theme = theme or ("light" if is_light else "dark")
 
     async def on_mount(self) -> None:
         for screen in self._first_screens:

@@ -35,10 +35,10 @@ async def test_the_lobby_lists_runs_and_bots_and_opens_a_match():
         match.bots[0].label = HOSTILE
         summary, _ = await place.play(match)
         async with watching(place.url, size=(140, 40)) as tv:
-            await tv.sees("3 bots connected", "[b]eve[/b]", f"{SHOWN} v bob", "q Quit")
+            await tv.sees("3 bots connected", "[b]eve[/b]", f"{SHOWN} v bob", "Leg 2/2", "q Quit")
             await tv.press("enter")
             mean = f"{summary['bots'][0]['mean']:+.3f}"
-            await tv.sees("Match 1", SHOWN, mean, "80 games", "95% band", "Leg 2/2")
+            await tv.sees("Match 1", SHOWN, mean, "80 games", "95% band")
             await tv.until(
                 lambda: tv.screen.chart.curves and len(tv.screen.chart.curves[0].xs) == 39
             )

@@ -113,8 +113,7 @@ class MirrorScreen(BaseScreen):
         self.app.pop_screen()
 
     def action_help(self) -> None:
-        focused = self.focused.BINDINGS if self.focused else ()
-        keys = self.explained([*self.app.BINDINGS, *focused, *self.BINDINGS])
+        keys = self.explained([*self.app.BINDINGS, *self.BINDINGS])
         self.app.push_screen(TextScreen({"This screen": self.ABOUT}, keys))
 
     def action_details(self) -> None:

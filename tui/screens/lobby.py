@@ -1,4 +1,4 @@
-"""The lobby: every run, live ones first, the connected bots, and how the chosen run stands."""
+"""The lobby: every run, live ones first, the connected bots, and a look at the chosen run."""
 
 import time
 from collections.abc import Iterable
@@ -12,17 +12,23 @@ from textual.widget import Widget
 from textual.widgets import Input
 
 from arena.reports.drawing.canvas import clipped, distinct
+from arena.reports.tuning import gain_chart
 from arena.reports.words import count, duration
 from arena.spectate.mirror import Mirror
 from protocol.records import Run
+from protocol.tuning import TuningSummary
 from tui.screens.base import COMMON_BINDINGS, MORE, MirrorScreen
 from tui.sources.overview import RunOverview
 from tui.widgets.caption import Caption, titled
+from tui.widgets.chart import Chart
+from tui.widgets.replay_player import ReplayPlayer
 from tui.widgets.tables import Column, LiveTable, right
 from tui.widgets.words import paragraph, plain, wrapped
 
 MAX_ROWS = 300
 WORD_WIDTH = 14
+PREVIEW_ROWS = 30
+"""On a lower screen there is no room to show a game."""
 NO_FIT = "No run has all of those words. Esc shows every run again."
 NOTHING_YET = "Nothing yet. Runs appear as they begin: try `arena match omaha8 mcraise caller`."
 
@@ -41,11 +47,15 @@ class Lobby(MirrorScreen):
         "A ! marks a run with warnings, whose figures mean less than they seem to.",
         "The filter takes words of a run: a bot, game, kind or status.",
     ]
+    VERTICAL_BREAKPOINTS = [(0, "low"), (PREVIEW_ROWS, "tall")]
 
     def __init__(self, mirror: Mirror, parent: int | None = None) -> None:
         super().__init__(mirror)
         self.table = LiveTable(id="runs")
+        self.player = ReplayPlayer(mirror)
         self._of = parent
+        self._fetched: int | None = None
+        self._curve = Chart(id="preview-curve")
         self._about = Caption(id="about", classes="panel")
         self._bots = Caption(classes="fitted")
         self._roster = VerticalScroll(self._bots, id="bots", classes="panel")
@@ -53,6 +63,7 @@ class Lobby(MirrorScreen):
 
     def body(self) -> Iterable[Widget]:
         yield self.table
+        yield Horizontal(self.player, self._curve, id="preview", classes="panel")
         yield Horizontal(self._about, self._roster, id="details")
         yield self._filter
 
@@ -138,6 +149,7 @@ class Lobby(MirrorScreen):
         if (overview := self.subject) is None:
             titled(self._about, "Filter" if self._filter.value else "Welcome")
             self._about.show(Text(NO_FIT if self._filter.value else NOTHING_YET, palette.muted))
+            self._preview(None, None)
             return
         run, summary = overview.run, overview.summary
         facts: list[str] = ["starting" if run.id in self.mirror.starting else run.status]
@@ -153,6 +165,22 @@ class Lobby(MirrorScreen):
             lines[-1] = Text("\n".join(warning), palette.accent)
         titled(self._about, overview.name)
         self._about.show(Text("\n").join(lines))
+        self._preview(run, summary if isinstance(summary, TuningSummary) else None)
+
+    def _preview(self, run: Run | None, tuning: TuningSummary | None) -> None:
+        self._curve.display, self.player.display = tuning is not None, tuning is None
+        if tuning:
+            self._curve.show(gain_chart(tuning).curves, [0])
+        if run and run.kind != "match":
+            if run.id != self._fetched:
+                self._fetched = run.id
+                self.run_worker(self.load(run.id))
+            parts = [each for each in self.mirror.runs.values() if each.parent == run.id]
+            run = min(parts, key=lambda each: (each.status != "running", each.id), default=None)
+        self.player.show_match(run.id if run else None)
+        title = shown.title(self.size.width - 6) if run and (shown := self.overview(run.id)) else ""
+        title = f"Gain over the start, {tuning.unit}" if tuning else title
+        titled(self.query_one("#preview"), title)
 
     def _list_bots(self) -> None:
         bots = sorted([] if self.mirror.trouble else self.mirror.bots, key=lambda bot: bot.name)

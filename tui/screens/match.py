@@ -31,7 +31,9 @@ from tui.widgets.chart import Chart
 from tui.widgets.replay_player import ReplayPlayer
 from tui.widgets.standings import MatchStandings
 
-SET, WIDEST = (Binding.Group(name, compact=True) for name in ("Set", "Diff"))
+STEP, SPEED, SET, LEG, WIDEST = (
+    Binding.Group(name, compact=True) for name in ("Step", "Speed", "Set", "Leg", "Diff")
+)
 MAX_SERIES = 4
 MANY_SETS = 10_000
 BAND_SLACK = 1.15
@@ -41,11 +43,21 @@ CHART_EVERY = 2
 
 class MatchScreen(RunScreen, inherit_bindings=False):
     BINDINGS = [
+        Binding("space", "pause", "Pause", key_display="spc"),
+        Binding("left", "step(-1)", "Step back", group=STEP),
+        Binding("right", "step(1)", "Step on", group=STEP),
+        Binding("home", "step(-100_000)", "Go to the start of the set", show=False),
+        Binding("end", "step(100_000)", "Go to its end", show=False),
+        Binding("minus", "speed(-1)", "Slower", key_display="-", group=SPEED),
+        Binding("plus,equals_sign", "speed(1)", "Faster", key_display="+", group=SPEED),
         Binding("p", "turn(-1)", "Previous set", group=SET),
         Binding("n", "turn(1)", "Next set", group=SET),
+        Binding("up", "legs(-1)", "Earlier legs", group=LEG),
+        Binding("down", "legs(1)", "Later legs", group=LEG),
         Binding("d", "widest(1)", "Next set in which the bots differed most", group=WIDEST),
         Binding("D", "widest(-1)", "Previous one", group=WIDEST),
         Binding("e", "explain", "Explain which differences cost or won the most", group=WIDEST),
+        Binding("v", "live", "Live", tooltip="Stay with the game in progress, or with whole sets"),
         Binding("g", "ask", "Go", tooltip="Go to a set by number, once it is over", priority=True),
         *COMMON_BINDINGS,
     ]
@@ -56,7 +68,7 @@ class MatchScreen(RunScreen, inherit_bindings=False):
 
     def __init__(self, mirror: Mirror, run: int, *, paused: bool, first: int | None = None) -> None:
         super().__init__(mirror, run)
-        self.player = ReplayPlayer(mirror, run, paused=paused)
+        self.player = ReplayPlayer(mirror, paused=paused)
         self.standings = MatchStandings(id="standings", classes="panel")
         self.chart = Chart(id="mean").add_class("panel")
         self._first = first
@@ -71,6 +83,7 @@ class MatchScreen(RunScreen, inherit_bindings=False):
         yield Horizontal(self.standings, self.chart, id="figures")
 
     def on_mount(self) -> None:
+        self.player.show_match(self.run_id)
         self.run_worker(self._look_back())
         if self._first is not None:
             self._seek(self.player.turn_to(self._first))
@@ -88,11 +101,31 @@ class MatchScreen(RunScreen, inherit_bindings=False):
             self._plot(summary, even)
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
-        run = self.mirror.runs.get(self.run_id)
+        replay, run = self.player.replay, self.mirror.runs.get(self.run_id)
+        sample = self.mirror.samples.get(self.run_id)
+        running = bool(run and run.status == "running")
         return {
-            "ask": not (run and run.status == "running"),
+            "legs": bool(replay and len(replay.shown) < len(replay.legs)),
+            "live": running and (self.player.live_only or bool(sample and sample.live)),
+            "ask": not running,
             "explain": self.mirror.keeps_sets and self.run_id > 0,
         }.get(action, super().check_action(action, parameters))
+
+    def action_pause(self) -> None:
+        self.player.pause(not self.player.paused)
+
+    def action_step(self, by: int) -> None:
+        self.player.step(by)
+
+    def action_speed(self, by: int) -> None:
+        self.player.change_speed(by)
+
+    def action_legs(self, by: int) -> None:
+        self.player.shift_legs(by)
+
+    def action_live(self) -> None:
+        self.player.live_only = not self.player.live_only
+        self.player.pause(False)
 
     def action_turn(self, by: int) -> None:
         self._seek(self.player.turn(by), f"There is no {'later' if by > 0 else 'earlier'} set.")

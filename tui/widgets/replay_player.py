@@ -7,7 +7,6 @@ from contextlib import suppress
 
 from rich.text import Text
 from textual.app import ComposeResult
-from textual.binding import Binding
 from textual.containers import Vertical
 from textual.widgets import Static
 
@@ -18,13 +17,12 @@ from arena.reports.words import amount
 from arena.sources.games import find_game
 from arena.spectate.mirror import Mirror, match_summary
 from protocol.errors import ArenaError
-from protocol.records import GameRecord, GameSpec, Run, SetRecord
+from protocol.records import GameRecord, GameSpec, MatchSample, Run, SetRecord
 from tui.sources.set_scan import scores
 from tui.widgets.game_panels import GamePanels, Panel
 from tui.widgets.set_replay import SetReplay
 from tui.widgets.words import fitting
 
-STEP, SPEED, LEG = (Binding.Group(name, compact=True) for name in ("Step", "Speed", "Leg"))
 STEP_SECONDS = 0.8
 ENDING_STEPS = 4
 """How long the end of a set stays up."""
@@ -37,23 +35,10 @@ WITHHELD = (
 )
 
 
-class ReplayPlayer(Vertical, can_focus=True):
+class ReplayPlayer(Vertical):
     """It loads each set into a ``SetReplay``, and draws that above a status line."""
 
-    BINDINGS = [
-        Binding("space", "pause", "Pause", key_display="spc"),
-        Binding("left", "step(-1)", "Step back", group=STEP),
-        Binding("right", "step(1)", "Step on", group=STEP),
-        Binding("home", "step(-100_000)", "Go to the start of the set", show=False),
-        Binding("end", "step(100_000)", "Go to its end", show=False),
-        Binding("minus", "speed(-1)", "Slower", key_display="-", group=SPEED),
-        Binding("plus,equals_sign", "speed(1)", "Faster", key_display="+", group=SPEED),
-        Binding("up", "legs(-1)", "Earlier legs", group=LEG),
-        Binding("down", "legs(1)", "Later legs", group=LEG),
-        Binding("v", "live", "Live", tooltip="Stay with the game in progress, or with whole sets"),
-    ]
-
-    def __init__(self, mirror: Mirror, run_id: int, *, paused: bool) -> None:
+    def __init__(self, mirror: Mirror, *, paused: bool = False) -> None:
         super().__init__()
         self.panels = GamePanels()
         self.replay: SetReplay | None = None
@@ -63,7 +48,8 @@ class ReplayPlayer(Vertical, can_focus=True):
         self.live_only = False
         self.remark = ""
         """Why this set was chosen."""
-        self._mirror, self._run_id = mirror, run_id
+        self._mirror = mirror
+        self._run_id: int | None = None
         self._record: SetRecord | None = None
         """The last whole set that was shown."""
         self._due = 0.0
@@ -76,37 +62,33 @@ class ReplayPlayer(Vertical, can_focus=True):
         yield self._line
 
     def on_mount(self) -> None:
-        self.panels.say("Loading the game…")
         self.run_worker(self._keep_playing())
 
     def on_resize(self) -> None:
         self.call_after_refresh(self.redraw)
 
-    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
-        replay, sample = self.replay, self._mirror.samples.get(self._run_id)
-        return {
-            "legs": bool(replay and len(replay.shown) < len(replay.legs)),
-            "live": self._is_live and (self.live_only or bool(sample and sample.live)),
-        }.get(action, True)
+    def show_match(self, run_id: int | None) -> None:
+        """Turn to another match."""
+        if run_id != self._run_id:
+            self._run_id, self.rules, self.replay, self._record = run_id, None, None, None
+            self.panels.say("" if run_id is None else "Loading the game…")
+            self._line.update("")
 
-    def action_pause(self) -> None:
-        self._pause(not self.paused)
+    def pause(self, paused: bool) -> None:
+        self.paused, self._due = paused, 0.0
+        self.redraw()
 
-    def action_live(self) -> None:
-        self.live_only = not self.live_only
-        self._pause(False)
-
-    def action_step(self, by: int) -> None:
+    def step(self, by: int) -> None:
         if self.replay:
             self.replay.go(self.replay.step + by)
-        self._pause(True)
+        self.pause(True)
 
-    def action_speed(self, by: int) -> None:
+    def change_speed(self, by: int) -> None:
         self.speed = SPEEDS[min(max(SPEEDS.index(self.speed) + by, 0), len(SPEEDS) - 1)]
         self._due = min(self._due, time.monotonic() + STEP_SECONDS / self.speed)
         self.redraw()
 
-    def action_legs(self, by: int) -> None:
+    def shift_legs(self, by: int) -> None:
         if replay := self.replay:
             replay.frame(replay.shown.start + by * len(replay.shown), len(replay.shown))
             self.redraw()
@@ -120,7 +102,7 @@ class ReplayPlayer(Vertical, can_focus=True):
         number = self._record.number if self._record else -1
         if by > 0:
             return await self.turn_to(number + 1)
-        before = self._mirror.set_before(self._run_id, number + (not self._is_whole()))
+        before = self._mirror.set_before(self._run_id or 0, number + (not self._is_whole()))
         return await self._turn_to(before, "")
 
     def redraw(self) -> None:
@@ -144,19 +126,11 @@ class ReplayPlayer(Vertical, can_focus=True):
 
     @property
     def _run(self) -> Run | None:
-        return self._mirror.runs.get(self._run_id)
-
-    @property
-    def _is_live(self) -> bool:
-        return bool(self._run and self._run.status == "running")
-
-    def _pause(self, paused: bool) -> None:
-        self.paused, self._due = paused, 0.0
-        self.redraw()
+        return self._mirror.runs.get(self._run_id or 0)
 
     async def _keep_playing(self) -> None:
         while True:
-            if (run := self._run) and self.screen.is_active:
+            if (run := self._run) and self.screen.is_active and self.size.height:
                 async with self._turn:
                     try:
                         await self._proceed(run)
@@ -181,7 +155,7 @@ class ReplayPlayer(Vertical, can_focus=True):
     async def _prepare(self, run: Run) -> bool:
         """Return whether the match's games may be shown."""
         rules = self.rules or (run.game and await asyncio.to_thread(_rules_of, run.game))
-        if not rules:
+        if not rules or run.id != self._run_id:
             return False
         self.rules, parent = rules, self._mirror.runs.get(run.parent or 0)
         shares_deals = parent and parent.status == "running" and not parent.summary.get("league")
@@ -196,8 +170,7 @@ class ReplayPlayer(Vertical, can_focus=True):
         after = self._record.number + 1 if self._record else 0
         sample = self._mirror.samples.get(run.id) if run.status == "running" else None
         if sample:
-            fresh = sample.latest and sample.latest.number >= after
-            record = sample.latest if fresh and not (self.live_only and sample.live) else None
+            record = self._fresh_set(sample, after)
         else:
             summary = match_summary(run)
             newest = summary.sets - 1 if summary and run.status == "running" else 0
@@ -205,6 +178,8 @@ class ReplayPlayer(Vertical, can_focus=True):
             self._due = time.monotonic() + 1
             if record is None and self._record and not self._is_whole():
                 record = self._record
+        if run.id != self._run_id:
+            return
         if record:
             self._load(record)
         elif sample and sample.live:
@@ -215,8 +190,12 @@ class ReplayPlayer(Vertical, can_focus=True):
         elif run.status != "running" and not self._is_whole():
             self.redraw()
 
+    def _fresh_set(self, sample: MatchSample, after: int) -> SetRecord | None:
+        fresh = sample.latest and sample.latest.number >= after
+        return sample.latest if fresh and not (self.live_only and sample.live) else None
+
     async def _from(self, number: int) -> SetRecord | None:
-        found = [each async for each in self._mirror.sets(self._run_id, number, 1)]
+        found = [each async for each in self._mirror.sets(self._run_id or 0, number, 1)]
         return found[0] if found else None
 
     async def _turn_to(self, search: Awaitable[SetRecord | None], remark: str) -> bool:
@@ -255,7 +234,7 @@ class ReplayPlayer(Vertical, can_focus=True):
 
     def _status_line(self, replay: SetReplay) -> Text:
         palette = PALETTES[self.app.theme]
-        partial = " live" if self._is_live else " unfinished"
+        partial = " live" if self._run and self._run.status == "running" else " unfinished"
         parts = [
             Text(" paused " if self.paused else f" ▶ {self.speed:g}× ", palette.accent),
             Text(partial if replay.number is None else f" set {replay.number:,}", palette.text),

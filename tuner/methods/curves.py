@@ -20,7 +20,7 @@ CAUTION = 3.0
 STEEP = 2.0
 """A curvature's prior mean is at least what was measured, less so many standard errors."""
 FLOOR = 1e-4
-"""The least share, of a precision or a range, that is used. It keeps the arithmetic finite."""
+"""The least share of a precision that is relied on, which keeps the arithmetic finite."""
 
 
 class Curves:

@@ -12,16 +12,16 @@ from msgspec import Meta
 
 from tuner.methods.base import Batch, Matrix, Method, Problem, Vector, balanced_signs
 from tuner.methods.classic import Fishtest
-from tuner.methods.curves import FLOOR, Curves, beyond_slope
+from tuner.methods.curves import Curves, beyond_slope
 
 ITERATIONS = 50
-FIRST_WIDTH, MAX_WIDTH = 0.2, 1 / 3
+MIN_WIDTH, FIRST_WIDTH, MAX_WIDTH = 1e-4, 0.2, 1 / 3
 EDGE_WIDTH = 2 / 3
 """Near a bound a perturbation narrows to stay centred, but only to this share."""
 MAX_DROP = 0.1
 """The most that perturbing one parameter should cost, as a share of one pair's noise."""
-JUMP = 2.4
-"""How far a jump goes, in widths."""
+JUMP, CHECK = 2.4, 0.35
+"""How far a jump goes, and a check, in widths."""
 RARE = 0.02
 """The share of jumps at the end of a run, and that of checks while their score is even."""
 FIRST_JUMPS = 3
@@ -49,7 +49,7 @@ class Rspsa(Method):
         problem: Problem,
         /,
         *,
-        width: Annotated[float, Meta(ge=FLOOR, le=0.5)] | None = None,
+        width: Annotated[float, Meta(ge=MIN_WIDTH, le=0.5)] | None = None,
         batch: Batch | None = None,
         average: bool = True,
     ) -> None:
@@ -58,7 +58,7 @@ class Rspsa(Method):
         self.batch, self.average = batch or self.even_batch(ITERATIONS), average
         self.origin = problem.start
         """The values to keep unless the games say otherwise."""
-        self.min_width = np.maximum(problem.min_width, FLOOR)
+        self.min_width = np.maximum(problem.min_width, MIN_WIDTH)
         self.max_width: Vector = np.full(size, width or np.minimum(problem.max_width, MAX_WIDTH))
         hints = np.full(size, np.nan) if problem.c_end is None else problem.c_end
         self._begin(FIRST_WIDTH * np.nan_to_num(hints / Fishtest.C_END, nan=1.0))
@@ -193,9 +193,8 @@ class Rspsa(Method):
     def _checked(self) -> Matrix:
         """§7: return the answer and the origin, drawn further apart if they are close."""
         middle, half = (self.answer + self.origin) / 2, (self.answer - self.origin) / 2
-        stretch = FIRST_REACH / (math.sqrt(np.mean((half / self.width) ** 2)) or 1.0)
-        room = np.min([FIRST_REACH * self.width, middle, 1 - middle], axis=0)
-        most = np.maximum(room, np.abs(half))
+        stretch = CHECK / (math.sqrt(np.mean((half / self.width) ** 2)) or 1.0)
+        most = np.maximum(np.min([CHECK * self.width, middle, 1 - middle], axis=0), np.abs(half))
         half = np.clip(max(stretch, 1.0) * half, -most, most)
         return np.array([middle + half, middle - half]).clip(0.0, 1.0)
 

@@ -113,8 +113,9 @@ class LeagueFit:
         )
         """Of each pair's lead in one set."""
         self.lead_error = np.sqrt(self.variance * (1 / np.maximum(self.sets, 1) + 1 / book))
-        self.misfit, unproven = self._misfit(self.lead - expected) if self.dispersion else (0, 0)
+        self.misfit: float
         """The variance by which pairs truly depart from their gaps, over the dispersion."""
+        self.misfit, unproven = self._misfit(self.lead - expected) if self.dispersion else (0, 0)
 
         # The more they depart, the less it helps to play a pair often, until all count alike.
         kept = 1 / (1 + self.misfit * self.weight * self.slope)

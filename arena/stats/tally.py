@@ -42,8 +42,8 @@ NEARLY = " An interval shows a lead, but not by enough for a verdict."
 def _looks_clear(standings: list[Standing], test: MatchTest | None) -> bool:
     """Return whether a reader could take one of the printed intervals for a verdict."""
     for each in [x.interval for x in standings], [x.adjusted_interval for x in standings]:
-        *others, best = sorted(filter(None, each)) or [None]
-        if best and all(high < best[0] for _, high in others):
+        ranked = sorted(filter(None, each))
+        if ranked and all(high < ranked[-1][0] for _, high in ranked[:-1]):
             return True
     return bool(test and test.elo and test.elo_margin and abs(test.elo) > test.elo_margin)
 

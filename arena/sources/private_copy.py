@@ -19,14 +19,15 @@ from arena.files.copies import below, link, with_originals
 from arena.files.reading import listing
 from arena.files.stores import is_of_open_store
 from arena.sources.file_use import Use, on_file_use
-from arena.sources.imports import is_authors
+from arena.sources.imports import is_authors, read_source
 from arena.sources.source_files import find_program, is_code
 from arena.sources.spec import BotSpec, PythonBot
 from arena.sources.version import LARGE
 
 BYTECODE = "__pycache__"
 MOST_ENTRIES, MOST_BYTES = 500, 50 * 10**6
-"""How much of the sub-folders and large files beside a program is copied."""
+"""How much of the sub-folders and large files beside a bot is copied."""
+PREFIX = ".arena-"
 
 
 class PrivateCopy:
@@ -38,16 +39,15 @@ class PrivateCopy:
     @classmethod
     def of(cls, spec: BotSpec, folder: Path) -> "PrivateCopy":
         """Make the copy for a bot that works in a folder."""
-        copy = cls(os.path.realpath(tempfile.mkdtemp(prefix=".arena-")))
+        copy = cls(os.path.realpath(tempfile.mkdtemp(prefix=PREFIX)))
         copy.folder = copy.path(folder := folder.resolve())
         named = {*map(Path, spec.version.files), *(path.resolve() for path in spec.own_files())}
         files = set(filter(is_users_file, named))
         folders = {folder, *(path.parent for path in files)}
-        if not isinstance(spec, PythonBot):  # Nothing tells when a program is about to write.
-            beside = [path for each in folders for path in listing(each)]
-            files |= {x for x in beside if os.path.isfile(x) and x.stat().st_size < LARGE}  # noqa: PTH113
-            for path in _smallest(set(beside) - files):
-                (folders if path.is_dir() else files).add(path)
+        beside = _in_reach(spec, files, folders)
+        files |= {x for x in beside if os.path.isfile(x) and x.stat().st_size < LARGE}  # noqa: PTH113
+        for path in _smallest(beside - files):
+            (folders if path.is_dir() else files).add(path)
         files = {file for file in files if not is_of_open_store(file.resolve())}
         above = {up for each in folders for up in each.parents} - folders
         for each in folders:
@@ -136,12 +136,25 @@ class PrivateCopy:
                     shutil.copy2(original, path)
 
 
+def _in_reach(spec: BotSpec, files: set[Path], folders: set[Path]) -> set[Path]:
+    """Return what a bot could write to unnoticed, in the folders of its files.
+
+    Python tells of its own writes, but not of a compiled library's to what its source names.
+    """
+    beside = {path for each in folders for path in listing(each)}
+    if not isinstance(spec, PythonBot):
+        return beside
+    sources = (read_source(file) for file in files if file.suffix == ".py")
+    names = {name.parts[0] for source in sources for name in source.file_names}
+    return {path for path in beside if path.name in names}
+
+
 def _smallest(places: set[Path]) -> Iterator[Path]:
     """Yield as many whole files and folders as may be copied, with all that is in them."""
     sized = []
     for place in places:
         with suppress(OSError):
-            if not (place.name.startswith((".", "__")) or place.is_symlink()):
+            if not (place.name.startswith((".git", BYTECODE, PREFIX)) or place.is_symlink()):
                 whole = [place, *islice(place.rglob("*"), MOST_ENTRIES)]
                 size = sum(path.lstat().st_size for path in whole)
                 sized.append((size / MOST_BYTES + len(whole) / MOST_ENTRIES, whole))

@@ -69,7 +69,7 @@ def started():
 
 def arena(*arguments, status=0):
     words = [*ARENA, *map(str, arguments)]
-    words += PATIENT * (arguments[0] != "resume")
+    words += PATIENT * (arguments[0] not in ("resume", "token", "submit"))
     done = subprocess.run(words, capture_output=True, encoding="utf-8", timeout=900)
     assert done.returncode == status and "\nTraceback" not in "\n" + done.stderr, done.stderr
     return json.loads(done.stdout) if "--json" in arguments else done.stdout + done.stderr
@@ -154,6 +154,21 @@ def test_a_league_of_a_folder_needs_no_sandbox_and_goes_on(home):
     for games in (100, 200):
         result = arena(*league, "--no-sandbox", "--games", games, "--json")
         assert result["games"] == games and len(result["standings"]) == 2
+
+
+def test_a_server_takes_a_second_submission_and_a_league_plays_it(home, monkeypatch):
+    token = arena("token", "tokens.txt", "bot", "ann").split()[0]
+    serve = "serve", "--port", 0, "--tokens", "tokens.txt", "--submissions", "class"
+    with killed(*serve) as server, monkeypatch.context() as patch:
+        url = server.stdout.readline().decode().split()[-1]
+        patch.setenv("ARENA_TOKEN", token)
+        Path("first.py").write_text("1 / 0\n" + BOT)
+        for file in ("first.py", "bot.py"):
+            assert "Accepted" in arena("submit", file, "--arena", url)
+    shutil.copy("bot.py", "class/bo.py")
+    league = "tournament", "class", "--game", "kuhn", "--format", "league", "--no-sandbox"
+    result = arena(*league, "--games", 8, "--json")
+    assert {row["name"]: row["games"] for row in result["standings"]} == {"ann": 8, "bo": 8}
 
 
 def test_the_web_view_shows_a_run():

@@ -150,6 +150,8 @@ class MatchSpec(Struct, omit_defaults=True):
     """If this is part of a larger match, the number that its first set has there."""
     mixes_seats: bool = False
     """Whether neighbours change from set to set, and seats as a book repeats. Not with trials."""
+    redeals: Count | None = None
+    """Give 0 if no deal may be shown twice. Each resumption adds one, and deals the rest anew."""
 
     def clocks(self) -> list[Clock | None]:
         """Return each entrant's time control, or nothing if none has one."""

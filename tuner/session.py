@@ -45,7 +45,9 @@ async def play(sitting: Sitting[TuningPlan], totals: list[int]) -> TuningResult:
         isolate = plan.keywords.get("isolate")
         tuned, *rivals = await launcher.start_all(bots, legs=size, isolate=isolate)
         started = [tuned, *rivals]
-        if any(each.is_exposed for each in started) and not sitting.earlier:
+        if plan.match.redeals is not None:
+            plan.match.redeals += 1
+        elif any(each.is_exposed for each in started) and not sitting.earlier:
             plan.match = unpaired(plan.match)
             budget = divide_raised(plan, totals)
             for each in started:

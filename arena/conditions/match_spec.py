@@ -39,4 +39,4 @@ def unpaired(match: MatchSpec) -> MatchSpec:
     """Return a match of as many games, in which no deal is played twice."""
     size = len(legs(make_game(match.game), match.pairing, len(match.bots)))
     bots = [replace(bot, isolated=bot.isolated[:1]) for bot in match.bots]
-    return replace(match, pairing="none", sets=match.sets * size, bots=bots)
+    return replace(match, pairing="none", sets=match.sets * size, bots=bots, redeals=0)

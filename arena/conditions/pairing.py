@@ -124,7 +124,7 @@ class Seeds:
         others = sorted(range(1, players), key=lambda bot: self.secret(f"ring {draw} {bot}"))
         return (deal + laps) % players, (0, *others)
 
-    def deal(self, game: Game, number: int, players: int) -> Deal:
+    def deal(self, game: Game, number: int, players: int, redeals: int | None = None) -> Deal:
         """Return the match's deal of this number."""
-        rng = Random(self.secret(f"deal {number}"))
+        rng = Random(self.secret(f"deal {number}" + (f" again {redeals}" if redeals else "")))
         return game.numbered_deal(game.deal_place(number, self._order), rng, players)

@@ -27,6 +27,8 @@ def resumed_specs(stored: Detail, given: MatchSpec) -> tuple[MatchSpec, MatchSpe
         # A stopped match has been seen as it stood, just as a finished one has.
         is_seen = bool(stored.run.summary.get("sets"))
         spec = replace(spec, sets=given.sets, extensions=spec.extensions + is_seen)
+    if spec.redeals is not None:
+        spec = replace(spec, redeals=spec.redeals + 1)
     versioned = [
         replace(was, version=now.version or was.version) for was, now in zip(spec.bots, given.bots)
     ]

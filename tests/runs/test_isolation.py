@@ -21,7 +21,7 @@ from arena.sources.parsing import parse_bot
 from arena.sources.private_copy import PrivateCopy
 from arena.store.database import Store
 from protocol.records import Run
-from tests.support import local_arena
+from tests.support import local_arena, until
 
 # It plays as `caller` does, unless it has seen how a game with these cards ended.
 LEARNER = """
@@ -139,18 +139,27 @@ def test_a_program_gets_copies_of_the_files_beside_it(folder, tmp_path):
 
 
 def test_a_program_has_its_own_sub_folders_and_large_files(folder):
-    for place in ("empty", "state/deep", "tables"):
+    for place in ("empty", "state/deep", "tables", ".cache"):
         Path(place).mkdir(parents=True)
     for name in ("bot.sh", "state/deep/seen", *(f"tables/{n}" for n in range(501))):
         Path(name).write_text("")
     Path("large").write_bytes(bytes(2**21))
     copy = PrivateCopy.of(parse_bot("stdio:sh bot.sh"), Path())
-    for name in ("empty/seen", "state/deep/seen", "large"):
+    for name in ("empty/seen", "state/deep/seen", "large", ".cache/seen"):
         (copy.folder / name).write_text("cards")
     assert (copy.folder / "tables").is_symlink()
     copy.remove(folder / "kept", "bot")
     assert not Path("empty/seen").exists() and not Path("state/deep/seen").read_text()
-    assert Path("large").stat().st_size == 2**21
+    assert Path("large").stat().st_size == 2**21 and not Path(".cache/seen").exists()
+
+
+def test_so_has_a_python_bot_if_it_names_them(folder):
+    Path("nets").mkdir()
+    Path("bot.py").write_text(f"{CALLER}SAVED_BY_A_COMPILED_LIBRARY = 'nets/latest.pt'")
+    copy = PrivateCopy.of(parse_bot("bot.py"), Path())
+    (copy.folder / "nets/latest.pt").write_text("cards")
+    copy.remove(folder / "kept", "bot")
+    assert not list(Path("nets").iterdir())
 
 
 @pytest.mark.parametrize("bot", ["stdio:sh bot.sh", "."])
@@ -246,3 +255,29 @@ async def test_a_remote_bot_that_cannot_be_isolated_never_meets_a_deal_twice():
             tuner.tune, "holdem", "remote:me", opponent="caller", games=200, **where
         )
     assert len(deals) > 260 and set(deals.values()) == {1}
+
+
+@pytest.mark.parametrize("kind", ["match", "tuning"])
+async def test_nor_does_it_after_an_interruption(kind):
+    hands = Counter()
+
+    async def note(turn):
+        hands[*turn["view"]["hole"]] += not turn.get("decision")
+        if len(hands) > 3:
+            await asyncio.wait([playing])
+        return "call"
+
+    async with local_arena() as place:
+        knob = {"x": {"default": 0.5, "low": 0, "high": 1}}
+        await place.bot("me", note, params=knob, bot_version="1")
+        how = {"arena": place.url, "seed": 1}
+        playing = asyncio.create_task(
+            arena.match_async("omaha8", "remote:me", "caller", games=20, **how)
+            if kind == "match"
+            else tuner.tune_async("omaha8", "remote:me", opponent="caller", games=200, **how)
+        )
+        await until(lambda: len(hands) > 3)
+        playing.cancel()
+        await asyncio.wait([playing])
+        assert (await arena.resume_async(arena=place.url)).status == "finished"
+    assert len(hands) > 20 and set(hands.values()) == {1}

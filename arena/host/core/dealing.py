@@ -53,7 +53,7 @@ class SetDealer:
         if last and last.deal_number == deal_number:
             deal, seeds = last.deal, last.seeds
         else:
-            deal = self._seeds.deal(self._game, deal_number, len(self._players))
+            deal = self._seeds.deal(self._game, deal_number, len(self._players), self._spec.redeals)
             seeds = self._bot_seeds(f"deal {deal_number}") if self._spec.common_seeds else []
         ways = self._legs(*self._seeds.seating(self._game, self._spec, deal_number))
         self._last = OpenSet(number, deal_number, deal, params, seeds, ways)

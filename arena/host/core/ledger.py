@@ -125,9 +125,10 @@ class MatchLedger:
     def take_news(self) -> tuple[list[SetScore], list[SetRecord | CountedSets]]:
         """Return the scores and the sets that are new since the last call.
 
-        A stopped match keeps its sets beyond a gap too, unless a sequential test needs the order.
+        A stopped match keeps its sets beyond a gap too, unless a sequential test needs the order,
+        or the gap will get new deals, which would favour those that are quickly played.
         """
-        if self.outcome == "stopped" and not self.spec.stop:
+        if self.outcome == "stopped" and not self.spec.stop and self.spec.redeals is None:
             for number in sorted(self._early):
                 self._count(self._early.pop(number))
         news = self._scores, self._unsaved

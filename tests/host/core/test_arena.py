@@ -350,3 +350,15 @@ def test_a_stopped_match_frees_its_seats_and_ignores_its_answers():
     match = match_of("kuhn", "a", "a")
     assert world.play(match)[1] == calm_sets(match_of("kuhn", "a", "b"))
     assert first.next_number == 3
+
+
+@pytest.mark.parametrize("redeals", [None, 0])
+def test_a_gap_that_will_get_new_deals_is_not_left_among_quicker_games(redeals):
+    world = Simulation()
+    world.bot("a", think=lambda turn: 50)
+    quick = world.bot("a", think=lambda turn: 0.01)
+    ledger = world.start(match_of("kuhn", "a", "a", sets=99, redeals=redeals))
+    world.run(until=lambda: len(quick.turns) > 100)
+    ledger.stop()
+    numbers = [each.number for each in ledger.take_news()[1]]
+    assert (numbers == list(range(len(numbers)))) == (redeals == 0)

@@ -2,8 +2,9 @@
 
 import math
 import secrets
+from collections.abc import Iterator
 from hashlib import blake2b
-from itertools import permutations
+from itertools import islice, permutations
 from random import Random
 from typing import NamedTuple
 
@@ -74,6 +75,14 @@ def check_match(spec: MatchSpec, game: Game) -> None:
 
 def planned_sets(spec: MatchSpec) -> int:
     return sum(len(trial.deals) for trial in spec.trials) if spec.trials else spec.sets
+
+
+def planned_deals(spec: MatchSpec, first: int) -> Iterator[tuple[int, int, int]]:
+    """Yield the numbers of each set, of its deal and of its trial (or 0), from one set on."""
+    if not spec.trials:
+        return ((number, spec.first_deal + number, 0) for number in range(first, spec.sets))
+    deals = ((deal, index) for index, trial in enumerate(spec.trials) for deal in trial.deals)
+    return ((number, *each) for number, each in islice(enumerate(deals), first, None))
 
 
 def pass_hands(deal: Deal, leg: Leg) -> Deal:

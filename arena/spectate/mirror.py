@@ -185,17 +185,13 @@ class ArenaMirror(Mirror):
         return self._client
 
     async def _listen(self) -> None:
-        poller = None
-        try:
-            async for feed in self._connected().watch():
+        feeds = self._connected().watch()
+        self._take(await anext(feeds))
+        await self._ask_store()
+        self.trouble, self.reached = None, True
+        async with running(self._poll()):
+            async for feed in feeds:
                 self._take(feed)
-                if poller is None:
-                    await self._ask_store()
-                    self.trouble, self.reached = None, True
-                    poller = asyncio.create_task(self._poll())
-        finally:
-            if poller:
-                poller.cancel()
 
     async def _poll(self) -> None:
         while True:

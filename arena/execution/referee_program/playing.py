@@ -12,7 +12,7 @@ import msgspec
 
 from arena import plugins
 from arena.bridges.transcript import ERRORS, RECEIVED, SENT, Transcript
-from arena.conditions.pairing import Seeds, legs
+from arena.conditions.pairing import Seeds, legs, planned_deals
 from arena.execution.base import Execution
 from arena.execution.referee_program.bots import CommandLauncher
 from arena.execution.referee_program.output import Outcome, read_outcome
@@ -30,7 +30,6 @@ from arena.tasks import running
 from protocol.client import Client, Delegate
 from protocol.errors import ArenaError
 from protocol.messages import Detail
-from protocol.params import Params
 from protocol.records import Forfeit, GameRecord, GameSpec, MatchSpec, RefereeReport, SetRecord
 
 SUBMIT_SECONDS = 0.5
@@ -131,24 +130,15 @@ class ByRefereeProgram(Execution):
     def _sets(self, match: MatchSpec, first: int) -> Iterator[DealtSet]:
         assert match.seed is not None
         seeds, players = Seeds(match.seed), len(match.bots)
-        for number, (deal_number, commands) in enumerate(self._plan(match)):
-            if number >= first:
-                seating = seeds.seating(self._game, match, deal_number)
-                seatings = [leg.seats for leg in legs(self._game, match.pairing, players, *seating)]
-                early = match.tests_seed and match.first_deal + number < REPLAYED_SETS
-                again = seatings[:1] if early and self._game.seeded else []
-                deal = seeds.deal(self._game, deal_number, players)
-                yield DealtSet(number, deal, commands, seatings + again, len(seatings))
-
-    def _plan(self, match: MatchSpec) -> Iterator[tuple[int, list[str]]]:
-        """Yield each set's deal number, and its entrants' commands."""
-        trials: list[tuple[Sequence[int], list[Params]]] = [
-            (t.deals, t.params) for t in match.trials
-        ]
-        usual = range(match.first_deal, match.first_deal + match.sets)
-        for deals, params in trials or [(usual, [{} for _ in match.bots])]:
-            commands = list(map(self.launcher.command, match.bots, params))
-            yield from ((deal, commands) for deal in deals)
+        changes = [trial.params for trial in match.trials] or [[{} for _ in match.bots]]
+        commands = [list(map(self.launcher.command, match.bots, each)) for each in changes]
+        for number, deal_number, trial in planned_deals(match, first):
+            seating = seeds.seating(self._game, match, deal_number)
+            seatings = [leg.seats for leg in legs(self._game, match.pairing, players, *seating)]
+            early = match.tests_seed and match.first_deal + number < REPLAYED_SETS
+            again = seatings[:1] if early and self._game.seeded else []
+            deal = seeds.deal(self._game, deal_number, players)
+            yield DealtSet(number, deal, commands[trial], seatings + again, len(seatings))
 
     async def _play_game(self, dealt: DealtSet, leg: int, match: MatchSpec) -> Outcome:
         seconds, name = match.timeout, match.leg_name(dealt.number, leg % dealt.legs)

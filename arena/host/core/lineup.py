@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 from msgspec import Raw
 
-from arena.conditions.pairing import legs
+from arena.conditions.pairing import legs, planned_deals
 from arena.games.base import Game
 from arena.host.core.pool import BotPool
 from arena.host.core.roster import Roster
@@ -33,24 +33,19 @@ class Lineup:
             entrant.learns |= pools[0].hello.learns
             with _blaming(e):
                 entrant.version = _one_version(entrant, pools)
-        self._params = [
+        usual = [
             defaults(pool.hello.params) | self._checked(e, entrant.params)
             for e, (entrant, pool) in enumerate(zip(spec.bots, self.pools[0]))
         ]
-        self._trials = [
-            [self._params[e] | self._checked(e, values) for e, values in enumerate(trial.params)]
+        trials = [
+            [usual[e] | self._checked(e, values) for e, values in enumerate(trial.params)]
             for trial in spec.trials
         ]
+        self._params = [[Raw(encode(each)) for each in params] for params in trials or [usual]]
 
     def plan(self, first: int) -> Iterator[tuple[int, int, list[Raw]]]:
         """Yield each set's number, deal number and encoded parameters, from one set on."""
-        spec = self._spec
-        if not spec.trials:
-            usual = _encoded(self._params)
-            return ((n, spec.first_deal + n, usual) for n in range(first, spec.sets))
-        trials = zip(spec.trials, map(_encoded, self._trials))
-        sets = ((deal, params) for trial, params in trials for deal in trial.deals)
-        return ((n, deal, params) for n, (deal, params) in enumerate(sets) if n >= first)
+        return ((n, deal, self._params[at]) for n, deal, at in planned_deals(self._spec, first))
 
     def _seat(self, leg: int, roster: Roster) -> list[BotPool]:
         spec = self._spec
@@ -75,10 +70,6 @@ def _blaming(entrant: int) -> Iterator[None]:
         yield
     except ArenaError as error:
         raise EntrantRefused(str(error), entrant) from None
-
-
-def _encoded(params: list[Params]) -> list[Raw]:
-    return [Raw(encode(each)) for each in params]
 
 
 def _one_version(entrant: Entrant, pools: Sequence[BotPool]) -> str | None:

@@ -21,7 +21,6 @@ class StoredRun:
     """Runs share their large lists, such as books, so replace such a list and never edit it."""
 
     id: int
-    parent: int | None
     run: Json
     match: Json | None
     recipe: Json
@@ -56,7 +55,7 @@ def _read(
             (text,) = db.execute("SELECT run FROM runs WHERE id = ?", (run_id,)).fetchone()
             run, children = msgspec.json.decode(text), list(_read(db, run_id, known))
             fields = {key: large_values.read(db, run_id, key, known) for key in large_values.TABLES}
-            yield StoredRun(run_id, parent, run, children=children, **fields)
+            yield StoredRun(run_id, run, children=children, **fields)
 
 
 def _with_children(stored: StoredRun) -> Iterator[StoredRun]:

@@ -1,5 +1,6 @@
 """``arena serve`` and ``arena token``."""
 
+import sys
 from collections.abc import Callable
 from contextlib import AbstractAsyncContextManager
 from pathlib import Path
@@ -69,6 +70,11 @@ def serve(
     from arena.store.submissions import SubmissionFolder
     from arena.web.process import PageProcess
 
+    if submissions and sys.platform == "win32":
+        raise ArenaError(
+            "Windows cannot replace the links that --submissions keeps, and has no sandbox to "
+            "play them in. Serve them from Linux, or from WSL."
+        )
     if submissions and not tokens:
         raise ArenaError("--submissions needs --tokens FILE, since a token names its entrant.")
     folder = None

@@ -69,7 +69,7 @@ def started():
 
 def arena(*arguments, status=0):
     words = [*ARENA, *map(str, arguments)]
-    words += PATIENT * (arguments[0] not in ("resume", "token", "submit"))
+    words += PATIENT * (arguments[0] not in ("resume", "serve"))
     done = subprocess.run(words, capture_output=True, encoding="utf-8", timeout=900)
     assert done.returncode == status and "\nTraceback" not in "\n" + done.stderr, done.stderr
     return json.loads(done.stdout) if "--json" in arguments else done.stdout + done.stderr
@@ -156,19 +156,17 @@ def test_a_league_of_a_folder_needs_no_sandbox_and_goes_on(home):
         assert result["games"] == games and len(result["standings"]) == 2
 
 
-def test_a_server_takes_a_second_submission_and_a_league_plays_it(home, monkeypatch):
-    token = arena("token", "tokens.txt", "bot", "ann").split()[0]
-    serve = "serve", "--port", 0, "--tokens", "tokens.txt", "--submissions", "class"
-    with killed(*serve) as server, monkeypatch.context() as patch:
+def test_a_server_hosts_a_match_and_refuses_to_keep_submissions():
+    with killed("serve", "--port", 0) as server:
         url = server.stdout.readline().decode().split()[-1]
-        patch.setenv("ARENA_TOKEN", token)
-        Path("first.py").write_text("1 / 0\n" + BOT)
-        for file in ("first.py", "bot.py"):
-            assert "Accepted" in arena("submit", file, "--arena", url)
-    shutil.copy("bot.py", "class/bo.py")
-    league = "tournament", "class", "--game", "kuhn", "--format", "league", "--no-sandbox"
-    result = arena(*league, "--games", 8, "--json")
-    assert {row["name"]: row["games"] for row in result["standings"]} == {"ann": 8, "bo": 8}
+        result = arena("match", "kuhn", "bot.py", "caller", "--games", 20, "--arena", url, "--json")
+    assert result["games"] == 20
+    assert "from Linux" in arena("serve", "--submissions", "class", status=1)
+
+
+def test_the_demos_compiled_bot_plays():
+    result = arena("match", "omaha8", "mcraise:reads_board=on", "caller", "--games", 20, "--json")
+    assert result["games"] == 20 and not any(bot["forfeits"] for bot in result["bots"])
 
 
 def test_the_web_view_shows_a_run():

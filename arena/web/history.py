@@ -19,7 +19,7 @@ from protocol.records import Run
 
 KEPT = 200
 SHARE = 0.03
-"""Of a core, for reading live runs again."""
+"""Of the time, for reading live runs again. Sending their games costs the arena too."""
 
 
 class Histories:
@@ -42,23 +42,23 @@ class Histories:
     def _collect(self) -> None:
         for key in [key for key, (_, job) in self._asked.items() if job.ready()]:
             run, job = self._asked.pop(key)
-            report, seconds, ended = job.get()
+            report, began, ended = job.get()
             self._made = dict([*self._made.items(), (key, (run, report))][-KEPT:])
             if run.status == "running":
-                self._rests_until = max(self._rests_until, ended) + seconds / SHARE
+                self._rests_until = max(self._rests_until, ended) + (ended - began) / SHARE
 
 
 def _make(reader: Reader, run: Run) -> tuple[Report, float, float]:
-    """Return the parts, the seconds that making them again would take, and when they were done."""
+    """Return the parts, and when the work that would be done again began and ended."""
     with suppress(Exception):
         rules_of(run).prepare()
-    page, began = Report(), time.process_time()
+    page, began = Report(), time.monotonic()
     try:
         asyncio.run(_read(reader, run, page))
     except Exception as error:  # Any scheduler may have written the run.
         page.notes.append(f"Its games are not shown: {error}")
     page.replays = []  # Each set has a page of its own.
-    return page, time.process_time() - began, time.monotonic()
+    return page, began, time.monotonic()
 
 
 async def _read(reader: Reader, run: Run, page: Report) -> None:

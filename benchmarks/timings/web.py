@@ -102,7 +102,7 @@ def open_pages(addresses: list[str]) -> Iterator[None]:
 @click.command(help=__doc__)
 @click.option("--hands", default=1_000_000, show_default=True)
 @click.option("--runs", default=2000, show_default=True)
-@click.option("--games", default=100_000, show_default=True, help="In each timed match.")
+@click.option("--games", default=500_000, show_default=True, help="In each timed match.")
 @click.option("--rounds", type=click.IntRange(2), default=6, show_default=True)
 def main(hands: int, runs: int, games: int, rounds: int) -> None:
     pages = fill(hands, runs)

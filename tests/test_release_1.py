@@ -1,4 +1,4 @@
-"""The flags, JSON and interrupted runs of the first release. Never regenerate these fixtures."""
+"""The flags, JSON and interrupted runs of release 6fdccf7. Never regenerate these fixtures."""
 
 import json
 import shlex

@@ -35,6 +35,7 @@ class CoreDriver:
     ) -> BotConnection:
         """Add a bot's connection. ``on_ready`` is called later, for its messages or fault."""
         connection = self._core.connect(name, hello)
+        connection.charge_lag(self._stopwatch.lag)
         self._on_ready[connection] = on_ready
         asyncio.get_running_loop().call_soon(self._settle)
         return connection

@@ -33,9 +33,7 @@ class ArenaState:
     def connect_bot(self, hello: Hello, on_ready: Callable[[BotConnection], None]) -> BotConnection:
         """Add a bot's connection under the name that its token gives it, or refuse it."""
         name = self.roster.invited(hello.token) or self.access.admit(hello).name
-        connection = self.driver.connect(name, hello, on_ready)
-        connection.charge_lag(self.driver._stopwatch.lag)
-        return connection
+        return self.driver.connect(name, hello, on_ready)
 
     async def close(self) -> None:
         self.driver.close()

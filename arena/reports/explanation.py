@@ -12,8 +12,7 @@ from arena.reports.render import MAX_ROWS, Reportable
 from arena.reports.words import count, interval_cells, plus_minus
 from arena.stats.explaining.differences import ANY_MOVE
 from arena.stats.explaining.partings import FORFEIT, RULING, UNRECORDED
-from arena.stats.intervals import reach, student_interval
-from arena.stats.spread import MIN_SETS
+from arena.stats.intervals import reach
 from protocol.records import Interval, Json
 
 PREPOSITIONS = {"seat": "in", "round": "in", "move": "at"}
@@ -31,6 +30,7 @@ class Difference(Struct):
     worth: float
     """What they add to the first bot's mean."""
     stderr: float | None
+    interval: Interval | None
     example: int
     examples: list[int] = []
     reversed: int = 0
@@ -48,6 +48,7 @@ class GroupResult(Struct):
     games: int
     mean: float
     stderr: float | None
+    interval: Interval | None
     match: int
     example: int
     """The set of that match in which it did worst."""
@@ -85,7 +86,7 @@ class Explanation(Reportable, Struct, omit_defaults=True):
             f"Match {self.id}: {first} has {plus_minus(self.mean or 0, None)} {self.unit}. "
             f"The bots played {self.alike:,} of {count(self.sets, 'set')} alike."
         )
-        bars = [Bar(row.worth, _interval(row.worth, row.stderr, row.sets)) for row in rows]
+        bars = [Bar(row.worth, row.interval) for row in rows]
         figures = [plus_minus(bar.value, reach(*bar)) for bar in bars]
         cells = [
             [
@@ -102,7 +103,7 @@ class Explanation(Reportable, Struct, omit_defaults=True):
         examples = [row.example if row.examples else None for row in rows]
         grid = Grid(headers, cells, "lrrlr", drawn, 0, "Where the bots part", examples)
         report.tables = [grid] if self.alike != self.sets else []
-        report.verdict = "No one difference is shown to matter: more games may tell."
+        report.verdict = "No one difference is shown to matter: more deals may tell."
         for row, figure in reversed(list(zip(rows, figures))):
             if row.matters:
                 what = f"What {'won' if row.worth > 0 else 'cost'} {first} most"
@@ -128,7 +129,7 @@ class Explanation(Reportable, Struct, omit_defaults=True):
         report.heading = f"Run {self.id}: the results of {whose} by {self.by}."
         least = sorted(group.sets for group in groups)[-MAX_ROWS:][0]
         shown = [group for group in groups if group.sets >= least][:MAX_ROWS]
-        bars = [Bar(each.mean, _interval(each.mean, each.stderr, each.sets)) for each in shown]
+        bars = [Bar(each.mean, each.interval) for each in shown]
         cells = [
             [
                 tag_text(each.value) if is_match else f"{each.bot}: {tag_text(each.value)}",
@@ -187,7 +188,3 @@ def difference_text(
     choice = f"{bots[0]} {did(actions[0])} where {other} {instead}"
     choice += "".join(f" and another {did(action)}" for action in actions[2:])
     return ", ".join([*(clause(*each) for each in clauses.items()), choice])
-
-
-def _interval(mean: float, stderr: float | None, sets: int) -> Interval | None:
-    return student_interval(mean, stderr, sets) if sets >= MIN_SETS else None

@@ -166,6 +166,39 @@ async def test_groups_have_each_values_mean_and_error():
     assert found.depends_on_play is False and "no cause" not in repr(found)
 
 
+SMALL_BOOK = """
+from arena.games.pennies import Pennies
+
+class Book(Pennies):
+    distinct_deals = 12
+
+    def numbered_deal(self, number, rng, players):
+        return {"opening": number % 12}
+
+    def deal_tags(self, deal, seat):
+        return {"opening": deal["opening"], "third": deal["opening"] % 3}
+"""
+HEADS = """
+from arena import Bot
+
+class Heads(Bot):
+    def act(self, turn):
+        turn.info["sure"] = 1 if turn.seat else True
+        return "heads"
+"""
+
+
+def test_a_book_that_ran_out_is_split_with_each_opening_as_a_cluster(tmp_path):
+    (game := tmp_path / "book.py").write_text(SMALL_BOOK)
+    (bot := tmp_path / "heads.py").write_text(HEADS)
+    result = arena.match(game, bot, "random", games=500, seed=1, workers=1)
+    (whole,) = arena.explain(by="length").groups
+    assert whole.stderr == pytest.approx(result.bots[0].stderr, rel=0.25) and whole.interval
+    assert all(0.1 < each.stderr < 0.2 for each in arena.explain(by="opening").groups)
+    assert [each.interval for each in arena.explain(by="third").groups] == [None] * 3
+    assert [each.games for each in arena.explain(by="sure").groups] == [250, 250]
+
+
 async def test_numbers_are_put_in_ranges():
     found, _, _ = await explained("von-neumann", seeded, calling, by="hole", sets=100)
     ends = [float(end) for group in found.groups for end in group.value.split(" to ")]

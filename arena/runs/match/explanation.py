@@ -10,10 +10,12 @@ from arena.games.tags import range_of
 from arena.reports.explanation import Difference, Explanation, GroupResult, difference_text
 from arena.sources.games import GivenGame, find_game
 from arena.stats.explaining.differences import Differences, Row
-from arena.stats.explaining.groups import Groups, game_tags
+from arena.stats.explaining.groups import Group, Groups, game_tags
+from arena.stats.intervals import student_interval
 from arena.stats.scoring import ROUNDING
+from arena.stats.spread import MIN_SETS
 from protocol.errors import ArenaError, suggest
-from protocol.records import MatchSummary, Run, SetRecord
+from protocol.records import Interval, MatchSummary, Run, SetRecord
 from protocol.summaries import summary_of
 
 BLOCK = 2000
@@ -73,7 +75,8 @@ async def explain_differences(source: SetSource, game: Game, match: StoredMatch)
     def difference(row: Row, text: str, actions: list[str], examples: list[int]) -> Difference:
         worth, stderr = row.share.total / found.sets, row.share.stderr(found.sets, match.weight)
         example = examples[0] if examples else 0
-        return Difference(text, {}, actions, row.share.sets, worth, stderr, example, examples)
+        ends = _interval(worth, stderr, round(row.share.sets * match.weight))
+        return Difference(text, {}, actions, row.share.sets, worth, stderr, ends, example, examples)
 
     judged, rest = found.finish()
     rows = []
@@ -100,7 +103,11 @@ async def explain_by(
     source: SetSource, game: Game, run: int, matches: Sequence[StoredMatch], key: str
 ) -> Explanation:
     """Give the results of a match's first bot, or of all in a tournament, by a tag."""
-    found, blocks = Groups(game, key), defaultdict(list)
+    # A league's matches go on through the book, which may come round although none repeats it.
+    deals = max(match.first_deal + match.summary.sets for match in matches)
+    is_round = len(matches) > 1 and deals > (game.distinct_deals or deals)
+    repeat = is_round or any(0 < match.weight < 1 for match in matches)
+    found, blocks = Groups(game, key, openings_repeat=repeat), defaultdict(list)
     for match in matches:
         last = match.first_deal + match.summary.sets - 1
         for block in range(match.first_deal // BLOCK, last // BLOCK + 1):
@@ -117,23 +124,19 @@ async def explain_by(
         raise ArenaError(f"no game of run {run} has the tag {key!r}. {suggest(key, tags)}")
     names = list(dict.fromkeys(name for match in matches for name in match.bots.values()))
     sets = sum(match.summary.sets for match in matches)
-    # A league's matches go on through the book, which may come round although none repeats it.
-    deals = max(match.first_deal + match.summary.sets for match in matches)
-    weight = min([match.weight for match in matches if match.weight], default=0.0)
-    if len(matches) > 1 and game.distinct_deals:
-        weight = min(weight, game.distinct_deals / deals)
+    is_evidence = any(match.weight for match in matches)
 
     def place(each: tuple[tuple[str, object], object]) -> tuple[object, ...]:
         bot, value = each[0]  # Ranges of numbers, then words, then the games without the tag.
         rank = value if isinstance(value, tuple) else (float("inf"), value is None, str(value))
         return names.index(bot), rank
 
-    groups = [
-        GroupResult(
-            bot, range_of(g.values), g.sets, g.games, g.mean, g.stderr(weight), *g.worst[1:]
-        )
-        for (bot, _), g in sorted(found.groups.items(), key=place)
-    ]
+    def result(bot: str, group: Group) -> GroupResult:
+        stderr, clusters = group.error() if is_evidence else (None, 0)
+        figures = group.mean, stderr, _interval(group.mean, stderr, clusters), *group.worst[1:]
+        return GroupResult(bot, range_of(group.values), group.sets, group.games, *figures)
+
+    groups = [result(bot, group) for (bot, _), group in sorted(found.groups.items(), key=place)]
     summary = matches[0].summary
     mean = summary.bots[0].mean if matches[0].id == run else None
     return Explanation(
@@ -146,3 +149,7 @@ async def tag_keys(source: SetSource, game: Game, match: StoredMatch) -> list[st
     async for record in source.sets(match.id, first=0, limit=SAMPLED_SETS):
         keys.update(*(game_tags(game, leg, leg.seats.index(0)) for leg in record.legs))
     return sorted(keys)
+
+
+def _interval(mean: float, stderr: float | None, clusters: int) -> Interval | None:
+    return student_interval(mean, stderr, clusters) if clusters >= MIN_SETS else None

@@ -2,19 +2,24 @@
 
 import math
 from bisect import bisect_left
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from msgspec.json import encode
+
 from arena.games.base import Game, turns
 from arena.games.tags import Tag, Tags, is_number, tags_in
+from arena.stats.scoring import ROUNDING
 from protocol.records import GameRecord, SetRecord
 
 FEW_NUMBERS, RANGES = 12, 5
 """More different numbers than the first are put in so many ranges, of about equal size."""
 MAX_GROUPS = 10_000
 OTHER_VALUES = "(others)"
+Deal = tuple[int, bytes]
+"""Its number and, if openings repeat, its position."""
 
 
 def dealt_tags(game: Game, leg: GameRecord, seat: int) -> Tags:
@@ -52,8 +57,10 @@ class Group:
     """Sums over deals of total², total × games and games²."""
     worst: tuple[float, int, int] = (math.inf, 0, 0)
     """The lowest payoff, with its match and set."""
+    opening_games: Counter[bytes] = field(default_factory=Counter)
+    opening_totals: defaultdict[bytes, float] = field(default_factory=lambda: defaultdict(float))
 
-    def add(self, games: list[tuple[float, int, int]]) -> None:
+    def add(self, games: list[tuple[float, int, int]], opening: bytes) -> None:
         """Count the games of one deal."""
         total, count, (a, b, c) = sum([game[0] for game in games]), len(games), self.products
         self.sets += len({game[1:] for game in games})
@@ -62,44 +69,56 @@ class Group:
         self.total += total
         self.products = a + total * total, b + total * count, c + count * count
         self.worst = min(self.worst, *games)
+        self.opening_games[opening] += count
+        self.opening_totals[opening] += total
 
     @property
     def mean(self) -> float:
         return self.total / self.games
 
-    def stderr(self, weight: float) -> float | None:
-        """The ratio estimator's (Cochran, 1977). A deal counts for ``weight`` independent ones."""
-        if self.deals * weight <= 1:
-            return None
-        a, b, c = self.products
-        squares = max(a - 2 * self.mean * b + self.mean**2 * c, 0.0)
-        return math.sqrt(squares * self.deals / (self.deals * weight - 1)) / self.games
+    def error(self) -> tuple[float | None, int]:
+        """Return the ratio estimator's (Cochran, 1977), and how many clusters it rests on.
+
+        Several openings stand for others like them, so then each of those is a cluster.
+        """
+        (a, b, c), mean, clusters = self.products, self.mean, self.deals
+        squares = a - 2 * mean * b + mean**2 * c
+        if len(counts := self.opening_games) > 1:
+            squares = sum((self.opening_totals[k] - mean * n) ** 2 for k, n in counts.items())
+            clusters = len(counts)
+        if clusters == 1:
+            return None, 1
+        squares = squares if squares > ROUNDING * a else 0.0
+        return math.sqrt(squares * clusters / (clusters - 1)) / self.games, clusters
 
 
 class Groups:
     """Takes sets, and is told to ``count`` whenever no deal among them will come again."""
 
-    def __init__(self, game: Game, key: str) -> None:
+    def __init__(self, game: Game, key: str, *, openings_repeat: bool) -> None:
         self.groups: defaultdict[tuple[str, object], Group] = defaultdict(Group)
         self.depends_on_play = False
-        self._game, self._key = game, key
+        self._game, self._key, self._openings_repeat = game, key, openings_repeat
         self._limits: list[float] = []
-        self._pending = defaultdict[tuple[str, Tag | None, int], list[Any]](list)
+        self._pending = defaultdict[tuple[str, Tag | None, bool, Deal], list[Any]](list)
+        """By whether the value is a number too, since true equals 1."""
 
     def add(self, record: SetRecord, match: int, deal: int, bots: Mapping[int, str]) -> None:
         """Take a set's games of some entrants."""
+        at = encode(self._game.position_of(record.legs[0].deal)) if self._openings_repeat else b""
         for entrant, bot in bots.items():
             for leg in record.legs:
                 seat = leg.seats.index(entrant)
                 if (value := dealt_tags(self._game, leg, seat).get(self._key)) is None:
                     value = played_tags(self._game, leg, seat).get(self._key)
                     self.depends_on_play |= value is not None and not self._is_set(record, seat)
-                self._pending[bot, value, deal].append((leg.payoffs[seat], match, record.number))
+                games = self._pending[bot, value, is_number(value), (deal, at)]
+                games.append((leg.payoffs[seat], match, record.number))
 
     def count(self) -> None:
-        self._limits = self._limits or _limits([v for _, v, _ in self._pending if is_number(v)])
-        clusters = defaultdict[tuple[str, object, int], list[Any]](list)
-        for (bot, value, deal), games in self._pending.items():
+        self._limits = self._limits or _limits([v for _, v, *_ in self._pending if is_number(v)])
+        clusters = defaultdict[tuple[str, object, Deal], list[Any]](list)
+        for (bot, value, _, deal), games in self._pending.items():
             place: object = (bisect_left(self._limits, value),) if is_number(value) else value
             if len(self.groups) >= MAX_GROUPS and (bot, place) not in self.groups:
                 place = value = OTHER_VALUES
@@ -108,8 +127,8 @@ class Groups:
                 values: set[Any] = group.values | {value}
                 group.values = {min(values), max(values)} if is_number(value) else values
             clusters[bot, place, deal] += games
-        for (bot, place, _), games in clusters.items():
-            self.groups[bot, place].add(games)
+        for (bot, place, (_, opening)), games in clusters.items():
+            self.groups[bot, place].add(games, opening)
         self._pending.clear()
 
     def _is_set(self, record: SetRecord, seat: int) -> bool:

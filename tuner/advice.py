@@ -6,8 +6,10 @@ import numpy as np
 from msgspec import Struct
 from scipy.special import chdtrc
 
+from arena.stats.moments import Z95
 from protocol.tuning import TuningSummary
 from tuner.core import Search
+from tuner.deals import SAME
 from tuner.methods.base import Vector
 from tuner.space import Space
 
@@ -83,12 +85,15 @@ def advise(summary: TuningSummary, evidence: Evidence, space: Space) -> None:
     # If the run gained or is gaining, some of its changes had an effect, and these may be they.
     changed = {name for name in space.columns if summary.params[name] != space.base[name]}
     unexplained = (summary.improving or summary.improved) and changed <= set(idle)
-    summary.no_effect = [name for name in idle if not (unexplained and name in changed)]
+    silent = [name for name in idle if not (unexplained and name in changed)]
+    # Where the printed worth leaves out zero, the report says nothing either way.
+    hinted = {each.name for each in summary.effects if abs(each.mean) > Z95 * each.stderr + SAME}
+    summary.no_effect = [name for name in silent if name not in hinted]
     summary.improving &= bool(changed)
     shares = space.shares(np.array(summary.numbers(), float))
     summary.at_bounds = [
         axis.label
         for axis, share in zip(space.axes, shares)
         if min(share, 1 - share) < NEAR_BOUND and not axis.choices
-        if axis.name not in summary.no_effect  # It may have drifted there.
+        if axis.name not in silent  # It may have drifted there.
     ]

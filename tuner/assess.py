@@ -146,6 +146,8 @@ def _is_too_short(gain: Estimate) -> bool:
 def verdict(gain: Estimate, games: int, unit: str, *, fresh: bool = True) -> str:
     """Say plainly what the test showed, on deals that were fresh or that tuning had played."""
     deals = "fresh deals" if fresh else "deals that tuning played too"
+    if gain.interval and _is_too_short(gain):
+        return f"No verdict: the test takes at least {MIN_SETS} sets. Raise --test-games."
     if abs(gain.mean) < SAME and gain.stderr < SAME:
         return f"No gain: tuned and start scored exactly alike in {games:,} games on {deals}."
     if gain.interval is None:
@@ -153,8 +155,6 @@ def verdict(gain: Estimate, games: int, unit: str, *, fresh: bool = True) -> str
             f"No verdict: the gain of {gain.mean:+z.{decimals(None)}f} {unit} comes from the same "
             "few games, played over and over."
         )
-    if _is_too_short(gain):
-        return f"No verdict: the test takes at least {MIN_SETS} sets. Raise --test-games."
     low, high = gain.interval
     places = decimals((high - low) / 2)
     figure = (

@@ -5,7 +5,7 @@ import pytest
 
 from arena.reports.tuning import tuning_report
 from protocol.params import defaults
-from protocol.tuning import TuningSummary
+from protocol.tuning import Effect, TuningSummary
 from tuner import Param
 from tuner.advice import Evidence, advise
 from tuner.core import Search
@@ -65,6 +65,15 @@ def test_a_run_is_not_both_improving_and_without_effect(moving, idle):
     summary = summary_of(params=space.base | {"moving": moving}, names=list(PARAMS))
     advise(summary, evidence, space)
     assert (summary.no_effect, summary.improving) == (idle, moving != 0.5)
+
+
+def test_a_worth_that_leaves_out_zero_is_not_called_no_effect():
+    space = Space([a for name, p in PARAMS.items() for a in axes_of(name, p)], defaults(PARAMS))
+    effects = [Effect("moving", 0.22, 0.1, False), Effect("idle", 0.1, 0.1, False)]
+    params = space.base | {"moving": 1.0, "idle": 0.6}
+    summary = summary_of(params=params, names=list(PARAMS), effects=effects)
+    advise(summary, Evidence(0.0, 1.0, [[0.0] * 3] * 2, [[1.0] * 3] * 2), space)
+    assert (summary.no_effect, summary.at_bounds) == (["settled", "idle"], [])
 
 
 @pytest.mark.parametrize(("rate", "at_bounds"), [(0.005, []), (1.1e-6, ["rate"]), (0.9, ["rate"])])

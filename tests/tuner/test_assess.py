@@ -38,6 +38,10 @@ def test_a_verdict_takes_as_many_sets_as_a_match_needs(sets, words):
     assert shows_gain(gain) == (words == "Tuning gained")
 
 
+def test_a_few_ties_do_not_show_that_there_is_no_gain():
+    assert verdict(final_gain(np.zeros(2), (0, 1), None), 4, "points/game").startswith("No verdict")
+
+
 def test_a_gain_from_repeated_games_is_worth_what_its_distinct_sets_are():
     once = np.random.default_rng(1).normal(0.1, 1, 20)
     first, repeated = final_gain(once, (-9, 9), None), final_gain(np.tile(once, 50), (-9, 9), 20)

@@ -98,6 +98,8 @@ class TuningSummary(Struct, kw_only=True):
     low: list[float]
     high: list[float]
     start: list[float]
+    logarithmic: list[str] = []
+    """The names that are tuned, and drawn, on a logarithmic scale."""
     params: Params
     """Every declared parameter, at the best values known."""
     curve: list[CurvePoint] = []

@@ -94,6 +94,7 @@ async def play(sitting: Sitting[TuningPlan], totals: list[int]) -> TuningResult:
         tuning = Tuning(plan, objective, detail.state, totals, tell, next(iter(tuned.logs), None))
         tuning.summary.bot, *tuning.summary.opponents = names
         tuning.summary.spellings = plan.spellings
+        tuning.summary.logarithmic = [axis.label for axis in plan.axes if axis.log]
         tuning.summary.programs = {
             x.entrant.label: x.info.program for x in started if x.info.program
         }

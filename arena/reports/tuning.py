@@ -72,17 +72,23 @@ def paths_chart(summary: TuningSummary, steps: list[TuningStep]) -> Chart:
 
 def path_of(summary: TuningSummary, steps: list[TuningStep], index: int) -> Curve:
     """Return where a parameter has been, as a share of its range."""
-    low, high = summary.low[index], summary.high[index]
-    values = [summary.start[index], *(step.values[index] for step in steps)]
-    shares = [(value - low) / (high - low or 1) for value in values]
+    shares = _shares(summary, index, [step.values[index] for step in steps])
     return Curve(summary.names[index], [0, *(step.games for step in steps)], shares, colour=index)
 
 
 def by_distance(summary: TuningSummary) -> list[int]:
     """Return the parameters' indexes, from the one that moved furthest in its range."""
-    ends = zip(summary.numbers(), summary.start, summary.low, summary.high, strict=True)
-    moved = [abs(now - start) / (high - low or 1) for now, start, low, high in ends]
+    ends = (_shares(summary, index, [now]) for index, now in enumerate(summary.numbers()))
+    moved = [abs(now - start) for start, now in ends]
     return sorted(range(len(moved)), key=lambda index: -moved[index])
+
+
+def _shares(summary: TuningSummary, index: int, later: list[float]) -> list[float]:
+    """Return a parameter's start and later values as shares of its range, on its own scale."""
+    numbers = [summary.low[index], summary.high[index], summary.start[index], *later]
+    is_log = summary.names[index] in summary.logarithmic and min(numbers) > 0
+    low, high, *values = map(math.log, numbers) if is_log else numbers
+    return [(value - low) / (high - low or 1) for value in values]
 
 
 def _verdict(run: RunFacts, summary: TuningSummary) -> str:

@@ -3,7 +3,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from arena.reports.tuning import tuning_report
+from arena.reports.tuning import by_distance, path_of, tuning_report
 from protocol.params import defaults
 from protocol.tuning import Effect, TuningSummary
 from tuner import Param
@@ -82,6 +82,12 @@ def test_the_end_of_a_logarithmic_range_is_judged_on_that_scale(rate, at_bounds)
     summary = summary_of(params={"rate": rate}, names=["rate"], low=[1e-6], high=[1])
     advise(summary, Evidence(), space)
     assert summary.at_bounds == at_bounds
+
+
+def test_a_logarithmic_parameter_is_drawn_on_that_scale():
+    params = {"chance": 0.6, "weight": 1.0, "depth": 4}
+    summary = summary_of(params=params, low=[0, 1, 2], high=[1, 1e4, 9], logarithmic=["weight"])
+    assert path_of(summary, [], 1).ys == pytest.approx([0.5]) and by_distance(summary)[0] == 1
 
 
 def test_a_wider_range_is_advised_only_where_there_may_be_one():

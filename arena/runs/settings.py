@@ -31,6 +31,10 @@ log = logging.getLogger("arena")
 MIN_START_SECONDS = 10.0
 
 
+def _ignore(progress: object) -> None:
+    """Not a lambda, since a result holds its settings and can be pickled."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class RunSettings:
     """The shared flags of the same names."""
@@ -44,7 +48,7 @@ class RunSettings:
     mqtt: str | None = None
     transcript: PathLike | None = None
     watch: Viewer | None = None
-    progress: Callable[[Any], object] = lambda progress: None
+    progress: Callable[[Any], object] = _ignore
     sandbox: SandboxLimits | None = None
     private: Sequence[Path] = ()
     """The files beside the store that no sandboxed bot may read."""

@@ -3,6 +3,7 @@
 import asyncio
 import gc
 import json
+import pickle
 import signal
 import subprocess
 import sys
@@ -63,6 +64,11 @@ def test_a_match_is_the_commands_and_leaves_the_caller_alone(cli, capfd, tmp_pat
     means = frame.groupby("bot")[["score", "adjusted"]].mean().loc["b"]
     assert list(means) == pytest.approx([result.bots[1].mean, result.bots[1].adjusted_mean])
     assert result.verdict in repr(result) and "<table>" in result._repr_html_()
+
+
+def test_a_result_can_be_pickled():
+    result = arena.match("kuhn", "random", "caller", games=4, seed=1, workers=1)
+    assert pickle.loads(pickle.dumps(result)).records() == result.records()
 
 
 def test_classes_with_no_file_play_from_threads_at_once():

@@ -24,7 +24,7 @@ def submit(path: Path, url: str) -> None:
             *earlier, new = await client.upload(files)
         click.echo(f"Accepted as submission {new.number} of {client.entrant}.")
         if earlier and earlier[-1].state == "replaced":
-            click.echo(f"It replaces submission {earlier[-1].number}, which has not been played.")
+            click.echo(f"It replaces submission {earlier[-1].number}, which was still waiting.")
         click.echo(f"`arena results --arena {url}` will tell whether it has started.")
 
     try:

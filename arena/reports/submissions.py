@@ -8,7 +8,7 @@ from protocol.tournaments import Submission
 
 MEANINGS = {
     "waiting": "waiting for the league to try it",
-    "replaced": "never played: the next came before the league tried it",
+    "replaced": "replaced before the league had entered it",
 }
 
 

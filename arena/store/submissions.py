@@ -13,6 +13,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from arena.files.bundles import write_bundle
+from arena.files.private import make_private
 from protocol.errors import ArenaError
 from protocol.paths import without_folders
 from protocol.tournaments import Submission
@@ -37,6 +38,7 @@ class SubmissionFolder:
         self.locks = defaultdict[str, asyncio.Lock](asyncio.Lock)
         """An entrant's is to be held around ``add``."""
         (path / KEPT).mkdir(parents=True, exist_ok=True)
+        make_private(path / KEPT)  # Entrants may have accounts on this machine.
 
     def of(self, name: str) -> list[Submission]:
         folders = (x for x in self._home(name).glob("[0-9]*-*") if x.is_dir())

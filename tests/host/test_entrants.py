@@ -143,6 +143,24 @@ async def test_a_second_submission_waits_for_a_league_to_enter_the_first(classro
         assert [each.state for each in submissions] == ["replaced", "waiting"]
 
 
+async def test_a_submission_has_the_state_that_its_present_league_gives_it(classroom, tmp_path):
+    async with classroom() as (_, _, ann, _, _):
+
+        async def states(*names, **keywords):
+            for name in names:
+                await ann.upload(bot(BOT, name))
+            if keywords:
+                plain = {"game": "kuhn", "format": "league", "workers": 1, "sandbox": False}
+                await tournament(tmp_path / "class", bots=["caller"], **plain, **keywords)
+            return [each.state for each in await ann.submissions()]
+
+        await states("a", games=2)
+        assert await states("b", games=2) == ["earlier", "playing"]
+        assert await states("a") == ["earlier", "playing", "waiting"]
+        assert await states("c") == ["earlier", "playing", "replaced", "waiting"]
+        assert await states(games=2, fresh=True) == ["replaced"] * 3 + ["playing"]
+
+
 async def test_an_arena_without_submissions_has_no_entrants(tmp_path):
     token = issue_token(tmp_path / "tokens", "bot", "ann")
     async with local_arena(tokens=tmp_path / "tokens") as place:

@@ -91,6 +91,12 @@ def test_every_version_is_kept_within_a_rate_and_a_total(folder, tmp_path, monke
         folder.add("bob", BOT | {"net.bin": bytes(2**20)})
 
 
+def test_only_the_owner_can_read_submissions_also_in_a_folder_that_was_there(tmp_path):
+    (kept := tmp_path / ".submissions").mkdir(0o755)
+    SubmissionFolder(tmp_path, str)
+    assert kept.stat().st_mode & 0o777 == 0o700
+
+
 def test_a_long_log_gives_its_last_whole_lines(folder, tmp_path):
     folder.add("ann", BOT)
     with open(submissions.log_of((tmp_path / "class" / "ann").resolve()), "w") as log:  # noqa: PTH123

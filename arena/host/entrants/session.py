@@ -1,6 +1,7 @@
 """Answering an entrant, who sees the standings, and beyond them only what is their own."""
 
 import asyncio
+import math
 import re
 import time
 
@@ -12,7 +13,7 @@ from arena.plugins import make_game
 from protocol import messages as m
 from protocol.errors import ArenaError
 from protocol.paths import without_folders
-from protocol.records import Run
+from protocol.records import Json, Run
 from protocol.summaries import summary_of
 from protocol.tournaments import LeagueVersion, Submission, TournamentSummary
 
@@ -67,15 +68,16 @@ class EntrantSession(ClientSession):
         return any(run.status == "running" and run.summary.get("league") for run in runs)
 
     def _submissions(self) -> list[Submission]:
-        folder, name, entered = self._folder, self._name, dict[str, tuple[LeagueVersion, str]]()
-        for run in reversed(self._store.runs(None, -1)):
-            if (summary := summary_of(run, TournamentSummary)) and summary.league:
-                own = [(at, x) for at, x in enumerate(summary.league.versions) if x.name == name]
-                errors = (self._store.detail(run.id).state or {}).get("private", {}) if own else {}
-                entered |= {x.digest: (x, errors.get(str(at), "")) for at, x in own}
-        for each in (found := folder.of(name)):
-            if each.digest in entered:
-                version, error = entered[each.digest]
+        folder, name = self._folder, self._name
+        found = folder.of(name)
+        versions, state = self._league_of({each.digest for each in found})
+        # Whatever came after the one that the league last took is untried, though it may know it.
+        seen = state.get("seen", {}).get(name)
+        taken = max((each.number for each in found if each.digest == seen), default=math.inf)
+        for each in found:
+            if each.digest in versions and each.number <= taken:
+                at, version = versions[each.digest]
+                error = state.get("private", {}).get(str(at), "")
                 each.state, each.label = version.state, version.label
                 each.error = without_folders(re.sub(r"\nFull log: .*", "", error))
             elif each is not found[-1]:
@@ -83,6 +85,16 @@ class EntrantSession(ClientSession):
         for each in [x for x in found if x.state == "playing"][-1:] + found[-1:]:
             each.log = without_folders(folder.log(name, each.digest))
         return found
+
+    def _league_of(self, digests: set[str]) -> tuple[dict[str, tuple[int, LeagueVersion]], Json]:
+        """Return the entrant's versions in their running or newest league, and its checkpoint."""
+        for run in sorted(self._store.runs(None, -1), key=lambda run: run.status != "running"):
+            if (summary := summary_of(run, TournamentSummary)) and summary.league:
+                versions = enumerate(summary.league.versions)
+                own = {x.digest: (at, x) for at, x in versions if x.name == self._name}
+                if digests & own.keys():
+                    return own, self._store.detail(run.id).state or {}
+        return {}, {}
 
     def _visible(self, parent: int | None) -> list[Run]:
         """Other formats play each deal in many matches, so only a league's matches are shown."""

@@ -1,3 +1,4 @@
+import asyncio
 import json
 import os
 import shutil
@@ -6,10 +7,11 @@ import signal
 import pytest
 
 import arena
+from arena.runs.tournament.run import tournament
 from arena.sources.freezing import find_frozen, freeze, frozen_folder, keep_frozen
 from arena.sources.parsing import parse_bot
 from protocol.errors import ArenaError
-from tests.support import start, wait_for
+from tests.support import local_arena, start, until, wait_for
 
 BOT = """
 from arena import Bot
@@ -122,6 +124,34 @@ def test_a_sandboxed_copy_holds_nothing_of_another_entrant(tmp_path):
     result = arena.tournament(bob.parent, game="kuhn", format="league", games=2, isolate=False)
     copy = find_frozen(result.league.versions[0].digest).path()
     assert [path.name for path in copy.glob("[!_]*")] == ["ann.py"]
+
+
+def test_running_a_league_again_brings_back_a_failed_version_only_if_it_can_play(tmp_path):
+    (file := tmp_path / "ann.py").write_text(BOT.format(move="raise"))
+    keywords = PLAIN | {"bots": {"ann": file, "other": "caller"}, "game": "kuhn", "name": "term"}
+    arena.tournament(games=20, **keywords)
+    broken = tmp_path / "broken"
+    file.write_text(
+        BOT.format(move="call")
+        + f"\nif __import__('os').path.exists({str(broken)!r}): Mine.act = lambda *_: 'x'"
+    )
+    broken.touch()
+    for _ in range(2):
+        arena.tournament(games=600, **keywords)
+        assert states() == {"ann@1": "playing", "ann@2": "failed", "other@1": "playing"}
+    broken.unlink()
+    arena.tournament(games=620, **keywords)
+    assert states()["ann@2"] == "playing"
+
+
+async def test_a_league_that_waits_for_versions_ends_when_its_arena_does(tmp_path, caplog):
+    async with local_arena() as place:
+        following = asyncio.create_task(
+            tournament(tmp_path, follow=True, sandbox=False, arena=place.url, **PLAIN)
+        )
+        await until(lambda: "Waiting for new versions" in caplog.text or following.done())
+    with pytest.raises(ArenaError, match="lost the connection"):
+        await asyncio.wait_for(following, 30)
 
 
 def test_a_league_follows_its_folder_and_a_kill_loses_nothing(tmp_path, cli):

@@ -111,8 +111,12 @@ class Admission:
 
     def _restore(self) -> None:
         """Find the frozen copies again. What has failed, or has no copy, is tried anew."""
-        record = self._record
+        record, is_over = self._record, self._record.state.games >= self._record.total
         for bot, version in enumerate(record.versions):
+            failed_in_play = version.state == "failed" and (version.forfeits or version.crashes)
+            # Its return adds to the total only if that is the default, and has not counted it.
+            if failed_in_play and is_over and (record.plan.keywords["games"] or version.games):
+                continue  # With no games to fail in, it would displace a version that works.
             now = record.plan.entries.get(version.name)
             spec = read_frozen(self._folder(version.name, version.digest))
             if spec and version.state != "failed":

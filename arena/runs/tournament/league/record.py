@@ -6,6 +6,7 @@ import msgspec
 import numpy as np
 
 from arena.games.base import Game
+from arena.runs.keywords import MATCH_GAMES, TEST_GAMES
 from arena.runs.tournament.plan import Entry, Tournament
 from arena.stats.league_ratings import LeagueFit, Pair, leads_of, table_pairs
 from arena.stats.openings import book_size
@@ -93,6 +94,13 @@ class LeagueRecord:
         self.entries: dict[int, Entry] = {}
         """How to start each bot that can be."""
 
+    @property
+    def total(self) -> int:
+        """The games that the league is to play."""
+        versions = sum(bool(x.games or x.state != "failed") for x in self.versions)
+        usual = TEST_GAMES if self.plan.aim == "best" else MATCH_GAMES * versions
+        return self.plan.keywords["games"] or usual
+
     def bots(self, *states: str, name: str | None = None) -> list[int]:
         """Return the bots in some states, perhaps of one entrant, oldest first."""
         return [
@@ -149,6 +157,8 @@ class LeagueRecord:
         """Make a bot its entrant's current version."""
         version = self.versions[bot]
         self.set_state(self.bots("playing", name=version.name), "earlier")
+        if version.error:
+            self.state.private.pop(bot, None)
         version.state, version.error = "playing", None
 
     def withdraw(self, bot: int, error: str | None = None) -> None:

@@ -90,7 +90,7 @@ class LeagueScheduler:
                 status=status,
                 error=error,
             )
-        self._show(summary.games + sum(self._live.values()), self._standings.total, self._run)
+        self._show(summary.games + sum(self._live.values()), self._record.total, self._run)
 
     async def _keep_saving(self) -> None:
         while True:
@@ -98,8 +98,8 @@ class LeagueScheduler:
             self._standings.rate()
             # A large league's ratings take time, which the games need more.
             pause = max(SAVE_SECONDS, 200 * (time.monotonic() - began))
-            if self._state.tables:
-                await self._save()
+            # While it waits for versions, only a request shows that its arena has gone.
+            await (self._save() if self._state.tables else self._client.bots())
             await asyncio.sleep(pause)
 
     async def _play_rounds(self, follows: bool) -> None:
@@ -131,7 +131,7 @@ class LeagueScheduler:
         rated, fit = standings.rate()
         field = [at for at, bot in enumerate(rated) if record.versions[bot].state in SEATED]
         sizes = [size for size in record.plan.sizes if size <= len(field)]
-        left, state.tables = standings.total - state.games, []
+        left, state.tables = record.total - state.games, []
         if not sizes or left <= 0 or (record.plan.aim == "best" and standings.best is not None):
             return
         if follows:

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 from arena.reports.tournament import MAX_CROSSTABLE
-from arena.runs.keywords import MATCH_GAMES, TEST_GAMES
 from arena.runs.tournament.caveats import listed
 from arena.runs.tournament.league.record import LeagueRecord
 from arena.runs.tournament.standings import notes, ranked
@@ -29,13 +28,6 @@ class LeagueStandings:
         self.contenders: list[int] = []
         """As the fit numbers them: the current versions, or a lone entrant's earlier ones too."""
         self.best: int | None = None
-
-    @property
-    def total(self) -> int:
-        """The games that the league is to play."""
-        versions = sum(bool(x.games or x.state != "failed") for x in self._record.versions)
-        usual = TEST_GAMES if self._plan.aim == "best" else MATCH_GAMES * versions
-        return self._plan.keywords["games"] or usual
 
     def rate(self) -> tuple[list[int], LeagueFit]:
         """Bring each version's rating up to date, and return the rated bots with their fit."""
@@ -70,8 +62,8 @@ class LeagueStandings:
         return self._rated, fit
 
     def why_idle(self) -> str:
-        if self._record.state.games >= self.total > 0:
-            return f"all {self.total:,} games are played. A higher --games would go on."
+        if self._record.state.games >= (total := self._record.total) > 0:
+            return f"all {total:,} games are played. A higher --games would go on."
         if self.best is not None and self._plan.aim == "best":
             return "the best is known."
         return (
@@ -109,7 +101,7 @@ class LeagueStandings:
             notes=[f"{x.label} failed: {x.error}" for x in newest.values() if x.error]
             + notes(plan, record.game, standings, record.entries.values()),
             warnings=[*self._warnings(rated, fit), *state.warnings],
-            league=League(plan.aim, self.total, state.matches, best, record.versions),
+            league=League(plan.aim, record.total, state.matches, best, record.versions),
         )
 
     def _row(self, bot: int, newest: LeagueVersion) -> Row:

@@ -34,7 +34,7 @@ def log_of(home: Path) -> str | None:
 class SubmissionFolder:
     def __init__(self, path: Path, digest_of: Callable[[Path], str]) -> None:
         """``digest_of`` gives the version of the bot in a folder, or says why there is none."""
-        self._path, self._digest_of = path.absolute(), digest_of
+        self.path, self._digest_of = path.absolute(), digest_of
         self.locks = defaultdict[str, asyncio.Lock](asyncio.Lock)
         """An entrant's is to be held around ``add``."""
         (path / KEPT).mkdir(parents=True, exist_ok=True)
@@ -53,7 +53,7 @@ class SubmissionFolder:
 
     def add(self, name: str, files: dict[str, bytes]) -> None:
         """Store files as an entrant's next version: all of them or none."""
-        home, link, earlier = self._home(name), self._path / name, self.of(name)
+        home, link, earlier = self._home(name), self.path / name, self.of(name)
         new, number = home / ".new" / name, earlier[-1].number + 1 if earlier else 1
         if sum(each.received > time.time() - 60 for each in earlier) >= PER_MINUTE:
             raise ArenaError(f"an entrant may submit {PER_MINUTE} times a minute. Try again soon.")
@@ -63,7 +63,7 @@ class SubmissionFolder:
             if sum(x.lstat().st_size for x in home.rglob("*")) > KEPT_MEGABYTES * 2**20:
                 raise ArenaError(f"the arena keeps at most {KEPT_MEGABYTES} MB for an entrant.")
             kept = new.rename(home / f"{number}-{self._digest_of(new)}")
-            new.symlink_to(kept.relative_to(self._path), target_is_directory=True)
+            new.symlink_to(kept.relative_to(self.path), target_is_directory=True)
             for placed in (link, link.with_name(f"{name}.py")):  # By hand, before the first.
                 if placed.exists() and not (placed.is_symlink() and placed == link):
                     placed.rename(home / f"before {number} {placed.name}")
@@ -78,4 +78,4 @@ class SubmissionFolder:
     def _home(self, name: str) -> Path:
         if not FOLDER_NAME.fullmatch(name) or re.search(r"(@\d+|\.py)$", name):
             raise ArenaError(f"{name!r} cannot name an entrant. Ask for a token of a plainer name.")
-        return self._path / KEPT / name
+        return self.path / KEPT / name

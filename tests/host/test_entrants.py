@@ -4,6 +4,7 @@ import asyncio
 import contextlib
 import io
 import json
+import shutil
 import time
 
 import pytest
@@ -144,17 +145,21 @@ async def test_a_second_submission_waits_for_a_league_to_enter_the_first(classro
 
 
 async def test_a_submission_has_the_state_that_its_present_league_gives_it(classroom, tmp_path):
+    plain = {"game": "kuhn", "format": "league", "workers": 1, "sandbox": False, "bots": ["caller"]}
     async with classroom() as (_, _, ann, _, _):
 
         async def states(*names, **keywords):
             for name in names:
                 await ann.upload(bot(BOT, name))
             if keywords:
-                plain = {"game": "kuhn", "format": "league", "workers": 1, "sandbox": False}
-                await tournament(tmp_path / "class", bots=["caller"], **plain, **keywords)
+                await tournament(tmp_path / "class", **plain, **keywords)
             return [each.state for each in await ann.submissions()]
 
-        await states("a", games=2)
+        await states("a")
+        copy = shutil.copytree(tmp_path / "class", tmp_path / "last term")
+        await tournament(copy, games=2, **plain)
+        assert await states() == ["waiting"]
+        await states(games=2)
         assert await states("b", games=2) == ["earlier", "playing"]
         assert await states("a") == ["earlier", "playing", "waiting"]
         assert await states("c") == ["earlier", "playing", "replaced", "waiting"]

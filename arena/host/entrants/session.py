@@ -4,6 +4,7 @@ import asyncio
 import math
 import re
 import time
+from os.path import isdir, realpath
 
 from arena.host.access import Holder
 from arena.host.entrants.censor import Censor
@@ -87,13 +88,22 @@ class EntrantSession(ClientSession):
         return found
 
     def _league_of(self, digests: set[str]) -> tuple[dict[str, tuple[int, LeagueVersion]], Json]:
-        """Return the entrant's versions in their running or newest league, and its checkpoint."""
+        """Return the entrant's versions in the folder's running or newest league, and its state.
+
+        A league that was begun from a file is known only by having one of their submissions.
+        """
         for run in sorted(self._store.runs(None, -1), key=lambda run: run.status != "running"):
             if (summary := summary_of(run, TournamentSummary)) and summary.league:
                 versions = enumerate(summary.league.versions)
                 own = {x.digest: (at, x) for at, x in versions if x.name == self._name}
-                if digests & own.keys():
-                    return own, self._store.detail(run.id).state or {}
+                detail = self._store.detail(run.id)
+                is_folder = isdir(source := str((detail.recipe or {}).get("file")))  # noqa: PTH112
+                if (
+                    realpath(source) == realpath(self._folder.path)
+                    if is_folder
+                    else digests & own.keys()
+                ):
+                    return own, detail.state or {}
         return {}, {}
 
     def _visible(self, parent: int | None) -> list[Run]:

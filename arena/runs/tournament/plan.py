@@ -87,8 +87,9 @@ class TournamentPlan(Plan, kw_only=True):
         pairs = {
             "format": (self.draw, now.format),
             "seats": (self.sizes or [len(was.bots)], now.sizes),
-            "games": (was.sets, match.sets),
         }
+        if "league" not in pairs["format"]:  # A league's total may change.
+            pairs["games"] = was.sets, match.sets
         for name in ("game", "pairing", "luck_adjust", "clock", "adjudication"):
             pairs[name] = getattr(was, name), getattr(match, name)
         return [name for name, (old, new) in pairs.items() if _plain(old) != _plain(new)]

@@ -7,6 +7,7 @@ import signal
 import pytest
 
 import arena
+from arena.runs.tournament.league import admission
 from arena.runs.tournament.run import tournament
 from arena.sources.freezing import find_frozen, freeze, frozen_folder, keep_frozen
 from arena.sources.parsing import parse_bot
@@ -68,6 +69,12 @@ def test_a_league_counts_wins_draws_and_losses():
     assert (one.wins, one.draws, one.losses) == (other.losses, other.draws, other.wins)
     assert one.wins + one.draws + one.losses == one.games
     assert f"{one.wins}-{one.draws}-{one.losses}" in repr(result)
+
+
+def test_a_change_of_format_is_not_also_called_one_of_games(caplog):
+    for format in ("round-robin", "league"):
+        arena.tournament(bots=["random", "raiser"], games=20, **PLAIN | {"format": format})
+    assert "there is a change of format." in caplog.text
 
 
 def test_seeking_the_best_stops_by_itself():
@@ -144,12 +151,21 @@ def test_running_a_league_again_brings_back_a_failed_version_only_if_it_can_play
     assert states()["ann@2"] == "playing"
 
 
-async def test_a_league_that_waits_for_versions_ends_when_its_arena_does(tmp_path, caplog):
+async def test_a_league_that_waits_tells_of_each_hindrance_and_ends_with_its_arena(
+    tmp_path, caplog, monkeypatch
+):
+    monkeypatch.setattr(admission, "LOOK_SECONDS", 0.01)
     async with local_arena() as place:
         following = asyncio.create_task(
             tournament(tmp_path, follow=True, sandbox=False, arena=place.url, **PLAIN)
         )
         await until(lambda: "Waiting for new versions" in caplog.text or following.done())
+        for times in (1, 2):
+            (tmp_path / "retire.txt").write_text("nobody@1")
+            await until(lambda n=times: caplog.text.count("no version 'nobody@1'") == n)
+            (tmp_path / "retire.txt").unlink()
+            (tmp_path / f"new{times}.py").write_text("(")
+            await until(lambda n=times: f"new{n}@1 is not entered" in caplog.text)
     with pytest.raises(ArenaError, match="lost the connection"):
         await asyncio.wait_for(following, 30)
 

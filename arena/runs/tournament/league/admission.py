@@ -92,7 +92,7 @@ class Admission:
                 try:
                     now, found, cost = await asyncio.to_thread(look)
                     gone = self._seen.keys() - found.keys() - before.keys()
-                    is_changed = self._retire(now, gone)
+                    is_changed, said = self._retire(now, gone), ""
                 except ArenaError as error:
                     if said != (said := str(error)):
                         log.warning("The league plays on as it was: %s", error)

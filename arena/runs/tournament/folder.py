@@ -12,6 +12,7 @@ from typing import NamedTuple
 import msgspec
 
 from arena import plugins
+from arena.files.inputs import note_inputs
 from arena.files.reading import read_bytes, user_path
 from arena.sources.imports import BotFile
 from arena.sources.parsing import in_folder, parse_folder
@@ -56,6 +57,7 @@ def find_entrants(
     kept = {match: place for match, place in places.items() if place not in left_out}
     if not (kept or may_be_empty):
         raise ArenaError("it holds no bot." if pattern == "*" else f"no bot matches {pattern!r}.")
+    note_inputs(home / match for match in kept)  # Later, a refusal would only withdraw that bot.
     names = {match: _name(place) for match, place in kept.items()}
     uses = Counter(names.values())
     return [

@@ -101,6 +101,14 @@ def test_patterns_in_a_file_and_flags_over_it(folder, tmp_path):
         read_tournament_file(file)
 
 
+@pytest.mark.parametrize("name", ["ann.py", "bob/bot.py"])
+def test_the_standings_never_replace_an_entrant(folder, name):
+    path = folder(dict.fromkeys(["ann.py", "bob/bot.py", "cy.py"], BOT))
+    with pytest.raises(ArenaError, match="would replace"):
+        arena.tournament(path, game="kuhn", games=2, sandbox=False, csv=path / name)
+    assert (path / name).read_text() == BOT
+
+
 def test_a_folder_needs_a_game(folder):
     with pytest.raises(ArenaError, match="--game GAME"):
         read_tournament_file(folder({"alice.py": BOT}))

@@ -84,7 +84,7 @@ class TournamentPlan(Plan, kw_only=True):
     def changes(self, now: Tournament) -> list[str]:
         """Return what differs of all that cannot change in a tournament, by the file's words."""
         was, match = self.match, now.match
-        pairs = {
+        pairs: dict[str, tuple[object, object]] = {
             "format": (self.draw, now.format),
             "seats": (self.sizes or [len(was.bots)], now.sizes),
         }

@@ -7,6 +7,7 @@ from arena.games.external import ExternalGame
 from protocol.errors import ArenaError
 
 PRETTY = '{\n  "ranks": [1, 0],\n  "attributes": [\n{"name": "turns", "value": "7"}\n]\n}\n'
+ONE_FAILURE = json.dumps([{"scores": [9, 2], "errors": [error, 0]} for error in (0, 0, 1)])
 
 
 @pytest.mark.parametrize(
@@ -47,6 +48,9 @@ def test_the_forms_that_referees_print(text, payoffs):
         ("-1 14", {"payoff": "score", "low": 10, "high": 20}, [10, 14], [True, False]),
         ("9 4 2", {"payoff": "margin"}, [6, -1.5, -4.5], [False] * 3),
         ('[{"scores": [1, 4]}, {"scores": [2, 0]}]', {"payoff": "score"}, [1.5, 2], [False] * 2),
+        (ONE_FAILURE, {}, [0, 1], [True, False]),
+        (ONE_FAILURE, {"payoff": "score"}, [0, 2], [True, False]),
+        (ONE_FAILURE, {"payoff": "margin"}, [-2, 2], [True, False]),
     ],
 )
 def test_failures_and_scores_are_paid(text, options, payoffs, failed):
@@ -64,6 +68,8 @@ def test_failures_and_scores_are_paid(text, options, payoffs, failed):
         ('Result: {"ranks": [0,\n1\n], "errors": [0,\n0\n]}', {}, "begins a line"),
         ('{"ranks": [0, 1]}\n3 9', {}, "both JSON and a number"),
         ('{"ranks": [0, 1]}\n{"ranks": [1, 0]}', {}, "several results"),
+        ('{"ranks": [0, 1]}{"ranks": [1, 0]}', {}, "several results"),
+        ('[{"ranks": [0, 1]}] [{"ranks": [1, 0]}]', {}, "several results"),
         ('{"scores": [NaN, 1]}', {}, "not a number"),
         ("1\n2\n3", {}, "3 number"),
         ('{"ranks": [0]}', {}, "1 ranks for 2 seats"),

@@ -83,6 +83,11 @@ async def test_a_referees_fault_is_nobodys_loss(referee, ending, reason):
     assert (stored.status, stored.games) == ("failed", 0) and "ref.sh" not in stored.error
 
 
+async def test_a_byte_order_mark_is_no_part_of_the_result(referee):
+    referee.write_text(r"printf '\357\273\2771 1'")
+    assert (await arena.match_async(GAME, "a", "b", games=2)).bots[0].mean == 0.5
+
+
 async def test_a_reported_failure_is_a_forfeit(referee):
     referee.write_text("s=$1; shift; for b; do [ $b$((s % 2)) = a0 ] && echo -1 || echo 0; done")
     result = await arena.match_async(GAME, "a", "b", games=16, seed=1)

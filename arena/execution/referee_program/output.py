@@ -1,19 +1,19 @@
 """Reading what a referee prints: the JSON of psyleague and cgarena, or brutaltester's numbers."""
 
 import json
-import math
 import re
+import statistics
 from typing import Any, NamedTuple
 
 import msgspec
 
 from arena.execution.referee_program.tags import seat_tags
-from arena.games.external import ExternalGame, shares_beaten
+from arena.games.external import ExternalGame
 from arena.games.tags import Tags
 from protocol.errors import ArenaError
 
 NUMBERS = re.compile(r"\s*[-+]?\d+(\.\d+)?(\s+[-+]?\d+(\.\d+)?)*\s*")
-JSON_START = re.compile(r'^[ \t]*(?=\{\s*"|\[\s*\{)', re.MULTILINE)
+JSON_START = re.compile(r'(?:^|(?<=\})|(?<=\}\]))[ \t]*(?=\{\s*"|\[\s*\{)', re.MULTILINE)
 RESULT_KEY = re.compile(r'"(ranks|scores)"\s*:')
 EXAMPLE = '{"ranks": [0, 1]}'
 
@@ -41,18 +41,19 @@ class Outcome(NamedTuple):
 def read_outcome(text: str, game: ExternalGame, players: int) -> Outcome:
     """Return the result in a referee's standard output, or raise with what is wrong with it.
 
-    A list of games counts as one: whoever did best over all of them wins it.
+    A list of games counts as one: whoever did best over all of them, and failed in none, wins it.
     """
     outcomes = [_outcome(each, game, players) for each in _games_in(text, players)]
     if len(outcomes) == 1:
         return outcomes[0]
-    means = [math.fsum(paid) / len(paid) for paid in zip(*(each.payoffs for each in outcomes))]
+    figures = (each.scores or [] if game.needs_scores else each.payoffs for each in outcomes)
+    means = [statistics.mean(seat) for seat in zip(*figures)]
     failed = [any(seat) for seat in zip(*(each.failed for each in outcomes))]
     shared = [
         {key: value for key, value in first.items() if all(t.get(key) == value for t in others)}
         for first, *others in zip(*(each.tags for each in outcomes))
     ]
-    return Outcome(means if game.needs_scores else shares_beaten(means), failed, None, shared)
+    return Outcome(game.pay(means, failed), failed, None, shared)
 
 
 def _games_in(text: str, players: int) -> list[Printed]:

@@ -185,7 +185,7 @@ class ByRefereeProgram(Execution):
         if finished.status:
             raise ArenaError(f"the referee exited with status {finished.status}")
         try:
-            return read_outcome(finished.output.decode(errors="replace"), self._game, players)
+            return read_outcome(finished.output.decode("utf-8-sig", "replace"), self._game, players)
         except ArenaError as error:
             raise ArenaError(f"cannot use the referee's output: {error}") from None
 

@@ -150,7 +150,7 @@ def _explain_result(record: GameRecord, state: "ChessState", termination: str) -
             return
     if state.to_act:
         ordinary = "agreement" if loser is None else "resignation"
-        named = termination == "adjudication" or termination in TERMINATIONS.values()
-        record.ruling = Ruling(termination if named else ordinary, loser)
+        named = termination not in ("", "?", "normal")
+        record.ruling = Ruling(printable(termination, 60) if named else ordinary, loser)
     elif state.payoffs != record.payoffs:
         raise ArenaError(f"its result does not fit the {state.ending} on the board.")

@@ -111,6 +111,20 @@ def test_peoples_games_are_read(read_back):
     assert "the variant Atomic" in games.notes[0] and "stops before" in games.notes[1]
 
 
+@pytest.mark.parametrize(
+    "tag", ['[Long-Name "a b"]', r'[Site "C:\my games\"]', "[Result 1-0]", '[Site "my\nown club"]']
+)
+def test_no_part_of_a_game_with_a_broken_tag_is_counted(read_back, tag):
+    games = read_back(f'[White "a"]\n{tag}\n[Black "b"]\n\n1. e4 e5 1-0\n\n1. d4 0-1')
+    assert [each.legs[0].actions for each in games.sets] == [["d2d4"]]
+    assert "the tag in line 2" in games.notes[0]
+
+
+def test_a_game_that_ended_otherwise_is_not_called_resigned(read_back):
+    games = read_back('[Termination "stalled connection"]\n1. e4 f5 2. Qh5++ 1-0')
+    assert games.sets[0].legs[0].ruling == Ruling("stalled connection", 1)
+
+
 def test_fastchess_writes_rounds_out_of_order_and_a_move_that_came_too_late(read_back):
     game = '[Round "{}"]\n[White "{}"]\n[Black "{}"]\n[Termination "time forfeit"]\n1. e4 0-1\n'
     games = read_back("".join(game.format(*each) for each in ("1ab", "2ab", "1ba", "2ba")))

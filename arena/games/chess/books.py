@@ -21,7 +21,8 @@ from arena.games.chess.state import ChessState
 from arena.options import construct
 from protocol.errors import ArenaError, printable
 
-PGN_START = re.compile(rf"[\[{{%;]|{START.pattern}")
+PGN_START = re.compile(rf"[\[{{]|{START.pattern}")
+WITH_MOVES = re.compile(r"startpos|fen |(\S+ +){4}(\d+ +){0,2}moves ")
 PLAUSIBLE = re.compile(
     r"(?:[1-8pnbrqkPNBRQK]{1,8}/){7}[1-8pnbrqkPNBRQK]{1,8} [wb] \S+ \S|startpos moves |fen "
 )
@@ -49,14 +50,14 @@ def read_chess_book(options: dict[str, Any]) -> dict[str, Any]:
 def _entries(path: str, plies: int | None) -> Iterator[Entry]:
     """Yield a file's openings. What it starts with tells its format."""
     lines = stream_lines(path)
-    first = next((each for each in lines if each[1] and each[1][0] != "#"), None)
-    if first is None:
+    content = (each for each in lines if each[1] and each[1][0] not in "#%;")
+    if (first := next(content, None)) is None:
         return
-    lines = chain([first], lines)
     if PGN_START.match(first[1]):
-        yield from ((game.line, _opening(game, plies, path)) for game in split_games(lines))
+        games = split_games(chain([first], lines))
+        yield from ((game.line, _opening(game, plies, path)) for game in games)
     else:
-        yield from (each for each in lines if each[1] and each[1][0] != "#")
+        yield from chain([first], content)
 
 
 def _opening(game: PgnGame, plies: int | None, path: str) -> str:
@@ -73,7 +74,7 @@ def _opening(game: PgnGame, plies: int | None, path: str) -> str:
 def read_opening(text: str, *, chess960: bool) -> Deal:
     """Return the deal for an opening, which must leave the game unfinished."""
     position, moves = text, ""
-    if text.startswith(("startpos", "fen ")):
+    if WITH_MOVES.match(text):
         position, _, moves = text.removeprefix("fen ").partition(" moves")
     position = chess.STARTING_FEN if position == "startpos" else position
     state = ChessState(read_position(position, chess960=chess960), chess960=chess960)

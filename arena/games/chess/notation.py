@@ -9,6 +9,7 @@ from arena.games.chess.state import ChessState
 from protocol.errors import ArenaError, printable
 
 COUNTER = r"(?:^|;)\s*{}\s+(\d{{1,9}})\b"
+CHECKS_LEFT = re.compile(r"(\d+\s+){0,2}\+?\d\+\d")
 FAULTS = {
     chess.Status.PAWNS_ON_BACKRANK: "a pawn is on the first or last rank",
     chess.Status.OPPOSITE_CHECK: "the side that is not to move is in check",
@@ -25,6 +26,8 @@ def read_position(text: str, *, chess960: bool) -> str:
             f"cannot read {printable(text, 80)!r} as a position. "
             f"Write FEN or EPD, such as: {chess.STARTING_FEN}"
         )
+    if CHECKS_LEFT.match(rest):
+        raise ArenaError("the position counts checks, but the arena has no rules for three-check.")
     if counters := re.match(r"(\d{1,9})(?:\s+(\d{1,9}))?\s", rest):
         fields += counters.groups("1")
     else:
@@ -53,7 +56,7 @@ def _check(board: chess.Board) -> None:
 def read_move(board: chess.Board, word: str) -> str:
     """Return the action for a legal move in SAN or UCI notation, such as Nf3 or g1f3."""
     try:
-        move = board.parse_san(word)
+        move = board.parse_san(word.removesuffix("+"))  # A double check may be written ++.
     except chess.AmbiguousMoveError:
         fault = "is ambiguous"
     except chess.IllegalMoveError:

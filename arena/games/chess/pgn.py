@@ -15,7 +15,7 @@ TAG = r'\[\s*(?P<name>\w+)\s*"(?P<value>(?:[^"\\]++|\\.|"(?!\s*\])){0,255}+)"\s*
 TOKEN = re.compile(
     r"\{(?P<comment>[^}]*)\}?|;(?P<remark>.*)|(?P<result>1-0|0-1|1/2-1/2|½-½|\*)"
     r"|(?P<number>\d++)(?![-/])[\s.…]*|\$\d+|[.…!?]+|e\.p\.|(?<!\S)(?!--)[-+=/±∓⩲⩱∞]+"
-    rf"|(?P<tag>{TAG})|(?P<move>[^\s{{;$()!?*\[]+|\S)"
+    rf"|(?P<tag>{TAG})|(?P<move>\[[^\[]*\]|\[[^\[]*|[^\s{{;$()!?*\[]+|\S)"
 )
 WHITES_FIRST = re.compile(r"1\s*\.?\s*(?:N|[a-h][12]-?)?[a-h][34]")
 RESULTS = {"1-0": 1.0, "0-1": 0.0, "1/2-1/2": 0.5, "½-½": 0.5, "*": None}
@@ -114,9 +114,10 @@ class GameSplitter:
         game.line = game.line or self._line
         if word in "()":
             self._depth += 1 if word == "(" else -1
-        elif word == "[":
+        elif word[0] == "[":
             game.fault = f'the tag in line {self._line} is not of the form [Name "value"].'
-        elif not self._depth:
+            self._after_blank = False  # Until a blank line, any words may be more of that tag.
+        elif not self._depth and (self._after_blank or not game.fault):
             game.moves.append(word)
 
     def _move_one(self, is_whites: bool) -> Iterator[PgnGame]:
@@ -131,7 +132,7 @@ class GameSplitter:
     def _tag(self, name: str, value: str) -> Iterator[PgnGame]:
         tags = self._game.tags
         is_again = name in tags and (self._after_blank or name in ("fen", next(iter(tags))))
-        if is_again or (self._game.moves and (self._after_blank or not self._game.fault)):
+        if is_again or self._game.moves:
             yield from self.end_game()
         self._game.line, self._after_blank = self._game.line or self._line, False
         self._game.tags[name] = re.sub(r'\\(["\\])', r"\1", value) if "\\" in value else value

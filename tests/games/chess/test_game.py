@@ -141,6 +141,12 @@ def test_games_of_tags_alone_are_each_an_opening(deals, form):
     assert [deal["fen"] for deal in deals("".join(map(form.format, fens)), count=3)] == fens
 
 
+@pytest.mark.parametrize("counters", ["", " 0 1"])
+def test_moves_after_a_position_are_played_and_comments_are_skipped(deals, counters):
+    text = f'; a\n% b\n{AFTER_E4}{counters} moves e7e5\n; c\n{AFTER_E4} c0 "no moves here";'
+    assert [deal["opening"] for deal in deals(text, count=2)] == [["e7e5"], []]
+
+
 def test_single_moves_are_each_an_opening(deals):
     openings = [deal["opening"] for deal in deals("1. e4\n1. Nf3\n1. d2d4", count=3)]
     assert openings == [["e2e4"], ["g1f3"], ["d2d4"]]
@@ -156,6 +162,8 @@ def test_single_moves_are_each_an_opening(deals):
         ('[Event "a"]\n1. e4 {open\n[Event "b"]\n1. d4 {shut} *', "line 1: a comment is never"),
         (f'[FEN "{AFTER_E4} 0 1"]\n1... e5 2. Nf3\n\n1... c5', "begin again"),
         ('[Variant "Atomic"]\n1. e4 *', "variant Atomic"),
+        (f"{AFTER_E4} 3+3 0 1", "three-check"),
+        (f"{AFTER_E4} 0 1 +0+0", "three-check"),
     ],
 )
 def test_a_book_that_could_be_misread_is_refused(deals, text, message):

@@ -243,6 +243,13 @@ def test_an_upgrade_sees_and_edits_a_run_with_its_children(old, monkeypatch):
     assert Store(old).detail(4).recipe == {"sets": 200, "of": "tournament"}
 
 
+def test_a_tuning_runs_ranges_are_among_the_inputs_that_no_export_replaces(old):
+    recipe = json.loads(sql(old, "SELECT recipe FROM plans WHERE run = 2")[0][0])
+    recipe |= {"cwd": str(old.parent), "command": recipe["command"] + " --params ranges.toml"}
+    sql(old, "UPDATE plans SET recipe = ? WHERE run = 2", json.dumps(recipe))
+    assert Store(old).detail(2).recipe["inputs"] == [str(old.parent / "ranges.toml")]
+
+
 def test_an_interrupted_tuning_run_goes_on_from_its_values(old):
     detail = Store(old).detail(2)
     summary, state = msgspec.convert(detail.run.summary, TuningSummary), detail.state["method"]

@@ -3,6 +3,7 @@
 import shlex
 from decimal import Decimal
 from itertools import pairwise
+from pathlib import Path
 
 from arena.store.migrations.stored_runs import StoredRun
 from protocol.records import Json
@@ -53,12 +54,14 @@ def _of_tuning(old: Json) -> Json:
             keywords.setdefault(flag[2:], []).append(value)
         elif flag in ("--params", "--players", "--test-games"):
             keywords[flag[2:].replace("-", "_")] = value if flag == "--params" else int(value)
+    ranges = keywords.get("params")
     rivals = [each for each in old["opponents"] if each not in ("self", "start")]
     return {key: old[key] for key in TUNING_KEPT if key in old} | {
         "game": old.get("referee") or words[2],
         "entrants": [old["bot"], *rivals],
         "keywords": keywords,
         "test_games": old["test_games"],
+        "inputs": [str(Path(old.get("cwd", ""), ranges))] if ranges else [],
     }
 
 

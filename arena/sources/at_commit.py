@@ -13,7 +13,7 @@ from arena.sources.spec import BotSpec, Command, PlainCommand
 from protocol.errors import ArenaError
 
 # ruff: noqa: PTH110
-OPTION = re.compile(rf"(?<=[:,])\s*(git|build)\s*=(.*?)(,(?=\s*{SPACED_KEY}=)|$)", re.DOTALL)
+OPTION = re.compile(rf"(?<=[:,])\s*(git|build)\s*=(.*?)(,(?=(?!-)\s*{SPACED_KEY}=)|$)", re.DOTALL)
 
 
 class GitOptions(NamedTuple):
@@ -24,8 +24,8 @@ class GitOptions(NamedTuple):
 def split_git_options(text: str) -> tuple[str, GitOptions | None]:
     """Take our two options out of a bot's text. Without ``git``, a ``build`` is the bot's own.
 
-    >>> split_git_options("uci:./e:git=main,Hash=1,build=make EXE=e")
-    ('uci:./e:Hash=1', GitOptions(git='main', build='make EXE=e'))
+    >>> split_git_options("uci:./e:git=main,build=make LD=-Wl,-rpath=lib,Hash=1")
+    ('uci:./e:Hash=1', GitOptions(git='main', build='make LD=-Wl,-rpath=lib'))
     """
     options = {key: value.strip() for key, value, _ in OPTION.findall(text)}
     if "git" not in options:

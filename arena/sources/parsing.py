@@ -299,6 +299,6 @@ def _not_built_in(name: str, folder: Path) -> str:
     if is_file(folder / f"{name}.py"):
         return f"there is no bot {name!r}. Did you mean '{name}.py'?"
     if is_file(folder / name):
-        return f"{name} is not a Python file. Give a program as exec:COMMAND or stdio:COMMAND."
+        return f"{name} is not a Python file. Write uci:, stdio: or exec: before a program."
     hint = suggest(name, plugins.installed("bot"))
-    return f"there is no bot {name!r}. {hint} Yours is FILE.py, exec:COMMAND or remote:NAME."
+    return f"there is no bot {name!r}. {hint} Yours is FILE.py, uci:COMMAND or exec:COMMAND."

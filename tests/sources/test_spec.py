@@ -71,6 +71,14 @@ def test_a_file_named_without_its_suffix_is_suggested(tmp_path, monkeypatch):
         parse_bot("rookie")
 
 
+@pytest.mark.parametrize("name", ["./engine", "stockfish"])
+def test_an_engine_without_its_prefix_is_shown_the_prefix(tmp_path, monkeypatch, name):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "engine").touch()
+    with pytest.raises(ArenaError, match="uci:"):
+        parse_bot(name)
+
+
 def test_values_may_be_switches_and_vectors():
     declared = {"on": Param(0, 0, 1, integer=True), "w": Param([0.0, 0.0], -1, 1)}
     assert param_values("b", declared, {"on": "yes", "w": "[1,-1]"}) == {"on": 1, "w": [1.0, -1.0]}

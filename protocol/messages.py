@@ -311,6 +311,8 @@ class Detail(Tagged):
     state: Json | None = None
     first_missing: int = 0
     """The number of the first set that a resumed match still lacks."""
+    inputs: list[str] = []
+    """The files that it reads, while its recipe is withheld from a scheduler."""
 
 
 class Sets(Tagged):

@@ -49,6 +49,12 @@ def note_output(path: Path) -> None:
         job.outputs.append(path)
 
 
+def recheck_output(path: Path) -> None:
+    """Refuse an output at the last moment, since a reader may have caught the first refusal."""
+    if (job := _job.get()) and path in job.outputs:
+        _refuse_among(path, job.inputs, "the run needs")
+
+
 def noted_inputs() -> list[str]:
     """Return the job's inputs so far, apart from any whose name could not be stored as text."""
     job = _job.get()

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from arena.files.inputs import note_output
+from arena.files.inputs import note_output, recheck_output
 from arena.files.stores import is_of_database
 from protocol.errors import ArenaError
 
@@ -41,6 +41,7 @@ def replacing(path: str | Path) -> Iterator[Path]:
     try:
         yield scratch
         if not special:
+            recheck_output(Path(path))
             with suppress(OSError):  # There may be no file yet.
                 shutil.copymode(target, scratch)
             scratch.replace(target)

@@ -3,6 +3,7 @@
 import hashlib
 import ipaddress
 import secrets
+import unicodedata
 from pathlib import Path
 from typing import NamedTuple, cast, get_args
 from urllib.parse import urlsplit
@@ -51,7 +52,7 @@ def read_tokens(path: Path) -> dict[str, Holder]:
                 f"{path}, line {number}: expected a role, a SHA-256 hash and a name. "
                 "`arena token` writes such lines."
             )
-        holders[digest] = Holder(cast(Role, role), name)
+        holders[digest] = Holder(cast(Role, role), unicodedata.normalize("NFC", name))
     return holders
 
 

@@ -126,8 +126,11 @@ class ClientSession:
             case m.GetRun(run=run_id):
                 detail = await call(self._store.detail, run_id)
                 detail.ref = ref
-                trusted = self._role == "scheduler" and not await self._is_anothers(detail.run)
-                return detail if trusted else m.Detail(ref, detail.run)
+                if self._role != "scheduler":
+                    return m.Detail(ref, detail.run)
+                if await self._is_anothers(detail.run):  # No export may replace what it reads.
+                    return m.Detail(ref, detail.run, inputs=(detail.recipe or {}).get("inputs", []))
+                return detail
             case m.GetSets(run=run_id, first=first, limit=limit):
                 await self._check_unsealed(await call(self._store.run, run_id))
                 return m.Sets(ref, await call(self._store.sets, run_id, first, limit))

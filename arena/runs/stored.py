@@ -65,10 +65,10 @@ async def find_run(client: Client, run: RunId) -> Detail:
     run = check_keyword("a run's id", run, RunId)
     detail = await client.run(None if run == "last" else run)
     whole = await client.run(detail.run.parent) if detail.run.parent else detail
-    files = []
+    files = [*whole.inputs]
     with suppress(ArenaError):  # Another program may have stored it.
         plan = Plan.read(whole.recipe)
-        files = [*plan.inputs, *filter(os.path.isabs, plan.sources)]
+        files += [*plan.inputs, *filter(os.path.isabs, plan.sources)]
     note_inputs(files)
     return detail
 

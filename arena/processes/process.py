@@ -3,9 +3,11 @@
 import asyncio
 import os
 import secrets
+import shutil
 import signal
 import subprocess
 import sys
+import tempfile
 from collections.abc import AsyncIterator, Callable, Iterator, Mapping, Sequence
 from contextlib import asynccontextmanager, contextmanager, suppress
 from pathlib import Path
@@ -16,6 +18,7 @@ from arena.files.streams import fill_closed_descriptors
 from arena.processes import pidfd, reaper
 from arena.processes.forks import ForkServer
 from arena.processes.status import OnStatus, StatusReceiver
+from arena.sources.private_copy import PREFIX
 from arena.sources.source_files import find_program
 from protocol.errors import ArenaError
 
@@ -91,6 +94,8 @@ class Processes:
     def __init__(self) -> None:
         fill_closed_descriptors()
         self._mark = secrets.token_hex(8)
+        self.notes = str(Path(tempfile.gettempdir(), PREFIX + self._mark))
+        """The folder of its isolated bots' ``SharedFiles``, which is made when needed."""
         self._reaper: subprocess.Popen[bytes] | None = None
         self._forks: ForkServer | None = None
 
@@ -227,6 +232,7 @@ class Processes:
             self._reaper.kill()
             self._reaper.communicate()
         self._forks = self._reaper = None
+        shutil.rmtree(self.notes, ignore_errors=True)
 
     def _start_forks(self) -> ForkServer | None:
         """A relative import path starts from each bot's own folder, so it needs a new Python."""

@@ -5,6 +5,7 @@ import inspect
 import logging
 import os
 import sys
+import tempfile
 import time
 from collections.abc import Mapping
 from typing import cast
@@ -19,6 +20,7 @@ from arena.processes.status import Building, Loaded, Refused, StatusSender
 from arena.processes.traits import traits_of
 from arena.sources.bot_keys import changed_defaults, constructor_options
 from arena.sources.private_copy import PrivateCopy
+from arena.sources.shared_files import SharedFiles
 from arena.sources.spec import AnySpec, PythonBot
 from protocol.bot import Bot, acting_method
 from protocol.errors import ArenaError
@@ -43,6 +45,9 @@ class Job(msgspec.Struct):
     """What its hello says. A launcher keeps its bots to their versions itself, and gives none."""
     copy: str | None = None
     """The root of its private copy, if it plays in one."""
+    variables: dict[str, str] = {}
+    notes: str = ""
+    """With a copy: its variables, and the folder of the command's ``SharedFiles``."""
 
 
 class BuildingRelay(logging.Handler):
@@ -92,12 +97,23 @@ def main() -> None:
     building_log.addHandler(BuildingRelay(status))
     building_log.propagate = False
     job = msgspec.json.decode(sys.stdin.buffer.read(), type=Job)
+    shared: SharedFiles | None = None
+
+    def welcomed(name: str) -> None:
+        if shared:
+            shared.begin_play()
+        status.connected(name)
+
     try:
         if copy := PrivateCopy(job.copy) if job.copy else None:
             copy.copy_on_write()  # First, so that no write is taken for one to the original.
         if isinstance(job.spec, PythonBot) and job.spec.fixed:
             job.spec.follow_file_use()
-        job.spec = job.spec.moved(copy.moved) if copy else job.spec
+        if copy:
+            job.spec = job.spec.moved(copy.moved)
+            (shared := SharedFiles(job.notes, copy.root)).follow()
+            os.environ.update(job.variables)  # Last, so that our own notes go to the real home.
+            tempfile.tempdir = None
         bot, params = make_bot(job, status)
         gc.freeze()
         url, token = os.environ["ARENA_URL"], os.environ["ARENA_TOKEN"]
@@ -108,7 +124,7 @@ def main() -> None:
             token=token,
             version=job.stated_version,
             params=params,
-            on_welcome=status.connected,
+            on_welcome=welcomed,
             on_close=_leave,
         )
     except SystemExit as error:

@@ -29,7 +29,9 @@ from arena.processes.status import Connected, Loaded, Notice, OnStatus, Refused,
 from arena.processes.traits import traits_of
 from arena.sources.bot_keys import changed_defaults, constructor_options
 from arena.sources.private_copy import PrivateCopy
-from arena.sources.spec import BridgedBot, ExecBot
+from arena.sources.shared_files import SharedFiles
+from arena.sources.spec import BridgedBot, ExecBot, PythonBot
+from arena.sources.version import SourceChanged
 from protocol.errors import ArenaError, printable
 from protocol.messages import Forfeited
 
@@ -102,6 +104,8 @@ class Worker:
         folder = self.folder
         if self.copy:
             words, folder = list(map(self.copy.word, words)), self.copy.folder
+            if not isinstance(self.job.spec, PythonBot):  # That one sets them itself.
+                variables = {**self.copy.variables, **variables}
         return self.processes.running(
             words, output, folder=folder, variables=variables, on_status=on_status
         )
@@ -129,11 +133,19 @@ class Worker:
         if self.copy:
             spec = replace(job.spec, folder=str(job.spec.path().resolve()))
             job = replace(job, spec=spec, copy=str(self.copy.root))
+            job.variables, job.notes = self.copy.variables, self.processes.notes
         try:
             if not self.sandbox:
                 await self._run_fork(msgspec.json.encode(job), hear)
             await self._run_program(PYTHON_BOT, msgspec.json.encode(job), hear)
         except Crashed:
+            if self.copy and (refusal := SharedFiles(job.notes, self.copy.root).refusal).exists():
+                raise SourceChanged(
+                    f"{self.label or job.name} reads {refusal.read_text('utf-8', 'replace')}, "
+                    "which another leg or match has written, so it could remember deals. Name the "
+                    "file by a path beside the bot, as in Path(__file__).with_name(...), or give "
+                    "--no-isolate."
+                ) from None
             if reasons:
                 raise ArenaError(reasons[0]) from None
             raise

@@ -1,7 +1,8 @@
 """A copy of a bot's surroundings, so that what it saves there reaches no other leg or match.
 
 The bot's own files are copied, each under its whole path. All else around them is a link to the
-original, since the working folder may hold gigabytes.
+original, since the working folder may hold gigabytes. So is all in its home folder, and its
+temporary folder starts empty.
 """
 
 import filecmp
@@ -35,6 +36,8 @@ class PrivateCopy:
         self.root = self.folder = Path(root)
         self._copied: dict[Path, int] = {}
         """When each file that was copied at the start had last changed."""
+        self.variables: dict[str, str] = {}
+        """Those that give the bot its own home and temporary folders."""
 
     @classmethod
     def of(cls, spec: BotSpec, folder: Path) -> "PrivateCopy":
@@ -50,7 +53,12 @@ class PrivateCopy:
             (folders if path.is_dir() else files).add(path)
         files = {file for file in files if not is_of_open_store(file.resolve())}
         above = {up for each in folders for up in each.parents} - folders
-        for each in folders:
+        # It is outside the copy, since the path of a socket in it must be short.
+        copy.variables = dict.fromkeys(("TMPDIR", "TEMP", "TMP"), tempfile.mkdtemp(prefix=PREFIX))
+        if sys.platform != "win32" and os.environ.get("HOME"):  # Windows may allow no links.
+            copy.variables["HOME"] = str(copy.path(home := Path.home().resolve()))
+            above |= {home, *home.parents}
+        for each in folders | above:
             copy.path(each).mkdir(parents=True, exist_ok=True)
         for file in files:
             with suppress(PermissionError, FileNotFoundError):
@@ -103,7 +111,8 @@ class PrivateCopy:
             for path in written:
                 (kept := home / path.relative_to(top)).parent.mkdir(parents=True, exist_ok=True)
                 shutil.move(path, kept)
-        shutil.rmtree(self.root, ignore_errors=True)
+        for each in (self.root, self.variables["TMPDIR"]):
+            shutil.rmtree(each, ignore_errors=True)
         return home
 
     def _unless_known(self, path: Path) -> list[Path]:

@@ -8,7 +8,6 @@ import secrets
 import shutil
 import socket
 import sys
-import tempfile
 from contextlib import asynccontextmanager
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -82,7 +81,7 @@ async def probe(folder, limits):
             assert (folder / "probe.py").read_text().endswith(source)
             return [json.loads(log.path.read_text().splitlines()[-1]) for log in player.logs]
         finally:
-            for place in (tempfile.gettempdir(), "/dev/shm", cache_dir()):
+            for place in ("/dev/shm", cache_dir()):
                 Path(place, word).unlink(missing_ok=True)
             ctypes.CDLL("librt.so.1").mq_unlink(f"/{word}".encode())
 
@@ -112,7 +111,7 @@ def test_a_bot_is_kept_from_all_that_it_could_do_without_the_sandbox(probed):
 
 def test_isolated_legs_share_nothing(probed):
     first, second = (leg["claims"] for leg in probed["bare"])
-    assert those(first, False) == those(second, True) == []
+    assert those(first, False) == [] and those(second, True) == ["a temporary file"]
     assert [those(leg["claims"], False) for leg in probed["sandboxed"]] == [[], []]
 
 

@@ -7,6 +7,7 @@ import shutil
 import sqlite3
 import subprocess
 import sys
+import tempfile
 from collections import Counter
 from contextlib import closing
 from pathlib import Path
@@ -94,6 +95,115 @@ def test_a_learner_saves_in_a_private_copy_in_a_game_that_hides_nothing(folder):
     assert not Path("table").exists()
     arena.match("pennies", "learner.py", "random", isolate=False, **QUICK)
     assert Path("table").exists()
+
+
+@pytest.fixture
+def home(tmp_path, monkeypatch):
+    monkeypatch.setenv("ARENA_CACHE", str(cache_dir()))
+    monkeypatch.delenv("XDG_DATA_HOME")
+    for variable, name in [("HOME", "home"), ("TMPDIR", "temp")]:
+        (tmp_path / name).mkdir()
+        monkeypatch.setenv(variable, str(tmp_path / name))
+    monkeypatch.setattr(tempfile, "tempdir", None)
+    return tmp_path / "home"
+
+
+def learner_with(table):
+    source = "import tempfile" + LEARNER.replace("TABLE", table)
+    Path("learner.py").write_text(source + "    tables = 1\n")
+    return "learner.py"
+
+
+@pytest.mark.parametrize("forks", [True, False])
+def test_each_leg_has_its_own_home(home, monkeypatch, forks):
+    monkeypatch.setenv("PYTHONPATH", "" if forks else "elsewhere")
+    (home / ".bot").mkdir()
+    (home / ".bot/name").write_text("at-home.db")
+    bot = learner_with("Path.home() / '.bot' / (Path.home() / '.bot/name').read_text()")
+    kept = len(kept_files("learner*-files-*/at-home.db"))
+    assert arena.match("holdem", bot, "caller", **QUICK).bots[0].mean == 0
+    assert [path.name for path in (home / ".bot").iterdir()] == ["name"]
+    assert len(kept_files("learner*-files-*/at-home.db")) == kept + 2
+
+
+def test_each_leg_has_a_temporary_folder_which_is_not_kept(home):
+    bot = learner_with("tempfile.gettempdir() + '/passing.db'")
+    assert arena.match("holdem", bot, "caller", **QUICK).bots[0].mean == 0
+    assert not list(home.with_name("temp").iterdir()) and not kept_files("**/passing.db")
+
+
+def test_a_program_has_its_own_home_and_temporary_folder(home):
+    (home / "settings").write_text("")
+    Path("caller.py").write_text(
+        CALLER + "import os, protocol.loop\n"
+        "protocol.loop.serve_bot(B(), os.getenv('ARENA_URL'), 'b', token=os.getenv('ARENA_TOKEN'))"
+    )
+    script = 'cat ~/settings && mkdir ~/once "$TMPDIR/once" && exec "$1" caller.py'
+    Path("bot.sh").write_text(script)
+    bot = "exec:" + shlex.join(["sh", "bot.sh", sys.executable])
+    assert arena.match("kuhn", bot, "caller", **QUICK).games == 40
+    assert not (home / "once").exists() and not list(home.with_name("temp").iterdir())
+
+
+KEEPER = """
+import os, sqlite3
+from pathlib import Path
+from arena import Bot
+FILE = Path({file!r})
+class Keeper(Bot):
+    def __init__(self):
+        {start}
+    def act(self, turn):
+        {play}
+        return "call"
+"""
+DATABASE = "self.db = sqlite3.connect(FILE, 30, isolation_level=None); ask = self.db.execute; "
+TABLE = DATABASE + "ask('pragma synchronous=off'); ask('create table if not exists t(k unique)')"
+INSERT = "self.db.execute('insert into t values(random())')"
+SELECT = "self.db.execute('select * from t').fetchall()"
+
+
+def play_keeper(file, start, play):
+    Path("keeper.py").write_text(KEEPER.format(file=str(file), start=start, play=play))
+    return arena.match("kuhn", "keeper.py", "caller", **QUICK)
+
+
+@pytest.mark.parametrize(
+    ("start", "play"),
+    [
+        ("FILE.touch()", "FILE.read_text(); FILE.open('a').write('cards')"),
+        ("self.log = FILE.open('ab', 0)", "FILE.read_text(); self.log.write(b'cards')"),
+        (
+            "FILE.touch(); self.new = Path(f'{FILE}{os.getpid()}')",
+            "self.new.write_text(FILE.read_text() + 'cards'); self.new.replace(FILE)",
+        ),
+        (TABLE, f"{SELECT}; {INSERT}"),
+    ],
+    ids=["reopened", "held open", "replaced", "database"],
+)
+def test_a_run_stops_before_a_leg_reads_what_another_wrote_by_a_full_path(home, start, play):
+    with pytest.raises(arena.ArenaError, match=r"keeper.py reads .*memory, .*--no-isolate"):
+        play_keeper(Path("memory").absolute(), start, play)
+    assert arena.load().status != "finished" and not list(home.with_name("temp").iterdir())
+
+
+@pytest.mark.parametrize(
+    ("name", "start", "play"),
+    [
+        ("log", "pass", "FILE.open('a+').write('cards')"),
+        ("log.db", TABLE, INSERT),
+        ("built", "FILE.write_text('odds')", "FILE.read_text()"),
+        ("built.db", TABLE + "; ask('replace into t values(1)')", SELECT),
+        ("unchanged", "FILE.write_text('odds')", "FILE.open('r+').read()"),
+        ("__pycache__/code", "pass", "FILE.write_text('code'); FILE.read_text()"),
+        ("compiled/code", "pass", "FILE.write_text('code'); FILE.read_text()"),
+    ],
+)
+def test_a_full_path_that_carries_no_deal_is_allowed(folder, monkeypatch, name, start, play):
+    monkeypatch.setenv("TRITON_CACHE_DIR", str(folder / "compiled"))
+    (folder / name).parent.mkdir(exist_ok=True)
+    result = play_keeper(folder / name, start, play)
+    assert (result.games, result.bots[0].forfeits) == (40, 0)
 
 
 SCRIBE = """

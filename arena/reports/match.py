@@ -4,12 +4,11 @@ from arena.conditions.clocks import clock_text
 from arena.reports.document import Bar, Grid, Paragraph, Report, RunFacts
 from arena.reports.names import short_names
 from arena.reports.words import count, identity, interval_cells, plus_minus, seed_clause
+from arena.stats.elo import shown_margin
 from arena.stats.intervals import reach
 from arena.stats.spread import MIN_SETS
 from protocol.records import MatchSummary, MatchTest, Standing
 
-WIDER = 1.1
-"""An interval up to this many times as wide as the usual margin says is shown by that margin."""
 SURE_LOS = 0.95
 LOS_CAUTION = "LOS is one-sided and approximate. Go by the verdict, which asks for more evidence."
 
@@ -117,13 +116,11 @@ def _los_overstates(summary: MatchSummary, test: MatchTest) -> bool:
 
 def elo_with_interval(test: MatchTest) -> str:
     """Return Elo with its usual margin, or with the ends of its interval if that is wider."""
-    elo, half, low, high = test.elo, test.elo_margin, test.elo_low, test.elo_high
-    if low is not None and high is not None:
-        if isinstance(half, float) and high - low <= 2 * half * WIDER:
-            return _elo(elo, half)
-        return f"{_elo(elo, None)} ({low:+z.1f} to {high:+z.1f})"
-    if low is None and high is None:
+    elo, half, low, high = test.elo, shown_margin(test), test.elo_low, test.elo_high
+    if half is not None or (low is None and high is None):
         return _elo(elo, half)
+    if low is not None and high is not None:
+        return f"{_elo(elo, None)} ({low:+z.1f} to {high:+z.1f})"
     bound = f"at most {high:+z.1f}" if low is None else f"at least {low:+z.1f}"
     return f"{elo:+z.1f} ({bound})" if isinstance(elo, float) else bound
 

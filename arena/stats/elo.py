@@ -9,9 +9,18 @@ from collections.abc import Sequence
 from statistics import NormalDist
 
 from arena.stats.moments import Z95
-from protocol.records import Json
+from protocol.records import Json, MatchTest
 
 ELO_PER_LOGIT = 400 / math.log(10)
+WIDER = 1.1
+
+
+def shown_margin(test: MatchTest) -> float | None:
+    """Return Elo's usual margin, unless its interval is much wider than that says, or open."""
+    half, low, high = test.elo_margin, test.elo_low, test.elo_high
+    if not isinstance(half, float) or (low is None) != (high is None):
+        return None
+    return half if (high or 0) - (low or 0) <= 2 * half * WIDER else None
 
 
 def set_scores(counts: Sequence[float]) -> list[float]:

@@ -11,6 +11,7 @@ from arena.conditions.pairing import legs, planned_sets
 from arena.games.base import Game
 from arena.stats import caveats, looks
 from arena.stats.duel import Duel
+from arena.stats.elo import shown_margin
 from arena.stats.intervals import Scores, known_bounds
 from arena.stats.moments import Z95, margin
 from arena.stats.openings import Worth
@@ -45,7 +46,7 @@ def _looks_clear(standings: list[Standing], test: MatchTest | None) -> bool:
         ranked = sorted(filter(None, each))
         if ranked and all(high < ranked[-1][0] for _, high in ranked[:-1]):
             return True
-    return bool(test and test.elo and test.elo_margin and abs(test.elo) > test.elo_margin)
+    return bool(test and test.elo and abs(test.elo) > (shown_margin(test) or math.inf))
 
 
 class Tally:

@@ -62,6 +62,18 @@ def test_an_interval_that_shows_a_lead_is_explained_where_there_is_no_verdict(ex
     assert explained
 
 
+def test_a_margin_that_is_not_printed_shows_no_lead():
+    game = Pennies()
+    game.win_loss, game.payoff_range = True, None
+    tally = Tally(game, match_of("pennies", "a", "b", sets=12))
+    for number, paid in enumerate([0.5, 0.5, 0.5, 1.0] * 3):
+        won = GameRecord((0, 1), {}, [str(number)], [paid, 1 - paid])
+        tally.add(SetRecord(number, [won, GameRecord((1, 0), {}, [], [0.5, 0.5])]))
+    summary = tally.summary(0)
+    assert summary.test.elo_low < 0 < summary.test.elo - summary.test.elo_margin
+    assert NEARLY not in summary.verdict
+
+
 @pytest.mark.parametrize("sets", [10, 13, 17, 24, 30, 50, 100])
 def test_fair_coins_name_a_winner_at_most_one_time_in_twenty(sets):
     least = next(won for won in range(sets // 2, sets + 1) if summary_of(won, sets).improved)

@@ -38,6 +38,8 @@ class BotConnection:
         """Why it ought to be dropped."""
         self.fatal_crash: str | None = None
         """Why it closed, if that loses the game that it was playing."""
+        self.crashes = 0
+        """One, from a fatal crash until the record of that game counts it."""
         self._limits = limits
         self._ready = ready
         self._batcher = TurnBatcher(min(hello.batch, limits.batch))

@@ -92,8 +92,10 @@ class BotPool:
         self.why_left, self.left_overdue, self._left_at = why, connection.overdue, now
         self._hangs |= connection.overdue and connection.fault is not None
         crashed = not (connection.fault or self._hangs)
-        self.crashes += crashed and bool(self.on_gone)
-        if crashed and connection.max_seats == 1 and not connection.overdue:
+        is_fatal = crashed and connection.max_seats == 1 and not connection.overdue
+        counter = connection if is_fatal and connection.seats else self
+        counter.crashes += crashed and bool(self.on_gone)
+        if is_fatal:
             # The game is lost once the bot is back. If its command was killed, it must not count.
             connection.fatal_crash = f"{CRASHED}: {why}"
             self.held += connection.close(now)

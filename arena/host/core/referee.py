@@ -106,7 +106,7 @@ class Referee:
             for seat in self._listeners:
                 seat.tell(seat.view(), self.record.payoffs.copy())
             for seat in self.seats:
-                if seat.pool.crashes:
+                if seat.pool.crashes or seat.connection.crashes:
                     seat.count_crashes()
             for number in self._adjudicator.scoreless() if self._adjudicator else ():
                 self.warn(number, [NO_SCORES])
@@ -209,10 +209,10 @@ class Seat(PendingTurn):
             self.connection.timed_seats += change
 
     def count_crashes(self) -> None:
-        """Have this game's record count those of the bot that no other does."""
-        record = self.referee.record
-        record.crashes = [*(record.crashes or ()), *[self.number] * self.pool.crashes]
-        self.pool.crashes = 0
+        """Have this game's record count the bot's crash in it, and those in no one game."""
+        record, count = self.referee.record, self.pool.crashes + self.connection.crashes
+        record.crashes = [*(record.crashes or ()), *[self.number] * count]
+        self.pool.crashes = self.connection.crashes = 0
 
     def view(self) -> View:
         referee = self.referee
@@ -269,7 +269,7 @@ class Seat(PendingTurn):
             self.submit()
 
     def submit(self) -> None:
-        if self.wanted and self.pool.crashes:
+        if self.wanted and (self.pool.crashes or self.connection.crashes):
             self.count_crashes()
         if self.connection.fatal_crash:
             self.failed("crash", self.connection.fatal_crash)

@@ -95,6 +95,15 @@ def test_a_bot_that_plays_one_game_at_a_time_loses_that_game(when, workers):
     assert [leg.crashes is None for x in sets for leg in x.legs] == [False, *[True] * 5]
 
 
+def test_crashes_at_once_are_each_counted_in_their_own_game():
+    world = Simulation()
+    slow = {"policy": lambda turn: turn.legal[0], "think": lambda turn: 1.0, "tables": 1}
+    for bot in [world.bot(name, **slow) for name in "abab"][::2]:
+        world.after(0.5, bot.disconnect)
+    _, sets = world.play(match_of("loa", "a", "b", sets=1, adjudication=Adjudication(max_moves=4)))
+    assert [leg.crashes for leg in sets[0].legs] == [[0], [1]]
+
+
 def test_no_game_is_lost_by_bots_that_end_with_their_command():
     world = Simulation()
     bots = [world.bot(name, think=lambda turn: 1.0, tables=1, restart=None) for name in "ab"]

@@ -31,6 +31,8 @@ from protocol.records import GameSpec
 
 LAST_WORDS = 0.3
 """Seconds for the main thread to say why the connection closed, if it is not stuck."""
+HUNG = 124
+"""The exit status if it is stuck, as from the command ``timeout``."""
 
 
 class Job(msgspec.Struct):
@@ -86,7 +88,7 @@ def make_bot(job: Job, status: StatusSender) -> tuple[Bot, Mapping[str, Param]]:
 
 def _leave() -> None:
     time.sleep(LAST_WORDS)
-    os._exit(0)
+    os._exit(HUNG)
 
 
 def main() -> None:

@@ -22,7 +22,7 @@ from arena.files.copies import with_originals
 from arena.host.links import BotLink
 from arena.options import construct
 from arena.processes.process import PYTHON_BOT, Output, Process, Processes
-from arena.processes.python_bot import Job
+from arena.processes.python_bot import HUNG, Job
 from arena.processes.sandbox.box import Sandbox
 from arena.processes.sandbox.relays import ArenaRelay, PortRelay, Relay
 from arena.processes.status import Connected, Loaded, Notice, OnStatus, Refused, Status
@@ -138,7 +138,9 @@ class Worker:
             if not self.sandbox:
                 await self._run_fork(msgspec.json.encode(job), hear)
             await self._run_program(PYTHON_BOT, msgspec.json.encode(job), hear)
-        except Crashed:
+        except Crashed as crash:
+            if crash.status == HUNG:
+                raise ArenaError("it hung.") from None
             if self.copy and (refusal := SharedFiles(job.notes, self.copy.root).refusal).exists():
                 raise SourceChanged(
                     f"{self.label or job.name} reads {refusal.read_text('utf-8', 'replace')}, "

@@ -159,8 +159,9 @@ async def test_a_hung_bot_is_restarted(write_bot, tmp_path, monkeypatch, hang):
     monkeypatch.setattr(supervisor, "POLL_SECONDS", 0.1)
     once = f"Path({str(tmp_path / 'once')!r})"
     path = write_bot(f"if not {once}.exists(): {once}.touch(); {hang}")
-    async with launching(silence_seconds=0.2) as (_, play):
+    async with launching(silence_seconds=0.2) as (launcher, play):
         summary, _ = await play(path, "caller", timeout=1.5)
+    assert not launcher.context.faults
     assert (summary["sets"], summary["bots"][0]["forfeit_reasons"]) == (10, {"late": 1})
 
 

@@ -112,6 +112,8 @@ class RunSettings:
         game: GameSpec,
         folder: Path | None = None,
         referee: "RefereeProgramSpec | None" = None,
+        *,
+        resumes: bool = False,
     ) -> AsyncIterator["Execution"]:
         """Yield what starts bots that work in a folder, and has their matches played."""
         from arena.execution.chunk_setup import SetupWriter
@@ -126,7 +128,7 @@ class RunSettings:
         helpers = 1 if referee else self.referees  # A referee program runs on every core anyway.
         served, total = bool(self.arena), self.workers or cores()
         async with (
-            _transcribing(self.transcript) as transcript,
+            _transcribing(self.transcript, resumes) as transcript,
             executing_here(
                 client,
                 game,
@@ -165,15 +167,16 @@ class RunSettings:
 
 
 @asynccontextmanager
-async def _transcribing(path: PathLike | None) -> AsyncIterator[BinaryIO | None]:
-    """Yield an empty file that helpers can add to as well. It may show hidden cards."""
+async def _transcribing(path: PathLike | None, resumes: bool) -> AsyncIterator[BinaryIO | None]:
+    """Yield a file that helpers add to as well, emptied for a new run. It may show hidden cards."""
     if path is None:
         yield None
         return
     check_writable(target := user_path(os.fspath(path)).absolute())
     try:
         create_private(target)
-        target.write_bytes(b"")
+        if not resumes:
+            target.write_bytes(b"")
     except OSError as error:
         raise ArenaError(f"cannot write {path}: {error.strerror}.") from None
     with target.open("ab", buffering=0) as file:

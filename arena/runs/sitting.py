@@ -56,7 +56,8 @@ class Sitting(Generic[P]):
         return recipe
 
     def executing(self, game: GameSpec) -> AbstractAsyncContextManager[Execution]:
-        return self.settings.executing(self.client, game, self.plan.folder, self.referee)
+        folder, resumes = self.plan.folder, bool(self.earlier)
+        return self.settings.executing(self.client, game, folder, self.referee, resumes=resumes)
 
     async def open_run(self, kind: str, title: str, game: GameSpec) -> Detail:
         """Begin or resume a run of many matches, which ``closing`` must then end."""

@@ -18,6 +18,7 @@ from arena.files.reading import read_text, stream_lines
 from arena.files.writing import check_writable
 from arena.store.database import Store
 from protocol.errors import ArenaError
+from tests.support import start, wait_for
 
 BOT = """
 from arena import Bot, Param
@@ -36,6 +37,16 @@ def folder(tmp_path, monkeypatch):
     Path("bot.py").write_text(BOT)
     Path("m.csv").write_text("1,0\n0,1\n")
     Path("t.toml").write_text('game = "matrix:file=m.csv"\nbots = ["bot.py", "random"]\ngames = 4')
+
+
+def test_an_export_of_a_live_run_does_not_replace_its_bot(cli):
+    with start("match", "kuhn", "bot.py", "caller", "--games", 10**8, "--workers", 1) as playing:
+        try:
+            wait_for(lambda: "running" in CliRunner().invoke(main, ["results"]).output)
+            assert "would replace" in cli("export", "last", "--out", "bot.py", status=1).stderr
+        finally:
+            playing.kill()
+    assert Path("bot.py").read_text() == BOT
 
 
 def other_names(name):

@@ -188,7 +188,7 @@ async def _play(
             client, earlier.run.id, msgspec.convert(state or {}, TournamentState).withdrawn
         )
         for name in sorted(record.changed):
-            log.warning("%s has changed, so its matches are played again.", name)
+            log.warning("%s has changed, or may have, so its matches are played again.", name)
     sitting.plan.pinned = {x.bot.typed: x.bot.text for x in now.entries.values() if x.bot.commit}
     recipe = sitting.recipe()
 
@@ -200,7 +200,9 @@ async def _play(
 
     for warning in of_dealing(game, match.game.title, match.pairing):
         log.warning("Warning: %s", warning)  # The summary has it too, but only after some games.
-    async with settings.executing(client, match.game, now.path.parent, now.referee) as execution:
+    async with settings.executing(
+        client, match.game, now.path.parent, now.referee, resumes=bool(sitting.earlier)
+    ) as execution:
         if now.format == "league":
             # It imports scipy, which other formats need not wait for.
             from arena.runs.tournament.league.scheduler import LeagueScheduler

@@ -59,6 +59,15 @@ def test_the_transcript_has_every_line_with_its_bot_and_game(mock, tmp_path, ref
     assert [bot for _, bot, *_, text in rows if text == "! assertion failed"] == ["a"] * 3
 
 
+def test_resuming_adds_to_a_transcript(mock, tmp_path):
+    arena.match(
+        START, mock("a", "", SHALLOW), "random", **NORMAL, transcript=(file := tmp_path / "t")
+    )
+    first = file.read_text()
+    arena.resume(games=4, transcript=file)
+    assert first and file.read_text().startswith(first) and "set 1, leg 2" in file.read_text()
+
+
 async def test_a_helper_on_another_machine_sends_its_lines_and_faults_back(mock):
     bots = [PackedBot.of(parse_bot(each)) for each in (mock("a", "crash", SHALLOW), "random")]
     setup = ChunkSetup(bots, [1, 2], None, 1, 60, transcript=True)

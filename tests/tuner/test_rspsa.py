@@ -42,7 +42,7 @@ def test_a_curvature_has_the_posterior_that_integration_gives():
 
 
 def test_only_an_unsure_value_is_shrunk():
-    kept, _, _ = shrink(np.full(200, 0.05), np.repeat([1e-6, 1.0], 100), DISTANCES)
+    kept, _ = shrink(np.full(200, 0.05), np.repeat([1e-6, 1.0], 100), DISTANCES)
     assert kept[:100].min() > 0.99 and kept[100:].max() < 0.01
 
 

@@ -13,9 +13,9 @@ from tuner.methods.base import Matrix, Vector
 
 DISTANCES, SKEWS = np.geomspace(0.005, 0.5, 14), np.geomspace(0.03, 10, 14)
 """What the typical distance to a peak might be, and the typical skew."""
-VARIETY = 0.7
+VARIETY = 0.4
 """How much the logarithm of a parameter's own scale differs from that of the typical one."""
-CAUTION = 3.0
+CAUTION = 2.0
 """So many of its variances are added to a squared curvature, before it is divided by."""
 STEEP = 2.0
 """A curvature's prior mean is at least what was measured, less so many standard errors."""
@@ -30,15 +30,15 @@ class Curves:
         """Take the sums of §2 and §3, divided by the noise's variance."""
         (even, cross, even_score), (_, odd, odd_score) = beyond_slope(shapes)
         even = np.maximum(even, FLOOR * slopes[0] * width**2)
-        self.curved = even_score.sum() > math.sqrt(even.sum())
-        """Whether the parameters together show any curvature."""
         error = max(jumps[0].sum(), FLOOR * even.sum()) ** -0.5
         usual = _positive(jumps[1].sum() * error**2, error) + error
         self.curvature, doubt = curvatures(even_score / even, even**-0.5, usual)
         odd = np.maximum(odd - cross * doubt * cross, FLOOR * slopes[0] * width**4)
         measured = (odd_score - cross * self.curvature) / odd / self.curvature
-        kept, skew_doubt, self.skew_size = shrink(measured, 1 / odd / self.curvature**2, SKEWS)
+        kept, skew_doubt = shrink(measured, 1 / odd / self.curvature**2, SKEWS)
         self.skew = kept * measured
+        self.skew_size: Vector = np.sqrt(self.skew**2 + skew_doubt)
+        """Its root mean square, which stays large until the games show that it is small."""
 
         # §4: one step of Newton's method from the mean iterate.
         _, squares, cubes, slope, iterate = slopes / slopes[0]
@@ -48,7 +48,7 @@ class Curves:
         variance = 1 / (4 * slopes[0]) + doubt * off_centre**2
         variance += skew_doubt * (self.curvature * bias) ** 2
         at_origin = half_slope + self.curvature * iterate
-        self.belief, _, _ = shrink(at_origin / safe, variance / safe**2, DISTANCES)
+        self.belief, _ = shrink(at_origin / safe, variance / safe**2, DISTANCES)
         """The share of the way from the origin that the games bear out."""
         peak = self.belief * (iterate + half_slope / safe)
         self.peak: Vector = np.clip(peak, iterate - width, iterate + width)
@@ -67,8 +67,8 @@ def curvatures(measured: Vector, error: Vector, usual: Vector) -> tuple[Vector, 
     return mean, np.clip(error**2 - mean * (mean - centre), 0, mean**2)
 
 
-def shrink(measured: Vector, variance: Vector, scales: Vector) -> tuple[Vector, Vector, Vector]:
-    """Return the share of each value to believe, and its posterior variance and size (§3).
+def shrink(measured: Vector, variance: Vector, scales: Vector) -> tuple[Vector, Vector]:
+    """Return the share of each value to believe, and its posterior variance (§3).
 
     Each is normal about zero on a scale of its own, and those scales lie about one that all share.
     """
@@ -81,8 +81,7 @@ def shrink(measured: Vector, variance: Vector, scales: Vector) -> tuple[Vector, 
     kept = scales[:, None] ** 2 / spread
     squares = kept * variance + (kept * measured) ** 2
     share = (own * kept).sum(axis=0)
-    size = np.exp((own * np.log(squares)).sum(axis=0) / 2)
-    return share, np.maximum((own * squares).sum(axis=0) - (share * measured) ** 2, 0), size
+    return share, np.maximum((own * squares).sum(axis=0) - (share * measured) ** 2, 0)
 
 
 def _positive(mean: Vector, error: Vector) -> Vector:

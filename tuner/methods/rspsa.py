@@ -15,7 +15,7 @@ from tuner.methods.classic import Fishtest
 from tuner.methods.curves import Curves, beyond_slope
 
 ITERATIONS = 50
-MIN_WIDTH, FIRST_WIDTH, MAX_WIDTH = 1e-4, 0.2, 1 / 3
+MIN_WIDTH, FIRST_WIDTH, MAX_WIDTH = 1e-4, 0.2, 3 / 8
 EDGE_WIDTH = 2 / 3
 """Near a bound a perturbation narrows to stay centred, but only to this share."""
 MAX_DROP = 0.1
@@ -129,7 +129,7 @@ class Rspsa(Method):
         self.curvature, self.skew = curves.curvature, curves.skew
         self.answer = np.clip(self.origin + curves.peak, 0.0, 1.0)
         self._move(scores, curves.belief, pairs)
-        self._resize(self._best_width(curves) if curves.curved else self.max_width, pairs)
+        self._resize(self._best_width(curves), pairs)
 
     def _terms(self, values: Matrix) -> Matrix:
         away = values - self.origin

@@ -26,9 +26,11 @@ def unshrunk(scales: Vector, share: float) -> Callable[..., Any]:
     """Return a ``shrink`` that believes a fixed share of the values on some scales."""
     shrink = curves.shrink
 
-    def fixed(measured: Vector, variance: Vector, these: Vector) -> tuple[Vector, Vector, Vector]:
-        kept, doubt, size = shrink(measured, variance, these)
-        return (0 * kept + share, 0 * doubt, size) if these is scales else (kept, doubt, size)
+    def fixed(measured: Vector, variance: Vector, these: Vector) -> tuple[Vector, Vector]:
+        kept, doubt = shrink(measured, variance, these)
+        if these is not scales:
+            return kept, doubt
+        return 0 * kept + share, doubt + (kept * measured) ** 2  # The widths stay as they were.
 
     return fixed
 

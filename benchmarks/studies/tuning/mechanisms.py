@@ -1,7 +1,8 @@
 """What each mechanism of the default optimiser is worth, on the final landscapes.
 
 Each row takes one away, and gives the Elo then lost over that lost with it: the geometric mean
-over the landscapes, and the worst of them. The last column is the mean loss from a best start.
+over the landscapes, and the worst of them. Then come the mean loss from a best start, and the gain
+of the Leduc bot in 4,000 games.
 """
 
 from collections.abc import Callable
@@ -16,6 +17,7 @@ import numpy as np
 
 from benchmarks.studies.tuning import final
 from benchmarks.studies.tuning.peer import record_option, recorded
+from benchmarks.studies.tuning.real import leduc
 from benchmarks.studies.tuning.simulated import ALL, Case, losses
 from tests.tuner.landscapes import Landscape
 from tuner.methods import curves, rspsa
@@ -56,7 +58,7 @@ def mean_losses(mechanism: str, heavy: bool, share: float) -> dict[str, float]:
         for name, value in WITHOUT[mechanism].items():
             stack.enter_context(patch(f"tuner.methods.{name}", value))
         cases = (Case(name, final.BUDGETS[0]) for name in ALL)
-        return {
+        return {"leduc": float(np.mean(leduc(4000, final.FIRST_SEED)))} | {
             case.name: float(losses(run, case, final.FIRST_SEED, round(share * case.seeds)).mean())
             for case in cases
         }
@@ -65,7 +67,7 @@ def mean_losses(mechanism: str, heavy: bool, share: float) -> dict[str, float]:
 @click.command(help=__doc__)
 @click.argument("mechanisms", nargs=-1, type=click.Choice(list(WITHOUT)))
 @click.option("--light", is_flag=True, help="With a tenth of the noise.")
-@click.option("--share", default=0.25, show_default=True, help="Of the landscapes' seeds.")
+@click.option("--share", default=2.0, show_default=True, help="Times the landscapes' seeds.")
 @record_option
 def main(mechanisms: tuple[str, ...], light: bool, share: float, record: Path | None) -> None:
     def measure(name: str) -> Any:
@@ -78,9 +80,8 @@ def main(mechanisms: tuple[str, ...], light: bool, share: float, record: Path | 
         ratios = {name: found[name] / whole[name] for name in ALL if name not in final.AT_BEST}
         mean, worst = np.exp(np.log([*ratios.values()]).mean()), max(ratios, key=ratios.__getitem__)
         at_best = np.mean([found[name] for name in final.AT_BEST])
-        print(
-            f"{mechanism} | {mean:.2f} | {ratios[worst]:.2f}, {worst} | {at_best:.2f}", flush=True
-        )
+        row = f"{mechanism} | {mean:.2f} | {ratios[worst]:.2f}, {worst} | {at_best:.2f}"
+        print(f"{row} | {found['leduc']:+.2f}", flush=True)
 
 
 if __name__ == "__main__":

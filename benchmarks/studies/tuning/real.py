@@ -72,7 +72,7 @@ TASKS = {
     "leduc-short": (leduc, 4000, 1),
     "leduc-long": (leduc, 16_000, 1),
     "mcraise": (mcraise, 10_000, 30),
-    "glaurung": (glaurung, 2000, 3),
+    "glaurung": (glaurung, 2000, 10),
 }
 """What is tuned, for how many games, and with how many seeds."""
 

@@ -126,7 +126,7 @@ class Seeds:
     def seating(self, game: Game, spec: MatchSpec, deal: int) -> tuple[int, Order]:
         """Return the last two arguments of ``legs``. A ring is kept until it has gone round."""
         players, book = len(spec.bots), game.distinct_deals or 1
-        if not spec.mixes_seats or spec.trials:
+        if not spec.mixes_seats or spec.trials or (players == 2 and book == 1):
             return deal % players, ()
         laps = deal // math.lcm(book, players) if math.gcd(book, players) > 1 else 0
         draw = deal // players if spec.pairing in ("none", "antithetic") else deal
